@@ -1,0 +1,1 @@
+"""The schema, declared once, and the checked, frozen case that follows it."""

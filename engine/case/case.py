@@ -1,0 +1,44 @@
+"""The checked, frozen case."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from engine.case.network import Network, build_network
+from engine.case.settings import Settings
+from engine.case.table import Names, Table
+from engine.problems import Problem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A network and its settings, known to be free of input errors.
+
+    `tables` holds every sheet of the schema in clean form, by sheet name: one column per field, `All` kept
+    in key cells and NaN in empty value cells. `expanded` holds the same with `All` spelt out, for the sheets
+    of numbers and Decisions. `warnings` is what reading and checking had to say.
+    """
+
+    tables: Mapping[str, pd.DataFrame]
+    settings: Settings
+    names: Names
+    expanded: Mapping[str, Table]
+    warnings: tuple[Problem, ...] = ()
+
+    @cached_property
+    def network(self) -> Network:
+        return build_network(self.expanded, self.settings)
+
+    def with_settings(self, **changes: Any) -> "Case":
+        """The same case under other settings. Raises CaseError for a value that is out of range."""
+        changed = replace(self, settings=replace(self.settings, **changes))
+        if changed.settings.network_key == self.settings.network_key:
+            vars(changed)["network"] = self.network
+        return changed
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{key}s={len(names)}" for key, names in self.names.items())
+        return f"Case({self.settings.name!r}, {sizes})"

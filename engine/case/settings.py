@@ -1,0 +1,142 @@
+"""The Settings sheet: how a case is to be solved and shown."""
+
+import math
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+from engine.problems import CaseError, Place, Problem
+
+SETTINGS_SHEET = "Settings"
+RULES = ("standard", "paper")
+METHODS = ("fgp", "maxmin", "weighted", "auto", "cheapest", "best", "budget")
+SOLVERS = ("cbc", "highs")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The declaration of one setting. `type` is str, int or float."""
+
+    name: str
+    type: type
+    help: str
+    symbol: str = ""
+    choices: tuple[str, ...] = ()
+    lowest: float = 0.0
+    highest: float = math.inf
+
+    def complaint(self, value: object) -> str | None:
+        """What is wrong with a value for this setting, if anything."""
+        if self.choices:
+            wanted, fits = f"one of {', '.join(self.choices)}", value in self.choices
+        elif self.type is str:
+            wanted, fits = "text", isinstance(value, str)
+        else:
+            wanted, fits = self._numbers_wanted(), self._fits_number(value)
+        return None if fits else f"{self.name} is {value!r}. It must be {wanted}."
+
+    def _numbers_wanted(self) -> str:
+        number = "a whole number" if self.type is int else "a number"
+        if self.highest < math.inf:
+            return f"{number} from {self.lowest:g} to {self.highest:g}"
+        return f"{number} of {self.lowest:g} or more"
+
+    def _fits_number(self, value: object) -> bool:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            return False
+        number = float(value)
+        in_range = math.isfinite(number) and self.lowest <= number <= self.highest
+        return in_range and (self.type is float or number.is_integer())
+
+
+def _setting(default: Any, name: str, type: type, help: str, **details: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(name, type, help, **details)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """A case's settings. A goal level left at None is taken from the cheapest and the best plan."""
+
+    name: str = _setting("", "Name", str, "A title for the case.")
+    currency: str = _setting("", "Currency", str, "Shown with money, such as Rs or €.")
+    unit: str = _setting("units", "Unit", str, "Shown with quantities, such as packets.")
+    weight_unit: str = _setting("kg", "Weight unit", str, "Shown with weights.")
+    rules: str = _setting(
+        "standard",
+        "Rules",
+        str,
+        "'standard' for real plans; 'paper' to check the publication.",
+        choices=RULES,
+    )
+    method: str = _setting("fgp", "Method", str, "How cost and performance are traded.", choices=METHODS)
+    cost_weight: float = _setting(
+        0.5, "Cost weight", float, "How much cost matters. The rest goes to performance.", highest=1
+    )
+    cost_aspiration: float | None = _setting(
+        None, "Cost aspiration", float, "A cost you would be fully content with.", symbol="C0"
+    )
+    cost_tolerance: float | None = _setting(
+        None, "Cost tolerance", float, "The highest cost you would put up with.", symbol="C0*"
+    )
+    performance_aspiration: float | None = _setting(
+        None,
+        "Performance aspiration",
+        float,
+        "A supplier score you would be fully content with.",
+        symbol="PR0",
+    )
+    performance_tolerance: float | None = _setting(
+        None,
+        "Performance tolerance",
+        float,
+        "The lowest supplier score you would put up with.",
+        symbol="PR0*",
+    )
+    budget: float | None = _setting(
+        None, "Budget", float, "For the method 'budget': the best suppliers at a total cost up to this."
+    )
+    max_suppliers: int = _setting(
+        1, "Max suppliers", int, "Suppliers allowed per product, processing point and period.", lowest=1
+    )
+    demand_tolerance: float = _setting(
+        0.0,
+        "Demand tolerance",
+        float,
+        "Share of demand that 'maxmin' and 'weighted' may leave out.",
+        highest=1,
+    )
+    caution: float = _setting(
+        0.0, "Caution", float, "0 plans for the crisp demand, 1 for the high demand.", highest=1
+    )
+    solver: str = _setting("cbc", "Solver", str, "The solver that branches.", choices=SOLVERS)
+    gap: float = _setting(
+        0.0025, "Gap", float, "Stop once the cost is proven within this share of the lowest.", highest=1
+    )
+    time_limit: float = _setting(60.0, "Time limit", float, "Seconds to search for.")
+
+    def __post_init__(self) -> None:
+        complaints = [
+            SETTINGS[item.name].complaint(value)
+            for item in fields(self)
+            if (value := getattr(self, item.name)) is not None or item.default is not None
+        ]
+        if self.method == "budget" and self.budget is None:
+            complaints.append("The method 'budget' needs a Budget. Give one, or choose another method.")
+        if any(complaints):
+            raise CaseError(
+                Problem("error", text, Place(sheet=SETTINGS_SHEET)) for text in complaints if text
+            )
+
+    @property
+    def typed_levels(self) -> tuple[float | None, ...]:
+        """C0, C0*, PR0 and PR0*, with None for each automatic one."""
+        return tuple(getattr(self, name) for name in LEVEL_FIELDS)
+
+    @property
+    def network_key(self) -> tuple[object, ...]:
+        """The settings that decide which plans exist. Plans found stay valid while this is unchanged."""
+        return self.rules, self.max_suppliers, self.caution
+
+
+SETTINGS: dict[str, Setting] = {item.name: item.metadata["setting"] for item in fields(Settings)}
+LEVEL_FIELDS = ("cost_aspiration", "cost_tolerance", "performance_aspiration", "performance_tolerance")

@@ -1,0 +1,180 @@
+"""The fuzzy goals: levels, memberships, and each method as one kind of aim."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pulp
+
+from engine.case.settings import Settings
+
+NOISE = 1e-9
+"""Relative differences in cost or performance below this are rounding error."""
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The payoff table: cost and performance of the cheapest plan, and of the best-performing one."""
+
+    lowest_cost: float
+    highest_cost: float
+    highest_performance: float
+    lowest_performance: float
+
+    @property
+    def has_trade_off(self) -> bool:
+        return not (
+            math.isclose(self.lowest_cost, self.highest_cost, rel_tol=100 * NOISE)
+            or math.isclose(self.lowest_performance, self.highest_performance, rel_tol=10 * NOISE)
+        )
+
+
+@dataclass(frozen=True)
+class Memberships:
+    """How far each goal is met, from 0 (at its tolerance, or past it) to 1 (at its aspiration, or past it)."""
+
+    cost: float
+    performance: float
+    demand: float
+
+
+@dataclass(frozen=True)
+class Levels:
+    """C0, C0*, PR0 and PR0*."""
+
+    cost_aspiration: float
+    cost_tolerance: float
+    performance_aspiration: float
+    performance_tolerance: float
+
+    @property
+    def cost_range(self) -> float:
+        return self.cost_tolerance - self.cost_aspiration
+
+    @property
+    def performance_range(self) -> float:
+        return self.performance_aspiration - self.performance_tolerance
+
+    def cost_membership(self, cost: float) -> float:
+        """μ_C = (C0* − C) / (C0* − C0), not clipped. It is 1 where the two levels coincide."""
+        return (self.cost_tolerance - cost) / self.cost_range if self.cost_range > 0 else 1.0
+
+    def performance_membership(self, performance: float) -> float:
+        """μ_PR = (PR − PR0*) / (PR0 − PR0*), not clipped. It is 1 where the two levels coincide."""
+        span = self.performance_range
+        return (performance - self.performance_tolerance) / span if span > 0 else 1.0
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Every method in one form: the highest score in [lowest, highest], then the least cost, then the best PR.
+
+        cost        ≤ cost_limit − cost_step × score
+        performance ≥ performance_floor + performance_step × score
+        served      = 1 − demand_tolerance × (1 − score)
+
+    For the fuzzy methods the score is α.
+    """
+
+    cost_limit: float = math.inf
+    cost_step: float = 0.0
+    performance_floor: float = -math.inf
+    performance_step: float = 0.0
+    lowest: float = -math.inf
+    highest: float = math.inf
+    demand_tolerance: float = 0.0
+
+    def cost_at(self, score: float) -> float:
+        return self.cost_limit - self.cost_step * score if self.cost_step else self.cost_limit
+
+    def performance_at(self, score: float) -> float:
+        return (
+            self.performance_floor + self.performance_step * score
+            if self.performance_step
+            else self.performance_floor
+        )
+
+    def demand_membership(self, served: float) -> float:
+        """μ_D, from s = 1 − tolerance × (1 − μ_D)."""
+        return 1 - (1 - served) / self.demand_tolerance if self.demand_tolerance else 1.0
+
+    def score(self, cost: float, performance: float, served: float = 1.0) -> float:
+        """A plan's score, or −∞ if the aim rules it out."""
+        scores = [self.highest]
+        for room, step, size in (
+            (self.cost_limit - cost, self.cost_step, cost),
+            (performance - self.performance_floor, self.performance_step, performance),
+        ):
+            if room + 10 * NOISE * abs(size) < (step * self.lowest if step else 0):
+                return -math.inf
+            scores.append(max(room / step, self.lowest) if step else math.inf)
+        if served < 1:
+            if served < 1 - self.demand_tolerance - NOISE or not self.demand_tolerance:
+                return -math.inf
+            scores.append(max(self.demand_membership(served), 0.0))
+        return min(scores)
+
+
+def goal_constraints(
+    aim: Aim, cost: Any, performance: Any, served: Any, score: Any
+) -> Iterator[pulp.LpConstraint]:
+    """An aim's rows, over PuLP variables or expressions."""
+    if math.isfinite(aim.cost_limit):
+        yield cost + aim.cost_step * score <= aim.cost_limit
+    if math.isfinite(aim.performance_floor):
+        yield performance - aim.performance_step * score >= aim.performance_floor
+    if aim.demand_tolerance:
+        yield served == 1 - aim.demand_tolerance * (1 - score)
+
+
+CHEAPEST = Aim(cost_limit=0.0, cost_step=1.0)
+"""min C, then max PR."""
+
+BEST = Aim(performance_floor=0.0, performance_step=1.0)
+"""max PR, then min C."""
+
+
+def within_budget(budget: float) -> Aim:
+    """max PR with C ≤ budget, then min C."""
+    return Aim(cost_limit=budget, performance_floor=0.0, performance_step=1.0)
+
+
+def fgp(levels: Levels, settings: Settings) -> Aim:
+    """min u, with u ≥ w_C (1 − μ_C), u ≥ w_PR (1 − μ_PR) and 0 ≤ u ≤ 1; α = 1 − u. A weight of 0 drops its row."""
+    on_cost, on_performance = settings.cost_weight, 1 - settings.cost_weight
+    cost_step = levels.cost_range / on_cost if on_cost else 0.0
+    performance_step = levels.performance_range / on_performance if on_performance else 0.0
+    return Aim(
+        cost_limit=levels.cost_aspiration + cost_step if on_cost else math.inf,
+        cost_step=cost_step,
+        performance_floor=levels.performance_aspiration - performance_step if on_performance else -math.inf,
+        performance_step=performance_step,
+        lowest=0.0,
+        highest=1.0,
+    )
+
+
+def maxmin(levels: Levels, settings: Settings) -> Aim:
+    """max α ≤ 1, with μ_C, μ_PR, μ_D ≥ α ≥ 0."""
+    return _from_tolerances(levels, 1.0, 1.0, settings.demand_tolerance)
+
+
+def weighted(levels: Levels, settings: Settings) -> Aim:
+    """max α ≤ 1, with μ_C ≥ w_C α, μ_PR ≥ w_PR α and μ_D ≥ α ≥ 0."""
+    return _from_tolerances(levels, settings.cost_weight, 1 - settings.cost_weight, settings.demand_tolerance)
+
+
+def _from_tolerances(levels: Levels, on_cost: float, on_performance: float, demand_tolerance: float) -> Aim:
+    return Aim(
+        cost_limit=levels.cost_tolerance,
+        cost_step=on_cost * levels.cost_range,
+        performance_floor=levels.performance_tolerance,
+        performance_step=on_performance * levels.performance_range,
+        lowest=0.0,
+        highest=1.0,
+        demand_tolerance=demand_tolerance,
+    )
+
+
+FUZZY_METHODS = {"fgp": fgp, "maxmin": maxmin, "weighted": weighted}

@@ -1,0 +1,24 @@
+"""Figures as a manager reads them, for messages, pages and workbooks alike."""
+
+import math
+
+
+def number(value: float) -> str:
+    """Thousands grouped, with decimals only where they matter: 1,175 and 12.5 and 0.00034."""
+    size = abs(value)
+    if size == 0 or not math.isfinite(size):
+        return f"{size:g}"
+    decimals = max(0 if size >= 1000 else 2, 1 - math.floor(math.log10(size)))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def money(value: float, currency: str) -> str:
+    """'Rs 573,153', '$12.50', or the bare figure where the case names no currency."""
+    figure = f"{abs(value):,.2f}" if 0.1 <= abs(value) < 1000 else number(abs(value))
+    space = " " if currency[-1:].isalpha() or currency.endswith(".") else ""
+    return f"{'−' if value < 0 else ''}{currency}{space}{figure}"
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    return f"{round(100 * share, decimals) + 0.0:,.{decimals}f}%"

@@ -1,0 +1,29 @@
+"""Small cases for tests, written as rows."""
+
+from engine.case.build import build_case
+from engine.case.settings import Settings
+
+
+def chain_tables(**sheets):
+    """One of everything, all free but the price of 10, and a demand of 100 in one period.
+
+    A keyword replaces a sheet's rows: `truck_lanes=[...]` for 'Truck lanes'. A key left out of a row means All.
+    """
+    tables = {
+        "products": [dict(product="Fish")],
+        "offers": [dict(supplier="S", price=10)],
+        "processing": [dict(processing_point="P")],
+        "truck_lanes": [dict(processing_point="P", distribution_centre="D", ltl_rate=0)],
+        "delivery_lanes": [dict(distribution_centre="D", outlet="O", delivery_cost=0)],
+        "demand": [dict(outlet="O", demand=100)],
+    } | sheets
+    return {name.replace("_", " ").capitalize(): rows for name, rows in tables.items()}
+
+
+def chain(settings=None, **sheets):
+    """The case of `chain_tables`, solved for the exact cheapest plan unless `settings` says otherwise."""
+    return build_case(chain_tables(**sheets), Settings(**{"method": "cheapest", "gap": 0} | (settings or {})))
+
+
+def periods(count):
+    return [dict(period=str(number + 1)) for number in range(count)]
