@@ -85,9 +85,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings) -> Network:
     tables = {sheet.name: _filled(sheet, expanded[sheet.name]) for sheet in schema.NETWORK_SHEETS}
     warnings = _drop_what_the_paper_lacks(tables, settings) if paper else ()
 
-    products, offers, processing = (
-        tables[s.name] for s in (schema.PRODUCTS, schema.OFFERS, schema.PROCESSING)
-    )
+    products, offers, processing = (tables[s.name] for s in (schema.PRODUCTS, schema.OFFERS, schema.PROCESSING))
     worst_loss = np.zeros(len(products))
     np.maximum.at(worst_loss, offers["product"], 2 - offers["on_time"] - offers["acceptance"])
     offers = offers.take((processing.find(offers) != MISSING) & (offers["period"] >= offers["lead_time"]))
@@ -131,9 +129,7 @@ def _filled(sheet: Sheet, table: Table) -> Table:
         if column.fuzzy:
             columns[column.field] = crisp(*_triple(table, column.field, column.default))
         else:
-            columns[column.field] = np.where(
-                np.isnan(table[column.field]), column.default, table[column.field]
-            )
+            columns[column.field] = np.where(np.isnan(table[column.field]), column.default, table[column.field])
     if "opening_stock" in columns:
         columns["opening_stock"] = np.where(table["period"] == 0, columns["opening_stock"], 0.0)
     return Table(table.names, table.keys, columns)
@@ -150,11 +146,7 @@ def _drop_what_the_paper_lacks(tables: dict[str, Table], settings: Settings) -> 
                 tables[sheet_name] = table.assign(**{column.field: unset})
                 ignored.append((sheet_name, column.name))
     return tuple(
-        Problem(
-            "warning",
-            f"{name} is ignored under paper rules. Use standard rules to apply it.",
-            Place(sheet=sheet),
-        )
+        Problem("warning", f"{name} is ignored under paper rules. Use standard rules to apply it.", Place(sheet=sheet))
         for sheet, name in ignored
     )
 

@@ -118,9 +118,7 @@ def _share(name: str, help: str, example: float, default: float = 0.0, fuzzy: bo
     return Column(name, Kind.RATE, "share, as 0.95 or 95%", help, example, default=default, fuzzy=fuzzy)
 
 
-_HOLDING_COST = Column(
-    "Holding cost", Kind.MONEY, "money per unit and period", "Cost of keeping stock.", 8, fuzzy=True
-)
+_HOLDING_COST = Column("Holding cost", Kind.MONEY, "money per unit and period", "Cost of keeping stock.", 8, fuzzy=True)
 _OPENING_STOCK = _units("Opening stock", "Stock on hand before the first period. It counts once.", 20)
 _STORAGE = _capacity("Storage capacity", "The most stock that can be left at the end of a period.", 500)
 
@@ -144,9 +142,7 @@ OFFERS = Sheet(
     (SUPPLIER,),
     (
         _unit_cost("Price", "Price delivered to the processing point.", 134, required=True),
-        _capacity(
-            "Capacity", "The most this supplier sends. It applies separately at each processing point.", 300
-        ),
+        _capacity("Capacity", "The most this supplier sends. It applies separately at each processing point.", 300),
         _share("On-time", "Share of the supplier's deliveries that come on time.", 0.98, 1.0, fuzzy=True),
         _share("Acceptance", "Share of the supplier's goods that pass inspection.", 0.95, 1.0, fuzzy=True),
         _units("Minimum order", "The smallest order the supplier takes.", 50),
@@ -180,14 +176,7 @@ TRUCK_LANES = Sheet(
     (POINT, CENTRE),
     (
         Column("Truck cost", Kind.MONEY, "money per truck", "Leave empty on an LTL-only lane.", 2000, ABSENT),
-        Column(
-            "Truck capacity",
-            Kind.WEIGHT,
-            "weight",
-            "What one truck carries, all products together.",
-            250,
-            ABSENT,
-        ),
+        Column("Truck capacity", Kind.WEIGHT, "weight", "What one truck carries, all products together.", 250, ABSENT),
         Column("LTL rate", Kind.MONEY, "money per weight", "Leave empty on a trucks-only lane.", 9, ABSENT),
         Column(
             "LTL limit",
@@ -245,11 +234,7 @@ DEMAND = Sheet(
     "What each outlet sells. No row means no demand.",
     (OUTLET, PRODUCT, PERIOD),
     (OUTLET,),
-    (
-        Column(
-            "Demand", Kind.QUANTITY, "units per period", "The likely demand.", 100, required=True, fuzzy=True
-        ),
-    ),
+    (Column("Demand", Kind.QUANTITY, "units per period", "The likely demand.", 100, required=True, fuzzy=True),),
 )
 
 DECISIONS = Sheet(
@@ -291,9 +276,7 @@ SCENARIOS = Sheet(
             choices=tuple(sheet.name for sheet in NETWORK_SHEETS),
         ),
         Column("Column", Kind.TEXT, "", "The column to change.", "Price", required=True),
-        Column(
-            "Change", Kind.TEXT, "", "A number sets the value. +10% or -20% scales it.", "+10%", required=True
-        ),
+        Column("Change", Kind.TEXT, "", "A number sets the value. +10% or -20% scales it.", "+10%", required=True),
     ),
     optional=True,
 )

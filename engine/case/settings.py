@@ -62,11 +62,7 @@ class Settings:
     unit: str = _setting("units", "Unit", str, "Shown with quantities, such as packets.")
     weight_unit: str = _setting("kg", "Weight unit", str, "Shown with weights.")
     rules: str = _setting(
-        "standard",
-        "Rules",
-        str,
-        "'standard' for real plans; 'paper' to check the publication.",
-        choices=RULES,
+        "standard", "Rules", str, "'standard' for real plans; 'paper' to check the publication.", choices=RULES
     )
     method: str = _setting("fgp", "Method", str, "How cost and performance are traded.", choices=METHODS)
     cost_weight: float = _setting(
@@ -79,18 +75,10 @@ class Settings:
         None, "Cost tolerance", float, "The highest cost you would put up with.", symbol="C0*"
     )
     performance_aspiration: float | None = _setting(
-        None,
-        "Performance aspiration",
-        float,
-        "A supplier score you would be fully content with.",
-        symbol="PR0",
+        None, "Performance aspiration", float, "A supplier score you would be fully content with.", symbol="PR0"
     )
     performance_tolerance: float | None = _setting(
-        None,
-        "Performance tolerance",
-        float,
-        "The lowest supplier score you would put up with.",
-        symbol="PR0*",
+        None, "Performance tolerance", float, "The lowest supplier score you would put up with.", symbol="PR0*"
     )
     budget: float | None = _setting(
         None, "Budget", float, "For the method 'budget': the best suppliers at a total cost up to this."
@@ -99,15 +87,9 @@ class Settings:
         1, "Max suppliers", int, "Suppliers allowed per product, processing point and period.", lowest=1
     )
     demand_tolerance: float = _setting(
-        0.0,
-        "Demand tolerance",
-        float,
-        "Share of demand that 'maxmin' and 'weighted' may leave out.",
-        highest=1,
+        0.0, "Demand tolerance", float, "Share of demand that 'maxmin' and 'weighted' may leave out.", highest=1
     )
-    caution: float = _setting(
-        0.0, "Caution", float, "0 plans for the crisp demand, 1 for the high demand.", highest=1
-    )
+    caution: float = _setting(0.0, "Caution", float, "0 plans for the crisp demand, 1 for the high demand.", highest=1)
     solver: str = _setting("cbc", "Solver", str, "The solver that branches.", choices=SOLVERS)
     gap: float = _setting(
         0.0025, "Gap", float, "Stop once the cost is proven within this share of the lowest.", highest=1
@@ -123,9 +105,7 @@ class Settings:
         if self.method == "budget" and self.budget is None:
             complaints.append("The method 'budget' needs a Budget. Give one, or choose another method.")
         if any(complaints):
-            raise CaseError(
-                Problem("error", text, Place(sheet=SETTINGS_SHEET)) for text in complaints if text
-            )
+            raise CaseError(Problem("error", text, Place(sheet=SETTINGS_SHEET)) for text in complaints if text)
 
     @property
     def typed_levels(self) -> tuple[float | None, ...]:

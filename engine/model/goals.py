@@ -90,9 +90,7 @@ class Aim:
 
     def performance_at(self, score: float) -> float:
         return (
-            self.performance_floor + self.performance_step * score
-            if self.performance_step
-            else self.performance_floor
+            self.performance_floor + self.performance_step * score if self.performance_step else self.performance_floor
         )
 
     def demand_membership(self, served: float) -> float:
@@ -116,9 +114,7 @@ class Aim:
         return min(scores)
 
 
-def goal_constraints(
-    aim: Aim, cost: Any, performance: Any, served: Any, score: Any
-) -> Iterator[pulp.LpConstraint]:
+def goal_constraints(aim: Aim, cost: Any, performance: Any, served: Any, score: Any) -> Iterator[pulp.LpConstraint]:
     """An aim's rows, over PuLP variables or expressions."""
     if math.isfinite(aim.cost_limit):
         yield cost + aim.cost_step * score <= aim.cost_limit
