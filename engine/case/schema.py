@@ -92,6 +92,17 @@ class Sheet:
     def fields(self) -> tuple[str, ...]:
         return self.key_fields + tuple(field for column in self.columns for field in column.fields)
 
+    @property
+    def headers(self) -> dict[str, str]:
+        """The header of each field, in the order shown to the user."""
+        keys = [key.name for key in self.keys]
+        values = [header for column in self.columns for header in column.headers]
+        return {field_name(header): header for header in (values + keys if self is SCENARIOS else keys + values)}
+
+    def column(self, field: str) -> Column:
+        """The column that a value field belongs to: 'demand_low' gives Demand."""
+        return next(column for column in self.columns if field in column.fields)
+
 
 PRODUCT = Key("Product", "Rohu")
 SUPPLIER = Key("Supplier", "Supplier 1")
@@ -283,3 +294,13 @@ SCENARIOS = Sheet(
 
 SHEETS = {sheet.name: sheet for sheet in (PERIODS, *NETWORK_SHEETS, DECISIONS, SCENARIOS)}
 """Every table, by name and in workbook order. The Settings sheet is declared in `settings`."""
+
+SUMMARY_SHEET = "Summary"
+RESULT_PREFIX = "Plan "
+PROBLEMS_SHEET = "Problems"
+GUIDE_SHEET = "Guide"
+
+
+def is_output_sheet(name: str) -> bool:
+    """Whether Freshplan itself writes a sheet of this name beside the inputs. Reading passes over those."""
+    return name in (SUMMARY_SHEET, PROBLEMS_SHEET, GUIDE_SHEET) or name.startswith(RESULT_PREFIX)

@@ -1,0 +1,38 @@
+"""A case written as a workbook that reads back as the same case."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from engine.case import schema
+from engine.case.case import Case
+from engine.case.settings import SETTINGS, SETTINGS_SHEET, Settings
+from engine.reporting.workbook import Block, Book
+
+
+def case_workbook(case: Case) -> bytes:
+    book = Book()
+    add_case(book, case)
+    return book.to_bytes()
+
+
+def add_case(book: Book, case: Case) -> None:
+    """Add the Settings sheet, and every input sheet that has rows."""
+    add_settings(book, case.settings)
+    for name, frame in input_frames(case).items():
+        if len(frame) or not schema.SHEETS[name].optional:
+            book.table(name, frame)
+
+
+def add_settings(book: Book, settings: Settings) -> Block:
+    rows = [(SETTINGS[field].name, value, SETTINGS[field].help) for field, value in asdict(settings).items()]
+    rows.append(("Format version", schema.FORMAT_VERSION, "The version of this workbook's layout."))
+    return book.table(SETTINGS_SHEET, pd.DataFrame(rows, columns=["Setting", "Value", "Notes"], dtype=object))
+
+
+def input_frames(case: Case) -> dict[str, pd.DataFrame]:
+    """Every table of the case under the workbook's headers. `read_tables` turns these back into a case."""
+    return {
+        name: case.tables[name][list(sheet.headers)].rename(columns=sheet.headers)
+        for name, sheet in schema.SHEETS.items()
+    }
