@@ -28,7 +28,8 @@ class Network:
     - `truck_lanes` has NaN for the truck cost of an LTL-only lane, and an LTL limit of 0 on a trucks-only one.
     - `centres` and `outlets` have a row for every site, product and period, with the period varying fastest.
       `outlets` carries `demand` (what is planned for) and `demand_low`, `demand_likely` and `demand_high`.
-    - `opening_stock` is 0 after the first period.
+    - `opening_stock` is 0 after the first period. `processing` carries `released`, the opening stock that is sorted
+      and sent on, which under paper rules is none.
     - `products` carries `worst_loss`, the largest 2 − on-time − acceptance among the product's offers.
     """
 
@@ -74,7 +75,7 @@ def crisp(low: Array, likely: Array, high: Array) -> Array:
 def intake_limit(processing: Table) -> Array:
     """The most that each processing row can receive, given all three of its capacities."""
     onward = np.minimum(processing["sorting_capacity"], processing["dispatch_capacity"])
-    room = np.maximum(onward - processing["opening_stock"], 0) / (1 - processing["reject_rate"])
+    room = np.maximum(onward - processing["released"], 0) / (1 - processing["reject_rate"])
     return np.minimum(processing["receiving_capacity"], room)
 
 
@@ -100,7 +101,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings) -> Network:
         slots=slots,
         products=products.assign(worst_loss=worst_loss),
         offers=offers.take(is_open & _allowed(offers, processing, expanded[schema.DECISIONS.name])),
-        processing=processing,
+        processing=processing.assign(released=processing["opening_stock"] * (not paper)),
         truck_lanes=_with_ltl_limits(tables[schema.TRUCK_LANES.name]),
         centres=tables[schema.CENTRES.name],
         delivery_lanes=tables[schema.DELIVERY_LANES.name],

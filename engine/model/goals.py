@@ -9,7 +9,7 @@ import pulp
 
 from engine.case.settings import Settings
 
-NOISE = 1e-9
+NOISE = 1e-8
 """Relative differences in cost or performance below this are rounding error."""
 
 
@@ -24,10 +24,7 @@ class Reach:
 
     @property
     def has_trade_off(self) -> bool:
-        return not (
-            math.isclose(self.lowest_cost, self.highest_cost, rel_tol=100 * NOISE)
-            or math.isclose(self.lowest_performance, self.highest_performance, rel_tol=10 * NOISE)
-        )
+        return self.lowest_cost < self.highest_cost
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ class Aim:
         performance ≥ performance_floor + performance_step × score
         served      = 1 − demand_tolerance × (1 − score)
 
-    For the fuzzy methods the score is α.
+    For the fuzzy methods the score is α. With no demand tolerance, the share of demand served is `served`.
     """
 
     cost_limit: float = math.inf
@@ -84,6 +81,7 @@ class Aim:
     lowest: float = -math.inf
     highest: float = math.inf
     demand_tolerance: float = 0.0
+    served: float = 1.0
 
     def cost_at(self, score: float) -> float:
         return self.cost_limit - self.cost_step * score if self.cost_step else self.cost_limit
@@ -99,18 +97,22 @@ class Aim:
 
     def score(self, cost: float, performance: float, served: float = 1.0) -> float:
         """A plan's score, or −∞ if the aim rules it out."""
-        scores = [self.highest]
+        if self.demand_tolerance:
+            if self.demand_membership(served) < -NOISE:
+                return -math.inf
+            scores = [max(self.demand_membership(served), 0.0)]
+        elif abs(served - self.served) > NOISE:
+            return -math.inf
+        else:
+            scores = [self.highest]
         for room, step, size in (
             (self.cost_limit - cost, self.cost_step, cost),
             (performance - self.performance_floor, self.performance_step, performance),
         ):
-            if room + 10 * NOISE * abs(size) < (step * self.lowest if step else 0):
+            if room + NOISE * abs(size) < (step * self.lowest if step else 0):
                 return -math.inf
-            scores.append(max(room / step, self.lowest) if step else math.inf)
-        if served < 1:
-            if served < 1 - self.demand_tolerance - NOISE or not self.demand_tolerance:
-                return -math.inf
-            scores.append(max(self.demand_membership(served), 0.0))
+            if step:
+                scores.append(max(room / step, self.lowest))
         return min(scores)
 
 
@@ -124,16 +126,14 @@ def goal_constraints(aim: Aim, cost: Any, performance: Any, served: Any, score: 
         yield served == 1 - aim.demand_tolerance * (1 - score)
 
 
-CHEAPEST = Aim(cost_limit=0.0, cost_step=1.0)
-"""min C, then max PR."""
-
-BEST = Aim(performance_floor=0.0, performance_step=1.0)
-"""max PR, then min C."""
+def cheapest(performance: float = -math.inf, served: float = 1.0) -> Aim:
+    """min C with PR ≥ performance, then max PR."""
+    return Aim(cost_limit=0.0, cost_step=1.0, performance_floor=performance, served=served)
 
 
-def within_budget(budget: float) -> Aim:
+def best(budget: float = math.inf, served: float = 1.0) -> Aim:
     """max PR with C ≤ budget, then min C."""
-    return Aim(cost_limit=budget, performance_floor=0.0, performance_step=1.0)
+    return Aim(cost_limit=budget, performance_floor=0.0, performance_step=1.0, served=served)
 
 
 def fgp(levels: Levels, settings: Settings) -> Aim:

@@ -1,6 +1,7 @@
 """How long work is watched and stopped."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -32,6 +33,8 @@ class Control:
     stop: threading.Event = field(default_factory=threading.Event)
     deadline: float = math.inf
     """On the clock of `time.monotonic`."""
+    threads: int = min(os.cpu_count() or 1, 4)
+    """How many solves one search may run side by side."""
 
     @property
     def seconds_left(self) -> float:

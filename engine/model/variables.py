@@ -1,0 +1,135 @@
+"""The decisions, as PuLP variables: one for each offer, lane and stock that the case has."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pulp
+
+from engine.case.network import Network, intake_limit
+from engine.case.table import MISSING, Array, Table
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """A variable for each row of a table. `unit` is the size of an ordinary value."""
+
+    table: Table
+    items: list[pulp.LpVariable]
+    unit: float
+
+    def total(self, weights: Array) -> pulp.LpAffineExpression:
+        """Σ weight × variable."""
+        return pulp.LpAffineExpression([term for term in zip(self.items, weights.tolist(), strict=True) if term[1]])
+
+    def sums(self, rows: Table, weights: Array | float = 1.0) -> list[pulp.LpAffineExpression]:
+        """For each of `rows`, Σ weight × variable over the variables that share its keys."""
+        terms: list[list[tuple[pulp.LpVariable, float]]] = [[] for _ in range(len(rows))]
+        each = np.broadcast_to(weights, len(self.items)).tolist()
+        for row, variable, weight in zip(rows.find(self.table).tolist(), self.items, each, strict=True):
+            if row != MISSING:
+                terms[row].append((variable, weight))
+        return [pulp.LpAffineExpression(row) for row in terms]
+
+    def at(self, rows: Table) -> list[pulp.LpVariable]:
+        """The variable of each of `rows`, which must all have one."""
+        return [self.items[row] for row in self.table.find(rows).tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """Every variable of the model. The comments give the paper's letters."""
+
+    orders: Variables  # X
+    chosen: Variables  # V, where the choice matters
+    lots: Variables  # X / order multiple
+    shipments: Variables  # B
+    trucks: Variables  # j
+    ltl: Variables  # Q
+    centre_stock: Variables  # I_imt
+    deliveries: Variables  # F
+    outlet_stock: Variables  # I_iot
+    shortages: Variables
+    served: pulp.LpVariable  # s, which is 1 unless an aim frees it
+
+    def groups(self) -> Iterator[tuple[str, Variables]]:
+        for field in fields(self):
+            if isinstance(group := getattr(self, field.name), Variables):
+                yield field.name, group
+
+
+def add_decisions(problem: pulp.LpProblem, network: Network) -> Decisions:
+    """Create the variables. They are named by position, so no name of the user's reaches a solver."""
+    quantity, paper = network.typical_quantity, network.paper_rules
+
+    def add(
+        name: str, table: Table, unit: float | None, low: Array | float = 0, high: Array | float = math.inf
+    ) -> Variables:
+        """Variables of this unit, or whole numbers if it is None."""
+        kind = pulp.LpContinuous if unit else pulp.LpInteger
+        bounds = zip(np.broadcast_to(low, len(table)).tolist(), np.broadcast_to(high, len(table)).tolist(), strict=True)
+        items = [
+            problem.add_variable(f"{name}_{row}", least, most if most < math.inf else None, kind)
+            for row, (least, most) in enumerate(bounds)
+        ]
+        return Variables(table, items, unit or 1.0)
+
+    offers = network.offers.assign(largest_order=largest_orders(network))
+    in_lots = offers.take(offers["order_multiple"] > 0)
+    lanes, centres, outlets = network.truck_lanes, network.centres, network.outlets
+    with_ltl = lanes.take(lanes["ltl_limit"] > 0)
+    stocked_centres = centres.take(np.full(len(centres), not paper))
+    stocked_outlets = outlets.take(outlets["period"] >= paper)
+    return Decisions(
+        orders=add("order", offers, quantity, high=offers["largest_order"]),
+        chosen=add("chosen", offers.take(_choice_matters(network)), None, high=1),
+        lots=add("lots", in_lots, None, high=np.round(in_lots["largest_order"] / in_lots["order_multiple"])),
+        shipments=add("ship", _routes(network), quantity),
+        trucks=add("trucks", lanes.take(~np.isnan(lanes["truck_cost"])), None),
+        ltl=add("ltl", with_ltl, network.typical_load, high=with_ltl["ltl_limit"]),
+        centre_stock=add("centre_stock", stocked_centres, quantity, high=stocked_centres["storage_capacity"]),
+        deliveries=add("deliver", network.delivery_lanes, quantity),
+        outlet_stock=add("outlet_stock", stocked_outlets, quantity, high=stocked_outlets["storage_capacity"]),
+        shortages=add("short", outlets.take(~np.isnan(outlets["shortage_cost"]) & (outlets["demand"] > 0)), quantity),
+        served=problem.add_variable("served", 1, 1),
+    )
+
+
+def largest_orders(network: Network) -> Array:
+    """A bound on each order that no best plan needs to pass, so "no limit" is never a fixed big number.
+
+    It is the least of the supplier's capacity, the point's capacity, and all the demand and safety stock still to
+    come, grossed up for spoilage and rejects and then to the minimum order and a whole lot.
+    """
+    offers, outlets = network.offers, network.outlets
+    calendar = Table.grid(network.names, ("product", "period"))
+    decay = 1 + network.products["spoilage_rate"]
+    needs = outlets["demand"] + decay[outlets["product"]] * outlets["safety_stock"]
+    to_come = calendar.total(outlets, needs).reshape(len(decay), -1)
+    for period in reversed(range(to_come.shape[1] - 1)):
+        to_come[:, period] += decay * to_come[:, period + 1]
+    kept = 1 - network.processing.lookup("reject_rate", offers)
+    useful = np.maximum(to_come[offers["product"], offers["period"]] / kept, offers["minimum_order"])
+    possible = np.minimum(offers["capacity"], intake_limit(network.processing)[network.processing.find(offers)])
+    lot = np.where(offers["order_multiple"] > 0, offers["order_multiple"], np.nan)
+    in_lots = lot * np.minimum(np.ceil(useful / lot), np.floor(possible / lot + 1e-9))
+    return np.where(np.isnan(lot), np.minimum(useful, possible), in_lots)
+
+
+def _choice_matters(network: Network) -> Array:
+    offers, slots = network.offers, network.processing
+    rivals = slots.total(offers, np.ones(len(offers)))[slots.find(offers)]
+    has_terms = (offers["minimum_order"] > 0) | (offers["order_cost"] > 0)
+    return network.paper_rules | has_terms | (rivals > network.max_suppliers)
+
+
+def _routes(network: Network) -> Table:
+    """Each truck lane with each product that its processing point handles in that period."""
+    routes = Table.grid(network.names, ("product",))
+    lanes = network.truck_lanes
+    columns = {key: np.tile(lanes[key], len(routes)) for key in lanes.keys}
+    routes = Table(
+        network.names, ("product", *lanes.keys), {"product": np.repeat(routes["product"], len(lanes))} | columns
+    )
+    return routes.take(network.processing.find(routes) != MISSING)

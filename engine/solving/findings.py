@@ -1,0 +1,90 @@
+"""All that is known about a network: its efficient plans so far, and the bounds proven on any other."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from engine.model.goals import NOISE, Aim, Reach
+from engine.plan.plan import Plan
+from engine.solving.bounds import Bounds
+
+CLOSED = 1e-6
+"""A bound this near, as a share of cost or performance or in α, is closed to within the solvers' tolerances."""
+
+
+def dominates(cost: float, performance: float, served: float, other: Plan) -> bool:
+    """Whether a plan with these figures is at least as good as `other` on both counts."""
+    return (
+        abs(served - other.served) <= NOISE
+        and cost <= other.cost * (1 + NOISE)
+        and performance >= other.performance - NOISE * abs(other.performance)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Weights and levels do not change which plans are efficient, so findings serve any of them.
+
+    `plans` are audited, cheapest first, and none dominates another. `reach` is set once and then kept, so that
+    automatic levels do not drift. `settled` holds the aims whose ties have been broken exactly.
+    """
+
+    plans: tuple[Plan, ...] = ()
+    bounds: Bounds = field(default_factory=Bounds)
+    reach: Reach | None = None
+    settled: frozenset[Aim] = frozenset()
+
+    def merged(self, other: "Findings") -> "Findings":
+        """What two searches of the same network found together. The reach found here first is kept."""
+        plans = self.with_plans(other.plans).plans
+        return Findings(plans, self.bounds + other.bounds, self.reach or other.reach, self.settled | other.settled)
+
+    def with_plans(self, plans: Iterable[Plan]) -> "Findings":
+        kept = list(self.plans)
+        for plan in plans:
+            if not any(dominates(old.cost, old.performance, old.served, plan) for old in kept):
+                kept = [old for old in kept if not dominates(plan.cost, plan.performance, plan.served, old)] + [plan]
+        return replace(self, plans=tuple(sorted(kept, key=lambda plan: plan.cost)))
+
+    @property
+    def full_plans(self) -> list[Plan]:
+        """The plans that serve all demand, cheapest first."""
+        return [plan for plan in self.plans if plan.served == 1]
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether it is proven that no plan serves all demand."""
+        return not self.full_plans and self.bounds.least_cost() == math.inf
+
+    def best_for(self, aim: Aim) -> Plan | None:
+        """The cheapest of the plans with the best score."""
+        scores = [aim.score(plan.cost, plan.performance, plan.served) for plan in self.plans]
+        top = max(scores, default=-math.inf)
+        if top == -math.inf:
+            return None
+        tie = 10 * NOISE if math.isfinite(aim.highest) else 0.0
+        return next(plan for plan, score in zip(self.plans, scores, strict=True) if score >= top - tie)
+
+    def gap(self, plan: Plan) -> float:
+        """The share of its cost by which a plan that performs as well could be cheaper."""
+        gap = 1 - self.bounds.least_cost(plan.performance, plan.served) / plan.cost if plan.cost else 0.0
+        return gap if gap > CLOSED else 0.0
+
+    def score_bound(self, aim: Aim, plan: Plan) -> float:
+        """The highest score that any plan could have: this plan's own, if the bound is closed."""
+        score, bound = aim.score(plan.cost, plan.performance, plan.served), self.bounds.highest_score(aim)
+        return bound if bound > score + CLOSED * (1.0 if math.isfinite(aim.highest) else abs(score)) else score
+
+    def score_allowance(self, aim: Aim, plan: Plan, gap: float) -> float:
+        """How much higher a plan's score would be if its cost and its performance were both better by `gap`."""
+        loose = replace(aim, demand_tolerance=0.0, served=plan.served)
+        better = loose.score(plan.cost * (1 - gap), plan.performance + gap * abs(plan.performance), plan.served)
+        return max(better - aim.score(plan.cost, plan.performance, plan.served), 0.0)
+
+    def score_is_within(self, aim: Aim, plan: Plan, gap: float) -> bool:
+        score = aim.score(plan.cost, plan.performance, plan.served)
+        return self.score_bound(aim, plan) <= score + self.score_allowance(aim, plan, gap)
+
+    def is_within(self, aim: Aim, plan: Plan, gap: float) -> bool:
+        """Whether a plan is proven to be within `gap` of the best for an aim, in both its score and its cost."""
+        return self.gap(plan) <= gap and self.score_is_within(aim, plan, gap)

@@ -1,0 +1,159 @@
+"""A network's model in the form that solvers take, and the way back from a solution to a plan."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pulp
+
+from engine.case.network import Network
+from engine.case.table import MISSING, Array, Table
+from engine.model.goals import Aim, goal_constraints
+from engine.model.loads import cheapest_loads
+from engine.model.model import Model
+from engine.plan.plan import Plan
+from engine.plan.tabulate import tabulate
+from engine.solving.program import Columns, Linear, Program, Rows
+
+NEGLIGIBLE = 1e-6
+"""A flow below this share of a typical one is solver noise."""
+_SCORE_UNIT = 2.0**-8
+_OBJECTIVE_SIZE = 16.0
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A program whose objective falls by `scale` as an aim's score rises by 1."""
+
+    program: Program
+    score: Linear
+    scale: float
+
+    def score_at(self, objective: float) -> float:
+        return self.score.constant - objective / self.scale
+
+
+class Formulation:
+    """The columns are the model's groups of variables, then the share of demand served, then an aim's score."""
+
+    def __init__(self, model: Model) -> None:
+        self.network: Network = model.network
+        groups = dict(model.decisions.groups())
+        self.tables = {name: group.table for name, group in groups.items()}
+        ends = np.cumsum([len(table) for table in self.tables.values()])
+        self.columns = {
+            name: np.arange(end - len(self.tables[name]), end) for name, end in zip(groups, ends, strict=True)
+        }
+        self.served, self.score = int(ends[-1]), int(ends[-1]) + 1
+
+        variables = [variable for group in groups.values() for variable in group.items]
+        variables += [model.decisions.served, model.problem.add_variable("score", 0, 0)]
+        units = [np.full(len(group.items), group.unit) for group in groups.values()]
+        columns = Columns(variables, np.concatenate([*units, [1.0, _SCORE_UNIT]]))
+        self.units = columns.units
+        self.program = columns.program(model.problem)
+        self.cost_parts = {name: columns.linear(part) for name, part in model.cost_parts.items()}
+        parts = self.cost_parts.values()
+        self.cost = Linear(np.sum([part.weights for part in parts], axis=0), sum(part.constant for part in parts))
+        self.performance = columns.linear(model.performance)
+
+    def key(self, field: str) -> Array:
+        """For each column, the position of its name for this key, or MISSING."""
+        names = [
+            table[field] if field in table.keys else np.full(len(table), MISSING) for table in self.tables.values()
+        ]
+        return np.concatenate([*names, [MISSING, MISSING]])
+
+    def mask(self, *groups: str) -> Array:
+        """Which columns belong to these groups."""
+        mask = np.zeros(len(self.program), dtype=bool)
+        for group in groups:
+            mask[self.columns[group]] = True
+        return mask
+
+    def task(self, aim: Aim) -> Task:
+        """The program that maximises an aim's score."""
+        lower, upper = self.program.lower.copy(), self.program.upper.copy()
+        lower[self.served], upper[self.served] = (0, 1) if aim.demand_tolerance else (aim.served, aim.served)
+        if math.isfinite(aim.highest):
+            lower[self.score], upper[self.score] = aim.lowest / _SCORE_UNIT, aim.highest / _SCORE_UNIT
+            score = self._single(self.score)
+        elif aim.cost_step:  # With one objective, solvers do better on that than on a score tied to it by a row.
+            score, aim = Linear(-self.cost.weights, -self.cost.constant), replace(aim, cost_limit=math.inf)
+        else:
+            score, aim = self.performance, replace(aim, performance_floor=-math.inf)
+        scale = objective_scale(score.weights)
+        rows = self.program.rows + self._goal_rows(aim)
+        return Task(Program(-scale * score.weights, lower, upper, self.program.integer, rows), score, scale)
+
+    def _single(self, column: int) -> Linear:
+        return Linear(np.where(np.arange(len(self.units)) == column, self.units, 0.0))
+
+    def _goal_rows(self, aim: Aim) -> Rows:
+        """The aim's constraints, written over four stand-ins that are then replaced by what they stand for."""
+        meanings = self.cost, self.performance, self._single(self.served), self._single(self.score)
+        scratch = pulp.LpProblem()
+        stand_ins = [scratch.add_variable(name) for name in ("cost", "performance", "served", "score")]
+        rows = Columns(stand_ins, np.ones(4)).rows(goal_constraints(aim, *stand_ins))
+        matrix = np.zeros((len(rows), 4))
+        matrix[rows.row, rows.column] = rows.value
+        dense = matrix @ np.array([meaning.weights for meaning in meanings])
+        constants = matrix @ np.array([meaning.constant for meaning in meanings])
+        row, column = np.nonzero(dense)
+        return Rows.scaled(row, column, dense[row, column], rows.lower - constants, rows.upper - constants)
+
+    def tidy(self, values: Array) -> Array:
+        """A solution without noise or idle order costs, and with each load carried the cheapest way."""
+        values = np.where(self.program.integer, np.round(values), values)
+        flows = np.arange(len(values)) < self.served
+        values[flows & (values < NEGLIGIBLE)] = 0.0
+        network, tables, amounts = self.network, self.tables, values * self.units
+        if not network.paper_rules:
+            values[self.columns["chosen"]] = (
+                amounts[self.columns["orders"]][tables["orders"].find(tables["chosen"])] > 0
+            )
+        lanes, routes = network.truck_lanes, tables["shipments"]
+        weights = lanes.total(routes, amounts[self.columns["shipments"]] * network.products.lookup("weight", routes))
+        loads = cheapest_loads(lanes, weights, slack=NEGLIGIBLE * network.typical_load)
+        for name, load in zip(("trucks", "ltl"), loads, strict=True):
+            values[self.columns[name]] = load[lanes.find(tables[name])] / self.units[self.columns[name]]
+        return values
+
+    def plan(self, values: Array) -> Plan:
+        """The plan that a tidy solution describes, with its totals from the model's own expressions."""
+        amounts = values * self.units
+        flows = {name: table.assign(quantity=amounts[self.columns[name]]) for name, table in self.tables.items()}
+        parts = {name: part(values) for name, part in self.cost_parts.items()}
+        return tabulate(self.network, flows, parts, self.performance(values), float(values[self.served]))
+
+    def values(self, plan: Plan) -> Array:
+        """The solution that a plan describes."""
+        stock = plan.stock
+        frames = {
+            "orders": plan.orders,
+            "chosen": plan.selections.assign(quantity=1.0),
+            "lots": plan.orders,
+            "shipments": plan.shipments,
+            "trucks": plan.freight.assign(quantity=plan.freight["trucks"]),
+            "ltl": plan.freight.assign(quantity=plan.freight["ltl_weight"]),
+            "centre_stock": stock[stock["site_type"] == "distribution_centre"].rename(
+                columns={"site": "distribution_centre"}
+            ),
+            "deliveries": plan.deliveries,
+            "outlet_stock": stock[stock["site_type"] == "outlet"].rename(columns={"site": "outlet"}),
+            "shortages": plan.shortages.rename(columns={"site": "outlet"}),
+        }
+        amounts = {
+            name: Table.from_frame(table.names, table.keys, frames[name][[*table.keys, "quantity"]]).lookup(
+                "quantity", table, 0.0
+            )
+            for name, table in self.tables.items()
+        }
+        amounts["lots"] = np.round(amounts["lots"] / self.tables["lots"]["order_multiple"])
+        return np.concatenate([*amounts.values(), [plan.served, 0.0]]) / self.units
+
+
+def objective_scale(weights: Array) -> float:
+    """A factor that brings an objective's coefficients to a size that suits the solvers' fixed tolerances."""
+    sizes = np.abs(weights[weights != 0])
+    return _OBJECTIVE_SIZE / 2.0 ** round(float(np.log2(sizes).mean())) if len(sizes) else 1.0

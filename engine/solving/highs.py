@@ -1,0 +1,120 @@
+"""HiGHS, in this process: linear programs that are kept alive and re-solved, and branching."""
+
+import math
+import threading
+from typing import Any
+
+import highspy
+import numpy as np
+
+from engine.case.table import Array
+from engine.solving.control import Control
+from engine.solving.outcome import GRACE, POLL, Outcome
+from engine.solving.program import Program
+
+_Status = highspy.HighsModelStatus
+_SLICE = 0.5
+"""Seconds for which the simplex method runs before we look whether to stop."""
+
+
+def load(program: Program, *, relaxed: bool) -> highspy.Highs:
+    rows = program.rows
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.passModel(
+        len(program),
+        len(rows),
+        len(rows.value),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        program.objective,
+        program.lower,
+        program.upper,
+        rows.lower,
+        rows.upper,
+        np.searchsorted(rows.row, np.arange(len(rows))).astype(np.int32),
+        rows.column.astype(np.int32),
+        rows.value,
+        (program.integer & (not relaxed)).astype(np.int32),
+    )
+    return highs
+
+
+class LinearProgram:
+    """A program without its whole-number rules. After a change, it is solved again from the last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.lower, self.upper = program.lower.copy(), program.upper.copy()
+        self.infeasible = False
+        self._highs = load(program, relaxed=True)
+        self._highs.setOptionValue("presolve", "off")
+
+    def set_objective(self, weights: Array) -> None:
+        self._highs.changeColsCost(len(weights), np.arange(len(weights), dtype=np.int32), weights)
+
+    def set_bounds(self, columns: Array, lower: Array | float, upper: Array | float) -> None:
+        self.lower[columns], self.upper[columns] = lower, upper
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), self.lower[columns], self.upper[columns])
+
+    def cap(self, weights: Array, limit: float) -> None:
+        """Add the row weights · x ≤ limit."""
+        columns = np.flatnonzero(weights)
+        self._highs.addRow(-math.inf, limit, len(columns), columns.astype(np.int32), weights[columns])
+
+    def solve(self, control: Control) -> Array | None:
+        """The optimal values. None if it was stopped or failed, or, with `infeasible` set, if there are none."""
+        self.infeasible = False
+        while not control.is_over:
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + min(control.seconds_left, _SLICE))
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status == _Status.kOptimal:
+                return np.array(self._highs.getSolution().col_value)
+            if status != _Status.kTimeLimit:
+                self.infeasible = status == _Status.kInfeasible
+                break
+        return None
+
+    def reduced_costs(self) -> Array:
+        return np.array(self._highs.getSolution().col_dual)
+
+
+def branch(program: Program, start: Array | None, allowance: float, control: Control) -> Outcome:
+    """Branch and bound, in a thread, so that we can walk away if HiGHS is slow to notice a stop."""
+    highs = load(program, relaxed=False)
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": allowance, "mip_feasibility_tolerance": 1e-7}
+    for name, value in (options | {"time_limit": control.seconds_left}).items():
+        highs.setOptionValue(name, value)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    seen: dict[str, Any] = {}
+
+    def improved(event: Any) -> None:
+        seen["values"] = np.array(event.data_out.mip_solution)
+
+    def polled(event: Any) -> None:
+        event.interrupt(control.is_over)
+
+    highs.cbMipImprovingSolution += improved
+    highs.cbMipInterrupt += polled
+    thread = threading.Thread(target=highs.run, name="highs")
+    thread.start()
+    while thread.is_alive() and not control.is_over:
+        thread.join(POLL)
+    thread.join(GRACE)
+    if thread.is_alive():
+        return Outcome(seen.get("values"))
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return Outcome(bound=math.inf, finished=True)
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if found else None
+    if not program.integer.any():
+        bound = info.objective_function_value if status == _Status.kOptimal else -math.inf
+    else:
+        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
+    return Outcome(values, bound, finished=status == _Status.kOptimal)

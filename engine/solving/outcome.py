@@ -1,0 +1,23 @@
+"""What a solver hands back."""
+
+import math
+from dataclasses import dataclass
+
+from engine.case.table import Array
+
+POLL = 0.05
+"""Seconds between looks at whether a running solver should stop."""
+GRACE = 0.7
+"""Seconds that a solver gets to hand in its best solution, once told to stop."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best solution found, if any, and a proven lower bound on the objective: +∞ if there is no solution.
+
+    `finished` is false if the solver was stopped before it had closed the gap that it was allowed.
+    """
+
+    values: Array | None = None
+    bound: float = -math.inf
+    finished: bool = False

@@ -1,0 +1,138 @@
+"""A PuLP model as arrays, scaled so that the user's choice of units does not reach a solver."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pulp
+
+from engine.case.table import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """weights · x + constant"""
+
+    weights: Array
+    constant: float = 0.0
+
+    def __call__(self, values: Array) -> float:
+        return float(self.weights @ values) + self.constant
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """lower ≤ A x ≤ upper, with A's entries in row order."""
+
+    row: Array
+    column: Array
+    value: Array
+    lower: Array
+    upper: Array
+
+    @classmethod
+    def scaled(cls, row: Array, column: Array, value: Array, lower: Array, upper: Array) -> Self:
+        """Rows divided through so that each one's entries lie around 1."""
+        row, column, value = (entries[value != 0] for entries in (row, column, value))
+        counts = np.maximum(np.bincount(row, minlength=len(lower)), 1)
+        scale = 2.0 ** np.round(np.bincount(row, np.log2(np.abs(value)), len(lower)) / counts)
+        return cls(row, column, value / scale[row], lower / scale, upper / scale)
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __add__(self, other: "Rows") -> "Rows":
+        return Rows(
+            np.append(self.row, other.row + len(self)),
+            np.append(self.column, other.column),
+            np.append(self.value, other.value),
+            np.append(self.lower, other.lower),
+            np.append(self.upper, other.upper),
+        )
+
+    def activity(self, values: Array) -> Array:
+        return np.bincount(self.row, self.value * values[self.column], len(self))
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise objective · x, within the rows and the columns' bounds, with whole numbers where `integer`."""
+
+    objective: Array
+    lower: Array
+    upper: Array
+    integer: Array
+    rows: Rows
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def part(self, columns: Array, values: Array, rows: Array | None = None) -> "Program":
+        """The program in the masked `columns` alone, with the others held at `values`.
+
+        It keeps the masked `rows`, by default those that involve one of its columns.
+        """
+        whole = self.rows
+        inside = columns[whole.column]
+        if rows is None:
+            rows = np.bincount(whole.row[inside], minlength=len(whole)) > 0
+        held = whole.activity(np.where(columns, 0.0, values))
+        kept = inside & rows[whole.row]
+        part = Rows(
+            (np.cumsum(rows) - 1)[whole.row[kept]],
+            (np.cumsum(columns) - 1)[whole.column[kept]],
+            whole.value[kept],
+            (whole.lower - held)[rows],
+            (whole.upper - held)[rows],
+        )
+        return Program(self.objective[columns], self.lower[columns], self.upper[columns], self.integer[columns], part)
+
+    def fixing(self, columns: Array, values: Array) -> "Program":
+        """The same program with the masked `columns` held at `values`."""
+        return replace(self, lower=np.where(columns, values, self.lower), upper=np.where(columns, values, self.upper))
+
+
+class Columns:
+    """PuLP variables in a fixed order. A column holds its variable's value divided by its unit."""
+
+    def __init__(self, variables: Sequence[pulp.LpVariable], units: Array) -> None:
+        self.variables = variables
+        self.units = 2.0 ** np.round(np.log2(units))
+        self._position = {id(variable): column for column, variable in enumerate(variables)}
+
+    def linear(self, expression: pulp.LpAffineExpression) -> Linear:
+        weights = np.zeros(len(self.units))
+        weights[[self._position[id(variable)] for variable in expression]] = list(expression.values())
+        return Linear(weights * self.units, expression.constant)
+
+    def rows(self, constraints: Iterable[pulp.LpConstraint]) -> Rows:
+        counts, columns, values, limits, senses = [], [], [], [], []
+        for constraint in constraints:
+            terms = constraint.expr
+            counts.append(len(terms))
+            columns += map(self._position.__getitem__, map(id, terms))
+            values += terms.values()
+            limits.append(-constraint.constant)
+            senses.append(constraint.sense)
+        column, limit, sense = np.array(columns, dtype=int), np.array(limits, dtype=float), np.array(senses)
+        return Rows.scaled(
+            np.repeat(np.arange(len(counts)), counts),
+            column,
+            np.array(values, dtype=float) * self.units[column],
+            np.where(sense == pulp.LpConstraintLE, -math.inf, limit),
+            np.where(sense == pulp.LpConstraintGE, math.inf, limit),
+        )
+
+    def program(self, problem: pulp.LpProblem) -> Program:
+        """A PuLP problem in these variables, which minimises its objective if it has one."""
+        lower = [-math.inf if variable.lowBound is None else variable.lowBound for variable in self.variables]
+        upper = [math.inf if variable.upBound is None else variable.upBound for variable in self.variables]
+        return Program(
+            self.linear(pulp.LpAffineExpression(problem.objective)).weights,
+            np.array(lower) / self.units,
+            np.array(upper) / self.units,
+            np.array([variable.cat == pulp.LpInteger for variable in self.variables]),
+            self.rows(problem.constraints()),
+        )

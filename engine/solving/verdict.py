@@ -1,0 +1,132 @@
+"""The answer that the findings so far give to a case's settings. It takes no solver, so a slider can call it."""
+
+import math
+from dataclasses import replace
+
+from engine.case.case import Case
+from engine.case.settings import Settings
+from engine.model import goals
+from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships
+from engine.plan.plan import Plan
+from engine.problems import Problem
+from engine.solving.findings import Findings
+from engine.solving.levels import describe_reach, level_errors, level_notes, resolve_levels
+from engine.solving.result import Result, Status
+from engine.wording import money
+
+NO_PLAN_IN_TIME = Problem("error", "No plan was found in the time allowed. Allow more time and try again.")
+
+
+def plain_aim(settings: Settings) -> Aim | None:
+    """The aim of a method that needs no levels."""
+    if settings.method == "budget" and settings.budget is not None:
+        return goals.best(settings.budget)
+    return {"cheapest": goals.cheapest(), "best": goals.best()}.get(settings.method)
+
+
+def fuzzy_aims(settings: Settings, levels: Levels) -> dict[str, Aim]:
+    """By method, the aims to try in turn until one has a plan."""
+    methods = ("weighted", "fgp") if settings.method == "auto" else (settings.method,)
+    return {method: FUZZY_METHODS[method](levels, settings) for method in methods}
+
+
+def proof_status(findings: Findings, aim: Aim, plan: Plan, gap: float) -> Status:
+    if findings.is_within(aim, plan, 0.0):
+        return "optimal"
+    return "within_gap" if findings.is_within(aim, plan, gap) else "feasible"
+
+
+def pick(case: Case, findings: Findings) -> Result:
+    """The best of the plans found for these settings, with what is proven about it."""
+    settings = case.settings
+    problems = case.warnings + case.network.warnings
+    blank = Result(case=case, status="no_plan", method=settings.method, reach=findings.reach, problems=problems)
+    levels = resolve_levels(settings, findings.reach)
+    if aim := plain_aim(settings):
+        return _plain(blank, findings, aim, levels)
+    if levels is None:
+        return _provisional(blank, findings)
+    if errors := level_errors(settings, levels, findings.reach):
+        return _noting(replace(blank, status="invalid"), *errors)
+    return _fuzzy(replace(blank, levels=levels), findings, levels)
+
+
+def _noting(result: Result, *problems: Problem) -> Result:
+    return replace(result, problems=result.problems + problems)
+
+
+def _with_plan(result: Result, findings: Findings, aim: Aim, plan: Plan) -> Result:
+    status = proof_status(findings, aim, plan, result.case.settings.gap)
+    return replace(result, status=status, plan=plan, gap=findings.gap(plan))
+
+
+def _without_plan(result: Result, findings: Findings, aim: Aim, unreachable: str) -> Result:
+    if findings.infeasible and (not aim.demand_tolerance or findings.bounds.rule_out(aim)):
+        return replace(result, status="infeasible")
+    if findings.plans and findings.bounds.rule_out(aim):
+        problem = Problem("error", unreachable + describe_reach(findings.reach, result.case.settings))
+        return _noting(replace(result, status="goals_unreachable"), problem)
+    return _noting(result, NO_PLAN_IN_TIME)
+
+
+def _memberships(levels: Levels, aim: Aim, plan: Plan) -> Memberships:
+    shares = (
+        levels.cost_membership(plan.cost),
+        levels.performance_membership(plan.performance),
+        aim.demand_membership(plan.served),
+    )
+    return Memberships(*(min(max(share, 0.0), 1.0) for share in shares))
+
+
+def _plain(result: Result, findings: Findings, aim: Aim, levels: Levels | None) -> Result:
+    settings = result.case.settings
+    plan = findings.best_for(aim)
+    if plan is None:
+        budget = money(aim.cost_limit, settings.currency)
+        return _without_plan(result, findings, aim, f"No plan costs {budget} or less. Raise the budget.")
+    result = _with_plan(result, findings, aim, plan)
+    if aim.performance_step:
+        result = replace(
+            result, performance_bound=min(findings.score_bound(aim, plan), 2.0 * result.case.network.slots)
+        )
+    if math.isfinite(aim.cost_limit) and not aim.cost_step and levels and not level_errors(settings, levels, None):
+        result = replace(result, levels=levels, memberships=_memberships(levels, aim, plan))
+    return result
+
+
+def _provisional(result: Result, findings: Findings) -> Result:
+    """Until the automatic levels are known there is no α, and the cheapest plan so far stands in."""
+    plan = findings.best_for(goals.cheapest())
+    if plan is None:
+        return _without_plan(result, findings, goals.cheapest(), "")
+    return replace(result, status="feasible", plan=plan, gap=findings.gap(plan))
+
+
+def _fuzzy(result: Result, findings: Findings, levels: Levels) -> Result:
+    settings = result.case.settings
+    passed_over: list[Aim] = []
+    for method, aim in fuzzy_aims(settings, levels).items():
+        if plan := findings.best_for(aim):
+            result = replace(
+                _with_plan(result, findings, aim, plan),
+                method=method,
+                alpha=aim.score(plan.cost, plan.performance, plan.served),
+                alpha_bound=findings.score_bound(aim, plan),
+                memberships=_memberships(levels, aim, plan),
+            )
+            result = _noting(result, *level_notes(settings, levels, findings.reach, plan))
+            return _fallen_back(result, findings.bounds.rule_out(passed_over[0])) if passed_over else result
+        passed_over.append(aim)
+    unreachable = (
+        "Plans exist, but none comes near enough to these goal levels. Loosen a tolerance, or leave the levels blank."
+    )
+    return _without_plan(result, findings, passed_over[-1], unreachable)
+
+
+def _fallen_back(result: Result, proven: bool) -> Result:
+    if proven:
+        return _noting(
+            result, Problem("info", "The method 'weighted' has no solution at these levels, so 'fgp' was used.")
+        )
+    note = Problem("warning", "No solution of the method 'weighted' was found in time, so 'fgp' was used.")
+    return _noting(replace(result, status="feasible"), note)
