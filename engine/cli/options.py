@@ -1,0 +1,67 @@
+"""The arguments that several commands share, and the case that they describe."""
+
+import argparse
+from pathlib import Path
+
+from engine.case.case import Case
+from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
+from engine.problems import FreshplanError
+from engine.reading import read_case
+
+SEARCH_FLAGS = ("rules", "solver", "gap", "time_limit")
+GOAL_FLAGS = ("method", "cost_weight", "budget")
+
+
+def add_case(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", nargs="+", type=Path, metavar="CASE", help="workbooks, CSV files, a folder or a zip")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_settings(parser: argparse.ArgumentParser, fields: tuple[str, ...]) -> None:
+    """A flag for each of these settings, which overrides the Settings sheet."""
+    for field in fields:
+        setting, default = SETTINGS[field], getattr(Settings(), field)
+        parser.add_argument(
+            "--" + field.replace("_", "-"),
+            type=str.lower if setting.choices else setting.type,
+            metavar="|".join(setting.choices) or "N",
+            help=setting.help + ("" if default is None else f" [{default}]"),
+        )
+
+
+def add_solve_settings(parser: argparse.ArgumentParser) -> None:
+    add_settings(parser, GOAL_FLAGS)
+    parser.add_argument(
+        "--levels",
+        nargs=len(LEVEL_FIELDS),
+        type=level,
+        metavar=tuple(SETTINGS[field].symbol for field in LEVEL_FIELDS),
+        help="Cost aspiration and tolerance, then performance aspiration and tolerance. Any may be 'auto'.",
+    )
+    add_settings(parser, SEARCH_FLAGS)
+
+
+def level(text: str) -> float | None:
+    return None if text.lower() == "auto" else float(text)
+
+
+def load_case(options: argparse.Namespace) -> Case:
+    """The case, with the flags laid over its settings."""
+    changes = {field: value for field in SETTINGS if (value := getattr(options, field, None)) is not None}
+    if "budget" in changes:
+        changes.setdefault("method", "budget")
+    if levels := getattr(options, "levels", None):
+        changes |= dict(zip(LEVEL_FIELDS, levels, strict=True))
+    return read_case(options.case).with_settings(**changes)
+
+
+def check_output(path: Path | None, inputs: list[Path]) -> None:
+    """Refuse, before any long work, an output file that is bound to fail or would replace an input."""
+    if path is None:
+        return
+    if path.suffix.lower() != ".xlsx":
+        raise FreshplanError(f"Cannot write {path}: the output is an Excel workbook. End its name with .xlsx.")
+    if not path.parent.is_dir():
+        raise FreshplanError(f"Cannot write {path}: there is no folder {path.parent}. Create it, or choose another.")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise FreshplanError(f"Cannot write {path}: it is the case itself. Choose another name.")

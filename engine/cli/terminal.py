@@ -1,0 +1,71 @@
+"""Talking to the terminal: results on standard output, progress and messages on standard error."""
+
+import json
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from engine.problems import Problem
+from engine.solving.control import Control, Progress
+from engine.wording import number, percent
+
+EXIT_CODES = {
+    "optimal": 0,
+    "within_gap": 0,
+    "feasible": 0,
+    "invalid": 2,
+    "infeasible": 3,
+    "goals_unreachable": 3,
+    "no_plan": 4,
+}
+_QUIET_SECONDS = 1.0
+
+
+def print_json(content: Mapping[str, object]) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def print_problems(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        file = f"{problem.place.file}: " if problem.place.file and problem.place.sheet else ""
+        print(f"{problem.severity}: {file}{problem}", file=sys.stderr)
+
+
+@contextmanager
+def watched(deadline: float = math.inf) -> Iterator[Control]:
+    """A control that prints progress, and that Ctrl-C or a request to terminate stops, keeping the best so far."""
+    control = Control(on_progress=_ProgressLines(), deadline=deadline)
+    if threading.current_thread() is not threading.main_thread():
+        yield control
+        return
+    stoppers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {number: signal.signal(number, lambda *_: control.stop.set()) for number in stoppers}
+    try:
+        yield control
+    finally:
+        for stopper, handler in before.items():
+            signal.signal(stopper, handler)
+
+
+class _ProgressLines:
+    """Prints a line when there is news, at most one a second, so that a quick solve prints none."""
+
+    def __init__(self) -> None:
+        self._began = self._printed = time.monotonic()
+        self._last = ""
+
+    def __call__(self, progress: Progress) -> None:
+        line, now = progress.phase, time.monotonic()
+        if progress.total:
+            line += f": {progress.done} of {progress.total}"
+        if progress.cost is not None and progress.performance is not None:
+            line += f": cost {number(progress.cost)}, performance {number(progress.performance)}"
+        if progress.gap is not None:
+            line += f", gap {percent(progress.gap, 2)}"
+        if line != self._last and now - self._printed >= _QUIET_SECONDS:
+            print(f"[{now - self._began:5.1f} s] {line}", file=sys.stderr, flush=True)
+            self._last, self._printed = line, now

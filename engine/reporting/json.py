@@ -1,0 +1,44 @@
+"""Results as plain dictionaries and lists, ready to be written as JSON."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from engine.problems import Problem
+from engine.solving.result import Frontier, Result
+
+_TABLES = ("orders", "shipments", "freight", "deliveries", "stock", "shortages")
+_FIGURES = ("cost", "cost_parts", "performance", "performance_share", "demand_served")
+_GOALS = ("method", "alpha", "memberships", "levels", "gap", "alpha_bound", "performance_bound")
+
+
+def problems_json(problems: Iterable[Problem]) -> list[dict[str, str]]:
+    return [
+        {"severity": problem.severity, "message": problem.message}
+        | {part: text for part, text in asdict(problem.place).items() if text}
+        for problem in problems
+    ]
+
+
+def refusal_json(status: str, problems: Iterable[Problem]) -> dict[str, Any]:
+    """Every key of a result, for when there is no plan to fill them."""
+    blanks = dict.fromkeys(_FIGURES + _GOALS) | {table: [] for table in _TABLES}
+    return {"status": status} | blanks | {"problems": problems_json(problems)}
+
+
+def result_json(result: Result) -> dict[str, Any]:
+    content = refusal_json(result.status, result.problems)
+    content |= {key: getattr(result, key) for key in _GOALS}
+    content |= {key: asdict(content[key]) for key in ("memberships", "levels") if content[key]}
+    if plan := result.plan:
+        share = result.case.network.performance_share(plan.performance)
+        content |= zip(_FIGURES, (plan.cost, dict(plan.cost_parts), plan.performance, share, plan.served), strict=True)
+        content |= {table: getattr(plan, table).to_dict("records") for table in _TABLES}
+    return content
+
+
+def frontier_json(frontier: Frontier) -> dict[str, Any]:
+    plans = [
+        {"cost": point.plan.cost, "performance": point.plan.performance, "gap": point.gap} for point in frontier.points
+    ]
+    return {"status": frontier.status, "plans": plans, "problems": problems_json(frontier.problems)}
