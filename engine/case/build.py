@@ -1,39 +1,128 @@
-"""Make a checked case from tables of typed values."""
+"""Make a checked case from tables of typed values. Files, the table editor and scenarios all come this way."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.expansion import expand
+from engine.case.completeness import check_expansion
+from engine.case.edits import check_edits
+from engine.case.effects import warn_of_idle_input
+from engine.case.expansion import Expansion, expand
+from engine.case.findings import Findings
+from engine.case.joining import complete_triples, joined_rows, warn_of_unmatched
+from engine.case.names import OWN_SHEETS, settle_names
 from engine.case.schema import ALL, Kind, Sheet
 from engine.case.settings import Settings
+from engine.case.size import check_coverage, check_flows
+from engine.case.spelling import did_you_mean, quoted
+from engine.case.table import Names
+from engine.case.typed import Origin, Typed
+from engine.case.values import check_repeats, check_values
+from engine.problems import Place
 
 Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
 
+_ALL = np.array(ALL, dtype=object)
+_EXPANDED = (*schema.NETWORK_SHEETS, schema.DECISIONS)
 
-def build_case(tables: Mapping[str, Rows], settings: Settings | None = None) -> Case:
-    """Build a case from rows by sheet name, keyed by the schema's fields. A key left out means `All`."""
-    clean = {name: _clean(sheet, tables.get(name, [])) for name, sheet in schema.SHEETS.items()}
-    names = {}
-    for key in schema.KEYS:
-        found = (name for rows in clean.values() if key.field in rows for name in rows[key.field].unique())
-        names[key.field] = tuple(name for name in dict.fromkeys(found) if name != ALL)
-    names["period"] = names["period"] or ("1",)
-    expanded = {
-        sheet.name: expand(sheet, clean[sheet.name], names).table
-        for sheet in (*schema.NETWORK_SHEETS, schema.DECISIONS)
+
+def build_case(
+    tables: Mapping[str, Rows],
+    settings: Settings | None = None,
+    origins: Mapping[str, Origin] | None = None,
+    findings: Findings | None = None,
+) -> Case:
+    """Build a case from rows by sheet name, keyed by the schema's fields. A key left out means `All`.
+
+    Raises CaseError with every problem. A reader passes where the rows came from, and what it has found so far.
+    """
+    findings = findings or Findings()
+    _check_sheets(tables, findings)
+    typed = {
+        name: _typed(sheet, tables.get(name, []), (origins or {}).get(name), findings)
+        for name, sheet in schema.SHEETS.items()
     }
-    return Case(clean, settings or Settings(), names, expanded)
+    names = settle_names(typed)
+    typed = {name: complete_triples(table) for name, table in typed.items()}
+    for table in typed.values():
+        check_values(table)
+    check_repeats(typed[schema.DEMAND.name])
+    check_edits(typed[schema.SCENARIOS.name])
+    if not (_check_named(names, findings) and check_coverage(typed, names, findings)):
+        findings.raise_if_failed()
+
+    expansions = {sheet.name: _expand(typed[sheet.name], names) for sheet in _EXPANDED}
+    expanded = {name: expansion.table for name, expansion in expansions.items()}
+    check_flows(expanded, names, findings)
+    findings.raise_if_failed()
+
+    _warn_of_empty_sheets(typed, findings)
+    warn_of_idle_input(typed, expansions)
+    clean = {name: table.frame() for name, table in typed.items()}
+    clean[schema.PERIODS.name] = pd.DataFrame({schema.PERIOD.field: names[schema.PERIOD.field]}, dtype=object)
+    if joined := [name for name in expansions if typed[name].origin.joined.any()]:
+        clean |= {name: joined_rows(typed[name], expansions[name]) for name in joined}
+        return replace(build_case(clean, settings), warnings=findings.problems)
+    return Case(clean, settings or Settings(), names, expanded, findings.problems)
 
 
-def _clean(sheet: Sheet, rows: Rows) -> pd.DataFrame:
-    frame = pd.DataFrame(rows, dtype=object).reindex(columns=list(sheet.fields)).reset_index(drop=True)
-    for key in sheet.key_fields:
-        frame[key] = frame[key].astype(object).fillna(ALL).astype(str)
-    for column in sheet.columns:
-        for field in column.fields:
-            frame[field] = frame[field].astype(object if column.kind is Kind.TEXT else float)
-    return frame
+def _check_sheets(tables: Mapping[str, Rows], findings: Findings) -> None:
+    for name in tables.keys() - schema.SHEETS.keys():
+        remedy = did_you_mean(name, schema.SHEETS, f"The tables are {', '.join(schema.SHEETS)}.")
+        findings.add("error", f"There is no table {quoted(name)}. {remedy}", Place(sheet=name))
+    for name, sheet in schema.SHEETS.items():
+        if name not in tables and not sheet.optional:
+            message = f"The sheet {name} is missing. Add it, with columns such as {sheet.example_headers}."
+            findings.add("error", message, Place(sheet=name))
+
+
+def _typed(sheet: Sheet, rows: Rows, origin: Origin | None, findings: Findings) -> Typed:
+    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object)
+    origin = origin or Origin(lambda *_: Place(sheet=sheet.name), np.zeros(len(frame), dtype=bool))
+    typed = Typed(sheet, {}, origin, findings)
+    given = {str(field): values.to_numpy() for field, values in frame.items()}
+    for field in sheet.fields:
+        values = given.pop(field) if field in given else np.full(len(frame), np.nan)
+        if field in sheet.key_fields:
+            typed.columns[field] = np.array([str(name) for name in np.where(pd.isna(values), _ALL, values)], object)
+        elif sheet.column(field).kind is Kind.TEXT:
+            typed.columns[field] = np.where(pd.isna(values), np.nan, values.astype(object))
+        else:
+            typed.columns[field] = np.array(pd.to_numeric(values, errors="coerce"), dtype=float)
+            typed.flag(np.isnan(typed[field]) & pd.notna(values), field, f"{sheet.headers[field]} must be a number.")
+    for field in given:
+        remedy = did_you_mean(field, sheet.fields, f"Its fields are {', '.join(sheet.fields)}.")
+        findings.add("error", f"{sheet.name} has no field {quoted(field)}. {remedy}", Place(sheet=sheet.name))
+    return typed
+
+
+def _check_named(names: Names, findings: Findings) -> bool:
+    """Whether every key has a name. Without one, `All` would stand for nothing."""
+    lacking = [key for key in schema.KEYS if not names[key.field]]
+    if not findings.failed:
+        for key in lacking:
+            message = f"The case names no {key.name.lower()}. Add at least one, such as '{key.example}'."
+            findings.add("error", message, Place(sheet=OWN_SHEETS[key].name))
+    return not lacking
+
+
+def _expand(typed: Typed, names: Names) -> Expansion:
+    """Expand and check a sheet, less its rows with unknown names, which have been reported."""
+    if typed.findings.failed:
+        known = np.all([typed.holds(key, names[key]) for key in typed.sheet.key_fields], axis=0)
+        typed = typed.take(known)
+    expansion = expand(typed.sheet, typed.columns, names, typed.origin.joined)
+    check_expansion(typed, expansion)
+    warn_of_unmatched(typed, expansion)
+    return expansion
+
+
+def _warn_of_empty_sheets(tables: Mapping[str, Typed], findings: Findings) -> None:
+    for name, typed in tables.items():
+        if not len(typed) and not typed.sheet.optional and typed.sheet is not schema.PRODUCTS:
+            findings.add("warning", f"{name} has no rows. {typed.sheet.help}", Place(sheet=name))

@@ -7,6 +7,7 @@ import math
 import re
 from dataclasses import dataclass
 from enum import Enum
+from functools import cache
 
 FORMAT_VERSION = 1
 ALL = "All"
@@ -17,6 +18,7 @@ ABSENT = math.nan
 """The default of a value whose absence has a meaning of its own, such as a lane without trucks."""
 
 
+@cache
 def field_name(name: str) -> str:
     """A header as code and JSON spell it: 'On-time low' becomes 'on_time_low'."""
     return re.sub(r"\W+", "_", name.lower())
@@ -64,6 +66,11 @@ class Column:
         return field_name(self.name)
 
     @property
+    def is_limit(self) -> bool:
+        """Whether the value may be 'no limit'."""
+        return self.default == NO_LIMIT or self.name == "LTL limit"
+
+    @property
     def headers(self) -> tuple[str, ...]:
         """The column's own header, then those of its low and high values if it may be fuzzy."""
         return (self.name, f"{self.name} low", f"{self.name} high") if self.fuzzy else (self.name,)
@@ -89,8 +96,12 @@ class Sheet:
         return tuple(key.field for key in self.keys)
 
     @property
+    def value_fields(self) -> tuple[str, ...]:
+        return tuple(field for column in self.columns for field in column.fields)
+
+    @property
     def fields(self) -> tuple[str, ...]:
-        return self.key_fields + tuple(field for column in self.columns for field in column.fields)
+        return self.key_fields + self.value_fields
 
     @property
     def headers(self) -> dict[str, str]:
@@ -98,6 +109,11 @@ class Sheet:
         keys = [key.name for key in self.keys]
         values = [header for column in self.columns for header in column.headers]
         return {field_name(header): header for header in (values + keys if self is SCENARIOS else keys + values)}
+
+    @property
+    def example_headers(self) -> str:
+        """The keys and the first value, to show what the sheet's header looks like."""
+        return ", ".join(list(self.headers.values())[: len(self.keys) + 1])
 
     def column(self, field: str) -> Column:
         """The column that a value field belongs to: 'demand_low' gives Demand."""

@@ -25,4 +25,4 @@ def read_case(source: Source) -> Case:
 
 
 def read_tables(frames: Mapping[str, pd.DataFrame], settings: Settings | None = None) -> Case:
-    return build_case({name: frame.rename(columns=schema.field_name) for name, frame in frames.items()}, settings)
+    return build_case({name: frame.rename(columns=schema.field_name) for name, frame in frames.items() if name in schema.SHEETS}, settings)

@@ -1,0 +1,71 @@
+"""Checks that need `All` spelt out: clashing rows, missing values, and the rules of truck lanes."""
+
+import numpy as np
+
+from engine.case import schema
+from engine.case.expansion import Expansion
+from engine.case.schema import Column, Kind
+from engine.case.spelling import quoted
+from engine.case.table import MISSING, Array
+from engine.case.typed import UNREADABLE, Typed
+from engine.case.values import figure
+
+
+def check_expansion(typed: Typed, expansion: Expansion) -> None:
+    for column in typed.sheet.columns:
+        _check_clashes(typed, column, expansion)
+        if column.required:
+            missing = expansion.sources[column.field] == MISSING
+            remedy = "Fill it in, or remove the row."
+            _flag_gaps(typed, expansion, missing, column.field, f"There is no {column.name} for {{}}. {remedy}")
+    if typed.sheet is schema.TRUCK_LANES:
+        _check_lanes(typed, expansion)
+
+
+def _check_clashes(typed: Typed, column: Column, expansion: Expansion) -> None:
+    if not expansion.clashes[column.field]:
+        return
+    unreadable = np.any([typed[field] == UNREADABLE for field in column.fields], axis=0)
+    rivals = {later: one for one, later in expansion.clashes[column.field] if not unreadable[[one, later]].any()}
+
+    def shown(row: int) -> str:
+        likely, *sides = (typed[field][row] for field in column.fields)
+        if column.kind is Kind.TEXT:
+            return quoted(likely)
+        if np.isnan(sides).all():
+            return figure(likely)
+        low, high = np.where(np.isnan(sides), likely, sides)
+        return f"({figure(low)}; {figure(likely)}; {figure(high)})"
+
+    typed.flag(
+        sorted(rivals),
+        column.field,
+        lambda row: (
+            f"{column.name} is {shown(row)} in {typed.address(row, column.field)} but {shown(rivals[row])} in "
+            f"{typed.address(rivals[row], column.field, row)}, and neither row is more specific. "
+            "Remove one, or add a row for the names where they overlap."
+        ),
+    )
+
+
+def _check_lanes(typed: Typed, expansion: Expansion) -> None:
+    has = {field: source != MISSING for field, source in expansion.sources.items()}
+    wording = "The lane {} has neither a Truck cost nor an LTL rate. Give at least one, or remove the lane."
+    _flag_gaps(typed, expansion, ~has["truck_cost"] & ~has["ltl_rate"], "truck_cost", wording)
+    wording = "The lane {} has a Truck cost but no Truck capacity. Say what one truck carries."
+    _flag_gaps(typed, expansion, has["truck_cost"] & ~has["truck_capacity"], "truck_capacity", wording)
+
+
+def _flag_gaps(typed: Typed, expansion: Expansion, gaps: Array, field: str, wording: str) -> None:
+    """Report each typed row that has a gap once, naming its first combination of names without a value."""
+    at = np.flatnonzero(gaps)
+    rows, first = np.unique(expansion.origins[at], return_index=True)
+    example = dict(zip(rows.tolist(), at[first].tolist(), strict=True))
+
+    def message(row: int) -> str:
+        label = expansion.table.label(example[row])
+        period = label.pop(schema.PERIOD.field)
+        is_by_period = (typed[schema.PERIOD.field] != schema.ALL).any()
+        return wording.format(", ".join([*label.values(), *([f"period {period}"] if is_by_period else [])]))
+
+    typed.flag(rows, field, message)

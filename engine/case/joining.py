@@ -1,0 +1,50 @@
+"""Fold the rows of value sheets, such as a grid of prices, into the table that has that column."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.case.expansion import Expansion
+from engine.case.schema import ALL
+from engine.case.typed import Origin, Typed
+
+
+def complete_triples(typed: Typed) -> Typed:
+    """Move lows and highs that came in sheets of their own into the row with the likely value for the same names."""
+    if not typed.origin.joined.any():
+        return typed
+    groups = typed.same_keys()
+    moved: dict[tuple[int, str], int] = {}
+    for column in typed.sheet.columns:
+        has_likely = pd.notna(typed[column.field])
+        hosts = dict(zip(groups[has_likely], np.flatnonzero(has_likely).tolist(), strict=True))
+        for field in column.fields[1:]:
+            values = typed[field]
+            for row in np.flatnonzero(typed.origin.joined & ~has_likely & ~np.isnan(values)).tolist():
+                if (host := hosts.get(groups[row])) is not None and np.isnan(values[host]):
+                    values[host], values[row], moved[host, field] = values[row], np.nan, row
+    is_empty = np.all([pd.isna(typed[field]) for field in typed.sheet.value_fields], axis=0)
+    origin = Origin(lambda row, field: typed.origin.place(moved.get((row, field), row), field), typed.origin.joined)
+    return replace(typed, origin=origin).take(~(is_empty & typed.origin.joined))
+
+
+def warn_of_unmatched(typed: Typed, expansion: Expansion) -> None:
+    for column in typed.sheet.columns if expansion.unmatched.any() else ():
+        message = (
+            f"This {column.name} is not used, since {typed.sheet.name} has no row for these names. "
+            "Add the row there, or check the spelling."
+        )
+        typed.flag(expansion.unmatched & pd.notna(typed[column.field]), column.field, message, "warning")
+
+
+def joined_rows(typed: Typed, expansion: Expansion) -> pd.DataFrame:
+    """Rows of one plain table that mean what the table and its value sheets meant together."""
+    rows, keys = typed.frame(), list(typed.sheet.key_fields)
+    parts = [rows[~expansion.overreaching]]
+    for column in typed.sheet.columns:
+        fields = [*keys, *column.fields]
+        wins = np.isin(expansion.sources[column.field], np.flatnonzero(expansion.overreaching))
+        spelt_out = expansion.table.take(wins).frame(fields).astype(dict.fromkeys(keys, object))
+        parts.append(spelt_out.assign(**{key: ALL for key in keys if (rows[key] == ALL).all()}))
+    return pd.concat(parts).groupby(keys, sort=False, as_index=False).first()[list(typed.sheet.fields)]

@@ -1,0 +1,15 @@
+"""How large a case may be. Each limit leaves room for at least five times a national network."""
+
+MAX_UPLOAD_MB = 50
+MAX_UNPACKED_MB = 150
+MAX_FILES = 200
+MAX_ROWS = 400_000
+"""Rows with something in them, in one sheet."""
+MAX_CELLS = 2_000_000
+"""Cells with something in them, in all input sheets together."""
+MAX_FLOWS = 1_000_000
+"""Possible orders, shipments, deliveries and stocks, once `All` is spelt out."""
+MAX_COMBINATIONS = 3_000_000
+"""Combinations of names that one sheet's rows cover, counting overlaps again."""
+MAX_VALUE = 1e15
+"""Beyond this, a solver cannot tell a figure from infinity."""

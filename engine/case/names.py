@@ -1,0 +1,147 @@
+"""Gather the names of a case, give each one spelling, and report those that are unknown or misspelt."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping
+
+import numpy as np
+
+from engine.case import periods, schema
+from engine.case.schema import ALL, Key
+from engine.case.spelling import did_you_mean, folded, is_all, quoted, slips, trimmed
+from engine.case.table import Names
+from engine.case.typed import Typed
+
+Tables = Mapping[str, Typed]
+
+OWN_SHEETS = {
+    schema.PRODUCT: schema.PRODUCTS,
+    schema.SUPPLIER: schema.OFFERS,
+    schema.POINT: schema.PROCESSING,
+    schema.CENTRE: schema.CENTRES,
+    schema.OUTLET: schema.OUTLETS,
+    schema.PERIOD: schema.PERIODS,
+}
+_NEEDED_IN = {
+    schema.SUPPLIER: (),
+    schema.PRODUCT: (),
+    schema.POINT: (schema.PROCESSING, schema.TRUCK_LANES, schema.OFFERS),
+    schema.CENTRE: (schema.TRUCK_LANES, schema.DELIVERY_LANES),
+    schema.OUTLET: (schema.DELIVERY_LANES, schema.DEMAND),
+}
+"""The sheets that a site must be in for goods to pass through it."""
+
+
+def settle_names(tables: Tables) -> Names:
+    """The names of each key, in the order shown. Key cells are rewritten in those spellings."""
+    names = {}
+    for key in schema.KEYS:
+        own = tables[OWN_SHEETS[key].name]
+        using = [own, *(typed for typed in tables.values() if key in typed.sheet.keys and typed is not own)]
+        _respell(key, using)
+        names[key.field] = _periods(tables) if key is schema.PERIOD else _names(key, using)
+        for typed in using:
+            _flag_unknown(typed, key, names[key.field])
+        if key in _NEEDED_IN:
+            _flag_loose_ends(key, names[key.field], tables)
+    return names
+
+
+def _named(typed: Typed, key: Key) -> list[str]:
+    return [name for name in dict.fromkeys(typed[key.field]) if name != ALL]
+
+
+def _respell(key: Key, using: list[Typed]) -> None:
+    spellings = dict.fromkeys(name for typed in using for name in _named(typed, key))
+    same = periods.identities(spellings) if key is schema.PERIOD else {name: folded(name) for name in spellings}
+    first: dict[Hashable, str] = {}
+    shown = {name: ALL if is_all(name) else first.setdefault(same[name], trimmed(name)) for name in spellings}
+    if any(name != spelling for name, spelling in shown.items()):
+        for typed in using:
+            typed.columns[key.field] = np.array([shown.get(name, ALL) for name in typed[key.field]], dtype=object)
+
+
+def _names(key: Key, using: list[Typed]) -> tuple[str, ...]:
+    """Products are those that Products lists, unless it says `All`. A site or supplier may be named anywhere."""
+    own = using[0]
+    is_listed = key is schema.PRODUCT and len(own) and ALL not in own[key.field]
+    naming = [own] if is_listed else [typed for typed in using if typed.sheet in schema.NETWORK_SHEETS]
+    return tuple(dict.fromkeys(name for typed in naming for name in _named(typed, key)))
+
+
+def _periods(tables: Tables) -> tuple[str, ...]:
+    key, listed, demand = schema.PERIOD, tables[schema.PERIODS.name], tables[schema.DEMAND.name]
+    column = listed[key.field]
+    listed.flag(listed[key.field] == ALL, key.field, "'All' is not a period. List each period by name.")
+    listed.flag(
+        listed.same_keys() != np.arange(len(listed)),
+        key.field,
+        lambda row: f"The period {quoted(column[row])} is listed twice. Remove one, or rename it.",
+    )
+    if found := _named(listed, key):
+        return tuple(found)
+    if found := _named(demand, key):
+        return tuple(_in_time_order(found, demand))
+    dated = [tables[sheet.name] for sheet in schema.NETWORK_SHEETS if key in sheet.keys]
+    elsewhere = {name for typed in dated for name in _named(typed, key)}
+    return tuple(elsewhere) if len(elsewhere) == 1 else ("1",)
+
+
+def _in_time_order(found: list[str], demand: Typed) -> list[str]:
+    orders = periods.time_orders(found)
+    remedy = "To set the order yourself, list the periods in a Periods sheet."
+    first = [int(np.argmax(demand[schema.PERIOD.field] == found[0]))]
+    if len(orders) > 1:
+        doubt = "These dates can be read day first or month first, and their order depends on which."
+        if found in orders:
+            demand.flag(first, "period", f"{doubt} They are taken as they appear. {remedy}", "warning")
+        else:
+            demand.flag(first, "period", f"{doubt} Write them like 2026-01-31. {remedy}")
+        return found
+    order = orders[0] if orders else found
+    turn = order.index(found[0])
+    if turn and len(order) > 2 and order[turn:] + order[:turn] == found:
+        note = f"The periods start with {quoted(found[0])} here, but are planned from {quoted(order[0])}. {remedy}"
+        demand.flag(first, "period", note, "warning")
+    return order
+
+
+def _flag_unknown(typed: Typed, key: Key, names: tuple[str, ...]) -> None:
+    column = typed[key.field]
+    remedy = f"Correct it, or list it in {OWN_SHEETS[key].name}."
+    if key is schema.PERIOD:
+        remedy = "Correct it, or list every period in a Periods sheet."
+
+    def message(row: int) -> str:
+        return f"There is no {key.name.lower()} {quoted(column[row])}. {did_you_mean(column[row], names, remedy)}"
+
+    if names and set(_named(typed, key)) - set(names):
+        typed.flag(~typed.holds(key.field, names), key.field, message)
+
+
+def _flag_loose_ends(key: Key, names: tuple[str, ...], tables: Tables) -> None:
+    """Report sites that lead nowhere, and names that look like a slip for a better established one."""
+    using = [tables[sheet.name] for sheet in schema.NETWORK_SHEETS if key in sheet.keys]
+    counts = [Counter(typed[key.field]) for typed in using]
+    standing = {name: (sum(name in one for one in counts), sum(one[name] for one in counts)) for name in names}
+    present = {sheet: _present(tables[sheet.name], key) for sheet in _NEEDED_IN[key]}
+    near, noun = slips(names), key.name.lower()
+    for name in names:
+        lacking = " or ".join(sheet.name for sheet, has in present.items() if has and not has & {name, ALL})
+        meant = max(near[name], key=standing.__getitem__, default=name)
+        is_lone = standing[name][0] == 1
+        is_slip = is_lone and meant != name and standing[name] <= standing[meant]
+        if not (lacking or (is_slip and standing[name] < standing[meant])):
+            continue
+        typed = next(typed for typed, one in zip(using, counts, strict=True) if name in one)
+        if is_slip:
+            fault = f"There is no {noun} {quoted(name)} in {lacking}" if lacking else f"{quoted(name)} is a new {noun}"
+            message = f"{fault}. Did you mean {quoted(meant)}?"
+        else:
+            message = f"The {noun} {quoted(name)} has no row in {lacking}. Add one, or check the spelling."
+        row = int(np.argmax(typed[key.field] == name))
+        severity = "error" if is_slip and lacking else "warning"
+        typed.findings.add(severity, message, typed.origin.place(row, key.field), kind=("loose end", key))
+
+
+def _present(typed: Typed, key: Key) -> set[str]:
+    return set(typed[key.field][~typed.origin.joined])

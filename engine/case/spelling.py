@@ -1,0 +1,78 @@
+"""When two spellings are one name, and which name a slip of the finger was meant to be."""
+
+import difflib
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from os.path import commonprefix
+
+from engine.case.schema import ALL
+
+_INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+_FOLDED = str.maketrans("‘’“”‐‑–—−", "''\"\"-----", _INVISIBLE)
+_CONTROLS = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]+")
+_LONG_WORD = re.compile(r"[^\W\d_]{4,}")
+
+
+def trimmed(text: str) -> str:
+    """A name as it is shown: on one line, with nothing invisible at either end."""
+    return _CONTROLS.sub(" ", text).strip().strip(_INVISIBLE).strip()
+
+
+def folded(text: str) -> str:
+    """Equal for spellings that differ only in letter case, stray spaces or Unicode form."""
+    plain = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", trimmed(text)).casefold())
+    return " ".join(plain.translate(_FOLDED).split())
+
+
+def is_all(text: str) -> bool:
+    return folded(text) == ALL.lower()
+
+
+def quoted(value: object) -> str:
+    """The user's text for a message, cut short if it is long."""
+    text = trimmed(str(value))
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}…'"
+
+
+def nearest(text: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """The choice that `text` is most like, if any is much like it."""
+    by_form = {folded(choice): choice for choice in choices}
+    found = difflib.get_close_matches(folded(text)[:100], by_form, 1, cutoff)
+    return by_form[found[0]] if found else None
+
+
+def did_you_mean(text: str, choices: Iterable[str], otherwise: str) -> str:
+    found = nearest(text, choices)
+    return f"Did you mean {quoted(found)}?" if found else otherwise
+
+
+def slips(names: Iterable[str]) -> dict[str, list[str]]:
+    """For each name, the others that are one typing slip away.
+
+    A slip is one letter of a longer word, or spacing and punctuation. 'DC 1' and 'DC 2' differ on purpose.
+    """
+    sharing: dict[str, list[str]] = defaultdict(list)
+    for name in names:
+        text = folded(name)[:100]
+        letters = (at for word in _LONG_WORD.finditer(text) for at in range(*word.span()))
+        for form in {_squashed(text), *(_squashed(text[:at] + text[at + 1 :]) for at in letters)}:
+            sharing[form].append(name)
+    near: dict[str, list[str]] = defaultdict(list)
+    for group in sharing.values():
+        for name in group:
+            near[name] += [other for other in group if other != name and _one_edit_apart(name, other)]
+    return near
+
+
+def _squashed(text: str) -> str:
+    return re.sub(r"[\s._/'-]+", "", text)
+
+
+def _one_edit_apart(name: str, other: str) -> bool:
+    one, two = _squashed(folded(name)), _squashed(folded(other))
+    for _ in ("from the front", "from the back"):
+        shared = len(commonprefix([one, two]))
+        one, two = one[shared:][::-1], two[shared:][::-1]
+    return max(len(one), len(two)) <= 1 or (len(one) == 2 and one == two[::-1])
