@@ -1,0 +1,36 @@
+"""The workbooks in sample_data/."""
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from engine.analysis.answers import solve
+from engine.reading import read_case
+from scripts.make_samples import FOLDER, samples
+
+SAMPLES = samples()
+
+
+def test_the_folder_holds_just_the_samples():
+    assert {path.name for path in FOLDER.glob("*.xlsx")} == set(SAMPLES)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_each_file_is_what_the_script_writes_and_reads_without_warnings(name):
+    case, sample = read_case(FOLDER / name), SAMPLES[name]
+    assert case.settings == sample.case.settings
+    for sheet, table in sample.case.tables.items():
+        pd.testing.assert_frame_equal(case.tables[sheet], table, check_dtype=False)
+    about = openpyxl.load_workbook(FOLDER / name)["About"]
+    assert [text for (text,) in about.values if text] == [case.settings.name, *sample.about]
+    assert case.warnings + case.network.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "cost", "performance", "alpha"),
+    [("fish.xlsx", 573_153.16, 34.92383, 0.89545), ("fish_paper.xlsx", 512_370.80, 35.04, 0.78)],
+)
+def test_the_fish_samples_give_the_known_answers(name, cost, performance, alpha):
+    result = solve(read_case(FOLDER / name))
+    assert result.plan.cost == pytest.approx(cost, rel=1e-5)
+    assert (result.plan.performance, result.alpha) == pytest.approx((performance, alpha), abs=1e-4)
