@@ -1,6 +1,7 @@
 """Figures as a manager reads them, for messages, pages and workbooks alike."""
 
 import math
+from collections.abc import Sequence
 
 
 def number(value: float) -> str:
@@ -22,3 +23,13 @@ def money(value: float, currency: str) -> str:
 
 def percent(share: float, decimals: int = 1) -> str:
     return f"{round(100 * share, decimals) + 0.0:,.{decimals}f}%"
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 order' or '1,200 orders'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """'a', 'a and b' or 'a, b and c'."""
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
