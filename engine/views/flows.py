@@ -1,0 +1,73 @@
+"""The goods' way from suppliers to outlets, with all that is gained or lost on it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from engine.case.network import Network
+from engine.case.table import Array, Table
+from engine.plan.audit import Books
+from engine.plan.plan import Plan
+from engine.views.stock import site_ledgers
+
+SITE_TYPES = {
+    "supplier": "Supplier",
+    "processing_point": "Processing point",
+    "distribution_centre": "Distribution centre",
+    "outlet": "Outlet",
+}
+ENDS = {
+    "opening": "Opening stock",
+    "sold": "Sold",
+    "rejected": "Rejects",
+    "spoiled": "Spoilage",
+    "closing": "Closing stock",
+}
+"""Where goods come from, other than suppliers, and where they end."""
+
+
+def flow_links(network: Network, plan: Plan, product: str | None = None, period: str | None = None) -> pd.DataFrame:
+    """The links of a flow diagram: `source_type`, `source`, `target_type`, `target` and `quantity`.
+
+    A type is one of `SITE_TYPES` or of `ENDS`. As much leaves each site as enters it. For one period, opening and
+    closing stock are that period's.
+    """
+    links = []
+    for source, target, rows, quantities in _streams(Books(network, plan), period):
+        for key, name in (("product", product), ("period", period)):
+            if name is not None:
+                quantities = quantities * (rows[key] == network.names[key].index(name))
+        sites = Table.grid(network.names, [end for end in (source, target) if end in SITE_TYPES])
+        totals = sites.assign(quantity=sites.total(rows, quantities))
+        totals = totals.take(totals["quantity"] > 0)
+        link = {"source_type": source, "source": _names(totals, source)}
+        link |= {"target_type": target, "target": _names(totals, target)}
+        links.append(pd.DataFrame(link | {"quantity": totals["quantity"]}))
+    return pd.concat(links, ignore_index=True)
+
+
+def flow_totals(links: pd.DataFrame) -> dict[str, float]:
+    """From `flow_links`: bought + opening = sold + rejected + spoiled + closing."""
+    sources, targets = (links.groupby(end)["quantity"].sum() for end in ("source_type", "target_type"))
+    ends = {end: float((sources if end == "opening" else targets).get(end, 0.0)) for end in ENDS}
+    return {"bought": float(sources.get("supplier", 0.0))} | ends
+
+
+def _names(rows: Table, end: str) -> Array | str:
+    return np.array(rows.names[end], dtype=object)[rows[end]] if end in SITE_TYPES else ENDS[end]
+
+
+def _streams(books: Books, period: str | None) -> Iterator[tuple[str, str, Table, Array]]:
+    network, shipments, ledgers = books.network, books.shipments, site_ledgers(books)
+    points, last = network.processing, len(network.names["period"]) - 1
+    yield "supplier", "processing_point", network.offers, books.ordered
+    yield "opening", "processing_point", points, points["released"]
+    yield "processing_point", "distribution_centre", shipments, shipments["quantity"]
+    yield "processing_point", "rejected", points, points["reject_rate"] * books.received
+    yield "distribution_centre", "outlet", network.delivery_lanes, books.delivered
+    yield "outlet", "sold", ledgers["outlet"], ledgers["outlet"]["sent"]
+    for site, ledger in ledgers.items():
+        yield "opening", site, ledger, ledger["opening"] * ((ledger["period"] == 0) | (period is not None))
+        yield site, "spoiled", ledger, ledger["spoiled"]
+        yield site, "closing", ledger, ledger["closing"] * ((ledger["period"] == last) | (period is not None))

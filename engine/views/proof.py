@@ -1,0 +1,61 @@
+"""What is proven about a result, in plain words. Bounds are rounded up, so that the words stay true."""
+
+import math
+
+from engine.solving.result import Result, Status
+from engine.wording import percent
+
+STATUS_LABELS: dict[Status, str] = {
+    "optimal": "Proven optimal",
+    "within_gap": "Proven near-optimal",
+    "feasible": "Best found so far",
+    "infeasible": "No plan exists",
+    "goals_unreachable": "Goals out of reach",
+    "no_plan": "No plan found in time",
+    "invalid": "Input needs correcting",
+}
+
+_SENTENCES: dict[Status, str] = {
+    "optimal": "No plan does better at these settings.",
+    "within_gap": "",
+    "feasible": "This plan passed every check, but a longer search may find a better one.",
+    "infeasible": "No plan can meet the demand within the case's limits.",
+    "goals_unreachable": "Plans exist, but none meets these goals.",
+    "no_plan": "The search ended before it found a plan, which does not mean that there is none.",
+    "invalid": "Nothing was solved, because the input has errors.",
+}
+
+
+def status_sentence(result: Result) -> str:
+    """What the status means, and for a plan that is not proven optimal, how much better any plan could be."""
+    sentences = [_SENTENCES[result.status]]
+    if result.plan and result.status != "optimal":
+        sentences += [_cost_bound(result.gap), _score_bound(result)]
+    return " ".join(sentence for sentence in sentences if sentence)
+
+
+def gap_text(gap: float) -> str:
+    """A proven gap as a percentage, such as '0.12%'."""
+    return percent(_rounded_up(gap, 4), 2)
+
+
+def _cost_bound(gap: float | None) -> str:
+    if gap is None or gap >= 1:
+        return "Nothing is proven about its cost yet."
+    saving = f"more than {gap_text(gap)} cheaper" if gap else "cheaper"
+    return f"No plan with suppliers as good is {saving}."
+
+
+def _score_bound(result: Result) -> str:
+    if result.alpha is not None and result.alpha_bound is not None and result.alpha < result.alpha_bound:
+        bound = _rounded_up(result.alpha_bound, 3)
+        return f"No plan meets the goals better than α = {bound:.3f}, against this plan's {result.alpha:.3f}."
+    if result.plan and result.performance_bound is not None and result.plan.performance < result.performance_bound:
+        share = _rounded_up(result.case.network.performance_share(result.performance_bound), 4)
+        scope = " within the budget" if result.method == "budget" else ""
+        return f"No plan{scope} has supplier performance above {percent(share, 2)}."
+    return ""
+
+
+def _rounded_up(value: float, decimals: int) -> float:
+    return math.ceil(round(value * 10**decimals, 6)) / 10**decimals

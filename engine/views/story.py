@@ -1,0 +1,131 @@
+"""A plan in a few sentences. They hold the user's names as plain text, so a page must escape them."""
+
+from engine.case.case import Case
+from engine.model.goals import NOISE, Reach
+from engine.plan.plan import Plan
+from engine.views.changes import describe_moves
+from engine.views.headline import Headline, headline
+from engine.wording import counted, listed, money, number, percent
+
+
+def plan_story(
+    case: Case, plan: Plan, cheapest: Plan | None = None, best: Plan | None = None, reach: Reach | None = None
+) -> list[str]:
+    """What to buy and what it costs; demand left unmet; what it gains on the cheapest plan; what better would cost.
+
+    Without the plans at the two ends of the trade-off, `reach` gives a shorter comparison. A plan that cuts demand
+    is not compared, since the ends serve it all.
+    """
+    figures = headline(case.network, plan)
+    sentences = [_what_to_buy(case, plan, figures), unmet_sentence(case, plan, figures)]
+    if plan.served == 1:
+        sentences += [_against_cheapest(case, plan, cheapest, reach), _against_best(case, plan, best, reach)]
+    return [sentence for sentence in sentences if sentence]
+
+
+def unmet_sentence(case: Case, plan: Plan, figures: Headline) -> str:
+    """How much demand the plan does not meet, and why. It is '' if the plan meets all of it."""
+    if not figures.unmet:
+        return ""
+    amount = f"{number(figures.unmet)} {case.settings.unit} of demand ({_small(figures.unmet / figures.demand)})"
+    if case.network.paper_rules:
+        return f"It leaves {amount} unmet, as the paper's rules allow in the first period."
+    causes = []
+    if figures.short:
+        causes.append(f"shortages at {counted(plan.shortages['site'].nunique(), 'outlet')}")
+    if plan.served < 1:
+        causes.append(f"a cut of {_small(1 - plan.served)} under the demand tolerance")
+    return f"It leaves {amount} unmet, through {listed(causes)}."
+
+
+def describe_step(case: Case, before: Plan, after: Plan, before_name: str) -> str:
+    """'For 2.4% more than the cheapest plan (Rs 13,178), on-time delivery rises from … to …, by moving …'"""
+    moves = describe_moves(before, after)
+    price = _price_of_step(case, before.cost, after.cost, before_name)
+    return f"{price}, {_service_changes(case, before, after)}{', by ' if moves else ''}{moves}."
+
+
+def _what_to_buy(case: Case, plan: Plan, figures: Headline) -> str:
+    unit, currency = case.settings.unit, case.settings.currency
+    if not figures.bought:
+        return f"Nothing needs to be bought. The plan costs {money(plan.cost, currency)}."
+    volumes = plan.orders.groupby("supplier")["quantity"].sum()
+    source = str(volumes.idxmax())
+    if figures.suppliers > 1:
+        source = f"{figures.suppliers} suppliers, led by {source} with {percent(volumes.max() / figures.bought, 0)}"
+    return (
+        f"Buy {number(figures.bought)} {unit} in {counted(figures.orders, 'order')} from {source}. "
+        f"The whole plan costs {money(plan.cost, currency)}."
+    )
+
+
+def _against_cheapest(case: Case, plan: Plan, cheapest: Plan | None, reach: Reach | None) -> str:
+    if cheapest:
+        cost, performance = cheapest.cost, cheapest.performance
+    elif reach:
+        cost, performance = reach.lowest_cost, reach.lowest_performance
+    else:
+        return ""
+    if plan.cost <= cost * (1 + NOISE):
+        return "It is the cheapest plan found."
+    if cheapest:
+        return describe_step(case, cheapest, plan, "the cheapest plan")
+    price = _price_of_step(case, cost, plan.cost, "the cheapest plan")
+    return f"{price}, {_performance_change(case, performance, plan.performance)}."
+
+
+def _against_best(case: Case, plan: Plan, best: Plan | None, reach: Reach | None) -> str:
+    if best:
+        cost, performance = best.cost, best.performance
+    elif reach:
+        cost, performance = reach.highest_cost, reach.highest_performance
+    else:
+        return ""
+    if plan.performance >= performance - NOISE * abs(performance):
+        return "No plan found has better supplier performance."
+    now, then = _told_apart(*map(case.network.performance_share, (plan.performance, performance)))
+    difference = _difference(case, plan.cost, cost, "")
+    return f"The best suppliers would cost {difference}, and take supplier performance from {now} to {then}."
+
+
+def _price_of_step(case: Case, before: float, after: float, before_name: str) -> str:
+    if abs(after - before) <= NOISE * before:
+        return f"For the same cost as {before_name}"
+    return f"For {_difference(case, before, after, f' than {before_name}')}"
+
+
+def _difference(case: Case, before: float, after: float, than: str) -> str:
+    amount, side = money(abs(after - before), case.settings.currency), "more" if after >= before else "less"
+    return f"{_small(abs(after / before - 1))} {side}{than} ({amount})" if before else f"{amount} {side}{than}"
+
+
+def _service_changes(case: Case, before: Plan, after: Plan) -> str:
+    """The plain shares that move visibly, or failing those the performance score."""
+    old, new = headline(case.network, before), headline(case.network, after)
+    shares = [("on-time delivery", old.on_time, new.on_time), ("acceptance", old.acceptance, new.acceptance)]
+    if old.demand:
+        shares.append(("demand met", 1 - old.unmet / old.demand, 1 - new.unmet / new.demand))
+    changes = [_change(name, a, b) for name, a, b in shares if a is not None and b is not None and abs(a - b) >= 5e-4]
+    return listed(changes) or _performance_change(case, before.performance, after.performance)
+
+
+def _performance_change(case: Case, before: float, after: float) -> str:
+    if abs(after - before) <= NOISE * abs(before):
+        return "supplier performance stays the same"
+    return _change("supplier performance", *map(case.network.performance_share, (before, after)))
+
+
+def _change(name: str, before: float, after: float) -> str:
+    old, new = _told_apart(before, after)
+    return f"{name} {'rises' if after > before else 'falls'} from {old} to {new}"
+
+
+def _told_apart(first: float, second: float) -> tuple[str, str]:
+    """Two shares as percentages, with enough decimals to differ."""
+    decimals = next((count for count in range(1, 6) if percent(first, count) != percent(second, count)), 6)
+    return percent(first, decimals), percent(second, decimals)
+
+
+def _small(share: float) -> str:
+    """A share above 0 as a percentage that does not read as 0."""
+    return _told_apart(share, 0.0)[0]

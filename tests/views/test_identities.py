@@ -1,0 +1,96 @@
+"""Whatever the rules and options, the views add up to the plan."""
+
+import numpy as np
+import pytest
+
+from engine.plan.plan import COST_PARTS
+from engine.views.capacities import capacity_use
+from engine.views.costs import cost_breakdown, cost_by, cost_to_serve, cost_to_serve_by
+from engine.views.flows import SITE_TYPES, flow_links, flow_totals
+from engine.views.freight import alternatives, dispatch_list, lane_summary, loads
+from engine.views.headline import headline
+from engine.views.stock import stock_by_period
+from engine.views.suppliers import offer_use, purchase_list, supplier_summary
+from tests.views.plans import every_option, fish, solved
+
+CUT = dict(method="maxmin", demand_tolerance=0.2)
+RESULTS = {
+    "fish": fish,
+    "fish as published": lambda: fish("fish_paper.xlsx"),
+    "every option": every_option,
+    "paper rules": lambda: every_option(rules="paper"),
+    "demand cut": lambda: every_option(**CUT),
+    "demand cut under paper rules": lambda: fish(rules="paper", **CUT),
+    "caution": lambda: every_option(caution=1.0),
+}
+
+
+@pytest.fixture(params=[*RESULTS, "no demand"])
+def both(request):
+    if request.param == "no demand":
+        return solved(demand=[dict(outlet="O", demand=0)])
+    result = RESULTS[request.param]()
+    return result.case.network, result.plan
+
+
+def test_the_cases_here_use_what_they_are_meant_to():
+    plan = every_option().plan
+    assert all(plan.cost_parts[part] > 0 for part in COST_PARTS)
+    assert set(plan.freight["mode"]) == {"TL", "LTL", "TL+LTL"}
+    assert every_option(**CUT).plan.served < 1
+    assert fish(rules="paper", **CUT).plan.served < 1
+
+
+def test_every_split_of_the_cost_adds_up_to_each_part(both):
+    network, plan = both
+    served = cost_to_serve(network, plan)
+    by_product = cost_by(network, plan, "product")
+    for split in by_product, cost_by(network, plan, "period"), served, cost_to_serve_by(served, "outlet"):
+        assert split[list(COST_PARTS)].sum().to_dict() == pytest.approx(plan.cost_parts)
+        assert split["total"].sum() == pytest.approx(plan.cost)
+    assert served.groupby("product", observed=False)["total"].sum().tolist() == pytest.approx(list(by_product["total"]))
+    assert cost_breakdown(plan)["cost"].sum() == pytest.approx(plan.cost)
+
+
+def test_as_much_leaves_each_site_as_enters_it_under_any_filter(both):
+    network, plan = both
+    for product in (None, *network.names["product"][:2]):
+        for period in (None, *network.names["period"]):
+            links = flow_links(network, plan, product, period)
+            for site in SITE_TYPES.keys() - {"supplier"}:
+                entering = links[links["target_type"] == site].groupby("target")["quantity"].sum()
+                leaving = links[links["source_type"] == site].groupby("source")["quantity"].sum()
+                assert entering.to_dict() == pytest.approx(leaving.to_dict()), (site, product, period)
+
+
+def test_the_views_agree_on_what_is_bought_and_sold(both):
+    network, plan = both
+    figures, totals, stock = headline(*both), flow_totals(flow_links(*both)), stock_by_period(*both)
+    assert [figures.bought, totals["bought"]] == pytest.approx([plan.orders["quantity"].sum()] * 2)
+    assert [totals["sold"], stock["sold"].sum(), cost_to_serve(*both)["sold"].sum()] == pytest.approx(
+        [figures.sold] * 3
+    )
+    assert figures.sold + figures.unmet == pytest.approx(network.total_demand)
+    assert stock["unmet"].sum() == pytest.approx(figures.unmet)
+
+
+def test_the_purchase_list_costs_what_the_plan_says(both):
+    plan, use = both[1], offer_use(*both)
+    orders = purchase_list(use)
+    assert len(orders) == len(plan.orders)
+    assert orders["order_cost"].sum() == pytest.approx(plan.cost_parts["ordering"])
+    for spend in orders["spend"], supplier_summary(use)["spend"]:
+        assert spend.sum() == pytest.approx(plan.cost_parts["purchase"])
+
+
+def test_loads_add_up_and_no_single_mode_is_cheaper_within_its_limits(both):
+    plan, rows = both[1], loads(*both)
+    assert lane_summary(rows)["cost"].sum() == pytest.approx(plan.cost_parts["freight"])
+    assert dispatch_list(*both)["weight"].sum() == pytest.approx(rows["weight"].sum())
+    assert np.allclose(rows["truck_weight"] + rows["ltl_weight"], rows["weight"])
+    assert all(other.saving >= 0 or other.over_limit for other in alternatives(rows))
+
+
+def test_no_capacity_is_shown_as_exceeded(both):
+    use = capacity_use(*both)
+    assert (use["used"] <= use["capacity"] * (1 + 1e-6)).all()
