@@ -1,0 +1,159 @@
+"""An answer that keeps up with settings as they change: picked at once, and improved in the background."""
+
+import threading
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from engine.case.case import Case
+from engine.case.settings import Settings
+from engine.jobs.job import Job
+from engine.jobs.pool import POOL, Pool
+from engine.jobs.tasks import news_of
+from engine.problems import FreshplanError
+from engine.solving.findings import Findings
+from engine.solving.frontier import search_frontier
+from engine.solving.result import Result
+from engine.solving.search import search
+from engine.solving.verdict import pick
+
+SETTLING = 0.4
+"""Seconds that a new setting must stand before it is searched, so that a moving slider starts nothing."""
+
+_HANDOVER = 1.0
+"""Seconds that a search for an outdated setting has to end by itself, which keeps its worker warm."""
+
+
+@dataclass(eq=False)
+class Knowledge:
+    """What has been found about one network, and which work on it is finished."""
+
+    findings: Findings = field(default_factory=Findings)
+    done: set["Step"] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One piece of background work: the search for some settings, or the frontier."""
+
+    kind: str
+    settings: Settings | None = None
+
+
+FRONTIER = Step("frontier")
+
+
+class LiveAnswer:
+    """Runs one job at a time: first the search for the current settings, then the frontier.
+
+    A job only ever adds to the findings of the network it was started for, and the answer is always picked from
+    those afresh. So a late result can improve the answer to a newer setting, but never stand in for it.
+    """
+
+    def __init__(self, case: Case, known: Knowledge | None = None, pool: Pool = POOL) -> None:
+        self.case, self._pool = case, pool
+        self.job: Job[Any] | None = None
+        self.step: Step | None = None
+        self.error: FreshplanError | None = None
+        self.halted = False
+        self._known = {case.settings.network_key: known or Knowledge()}
+        self._working_on: Knowledge | None = None
+        self._changed = threading.Condition()
+        with self._changed:
+            self._advance()
+
+    @property
+    def knowledge(self) -> Knowledge:
+        return self._known.setdefault(self.case.settings.network_key, Knowledge())
+
+    @property
+    def is_answering(self) -> bool:
+        """Whether the answer to the current settings is still being worked on."""
+        with self._changed:
+            return self.job is not None and self._wanted() not in (None, FRONTIER)
+
+    def result(self) -> Result:
+        with self._changed:
+            case, findings = self.case, self.knowledge.findings
+        return pick(case, findings)
+
+    def follow(self, case: Case) -> None:
+        """Turn to the same tables under other settings."""
+        with self._changed:
+            self.case, self.halted, self.error = case, False, None
+            self._advance(delay=SETTLING)
+
+    def stop(self) -> None:
+        """Keep the best so far, and start nothing until `follow` or `resume`."""
+        with self._changed:
+            self.halted = True
+            if self.job:
+                self.job.stop()
+            else:
+                self._pool.rest()
+
+    def close(self) -> None:
+        """Stop at once."""
+        with self._changed:
+            self.stop()
+            if self.job:
+                self.job.cancel()
+
+    def resume(self, again: bool = False) -> None:
+        """Go on after a stop or an error. `again` also repeats the searches that ran to their end."""
+        with self._changed:
+            if again:
+                self.knowledge.done -= {Step("search", self.case.settings), FRONTIER}
+            self.halted, self.error = False, None
+            self._advance()
+
+    def wait(self, seconds: float | None = None, for_frontier: bool = False) -> bool:
+        """True if the answer, and if asked the frontier, is finished within this time."""
+        with self._changed:
+            return self._changed.wait_for(lambda: not (self.job if for_frontier else self.is_answering), seconds)
+
+    def _wanted(self) -> Step | None:
+        steps = [Step("search", self.case.settings)]
+        if self.knowledge.findings.full_plans:
+            steps.append(FRONTIER)
+        return next((step for step in steps if step not in self.knowledge.done), None)
+
+    def _advance(self, delay: float = 0.0) -> None:
+        step, knowledge = self._wanted(), self.knowledge
+        if self.job is None:
+            if step and not self.halted:
+                self._start(step, knowledge, delay)
+        elif knowledge is not self._working_on or (step != self.step and self._may_interrupt()):
+            self.job.stop(_HANDOVER)
+
+    def _may_interrupt(self) -> bool:
+        """Every setting needs the two ends of the trade-off, so the first search for them runs on."""
+        return self.step == FRONTIER or self.knowledge.findings.reach is not None
+
+    def _start(self, step: Step, knowledge: Knowledge, delay: float) -> None:
+        task = partial(news_of, search_frontier if step == FRONTIER else search, self.case, knowledge.findings)
+        self.step, self._working_on = step, knowledge
+        take = partial(self._take, step, knowledge)
+        self.job = Job(task, on_change=take, delay=delay, spare=step == FRONTIER, pool=self._pool)
+
+    def _take(self, step: Step, knowledge: Knowledge, job: Job[Any]) -> None:
+        with self._changed:
+            if isinstance(job.value, Findings):
+                # Automatic levels are set for good, so they are not taken from a search that was cut short.
+                news = replace(job.value, reach=None) if job.stopped else job.value
+                knowledge.findings = knowledge.findings.merged(news)
+            if job.is_over:
+                self._finish(step, knowledge, job)
+            elif not job.stopped:
+                self._advance()
+            self._changed.notify_all()
+
+    def _finish(self, step: Step, knowledge: Knowledge, job: Job[Any]) -> None:
+        self.job = self.step = None
+        if job.error and not job.stopped:
+            self.error, self.halted = job.error, True
+        elif not job.stopped:
+            knowledge.done.add(step)
+        if self.halted:
+            self._pool.rest()
+        self._advance(delay=SETTLING if job.stopped else 0.0)

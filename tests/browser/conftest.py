@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.browser.harness import LAPTOP, Visitor, chromium, find_chromium, serve
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if Path(__file__).parent in item.path.parents:
+            item.add_marker(pytest.mark.browser)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not find_chromium():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, server):
+    """`visit("Freight")` is a new visitor at that deep link. None may load from elsewhere or cause a traceback."""
+    visitors = []
+    logged = len(server.log.read_text())
+
+    def arrive(path="", size=LAPTOP):
+        visitors.append(Visitor(browser, server.url, size))
+        return visitors[-1].open(path)
+
+    yield arrive
+    for visitor in visitors:
+        visitor.close()
+        assert [url for url in visitor.requests if url.startswith("http") and not url.startswith(server.url)] == []
+    assert "Traceback" not in server.log.read_text()[logged:]

@@ -1,0 +1,189 @@
+"""A real server and a real browser, for tests, benchmarks and screenshots."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+LAPTOP, TABLET = (1366, 768), (820, 1180)
+PATIENCE = 90_000
+"""Milliseconds. Only a failure waits this long."""
+
+_QUIET = ("--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update")
+
+
+def find_chromium() -> str | None:
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: subprocess.Popen[bytes]
+    temporary: Path
+    log: Path
+
+
+@contextmanager
+def serve(folder: Path, *flags: str) -> Iterator[Server]:
+    """The dashboard on a free port, started from `folder`, which also takes its log and temporary files."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    temporary, log = folder / "temporary files", folder / "server.log"
+    temporary.mkdir()
+    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), f"--server.port={port}"]
+    environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(temporary))
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [*command, "--server.headless=true", *flags], cwd=folder, env=environment, stdout=output, stderr=output
+        )
+    try:
+        while not _answers(f"http://localhost:{port}/_stcore/health"):
+            if process.poll() is not None:
+                raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield Server(f"http://localhost:{port}", process, temporary, log)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _answers(url: str) -> bool:
+    with suppress(OSError), build_opener(ProxyHandler({})).open(url, timeout=5):
+        return True
+    return False
+
+
+class Visitor:
+    """One person at the dashboard. Each action returns once the page has been redrawn and the search has ended."""
+
+    def __init__(self, browser: Browser, url: str, size: tuple[int, int] = LAPTOP) -> None:
+        self.url = url
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context.set_default_timeout(PATIENCE)
+        self.page: Page = self.context.new_page()
+        self.requests: list[str] = []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+
+    def close(self) -> None:
+        self.context.close()
+
+    def open(self, path: str = "") -> "Visitor":
+        """Follow a deep link, which starts a new session."""
+        self.page.goto(f"{self.url}/{path}")
+        self.settle()
+        return self
+
+    @property
+    def main(self) -> Locator:
+        return self.page.get_by_test_id("stMain")
+
+    def drawn(self) -> None:
+        """Wait until the page is whole, and fail if it met an exception."""
+        self.page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+        expect(self.page.locator('[data-stale="true"], [data-testid="stSkeleton"]')).to_have_count(0)
+        assert not self.page.get_by_test_id("stException").count(), "The page failed. See the server's log."
+
+    def settle(self) -> None:
+        """Wait until the search has ended too."""
+        self.page.locator('[data-busy="0"], [data-testid="stException"]').first.wait_for(state="attached")
+        self.drawn()
+
+    @contextmanager
+    def redrawing(self, settle: bool = True) -> Iterator[None]:
+        """Wrap an action that makes the server draw the page again."""
+        mark = self.page.locator("[data-redraw]")
+        before = mark.get_attribute("data-redraw") or ""
+        yield
+        expect(mark).not_to_have_attribute("data-redraw", before)
+        self.settle() if settle else self.drawn()
+
+    def go(self, title: str, settle: bool = True) -> None:
+        with self.redrawing(settle):
+            self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
+            expect(self.page.get_by_role("heading", name=title, level=1)).to_be_visible()
+
+    def click(self, button: str, settle: bool = True) -> None:
+        with self.redrawing(settle):
+            self.page.get_by_role("button", name=button).first.click()
+
+    def enter(self, label: str, value: object, settle: bool = True) -> None:
+        with self.redrawing(settle):
+            field = self.page.get_by_label(label).and_(self.page.locator("input"))
+            field.fill(str(value))
+            field.press("Enter")
+
+    def choose(self, label: str, option: str, settle: bool = True) -> None:
+        with self.redrawing(settle):
+            self.page.get_by_role("combobox", name=label).click()
+            self.page.get_by_role("option", name=option, exact=True).click()
+
+    @property
+    def slider(self) -> Locator:
+        return self.page.locator(".st-key-cost_weight").get_by_role("slider")
+
+    def slide(self, percent: int, settle: bool = True) -> None:
+        """Click the track of the weight slider at about this value."""
+        with self.redrawing(settle):
+            self.page.mouse.click(*self.slider_position(percent))
+
+    def slider_position(self, percent: int) -> tuple[float, float]:
+        track = self.page.locator(".st-key-cost_weight [data-orientation] [data-orientation]").first.bounding_box()
+        assert track
+        return track["x"] + min(max(track["width"] * percent / 100, 0.5), track["width"] - 0.5), track[
+            "y"
+        ] + 0.5 * track["height"]
+
+    def upload(self, *files: Path, settle: bool = True) -> None:
+        """Upload on the Data page, and stay there."""
+        if not self.page.locator("input[type=file]").count():
+            self.go("Data", settle=False)
+        self.page.locator("input[type=file]").wait_for(state="attached")
+        uploader = self.page.locator('[class*="st-key-upload-"]').element_handle()
+        self.page.locator("input[type=file]").set_input_files(files)
+        self.page.wait_for_function("old => !old.isConnected", arg=uploader)
+        self.settle() if settle else self.drawn()
+
+    def download(self, button: str, folder: Path) -> Path:
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=button).first.click()
+        path = folder / started.value.suggested_filename
+        started.value.save_as(path)
+        return path
+
+    def figure(self, label: str) -> Locator:
+        """The value on the card with this label."""
+        card = self.page.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label, exact=True))
+        return card.first.get_by_test_id("stMetricValue")
+
+    def screenshot(self, path: Path, whole: bool = False) -> None:
+        """With `whole`, the window is stretched to the page's full height for the picture."""
+        size = self.page.viewport_size
+        assert size
+        if whole:
+            height = self.main.evaluate("main => main.scrollHeight")
+            self.page.set_viewport_size({"width": size["width"], "height": max(height, size["height"])})
+        self.page.mouse.move(size["width"] - 1, 0)
+        self.page.wait_for_timeout(800)  # Plotly draws, and fonts arrive, after the script has ended.
+        self.page.screenshot(path=path)
+        self.page.set_viewport_size(size)

@@ -1,0 +1,164 @@
+"""The sidebar. The case's settings are the truth: each widget shows one of them, and changes it."""
+
+from collections.abc import Callable
+from dataclasses import astuple
+from typing import Any
+
+import streamlit as st
+
+from engine.case.settings import LEVEL_FIELDS, SETTINGS
+from engine.problems import CaseError
+from engine.wording import money, number, percent
+from ui.text import plain
+from ui.workspace import Workspace, current
+
+METHODS = {
+    "fgp": "Balance the two goals",
+    "maxmin": "Meet both goals equally",
+    "weighted": "Stay within both limits",
+    "auto": "Within limits, else balance",
+    "cheapest": "Lowest cost",
+    "best": "Best suppliers",
+    "budget": "Best suppliers for a budget",
+}
+WEIGHTED_METHODS = ("fgp", "weighted", "auto")
+
+_METHOD_HELP = """
+- **Balance the two goals** (`fgp`) keeps the larger weighted shortfall from your aims as small as it can.
+- **Meet both goals equally** (`maxmin`) raises whichever goal is met least. It has no weights.
+- **Stay within both limits** (`weighted`) uses the weights, and never passes a limit.
+- **Within limits, else balance** (`auto`) tries that first, as the paper does.
+- **Lowest cost** (`cheapest`) and **Best suppliers** (`best`) are the two ends of the trade-off.
+- **Best suppliers for a budget** (`budget`) spends up to a total that you give.
+"""
+_RULES = {"standard": "Standard", "paper": "As printed in the paper"}
+_LEVELS = {
+    "cost_aspiration": "Cost to aim for",
+    "cost_tolerance": "Highest acceptable cost",
+    "performance_aspiration": "Score to aim for",
+    "performance_tolerance": "Lowest acceptable score",
+}
+
+
+def change(**settings: Any) -> None:
+    """Change settings from a callback. A value that is refused is reported, and its widget goes back."""
+    try:
+        current().change(**settings)
+    except CaseError as error:
+        st.toast(plain(error.problems[0].message), icon=":material/error:")
+
+
+def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments of a widget that shows `value`, and calls `apply` with what the user enters."""
+    # Writing an unchanged value would pull the widget out from under the user's hand.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: apply(st.session_state[key]), "persist_state": "session"}
+
+
+def _setting(workspace: Workspace, field: str) -> dict[str, Any]:
+    value = getattr(workspace.case.settings, field)
+    typed = value if value is None else SETTINGS[field].type(value)
+    return bound(field, typed, lambda entered: change(**{field: entered}))
+
+
+def sidebar(workspace: Workspace) -> None:
+    with st.sidebar:
+        _weight(workspace)
+        _method(workspace)
+        with st.expander("Goal levels", expanded=True):
+            _levels(workspace)
+        with st.expander("Rules and search"):
+            _rules_and_search(workspace)
+
+
+def _set_weight(weight: int) -> None:
+    method = current().case.settings.method
+    change(cost_weight=weight / 100, method=method if method in WEIGHTED_METHODS else "fgp")
+
+
+def _weight(workspace: Workspace) -> None:
+    settings = workspace.case.settings
+    with st.container(gap=None):
+        st.slider(
+            "Weight on cost",
+            0,
+            100,
+            format="%d%%",
+            help="How much cost matters to you. The rest of the weight goes to supplier performance.",
+            **bound("cost_weight", round(100 * settings.cost_weight), _set_weight),
+        )
+        with st.container(horizontal=True, horizontal_alignment="distribute"):
+            st.caption("Better suppliers", width="content")
+            st.caption("Lower cost", width="content")
+        if settings.method not in WEIGHTED_METHODS:
+            st.caption("This method has no weights. Move the slider to balance the two goals again.")
+
+
+def _set_method(method: str) -> None:
+    workspace = current()
+    budget, plan = workspace.case.settings.budget, workspace.result.plan
+    if method == "budget" and budget is None:
+        budget = plan.cost if plan else 0.0
+    change(method=method, budget=budget)
+
+
+def _method(workspace: Workspace) -> None:
+    settings = workspace.case.settings
+    chosen = bound("method", settings.method, _set_method)
+    st.selectbox("Method", METHODS, format_func=METHODS.__getitem__, help=_METHOD_HELP, filter_mode=None, **chosen)
+    if settings.method == "budget":
+        unit = f" ({settings.currency})" if settings.currency else ""
+        st.number_input(plain(f"Budget{unit}"), 0.0, step=1000.0, format="%.2f", **_setting(workspace, "budget"))
+    if settings.method in ("maxmin", "weighted", "auto"):
+        _share(workspace, "Demand that may be left out (%)", "demand_tolerance", step=1.0)
+
+
+def _levels(workspace: Workspace) -> None:
+    settings, reach = workspace.case.settings, workspace.result.reach
+    automatic = dict(zip(LEVEL_FIELDS, astuple(reach), strict=True)) if reach else {}
+    ranges = ["", ""]
+    if reach:
+        costs = (money(cost, settings.currency) for cost in (reach.lowest_cost, reach.highest_cost))
+        scores = (reach.lowest_performance, reach.highest_performance)
+        shares = (percent(workspace.case.network.performance_share(score)) for score in scores)
+        ranges = [
+            f"Plans cost {' to '.join(costs)}.",
+            f"Plans score {' to '.join(map(number, scores))} ({' to '.join(shares)}).",
+        ]
+    with st.container(gap="xsmall"):
+        for fields, reachable in zip((LEVEL_FIELDS[:2], LEVEL_FIELDS[2:]), ranges, strict=True):
+            for field in fields:
+                st.number_input(
+                    plain(f"{_LEVELS[field]} ({SETTINGS[field].symbol})"),
+                    0.0,
+                    value=None,
+                    format="%.12g",
+                    placeholder=f"Automatic: {number(automatic[field])}" if automatic else "Automatic",
+                    help=f"{SETTINGS[field].name}. {SETTINGS[field].help} Leave it empty to have it set for you.",
+                    **_setting(workspace, field),
+                )
+            st.caption(plain(reachable))
+        if any(level is not None for level in settings.typed_levels):
+            st.button("Make all automatic", on_click=clear_levels, type="tertiary", icon=":material/restart_alt:")
+
+
+def clear_levels() -> None:
+    change(**dict.fromkeys(LEVEL_FIELDS))
+
+
+def _share(workspace: Workspace, text: str, field: str, step: float) -> None:
+    shown = round(100.0 * getattr(workspace.case.settings, field), 8)
+    entry = bound(field, shown, lambda entered: change(**{field: entered / 100}))
+    st.number_input(text, 0.0, 100.0, step=step, format="%g", help=SETTINGS[field].help, **entry)
+
+
+def _rules_and_search(workspace: Workspace) -> None:
+    rules = _setting(workspace, "rules")
+    st.radio("Rules", _RULES, format_func=_RULES.__getitem__, help=SETTINGS["rules"].help, **rules)
+    suppliers = _setting(workspace, "max_suppliers")
+    st.number_input("Suppliers per product and delivery", 1, help=SETTINGS["max_suppliers"].help, **suppliers)
+    _share(workspace, "Stop within this of the lowest cost (%)", "gap", step=0.25)
+    st.number_input("Time limit (seconds)", 0.0, step=10.0, format="%g", **_setting(workspace, "time_limit"))
+    names = {"cbc": "CBC", "highs": "HiGHS"}
+    st.radio("Solver", names, format_func=names.__getitem__, horizontal=True, **_setting(workspace, "solver"))

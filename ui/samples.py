@@ -1,0 +1,32 @@
+"""The cases that come with the product."""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from engine.case.case import Case
+from engine.reading import read_case
+from ui import ROOT
+
+
+class Sample(NamedTuple):
+    file: str
+    title: str
+    about: str
+
+    @property
+    def path(self) -> Path:
+        return ROOT / "sample_data" / self.file
+
+
+FISH = Sample("fish.xlsx", "Fish", "The fish network of Gandhi and Jha (2014). Two of its supplier scores are assumed.")
+SAMPLES = (
+    FISH,
+    Sample("fish_paper.xlsx", "Fish, as published", "The same network under the paper's own rules and goal levels."),
+    Sample("produce.xlsx", "Produce", "A larger, made-up network with stock, lead times and minimum orders."),
+)
+
+
+@cache
+def sample_case(sample: Sample) -> Case:
+    return read_case(sample.path)

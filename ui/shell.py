@@ -1,0 +1,71 @@
+"""What every page starts with: navigation, the shared controls, the state of the search, and the download."""
+
+import time
+from functools import partial
+
+import streamlit as st
+
+from engine.plan.plan import Plan
+from engine.reporting.case_workbook import case_workbook
+from engine.solving.result import Result
+from ui import ROOT, controls, status, widgets
+from ui.text import file_name, plain
+from ui.workspace import Workspace, current
+
+PAGES = {
+    "Overview": "app.py",
+    "Trade-off": "pages/Trade-off.py",
+    "Suppliers": "pages/Suppliers.py",
+    "Freight": "pages/Freight.py",
+    "Flows and stock": "pages/Flows.py",
+    "What if": "pages/What-if.py",
+    "Data": "pages/Data.py",
+    "Paper": "pages/Paper.py",
+}
+_FIRST_WAIT = 8.0
+"""Seconds that a new visitor waits for the opening sample's answer, rather than see an empty page."""
+
+
+def open_page(title: str, follow_findings: bool = False) -> Workspace:
+    """Draw the frame of a page. With `follow_findings` it is redrawn for every new plan, not only a better one."""
+    st.set_page_config(f"{title} · Freshplan", ROOT / "ui" / "icon.svg", layout="wide", initial_sidebar_state=290)
+    st.html(ROOT / "ui" / "style.css")
+    is_new = "workspace" not in st.session_state
+    workspace = current()
+    if is_new:
+        workspace.live.wait(_FIRST_WAIT)
+    workspace.refresh()
+    controls.sidebar(workspace)
+    with st.container(horizontal=True, gap="xxsmall", key="navigation"):
+        for name, script in PAGES.items():
+            if (ROOT / script).exists():
+                st.page_link(script, label=name)
+    with st.container(horizontal=True, vertical_alignment="center", key="status"):
+        st.title(title, anchor=False, width="content")
+        st.caption(plain(workspace.case.settings.name), width="content")
+        status.search_status(workspace, follow_findings)
+        _download(workspace.result)
+    # Lets a script that drives the browser tell one redraw from the next, and know when the search has ended.
+    st.html(f'<span data-redraw="{time.monotonic_ns()}" data-busy="{workspace.is_busy:d}"></span>')
+    if workspace.live.error:
+        st.error(plain(workspace.live.error), icon=":material/error:")
+    return workspace
+
+
+def need_plan(workspace: Workspace) -> tuple[Result, Plan]:
+    """The result and its plan. Without a plan, this says why and ends the page."""
+    result = workspace.result
+    if result.plan is None:
+        if workspace.is_answering:
+            st.info("Looking for a first plan. It will appear here.", icon=":material/hourglass_top:")
+        else:
+            widgets.problems(result.problems)
+        st.stop()
+    return result, result.plan
+
+
+def _download(result: Result) -> None:
+    name = file_name(result.case.settings.name, "plan")
+    widgets.download(
+        "Download plan", partial(case_workbook, result.case), name, type="primary", disabled=result.plan is None
+    )

@@ -1,0 +1,26 @@
+"""Users' text stays text. Streamlit reads Markdown nearly everywhere, and Plotly reads HTML tags."""
+
+import html
+import re
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+_SPOTTED_AFTER_ESCAPING = re.compile(r"(?<=:)(?=[\w/+-])|(?<=www)(?=\.)|(?<=@)|(?<=[-<>])(?=[->=] )", re.IGNORECASE)
+"""Inside web addresses, :icons: and arrows, which are converted even when their characters are escaped."""
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """For labels, captions, alerts, metrics and `st.markdown`. Tables and drop-down lists need no escaping."""
+    line = " ".join(str(text).split())
+    return _PUNCTUATION.sub(r"\\\1", _SPOTTED_AFTER_ESCAPING.sub(_WORD_JOINER, line))
+
+
+def label(text: object) -> str:
+    """For anything that Plotly draws: names of traces, categories, titles and hover text."""
+    return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def file_name(title: str, kind: str, suffix: str = "xlsx") -> str:
+    """'Fish case', 'plan' gives 'Fish-case-plan.xlsx', with nothing that a file system could object to."""
+    words = re.findall(r"\w+", title)
+    return f"{'-'.join(words)[:60] or 'freshplan'}-{kind}.{suffix}"

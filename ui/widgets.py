@@ -1,0 +1,99 @@
+"""Small things that several pages show. Each takes plain text, and escapes it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from engine.case import schema
+from engine.case.case import Case
+from engine.problems import Problem
+from ui.text import plain
+
+_ALERTS = {"error": st.error, "warning": st.warning, "info": st.info}
+_ICONS = {"error": ":material/error:", "warning": ":material/warning:", "info": ":material/info:"}
+_MOST_ALERTS = 4
+_KEY_NAMES = {key.field: key.name for key in schema.KEYS}
+
+WHOLE, DECIMAL, PERCENT = "%,.0f", "%,.2f", "percent"
+"""Formats for `table`."""
+
+
+class Figure(NamedTuple):
+    """A headline number, already worded, with a line beneath it."""
+
+    label: str
+    value: str
+    note: str = ""
+    help: str = ""
+
+
+def figures(items: Iterable[Figure]) -> None:
+    """A row of cards, which wraps on a narrow screen."""
+    with st.container(horizontal=True):
+        for item in items:
+            st.metric(
+                plain(item.label),
+                plain(item.value),
+                delta_description=plain(item.note) or None,
+                help=plain(item.help) or None,
+                border=True,
+                height="stretch",
+            )
+
+
+def section(title: str, note: str = "", help: str = "") -> None:
+    with st.container(gap=None):
+        st.subheader(plain(title), anchor=False, help=plain(help) or None)
+        if note:
+            st.caption(plain(note))
+
+
+def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **options: Any) -> None:
+    """A table under the frame's own headers. Numbers not in `formats` get grouped thousands and two decimals."""
+    numbers = {str(name): WHOLE for name in frame.select_dtypes("integer")}
+    numbers |= {str(name): DECIMAL for name in frame.select_dtypes("floating")} | dict(formats or {})
+    columns = {name: st.column_config.NumberColumn(format=format) for name, format in numbers.items()}
+    st.dataframe(frame, hide_index=True, column_config=columns, placeholder="", **options)
+
+
+def filters(case: Case, keys: Sequence[str], page: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
+    """A row of filters on these key fields. Returns what applies them to any frame, by the columns that it has."""
+    chosen: dict[str, list[str]] = {}
+    if keys := [key for key in keys if len(case.names[key]) > 1]:
+        with st.container(horizontal=True):
+            for key in keys:
+                state = f"filter-{page}-{key}-{hash(case.names[key])}"
+                chosen[key] = st.multiselect(
+                    _KEY_NAMES[key], case.names[key], placeholder="All", key=state, persist_state="session"
+                )
+
+    def narrow(frame: pd.DataFrame) -> pd.DataFrame:
+        for key, names in chosen.items():
+            if names and key in frame:
+                frame = frame[frame[key].isin(names)]
+        return frame
+
+    return narrow
+
+
+def problems(found: Sequence[Problem]) -> None:
+    """The first few as alerts, each with its place, and all of them in a table if there are more."""
+    several_files = len({problem.place.file for problem in found} - {None}) > 1
+    for problem in found[:_MOST_ALERTS]:
+        place = str(problem.place)
+        if several_files and problem.place.file not in (None, place):
+            place = f"{problem.place.file}, {place}"
+        text = f"**{plain(place)}**&ensp;{plain(problem.message)}" if place else plain(problem.message)
+        _ALERTS[problem.severity](text, icon=_ICONS[problem.severity])
+    if len(found) > _MOST_ALERTS:
+        with st.expander(f"All {len(found):,} messages"):
+            rows = [(p.severity.capitalize(), p.place.file, p.place.sheet, p.place.cell, p.message) for p in found]
+            frame = pd.DataFrame(rows, columns=["Kind", "File", "Sheet", "Cell", "What is wrong, and what to do"])
+            table(frame.dropna(axis="columns", how="all"), row_height=56)
+
+
+def download(text: str, content: Callable[[], bytes], name: str, **options: Any) -> None:
+    """A download that is made when it is clicked. `content` cannot see the session, so bind its inputs first."""
+    st.download_button(plain(text), content, name, on_click="ignore", icon=":material/download:", **options)

@@ -1,0 +1,100 @@
+"""All that one visitor has: a case, its answer, and the jobs that pages have started for it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from engine.case import schema
+from engine.case.case import Case
+from engine.jobs.job import Job
+from engine.jobs.live import FRONTIER, Knowledge, LiveAnswer
+from engine.solving.findings import Findings
+from engine.solving.result import Result
+from ui.samples import FISH, sample_case
+
+_OPENING = Knowledge()
+"""What is known about the opening sample. The first visitor's search fills it, and later visitors start from it."""
+
+
+class Workspace:
+    """`result` is picked once per redraw, so that every figure on the page and the download show one plan."""
+
+    def __init__(self) -> None:
+        self.live = LiveAnswer(sample_case(FISH), replace(_OPENING, done=set(_OPENING.done)))
+        self.result: Result = self.live.result()
+        self.findings = Findings()
+        self.is_busy = self.is_answering = True
+        self.is_sample = True
+        self.edition = 0
+        """Goes up whenever the tables change. Put it in the key of any widget that holds on to their rows."""
+        self.jobs: dict[str, Job[Any]] = {}
+        self._opening = self.live.knowledge
+        self._away = False
+
+    @property
+    def case(self) -> Case:
+        return self.live.case
+
+    def refresh(self) -> None:
+        self.is_busy, self.is_answering = self.live.job is not None, self.live.is_answering
+        self.findings, self.result = self.live.knowledge.findings, self.live.result()
+        if FRONTIER in self._opening.done and not _OPENING.done:
+            _OPENING.findings, _OPENING.done = self._opening.findings, set(self._opening.done)
+
+    def change(self, **settings: Any) -> None:
+        """Raises CaseError for a value that is out of range."""
+        self.live.follow(self.case.with_settings(**settings))
+
+    def replace_case(self, case: Case, is_sample: bool = False) -> None:
+        """The plans found and the pages' jobs are kept only if nothing but settings and scenarios differ."""
+        self.edition += 1
+        self.is_sample = is_sample
+        if _same_network(case, self.case):
+            self.live.follow(case)
+        else:
+            self._end_work()
+            self.jobs.clear()
+            self.live = LiveAnswer(case)
+
+    def start(self, name: str, task: Callable[..., Any]) -> Job[Any]:
+        """Run `task(control=...)` in the background as `jobs[name]`, in place of any job of that name."""
+        if name in self.jobs:
+            self.jobs[name].cancel()
+        self.jobs[name] = Job(task)
+        return self.jobs[name]
+
+    def leave(self) -> None:
+        self._away = not self.live.halted
+        self._end_work()
+
+    def come_back(self) -> None:
+        if self._away:
+            self._away = False
+            self.live.resume()
+
+    def _end_work(self) -> None:
+        for job in self.jobs.values():
+            if not job.is_over:
+                job.cancel()
+        self.live.close()
+
+
+def _same_network(one: Case, other: Case) -> bool:
+    sheets = (name for name in schema.SHEETS if name != schema.SCENARIOS.name)
+    return one.names == other.names and all(one.tables[name].equals(other.tables[name]) for name in sheets)
+
+
+@st.cache_resource(scope="session", on_release=Workspace.leave, show_spinner=False)
+def _while_connected(_workspace: Workspace, identity: int) -> Workspace:
+    """Streamlit releases this when the tab closes or loses its connection, and calls it again if that returns."""
+    _workspace.come_back()
+    return _workspace
+
+
+def current() -> Workspace:
+    """This visitor's workspace. Callbacks of widgets may use it too."""
+    if "workspace" not in st.session_state:
+        st.session_state.workspace = Workspace()
+    return _while_connected(st.session_state.workspace, id(st.session_state.workspace))
