@@ -8,12 +8,20 @@ import time
 from collections.abc import Sequence
 from importlib import metadata
 
-from engine.cli import app, check, frontier, solve, template
+from engine.cli import app, check, compare, frontier, solve, stress, template
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reporting.json import refusal_json
 
-COMMANDS = {"app": app, "template": template, "check": check, "solve": solve, "frontier": frontier}
+COMMANDS = {
+    "app": app,
+    "template": template,
+    "check": check,
+    "solve": solve,
+    "frontier": frontier,
+    "compare": compare,
+    "stress": stress,
+}
 INTERRUPTED = 130
 
 

@@ -1,0 +1,85 @@
+"""Caution: what it costs to plan for more than the crisp demand, and what fill rate that buys."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from engine.analysis.comparison import Comparison
+from engine.analysis.demand import Draws, with_spread
+from engine.analysis.stress import StressTest, stress_plan
+from engine.analysis.variants import Batch, Results
+from engine.case.case import Case
+from engine.solving.control import Control
+from engine.wording import percent
+
+STEPS = (0.0, 0.25, 0.5, 0.75, 1.0)
+_FIGURES = ("fill_rate", "run_out_chance", "waste", "left_over")
+
+
+@dataclass(frozen=True)
+class _Cautious:
+    caution: float
+
+    @property
+    def name(self) -> str:
+        return f"Caution {percent(self.caution, 0)}"
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        return (f"Plans for {percent(self.caution, 0)} of the way from the crisp demand to the high demand",)
+
+    def apply(self, case: Case) -> Case:
+        return case.with_settings(caution=self.caution)
+
+
+@dataclass(frozen=True, eq=False)
+class CautionSteps:
+    """A plan for each of STEPS, and the stress test of each that has one. All face the very same draws."""
+
+    comparison: Comparison
+    draws: Draws
+    tests: tuple[StressTest | None, ...] = field(repr=False)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        meaning = (
+            "Caution 0% plans for the crisp demand, (low + 2 × likely + high) / 4, and 100% for the high demand. "
+            "Every step's plan faces the same draws. 'Runs out' is the chance that an outlet runs out of a product "
+            "in a given period."
+        )
+        return meaning, *next((test.assumptions for test in self.tests if test), ()), *self.comparison.basis
+
+    def table(self) -> pd.DataFrame:
+        """For each step: the planned cost and how it fares, with the cost and fill rate that the step itself adds."""
+        plans = self.comparison.table()
+        fared = pd.DataFrame([test.overall if test else {} for test in self.tests], columns=list(_FIGURES), dtype=float)
+        margin = plans["gap"] * plans["cost"]
+        step_cost = plans["cost"].diff()
+        margin = margin.combine(margin.shift(), max)
+        return pd.concat([plans[["name", "status", "cost", "performance_share"]], fared], axis=1).assign(
+            caution=STEPS,
+            step_cost=step_cost,
+            step_fill_rate=fared["fill_rate"].diff(),
+            within_gap=(margin > 0) & (step_cost.abs() <= margin),
+        )
+
+
+def caution_steps(
+    case: Case, control: Control | None = None, batch: Batch | None = None, draws: Draws | None = None
+) -> CautionSteps:
+    """Solve the case at each step of caution, and put each plan under stress.
+
+    A spread in `draws` also gives crisp demand the high value that caution plans towards.
+    """
+    draws = draws or Draws()
+    draws.check(case.network)
+    widened = with_spread(case, draws.spread)
+    tests: dict[int, StressTest] = {}
+
+    def report(results: Results) -> CautionSteps:
+        for step, result in enumerate(results):
+            if result.plan and step not in tests:
+                tests[step] = stress_plan(case, result.plan, draws)
+        return CautionSteps(Comparison(widened, results, "caution"), draws, tuple(map(tests.get, range(len(STEPS)))))
+
+    return report((batch or Batch()).solve(widened, [_Cautious(step) for step in STEPS], control, report))

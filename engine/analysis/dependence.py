@@ -1,0 +1,110 @@
+"""What the network depends on: the cost of losing each supplier and point, and of each input moving by a tenth."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from engine.analysis.comparison import Comparison
+from engine.analysis.editing import Edit
+from engine.analysis.scenarios import Scenario, point_out, supplier_out
+from engine.analysis.variants import Batch, Results, ScenarioResult, Unchanged
+from engine.case import schema
+from engine.case.case import Case
+from engine.solving.control import Control
+
+SWINGS = ("-10%", "+10%")
+FACTORS = {
+    "Prices": ((schema.OFFERS, "Price"),),
+    "Demand": ((schema.DEMAND, "Demand"),),
+    "Freight": ((schema.TRUCK_LANES, "Truck cost"), (schema.TRUCK_LANES, "LTL rate")),
+    "Holding": ((schema.CENTRES, "Holding cost"), (schema.OUTLETS, "Holding cost")),
+    "Spoilage": ((schema.PRODUCTS, "Spoilage rate"),),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Dependence:
+    """Two comparisons with one baseline.
+
+    `losses` is ranked: first those that leave no plan, then the dearest. `swings` has the fall and then the rise of
+    each of `factors`, which are those of FACTORS that the case has.
+    """
+
+    losses: Comparison
+    swings: Comparison
+    factors: tuple[str, ...]
+
+    def tornado(self) -> pd.DataFrame:
+        """For each factor, widest first, the change in cost when it falls (`down`) and when it rises (`up`)."""
+        rows = self.swings.table()[1:]
+        columns = {"factor": list(self.factors)}
+        for side, part in (("down", rows[::2]), ("up", rows[1::2])):
+            columns[side] = part["cost_change"].tolist()
+            columns |= {f"{side}_{name}": part[name].tolist() for name in ("status", "within_gap")}
+        frame = pd.DataFrame(columns)
+        width = frame[["down", "up"]].astype(float).abs().fillna(math.inf).sum(axis=1)
+        return frame.loc[width.sort_values(ascending=False, kind="stable").index].reset_index(drop=True)
+
+    @property
+    def loss_notes(self) -> tuple[str, ...]:
+        lost = (
+            "A supplier or point is lost for all periods, and the plan is made again without it. "
+            "A point's opening stock is lost with it."
+        )
+        return lost, *self.losses.basis
+
+    @property
+    def swing_notes(self) -> tuple[str, ...]:
+        lines = [
+            "Each input moves by itself, everywhere at once, and the plan is made again. "
+            "Freight is truck costs and LTL rates. Holding is at centres and outlets."
+        ]
+        if absent := [factor.lower() for factor in FACTORS if factor not in self.factors]:
+            lines.append(f"Left out, since the case has none: {', '.join(absent)}.")
+        return tuple(lines)
+
+
+def dependence(
+    case: Case, control: Control | None = None, batch: Batch | None = None, method: str = "cheapest"
+) -> Dependence:
+    """Solve the case without each supplier and point, and with each factor 10% down and up.
+
+    Cheapest plans are compared unless `method` says otherwise. Between compromises, losing a good but dear supplier
+    lowers the cost, which makes a poor ranking.
+    """
+    case = case.with_settings(method=method)
+    factors = tuple(factor for factor in FACTORS if _swing(case, factor, SWINGS[0]).edits)
+    swings = [_swing(case, factor, change) for factor in factors for change in SWINGS]
+    report = partial(_report, case, factors)
+    return report((batch or Batch()).solve(case, [Unchanged(), *swings, *_losses(case)], control, report))
+
+
+def _losses(case: Case) -> list[Scenario]:
+    suppliers, points = case.names["supplier"], case.tables[schema.PROCESSING.name]["processing_point"]
+    handling = [name for name in case.names["processing_point"] if points.isin([name, schema.ALL]).any()]
+    return [Scenario(f"Without {name}", supplier_out(name)) for name in suppliers] + [
+        Scenario(f"Without {name}{' (point)' if name in suppliers else ''}", point_out(case, name)) for name in handling
+    ]
+
+
+def _swing(case: Case, factor: str, change: str) -> Scenario:
+    edits = tuple(
+        Edit(sheet.name, column, change)
+        for sheet, column in FACTORS[factor]
+        if any((case.expanded[sheet.name][name] > 0).any() for name in sheet.column(schema.field_name(column)).fields)
+    )
+    return Scenario(f"{factor} {change.replace('-', '−')}", edits)
+
+
+def _report(case: Case, factors: tuple[str, ...], results: Results) -> Dependence:
+    end = 1 + len(SWINGS) * len(factors)
+    losses = (results[0], *sorted(results[end:], key=_harm, reverse=True))
+    return Dependence(Comparison(case, losses, "losses"), Comparison(case, results[:end], "swings"), factors)
+
+
+def _harm(result: ScenarioResult) -> float:
+    if result.plan:
+        return result.plan.cost
+    return -math.inf if result.status == "no_plan" else math.inf

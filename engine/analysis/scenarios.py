@@ -1,0 +1,135 @@
+"""Scenarios: named edits on the baseline, kept in the case's Scenarios sheet."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from engine.analysis.editing import Edit, Remark, apply_edit
+from engine.case import schema
+from engine.case.build import Rows, build_case
+from engine.case.case import Case
+from engine.case.network import Network
+from engine.case.schema import ALL
+from engine.case.spelling import quoted
+from engine.case.table import Array, Table
+from engine.problems import CaseError, Place, Problem
+
+_PLACE = Place(sheet=schema.SCENARIOS.name)
+_FAULTS_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Edits that are made together, in order: each works on what those before it left."""
+
+    name: str
+    edits: tuple[Edit, ...]
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        return tuple(map(str, self.edits))
+
+    def apply(self, case: Case) -> Case:
+        """The case with these edits made, checked as a workbook is, and with the edits' own warnings.
+
+        Raises CaseError for an edit that matches nothing, or that leaves a value no workbook may hold.
+        """
+        tables, remarks = self._edited(case)
+        if errors := [remark for remark in remarks if remark[0] == "error"]:
+            raise CaseError(self._problems(errors))
+        try:
+            changed = rebuilt(case, {schema.SCENARIOS.name: []} | {name: t.frame() for name, t in tables.items()})
+        except CaseError as error:
+            faults = [problem.message for problem in error.problems if problem.severity == "error"]
+            raise CaseError(self._problems(("error", fault) for fault in faults[:_FAULTS_SHOWN])) from None
+        if not remarks and _same_network(case.network, changed.network):
+            remarks = [("warning", "It changes nothing that a plan depends on, so it is the same as the baseline.")]
+        return replace(changed, warnings=self._problems(remarks))
+
+    def _edited(self, case: Case) -> tuple[dict[str, Table], list[Remark]]:
+        tables: dict[str, Table] = {}
+        remarks: list[Remark] = []
+        reached: dict[tuple[str, str], list[Array]] = defaultdict(list)
+        for edit in self.edits:
+            edited = apply_edit(tables.get(edit.sheet, case.expanded[edit.sheet]), edit)
+            tables[edit.sheet] = edited.table
+            remarks += [(severity, f"'{edit}' {remark}") for severity, remark in edited.remarks]
+            earlier = reached[edit.sheet, edit.column]
+            if any(np.isin(edited.reached, rows).any() for rows in earlier):
+                effect = "replaces" if edit.factor is None else "comes on top of"
+                remarks.append(("info", f"'{edit}' {effect} an earlier change of the same values."))
+            earlier.append(edited.reached)
+        return tables, remarks
+
+    def _problems(self, remarks: Iterable[Remark]) -> tuple[Problem, ...]:
+        return tuple(Problem(severity, f"In {quoted(self.name)}: {text}", _PLACE) for severity, text in remarks)
+
+
+def scenarios_of(case: Case) -> tuple[Scenario, ...]:
+    """The scenarios of the case's Scenarios sheet, in the order in which they first appear."""
+    edits: dict[str, list[Edit]] = defaultdict(list)
+    for row in case.tables[schema.SCENARIOS.name].to_dict("records"):
+        where = {key: row[key] for key in schema.SHEETS[row["sheet"]].key_fields if row[key] != ALL}
+        edits[row["scenario"]].append(Edit(row["sheet"], row["column"], row["change"], where))
+    return tuple(Scenario(name, tuple(rows)) for name, rows in edits.items())
+
+
+def with_scenarios(case: Case, scenarios: Iterable[Scenario]) -> Case:
+    """The case with these as its Scenarios sheet."""
+    rows = [
+        {"scenario": scenario.name, "sheet": edit.sheet, "column": edit.column, "change": edit.change, **edit.where}
+        for scenario in scenarios
+        for edit in scenario.edits
+    ]
+    return replace(rebuilt(case, {schema.SCENARIOS.name: rows}), warnings=case.warnings)
+
+
+def scenario_problems(case: Case) -> tuple[Problem, ...]:
+    """What making each of the case's scenarios would have to say, errors first."""
+    problems = [problem for scenario in scenarios_of(case) for problem in problems_of(scenario, case)]
+    return tuple(sorted(problems, key=lambda problem: problem.severity != "error"))
+
+
+def problems_of(scenario: Scenario, case: Case) -> tuple[Problem, ...]:
+    try:
+        return scenario.apply(case).warnings
+    except CaseError as error:
+        return error.problems
+
+
+def supplier_out(supplier: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:
+    """The edits that take a supplier out in these periods, or in all if none is given."""
+    return tuple(Edit(schema.OFFERS.name, "Capacity", "0", where) for where in _during(periods, supplier=supplier))
+
+
+def point_out(case: Case, point: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:
+    """The edits that close a processing point. If it is closed from the start, its opening stock is lost with it."""
+    sheet, processing = schema.PROCESSING.name, case.network.processing
+    edits = [Edit(sheet, "Receiving capacity", "0", where) for where in _during(periods, processing_point=point)]
+    stock = processing["released"][processing["processing_point"] == case.names["processing_point"].index(point)]
+    if stock.any() and (not periods or case.names["period"][0] in periods):
+        edits.append(Edit(sheet, "Opening stock", "0", {"processing_point": point}))
+    return tuple(edits)
+
+
+def rebuilt(case: Case, sheets: Mapping[str, Rows]) -> Case:
+    """The case with these sheets in place of its own."""
+    return build_case({**case.tables, **sheets}, case.settings)
+
+
+def _during(periods: Sequence[str], **names: str) -> list[dict[str, str]]:
+    return [names | {"period": period} for period in periods] or [names]
+
+
+def _same_network(one: Network, other: Network) -> bool:
+    pairs = zip(_arrays(one), _arrays(other), strict=True)
+    return one.slots == other.slots and all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
+
+
+def _arrays(network: Network) -> Iterator[Any]:
+    for item in fields(network):
+        if isinstance(table := getattr(network, item.name), Table):
+            yield from table.columns.values()

@@ -1,0 +1,129 @@
+"""Solve several variants of one case, each exactly as if the change had been made in the workbook."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Protocol
+
+from engine.analysis.answers import solve
+from engine.analysis.batch import run_batch
+from engine.case.case import Case
+from engine.case.edits import BASELINE
+from engine.model.goals import Levels, Reach
+from engine.plan.plan import Plan
+from engine.problems import CaseError, FreshplanError, Problem
+from engine.solving.control import Control, Progress
+from engine.solving.result import Result, Status
+
+_NOT_REACHED = (Problem("warning", "The run was stopped before this was solved."),)
+
+
+class Variant(Protocol):
+    """A named change of a case, with `changes` describing it in words."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def changes(self) -> tuple[str, ...]: ...
+
+    def apply(self, case: Case) -> Case: ...
+
+
+@dataclass(frozen=True)
+class Unchanged:
+    name: str = BASELINE
+    changes: tuple[str, ...] = ()
+
+    def apply(self, case: Case) -> Case:
+        return case
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScenarioResult:
+    """What a `Result` says of one variant. It leaves out the changed case, so that hundreds fit in memory."""
+
+    name: str
+    changes: tuple[str, ...]
+    status: Status
+    method: str = ""
+    plan: Plan | None = None
+    performance_share: float | None = None
+    levels: Levels | None = None
+    reach: Reach | None = None
+    alpha: float | None = None
+    gap: float | None = None
+    problems: tuple[Problem, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def of(cls, variant: Variant, result: Result) -> "ScenarioResult":
+        share = result.case.network.performance_share(result.plan.performance) if result.plan else None
+        copied = ("status", "method", "plan", "levels", "reach", "alpha", "gap", "problems")
+        details = {name: getattr(result, name) for name in copied}
+        return cls(name=variant.name, changes=variant.changes, performance_share=share, **details)
+
+    @classmethod
+    def unsolved(cls, variant: Variant, error: FreshplanError | None = None) -> "ScenarioResult":
+        if isinstance(error, CaseError):
+            return cls(name=variant.name, changes=variant.changes, status="invalid", problems=error.problems)
+        problems = (Problem("error", str(error)),) if error else _NOT_REACHED
+        return cls(name=variant.name, changes=variant.changes, status="no_plan", problems=problems)
+
+    @property
+    def cost(self) -> float | None:
+        return self.plan.cost if self.plan else None
+
+    @property
+    def performance(self) -> float | None:
+        return self.plan.performance if self.plan else None
+
+
+Results = tuple[ScenarioResult, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    """Where variants are solved: on the Dask scheduler at `cluster`, or by `workers` processes here [one a core]."""
+
+    cluster: str | None = None
+    workers: int | None = None
+
+    def solve(
+        self,
+        case: Case,
+        variants: Sequence[Variant],
+        control: Control | None,
+        report: Callable[[Results], object],
+        known: Result | None = None,
+    ) -> Results:
+        """A result for each variant, whatever befalls the others. `known` is one for the unchanged case, if at hand.
+
+        As each is finished, progress carries what `report` makes of the results so far.
+        """
+        control = control or Control()
+        results = [ScenarioResult.unsolved(variant) for variant in variants]
+        wanted = []
+        for at, variant in enumerate(variants):
+            if known and isinstance(variant, Unchanged):
+                results[at] = ScenarioResult.of(variant, known)
+            else:
+                wanted.append(at)
+
+        def tell(solved: int) -> None:
+            done = len(variants) - len(wanted) + solved
+            control.on_progress(Progress("Solving", done=done, total=len(variants), partial=report(tuple(results))))
+
+        tell(0)
+        tasks = [partial(_solve, variants[at]) for at in wanted]
+        for count, (position, answer) in enumerate(run_batch(case, tasks, control, self.cluster, self.workers), 1):
+            at = wanted[position]
+            results[at] = (
+                ScenarioResult.unsolved(variants[at], answer) if isinstance(answer, FreshplanError) else answer
+            )
+            tell(count)
+        return tuple(results)
+
+
+def _solve(variant: Variant, case: Case, control: Control) -> ScenarioResult:
+    control = control.within(case.settings.time_limit)
+    return ScenarioResult.of(variant, solve(variant.apply(case), control))

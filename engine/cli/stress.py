@@ -1,0 +1,71 @@
+"""Solve a case, and see how its plan fares under uncertain demand."""
+
+import argparse
+
+from engine.analysis.answers import solve
+from engine.analysis.caution import caution_steps
+from engine.analysis.demand import Draws, with_spread
+from engine.analysis.stress import FIGURES_NOTE, stress_plan
+from engine.case.case import Case
+from engine.cli.exhibits import add_output, print_exhibit, print_results_problems, write_output
+from engine.cli.options import add_case, add_settings, add_solve_settings, check_output, load_case
+from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
+from engine.reporting import comparison_tables as tables
+from engine.reporting.comparison_json import caution_json, stress_json
+from engine.reporting.json import problems_json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_case(parser)
+    add_output(parser)
+    parser.add_argument("--spread", type=share, metavar="S", help="how far crisp demand may be out, as 0.2 or 20%%")
+    parser.add_argument("--draws", type=int, default=Draws.count, metavar="N", help="how many draws [%(default)s]")
+    parser.add_argument("--seed", type=int, default=Draws.seed, metavar="N", help="seed of the draws [%(default)s]")
+    parser.add_argument("--shared", action="store_true", help="move all demand together, not independently")
+    parser.add_argument("--steps", action="store_true", help="show what each step of caution costs and buys")
+    add_settings(parser, ("caution",))
+    add_solve_settings(parser)
+
+
+def share(text: str) -> float:
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def run(options: argparse.Namespace) -> int:
+    check_output(options.out, options.case)
+    draws = Draws(count=options.draws, seed=options.seed, spread=options.spread, shared=options.shared)
+    case = load_case(options)
+    draws.check(case.network)
+    return (_steps if options.steps else _test)(case, draws, options)
+
+
+def _test(case: Case, draws: Draws, options: argparse.Namespace) -> int:
+    widened, settings = with_spread(case, draws.spread), case.settings
+    with watched(options.began + settings.time_limit) as control:
+        result = solve(widened, control)
+    print_problems(result.problems)
+    test = result.plan and stress_plan(case, result.plan, draws)
+    if options.json:
+        figures = stress_json(test) if test else {}
+        print_json({"status": result.status} | figures | {"problems": problems_json(result.problems)})
+    elif test:
+        print(tables.stress_overall(test, settings).worded(settings.currency).iloc[0].to_string(), end="\n\n")
+        print_exhibit(tables.stress_by(test.by_product, settings, brief=True), settings.currency)
+        notes = (FIGURES_NOTE, *test.assumptions)
+        print_exhibit(tables.stress_by(test.by_outlet, settings, brief=True), settings.currency, notes)
+    if test:
+        write_output(options.out, widened, test)
+    return EXIT_CODES[result.status]
+
+
+def _steps(case: Case, draws: Draws, options: argparse.Namespace) -> int:
+    with watched() as control:
+        steps = caution_steps(case, control, draws=draws)
+    status = steps.comparison.baseline.status
+    print_results_problems(steps.comparison)
+    if options.json:
+        print_json({"status": status} | caution_json(steps))
+    else:
+        print_exhibit(tables.caution(steps), case.settings.currency, steps.notes)
+    write_output(options.out, steps.comparison.case, steps)
+    return EXIT_CODES[status]

@@ -1,0 +1,224 @@
+"""The what-if tables under the manager's headers. The page, the workbook and the terminal all show these."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from engine.analysis.caution import CautionSteps
+from engine.analysis.comparison import Comparison
+from engine.analysis.dependence import Dependence
+from engine.analysis.stress import StressTest
+from engine.analysis.variants import ScenarioResult
+from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
+from engine.plan.plan import Plan
+from engine.views import changes
+from engine.views.costs import PART_LABELS
+from engine.views.proof import STATUS_LABELS
+from engine.wording import money, percent
+
+Kind = Literal["text", "money", "money change", "share", "share change", "points", "quantity", "score"]
+Columns = Mapping[str, tuple[str, Kind]]
+"""By field, its header and kind. 'points' is a difference of two shares."""
+
+_CHANGES = ("money change", "share change", "points")
+WITHIN_GAP = "Within the gap"
+_GAP_NOTE = f"{WITHIN_GAP}: the change in cost is smaller than the solver's proven gap, so it may not be real."
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    """A table to show, with the kind of each column by header."""
+
+    frame: pd.DataFrame
+    kinds: Mapping[str, Kind]
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, columns: Columns) -> "Exhibit":
+        shown = frame.reindex(columns=list(columns))
+        shown = shown.astype({name: object if kind == "text" else float for name, (_, kind) in columns.items()})
+        return cls(
+            shown.rename(columns={name: header for name, (header, _) in columns.items()}), dict(columns.values())
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the marks in it mean."""
+        return (_GAP_NOTE,) if (self.frame == WITHIN_GAP).any(axis=None) else ()
+
+    def worded(self, currency: str) -> pd.DataFrame:
+        """Every cell as text, and empty where there is no figure."""
+        return pd.DataFrame(
+            {
+                header: [word(value, kind, currency) for value in self.frame[header]]
+                for header, kind in self.kinds.items()
+            }
+        )
+
+
+def word(value: Any, kind: Kind, currency: str = "") -> str:
+    """A cell as text. A change carries its sign, unless it reads as zero."""
+    if pd.isna(value):
+        return ""
+    if kind == "text":
+        return str(value)
+    text = _figure(abs(value), kind, currency)
+    if text == _figure(0.0, kind, currency):
+        return text
+    return ("−" if value < 0 else "+" if kind in _CHANGES else "") + text
+
+
+def _figure(size: float, kind: Kind, currency: str) -> str:
+    if kind in ("money", "money change"):
+        return money(size, currency)
+    if kind in ("share", "share change"):
+        return percent(size, 2)
+    return f"{100 * size:.2f} pts" if kind == "points" else f"{size:,.1f}" if kind == "quantity" else f"{size:,.2f}"
+
+
+def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Exhibit:
+    rows = comparison.table()
+    columns: dict[str, tuple[str, Kind]] = {
+        "name": (noun, "text"),
+        "cost": ("Cost", "money"),
+        "cost_change": ("Cost change", "money change"),
+        "cost_share_change": ("In %", "share change"),
+        "performance_share": ("Performance", "share"),
+        "performance_change": ("Perf. change", "points"),
+        "verdict": ("Result", "text"),
+    }
+    return Exhibit.of(rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"])), columns)
+
+
+def cost_parts(comparison: Comparison) -> Exhibit:
+    columns: dict[str, tuple[str, Kind]] = {part: (label, "money") for part, label in PART_LABELS.items()}
+    return Exhibit.of(comparison.table(), {"name": ("Scenario", "text"), **columns, "cost": ("Total", "money")})
+
+
+def what_changed(comparison: Comparison) -> Exhibit:
+    rows = [{"name": result.name, "change": change} for result in comparison.results for change in result.changes]
+    return Exhibit.of(pd.DataFrame(rows), {"name": ("Scenario", "text"), "change": ("What was changed", "text")})
+
+
+def levels_used(comparison: Comparison) -> Exhibit:
+    rows = [
+        {"name": result.name, "alpha": result.alpha, "gap": result.gap, **asdict(result.levels)}
+        for result in comparison.results
+        if result.levels
+    ]
+    levels: dict[str, tuple[str, Kind]] = {
+        name: (f"{SETTINGS[name].name} ({SETTINGS[name].symbol})", "money" if name.startswith("cost") else "score")
+        for name in LEVEL_FIELDS
+    }
+    rest: Columns = {"alpha": ("α", "score"), "gap": ("Proven gap", "share")}
+    return Exhibit.of(pd.DataFrame(rows), {"name": ("Scenario", "text"), **levels, **rest})
+
+
+def messages(comparison: Comparison) -> Exhibit:
+    rows = [
+        {"name": result.name, "severity": problem.severity.capitalize(), "message": problem.message}
+        for result in comparison.results
+        for problem in comparison.problems(result)
+    ]
+    columns: Columns = {"name": ("Scenario", "text"), "severity": ("Kind", "text"), "message": ("Message", "text")}
+    return Exhibit.of(pd.DataFrame(rows), columns)
+
+
+def supplier_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Exhibit:
+    unit = comparison.case.settings.unit
+    columns: Columns = {
+        "product": ("Product", "text"),
+        "supplier": ("Supplier", "text"),
+        "before": (f"Before ({unit})", "quantity"),
+        "after": (f"After ({unit})", "quantity"),
+        "share_before": ("Share before", "share"),
+        "share_after": ("Share after", "share"),
+    }
+    return _against_baseline(comparison, only, changes.supplier_moves, columns)
+
+
+def freight_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Exhibit:
+    columns: Columns = {
+        "processing_point": ("From", "text"),
+        "distribution_centre": ("To", "text"),
+        "period": ("Period", "text"),
+        "before": ("Mode before", "text"),
+        "after": ("Mode after", "text"),
+    }
+    return _against_baseline(comparison, only, changes.mode_changes, columns)
+
+
+def tornado(dependence: Dependence) -> Exhibit:
+    rows = dependence.tornado()
+    verdicts = {
+        f"{side}_verdict": _verdicts(rows[f"{side}_status"], rows[f"{side}_within_gap"]) for side in ("down", "up")
+    }
+    columns: Columns = {
+        "factor": ("Input", "text"),
+        "down": ("Cost at −10%", "money change"),
+        "up": ("Cost at +10%", "money change"),
+        "down_verdict": ("Result at −10%", "text"),
+        "up_verdict": ("Result at +10%", "text"),
+    }
+    return Exhibit.of(rows.assign(**verdicts), columns)
+
+
+def stress_overall(test: StressTest, settings: Settings) -> Exhibit:
+    columns: Columns = {**_stress_columns(settings.unit, "Cost"), "planned_cost": ("Cost as planned", "money")}
+    return Exhibit.of(pd.DataFrame([{"planned_cost": test.planned_cost} | test.overall]), columns)
+
+
+def stress_by(rows: pd.DataFrame, settings: Settings, brief: bool = False) -> Exhibit:
+    """One of a stress test's tables, lowest fill rate first."""
+    keys: Columns = {key: (key.capitalize(), "text") for key in ("outlet", "product") if key in rows}
+    columns = _stress_columns(settings.unit, "Stock cost")
+    if brief:
+        columns = {name: columns[name] for name in ("fill_rate", "run_out_chance", "waste", "cost_low", "cost_high")}
+    return Exhibit.of(rows.sort_values("fill_rate", kind="stable", ignore_index=True), {**keys, **columns})
+
+
+def caution(steps: CautionSteps) -> Exhibit:
+    rows, unit = steps.table(), steps.comparison.case.settings.unit
+    columns: Columns = {
+        "name": ("Step", "text"),
+        "cost": ("Planned cost", "money"),
+        "step_cost": ("Step costs", "money change"),
+        "fill_rate": ("Fill rate", "share"),
+        "step_fill_rate": ("Step buys", "points"),
+        "run_out_chance": ("Runs out", "share"),
+        "waste": (f"Waste ({unit})", "quantity"),
+        "verdict": ("Result", "text"),
+    }
+    return Exhibit.of(rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"])), columns)
+
+
+def _stress_columns(unit: str, cost: str) -> Columns:
+    return {
+        "fill_rate": ("Fill rate", "share"),
+        "fill_rate_low": ("Fill rate, low", "share"),
+        "run_out_chance": ("Runs out in a period", "share"),
+        "any_run_out_chance": ("Runs out at least once", "share"),
+        "unmet": (f"Unmet ({unit})", "quantity"),
+        "waste": (f"Waste ({unit})", "quantity"),
+        "left_over": (f"Left at the end ({unit})", "quantity"),
+        "cost_low": (f"{cost}, low", "money"),
+        "cost": (f"{cost}, mean", "money"),
+        "cost_high": (f"{cost}, high", "money"),
+    }
+
+
+def _verdicts(statuses: Iterable[Any], within_gap: Iterable[bool]) -> list[str]:
+    labels = STATUS_LABELS | {"no_plan": "Not solved"}
+    return [WITHIN_GAP if is_small else labels[status] for status, is_small in zip(statuses, within_gap, strict=True)]
+
+
+def _against_baseline(
+    comparison: Comparison, only: ScenarioResult | None, view: Callable[[Plan, Plan], pd.DataFrame], columns: Columns
+) -> Exhibit:
+    """A view of what differs from the baseline, for one result or for each in turn."""
+    base = comparison.baseline.plan
+    results = [only] if only else comparison.results[1:]
+    frames = [view(base, result.plan).assign(name=result.name) for result in results if base and result.plan]
+    named: Columns = {} if only else {"name": ("Scenario", "text")}
+    return Exhibit.of(pd.concat(frames or [pd.DataFrame()], ignore_index=True), {**named, **columns})

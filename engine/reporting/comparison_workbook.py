@@ -1,0 +1,166 @@
+"""The comparison workbook: each what-if result with its chart, then the details, then the case they came from."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+from openpyxl.chart import BarChart
+from openpyxl.styles import Alignment
+from openpyxl.worksheet.worksheet import Worksheet
+
+from engine.analysis.caution import CautionSteps
+from engine.analysis.comparison import Comparison
+from engine.analysis.dependence import Dependence
+from engine.analysis.stress import FIGURES_NOTE, StressTest
+from engine.case.case import Case
+from engine.case.schema import RESULT_PREFIX, SUMMARY_SHEET
+from engine.reporting import comparison_tables as tables
+from engine.reporting.case_workbook import add_case
+from engine.reporting.comparison_tables import Exhibit, Kind
+from engine.reporting.workbook import (
+    ACCENT,
+    DECIMAL,
+    NOTE,
+    TITLE,
+    WRAPPED,
+    Block,
+    Book,
+    money_format,
+    put,
+    put_table,
+    set_widths,
+)
+
+Study = Comparison | Dependence | StressTest | CautionSteps
+
+_COLOURS = (ACCENT, "E69F00")
+_MOST_BARS = 40
+_DETAILS = {
+    "changes": tables.what_changed,
+    "cost parts": tables.cost_parts,
+    "supplier moves": tables.supplier_moves,
+    "freight moves": tables.freight_moves,
+    "levels": tables.levels_used,
+    "messages": tables.messages,
+}
+
+
+@dataclass(frozen=True)
+class _Front:
+    """A sheet with one short table, notes under it, and a bar chart of the `charted` columns."""
+
+    name: str
+    title: str
+    exhibit: Exhibit
+    notes: Sequence[str]
+    charted: Sequence[str] = ()
+
+
+def comparison_workbook(case: Case, *studies: Study) -> bytes:
+    """One workbook of these what-if results. It holds the case too, so uploading it brings the scenarios back."""
+    book, currency = Book(), case.settings.currency
+    for at, front in enumerate(front for study in studies for front in _fronts(case, study)):
+        _add_front(book.sheet(RESULT_PREFIX + front.name if at else SUMMARY_SHEET), front, case)
+    for name, exhibit in _details(case, studies).items():
+        if len(exhibit.frame):
+            book.table(RESULT_PREFIX + name, exhibit.frame, _formats(exhibit, currency))
+    add_case(book, case)
+    return book.to_bytes()
+
+
+def _fronts(case: Case, study: Study) -> list[_Front]:
+    if isinstance(study, Comparison):
+        title = f"{study.subject.capitalize()} side by side"
+        return [_Front(study.subject, title, tables.side_by_side(study), study.basis, ["Cost change"])]
+    if isinstance(study, Dependence):
+        losses, swings = tables.side_by_side(study.losses, "Case"), tables.tornado(study)
+        return [
+            _Front("losses", "The cost of losing a supplier or point", losses, study.loss_notes, ["Cost change"]),
+            _Front("tornado", "The cost of a 10% swing", swings, study.swing_notes, list(swings.kinds)[1:3]),
+        ]
+    if isinstance(study, CautionSteps):
+        return [_Front("caution", "What caution costs and buys", tables.caution(study), study.notes, ["Step buys"])]
+    overall = tables.stress_overall(study, case.settings)
+    return [_Front("stress test", "The plan under uncertain demand", overall, (FIGURES_NOTE, *study.assumptions))]
+
+
+def _details(case: Case, studies: Sequence[Study]) -> dict[str, Exhibit]:
+    comparisons: list[Comparison] = []
+    details: dict[str, Exhibit] = {}
+    for study in studies:
+        if isinstance(study, StressTest):
+            details |= {
+                f"stress by {name}": tables.stress_by(rows, case.settings) for name, rows in study.tables.items()
+            }
+        elif isinstance(study, Dependence):
+            comparisons += [study.losses, study.swings]
+        else:
+            comparisons.append(study.comparison if isinstance(study, CautionSteps) else study)
+    for name, table in _DETAILS.items() if comparisons else ():
+        exhibits = [table(comparison) for comparison in comparisons]
+        frames = [exhibit.frame for exhibit in exhibits]
+        keys = [comparison.subject.capitalize() for comparison in comparisons]
+        frame = pd.concat(frames, keys=keys, names=["Study"]).reset_index("Study") if frames[1:] else frames[0]
+        details[name] = Exhibit(frame, exhibits[0].kinds)
+    return details
+
+
+def _formats(exhibit: Exhibit, currency: str) -> dict[str, str]:
+    amounts = exhibit.frame[[header for header, kind in exhibit.kinds.items() if kind.startswith("money")]]
+    amount = money_format(currency, 0 if (amounts.abs() >= 1000).any(axis=None) else 2)
+    formats: dict[Kind, str] = {
+        "money": amount,
+        "money change": f"+{amount};−{amount};{amount}",
+        "share": "0.00%",
+        "share change": "+0.00%;−0.00%;0.00%",
+        "points": "+0.00%;−0.00%;0.00%",
+        "quantity": "#,##0.0",
+        "score": DECIMAL,
+    }
+    return {header: formats[kind] for header, kind in exhibit.kinds.items() if kind in formats}
+
+
+def _add_front(sheet: Worksheet, front: _Front, case: Case) -> None:
+    frame, formats = front.exhibit.frame, _formats(front.exhibit, case.settings.currency)
+    sheet.sheet_view.showGridLines = False
+    put(sheet, 1, 1, front.title, TITLE)
+    put(sheet, 2, 1, case.settings.name, NOTE)
+    block = put_table(sheet, frame, 4, formats=formats)
+    worded = front.exhibit.worded(case.settings.currency)
+    widths = [min(max([14, *worded[header].str.len()]) + 4, 60) for header in frame]
+    set_widths(sheet, widths)
+    sheet.row_dimensions[block.top].height = 32
+    _align(block, formats)
+    row = block.bottom + 2
+    for note in (*front.exhibit.notes, *front.notes):
+        put(sheet, row, 1, note, NOTE | WRAPPED)
+        sheet.merge_cells(start_row=row, start_column=1, end_row=row, end_column=len(widths))
+        sheet.row_dimensions[row].height = 15 * math.ceil(len(note) / sum(widths)) + 2
+        row += 1
+    if front.charted and len(frame) <= _MOST_BARS and frame[list(front.charted)].notna().any(axis=None):
+        sheet.add_chart(_bars(block, front.charted, formats, sum(widths)), f"A{row + 1}")
+
+
+def _align(block: Block, formats: dict[str, str]) -> None:
+    """Figures and their headers flush right, and text clear of the figures before it."""
+    for header in block.headers:
+        column = block.column(header)
+        side, indent = ("right", 0) if header in formats else ("left", int(column > 1))
+        for row in range(block.top, block.bottom + 1):
+            block.sheet.cell(row, column).alignment = Alignment(side, "center", wrap_text=True, indent=indent)
+
+
+def _bars(block: Block, headers: Sequence[str], formats: dict[str, str], width: float) -> BarChart:
+    chart = BarChart(barDir="bar", overlap=100, gapWidth=60)
+    for header, colour in zip(headers, _COLOURS, strict=False):
+        chart.add_data(block.reference(header, with_header=True), titles_from_data=True)
+        chart.series[-1].graphicalProperties.solidFill = colour
+        chart.series[-1].invertIfNegative = False
+    chart.set_categories(block.reference(block.headers[0]))
+    chart.x_axis.scaling.orientation, chart.x_axis.tickLblPos = "maxMin", "low"
+    chart.x_axis.delete = chart.y_axis.delete = False
+    chart.y_axis.number_format, chart.y_axis.crosses = formats[headers[0]], "max"
+    chart.legend.position = "b"
+    chart.width, chart.height = round(0.19 * width), 4 + round(0.7 * block.rows)
+    return chart
