@@ -15,7 +15,7 @@ from engine.problems import Place, Problem
 _NOT_IN_THE_PAPER = {
     schema.OFFERS.name: ("Minimum order", "Order multiple", "Order cost", "Lead time"),
     schema.CENTRES.name: ("Opening stock", "Storage capacity"),
-    schema.OUTLETS.name: ("Opening stock", "Safety stock", "Storage capacity", "Shortage cost"),
+    schema.OUTLETS.name: ("Opening stock", "Safety stock", "Storage capacity", "Shortage cost", "Shortage limit"),
 }
 
 
@@ -94,6 +94,10 @@ def build_network(expanded: Mapping[str, Table], settings: Settings) -> Network:
 
     stages = [processing[f"{stage}_capacity"] for stage in ("receiving", "sorting", "dispatch")]
     is_open = (np.minimum.reduce(stages) > 0)[processing.find(offers)] & (offers["capacity"] > 0)
+    outlets = _with_demand(tables[schema.OUTLETS.name], expanded[schema.DEMAND.name], settings.caution)
+    if settings.caution and np.array_equal(outlets["demand_low"], outlets["demand_high"]):
+        message = "Caution changes nothing, because no demand has a range. Fill in Demand low and Demand high."
+        warnings += (Problem("warning", message, Place(sheet=SETTINGS_SHEET)),)
     return Network(
         names=names,
         paper_rules=paper,
@@ -105,7 +109,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings) -> Network:
         truck_lanes=_with_ltl_limits(tables[schema.TRUCK_LANES.name]),
         centres=tables[schema.CENTRES.name],
         delivery_lanes=tables[schema.DELIVERY_LANES.name],
-        outlets=_with_demand(tables[schema.OUTLETS.name], expanded[schema.DEMAND.name], settings.caution),
+        outlets=outlets,
         warnings=warnings,
     )
 

@@ -115,6 +115,13 @@ class Aim:
                 scores.append(max(room / step, self.lowest))
         return min(scores)
 
+    def wants_performance(self, cost: float, performance: float) -> bool:
+        """Whether, along the frontier, this aim lies towards dearer and better plans than this one."""
+        if not self.performance_step:
+            return performance < self.performance_floor
+        score = (performance - self.performance_floor) / self.performance_step
+        return score < self.highest and cost < self.cost_at(score)
+
 
 def goal_constraints(aim: Aim, cost: Any, performance: Any, served: Any, score: Any) -> Iterator[pulp.LpConstraint]:
     """An aim's rows, over PuLP variables or expressions."""

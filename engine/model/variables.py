@@ -81,6 +81,7 @@ def add_decisions(problem: pulp.LpProblem, network: Network) -> Decisions:
     with_ltl = lanes.take(lanes["ltl_limit"] > 0)
     stocked_centres = centres.take(np.full(len(centres), not paper))
     stocked_outlets = outlets.take(outlets["period"] >= paper)
+    may_run_short = outlets.take(~np.isnan(outlets["shortage_cost"]) & (outlets["demand"] > 0))
     return Decisions(
         orders=add("order", offers, quantity, high=offers["largest_order"]),
         chosen=add("chosen", offers.take(_choice_matters(network)), None, high=1),
@@ -91,7 +92,7 @@ def add_decisions(problem: pulp.LpProblem, network: Network) -> Decisions:
         centre_stock=add("centre_stock", stocked_centres, quantity, high=stocked_centres["storage_capacity"]),
         deliveries=add("deliver", network.delivery_lanes, quantity),
         outlet_stock=add("outlet_stock", stocked_outlets, quantity, high=stocked_outlets["storage_capacity"]),
-        shortages=add("short", outlets.take(~np.isnan(outlets["shortage_cost"]) & (outlets["demand"] > 0)), quantity),
+        shortages=add("short", may_run_short, quantity, high=may_run_short["shortage_limit"]),
         served=problem.add_variable("served", 1, 1),
     )
 
@@ -107,6 +108,8 @@ def largest_orders(network: Network) -> Array:
     decay = 1 + network.products["spoilage_rate"]
     needs = outlets["demand"] + decay[outlets["product"]] * outlets["safety_stock"]
     to_come = calendar.total(outlets, needs).reshape(len(decay), -1)
+    if network.paper_rules:  # Stock that arrives in any period counts towards the first period's demand.
+        to_come[:, -1] += decay * to_come[:, 0]
     for period in reversed(range(to_come.shape[1] - 1)):
         to_come[:, period] += decay * to_come[:, period + 1]
     kept = 1 - network.processing.lookup("reject_rate", offers)

@@ -239,13 +239,14 @@ def _outlets(books: Books) -> Iterator[Breach]:
     spoilage = network.products.lookup("spoilage_rate", outlets)
     demand = outlets["demand"] * (1.0 if network.paper_rules else served)
     supplied = _carried_in(outlets, stock) + books.at_outlets + books.short
+    allowed_short = np.where(np.isnan(outlets["shortage_cost"]), 0, np.minimum(demand, outlets["shortage_limit"]))
     exempt = (outlets["period"] == 0) & network.paper_rules
     yield from books.equal(
         "Outlet balance", outlets, supplied, np.where(exempt, supplied, demand + (1 + spoilage) * stock)
     )
     yield from books.at_most("Outlet storage", outlets, stock, np.where(exempt, 0, outlets["storage_capacity"]))
     yield from books.at_least("Safety stock", outlets, stock, outlets["safety_stock"])
-    yield from books.at_most("Shortage", outlets, books.short, np.where(np.isnan(outlets["shortage_cost"]), 0, demand))
+    yield from books.at_most("Shortage", outlets, books.short, allowed_short)
     if network.paper_rules:
         pairs = Table.grid(network.names, ("outlet", "product"))
         cover = pairs.total(outlets, (1 - spoilage) * stock + books.at_outlets)

@@ -1,10 +1,14 @@
 """What has been proven: floors under the cost of any plan, at each level of performance."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from engine.model.goals import NOISE, Aim
+from engine.plan.plan import Plan
+
+_WRONG = 1e-6
+"""A bound that is out by more than this share is not just rounding error."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,17 @@ class Bounds:
         reached = max(score, aim.lowest)
         strict = bool(aim.performance_step) and score >= aim.lowest
         return cls((Floor(aim.cost_at(reached), 0.0, aim.performance_at(reached), strict, aim.served),), {aim: score})
+
+    def sparing(self, plans: Iterable[Plan]) -> "Bounds":
+        """Without any bound that cuts off one of these plans. An audited plan outranks a solver's word."""
+        floors, scores = self.floors, self.scores
+        for plan in plans:
+            cost, performance = plan.cost * (1 + _WRONG), plan.performance - _WRONG * abs(plan.performance)
+            floors = tuple(f for f in floors if abs(f.served - plan.served) > NOISE or f.at(performance) <= cost)
+            scores = {
+                aim: top for aim, top in scores.items() if aim.score(cost, performance, plan.served) <= top + _WRONG
+            }
+        return Bounds(floors, scores)
 
     def least_cost(self, performance: float = -math.inf, served: float = 1.0) -> float:
         """No plan with at least this performance is cheaper. No cost is negative, so it is at least 0."""

@@ -1,31 +1,59 @@
 """CBC and HiGHS behind one interface."""
 
-from collections.abc import Callable
+import math
 
 import numpy as np
 
 from engine.case.table import Array
-from engine.problems import Problem
+from engine.problems import Problem, SolverError
 from engine.solving import cbc, highs
 from engine.solving.control import Control
 from engine.solving.outcome import Outcome
 from engine.solving.program import Program
 
 
+class Brancher:
+    """Branches with the chosen solver. Where CBC cannot run, or dies, HiGHS takes over and `notes` says so."""
+
+    def __init__(self, solver: str) -> None:
+        self.notes: tuple[Problem, ...] = ()
+        self._use_cbc = solver == "cbc"
+        if self._use_cbc and not cbc.can_run(cbc.BINARY):
+            self._give_up_cbc(Problem("info", "The solver CBC cannot run on this machine, so HiGHS was used."))
+
+    def __call__(
+        self, program: Program, control: Control, *, start: Array | None = None, allowance: float = 0.0
+    ) -> Outcome:
+        """Minimise, from a feasible `start` if there is one, until the bound is within `allowance` of the best."""
+        if control.is_over:
+            return Outcome()
+        outcome = None
+        if self._use_cbc and np.any(program.integer & (program.lower < program.upper)):
+            try:
+                outcome = cbc.branch(program, start, allowance, control)
+            except SolverError as error:
+                self._give_up_cbc(Problem("warning", f"{error} HiGHS took over, and no plan was lost."))
+        if outcome is None or _is_doubtful(outcome, program, start):
+            outcome = highs.branch(program, start, allowance, control)
+        return Outcome(outcome.values) if start is not None and _is_doubtful(outcome, program, start) else outcome
+
+    def _give_up_cbc(self, note: Problem) -> None:
+        self._use_cbc, self.notes = False, (note,)
+
+
+def _is_doubtful(outcome: Outcome, program: Program, start: Array | None) -> bool:
+    """A bound that cuts off a known solution is wrong, and a verdict of infeasible is worth a second opinion."""
+    if start is None:
+        return outcome.bound == math.inf
+    known = float(program.objective @ start)
+    return outcome.bound > known + 1e-6 * max(abs(known), 1.0)
+
+
 def solver_notes(solver: str) -> tuple[Problem, ...]:
-    """That HiGHS stands in, where CBC was asked for and cannot run."""
-    if solver == "cbc" and not cbc.can_run(cbc.BINARY):
-        return (Problem("info", "The solver CBC cannot run on this machine, so HiGHS was used."),)
     return ()
 
 
 def branch(
     program: Program, solver: str, control: Control, *, start: Array | None = None, allowance: float = 0.0
 ) -> Outcome:
-    """Minimise, from a feasible `start` if there is one, until the bound is within `allowance` of the best solution."""
-    if control.is_over:
-        return Outcome()
-    has_choices = np.any(program.integer & (program.lower < program.upper))
-    use_cbc = solver == "cbc" and has_choices and cbc.can_run(cbc.BINARY)
-    run: Callable[[Program, Array | None, float, Control], Outcome] = cbc.branch if use_cbc else highs.branch
-    return run(program, start, allowance, control)
+    return Brancher(solver)(program, control, start=start, allowance=allowance)

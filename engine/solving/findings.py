@@ -6,18 +6,19 @@ from dataclasses import dataclass, field, replace
 
 from engine.model.goals import NOISE, Aim, Reach
 from engine.plan.plan import Plan
+from engine.problems import Problem
 from engine.solving.bounds import Bounds
 
 CLOSED = 1e-6
 """A bound this near, as a share of cost or performance or in α, is closed to within the solvers' tolerances."""
 
 
-def dominates(cost: float, performance: float, served: float, other: Plan) -> bool:
-    """Whether a plan with these figures is at least as good as `other` on both counts."""
+def dominates(plan: Plan, cost: float, performance: float, served: float) -> bool:
+    """Whether a plan is at least as good, on both counts, as one with these figures."""
     return (
-        abs(served - other.served) <= NOISE
-        and cost <= other.cost * (1 + NOISE)
-        and performance >= other.performance - NOISE * abs(other.performance)
+        abs(served - plan.served) <= NOISE
+        and plan.cost <= cost * (1 + NOISE)
+        and plan.performance >= performance - NOISE * abs(performance)
     )
 
 
@@ -26,24 +27,29 @@ class Findings:
     """Weights and levels do not change which plans are efficient, so findings serve any of them.
 
     `plans` are audited, cheapest first, and none dominates another. `reach` is set once and then kept, so that
-    automatic levels do not drift. `settled` holds the aims whose ties have been broken exactly.
+    automatic levels do not drift. `settled` holds the aims whose ties have been broken exactly. `notes` says what
+    befell the solver.
     """
 
     plans: tuple[Plan, ...] = ()
     bounds: Bounds = field(default_factory=Bounds)
     reach: Reach | None = None
     settled: frozenset[Aim] = frozenset()
+    notes: tuple[Problem, ...] = ()
 
     def merged(self, other: "Findings") -> "Findings":
         """What two searches of the same network found together. The reach found here first is kept."""
         plans = self.with_plans(other.plans).plans
-        return Findings(plans, self.bounds + other.bounds, self.reach or other.reach, self.settled | other.settled)
+        notes = tuple(dict.fromkeys(self.notes + other.notes))
+        return Findings(
+            plans, self.bounds + other.bounds, self.reach or other.reach, self.settled | other.settled, notes
+        )
 
     def with_plans(self, plans: Iterable[Plan]) -> "Findings":
         kept = list(self.plans)
         for plan in plans:
-            if not any(dominates(old.cost, old.performance, old.served, plan) for old in kept):
-                kept = [old for old in kept if not dominates(plan.cost, plan.performance, plan.served, old)] + [plan]
+            if not any(dominates(old, plan.cost, plan.performance, plan.served) for old in kept):
+                kept = [old for old in kept if not dominates(plan, old.cost, old.performance, old.served)] + [plan]
         return replace(self, plans=tuple(sorted(kept, key=lambda plan: plan.cost)))
 
     @property

@@ -126,7 +126,7 @@ class Formulation:
         parts = {name: part(values) for name, part in self.cost_parts.items()}
         return tabulate(self.network, flows, parts, self.performance(values), float(values[self.served]))
 
-    def values(self, plan: Plan) -> Array:
+    def values(self, plan: Plan, score: float = 0.0) -> Array:
         """The solution that a plan describes."""
         stock = plan.stock
         frames = {
@@ -150,7 +150,7 @@ class Formulation:
             for name, table in self.tables.items()
         }
         amounts["lots"] = np.round(amounts["lots"] / self.tables["lots"]["order_multiple"])
-        return np.concatenate([*amounts.values(), [plan.served, 0.0]]) / self.units
+        return np.concatenate([*amounts.values(), [plan.served, score]]) / self.units
 
 
 def objective_scale(weights: Array) -> float:

@@ -1,32 +1,149 @@
-"""TEMP"""
+"""The trade-off between cost and performance, as evenly spread plans."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from engine.case.case import Case
 from engine.model import goals
+from engine.model.goals import Aim
+from engine.plan.plan import Plan
+from engine.problems import CaseError, Problem
+from engine.solving.bench import Bench
 from engine.solving.control import Control
 from engine.solving.findings import Findings
-from engine.solving.result import Frontier, FrontierPoint
-from engine.solving.search import _Search
+from engine.solving.result import Frontier, FrontierPoint, Status
+from engine.solving.search import Seeker
+from engine.solving.verdict import NO_PLAN_IN_TIME
+from engine.solving.whole import branch_whole, settle
 
 DEFAULT_POINTS = 15
+MOST_POINTS = 200
 
 
 def search_frontier(
     case: Case, control: Control, findings: Findings | None = None, points: int = DEFAULT_POINTS
 ) -> Findings:
-    s = _Search(case, control, findings)
-    s.ends()
-    if (r := s.findings.reach) and r.has_trade_off:
-        for k in range(1, points - 1):
-            s.attack(
-                goals.cheapest(
-                    r.lowest_performance + k / (points - 1) * (r.highest_performance - r.lowest_performance)
-                ),
-                s.control.share(0.2),
-            )
-    return s.findings
+    """Add to the findings until they hold this many plans within the gap, or as many as exist."""
+    if not 2 <= points <= MOST_POINTS:
+        raise CaseError([Problem("error", f"A frontier of {points} plans was asked for. Ask for 2 to {MOST_POINTS}.")])
+    findings, control = findings or Findings(), control.within(case.settings.time_limit)
+    if (bench := Bench.set_up(case, control, findings)) is None:
+        return findings
+    seeker = Seeker(bench)
+    seeker.find_reach(control, exactly=True)
+    if plans := bench.findings.full_plans:
+        aims = [_between(plans[0], plans[-1], step / (points - 1)) for step in range(1, points - 1) if len(plans) > 1]
+        for number, aim in enumerate(aims):
+            bench.begin(f"Tracing the trade-off ({number + 2} of {points})", aim)
+            seeker.rounder.round(aim, control, thorough=False)
+        bench.begin("Proving the trade-off", goals.cheapest())
+        if bench.gap == 0:
+            _settle_all(bench, aims, points, control)
+        else:
+            _close_all(seeker, points, control)
+    return bench.findings
 
 
 def pick_frontier(case: Case, findings: Findings, points: int = DEFAULT_POINTS) -> Frontier:
-    return Frontier(
-        case=case, status="feasible", points=tuple(FrontierPoint(p, findings.gap(p)) for p in findings.full_plans)
+    """The most evenly spread of the plans found so far, with both ends."""
+    problems = case.warnings + case.network.warnings + findings.notes
+    if findings.infeasible:
+        return Frontier(case=case, status="infeasible", problems=problems)
+    if not findings.full_plans:
+        return Frontier(case=case, status="no_plan", problems=(*problems, NO_PLAN_IN_TIME))
+    chosen = [FrontierPoint(plan, findings.gap(plan)) for plan in _spread(findings, points, case.settings.gap)]
+    ends = (goals.cheapest(), chosen[0].plan), (goals.best(), chosen[-1].plan)
+
+    def all_within(gap: float) -> bool:
+        return all(point.gap <= gap for point in chosen) and all(findings.is_within(*end, gap) for end in ends)
+
+    status: Status = "optimal" if all_within(0.0) else "within_gap" if all_within(case.settings.gap) else "feasible"
+    return Frontier(case=case, status=status, points=tuple(chosen), problems=problems)
+
+
+def _between(cheap: Plan, good: Plan, share: float) -> Aim:
+    """The aim of the efficient plan that lies this share of the way from one plan to another.
+
+    Its score rises at right angles to the line that joins them, and is 0.5 on that line.
+    """
+    cost_range, performance_range = good.cost - cheap.cost, good.performance - cheap.performance
+    return Aim(
+        cost_limit=cheap.cost + (share + 0.5) * cost_range,
+        cost_step=cost_range,
+        performance_floor=cheap.performance + (share - 0.5) * performance_range,
+        performance_step=performance_range,
+        lowest=-1.0,
+        highest=2.0,
     )
+
+
+def _positions(plans: Sequence[Plan]) -> np.ndarray:
+    """How far along the frontier each plan lies, from 0 to 1, with cost and performance counting alike."""
+    figures = np.array([(plan.cost, plan.performance) for plan in plans])
+    return ((figures - figures[0]) / (figures[-1] - figures[0])).mean(axis=1)
+
+
+def _spread(findings: Findings, points: int, gap: float) -> list[Plan]:
+    """The plans nearest to even steps, preferring those that are proven within the gap, or exactly."""
+    plans = findings.full_plans
+    if len(plans) <= points:
+        return plans
+    gaps = np.array([findings.gap(plan) for plan in plans])
+    positions, penalty = (
+        _positions(plans),
+        ((gaps > gap) + 0.1 * (gaps > 0)) / points**2 + (gaps > 0) * (gaps.min() == 0),
+    )
+    totals, trail = np.append(0.0, np.full(len(plans) - 1, math.inf)), []
+    for step in range(1, points):
+        before = [0, *(int(np.argmin(totals[:at])) for at in range(1, len(plans)))]
+        totals = np.append(math.inf, (totals[before] + (positions - step / (points - 1)) ** 2 + penalty)[1:])
+        trail.append(before)
+    chosen = list(itertools.accumulate(reversed(trail), lambda at, before: before[at], initial=len(plans) - 1))
+    return [plans[at] for at in reversed(chosen)]
+
+
+def _close_all(seeker: Seeker, points: int, control: Control) -> None:
+    """Share the time among the plans that are still outside the gap, the worst first."""
+    bench = seeker.bench
+    tried: set[Plan] = set()
+    while not control.is_over:
+        findings = bench.findings
+        plans = _spread(findings, points, bench.gap)
+        waiting = [plan for plan in plans if findings.gap(plan) > bench.gap and plan not in tried]
+        if not waiting:
+            return
+        tried.add(plan := max(waiting, key=findings.gap))
+        aim = (
+            goals.cheapest()
+            if plan is plans[0]
+            else goals.best()
+            if plan is plans[-1]
+            else goals.cheapest(plan.performance)
+        )
+        seeker.close(aim, control.share(1 / len(waiting)))
+        tried.add(bench.findings.best_for(aim) or plan)
+
+
+def _settle_all(bench: Bench, aims: list[Aim], points: int, control: Control) -> None:
+    """Solve each step exactly. Where steps fall on one plan, look between the plans furthest apart for others."""
+
+    def settle_in_turn(turn: int) -> None:
+        rounds_left = math.ceil((len(aims) - turn) / control.threads)
+        settle(bench, aims[turn], control.share(min(2 / rounds_left, 1.0)))
+
+    bench.side_by_side(settle_in_turn, range(len(aims)))
+    tried: set[Aim] = set()
+    while not control.is_over and len(plans := bench.findings.full_plans) > 1:
+        proven = [plan for plan in plans if bench.findings.gap(plan) == 0 or plan in (plans[0], plans[-1])]
+        if len(proven) >= points:
+            return
+        widest_first = np.argsort(-np.diff(_positions(proven)))
+        untried = [aim for at in widest_first if (aim := _between(proven[at], proven[at + 1], 0.5)) not in tried]
+        if not untried:
+            return
+        tried.add(untried[0])
+        settle(bench, untried[0], control)

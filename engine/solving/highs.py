@@ -13,15 +13,14 @@ from engine.solving.outcome import GRACE, POLL, Outcome
 from engine.solving.program import Program
 
 _Status = highspy.HighsModelStatus
-_SLICE = 0.5
-"""Seconds for which the simplex method runs before we look whether to stop."""
+_QUICK_COLUMNS = 10_000
+"""A linear program up to this size is solved too quickly to be worth watching for a stop."""
 
 
 def load(program: Program, *, relaxed: bool) -> highspy.Highs:
     rows = program.rows
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("threads", 1)
     highs.passModel(
         len(program),
         len(rows),
@@ -42,50 +41,58 @@ def load(program: Program, *, relaxed: bool) -> highspy.Highs:
     return highs
 
 
+def _run_watched(highs: highspy.Highs, control: Control) -> bool:
+    """Solve in a thread, so that we can walk away if HiGHS is slow to notice a stop. False if we did."""
+    thread = threading.Thread(target=highs.run, name="highs")
+    thread.start()
+    while thread.is_alive() and not control.is_over:
+        thread.join(POLL)
+    if thread.is_alive():
+        highs.setOptionValue("time_limit", 0.0)
+        thread.join(GRACE)
+    return not thread.is_alive()
+
+
 class LinearProgram:
     """A program without its whole-number rules. After a change, it is solved again from the last basis."""
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
+    def __init__(self, program: Program, *, presolve: bool = False) -> None:
+        self.objective = program.objective
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.infeasible = False
         self._highs = load(program, relaxed=True)
-        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("presolve", "on" if presolve else "off")
 
     def set_objective(self, weights: Array) -> None:
+        self.objective = weights
         self._highs.changeColsCost(len(weights), np.arange(len(weights), dtype=np.int32), weights)
 
     def set_bounds(self, columns: Array, lower: Array | float, upper: Array | float) -> None:
         self.lower[columns], self.upper[columns] = lower, upper
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), self.lower[columns], self.upper[columns])
 
-    def cap(self, weights: Array, limit: float) -> None:
-        """Add the row weights · x ≤ limit."""
-        columns = np.flatnonzero(weights)
-        self._highs.addRow(-math.inf, limit, len(columns), columns.astype(np.int32), weights[columns])
+    def set_row_lower(self, row: int, lower: float) -> None:
+        self._highs.changeRowBounds(row, lower, math.inf)
 
     def solve(self, control: Control) -> Array | None:
         """The optimal values. None if it was stopped or failed, or, with `infeasible` set, if there are none."""
-        self.infeasible = False
-        while not control.is_over:
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + min(control.seconds_left, _SLICE))
-            self._highs.run()
-            status = self._highs.getModelStatus()
-            if status == _Status.kOptimal:
-                return np.array(self._highs.getSolution().col_value)
-            if status != _Status.kTimeLimit:
-                self.infeasible = status == _Status.kInfeasible
-                break
-        return None
+        highs = self._highs
+        if control.is_over:
+            return None
+        highs.setOptionValue("time_limit", highs.getRunTime() + control.seconds_left)
+        ended = _run_watched(highs, control) if len(self.lower) > _QUICK_COLUMNS else highs.run() is not None
+        status = highs.getModelStatus() if ended else _Status.kInterrupt
+        self.infeasible = status == _Status.kInfeasible
+        return np.array(highs.getSolution().col_value) if status == _Status.kOptimal else None
 
     def reduced_costs(self) -> Array:
         return np.array(self._highs.getSolution().col_dual)
 
 
 def branch(program: Program, start: Array | None, allowance: float, control: Control) -> Outcome:
-    """Branch and bound, in a thread, so that we can walk away if HiGHS is slow to notice a stop."""
+    """Branch and bound."""
     highs = load(program, relaxed=False)
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": allowance, "mip_feasibility_tolerance": 1e-7}
+    options = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": allowance, "mip_feasibility_tolerance": 1e-7}
     for name, value in (options | {"time_limit": control.seconds_left}).items():
         highs.setOptionValue(name, value)
     if start is not None:
@@ -95,17 +102,9 @@ def branch(program: Program, start: Array | None, allowance: float, control: Con
     def improved(event: Any) -> None:
         seen["values"] = np.array(event.data_out.mip_solution)
 
-    def polled(event: Any) -> None:
-        event.interrupt(control.is_over)
-
     highs.cbMipImprovingSolution += improved
-    highs.cbMipInterrupt += polled
-    thread = threading.Thread(target=highs.run, name="highs")
-    thread.start()
-    while thread.is_alive() and not control.is_over:
-        thread.join(POLL)
-    thread.join(GRACE)
-    if thread.is_alive():
+    highs.cbMipInterrupt += lambda event: event.interrupt(control.is_over)
+    if not _run_watched(highs, control):
         return Outcome(seen.get("values"))
 
     status, info = highs.getModelStatus(), highs.getInfo()

@@ -52,6 +52,10 @@ class Rows:
             np.append(self.upper, other.upper),
         )
 
+    def involving(self, columns: Array) -> Array:
+        """Which rows have an entry in one of the masked columns."""
+        return np.bincount(self.row[columns[self.column]], minlength=len(self)) > 0
+
     def activity(self, values: Array) -> Array:
         return np.bincount(self.row, self.value * values[self.column], len(self))
 
@@ -77,7 +81,7 @@ class Program:
         whole = self.rows
         inside = columns[whole.column]
         if rows is None:
-            rows = np.bincount(whole.row[inside], minlength=len(whole)) > 0
+            rows = whole.involving(columns)
         held = whole.activity(np.where(columns, 0.0, values))
         kept = inside & rows[whole.row]
         part = Rows(

@@ -1,91 +1,152 @@
-"""TEMP"""
+"""The search: a good audited plan first, better ones after, and proven bounds throughout. It can stop at any time."""
 
-import math
-import threading
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from engine.case.case import Case
 from engine.model import goals
 from engine.model.goals import Aim, Reach
-from engine.model.model import build_model
-from engine.plan.audit import audit
-from engine.solving.bounds import Bounds
-from engine.solving.branching import branch
-from engine.solving.control import Control, Progress
+from engine.solving.bench import Bench
+from engine.solving.control import Control
 from engine.solving.findings import Findings
-from engine.solving.formulation import Formulation
-from engine.solving.highs import LinearProgram
 from engine.solving.levels import level_errors, resolve_levels
-from engine.solving.result import Frontier, FrontierPoint
+from engine.solving.neighbourhoods import improve
+from engine.solving.quick import Rounder
 from engine.solving.verdict import fuzzy_aims, plain_aim
+from engine.solving.whole import branch_whole, close_gap, polish, relax_whole, round_whole, settle
 
-
-class _Search:
-    def __init__(self, case, control, findings):
-        self.case, self.control = case, control.within(case.settings.time_limit)
-        self.findings = findings or Findings()
-        self.f = Formulation(build_model(case.network))
-
-    def attack(self, aim, control):
-        task = self.f.task(aim)
-        plan = self.findings.best_for(aim)
-        size = len(task.program)
-        outcome = branch(
-            task.program,
-            self.case.settings.solver,
-            control,
-            allowance=0
-            if size < 1000 or not plan
-            else task.scale * self.findings.score_allowance(aim, plan, self.case.settings.gap),
-        )
-        if outcome.values is not None:
-            lp = LinearProgram(task.program.fixing(task.program.integer, np.round(outcome.values)))
-            values = lp.solve(Control())
-            plan = self.f.plan(self.f.tidy(outcome.values if values is None else values))
-            if not audit(self.case.network, plan):
-                self.findings = self.findings.with_plans([plan])
-        self.findings = replace(
-            self.findings, bounds=self.findings.bounds + Bounds.of_score(aim, task.score_at(outcome.bound))
-        )
-        self.control.on_progress(Progress("Searching", partial=self.findings))
-
-    def pursue(self, aim, control):
-        if aim in self.findings.settled:
-            return
-        self.attack(aim, control.share(0.6))
-        if plan := self.findings.best_for(aim):
-            score = aim.score(plan.cost, plan.performance, plan.served)
-            if aim != goals.cheapest():
-                self.attack(
-                    goals.cheapest(min(plan.performance, aim.performance_at(score)), plan.served), control.share(0.7)
-                )
-            plan = self.findings.best_for(aim)
-            if aim != goals.best():
-                self.attack(goals.best(plan.cost, plan.served), control)
-        self.findings = replace(self.findings, settled=self.findings.settled | {aim})
-
-    def ends(self):
-        if self.findings.reach is None:
-            self.pursue(goals.cheapest(), self.control.share(0.3))
-            self.pursue(goals.best(), self.control.share(0.3))
-            if p := self.findings.full_plans:
-                self.findings = replace(
-                    self.findings, reach=Reach(p[0].cost, p[-1].cost, p[-1].performance, p[0].performance)
-                )
+_ENDS = {"Finding the cheapest plan": goals.cheapest(), "Finding the best suppliers": goals.best()}
+_SECONDS_PER_END = 1.5
+"""How long an end that rounding left outside the gap is worked on. The levels wait for it, and need no proof."""
 
 
 def search(case: Case, control: Control, findings: Findings | None = None) -> Findings:
-    s = _Search(case, control, findings)
-    if aim := plain_aim(case.settings):
-        s.pursue(aim, s.control)
-        return s.findings
-    s.ends()
-    levels = resolve_levels(case.settings, s.findings.reach)
-    if levels and not level_errors(case.settings, levels, None):
-        for aim in fuzzy_aims(case.settings, levels).values():
-            s.pursue(aim, s.control)
-            if s.findings.best_for(aim):
+    """Add to the findings until they answer the case's settings, or the time limit or a stop comes."""
+    settings, findings = case.settings, findings or Findings()
+    control = control.within(settings.time_limit)
+    if (bench := Bench.set_up(case, control, findings)) is None:
+        return findings
+    seeker = Seeker(bench)
+    if aim := plain_aim(settings):
+        if settings.method == "budget":
+            seeker.find_reach(control, exactly=False)
+        seeker.pursue("Finding the best plan", aim, control)
+        return bench.findings
+    seeker.find_reach(control, exactly=None in settings.typed_levels)
+    levels = resolve_levels(settings, bench.findings.reach)
+    if levels and not level_errors(settings, levels, None):
+        aims = list(fuzzy_aims(settings, levels).values())
+        for aim in aims:
+            seeker.pursue("Finding the compromise", aim, control, leaving_time=aim is not aims[-1])
+            if bench.findings.best_for(aim):
                 break
-    return s.findings
+    return bench.findings
+
+
+class Seeker:
+    """Tries ever more costly ways of meeting an aim, until it is proven met."""
+
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+
+    @cached_property
+    def rounder(self) -> Rounder:
+        return Rounder(self.bench)
+
+    def find_reach(self, control: Control, *, exactly: bool) -> None:
+        """Fix the two ends of the trade-off, once. They are proven only if `exactly`, and the gap is 0."""
+        bench = self.bench
+        if bench.findings.reach:
+            return
+        for phase, aim in _ENDS.items():
+            bench.begin(phase, aim)
+            self.rounder.round(aim, control, thorough=False)
+            if not bench.findings.full_plans:
+                self._find_any_plan(control)
+        if not bench.findings.full_plans:
+            return
+        if bench.is_tiny or (exactly and bench.gap == 0):
+            self._prove_ends(control.share(0.7))
+        else:
+            for phase, aim in _ENDS.items():
+                bench.begin(phase, aim)
+                self._refine_end(aim, control.share(0.15).within(_SECONDS_PER_END))
+        cheapest, best = bench.findings.full_plans[0], bench.findings.full_plans[-1]
+        bench.update(reach=Reach(cheapest.cost, best.cost, best.performance, cheapest.performance))
+
+    def _find_any_plan(self, control: Control) -> None:
+        bench, aim = self.bench, goals.cheapest()
+        if not bench.findings.infeasible:
+            self.rounder.tighten(aim, control.share(0.4))
+        if not bench.findings.infeasible and not bench.findings.full_plans:
+            round_whole(bench, aim, control.share(0.5))
+        if not bench.findings.infeasible and not bench.findings.full_plans:
+            branch_whole(bench, aim, control, gap=0.1)
+
+    def _prove_ends(self, control: Control) -> None:
+        bench = self.bench
+        bench.begin("Proving the cheapest and the best plan", goals.cheapest())
+        for aim in _ENDS.values():
+            if not bench.is_tiny:
+                self._refine_end(aim, control.share(0.1))
+        bench.side_by_side(
+            lambda aim: settle(
+                bench, aim, control.share(0.6) if control.threads == 1 and aim == goals.cheapest() else control
+            ),
+            _ENDS.values(),
+        )
+
+    def _refine_end(self, aim: Aim, control: Control) -> None:
+        findings, plan = self.bench.findings, self.bench.findings.best_for(aim)
+        if plan and findings.is_within(aim, plan, self.bench.gap * (3 if aim.performance_step else 1)):
+            return
+        self.rounder.tighten(aim, control.share(0.5))
+        improve(self.bench, aim, control)
+
+    def pursue(self, phase: str, aim: Aim, control: Control, *, leaving_time: bool = False) -> None:
+        """Work on an aim until it is done. With `leaving_time`, give up early if no plan turns up."""
+        bench = self.bench
+        bench.begin(phase, aim)
+        if aim in bench.findings.settled or (bench.is_done(aim) and not bench.findings.best_for(aim)):
+            return
+        if aim.demand_tolerance:
+            self._round_with_fuzzy_demand(aim, control)
+        else:
+            self.rounder.round(aim, control)
+        if leaving_time and not bench.findings.best_for(aim):
+            control = control.share(0.6)
+        self.close(aim, control)
+
+    def close(self, aim: Aim, control: Control) -> None:
+        """Take an aim from its rounded plan to a proof."""
+        bench = self.bench
+        if not bench.is_tiny:
+            if not bench.is_done(aim) and not aim.demand_tolerance:
+                self.rounder.tighten(aim, control.share(0.5))
+            if not bench.is_done(aim) and (self._shares_limits or not bench.findings.best_for(aim)):
+                round_whole(bench, aim, control.share(0.5))
+            improve(bench, aim, control.share(0.7 if bench.gap else 0.2))
+        if not bench.is_done(aim):
+            (close_gap if bench.gap else settle)(bench, aim, control)
+
+    @cached_property
+    def _shares_limits(self) -> bool:
+        """Whether an LTL limit can bind with fractions allowed. Split by product, the model cannot see it."""
+        lanes = self.bench.formulation.tables["ltl"]
+        by_truck = lanes["truck_cost"] / lanes["truck_capacity"]
+        return bool(np.any(np.isfinite(lanes["ltl_limit"]) & ~(by_truck <= lanes["ltl_rate"])))
+
+    def _round_with_fuzzy_demand(self, aim: Aim, control: Control) -> None:
+        """Round at the share of demand that the whole relaxed model serves, then let that share find its level."""
+        bench = self.bench
+        _, relaxed = relax_whole(bench, aim, control)
+        if relaxed is None:
+            return
+        fixed = replace(aim, demand_tolerance=0.0, served=float(relaxed[bench.formulation.served]))
+        Rounder(bench, fixed.served).round(fixed, control)
+        if plan := bench.findings.best_for(fixed):
+            polish(bench, aim, bench.formulation.values(plan), control)
+        if plan := bench.findings.best_for(aim):
+            Rounder(bench, plan.served).relaxation.locate(goals.cheapest(plan.performance, plan.served), control)

@@ -1,0 +1,109 @@
+"""The workbench of one search: the model, the findings so far, and the only door by which a plan joins them."""
+
+import gc
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from engine.case.case import Case
+from engine.case.table import Array
+from engine.model import goals
+from engine.model.constraints import FAMILIES
+from engine.model.goals import Aim
+from engine.model.model import build_model
+from engine.plan.audit import audit
+from engine.plan.plan import Plan
+from engine.solving.bounds import Bounds
+from engine.solving.branching import Brancher
+from engine.solving.control import Control, Progress
+from engine.solving.findings import Findings, dominates
+from engine.solving.formulation import Formulation
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_TINY_WHOLE_NUMBERS, _TINY_COLUMNS = 80, 1500
+"""A model within both of these is solved exactly, whatever the gap."""
+
+
+class Bench:
+    """Shared by the threads of a search."""
+
+    def __init__(self, case: Case, formulation: Formulation, control: Control, findings: Findings) -> None:
+        self.formulation, self.findings = formulation, findings
+        program = formulation.program
+        self.is_tiny = program.integer.sum() <= _TINY_WHOLE_NUMBERS and len(program) <= _TINY_COLUMNS
+        self.gap = 0.0 if self.is_tiny else case.settings.gap
+        self.branch = Brancher(case.settings.solver)
+        self._control, self._lock = control, threading.RLock()
+        self._phase, self._aim = "", goals.cheapest()
+
+    @classmethod
+    def set_up(cls, case: Case, control: Control, findings: Findings) -> "Bench | None":
+        """Build the model. None if time ran out first."""
+        control.on_progress(Progress("Building the model", partial=findings))
+        collecting = gc.isenabled()
+        gc.disable()  # Looking for garbage among PuLP's millions of live objects takes longer than making them.
+        try:
+            model = build_model(case.network, (family for family in FAMILIES if not control.is_over))
+            return None if control.is_over else cls(case, Formulation(model), control, findings)
+        finally:
+            if collecting:
+                gc.enable()
+
+    def begin(self, phase: str, aim: Aim) -> None:
+        """From now on, report progress under this name, with the best plan for this aim."""
+        self._phase, self._aim = phase, aim
+        self.update()
+
+    def update(self, **changes: Any) -> None:
+        with self._lock:
+            findings = self.findings = replace(self.findings, notes=self.branch.notes, **changes)
+            plan = findings.best_for(self._aim)
+            figures = (plan.cost, plan.performance, findings.gap(plan)) if plan else (None, None, None)
+            self._control.on_progress(Progress(self._phase, *figures, partial=findings))
+
+    def offer(self, values: Array) -> Plan | None:
+        """Keep a solution if it passes the audit and no plan so far is as good. Returns its plan if so."""
+        formulation = self.formulation
+        values = formulation.tidy(values)
+        cost, performance, served = (
+            formulation.cost(values),
+            formulation.performance(values),
+            values[formulation.served],
+        )
+        if any(dominates(plan, cost, performance, served) for plan in self.findings.plans):
+            return None
+        plan = formulation.plan(values)
+        if audit(formulation.network, plan):
+            return None
+        with self._lock:
+            self.update(plans=self.findings.with_plans([plan]).plans, bounds=self.findings.bounds.sparing([plan]))
+        return plan
+
+    def prove(self, bounds: Bounds) -> None:
+        with self._lock:
+            self.update(bounds=self.findings.bounds + bounds.sparing(self.findings.plans))
+
+    def settle(self, aim: Aim) -> None:
+        with self._lock:
+            self.update(settled=self.findings.settled | {aim})
+
+    def is_done(self, aim: Aim) -> bool:
+        """Whether an aim has a plan that is proven good enough, or is proven to have none."""
+        findings = self.findings
+        plan = findings.best_for(aim)
+        if plan is None:
+            return findings.bounds.rule_out(aim) or (findings.infeasible and not aim.demand_tolerance)
+        return findings.is_within(aim, plan, self.gap) if self.gap else aim in findings.settled
+
+    def side_by_side(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """Solvers run outside Python's lock, so threads put every core to use."""
+        with ThreadPoolExecutor(self._control.threads) as pool:
+            try:
+                return list(pool.map(work, items))
+            except BaseException:
+                self._control.stop.set()  # Such as Ctrl-C in a script: the solvers must not run on.
+                raise

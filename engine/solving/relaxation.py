@@ -1,0 +1,151 @@
+"""The frontier with fractions allowed, traced product by product. It gives bounds, and shows where to round."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.case.table import Array
+from engine.model.goals import NOISE, Aim
+from engine.solving.bench import Bench
+from engine.solving.bounds import Bounds, Floor
+from engine.solving.control import Control
+from engine.solving.products import Option, split
+
+_COMBINATIONS = 1500
+"""The most combinations of the products' options that are carried from one product to the next."""
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A place on the relaxed frontier, where a unit of PR costs `slope`, with each product's share of it."""
+
+    slope: float
+    costs: Array
+    performances: Array
+    cost: float
+    performance: float
+
+
+class Relaxation:
+    """For any slope λ, the least value of cost − λ × PR is a floor under every plan's cost."""
+
+    def __init__(self, bench: Bench, served: float) -> None:
+        formulation = bench.formulation
+        self.bench, self.served = bench, served
+        self.products = split(formulation, served)
+        self._base = np.zeros(len(formulation.program))
+        self._base[formulation.served] = served
+        self._cost, self._performance = formulation.cost(self._base), formulation.performance(self._base)
+        self._points: dict[float, Point] = {}
+
+    def at(self, slope: float, control: Control) -> Point | None:
+        """Solve for one slope, and record the bound. None if stopped, or if there is no plan."""
+        if slope not in self._points:
+            solved = self.bench.side_by_side(lambda product: product.relax(slope, control), self.products)
+            options = [option for option in solved if option]
+            if any(product.infeasible for product in self.products):
+                self.bench.prove(Bounds((Floor(math.inf, served=self.served),)))
+            if len(options) < len(solved):
+                return None
+            self.prove(slope, sum(option.value(slope) for option in options))
+            costs, performances = np.array([(option.cost, option.performance) for option in options]).reshape(-1, 2).T
+            self._points[slope] = self._point(slope, costs, performances)
+        return self._points[slope]
+
+    def prove(self, slope: float, value: float) -> None:
+        """Record that the products' values at this slope cannot add up to less."""
+        if slope == math.inf:
+            floor = Floor(math.inf, performance=self._performance - value, strict=True, served=self.served)
+        else:
+            floor = Floor(value + self._cost - slope * self._performance, slope, served=self.served)
+        self.bench.prove(Bounds((floor,)))
+
+    def locate(self, aim: Aim, control: Control) -> Point | None:
+        """Where the relaxed frontier meets an aim, found by narrowing the chord that it crosses."""
+        low, high = self.at(0.0, control), self.at(math.inf, control)
+        if low is None or high is None or not aim.wants_performance(low.cost, low.performance):
+            return low
+        if aim.wants_performance(high.cost, high.performance):
+            return high
+        for point in self._points.values():
+            low, high = self._narrowed(aim, low, high, point)
+        while high.performance - low.performance > NOISE * abs(high.performance) and high.cost > low.cost:
+            slope = (high.cost - low.cost) / (high.performance - low.performance)
+            known = slope in self._points
+            if (between := self.at(slope, control)) is None:
+                return None
+            dip = low.cost - between.cost + slope * (between.performance - low.performance)
+            if known or dip <= max(self.bench.gap / 50, 1e-5) * low.cost:
+                return self._crossing(aim, slope, low, high)
+            low, high = self._narrowed(aim, low, high, between)
+        return low if high.cost > low.cost else high
+
+    @staticmethod
+    def _narrowed(aim: Aim, low: Point, high: Point, point: Point) -> tuple[Point, Point]:
+        if not low.slope < point.slope < high.slope:
+            return low, high
+        return (point, high) if aim.wants_performance(point.cost, point.performance) else (low, point)
+
+    def _crossing(self, aim: Aim, slope: float, low: Point, high: Point) -> Point:
+        """The point on a chord at which the aim is met. Products move one at a time, so only one is caught halfway."""
+        order = np.argsort(-np.abs(high.performances - low.performances))
+        least, most = 0.0, float(len(order))
+        for _ in range(40):
+            middle, moved = (least + most) / 2, np.empty(len(order))
+            moved[order] = np.clip(middle - np.arange(len(order)), 0, 1)
+            point = self._point(
+                slope,
+                low.costs + moved * (high.costs - low.costs),
+                low.performances + moved * (high.performances - low.performances),
+            )
+            least, most = (middle, most) if aim.wants_performance(point.cost, point.performance) else (least, middle)
+        return point
+
+    def _point(self, slope: float, costs: Array, performances: Array) -> Point:
+        return Point(slope, costs, performances, self._cost + costs.sum(), self._performance + performances.sum())
+
+    def best_options(self, slope: float) -> list[Option] | None:
+        options = [product.best(slope) for product in self.products]
+        return [option for option in options if option] if all(options) else None
+
+    def combine(self, aim: Aim, extra_cost: float) -> list[Option] | None:
+        """One option of each product, so that together, with `extra_cost` on top, they best meet the aim."""
+        costs, performances = np.array([self._cost + extra_cost]), np.array([self._performance])
+        picks = np.zeros((1, 0), dtype=int)
+        for product in self.products:
+            if not (count := len(product.options)):
+                return None
+            costs = np.add.outer(costs, [option.cost for option in product.options]).ravel()
+            performances = np.add.outer(performances, [option.performance for option in product.options]).ravel()
+            kept = _efficient(costs, performances)
+            costs, performances = costs[kept], performances[kept]
+            picks = np.column_stack([picks[kept // count], kept % count])
+        scores = [
+            aim.score(cost, performance, self.served) for cost, performance in zip(costs, performances, strict=True)
+        ]
+        return [product.options[pick] for product, pick in zip(self.products, picks[np.argmax(scores)], strict=True)]
+
+    def figures(self, options: list[Option]) -> tuple[float, float]:
+        """Cost, with freight paid by weight, and performance."""
+        return self._cost + sum(o.cost for o in options), self._performance + sum(o.performance for o in options)
+
+    def joined(self, parts: list[Array]) -> Array:
+        """Each product's values, laid on the columns of the whole model."""
+        values = self._base.copy()
+        for product, part in zip(self.products, parts, strict=True):
+            values[product.columns] = part
+        return values
+
+
+def _efficient(costs: Array, performances: Array) -> Array:
+    """The positions of the points that no other dominates, cheapest first, thinned evenly if there are too many."""
+    order = np.lexsort((-performances, costs))
+    best_before = np.maximum.accumulate(np.append(-np.inf, performances[order][:-1]))
+    kept = order[performances[order] > best_before]
+    if len(kept) <= _COMBINATIONS:
+        return kept
+    position = sum((values[kept] - values[kept[0]]) / np.ptp(values[kept]) for values in (costs, performances))
+    return kept[
+        np.unique(np.append(np.searchsorted(position, np.linspace(0, 2, _COMBINATIONS, endpoint=False)), len(kept) - 1))
+    ]
