@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from engine.problems import CaseError, Place, Problem, Severity
@@ -23,13 +23,17 @@ class ProblemGroup(Problem):
 
 
 class Findings:
-    """The problems found so far. A cell gets one error at most: the first, since the rest follow from it."""
+    """The problems found so far. A cell gets one error at most: the first, since the rest follow from it.
+
+    `file` is the case's one file, if it has just one, for problems that belong to no cell.
+    """
 
     def __init__(self) -> None:
         self._problems: dict[Hashable, list[Problem]] = defaultdict(list)
         self._counts: dict[Hashable, int] = defaultdict(int)
         self._faulty: set[Place] = set()
         self.failed = False
+        self.file: str | None = None
 
     def add(self, severity: Severity, message: str, place: Place, kind: Hashable = None) -> None:
         """Record one problem. Those that share a `kind` are grouped when there are many."""
@@ -50,6 +54,7 @@ class Findings:
             kept = self._problems[kind]
             if len(kept) < _PLACES_KEPT:
                 at = place(item)
+                at = at if at.file else replace(at, file=self.file)
                 if at in self._faulty:
                     continue
                 if severity == "error" and at.cell:

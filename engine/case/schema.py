@@ -10,6 +10,8 @@ from enum import Enum
 from functools import cache
 
 FORMAT_VERSION = 1
+VERSION_SETTING = "Format version"
+VERSION_HELP = "The version of the workbook's layout."
 ALL = "All"
 """A key cell that stands for every name."""
 
@@ -252,6 +254,7 @@ OUTLETS = Sheet(
             400,
             ABSENT,
         ),
+        _capacity("Shortage limit", "The most demand that may go unmet, where there is a Shortage cost.", 50),
     ),
     optional=True,
 )

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
-from os.path import commonprefix
+from functools import lru_cache
+from itertools import takewhile
 
 from engine.case.schema import ALL
 
@@ -20,6 +21,7 @@ def trimmed(text: str) -> str:
     return _CONTROLS.sub(" ", text).strip().strip(_INVISIBLE).strip()
 
 
+@lru_cache(maxsize=10_000)
 def folded(text: str) -> str:
     """Equal for spellings that differ only in letter case, stray spaces or Unicode form."""
     plain = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", trimmed(text)).casefold())
@@ -73,6 +75,6 @@ def _squashed(text: str) -> str:
 def _one_edit_apart(name: str, other: str) -> bool:
     one, two = _squashed(folded(name)), _squashed(folded(other))
     for _ in ("from the front", "from the back"):
-        shared = len(commonprefix([one, two]))
+        shared = sum(1 for _ in takewhile(bool, map(str.__eq__, one, two)))
         one, two = one[shared:][::-1], two[shared:][::-1]
     return max(len(one), len(two)) <= 1 or (len(one) == 2 and one == two[::-1])

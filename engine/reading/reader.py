@@ -1,28 +1,89 @@
-"""Read a case in its clean form."""
+"""The two ways in: from files, and from the data frames of a table editor."""
 
-import io
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+import math
+from collections.abc import Mapping
+from datetime import date, datetime
+from numbers import Real
+from typing import Any
 
 import pandas as pd
 
 from engine.case import schema
 from engine.case.build import build_case
 from engine.case.case import Case
-from engine.case.settings import SETTINGS, Settings
-
-Source = str | Path | Sequence[str | Path | tuple[str, bytes]]
+from engine.case.findings import Findings
+from engine.case.settings import SETTINGS_SHEET, Settings
+from engine.problems import Place
+from engine.reading.assembly import Assembly
+from engine.reading.cells import Allowance, Tab, Value, text_or_none
+from engine.reading.pieces import combine
+from engine.reading.roles import assign_roles, is_wanted, report_unused
+from engine.reading.settings_sheet import files_with_version, find_entries, read_settings
+from engine.reading.sources import Source, load_files, open_tabs, refusing
 
 
 def read_case(source: Source) -> Case:
-    frames = {}
-    for item in [source] if isinstance(source, str | Path) else source:
-        file = io.BytesIO(item[1]) if isinstance(item, tuple) else item
-        frames |= pd.read_excel(file, sheet_name=None, dtype=object, engine="openpyxl")
-    fields = {name: field for field, setting in SETTINGS.items() for name in (setting.name, setting.symbol)}
-    rows = frames["Settings"].to_numpy() if "Settings" in frames else []
-    return read_tables(frames, Settings(**{fields[r[0]]: r[1] for r in rows if r[0] in fields and pd.notna(r[1])}))
+    """Read a case from a workbook, a folder, a zip, or a list of paths and (file name, content) pairs.
+
+    Raises CaseError with every problem found. What is only worth knowing is in the case's `warnings`.
+    """
+    findings = Findings()
+    files = load_files(source, findings)
+    tabs = open_tabs(files, is_wanted, findings)
+    return _case(tabs, None, findings, files[0][0] if len(files) == 1 else None)
 
 
 def read_tables(frames: Mapping[str, pd.DataFrame], settings: Settings | None = None) -> Case:
-    return build_case({name: frame.rename(columns=schema.field_name) for name, frame in frames.items() if name in schema.SHEETS}, settings)
+    """Read a case from data frames by sheet name, whose headers and cells may be anything that a file's may be.
+
+    A problem's cell counts the header as row 1.
+    """
+    findings, allowance, tabs = Findings(), Allowance(), []
+    for name, frame in frames.items():
+        tabs.append(Tab(None, name))
+        with refusing(name, findings):
+            for row, values in enumerate([frame.columns, *frame.to_numpy(dtype=object)], 1):
+                cells = {at: cell for at, value in enumerate(values, 1) if (cell := _cell(value)) is not None}
+                allowance.add_row(tabs[-1], row, cells)
+    return _case(tabs, settings, findings, None)
+
+
+def _cell(value: Any) -> Value | None:
+    if isinstance(value, str):
+        return text_or_none(value)
+    if isinstance(value, float | int | Real) and not isinstance(value, bool):
+        return None if math.isnan(value) else float(value)
+    if pd.isna(value) is True:
+        return None
+    if isinstance(value, date):
+        return datetime(*value.timetuple()[:6])
+    return text_or_none(str(value))
+
+
+def _case(tabs: list[Tab], settings: Settings | None, findings: Findings, file: str | None) -> Case:
+    has_unread_files = findings.failed
+    roles, passed_over = assign_roles(tabs, findings)
+    entries = find_entries([tab for tab in roles if roles[tab].name == SETTINGS_SHEET and tab.rows], findings)
+    report_unused(passed_over, files_with_version(entries), findings)
+    if not any(role.tables for role in roles.values()):
+        if not has_unread_files:
+            required = ", ".join(name for name, sheet in schema.SHEETS.items() if not sheet.optional)
+            message = f"No case was found here. It needs the sheets {required}. The template has them all."
+            findings.add("error", message, Place(file))
+        findings.raise_if_failed()
+
+    assembly = Assembly(findings)
+    assembly.lay_out(roles)
+    for entry in entries:
+        assembly.evidence.add(entry.tab, [entry.value])
+    typed_settings = read_settings(entries, assembly.evidence, findings)
+    # A sheet that seems to be missing may well be in the file that could not be read.
+    pieces = ({name: [] for name in schema.SHEETS} if has_unread_files else {}) | assembly.pieces()
+    tables = {name: combine(parts) for name, parts in pieces.items()}
+    findings.file = file
+    return build_case(
+        {name: rows for name, (rows, _) in tables.items()},
+        settings or typed_settings,
+        {name: origin for name, (_, origin) in tables.items()},
+        findings,
+    )

@@ -26,7 +26,7 @@ def add_case(book: Book, case: Case) -> None:
 
 def add_settings(book: Book, settings: Settings) -> Block:
     rows = [(SETTINGS[field].name, value, SETTINGS[field].help) for field, value in asdict(settings).items()]
-    rows.append(("Format version", schema.FORMAT_VERSION, "The version of this workbook's layout."))
+    rows.append((schema.VERSION_SETTING, schema.FORMAT_VERSION, schema.VERSION_HELP))
     return book.table(SETTINGS_SHEET, pd.DataFrame(rows, columns=["Setting", "Value", "Notes"], dtype=object))
 
 

@@ -1,16 +1,147 @@
 """The user's own workbook, with the bad cells marked and a list of the problems."""
 
-from collections.abc import Sequence
+import io
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
 import pandas as pd
+from openpyxl import Workbook, load_workbook
+from openpyxl.cell import MergedCell
+from openpyxl.comments import Comment
+from openpyxl.styles import PatternFill
+from openpyxl.utils import quote_sheetname
+from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.worksheet.worksheet import Worksheet
 
+from engine.case.findings import Findings, ProblemGroup
 from engine.case.schema import PROBLEMS_SHEET
-from engine.problems import Problem
-from engine.reading import Source
-from engine.reporting.workbook import Book
+from engine.problems import CaseError, Problem
+from engine.reading.cells import Percent, Tab, as_text
+from engine.reading.roles import assign_roles
+from engine.reading.sources import File, Source, load_files, open_tabs
+from engine.reading.vocabulary import role_of
+from engine.reporting.workbook import LINK, NOTE, TITLE, WRAPPED, Book, fill, legal, put, put_table, set_widths
+
+Pages = Mapping[tuple[str | None, str | None], Worksheet]
+"""The sheet of the marked workbook that stands for each file and sheet of the upload."""
+
+_AUTHOR = "Freshplan"
+_TITLE = "Problems in this case"
+_MARKS = {"error": fill("FFC7CE"), "warning": fill("FFEB9C")}
+_MOST_MERGED_CELLS = 100_000
 
 
 def marked_workbook(source: Source, problems: Sequence[Problem]) -> bytes:
+    """An xlsx file that can be corrected and uploaded as it is.
+
+    One xlsx upload keeps its formulas and formatting. Of anything else, the values are copied to the same cells.
+    """
+    files: list[File] = []
+    tabs: list[Tab] = []
+    with suppress(CaseError):
+        files = load_files(source, Findings())
+        tabs = open_tabs(files, lambda *_: True, Findings())
+    tabs = [tab for tab in tabs if tab.rows.get(1) != {1: _TITLE}]
+    if original := _original(files, tabs):
+        with suppress(Exception):  # openpyxl cannot write back all that it can read.
+            return _finished(Book(original), {(tab.file, tab.name): original[tab.name] for tab in tabs}, problems)
     book = Book()
-    book.table(PROBLEMS_SHEET, pd.DataFrame({"Problem": [str(problem) for problem in problems]}))
+    return _finished(book, _copies(book, tabs), problems)
+
+
+def _finished(book: Book, pages: Pages, problems: Sequence[Problem]) -> bytes:
+    _mark(pages, problems)
+    _add_list(book, pages, problems)
     return book.to_bytes()
+
+
+def _has_few_merges(tab: Tab) -> bool:
+    return sum((bottom - top + 1) * (right - left + 1) for top, left, bottom, right in tab.merges) < _MOST_MERGED_CELLS
+
+
+def _original(files: Sequence[File], tabs: Sequence[Tab]) -> Workbook | None:
+    """The upload itself, less the marks of an earlier check, if openpyxl can load it."""
+    if len(files) != 1 or not tabs or not all(map(_has_few_merges, tabs)):
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            workbook = load_workbook(io.BytesIO(files[0][1]))
+    except Exception:
+        return None
+    workbook.template = False
+    for page in workbook.worksheets:
+        page.sheet_view.tabSelected = False
+    if PROBLEMS_SHEET in workbook and workbook[PROBLEMS_SHEET]["A1"].value == _TITLE:
+        _unmark(workbook)
+    return workbook
+
+
+def _unmark(workbook: Workbook) -> None:
+    del workbook[PROBLEMS_SHEET]
+    colours = {mark["fill"].fgColor.rgb[-6:] for mark in _MARKS.values()}
+    for page in workbook.worksheets:
+        cells: Any = page._cells  # type: ignore[attr-defined]  # iter_rows would pad out to the farthest cell
+        for cell in cells.values():
+            if cell.has_style and str(getattr(cell.fill, "fgColor", None) and cell.fill.fgColor.rgb)[-6:] in colours:
+                is_ours = cell.comment is None or cell.comment.author == _AUTHOR
+                cell.fill, cell.comment = PatternFill(), None if is_ours else cell.comment
+
+
+def _copies(book: Book, tabs: Sequence[Tab]) -> Pages:
+    roles, _ = assign_roles(tabs, Findings())
+    pages: dict[tuple[str | None, str | None], Worksheet] = {}
+    for tab in tabs:
+        is_named_by_file = tab in roles and not role_of(tab.name)
+        page = pages[tab.file, tab.name] = book.sheet(roles[tab].name if is_named_by_file else tab.name)
+        for row, cells in tab.rows.items():
+            for column, value in cells.items():
+                if isinstance(value, Percent):
+                    put(page, row, column, value.share, format="0.0#%")
+                else:
+                    put(page, row, column, value if isinstance(value, float) else as_text(value))
+        for top, left, bottom, right in tab.merges if _has_few_merges(tab) else ():
+            page.merge_cells(start_row=top, start_column=left, end_row=bottom, end_column=right)
+        set_widths(page, [18] * min(page.max_column, 50))
+    return pages
+
+
+def _mark(pages: Pages, problems: Sequence[Problem]) -> None:
+    found = defaultdict(list)
+    for problem in problems:
+        for place in problem.places if isinstance(problem, ProblemGroup) else [problem.place]:
+            if place.cell and problem.severity in _MARKS and (place.file, place.sheet) in pages:
+                found[place].append(problem)
+    for place, here in found.items():
+        cell = pages[place.file, place.sheet][place.cell]
+        if isinstance(cell, MergedCell):
+            continue
+        cell.fill = _MARKS["error" if any(problem.severity == "error" for problem in here) else "warning"]["fill"]
+        messages = [problem.message for problem in here if not isinstance(problem, ProblemGroup)]
+        if messages and cell.comment is None:
+            cell.comment = Comment(legal("\n".join(messages)), _AUTHOR, height=140, width=340)
+
+
+def _add_list(book: Book, pages: Pages, problems: Sequence[Problem]) -> None:
+    page = book.sheet(PROBLEMS_SHEET)
+    book.workbook.move_sheet(page, 1 - len(book.workbook.sheetnames))
+    book.workbook.active = 0
+    put(page, 1, 1, _TITLE, TITLE)
+    put(page, 2, 1, "Errors are red and warnings amber. Correct them, save, and upload this workbook again.", NOTE)
+    rows = [
+        (one.severity.capitalize(), one.place.file, one.place.sheet, one.place.cell, one.message) for one in problems
+    ]
+    frame = pd.DataFrame(
+        rows, columns=["Severity", "File", "Sheet", "Cell", "What is wrong, and what to do"], dtype=str
+    )
+    block = put_table(page, frame, 4)
+    set_widths(page, (11, 24, 18, 9, 100))
+    page.freeze_panes = f"A{block.top + 1}"
+    for row, (problem, values) in enumerate(zip(problems, rows, strict=True), block.top + 1):
+        cells = [put(page, row, column, value, WRAPPED) for column, value in enumerate(values, 1)]
+        cells[0].fill = _MARKS.get(problem.severity, {"fill": PatternFill()})["fill"]
+        if problem.place.cell and (target := pages.get((problem.place.file, problem.place.sheet))):
+            link = Hyperlink(cells[3].coordinate, location=f"{quote_sheetname(target.title)}!{problem.place.cell}")
+            cells[3].hyperlink, cells[3].font = link, LINK["font"]

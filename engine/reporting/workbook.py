@@ -32,6 +32,7 @@ TITLE: dict[str, Any] = {"font": Font(name="Calibri", size=16, bold=True, color=
 HEADING: dict[str, Any] = {"font": Font(name="Calibri", size=12, bold=True, color=ACCENT)}
 BOLD: dict[str, Any] = {"font": Font(name="Calibri", size=11, bold=True)}
 NOTE: dict[str, Any] = {"font": Font(name="Calibri", size=11, italic=True, color="595959")}
+LINK: dict[str, Any] = {"font": Font(name="Calibri", size=11, underline="single", color="0563C1")}
 WRAPPED: dict[str, Any] = {"alignment": Alignment(wrap_text=True, vertical="top")}
 HEADER: dict[str, Any] = {
     "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
@@ -50,9 +51,14 @@ _LONGEST_TEXT = 32_767
 _LAST_ROW = 1_048_576
 
 
+def fill(colour: str) -> dict[str, Any]:
+    """The style of a background colour, given as RRGGBB."""
+    return {"fill": PatternFill("solid", fgColor=colour)}
+
+
 def money_format(currency: str, decimals: int = 0) -> str:
     """A number format that shows the user's currency, whatever characters it has."""
-    label = _legal(currency).replace('"', "")[:12]
+    label = legal(currency).replace('"', "")[:12]
     space = " " if label[-1:].isalpha() or label.endswith(".") else ""
     figure = f"{WHOLE}.{'0' * decimals}" if decimals else WHOLE
     return f'"{label}{space}"{figure}' if label else figure
@@ -127,7 +133,7 @@ class Book:
 
     def sheet(self, name: str) -> Worksheet:
         """A new empty sheet, to fill with `put`, `put_table` and charts. It prints one page wide."""
-        title = re.sub(r"[\\/*?:\[\]]", " ", _legal(name))[:31].strip("' ") or "Sheet"
+        title = re.sub(r"[\\/*?:\[\]]", " ", legal(name))[:31].strip("' ") or "Sheet"
         taken = title.lower() in (other.lower() for other in self.workbook.sheetnames)
         sheet: Worksheet = self.workbook.create_sheet(title[:28] if taken else title)
         sheet.page_setup.orientation = "landscape"
@@ -200,7 +206,8 @@ def save(content: bytes, path: str | Path) -> None:
             draft.unlink()
 
 
-def _legal(text: str) -> str:
+def legal(text: str) -> str:
+    """Text without the characters that would make the file unreadable."""
     return _ILLEGAL.sub("\ufffd", text)[:_LONGEST_TEXT]
 
 
@@ -212,7 +219,7 @@ def _plain(value: Any) -> str | float | None:
         return None
     if isinstance(value, Real):
         return float(value) + 0.0 if math.isfinite(value) else NO_LIMIT_TEXT
-    return _legal(_LOOKS_ESCAPED.sub("_x005F_", str(value))) or None
+    return legal(_LOOKS_ESCAPED.sub("_x005F_", str(value))) or None
 
 
 def _put_header(sheet: Worksheet, frame: pd.DataFrame, top: int, left: int) -> Block:

@@ -1,0 +1,138 @@
+"""Gather the sheets of a case into the tables of the schema."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from engine.case import schema
+from engine.case.findings import Findings
+from engine.case.schema import Kind, Sheet
+from engine.reading.amounts import NumberReader
+from engine.reading.cells import Refusal, Tab, as_text
+from engine.reading.decimals import Evidence
+from engine.reading.headings import labelled_keys
+from engine.reading.known import KnownNames
+from engine.reading.layout import Layout, fill_merges, find_layout
+from engine.reading.pieces import Piece, read_piece, stand_in
+from engine.reading.strips import Strips, strips_of
+from engine.reading.units import Units
+from engine.reading.vocabulary import Role
+
+_MAKES_ROWS = ("price", "truck_cost", "ltl_rate", "delivery_cost", "weight", "spoilage_rate")
+"""Value sheets that may stand in for their whole table."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    role: Role
+    layout: Layout
+    strips: Strips
+
+
+@dataclass
+class Assembly:
+    """Reads sheets in two passes, since a grid's headers and a file's decimal mark show only in other sheets."""
+
+    findings: Findings
+    evidence: Evidence = field(default_factory=Evidence)
+    _known: KnownNames = field(default_factory=KnownNames)
+    _found: list[_Found] = field(default_factory=list)
+    _unread: list[Role] = field(default_factory=list)
+
+    def lay_out(self, roles: Mapping[Tab, Role]) -> None:
+        """The first pass: find each table, its columns and its rows."""
+        options: dict[Tab, list[Layout]] = {}
+        for tab, role in roles.items():
+            with self._reading(tab, role):
+                anchors = fill_merges(tab)
+                options[tab] = [find_layout(tab, anchors, sheet, role.field) for sheet in role.tables if tab.rows]
+                for layout in options[tab]:
+                    for key in layout.keys:
+                        self._known.add(key.field or "", layout.values(key.column), tab)
+            if not tab.rows and role.field is None:
+                self._unread.append(role)
+        for tab in sorted((tab for tab in options if options[tab]), key=lambda tab: roles[tab].field is not None):
+            with self._reading(tab, roles[tab]):
+                layout = self._choose(options[tab], roles[tab])
+                strips = strips_of(layout, roles[tab].field is not None, self._known, self.findings)
+                self._found.append(_Found(roles[tab], layout, strips))
+                for name, strip in strips.items():
+                    is_number = name in layout.sheet.value_fields and layout.sheet.column(name).kind is not Kind.TEXT
+                    self.evidence.add(tab, strip.values if is_number or name == "change" else ())
+
+    def pieces(self) -> dict[str, list[Piece]]:
+        """The second pass: read the cells. A table that no sheet mentions is left out."""
+        units = Units(self._known.of(schema.PERIOD.field), self.findings)
+        tables = {}
+        for name, sheet in schema.SHEETS.items():
+            found = sorted((one for one in self._found if one.layout.sheet is sheet), key=_precedence)
+            unread = [role for role in self._unread if sheet in role.tables]
+            leaders = self._leaders(sheet, found)
+            if leaders or (found and sheet.optional) or any(role.field is None for role in unread):
+                tables[name] = [
+                    read_piece(one.layout, one.strips, one not in leaders, self._reader(one, units))
+                    for one in found
+                    if one.strips and (one in leaders or self._has_values(one))
+                ]
+                tables[name] += self._stand_ins(sheet, found, unread)
+        return tables
+
+    @contextmanager
+    def _reading(self, tab: Tab, role: Role) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            self.findings.add("error", str(refusal), tab.place())
+            self._unread.append(role)
+
+    def _reader(self, found: _Found, units: Units) -> NumberReader:
+        return NumberReader(self.evidence.convention(found.layout.tab), units, self.findings)
+
+    def _choose(self, options: list[Layout], role: Role) -> Layout:
+        """A value such as Holding cost belongs to the table whose sites the sheet names."""
+        fitting = [layout for layout in options if len(options) == 1 or self._names_its_sites(layout)]
+        if len(fitting) != 1:
+            raise Refusal(
+                f"{role.name} could belong to {' or '.join(one.sheet.name for one in options)}. Give this sheet one "
+                f"column headed {' or '.join(one.sheet.keys[0].name for one in options)}."
+            )
+        return fitting[0]
+
+    def _names_its_sites(self, layout: Layout) -> bool:
+        site = layout.sheet.keys[0]
+        texts = [text for heading in layout.headings for text in (heading.text, heading.above)]
+        texts += [as_text(layout.tab.rows[row][min(layout.tab.rows[row])]) for row in layout.body[:5]]
+        return any(self._known.has(site.field, text) or site in labelled_keys(layout, text) for text in texts)
+
+    def _leaders(self, sheet: Sheet, found: list[_Found]) -> list[_Found]:
+        """The sheets whose rows say what exists. The others only add values to those rows."""
+        whole = [one for one in found if one.role.field is None]
+        filled = [one for one in whole if one.layout.body]
+        if sheet in (schema.CENTRES, schema.OUTLETS):
+            return whole + [one for one in found if one.role.field in (column.field for column in sheet.columns)]
+        if filled:
+            return [one for one in whole if one.role.rank == filled[0].role.rank or sheet not in schema.NETWORK_SHEETS]
+        return whole + [one for one in found if one.role.field in _MAKES_ROWS]
+
+    def _has_values(self, found: _Found) -> bool:
+        if found.strips.keys() & set(found.layout.sheet.value_fields):
+            return True
+        message = f"This sheet has no values for {found.layout.sheet.name}, so it is not used."
+        self.findings.add("warning", message, found.layout.tab.place())
+        return False
+
+    def _stand_ins(self, sheet: Sheet, found: list[_Found], unread: list[Role]) -> list[Piece]:
+        """Report a required column that no sheet supplies, once."""
+        fields = [role.field for role in unread if role.field]
+        filled = [one.layout for one in found if one.layout.body]
+        for column in sheet.columns:
+            is_given = column.field in fields or any(column.field in one.strips for one in found)
+            if column.required and filled and not is_given:
+                message = f"There is no {column.name} column. Add it, or correct its header."
+                self.findings.add("error", message, filled[0].tab.place())
+                fields.append(column.field)
+        return [stand_in(name) for name in fields if sheet is not schema.SCENARIOS]
+
+
+def _precedence(found: _Found) -> tuple[bool, int]:
+    return found.role.field is not None, found.role.rank

@@ -1,0 +1,141 @@
+"""Take totals, notes and repeated headers out of a table's rows, and say so."""
+
+import math
+import re
+
+from engine.case import schema
+from engine.case.findings import Findings
+from engine.case.spelling import folded, quoted
+from engine.problems import Severity
+from engine.reading.cells import Value, as_text
+from engine.reading.figures import figures
+from engine.reading.headings import is_figure
+from engine.reading.known import KnownNames
+from engine.reading.layout import Heading, Layout
+from engine.reading.vocabulary import is_header_word, total_of
+
+_NOTE_MARK = re.compile(r"(?i)(notes?|sources?|comments?|remarks?|nb)\b ?[:-]|n\.b\.|[*†]|#\s|//")
+_TOTALS_VERIFIED = 200
+
+
+def trim_body(layout: Layout, columns: list[int], known: KnownNames, findings: Findings) -> None:
+    """Leave in `layout.body` only the rows of data. `columns` are the columns that are read."""
+    rows, read = layout.tab.rows, set(columns)
+    layout.body = [row for row in layout.body if not read.isdisjoint(rows[row])]
+    for find in (_notes, _repeated_headers, _totals):
+        dropped = find(layout, known, findings)
+        layout.body = [row for row in layout.body if row not in dropped]
+
+
+def _notes(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
+    """Rows with one piece of text that is no name, such as a footnote."""
+    rows, merged = layout.tab.rows, {row for row, _ in layout.anchors}
+    lone = [row for row in layout.body if len(rows[row]) == 1 or (row in merged and len(set(rows[row].values())) == 1)]
+    last_full = max(set(layout.body) - set(lone), default=0)
+    gap = next((row for row in lone if row > last_full and row - 1 not in rows), math.inf)
+    notes = set()
+    for row in lone:
+        column, text = min(rows[row].items())
+        if not isinstance(text, str) or is_figure(text) or folded(text) == "all" or total_of(text) == "":
+            continue
+        if any(key.column == column and known.has(key.field or "", text, layout.tab) for key in layout.keys):
+            continue
+        is_marked = bool(_NOTE_MARK.match(text))
+        is_sentence = len(text.split()) >= 3 and layout.sheet is not schema.PRODUCTS
+        is_afterword = row > last_full > 0 and (row >= gap or is_sentence)
+        is_prose = row >= gap and len(text.split()) >= 4
+        if is_marked or is_afterword or is_prose or len(rows[row]) > 1:
+            notes.add(row)
+            message = f"{quoted(text)} is taken as a note, not as data."
+            remedy = "" if is_marked else " If it is data, fill in its row and close any gap above it."
+            findings.add("info" if is_marked else "warning", message + remedy, layout.place(row, column), "note row")
+    return notes
+
+
+def _repeated_headers(layout: Layout, _: KnownNames, findings: Findings) -> set[int]:
+    """A header that comes again, as on each printed page, is skipped. The header of another table is an error."""
+    if not layout.keys:
+        return set()
+    first = layout.keys[0]
+    values = layout.values(first.column)
+    echoes = {value for value in set(values) if isinstance(value, str) and folded(value) == folded(first.text)}
+    found = {row for row, value in zip(layout.body, values, strict=True) if value in echoes}
+    header = {column: folded(as_text(value)) for column, value in layout.tab.rows[first.row].items()}
+    for row in sorted(found):
+        place = layout.place(row, first.column)
+        if header == {column: folded(as_text(value)) for column, value in layout.tab.rows[row].items()}:
+            findings.add("info", "This row repeats the header, and is skipped.", place)
+        elif len(header) > 1 and any(isinstance(value, float) for value in layout.tab.rows[row].values()) <= bool(
+            layout.main
+        ):
+            findings.add("error", "A second table starts here. Join it to the first, or give it its own sheet.", place)
+        else:
+            found.remove(row)
+    return found
+
+
+def _totals(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
+    if layout.sheet in (schema.SCENARIOS, schema.DECISIONS):
+        return set()
+    labelled = _labelled_totals(layout)
+    data = [row for row in layout.body if row not in labelled]
+    totals = set()
+    for count, (row, column) in enumerate(labelled.items()):
+        cells = layout.tab.rows[row]
+        others = [key for key in layout.keys if key.column != column]
+        is_blank = any(key.column not in cells or (row, key.column) in layout.anchors for key in others[-1:])
+        is_sum = is_blank or count >= _TOTALS_VERIFIED or _adds_up(layout, row, others, data)
+        key = next((key.field for key in layout.keys if key.column == column), None)
+        text, place = as_text(cells[column]), layout.place(row, column)
+        if not is_sum and key and known.has(key, text, layout.tab) and total_of(text):
+            continue
+        if not is_sum and others and layout.sheet is schema.OFFERS:
+            message = f"{quoted(text)} is taken as a name, since its row is not the sum of others. Remove it if it is."
+            findings.add("warning", message, place, ("named total", layout.tab))
+            continue
+        totals.add(row)
+        severity: Severity = "info" if is_sum else "warning"
+        doubt = "" if is_sum else " It is not the sum of the rows: check them, or rename it if it is a name."
+        findings.add(severity, f"The row {quoted(text)} is left out as a total.{doubt}", place, ("total", layout.tab))
+    return totals
+
+
+def _labelled_totals(layout: Layout) -> dict[int, int]:
+    """The column of the label in each row that says it is a total. 'Total Foods' is a name; 'RO 1 total' is not."""
+    found: dict[int, int] = {}
+    key_columns = {key.column for key in layout.keys}
+    for column in key_columns:
+        values = layout.values(column)
+        texts = {value for value in set(values) if isinstance(value, str)}
+        subjects = {text: subject for text in texts if (subject := total_of(text)) is not None}
+        names = _names_in_keys(layout) if any(subjects.values()) else set()
+        labels = {text for text, of in subjects.items() if not of or of in names or is_header_word(of)}
+        found |= {row: column for row, value in zip(layout.body, values, strict=True) if value in labels}
+    for row in layout.body:
+        cells = layout.tab.rows[row]
+        if key_columns.isdisjoint(cells):
+            found |= {row: at for at, value in cells.items() if isinstance(value, str) and total_of(value) is not None}
+    return dict(sorted(found.items()))
+
+
+def _names_in_keys(layout: Layout) -> set[str]:
+    return {folded(as_text(value)) for key in layout.keys for value in set(layout.values(key.column)) if value}
+
+
+def _adds_up(layout: Layout, row: int, others: list[Heading], data: list[int]) -> bool:
+    """Whether a figure of this row is the sum of its column, over the rows that share its other keys."""
+    rows, key_columns = layout.tab.rows, {key.column for key in layout.keys}
+    for key in others:
+        name = rows[row].get(key.column)
+        if name is not None and total_of(as_text(name)) is None:
+            data = [one for one in data if rows[one].get(key.column) == name]
+    stated = {at: _amount(value) for at, value in rows[row].items() if at not in key_columns and is_figure(value)}
+    sums = {at: sum(_amount(rows[one].get(at)) for one in data) for at in stated}
+    return not stated or any(math.isclose(sums[at], stated[at], rel_tol=1e-3) for at in stated)
+
+
+def _amount(value: Value | None) -> float:
+    if isinstance(value, float):
+        return value
+    ways = figures(as_text(value), True) if value is not None else []
+    return ways[0][len(ways[0]) // 2].value() if ways else 0.0

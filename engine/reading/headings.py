@@ -1,0 +1,174 @@
+"""Settle what each column of a table is, and report the columns, titles and hidden parts around it."""
+
+import re
+from collections import defaultdict
+
+from engine.case import schema
+from engine.case.findings import Findings
+from engine.case.schema import Key
+from engine.case.spelling import folded, quoted
+from engine.problems import Severity
+from engine.reading import synonyms
+from engine.reading.cells import Percent, Value, as_text, column_letters
+from engine.reading.figures import figures
+from engine.reading.known import KnownNames
+from engine.reading.layout import Heading, Layout
+from engine.reading.units import scale_in
+from engine.reading.vocabulary import bare, headers_of, is_among, plain, suggestion, total_of
+
+
+def is_figure(value: Value | None) -> bool:
+    return isinstance(value, float | Percent) or (isinstance(value, str) and bool(figures(value, True)))
+
+
+def is_aside(heading: Heading) -> bool:
+    """Whether a column is plainly notes or totals."""
+    return total_of(heading.text) is not None or is_among(heading.text, synonyms.NOTES) or heading.text == "#"
+
+
+def settle_headings(layout: Layout, known: KnownNames, findings: Findings) -> None:
+    """Leave at most one heading for each field, and add one for each column that has none."""
+    for heading in layout.headings:
+        is_name = layout.main and any(known.has(key.field, heading.text) for key in layout.sheet.keys)
+        if is_name and heading.field and not _is_own_header(layout, heading):
+            heading.field = None
+    _drop_repeats(layout, findings)
+    headed = {heading.column for heading in layout.headings}
+    rows = map(layout.own_cells if layout.anchors else layout.tab.rows.__getitem__, layout.body)
+    used: set[int] = set().union(*rows)
+    header_row = max(heading.row for heading in layout.headings)
+    layout.headings += [Heading(header_row, column, "") for column in used - headed]
+    layout.headings.sort(key=lambda heading: heading.column)
+    for heading in layout.headings:
+        if heading.field is None and layout.absent_keys and not (heading.is_reported or is_aside(heading)):
+            _recognise_by_content(layout, heading, known, findings)
+
+
+def _is_own_header(layout: Layout, heading: Heading) -> bool:
+    return bare(heading.text) == plain(layout.sheet.headers[heading.field or ""])
+
+
+def _drop_repeats(layout: Layout, findings: Findings) -> None:
+    """Of two columns for one field, the one under the field's own name counts. Two equal claims are an error."""
+    claims = defaultdict(list)
+    for heading in layout.headings:
+        if heading.field:
+            claims[heading.field].append(heading)
+    for field, rivals in claims.items():
+        first, *others = sorted(rivals, key=lambda heading: not _is_own_header(layout, heading))
+        for other in others:
+            is_outranked = _is_own_header(layout, first) and not _is_own_header(layout, other)
+            is_second_label = field in layout.sheet.key_fields and bare(first.text) != bare(other.text)
+            fault = (
+                f"{quoted(other.text)} and {quoted(first.text)} in column {column_letters(first.column)} "
+                f"both mean {layout.sheet.headers[field]}."
+            )
+            if is_outranked or is_second_label:
+                findings.add("warning", f"{fault} This column is not used.", layout.place_of(other), kind="repeat")
+            else:
+                findings.add("error", f"{fault} Remove or rename one.", layout.place_of(other), kind="repeat")
+            other.field, other.is_reported = None, True
+
+
+def _recognise_by_content(layout: Layout, heading: Heading, known: KnownNames, findings: Findings) -> None:
+    """A column of known names is that key, whatever its header, such as a grid's empty corner or 'DC \\ Outlet'."""
+    names = {as_text(value) for value in set(layout.values(heading.column)) if value is not None}
+    names = {name for name in names if total_of(name) != "" and folded(name) != "all"}
+    is_corner = layout.main is not None and heading is layout.headings[0] and not layout.keys
+    if not is_corner and any(is_figure(name) for name in names):
+        return
+    hits = {key: sum(known.has(key.field, name) for name in names) for key in layout.absent_keys}
+    fitting = [key for key, count in hits.items() if count > len(names) / 2 and count == max(hits.values())]
+    labels = labelled_keys(layout, heading.text)
+    key = next(iter(fitting if len(fitting) == 1 else labels[:1] if len(labels) == 2 else []), None)
+    if key is None:
+        return
+    heading.field = key.field
+    known.add(key.field, names, layout.tab)
+    if heading.text and key not in labels:
+        message = f"The column {quoted(heading.text)} is read as {key.name}, since it holds those names."
+        findings.add("warning", f"{message} Rename it to say so, or remove it.", layout.place_of(heading))
+
+
+def labelled_keys(layout: Layout, text: str) -> list[Key]:
+    """The keys that a label such as 'DC \\ Outlet' names."""
+    meanings = headers_of(layout.sheet, layout.main)
+    fields = [meanings.get(bare(part)) for part in re.split(r"[\\/|↓→]| by | x ", text)]
+    return [key for field in fields for key in layout.sheet.keys if key.field == field]
+
+
+def report_unused(layout: Layout, heading: Heading, known: KnownNames, findings: Findings) -> None:
+    """List a column that is not read, with what it may have been meant to be."""
+    filled = [row for row in layout.body if heading.column in layout.tab.rows[row]]
+    has_figures = any(is_figure(layout.tab.rows[row][heading.column]) for row in filled[:50])
+    near = suggestion(heading.text, headers_of(layout.sheet, layout.main))
+    spread = next((key for key in layout.absent_keys if known.has(key.field, heading.text)), None)
+    place, message = layout.place_of(heading), f"The column {quoted(heading.text)} is not used."
+    severity: Severity = "warning"
+    if heading.is_reported or not (heading.text or filled):
+        return
+    if not heading.text:
+        place = layout.place(filled[0], heading.column)
+        message = f"Column {column_letters(heading.column)} has no header, so it is not used. Add one if it should be."
+    elif is_aside(heading) or not filled:
+        severity = "info"
+    elif spread and has_figures:
+        severity = "error"
+        message = (
+            f"{quoted(heading.text)} is a {spread.name.lower()}, but this sheet is not read as a grid. A grid has one "
+            "value and no column for it: put it on a sheet named after that value, such as Price or Demand."
+        )
+    elif near:
+        message += f" Did you mean '{layout.sheet.headers[near]}'?"
+    else:
+        message += f" The columns of {layout.sheet.name} are {', '.join(_main_headers(layout))}."
+    findings.add(severity, message, place, kind=("unused", layout.tab))
+
+
+def _main_headers(layout: Layout) -> list[str]:
+    return [item.name for item in (*layout.sheet.keys, *layout.sheet.columns)]
+
+
+def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, findings: Findings) -> None:
+    """What stands above the header is not read, so speak up where it would change the meaning of the table."""
+    texts = [(layout.tab.place(), layout.tab.name)]
+    for row in layout.titles:
+        cells = layout.own_cells(row)
+        texts += [(layout.place(row, column), value) for column, value in cells.items() if isinstance(value, str)]
+        if len(cells) > 1 and any(is_figure(value) for value in cells.values()):
+            message = "This row is above the header, so it is not read. Move it down if it is data."
+            findings.add("warning", message, layout.place(row, min(cells)), kind=("above", layout.tab))
+    for place, text in texts[:100]:
+        if scale := scale_in(text):
+            message = f"The title says {quoted(scale)}, but figures are read as they stand. Give them in single units."
+            findings.add("warning", message, place)
+        for key in applies_to_all if layout.sheet is not schema.SCENARIOS else ():
+            named = [name for name in known.of(key.field) if _mentions(folded(text), name)]
+            if len(named) == 1:
+                message = (
+                    f"The title names the {key.name.lower()} {quoted(named[0])}, but with no {key.name} column these "
+                    f"rows apply to every {key.name.lower()}. Add that column if they should not."
+                )
+                findings.add("warning", message, place)
+
+
+def _mentions(title: str, name: str) -> bool:
+    is_word = len(name) > 1 and not name.isdigit() and name in title
+    return is_word and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", title) is not None
+
+
+def report_hidden(layout: Layout, columns: list[int], findings: Findings) -> None:
+    """Hidden data is read like any other, which the user may not expect."""
+    tab, advice = layout.tab, "read like the rest. Delete what should not count."
+    if tab.is_hidden:
+        findings.add("warning", f"This sheet is hidden, but it is {advice}", tab.place())
+    body = set(layout.body) if tab.hidden_rows else set()
+    last = max(body, default=0)
+    rows = [row for span in tab.hidden_rows for row in range(span.start, min(span.stop, last + 1)) if row in body]
+    if rows:
+        count = "This row is hidden, but it is" if len(rows) == 1 else f"{len(rows):,} rows are hidden, but they are"
+        findings.add("warning", f"{count} {advice}", tab.place(rows[0], min(columns)))
+    for heading in layout.headings:
+        if heading.column in columns and any(heading.column in span for span in tab.hidden_columns):
+            message = f"The column {quoted(heading.text)} is hidden, but it is {advice}"
+            findings.add("warning", message, layout.place_of(heading), kind=("hidden", tab))

@@ -1,0 +1,185 @@
+"""Find a table on its sheet: the header, wherever it stands, and the rows beneath it."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+
+from engine.case import schema
+from engine.case.limits import MAX_CELLS
+from engine.case.schema import Sheet
+from engine.problems import Place
+from engine.reading.cells import Refusal, Tab, Value, as_text
+from engine.reading.units import is_unit
+from engine.reading.vocabulary import bare, headers_of, match, plain
+
+_ROWS_SEARCHED = 60
+_CELLS_SEARCHED = 60
+_MAIN_FIELDS = {schema.DEMAND.name: "demand", schema.DELIVERY_LANES.name: "delivery_cost"}
+
+Cell = tuple[int, int]
+
+
+@dataclass
+class Heading:
+    """The header of one column. `above` is the text over it, and `field` is None until it is recognised."""
+
+    row: int
+    column: int
+    text: str
+    above: str = ""
+    field: str | None = None
+    unit: str = ""
+    is_reported: bool = False
+
+
+@dataclass(eq=False)
+class Layout:
+    """A table found on a sheet.
+
+    `main` is the one value that the sheet is about, if it may be a grid. `anchors` leads from each cell
+    that a merged range filled to the cell that holds the value.
+    """
+
+    tab: Tab
+    sheet: Sheet
+    main: str | None
+    anchors: Mapping[Cell, Cell]
+    headings: list[Heading] = field(default_factory=list)
+    titles: list[int] = field(default_factory=list)
+    body: list[int] = field(default_factory=list)
+
+    def place(self, row: int, column: int) -> Place:
+        return self.tab.place(*self.anchors.get((row, column), (row, column)))
+
+    def place_of(self, heading: Heading) -> Place:
+        return self.place(heading.row, heading.column)
+
+    def values(self, column: int) -> list[Value | None]:
+        rows = self.tab.rows
+        return [rows[row].get(column) for row in self.body]
+
+    def own_cells(self, row: int) -> dict[int, Value]:
+        """A row's cells from left to right, less those that only continue a merged range."""
+        cells = self.tab.rows.get(row, {})
+        return {column: cells[column] for column in sorted(cells) if (row, column) not in self.anchors}
+
+    @property
+    def keys(self) -> list[Heading]:
+        return [heading for heading in self.headings if heading.field in self.sheet.key_fields]
+
+    @property
+    def absent_keys(self) -> list[schema.Key]:
+        present = {heading.field for heading in self.headings}
+        return [key for key in self.sheet.keys if key.field not in present]
+
+
+def fill_merges(tab: Tab) -> dict[Cell, Cell]:
+    """Give each cell of a merged range the range's value, but only in rows and columns that are in use."""
+    anchors: dict[Cell, Cell] = {}
+    rows = sorted(tab.rows) if tab.merges else []
+    columns = sorted({column for row in rows for column in tab.rows[row]})
+    room = MAX_CELLS
+    for top, left, bottom, right in tab.merges:
+        value = tab.rows.get(top, {}).get(left)
+        if value is None:
+            continue
+        down = rows[bisect_left(rows, top) : bisect_right(rows, bottom)]
+        across = columns[bisect_left(columns, left) : bisect_right(columns, right)]
+        if (room := room - len(down) * len(across)) < 0:
+            raise Refusal(f"The merged ranges of this sheet cover more than {MAX_CELLS:,} cells. Unmerge them.")
+        for row in down:
+            tab.rows[row] |= dict.fromkeys(across, value)
+            anchors |= {(row, column): (top, left) for column in across}
+        del anchors[top, left]
+    return anchors
+
+
+def find_layout(tab: Tab, anchors: Mapping[Cell, Cell], sheet: Sheet, main: str | None = None) -> Layout:
+    """Raises Refusal if the sheet has no header."""
+    layout = Layout(tab, sheet, main or _MAIN_FIELDS.get(sheet.name), anchors)
+    rows = sorted(tab.rows)
+    top = bottom = _header_row(layout, rows[:_ROWS_SEARCHED])
+    if any(anchors.get((top, column), (top,))[0] < top for column in tab.rows[top]):
+        top -= 1
+    elif _has_second_row(layout, top):
+        bottom += 1
+    layout.titles = [row for row in rows[:_ROWS_SEARCHED] if row < top]
+    layout.body = rows[bisect_right(rows, bottom) :]
+    layout.headings = _headings(layout, top, bottom)
+    return layout
+
+
+def _meaning(layout: Layout, text: str) -> tuple[str | None, str]:
+    """A header's field and unit. Only values have units, so 'Store T' is not the key Store in tonnes."""
+    meanings = headers_of(layout.sheet, layout.main)
+    found, unit = match(text, meanings)
+    return (None, "") if found in layout.sheet.key_fields and bare(text) not in meanings else (found, unit)
+
+
+def _recognised(layout: Layout, row: int) -> dict[int, str]:
+    texts = islice(sorted(layout.tab.rows[row].items()), _CELLS_SEARCHED)
+    return {at: found for at, text in texts if isinstance(text, str) and (found := _meaning(layout, text)[0])}
+
+
+def _header_row(layout: Layout, rows: list[int]) -> int:
+    """The row with most known headers. A title such as 'Products' loses to a wider row, or to the exact header."""
+    exact = {header.lower() for header in layout.sheet.headers.values()}
+
+    def merit(row: int) -> tuple[int, int, bool, int]:
+        cells = layout.own_cells(row)
+        is_exact = any(as_text(value).lower() in exact for value in cells.values())
+        words = sum(isinstance(value, str) for value in cells.values())
+        return len(set(_recognised(layout, row).values())), min(words, 2), is_exact, -row
+
+    wide = [row for row in rows if len(layout.own_cells(row)) > 1] if layout.main else []
+    best = max(wide or rows, key=merit)
+    if merit(best)[0]:
+        return best
+    if wide:
+        return wide[0]
+    raise Refusal(f"No header row was found. Above the data, add headers such as {layout.sheet.example_headers}.")
+
+
+def _has_second_row(layout: Layout, top: int) -> bool:
+    """Whether the header runs on into the next row: units, Low and High under Demand, or a grid's names."""
+    upper, lower, known = layout.tab.rows[top], layout.own_cells(top + 1), _recognised(layout, top)
+    keys = [column for column, found in known.items() if found in layout.sheet.key_fields]
+    if not lower or not keys or keys[0] in lower:
+        return False
+    texts = {column: as_text(value) for column, value in lower.items()}
+    if all(_is_unit_text(text) or _joint(layout, as_text(upper.get(at, "")), text) for at, text in texts.items()):
+        return True
+    spans_columns = any((top, column) in layout.anchors for column in lower)
+    is_only_labels = len(keys) == len(layout.own_cells(top)) and len(lower) > 1
+    return layout.main is not None and (spans_columns or is_only_labels)
+
+
+def _is_unit_text(text: str) -> bool:
+    return not bare(text) or is_unit(text.lower())
+
+
+def _joint(layout: Layout, above: str, text: str) -> str | None:
+    """The field that two header cells name together, as 'Capacity' over 'Sorting' does."""
+    meanings = headers_of(layout.sheet, layout.main)
+    both = (bare(f"{above} {text}"), bare(f"{text} {above}")) if plain(above) and bare(text) else ()
+    return next((meanings[name] for name in both if name in meanings), None)
+
+
+def _headings(layout: Layout, top: int, bottom: int) -> list[Heading]:
+    upper, lower = layout.tab.rows.get(bottom - 1, {}), layout.tab.rows[bottom]
+    headings = []
+    for column in sorted({*lower, *(upper if top < bottom else ())}):
+        above, text = as_text(upper.get(column, "")), as_text(lower.get(column, ""))
+        row = bottom
+        if top < bottom and above and _is_unit_text(text) and _meaning(layout, above)[0] and text != above:
+            row, text, above = top, f"{above} ({text.strip('()[]')})" if text else above, ""
+        elif not text:
+            row, text, above = top, above, ""
+        if layout.anchors.get((row, column), (row, column))[1] != column:
+            continue
+        heading = Heading(row, column, text, "" if above == text else above, *_meaning(layout, text))
+        if joint := _joint(layout, heading.above, text):
+            heading.field, heading.unit = joint, f"{_meaning(layout, above)[1]} {heading.unit}".strip()
+        headings.append(heading)
+    return headings

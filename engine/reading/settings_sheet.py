@@ -1,0 +1,164 @@
+"""Read the Settings sheet."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from engine.case.findings import Findings
+from engine.case.schema import FORMAT_VERSION, VERSION_HELP, VERSION_SETTING
+from engine.case.settings import LEVEL_FIELDS, SETTINGS, Setting, Settings
+from engine.case.spelling import nearest, quoted, trimmed
+from engine.problems import CaseError, Place, Problem
+from engine.reading import synonyms
+from engine.reading.amounts import Fault, amounts
+from engine.reading.cells import Broken, Tab, Value, as_text, hundredth
+from engine.reading.decimals import Convention, Evidence
+from engine.reading.texts import choice
+from engine.reading.units import scale_in
+from engine.reading.vocabulary import bare, is_among, listed, match, plain
+
+_VERSION = "format_version"
+_DECLARED = SETTINGS | {_VERSION: Setting(VERSION_SETTING, int, VERSION_HELP, lowest=1)}
+_NAME_HEADERS = "Setting, Parameter, Option, Key, Name, Item"
+_VALUE_HEADERS = "Value, Setting value, Choice"
+
+
+def _starred(text: str) -> str:
+    """C0 and C0* differ only by punctuation, which headers otherwise lose."""
+    return text.replace("*", "star").replace("∗", "star")
+
+
+def spellings(setting: Setting) -> list[str]:
+    return [setting.name, *filter(None, [setting.symbol]), *listed(synonyms.SETTINGS.get(setting.name, ""))]
+
+
+_FIELDS = {plain(_starred(name)): field for field, setting in _DECLARED.items() for name in spellings(setting)}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One setting as it was typed."""
+
+    field: str
+    value: Value
+    unit: str
+    tab: Tab
+    place: Place
+
+
+def find_entries(tabs: Sequence[Tab], findings: Findings) -> list[Entry]:
+    """The settings that have a value. Raises CaseError at once for a workbook of a newer format."""
+    entries = [entry for tab in tabs for entry in _entries(tab, findings)]
+    for entry in entries:
+        if entry.field == _VERSION and _major_version(entry.value) > FORMAT_VERSION:
+            message = (
+                f"This workbook has Format version {as_text(entry.value)}, from a newer Freshplan. "
+                f"This one reads version {FORMAT_VERSION}. Update Freshplan to open it."
+            )
+            raise CaseError([Problem("error", message, entry.place)])
+    return entries
+
+
+def files_with_version(entries: Sequence[Entry]) -> set[str | None]:
+    """The files that Freshplan wrote, going by their Format version."""
+    return {entry.tab.file for entry in entries if entry.field == _VERSION}
+
+
+def read_settings(entries: Sequence[Entry], evidence: Evidence, findings: Findings) -> Settings:
+    chosen: dict[str, Any] = {}
+    places: dict[str, Place] = {}
+    for entry in entries:
+        setting = _DECLARED[entry.field]
+        try:
+            value = _value(entry, setting, evidence.convention(entry.tab), findings)
+        except Fault as fault:
+            findings.add("error", str(fault), entry.place)
+            continue
+        if chosen.setdefault(entry.field, value) != value:
+            message = f"{setting.name} is set to something else in {places[entry.field]}. Keep one of them."
+            findings.add("error", message, entry.place)
+        places.setdefault(entry.field, entry.place)
+    chosen.pop(_VERSION, None)
+    try:
+        return Settings(**chosen)
+    except CaseError as error:
+        for problem in error.problems:
+            findings.add(problem.severity, problem.message, places.get("method", problem.place))
+        return Settings()
+
+
+def _major_version(value: Value) -> int:
+    digits = as_text(value).lower().lstrip("version ").partition(".")[0]
+    return int(digits) if digits.isdecimal() and len(digits) < 20 else 0
+
+
+def _field(value: Value) -> tuple[str | None, str]:
+    return match(_starred(as_text(value)), _FIELDS)
+
+
+def _columns(tab: Tab) -> tuple[int, int, int]:
+    """The header row (0 if there is none), the column of names and the column of values."""
+    for row in sorted(tab.rows):
+        cells = {column: as_text(value) for column, value in tab.rows[row].items()}
+        names = [column for column, text in cells.items() if is_among(text, _NAME_HEADERS)]
+        values = [column for column, text in cells.items() if is_among(text, _VALUE_HEADERS)]
+        if names and values:
+            return row, names[0], values[0]
+    known = [column for cells in tab.rows.values() for column, value in cells.items() if _field(value)[0]]
+    first = min(known, default=min(min(cells) for cells in tab.rows.values()))
+    return 0, first, first + 1
+
+
+def _entries(tab: Tab, findings: Findings) -> Iterator[Entry]:
+    header, names, values = _columns(tab)
+    for row, cells in sorted(tab.rows.items()):
+        name, value = cells.get(names), cells.get(values)
+        field, unit = _field(name) if name is not None else (None, "")
+        strays = [at for at in cells if at not in (names, values) and at not in tab.rows.get(header, {})]
+        if row == header:
+            continue
+        if field and value is not None:
+            yield Entry(field, value, unit, tab, tab.place(row, values))
+        if strays and row > header:
+            message = f"{quoted(as_text(cells[strays[0]]))} is not used. Settings has the columns Setting and Value."
+            findings.add("warning", message, tab.place(row, strays[0]), kind="stray setting")
+        if not field and row > header and (name is not None or value is not None):
+            _report_unknown(name, value, tab.place(row, names), findings)
+
+
+def _report_unknown(name: Value | None, value: Value | None, place: Place, findings: Findings) -> None:
+    text = as_text(name) if name is not None else ""
+    near = nearest(bare(_starred(text)), _FIELDS)
+    remedy = f"The settings are {', '.join(setting.name for setting in _DECLARED.values())}."
+    if near:
+        remedy = f"Did you mean '{_DECLARED[_FIELDS[near]].name}'?"
+    message = f"There is no setting {quoted(text)}, so this row is not used. {remedy}"
+    findings.add("info" if value is None else "warning", message, place, kind="unknown setting")
+
+
+def _value(entry: Entry, setting: Setting, convention: Convention, findings: Findings) -> Any:
+    if isinstance(entry.value, Broken):
+        raise Fault(entry.value.fault)
+    text = trimmed(as_text(entry.value))
+    if entry.field in LEVEL_FIELDS and is_among(text, "Auto, Automatic"):
+        return None
+    value = choice(text, setting.choices) if setting.type is str else _number(entry, setting, convention, findings)
+    if complaint := setting.complaint(value):
+        raise Fault(complaint)
+    return setting.type(value)
+
+
+def _number(entry: Entry, setting: Setting, convention: Convention, findings: Findings) -> float:
+    (amount,) = amounts(entry.value, setting.name, convention)
+    is_share = setting.highest == 1
+    if scale := scale_in(entry.unit):
+        raise Fault(f"{setting.name} is marked {quoted(scale)}. Give it in single units, and remove those words.")
+    if (amount.is_percent or "%" in entry.unit) and not is_share:
+        raise Fault(f"{setting.name} is not a percentage. Give the figure itself, in a cell formatted as a number.")
+    if amount.doubt:
+        findings.add("warning", amount.doubt, entry.place)
+    if "%" not in entry.unit or amount.is_percent:
+        return int(amount.number) if amount.number.is_integer() else amount.number
+    if 0 < amount.number < 1:
+        raise Fault(f"Beside a % sign, {amount.number:g} could be {amount.number:g}% or a share. Add the % sign to it.")
+    return hundredth(amount.number)

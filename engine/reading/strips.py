@@ -1,0 +1,103 @@
+"""A table's cells field by field, so that lists and grids are read alike."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from engine.case.findings import Findings
+from engine.case.schema import Kind
+from engine.case.spelling import quoted
+from engine.problems import Place
+from engine.reading.body import trim_body
+from engine.reading.cells import Refusal, Value
+from engine.reading.grids import Spread, find_spread
+from engine.reading.headings import report_hidden, report_titles, report_unused, settle_headings
+from engine.reading.known import KnownNames
+from engine.reading.layout import Heading, Layout
+
+_DASHES = ("-", "–", "—", "--")
+
+
+@dataclass(frozen=True)
+class Strip:
+    """The cells of one field, with the row and column of each, and the headings that they stand under."""
+
+    layout: Layout
+    headings: list[Heading]
+    values: list[Value | None]
+    rows: list[int]
+    columns: list[int]
+
+    def place(self, at: int) -> Place:
+        return self.layout.place(self.rows[at], self.columns[at])
+
+
+Strips = Mapping[str, Strip]
+
+
+def strips_of(layout: Layout, is_value_sheet: bool, known: KnownNames, findings: Findings) -> Strips:
+    """Raises Refusal if the table lacks a column that it cannot be read without."""
+    settle_headings(layout, known, findings)
+    spread = find_spread(layout, known, findings)
+    used = [heading for heading in layout.headings if heading.field] + (spread.headings if spread else [])
+    columns = [heading.column for heading in used]
+    trim_body(layout, columns, known, findings)
+    for heading in layout.headings:
+        if heading.column not in columns:
+            report_unused(layout, heading, known, findings)
+    absent = [key for key in layout.absent_keys if not spread or key not in spread.names]
+    lacking = [key.name for key in absent if key in layout.sheet.required_keys and not is_value_sheet]
+    if is_value_sheet and not spread and all(heading.field != layout.main for heading in used):
+        lacking.append(layout.sheet.headers[layout.main or ""])
+    if lacking:
+        raise Refusal(f"There is no column for {' or '.join(lacking)}. Add it, or correct its header.")
+    report_titles(layout, absent, known, findings)
+    report_hidden(layout, columns, findings)
+    return _unfolded(layout, spread, findings) if spread else {one.field or "": _down(layout, one) for one in used}
+
+
+def _down(layout: Layout, heading: Heading, rows: list[int] | None = None) -> Strip:
+    rows = layout.body if rows is None else rows
+    values = [layout.tab.rows[row].get(heading.column) for row in rows]
+    return Strip(layout, [heading], values, rows, [heading.column] * len(rows))
+
+
+def _unfolded(layout: Layout, spread: Spread, findings: Findings) -> Strips:
+    """One row for each filled cell of a grid. An empty cell is no row: no lane, no demand or no value."""
+    assert layout.main is not None
+    grid = layout.tab.rows
+    positions = {heading.column: at for at, heading in enumerate(spread.headings)}
+    cells = [(row, column) for row in layout.body for column in sorted(grid[row]) if column in positions]
+    if not layout.sheet.column(layout.main).is_limit:
+        cells = _without_dashes(layout, cells, findings)
+    rows, columns = [row for row, _ in cells], [column for _, column in cells]
+    strips = {layout.main: Strip(layout, spread.headings, [grid[row][at] for row, at in cells], rows, columns)}
+    for level, (key, names) in enumerate(spread.names.items()):
+        values: list[Value | None] = [names[positions[column]] or None for column in columns]
+        tops = [spread.headings[positions[column]].row - level for column in columns]
+        strips[key.field] = Strip(layout, [], values, tops, columns)
+    for heading in layout.headings:
+        if heading.field in layout.sheet.key_fields or (heading.field and _is_shared(layout, heading, findings)):
+            strips[heading.field or ""] = _down(layout, heading, rows)
+    return strips
+
+
+def _is_shared(layout: Layout, heading: Heading, findings: Findings) -> bool:
+    """Whether a value column beside a grid can apply to each cell of its row. A low or a high cannot."""
+    column = layout.sheet.column(heading.field or "")
+    if layout.main in column.fields:
+        message = (
+            f"{quoted(heading.text)} cannot stand beside a grid. Type triples such as (80, 100, 120) in its cells, "
+            f"or give a second grid on a sheet named '{layout.sheet.headers[heading.field or '']}'."
+        )
+        findings.add("error", message, layout.place_of(heading))
+        return False
+    return column.kind is not Kind.TEXT
+
+
+def _without_dashes(layout: Layout, cells: list[tuple[int, int]], findings: Findings) -> list[tuple[int, int]]:
+    """In a grid a dash says 'none here'. That cannot be assumed of a capacity, where it might be 0 or no limit."""
+    kept = [(row, column) for row, column in cells if layout.tab.rows[row][column] not in _DASHES]
+    if len(kept) < len(cells):
+        message = "A dash in this grid is read as an empty cell. Type 0 where you mean zero."
+        findings.add("warning", message, layout.place(*min(set(cells) - set(kept))))
+    return kept

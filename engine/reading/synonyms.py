@@ -1,0 +1,107 @@
+"""Other names that people give to sheets, columns and settings.
+
+Letter case, spacing, punctuation, a plural and US spelling never matter, so none of those is listed.
+A word that could mean two things on one sheet is left out on purpose.
+"""
+
+SHEETS = {
+    "Settings": "Parameters, Options, Config, Configuration",
+    "Periods": "Time periods, Weeks, Months, Calendar, Horizon",
+    "Products": "Items, SKUs, Goods, Product types",
+    "Offers": "Suppliers, Vendors, Supplier offers, Supplier terms, Vendor offers, Supply, Quotes",
+    "Processing": "Processing points, PP, Plants, Processing plants, Processing centres",
+    "Truck lanes": "Trucks, Freight, Freight lanes, Truck routes, Trucking, Line haul, Inbound lanes",
+    "Centres": "Distribution centres, DC, Warehouses, Depots",
+    "Delivery lanes": "Deliveries, Delivery routes, Last mile, Outbound lanes",
+    "Outlets": "Retail outlets, RO, Stores, Shops, Retailers",
+    "Demand": "Forecast, Demand forecast, Sales forecast",
+    "Decisions": "Supplier decisions",
+    "Scenarios": "What if",
+}
+
+COLUMNS = {
+    "Product": "Item, SKU, Article, Commodity, Goods",
+    "Supplier": "Vendor, Seller",
+    "Processing point": "PP, Point, Plant, Processing plant, Processing centre, Processor",
+    "Distribution centre": "DC, Centre, Warehouse, Depot, Hub",
+    "Outlet": "Retail outlet, RO, Store, Shop, Retailer, Customer",
+    "Period": "Time period, Week, Month, Day, Date, Quarter, Week starting, Arrival period",
+    "Weight": "Unit weight, Product weight, Wt",
+    "Spoilage rate": "Spoilage, Deterioration, Deterioration rate, Decay, Decay rate, Wastage, Perish rate, η, Eta",
+    "Price": "Unit price, Purchase price, Purchase cost, Unit purchase cost, Buying price, Procurement cost, φ",
+    "Capacity": "Supplier capacity, Supply capacity, Max supply, Maximum supply, δ",
+    "On-time": "DT, On-time rate, On-time delivery, On-time delivery rate, On-time share, OTD, Delivery time (DT)",
+    "Acceptance": "AC, Acceptance rate, Accepted, Acceptance share, Quality, Quality rate",
+    "Minimum order": "MOQ, Min order, Minimum order quantity, Min order quantity, Min order qty",
+    "Order multiple": "Lot size, Batch size, Lot multiple",
+    "Order cost": "Ordering cost, Fixed order cost, Cost per order, Order fee",
+    "Lead time": "Lead, Supplier lead time",
+    "Receiving capacity": "Receiving and scanning capacity, Receive capacity, Intake capacity",
+    "Sorting capacity": "Sorting and packing capacity, Sorting and packaging capacity, Sort capacity",
+    "Dispatch capacity": "Scanning and dispatching capacity, Dispatching capacity",
+    "Receiving cost": "Receiving and scanning cost, Receive cost, Intake cost",
+    "Sorting cost": "Sorting and packing cost, Sorting and packaging cost, Sort cost",
+    "Dispatch cost": "Scanning and dispatching cost, Dispatching cost",
+    "Reject rate": "Rejects, Rejection, Rejection rate, Rejected",
+    "Opening stock": "Initial stock, Initial inventory, Opening inventory, Starting stock, Beginning inventory",
+    "Truck cost": "Cost per truck, TL cost, FTL cost, Truckload cost, Full truck cost, Transportation cost per truck",
+    "Truck capacity": "Truck size, TL capacity, Truckload capacity, Payload, ω",
+    "LTL rate": "LTL cost, LTL price, Less than truckload rate, Part load rate",
+    "LTL limit": "LTL capacity, Max LTL, LTL max, Maximum LTL",
+    "Holding cost": "Inventory cost, Inventory holding cost, Carrying cost, Storage cost",
+    "Storage capacity": "Storage, Storage limit, Max stock, Maximum stock",
+    "Delivery cost": "Unit delivery cost, Delivery rate, Delivery charge",
+    "Inspection cost": "Inspection, λ",
+    "Safety stock": "Buffer stock, Min stock, Minimum stock, Safety inventory",
+    "Shortage cost": "Stockout cost, Shortage penalty, Lost sale cost, Lost sales cost",
+    "Demand": "Forecast, Demand forecast, Demand quantity",
+}
+
+ON_ONE_SHEET = {
+    "Products": {"Product": "Name"},
+    "Offers": {"Price": "Cost, Unit cost, Rate"},
+    "Processing": {"Opening stock": "IN"},
+    "Truck lanes": {
+        "Processing point": "From, Origin",
+        "Distribution centre": "To, Destination",
+        "Truck capacity": "Capacity",
+    },
+    "Centres": {"Storage capacity": "Capacity", "Holding cost": "HD"},
+    "Delivery lanes": {
+        "Distribution centre": "From, Origin",
+        "Outlet": "To, Destination",
+        "Delivery cost": "Cost, Unit cost, Rate, TC, Transport cost, Transportation cost, Shipping cost",
+    },
+    "Outlets": {"Storage capacity": "Capacity", "Holding cost": "HR"},
+    "Demand": {"Demand": "Quantity, Qty, Units, Sales, Volume, Requirement"},
+    "Decisions": {"Decision": "Action, Rule"},
+    "Scenarios": {"Scenario": "Name, Scenario name", "Sheet": "Table", "Column": "Field", "Change": "Value"},
+}
+
+SIDES = {
+    "": "Likely, Most likely, Mode, Mid, Expected",
+    "low": "Low, Lower, Lowest, Lo, Min, Minimum",
+    "high": "High, Higher, Upper, Highest, Hi, Max, Maximum",
+}
+"""Words before or after a fuzzy column's name."""
+
+KEY_ENDINGS = "Name, ID, Code, No, Number, Type"
+ANY_VALUE = "Value, Amount"
+"""Headers for the value on a sheet that has just one."""
+
+SETTINGS = {
+    "Name": "Case name, Title",
+    "Rules": "Rule set",
+    "Cost weight": "Weight on cost, Weight of cost, w1",
+    "Max suppliers": "Maximum suppliers",
+}
+
+CHOICES = {
+    "forbid": "Forbidden, Ban, Banned, Exclude, Excluded",
+    "require": "Required",
+    "fgp": "Fuzzy goal programming",
+    "auto": "Automatic",
+}
+
+NOTES = "Notes, Comments, Remarks, Description, Explanation, Help, Info, Memo, S no, Sr no, Sl no, Serial no, No, Index"
+PROSE_SHEETS = "Read me, About, Notes, Instructions, Help, Cover, Contents, Info, Introduction, Sources, Guide, Summary"

@@ -1,0 +1,94 @@
+"""Read cells as names, choices and the edits of scenarios."""
+
+import numpy as np
+
+from engine.case import schema
+from engine.case.edits import plain_figure
+from engine.case.findings import Findings
+from engine.case.schema import ALL, Key, Kind
+from engine.case.spelling import quoted
+from engine.case.table import Array
+from engine.case.typed import UNREADABLE
+from engine.reading import synonyms
+from engine.reading.amounts import Fault, amounts
+from engine.reading.cells import Broken, Value, as_text
+from engine.reading.decimals import Convention
+from engine.reading.strips import Strip
+from engine.reading.vocabulary import headers_of, listed, match, plain, role_of
+
+
+def read_texts(strip: Strip, findings: Findings) -> Array:
+    """Each cell as text, NaN where it is empty, and UNREADABLE where it is broken."""
+    texts: dict[Value | None, str | float] = {
+        value: np.nan if value is None else UNREADABLE if isinstance(value, Broken) else as_text(value)
+        for value in set(strip.values)
+    }
+    for broken in [value for value in texts if isinstance(value, Broken)]:
+        rows = [at for at, value in enumerate(strip.values) if value == broken]
+        findings.add_each("error", rows, lambda at: getattr(strip.values[at], "fault", ""), strip.place)
+    return np.array([texts[value] for value in strip.values], dtype=object)
+
+
+def read_names(strip: Strip, key: Key, findings: Findings) -> Array:
+    """Each cell as a name. An empty key cell is an error, except in Scenarios, where it just does not narrow."""
+    names = read_texts(strip, findings)
+    empty = [at for at, value in enumerate(strip.values) if value is None]
+    if strip.layout.sheet is schema.SCENARIOS:
+        names[empty] = ALL
+    else:
+        message = f"{key.name} is empty. Type a name, or All for every {key.name.lower()}. Merged cells also work."
+        findings.add_each("error", empty, lambda _: message, strip.place)
+    return names
+
+
+def choice(text: object, choices: tuple[str, ...]) -> object:
+    """The choice that this text spells, or the text as it is."""
+    spellings = {plain(word): one for one in choices for word in (one, *listed(synonyms.CHOICES.get(one, "")))}
+    return spellings.get(plain(text), text) if isinstance(text, str) else text
+
+
+def settle_edits(edits: dict[str, Array], changes: Strip | None, convention: Convention, findings: Findings) -> None:
+    """Rewrite each row of Scenarios in the names that the schema uses, with its change as '12.5' or '+10%'."""
+    if changes is None or not {"sheet", "column"} <= edits.keys():
+        return
+    for at, (title, header) in enumerate(zip(edits["sheet"], edits["column"], strict=True)):
+        role = role_of(title) if isinstance(title, str) else None
+        if role is None or len(role.tables) != 1:
+            continue
+        sheet = role.tables[0]
+        edits["sheet"][at] = sheet.name
+        field = match(header, headers_of(sheet))[0] if isinstance(header, str) else None
+        if field is None or field not in sheet.value_fields:
+            continue
+        edits["column"][at] = sheet.headers[field]
+        if (value := changes.values[at]) is not None:
+            try:
+                edits["change"][at], doubt = _change(value, sheet.column(field).kind is Kind.RATE, convention)
+            except Fault as fault:
+                findings.add("error", str(fault), changes.place(at), "change")
+                continue
+            if doubt:
+                findings.add("warning", doubt, changes.place(at), "change")
+
+
+def _change(value: Value, is_rate: bool, convention: Convention) -> tuple[str, str]:
+    """A change as the case holds it, and what to tell the user if it was not quite clear."""
+    advice = "Write a number to set the value, or +10% or -20% to scale it."
+    try:
+        (amount,) = amounts(value, "Change", convention)
+    except Fault as fault:
+        raise Fault(f"{str(fault).partition(' Type ')[0]} {advice}") from fault
+    if not amount.is_percent:
+        if amount.is_signed and amount.number > 0:
+            raise Fault(f"Change is {quoted(value)}, but a scenario cannot add an amount. {advice}")
+        return plain_figure(amount.number), amount.doubt
+    scaling = f"{'-' if amount.number < 0 else '+'}{plain_figure(float(f'{100 * abs(amount.number):.13g}'))}%"
+    if amount.is_signed:
+        return scaling, amount.doubt
+    if is_rate and amount.number < 0:
+        raise Fault(
+            f"On a rate, a cell formatted as a percentage sets the value. To scale it, type '{scaling} as text."
+        )
+    if is_rate:
+        return plain_figure(amount.number), amount.doubt
+    return scaling, f"{quoted(value)} is read as {scaling}. Add the sign to be sure." if isinstance(value, str) else ""

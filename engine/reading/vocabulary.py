@@ -1,0 +1,170 @@
+"""Recognise sheets, columns and settings under the names that people give them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from engine.case import schema
+from engine.case.schema import Column, Sheet, field_name
+from engine.case.settings import SETTINGS_SHEET
+from engine.case.spelling import folded, nearest
+from engine.reading import synonyms
+from engine.reading.units import is_unit
+
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_FILLER = re.compile(r"\d+|\b(data|table|sheet|list|master|inputs?|grid|matrix|tbl)\b")
+_TOTAL = r"(?:grand |sub ?-?|row |column )?totals?|sum|average|avg"
+
+
+@lru_cache(maxsize=10_000)
+def plain(text: str) -> str:
+    """Equal for headers that differ in case, spacing, punctuation, accents, a plural or US spelling."""
+    words = unicodedata.normalize("NFKD", folded(text[:200])).replace("&", "and")
+    letters = re.sub(r"[\W_]+", "", words).replace("center", "centre").replace("despatch", "dispatch")
+    return re.sub("(?<=..[^s])s$", "", re.sub("ies$", "y", letters))
+
+
+def bare(text: str) -> str:
+    """The plain form of a header, less anything in brackets."""
+    return plain(_BRACKETS.sub("", text))
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """A name and the unit in brackets after it, if there is one."""
+    found = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", text)
+    return (found[1], folded(found[2])) if found and is_unit(folded(found[2])) else (text, "")
+
+
+def listed(words: str) -> list[str]:
+    return words.split(", ") if words else []
+
+
+def is_among(text: str, words: str) -> bool:
+    return bare(text) in _forms(words)
+
+
+@cache
+def _forms(words: str) -> frozenset[str]:
+    return frozenset(map(plain, listed(words)))
+
+
+def total_of(text: str) -> str | None:
+    """What a label such as 'Total RO 1' is the total of: '' for a bare 'Total', and None for any other label."""
+    label = _BRACKETS.sub("", folded(text)).strip(" :*")
+    found = re.fullmatch(f"(?:{_TOTAL})(?:[ :-]+(?:of |for )?(.+))?|(.+?)[ :-]+(?:{_TOTAL})", label)
+    return found and (found[1] or found[2] or "")
+
+
+def readings(text: str) -> Iterator[tuple[str, str]]:
+    """Ways to split a header into a plain name and a unit, the most literal first."""
+    text = re.sub(r"(?<![a-z])(percent(age)?|per cent|pct)\b", "%", folded(text[:200]).replace("_", " "))
+    yield plain(text), " ".join(re.findall("[%$€£₹¥]", text))
+    for bracket in _BRACKETS.finditer(text):
+        kept = f"{text[: bracket.start()]} {text[bracket.end() :]}"
+        yield plain(kept), f"{bracket[1]} {'%' * ('%' in kept)}"
+    rest, unit = _BRACKETS.sub(" ", text), " ".join(_BRACKETS.findall(text))
+    yield plain(rest), f"{unit} {'%' * ('%' in rest)}"
+    for cut in reversed([found.start() for found in re.finditer("[ /,]", rest)]):
+        if is_unit(rest[cut:]):
+            yield plain(rest[:cut]), f"{rest[cut:]} {unit} {'%' * ('%' in rest[:cut])}"
+
+
+def match(text: str, meanings: Mapping[str, str]) -> tuple[str | None, str]:
+    """What a header means, by a table of plain names, and the unit that it states."""
+    return next(((meanings[name], unit.strip()) for name, unit in readings(text) if name in meanings), (None, ""))
+
+
+def column_spellings(sheet: Sheet, name: str) -> list[str]:
+    """A key's or a column's own name, then its synonyms on this sheet."""
+    here = synonyms.ON_ONE_SHEET.get(sheet.name, {})
+    return [name, *listed(synonyms.COLUMNS.get(name, "")), *listed(here.get(name, ""))]
+
+
+@cache
+def headers_of(sheet: Sheet, main: str | None = None) -> dict[str, str]:
+    """The field behind each plain header. `main` is the one value that the sheet is about, if there is one."""
+    fields = {}
+    for key in sheet.keys:
+        for name in column_spellings(sheet, key.name):
+            fields |= {plain(f"{name} {end}"): key.field for end in ("", *listed(synonyms.KEY_ENDINGS))}
+    fuzzy = [column for column in sheet.columns if column.fuzzy]
+    for column in sheet.columns:
+        names = column_spellings(sheet, column.name)
+        is_main = main in column.fields
+        fields |= _with_sides(column, names + [""] * (is_main or fuzzy == [column]))
+        if main and is_main:
+            fields |= {plain(name): main for name in names + listed(synonyms.ANY_VALUE)}
+    fields.pop("", None)
+    return fields
+
+
+def _with_sides(column: Column, names: Iterable[str]) -> dict[str, str]:
+    fields = {}
+    for name in names:
+        fields[plain(name)] = column.field
+        for side, words in synonyms.SIDES.items() if column.fuzzy else ():
+            field = field_name(f"{column.name} {side}".strip())
+            fields |= {plain(both): field for word in listed(words) for both in (f"{name} {word}", f"{word} {name}")}
+    return fields
+
+
+@lru_cache(maxsize=2000)
+def is_header_word(text: str) -> bool:
+    """Whether this is a header on any sheet."""
+    name = bare(text)
+    return name in ("setting", "value") or any(name in headers_of(sheet) for sheet in schema.SHEETS.values())
+
+
+def suggestion(text: str, meanings: Mapping[str, str], cutoff: float = 0.75) -> str | None:
+    """The meaning of the known name that this one is nearest to."""
+    found = nearest(bare(text), (name for name in meanings if len(name) > 3), cutoff)
+    return meanings[found] if found else None
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a sheet's name says it holds: a table, or one value of a table.
+
+    `rank` is 0 for the table's own name, 1 for a synonym, and 2 for a name with more around it, as 'Demand 2026'.
+    """
+
+    name: str
+    rank: int
+    field: str | None = None
+
+    @property
+    def tables(self) -> list[Sheet]:
+        """The tables that the sheet may belong to: several for a value that several have."""
+        if self.field is None:
+            return [schema.SHEETS[self.name]] if self.name != SETTINGS_SHEET else []
+        return [sheet for sheet in schema.NETWORK_SHEETS if self.field in sheet.value_fields]
+
+
+@cache
+def sheet_names() -> dict[str, str]:
+    """The table or value column behind each plain sheet name."""
+    names = {}
+    for sheet in schema.NETWORK_SHEETS:
+        for column in sheet.columns:
+            spellings = [column.name, *listed(synonyms.COLUMNS.get(column.name, ""))]
+            names |= {form: sheet.headers[field] for form, field in _with_sides(column, spellings).items()}
+    for name, others in synonyms.SHEETS.items():
+        names |= {plain(spelling): name for spelling in (name, *listed(others))}
+    return names
+
+
+@lru_cache(maxsize=2000)
+def role_of(title: str, is_file_name: bool = False) -> Role | None:
+    """The role of a sheet with this title. A file's name may also start with the workbook's: 'Fish - Demand'."""
+    trials = [title, _FILLER.sub(" ", folded(title).replace("_", " "))]
+    if is_file_name:
+        trials += [title[found.end() :] for found in re.finditer("[-_.]", title)]
+    for trial in trials:
+        name, unit = match(trial, sheet_names())
+        if name:
+            is_adorned = trial != title or not is_unit(unit)
+            rank = 2 if is_adorned else int(bare(title) != plain(name))
+            return Role(name, rank, None if name in synonyms.SHEETS else field_name(name))
+    return None

@@ -1,0 +1,227 @@
+"""Excel workbooks (xlsx and xlsm, transitional and strict).
+
+The XML is streamed directly. The libraries either lose error cells and unsaved formulas, pad a sheet out to
+its farthest cell, or take several times as long.
+"""
+
+import posixpath
+import re
+from collections.abc import Callable
+from datetime import datetime
+from functools import cache
+from urllib.parse import unquote
+
+from engine.reading.archive import Archive, Attributes, elements, local, parse
+from engine.reading.cells import (
+    UNSAVED,
+    Allowance,
+    Refusal,
+    Span,
+    Tab,
+    Value,
+    Wanted,
+    error_cell,
+    formatter,
+    text_or_none,
+)
+
+_TRUE = ("1", "true")
+_BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys([*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)], "d")
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_HAS_CONTENT = re.compile(rb"<(\w+:)?(v|is|f)[ >]")
+
+
+def is_xlsx(archive: Archive) -> bool:
+    return "[Content_Types].xml" in archive and "_rels/.rels" in archive
+
+
+def read_xlsx(file: str, archive: Archive, wanted: Wanted) -> list[Tab]:
+    book = _Workbook(archive)
+    tabs = []
+    for attributes in book.sheets:
+        tab = Tab(file, attributes["name"], is_hidden=attributes.get("state", "visible") != "visible")
+        kind, part = book.links.get(attributes.get("id", ""), ("", ""))
+        if kind != "worksheet":
+            continue
+        if wanted(tab.name):
+            _SheetReader(tab, book, archive.allowance).read(archive.read(part))
+        elif _HAS_CONTENT.search(archive.read(part, most=200_000)):
+            tab.rows[1] = {1: "…"}
+        tabs.append(tab)
+    return tabs
+
+
+class _Workbook:
+    """What the sheets of one workbook share."""
+
+    def __init__(self, archive: Archive) -> None:
+        main = dict(_links(archive, "").values())["officeDocument"]
+        if not main.lower().endswith(".xml") or not main.lower().startswith(("xl/", "workbook")):
+            raise Refusal("This kind of Office file cannot be read. In Excel, save it as an Excel Workbook (.xlsx).")
+        found = elements(archive.read(main), "sheet", "workbookPr", "calcPr")
+        options = {name: value for tag, one in found if tag != "sheet" for name, value in one.items()}
+        self.sheets = [attributes for tag, attributes in found if tag == "sheet"]
+        self.links = _links(archive, main)
+        self.awaits_calculation = options.get("fullCalcOnLoad") in _TRUE
+        parts = {kind: archive.read(part) for kind, part in self.links.values() if _is_shared(kind, part, archive)}
+        self.strings = _strings(parts.get("sharedStrings", b"<none/>"), archive.allowance)
+        self.formatters = _formatters(parts.get("styles", b"<none/>"), options.get("date1904") in _TRUE)
+
+
+def _is_shared(kind: str, part: str, archive: Archive) -> bool:
+    return kind in ("sharedStrings", "styles") and part in archive
+
+
+def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and path of each part that this one refers to, by id."""
+    folder, name = posixpath.split(part)
+    links = {}
+    for _, link in elements(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")), "Relationship"):
+        path = posixpath.normpath(posixpath.join(folder, unquote(link["Target"]).replace("\\", "/")))
+        links[link["Id"]] = (link["Type"].rpartition("/")[2], path.lstrip("/"))
+    return links
+
+
+def _formatters(xml: bytes, dates_from_1904: bool) -> dict[str, Callable[[float], Value]]:
+    """How numbers are read in each cell style that changes their meaning."""
+    codes, styles, section = dict(_BUILT_IN), [], ""
+    for tag, attributes in elements(xml, "numFmts", "cellStyleXfs", "cellXfs", "dxfs", "numFmt", "xf"):
+        if (tag, section) == ("numFmt", "numFmts"):
+            codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
+        elif (tag, section) == ("xf", "cellXfs"):
+            styles.append(int(attributes.get("numFmtId", 0)))
+        elif tag not in ("numFmt", "xf"):
+            section = tag
+    readers = {number: formatter(codes.get(number, ""), dates_from_1904) for number in set(styles)}
+    return {str(style): reader for style, number in enumerate(styles) if (reader := readers[number])}
+
+
+def _unescaped(text: str) -> str | None:
+    return text_or_none(_ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text)
+
+
+class _TextReader:
+    """Gathers the text of `v` and `t` elements, less phonetic guides."""
+
+    def __init__(self) -> None:
+        self.text = ""
+        self.is_listening = False
+        self.in_phonetics = False
+
+    def hear(self, text: str) -> None:
+        if self.is_listening:
+            self.text += text
+
+
+def _strings(xml: bytes, allowance: Allowance) -> list[str | None]:
+    strings: list[str | None] = []
+    reader = _TextReader()
+
+    def start(tag: str, _: Attributes) -> None:
+        reader.in_phonetics |= local(tag) == "rPh"
+        reader.is_listening = local(tag) == "t" and not reader.in_phonetics
+
+    def end(tag: str) -> None:
+        reader.is_listening = False
+        reader.in_phonetics &= local(tag) != "rPh"
+        if local(tag) == "si":
+            strings.append(_unescaped(reader.text))
+            reader.text = ""
+
+    allowance.check("shared text", xml.count(b"si>") // 2 + xml.count(b"si/>"))
+    parse(xml, start, end, reader.hear)
+    return strings
+
+
+@cache
+def _column_number(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(letters)
+    return sum(26**power * (ord(letter) - ord("A") + 1) for power, letter in enumerate(letters.upper()[::-1]))
+
+
+def _span(reference: str) -> Span:
+    corners = re.findall(r"([A-Z]+)\$?(\d+)", reference)
+    (left, top), (right, bottom) = corners[0], corners[-1]
+    return int(top), _column_number(left), int(bottom), _column_number(right)
+
+
+class _SheetReader(_TextReader):
+    def __init__(self, tab: Tab, book: _Workbook, allowance: Allowance) -> None:
+        super().__init__()
+        self.tab, self.book, self.allowance = tab, book, allowance
+        self.row = self.column = 0
+        self.cells: dict[int, Value] = {}
+        self.cell: Attributes = {}
+        self.is_formula = False
+        self.formulas: list[tuple[int, int]] = []
+        self.texts: dict[str, str | None] = {}
+
+    def read(self, xml: bytes) -> None:
+        filled = xml.count(b"</v>") - xml.count(b"<v></v>") + xml.count(b"</is>")
+        self.allowance.check(self.tab.name, filled, xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"))
+        parse(xml, self._start, self._end, self.hear)
+        # Programs that write formulas without working them out save a 0 in each, and ask Excel to recalculate.
+        results = {self.tab.rows[row][column] for row, column in self.formulas}
+        if self.book.awaits_calculation and all(getattr(result, "share", result) == 0 for result in results):
+            for row, column in self.formulas:
+                self.tab.rows[row][column] = UNSAVED
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "c":
+            self.cell, self.text, self.is_formula = attributes, "", False
+        elif tag == "v" or tag == "t":
+            self.is_listening = not self.in_phonetics
+        elif tag == "row":
+            self.row, self.column, self.cells = int(attributes.get("r", self.row + 1)), 0, {}
+            if attributes.get("hidden") in _TRUE:
+                self.tab.hidden_rows.append(range(self.row, self.row + 1))
+        elif tag != "is":
+            self._start_rare(tag, attributes)
+
+    def _start_rare(self, tag: str, attributes: Attributes) -> None:
+        if ":" in tag:
+            self._start(local(tag), attributes)
+        elif tag == "f":
+            self.is_formula = True
+        elif tag == "rPh":
+            self.in_phonetics = True
+        elif tag == "mergeCell":
+            self.tab.merges.append(_span(attributes["ref"]))
+        elif tag == "col" and attributes.get("hidden") in _TRUE:
+            self.tab.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
+
+    def _end(self, tag: str) -> None:
+        self.is_listening = False
+        if tag == "c":
+            address = self.cell.get("r")
+            self.column = _column_number(address.rstrip("0123456789")) if address else self.column + 1
+            if (value := self._value()) is not None:
+                self.cells[self.column] = value
+                if self.is_formula:
+                    self.formulas.append((self.row, self.column))
+        elif tag == "row":
+            self.allowance.add_row(self.tab, self.row, self.cells)
+        elif tag == "rPh":
+            self.in_phonetics = False
+        elif ":" in tag:
+            self._end(local(tag))
+
+    def _value(self) -> Value | None:
+        text, kind = self.text, self.cell.get("t", "n")
+        if not text:
+            return UNSAVED if self.is_formula and kind != "str" else None
+        if kind == "n":
+            reader = self.book.formatters.get(self.cell.get("s", "0"))
+            return reader(float(text)) if reader else float(text)
+        if kind == "s":
+            return self.book.strings[int(text)]
+        if kind == "e":
+            return error_cell(text)
+        if kind == "b":
+            return "TRUE" if text.strip() in _TRUE else "FALSE"
+        if kind == "d" and "-" in text:
+            return datetime.fromisoformat(text).replace(tzinfo=None)
+        if text not in self.texts:
+            self.texts[text] = _unescaped(text)
+        return self.texts[text]
