@@ -1,8 +1,11 @@
 """A case's answer: the search, and the reason when there is no plan."""
 
 from dataclasses import replace
+from typing import TypeVar
 
+from engine.analysis import diagnosis
 from engine.case.case import Case
+from engine.problems import FreshplanError, Problem
 from engine.solving.branching import solver_notes
 from engine.solving.control import Control
 from engine.solving.frontier import DEFAULT_POINTS, pick_frontier, search_frontier
@@ -10,16 +13,43 @@ from engine.solving.result import Frontier, Result
 from engine.solving.search import search
 from engine.solving.verdict import pick
 
+_Answer = TypeVar("_Answer", Result, Frontier)
 
-def solve(case: Case, control: Control | None = None) -> Result:
-    """Find the best plan under the case's settings, within its time limit."""
+
+def solve(case: Case, control: Control | None = None, *, allow_shortages: bool = False) -> Result:
+    """Find the best plan under the case's settings, within its time limit, or say why there is none.
+
+    With `allow_shortages`, a case that has no plan gets the best one that leaves as little short as possible.
+    """
     control = (control or Control()).within(case.settings.time_limit)
-    result = pick(case, search(case, control))
-    return replace(result, problems=result.problems + solver_notes(case.settings.solver))
+    result = _searched(case, control)
+    if allow_shortages and result.status == "infeasible":
+        try:
+            result = _searched(diagnosis.allow_shortages(case, control.share(0.5)), control)
+        except FreshplanError as error:
+            result = replace(result, problems=(*result.problems, Problem("warning", str(error))))
+    return _explained(result, control)
 
 
 def frontier(case: Case, points: int = DEFAULT_POINTS, control: Control | None = None) -> Frontier:
     """Find up to `points` evenly spread plans, from the cheapest to the best-performing."""
     control = (control or Control()).within(case.settings.time_limit)
-    result = pick_frontier(case, search_frontier(case, control, points=points), points)
-    return replace(result, problems=result.problems + solver_notes(case.settings.solver))
+    in_full = case.with_settings(demand_tolerance=0.0)
+    if diagnosis.quick_check(in_full):
+        return _explained(Frontier(case=in_full, status="infeasible", problems=_warnings(case)), control)
+    return _explained(pick_frontier(case, search_frontier(case, control, points=points), points), control)
+
+
+def _searched(case: Case, control: Control) -> Result:
+    if diagnosis.quick_check(case):
+        return Result(case=case, status="infeasible", method=case.settings.method, problems=_warnings(case))
+    return pick(case, search(case, control))
+
+
+def _warnings(case: Case) -> tuple[Problem, ...]:
+    return case.warnings + case.network.warnings
+
+
+def _explained(answer: _Answer, control: Control) -> _Answer:
+    reasons = diagnosis.diagnose(answer.case, control).problems if answer.status == "infeasible" else ()
+    return replace(answer, problems=answer.problems + reasons + solver_notes(answer.case.settings.solver))

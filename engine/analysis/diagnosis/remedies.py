@@ -1,0 +1,70 @@
+"""Changes in the manager's words: a sentence for each offer, site or lane, with its periods gathered."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from engine.analysis.diagnosis.changes import Change
+from engine.analysis.diagnosis.phrases import Remark, periods, some
+from engine.case import schema
+from engine.case.table import Names
+from engine.wording import listed, number
+
+_SUBJECTS = {
+    schema.OFFERS.name: "{product} from {supplier} at {processing_point}",
+    schema.DECISIONS.name: "{product} from {supplier} at {processing_point}",
+    schema.PROCESSING.name: "{product} at {processing_point}",
+    schema.TRUCK_LANES.name: "the lane from {processing_point} to {distribution_centre}",
+    schema.CENTRES.name: "{product} at {distribution_centre}",
+    schema.DELIVERY_LANES.name: "{product} from {distribution_centre} to {outlet}",
+    schema.OUTLETS.name: "{product} at {outlet}",
+    schema.DEMAND.name: "{product} at {outlet}",
+}
+
+
+def subject(sheet: str, where: Mapping[str, str]) -> str:
+    return _SUBJECTS.get(sheet, "the whole case").format_map(where)
+
+
+def remedies(changes: Iterable[Change], names: Names) -> Iterator[Remark]:
+    """Products that need the very same change at one place share a sentence."""
+    by_row = defaultdict(list)
+    for change in changes:
+        by_row[change.sheet, tuple(pair for pair in change.where.items() if pair[0] != "period")].append(change)
+    by_advice = defaultdict(list)
+    for (sheet, where), alike in by_row.items():
+        place = tuple(pair for pair in where if pair[0] != "product")
+        by_advice[sheet, place, _advice(alike, names)].append(dict(where).get("product", ""))
+    for (sheet, place, advice), products in by_advice.items():
+        what = subject(sheet, {**dict(place), "product": some(products)})
+        yield Remark("changes are needed here, for", sheet, what, f"To get a plan: for {what}, {advice}.")
+
+
+def _advice(changes: list[Change], names: Names) -> str:
+    by_column = defaultdict(list)
+    for change in changes:
+        by_column[change.column].append(change)
+    by_time = defaultdict(list)
+    for alike in by_column.values():
+        times = [names["period"].index(change.where["period"]) for change in alike if change.where]
+        by_time[f"in {periods(names, times)} " if times else ""].append(_action(alike))
+    return "; ".join(when + listed(actions) for when, actions in by_time.items())
+
+
+def _action(changes: list[Change]) -> str:
+    first = changes[0]
+    if first.was is None:
+        headers = schema.SHEETS[first.sheet].headers
+        figures = listed([f"{headers[field]} {number(value)}" for field, value in first.values.items()])
+        return "add a row with your own figures" + (f" (until then, these stand in: {figures})" if figures else "")
+    if isinstance(first.was, str):
+        return "lift the decision that shuts this supplier out"
+    if first.column == "Order multiple":
+        return "agree an order that is not a whole Order multiple"
+    is_raised = first.value > first.was
+    old, new = {change.was for change in changes}, {change.value for change in changes}
+    furthest = max(new) if is_raised else min(new)
+    action = f"{'raise' if is_raised else 'lower'} {first.column} " + (
+        f"from {number(first.was)} " if len(old) == 1 else ""
+    )
+    action += f"to {'' if len(new) == 1 else 'as much as ' if is_raised else 'as little as '}{number(furthest)}"
+    return action + (", unless you can add an offer" if first.sheet == schema.DEMAND.name else "")
