@@ -1,13 +1,23 @@
-"""The dashboard's first page. Run it with `streamlit run app.py`."""
+"""The dashboard's first page, the Overview. Run it with `streamlit run app.py`."""
 
-from engine.wording import money
-from ui import shell, status, widgets
+import streamlit as st
+
+from ui import overview, shell
 
 workspace = shell.open_page("Overview")
 result, plan = shell.need_plan(workspace)
-widgets.figures(
-    [
-        widgets.Figure("Total cost", money(plan.cost, result.case.settings.currency), "note"),
-        widgets.Figure("Proof", status.proof(result)),
-    ]
-)
+
+overview.cards(result, plan)
+overview.notices(result)
+
+left, right = st.columns([3, 2], gap="large")
+with left:
+    overview.story(workspace, plan)
+with right:
+    overview.goals(workspace, plan)
+
+left, right = st.columns([3, 2], gap="large")
+with left:
+    overview.costs(result.case, plan)
+with right:
+    overview.purchases(result.case, plan)

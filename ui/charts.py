@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from ui import theme
-from ui.text import label
+from ui.text import label, shortened
 
 _AXIS = {
     "automargin": True,
@@ -47,11 +47,9 @@ def show(chart: go.Figure, key: str, **options: Any) -> Any:
 def categories(names: Iterable[object], longest: int = 24) -> dict[str, Any]:
     """Settings for an axis of names, in this order, whose traces give `label(name)`. Long names are shortened."""
     texts = [str(name) for name in names]
-    values = [label(text) for text in texts]
-    axis: dict[str, Any] = {"type": "category", "categoryarray": values, "showgrid": False}
+    axis: dict[str, Any] = {"type": "category", "categoryarray": list(map(label, texts)), "showgrid": False}
     if any(len(text) > longest for text in texts):
-        short = (text if len(text) <= longest else f"{text[: longest - 7]}…{text[-6:]}" for text in texts)
-        axis["labelalias"] = dict(zip(values, map(label, short), strict=True))
+        axis["labelalias"] = {label(text): label(shortened(text, longest)) for text in texts}
     return axis
 
 

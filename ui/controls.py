@@ -8,8 +8,10 @@ import streamlit as st
 
 from engine.case.settings import LEVEL_FIELDS, SETTINGS
 from engine.problems import CaseError
+from engine.solving.levels import slider_is_idle
+from engine.solving.result import Result
 from engine.wording import money, number, percent
-from ui.text import plain
+from ui.text import in_currency, plain
 from ui.workspace import Workspace, current
 
 METHODS = {
@@ -56,7 +58,8 @@ def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
     return {"key": key, "on_change": lambda: apply(st.session_state[key]), "persist_state": "session"}
 
 
-def _setting(workspace: Workspace, field: str) -> dict[str, Any]:
+def setting(workspace: Workspace, field: str) -> dict[str, Any]:
+    """The arguments of a widget that shows and changes one setting."""
     value = getattr(workspace.case.settings, field)
     typed = value if value is None else SETTINGS[field].type(value)
     return bound(field, typed, lambda entered: change(**{field: entered}))
@@ -64,6 +67,7 @@ def _setting(workspace: Workspace, field: str) -> dict[str, Any]:
 
 def sidebar(workspace: Workspace) -> None:
     with st.sidebar:
+        st.container(key="brand").markdown("Freshplan")
         _weight(workspace)
         _method(workspace)
         with st.expander("Goal levels", expanded=True):
@@ -108,8 +112,13 @@ def _method(workspace: Workspace) -> None:
     chosen = bound("method", settings.method, _set_method)
     st.selectbox("Method", METHODS, format_func=METHODS.__getitem__, help=_METHOD_HELP, filter_mode=None, **chosen)
     if settings.method == "budget":
-        unit = f" ({settings.currency})" if settings.currency else ""
-        st.number_input(plain(f"Budget{unit}"), 0.0, step=1000.0, format="%.2f", **_setting(workspace, "budget"))
+        st.number_input(
+            plain(in_currency("Budget", workspace.case)),
+            0.0,
+            step=1000.0,
+            format="%.2f",
+            **setting(workspace, "budget"),
+        )
     if settings.method in ("maxmin", "weighted", "auto"):
         _share(workspace, "Demand that may be left out (%)", "demand_tolerance", step=1.0)
 
@@ -124,9 +133,9 @@ def _levels(workspace: Workspace) -> None:
         shares = (percent(workspace.case.network.performance_share(score)) for score in scores)
         ranges = [
             f"Plans cost {' to '.join(costs)}.",
-            f"Plans score {' to '.join(map(number, scores))} ({' to '.join(shares)}).",
+            f"Plans score {' to '.join(map(number, scores))}, which is {' to '.join(shares)} of a perfect score.",
         ]
-    with st.container(gap="xsmall"):
+    with st.container(gap="xsmall", key="levels"):
         for fields, reachable in zip((LEVEL_FIELDS[:2], LEVEL_FIELDS[2:]), ranges, strict=True):
             for field in fields:
                 st.number_input(
@@ -136,7 +145,7 @@ def _levels(workspace: Workspace) -> None:
                     format="%.12g",
                     placeholder=f"Automatic: {number(automatic[field])}" if automatic else "Automatic",
                     help=f"{SETTINGS[field].name}. {SETTINGS[field].help} Leave it empty to have it set for you.",
-                    **_setting(workspace, field),
+                    **setting(workspace, field),
                 )
             st.caption(plain(reachable))
         if any(level is not None for level in settings.typed_levels):
@@ -147,6 +156,18 @@ def clear_levels() -> None:
     change(**dict.fromkeys(LEVEL_FIELDS))
 
 
+def idle_slider_notice(result: Result) -> None:
+    """Say when the typed levels leave the weights nothing to choose between, and offer levels that do."""
+    levels, reach = result.levels, result.reach
+    if result.method in WEIGHTED_METHODS and levels and reach and reach.has_trade_off and slider_is_idle(levels, reach):
+        goal = "cost" if levels.cost_aspiration >= reach.highest_cost else "supplier score"
+        with st.container(horizontal=True, vertical_alignment="center", key="idle-slider"):
+            st.info(f"Every plan already meets your aim for {goal}, so the slider has nothing to trade.")
+            st.button(
+                "Use levels that work", on_click=clear_levels, help="Takes them from the cheapest and best plans."
+            )
+
+
 def _share(workspace: Workspace, text: str, field: str, step: float) -> None:
     shown = round(100.0 * getattr(workspace.case.settings, field), 8)
     entry = bound(field, shown, lambda entered: change(**{field: entered / 100}))
@@ -154,11 +175,11 @@ def _share(workspace: Workspace, text: str, field: str, step: float) -> None:
 
 
 def _rules_and_search(workspace: Workspace) -> None:
-    rules = _setting(workspace, "rules")
+    rules = setting(workspace, "rules")
     st.radio("Rules", _RULES, format_func=_RULES.__getitem__, help=SETTINGS["rules"].help, **rules)
-    suppliers = _setting(workspace, "max_suppliers")
+    suppliers = setting(workspace, "max_suppliers")
     st.number_input("Suppliers per product and delivery", 1, help=SETTINGS["max_suppliers"].help, **suppliers)
     _share(workspace, "Stop within this of the lowest cost (%)", "gap", step=0.25)
-    st.number_input("Time limit (seconds)", 0.0, step=10.0, format="%g", **_setting(workspace, "time_limit"))
+    st.number_input("Time limit (seconds)", 0.0, step=10.0, format="%g", **setting(workspace, "time_limit"))
     names = {"cbc": "CBC", "highs": "HiGHS"}
-    st.radio("Solver", names, format_func=names.__getitem__, horizontal=True, **_setting(workspace, "solver"))
+    st.radio("Solver", names, format_func=names.__getitem__, horizontal=True, **setting(workspace, "solver"))

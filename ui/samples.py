@@ -4,7 +4,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from engine.case import schema
+from engine.case.build import build_case
 from engine.case.case import Case
+from engine.case.settings import Settings
 from engine.reading import read_case
 from ui import ROOT
 
@@ -30,3 +33,16 @@ SAMPLES = (
 @cache
 def sample_case(sample: Sample) -> Case:
     return read_case(sample.path)
+
+
+def blank_case() -> Case:
+    """One of everything, to be typed over."""
+    tables = {
+        sheet.name: [
+            {key.field: f"{key.name} 1" for key in sheet.keys if key in sheet.required_keys or key is schema.PRODUCT}
+            | {column.field: column.example for column in sheet.columns if column.required or column.name == "LTL rate"}
+        ]
+        for sheet in schema.SHEETS.values()
+        if not sheet.optional
+    }
+    return build_case(tables, Settings(name="New case"))

@@ -6,9 +6,10 @@ from functools import partial
 import streamlit as st
 
 from engine.plan.plan import Plan
-from engine.reporting.case_workbook import case_workbook
+from engine.reporting.solution import solution_workbook
+from engine.solving.frontier import pick_frontier
 from engine.solving.result import Result
-from ui import ROOT, controls, status, widgets
+from ui import ROOT, controls, files, no_plan, status, widgets
 from ui.text import file_name, plain
 from ui.workspace import Workspace, current
 
@@ -44,11 +45,12 @@ def open_page(title: str, follow_findings: bool = False) -> Workspace:
         st.title(title, anchor=False, width="content")
         st.caption(plain(workspace.case.settings.name), width="content")
         status.search_status(workspace, follow_findings)
-        _download(workspace.result)
+        _download(workspace)
     # Lets a script that drives the browser tell one redraw from the next, and know when the search has ended.
     st.html(f'<span data-redraw="{time.monotonic_ns()}" data-busy="{workspace.is_busy:d}"></span>')
     if workspace.live.error:
         st.error(plain(workspace.live.error), icon=":material/error:")
+    no_plan.detour_banner(workspace)
     return workspace
 
 
@@ -56,16 +58,18 @@ def need_plan(workspace: Workspace) -> tuple[Result, Plan]:
     """The result and its plan. Without a plan, this says why and ends the page."""
     result = workspace.result
     if result.plan is None:
-        if workspace.is_answering:
-            st.info("Looking for a first plan. It will appear here.", icon=":material/hourglass_top:")
-        else:
-            widgets.problems(result.problems)
+        no_plan.explain(workspace)
         st.stop()
     return result, result.plan
 
 
-def _download(result: Result) -> None:
+def _download(workspace: Workspace) -> None:
+    """The workbook is written on the click, from the result that this redraw shows."""
+    result, findings = workspace.result, workspace.findings
+
+    def content() -> bytes:
+        write = partial(solution_workbook, result, pick_frontier(result.case, findings))
+        return files.convert(write, files.is_large(result.case))
+
     name = file_name(result.case.settings.name, "plan")
-    widgets.download(
-        "Download plan", partial(case_workbook, result.case), name, type="primary", disabled=result.plan is None
-    )
+    widgets.download("Download plan", content, name, type="primary", disabled=result.plan is None)

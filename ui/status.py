@@ -8,18 +8,12 @@ import streamlit as st
 from engine.jobs.job import Job
 from engine.jobs.live import FRONTIER
 from engine.solving.result import Result
-from engine.wording import money, percent
+from engine.views.proof import gap_text
+from engine.wording import money
 from ui.text import plain
 from ui.workspace import Workspace
 
 POLL_SECONDS = 0.5
-
-
-def proof(result: Result) -> str:
-    """How close to the best possible a plan is proven to be."""
-    if result.status == "optimal":
-        return "Proven optimal"
-    return f"Within {percent(max(result.gap or 0.0, 0.0001), 2)}"
 
 
 def search_status(workspace: Workspace, follow_findings: bool) -> None:
@@ -28,6 +22,8 @@ def search_status(workspace: Workspace, follow_findings: bool) -> None:
 
     def has_news() -> bool:
         if (live.job is not None) != workspace.is_busy or live.is_answering != workspace.is_answering:
+            return True
+        if live.diagnosis is not workspace.diagnosis:
             return True
         if live.knowledge.findings is workspace.findings:
             return False
@@ -107,5 +103,5 @@ def _doing(workspace: Workspace, job: Job[Any]) -> str:
     if progress and progress.cost is not None:
         parts.append(f"best {money(progress.cost, workspace.case.settings.currency)}")
     if progress and progress.gap is not None:
-        parts.append(f"within {percent(progress.gap, 2)}")
+        parts.append(f"within {gap_text(progress.gap)}")
     return ", ".join([*parts, f"{job.seconds:.0f} s"])

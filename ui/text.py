@@ -3,6 +3,8 @@
 import html
 import re
 
+from engine.case.case import Case
+
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 _SPOTTED_AFTER_ESCAPING = re.compile(r"(?<=:)(?=[\w/+-])|(?<=www)(?=\.)|(?<=@)|(?<=[-<>])(?=[->=] )", re.IGNORECASE)
 """Inside web addresses, :icons: and arrows, which are converted even when their characters are escaped."""
@@ -18,6 +20,16 @@ def plain(text: object) -> str:
 def label(text: object) -> str:
     """For anything that Plotly draws: names of traces, categories, titles and hover text."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def shortened(name: str, longest: int = 24) -> str:
+    """The middle goes, since names often differ only at the end."""
+    return name if len(name) <= longest else f"{name[: longest - 7]}…{name[-6:]}"
+
+
+def in_currency(heading: str, case: Case) -> str:
+    """'Cost (Rs)', or 'Cost' where the case names no currency."""
+    return f"{heading} ({case.settings.currency})" if case.settings.currency else heading
 
 
 def file_name(title: str, kind: str, suffix: str = "xlsx") -> str:

@@ -50,6 +50,11 @@ def section(title: str, note: str = "", help: str = "") -> None:
             st.caption(plain(note))
 
 
+def amount_format(values: pd.Series) -> str:
+    """Whole numbers for a column of money or quantities, unless they are small enough for decimals to matter."""
+    return WHOLE if values.abs().median() >= 100 else DECIMAL
+
+
 def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **options: Any) -> None:
     """A table under the frame's own headers. Numbers not in `formats` get grouped thousands and two decimals."""
     numbers = {str(name): WHOLE for name in frame.select_dtypes("integer")}

@@ -1,11 +1,12 @@
 """All that one visitor has: a case, its answer, and the jobs that pages have started for it."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
+from engine.analysis.diagnosis import Diagnosis
 from engine.case import schema
 from engine.case.case import Case
 from engine.jobs.job import Job
@@ -18,18 +19,30 @@ _OPENING = Knowledge()
 """What is known about the opening sample. The first visitor's search fills it, and later visitors start from it."""
 
 
+@dataclass(frozen=True)
+class Detour:
+    """How the open case differs from `start`, the manager's own, which had no plan."""
+
+    note: str
+    start: Case
+
+
 class Workspace:
     """`result` is picked once per redraw, so that every figure on the page and the download show one plan."""
 
     def __init__(self) -> None:
-        self.live = LiveAnswer(sample_case(FISH), replace(_OPENING, done=set(_OPENING.done)))
+        self.live = LiveAnswer(sample_case(FISH), Knowledge(_OPENING.findings, set(_OPENING.done)))
         self.result: Result = self.live.result()
         self.findings = Findings()
+        self.diagnosis: Diagnosis | None = None
+        self.detour: Detour | None = None
         self.is_busy = self.is_answering = True
-        self.is_sample = True
         self.edition = 0
         """Goes up whenever the tables change. Put it in the key of any widget that holds on to their rows."""
         self.jobs: dict[str, Job[Any]] = {}
+        self.uploads = 0
+        self.scratch: dict[str, Any] = {}
+        """What pages remember about this case. It is emptied when another is opened."""
         self._opening = self.live.knowledge
         self._away = False
 
@@ -39,7 +52,8 @@ class Workspace:
 
     def refresh(self) -> None:
         self.is_busy, self.is_answering = self.live.job is not None, self.live.is_answering
-        self.findings, self.result = self.live.knowledge.findings, self.live.result()
+        self.findings, self.diagnosis = self.live.knowledge.findings, self.live.diagnosis
+        self.result = self.live.result()
         if FRONTIER in self._opening.done and not _OPENING.done:
             _OPENING.findings, _OPENING.done = self._opening.findings, set(self._opening.done)
 
@@ -47,10 +61,17 @@ class Workspace:
         """Raises CaseError for a value that is out of range."""
         self.live.follow(self.case.with_settings(**settings))
 
-    def replace_case(self, case: Case, is_sample: bool = False) -> None:
+    def open_case(self, case: Case) -> None:
+        """Start afresh with another case."""
+        self.scratch.clear()
+        self.detour = None
+        self._cancel_jobs()
+        self.jobs.clear()
+        self.replace_case(case)
+
+    def replace_case(self, case: Case) -> None:
         """The plans found and the pages' jobs are kept only if nothing but settings and scenarios differ."""
         self.edition += 1
-        self.is_sample = is_sample
         if _same_network(case, self.case):
             self.live.follow(case)
         else:
@@ -75,10 +96,13 @@ class Workspace:
             self.live.resume()
 
     def _end_work(self) -> None:
+        self._cancel_jobs()
+        self.live.close()
+
+    def _cancel_jobs(self) -> None:
         for job in self.jobs.values():
             if not job.is_over:
                 job.cancel()
-        self.live.close()
 
 
 def _same_network(one: Case, other: Case) -> bool:

@@ -1,20 +1,21 @@
 """An answer that keeps up with settings as they change: picked at once, and improved in the background."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
+from engine.analysis.diagnosis import Diagnosis, diagnose
+from engine.analysis.diagnosis.structure import least_served
 from engine.case.case import Case
 from engine.case.settings import Settings
+from engine.jobs import tasks
 from engine.jobs.job import Job
 from engine.jobs.pool import POOL, Pool
-from engine.jobs.tasks import news_of
 from engine.problems import FreshplanError
 from engine.solving.findings import Findings
-from engine.solving.frontier import search_frontier
 from engine.solving.result import Result
-from engine.solving.search import search
 from engine.solving.verdict import pick
 
 SETTLING = 0.4
@@ -30,21 +31,28 @@ class Knowledge:
 
     findings: Findings = field(default_factory=Findings)
     done: set["Step"] = field(default_factory=set)
+    diagnoses: dict["Step", Diagnosis] = field(default_factory=dict)
+    """An entry means that no plan exists, even while the reason is still being worked out."""
 
 
 @dataclass(frozen=True)
 class Step:
-    """One piece of background work: the search for some settings, or the frontier."""
+    """One piece of background work: the search for some settings, the frontier, or the reason why there is no plan."""
 
-    kind: str
+    kind: Literal["search", "frontier", "diagnosis"]
     settings: Settings | None = None
 
 
 FRONTIER = Step("frontier")
 
 
+def _diagnosis_step(settings: Settings) -> Step:
+    """One diagnosis serves all the settings that plan for the whole demand."""
+    return Step("diagnosis", None if least_served(settings) == 1 else settings)
+
+
 class LiveAnswer:
-    """Runs one job at a time: first the search for the current settings, then the frontier.
+    """Runs one job at a time: first the search for the current settings, then the frontier or the diagnosis.
 
     A job only ever adds to the findings of the network it was started for, and the answer is always picked from
     those afresh. So a late result can improve the answer to a newer setting, but never stand in for it.
@@ -72,10 +80,17 @@ class LiveAnswer:
         with self._changed:
             return self.job is not None and self._wanted() not in (None, FRONTIER)
 
+    @property
+    def diagnosis(self) -> Diagnosis | None:
+        return self.knowledge.diagnoses.get(_diagnosis_step(self.case.settings))
+
     def result(self) -> Result:
         with self._changed:
-            case, findings = self.case, self.knowledge.findings
-        return pick(case, findings)
+            case, findings, diagnosis = self.case, self.knowledge.findings, self.diagnosis
+        if diagnosis is None:
+            return pick(case, findings)
+        problems = case.warnings + case.network.warnings + diagnosis.problems
+        return Result(case=case, status="infeasible", method=case.settings.method, problems=problems)
 
     def follow(self, case: Case) -> None:
         """Turn to the same tables under other settings."""
@@ -113,7 +128,7 @@ class LiveAnswer:
             return self._changed.wait_for(lambda: not (self.job if for_frontier else self.is_answering), seconds)
 
     def _wanted(self) -> Step | None:
-        steps = [Step("search", self.case.settings)]
+        steps = [_diagnosis_step(self.case.settings) if self.diagnosis else Step("search", self.case.settings)]
         if self.knowledge.findings.full_plans:
             steps.append(FRONTIER)
         return next((step for step in steps if step not in self.knowledge.done), None)
@@ -128,20 +143,26 @@ class LiveAnswer:
 
     def _may_interrupt(self) -> bool:
         """Every setting needs the two ends of the trade-off, so the first search for them runs on."""
-        return self.step == FRONTIER or self.knowledge.findings.reach is not None
+        return not (self.step and self.step.kind == "search") or self.knowledge.findings.reach is not None
 
     def _start(self, step: Step, knowledge: Knowledge, delay: float) -> None:
-        task = partial(news_of, search_frontier if step == FRONTIER else search, self.case, knowledge.findings)
+        task: Callable[..., Any]
+        if step.kind == "diagnosis":
+            task = partial(tasks.within_time_limit, diagnose, self.case)
+        else:
+            task = partial(tasks.trace if step == FRONTIER else tasks.answer, self.case, knowledge.findings)
         self.step, self._working_on = step, knowledge
-        take = partial(self._take, step, knowledge)
+        take = partial(self._take, step, self.case.settings, knowledge)
         self.job = Job(task, on_change=take, delay=delay, spare=step == FRONTIER, pool=self._pool)
 
-    def _take(self, step: Step, knowledge: Knowledge, job: Job[Any]) -> None:
+    def _take(self, step: Step, settings: Settings, knowledge: Knowledge, job: Job[Any]) -> None:
         with self._changed:
             if isinstance(job.value, Findings):
                 # Automatic levels are set for good, so they are not taken from a search that was cut short.
                 news = replace(job.value, reach=None) if job.stopped else job.value
                 knowledge.findings = knowledge.findings.merged(news)
+            elif isinstance(job.value, Diagnosis):
+                knowledge.diagnoses[_diagnosis_step(settings)] = job.value
             if job.is_over:
                 self._finish(step, knowledge, job)
             elif not job.stopped:

@@ -1,27 +1,57 @@
-"""The searches as a worker runs them: each plan crosses the pipe once, however often it is reported."""
+"""The engine's long work in the form that a job runs: bind all but `control` with `functools.partial`."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
+from engine.analysis.diagnosis import Diagnosis, quick_check
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.solving.control import Control, Progress
 from engine.solving.findings import Findings
+from engine.solving.frontier import search_frontier
+from engine.solving.search import search
+from engine.solving.verdict import pick
 
-Search = Callable[[Case, Control, Findings], Findings]
+T = TypeVar("T")
 
 
-def news_of(search: Search, case: Case, known: Findings, control: Control) -> Findings:
-    """Run a search, reporting and returning findings without the plans that the parent already has."""
-    sent: set[Plan] = set(known.plans)
+def answer(case: Case, known: Findings, control: Control) -> Findings | Diagnosis:
+    """News from the search for the case's settings or, where no plan exists, what is quickly known of the reason."""
+    if not known.plans and (reasons := quick_check(case)):
+        return Diagnosis(reasons, (), complete=False)
+    news = _News(known, control)
+    findings = search(case, news.control, known)
+    return Diagnosis((), (), complete=False) if pick(case, findings).status == "infeasible" else news.of(findings)
 
-    def news(findings: Findings) -> Findings:
-        plans = tuple(plan for plan in findings.plans if plan not in sent)
-        sent.update(plans)
+
+def trace(case: Case, known: Findings, control: Control) -> Findings:
+    """News from the search for the frontier."""
+    news = _News(known, control)
+    return news.of(search_frontier(case, news.control, known))
+
+
+def within_time_limit(work: Callable[[Case, Control], T], case: Case, control: Control) -> T:
+    return work(case, control.within(case.settings.time_limit))
+
+
+def unwatched(work: Callable[[], T], control: Control) -> T:
+    """Work that reports no progress."""
+    return work()
+
+
+class _News:
+    """Findings less the plans that the parent has, so that each plan crosses the pipe once."""
+
+    def __init__(self, known: Findings, control: Control) -> None:
+        self._sent: set[Plan] = set(known.plans)
+        self.control = replace(control, on_progress=lambda progress: control.on_progress(self._in(progress)))
+
+    def of(self, findings: Findings) -> Findings:
+        plans = tuple(plan for plan in findings.plans if plan not in self._sent)
+        self._sent.update(plans)
         return replace(findings, plans=plans)
 
-    def report(progress: Progress) -> None:
+    def _in(self, progress: Progress) -> Progress:
         findings = progress.partial
-        control.on_progress(replace(progress, partial=news(findings)) if isinstance(findings, Findings) else progress)
-
-    return news(search(case, replace(control, on_progress=report).within(case.settings.time_limit), known))
+        return replace(progress, partial=self.of(findings)) if isinstance(findings, Findings) else progress

@@ -1,0 +1,32 @@
+"""What better suppliers cost: every efficient plan, with the goals and the current plan among them."""
+
+import streamlit as st
+
+from engine.solving.frontier import pick_frontier
+from ui import controls, no_plan, shell, trade_off
+
+workspace = shell.open_page("Trade-off", follow_findings=True)
+result = workspace.result
+plans = [point.plan for point in pick_frontier(result.case, workspace.findings).points]
+if not plans:
+    shell.need_plan(workspace)
+    st.info("No plan that serves all demand has been found, so there is no trade-off to show.")
+    st.stop()
+if result.plan is None:
+    no_plan.explain(workspace)
+controls.idle_slider_notice(result)
+
+left, right = st.columns([5, 2], gap="medium")
+with left:
+    trade_off.frontier(workspace, plans)
+with right:
+    trade_off.within_budget(result, plans[0])
+    trade_off.neighbours(result, plans)
+
+goals, steps = st.tabs(["How the goals are scored", "From one plan to the next"], key="trade-off", on_change="rerun")
+if goals.open:
+    with goals:
+        trade_off.memberships(result)
+if steps.open:
+    with steps:
+        trade_off.steps(workspace, plans)

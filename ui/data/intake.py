@@ -1,0 +1,125 @@
+"""The ways in: an upload, a sample, the template or an empty case. A refused upload changes nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from engine.case import schema
+from engine.problems import CaseError, FreshplanError, Problem
+from engine.reading import FILE_TYPES, read_case
+from engine.reporting.case_workbook import case_workbook
+from engine.reporting.marked import marked_workbook
+from engine.reporting.template import template
+from engine.wording import counted, listed
+from ui import files, no_plan, shell, widgets
+from ui.samples import SAMPLES, Sample, blank_case, sample_case
+from ui.text import file_name
+from ui.workspace import Workspace, current
+
+_REFUSED = "refused upload"
+
+
+@dataclass(frozen=True)
+class _Refusal:
+    sources: list[tuple[str, bytes]]
+    problems: tuple[Problem, ...]
+
+
+def uploader(workspace: Workspace) -> None:
+    widgets.section("Upload your case")
+    uploads = st.file_uploader(
+        "A workbook, a zip, or several CSV files chosen together. A downloaded plan works too.",
+        FILE_TYPES,
+        accept_multiple_files=True,
+        key=f"upload-{workspace.uploads}",
+    )
+    if uploads:
+        with st.spinner("Reading and checking"):
+            _take(workspace, uploads)
+        st.rerun()
+
+
+def _take(workspace: Workspace, uploads: Sequence[UploadedFile]) -> None:
+    sources = [(upload.name, upload.getvalue()) for upload in uploads]
+    try:
+        case = files.convert(partial(read_case, sources), files.is_large(sources))
+        workspace.open_case(case if case.settings.name else case.with_settings(name=sources[0][0].rpartition(".")[0]))
+    except FreshplanError as error:
+        problems = error.problems if isinstance(error, CaseError) else (Problem("error", str(error)),)
+        workspace.scratch[_REFUSED] = _Refusal(sources, problems)
+    finally:
+        workspace.uploads += 1
+        _forget(uploads)
+
+
+def _forget(uploads: Sequence[UploadedFile]) -> None:
+    """Streamlit would otherwise hold every upload in memory until the session ends."""
+    if (context := get_script_run_ctx()) and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+        for upload in uploads:
+            remove(context.session_id, upload.file_id)
+
+
+def refusal(workspace: Workspace) -> None:
+    refused: _Refusal | None = workspace.scratch.get(_REFUSED)
+    if refused is None:
+        return
+    names = [name for name, _ in refused.sources]
+    errors = counted(sum(problem.severity == "error" for problem in refused.problems), "error")
+    with st.container(border=True, key="refusal"):
+        widgets.section(
+            f"{names[0] if len(names) == 1 else 'Your upload'} was not used: it has {errors}",
+            "Your case and plan are as they were. Correct the file and upload it again.",
+        )
+        with st.container(horizontal=True):
+            mark = partial(marked_workbook, refused.sources, refused.problems)
+            content = partial(files.convert, mark, files.is_large(refused.sources))
+            name = file_name(names[0].rpartition(".")[0], "marked")
+            widgets.download("Download with the cells marked", content, name)
+            st.button("Dismiss", on_click=workspace.scratch.pop, args=(_REFUSED, None), type="tertiary")
+        widgets.problems(refused.problems)
+
+
+def _open_sample(sample: Sample) -> None:
+    current().open_case(sample_case(sample))
+
+
+def _start_blank() -> None:
+    current().open_case(blank_case())
+    st.session_state["data"] = "Tables"
+
+
+def starting_points() -> None:
+    widgets.section("Or start here")
+    with st.container(horizontal=True, gap="xsmall"):
+        widgets.download("Template", template, "freshplan-template.xlsx", help="An empty workbook to fill in.")
+        with st.popover("Samples", icon=":material/folder_open:", key=f"samples-{current().edition}"):
+            for sample in SAMPLES:
+                with st.container(gap="xxsmall", key=f"sample-{sample.path.stem}"):
+                    st.markdown(f"**{sample.title}**  \n{sample.about}")
+                    with st.container(horizontal=True, gap="xsmall"):
+                        st.button("Open", f"open-{sample.file}", on_click=_open_sample, args=(sample,))
+                        widgets.download("Download", sample.path.read_bytes, sample.file, key=f"get-{sample.file}")
+        st.button("New case", on_click=_start_blank, icon=":material/add:", help="One row in each table, to type over.")
+    st.caption("A sample or a new case replaces the one that is open. Download yours first to keep it.")
+
+
+def summary(workspace: Workspace) -> None:
+    case = workspace.case
+    sizes = [counted(len(case.names[key.field]), key.name.lower()) for key in schema.KEYS]
+    with st.container(horizontal=True, vertical_alignment="center", key="case-summary"):
+        widgets.section(case.settings.name or "Your case", f"{listed(sizes)}.")
+        if workspace.result.plan:
+            st.page_link(shell.PAGES["Overview"], label="See the plan", icon=":material/arrow_forward:")
+        content = partial(files.convert, partial(case_workbook, case), files.is_large(case))
+        widgets.download("Download case", content, file_name(case.settings.name, "case"))
+    found = case.warnings + case.network.warnings
+    widgets.problems([problem for problem in found if problem.severity != "info"])
+    if notes := [problem for problem in found if problem.severity == "info"]:
+        with st.expander(f"{counted(len(notes), 'note')} on how it was read", type="compact"):
+            widgets.problems(notes)
+    if workspace.result.plan is None and not workspace.is_answering:
+        no_plan.explain(workspace)

@@ -1,0 +1,91 @@
+"""What a page shows when there is no plan: why, and the ways forward."""
+
+from functools import partial
+
+import streamlit as st
+
+from engine.analysis.diagnosis import Diagnosis, allow_shortages, apply_changes
+from engine.case.case import Case
+from engine.jobs.tasks import within_time_limit
+from engine.problems import CaseError
+from engine.views.proof import STATUS_LABELS, status_sentence
+from engine.wording import counted
+from ui import controls, status, widgets
+from ui.text import plain
+from ui.workspace import Detour, Workspace
+
+_SHORTAGES = "allow shortages"
+
+
+def explain(workspace: Workspace) -> None:
+    result = workspace.result
+    if result.status == "no_plan" and workspace.is_answering:
+        st.info("Looking for a first plan. It will appear here.", icon=":material/hourglass_top:")
+        return
+    if result.status == "no_plan" and workspace.live.halted:
+        st.info("The search ended before it found a plan. Choose **Search on** to continue.", icon=":material/info:")
+        return
+    widgets.section(STATUS_LABELS[result.status], status_sentence(result))
+    found = [problem for problem in result.problems if problem not in result.case.warnings]
+    widgets.problems([problem for problem in found if problem.severity != "info"])
+    if workspace.diagnosis:
+        _ways_forward(workspace, workspace.diagnosis)
+    elif result.status != "no_plan" and result.method == "budget":
+        st.button("Drop the budget", on_click=partial(controls.change, method="fgp"), type="primary")
+    elif result.status != "no_plan":
+        st.button("Use levels that work", on_click=controls.clear_levels, type="primary")
+
+
+def _ways_forward(workspace: Workspace, diagnosis: Diagnosis) -> None:
+    fix, shortages = st.columns([3, 2], gap="large")
+    with fix:
+        widgets.section("The smallest change that gives a plan")
+        remedies = [problem for problem in diagnosis.problems if problem.severity == "info"]
+        st.markdown("\n".join(f"- {plain(problem.message)}" for problem in remedies))
+        if diagnosis.changes:
+            with st.expander(f"{counted(len(diagnosis.changes), 'change')} in detail"):
+                widgets.table(diagnosis.table())
+            if st.button("Make these changes", type="primary"):
+                _make_changes(workspace, diagnosis)
+        else:
+            st.caption("It is being worked out." if workspace.is_answering else "None was found.")
+    with shortages:
+        widgets.section("Or live with the limits", "Supply as much as they allow, and see where you would fall short.")
+        _offer_shortages(workspace)
+
+
+def _make_changes(workspace: Workspace, diagnosis: Diagnosis) -> None:
+    try:
+        changed = apply_changes(workspace.case, diagnosis.changes)
+    except CaseError as error:
+        widgets.problems(error.problems)
+    else:
+        changes = counted(len(diagnosis.changes), "change")
+        _take_detour(workspace, changed, f"This is your case with {changes} that Freshplan suggested.")
+
+
+def _offer_shortages(workspace: Workspace) -> None:
+    job = workspace.jobs.get(_SHORTAGES)
+    if job and job.is_over and job.value and not job.error:
+        del workspace.jobs[_SHORTAGES]
+        _take_detour(workspace, job.value, job.value.warnings[0].message if job.value.warnings else "")
+    if (job is None or job.is_over) and st.button("Show the best plan with shortages"):
+        workspace.start(_SHORTAGES, partial(within_time_limit, allow_shortages, workspace.case))
+        st.rerun()
+    if job:
+        status.watch(job, "Finding the least shortage")
+
+
+def _take_detour(workspace: Workspace, case: Case, note: str) -> None:
+    earlier = workspace.detour or Detour("", workspace.case)
+    workspace.replace_case(case)
+    workspace.detour = Detour(f"{earlier.note} {note}".strip(), earlier.start)
+    st.rerun()
+
+
+def detour_banner(workspace: Workspace) -> None:
+    """On every page, for as long as the case is not quite the manager's own."""
+    if (detour := workspace.detour) and detour.note:
+        with st.container(horizontal=True, vertical_alignment="center", key="detour"):
+            st.warning(plain(detour.note), icon=":material/warning:")
+            st.button("Back to my case", on_click=workspace.open_case, args=(detour.start,))

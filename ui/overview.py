@@ -1,0 +1,186 @@
+"""The parts of the Overview: what to buy, what it costs, and what better suppliers would cost."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.case.case import Case
+from engine.plan.plan import COST_PARTS, Plan
+from engine.solving.result import Result
+from engine.views.costs import FREIGHT_BASIS, PART_LABELS, cost_breakdown, cost_by
+from engine.views.headline import headline
+from engine.views.proof import STATUS_LABELS, gap_text, status_sentence
+from engine.views.story import plan_story
+from engine.views.suppliers import offer_use
+from engine.wording import counted, money, number, percent
+from ui import charts, controls, shell, theme, widgets
+from ui.text import in_currency, label, plain
+from ui.widgets import Figure
+from ui.workspace import Workspace
+
+_HEIGHT = 290
+_MOST_PRODUCTS = 9
+
+_PERFORMANCE_HELP = (
+    "The suppliers' on-time and acceptance rates together, as a share of a perfect record. Unmet demand counts "
+    "against it. The score (PR in the paper) is the same figure on the scale that the goal levels use."
+)
+_PAPER_PERFORMANCE_HELP = (
+    "The chosen suppliers' on-time and acceptance rates together, as a share of a perfect record. Under the paper's "
+    "rules each choice counts in full, whatever is bought. The score (PR) is the scale that the goal levels use."
+)
+_GOALS_HELP = (
+    "A goal is met in full at your aim, and not at all at your limit. These are the paper's memberships, μ. "
+    "α is the figure that the method makes as large as it can. It depends on the weights, so compare plans by the bars."
+)
+
+
+def cards(result: Result, plan: Plan) -> None:
+    settings, figures = result.case.settings, headline(result.case.network, plan)
+    per_unit = "–" if figures.cost_per_unit is None else money(figures.cost_per_unit, settings.currency)
+    periods = counted(len(result.case.names["period"]), "period")
+    about_performance = _PAPER_PERFORMANCE_HELP if result.case.network.paper_rules else _PERFORMANCE_HELP
+    widgets.figures(
+        [
+            Figure("Total cost", money(plan.cost, settings.currency), f"over {periods}", "All nine parts of the cost."),
+            Figure(
+                "Cost per unit", per_unit, f"{number(figures.sold)} {settings.unit} sold", "Per unit of demand met."
+            ),
+            Figure(
+                "Supplier performance",
+                percent(figures.performance_share),
+                f"score (PR) {number(plan.performance)}",
+                about_performance,
+            ),
+            Figure("Optimality", *_proof(result), status_sentence(result)),
+        ]
+    )
+
+
+def _proof(result: Result) -> tuple[str, str]:
+    if result.status == "optimal":
+        return STATUS_LABELS[result.status], "no plan does better"
+    if result.status == "within_gap" and result.gap:
+        return f"Within {gap_text(result.gap)}", "of the lowest cost, proven"
+    proven = result.gap is not None and result.gap < 1
+    return STATUS_LABELS[result.status], f"cost within {gap_text(result.gap or 0)}" if proven else "no bound proven yet"
+
+
+def notices(result: Result) -> None:
+    """What there is to say about this plan in full, and about the data in one line."""
+    about_data = set(result.case.warnings)
+    widgets.problems([problem for problem in result.problems if problem not in about_data])
+    controls.idle_slider_notice(result)
+    if count := sum(problem.severity == "warning" for problem in about_data):
+        text = f"Your data has {counted(count, 'warning')}, which may affect this plan. Read more on the Data page."
+        st.page_link(shell.PAGES["Data"], label=f":orange[{text}]", icon=":material/warning:")
+
+
+def story(workspace: Workspace, plan: Plan) -> None:
+    result = workspace.result
+    ends = (workspace.findings.full_plans if result.reach else None) or [None]
+    sentences = plan_story(result.case, plan, ends[0], ends[-1], result.reach)
+    widgets.section("In short")
+    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+
+
+def goals(workspace: Workspace, plan: Plan) -> None:
+    result = workspace.result
+    widgets.section("How far each goal is met", help=_GOALS_HELP)
+    if not result.memberships:
+        waiting = result.method not in ("cheapest", "best", "budget")
+        st.caption(
+            "The automatic goal levels are not known yet, so this is the cheapest plan found so far."
+            if waiting
+            else "This method has one aim, and does not weigh the two goals."
+        )
+        return
+    met = {"Cost goal": result.memberships.cost, "Supplier goal": result.memberships.performance}
+    if plan.served < 1:
+        met["Demand goal"] = result.memberships.demand
+    with st.container():
+        for goal, share in met.items():
+            st.progress(share, f"{goal}: **{percent(share, 0)}**")
+        if result.alpha is not None:
+            st.caption(f"Overall satisfaction (α): **{result.alpha:.2f}**")
+
+
+def costs(case: Case, plan: Plan) -> None:
+    widgets.section("Where the money goes")
+    parts, products, periods = st.tabs(["By part", "By product", "By period"], key="costs-by", on_change="rerun")
+    if parts.open:
+        with parts:
+            charts.show(cost_parts_chart(case, plan), "cost-parts")
+    for tab, key in ((products, "product"), (periods, "period")):
+        if tab.open:
+            with tab:
+                charts.show(cost_by_chart(case, plan, key), f"cost-by-{key}")
+                if key == "product":
+                    st.caption(FREIGHT_BASIS)
+
+
+def cost_parts_chart(case: Case, plan: Plan) -> go.Figure:
+    parts = cost_breakdown(plan).query("cost > 0").sort_values("cost")
+    texts = [
+        label(f"{money(cost, case.settings.currency)}  ({percent(share)})")
+        for cost, share in zip(parts["cost"], parts["share"], strict=True)
+    ]
+    bars = go.Bar(
+        x=parts["cost"].tolist(),
+        y=parts["label"].tolist(),
+        orientation="h",
+        marker={"color": [theme.COST_COLOURS[part] for part in parts["part"]]},
+        text=texts,
+        textposition="auto",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    return charts.figure(
+        [bars],
+        height=min(_HEIGHT - 50, 20 + 44 * len(parts)),
+        xaxis={"visible": False, "range": [0, 1.3 * max(parts["cost"], default=1)]},
+        yaxis={"ticksuffix": "  ", "tickfont": {"color": theme.INK}},
+        bargap=0.25,
+    )
+
+
+def cost_by_chart(case: Case, plan: Plan, key: str) -> go.Figure:
+    """Stacked cost parts: a column for each period, or a bar for each of the costliest products."""
+    costs = cost_by(case.network, plan, key)
+    by_product = key == "product"
+    if by_product:
+        costs = charts.top_n(costs, key, "total", _MOST_PRODUCTS).groupby(key).sum().reset_index()[::-1]
+    along, across = ("y", "x") if by_product else ("x", "y")
+    bars = [
+        go.Bar(
+            {along: [label(name) for name in costs[key]], across: costs[part].tolist()},
+            name=PART_LABELS[part],
+            orientation="h" if by_product else "v",
+            marker={"color": theme.COST_COLOURS[part]},
+            hovertemplate=f"%{{{along}}}: {label(case.settings.currency)} %{{{across}:,.0f}}",
+        )
+        for part in COST_PARTS
+        if plan.cost_parts[part]
+    ]
+    titles = {across: in_currency("Cost", case), along: "" if by_product else "Period"}
+    axis = {f"{along}axis": charts.categories(costs[key])}
+    return charts.figure(bars, height=_HEIGHT + 60, x=titles["x"], y=titles["y"], barmode="stack", **axis)
+
+
+def purchases(case: Case, plan: Plan) -> None:
+    figures = headline(case.network, plan)
+    record = ""
+    if figures.on_time is not None and figures.acceptance is not None:
+        record = f"By volume, {percent(figures.on_time)} comes on time and {percent(figures.acceptance)} is accepted."
+    widgets.section("What to buy", record)
+    use = offer_use(case.network, plan)
+    bought = use[use["quantity"] > 0].groupby(["product", "supplier"])[["quantity", "spend"]].sum().reset_index()
+    amounts = [case.settings.unit.capitalize() or "Quantity", in_currency("Spend", case)]
+    formats = {
+        name: widgets.amount_format(bought[field]) for name, field in zip(amounts, ("quantity", "spend"), strict=True)
+    }
+    widgets.table(
+        bought.set_axis(["Product", "Supplier", *amounts], axis="columns"),
+        formats,
+        row_height=30,
+        height=_HEIGHT if len(bought) > 8 else "content",
+    )
