@@ -6,7 +6,6 @@ from typing import TypeVar
 from engine.analysis import diagnosis
 from engine.case.case import Case
 from engine.problems import FreshplanError, Problem
-from engine.solving.branching import solver_notes
 from engine.solving.control import Control
 from engine.solving.frontier import DEFAULT_POINTS, pick_frontier, search_frontier
 from engine.solving.result import Frontier, Result
@@ -51,5 +50,6 @@ def _warnings(case: Case) -> tuple[Problem, ...]:
 
 
 def _explained(answer: _Answer, control: Control) -> _Answer:
-    reasons = diagnosis.diagnose(answer.case, control).problems if answer.status == "infeasible" else ()
-    return replace(answer, problems=answer.problems + reasons + solver_notes(answer.case.settings.solver))
+    if answer.status != "infeasible":
+        return answer
+    return replace(answer, problems=answer.problems + diagnosis.diagnose(answer.case, control).problems)

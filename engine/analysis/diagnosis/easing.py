@@ -14,7 +14,7 @@ from engine.analysis.diagnosis.supply import orderable
 from engine.case.case import Case
 from engine.case.network import Network, intake_limit
 from engine.case.table import Array, Table
-from engine.solving.branching import branch
+from engine.solving.branching import Brancher
 from engine.solving.control import Control, Progress
 from engine.solving.highs import LinearProgram
 from engine.solving.program import Program, Rows
@@ -47,7 +47,7 @@ class Effort:
 def examine(
     case: Case, wide: Network, control: Control, phase: str, first: Collection[int] = ()
 ) -> Iterator[tuple[Elastic, Effort]]:
-    """The elastic model of each independent part, those with the products in `first` first, and its part of the time."""
+    """Each independent part's elastic model and share of the time, starting with the products in `first`."""
     control = control.within(case.settings.time_limit)
     parts = sorted(independent_parts(wide), key=lambda products: products[0] not in first)
     branching = control.share(0.5).within(_BRANCHING_SECONDS)
@@ -104,7 +104,7 @@ def _minimise(elastic: Elastic, program: Program, effort: Effort) -> tuple[Array
             best, size = values, float(program.objective @ values)
         if size <= bound + allowance:
             return best, True
-    outcome = branch(program, "highs", effort.control.within(effort.seconds), start=best, allowance=allowance)
+    outcome = Brancher("highs")(program, effort.control.within(effort.seconds), start=best, allowance=allowance)
     if outcome.values is None:
         return best, False
     return _with_best_flows(program, outcome.values, effort.control), outcome.finished

@@ -44,7 +44,7 @@ def structural_causes(wide: Network, unit: str, served: float = 1.0) -> list[Rem
 
 @dataclass(frozen=True)
 class _Needs:
-    """By row of outlets: what has to arrive if all arrives as late as it can, and the room left for arriving earlier."""
+    """By row of outlets: what has to arrive if all arrives as late as it can, and the room to arrive earlier."""
 
     arrivals: Array
     room: Array
@@ -160,8 +160,8 @@ def _outlets_cut_off(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark
         ),
     ):
         supply = np.where(count(outlets, usable) > 0, np.inf, 0.0)
-        grids = (_by_period(outlets, values) for values in (needs.arrivals, supply, needs.room))
-        short = _shortfall(*grids, _decay(wide, outlets)).ravel()
+        need, supply, room = (_by_period(outlets, values) for values in (needs.arrivals, supply, needs.room))
+        short = _shortfall(need, supply, room, _decay(wide, outlets)).ravel()
         is_short = (short > _slack(wide, needs.arrivals)) & ~reported
         reported |= is_short
         for name, rows in _per_site(outlets.assign(short=short).take(is_short), "outlet"):
@@ -204,8 +204,8 @@ def _stranded_at_points(wide: Network, unit: str) -> Iterator[Remark]:
         else:
             sheet, remedy, reason = schema.TRUCK_LANES, "Add a lane", "no truck lane leaves it then"
         text = (
-            f"{_first(rows, name)}: the Opening stock of {quantity(rows['released'][0], unit)} must all be sent on, but "
-            f"{reason}.{_others(rows)} {remedy}, or lower the stock."
+            f"{_first(rows, name)}: the Opening stock of {quantity(rows['released'][0], unit)} must all be sent on, "
+            f"but {reason}.{_others(rows)} {remedy}, or lower the stock."
         )
         yield _remark("processing points cannot send on their opening stock", sheet, name, text, rows)
 
