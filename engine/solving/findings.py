@@ -74,7 +74,7 @@ class Findings:
     def gap(self, plan: Plan) -> float:
         """The share of its cost by which a plan that performs as well could be cheaper."""
         gap = 1 - self.bounds.least_cost(plan.performance, plan.served) / plan.cost if plan.cost else 0.0
-        return gap if gap > CLOSED else 0.0
+        return float(gap) if gap > CLOSED else 0.0
 
     def score_bound(self, aim: Aim, plan: Plan) -> float:
         """The highest score that any plan could have: this plan's own, if the bound is closed."""

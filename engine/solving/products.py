@@ -6,12 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.case.table import Array
+from engine.model.goals import NOISE
 from engine.solving.branching import Brancher
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation, objective_scale
 from engine.solving.highs import LinearProgram
 from engine.solving.program import Program, Rows
-from engine.solving.rounding import Sourcing, dive
+from engine.solving.rounding import Chooser, Sourcing, dive
+from engine.solving.swapping import swap_suppliers
+
+_NEARBY = 1.5
+"""Where rounding has failed at one slope, it would do no better at another within this factor."""
+_SWAPS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +49,7 @@ class Product:
             0 * scored, scored, self._row_scale * self._performance[scored], np.array([-math.inf]), np.array([math.inf])
         )
         self._lp = LinearProgram(replace(program, rows=program.rows + floor))
-        self._rounded: dict[tuple[float, float], float] = {}
+        self._losses: dict[float, float] = {}
 
     @property
     def infeasible(self) -> bool:
@@ -63,25 +69,46 @@ class Product:
         self.relax(slope, control)
         return self._lp.reduced_costs() / self._objective(slope)[1]
 
-    def round(self, slope: float, control: Control, allowance: float, floor: float = -math.inf) -> None:
-        """Add an option near the optimum at this slope, with a performance of at least `floor`.
+    def round(self, slope: float, control: Control, allowance: float) -> None:
+        """Add options until one is within `allowance` of the optimum at this slope, or as near as rounding gets."""
+        if (relaxed := self.relax(slope, control)) is None:
+            return
 
-        A quick dive comes first, and a careful one if that loses more than `allowance`.
-        """
+        def loss() -> float:
+            return min((option.value(slope) for option in self.options), default=math.inf) - relaxed.value(slope)
+
+        nearby = [left for tried, left in self._losses.items() if tried / _NEARBY <= slope <= tried * _NEARBY]
+        if loss() <= max(allowance / 4, 1.2 * min(nearby, default=0.0)):
+            return
+        for choose, pace in ((self._sourcing.by_order, 0.5), (self._sourcing.by_capacity, 0.15)):
+            self._dive(choose, pace, control)
+            if loss() <= allowance / 2:
+                return
+        if loss() > allowance and (best := self.best(slope)):
+            target = (relaxed.value(slope) + allowance / 2) * self._objective(slope)[1]
+            self._keep(swap_suppliers(self._lp, self._sourcing, best.values, control, target=target, tries=_SWAPS))
+        if self.options:
+            self._losses[slope] = loss()
+
+    def round_to(self, performance: float, slope: float, control: Control, allowance: float) -> None:
+        """Add an option with just this performance, which lies between two optima at this slope."""
         row = len(self._program.rows)
-        self._lp.set_row_lower(row, floor * self._row_scale)
-        for pace in (0.5, 0.0):
-            relaxed = self.relax(slope, control)
-            if relaxed is None:
-                break
-            near = [option.value(slope) for option in self.options if option.performance >= floor]
-            if min(near, default=math.inf) <= relaxed.value(slope) + allowance * (0.25 if pace else 1):
-                break
-            values = dive(self._lp, relaxed.values, self._sourcing, control, pace)
-            if values is not None:
-                self.options.append(self._option(self._sourcing.settled(values, self._lp)))
-            self._lp.set_bounds(self._whole, self._program.lower[self._whole], self._program.upper[self._whole])
+        self._lp.set_row_lower(row, performance * self._row_scale)
+        relaxed = self.relax(0.8 * slope, control)
+        for choose, pace in ((self._sourcing.by_order, 0.5), (self._sourcing.by_capacity, 0.15)):
+            costs = [option.cost for option in self.options if option.performance >= performance - NOISE]
+            if relaxed and min(costs, default=math.inf) > relaxed.cost + allowance:
+                self._dive(choose, pace, control)
         self._lp.set_row_lower(row, -math.inf)
+
+    def _dive(self, choose: Chooser, pace: float, control: Control) -> None:
+        self._keep(dive(self._lp, self._lp.solve(control), choose, control, pace))
+
+    def _keep(self, values: Array | None) -> None:
+        """Add a rounded solution to the options, and free the choices that led to it."""
+        if values is not None:
+            self.options.append(self._option(self._sourcing.settled(values, self._lp)))
+        self._lp.set_bounds(self._whole, self._program.lower[self._whole], self._program.upper[self._whole])
 
     def branch(self, slope: float, brancher: Brancher, control: Control, allowance: float) -> float:
         """Branch from the best option, add what is found, and return a bound on cost − slope × PR."""
@@ -93,9 +120,8 @@ class Product:
             start=start and start.values,
             allowance=allowance * scale,
         )
-        if outcome.values is not None:
-            self._lp.set_objective(objective)
-            self.options.append(self._option(self._sourcing.settled(outcome.values, self._lp)))
+        self._lp.set_objective(objective)
+        self._keep(outcome.values)
         return outcome.bound / scale
 
     def _objective(self, slope: float) -> tuple[Array, float]:

@@ -10,7 +10,7 @@ from engine.model.goals import NOISE, Aim
 from engine.solving.bench import Bench
 from engine.solving.bounds import Bounds, Floor
 from engine.solving.control import Control
-from engine.solving.products import Option, split
+from engine.solving.products import split
 
 _COMBINATIONS = 1500
 """The most combinations of the products' options that are carried from one product to the next."""
@@ -25,6 +25,15 @@ class Point:
     performances: Array
     cost: float
     performance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Combinations:
+    """Cheapest first. `picks` has a row for each, with the position of each product's option."""
+
+    costs: Array
+    performances: Array
+    picks: Array
 
 
 class Relaxation:
@@ -105,13 +114,9 @@ class Relaxation:
     def _point(self, slope: float, costs: Array, performances: Array) -> Point:
         return Point(slope, costs, performances, self._cost + costs.sum(), self._performance + performances.sum())
 
-    def best_options(self, slope: float) -> list[Option] | None:
-        options = [product.best(slope) for product in self.products]
-        return [option for option in options if option] if all(options) else None
-
-    def combine(self, aim: Aim, extra_cost: float) -> list[Option] | None:
-        """One option of each product, so that together, with `extra_cost` on top, they best meet the aim."""
-        costs, performances = np.array([self._cost + extra_cost]), np.array([self._performance])
+    def combinations(self) -> Combinations | None:
+        """The efficient ways to take one option of each product. None while some product has no option."""
+        costs, performances = np.array([self._cost]), np.array([self._performance])
         picks = np.zeros((1, 0), dtype=int)
         for product in self.products:
             if not (count := len(product.options)):
@@ -121,14 +126,16 @@ class Relaxation:
             kept = _efficient(costs, performances)
             costs, performances = costs[kept], performances[kept]
             picks = np.column_stack([picks[kept // count], kept % count])
-        scores = [
-            aim.score(cost, performance, self.served) for cost, performance in zip(costs, performances, strict=True)
-        ]
-        return [product.options[pick] for product, pick in zip(self.products, picks[np.argmax(scores)], strict=True)]
+        return Combinations(costs, performances, picks)
 
-    def figures(self, options: list[Option]) -> tuple[float, float]:
-        """Cost, with freight paid by weight, and performance."""
-        return self._cost + sum(o.cost for o in options), self._performance + sum(o.performance for o in options)
+    def least_costs(self, performances: Array) -> tuple[Array, Array]:
+        """The highest floor at each of these performances, and its slope."""
+        floors = [
+            f for f in self.bench.findings.bounds.floors if f.served == self.served and f.performance == -math.inf
+        ]
+        costs, slopes = np.array([(floor.cost, floor.slope) for floor in (Floor(0.0), *floors)]).T
+        heights = costs + np.multiply.outer(performances, slopes)
+        return heights.max(axis=-1), slopes[heights.argmax(axis=-1)]
 
     def joined(self, parts: list[Array]) -> Array:
         """Each product's values, laid on the columns of the whole model."""

@@ -12,6 +12,9 @@ from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.highs import LinearProgram
 
+_WORTH_AN_ORDER = 0.3
+"""An order of less than this share of its capacity is not worth its fixed cost."""
+
 
 class Choice(NamedTuple):
     """Push a whole-number column up to `below` + 1, or down to `below`."""
@@ -20,58 +23,35 @@ class Choice(NamedTuple):
     below: float
     up: bool
 
-    def reversed(self) -> "Choice":
-        return self._replace(up=not self.up)
-
 
 Chooser = Callable[[Array, LinearProgram], list[Choice]]
-"""The choices still open in a solution, surest first."""
+"""The choices still open in a solution, in the order in which to make them."""
 
 
 def dive(lp: LinearProgram, values: Array | None, choose: Chooser, control: Control, pace: float) -> Array | None:
     """Make choices until none is open, and leave them in `lp`. None if that runs into a dead end.
 
-    Each step makes the share `pace` of the open choices. At a pace of 0 it makes one, and tries it both ways.
+    Each step makes the share `pace` of the open choices. If that leaves no solution it tries half as many, and in
+    the end the opposite of the first.
     """
     while values is not None and (choices := choose(values, lp)):
-        batch = choices[: math.ceil(pace * len(choices))]
-        values = None
-        while len(batch) > 1 and (values := _attempt(lp, batch, control)) is None:
-            batch = batch[: len(batch) // 2]
+        count = math.ceil(pace * len(choices))
+        while count and (values := _attempt(lp, choices[:count], control)) is None:
+            count //= 2
         if values is None:
-            values = _either_way(lp, choices[0], control, compare=not pace)
+            values = _attempt(lp, [choices[0]._replace(up=not choices[0].up)], control)
     return values
-
-
-def _impose(lp: LinearProgram, choices: Sequence[Choice]) -> Callable[[], None]:
-    """Make the choices, and return what undoes them."""
-    columns, below, up = (np.array(part) for part in zip(*choices, strict=True))
-    lower, upper = lp.lower[columns], lp.upper[columns]
-    lp.set_bounds(columns, np.where(up, below + 1, lower), np.where(up, upper, below))
-    return lambda: lp.set_bounds(columns, lower, upper)
 
 
 def _attempt(lp: LinearProgram, choices: Sequence[Choice], control: Control) -> Array | None:
-    undo = _impose(lp, choices)
+    """Make the choices and solve. They are undone if there is no solution."""
+    columns, below, up = (np.array(part) for part in zip(*choices, strict=True))
+    lower, upper = lp.lower[columns], lp.upper[columns]
+    lp.set_bounds(columns, np.where(up, below + 1, lower), np.where(up, upper, below))
     values = lp.solve(control)
     if values is None:
-        undo()
+        lp.set_bounds(columns, lower, upper)
     return values
-
-
-def _either_way(lp: LinearProgram, choice: Choice, control: Control, compare: bool) -> Array | None:
-    undo = _impose(lp, [choice])
-    first = lp.solve(control)
-    if first is not None and not compare:
-        return first
-    undo()
-    undo = _impose(lp, [choice.reversed()])
-    second = lp.solve(control)
-    if first is None or (second is not None and lp.objective @ second < lp.objective @ first):
-        return second
-    undo()
-    _impose(lp, [choice])
-    return first
 
 
 def _positions(formulation: Formulation, columns: Array, group: str) -> Array:
@@ -90,6 +70,7 @@ class Sourcing:
     chosen: Array
     order: Array
     slot: Array
+    period: Array
     minimum: Array
     has_terms: Array
     always_counts: Array
@@ -106,6 +87,7 @@ class Sourcing:
             chosen=chosen[chosen != MISSING],
             order=_positions(formulation, columns, "orders")[rows],
             slot=np.unique(network.processing.find(offers), return_inverse=True)[1],
+            period=offers["period"],
             minimum=offers["minimum_order"] / formulation.units[formulation.columns["orders"][rows]],
             has_terms=always_counts | (offers["minimum_order"] > 0),
             always_counts=always_counts,
@@ -113,24 +95,27 @@ class Sourcing:
             max_suppliers=network.max_suppliers,
         )
 
-    def __call__(self, values: Array, lp: LinearProgram) -> list[Choice]:
-        return self._suppliers(values, lp) or whole_numbers(self.lots)(values, lp)
+    def by_order(self, values: Array, lp: LinearProgram) -> list[Choice]:
+        """In each slot that breaks a rule, decide on the largest order."""
+        return self._choices(values, lp, values[self.order])
 
-    def _suppliers(self, values: Array, lp: LinearProgram) -> list[Choice]:
-        """In each slot that breaks a rule, keep the largest order, or drop it if it is too small to be worth its terms."""
+    def by_capacity(self, values: Array, lp: LinearProgram) -> list[Choice]:
+        """In each slot that breaks a rule, decide on the supplier with most capacity, which frees the other slots."""
+        return self._choices(values, lp, lp.upper[self.order])
+
+    def _choices(self, values: Array, lp: LinearProgram, preference: Array) -> list[Choice]:
+        """Early periods come first, as their stock can still make up for later ones. Lots come last."""
         share, ordered = values[self.chosen], values[self.order]
         used = ordered > NEGLIGIBLE
-        crowded = np.bincount(self.slot, used)[self.slot] > self.max_suppliers
-        unsettled = (crowded | (ordered < self.minimum - NEGLIGIBLE)) & used | (self.always_counts & _fractional(share))
-        open_rows = np.flatnonzero(unsettled & (lp.lower[self.chosen] < lp.upper[self.chosen]))
-        open_rows = open_rows[np.lexsort((-share[open_rows], -ordered[open_rows]))]
-        rows = open_rows[np.unique(self.slot[open_rows], return_index=True)[1]]
-        in_slot = np.bincount(self.slot, ordered)[self.slot[rows]]
-        keen = np.where(crowded[rows], 0.5 + 0.5 * ordered[rows] / np.maximum(in_slot, NEGLIGIBLE), share[rows])
-        keen = np.where(
-            self.always_counts[rows] | crowded[rows], keen, ordered[rows] / np.maximum(self.minimum[rows], NEGLIGIBLE)
-        )
-        return [Choice(self.chosen[rows[at]], 0.0, keen[at] >= 0.5) for at in np.argsort(-keen)]
+        crowded = used & (np.bincount(self.slot, used)[self.slot] > self.max_suppliers)
+        too_small = used & (ordered < self.minimum - NEGLIGIBLE)
+        part_paid = self.always_counts & _fractional(share)
+        rows = np.flatnonzero((crowded | too_small | part_paid) & (lp.lower[self.chosen] < lp.upper[self.chosen]))
+        rows = rows[np.lexsort((-share[rows], -preference[rows]))]
+        rows = rows[np.unique(self.slot[rows], return_index=True)[1]]
+        rows = rows[np.lexsort((-share[rows], self.period[rows]))]
+        keep = crowded | np.where(part_paid, share >= _WORTH_AN_ORDER, ordered >= self.minimum / 2)
+        return [Choice(self.chosen[row], 0.0, keep[row]) for row in rows] or whole_numbers(self.lots)(values, lp)
 
     def settled(self, values: Array, lp: LinearProgram) -> Array:
         """A rounded solution with each choice at 0 or 1.

@@ -36,9 +36,8 @@ def round_whole(bench: Bench, aim: Aim, control: Control) -> None:
     """Slower than rounding by product, but it sees the limits that products share, and the aim's own rows."""
     formulation = bench.formulation
     lp, values = relax_whole(bench, aim, control)
-    values = dive(
-        lp, values, sourcing := Sourcing.among(formulation, np.ones(len(lp.lower), dtype=bool)), control, pace=0.5
-    )
+    sourcing = Sourcing.among(formulation, np.ones(len(lp.lower), dtype=bool))
+    values = dive(lp, values, sourcing.by_order, control, pace=0.5)
     if values is not None:
         values = sourcing.settled(values, lp)
         suppliers = np.flatnonzero(formulation.mask("chosen", "lots"))
