@@ -234,7 +234,7 @@ def _produce_offers(rng: random.Random, weekly: dict[str, float]) -> Rows:
             late, refused = (1 - on_time) * rng.uniform(0.8, 1.2), (1 - acceptance) * rng.uniform(0.8, 1.2)
             terms.append(
                 offer
-                | {"price": round(price, 2), "capacity": round(weekly[product] * rng.uniform(0.62, 0.75), -1)}
+                | {"price": round(price, 2), "capacity": round(weekly[product] * rng.uniform(0.46, 0.7), -1)}
                 | _triple("on_time", 1 - 1.5 * late, 1 - late, 1 - 0.6 * late, 3)
                 | _triple("acceptance", 1 - 1.4 * refused, 1 - refused, 1 - 0.7 * refused, 3)
                 | {"lead_time": lead_time, "minimum_order": minimum, "order_cost": order_cost}

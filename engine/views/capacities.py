@@ -13,6 +13,7 @@ from engine.plan.plan import Plan
 
 LTL_LIMIT = "LTL limit"
 """The one limit that is a weight, and is shared by all products."""
+CAPACITY_NOTE = "A full capacity leaves no room for more, and may be what keeps out a cheaper or better plan."
 
 
 def is_full(used: Any, capacity: Any) -> Any:

@@ -46,13 +46,13 @@ def mode_changes(before: Plan, after: Plan) -> pd.DataFrame:
 
 
 def describe_moves(before: Plan, after: Plan, most: int = 2) -> str:
-    """'moving Katle to Supplier 1 and more Rohu to Supplier 2', or '' if no supplier gains."""
+    """'moving Katle and more Rohu to Supplier 1', or '' if no supplier gains."""
     moves = supplier_moves(before, after)
     gains = moves[moves["moved"] > 0]
-    phrases = [
-        f"{'' if gain['share_after'] > 1 - SMALLEST_MOVE else 'more ' if gain['before'] else 'some '}"
-        f"{gain['product']} to {gain['supplier']}"
-        for gain in gains.head(most).to_dict("records")
-    ]
+    gained: dict[str, list[str]] = {}
+    for gain in gains.head(most).to_dict("records"):
+        amount = "" if gain["share_after"] > 1 - SMALLEST_MOVE else "more " if gain["before"] else "some "
+        gained.setdefault(gain["supplier"], []).append(amount + gain["product"])
+    phrases = [f"{listed(products)} to {supplier}" for supplier, products in gained.items()]
     rest = f", with {counted(len(gains) - most, 'smaller move')}" if len(gains) > most else ""
     return f"moving {listed(phrases)}{rest}" if phrases else ""

@@ -1,6 +1,6 @@
 """The goods' way from suppliers to outlets, with all that is gained or lost on it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.audit import Books
 from engine.plan.plan import Plan
+from engine.views.frames import among
 from engine.views.stock import site_ledgers
 
 SITE_TYPES = {
@@ -27,19 +28,19 @@ ENDS = {
 """Where goods come from, other than suppliers, and where they end."""
 
 
-def flow_links(network: Network, plan: Plan, product: str | None = None, period: str | None = None) -> pd.DataFrame:
+def flow_links(
+    network: Network, plan: Plan, products: Collection[str] = (), periods: Collection[str] = ()
+) -> pd.DataFrame:
     """The links of a flow diagram: `source_type`, `source`, `target_type`, `target` and `quantity`.
 
-    A type is one of `SITE_TYPES` or of `ENDS`. As much leaves each site as enters it. For one period, opening and
-    closing stock are that period's.
+    A type is one of `SITE_TYPES` or of `ENDS`. As much leaves each site as enters it. Naming products or periods leaves
+    out the others, and opening and closing stock are then what crosses the edges of those periods.
     """
     links = []
-    for source, target, rows, quantities in _streams(Books(network, plan), period):
-        for key, name in (("product", product), ("period", period)):
-            if name is not None:
-                quantities = quantities * (rows[key] == network.names[key].index(name))
+    for source, target, rows, quantities in _streams(Books(network, plan), periods):
+        wanted = among(rows, "product", products) & among(rows, "period", periods)
         sites = Table.grid(network.names, [end for end in (source, target) if end in SITE_TYPES])
-        totals = sites.assign(quantity=sites.total(rows, quantities))
+        totals = sites.assign(quantity=sites.total(rows, quantities * wanted))
         totals = totals.take(totals["quantity"] > 0)
         link = {"source_type": source, "source": _names(totals, source)}
         link |= {"target_type": target, "target": _names(totals, target)}
@@ -58,9 +59,11 @@ def _names(rows: Table, end: str) -> Array | str:
     return np.array(rows.names[end], dtype=object)[rows[end]] if end in SITE_TYPES else ENDS[end]
 
 
-def _streams(books: Books, period: str | None) -> Iterator[tuple[str, str, Table, Array]]:
+def _streams(books: Books, periods: Collection[str]) -> Iterator[tuple[str, str, Table, Array]]:
     network, shipments, ledgers = books.network, books.shipments, site_ledgers(books)
-    points, last = network.processing, len(network.names["period"]) - 1
+    points = network.processing
+    left_out = np.pad(~among(Table.grid(network.names, ("period",)), "period", periods), 1, constant_values=True)
+    starts, ends = left_out[:-2], left_out[2:]
     yield "supplier", "processing_point", network.offers, books.ordered
     yield "opening", "processing_point", points, points["released"]
     yield "processing_point", "distribution_centre", shipments, shipments["quantity"]
@@ -68,6 +71,6 @@ def _streams(books: Books, period: str | None) -> Iterator[tuple[str, str, Table
     yield "distribution_centre", "outlet", network.delivery_lanes, books.delivered
     yield "outlet", "sold", ledgers["outlet"], ledgers["outlet"]["sent"]
     for site, ledger in ledgers.items():
-        yield "opening", site, ledger, ledger["opening"] * ((ledger["period"] == 0) | (period is not None))
+        yield "opening", site, ledger, ledger["opening"] * starts[ledger["period"]]
         yield site, "spoiled", ledger, ledger["spoiled"]
-        yield site, "closing", ledger, ledger["closing"] * ((ledger["period"] == last) | (period is not None))
+        yield site, "closing", ledger, ledger["closing"] * ends[ledger["period"]]

@@ -1,11 +1,11 @@
 """Small operations that several views share."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from engine.case.table import Array
+from engine.case.table import Array, Table
 
 
 def ratio(part: Any, whole: Any) -> Array:
@@ -14,23 +14,6 @@ def ratio(part: Any, whole: Any) -> Array:
     return np.divide(part, whole, out=np.full(np.broadcast(part, whole).shape, np.nan), where=whole > 0)
 
 
-def narrowed(frame: pd.DataFrame, **names: str | None) -> pd.DataFrame:
-    """The rows with these names, as in `narrowed(orders, product="Rohu")`. None stands for every name."""
-    for key, name in names.items():
-        if name is not None:
-            frame = frame[frame[key] == name]
-    return frame
-
-
-def keep_top(names: pd.Series, sizes: pd.Series, count: int, plural: str = "") -> pd.Series:
-    """`names`, with all but the `count` largest merged into a last category such as '12 other outlets'."""
-    totals = sizes.groupby(names).sum()
-    if len(totals) <= count + 1:
-        return names
-    top = set(totals.nlargest(count).index)
-    kept = [name for name in totals.index if name in top]
-    other = f"{len(totals) - count:,} {f'other {plural}' if plural else 'others'}"
-    while other in totals.index:
-        other += " "
-    merged = names.astype(object).where(names.isin(kept), other)
-    return merged.astype(pd.CategoricalDtype([*kept, other]))
+def among(rows: Table, key: str, names: Collection[str]) -> Array:
+    """Which rows have one of these names. No names at all stands for every name."""
+    return np.array([not names or name in names for name in rows.names[key]], dtype=bool)[rows[key]]

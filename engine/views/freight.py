@@ -15,6 +15,8 @@ from engine.wording import counted, money, percent
 
 MODES = ("TL", "TL+LTL", "LTL")
 LANE = ["processing_point", "distribution_centre"]
+MODES_NOTE = "TL is whole trucks at a price per truck. LTL (less than truckload) is paid by weight. TL+LTL is both."
+BREAK_EVEN_NOTE = "The break-even weight costs as much by LTL as one truck. A heavier part load is cheaper by truck."
 
 
 def loads(network: Network, plan: Plan) -> pd.DataFrame:
@@ -60,12 +62,16 @@ def lane_summary(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def dispatch_list(network: Network, plan: Plan) -> pd.DataFrame:
-    """What goes on each lane in each period: the shipments in that order, with their `weight` and the lane's `mode`."""
-    keys = [*LANE, "period"]
+    """The shipments by lane and period, with their `weight` and their load's `mode`.
+
+    A load's `trucks` and `ltl_weight` stand on its first line alone, so that those columns add up.
+    """
+    keys, per_load = [*LANE, "period"], ["trucks", "ltl_weight"]
     weights = network.products["weight"][plan.shipments["product"].cat.codes]
     lines = plan.shipments.assign(weight=plan.shipments["quantity"] * weights)
-    lines = lines.merge(plan.freight[[*keys, "mode"]], how="left", on=keys)
-    return lines.sort_values([*keys, "product"], kind="stable", ignore_index=True)
+    lines = lines.merge(plan.freight[[*keys, "mode", *per_load]], how="left", on=keys)
+    lines = lines.sort_values([*keys, "product"], kind="stable", ignore_index=True)
+    return lines.assign(**{field: lines[field].mask(lines.duplicated(keys)) for field in per_load})
 
 
 @dataclass(frozen=True)

@@ -34,9 +34,14 @@ def status_sentence(result: Result) -> str:
     return " ".join(sentence for sentence in sentences if sentence)
 
 
+def proven_gap(gap: float) -> float:
+    """A gap as it is shown, in whole hundredths of a per cent."""
+    return _rounded_up(gap, 4)
+
+
 def gap_text(gap: float) -> str:
     """A proven gap as a percentage, such as '0.12%'."""
-    return percent(_rounded_up(gap, 4), 2)
+    return percent(proven_gap(gap), 2)
 
 
 def _cost_bound(gap: float | None) -> str:

@@ -1,5 +1,7 @@
 """What comes into each site, what leaves it and what is left, period by period."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -7,16 +9,17 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.audit import Books
 from engine.plan.plan import Plan
-from engine.views.frames import narrowed
+from engine.views.frames import among
 
 
 def sold(books: Books) -> Array:
     """The demand met on each outlet row. Paper rules leave period 1 unbalanced: there, it is what is delivered."""
     outlets = books.network.outlets
     if books.network.paper_rules:
-        return np.where(outlets["period"] == 0, books.at_outlets, outlets["demand"])
+        differs = (outlets["period"] == 0) & (np.abs(books.at_outlets - outlets["demand"]) > books.slack)
+        return np.where(differs, books.at_outlets, outlets["demand"])
     met = books.plan.served * outlets["demand"] - books.short
-    return np.where(met > books.slack * (books.short > 0), met, 0.0)
+    return np.where((books.short > 0) & (met < books.slack), 0.0, met)
 
 
 def site_ledgers(books: Books) -> dict[str, Table]:
@@ -44,19 +47,30 @@ def _ledger(network: Network, sites: Table, received: Array, sent: Array, stock:
 
 
 def stock_by_period(
-    network: Network, plan: Plan, product: str | None = None, outlet: str | None = None
+    network: Network, plan: Plan, products: Collection[str] = (), outlets: Collection[str] = ()
 ) -> pd.DataFrame:
     """By `period`: `demand`, `delivered`, `sold`, `unmet`, `outlet_stock`, `safety_stock` and `centre_stock`.
 
-    The centres' stock belongs to no outlet, so it is 0 where one is named.
+    Naming products or outlets leaves out the others. The centres' stock belongs to no outlet, so it is then 0.
     """
-    ledgers = site_ledgers(Books(network, plan))
-    outlets = ledgers["outlet"]
-    unmet = outlets["demand"] - outlets["sent"]
-    columns = {"received": "delivered", "sent": "sold", "closing": "outlet_stock"}
-    rows = outlets.assign(unmet=np.maximum(unmet, 0)).frame().rename(columns=columns)
-    figures = ["demand", "delivered", "sold", "unmet", "outlet_stock", "safety_stock"]
-    totals = narrowed(rows, product=product, outlet=outlet).groupby("period", observed=False)[figures].sum()
-    centres = narrowed(ledgers["distribution_centre"].frame(("product", "period", "closing")), product=product)
-    held = centres.groupby("period", observed=False)["closing"].sum()
-    return totals.assign(centre_stock=held * (outlet is None)).reset_index()
+    ledgers, periods = site_ledgers(Books(network, plan)), Table.grid(network.names, ("period",))
+    shops, centres = ledgers["outlet"], ledgers["distribution_centre"]
+    shops = shops.take(among(shops, "product", products) & among(shops, "outlet", outlets))
+    held = centres["closing"] * among(centres, "product", products) * (not outlets)
+    figures = {
+        "demand": shops["demand"],
+        "delivered": shops["received"],
+        "sold": shops["sent"],
+        "unmet": np.maximum(shops["demand"] - shops["sent"], 0),
+        "outlet_stock": shops["closing"],
+        "safety_stock": shops["safety_stock"],
+    }
+    totals = {field: periods.total(shops, values) for field, values in figures.items()}
+    return periods.assign(**totals, centre_stock=periods.total(centres, held)).frame()
+
+
+def unmet_demand(network: Network, plan: Plan) -> pd.DataFrame:
+    """Each `outlet`, `product` and `period` that gets less than its `demand`: what is `sold`, and what is `unmet`."""
+    outlets, met = network.outlets, sold(Books(network, plan))
+    rows = outlets.assign(sold=met, unmet=outlets["demand"] - met)
+    return rows.take(rows["unmet"] > 0).frame((*outlets.keys, "demand", "sold", "unmet"))

@@ -39,7 +39,7 @@ def unmet_sentence(case: Case, plan: Plan, figures: Headline) -> str:
 
 
 def describe_step(case: Case, before: Plan, after: Plan, before_name: str) -> str:
-    """'For 2.4% more than the cheapest plan (Rs 13,178), on-time delivery rises from … to …, by moving …'"""
+    """'For 2.4% more than the cheapest plan (an extra Rs 13,178), on-time delivery rises …, by moving …'"""
     moves = describe_moves(before, after)
     price = _price_of_step(case, before.cost, after.cost, before_name)
     return f"{price}, {_service_changes(case, before, after)}{', by ' if moves else ''}{moves}."
@@ -95,8 +95,9 @@ def _price_of_step(case: Case, before: float, after: float, before_name: str) ->
 
 
 def _difference(case: Case, before: float, after: float, than: str) -> str:
-    amount, side = money(abs(after - before), case.settings.currency), "more" if after >= before else "less"
-    return f"{_small(abs(after / before - 1))} {side}{than} ({amount})" if before else f"{amount} {side}{than}"
+    amount = money(abs(after - before), case.settings.currency)
+    side, aside = ("more", "an extra") if after >= before else ("less", "a saving of")
+    return f"{_small(abs(after / before - 1))} {side}{than} ({aside} {amount})" if before else f"{amount} {side}{than}"
 
 
 def _service_changes(case: Case, before: Plan, after: Plan) -> str:

@@ -9,6 +9,11 @@ from engine.plan.plan import Plan
 from engine.views.capacities import is_full
 from engine.views.frames import ratio
 
+SUMMARY_NOTE = (
+    "On-time and acceptance are averaged by volume. Capacity used is the share of all that a supplier offers, at "
+    "every processing point and in every period, and is blank where it has no limit."
+)
+
 
 def offer_use(network: Network, plan: Plan) -> pd.DataFrame:
     """Every usable offer, with what the plan takes of it. The other functions here take any of these rows.

@@ -54,8 +54,8 @@ def test_every_split_of_the_cost_adds_up_to_each_part(both):
 
 def test_as_much_leaves_each_site_as_enters_it_under_any_filter(both):
     network, plan = both
-    for product in (None, *network.names["product"][:2]):
-        for period in (None, *network.names["period"]):
+    for product in (), network.names["product"][:1]:
+        for period in (), network.names["period"][1:2], network.names["period"][::2], network.names["period"][1:]:
             links = flow_links(network, plan, product, period)
             for site in SITE_TYPES.keys() - {"supplier"}:
                 entering = links[links["target_type"] == site].groupby("target")["quantity"].sum()

@@ -26,7 +26,7 @@ def test_the_best_plan_says_what_it_gains_on_the_cheapest(ends):
     case, cheapest, best = ends
     assert plan_story(case, best, cheapest, best) == [
         "Buy 100 units in 1 order from Good. The whole plan costs $1,100.",
-        "For 10.0% more than the cheapest plan ($100.00), on-time delivery rises from 80.0% to 95.0%, "
+        "For 10.0% more than the cheapest plan (an extra $100.00), on-time delivery rises from 80.0% to 95.0%, "
         "by moving Fish to Good.",
         "No plan found has better supplier performance.",
     ]
@@ -36,14 +36,15 @@ def test_the_cheapest_plan_says_what_better_suppliers_would_cost(ends):
     case, cheapest, best = ends
     assert plan_story(case, cheapest, cheapest, best)[1:] == [
         "It is the cheapest plan found.",
-        "The best suppliers would cost 10.0% more ($100.00), and take supplier performance from 90.0% to 97.5%.",
+        "The best suppliers would cost 10.0% more (an extra $100.00), "
+        "and take supplier performance from 90.0% to 97.5%.",
     ]
 
 
 def test_the_payoff_table_stands_in_for_plans_that_are_not_at_hand(ends):
     case, _, best = ends
     assert plan_story(case, best, reach=Reach(1000, 1100, 1.95, 1.8))[1] == (
-        "For 10.0% more than the cheapest plan ($100.00), supplier performance rises from 90.0% to 97.5%."
+        "For 10.0% more than the cheapest plan (an extra $100.00), supplier performance rises from 90.0% to 97.5%."
     )
     assert len(plan_story(case, best)) == 1
 
@@ -51,7 +52,7 @@ def test_the_payoff_table_stands_in_for_plans_that_are_not_at_hand(ends):
 def test_a_step_down_reads_as_one(ends):
     case, cheapest, best = ends
     assert describe_step(case, best, cheapest, "plan 2").startswith(
-        "For 9.1% less than plan 2 ($100.00), on-time delivery falls from 95.0% to 80.0%"
+        "For 9.1% less than plan 2 (a saving of $100.00), on-time delivery falls from 95.0% to 80.0%"
     )
 
 

@@ -2,20 +2,18 @@
 
 import math
 
-import pandas as pd
 import pytest
 
 from engine.views.capacities import capacity_use, tightest_capacities
 from engine.views.changes import cost_changes, describe_moves, mode_changes, supplier_moves
 from engine.views.costs import cost_by, cost_to_serve
 from engine.views.flows import flow_links, flow_totals
-from engine.views.frames import keep_top, narrowed
 from engine.views.freight import alternatives, dispatch_list, loads
 from engine.views.headline import headline
 from engine.views.stock import stock_by_period
 from engine.views.suppliers import offer_use, price_and_score, purchase_list, supplier_summary
 from tests.cases import periods
-from tests.views.plans import solved
+from tests.views.plans import every_option, solved
 
 TWO_SUPPLIERS = [
     dict(supplier="Cheap", price=10, capacity=75, on_time=0.8, acceptance=0.9),
@@ -162,7 +160,7 @@ def test_flows_show_rejects_and_spoilage():
     both = bought_ahead()
     whole = dict(bought=137.5, opening=0, sold=100, rejected=27.5, spoiled=10, closing=0)
     assert flow_totals(flow_links(*both)) == pytest.approx(whole)
-    assert flow_totals(flow_links(*both, period="1")) == pytest.approx(whole | dict(sold=0, closing=100))
+    assert flow_totals(flow_links(*both, periods=["1"])) == pytest.approx(whole | dict(sold=0, closing=100))
 
 
 def test_stock_stands_against_demand():
@@ -192,13 +190,7 @@ def test_buying_more_from_the_same_supplier_is_no_move():
     assert describe_moves(solved()[1], solved(demand=[dict(outlet="O", demand=500)])[1]) == ""
 
 
-def test_all_but_the_largest_names_merge_without_taking_a_real_name():
-    names = pd.Series(["a", "2 others", "b", "c", "b"])
-    merged = keep_top(names, pd.Series([1, 9, 2, 3, 2]), 2)
-    assert list(merged) == ["2 others ", "2 others", "b", "2 others ", "b"]
-    assert list(keep_top(names, pd.Series([1, 9, 2, 3, 2]), 3)) == list(names)
-
-
-def test_narrowing_by_none_keeps_every_row():
-    frame = pd.DataFrame({"product": ["a", "b"], "period": ["1", "1"]})
-    assert list(narrowed(frame, product="b", period=None).index) == [1]
+def test_stock_can_be_narrowed_to_some_products_and_outlets():
+    result = every_option()
+    stock = stock_by_period(result.case.network, result.plan, ["Eel"], ["O2"])
+    assert [*stock["demand"], *stock["centre_stock"]] == pytest.approx([31.5, 0, 47.25, 0, 0, 0])

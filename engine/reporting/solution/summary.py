@@ -1,0 +1,239 @@
+"""The first sheet: the answer in words and figures, what is proven about it, and where to find the rest."""
+
+import math
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import replace
+
+import pandas as pd
+from openpyxl.chart import BarChart, ScatterChart
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.utils.units import pixels_to_EMU
+from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.worksheet.worksheet import Worksheet
+
+from engine.case.settings import SETTINGS_SHEET
+from engine.plan.plan import Plan
+from engine.reporting.charts import bar_chart
+from engine.reporting.solution.lists import MOST_MESSAGES
+from engine.reporting.solution.sheets import Report, number_format, prepare
+from engine.reporting.workbook import (
+    BOLD,
+    DECIMAL,
+    HEADING,
+    LINK,
+    NOTE,
+    PERCENT,
+    TITLE,
+    WRAPPED,
+    Block,
+    Style,
+    fill,
+    money_format,
+    put,
+    put_table,
+    set_widths,
+)
+from engine.solving.result import FrontierPoint, Result
+from engine.views import palette
+from engine.views.costs import cost_breakdown
+from engine.views.flows import flow_links, flow_totals
+from engine.views.headline import headline
+from engine.views.listings import Measure, decimals, titled
+from engine.views.methods import method_sentence
+from engine.views.proof import STATUS_LABELS, status_sentence
+from engine.views.story import plan_story, unmet_sentence
+from engine.views.suppliers import offer_use, supplier_summary
+from engine.wording import number
+
+_WIDTHS = (27, 18, 18, 18, 13)
+_GUTTER, _CHART_WIDTH = 3, 76
+_CHART_GAP = pixels_to_EMU(10)
+_LINE = 15.0
+"""Points."""
+_MOST_SUPPLIERS = 12
+
+_ALARM = {"font": Font(name="Calibri", size=11, bold=True, color="9C2A00")} | fill("FDE9DC")
+_ASIDE = NOTE | {"alignment": Alignment(indent=1, horizontal="left")}
+_RULE = Border(bottom=Side("thin", color="BFCBD0"))
+_SEVERITIES = {"error": "Error", "warning": "Warning", "info": "Note"}
+
+
+class _Page:
+    """Writes a sheet from the top down."""
+
+    def __init__(self, sheet: Worksheet) -> None:
+        self.sheet, self.row, self.chart_row = sheet, 1, 2
+
+    def text(self, text: str, style: Style | None = None, size: float = 1.0) -> None:
+        """A paragraph across the page. Merged cells do not grow by themselves, so its height is set here."""
+        put(self.sheet, self.row, 1, text, WRAPPED | dict(style or {}))
+        self.sheet.merge_cells(start_row=self.row, start_column=1, end_row=self.row, end_column=len(_WIDTHS))
+        lines = math.ceil(size * len(text) / (1.1 * sum(_WIDTHS)))
+        self.sheet.row_dimensions[self.row].height = min(size * _LINE * lines + 2, 409)
+        self.row += 1
+
+    def heading(self, text: str) -> None:
+        self.row += 1
+        put(self.sheet, self.row, 1, text, HEADING)
+        for column in range(len(_WIDTHS)):
+            self.sheet.cell(self.row, column + 1).border = _RULE
+        self.row += 1
+
+    def figure(self, label: str, value: object, format: str = "", aside: str = "") -> None:
+        put(self.sheet, self.row, 1, label)
+        put(self.sheet, self.row, 2, value, BOLD | {"alignment": Alignment("right")}, format)
+        put(self.sheet, self.row, 3, aside, _ASIDE)
+        self.row += 1
+
+    def table(self, frame: pd.DataFrame, formats: Mapping[str, str] | None = None) -> Block:
+        block = put_table(self.sheet, frame, self.row, formats=formats)
+        for column in range(2, len(block.headers) + 1):
+            self.sheet.cell(block.top, column).alignment = Alignment("right")
+        self.row = block.bottom + 1
+        return block
+
+    def chart(self, chart: BarChart | ScatterChart) -> None:
+        """Beside the text and under the last chart, across as many whole rows as its height needs."""
+        top, points = self.chart_row, 0.0
+        while points < chart.height * 72 / 2.54:
+            points += self.sheet.row_dimensions[self.chart_row].height or _LINE
+            self.chart_row += 1
+        column = len(_WIDTHS) + 1
+        corners = AnchorMarker(column, row=top - 1, rowOff=_CHART_GAP), AnchorMarker(column + 1, row=self.chart_row - 1)
+        chart.anchor = TwoCellAnchor("twoCell", *corners)  # type: ignore[assignment]
+        self.sheet.add_chart(chart)
+
+
+def write_summary(sheet: Worksheet, report: Report, result: Result, points: Sequence[FrontierPoint]) -> None:
+    page, plan = _Page(sheet), result.plan
+    prepare(sheet)
+    set_widths(sheet, (*_WIDTHS, _GUTTER, _CHART_WIDTH))
+    sheet.sheet_view.showGridLines = False
+    sheet.page_setup.fitToHeight = 1
+    page.text(result.case.settings.name or "Purchasing and distribution plan", TITLE, size=1.5)
+    if plan:
+        _answer(page, result, plan, points)
+    else:
+        page.text(f"{STATUS_LABELS[result.status]}. {status_sentence(result)}", _ALARM)
+    _messages(page, result)
+    if plan:
+        _key_figures(page, result, plan)
+    _goals(page, result)
+    costs = _costs(page, result, plan) if plan else None
+    _contents(page, report)
+    if plan and costs:
+        _charts(page, report, costs, plan)
+
+
+def _answer(page: _Page, result: Result, plan: Plan, points: Sequence[FrontierPoint]) -> None:
+    case = result.case
+    unmet = unmet_sentence(case, plan, headline(case.network, plan))
+    if unmet:
+        page.text(f"This plan has shortages. {unmet}", _ALARM)
+    cheapest, best = (points[0].plan, points[-1].plan) if len(points) > 1 else (None, None)
+    page.text(" ".join(text for text in plan_story(case, plan, cheapest, best, result.reach) if text != unmet))
+    page.heading(STATUS_LABELS[result.status])
+    page.text(status_sentence(result))
+
+
+def _messages(page: _Page, result: Result) -> None:
+    if result.problems:
+        page.heading("To note" if result.plan else "Why, and what to do")
+    for problem in sorted(result.problems, key=lambda found: list(_SEVERITIES).index(found.severity))[:MOST_MESSAGES]:
+        page.text(f"{_SEVERITIES[problem.severity]}: {problem}")
+    if len(result.problems) > MOST_MESSAGES:
+        page.text(f"All {len(result.problems):,} messages are on their own sheet.", NOTE)
+
+
+def _format(value: float | None, measure: Measure, currency: str = "") -> str:
+    return money_format(currency, decimals(pd.Series([value]), measure))
+
+
+def _key_figures(page: _Page, result: Result, plan: Plan) -> None:
+    network, settings = result.case.network, result.case.settings
+    figures, currency = headline(network, plan), settings.currency
+    score = f"a score (PR) of {number(plan.performance)}, out of {2 * network.slots:,}"
+    page.heading("Key figures")
+    page.figure("Total cost", plan.cost, _format(plan.cost, "money", currency))
+    page.figure("Cost per unit sold", figures.cost_per_unit, _format(figures.cost_per_unit, "price", currency))
+    page.figure("Supplier performance", figures.performance_share, PERCENT, score)
+    page.figure("On-time", figures.on_time, PERCENT, "averaged by volume bought")
+    page.figure("Acceptance", figures.acceptance, PERCENT, "averaged by volume bought")
+    opening = flow_totals(flow_links(network, plan))["opening"]
+    stock = f", on top of an opening stock of {number(opening)}" if opening else ""
+    page.figure("Bought", figures.bought, _format(figures.bought, "count"), settings.unit + stock)
+    demand = f"{settings.unit}, against a demand of {number(figures.demand)}"
+    page.figure("Sold", figures.sold, _format(figures.sold, "count"), demand)
+
+
+def _goals(page: _Page, result: Result) -> None:
+    settings, levels, met = result.case.settings, result.levels, result.memberships
+    page.heading("Goals")
+    page.text(method_sentence(result))
+    if levels is None:
+        return
+    plan = result.plan
+    cost, score = ((plan.cost, met.cost), (plan.performance, met.performance)) if plan and met else [(None, None)] * 2
+    rows = [
+        ("Cost (C0, C0*)", levels.cost_aspiration, levels.cost_tolerance, *cost),
+        ("Score (PR0, PR0*)", levels.performance_aspiration, levels.performance_tolerance, *score),
+    ]
+    if plan and met and plan.served < 1:
+        rows.append(("Share of demand", 1.0, 1 - settings.demand_tolerance, plan.served, met.demand))
+    frame = pd.DataFrame(rows, columns=["Goal", "Aspiration", "Tolerance", "This plan", "Goal met"])
+    block = page.table(frame.dropna(axis="columns"), {"Goal met": PERCENT})
+    row_formats = _format(levels.cost_tolerance, "money", settings.currency), DECIMAL, PERCENT
+    for row, format in enumerate(row_formats[: block.rows], block.top + 1):
+        for column in 2, 3, 4:
+            page.sheet.cell(row, column).number_format = format
+    if result.alpha is not None:
+        page.figure("Overall attainment (α)", result.alpha, number_format(3), "from 0 to 1, by this method")
+    typed = [level is not None for level in settings.typed_levels]
+    if not all(typed):
+        which = "Levels left blank in the settings" if any(typed) else "The levels"
+        page.text(f"{which} are automatic: they come from the cheapest and the best plan found.", NOTE)
+
+
+def _parts(plan: Plan) -> pd.DataFrame:
+    return cost_breakdown(plan).sort_values("cost", ascending=False, kind="stable")
+
+
+def _costs(page: _Page, result: Result, plan: Plan) -> Block:
+    parts = _parts(plan)
+    frame = parts[["label", "cost", "share"]].set_axis(["Part", "Cost", "Share"], axis="columns")
+    format = _format(plan.cost, "money", result.case.settings.currency)
+    page.heading("Where the money goes")
+    block = page.table(frame, {"Cost": format, "Share": PERCENT})
+    put(page.sheet, page.row, 1, "Total", BOLD)
+    put(page.sheet, page.row, 2, plan.cost, BOLD, format)
+    page.row += 1
+    return replace(block, rows=int((parts["cost"] > 0).sum()))
+
+
+def _contents(page: _Page, report: Report) -> None:
+    page.heading("In this workbook")
+    inputs = "The settings, then the inputs. Upload this workbook to solve the same case again."
+    for name, title in (report.titles | {SETTINGS_SHEET: inputs}).items():
+        link = put(page.sheet, page.row, 1, name, LINK)
+        link.hyperlink = Hyperlink(link.coordinate, location=f"'{name}'!A1")
+        put(page.sheet, page.row, 2, title)
+        page.row += 1
+
+
+def _charts(page: _Page, report: Report, costs: Block, plan: Plan) -> None:
+    """Cost by part and spend by supplier, without their rows of nothing, and then the frontier."""
+    case, parts = report.case, _parts(plan)
+    if costs.rows:
+        colours = [palette.COST_COLOURS[part] for part in parts["part"]]
+        page.chart(bar_chart(costs, "Cost", "Cost by part", parts["cost"].max(), colours))
+    spend = supplier_summary(offer_use(case.network, plan)).query("spend > 0")
+    if len(spend):
+        block = replace(report.blocks["suppliers"], rows=min(len(spend), _MOST_SUPPLIERS))
+        title = "Spend by supplier" if block.rows == len(spend) else f"Spend with the {block.rows} largest suppliers"
+        colours = [palette.colours(case, "supplier")[name] for name in spend["supplier"]]
+        title = titled(title, "money", case.settings)
+        page.chart(bar_chart(block, block.headers[1], title, spend["spend"].max(), colours))
+    if report.trade_off:
+        page.chart(deepcopy(report.trade_off))
