@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +15,23 @@ Names = Mapping[str, tuple[str, ...]]
 """Every name of each key field ('product', 'period', …), in the order shown to the user."""
 
 MISSING = -1
+
+
+def dot(weights: Array, values: Array) -> float:
+    """Σ weight × value. Unlike `@`, it wakes no threads to compete with the solvers."""
+    return float(np.multiply(weights, values).sum())
+
+
+@lru_cache(maxsize=64)
+def _categories(names: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index(names, dtype=str))
+
+
+def _positions(names: tuple[str, ...], values: pd.Series) -> Array:
+    categories = _categories(names)
+    if isinstance(values.array, pd.Categorical) and values.array.categories is categories.categories:
+        return values.array.codes.astype(int)
+    return categories.categories.get_indexer(pd.Index(values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +54,10 @@ class Table:
         return cls(names, tuple(keys), dict(zip(keys, np.unravel_index(codes, shape), strict=True)))
 
     @classmethod
-    def from_frame(cls, names: Names, keys: Sequence[str], frame: pd.DataFrame) -> Self:
+    def from_frame(cls, names: Names, keys: Sequence[str], frame: pd.DataFrame | Mapping[str, pd.Series]) -> Self:
         """The inverse of `frame`. An unknown name becomes MISSING."""
         columns = {
-            str(field): pd.Index(names[str(field)]).get_indexer(pd.Index(values))
-            if field in keys
-            else values.to_numpy()
+            str(field): _positions(names[str(field)], values) if field in keys else values.to_numpy()
             for field, values in frame.items()
         }
         return cls(names, tuple(keys), columns)
@@ -100,7 +115,7 @@ class Table:
         """A data frame in which keys are categories, so that they sort and group in the user's order."""
         return pd.DataFrame(
             {
-                field: pd.Categorical.from_codes(self[field], pd.Index(self.names[field]))
+                field: pd.Categorical.from_codes(self[field], dtype=_categories(self.names[field]))
                 if field in self.keys
                 else self[field]
                 for field in fields or self.columns

@@ -4,6 +4,7 @@ import numpy as np
 import pulp
 
 from engine.case.network import Network
+from engine.case.table import dot
 from engine.model.variables import Decisions, Variables
 
 
@@ -16,7 +17,7 @@ def cost_parts(network: Network, plan: Decisions) -> dict[str, pulp.LpAffineExpr
     return {
         "purchase": _charge(plan.orders, "price"),
         "ordering": _charge(plan.chosen, "order_cost"),
-        "processing": plan.orders.total(per_unit_received[points.find(offers)]) + float(onward @ points["released"]),
+        "processing": plan.orders.total(per_unit_received[points.find(offers)]) + dot(onward, points["released"]),
         "centre_holding": held.total(network.centres.lookup("holding_cost", held.table)),
         "freight": _charge(plan.trucks, "truck_cost") + _charge(plan.ltl, "ltl_rate"),
         "delivery": _charge(plan.deliveries, "delivery_cost"),
@@ -42,7 +43,7 @@ def standard_performance(network: Network, plan: Decisions) -> pulp.LpAffineExpr
     loss = (
         plan.orders.total((2 - offers["on_time"] - offers["acceptance"]) * kept)
         + plan.shortages.total(np.full(len(plan.shortages.items), 2.0))
-        + float(network.products.lookup("worst_loss", outlets) @ outlets["demand"]) * (1 - plan.served)
+        + dot(network.products.lookup("worst_loss", outlets), outlets["demand"]) * (1 - plan.served)
     )
     return 2 * network.slots - loss * (network.slots / network.total_demand if network.total_demand else 0.0)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.case.network import Network
-from engine.case.table import MISSING, Array, Table
+from engine.case.table import MISSING, Array, Table, dot
 from engine.plan.plan import COST_PARTS, Plan
 from engine.wording import number
 
@@ -74,7 +74,7 @@ class Books:
     def _read(
         self, what: str, rows: Table, frame: pd.DataFrame, keys: tuple[str, ...], field: str = "quantity"
     ) -> Table:
-        table = Table.from_frame(self.network.names, keys, frame[[*keys, field]])
+        table = Table.from_frame(self.network.names, keys, {column: frame[column] for column in (*keys, field)})
         values = table[field].astype(float)
         known = np.all([table[key] != MISSING for key in keys], axis=0) & (rows.find(table) != MISSING)
         proper = np.isfinite(values) & (values >= 0)
@@ -114,32 +114,31 @@ class Books:
     def cost_parts(self) -> dict[str, float]:
         network = self.network
         points, outlets = network.processing, network.outlets
-        onward = points["sorting_cost"] + points["dispatch_cost"]
-        parts = {
-            "purchase": network.offers["price"] @ self.ordered,
-            "ordering": network.offers["order_cost"] @ self.chosen,
-            "processing": points["receiving_cost"] @ self.received + onward @ self.accepted,
-            "centre_holding": network.centres["holding_cost"]
-            @ (self.at_centres if network.paper_rules else self.centre_stock),
-            "freight": self.lane_charges.sum(),
-            "delivery": network.delivery_lanes["delivery_cost"] @ self.delivered,
-            "outlet_holding": outlets["holding_cost"] @ self.outlet_stock,
-            "inspection": outlets["inspection_cost"] @ self.at_outlets,
-            "shortage": np.nan_to_num(outlets["shortage_cost"]) @ self.short,
+        held = self.at_centres if network.paper_rules else self.centre_stock
+        return {
+            "purchase": dot(network.offers["price"], self.ordered),
+            "ordering": dot(network.offers["order_cost"], self.chosen),
+            "processing": dot(points["receiving_cost"], self.received)
+            + dot(points["sorting_cost"] + points["dispatch_cost"], self.accepted),
+            "centre_holding": dot(network.centres["holding_cost"], held),
+            "freight": float(self.lane_charges.sum()),
+            "delivery": dot(network.delivery_lanes["delivery_cost"], self.delivered),
+            "outlet_holding": dot(outlets["holding_cost"], self.outlet_stock),
+            "inspection": dot(outlets["inspection_cost"], self.at_outlets),
+            "shortage": dot(np.nan_to_num(outlets["shortage_cost"]), self.short),
         }
-        return {name: float(cost) for name, cost in parts.items()}
 
     def performance(self) -> float:
         network = self.network
         offers, outlets = network.offers, network.outlets
         scores = offers["on_time"] + offers["acceptance"]
         if network.paper_rules:
-            return float(scores @ self.chosen)
+            return dot(scores, self.chosen)
         if not network.total_demand:
             return 2.0 * network.slots
         kept = self.ordered * (1 - network.processing.lookup("reject_rate", offers))
         cut = (1 - self.plan.served) * outlets["demand"]
-        loss = (2 - scores) @ kept + 2 * self.short.sum() + network.products.lookup("worst_loss", outlets) @ cut
+        loss = dot(2 - scores, kept) + 2 * self.short.sum() + dot(network.products.lookup("worst_loss", outlets), cut)
         return float(network.slots * (2 - loss / network.total_demand))
 
     def at_most(
@@ -261,5 +260,5 @@ def _totals(books: Books) -> Iterator[Breach]:
         stated = plan.cost_parts.get(name, math.nan)
         if not abs(stated - parts[name]) <= RELATIVE_TOLERANCE * sum(parts.values()):
             yield Breach("Cost", (name,), stated, parts[name])
-    if not abs(plan.performance - books.performance()) <= RELATIVE_TOLERANCE * books.network.slots:
-        yield Breach("Performance", (), plan.performance, books.performance())
+    if not abs(plan.performance - (performance := books.performance())) <= RELATIVE_TOLERANCE * books.network.slots:
+        yield Breach("Performance", (), plan.performance, performance)

@@ -1,8 +1,9 @@
 """The workbench of one search: the model, the findings so far, and the only door by which a plan joins them."""
 
 import gc
+import math
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -89,15 +90,13 @@ class Bench:
 
     def settle(self, aim: Aim) -> None:
         with self._lock:
-            self.update(settled=self.findings.settled | {aim})
+            self.update(settled={**self.findings.settled, aim: self.gap})
 
     def is_done(self, aim: Aim) -> bool:
         """Whether an aim has a plan that is proven good enough, or is proven to have none."""
         findings = self.findings
         plan = findings.best_for(aim)
-        if plan is None:
-            return findings.bounds.rule_out(aim) or (findings.infeasible and not aim.demand_tolerance)
-        return findings.is_within(aim, plan, self.gap) if self.gap else aim in findings.settled
+        return findings.is_within(aim, plan, self.gap) if plan and self.gap else findings.has_settled(aim, self.gap)
 
     def side_by_side(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Solvers run outside Python's lock, so threads put every core to use."""
@@ -107,3 +106,11 @@ class Bench:
             except BaseException:
                 self._control.stop.set()  # Such as Ctrl-C in a script: the solvers must not run on.
                 raise
+
+    def in_turns(self, work: Callable[[Item, Control], object], items: Sequence[Item], control: Control) -> None:
+        """Work side by side, with a fair share of the time that is left for each item as its turn comes."""
+
+        def take_turn(turn: int) -> None:
+            work(items[turn], control.share(1 / math.ceil((len(items) - turn) / control.threads)))
+
+        self.side_by_side(take_turn, range(len(items)))

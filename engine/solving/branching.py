@@ -47,13 +47,3 @@ def _is_doubtful(outcome: Outcome, program: Program, start: Array | None) -> boo
         return outcome.bound == math.inf
     known = float(program.objective @ start)
     return outcome.bound > known + 1e-6 * max(abs(known), 1.0)
-
-
-def solver_notes(solver: str) -> tuple[Problem, ...]:
-    return ()
-
-
-def branch(
-    program: Program, solver: str, control: Control, *, start: Array | None = None, allowance: float = 0.0
-) -> Outcome:
-    return Brancher(solver)(program, control, start=start, allowance=allowance)

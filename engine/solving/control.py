@@ -51,7 +51,3 @@ class Control:
     def share(self, fraction: float) -> "Control":
         """The same control, with this fraction of the time that is left."""
         return self.within(self.seconds_left * fraction)
-
-    def turn(self, waiting: int) -> "Control":
-        """The same control, with a fair share of the time for the first of so many solves that wait for a thread."""
-        return self.share(1 / math.ceil(waiting / self.threads))

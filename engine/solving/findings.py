@@ -1,7 +1,7 @@
 """All that is known about a network: its efficient plans so far, and the bounds proven on any other."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from engine.model.goals import NOISE, Aim, Reach
@@ -27,22 +27,26 @@ class Findings:
     """Weights and levels do not change which plans are efficient, so findings serve any of them.
 
     `plans` are audited, cheapest first, and none dominates another. `reach` is set once and then kept, so that
-    automatic levels do not drift. `settled` holds the aims whose ties have been broken exactly. `notes` says what
-    befell the solver.
+    automatic levels do not drift. `settled` gives the gap to which an aim has been pursued; at 0 its ties are broken
+    too. `traced` is the size of the last frontier that was traced to its end. `notes` says what befell the solver.
     """
 
     plans: tuple[Plan, ...] = ()
     bounds: Bounds = field(default_factory=Bounds)
     reach: Reach | None = None
-    settled: frozenset[Aim] = frozenset()
+    settled: Mapping[Aim, float] = field(default_factory=dict)
+    traced: int = 0
     notes: tuple[Problem, ...] = ()
 
     def merged(self, other: "Findings") -> "Findings":
         """What two searches of the same network found together. The reach found here first is kept."""
-        plans = self.with_plans(other.plans).plans
-        notes = tuple(dict.fromkeys(self.notes + other.notes))
         return Findings(
-            plans, self.bounds + other.bounds, self.reach or other.reach, self.settled | other.settled, notes
+            self.with_plans(other.plans).plans,
+            self.bounds + other.bounds,
+            self.reach or other.reach,
+            {**self.settled, **other.settled},
+            other.traced or self.traced,
+            tuple(dict.fromkeys(self.notes + other.notes)),
         )
 
     def with_plans(self, plans: Iterable[Plan]) -> "Findings":
@@ -61,6 +65,12 @@ class Findings:
     def infeasible(self) -> bool:
         """Whether it is proven that no plan serves all demand."""
         return not self.full_plans and self.bounds.least_cost() == math.inf
+
+    def has_settled(self, aim: Aim, gap: float) -> bool:
+        """Whether more search for an aim is pointless at this gap."""
+        if self.best_for(aim) is None:
+            return self.bounds.rule_out(aim) or (self.infeasible and not aim.demand_tolerance)
+        return self.settled.get(aim, math.inf) <= gap
 
     def best_for(self, aim: Aim) -> Plan | None:
         """The cheapest of the plans with the best score."""

@@ -97,7 +97,7 @@ class Formulation:
         rows = Columns(stand_ins, np.ones(4)).rows(goal_constraints(aim, *stand_ins))
         matrix = np.zeros((len(rows), 4))
         matrix[rows.row, rows.column] = rows.value
-        dense = matrix @ np.array([meaning.weights for meaning in meanings])
+        dense = np.einsum("rm,mc->rc", matrix, [meaning.weights for meaning in meanings])
         constants = matrix @ np.array([meaning.constant for meaning in meanings])
         row, column = np.nonzero(dense)
         return Rows.scaled(row, column, dense[row, column], rows.lower - constants, rows.upper - constants)

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from engine.solving.findings import Findings
 from engine.solving.result import Frontier, FrontierPoint, Status
 from engine.solving.search import Seeker
 from engine.solving.verdict import NO_PLAN_IN_TIME
-from engine.solving.whole import branch_whole, settle
+from engine.solving.whole import settle
 
 DEFAULT_POINTS = 15
 MOST_POINTS = 200
@@ -35,16 +34,21 @@ def search_frontier(
         return findings
     seeker = Seeker(bench)
     seeker.find_reach(control, exactly=True)
-    if plans := bench.findings.full_plans:
-        aims = [_between(plans[0], plans[-1], step / (points - 1)) for step in range(1, points - 1) if len(plans) > 1]
-        for number, aim in enumerate(aims):
-            bench.begin(f"Tracing the trade-off ({number + 2} of {points})", aim)
-            seeker.rounder.round(aim, control, thorough=False)
-        bench.begin("Proving the trade-off", goals.cheapest())
-        if bench.gap == 0:
-            _settle_all(bench, aims, points, control)
-        else:
-            _close_all(seeker, points, control)
+    if not (plans := bench.findings.full_plans):
+        return bench.findings
+    # The middle comes first, then the quarters and so on, so that the plans are evenly spread at any stop.
+    steps = sorted(range(1, points - 1), key=lambda step: -(step & -step)) if len(plans) > 1 else []
+    aims = [_between(plans[0], plans[-1], step / (points - 1)) for step in steps]
+    for number, aim in enumerate(aims):
+        bench.begin(f"Tracing the trade-off ({number + 3} of {points})", aim)
+        seeker.rounder.round(aim, control, thorough=False)
+    bench.begin("Proving the trade-off", goals.cheapest())
+    if bench.gap == 0:
+        _settle_all(bench, aims, points, control)
+    else:
+        _close_all(seeker, points, control)
+    if not control.is_over:
+        bench.update(traced=points)
     return bench.findings
 
 
@@ -59,7 +63,8 @@ def pick_frontier(case: Case, findings: Findings, points: int = DEFAULT_POINTS) 
     ends = (goals.cheapest(), chosen[0].plan), (goals.best(), chosen[-1].plan)
 
     def all_within(gap: float) -> bool:
-        return all(point.gap <= gap for point in chosen) and all(findings.is_within(*end, gap) for end in ends)
+        proven = all(point.gap <= gap for point in chosen) and all(findings.is_within(*end, gap) for end in ends)
+        return proven and max(len(chosen), findings.traced) >= points
 
     status: Status = "optimal" if all_within(0.0) else "within_gap" if all_within(case.settings.gap) else "feasible"
     return Frontier(case=case, status=status, points=tuple(chosen), problems=problems)
@@ -131,11 +136,7 @@ def _close_all(seeker: Seeker, points: int, control: Control) -> None:
 def _settle_all(bench: Bench, aims: list[Aim], points: int, control: Control) -> None:
     """Solve each step exactly. Where steps fall on one plan, look between the plans furthest apart for others."""
 
-    def settle_in_turn(turn: int) -> None:
-        rounds_left = math.ceil((len(aims) - turn) / control.threads)
-        settle(bench, aims[turn], control.share(min(2 / rounds_left, 1.0)))
-
-    bench.side_by_side(settle_in_turn, range(len(aims)))
+    bench.in_turns(lambda aim, share: settle(bench, aim, share), aims, control)
     tried: set[Aim] = set()
     while not control.is_over and len(plans := bench.findings.full_plans) > 1:
         proven = [plan for plan in plans if bench.findings.gap(plan) == 0 or plan in (plans[0], plans[-1])]

@@ -51,8 +51,8 @@ def level_errors(settings: Settings, levels: Levels, reach: Reach | None) -> lis
     return errors
 
 
-def level_notes(settings: Settings, levels: Levels, reach: Reach | None, plan: Plan) -> list[Problem]:
-    """That a plan is past a tolerance, or that there was nothing to trade."""
+def level_notes(settings: Settings, levels: Levels, plan: Plan) -> list[Problem]:
+    """That a plan is past a tolerance."""
     notes = []
     if plan.cost > levels.cost_tolerance * (1 + NOISE):
         cost, tolerance = (money(value, settings.currency) for value in (plan.cost, levels.cost_tolerance))
@@ -62,8 +62,6 @@ def level_notes(settings: Settings, levels: Levels, reach: Reach | None, plan: P
         notes.append(
             Problem("warning", f"This plan's performance is {score}, which is below your tolerance of {tolerance}.")
         )
-    if reach and not reach.has_trade_off:
-        notes.append(Problem("info", "There is no trade-off: the cheapest plan found also has the best performance."))
     return notes
 
 

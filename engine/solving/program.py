@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pulp
 
-from engine.case.table import Array
+from engine.case.table import Array, dot
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Linear:
     constant: float = 0.0
 
     def __call__(self, values: Array) -> float:
-        return float(self.weights @ values) + self.constant
+        return dot(self.weights, values) + self.constant
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,13 +52,11 @@ class Rounder:
         bounds, allowances = relaxed.costs - slope * relaxed.performances, self._allowances(point)
         losses = np.array([best.value(slope) if (best := each.best(slope)) else math.inf for each in products]) - bounds
         queue = [at for at in np.argsort(-losses) if losses[at] > allowances[at]]
-        solving = control.share(0.85)
 
-        def branch(turn: int) -> None:
-            at, share = queue[turn], solving.turn(len(queue) - turn)
+        def branch(at: int, share: Control) -> None:
             bounds[at] = max(bounds[at], products[at].branch(slope, self.bench.branch, share, allowances[at]))
 
-        self.bench.side_by_side(branch, range(len(queue)))
+        self.bench.in_turns(branch, queue, control.share(0.85))
         if queue:
             self.relaxation.prove(slope, bounds.sum())
             self._assemble(aim, point, control, thorough=True)

@@ -6,43 +6,46 @@ from functools import cached_property
 import numpy as np
 
 from engine.case.case import Case
+from engine.case.settings import Settings
 from engine.model import goals
 from engine.model.goals import Aim, Reach
 from engine.solving.bench import Bench
 from engine.solving.control import Control
 from engine.solving.findings import Findings
-from engine.solving.levels import level_errors, resolve_levels
 from engine.solving.neighbourhoods import improve
 from engine.solving.quick import Rounder
-from engine.solving.verdict import fuzzy_aims, plain_aim
+from engine.solving.verdict import aims_for
 from engine.solving.whole import branch_whole, close_gap, polish, relax_whole, round_whole, settle
 
 _ENDS = {"Finding the cheapest plan": goals.cheapest(), "Finding the best suppliers": goals.best()}
-_SECONDS_PER_END = 1.5
-"""How long an end that rounding left outside the gap is worked on. The levels wait for it, and need no proof."""
+_SECONDS_PER_END = 2.0
+"""How long an end that rounding left far outside the gap is worked on. The levels wait for it, and need no proof."""
+_FAR_OUTSIDE = 3
 
 
 def search(case: Case, control: Control, findings: Findings | None = None) -> Findings:
     """Add to the findings until they answer the case's settings, or the time limit or a stop comes."""
     settings, findings = case.settings, findings or Findings()
     control = control.within(settings.time_limit)
-    if (bench := Bench.set_up(case, control, findings)) is None:
+    if _is_answered(settings, findings) or (bench := Bench.set_up(case, control, findings)) is None:
         return findings
     seeker = Seeker(bench)
-    if aim := plain_aim(settings):
-        if settings.method == "budget":
-            seeker.find_reach(control, exactly=False)
-        seeker.pursue("Finding the best plan", aim, control)
-        return bench.findings
-    seeker.find_reach(control, exactly=None in settings.typed_levels)
-    levels = resolve_levels(settings, bench.findings.reach)
-    if levels and not level_errors(settings, levels, None):
-        aims = list(fuzzy_aims(settings, levels).values())
-        for aim in aims:
-            seeker.pursue("Finding the compromise", aim, control, leaving_time=aim is not aims[-1])
-            if bench.findings.best_for(aim):
-                break
+    if settings.method not in ("cheapest", "best"):
+        seeker.find_reach(control, exactly=settings.method != "budget" and None in settings.typed_levels)
+    aims = aims_for(settings, bench.findings.reach)
+    for aim in aims:
+        seeker.pursue(aim, control, leaving_time=aim is not aims[-1])
+        if bench.findings.best_for(aim):
+            break
     return bench.findings
+
+
+def _is_answered(settings: Settings, findings: Findings) -> bool:
+    aims = aims_for(settings, findings.reach)
+    if not aims:
+        return findings.reach is not None or findings.infeasible
+    answering = next((aim for aim in aims if not findings.bounds.rule_out(aim)), aims[-1])
+    return findings.has_settled(answering, settings.gap)
 
 
 class Seeker:
@@ -56,68 +59,55 @@ class Seeker:
         return Rounder(self.bench)
 
     def find_reach(self, control: Control, *, exactly: bool) -> None:
-        """Fix the two ends of the trade-off, once. They are proven only if `exactly`, and the gap is 0."""
+        """Fix the two ends of the trade-off, once. They are proven in a tiny model, and if `exactly` at a gap of 0."""
         bench = self.bench
         if bench.findings.reach:
             return
         for phase, aim in _ENDS.items():
             bench.begin(phase, aim)
             self.rounder.round(aim, control, thorough=False)
+            self._find_any_plan(control)
             if not bench.findings.full_plans:
-                self._find_any_plan(control)
-        if not bench.findings.full_plans:
-            return
-        if bench.is_tiny or (exactly and bench.gap == 0):
-            self._prove_ends(control.share(0.7))
-        else:
-            for phase, aim in _ENDS.items():
-                bench.begin(phase, aim)
+                return
+            if not bench.is_tiny:
                 self._refine_end(aim, control.share(0.15).within(_SECONDS_PER_END))
+        if bench.is_tiny or (exactly and bench.gap == 0):
+            bench.begin("Proving the cheapest and the best plan", goals.cheapest())
+            bench.in_turns(lambda aim, share: settle(bench, aim, share), list(_ENDS.values()), control.share(0.7))
         cheapest, best = bench.findings.full_plans[0], bench.findings.full_plans[-1]
         bench.update(reach=Reach(cheapest.cost, best.cost, best.performance, cheapest.performance))
 
     def _find_any_plan(self, control: Control) -> None:
+        """Where rounding gave none: branch by product, round the whole, and in the end branch on the whole."""
         bench, aim = self.bench, goals.cheapest()
-        if not bench.findings.infeasible:
-            self.rounder.tighten(aim, control.share(0.4))
-        if not bench.findings.infeasible and not bench.findings.full_plans:
-            round_whole(bench, aim, control.share(0.5))
-        if not bench.findings.infeasible and not bench.findings.full_plans:
-            branch_whole(bench, aim, control, gap=0.1)
-
-    def _prove_ends(self, control: Control) -> None:
-        bench = self.bench
-        bench.begin("Proving the cheapest and the best plan", goals.cheapest())
-        for aim in _ENDS.values():
-            if not bench.is_tiny:
-                self._refine_end(aim, control.share(0.1))
-        bench.side_by_side(
-            lambda aim: settle(
-                bench, aim, control.share(0.6) if control.threads == 1 and aim == goals.cheapest() else control
-            ),
-            _ENDS.values(),
+        attempts = (
+            lambda: self.rounder.tighten(aim, control.share(0.4)),
+            lambda: round_whole(bench, aim, control.share(0.5)),
+            lambda: branch_whole(bench, aim, control, gap=0.1),
         )
+        for attempt in attempts:
+            if not (bench.findings.full_plans or bench.findings.infeasible or control.is_over):
+                attempt()
 
     def _refine_end(self, aim: Aim, control: Control) -> None:
         findings, plan = self.bench.findings, self.bench.findings.best_for(aim)
-        if plan and findings.is_within(aim, plan, self.bench.gap * (3 if aim.performance_step else 1)):
-            return
-        self.rounder.tighten(aim, control.share(0.5))
-        improve(self.bench, aim, control)
+        if not (plan and findings.is_within(aim, plan, _FAR_OUTSIDE * self.bench.gap)):
+            self.rounder.tighten(aim, control.share(0.5))
+            improve(self.bench, aim, control)
 
-    def pursue(self, phase: str, aim: Aim, control: Control, *, leaving_time: bool = False) -> None:
+    def pursue(self, aim: Aim, control: Control, *, leaving_time: bool = False) -> None:
         """Work on an aim until it is done. With `leaving_time`, give up early if no plan turns up."""
         bench = self.bench
-        bench.begin(phase, aim)
-        if aim in bench.findings.settled or (bench.is_done(aim) and not bench.findings.best_for(aim)):
+        bench.begin(next((phase for phase, end in _ENDS.items() if end == aim), "Finding the compromise"), aim)
+        if bench.findings.has_settled(aim, bench.gap):
             return
         if aim.demand_tolerance:
             self._round_with_fuzzy_demand(aim, control)
         else:
             self.rounder.round(aim, control)
-        if leaving_time and not bench.findings.best_for(aim):
-            control = control.share(0.6)
-        self.close(aim, control)
+        self.close(aim, control.share(0.6) if leaving_time and not bench.findings.best_for(aim) else control)
+        if bench.is_done(aim):
+            bench.settle(aim)
 
     def close(self, aim: Aim, control: Control) -> None:
         """Take an aim from its rounded plan to a proof."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.model import goals
-from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships
+from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships, Reach
 from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.findings import Findings
@@ -15,6 +15,8 @@ from engine.solving.result import Result, Status
 from engine.wording import money
 
 NO_PLAN_IN_TIME = Problem("error", "No plan was found in the time allowed. Allow more time and try again.")
+_FAR_END = 0.01
+"""A best-performing plan further than this share from the bound on PR is not yet the end of the trade-off."""
 
 
 def plain_aim(settings: Settings) -> Aim | None:
@@ -28,6 +30,14 @@ def fuzzy_aims(settings: Settings, levels: Levels) -> dict[str, Aim]:
     """By method, the aims to try in turn until one has a plan."""
     methods = ("weighted", "fgp") if settings.method == "auto" else (settings.method,)
     return {method: FUZZY_METHODS[method](levels, settings) for method in methods}
+
+
+def aims_for(settings: Settings, reach: Reach | None) -> list[Aim]:
+    """The aims to try in turn. There are none while the levels are unknown or wrong."""
+    if aim := plain_aim(settings):
+        return [aim]
+    levels = resolve_levels(settings, reach)
+    return list(fuzzy_aims(settings, levels).values()) if levels and not level_errors(settings, levels, reach) else []
 
 
 def proof_status(findings: Findings, aim: Aim, plan: Plan, gap: float) -> Status:
@@ -114,13 +124,35 @@ def _fuzzy(result: Result, findings: Findings, levels: Levels) -> Result:
                 alpha_bound=findings.score_bound(aim, plan),
                 memberships=_memberships(levels, aim, plan),
             )
-            result = _noting(result, *level_notes(settings, levels, findings.reach, plan))
+            result = _with_reach_noted(_noting(result, *level_notes(settings, levels, plan)), findings)
             return _fallen_back(result, findings.bounds.rule_out(passed_over[0])) if passed_over else result
         passed_over.append(aim)
     unreachable = (
         "Plans exist, but none comes near enough to these goal levels. Loosen a tolerance, or leave the levels blank."
     )
     return _without_plan(result, findings, passed_over[-1], unreachable)
+
+
+def _with_reach_noted(result: Result, findings: Findings) -> Result:
+    """Say if the trade-off has only one plan, or if its far end was never reached."""
+    settings, reach = result.case.settings, findings.reach
+    if reach is None:
+        return result
+    shortfall = findings.bounds.highest_score(goals.best()) - reach.highest_performance
+    if shortfall > max(settings.gap, _FAR_END) * abs(reach.highest_performance):
+        message = (
+            "The search ended before it had found the best suppliers, so the automatic levels rest on the plans so far."
+        )
+        return (
+            _noting(replace(result, status="feasible"), Problem("warning", message))
+            if None in settings.typed_levels
+            else result
+        )
+    if not reach.has_trade_off:
+        return _noting(
+            result, Problem("info", "There is no trade-off: the cheapest plan found also has the best performance.")
+        )
+    return result
 
 
 def _fallen_back(result: Result, proven: bool) -> Result:

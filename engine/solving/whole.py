@@ -118,10 +118,7 @@ def close_gap(bench: Bench, aim: Aim, control: Control) -> None:
             aims = [goals.cheapest(plan.performance if aim.performance_step else aim.performance_floor, plan.served)]
         else:
             aims = list(dict.fromkeys([aim, cheapest_as_good(aim, plan)]))
-        share = control.share(0.6) if len(aims) > control.threads else control
-        bench.side_by_side(
-            lambda each, share=share: branch_whole(bench, each, share if each == aim else control, bench.gap), aims
-        )
+        bench.in_turns(lambda each, share: branch_whole(bench, each, share, bench.gap), aims, control)
         if bench.findings.plans == before.plans and bench.findings.bounds == before.bounds:
             return
 
