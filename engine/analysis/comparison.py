@@ -1,6 +1,6 @@
 """Scenarios side by side with their baseline."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import pandas as pd
@@ -9,6 +9,7 @@ from engine.analysis.scenarios import scenario_problems, scenarios_of
 from engine.analysis.variants import Batch, Results, ScenarioResult, Unchanged
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
+from engine.case.spelling import quoted
 from engine.model.goals import FUZZY_METHODS, NOISE
 from engine.plan.plan import COST_PARTS
 from engine.problems import CaseError, Problem
@@ -69,6 +70,11 @@ class Comparison:
         """A result's diagnosis and warnings, less the warnings that it merely shares with the baseline."""
         shared = () if result is self.baseline else self.baseline.problems
         return tuple(problem for problem in result.problems if problem.severity == "error" or problem not in shared)
+
+    def named_problems(self, result: ScenarioResult) -> list[Problem]:
+        """The same, for a list of several results: each message says whose it is."""
+        lead = f"In {quoted(result.name)}: "
+        return [replace(one, message=lead + one.message.removeprefix(lead)) for one in self.problems(result)]
 
     def table(self) -> pd.DataFrame:
         """One row for each result: its status, cost, performance, differences from the baseline and cost parts."""
@@ -141,7 +147,7 @@ def _levels(settings: Settings) -> list[str]:
         lines.append(
             f"{'The other' if typed else 'Goal'} levels are automatic: each case takes them from its own cheapest and "
             "best plans, as it would if you made the change in the workbook. The baseline's levels would let a price "
-            "rise put every plan past its tolerance. So compare cost and performance, not α, and read them "
+            "rise put every plan past its tolerance. So α does not compare. Read cost and performance "
             "together: a plan can cost less because better suppliers are no longer to be had."
         )
     return lines

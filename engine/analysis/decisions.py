@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from engine.analysis.comparison import Comparison
-from engine.analysis.editing import narrowed_to
+from engine.analysis.editing import matching, narrowed_to
 from engine.analysis.scenarios import rebuilt
 from engine.analysis.variants import Batch, Unchanged, Variant
 from engine.case import schema
@@ -15,6 +15,7 @@ from engine.solving.control import Control
 from engine.solving.result import Result
 
 _SHEET = schema.DECISIONS
+_PLACE = Place(sheet=_SHEET.name)
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,13 @@ def with_decisions(case: Case, decisions: Iterable[Decision]) -> Case:
     return rebuilt(case, {_SHEET.name: [{"decision": one.decision, **one.where} for one in decisions]})
 
 
+def deciding(case: Case, decision: Decision) -> Case:
+    """The case with one more decision, in place of any for the same names. Raises CaseError if it has no offer."""
+    if not matching(case.expanded[schema.OFFERS.name], decision.where).any():
+        raise CaseError([Problem("error", f"'{decision}' matches no offer. Choose other names.", _PLACE)])
+    return with_decisions(case, [*(one for one in decisions_of(case) if one.where != decision.where), decision])
+
+
 def cost_of_decisions(
     case: Case, control: Control | None = None, batch: Batch | None = None, decided: Result | None = None
 ) -> Comparison:
@@ -64,7 +72,7 @@ def cost_of_decisions(
     decisions = decisions_of(case)
     if not decisions:
         message = "There are no decisions to put a cost on. Add a row that requires or forbids a supplier."
-        raise CaseError([Problem("error", message, Place(sheet=_SHEET.name))])
+        raise CaseError([Problem("error", message, _PLACE)])
     alone = [_Decided(str(one), (one,)) for one in decisions]
     together = Unchanged("All your decisions" if alone[1:] else alone[0].name, tuple(one.name for one in alone))
     variants: list[Variant] = [_Decided("Free choice", ()), together, *(alone if alone[1:] else ())]

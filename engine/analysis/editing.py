@@ -67,10 +67,10 @@ class Edited:
 
 def apply_edit(table: Table, edit: Edit) -> Edited:
     """Make the edit. An empty cell counts as its default, so a capacity with no limit keeps none unless cut to 0."""
-    has_rows = _matching(table, edit).any()
+    has_rows = matching(table, edit.where).any()
     if schema.SHEETS[edit.sheet] in _ROWS_IMPLIED:
         table = _with_implied_rows(table, edit)
-    rows = _matching(table, edit)
+    rows = matching(table, edit.where)
     before = _values(table.take(rows), edit.value_column)
     after, remarks = _fitted(_changed(before, edit), edit)
     is_idle = all(np.array_equal(before[name], after[name], equal_nan=True) for name in before)
@@ -86,16 +86,17 @@ def apply_edit(table: Table, edit: Edit) -> Edited:
     return Edited(table.assign(**columns), table.code(table.keys)[rows], tuple(remarks))
 
 
-def _matching(table: Table, edit: Edit) -> Array:
+def matching(table: Table, where: Mapping[str, str]) -> Array:
+    """Which rows have these names."""
     rows = np.ones(len(table), dtype=bool)
-    for key, name in edit.where.items():
+    for key, name in where.items():
         rows &= table[key] == table.names[key].index(name)
     return rows
 
 
 def _with_implied_rows(table: Table, edit: Edit) -> Table:
     grid = Table.grid(table.names, table.keys)
-    grid = grid.take(_matching(grid, edit) | (table.find(grid) != MISSING))
+    grid = grid.take(matching(grid, edit.where) | (table.find(grid) != MISSING))
     return grid.assign(**{name: table.lookup(name, grid) for name in table.columns if name not in table.keys})
 
 

@@ -13,7 +13,7 @@ from engine.case.build import Rows, build_case
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.schema import ALL
-from engine.case.spelling import quoted
+from engine.case.spelling import folded, quoted
 from engine.case.table import Array, Table
 from engine.problems import CaseError, Place, Problem
 
@@ -87,13 +87,20 @@ def with_scenarios(case: Case, scenarios: Iterable[Scenario]) -> Case:
     return replace(rebuilt(case, {schema.SCENARIOS.name: rows}), warnings=case.warnings)
 
 
+def adding(case: Case, scenario: Scenario) -> Case:
+    """The case with one more scenario, or with more edits in the one of that name. Raises CaseError if they fail."""
+    changed = with_scenarios(case, (*scenarios_of(case), scenario))
+    next(one for one in scenarios_of(changed) if folded(one.name) == folded(scenario.name)).apply(changed)
+    return changed
+
+
 def scenario_problems(case: Case) -> tuple[Problem, ...]:
     """What making each of the case's scenarios would have to say, errors first."""
-    problems = [problem for scenario in scenarios_of(case) for problem in problems_of(scenario, case)]
+    problems = [problem for scenario in scenarios_of(case) for problem in _problems_of(scenario, case)]
     return tuple(sorted(problems, key=lambda problem: problem.severity != "error"))
 
 
-def problems_of(scenario: Scenario, case: Case) -> tuple[Problem, ...]:
+def _problems_of(scenario: Scenario, case: Case) -> tuple[Problem, ...]:
     try:
         return scenario.apply(case).warnings
     except CaseError as error:

@@ -13,7 +13,6 @@ from engine.plan.audit import TOLERANCE, Books
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
 from engine.solving.result import Result
-from engine.wording import number
 
 RANGE = (0.05, 0.95)
 """The quantiles behind every low and high figure: nine draws in ten fall between them."""
@@ -79,6 +78,7 @@ class StressTest:
     - `run_out_chance` is the chance that an outlet runs out of a product in a given period, and
       `any_run_out_chance` the chance that this happens at least once.
     - `waste` is what spoils or overflows the storage at outlets, and `left_over` their stock after the last period.
+      `overall` also has `waste_upstream`: the plan's rejects, and its spoilage at centres.
     - `cost`, from `cost_low` to `cost_high` in nine draws of ten, is the whole plan's in `overall`. In the tables it
       is the part that demand moves: holding and shortage at the outlets.
     - `by_draw` has each draw's `fill_rate`, `waste` and whole `cost`.
@@ -126,12 +126,13 @@ def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     return StressTest(
         draws=draws,
         planned_cost=plan.cost,
-        overall={name: float(values[0]) for name, values in whole.figures(fixed_cost).items()},
+        overall={name: float(values[0]) for name, values in whole.figures(fixed_cost).items()}
+        | {"waste_upstream": _waste_upstream(books)},
         by_outlet=_listing(network, _PAIR[:1], outlets),
         by_product=_listing(network, _PAIR[1:], [products.figures()]),
         by_outlet_and_product=_listing(network, _PAIR, pairs),
         by_draw=pd.DataFrame({name: values[:, 0] for name, values in by_draw.items()}),
-        assumptions=draws.assumptions(network) + _assumptions(books, case.settings.unit),
+        assumptions=draws.assumptions(network) + _assumptions(network),
     )
 
 
@@ -175,21 +176,20 @@ def _listing(network: Network, keys: tuple[str, ...], parts: list[dict[str, Arra
     return table.take(table["demand"] + table["waste"] + table["left_over"] > 0).frame()
 
 
-def _assumptions(books: Books, unit: str) -> tuple[str, ...]:
+def _waste_upstream(books: Books) -> float:
     network = books.network
     spoilt = network.products.lookup("spoilage_rate", network.centres) @ books.centre_stock
-    upstream = float(spoilt + network.processing["reject_rate"] @ books.received)
+    return float(spoilt + network.processing["reject_rate"] @ books.received)
+
+
+def _assumptions(network: Network) -> tuple[str, ...]:
     unpriced = np.isnan(network.outlets["shortage_cost"]) & (network.outlets["demand_high"] > 0)
     lines = [
         "Orders, shipments and deliveries stay as planned: nobody reorders, or moves stock between outlets.",
         "An outlet sells all it has, safety stock included. Demand that it cannot meet is lost, not served later.",
         "What is unsold is carried on at its holding cost, less what spoils or does not fit in storage. That is waste.",
+        "Rejects and spoilage before the outlets do not depend on demand, and are counted apart.",
     ]
-    if upstream:
-        lines.append(
-            f"Waste leaves out the {number(upstream)} {unit} that are rejected or spoil before the outlets, "
-            "which demand does not change."
-        )
     if unpriced.any():
         lines.append(
             "Where Outlets gives no Shortage cost, a lost sale adds nothing to the cost. Read the fill rate too."

@@ -8,7 +8,7 @@ from engine.analysis.dependence import dependence
 from engine.analysis.variants import Batch
 from engine.case.case import Case
 from engine.case.schema import SCENARIOS
-from engine.cli.exhibits import add_output, print_exhibit, print_results_problems, write_output
+from engine.cli.exhibits import add_output, print_exhibit, print_moves, print_results_problems, write_output
 from engine.cli.options import add_case, add_solve_settings, check_output, load_case
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.problems import Place, Problem
@@ -52,6 +52,7 @@ def run(options: argparse.Namespace) -> int:
         print_json(comparison_json(comparison))
     else:
         print_exhibit(tables.side_by_side(comparison), case.settings.currency, comparison.basis)
+        print_moves(comparison)
     write_output(options.out, case, comparison)
     return _exit_status(comparison)
 

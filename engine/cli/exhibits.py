@@ -4,13 +4,12 @@ import argparse
 import sys
 import textwrap
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from engine.analysis.comparison import Comparison
 from engine.case.case import Case
 from engine.cli.terminal import print_problems
-from engine.reporting.comparison_tables import Exhibit
+from engine.reporting.comparison_tables import Exhibit, what_moved
 from engine.reporting.comparison_workbook import Study, comparison_workbook
 from engine.reporting.workbook import save
 
@@ -39,9 +38,13 @@ def print_exhibit(exhibit: Exhibit, currency: str, notes: Iterable[str] = ()) ->
 
 
 def print_results_problems(comparison: Comparison, with_baseline: bool = True) -> None:
-    """Each under the name of its scenario, unless it gives that already."""
     for result in comparison.results[0 if with_baseline else 1 :]:
-        print_problems(
-            problem if result.name in problem.message else replace(problem, message=f"{result.name}: {problem.message}")
-            for problem in comparison.problems(result)
-        )
+        print_problems(comparison.named_problems(result))
+
+
+def print_moves(comparison: Comparison) -> None:
+    for name, *details in what_moved(comparison).worded("").itertuples(index=False):
+        print(name)
+        for label, text in zip(("Changed", "Suppliers", "Freight"), details, strict=True):
+            if text:
+                print(textwrap.fill(f"{label}: {text}", _WIDTH, initial_indent="  ", subsequent_indent="    "))

@@ -16,7 +16,7 @@ from engine.plan.plan import Plan
 from engine.views import changes
 from engine.views.costs import PART_LABELS
 from engine.views.proof import STATUS_LABELS
-from engine.wording import money, percent
+from engine.wording import counted, money, percent
 
 Kind = Literal["text", "money", "money change", "share", "share change", "points", "quantity", "score"]
 Columns = Mapping[str, tuple[str, Kind]]
@@ -96,9 +96,16 @@ def cost_parts(comparison: Comparison) -> Exhibit:
     return Exhibit.of(comparison.table(), {"name": ("Scenario", "text"), **columns, "cost": ("Total", "money")})
 
 
-def what_changed(comparison: Comparison) -> Exhibit:
-    rows = [{"name": result.name, "change": change} for result in comparison.results for change in result.changes]
-    return Exhibit.of(pd.DataFrame(rows), {"name": ("Scenario", "text"), "change": ("What was changed", "text")})
+def what_moved(comparison: Comparison) -> Exhibit:
+    """In words, for each result: what was changed, and how its suppliers and freight differ from the baseline's."""
+    base = comparison.baseline.plan
+    rows = [
+        {"name": result.name, "changes": "; ".join(result.changes)}
+        | (_moves_in_words(base, result.plan) if base and result.plan else {})
+        for result in comparison.results[1:]
+    ]
+    headers = {"name": "Scenario", "changes": "What was changed", "suppliers": "Suppliers", "freight": "Freight modes"}
+    return Exhibit.of(pd.DataFrame(rows), {name: (header, "text") for name, header in headers.items()})
 
 
 def levels_used(comparison: Comparison) -> Exhibit:
@@ -165,7 +172,11 @@ def tornado(dependence: Dependence) -> Exhibit:
 
 
 def stress_overall(test: StressTest, settings: Settings) -> Exhibit:
-    columns: Columns = {**_stress_columns(settings.unit, "Cost"), "planned_cost": ("Cost as planned", "money")}
+    columns: Columns = {
+        **_stress_columns(settings.unit, "Cost"),
+        "planned_cost": ("Cost as planned", "money"),
+        "waste_upstream": (f"Waste before the outlets ({settings.unit})", "quantity"),
+    }
     return Exhibit.of(pd.DataFrame([{"planned_cost": test.planned_cost} | test.overall]), columns)
 
 
@@ -211,6 +222,14 @@ def _stress_columns(unit: str, cost: str) -> Columns:
 def _verdicts(statuses: Iterable[Any], within_gap: Iterable[bool]) -> list[str]:
     labels = STATUS_LABELS | {"no_plan": "Not solved"}
     return [WITHIN_GAP if is_small else labels[status] for status, is_small in zip(statuses, within_gap, strict=True)]
+
+
+def _moves_in_words(base: Plan, plan: Plan) -> dict[str, str]:
+    moves, modes = changes.describe_moves(base, plan), len(changes.mode_changes(base, plan))
+    return {
+        "suppliers": moves.replace("moving", "Moves", 1) or "Same shares",
+        "freight": f"{counted(modes, 'load')} changed" if modes else "Same modes",
+    }
 
 
 def _against_baseline(

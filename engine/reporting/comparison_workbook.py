@@ -37,7 +37,7 @@ Study = Comparison | Dependence | StressTest | CautionSteps
 _COLOURS = (ACCENT, "E69F00")
 _MOST_BARS = 40
 _DETAILS = {
-    "changes": tables.what_changed,
+    "changes": tables.what_moved,
     "cost parts": tables.cost_parts,
     "supplier moves": tables.supplier_moves,
     "freight moves": tables.freight_moves,

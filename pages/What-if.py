@@ -1,0 +1,37 @@
+"""What happens if a figure is wrong, a supplier is lost, or demand is not what was planned for."""
+
+from functools import partial
+
+import streamlit as st
+
+from engine.reporting.comparison_workbook import comparison_workbook
+from ui import ROOT, shell, text, widgets
+from ui.what_if import decisions, dependence, runs, scenarios, stress
+
+TABS = {
+    "Scenarios": scenarios.tab,
+    "Dependence": dependence.tab,
+    "Your decisions": decisions.tab,
+    "Stress test": stress.stress_tab,
+    "Caution": stress.caution_tab,
+}
+
+workspace = shell.open_page("What if")
+st.html(ROOT / "ui" / "what_if" / "style.css")
+download = st.container(horizontal_alignment="right", key="comparison-download")
+for tab, draw in zip(st.tabs(list(TABS), key="what-if", on_change="rerun"), TABS.values(), strict=True):
+    if tab.open:
+        with tab:
+            draw(workspace)
+
+found = [run.answer(workspace) for run in (runs.SCENARIOS, runs.DEPENDENCE, runs.DECISIONS, runs.CAUTION)]
+studies = [study for study in (*found, stress.current_test(workspace)) if study]
+with download:
+    widgets.download(
+        "Download comparison",
+        partial(comparison_workbook, workspace.case, *studies),
+        text.file_name(workspace.case.settings.name, "comparison"),
+        help="One workbook with all that you have run on this page, and the case.",
+        type="tertiary",
+        disabled=not studies,
+    )

@@ -1,0 +1,68 @@
+"""The Dependence tab: the cost of each loss, and the tornado."""
+
+import streamlit as st
+
+from engine.analysis.dependence import Dependence, dependence
+from engine.reporting import comparison_tables as tables
+from engine.wording import listed
+from ui import charts, widgets
+from ui.text import plain
+from ui.what_if import plots, results, runs
+from ui.workspace import Workspace
+
+_OWN_HELP = (
+    "Cheapest plans give the clearest ranking. With your own weights, losing a good but dear supplier "
+    "can lower the cost, and the harm shows in performance instead."
+)
+_MOST_NAMED = 4
+
+
+def tab(workspace: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        own = st.session_state.get("dependence-own")
+        method = workspace.case.settings.method if own else "cheapest"
+        runs.DEPENDENCE.button(workspace, "Find what the plan depends on", dependence, method=method)
+        text = "Use my method and weights, not the cheapest plans"
+        st.toggle(text, key="dependence-own", help=_OWN_HELP, persist_state="session")
+    if study := runs.DEPENDENCE.show_state(workspace):
+        _results(study)
+    else:
+        st.caption(
+            "Plans again without each supplier and each processing point, and with prices, demand, freight, "
+            "holding and spoilage 10% lower and higher."
+        )
+
+
+def _results(study: Dependence) -> None:
+    losses, currency = study.losses, study.losses.case.settings.currency
+    if losses.baseline.plan is None:
+        widgets.problems(losses.baseline.problems)
+        return
+    widgets.section("The cost of losing a supplier or point", " ".join(study.loss_notes[:2]))
+    if headline := _headline(study):
+        st.markdown(plain(headline))
+    charts.show(plots.losses(losses), "losses")
+    results.table(tables.side_by_side(losses, "Case"), currency, "losses-table")
+    results.reasons(losses)
+    if study.factors:
+        swings = tables.tornado(study)
+        widgets.section("The cost of a 10% swing", " ".join(study.swing_notes))
+        charts.show(plots.tornado(study), "tornado")
+        results.notes(f"≈ {note}" for note in swings.notes)
+        results.reasons(study.swings, with_baseline=False)
+    results.moves(losses)
+    if losses.basis[1:]:
+        results.like_with_like(losses)
+
+
+def _headline(study: Dependence) -> str:
+    losses = study.losses
+    vital = [result.name.removeprefix("Without ") for result in losses.results if result.status == "infeasible"]
+    rest = [f"{len(vital) - _MOST_NAMED} more"] if len(vital) > _MOST_NAMED else []
+    sentences = [f"{listed(vital[:_MOST_NAMED] + rest)} cannot be spared: demand could not be met."] if vital else []
+    dearest = next((result for result in losses.results[1:] if result.plan), None)
+    if dearest and (difference := losses.difference(dearest)) and difference.cost > difference.margin:
+        amount = tables.word(difference.cost, "money", losses.case.settings.currency)
+        name = dearest.name.removeprefix("Without ")
+        sentences.append(f"{'Of the rest, l' if vital else 'L'}osing {name} costs most: {amount} more.")
+    return " ".join(sentences)

@@ -1,0 +1,144 @@
+"""The charts of the What-if page."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.analysis.caution import CautionSteps
+from engine.analysis.comparison import Comparison
+from engine.analysis.dependence import Dependence
+from engine.case.settings import Settings
+from engine.reporting.comparison_tables import word
+from engine.views.costs import PART_LABELS
+from engine.views.proof import STATUS_LABELS
+from engine.wording import percent
+from ui import charts, theme
+from ui.text import label
+
+MOST_BARS = 24
+_BINS = 30
+
+
+def cost_part_changes(comparison: Comparison) -> go.Figure:
+    """For each plan, how each cost part differs from the baseline's."""
+    rows, currency = comparison.table(), comparison.case.settings.currency
+    changes = (rows[list(PART_LABELS)] - rows[list(PART_LABELS)].iloc[0])[1:].dropna()
+    changes = changes.loc[changes.abs().sum(axis=1).nlargest(MOST_BARS).index].sort_index()
+    names = rows.loc[changes.index, "name"]
+    bars = [
+        go.Bar(
+            x=changes[part],
+            y=[label(name) for name in names],
+            name=text,
+            orientation="h",
+            marker_color=theme.COST_COLOURS[part],
+            customdata=[label(word(value, "money change", currency)) for value in changes[part]],
+            hovertemplate="%{y}: %{customdata}",
+        )
+        for part, text in PART_LABELS.items()
+        if not np.allclose(changes[part], 0)
+    ]
+    return _by_name(bars, names.tolist(), comparison.case.settings, barmode="relative", showlegend=True)
+
+
+def losses(comparison: Comparison) -> go.Figure:
+    rows, settings = comparison.table()[1:].head(MOST_BARS), comparison.case.settings
+    colours = np.where(rows["within_gap"], theme.NEUTRAL, theme.HIGHLIGHT)
+    bar = _labelled(rows["name"], rows["cost_change"], rows["status"], rows["within_gap"], settings, colours)
+    return _by_name([bar], rows["name"].tolist(), settings, xaxis_range=_room_for_labels(rows["cost_change"], 0.6))
+
+
+def tornado(dependence: Dependence) -> go.Figure:
+    rows, settings = dependence.tornado(), dependence.swings.case.settings
+    bars = [
+        _labelled(
+            rows["factor"], rows[side], rows[f"{side}_status"], rows[f"{side}_within_gap"], settings, colour
+        ).update(name=name)
+        for side, name, colour in (("down", "10% lower", theme.ACCENT), ("up", "10% higher", theme.HIGHLIGHT))
+    ]
+    # Two bars on one side would hide each other, so such a pair stands side by side in its row.
+    clash = (rows["down"].fillna(0) >= 0) == (rows["up"].fillna(0) >= 0)
+    clash &= rows["down"].ne(0) | rows["up"].ne(0)
+    for bar, offset in zip(bars, (-0.4, 0.0), strict=True):
+        bar.update(width=np.where(clash, 0.4, 0.6), offset=np.where(clash, offset, -0.3))
+    bars[0].text = np.where(rows["down"].eq(0) & rows["up"].eq(0), "", bars[0].text)
+    reach = _room_for_labels(pd.concat([rows["down"], rows["up"]]), 0.45)
+    return _by_name(bars, rows["factor"].tolist(), settings, row=44, barmode="overlay", xaxis_range=reach)
+
+
+def spread_of(values: pd.Series, title: str, marked: float | None = None, ticks: str = "") -> go.Figure:
+    """How the draws fall, with the planned figure marked."""
+    low, high = values.min(), values.max()
+    room = 0.0 if high - low > 1e-9 * abs(high) else max(abs(high) * 0.001, 1e-3)
+    counts, edges = np.histogram(values, _BINS, (low - room, high + room))
+    bar = go.Bar(
+        x=(edges[1:] + edges[:-1]) / 2,
+        y=counts / len(values),
+        marker_color=theme.ACCENT,
+        hovertemplate="%{y:.1%} of draws<extra></extra>",
+    )
+    chart = charts.figure([bar], x=title, y="Share of draws", height=250, bargap=0.08, yaxis_tickformat=".0%")
+    if marked is not None:
+        chart.add_vline(marked, line={"color": theme.INK, "dash": "dot", "width": 1.5})
+        chart.add_annotation(x=marked, y=1, yref="paper", text="As planned", showarrow=False, yanchor="bottom")
+        chart.update_layout(margin_t=22)
+    return chart.update_xaxes(tickformat=ticks or ",.0f", nticks=6)
+
+
+def caution(steps: CautionSteps) -> go.Figure:
+    rows, settings = steps.table().dropna(subset="cost"), steps.comparison.case.settings
+    line = go.Scatter(
+        x=rows["cost"],
+        y=rows["fill_rate"],
+        mode="lines+markers+text",
+        text=[f"Caution {percent(step, 0)}" for step in rows["caution"]],
+        textposition="bottom right",
+        cliponaxis=False,
+        line_color=theme.ACCENT,
+        marker_size=10,
+        hovertemplate="%{text}: %{x:,.0f}, fill rate %{y:.2%}<extra></extra>",
+    )
+    axes = {"yaxis_tickformat": ".1%", "xaxis_tickformat": ",.0f", "margin_r": 50}
+    return charts.figure([line], x=in_money("Planned cost", settings), y="Fill rate", height=290, **axes)
+
+
+def in_money(title: str, settings: Settings) -> str:
+    return f"{title} ({settings.currency})" if settings.currency else title
+
+
+def _labelled(
+    names: pd.Series, changes: pd.Series, statuses: pd.Series, small: pd.Series, settings: Settings, colour: object
+) -> go.Bar:
+    """Bars with their figure at the end, or the reason why there is none. '≈' marks one that is within the gap."""
+    texts = [
+        STATUS_LABELS[status] if pd.isna(change) else "≈ " * is_small + word(change, "money change", settings.currency)
+        for change, status, is_small in zip(changes, statuses, small, strict=True)
+    ]
+    return go.Bar(
+        x=changes.fillna(0),
+        y=[label(name) for name in names],
+        text=[label(text) for text in texts],
+        orientation="h",
+        textposition="outside",
+        constraintext="none",
+        cliponaxis=False,
+        marker_color=colour,
+        hovertemplate="%{y}: %{text}<extra></extra>",
+    )
+
+
+def _room_for_labels(changes: pd.Series, share: float) -> list[float]:
+    low, high = changes.fillna(0).clip(upper=0).min(), changes.fillna(0).clip(lower=0).max()
+    room = share * (max(high, -low) or 1.0)
+    return [low - room if low else 0.0, high + room]
+
+
+def _by_name(
+    bars: list[go.Bar], names: Sequence[str], settings: Settings, row: int = 34, **layout: object
+) -> go.Figure:
+    axis = charts.categories(names, 32) | {"autorange": "reversed", "ticklabelstandoff": 6}
+    title = in_money("Change in cost", settings)
+    chart = charts.figure(bars, x=title, height=90 + row * len(names), yaxis=axis, bargap=0.35)
+    return chart.update_layout(xaxis_tickformat=",.0f", xaxis_nticks=7, **layout)

@@ -1,0 +1,90 @@
+"""A comparison on the page: its tables, why some plans are missing, and one plan against the baseline."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from engine.analysis.comparison import Comparison
+from engine.reporting import comparison_tables as tables
+from engine.reporting.comparison_tables import Exhibit, word
+from ui import widgets
+from ui.text import plain
+
+_MOST_ROWS = 300
+_ROWS_IN_VIEW = 16
+_MOST_DIAGNOSES = 8
+_MOVED: WeakKeyDictionary[Comparison, Exhibit] = WeakKeyDictionary()
+
+
+def table(exhibit: Exhibit, currency: str, key: str) -> None:
+    """Figures read as words, and still sort as numbers."""
+    frame = exhibit.frame.head(_MOST_ROWS).reset_index(drop=True)
+    formats: dict[Any, Any] = {
+        header: partial(word, kind=kind, currency=currency) for header, kind in exhibit.kinds.items()
+    }
+    height: Any = "content" if len(frame) <= _ROWS_IN_VIEW else "auto"
+    st.dataframe(frame.style.format(formats), hide_index=True, placeholder="", height=height, key=key)
+    if len(exhibit.frame) > _MOST_ROWS:
+        st.caption(f"The first {_MOST_ROWS} of {len(exhibit.frame):,} rows. The workbook has them all.")
+    notes(exhibit.notes)
+
+
+def notes(lines: Iterable[str]) -> None:
+    if text := " ".join(lines):
+        st.caption(plain(text))
+
+
+def bullets(lines: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {plain(line)}" for line in lines))
+
+
+def reasons(comparison: Comparison, with_baseline: bool = True) -> None:
+    """Why each result without a plan has none, and the other results' warnings."""
+    shown = comparison.results[0 if with_baseline else 1 :]
+    failed = [result for result in shown if any(problem.severity == "error" for problem in result.problems)]
+    for result in failed[:_MOST_DIAGNOSES]:
+        with st.expander(f"Why **{plain(result.name)}** has no plan", len(failed) == 1, icon=":material/error:"):
+            widgets.problems(comparison.problems(result))
+    if len(failed) > _MOST_DIAGNOSES:
+        st.caption(f"The workbook gives the reasons for {len(failed) - _MOST_DIAGNOSES:,} more.")
+    planned = [result for result in comparison.results[1:] if result.plan]
+    widgets.problems([one for result in planned for one in comparison.named_problems(result) if one.severity != "info"])
+
+
+def like_with_like(comparison: Comparison) -> None:
+    widgets.section("Like with like")
+    bullets(comparison.basis)
+    levels = tables.levels_used(comparison)
+    if len(levels.frame):
+        with st.expander("The goal levels that each plan used"):
+            table(levels, comparison.case.settings.currency, f"levels-{comparison.subject}")
+
+
+def moves(comparison: Comparison) -> None:
+    """Which suppliers and freight modes moved: in words for each plan, and in full for the one that is chosen."""
+    plans = {result.name: result for result in comparison.results[1:] if result.plan}
+    if not (plans and comparison.baseline.plan):
+        return
+    currency, subject = comparison.case.settings.currency, comparison.subject
+    widgets.section("What moved", f"Against the plan '{comparison.baseline.name}'. A load is one lane in one period.")
+    summary = _what_moved(comparison)
+    if len(summary.frame) <= _ROWS_IN_VIEW:
+        st.table(summary.worded(currency).map(plain), border="horizontal", hide_index=True)
+    else:
+        table(summary, currency, f"moved-{subject}")
+    with st.expander("The moves in full"):
+        result = plans[st.selectbox("Plan", plans, key=f"look-{subject}", width=380)]
+        widgets.problems(comparison.problems(result))
+        for view in (tables.supplier_moves, tables.freight_moves):
+            if len((exhibit := view(comparison, result)).frame):
+                table(exhibit, currency, f"{view.__name__}-{subject}")
+
+
+def _what_moved(comparison: Comparison) -> Exhibit:
+    """Kept between redraws, since it reads every plan."""
+    if comparison not in _MOVED:
+        _MOVED[comparison] = tables.what_moved(comparison)
+    return _MOVED[comparison]

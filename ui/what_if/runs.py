@@ -1,0 +1,77 @@
+"""The page's background runs, and whether what they found still answers the question on screen."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from engine.analysis.scenarios import scenarios_of
+from engine.analysis.variants import Batch
+from engine.case.case import Case
+from engine.solving.control import Control
+from engine.solving.result import Result
+from ui import status
+from ui.workspace import Workspace
+
+_BATCH = Batch(workers=Control().threads)
+"""A batch takes one place among the server's solves, so it uses no more cores than a search does."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """One kind of run. `question` gives all that its answer depends on, apart from the network's tables."""
+
+    name: str
+    doing: str
+    question: Callable[[Case], object]
+
+    def button(self, workspace: Workspace, text: str, study: Callable[..., Any], **arguments: Any) -> None:
+        """The button that starts `study(case, **arguments)`, or its progress while it runs."""
+        question, task = self.question(workspace.case), partial(study, workspace.case, batch=_BATCH, **arguments)
+
+        def start() -> None:
+            st.session_state[f"asked-{self.name}"] = question
+            workspace.start(self.name, task)
+
+        job = workspace.jobs.get(self.name)
+        if job is None or job.is_over:
+            kind: Any = "secondary" if self.answer(workspace) and not (job and job.stopped) else "primary"
+            st.button(text, key=f"run-{self.name}", on_click=start, type=kind, icon=":material/play_arrow:")
+
+    def show_state(self, workspace: Workspace) -> Any:
+        """Draw the progress, or why there is nothing new to show. Returns the answer, if there is a current one."""
+        if (job := workspace.jobs.get(self.name)) is None:
+            return None
+        is_over = job.is_over
+        status.watch(job, self.doing)
+        answer = self.answer(workspace) if is_over else None
+        if is_over and job.value and not answer:
+            st.info("Something has changed since the last run. Run it again to see the effect.", icon=":material/sync:")
+        elif answer and job.stopped:
+            st.caption("Stopped. What was finished is kept.")
+        return answer
+
+    def answer(self, workspace: Workspace) -> Any:
+        job = workspace.jobs.get(self.name)
+        is_current = st.session_state.get(f"asked-{self.name}") == self.question(workspace.case)
+        return job.value if job and job.is_over and is_current else None
+
+
+def settled(workspace: Workspace) -> Result | None:
+    """The plan on screen, if it can stand in a comparison without being solved again."""
+    is_proven = workspace.result.status in ("optimal", "within_gap")
+    return workspace.result if is_proven and not workspace.is_answering else None
+
+
+def _dependence_question(case: Case) -> object:
+    return case.settings if st.session_state.get("dependence-own") else case.settings.network_key
+
+
+SCENARIOS = Run("scenarios", "Comparing scenarios", lambda case: (case.settings, scenarios_of(case)))
+DEPENDENCE = Run("dependence", "Testing each loss and swing", _dependence_question)
+DECISIONS = Run("decisions", "Costing your decisions", lambda case: case.settings)
+CAUTION = Run(
+    "caution", "Solving each step", lambda case: (replace(case.settings, caution=0), st.session_state.get("draws"))
+)

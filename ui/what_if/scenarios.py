@@ -1,0 +1,122 @@
+"""The Scenarios tab: the comparison, the list of scenarios, and the form that adds one."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import streamlit as st
+
+from engine.analysis.comparison import Comparison, compare
+from engine.analysis.editing import Edit
+from engine.analysis.scenarios import Scenario, adding, point_out, scenarios_of, supplier_out, with_scenarios
+from engine.case import schema
+from engine.case.case import Case
+from engine.case.edits import plain_figure
+from engine.case.schema import Kind, Sheet
+from engine.reporting import comparison_tables as tables
+from engine.wording import counted, listed
+from ui import charts, widgets
+from ui.text import plain
+from ui.what_if import forms, plots, results, runs
+from ui.workspace import Workspace
+
+_MOST_CHANGES = 4
+
+
+def tab(workspace: Workspace) -> None:
+    case = workspace.case
+    scenarios = scenarios_of(case)
+    if scenarios:
+        text = f"Compare {counted(len(scenarios), 'scenario')} with the baseline"
+        runs.SCENARIOS.button(workspace, text, compare, baseline=runs.settled(workspace))
+    comparison = runs.SCENARIOS.show_state(workspace) if scenarios else None
+
+    def without(at: int) -> Case:
+        return with_scenarios(case, scenarios[:at] + scenarios[at + 1 :])
+
+    with st.expander(f"Your scenarios ({len(scenarios):,})", expanded=not comparison, icon=":material/edit:"):
+        forms.listing(workspace, [(one.name, _in_brief(one)) for one in scenarios], without, "scenario")
+        _form(workspace)
+    if comparison:
+        _comparison(comparison)
+
+
+def _comparison(comparison: Comparison) -> None:
+    currency = comparison.case.settings.currency
+    results.table(tables.side_by_side(comparison), currency, "scenarios")
+    results.reasons(comparison)
+    if any(difference and difference.cost for difference in map(comparison.difference, comparison.results)):
+        cut = f" The {plots.MOST_BARS} that differ most are drawn." * (len(comparison.results) > plots.MOST_BARS + 1)
+        widgets.section("Where the cost changes", f"Each cost part, against the baseline.{cut}")
+        charts.show(plots.cost_part_changes(comparison), "cost-part-changes")
+    with st.expander("The cost parts side by side"):
+        results.table(tables.cost_parts(comparison), currency, "cost-parts")
+    results.moves(comparison)
+    results.like_with_like(comparison)
+
+
+def _in_brief(scenario: Scenario) -> str:
+    rest = len(scenario.changes) - _MOST_CHANGES
+    return "; ".join(scenario.changes[:_MOST_CHANGES]) + (f"; and {rest:,} more" if rest > 0 else "")
+
+
+def _form(workspace: Workspace) -> None:
+    case = workspace.case
+    widgets.section("Add a scenario", "Scenarios are saved in every workbook that you download.")
+    event = st.segmented_control(
+        "What happens", _EVENTS, default="Prices change", required=True, key="event", label_visibility="collapsed"
+    )
+    with st.container(horizontal=True):
+        scenario = _EVENTS[event](case)
+    hint = "Use the name of a scenario that you have, to add this change to it."
+    name = st.text_input("Name", placeholder=scenario.name, help=hint, key=f"name-{workspace.edition}", width=480)
+    forms.change_button(
+        workspace, "Add scenario", lambda: adding(case, replace(scenario, name=name.strip() or scenario.name))
+    )
+
+
+def _scaled(sheet: Sheet, column: str, case: Case, usual: float = 10.0) -> Scenario:
+    change = st.number_input("Change (%)", -100.0, value=usual, step=5.0, format="%g", key=f"scale-{column}")
+    return _one_edit(case, sheet, column, f"{'+' if change >= 0 else ''}{plain_figure(change + 0.0)}%")
+
+
+def _one_edit(case: Case, sheet: Sheet, column: str, change: str) -> Scenario:
+    edit = Edit(sheet.name, column, change, forms.narrowing(case, sheet.keys, f"edit-{sheet.name}"))
+    return Scenario(str(edit), (edit,))
+
+
+def _out(key: schema.Key, case: Case) -> Scenario:
+    names, every = case.names[key.field], case.names["period"]
+    name = st.selectbox(key.name, names, key=f"out-{key.field}-{hash(names)}")
+    chosen = st.multiselect("In periods", every, placeholder="All", key=f"out-periods-{hash(every)}")
+    periods = [period for period in every if period in chosen]
+    edits = supplier_out(name, periods) if key is schema.SUPPLIER else point_out(case, name, periods)
+    return Scenario(f"{name} out{f' in {listed(periods)}' if periods else ''}", edits)
+
+
+def _other(case: Case) -> Scenario:
+    sheet = schema.SHEETS[st.selectbox("Sheet", [sheet.name for sheet in schema.NETWORK_SHEETS], key="edit-sheet")]
+    headers = [header for column in sheet.columns for header in column.headers]
+    header = st.selectbox("Column", headers, key=f"edit-column-{sheet.name}")
+    if st.selectbox("How", ("Scale it", "Set it"), key="edit-how", filter_mode=None) == "Scale it":
+        return _scaled(sheet, header, case)
+    column = sheet.column(schema.field_name(header))
+    is_rate = column.kind is Kind.RATE
+    value = st.number_input(
+        "New value (%)" if is_rate else "New value",
+        0.0,
+        100.0 if is_rate else None,
+        format="%.12g",
+        step=1.0,
+        help=plain(column.help),
+        key=f"set-{header}",
+    )
+    return _one_edit(case, sheet, header, plain_figure(round(value / 100, 14) if is_rate else value))
+
+
+_EVENTS: dict[str, Callable[[Case], Scenario]] = {
+    "Prices change": lambda case: _scaled(schema.OFFERS, "Price", case),
+    "Demand changes": lambda case: _scaled(schema.DEMAND, "Demand", case, -20.0),
+    "A supplier is out": lambda case: _out(schema.SUPPLIER, case),
+    "A processing point is out": lambda case: _out(schema.POINT, case),
+    "Something else": _other,
+}

@@ -1,0 +1,163 @@
+"""The Stress test and Caution tabs, which draw demand in the same way."""
+
+import streamlit as st
+
+from engine.analysis.caution import CautionSteps, caution_steps
+from engine.analysis.demand import Draws, crisp_count, has_range, with_spread
+from engine.analysis.stress import FIGURES_NOTE, StressTest, stress_test
+from engine.case.case import Case
+from engine.reporting import comparison_tables as tables
+from engine.wording import money, number, percent
+from ui import charts, controls, shell, widgets
+from ui.what_if import plots, results, runs
+from ui.workspace import Workspace
+
+_COUNTS = (200, 1000, 5000)
+_QUICK_CELLS = 10_000
+"""With more outlets × products × periods than this, the test starts at the fewest draws, to keep up with the slider."""
+_USUAL_SPREAD = 20.0
+_GROUPS = {"outlet": "By outlet", "product": "By product", "both": "By outlet and product"}
+
+
+def stress_tab(workspace: Workspace) -> None:
+    draws = _draws(workspace.case)
+    result, _ = shell.need_plan(workspace)
+    test = current_test(workspace) or stress_test(result, draws)
+    st.session_state.stress = (result.plan, test)
+    settings, overall = result.case.settings, test.overall
+    low, high = (money(overall[name], settings.currency) for name in ("cost_low", "cost_high"))
+    widgets.figures(
+        [
+            widgets.Figure(
+                "Fill rate",
+                percent(overall["fill_rate"]),
+                f"Under {percent(overall['fill_rate_low'])} in 1 draw of 20",
+                "The share of demand that is met.",
+            ),
+            widgets.Figure(
+                "Chance of running out",
+                percent(overall["run_out_chance"]),
+                f"Somewhere, once: {percent(overall['any_run_out_chance'], 0)}",
+                "The chance that a given outlet runs out of a given product in a given period.",
+            ),
+            widgets.Figure(
+                f"Waste ({settings.unit})",
+                number(round(overall["waste"], 1)),
+                f"And {number(round(overall['left_over']))} left at the end",
+                "What spoils at the outlets, or does not fit in their storage. "
+                f"Another {number(round(overall['waste_upstream'], 1))} are rejected or spoil on the way.",
+            ),
+            widgets.Figure(
+                "Mean cost", money(overall["cost"], settings.currency), f"{low} to {high}", "Range: 9 draws in 10."
+            ),
+        ]
+    )
+    left, right = st.columns(2)
+    with left:
+        charts.show(plots.spread_of(test.by_draw["fill_rate"], "Fill rate", ticks=".1%"), "fill-rates")
+    with right:
+        charts.show(plots.spread_of(test.by_draw["cost"], plots.in_money("Cost", settings), test.planned_cost), "costs")
+    widgets.section("Where it falls short", f"Lowest fill rate first. {FIGURES_NOTE}")
+    group = st.segmented_control(
+        "Group", _GROUPS, default="outlet", format_func=_GROUPS.__getitem__, required=True, label_visibility="collapsed"
+    )
+    results.table(tables.stress_by(test.tables[group], settings, brief=True), settings.currency, "stress-by")
+    widgets.section("What the test assumes")
+    results.bullets(test.assumptions)
+
+
+def current_test(workspace: Workspace) -> StressTest | None:
+    """The last stress test shown, if it is of the plan on screen and the draws asked for."""
+    plan, test = st.session_state.get("stress", (None, None))
+    return test if test and plan is workspace.result.plan and test.draws == st.session_state.get("draws") else None
+
+
+def caution_tab(workspace: Workspace) -> None:
+    case = workspace.case
+    draws = _draws(case)
+    widens = bool(draws.spread and crisp_count(case.network))
+    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        st.slider(
+            "Caution of your plan",
+            0,
+            100,
+            step=5,
+            format="%d%%",
+            help="0% plans for the crisp demand, and 100% for the high demand. Every page follows it.",
+            disabled=not (widens or has_range(case.network)),
+            width=380,
+            **controls.bound("caution", round(100 * case.settings.caution), lambda step: _set_caution(workspace, step)),
+        )
+        runs.CAUTION.button(workspace, "Show what each step costs and buys", caution_steps, draws=draws)
+    if widens:
+        st.caption(
+            "Caution needs a high demand. Raising it writes the spread into your Demand table, as lows and highs."
+        )
+    if steps := runs.CAUTION.show_state(workspace):
+        _steps(steps)
+
+
+def _set_caution(workspace: Workspace, step: int) -> None:
+    case = with_spread(workspace.case, st.session_state.draws.spread if step else None)
+    if case is workspace.case:
+        workspace.change(caution=step / 100)
+        return
+    # The steps were solved with this very spread, so they outlive the change of table.
+    steps = workspace.jobs.get(runs.CAUTION.name) if runs.CAUTION.answer(workspace) else None
+    workspace.replace_case(case.with_settings(caution=step / 100))
+    if steps:
+        workspace.jobs[runs.CAUTION.name] = steps
+
+
+def _steps(steps: CautionSteps) -> None:
+    results.table(tables.caution(steps), steps.comparison.case.settings.currency, "caution-steps")
+    if any(steps.tests):
+        charts.show(plots.caution(steps), "caution-chart")
+    results.reasons(steps.comparison)
+    results.notes(steps.notes[:1])
+    with st.expander("What the steps assume"):
+        results.bullets(steps.notes[1:])
+
+
+def _draws(case: Case) -> Draws:
+    network = case.network
+    spread = st.session_state.get("draws", Draws()).spread
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if crisp_count(network) or not has_range(network):
+            percentage = st.number_input(
+                "How far can demand be out? (± %)",
+                0.0,
+                100.0,
+                0.0 if has_range(network) else _USUAL_SPREAD,
+                step=5.0,
+                format="%g",
+                help="For each demand that has no low and high value in your case.",
+                key=f"spread-{has_range(network)}",
+                persist_state="session",
+                width=240,
+            )
+            spread = percentage / 100
+        shared = st.selectbox(
+            "Demand varies",
+            (False, True),
+            format_func=lambda together: "All together" if together else "Independently",
+            help="Independently at each outlet, product and period, or high and low everywhere at once.",
+            filter_mode=None,
+            key="shared",
+            persist_state="session",
+            width=170,
+        )
+        usual = int(len(network.outlets) <= _QUICK_CELLS)
+        count = st.selectbox(
+            "Draws",
+            _COUNTS,
+            usual,
+            "{:,}".format,
+            key=f"count-{usual}",
+            filter_mode=None,
+            persist_state="session",
+            width=110,
+        )
+        seed = st.number_input("Seed", 0, value=Draws.seed, key="seed", persist_state="session", width=110)
+    st.session_state.draws = Draws(count=count, seed=seed, spread=spread, shared=shared)
+    return st.session_state.draws
