@@ -10,6 +10,7 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.audit import TOLERANCE, Books
 from engine.plan.plan import Plan
+from engine.views.books import books_of
 
 LTL_LIMIT = "LTL limit"
 """The one limit that is a weight, and is shared by all products."""
@@ -23,7 +24,7 @@ def is_full(used: Any, capacity: Any) -> Any:
 def capacity_use(network: Network, plan: Plan) -> pd.DataFrame:
     """Every limit that the plan draws on: `limit`, `site`, `product`, `period`, `used`, `capacity` and `full`."""
     parts = []
-    for limit, rows, used, capacity, joiner in _limits(Books(network, plan)):
+    for limit, rows, used, capacity, joiner in _limits(books_of(network, plan)):
         drawn_on = (used > 0) & (capacity > 0) & np.isfinite(capacity)
         keys = rows.take(drawn_on).frame(rows.keys)
         first, *others = (keys[key].astype(str) for key in rows.keys if key not in ("product", "period"))

@@ -1,9 +1,12 @@
 """What differs between two plans. They may come from different cases, such as a baseline and a scenario."""
 
+import numpy as np
 import pandas as pd
 
+from engine.case.table import Array
 from engine.plan.plan import Plan
 from engine.views.costs import cost_breakdown
+from engine.views.frames import ratio
 from engine.wording import counted, listed
 
 SMALLEST_MOVE = 0.005
@@ -23,18 +26,28 @@ def supplier_moves(before: Plan, after: Plan) -> pd.DataFrame:
     `before` and `after` are quantities, and `share_before` and `share_after` shares. `moved` is the change in
     share as a quantity, so that buying more from everyone is no move.
     """
-    keys = ["product", "supplier"]
-    bought = {
-        side: plan.orders.groupby(keys)["quantity"].sum().reset_index(name=side).astype(dict.fromkeys(keys, str))
-        for side, plan in (("before", before), ("after", after))
-    }
-    moves = bought["before"].merge(bought["after"], how="outer", on=keys).fillna({"before": 0.0, "after": 0.0})
-    totals = moves.groupby("product")[["before", "after"]].transform("sum")
-    for side in bought:
-        moves[f"share_{side}"] = (moves[side] / totals[side]).fillna(0.0)
-    shift = moves["share_after"] - moves["share_before"]
-    moves["moved"] = shift * totals["after"].where(totals["after"] > 0, totals["before"])
-    return moves[shift.abs() >= SMALLEST_MOVE].sort_values("moved", ascending=False, kind="stable", ignore_index=True)
+    products, suppliers = (_all_names(before.orders[key], after.orders[key]) for key in ("product", "supplier"))
+    old, new = (_bought(plan, products, suppliers) for plan in (before, after))
+    old_total, new_total = old.sum(axis=1, keepdims=True), new.sum(axis=1, keepdims=True)
+    old_share, new_share = np.nan_to_num(ratio(old, old_total)), np.nan_to_num(ratio(new, new_total))
+    moved = (new_share - old_share) * np.where(new_total > 0, new_total, old_total)
+    cells = np.argwhere(np.abs(new_share - old_share) >= SMALLEST_MOVE)
+    rows, columns = cells[np.argsort(-moved[tuple(cells.T)], kind="stable")].T
+    figures = {"before": old, "after": new, "share_before": old_share, "share_after": new_share, "moved": moved}
+    names = {"product": products[rows], "supplier": suppliers[columns]}
+    return pd.DataFrame(names | {field: grid[rows, columns] for field, grid in figures.items()})
+
+
+def _all_names(*columns: pd.Series) -> pd.Index:
+    return pd.Index(dict.fromkeys(name for column in columns for name in column.cat.categories), dtype=str)
+
+
+def _bought(plan: Plan, products: pd.Index, suppliers: pd.Index) -> Array:
+    """Quantities, with a row for each product and a column for each supplier."""
+    grid, orders = np.zeros((len(products), len(suppliers))), plan.orders
+    cells = products.get_indexer(pd.Index(orders["product"])), suppliers.get_indexer(pd.Index(orders["supplier"]))
+    np.add.at(grid, cells, orders["quantity"].to_numpy())
+    return grid
 
 
 def mode_changes(before: Plan, after: Plan) -> pd.DataFrame:
@@ -48,9 +61,9 @@ def mode_changes(before: Plan, after: Plan) -> pd.DataFrame:
 def describe_moves(before: Plan, after: Plan, most: int = 2) -> str:
     """'moving Katle and more Rohu to Supplier 1', or '' if no supplier gains."""
     moves = supplier_moves(before, after)
-    gains = moves[moves["moved"] > 0]
+    gains = [move for move in moves.to_dict("records") if move["moved"] > 0]
     gained: dict[str, list[str]] = {}
-    for gain in gains.head(most).to_dict("records"):
+    for gain in gains[:most]:
         amount = "" if gain["share_after"] > 1 - SMALLEST_MOVE else "more " if gain["before"] else "some "
         gained.setdefault(gain["supplier"], []).append(amount + gain["product"])
     phrases = [f"{listed(products)} to {supplier}" for supplier, products in gained.items()]

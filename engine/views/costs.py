@@ -7,6 +7,7 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.audit import RELATIVE_TOLERANCE, Books
 from engine.plan.plan import COST_PARTS, Plan
+from engine.views.books import books_of
 from engine.views.frames import ratio
 from engine.views.stock import sold
 
@@ -35,13 +36,13 @@ def cost_breakdown(plan: Plan) -> pd.DataFrame:
 def cost_by(network: Network, plan: Plan, key: str) -> pd.DataFrame:
     """A row for each 'product' or 'period', with a column for each cost part, and `total`."""
     rows = Table.grid(network.names, (key,))
-    parts = {part: rows.total(*charge) for part, charge in _charges(Books(network, plan)).items()}
+    parts = {part: rows.total(*charge) for part, charge in _charges(books_of(network, plan)).items()}
     return rows.assign(**parts, total=np.sum(list(parts.values()), axis=0)).frame()
 
 
 def cost_to_serve(network: Network, plan: Plan) -> pd.DataFrame:
     """By `outlet` and `product`: the cost parts, `total`, units `sold` and `per_unit`, on `COST_TO_SERVE_BASIS`."""
-    books = Books(network, plan)
+    books = books_of(network, plan)
     pairs = Table.grid(network.names, ("outlet", "product"))
     parts = {}
     for part, (rows, costs) in _charges(books).items():

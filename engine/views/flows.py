@@ -9,6 +9,7 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.audit import Books
 from engine.plan.plan import Plan
+from engine.views.books import books_of
 from engine.views.frames import among
 from engine.views.stock import site_ledgers
 
@@ -37,7 +38,7 @@ def flow_links(
     out the others, and opening and closing stock are then what crosses the edges of those periods.
     """
     links = []
-    for source, target, rows, quantities in _streams(Books(network, plan), periods):
+    for source, target, rows, quantities in _streams(books_of(network, plan), periods):
         wanted = among(rows, "product", products) & among(rows, "period", periods)
         sites = Table.grid(network.names, [end for end in (source, target) if end in SITE_TYPES])
         totals = sites.assign(quantity=sites.total(rows, quantities * wanted))

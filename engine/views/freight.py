@@ -13,7 +13,6 @@ from engine.plan.plan import Plan
 from engine.views.frames import ratio
 from engine.wording import counted, money, percent
 
-MODES = ("TL", "TL+LTL", "LTL")
 LANE = ["processing_point", "distribution_centre"]
 MODES_NOTE = "TL is whole trucks at a price per truck. LTL (less than truckload) is paid by weight. TL+LTL is both."
 BREAK_EVEN_NOTE = "The break-even weight costs as much by LTL as one truck. A heavier part load is cheaper by truck."
@@ -23,6 +22,7 @@ def loads(network: Network, plan: Plan) -> pd.DataFrame:
     """The plan's freight table with more columns. The other functions here take any of these rows.
 
     - `lane` names both ends. `truck_weight` goes by truck, in `truck_room`, and `fill` is their ratio.
+    - `part_load` is what is left after the full trucks: the LTL weight, or what the last truck carries.
     - `break_even` is the weight that costs as much by LTL as one truck does. It is NaN on a lane with one mode.
       Where it is above `truck_capacity`, even a full truck is dearer than LTL.
     - `trucks_only` and `ltl_only` price the same load by one mode, and are NaN where the lane lacks it.
@@ -37,6 +37,7 @@ def loads(network: Network, plan: Plan) -> pd.DataFrame:
     trucks_needed, _ = cheapest_loads(without_ltl, weight, slack)
     room = np.nan_to_num(lanes["truck_capacity"]) * freight["trucks"]
     by_truck = np.clip(weight - freight["ltl_weight"], 0, room)
+    in_last_truck = np.where(room - by_truck > slack, lanes["truck_capacity"] - (room - by_truck), 0.0)
     lane = freight[LANE[0]].astype(str) + " → " + freight[LANE[1]].astype(str)
     return freight.assign(
         lane=pd.Categorical(lane, lane.unique()),
@@ -44,6 +45,7 @@ def loads(network: Network, plan: Plan) -> pd.DataFrame:
         truck_weight=by_truck,
         truck_room=room,
         fill=ratio(by_truck, room),
+        part_load=np.where(freight["ltl_weight"] > 0, freight["ltl_weight"], in_last_truck),
         break_even=np.where((ltl_rate == 0) & (lanes["truck_cost"] >= 0), np.inf, ratio(lanes["truck_cost"], ltl_rate)),
         trucks_only=lanes["truck_cost"] * trucks_needed,
         ltl_only=ltl_rate * weight,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.case.network import Network
-from engine.plan.audit import Books
 from engine.plan.plan import Plan
+from engine.views.books import books_of
 from engine.views.stock import sold
 
 
@@ -36,7 +36,7 @@ class Headline:
 
 
 def headline(network: Network, plan: Plan) -> Headline:
-    books, offers = Books(network, plan), network.offers
+    books, offers = books_of(network, plan), network.offers
     met = sold(books)
     bought, units = float(books.ordered.sum()), float(met.sum())
     return Headline(

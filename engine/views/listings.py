@@ -124,14 +124,17 @@ def capacity_listing(limits: pd.DataFrame, settings: Settings) -> Listing:
 
 
 def listing(rows: pd.DataFrame, columns: Columns, settings: Settings) -> Listing:
-    """Sums of money all take the decimals of the first, so that they read as adding up."""
+    """Sums of money all take the decimals of the first, and quantities the most that any needs."""
     headers = {field: titled(header, measure, settings) for field, (header, measure) in columns.items()}
     measures = {field: measure for field, (_, measure) in columns.items() if measure != "text"}
     places = {field: decimals(rows[field], measure) for field, measure in measures.items()}
-    sums = [field for field, measure in measures.items() if measure == "money"]
+    sums, amounts = ([field for field in measures if measures[field] == alike] for alike in ("money", "quantity"))
+    places |= dict.fromkeys(sums, places[sums[0]]) | {
+        field: max(map(places.__getitem__, amounts)) for field in amounts
+    }
     return Listing(
         rows[list(columns)].rename(columns=headers),
-        {headers[field]: places[sums[0] if field in sums else field] for field in places},
+        {headers[field]: count for field, count in places.items()},
         tuple(headers[field] for field, measure in measures.items() if measure in _SHARE_DECIMALS),
     )
 

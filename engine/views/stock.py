@@ -9,6 +9,7 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.audit import Books
 from engine.plan.plan import Plan
+from engine.views.books import books_of
 from engine.views.frames import among
 
 
@@ -53,7 +54,7 @@ def stock_by_period(
 
     Naming products or outlets leaves out the others. The centres' stock belongs to no outlet, so it is then 0.
     """
-    ledgers, periods = site_ledgers(Books(network, plan)), Table.grid(network.names, ("period",))
+    ledgers, periods = site_ledgers(books_of(network, plan)), Table.grid(network.names, ("period",))
     shops, centres = ledgers["outlet"], ledgers["distribution_centre"]
     shops = shops.take(among(shops, "product", products) & among(shops, "outlet", outlets))
     held = centres["closing"] * among(centres, "product", products) * (not outlets)
@@ -71,6 +72,6 @@ def stock_by_period(
 
 def unmet_demand(network: Network, plan: Plan) -> pd.DataFrame:
     """Each `outlet`, `product` and `period` that gets less than its `demand`: what is `sold`, and what is `unmet`."""
-    outlets, met = network.outlets, sold(Books(network, plan))
+    outlets, met = network.outlets, sold(books_of(network, plan))
     rows = outlets.assign(sold=met, unmet=outlets["demand"] - met)
     return rows.take(rows["unmet"] > 0).frame((*outlets.keys, "demand", "sold", "unmet"))

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from engine.case.network import Network
-from engine.plan.audit import Books
 from engine.plan.plan import Plan
+from engine.views.books import books_of
 from engine.views.capacities import is_full
 from engine.views.frames import ratio
 
@@ -22,7 +22,7 @@ def offer_use(network: Network, plan: Plan) -> pd.DataFrame:
     `spend` (price × quantity), `order_cost` (as paid), `capacity`, `on_time`, `acceptance`, `score` (their mean)
     and `price_index` (the price over the mean of its product's offers).
     """
-    books, offers = Books(network, plan), network.offers
+    books, offers = books_of(network, plan), network.offers
     products = network.products
     usual = ratio(products.total(offers, offers["price"]), products.total(offers, np.ones(len(offers))))
     use = offers.frame((*offers.keys, "price", "capacity", "on_time", "acceptance", "lead_time"))

@@ -1,0 +1,26 @@
+"""Trucks, LTL or both, on each lane and in each period."""
+
+from engine.views.freight import loads
+from ui import shell, widgets
+from ui.plan import freight, parts
+
+result, plan = shell.need_plan(shell.open_page("Freight"))
+case = result.case
+parts.warn_of_unmet_demand(case, plan)
+
+narrow = widgets.filters(case, ["processing_point", "distribution_centre", "period"], page="freight")
+rows = narrow(loads(case.network, plan))
+if len(rows):
+    freight.cards(case, rows)
+    parts.tabs(
+        "freight",
+        {
+            "Mode by lane": lambda: freight.modes(case, rows, parts.periods_shown(case, narrow)),
+            "Truck fill": lambda: freight.fill(case, rows),
+            "Break-even": lambda: freight.break_even(case, rows),
+            "Savings": lambda: freight.savings(case, rows),
+            "All loads": lambda: freight.all_loads(case, rows),
+        },
+    )
+else:
+    parts.nothing("No load matches these filters." if len(plan.freight) else "The plan carries no weight on any lane.")

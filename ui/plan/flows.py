@@ -1,0 +1,181 @@
+"""The parts of the Flows and stock page. Each draws the filters that apply to it, and they share their choices."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.case.case import Case
+from engine.plan.plan import COST_PARTS, Plan
+from engine.views import listings
+from engine.views.capacities import CAPACITY_NOTE, capacity_use, tightest_capacities
+from engine.views.costs import COST_TO_SERVE_BASIS, PART_LABELS, cost_to_serve, cost_to_serve_by
+from engine.views.flows import ENDS, flow_links, flow_totals
+from engine.views.listings import Columns, cost_columns, listing, titled
+from engine.views.stock import stock_by_period, unmet_demand
+from engine.wording import counted, money, number, percent
+from ui import charts, theme, widgets
+from ui.plan import parts
+from ui.plan.parts import Series
+from ui.plan.sankey import sankey
+from ui.text import label
+from ui.widgets import Figure
+
+_MOST_BARS = 12
+_STOCK: Columns = {
+    "period": ("Period", "text"),
+    "demand": ("Demand", "quantity"),
+    "delivered": ("Delivered", "quantity"),
+    "unmet": ("Not met", "quantity"),
+    "outlet_stock": ("Stock at outlets", "quantity"),
+    "centre_stock": ("Stock at centres", "quantity"),
+}
+
+
+def _filters(case: Case, *keys: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
+    return widgets.filters(case, keys, page="flows")
+
+
+def flows(case: Case, plan: Plan) -> None:
+    narrow = _filters(case, "product", "period")
+    links = flow_links(case.network, plan, *(parts.chosen(case, narrow, key) for key in ("product", "period")))
+    if links.empty:
+        parts.nothing("No goods move or are held here.")
+        return
+    totals, unit = flow_totals(links), case.settings.unit
+    supply = totals["bought"] + totals["opening"]
+    amounts = {end: number(round(total) if total >= 100 else total) for end, total in totals.items()}
+    opening = f", plus {amounts['opening']} in stock" if totals["opening"] else ""
+    cards = [Figure("Bought", amounts["bought"], unit + opening)]
+    cards += [
+        Figure(ENDS[end], amounts[end], f"{unit}, {percent(totals[end] / supply)}")
+        for end in ("sold", "rejected", "spoiled", "closing")
+    ]
+    widgets.figures(cards)
+    charts.show(sankey(case, links), "sankey")
+    parts.note(
+        f"Widths are {unit}. What is bought, and any opening stock, ends as sales, rejects, spoilage or closing stock.",
+        "Paper rules also count rejects as stock at the processing point." * case.network.paper_rules,
+    )
+
+
+def stock(case: Case, plan: Plan) -> None:
+    narrow = _filters(case, "product", "outlet")
+    products, outlets = (parts.chosen(case, narrow, key) for key in ("product", "outlet"))
+    levels = stock_by_period(case.network, plan, products, outlets)
+    held = levels[["outlet_stock", "centre_stock"]].any(axis=None)
+    parts.note(
+        "Stock is what is left at the end of a period."
+        if held
+        else "No stock is held here: goods are sold as they come.",
+        "Stock at centres belongs to no one outlet, and is left out." * bool(outlets),
+    )
+    charts.show(_stock_chart(case, levels), "stock")
+    parts.table(listing(levels, _STOCK, case.settings))
+    if len(unmet := narrow(unmet_demand(case.network, plan))):
+        widgets.section("Demand that is not met")
+        parts.table(listing(unmet, listings.SHORTAGES, case.settings))
+
+
+def _stock_chart(case: Case, levels: pd.DataFrame) -> go.Figure:
+    colours = {"delivered": theme.NEUTRAL, "outlet_stock": theme.COST_COLOURS["outlet_holding"]}
+    colours |= {"centre_stock": theme.COST_COLOURS["centre_holding"], "unmet": theme.HIGHLIGHT}
+    series = [
+        Series(_STOCK[field][0], levels[field], colour)
+        for field, colour in colours.items()
+        if field == "delivered" or levels[field].any()
+    ]
+    title = titled("Quantity", "quantity", case.settings)
+    chart = parts.bars(levels["period"], series, title, "quantity", upright=True, barmode="group", x="Period")
+    for name, field, dash in ("Demand", "demand", "solid"), ("Safety stock", "safety_stock", "dot"):
+        if levels[field].any():
+            chart.add_scatter(
+                x=[label(period) for period in levels["period"]],
+                y=levels[field].tolist(),
+                name=name,
+                mode="lines+markers",
+                line={"color": theme.INK, "dash": dash, "width": 2},
+                marker={"size": 7 if dash == "solid" else 4},
+                hovertext=[label(f"{name}: {number(amount)} {case.settings.unit}") for amount in levels[field]],
+                hoverinfo="text",
+            )
+    return chart
+
+
+def capacities(case: Case, plan: Plan) -> None:
+    narrow = _filters(case, "product", "period")
+    use = narrow(capacity_use(case.network, plan))
+    if use.empty:
+        parts.nothing("Nothing here draws on a limited capacity.")
+        return
+    limits = tightest_capacities(use)
+    full = use[use["full"]].groupby("limit").size().sort_values(ascending=False)
+    if len(full):
+        count = (limits["full_periods"] > 0).sum()
+        parts.note(
+            f"Full in at least one period: {count:,} of the {counted(len(limits), 'limit')} in use.", CAPACITY_NOTE
+        )
+        chart = parts.bars(
+            full.index,
+            [Series("", full, theme.HIGHLIGHT)],
+            "Times full, over all places, products and periods",
+            "count",
+        )
+        charts.show(
+            parts.with_values(chart, ",").update_xaxes(
+                range=[0, 1.1 * full.max()], showticklabels=False, showgrid=False
+            ),
+            "full-capacities",
+        )
+    else:
+        parts.note("No capacity is full. These come nearest.")
+    parts.table(listings.capacity_listing(limits, case.settings))
+
+
+def serving(case: Case, plan: Plan) -> None:
+    served = _filters(case, "product", "outlet")(cost_to_serve(case.network, plan))
+    if served.empty:
+        parts.nothing("Nothing is sold or spent here.")
+        return
+    total, sold = served["total"].sum(), served["sold"].sum()
+    currency = case.settings.currency
+    widgets.figures(
+        [
+            Figure(
+                "Cost to serve",
+                money(total, currency),
+                f"{percent(total / plan.cost if plan.cost else 1, 0)} of the plan's cost",
+            ),
+            Figure(
+                "Per unit sold",
+                money(total / sold, currency) if sold else "–",
+                f"{number(sold)} {case.settings.unit} sold",
+            ),
+        ]
+    )
+    if sold:
+        for column, key in zip(st.columns(2), ("outlet", "product"), strict=True):
+            with column:
+                _per_unit(case, served, key)
+    parts.table(listing(served, cost_columns(served), case.settings))
+    parts.note(COST_TO_SERVE_BASIS)
+
+
+def _per_unit(case: Case, served: pd.DataFrame, key: str) -> None:
+    rows = cost_to_serve_by(served, key).dropna(subset="per_unit").sort_values("per_unit", ascending=False)
+    shown = rows.head(_MOST_BARS)
+    widgets.section(
+        f"By {key}", f"The dearest {len(shown)} of {len(rows):,}." if len(shown) < len(rows) else "Dearest first."
+    )
+    series = [
+        Series(PART_LABELS[part], shown[part] / shown["sold"], theme.COST_COLOURS[part])
+        for part in COST_PARTS
+        if served[part].any() or part == "purchase"
+    ]
+    chart = parts.bars(shown[key], series, titled("Cost per unit sold", "price", case.settings), "price")
+    places = listings.decimals(shown["per_unit"], "price")
+    chart.data[-1].update(
+        text=[f"{cost:,.{places}f}" for cost in shown["per_unit"]], textposition="outside", cliponaxis=False
+    )
+    charts.show(chart.update_xaxes(range=[0, 1.22 * shown["per_unit"].max() or 1]), f"cost-to-serve-{key}")

@@ -1,0 +1,170 @@
+"""The parts of the Freight page. Each takes the rows of `loads` that the filters leave."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.case.case import Case
+from engine.views import listings
+from engine.views.freight import BREAK_EVEN_NOTE, MODES_NOTE, Alternative, alternatives, lane_summary
+from engine.views.listings import decimals, titled
+from engine.wording import counted, money, number, percent
+from ui import charts, theme, widgets
+from ui.plan import parts
+from ui.plan.parts import Series
+from ui.text import label, plain
+from ui.widgets import Figure
+
+
+def cards(case: Case, loads: pd.DataFrame) -> None:
+    settings = case.settings
+    weight, by_truck, room = (loads[field].sum() for field in ("weight", "truck_weight", "truck_room"))
+    cost = money(loads["cost"].sum(), settings.currency)
+    trucks = f"{percent(by_truck / room, 0)} full, with {percent(by_truck / weight, 0)} of the weight" if room else ""
+    widgets.figures(
+        [
+            Figure(
+                "Freight cost",
+                cost,
+                f"for {number(weight)} {settings.weight_unit}",
+                "From processing points to centres.",
+            ),
+            Figure("Trucks", f"{loads['trucks'].sum():,}", trucks or "all goes by LTL", MODES_NOTE),
+            *(_saving_card(other, settings.currency) for other in alternatives(loads)),
+        ]
+    )
+
+
+def _saving_card(other: Alternative, currency: str) -> Figure:
+    if not other.exists:
+        return Figure(f"Saved against {other.name}", "–", "not offered on these lanes", other.describe(currency))
+    note = f"{percent(other.saving / other.cost)} of its cost" if other.cost else ""
+    if other.over_limit:
+        note = "if LTL had no limit"
+    elif other.lacking:
+        note = "on the lanes that offer it"
+    return Figure(f"Saved against {other.name}", money(other.saving, currency), note, other.describe(currency))
+
+
+def modes(case: Case, loads: pd.DataFrame, periods: Sequence[str]) -> None:
+    shown, left_out = parts.largest(loads, "lane", "cost", "lane")
+    parts.note(MODES_NOTE, f"Each cell gives the number of trucks + the {case.settings.weight_unit} by LTL.", left_out)
+    records = shown.to_dict("records")
+    cells = shown.assign(
+        row=shown["lane"].astype(str),
+        kind=shown["mode"],
+        text=[_load_text(load) for load in records],
+        hover=[_load_hover(case, load) for load in records],
+    )
+    charts.show(parts.grid(cells, periods, theme.MODE_COLOURS), "freight-modes")
+
+
+def _load_text(load: dict[Any, Any]) -> str:
+    return f"{load['trucks'] or ''}{'+' + parts.brief(load['ltl_weight']) if load['ltl_weight'] else ''}"
+
+
+def _load_hover(case: Case, load: dict[Any, Any]) -> str:
+    unit = case.settings.weight_unit
+    lines = [
+        f"{load['lane']}, period {load['period']}",
+        f"{number(load['weight'])} {unit} for {money(load['cost'], case.settings.currency)}",
+    ]
+    if load["trucks"]:
+        lines.append(f"{counted(load['trucks'], 'truck')}, {percent(load['fill'], 0)} full")
+    if load["ltl_weight"]:
+        lines.append(f"{number(load['ltl_weight'])} {unit} by LTL")
+    return "<br>".join(map(label, lines))
+
+
+def fill(case: Case, loads: pd.DataFrame) -> None:
+    lanes, left_out = parts.largest(lane_summary(loads), "lane", "cost", "lane")
+    parts.note("The weight on each lane, and the room left in its trucks. The figure is how full they are.", left_out)
+    series = [
+        Series("By LTL", lanes["ltl_weight"], theme.MODE_COLOURS["LTL"]),
+        Series("By truck", lanes["truck_weight"], theme.MODE_COLOURS["TL"]),
+        Series("Room left in trucks", lanes["truck_room"] - lanes["truck_weight"], theme.NEUTRAL),
+    ]
+    chart = parts.bars(lanes["lane"], series, titled("Weight", "weight", case.settings), "weight")
+    fills = ["" if np.isnan(share) else percent(share, 0) for share in lanes["fill"]]
+    chart.data[-1].update(text=fills, textposition="outside", cliponaxis=False)
+    charts.show(chart.update_xaxes(range=[0, 1.12 * (lanes["ltl_weight"] + lanes["truck_room"]).max()]), "truck-fill")
+
+
+def break_even(case: Case, loads: pd.DataFrame) -> None:
+    """Each lane's truck as a bar, split where a truck becomes cheaper than LTL, with the plan's part loads on it."""
+    both = loads[loads["break_even"].notna()]
+    if both.empty:
+        parts.nothing("None of these lanes offers both trucks and LTL, so there is no break-even weight.")
+        return
+    lanes, left_out = parts.largest(lane_summary(both), "lane", "cost", "lane")
+    parts.note(
+        BREAK_EVEN_NOTE,
+        "Each bar is one truck, and each dot what a period's load leaves over after its full trucks.",
+        "Where rates change, the break-even is their average."
+        * (both.groupby("lane")["break_even"].nunique() > 1).any().item(),
+        "Lanes with only one mode are left out." * (len(both) < len(loads)),
+        left_out,
+    )
+    cheaper = np.minimum(lanes["break_even"], lanes["truck_capacity"])
+    series = [
+        Series("LTL is cheaper", cheaper, parts.faded(theme.MODE_COLOURS["LTL"])),
+        Series("A truck is cheaper", lanes["truck_capacity"] - cheaper, parts.faded(theme.MODE_COLOURS["TL"])),
+    ]
+    chart = parts.bars(lanes["lane"], series, titled("Part load", "weight", case.settings), "weight")
+    texts = [
+        _break_even_text(case, weight, truck) for weight, truck in lanes[["break_even", "truck_capacity"]].to_numpy()
+    ]
+    chart.data[-1].update(text=texts, textposition="outside", cliponaxis=False)
+    shown = both[both["lane"].isin(lanes["lane"]) & (both["part_load"] > 0)]
+    by_ltl = shown["ltl_weight"] > 0
+    chart.add_traces(
+        [_dots(case, shown[by_ltl], "Sent by LTL", "LTL"), _dots(case, shown[~by_ltl], "Sent by truck", "TL")]
+    )
+    charts.show(
+        chart.update_traces(hoverinfo="skip", hovertemplate=None, selector={"type": "bar"}).update_layout(margin_r=110),
+        "break-even",
+    )
+
+
+def _break_even_text(case: Case, weight: float, truck_capacity: float) -> str:
+    text = f"at {parts.brief(weight)} {case.settings.weight_unit}" if weight <= truck_capacity else "above a truckload"
+    return label(f"  {text}")
+
+
+def _dots(case: Case, loads: pd.DataFrame, name: str, mode: str) -> go.Scatter:
+    return go.Scatter(
+        x=loads["part_load"].tolist(),
+        y=[label(lane) for lane in loads["lane"]],
+        name=name,
+        mode="markers",
+        marker={"color": theme.MODE_COLOURS[mode], "size": 10, "line": {"color": "white", "width": 1}},
+        hovertext=[_load_hover(case, load) for load in loads.to_dict("records")],
+        hoverinfo="text",
+    )
+
+
+def savings(case: Case, loads: pd.DataFrame) -> None:
+    others = alternatives(loads)
+    costs = {"This plan": loads["cost"].sum()} | {
+        other.name[0].upper() + other.name[1:]: other.cost for other in others if other.exists
+    }
+    colours = [theme.ACCENT] + [
+        theme.MODE_COLOURS[mode] for mode, other in zip(("TL", "LTL"), others, strict=True) if other.exists
+    ]
+    values = pd.Series(costs)
+    chart = parts.bars(costs, [Series("", values, colours)], titled("Freight cost", "money", case.settings), "money")
+    chart.update_xaxes(range=[0, 1.2 * values.max() or 1])
+    charts.show(parts.with_values(chart, f",.{decimals(values, 'money')}f"), "freight-savings")
+    st.markdown("\n".join(f"- {plain(other.describe(case.settings.currency))}" for other in others))
+    parts.note(
+        "The loads are held as they are. A plan made for one mode alone might choose other loads, and lose less."
+    )
+
+
+def all_loads(case: Case, loads: pd.DataFrame) -> None:
+    parts.note("The last two columns price the same load by one mode, and are blank where the lane lacks it.")
+    parts.table(listings.listing(loads, listings.LOADS, case.settings))

@@ -1,0 +1,187 @@
+"""The parts of the Suppliers page. Each takes the rows of `offer_use` that the filters leave."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.case.case import Case
+from engine.views import listings
+from engine.views.listings import Measure, titled
+from engine.views.suppliers import SUMMARY_NOTE, price_and_score, purchase_list, supplier_summary
+from engine.wording import counted, money, number, percent
+from ui import charts, theme, widgets
+from ui.plan import parts
+from ui.plan.parts import Series
+from ui.text import label
+from ui.widgets import Figure
+
+_MOST_SUPPLIERS = len(theme.SERIES) - 1
+_MOST_POINTS = 40
+
+
+def cards(case: Case, use: pd.DataFrame) -> None:
+    settings, bought = case.settings, use["quantity"].sum()
+    summary = supplier_summary(use)
+    on_time, acceptance = (use[score] @ use["quantity"] / bought for score in ("on_time", "acceptance"))
+    suppliers = f"{(summary['orders'] > 0).sum()} of {len(summary)}"
+    widgets.figures(
+        [
+            Figure(
+                "Spend",
+                money(use["spend"].sum(), settings.currency),
+                f"on {number(bought)} {settings.unit}",
+                "Price times quantity. This is the Purchase part of the cost.",
+            ),
+            Figure("Suppliers used", suppliers, f"in {counted(summary['orders'].sum(), 'order')}"),
+            Figure("On time", percent(on_time), "by volume", "The suppliers' on-time rates, weighted by quantity."),
+            Figure("Accepted", percent(acceptance), "by volume", "Their acceptance rates, weighted by quantity."),
+        ]
+    )
+
+
+def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
+    """Who supplies each product at each point in each period."""
+    shown = use[use["chosen"]]
+    most = max(parts.MOST_ROWS // shown["processing_point"].nunique(), 1)
+    shown, left_out = parts.largest(shown, "product", "spend", "product", most)
+    parts.note(
+        f"The {case.settings.unit} that arrive at each processing point, coloured by supplier.",
+        "A + marks a split order, coloured by its largest part." * (case.network.max_suppliers > 1),
+        "Under paper rules a supplier is chosen, and scores, even for an order of 0." * case.network.paper_rules,
+        left_out,
+    )
+    charts.show(parts.grid(_slots(case, shown), periods, theme.colours(case, "supplier")), "supplier-choices")
+
+
+def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
+    settings = case.settings
+    cells: dict[tuple[str, str, str], list[dict[Any, Any]]] = {}
+    for order in orders.sort_values(["product", "processing_point", "quantity"]).to_dict("records"):
+        cells.setdefault((order["product"], order["processing_point"], order["period"]), []).insert(0, order)
+    rows = []
+    for (product, point, period), slot in cells.items():
+        lines = [f"{product} at {point}, period {period}"] + [
+            f"{order['supplier']}: {number(order['quantity'])} {settings.unit} at "
+            f"{money(order['price'], settings.currency)}, ordered in period {order['order_period']}"
+            for order in slot
+        ]
+        text = parts.brief(sum(order["quantity"] for order in slot)) + " +" * (len(slot) > 1)
+        rows.append((f"{product} · {point}", period, slot[0]["supplier"], text, "<br>".join(map(label, lines))))
+    return pd.DataFrame(rows, columns=["row", "period", "kind", "text", "hover"])
+
+
+def shares(case: Case, use: pd.DataFrame) -> None:
+    summary = supplier_summary(use)
+    top = charts.top_n(summary, "supplier", "spend", _MOST_SUPPLIERS)
+    top = top.groupby("supplier")[["spend_share", "volume_share"]].sum()
+    colours = [theme.colours(case, "supplier")[name] for name in top.index]
+    figures = {"Share of spend": top["spend_share"], "Share of volume": top["volume_share"]}
+    for column, (title, values) in zip(st.columns(2), figures.items(), strict=True):
+        with column:
+            chart = parts.bars(top.index, [Series("", values, colours)], title, "share")
+            chart.update_xaxes(range=[0, 1.25 * top.max(axis=None)], nticks=5)
+            charts.show(parts.with_values(chart, ".1%"), title.lower().replace(" ", "-"))
+    widgets.section("Each product's suppliers")
+    bought = charts.top_n(use[use["quantity"] > 0], "product", "quantity", parts.MOST_ROWS)
+    charts.show(_by_supplier(case, bought, "product", "quantity"), "product-suppliers")
+
+
+def capacity(case: Case, use: pd.DataFrame) -> None:
+    summary = supplier_summary(use)
+    limited = summary.dropna(subset="capacity_used").sort_values("capacity_used", ascending=False)
+    limited, left_out = parts.largest(limited, "supplier", "capacity_used", "supplier")
+    parts.note(SUMMARY_NOTE, left_out)
+    if len(limited):
+        colours = [theme.colours(case, "supplier")[name] for name in limited["supplier"]]
+        chart = parts.bars(
+            limited["supplier"], [Series("", limited["capacity_used"], colours)], "Capacity used", "share"
+        )
+        charts.show(parts.with_values(chart, ".0%").update_xaxes(range=[0, 1.08]), "capacity-used")
+    parts.table(listings.listing(summary, listings.SUPPLIERS, case.settings))
+
+
+def prices(case: Case, use: pd.DataFrame) -> None:
+    """A bubble for each supplier's product or, where those are too many, for each supplier."""
+    one_product = use["product"].nunique() == 1
+    offers = price_and_score(use)
+    each_product = len(offers) <= _MOST_POINTS or one_product
+    if not each_product:
+        offers = price_and_score(use, ("supplier",))
+    parts.note(
+        "Each bubble is " + ("one supplier's product," if each_product else "a supplier's whole range,"),
+        "sized by the quantity bought, and hollow if none is. Higher and further left is better.",
+        "The score is the mean of on-time and acceptance.",
+    )
+    offers = offers.assign(
+        x=offers["price"] if one_product else offers["price_index"] - 1,
+        size=10 + 26 * np.sqrt(offers["quantity"] / offers["quantity"].max()),
+        hover=[_offer_hover(case, offer) for offer in offers.to_dict("records")],
+    )
+    colours = theme.colours(case, "supplier")
+    groups = charts.top_n(offers, "supplier", "quantity", _MOST_SUPPLIERS).groupby("supplier")
+    bubbles = [_bubbles(rows, colours[str(name)]) for name, rows in groups]
+    bubbles += [parts.legend_entry(str(name), colours[str(name)]) for name, _ in groups]
+    x = titled("Price per unit", "price", case.settings) if one_product else "Price against the product's average"
+    axes = {"xaxis": {} if one_product else {"tickformat": "+.1~%"}, "yaxis": {"tickformat": ".2~%"}}
+    chart = charts.figure(bubbles, height=420, x=x, y="Score", showlegend=True, legend=parts.KEY_ONLY, **axes)
+    charts.show(chart, "price-score")
+
+
+def _offer_hover(case: Case, offer: dict[Any, Any]) -> str:
+    settings = case.settings
+    price = (
+        f"{offer['product']} at {money(offer['price'], settings.currency)}" if "product" in offer else "All products"
+    )
+    lines = (
+        offer["supplier"],
+        price,
+        f"Score {percent(offer['score'])}",
+        f"{number(offer['quantity'])} {settings.unit} bought",
+    )
+    return "<br>".join(map(label, lines))
+
+
+def _bubbles(offers: pd.DataFrame, colour: str) -> go.Scatter:
+    return go.Scatter(
+        x=offers["x"].tolist(),
+        y=offers["score"].tolist(),
+        showlegend=False,
+        mode="markers",
+        marker={
+            "color": colour,
+            "size": offers["size"].tolist(),
+            "symbol": np.where(offers["quantity"] > 0, "circle", "circle-open").tolist(),
+            "line": {"width": 1.5, "color": "white"},
+            "opacity": 0.85,
+        },
+        hovertext=offers["hover"].tolist(),
+        hoverinfo="text",
+    )
+
+
+def order_dates(case: Case, use: pd.DataFrame) -> None:
+    orders = purchase_list(use)
+    early = int((orders["lead_time"] > 0).sum())
+    parts.note(
+        "Spend by the period in which the order must be placed.",
+        f"Lead time brings {counted(early, 'order')} forward." if early else "None of these orders has a lead time.",
+    )
+    charts.show(_by_supplier(case, orders, "order_period", "spend"), "order-dates")
+    parts.table(listings.order_listing(orders, case.settings))
+
+
+def _by_supplier(case: Case, orders: pd.DataFrame, key: str, amount: str) -> go.Figure:
+    """Bars of spend or quantity for each `key`, stacked by supplier."""
+    by_period = key == "order_period"
+    merged = charts.top_n(orders, "supplier", amount, _MOST_SUPPLIERS)
+    totals = merged.pivot_table(amount, key, "supplier", "sum", observed=False, fill_value=0)
+    colours = theme.colours(case, "supplier")
+    series = [Series(str(name), values, colours[str(name)]) for name, values in totals.items()]
+    measure: Measure = "money" if amount == "spend" else "quantity"
+    title = titled(amount.capitalize(), measure, case.settings)
+    chart = parts.bars(totals.index, series, title, measure, upright=by_period)
+    return chart.update_xaxes(title_text="Period of ordering") if by_period else chart
