@@ -27,3 +27,12 @@ def chain(settings=None, **sheets):
 
 def periods(count):
     return [dict(period=str(number + 1)) for number in range(count)]
+
+
+def two_suppliers(capacity=None, **settings):
+    """`chain` with any mix of a cheap and a good supplier. With weight w on cost, the compromise costs 1200 − 200 w."""
+    offers = [
+        dict(supplier="Cheap", price=10, on_time=0.8, capacity=capacity),
+        dict(supplier="Good", price=12, on_time=1.0, capacity=capacity),
+    ]
+    return chain({"method": "fgp", "max_suppliers": 2, "currency": "Rs"} | settings, offers=offers)
