@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analysis.diagnosis import levers
-from engine.analysis.diagnosis.candidates import rank_in_slot
-from engine.analysis.diagnosis.elastic import Elastic, independent_parts
+from engine.analysis.diagnosis.candidates import ltl_only_limit, rank_in_slot
+from engine.analysis.diagnosis.elastic import Elastic
 from engine.analysis.diagnosis.levers import Lever
 from engine.analysis.diagnosis.supply import orderable
 from engine.case.case import Case
@@ -25,6 +25,8 @@ _NOISE = 1e-7
 _BRANCHING_SECONDS = 15.0
 """In all. Proving that a change is the very smallest is not worth a longer wait."""
 _LEAST_SECONDS = 0.2
+_MOST_TOGETHER = 6000
+"""Combinations of outlet, product and period in one elastic model. A larger one takes minutes to solve."""
 
 
 @dataclass(frozen=True)
@@ -35,79 +37,96 @@ class Easing:
     is_least: bool
 
 
-@dataclass(frozen=True)
-class Effort:
-    """Branching stops within `gap` of the least movement, or after `seconds`. Nothing runs past the `control`."""
+def parts(case: Case, wide: Network, control: Control, phase: str, first: Collection[int] = ()) -> Iterator["Part"]:
+    """The products one by one, starting with those in `first`.
 
+    Only an LTL limit on a lane without trucks ties products together. They are then one part or, in a large network,
+    take turns, each with the room that the ones before it left.
+    """
+    control = control.within(case.settings.time_limit)
+    branching = control.share(0.5).within(_BRANCHING_SECONDS)
+    products = sorted(range(len(wide.products)), key=lambda product: product not in first)
+    are_tied = bool(np.isfinite(ltl_only_limit(wide.truck_lanes)).any())
+    groups = [products] if are_tied and len(wide.outlets) <= _MOST_TOGETHER else [[product] for product in products]
+    taken = np.zeros(len(wide.truck_lanes))
+    for done, group in enumerate(groups):
+        control.on_progress(Progress(phase, done=done, total=len(groups)))
+        seconds = max(branching.seconds_left / min(len(groups) - done + 1, 8), _LEAST_SECONDS)
+        part = Part(Elastic(wide, group, taken), control, case.settings.gap, seconds, are_tied and len(groups) > 1)
+        yield part
+        taken = taken + part.carried
+
+
+@dataclass
+class Part:
+    """Branching stops within `gap` of the least movement, or after `seconds`. Nothing runs past the `control`.
+
+    Either question gives None if time ran out. `carried` is the weight on each lane in the last answer.
+    """
+
+    elastic: Elastic
     control: Control
     gap: float
     seconds: float
+    takes_turns: bool
+    carried: Array | float = 0.0
 
+    def least_shortage(self) -> Easing | None:
+        """What has to go short within the limits as they are. Ties go to the plan that is cheaper to run."""
+        program = self.elastic.program(_GOING_WITHOUT)
+        return self._answer(program, _GOING_WITHOUT, self.elastic.running_cost())
 
-def examine(
-    case: Case, wide: Network, control: Control, phase: str, first: Collection[int] = ()
-) -> Iterator[tuple[Elastic, Effort]]:
-    """Each independent part's elastic model and share of the time, starting with the products in `first`."""
-    control = control.within(case.settings.time_limit)
-    parts = sorted(independent_parts(wide), key=lambda products: products[0] not in first)
-    branching = control.share(0.5).within(_BRANCHING_SECONDS)
-    for done, products in enumerate(parts):
-        control.on_progress(Progress(phase, done=done, total=len(parts)))
-        seconds = max(branching.seconds_left / min(len(parts) - done + 1, 8), _LEAST_SECONDS)
-        yield Elastic(wide, products), Effort(control, case.settings.gap, seconds)
+    def smallest_change(self) -> Easing | None:
+        """How the limits have to give way for there to be a plan.
 
+        More suppliers cost nothing to allow, so they come first, unless that would only lengthen the list of changes.
+        """
+        easing = self._change(self.elastic.eased)
+        if easing and levers.MAX_SUPPLIERS in easing.moved and len(easing.moved) > 1 and not self.takes_turns:
+            other = self._change([lever for lever in self.elastic.eased if lever is not levers.MAX_SUPPLIERS])
+            if other and other.moved.keys() < easing.moved.keys():
+                return other
+        return easing
 
-def least_shortage(elastic: Elastic, effort: Effort) -> Easing | None:
-    """What has to go short within the limits as they are, with ties going to the cheaper plan. None if time ran out."""
-    program = elastic.program(_GOING_WITHOUT)
-    values, is_least = _minimise(elastic, program, effort)
-    if values is None:
-        return None
-    if _moved(elastic, _GOING_WITHOUT, values):
-        columns, cost = np.flatnonzero(program.objective), elastic.running_cost()
-        limit = np.array([program.objective @ values])
+    def _change(self, movable: Collection[Lever]) -> Easing | None:
+        weights = {lever: lever.weight for lever in movable}
+        return self._answer(self.elastic.program(weights, break_ties=True), weights)
+
+    def _answer(self, program: Program, movable: Collection[Lever], cost: Array | None = None) -> Easing | None:
+        values, is_least = self._minimise(program)
+        if values is None:
+            return None
+        if self.takes_turns:
+            values = self._among_equals(program, values, self.elastic.crowding())
+        elif cost is not None and _moved(self.elastic, movable, values):
+            values = self._among_equals(program, values, cost)
+        self.carried = self.elastic.weights_carried(values)
+        return Easing(_moved(self.elastic, movable, values), is_least and not self.takes_turns)
+
+    def _among_equals(self, program: Program, values: Array, objective: Array) -> Array:
+        """The best by another objective of the solutions that make the same choices and move the levers no more."""
+        columns, limit = np.flatnonzero(program.objective), np.array([program.objective @ values])
         no_more = Rows(0 * columns, columns, program.objective[columns], np.array([-np.inf]), limit)
-        cheapest = replace(program, objective=cost / (cost.max() or 1.0), rows=program.rows + no_more)
-        values = _with_best_flows(cheapest, values, effort.control)
-    return Easing(_moved(elastic, _GOING_WITHOUT, values), is_least)
+        second = replace(program, objective=objective / (objective.max() or 1.0), rows=program.rows + no_more)
+        return _with_best_flows(second, values, self.control)
 
-
-def smallest_change(elastic: Elastic, effort: Effort) -> Easing | None:
-    """How the limits have to give way for there to be a plan. None if time ran out.
-
-    More suppliers cost nothing to allow, so they come first, unless that would only lengthen the list of changes.
-    """
-    easing = _ease(elastic, elastic.eased, effort)
-    if easing and levers.MAX_SUPPLIERS in easing.moved and len(easing.moved) > 1:
-        other = _ease(elastic, [lever for lever in elastic.eased if lever is not levers.MAX_SUPPLIERS], effort)
-        if other and other.moved.keys() < easing.moved.keys():
-            return other
-    return easing
-
-
-def _ease(elastic: Elastic, movable: Collection[Lever], effort: Effort) -> Easing | None:
-    weights = {lever: lever.weight for lever in movable}
-    values, is_least = _minimise(elastic, elastic.program(weights, break_ties=True), effort)
-    return None if values is None else Easing(_moved(elastic, weights, values), is_least)
-
-
-def _minimise(elastic: Elastic, program: Program, effort: Effort) -> tuple[Array | None, bool]:
-    relaxation = LinearProgram(program)
-    relaxed = relaxation.solve(effort.control)
-    if relaxed is None:
-        return None, False
-    bound = float(program.objective @ relaxed)
-    allowance = effort.gap * bound + 1e-3 * _NOISE
-    best, size = None, math.inf
-    for values in _roundings(elastic, relaxation, relaxed, effort.control):
-        if program.objective @ values < size:
-            best, size = values, float(program.objective @ values)
-        if size <= bound + allowance:
-            return best, True
-    outcome = Brancher("highs")(program, effort.control.within(effort.seconds), start=best, allowance=allowance)
-    if outcome.values is None:
-        return best, False
-    return _with_best_flows(program, outcome.values, effort.control), outcome.finished
+    def _minimise(self, program: Program) -> tuple[Array | None, bool]:
+        relaxation = LinearProgram(program)
+        relaxed = relaxation.solve(self.control)
+        if relaxed is None:
+            return None, False
+        bound = float(program.objective @ relaxed)
+        allowance = self.gap * bound + 1e-3 * _NOISE
+        best, size = None, math.inf
+        for values in _roundings(self.elastic, relaxation, relaxed, self.control):
+            if program.objective @ values < size:
+                best, size = values, float(program.objective @ values)
+            if size <= bound + allowance:
+                return best, True
+        outcome = Brancher("highs")(program, self.control.within(self.seconds), start=best, allowance=allowance)
+        if outcome.values is None:
+            return best, False
+        return _with_best_flows(program, outcome.values, self.control), outcome.finished
 
 
 def _roundings(elastic: Elastic, relaxation: LinearProgram, relaxed: Array, control: Control) -> Iterator[Array]:
@@ -141,9 +160,9 @@ def _with_best_flows(program: Program, values: Array, control: Control) -> Array
     return values if best is None else best
 
 
-def _moved(elastic: Elastic, weights: Mapping[Lever, float], values: Array) -> dict[Lever, Table]:
+def _moved(elastic: Elastic, movable: Collection[Lever], values: Array) -> dict[Lever, Table]:
     moved = {}
-    for lever in weights:
+    for lever in movable:
         block = elastic.eased[lever]
         if (rows := values[block.columns] > _NOISE).any():
             moved[lever] = block.table.assign(amount=(values * elastic.units)[block.columns]).take(rows)

@@ -21,17 +21,14 @@ _BY_PRODUCT = ("offers", "processing", "centres", "delivery_lanes", "outlets")
 _TIE_BREAK = 1e-3
 
 
-def independent_parts(wide: Network) -> list[list[int]]:
-    """Groups of products that can be examined apart. Only an LTL limit on a lane without trucks ties them."""
-    products = list(range(len(wide.products)))
-    return [products] if np.isfinite(ltl_only_limit(wide.truck_lanes)).any() else [[product] for product in products]
-
-
 class Elastic:
-    """`eased` holds, for each lever, the columns that say by how much it gives way."""
+    """The model of some products, on lanes where others have already `taken` some weight.
 
-    def __init__(self, wide: Network, products: list[int]) -> None:
-        self.products = products
+    `eased` holds, for each lever, the columns that say by how much it gives way.
+    """
+
+    def __init__(self, wide: Network, products: list[int], taken: Array) -> None:
+        self.products, self._taken = products, taken
         tables = {name: getattr(wide, name) for name in _BY_PRODUCT}
         self.network = replace(wide, **{n: t.take(np.isin(t["product"], products)) for n, t in tables.items()})
         self.eased: dict[Lever, Block] = {}
@@ -61,13 +58,24 @@ class Elastic:
             cost[block.columns] += np.nan_to_num(block.factor)
         return cost * self.units
 
+    def crowding(self) -> Array:
+        """For each column, the share that it takes of the room left on a lane."""
+        lanes, loads = self.network.truck_lanes, self._loads
+        room = np.maximum(ltl_only_limit(lanes) - self._taken, self.network.typical_load)
+        return np.bincount(loads.columns, loads.factor / room[lanes.find(loads.table)], len(self.units)) * self.units
+
+    def weights_carried(self, values: Array) -> Array:
+        """By lane, in a solution."""
+        loads = self._loads
+        return self.network.truck_lanes.total(loads.table, loads.factor * (values * self.units)[loads.columns])
+
     def _ease(self, lever: Lever, rows: Table, upper: Array | float = np.inf, unit: float | None = None) -> Block:
         self.eased[lever] = self._layout.add(rows, upper, unit=unit)
         return self.eased[lever]
 
-    def _capacity(self, lever: Lever, rows: Table, terms: list[Block], unit: float | None = None) -> None:
+    def _capacity(self, lever: Lever, rows: Table, terms: list[Block]) -> None:
         rows = rows.take(np.isfinite(rows[lever.field]))
-        self._layout.bound(rows, [*terms, -self._ease(lever, rows, unit=unit)], -np.inf, rows[lever.field])
+        self._layout.bound(rows, [*terms, -self._ease(lever, rows)], -np.inf, rows[lever.field])
 
     def _opening(self, lever: Lever, sites: Table, amounts: Array) -> list[Block]:
         """Opening stock, less what is written off."""
@@ -122,8 +130,10 @@ class Elastic:
         routes = routes.take(lanes.find(routes) != MISSING)
         shipments = self._layout.add(routes)
         self._layout.bound(network.processing, [*accepted, -shipments], 0, 0)
-        loads = shipments * network.products.lookup("weight", routes)
-        self._capacity(levers.LTL_LIMIT, lanes.assign(ltl_limit=ltl_only_limit(lanes)), [loads], network.typical_load)
+        loads = self._loads = shipments * network.products.lookup("weight", routes)
+        limited = lanes.assign(taken=self._taken).take(np.isfinite(ltl_only_limit(lanes)))
+        over = self._ease(levers.LTL_LIMIT, limited, unit=network.typical_load)
+        self._layout.bound(limited, [loads, -over], -np.inf, np.maximum(limited["ltl_limit"] - limited["taken"], 0))
         self.eased[levers.NEW_TRUCK_LANE] = shipments.where(lanes["missing"][lanes.find(routes)])
         rates = np.fmin(lanes["ltl_rate"], lanes["truck_cost"] / lanes["truck_capacity"])
         self._costs.append(loads * rates[lanes.find(routes)])

@@ -8,7 +8,7 @@ import pandas as pd
 from engine.analysis.diagnosis import levers
 from engine.analysis.diagnosis.candidates import widened
 from engine.analysis.diagnosis.changes import Change
-from engine.analysis.diagnosis.easing import Easing, examine, least_shortage, smallest_change
+from engine.analysis.diagnosis.easing import Easing, parts
 from engine.analysis.diagnosis.levers import Lever
 from engine.analysis.diagnosis.phrases import Remark, as_problems, named, periods, quantity
 from engine.analysis.diagnosis.remedies import remedies, subject
@@ -23,7 +23,7 @@ from engine.wording import listed, number
 _OUT_OF_TIME = Problem(
     "warning", "Time ran out before every product was examined, so more may need changing. Allow more time to find out."
 )
-_NOT_PROVEN = Problem("info", "These changes give a plan, but there was not time to prove that no smaller ones would.")
+_NOT_PROVEN = Problem("info", "These changes give a plan, but it is not proven that no smaller ones would.")
 _UNEXPLAINED = Problem(
     "error", "No plan meets all the limits. Look for a capacity or an order size that misses by a tiny fraction."
 )
@@ -64,11 +64,11 @@ def diagnose(case: Case, control: Control | None = None) -> Diagnosis:
     explained = frozenset().union(*(cause.products for cause in causes))
     changes: list[Change] = []
     complete = is_least = True
-    for elastic, effort in examine(case, wide, control or Control(), "Finding why no plan exists", first=explained):
-        shortage = None if explained.issuperset(elastic.products) else least_shortage(elastic, effort)
+    for part in parts(case, wide, control or Control(), "Finding why no plan exists", first=explained):
+        shortage = None if explained.issuperset(part.elastic.products) else part.least_shortage()
         if shortage and not shortage.moved:
             continue
-        repair = smallest_change(elastic, effort)
+        repair = part.smallest_change()
         if shortage:
             causes += _shortfalls(shortage, repair, explained, unit)
         if repair is None:

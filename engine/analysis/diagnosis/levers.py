@@ -102,7 +102,9 @@ RECEIVING, SORTING, DISPATCH = (
     Lever("processing capacity", schema.PROCESSING, f"{stage}_capacity", 1.0, _raised)
     for stage in ("receiving", "sorting", "dispatch")
 )
-LTL_LIMIT = Lever("the LTL limit", schema.TRUCK_LANES, "ltl_limit", 1.0, _raised)
+LTL_LIMIT = Lever(
+    "the LTL limit", schema.TRUCK_LANES, "ltl_limit", 1.0, lambda old, rows: _raised(np.fmax(old, rows["taken"]), rows)
+)
 LEAD_TIME = Lever("lead time", schema.OFFERS, "lead_time", 2.0, lambda _, rows: rows["period"].astype(float))
 NEW_PROCESSING = Lever("a missing Processing row", schema.PROCESSING, "", 5.0)
 NEW_TRUCK_LANE = Lever("a missing truck lane", schema.TRUCK_LANES, "", 5.0)

@@ -12,7 +12,7 @@ import numpy as np
 from engine.analysis.diagnosis import levers
 from engine.analysis.diagnosis.candidates import allowed_shortage, widened
 from engine.analysis.diagnosis.changes import Change, apply_changes
-from engine.analysis.diagnosis.easing import Easing, examine, least_shortage
+from engine.analysis.diagnosis.easing import Easing, parts
 from engine.analysis.diagnosis.phrases import quantity, some
 from engine.case import schema
 from engine.case.case import Case
@@ -32,8 +32,8 @@ def allow_shortages(case: Case, control: Control | None = None) -> Case:
     """
     standard = case.with_settings(rules="standard")
     easings = []
-    for elastic, effort in examine(standard, widened(standard), control or Control(), "Finding the least shortage"):
-        if (easing := least_shortage(elastic, effort)) is None:
+    for part in parts(standard, widened(standard), control or Control(), "Finding the least shortage"):
+        if (easing := part.least_shortage()) is None:
             raise FreshplanError("The least shortage was not found in the time allowed. Allow more time and try again.")
         easings.append(easing)
     changes = [
@@ -79,5 +79,5 @@ def _summary(case: Case, easings: list[Easing]) -> str:
         losses.append("some safety stock is not kept")
     if written_off := total(*levers.WRITE_OFFS):
         losses.append(f"{quantity(written_off, unit)} of opening stock are written off")
-    least = "the least that the limits allow" if all(e.is_least for e in easings) else "the least found in the time"
+    least = "the least that the limits allow" if all(e.is_least for e in easings) else "the least that was found"
     return f"This is a plan {MARK}: {listed(losses)}. That is {least}. Its cost includes nothing for what is lost."

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.diagnosis.candidates import allowed_shortage, count, widened
+from engine.analysis.diagnosis.candidates import allowed_shortage, count, ltl_only_limit, widened
 from engine.analysis.diagnosis.phrases import Remark, as_problems, named, periods, quantity
-from engine.analysis.diagnosis.supply import STORAGE, Limit, supplies
+from engine.analysis.diagnosis.supply import LTL, STORAGE, Limit, supplies
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
@@ -35,7 +35,7 @@ def structural_causes(wide: Network, unit: str, served: float = 1.0) -> list[Rem
     """What rules out every plan that serves at least this share of demand."""
     needs = _needs(wide, served)
     return [
-        *_short_products(wide, needs, unit),
+        *(list(_short_products(wide, needs, unit)) or _overloaded_lanes(wide, needs)),
         *_outlets_cut_off(wide, needs, unit),
         *_overfull_outlets(wide, unit),
         *_stranded_at_points(wide, unit),
@@ -140,6 +140,23 @@ def _allowing(causes: list[Limit], allowed: float, has_stock: bool) -> str:
     verb = "allows" if len(causes) == 1 else "allow"
     stock = ", with all the stock that can be carried in" if has_stock else ""
     return f"{listed([limit.name for limit in causes])} {verb} {number(allowed)}{stock}"
+
+
+def _overloaded_lanes(wide: Network, needs: _Needs) -> Iterator[Remark]:
+    """Without trucks, all products together must fit within the LTL limits."""
+    calendar, lanes = Table.grid(wide.names, ("product", "period")), wide.truck_lanes.take(~wide.truck_lanes["missing"])
+    net = calendar.total(wide.outlets, needs.arrivals) - calendar.total(wide.centres, wide.centres["opening_stock"])
+    weight = wide.products["weight"] @ np.maximum(_by_period(calendar, net).cumsum(axis=1), 0)
+    room = np.bincount(lanes["period"], ltl_only_limit(lanes), len(weight)).cumsum()
+    is_over = weight - room > TOLERANCE * (weight + wide.typical_load)
+    if is_over.any():
+        last = int(np.argmax(np.where(is_over, weight - room, 0)))
+        text = (
+            f"All products, {periods(wide.names, range(last + 1))}: a weight of {number(weight[last])} has to reach "
+            f"the centres but the LTL limits allow {number(room[last])}. That is {number(weight[last] - room[last])} "
+            f"too little. {LTL.remedy}"
+        )
+        yield Remark("", LTL.sheet, "", text, frozenset(range(len(wide.products))))
 
 
 def _outlets_cut_off(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark]:

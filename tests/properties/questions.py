@@ -1,0 +1,72 @@
+"""A random case with a random question to ask of it, and the reference's answer."""
+
+import random
+from functools import cache
+
+import pytest
+
+from engine.analysis.answers import solve
+from engine.case.settings import LEVEL_FIELDS, METHODS
+from tests.properties.random_cases import SMALL, TINY, as_case, random_input
+from tests.properties.reference import Reference
+
+
+class Question:
+    """Seeds take the methods in turn. The case has a plan and a trade-off, though typed goals may be out of reach."""
+
+    def __init__(self, seed, tiny):
+        for attempt in range(seed, seed + 10**6, 10**4):
+            self.tables, self.rules = random_input(attempt, TINY if tiny else SMALL)
+            self.reference = Reference(self.tables, self.rules, enumerate_choices=tiny)
+            self.reach = self.reference.automatic_levels()
+            if self.reach and self.reach[1] > 1.001 * self.reach[0] and self.reach[2] > 1.001 * self.reach[3]:
+                break
+        dice = random.Random(seed)
+        lowest, highest, best, worst = self.reach
+        self.settings = {
+            "method": METHODS[seed % len(METHODS)],
+            "cost_weight": round(dice.uniform(0.05, 0.95), 2),
+            "demand_tolerance": dice.choice([0, 0.1, 0.3]),
+            "budget": lowest + dice.uniform(0.05, 0.95) * (highest - lowest),
+        }
+        self.levels = self.reach
+        if dice.random() < 0.4:
+            costs = sorted(lowest + dice.uniform(-0.6, 1) * min(highest - lowest, lowest) for _ in range(2))
+            scores = sorted((worst + dice.uniform(0, 1.4) * (best - worst) for _ in range(2)), reverse=True)
+            self.levels = (*costs, *scores)
+            self.settings |= dict(zip(LEVEL_FIELDS, self.levels, strict=True))
+
+    def case(self, tables=None, **settings):
+        return as_case(tables or self.tables, self.rules, **self.settings | settings)
+
+    def solve(self, tables=None, **settings):
+        return solve(self.case(tables, **settings))
+
+    def exact(self, **changes):
+        """The reference's answer, or None if the goals cannot be reached."""
+        settings = self.settings | changes
+        if settings["method"] == "cheapest":
+            return self.reference.cheapest()
+        if settings["method"] in ("best", "budget"):
+            return self.reference.best(*[settings["budget"]] * (settings["method"] == "budget"))
+        levels = changes.get("levels", self.levels)
+        return self.reference.compromise(
+            settings["method"], levels, settings["cost_weight"], settings["demand_tolerance"]
+        )
+
+
+@cache
+def question(seed, tiny=False):
+    return Question(seed, tiny)
+
+
+def assert_same(result, expected, money=1.0):
+    """`expected` is a cost, a performance and α, or None. The result's money is `money` times as large."""
+    if expected is None:
+        assert result.status == "goals_unreachable"
+        return
+    cost, performance, alpha = expected
+    assert result.status == "optimal"
+    assert result.plan.cost / money == pytest.approx(cost, rel=1e-5)
+    assert result.plan.performance == pytest.approx(performance, abs=1e-4)
+    assert result.alpha == pytest.approx(alpha, abs=1e-4)

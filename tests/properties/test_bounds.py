@@ -1,0 +1,75 @@
+"""No reported bound cuts off the exact optimum, however the findings behind it came about."""
+
+import itertools
+from dataclasses import astuple
+
+import pytest
+
+from engine.case.settings import METHODS, SOLVERS
+from engine.solving import bench
+from engine.solving.control import Control
+from engine.solving.frontier import pick_frontier, search_frontier
+from engine.solving.search import search
+from engine.solving.verdict import pick
+from tests.properties.questions import question
+from tests.properties.random_cases import seeds
+
+
+@pytest.fixture(autouse=True)
+def small_cases_are_rounded_like_large_ones(monkeypatch):
+    monkeypatch.setattr(bench, "_TINY_WHOLE_NUMBERS", -1)
+
+
+def assert_gap_holds(asked, plan, gap):
+    assert plan.cost * (1 - gap) <= asked.reference.least_cost(plan.performance, plan.served) * (1 + 1e-5)
+
+
+def assert_bounds_hold(asked, findings, **changes):
+    result = pick(asked.case(gap=0.02, **changes), findings)
+    assert result.status != "infeasible"
+    if result.levels:
+        changes["levels"] = astuple(result.levels)
+    if result.status == "goals_unreachable":
+        assert asked.exact(**changes) is None
+    if result.plan:
+        assert_gap_holds(asked, result.plan, result.gap)
+    if result.performance_bound is not None:
+        assert result.performance_bound >= asked.exact(**changes).performance - 1e-5
+    if result.alpha_bound is not None and result.reach.has_trade_off:
+        assert result.alpha_bound >= asked.exact(**changes | {"method": result.method}).alpha - 1e-5
+    return result
+
+
+@pytest.mark.parametrize("seed", seeds(7))
+def test_bounds_hold_for_the_settings_searched_and_for_others(seed):
+    asked = question(seed)
+    findings = search(asked.case(gap=0.02, solver=SOLVERS[seed % 2]), Control())
+    assert assert_bounds_hold(asked, findings).status in ("optimal", "within_gap", "goals_unreachable")
+    for method, weight in zip(METHODS, itertools.cycle([0.1, 0.5, 0.9, 0, 1][seed % 5 :])):
+        assert_bounds_hold(asked, findings, method=method, cost_weight=weight)
+
+
+@pytest.mark.parametrize("seed", seeds(7))
+def test_bounds_hold_at_every_stage_of_a_search_that_is_stopped(seed):
+    asked, stages = question(seed), []
+
+    def watch(progress):
+        stages.append(progress.partial)
+        if len(stages) > 6 + 2 * (seed % 7):
+            control.stop.set()
+
+    control = Control(on_progress=watch)
+    findings = search(asked.case(solver=SOLVERS[1 - seed % 2]), control)
+    assert findings.plans or control.stop.is_set()
+    for stage in [*stages[3::4], findings]:
+        assert_bounds_hold(asked, stage)
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_gaps_of_a_frontier_hold(seed):
+    asked = question(seed)
+    case = asked.case(gap=0.02)
+    frontier = pick_frontier(case, search_frontier(case, Control(), points=4), 4)
+    assert frontier.points
+    for point in frontier.points:
+        assert_gap_holds(asked, point.plan, point.gap)
