@@ -128,10 +128,9 @@ def listing(rows: pd.DataFrame, columns: Columns, settings: Settings) -> Listing
     headers = {field: titled(header, measure, settings) for field, (header, measure) in columns.items()}
     measures = {field: measure for field, (_, measure) in columns.items() if measure != "text"}
     places = {field: decimals(rows[field], measure) for field, measure in measures.items()}
-    sums, amounts = ([field for field in measures if measures[field] == alike] for alike in ("money", "quantity"))
-    places |= dict.fromkeys(sums, places[sums[0]]) | {
-        field: max(map(places.__getitem__, amounts)) for field in amounts
-    }
+    for alike in "money", "quantity":
+        if shown := {field: places[field] for field in measures if measures[field] == alike}:
+            places |= dict.fromkeys(shown, next(iter(shown.values())) if alike == "money" else max(shown.values()))
     return Listing(
         rows[list(columns)].rename(columns=headers),
         {headers[field]: count for field, count in places.items()},

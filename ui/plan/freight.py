@@ -109,7 +109,7 @@ def break_even(case: Case, loads: pd.DataFrame) -> None:
         "Lanes with only one mode are left out." * (len(both) < len(loads)),
         left_out,
     )
-    cheaper = np.minimum(lanes["break_even"], lanes["truck_capacity"])
+    cheaper = lanes["break_even"].clip(upper=lanes["truck_capacity"])
     series = [
         Series("LTL is cheaper", cheaper, parts.faded(theme.MODE_COLOURS["LTL"])),
         Series("A truck is cheaper", lanes["truck_capacity"] - cheaper, parts.faded(theme.MODE_COLOURS["TL"])),

@@ -92,7 +92,7 @@ def bars(
         )
         for one in series
     ]
-    settings = {
+    settings: dict[str, Any] = {
         "height": 340 if upright else 100 + (36 if len(names) <= 8 else 24) * len(names) + 20 * (len(series) // 4),
         across: title,
         f"{along}axis": charts.categories(names, 24 if upright else 34) | ({} if upright else _FROM_THE_TOP),
@@ -111,8 +111,10 @@ def grid(cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]
     """
     rows, kinds = list(cells["row"].unique()), [kind for kind in colours if kind in set(cells["kind"])]
     cells = cells.assign(period=cells["period"].astype(str), code=cells["kind"].astype(str).map(kinds.index))
-    wide = cells.astype({"row": str}).pivot(index="row", columns="period", values=["code", "text", "hover"])
-    z, text, hover = (wide[field].reindex(index=rows, columns=periods) for field in ("code", "text", "hover"))
+    z, text, hover = (
+        cells.pivot(index="row", columns="period", values=field).reindex(index=rows, columns=list(periods))
+        for field in ("code", "text", "hover")
+    )
     steps = [[(at + edge) / len(kinds), colours[kind]] for at, kind in enumerate(kinds) for edge in (0, 1)]
     heatmap = go.Heatmap(
         x=[label(period) for period in periods],

@@ -72,7 +72,7 @@ def _heading(text: str, x: float) -> dict[str, Any]:
 
 def _merged(links: pd.DataFrame) -> _Flows:
     """The links between nodes, with the smaller sites of a crowded tier as one. Opening stock joins beside its site."""
-    names = {}
+    names: dict[tuple[str, str], str] = {}
     for kind, noun in SITE_TYPES.items():
         sizes = links[links["source_type"] == kind].groupby("source")["quantity"].sum()
         if len(sizes) > MOST_SITES + 1:

@@ -83,7 +83,7 @@ def shares(case: Case, use: pd.DataFrame) -> None:
     for column, (title, values) in zip(st.columns(2), figures.items(), strict=True):
         with column:
             chart = parts.bars(top.index, [Series("", values, colours)], title, "share")
-            chart.update_xaxes(range=[0, 1.25 * top.max(axis=None)], nticks=5)
+            chart.update_xaxes(range=[0, 1.25 * top.to_numpy().max()], nticks=5)
             charts.show(parts.with_values(chart, ".1%"), title.lower().replace(" ", "-"))
     widgets.section("Each product's suppliers")
     bought = charts.top_n(use[use["quantity"] > 0], "product", "quantity", parts.MOST_ROWS)
