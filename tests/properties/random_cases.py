@@ -15,9 +15,9 @@ SMALL = dict(product=2, supplier=3, processing_point=2, distribution_centre=2, o
 TINY = dict(product=1, supplier=2, processing_point=1, distribution_centre=1, outlet=2, period=2)
 
 
-def seeds(count):
-    """The first few seeds, or those that FRESHPLAN_SEEDS names."""
-    return range(*map(int, os.environ.get("FRESHPLAN_SEEDS", f"0:{count}").split(":")))
+def seeds(count, first=0):
+    """A few seeds, or those that FRESHPLAN_SEEDS names."""
+    return range(*map(int, os.environ.get("FRESHPLAN_SEEDS", f"{first}:{first + count}").split(":")))
 
 
 def random_case(seed, size=SMALL, tight=False, **settings):

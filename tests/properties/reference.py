@@ -41,7 +41,7 @@ class Reference:
         self.plenty = 3 * sum(self.demand.values()) + 400
         self.lp = highspy.Highs()
         self.lp.silent()
-        for option, value in dict(threads=1, mip_rel_gap=0, mip_abs_gap=0, mip_feasibility_tolerance=1e-9).items():
+        for option, value in dict(mip_rel_gap=0, mip_abs_gap=0, mip_feasibility_tolerance=1e-9).items():
             self.lp.setOptionValue(option, value)
         self.whole = []
         self.served, self.alpha, self.zero = (self.lp.addVariable(0, most) for most in (1, 1, 0))
@@ -184,7 +184,9 @@ class Reference:
     def _solves(self, choice):
         self._fix(choice)
         self.lp.run()
-        return self.lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        status = self.lp.getModelStatus().name
+        assert status in ("kOptimal", "kInfeasible")
+        return status == "kOptimal"
 
     def _feasible_choices(self, choice):
         """Every combination of whole numbers that has a solution. Nothing is passed over for its cost."""

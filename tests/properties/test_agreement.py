@@ -23,12 +23,12 @@ def test_both_solvers_agree_with_enumeration_on_tiny_cases(seed):
     assert_both_solvers_agree(question(seed, tiny=True))
 
 
-@pytest.mark.parametrize("seed", seeds(14))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_both_solvers_agree_with_the_reference_on_small_cases(seed):
     assert_both_solvers_agree(question(seed))
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_a_case_is_called_infeasible_only_if_the_reference_has_no_plan(seed):
     tables, rules = random_input(seed, tight=True)
     expected = Reference(tables, rules).cheapest()

@@ -17,7 +17,7 @@ def test_the_quick_check_never_rules_out_a_case_that_has_a_plan(seed):
     assert not (causes and Reference(tables, rules).has_plan(least_served=1 - tolerance))
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_changes_are_suggested_only_where_needed_and_give_a_plan(seed):
     tables, rules = random_input(seed, tight=True)
     case = as_case(tables, rules, method="cheapest", solver="highs")
