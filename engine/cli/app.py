@@ -23,6 +23,6 @@ def run(options: argparse.Namespace) -> int:
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(script())]
     if options.port is not None:
         command += ["--server.port", str(options.port)]
-    if sys.platform == "win32":
-        return subprocess.call(command)
-    os.execv(sys.executable, command)  # The server takes this process's place, so that a signal reaches it.
+    if os.name == "posix":
+        os.execv(sys.executable, command)  # The server takes this process's place, so that a signal reaches it.
+    return subprocess.call(command)

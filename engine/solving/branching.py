@@ -1,6 +1,7 @@
 """CBC and HiGHS behind one interface."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,10 +36,18 @@ class Brancher:
                 self._give_up_cbc(Problem("warning", f"{error} HiGHS took over, and no plan was lost."))
         if outcome is None or _is_doubtful(outcome, program, start):
             outcome = highs.branch(program, start, allowance, control)
+        if outcome.values is not None and not program.admits(outcome.values):
+            outcome = replace(outcome, values=_repaired(program, outcome.values, control))
         return Outcome(outcome.values) if start is not None and _is_doubtful(outcome, program, start) else outcome
 
     def _give_up_cbc(self, note: Problem) -> None:
         self._use_cbc, self.notes = False, (note,)
+
+
+def _repaired(program: Program, values: Array, control: Control) -> Array | None:
+    """A solver that is stopped may hand in the right whole numbers with the wrong flows."""
+    held = program.fixing(program.integer, np.clip(np.round(values), program.lower, program.upper))
+    return highs.LinearProgram(held, presolve=True).solve(control.winding_down())
 
 
 def _is_doubtful(outcome: Outcome, program: Program, start: Array | None) -> bool:

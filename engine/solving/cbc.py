@@ -23,6 +23,7 @@ from engine.solving.program import Program
 
 BINARY: str = pulp.PULP_CBC_CMD.pulp_cbc_path
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
+_STOPS_ON_SIGNAL = sys.platform != "win32"
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
@@ -41,18 +42,17 @@ def branch(program: Program, start: Array | None, allowance: float, control: Con
         with tempfile.TemporaryDirectory(prefix="freshplan-") as name:
             folder = Path(name)
             arguments = _write(folder, program, start, allowance)
-            seconds = control.seconds_left
+            # Its own limit is a safety net, where we can stop it by a signal: at that limit it can garble its solution.
+            limit = min(control.seconds_left, 1e8) + 2 * GRACE * _STOPS_ON_SIGNAL
             began = time.monotonic()
             stopped = _run(
-                [BINARY, "model.mps", "-timeMode", "elapsed", "-seconds", f"{min(seconds, 1e8):.2f}", *arguments],
-                folder,
-                control,
+                [BINARY, "model.mps", "-timeMode", "elapsed", "-seconds", f"{limit:.2f}", *arguments], folder, control
             )
-            return _read(folder, program, allowance, in_time=not stopped and time.monotonic() - began < 0.9 * seconds)
+            return _read(folder, program, allowance, in_time=not stopped and time.monotonic() - began < 0.9 * limit)
     except OSError as error:
         raise SolverError(
-            f"The solver could not use the temporary folder: {error}. "
-            "Free some space there, point TMPDIR at a folder you can write to, or choose the solver 'highs'."
+            f"The solver CBC could not use the temporary folder ({error}). "
+            "Free some space there, or point TMPDIR at a folder that you can write to."
         ) from error
 
 
@@ -62,14 +62,12 @@ def _write(folder: Path, program: Program, start: Array | None, allowance: float
     if not (folder / "model.mps").exists():
         raise OSError(f"cannot write in {folder}")
     arguments = ["-ratioGap", "0", "-allowableGap", repr(allowance), "-integerTolerance", "1e-7"]
+    arguments += ["-passCuts", "10"]  # The default of 100 rounds of cuts triples the time, for no better bound.
     if start is not None:
         lines = (f"{column} c{column} {round(start[column])}\n" for column in np.flatnonzero(program.integer))
         (folder / "start.txt").write_text("Stopped - objective value 0\n" + "".join(lines))
         arguments += ["-mipStart", "start.txt"]
-    return [*arguments, *EXTRA, "-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
-
-
-EXTRA = []
+    return [*arguments, "-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
 
 
 def _die_with_parent() -> None:
@@ -93,11 +91,11 @@ def _run(command: list[str], folder: Path, control: Control) -> bool:
             if _ends_within(process, POLL):
                 if process.returncode and not control.is_over:
                     raise SolverError(
-                        f"The solver CBC ended unexpectedly (code {process.returncode}). It may have been killed or "
-                        "run out of memory. Try again, or choose the solver 'highs'."
+                        f"The solver CBC ended unexpectedly (code {process.returncode}). "
+                        "It may have been killed, or have run out of memory."
                     )
                 return control.is_over
-        if sys.platform != "win32":
+        if _STOPS_ON_SIGNAL:
             process.send_signal(signal.SIGINT)  # On this signal alone, CBC saves its best solution.
         _ends_within(process, GRACE)
         return True

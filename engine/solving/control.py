@@ -51,3 +51,9 @@ class Control:
     def share(self, fraction: float) -> "Control":
         """The same control, with this fraction of the time that is left."""
         return self.within(self.seconds_left * fraction)
+
+    def winding_down(self) -> "Control":
+        """The same control, which lasts a moment longer if it is over: time to write down what has been found."""
+        return (
+            replace(self, stop=threading.Event(), deadline=time.monotonic() + 0.4) if self.seconds_left < 0.4 else self
+        )

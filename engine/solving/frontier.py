@@ -134,9 +134,11 @@ def _close_all(seeker: Seeker, points: int, control: Control) -> None:
 
 
 def _settle_all(bench: Bench, aims: list[Aim], points: int, control: Control) -> None:
-    """Solve each step exactly. Where steps fall on one plan, look between the plans furthest apart for others."""
+    """Prove the rounded plans, or better them. Where steps fall on one plan, look between the plans furthest apart for others."""
 
-    bench.in_turns(lambda aim, share: settle(bench, aim, share), aims, control)
+    rounded = [plan for aim in aims if (plan := bench.findings.best_for(aim))]
+    steps = list(dict.fromkeys(goals.cheapest(plan.performance) for plan in rounded))
+    bench.in_turns(lambda aim, share: settle(bench, aim, share), steps, control)
     tried: set[Aim] = set()
     while not control.is_over and len(plans := bench.findings.full_plans) > 1:
         proven = [plan for plan in plans if bench.findings.gap(plan) == 0 or plan in (plans[0], plans[-1])]

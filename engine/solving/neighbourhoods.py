@@ -49,7 +49,7 @@ def _try(bench: Bench, aim: Aim, free: Array, control: Control) -> bool:
     if outcome.values is None or task.program.objective[free] @ (values[free] - outcome.values) <= allowance / 10:
         return False
     values[free] = outcome.values
-    polish(bench, wanted, values, control.within(0) if 0 else control)
+    polish(bench, wanted, values, control)
     return bench.findings.best_for(aim) is not before
 
 

@@ -10,6 +10,8 @@ import pulp
 
 from engine.case.table import Array, dot
 
+_TOLERANCE = 1e-5
+
 
 @dataclass(frozen=True, eq=False)
 class Linear:
@@ -92,6 +94,18 @@ class Program:
             (whole.upper - held)[rows],
         )
         return Program(self.objective[columns], self.lower[columns], self.upper[columns], self.integer[columns], part)
+
+    def admits(self, values: Array) -> bool:
+        """Whether these values are a solution, to within a solver's tolerances."""
+        activity = self.rows.activity(values)
+        excesses = (
+            self.lower - values,
+            values - self.upper,
+            self.rows.lower - activity,
+            activity - self.rows.upper,
+            np.abs(values - np.round(values))[self.integer],
+        )
+        return all(np.all(excess <= _TOLERANCE) for excess in excesses)
 
     def fixing(self, columns: Array, values: Array) -> "Program":
         """The same program with the masked `columns` held at `values`."""

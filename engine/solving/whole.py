@@ -1,7 +1,6 @@
 """Work on the whole model at once: rounding it, and branching on it."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from engine.solving.bounds import Bounds
 from engine.solving.control import Control
 from engine.solving.formulation import Task
 from engine.solving.highs import LinearProgram
-from engine.solving.outcome import GRACE
 from engine.solving.rounding import Sourcing, dive, whole_numbers
 
 
@@ -49,7 +47,7 @@ def round_whole(bench: Bench, aim: Aim, control: Control) -> None:
 def polish(bench: Bench, aim: Aim, values: Array, control: Control) -> None:
     """Offer a solver's solution with its whole numbers kept and its flows solved again, to full precision."""
     formulation = bench.formulation
-    whole, control = formulation.program.integer, replace(control, deadline=control.deadline + GRACE / 2)
+    whole, control = formulation.program.integer, control.winding_down()
 
     def resolved(aim: Aim, values: Array) -> Array:
         program = formulation.task(aim).program.fixing(whole, np.round(values))
