@@ -80,7 +80,7 @@ Text files may be separated by commas, semicolons, tabs or bars, and be in UTF-8
 likeliest of these code pages, with a warning that shows the result: {pages}.
 
 Formulas are read by their saved values. Hidden sheets, rows and columns are read like the rest, with a warning.
-Freshplan's own sheets (`{summary}`, `{guide}`, `{problems}` and those that start `{prefix}`) are passed over, so a solution
+Freshplan's own sheets (`{summary}`, `{guide}`, `{about}`, `{problems}` and those that start `{prefix}`) are passed over, so a solution
 workbook can be uploaded as a case.
 
 ## Layout
@@ -223,6 +223,7 @@ def reference() -> str:
         types=", ".join(FILE_TYPES),
         pages=", ".join(CODE_PAGES.values()),
         summary=schema.SUMMARY_SHEET,
+        about=schema.ABOUT_SHEET,
         guide=schema.GUIDE_SHEET,
         problems=schema.PROBLEMS_SHEET,
         prefix=schema.RESULT_PREFIX,

@@ -21,7 +21,7 @@ from engine.case.settings import Settings
 from engine.case.size import check_coverage, check_flows
 from engine.case.spelling import did_you_mean, quoted
 from engine.case.table import Names
-from engine.case.typed import Origin, Typed
+from engine.case.typed import UNREADABLE, Origin, Typed
 from engine.case.values import check_repeats, check_values
 from engine.problems import Place
 
@@ -94,7 +94,9 @@ def _typed(sheet: Sheet, rows: Rows, origin: Origin | None, findings: Findings) 
             typed.columns[field] = np.where(pd.isna(values), np.nan, values.astype(object))
         else:
             typed.columns[field] = np.array(pd.to_numeric(values, errors="coerce"), dtype=float)
-            typed.flag(np.isnan(typed[field]) & pd.notna(values), field, f"{sheet.headers[field]} must be a number.")
+            is_text = np.isnan(typed[field]) & pd.notna(values)
+            typed.flag(is_text, field, f"{sheet.headers[field]} must be a number.")
+            typed[field][is_text] = UNREADABLE
     for field in given:
         remedy = did_you_mean(field, sheet.fields, f"Its fields are {', '.join(sheet.fields)}.")
         findings.add("error", f"{sheet.name} has no field {quoted(field)}. {remedy}", Place(sheet=sheet.name))

@@ -49,7 +49,8 @@ def expand(sheet: Sheet, rows: Columns, names: Names, joined: Array | None = Non
     distinct, starts, targets = np.unique(codes[order], return_index=True, return_inverse=True)
     origins = origins[order]
 
-    values, sources, clashes = {}, {}, {}
+    values: dict[str, Array] = {}
+    sources, clashes = {}, {}
     for column in sheet.columns:
         identity = _identity(column, typed)
         given = identity[origins] != MISSING

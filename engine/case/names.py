@@ -10,6 +10,7 @@ from engine.case.schema import ALL, Key
 from engine.case.spelling import did_you_mean, folded, is_all, quoted, slips, trimmed
 from engine.case.table import Names
 from engine.case.typed import Typed
+from engine.problems import Severity
 
 Tables = Mapping[str, Typed]
 
@@ -97,6 +98,9 @@ def _in_time_order(found: list[str], demand: Typed) -> list[str]:
         else:
             demand.flag(first, "period", f"{doubt} Write them like 2026-01-31. {remedy}")
         return found
+    for odd in periods.odd_ones(found)[:1]:
+        note = f"{quoted(odd)} is not like the other periods, so all are taken as they appear. Check it. {remedy}"
+        demand.flag([int(np.argmax(demand[schema.PERIOD.field] == odd))], "period", note, "warning")
     order = orders[0] if orders else found
     turn = order.index(found[0])
     if turn and len(order) > 2 and order[turn:] + order[:turn] == found:
@@ -139,7 +143,7 @@ def _flag_loose_ends(key: Key, names: tuple[str, ...], tables: Tables) -> None:
         else:
             message = f"The {noun} {quoted(name)} has no row in {lacking}. Add one, or check the spelling."
         row = int(np.argmax(typed[key.field] == name))
-        severity = "error" if is_slip and lacking else "warning"
+        severity: Severity = "error" if is_slip and lacking else "warning"
         typed.findings.add(severity, message, typed.origin.place(row, key.field), kind=("loose end", key))
 
 

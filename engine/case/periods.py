@@ -1,6 +1,7 @@
 """Which spellings are one period, and the order of periods in time."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from datetime import date
@@ -10,7 +11,10 @@ from engine.case.spelling import folded
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {word: at for at, name in enumerate(_MONTHS.split(), 1) for word in (name, name[:3], name[:4])}
-_DAY_NAMES = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|[ t]0?0:00(:00(\.0+)?)?z?$| 12:00(:00)? am$")
+_DAY_NAMES = re.compile(
+    r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|[ t]0?0:00(:00(\.0+)?)?z?$| 12:00(:00)? am$"
+)
+_EXCEL_EPOCH = date(1899, 12, 30)
 _NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
 _SERIES = re.compile(r"(?:w|wk|week|p|t|q|m|d|day|month|period|quarter)[ ._-]*\d{1,4}|\d{4}[ _-]*[wqmp][ _-]*\d\d?")
 
@@ -21,13 +25,26 @@ def identities(spellings: Iterable[str]) -> dict[str, Hashable]:
     01/02/2026 is read day first or month first, whichever makes more of the case's periods dates that agree.
     """
     spellings = list(spellings)
-    readings = [{text: _moment(text, day_first) or folded(text) for text in spellings} for day_first in (True, False)]
+    readings = [_identities(spellings, day_first) for day_first in (True, False)]
     return min(readings, key=lambda one: (sum(isinstance(at, str) for at in one.values()), len(set(one.values()))))
+
+
+def _identities(spellings: Sequence[str], day_first: bool) -> dict[str, Hashable]:
+    moments = {text: _moment(text, day_first) for text in spellings}
+    # A date whose cell has lost its format shows as Excel's count of days.
+    dates = [moment for moment in moments.values() if moment and moment[0] == "date"]
+    serials = {("number", float((moment[1] - _EXCEL_EPOCH).days)): moment for moment in dates}
+    return {text: serials.get(moment, moment) if moment else _label(text) for text, moment in moments.items()}
+
+
+def _label(text: str) -> str:
+    """'W01', 'W 1' and 'w1' are one label."""
+    return re.sub(r"(?<=[^\W\d]) ?0*(?=\d)", "", folded(text))
 
 
 def time_orders(periods: Sequence[str]) -> list[list[str]]:
     """The order in time of numbers, dates or labels like W1…W10: none for other names, two if dates read both ways."""
-    orders = []
+    orders: list[list[str]] = []
     for ranks in (*([_moment(text, first) for text in periods] for first in (True, False)), _series(periods)):
         if ranks and all(ranks) and len({rank[0] for rank in ranks if rank}) == 1:
             order = [text for _, text in sorted(zip(ranks, periods, strict=True))]
@@ -36,10 +53,25 @@ def time_orders(periods: Sequence[str]) -> list[list[str]]:
     return orders
 
 
-def looks_like_period(text: str) -> bool:
+def shape(text: str) -> str | None:
+    """The sort of period that a name looks like, if any. 'Q1' among months is the odd one out."""
     form = folded(text)
-    is_named = form in _MONTH_NUMBERS or _SERIES.fullmatch(form) or not _DAY_NAMES.sub("", form)
-    return bool(is_named or _moment(text, True) or _moment(text, False))
+    if moment := _moment(text, True) or _moment(text, False):
+        return str(moment[0])
+    if _SERIES.fullmatch(form):
+        return re.sub(r"[\d ._-]", "", form)
+    if re.sub(r"[\d ./'-]", "", form) in _MONTH_NUMBERS:
+        return "month"
+    return "day" if form and not _DAY_NAMES.sub("", form) else None
+
+
+def odd_ones(periods: Sequence[str]) -> list[str]:
+    """The names that are not of the sort that most of these periods are."""
+    shapes = [shape(text) for text in periods]
+    usual = Counter(filter(None, shapes)).most_common(1)
+    if not usual or 2 * usual[0][1] < len(periods):
+        return []
+    return [text for text, one in zip(periods, shapes, strict=True) if one != usual[0][0]]
 
 
 def _moment(text: str, day_first: bool) -> tuple[Any, ...] | None:

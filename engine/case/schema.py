@@ -318,8 +318,9 @@ SUMMARY_SHEET = "Summary"
 RESULT_PREFIX = "Plan "
 PROBLEMS_SHEET = "Problems"
 GUIDE_SHEET = "Guide"
+ABOUT_SHEET = "About"
 
 
 def is_output_sheet(name: str) -> bool:
     """Whether Freshplan itself writes a sheet of this name beside the inputs. Reading passes over those."""
-    return name in (SUMMARY_SHEET, PROBLEMS_SHEET, GUIDE_SHEET) or name.startswith(RESULT_PREFIX)
+    return name in (SUMMARY_SHEET, PROBLEMS_SHEET, GUIDE_SHEET, ABOUT_SHEET) or name.startswith(RESULT_PREFIX)

@@ -12,7 +12,7 @@ from engine.case.schema import ALL
 
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
 _FOLDED = str.maketrans("‘’“”‐‑–—−", "''\"\"-----", _INVISIBLE)
-_CONTROLS = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]+")
+_CONTROLS = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]+|[\u00a0\u2007\u202f]")
 _LONG_WORD = re.compile(r"[^\W\d_]{4,}")
 
 

@@ -16,7 +16,7 @@ from engine.reading.cells import Broken, Percent, Value, as_text, hundredth
 from engine.reading.decimals import Convention
 from engine.reading.figures import COMMA, POINT, Figure, figures
 from engine.reading.strips import Strip
-from engine.reading.units import Units, has_currency
+from engine.reading.units import Units, has_currency, measure_in
 
 NO_LIMIT_WORDS = ("no limit", "unlimited", "infinite", "infinity", "inf", "∞")
 _LIKELY = 1
@@ -52,7 +52,9 @@ def amounts(value: Value, name: str, convention: Convention, may_be_triple: bool
     if not ways:
         raise Fault(f"{name} is {quoted(value)}, which is not a number. Type a number, or leave the cell empty.")
     if len(ways) > 1:
-        raise Fault(f"{quoted(value)} could be one number or three. Write it like 80100120 or like (80; 100; 120).")
+        raise Fault(
+            f"{quoted(value)} could be one number or three. Write one number without separators, or (low; likely; high)."
+        )
     if len(ways[0]) > 1 and not may_be_triple:
         raise Fault(f"{name} is {quoted(value)}, but it takes one number only. Type the likely value.")
     return [_amount(one, value, convention) for one in ways[0]]
@@ -89,11 +91,17 @@ class NumberReader:
         for at, value in enumerate(strip.values):
             if value is not None and type(value) is not float:
                 spots.setdefault(value, []).append(at)
+        measured = []
         for value, rows in spots.items():
             found = self._cell(value, strip, rows, column, name)
+            measured += rows if measure_in(found[-1].unit) else []
             sides = slice(0, 3) if len(found) == 3 else slice(_LIKELY, _LIKELY + 1)
             numbers[rows, sides] = [amount.number for amount in found]
             is_percent[rows, sides] = [amount.is_percent for amount in found]
+        is_mixed = 0 < len(measured) < np.isfinite(numbers[:, _LIKELY]).sum()
+        if is_mixed and not any(measure_in(heading.unit) for heading in strip.headings):
+            message = f"This {name} states a unit and others do not. Nothing is converted: check that all are alike."
+            self.findings.add("warning", message, strip.place(measured[0]))
         self._apply_headers(strip, column, numbers, is_percent)
         return numbers
 

@@ -44,13 +44,15 @@ class Assembly:
         options: dict[Tab, list[Layout]] = {}
         for tab, role in roles.items():
             with self._reading(tab, role):
+                if not tab.rows and role.field is None and _is_only_source(tab, roles):
+                    raise Refusal(
+                        f"This sheet is empty. Fill it in, under headers such as {role.tables[0].example_headers}."
+                    )
                 anchors = fill_merges(tab)
                 options[tab] = [find_layout(tab, anchors, sheet, role.field) for sheet in role.tables if tab.rows]
                 for layout in options[tab]:
                     for key in layout.keys:
                         self._known.add(key.field or "", layout.values(key.column), tab)
-            if not tab.rows and role.field is None:
-                self._unread.append(role)
         for tab in sorted((tab for tab in options if options[tab]), key=lambda tab: roles[tab].field is not None):
             with self._reading(tab, roles[tab]):
                 layout = self._choose(options[tab], roles[tab])
@@ -60,9 +62,9 @@ class Assembly:
                     is_number = name in layout.sheet.value_fields and layout.sheet.column(name).kind is not Kind.TEXT
                     self.evidence.add(tab, strip.values if is_number or name == "change" else ())
 
-    def pieces(self) -> dict[str, list[Piece]]:
+    def pieces(self, weight_unit: str) -> dict[str, list[Piece]]:
         """The second pass: read the cells. A table that no sheet mentions is left out."""
-        units = Units(self._known.of(schema.PERIOD.field), self.findings)
+        units = Units(self._known.of(schema.PERIOD.field), weight_unit, self.findings)
         tables = {}
         for name, sheet in schema.SHEETS.items():
             found = sorted((one for one in self._found if one.layout.sheet is sheet), key=_precedence)
@@ -109,7 +111,7 @@ class Assembly:
         whole = [one for one in found if one.role.field is None]
         filled = [one for one in whole if one.layout.body]
         if sheet in (schema.CENTRES, schema.OUTLETS):
-            return whole + [one for one in found if one.role.field in (column.field for column in sheet.columns)]
+            return whole + [one for one in found if one.role.field in [column.field for column in sheet.columns]]
         if filled:
             return [one for one in whole if one.role.rank == filled[0].role.rank or sheet not in schema.NETWORK_SHEETS]
         return whole + [one for one in found if one.role.field in _MAKES_ROWS]
@@ -132,6 +134,12 @@ class Assembly:
                 self.findings.add("error", message, filled[0].tab.place())
                 fields.append(column.field)
         return [stand_in(name) for name in fields if sheet is not schema.SCENARIOS]
+
+
+def _is_only_source(tab: Tab, roles: Mapping[Tab, Role]) -> bool:
+    """Whether the case needs this sheet's table, and no filled sheet has anything for it."""
+    needed = {sheet for sheet in roles[tab].tables if not sheet.optional}
+    return bool(needed) and not any(other.rows and needed.intersection(role.tables) for other, role in roles.items())
 
 
 def _precedence(found: _Found) -> tuple[bool, int]:

@@ -5,7 +5,7 @@ import re
 
 from engine.case import schema
 from engine.case.findings import Findings
-from engine.case.spelling import folded, quoted
+from engine.case.spelling import folded, is_all, quoted
 from engine.problems import Severity
 from engine.reading.cells import Value, as_text
 from engine.reading.figures import figures
@@ -36,15 +36,20 @@ def _notes(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
     notes = set()
     for row in lone:
         column, text = min(rows[row].items())
-        if not isinstance(text, str) or is_figure(text) or folded(text) == "all" or total_of(text) == "":
+        if not isinstance(text, str) or is_figure(text) or is_all(text) or total_of(text) == "":
             continue
         if any(key.column == column and known.has(key.field or "", text, layout.tab) for key in layout.keys):
+            continue
+        if key := next((key for key in layout.absent_keys if known.has(key.field, text)), None):
+            notes.add(row)
+            message = f"{quoted(text)} cannot head a group of rows. Add a {key.name} column, and name it in each row."
+            findings.add("error", message, layout.place(row, column), "group heading")
             continue
         is_marked = bool(_NOTE_MARK.match(text))
         is_sentence = len(text.split()) >= 3 and layout.sheet is not schema.PRODUCTS
         is_afterword = row > last_full > 0 and (row >= gap or is_sentence)
         is_prose = row >= gap and len(text.split()) >= 4
-        if is_marked or is_afterword or is_prose or len(rows[row]) > 1:
+        if is_marked or is_afterword or is_prose or len(rows[row]) > 1 or layout.may_be_grid:
             notes.add(row)
             message = f"{quoted(text)} is taken as a note, not as data."
             remedy = "" if is_marked else " If it is data, fill in its row and close any gap above it."
@@ -52,7 +57,7 @@ def _notes(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
     return notes
 
 
-def _repeated_headers(layout: Layout, _: KnownNames, findings: Findings) -> set[int]:
+def _repeated_headers(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
     """A header that comes again, as on each printed page, is skipped. The header of another table is an error."""
     if not layout.keys:
         return set()
@@ -62,12 +67,13 @@ def _repeated_headers(layout: Layout, _: KnownNames, findings: Findings) -> set[
     found = {row for row, value in zip(layout.body, values, strict=True) if value in echoes}
     header = {column: folded(as_text(value)) for column, value in layout.tab.rows[first.row].items()}
     for row in sorted(found):
-        place = layout.place(row, first.column)
-        if header == {column: folded(as_text(value)) for column, value in layout.tab.rows[row].items()}:
+        place, cells = layout.place(row, first.column), layout.tab.rows[row]
+        is_same = header == {column: folded(as_text(value)) for column, value in cells.items()}
+        is_name = len(layout.body) == 1 or known.has(first.field or "", first.text, layout.tab)
+        has_headers = sum(is_header_word(as_text(value)) for value in cells.values()) == len(cells) > 1
+        if is_same and (len(cells) > 1 or not is_name):
             findings.add("info", "This row repeats the header, and is skipped.", place)
-        elif len(header) > 1 and any(isinstance(value, float) for value in layout.tab.rows[row].values()) <= bool(
-            layout.main
-        ):
+        elif not is_name and (layout.may_be_grid or has_headers):
             findings.add("error", "A second table starts here. Join it to the first, or give it its own sheet.", place)
         else:
             found.remove(row)
@@ -84,9 +90,10 @@ def _totals(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
         cells = layout.tab.rows[row]
         others = [key for key in layout.keys if key.column != column]
         is_blank = any(key.column not in cells or (row, key.column) in layout.anchors for key in others[-1:])
-        is_sum = is_blank or count >= _TOTALS_VERIFIED or _adds_up(layout, row, others, data)
         key = next((key.field for key in layout.keys if key.column == column), None)
         text, place = as_text(cells[column]), layout.place(row, column)
+        is_average = "av" in folded(text).replace(total_of(text) or "", "")
+        is_sum = is_blank or is_average or count >= _TOTALS_VERIFIED or _adds_up(layout, row, others, data)
         if not is_sum and key and known.has(key, text, layout.tab) and total_of(text):
             continue
         if not is_sum and others and layout.sheet is schema.OFFERS:
@@ -113,8 +120,9 @@ def _labelled_totals(layout: Layout) -> dict[int, int]:
         found |= {row: column for row, value in zip(layout.body, values, strict=True) if value in labels}
     for row in layout.body:
         cells = layout.tab.rows[row]
-        if key_columns.isdisjoint(cells):
-            found |= {row: at for at, value in cells.items() if isinstance(value, str) and total_of(value) is not None}
+        for column, value in cells.items() if key_columns.isdisjoint(cells) else ():
+            if isinstance(value, str) and total_of(value) is not None:
+                found[row] = column
     return dict(sorted(found.items()))
 
 
@@ -127,7 +135,7 @@ def _adds_up(layout: Layout, row: int, others: list[Heading], data: list[int]) -
     rows, key_columns = layout.tab.rows, {key.column for key in layout.keys}
     for key in others:
         name = rows[row].get(key.column)
-        if name is not None and total_of(as_text(name)) is None:
+        if name is not None and total_of(as_text(name)) is None and not is_all(as_text(name)):
             data = [one for one in data if rows[one].get(key.column) == name]
     stated = {at: _amount(value) for at, value in rows[row].items() if at not in key_columns and is_figure(value)}
     sums = {at: sum(_amount(rows[one].get(at)) for one in data) for at in stated}

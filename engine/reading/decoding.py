@@ -40,12 +40,18 @@ def unicode_text(content: bytes) -> str | None:
     try:
         return content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding == "utf-8-sig":
+        if encoding == "utf-8-sig" or (encoding is None and _is_mostly_utf8(content)):
             line = content.count(b"\n", 0, error.start) + 1
             raise Refusal(f"Line {line} is not valid UTF-8. Save the file again as 'CSV UTF-8'.") from error
         if encoding:
             raise Refusal(NOT_A_SPREADSHEET) from error
         return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Legacy text hardly ever forms valid UTF-8 by chance, so such a file is UTF-8 with a stray byte."""
+    text = content[:1_000_000].decode("utf-8", "replace")
+    return len(re.findall("[^\x00-\x7f\ufffd]", text)) > 3 * text.count("\ufffd")
 
 
 def code_page(contents: Sequence[bytes]) -> str:

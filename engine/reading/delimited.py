@@ -13,6 +13,7 @@ from engine.reading.vocabulary import is_header_word
 
 _DELIMITERS = "\t;|,"
 _ERRORS = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
+_MARKUP = re.compile(r"(?i)\s*(<(\?xml|!doctype|html|table)|%PDF|{\\rtf)")
 _SPILT = (
     "This row has more fields than the header, so a comma has probably split a number or a name. "
     "Put quotes around that value, or remove its comma."
@@ -21,10 +22,9 @@ _SPILT = (
 
 def read_delimited(file: str, name: str, text: str, allowance: Allowance) -> Tab:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if re.search("[\x00-\x08\x0e-\x1a]", text[:2000]) or re.match(
-        r"(?i)\s*(<(\?xml|!doctype|html|table)|%PDF|{\\rtf)", text
-    ):
+    if len(re.findall("[\x00-\x08\x0e-\x1a]", text[:2000])) > 5 or _MARKUP.match(text):
         raise Refusal(NOT_A_SPREADSHEET)
+    text = text.replace("\0", "")
     declared = re.match(r'"?sep=(.)"?[^\r\n]*(\r\n|\r|\n)', text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda one: _fit(text, one))
@@ -84,8 +84,12 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
         rows = list(islice(csv.reader(io.StringIO(text[:50_000], newline=""), delimiter=delimiter), 60))
     except csv.Error:
         return 0, 0
-    known, width = max(((sum(map(is_header_word, row[:40])), len(row)) for row in rows[:20]), default=(0, 0))
+    known, width = max(((sum(map(_is_lone_header, row[:40])), len(row)) for row in rows[:20]), default=(0, 0))
     return known, sum(len(row) == width for row in rows) if known or width > 1 else 0
+
+
+def _is_lone_header(field: str) -> bool:
+    return is_header_word(field) and field.strip(" ") == field.strip(f"{_DELIMITERS} ")
 
 
 def _mark_spills(tab: Tab, widths: dict[int, int]) -> None:

@@ -99,7 +99,8 @@ def _triple(text: str, is_percent: bool) -> list[Figure] | None:
         found = [figure for part in parts if (figure := _figure(part))] if len(parts) == 3 else []
         if len(found) == 3:
             # In '90/95/98%' the one sign covers all three.
-            if is_percent or [figure.is_percent for figure in found] == [False, False, True]:
+            shares_sign = found[2].is_percent and all(not one.is_percent and one.value() > 1 for one in found[:2])
+            if is_percent or shares_sign:
                 return [Figure(figure.readings, True, figure.is_signed, figure.unit) for figure in found]
             return found
     return None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.case import schema
 from engine.case.findings import Findings
-from engine.case.periods import looks_like_period
+from engine.case.periods import odd_ones, shape
 from engine.case.schema import Key
 from engine.case.spelling import is_all, quoted
 from engine.reading.cells import Refusal
@@ -24,7 +24,7 @@ class Spread:
 
 def find_spread(layout: Layout, known: KnownNames, findings: Findings) -> Spread | None:
     """None for an ordinary list. Raises Refusal for a grid whose headers could be more than one thing."""
-    if layout.main is None or any(heading.field == layout.main for heading in layout.headings):
+    if not layout.may_be_grid:
         return None
     headings = [heading for heading in layout.headings if _may_be_spread(layout, heading, known)]
     if not headings or not layout.absent_keys or _is_misspelt_list(layout, headings, known):
@@ -46,7 +46,7 @@ def find_spread(layout: Layout, known: KnownNames, findings: Findings) -> Spread
 
 
 def _is_period(text: str) -> bool:
-    return bool(text) and looks_like_period(text)
+    return shape(text) is not None
 
 
 def _is_name(layout: Layout, text: str, known: KnownNames) -> bool:
@@ -111,9 +111,9 @@ def _name(heading: Heading, key: Key, known: KnownNames) -> str:
 def _flag_odd_periods(layout: Layout, spread: Spread, known: KnownNames, findings: Findings) -> None:
     """Without a Periods sheet, a stray column of figures would quietly become one more period."""
     names = spread.names[schema.PERIOD]
-    usual = [_is_period(name) or known.has(schema.PERIOD.field, name) or is_all(name) for name in names]
-    for heading, is_usual in zip(spread.headings, usual, strict=True):
-        if any(usual) and not is_usual:
+    odd = odd_ones([name for name in names if not is_all(name)])
+    for heading, name in zip(spread.headings, names, strict=True):
+        if name in odd and not known.has(schema.PERIOD.field, name):
             message = (
                 f"{quoted(heading.text)} does not look like the other periods. "
                 "Correct or remove this column, or list it in a Periods sheet."

@@ -126,12 +126,13 @@ def report_unused(layout: Layout, heading: Heading, known: KnownNames, findings:
 
 
 def _main_headers(layout: Layout) -> list[str]:
-    return [item.name for item in (*layout.sheet.keys, *layout.sheet.columns)]
+    return [key.name for key in layout.sheet.keys] + [column.name for column in layout.sheet.columns]
 
 
 def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, findings: Findings) -> None:
     """What stands above the header is not read, so speak up where it would change the meaning of the table."""
     texts = [(layout.tab.place(), layout.tab.name)]
+    texts += [(layout.place_of(one), one.unit) for one in layout.headings if one.unit and not scale_in(one.unit)]
     for row in layout.titles:
         cells = layout.own_cells(row)
         texts += [(layout.place(row, column), value) for column, value in cells.items() if isinstance(value, str)]
@@ -146,7 +147,7 @@ def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, 
             named = [name for name in known.of(key.field) if _mentions(folded(text), name)]
             if len(named) == 1:
                 message = (
-                    f"The title names the {key.name.lower()} {quoted(named[0])}, but with no {key.name} column these "
+                    f"This names the {key.name.lower()} {quoted(named[0])}, but with no {key.name} column these "
                     f"rows apply to every {key.name.lower()}. Add that column if they should not."
                 )
                 findings.add("warning", message, place)

@@ -65,6 +65,10 @@ class Layout:
         return {column: cells[column] for column in sorted(cells) if (row, column) not in self.anchors}
 
     @property
+    def may_be_grid(self) -> bool:
+        return self.main is not None and all(heading.field != self.main for heading in self.headings)
+
+    @property
     def keys(self) -> list[Heading]:
         return [heading for heading in self.headings if heading.field in self.sheet.key_fields]
 
@@ -100,7 +104,7 @@ def find_layout(tab: Tab, anchors: Mapping[Cell, Cell], sheet: Sheet, main: str 
     layout = Layout(tab, sheet, main or _MAIN_FIELDS.get(sheet.name), anchors)
     rows = sorted(tab.rows)
     top = bottom = _header_row(layout, rows[:_ROWS_SEARCHED])
-    if any(anchors.get((top, column), (top,))[0] < top for column in tab.rows[top]):
+    if _has_first_row_above(layout, top):
         top -= 1
     elif _has_second_row(layout, top):
         bottom += 1
@@ -130,7 +134,7 @@ def _header_row(layout: Layout, rows: list[int]) -> int:
         cells = layout.own_cells(row)
         is_exact = any(as_text(value).lower() in exact for value in cells.values())
         words = sum(isinstance(value, str) for value in cells.values())
-        return len(set(_recognised(layout, row).values())), min(words, 2), is_exact, -row
+        return len(set(_recognised(layout, row).values())), len(cells) if layout.main else min(words, 2), is_exact, -row
 
     wide = [row for row in rows if len(layout.own_cells(row)) > 1] if layout.main else []
     best = max(wide or rows, key=merit)
@@ -139,6 +143,14 @@ def _header_row(layout: Layout, rows: list[int]) -> int:
     if wide:
         return wide[0]
     raise Refusal(f"No header row was found. Above the data, add headers such as {layout.sheet.example_headers}.")
+
+
+def _has_first_row_above(layout: Layout, row: int) -> bool:
+    """Whether this is the lower half of a header whose keys stand, merged or not, in the row above."""
+    if any(layout.anchors.get((row, column), (row,))[0] < row for column in layout.tab.rows[row]):
+        return True
+    has_keys = not set(layout.sheet.key_fields).isdisjoint(_recognised(layout, row).values())
+    return row - 1 in layout.tab.rows and not has_keys and _has_second_row(layout, row - 1)
 
 
 def _has_second_row(layout: Layout, top: int) -> bool:

@@ -76,14 +76,14 @@ def _case(tabs: list[Tab], settings: Settings | None, findings: Findings, file: 
     assembly.lay_out(roles)
     for entry in entries:
         assembly.evidence.add(entry.tab, [entry.value])
-    typed_settings = read_settings(entries, assembly.evidence, findings)
+    settings = settings or read_settings(entries, assembly.evidence, findings)
+    pieces = assembly.pieces(settings.weight_unit)
     # A sheet that seems to be missing may well be in the file that could not be read.
-    pieces = ({name: [] for name in schema.SHEETS} if has_unread_files else {}) | assembly.pieces()
-    tables = {name: combine(parts) for name, parts in pieces.items()}
+    tables = {name: combine(pieces.get(name, [])) for name in (schema.SHEETS if has_unread_files else pieces)}
     findings.file = file
     return build_case(
         {name: rows for name, (rows, _) in tables.items()},
-        settings or typed_settings,
+        settings,
         {name: origin for name, (_, origin) in tables.items()},
         findings,
     )

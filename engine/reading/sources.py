@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from engine.case.findings import Findings
 from engine.case.limits import MAX_FILES, MAX_UPLOAD_MB
 from engine.case.spelling import quoted, trimmed
-from engine.problems import Place
+from engine.problems import CaseError, Place
 from engine.reading import xls
 from engine.reading.archive import DAMAGED, PROTECTED, Archive
 from engine.reading.cells import Allowance, Refusal, Tab, TooLarge
@@ -79,7 +79,7 @@ def refusing(file: str, findings: Findings) -> Iterator[None]:
     except OSError as error:
         reason = f"This file cannot be opened: {error.strerror}. Check its name and folder."
         findings.add("error", reason if error.filename else DAMAGED, Place(file))
-    except ImportError:
+    except (CaseError, ImportError):
         raise
     except Exception:  # The parsers of zip, XML and xls fail in too many ways to list.
         findings.add("error", DAMAGED, Place(file))

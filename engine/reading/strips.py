@@ -40,10 +40,10 @@ def strips_of(layout: Layout, is_value_sheet: bool, known: KnownNames, findings:
     spread = find_spread(layout, known, findings)
     used = [heading for heading in layout.headings if heading.field] + (spread.headings if spread else [])
     columns = [heading.column for heading in used]
-    trim_body(layout, columns, known, findings)
     for heading in layout.headings:
         if heading.column not in columns:
             report_unused(layout, heading, known, findings)
+    trim_body(layout, columns, known, findings)
     absent = [key for key in layout.absent_keys if not spread or key not in spread.names]
     lacking = [key.name for key in absent if key in layout.sheet.required_keys and not is_value_sheet]
     if is_value_sheet and not spread and all(heading.field != layout.main for heading in used):

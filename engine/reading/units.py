@@ -36,7 +36,13 @@ _CURRENCIES |= {
         "twd uah vnd zar"
     ).split()
 }
-_COUNTS = "unit packet pack pkt piece pc box boxe case crate carton bag tray pallet item each ea no litre liter l"
+_PIECES = ("unit", "piece", "pc", "item", "each", "ea", "no")
+_PACKS = _by_word(
+    packets="packet pack pkt",
+    boxes="box boxe",
+    litres="litre liter l",
+    **{f"{word}s": word for word in ("case", "crate", "carton", "bag", "tray", "pallet")},
+)
 _NEUTRAL = "per in of truck order period trip load share money weight whole product and"
 _SCALES = re.compile(
     r"(?<![\d.,])['’]?000s?\b|\b(thousands?|hundreds?|lakhs?|lacs?|crores?|millions?|mn|dozens?|cents|paise|pence)\b"
@@ -57,7 +63,13 @@ _KNOWN = {*_WEIGHTS, *_TIMES, *_CURRENCIES, *_NEUTRAL.split()}
 
 
 def _is_count(word: str) -> bool:
-    return word.removesuffix("s") in _COUNTS.split()
+    return word.removesuffix("s") in (*_PIECES, *_PACKS)
+
+
+def measure_in(unit: str) -> str | None:
+    """The unit of weight or the kind of pack that these words state."""
+    found = (_WEIGHTS.get(word) or _PACKS.get(word.removesuffix("s")) for word in _WORDS.findall(unit))
+    return next(filter(None, found), None)
 
 
 def scale_in(text: str) -> str | None:
@@ -73,8 +85,9 @@ def has_currency(unit: str) -> bool:
 class Units:
     """Keeps the first unit stated for each measure, and reports any that differs from it."""
 
-    def __init__(self, period_names: Iterable[str], findings: Findings) -> None:
+    def __init__(self, period_names: Iterable[str], weight_unit: str, findings: Findings) -> None:
         self._initials = {name[:1] for name in period_names}
+        self._weight_unit = _WEIGHTS.get(folded(weight_unit))
         self._findings = findings
         self._stated: dict[str, dict[str, Place]] = {"currency": {}, "weight": {}, "quantity": {}}
         self._said: set[tuple[str, str]] = set()
@@ -92,9 +105,15 @@ class Units:
         if currency := next((_CURRENCIES[word] for word in words if word in _CURRENCIES), None):
             self._compare("currency", currency, place, "warning")
         if column.kind is Kind.WEIGHT or column.unit == "money per weight":
+            if weight and self._weight_unit not in (None, weight) and not self._stated["weight"]:
+                message = (
+                    f"This is in {weight}, but the case's Weight unit is {self._weight_unit}. Nothing is converted: "
+                    f"check that every weight is in {weight}, and say so in Settings."
+                )
+                self._findings.add("warning", message, place)
             self._compare("weight", weight, place, "error")
         elif column.kind is Kind.QUANTITY or column.unit.startswith("money per unit"):
-            self._compare("quantity", weight or ("pieces" if any(map(_is_count, words)) else None), place, "warning")
+            self._compare("quantity", measure_in(unit), place, "warning")
         self._check_basis(column, unit, place)
 
     def _check_basis(self, column: Column, unit: str, place: Place) -> None:

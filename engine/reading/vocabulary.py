@@ -85,7 +85,7 @@ def column_spellings(sheet: Sheet, name: str) -> list[str]:
 @cache
 def headers_of(sheet: Sheet, main: str | None = None) -> dict[str, str]:
     """The field behind each plain header. `main` is the one value that the sheet is about, if there is one."""
-    fields = {}
+    fields: dict[str, str] = {}
     for key in sheet.keys:
         for name in column_spellings(sheet, key.name):
             fields |= {plain(f"{name} {end}"): key.field for end in ("", *listed(synonyms.KEY_ENDINGS))}
@@ -145,7 +145,7 @@ class Role:
 @cache
 def sheet_names() -> dict[str, str]:
     """The table or value column behind each plain sheet name."""
-    names = {}
+    names: dict[str, str] = {}
     for sheet in schema.NETWORK_SHEETS:
         for column in sheet.columns:
             spellings = [column.name, *listed(synonyms.COLUMNS.get(column.name, ""))]

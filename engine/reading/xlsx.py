@@ -153,7 +153,7 @@ class _SheetReader(_TextReader):
         self.row = self.column = 0
         self.cells: dict[int, Value] = {}
         self.cell: Attributes = {}
-        self.is_formula = False
+        self.is_formula = self.has_value = False
         self.formulas: list[tuple[int, int]] = []
         self.texts: dict[str, str | None] = {}
 
@@ -169,9 +169,9 @@ class _SheetReader(_TextReader):
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
-            self.cell, self.text, self.is_formula = attributes, "", False
+            self.cell, self.text, self.is_formula, self.has_value = attributes, "", False, False
         elif tag == "v" or tag == "t":
-            self.is_listening = not self.in_phonetics
+            self.is_listening, self.has_value = not self.in_phonetics, True
         elif tag == "row":
             self.row, self.column, self.cells = int(attributes.get("r", self.row + 1)), 0, {}
             if attributes.get("hidden") in _TRUE:
@@ -210,7 +210,7 @@ class _SheetReader(_TextReader):
     def _value(self) -> Value | None:
         text, kind = self.text, self.cell.get("t", "n")
         if not text:
-            return UNSAVED if self.is_formula and kind != "str" else None
+            return UNSAVED if self.is_formula and not (self.has_value and kind == "str") else None
         if kind == "n":
             reader = self.book.formatters.get(self.cell.get("s", "0"))
             return reader(float(text)) if reader else float(text)

@@ -83,7 +83,7 @@ def _unmark(workbook: Workbook) -> None:
     del workbook[PROBLEMS_SHEET]
     colours = {mark["fill"].fgColor.rgb[-6:] for mark in _MARKS.values()}
     for page in workbook.worksheets:
-        cells: Any = page._cells  # type: ignore[attr-defined]  # iter_rows would pad out to the farthest cell
+        cells: Any = page._cells  # iter_rows would pad out to the farthest cell
         for cell in cells.values():
             if cell.has_style and str(getattr(cell.fill, "fgColor", None) and cell.fill.fgColor.rgb)[-6:] in colours:
                 is_ours = cell.comment is None or cell.comment.author == _AUTHOR
@@ -115,7 +115,7 @@ def _mark(pages: Pages, problems: Sequence[Problem]) -> None:
             if place.cell and problem.severity in _MARKS and (place.file, place.sheet) in pages:
                 found[place].append(problem)
     for place, here in found.items():
-        cell = pages[place.file, place.sheet][place.cell]
+        cell = pages[place.file, place.sheet][place.cell or ""]
         if isinstance(cell, MergedCell):
             continue
         cell.fill = _MARKS["error" if any(problem.severity == "error" for problem in here) else "warning"]["fill"]
