@@ -8,7 +8,7 @@ workspace = shell.open_page("Overview")
 result, plan = shell.need_plan(workspace)
 
 overview.cards(result, plan)
-overview.notices(result)
+overview.notices(workspace)
 
 left, right = st.columns([3, 2], gap="large")
 with left:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ui import shell
+from ui import shell, widgets
 from ui.data import editor, intake, network
 
 workspace = shell.open_page("Data")
@@ -15,13 +15,11 @@ with right:
 intake.refusal(workspace)
 intake.summary(workspace)
 
-picture, tables, labels = st.tabs(["Network", "Tables", "Name and units"], key="data", on_change="rerun")
-if picture.open:
-    with picture:
-        network.picture(workspace.case)
-if tables.open:
-    with tables:
-        editor.tables(workspace)
-if labels.open:
-    with labels:
-        editor.name_and_units(workspace)
+widgets.tabs(
+    "data",
+    {
+        "Network": lambda: network.picture(workspace.case),
+        "Tables": lambda: editor.tables(workspace),
+        "Name and units": lambda: editor.name_and_units(workspace),
+    },
+)

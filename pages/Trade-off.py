@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.solving.frontier import pick_frontier
-from ui import controls, no_plan, shell, trade_off
+from ui import controls, no_plan, shell, trade_off, widgets
 
 workspace = shell.open_page("Trade-off", follow_findings=True)
 result = workspace.result
@@ -23,10 +23,10 @@ with right:
     trade_off.within_budget(result, plans[0])
     trade_off.neighbours(result, plans)
 
-goals, steps = st.tabs(["How the goals are scored", "From one plan to the next"], key="trade-off", on_change="rerun")
-if goals.open:
-    with goals:
-        trade_off.memberships(result)
-if steps.open:
-    with steps:
-        trade_off.steps(workspace, plans)
+widgets.tabs(
+    "trade-off",
+    {
+        "How the goals are scored": lambda: trade_off.memberships(result),
+        "From one plan to the next": lambda: trade_off.steps(workspace, plans),
+    },
+)

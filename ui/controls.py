@@ -1,6 +1,5 @@
 """The sidebar. The case's settings are the truth: each widget shows one of them, and changes it."""
 
-from collections.abc import Callable
 from dataclasses import astuple
 from typing import Any
 
@@ -10,20 +9,11 @@ from engine.case.settings import LEVEL_FIELDS, SETTINGS
 from engine.problems import CaseError
 from engine.solving.levels import slider_is_idle
 from engine.solving.result import Result
+from engine.views.methods import METHOD_LABELS, WEIGHTED_METHODS
 from engine.wording import money, number, percent
+from ui.binding import bound
 from ui.text import in_currency, plain
 from ui.workspace import Workspace, current
-
-METHODS = {
-    "fgp": "Balance the two goals",
-    "maxmin": "Meet both goals equally",
-    "weighted": "Stay within both limits",
-    "auto": "Within limits, else balance",
-    "cheapest": "Lowest cost",
-    "best": "Best suppliers",
-    "budget": "Best suppliers for a budget",
-}
-WEIGHTED_METHODS = ("fgp", "weighted", "auto")
 
 _METHOD_HELP = """
 - **Balance the two goals** (`fgp`) keeps the larger weighted shortfall from your aims as small as it can.
@@ -50,14 +40,6 @@ def change(**settings: Any) -> None:
         st.toast(plain(error.problems[0].message), icon=":material/error:")
 
 
-def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments of a widget that shows `value`, and calls `apply` with what the user enters."""
-    # Writing an unchanged value would pull the widget out from under the user's hand.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: apply(st.session_state[key]), "persist_state": "session"}
-
-
 def setting(workspace: Workspace, field: str) -> dict[str, Any]:
     """The arguments of a widget that shows and changes one setting."""
     value = getattr(workspace.case.settings, field)
@@ -72,8 +54,10 @@ def sidebar(workspace: Workspace) -> None:
         _method(workspace)
         with st.expander("Goal levels", expanded=True):
             _levels(workspace)
-        with st.expander("Rules and search"):
-            _rules_and_search(workspace)
+        more = st.expander("Rules and search", key="more", on_change="rerun")
+        if more.open:  # Every widget on the page slows each redraw, even a hidden one.
+            with more:
+                _rules_and_search(workspace)
 
 
 def _set_weight(weight: int) -> None:
@@ -110,7 +94,9 @@ def _set_method(method: str) -> None:
 def _method(workspace: Workspace) -> None:
     settings = workspace.case.settings
     chosen = bound("method", settings.method, _set_method)
-    st.selectbox("Method", METHODS, format_func=METHODS.__getitem__, help=_METHOD_HELP, filter_mode=None, **chosen)
+    st.selectbox(
+        "Method", METHOD_LABELS, format_func=METHOD_LABELS.__getitem__, help=_METHOD_HELP, filter_mode=None, **chosen
+    )
     if settings.method == "budget":
         st.number_input(
             plain(in_currency("Budget", workspace.case)),

@@ -65,12 +65,13 @@ def _proof(result: Result) -> tuple[str, str]:
     return STATUS_LABELS[result.status], f"cost within {gap_text(result.gap or 0)}" if proven else "no bound proven yet"
 
 
-def notices(result: Result) -> None:
+def notices(workspace: Workspace) -> None:
     """What there is to say about this plan in full, and about the data in one line."""
+    result = workspace.result
     about_data = set(result.case.warnings)
     widgets.problems([problem for problem in result.problems if problem not in about_data])
     controls.idle_slider_notice(result)
-    if count := sum(problem.severity == "warning" for problem in about_data):
+    if count := sum(problem.severity == "warning" for problem in workspace.data_warnings):
         text = f"Your data has {counted(count, 'warning')}, which may affect this plan. Read more on the Data page."
         st.page_link(shell.PAGES["Data"], label=f":orange[{text}]", icon=":material/warning:")
 
@@ -106,16 +107,19 @@ def goals(workspace: Workspace, plan: Plan) -> None:
 
 def costs(case: Case, plan: Plan) -> None:
     widgets.section("Where the money goes")
-    parts, products, periods = st.tabs(["By part", "By product", "By period"], key="costs-by", on_change="rerun")
-    if parts.open:
-        with parts:
-            charts.show(cost_parts_chart(case, plan), "cost-parts")
-    for tab, key in ((products, "product"), (periods, "period")):
-        if tab.open:
-            with tab:
-                charts.show(cost_by_chart(case, plan, key), f"cost-by-{key}")
-                if key == "product":
-                    st.caption(FREIGHT_BASIS)
+
+    def by_product() -> None:
+        charts.show(cost_by_chart(case, plan, "product"), "cost-by-product")
+        st.caption(FREIGHT_BASIS)
+
+    widgets.tabs(
+        "costs-by",
+        {
+            "By part": lambda: charts.show(cost_parts_chart(case, plan), "cost-parts"),
+            "By product": by_product,
+            "By period": lambda: charts.show(cost_by_chart(case, plan, "period"), "cost-by-period"),
+        },
+    )
 
 
 def cost_parts_chart(case: Case, plan: Plan) -> go.Figure:
@@ -138,7 +142,8 @@ def cost_parts_chart(case: Case, plan: Plan) -> go.Figure:
         [bars],
         height=min(_HEIGHT - 50, 20 + 44 * len(parts)),
         xaxis={"visible": False, "range": [0, 1.3 * max(parts["cost"], default=1)]},
-        yaxis={"ticksuffix": "  ", "tickfont": {"color": theme.INK}},
+        yaxis={"ticksuffix": "  ", "tickfont": {"color": theme.INK}, "automargin": False},
+        margin={"l": 100},  # An automatic margin would have the browser draw the chart twice.
         bargap=0.25,
     )
 

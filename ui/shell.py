@@ -10,7 +10,8 @@ from engine.reporting.solution import solution_workbook
 from engine.solving.frontier import pick_frontier
 from engine.solving.result import Result
 from ui import ROOT, controls, files, no_plan, status, widgets
-from ui.text import file_name, plain
+from ui.binding import redrawing
+from ui.text import file_name, plain, shortened
 from ui.workspace import Workspace, current
 
 PAGES = {
@@ -36,18 +37,9 @@ def open_page(title: str, follow_findings: bool = False) -> Workspace:
     if is_new:
         workspace.live.wait(_FIRST_WAIT)
     workspace.refresh()
-    controls.sidebar(workspace)
-    with st.container(horizontal=True, gap="xxsmall", key="navigation"):
-        for name, script in PAGES.items():
-            if (ROOT / script).exists():
-                st.page_link(script, label=name)
-    with st.container(horizontal=True, vertical_alignment="center", key="status"):
-        st.title(title, anchor=False, width="content")
-        st.caption(plain(workspace.case.settings.name), width="content")
-        status.search_status(workspace, follow_findings)
-        _download(workspace)
-    # Lets a script that drives the browser tell one redraw from the next, and know when the search has ended.
-    st.html(f'<span data-redraw="{time.monotonic_ns()}" data-busy="{workspace.is_busy:d}"></span>')
+    with redrawing(title):
+        controls.sidebar(workspace)
+        _header(workspace, title, follow_findings)
     if workspace.live.error:
         st.error(plain(workspace.live.error), icon=":material/error:")
     no_plan.detour_banner(workspace)
@@ -61,6 +53,20 @@ def need_plan(workspace: Workspace) -> tuple[Result, Plan]:
         no_plan.explain(workspace)
         st.stop()
     return result, result.plan
+
+
+def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
+    with st.container(horizontal=True, gap="xxsmall", key="navigation"):
+        for name, script in PAGES.items():
+            if (ROOT / script).exists():
+                st.page_link(script, label=name)
+    with st.container(horizontal=True, vertical_alignment="center", key="status"):
+        st.title(title, anchor=False, width="content")
+        st.caption(plain(shortened(workspace.case.settings.name, 48)), width="content")
+        status.search_status(workspace, follow_findings)
+        _download(workspace)
+    # Lets a script that drives the browser tell one redraw from the next, and know when the search has ended.
+    st.html(f'<span data-redraw="{time.monotonic_ns()}" data-busy="{workspace.is_busy:d}"></span>')
 
 
 def _download(workspace: Workspace) -> None:

@@ -69,7 +69,7 @@ def _gist(result: Result) -> tuple[object, ...]:
 
 
 def _unless_held_up(job: Job[Any], text: str) -> str:
-    return "Waiting for a free solver" if job.began is None and not job.stopped else text
+    return "Waiting for a free solver" if job.is_queued else text
 
 
 def _search_line(workspace: Workspace) -> None:
@@ -95,7 +95,7 @@ def _doing(workspace: Workspace, job: Job[Any]) -> str:
     live, progress = workspace.live, job.progress
     if live.halted:
         return "Stopping"
-    if job.began is None and live.step != FRONTIER:
+    if job.began is None and not job.is_queued:
         return "Looking for a better plan" if workspace.result.plan else "Starting"
     if live.step == FRONTIER:
         return _unless_held_up(job, f"Tracing the trade-off, {job.seconds:.0f} s")
@@ -104,4 +104,4 @@ def _doing(workspace: Workspace, job: Job[Any]) -> str:
         parts.append(f"best {money(progress.cost, workspace.case.settings.currency)}")
     if progress and progress.gap is not None:
         parts.append(f"within {gap_text(progress.gap)}")
-    return ", ".join([*parts, f"{job.seconds:.0f} s"])
+    return _unless_held_up(job, ", ".join([*parts, f"{job.seconds:.0f} s"]))

@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 
 from engine.case.case import Case
 
@@ -34,5 +35,5 @@ def in_currency(heading: str, case: Case) -> str:
 
 def file_name(title: str, kind: str, suffix: str = "xlsx") -> str:
     """'Fish case', 'plan' gives 'Fish-case-plan.xlsx', with nothing that a file system could object to."""
-    words = re.findall(r"\w+", title)
+    words = "".join(letter if unicodedata.category(letter)[0] in "LMN" else " " for letter in title).split()
     return f"{'-'.join(words)[:60] or 'freshplan'}-{kind}.{suffix}"

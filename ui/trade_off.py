@@ -13,6 +13,7 @@ from engine.views.changes import describe_moves
 from engine.views.proof import gap_text
 from engine.views.story import describe_step
 from ui import charts, controls, widgets
+from ui.binding import bound
 from ui.text import in_currency, plain
 from ui.trade_off_charts import frontier_chart, membership_chart
 from ui.workspace import Workspace
@@ -66,7 +67,7 @@ def within_budget(result: Result, cheapest: Plan) -> None:
         format="%g",
         placeholder="For example 2",
         help="Sets a budget that much above the cheapest plan, and finds the best suppliers that it pays for.",
-        **controls.bound("within", extra, apply),
+        **bound("within", extra, apply),
     )
 
 

@@ -9,7 +9,9 @@ import streamlit as st
 from engine.case import schema
 from engine.case.case import Case
 from engine.problems import Problem
+from ui.binding import remembered
 from ui.text import plain
+from ui.workspace import current
 
 _ALERTS = {"error": st.error, "warning": st.warning, "info": st.info}
 _ICONS = {"error": ":material/error:", "warning": ":material/warning:", "info": ":material/info:"}
@@ -50,6 +52,14 @@ def section(title: str, note: str = "", help: str = "") -> None:
             st.caption(plain(note))
 
 
+def tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:
+    """Only the open tab is worked out and drawn."""
+    for tab, draw in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
+
+
 def amount_format(values: pd.Series) -> str:
     """Whole numbers for a column of money or quantities, unless they are small enough for decimals to matter."""
     return WHOLE if values.abs().median() >= 100 else DECIMAL
@@ -70,9 +80,8 @@ def filters(case: Case, keys: Sequence[str], page: str) -> Callable[[pd.DataFram
         with st.container(horizontal=True):
             for key in keys:
                 state = f"filter-{page}-{key}-{hash(case.names[key])}"
-                chosen[key] = st.multiselect(
-                    _KEY_NAMES[key], case.names[key], placeholder="All", key=state, persist_state="session"
-                )
+                entry = remembered(current().scratch, state, [])
+                chosen[key] = st.multiselect(_KEY_NAMES[key], case.names[key], placeholder="All", **entry)
 
     def narrow(frame: pd.DataFrame) -> pd.DataFrame:
         for key, names in chosen.items():

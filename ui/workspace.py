@@ -11,6 +11,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.jobs.job import Job
 from engine.jobs.live import FRONTIER, Knowledge, LiveAnswer
+from engine.problems import Problem
 from engine.solving.findings import Findings
 from engine.solving.result import Result
 from ui.samples import FISH, sample_case
@@ -30,8 +31,8 @@ class Detour:
 class Workspace:
     """`result` is picked once per redraw, so that every figure on the page and the download show one plan."""
 
-    def __init__(self) -> None:
-        self.live = LiveAnswer(sample_case(FISH), Knowledge(_OPENING.findings, set(_OPENING.done)))
+    def __init__(self, case: Case, known: Knowledge | None = None) -> None:
+        self.live = LiveAnswer(case, known)
         self.result: Result = self.live.result()
         self.findings = Findings()
         self.diagnosis: Diagnosis | None = None
@@ -43,19 +44,24 @@ class Workspace:
         self.uploads = 0
         self.scratch: dict[str, Any] = {}
         """What pages remember about this case. It is emptied when another is opened."""
-        self._opening = self.live.knowledge
         self._away = False
 
     @property
     def case(self) -> Case:
         return self.live.case
 
+    @property
+    def data_warnings(self) -> list[Problem]:
+        """What reading had to say, less what the banner of a detour already says."""
+        in_banner = self.detour.note if self.detour else ""
+        return [problem for problem in self.case.warnings if problem.message not in in_banner]
+
     def refresh(self) -> None:
         self.is_busy, self.is_answering = self.live.job is not None, self.live.is_answering
         self.findings, self.diagnosis = self.live.knowledge.findings, self.live.diagnosis
         self.result = self.live.result()
-        if FRONTIER in self._opening.done and not _OPENING.done:
-            _OPENING.findings, _OPENING.done = self._opening.findings, set(self._opening.done)
+        if self.case.tables is sample_case(FISH).tables and self.case.settings == sample_case(FISH).settings:
+            _remember_opening(self.live.knowledge)
 
     def change(self, **settings: Any) -> None:
         """Raises CaseError for a value that is out of range."""
@@ -105,6 +111,11 @@ class Workspace:
                 job.cancel()
 
 
+def _remember_opening(known: Knowledge) -> None:
+    if known.done and FRONTIER not in _OPENING.done:
+        _OPENING.findings, _OPENING.done = known.findings, set(known.done)
+
+
 def _same_network(one: Case, other: Case) -> bool:
     sheets = (name for name in schema.SHEETS if name != schema.SCENARIOS.name)
     return one.names == other.names and all(one.tables[name].equals(other.tables[name]) for name in sheets)
@@ -120,5 +131,5 @@ def _while_connected(_workspace: Workspace, identity: int) -> Workspace:
 def current() -> Workspace:
     """This visitor's workspace. Callbacks of widgets may use it too."""
     if "workspace" not in st.session_state:
-        st.session_state.workspace = Workspace()
+        st.session_state.workspace = Workspace(sample_case(FISH), Knowledge(_OPENING.findings, set(_OPENING.done)))
     return _while_connected(st.session_state.workspace, id(st.session_state.workspace))

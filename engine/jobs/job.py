@@ -1,11 +1,11 @@
 """One function, run in a worker process."""
 
-import pickle
 import threading
 import time
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+from engine.jobs.channel import pickled, unexpected
 from engine.jobs.pool import POOL, Pool
 from engine.jobs.process import WorkerProcess
 from engine.problems import FreshplanError, SolverError
@@ -56,6 +56,11 @@ class Job(Generic[T]):
     def seconds(self) -> float:
         return 0.0 if self.began is None else time.monotonic() - self.began
 
+    @property
+    def is_queued(self) -> bool:
+        """Whether it is waiting for other jobs to end."""
+        return self._pool.is_waiting(self)
+
     def stop(self, grace: float = GRACE) -> None:
         """Ask the task to return its best so far, and kill it if it has not within `grace`. Returns at once."""
         self.stopped = True
@@ -89,8 +94,10 @@ class Job(Generic[T]):
             self._interrupt.wait(delay)
             if worker := self._pool.acquire(self):
                 self._use(worker, task)
-        except (OSError, pickle.PicklingError) as error:
+        except OSError as error:
             self.error = SolverError(f"The solver's process could not be started: {error}.")
+        except Exception as error:
+            self.error = unexpected(error)
         finally:
             self.is_over = True
             self._told.set()
@@ -113,7 +120,7 @@ class Job(Generic[T]):
 
     def _converse(self, worker: WorkerProcess, task: Callable[..., T]) -> bool:
         """False if the worker died before its answer."""
-        worker.channel.send("task", pickle.dumps(task, pickle.HIGHEST_PROTOCOL))
+        worker.channel.send("task", pickled(task))
         self._told.set()
         content: Any
         for kind, content in worker.channel:

@@ -58,6 +58,10 @@ class Pool:
             self._running.remove(claim)
             self._changed.notify_all()
 
+    def is_waiting(self, claim: Claim) -> bool:
+        with self._changed:
+            return claim in self._waiting
+
     def wake(self) -> None:
         """Have the waiting claims look again at whether they were stopped."""
         with self._changed:

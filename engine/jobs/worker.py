@@ -1,6 +1,5 @@
 """The child's side: `python -m engine.jobs.worker` runs the tasks it is sent, for as long as its parent lives."""
 
-import logging
 import os
 import pickle
 import queue
@@ -11,14 +10,14 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from engine.jobs.channel import Channel, kill_family
+from engine.jobs.channel import Channel, kill_family, unexpected
 from engine.problems import FreshplanError
 from engine.solving.control import Control
 
 _LAST_WORDS = 0.5
 """Seconds that a task has to end its own solver once the parent is gone."""
 
-_NICENESS = 10
+_NICENESS = 5
 """Whatever is being solved, the process that draws the page comes first."""
 
 
@@ -59,9 +58,7 @@ class _Worker:
         except MemoryError:
             self._channel.send("error", FreshplanError("The machine ran out of memory. Try a smaller case."))
         except Exception as error:
-            logging.exception("A background task failed")
-            fault = f"Freshplan met a fault of its own ({type(error).__name__}). The details are in the server's log."
-            self._channel.send("error", FreshplanError(fault))
+            self._channel.send("error", unexpected(error))
 
     @contextmanager
     def _own_folder(self) -> Iterator[None]:

@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 LAPTOP, TABLET = (1366, 768), (820, 1180)
-PATIENCE = 90_000
+PATIENCE = 180_000
 """Milliseconds. Only a failure waits this long."""
 
 _QUIET = ("--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update")

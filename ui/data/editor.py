@@ -1,6 +1,7 @@
 """The case's tables, edited in place. Edits are a draft until they pass the same checks as an upload."""
 
 import re
+import time
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,18 +9,21 @@ import pandas as pd
 import streamlit as st
 
 from engine.case import schema
+from engine.case.glossary import entries
 from engine.case.network import crisp
-from engine.case.schema import Kind, Sheet
+from engine.case.schema import ALL, Kind, Sheet
 from engine.case.settings import SETTINGS
 from engine.problems import CaseError, Place, Problem
 from engine.reading import read_tables
 from engine.reporting.case_workbook import input_frames
 from engine.wording import listed
 from ui import controls, widgets
+from ui.binding import is_appearing, remembered
 from ui.text import plain
 from ui.workspace import Workspace
 
 _DRAFTS, _PROBLEMS = "drafts", "draft problems"
+_CRISP = "The crisp value, (low + 2 × likely + high) ÷ 4, is worked out again when you check and solve."
 _FIRST_ROW = 2
 """Rows are numbered as in the workbook, where the header is row 1."""
 
@@ -32,6 +36,7 @@ class _Draft:
     shown: pd.DataFrame
     edited: pd.DataFrame
     version: int
+    key: str = ""
 
     @property
     def is_changed(self) -> bool:
@@ -41,7 +46,7 @@ class _Draft:
 def tables(workspace: Workspace) -> None:
     drafts = _drafts(workspace)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("Table", schema.SHEETS, index=2, key="table", persist_state="session", width=220)
+        name = st.selectbox("Table", schema.SHEETS, width=220, **remembered(workspace.scratch, "table", "Offers"))
         actions = st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center")
     messages = st.container()
     _edit(workspace, schema.SHEETS[name], drafts[name])
@@ -85,13 +90,12 @@ def _for_editing(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _edit(workspace: Workspace, sheet: Sheet, draft: _Draft) -> None:
-    key = f"editor-{sheet.name}-{workspace.edition}"
-    if key not in st.session_state:  # Streamlit forgets an editor's edits when it leaves the screen.
-        draft.shown = draft.edited
+    if is_appearing(f"editor-{sheet.name}-{workspace.edition}"):  # An editor forgets its edits when off the screen.
+        draft.shown, draft.key = draft.edited, f"editor-{time.monotonic_ns()}"
     shown = _with_crisp_values(sheet, draft.shown)
     edited = st.data_editor(
         shown,
-        key=key,
+        key=draft.key,
         num_rows="dynamic",
         hide_index=False,
         placeholder="",
@@ -105,9 +109,9 @@ def _edit(workspace: Workspace, sheet: Sheet, draft: _Draft) -> None:
 def _advice(sheet: Sheet, shown: pd.DataFrame) -> str:
     advice = "Double-click a cell to change it, or paste from Excel. Add rows at the foot."
     if len(sheet.keys) > 1:
-        advice += f" '{schema.ALL}' stands for every name."
+        advice += f" '{ALL}' stands for every name."
     if len(shown.columns) > len(sheet.headers):
-        advice += " A crisp value, (low + 2 × likely + high) ÷ 4, is worked out again when you check and solve."
+        advice += f" {_CRISP}"
     return advice
 
 
@@ -133,18 +137,17 @@ def _column_order(sheet: Sheet, shown: pd.DataFrame, original: pd.DataFrame) -> 
 
 def _columns(sheet: Sheet) -> dict[str, Any]:
     config: dict[str, Any] = {"_index": st.column_config.NumberColumn("Row", disabled=True)}
-    for key in sheet.keys:
-        config[key.name] = st.column_config.TextColumn(default=None if key in sheet.required_keys else schema.ALL)
-    for column in sheet.columns:
-        about = plain(f"{column.help} In {column.unit}." if column.unit else column.help)
-        if column.choices:
-            config[column.name] = st.column_config.SelectboxColumn(options=column.choices, help=about)
+    for entry in entries(sheet):
+        column, about = entry.column, plain(f"{entry.help} {entry.unit.capitalize()}{'.' if entry.unit else ''}")
+        if column is None:
+            config[entry.header] = st.column_config.TextColumn(help=about, default=None if entry.is_required else ALL)
+        elif column.choices:
+            config[entry.header] = st.column_config.SelectboxColumn(help=about, options=column.choices)
         elif column.kind is Kind.TEXT:
-            config[column.name] = st.column_config.TextColumn(help=about)
+            config[entry.header] = st.column_config.TextColumn(help=about)
         else:
-            config |= {header: st.column_config.NumberColumn(help=about) for header in column.headers}
-            crisp_help = "The one value that stands for low, likely and high."
-            config[_crisp_header(column.name)] = st.column_config.NumberColumn(help=crisp_help, disabled=True)
+            config[entry.header] = st.column_config.NumberColumn(help=f"{about} If empty: {plain(entry.if_empty)}.")
+            config[_crisp_header(column.name)] = st.column_config.NumberColumn(help=_CRISP, disabled=True)
     return config
 
 

@@ -116,7 +116,7 @@ def summary(workspace: Workspace) -> None:
             st.page_link(shell.PAGES["Overview"], label="See the plan", icon=":material/arrow_forward:")
         content = partial(files.convert, partial(case_workbook, case), files.is_large(case))
         widgets.download("Download case", content, file_name(case.settings.name, "case"))
-    found = case.warnings + case.network.warnings
+    found = [*workspace.data_warnings, *case.network.warnings]
     widgets.problems([problem for problem in found if problem.severity != "info"])
     if notes := [problem for problem in found if problem.severity == "info"]:
         with st.expander(f"{counted(len(notes), 'note')} on how it was read", type="compact"):

@@ -1,0 +1,146 @@
+"""The order of work is tested with jobs that the test finishes by hand, and the whole of it with real ones."""
+
+import pytest
+
+from engine.analysis.answers import solve
+from engine.jobs import live as module
+from engine.jobs.live import FRONTIER, LiveAnswer
+from engine.problems import SolverError
+from engine.solving.control import Control
+from tests.cases import two_suppliers
+
+
+class HandJob:
+    def __init__(self, task, on_change, spare, **_):
+        self.task, self.on_change, self.spare = task, on_change, spare
+        self.stopped = self.is_over = False
+        self.value = self.error = None
+
+    def stop(self, grace=None):
+        self.stopped = True
+
+    cancel = stop
+
+    def report(self, value):
+        self.value = value
+        self.on_change(self)
+
+    def work(self):
+        self.report(self.task(control=Control(on_progress=lambda progress: self.report(progress.partial))))
+
+    def finish(self, error=None):
+        if not error:
+            self.work()
+        self.is_over, self.error = True, error
+        self.on_change(self)
+
+
+@pytest.fixture
+def live(monkeypatch):
+    monkeypatch.setattr(module, "Job", HandJob)
+    return LiveAnswer(two_suppliers())
+
+
+def slide(live, weight):
+    live.follow(live.case.with_settings(cost_weight=weight))
+
+
+def test_the_answer_comes_first_then_the_frontier_as_spare_work_then_nothing(live):
+    assert live.is_answering
+    assert not live.job.spare
+    live.job.finish()
+    assert live.result().plan.cost == pytest.approx(1100)
+    assert (live.is_answering, live.step, live.job.spare) == (False, FRONTIER, True)
+    live.job.finish()
+    assert live.job is None
+
+
+def test_a_new_weight_is_answered_at_once_from_known_plans_then_exactly(live):
+    live.job.finish()
+    live.job.finish()
+    reach = live.result().reach
+    slide(live, 0.83)
+    assert live.result().plan.cost == pytest.approx(1034, abs=200 / 14)
+    live.job.finish()
+    assert live.result().plan.cost == pytest.approx(1034)
+    assert live.result().reach == reach
+
+
+def test_a_setting_that_was_searched_before_starts_nothing(live):
+    live.job.finish()
+    live.job.finish()
+    slide(live, 0.83)
+    live.job.finish()
+    slide(live, 0.5)
+    assert live.job is None
+
+
+def test_a_late_result_for_an_old_weight_does_not_replace_the_newer_answer(live):
+    live.job.finish()
+    live.job.finish()
+    slide(live, 0.13)
+    old = live.job
+    slide(live, 1.0)
+    assert old.stopped
+    old.finish()
+    assert live.result().plan.cost == pytest.approx(1000)
+    assert live.step.settings.cost_weight == 1.0
+
+
+def test_plans_found_under_other_rules_are_never_shown(live):
+    old = live.job
+    live.follow(live.case.with_settings(max_suppliers=1))
+    old.finish()
+    assert live.result().plan is None
+    live.job.finish()
+    assert len(live.result().plan.orders) == 1
+
+
+def test_the_first_search_runs_on_until_it_has_the_automatic_levels(live):
+    first = live.job
+    slide(live, 0.9)
+    assert not first.stopped
+    first.work()
+    assert first.stopped
+    assert live.result().levels.cost_tolerance == pytest.approx(1200)
+
+
+def test_a_stop_keeps_the_best_plan_but_fixes_no_levels(live):
+    live.stop()
+    live.job.finish()
+    assert (live.job, live.result().status, live.result().reach) == (None, "feasible", None)
+    live.resume()
+    live.job.finish()
+    assert live.result().status == "optimal"
+
+
+def test_a_dead_solver_loses_nothing_and_is_not_retried_unasked(live):
+    live.job.work()
+    live.job.finish(SolverError("It died."))
+    assert (live.job, str(live.error)) == (None, "It died.")
+    assert live.result().plan.cost == pytest.approx(1100)
+    live.resume()
+    assert live.job
+    assert live.error is None
+
+
+@pytest.mark.parametrize("capacity", [30, 60], ids=["quick check", "single sourcing"])
+def test_a_case_with_no_plan_is_diagnosed_once_whatever_the_weight(monkeypatch, capacity):
+    monkeypatch.setattr(module, "Job", HandJob)
+    live = LiveAnswer(two_suppliers(capacity, max_suppliers=1))
+    live.job.finish()
+    assert live.result().status == "infeasible"
+    live.job.finish()
+    slide(live, 0.9)
+    assert live.job is None
+    assert live.diagnosis.complete
+    assert live.result().problems == live.diagnosis.problems
+
+
+def test_real_workers_follow_a_moving_slider_to_the_answer_of_a_plain_solve(pool):
+    live = LiveAnswer(two_suppliers(), pool=pool)
+    for weight in (0.1, 0.9, 0.37):
+        slide(live, weight)
+    assert live.wait(120, for_frontier=True)
+    assert live.result().plan.cost == pytest.approx(solve(live.case).plan.cost) == pytest.approx(1126)
+    assert len(live.knowledge.findings.plans) >= 15

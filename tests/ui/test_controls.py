@@ -1,0 +1,81 @@
+import pytest
+
+from tests.cases import two_suppliers
+
+
+@pytest.fixture
+def board(dashboard):
+    opened = dashboard(two_suppliers())
+    opened.run()
+    return opened
+
+
+def test_the_slider_moves_the_plan_but_not_the_automatic_levels(board):
+    placeholders = [field.placeholder for field in board.app.sidebar.number_input]
+    board.app.slider(key="cost_weight").set_value(83)
+    app = board.run()
+    assert app.metric[0].value.replace("\\", "") == "Rs 1,034"
+    assert [field.placeholder for field in app.sidebar.number_input] == placeholders
+    assert placeholders[:2] == ["Automatic: 1,000", "Automatic: 1,200"]
+
+
+def test_a_typed_level_is_used_until_it_is_made_automatic_again(board):
+    board.app.number_input(key="cost_tolerance").set_value(1050)
+    board.run()
+    assert board.cost == pytest.approx(1040)  # (1050 − C) / 50 = (C − 1000) / 200
+    assert board.click("Make all automatic").number_input(key="cost_tolerance").value is None
+    assert board.cost == pytest.approx(1100)
+
+
+def test_levels_that_idle_the_slider_are_pointed_out_with_a_way_back(board):
+    board.workspace.change(cost_aspiration=2000.0, cost_tolerance=3000.0)
+    board.run()
+    assert "the slider has nothing to trade" in board.text
+    board.click("Use levels that work")
+    assert "nothing to trade" not in board.text
+    assert board.cost == pytest.approx(1100)
+
+
+def test_the_controls_show_the_settings_of_a_newly_opened_case(board):
+    board.workspace.open_case(two_suppliers(cost_weight=0.25, method="weighted", cost_tolerance=1150))
+    app = board.run()
+    assert app.slider(key="cost_weight").value == 25
+    assert app.selectbox(key="method").value == "weighted"
+    assert app.number_input(key="cost_tolerance").value == 1150
+
+
+def test_settings_survive_pages_that_end_early(dashboard):
+    case = two_suppliers(capacity=30, cost_weight=0.7, method="weighted", cost_tolerance=1150)
+    board = dashboard(case)
+    board.run()
+    for title in ("Overview", "Trade-off", "Suppliers", "Freight", "Overview", "Data"):
+        board.go(title)
+        board.draw()
+    assert board.workspace.case.settings == case.settings
+
+
+def test_a_share_above_the_lowest_cost_buys_the_best_suppliers_until_the_slider_moves(board):
+    board.go("Trade-off").number_input(key="within").set_value(3.0)
+    app = board.run()
+    assert (board.cost, app.selectbox(key="method").value) == (pytest.approx(1030), "budget")
+    app.slider(key="cost_weight").set_value(10)
+    app = board.run()
+    assert (board.cost, app.number_input(key="within").value) == (pytest.approx(1180), None)
+
+
+def test_a_step_each_way_opens_the_neighbouring_plan(board):
+    board.go("Trade-off")
+    board.click("One step better")
+    assert board.cost == pytest.approx(1100 + 200 / 14)
+    board.click("One step cheaper")
+    assert board.cost == pytest.approx(1100)
+
+
+def test_a_budget_starts_at_the_plan_on_screen_and_one_too_low_can_be_dropped(board):
+    board.app.selectbox(key="method").set_value("budget")
+    assert board.run().number_input(key="budget").value == pytest.approx(1100)
+    board.app.number_input(key="budget").set_value(900)
+    board.run()
+    assert "No plan costs Rs 900.00 or less" in board.text
+    board.click("Drop the budget")
+    assert board.cost == pytest.approx(1100)

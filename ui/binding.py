@@ -1,0 +1,52 @@
+"""Widgets that show a value kept elsewhere, so that it survives tabs and page changes.
+
+Streamlit's own `persist_state` is not enough: after a page that ends with `st.stop()`, a widget comes back in the
+browser at its default, and then reports that as the user's choice.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+
+@dataclass
+class _Redraw:
+    page: str
+    before: set[str]
+    """The keys of the widgets that the browser is known to have."""
+    drawn: set[str] = field(default_factory=set)
+    was_sent: bool = False
+
+
+@contextmanager
+def redrawing(page: str) -> Iterator[None]:
+    """Wraps the frame of a page. A redraw that is cut short inside it may never have reached the browser."""
+    last: _Redraw | None = st.session_state.get("redraw")
+    st.session_state.redraw = redraw = _Redraw(
+        page, last.drawn if last and last.was_sent and last.page == page else set()
+    )
+    yield
+    redraw.was_sent = True
+
+
+def is_appearing(key: str) -> bool:
+    """Whether a widget that is about to be drawn was not on the screen."""
+    redraw: _Redraw = st.session_state.redraw
+    redraw.drawn.add(key)
+    return key not in redraw.before
+
+
+def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments of a widget that shows `value`, and calls `apply` with what the user enters."""
+    # Writing on every redraw would pull the widget out from under the user's hand.
+    if is_appearing(key) or key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+
+
+def remembered(memory: dict[str, Any], key: str, default: Any) -> dict[str, Any]:
+    """The arguments of a widget whose value is kept in `memory`."""
+    return bound(key, memory.get(key, default), lambda entered: memory.update({key: entered}))
