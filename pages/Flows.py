@@ -7,7 +7,7 @@ result, plan = shell.need_plan(shell.open_page("Flows and stock"))
 case = result.case
 parts.warn_of_unmet_demand(case, plan)
 
-parts.tabs(
+widgets.tabs(
     "flows",
     {
         "Flows": lambda: flows.flows(case, plan),

@@ -12,7 +12,7 @@ narrow = widgets.filters(case, ["processing_point", "distribution_centre", "peri
 rows = narrow(loads(case.network, plan))
 if len(rows):
     freight.cards(case, rows)
-    parts.tabs(
+    widgets.tabs(
         "freight",
         {
             "Mode by lane": lambda: freight.modes(case, rows, parts.periods_shown(case, narrow)),

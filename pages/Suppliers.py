@@ -12,7 +12,7 @@ narrow = widgets.filters(case, ["product", "processing_point", "period"], page="
 use = narrow(offer_use(case.network, plan))
 if use["quantity"].any():
     suppliers.cards(case, use)
-    parts.tabs(
+    widgets.tabs(
         "suppliers",
         {
             "Who supplies what": lambda: suppliers.choices(case, use, parts.periods_shown(case, narrow)),

@@ -31,14 +31,6 @@ class Series(NamedTuple):
     colour: str | Sequence[str]
 
 
-def tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:
-    """Only the open tab is worked out and drawn."""
-    for tab, draw in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
-        if tab.open:
-            with tab:
-                draw()
-
-
 def note(*sentences: str) -> None:
     st.caption(plain(" ".join(sentence for sentence in sentences if sentence)))
 
@@ -123,7 +115,6 @@ def grid(cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]
         text=text.fillna("").to_numpy().tolist(),
         hovertext=hover.fillna("").to_numpy().tolist(),
         texttemplate="%{text}" if len(periods) <= 16 else None,
-        textfont={"size": 12 if len(periods) <= 6 else 11},
         hoverinfo="text",
         hoverongaps=False,
         colorscale=steps,
