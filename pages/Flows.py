@@ -1,6 +1,6 @@
 """The goods' way to the outlets, the stock held on it, the limits met, and what each outlet costs to serve."""
 
-from ui import shell
+from ui import shell, widgets
 from ui.plan import flows, parts
 
 result, plan = shell.need_plan(shell.open_page("Flows and stock"))
