@@ -58,8 +58,8 @@ def _decay(wide: Network, sites: Table) -> Array:
     return _by_period(sites, 1 + wide.products.lookup("spoilage_rate", sites))[:, 0]
 
 
-def _slack(wide: Network, amounts: Array) -> Array:
-    return TOLERANCE * wide.typical_quantity + RELATIVE_TOLERANCE * amounts
+def _slack(wide: Network, rows: Table, amounts: Array) -> Array:
+    return TOLERANCE * wide.typical_quantities(rows).reshape(amounts.shape) + RELATIVE_TOLERANCE * amounts
 
 
 def _least_stock(wide: Network, sales: Array) -> tuple[Array, Array]:
@@ -107,7 +107,7 @@ def _short_products(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark]
     limits = [limit for limit, _ in stages] + [STORAGE]
     shorts = [_shortfall(need, supply, any_room, decay, opening) for _, supply in stages]
     shorts.append(_shortfall(need, stages[-1][1], room, decay, opening))
-    is_short = shorts[-1] > _slack(wide, need)
+    is_short = shorts[-1] > _slack(wide, calendar, need)
     added = np.diff(shorts, axis=0, prepend=0)
     demand = pooled(outlets, outlets["demand"])
 
@@ -179,7 +179,7 @@ def _outlets_cut_off(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark
         supply = np.where(count(outlets, usable) > 0, np.inf, 0.0)
         need, supply, room = (_by_period(outlets, values) for values in (needs.arrivals, supply, needs.room))
         short = _shortfall(need, supply, room, _decay(wide, outlets)).ravel()
-        is_short = (short > _slack(wide, needs.arrivals)) & ~reported
+        is_short = (short > _slack(wide, outlets, needs.arrivals)) & ~reported
         reported |= is_short
         for name, rows in _per_site(outlets.assign(short=short).take(is_short), "outlet"):
             stock = ", or it cannot store enough between deliveries" * bool(np.isfinite(rows["storage_capacity"]).any())
@@ -193,7 +193,7 @@ def _outlets_cut_off(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark
 def _overfull_outlets(wide: Network, unit: str) -> Iterator[Remark]:
     outlets = wide.outlets
     stock = _least_stock(wide, outlets["demand"])[0]
-    is_over = stock > outlets["storage_capacity"] + _slack(wide, stock)
+    is_over = stock > outlets["storage_capacity"] + _slack(wide, outlets, stock)
     for name, rows in _per_site(outlets.assign(stock=stock).take(is_over), "outlet"):
         kept, room = rows["stock"][0], rows["storage_capacity"][0]
         if rows["safety_stock"][0] > room:
@@ -213,7 +213,7 @@ def _stranded_at_points(wide: Network, unit: str) -> Iterator[Remark]:
         points["processing_point"], lanes["processing_point"][~lanes["missing"] & (lanes["period"] == 0)]
     )
     room = np.where(has_lane, np.minimum(points["sorting_capacity"], points["dispatch_capacity"]), 0.0)
-    is_over = points["released"] > room + _slack(wide, points["released"])
+    is_over = points["released"] > room + _slack(wide, points, points["released"])
     for name, rows in _per_site(points.assign(room=room, has_lane=has_lane).take(is_over), "processing_point"):
         if rows["has_lane"][0]:
             sheet, remedy = schema.PROCESSING, "Raise the capacity"

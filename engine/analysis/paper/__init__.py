@@ -1,0 +1,1 @@
+"""The published fish results, checked against the paper's own inputs and set beside ours."""

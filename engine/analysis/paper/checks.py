@@ -1,0 +1,219 @@
+"""Where the published results agree with the paper's own inputs and equations, and where they differ."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.analysis.paper import published
+from engine.analysis.paper.reading import Reading, delivery_cost_range, implied_orders, on_rows
+from engine.case.table import Table
+from engine.model.goals import fgp, weighted
+from engine.model.loads import cheapest_loads, freight_cost
+from engine.solving.result import Result
+from engine.wording import listed, number
+
+_ROUNDING = 1.01
+"""The paper prints whole packets and, mostly, whole rupees."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """What the paper reports on a topic, and what its own inputs and tables give."""
+
+    topic: str
+    reported: str
+    found: str
+    agrees: bool
+
+
+def checks(ours: Result) -> list[Check]:
+    """`ours` is the answer to the fish case under paper rules, at the paper's levels."""
+    network = ours.case.network
+    printed, implied = Reading(network, published.ORDERS), Reading(network, implied_orders(network))
+    return [
+        *_orders(printed, implied),
+        *_flows(implied),
+        *_loads(implied),
+        *_costs(printed, implied),
+        *_goals(ours, printed),
+    ]
+
+
+def _place(where: tuple[str, ...]) -> str:
+    return f"{where[0]} at {where[1]} in period {where[2]}"
+
+
+def _orders(printed: Reading, implied: Reading) -> Iterator[Check]:
+    breaches, largest = printed.breaches, number(printed.orders["quantity"].max())
+    rules = ("Supplier capacity", "Suppliers in a slot", "Slot with no supplier")
+    broken = sum(len(breaches[rule]) for rule in rules)
+    yield Check(
+        "Supplier capacity and sourcing",
+        f"Orders of up to {largest}, one supplier at a time (Table 7)",
+        f"{broken or 'No'} orders break a supplier's capacity or the rule of one supplier",
+        not broken,
+    )
+    points = printed.network.processing
+    over = {breach.where[:2]: breach.expected for breach in breaches["Receiving capacity"]}
+    pairs = len(np.unique(points.code(("processing_point", "product"))))
+    yield Check(
+        "Processing capacity",
+        f"Orders of up to {largest} (Table 7)",
+        f"Above the capacity in Table 2 for {len(over)} of the {pairs} pairs of product and processing point, "
+        f"whose capacities are {number(min(over.values()))} to {number(max(over.values()))}",
+        not over,
+    )
+    keys = ["product", "processing_point", "period"]
+    small = [reading.orders.loc[reading.orders["quantity"].idxmin()] for reading in (printed, implied)]
+    yield Check(
+        "The one smaller order",
+        f"{number(small[0]['quantity'])} of {_place(tuple(small[0][keys]))} (Table 7)",
+        f"The rejects in Table 8 make it {number(small[1]['quantity'])} of {_place(tuple(small[1][keys]))}",
+        not breaches["Processing point stock"],
+    )
+    bought, demand = printed.orders["quantity"].sum(), printed.network.total_demand
+    yield Check(
+        "Quantity bought",
+        f"{number(bought)} packets (Table 7)",
+        f"Demand is {number(demand)} (Table 6). The equations allow the surplus, but it adds to the cost",
+        bool(np.isclose(printed.books.accepted.sum(), demand, rtol=0.1)),
+    )
+
+
+def _flows(implied: Reading) -> Iterator[Check]:
+    network, books = implied.network, implied.books
+    calendar = Table.grid(network.names, ("product", "period"))
+    sent = calendar.total(network.processing, books.accepted)
+    apart = max(np.abs(on_rows(calendar, table) - sent).max() for table in (published.AT_CENTRES, published.AT_OUTLETS))
+    yield Check(
+        "Flow through the centres",
+        f"{number(published.AT_OUTLETS['quantity'].sum())} packets arrive (Tables 11 and 12)",
+        f"{number(sent.sum())} leave the processing points. With the smaller order where Table 8 has it, "
+        f"the largest difference for any product and period is {number(round(apart))}",
+        apart <= _ROUNDING,
+    )
+    apart = max((abs(breach.actual - breach.expected) for breach in implied.breaches["Outlet balance"]), default=0)
+    yield Check(
+        "Outlet stock after period 1",
+        "Table 9",
+        f"Arrivals, demand and spoilage give the same, to within {number(apart)} of a packet",
+        apart <= _ROUNDING,
+    )
+    first = network.outlets["period"] == 0
+    spare = (books.at_outlets - network.outlets["demand"])[first]
+    yield Check(
+        "Demand in period 1",
+        "No shortages are allowed (section 4)",
+        f"{(spare < 0).sum()} of the {len(spare)} pairs of outlet and product get less than their demand, by "
+        f"{number(-spare[spare < 0].sum())} packets in all, and {number(spare[spare > 0].sum())} spare packets at the "
+        "others do not appear as stock. The equations allow both, as period 1 has no balance",
+        bool((spare >= 0).all()),
+    )
+    short = implied.breaches["Demand over the horizon"]
+    cases = [f"{b.where[1]} at {b.where[0]} ({number(b.actual)} against {number(b.expected)})" for b in short]
+    yield Check(
+        "Demand over the horizon",
+        "Stock and arrivals cover it (section 4.5.2)",
+        f"They fall short for {listed(cases)}. A tolerance on demand, which the paper has but does not quantify, "
+        "could account for this",
+        not short,
+    )
+
+
+def _loads(implied: Reading) -> Iterator[Check]:
+    network, books = implied.network, implied.books
+    lanes, apart = network.truck_lanes, 0.0
+    for sites, amounts in (network.processing, books.accepted), (network.centres, books.at_centres):
+        ends = Table.grid(network.names, (sites.keys[0], "period"))
+        weights = ends.total(sites, amounts * network.products.lookup("weight", sites))
+        apart = max(apart, np.abs(ends.total(lanes, books.weight) - weights).max())
+    yield Check(
+        "Weight on the lanes",
+        f"{number(books.weight.sum())} kg (Table 10)",
+        f"At 1 kg a packet, the largest difference from what any site sends or receives is {number(round(apart))}",
+        apart <= _ROUNDING,
+    )
+    unequal = np.flatnonzero(books.weight != lanes["truck_capacity"] * books.trucks + books.ltl).tolist()
+    cases = [
+        "{processing_point} to {distribution_centre} in period {period}".format_map(lanes.label(row))
+        + f" ({number(books.weight[row])} kg, j = {books.trucks[row]:.0f}, Q = {books.ltl[row]:.0f})"
+        for row in unequal
+    ]
+    yield Check(
+        "Loads as trucks and overhead",
+        "L = Q + j ω (section 4.5.2)",
+        f"Holds for {len(lanes) - len(unequal)} of the {len(lanes)} loads in Table 10, but not for {listed(cases)}",
+        not unequal,
+    )
+
+
+def _costs(printed: Reading, implied: Reading) -> Iterator[Check]:
+    network, books, found = implied.network, implied.books, implied.books.cost_parts()
+
+    def part(name: str, topic: str, how: str, value: float | None = None) -> Check:
+        reported, value = published.COST_PARTS[name], found[name] if value is None else value
+        return Check(topic, number(reported), how.format(number(value)), bool(abs(reported - value) <= _ROUNDING))
+
+    as_printed = number(printed.books.cost_parts()["purchase"])
+    yield part("purchase", "Purchase cost", f"{as_printed} at Table 1's prices, or {{}} with the smaller order moved")
+    yield part("processing", "Processing cost", "{}")
+    rate = number(published.COST_PARTS["centre_holding"] / books.at_centres.sum())
+    yield part(
+        "centre_holding", "Centre holding cost", f"{{}} at the stated rates. The figure reported is {rate} a packet"
+    )
+
+    lanes = network.truck_lanes
+    by_truck = on_rows(lanes, published.FREIGHT.assign(quantity=published.FREIGHT["mode"] == "TL"))
+    formula = freight_cost(lanes, books.trucks + by_truck, books.ltl * (1 - by_truck)).sum()
+    full, rest = np.divmod(books.weight, lanes["truck_capacity"])
+    cheaper = np.minimum(freight_cost(lanes, full, rest), freight_cost(lanes, full + 1, 0 * rest)).sum()
+    cheapest = freight_cost(lanes, *cheapest_loads(lanes, books.weight)).sum()
+    how = (
+        f"{{}} by the paper's formula with Table 10's j, Q and modes. With each load at its cheaper mode it is "
+        f"{number(cheaper)}, or {number(cheapest)} if Q may be a whole truckload"
+    )
+    yield part("freight", "Freight cost", how, formula)
+
+    least, most = delivery_cost_range(network)
+    how = f"Between {number(least)} and {number(most)}, depending on routes that the paper does not give"
+    yield part("delivery", "Delivery cost", how, float(np.clip(published.COST_PARTS["delivery"], least, most)))
+    yield part("outlet_holding", "Outlet holding cost", "{} for the stock in Table 9")
+    yield part("inspection", "Inspection cost", "{}")
+    total = sum(published.COST_PARTS.values())
+    yield Check(
+        "Total cost",
+        number(published.COST),
+        f"The parts reported add up to {number(total)}",
+        abs(total - published.COST) <= _ROUNDING,
+    )
+
+
+def _goals(ours: Result, printed: Reading) -> Iterator[Check]:
+    settings, levels = ours.case.settings, ours.levels
+    assert levels and ours.plan and ours.reach
+    performance = number(printed.books.performance())
+    yield Check("Performance", number(published.PERFORMANCE), performance, not printed.breaches["Performance"])
+    most = 2 * printed.network.slots
+    yield Check(
+        "Performance aspiration",
+        number(levels.performance_aspiration),
+        f"Out of reach: perfect suppliers would score {most}, and the best of these score "
+        f"{number(ours.reach.highest_performance)}",
+        levels.performance_aspiration <= most,
+    )
+    aim = fgp(levels, settings)
+    alpha, alone = aim.score(published.COST, published.PERFORMANCE), aim.score(0.0, published.PERFORMANCE)
+    yield Check(
+        "Satisfaction α",
+        f"About {published.ALPHA}",
+        f"{alpha:.3f} for the reported cost and performance at equal weights. Performance alone gives {alone:.2f}",
+        abs(alpha - published.ALPHA) < 0.005,
+    )
+    alpha = weighted(levels, settings).score(ours.plan.cost, ours.plan.performance)
+    yield Check(
+        "The weighted problem P1",
+        "Has no solution (section 5.2)",
+        f"Our plan solves it, with α = {number(alpha)} at equal weights",
+        alpha == -np.inf,
+    )

@@ -1,0 +1,77 @@
+"""The published tables read as a plan, so that the audit can go through them."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from engine.analysis.layout import Layout
+from engine.analysis.paper import published
+from engine.case.network import Network
+from engine.case.table import Array, Table
+from engine.plan.audit import Books, Breach, audit
+from engine.plan.plan import COLUMNS, Plan
+from engine.solving.control import Control
+from engine.solving.highs import LinearProgram
+
+
+class Reading:
+    """The published plan with these `orders`, on the network of the fish case under paper rules.
+
+    The paper gives what each site receives, but not from where. Each is taken to draw on its sources in
+    proportion, so the audit's findings on single lanes, and its delivery cost, say nothing about the paper.
+    """
+
+    def __init__(self, network: Network, orders: pd.DataFrame) -> None:
+        self.network, self.orders = network, orders
+        stocks = {"processing_point": published.POINT_STOCK, "outlet": published.OUTLET_STOCK}
+        plan = Plan(
+            orders=orders,
+            selections=orders.drop(columns="quantity"),
+            shipments=_in_proportion(orders, published.AT_CENTRES),
+            freight=published.FREIGHT.assign(cost=0.0),
+            deliveries=_in_proportion(published.AT_CENTRES, published.AT_OUTLETS),
+            stock=pd.concat(table.rename(columns={key: "site"}).assign(site_type=key) for key, table in stocks.items()),
+            shortages=pd.DataFrame(columns=list(COLUMNS["shortages"])),
+            cost_parts=published.COST_PARTS,
+            performance=published.PERFORMANCE,
+        )
+        self.books = Books(network, plan)
+        self.breaches: dict[str, list[Breach]] = defaultdict(list)
+        for breach in audit(network, plan):
+            self.breaches[breach.rule].append(breach)
+
+
+def implied_orders(network: Network) -> pd.DataFrame:
+    """The orders whose rejects add up to the stock in Table 8."""
+    points = network.processing
+    stock = on_rows(points, published.POINT_STOCK).reshape(-1, len(network.names["period"]))
+    received = points.assign(quantity=(np.diff(stock, prepend=0).ravel() / points["reject_rate"]).round())
+    ordered = Table.from_frame(network.names, points.keys, published.ORDERS)
+    return published.ORDERS.assign(quantity=received.lookup("quantity", ordered))
+
+
+def on_rows(rows: Table, frame: pd.DataFrame, field: str = "quantity") -> Array:
+    """A published column, summed onto the rows of one of the network's tables."""
+    table = Table.from_frame(rows.names, rows.keys, frame[[*rows.keys, field]])
+    return rows.total(table, table[field].astype(float))
+
+
+def delivery_cost_range(network: Network) -> tuple[float, float]:
+    """The least and the most that it can cost to take the goods of Table 11 to the outlets of Table 12."""
+    layout, lanes = Layout(1.0), network.delivery_lanes
+    deliveries = layout.add(lanes)
+    for sites, table in (network.centres, published.AT_CENTRES), (network.outlets, published.AT_OUTLETS):
+        layout.bound(sites, [deliveries], on_rows(sites, table), on_rows(sites, table))
+    transport, costs = LinearProgram(layout.program()[0]), []
+    for sign in (1.0, -1.0):
+        transport.set_objective(sign * lanes["delivery_cost"])
+        costs.append(float(lanes["delivery_cost"] @ transport.solve(Control())))
+    return costs[0], costs[1]
+
+
+def _in_proportion(sources: pd.DataFrame, arrivals: pd.DataFrame) -> pd.DataFrame:
+    keys = ["product", "period"]
+    shares = sources.assign(share=sources["quantity"] / sources.groupby(keys)["quantity"].transform("sum"))
+    flows = shares.drop(columns="quantity").merge(arrivals, on=keys)
+    return flows.assign(quantity=flows["quantity"] * flows["share"])
