@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.case.build import build_case
 from engine.case.case import Case
+from engine.case.schema import ABOUT_SHEET
 from engine.case.settings import Settings
 from engine.reporting.case_workbook import add_case
 from engine.reporting.workbook import TITLE, WRAPPED, Book, put, save, set_widths
@@ -24,7 +25,7 @@ class Sample:
 
     def workbook(self) -> bytes:
         book = Book()
-        sheet = book.sheet("About")
+        sheet = book.sheet(ABOUT_SHEET)
         sheet.sheet_view.showGridLines = False
         set_widths(sheet, [110])
         put(sheet, 1, 1, self.case.settings.name, TITLE)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.case.network import Network
 from engine.case.table import Array, Table
-from engine.plan.audit import Books
+from engine.plan.audit import TOLERANCE, Books
 from engine.plan.plan import Plan
 from engine.views.books import books_of
 from engine.views.frames import among
@@ -16,11 +16,12 @@ from engine.views.frames import among
 def sold(books: Books) -> Array:
     """The demand met on each outlet row. Paper rules leave period 1 unbalanced: there, it is what is delivered."""
     outlets = books.network.outlets
+    slack = TOLERANCE * books.network.typical_quantities(outlets)
     if books.network.paper_rules:
-        differs = (outlets["period"] == 0) & (np.abs(books.at_outlets - outlets["demand"]) > books.slack)
+        differs = (outlets["period"] == 0) & (np.abs(books.at_outlets - outlets["demand"]) > slack)
         return np.where(differs, books.at_outlets, outlets["demand"])
     met = books.plan.served * outlets["demand"] - books.short
-    return np.where((books.short > 0) & (met < books.slack), 0.0, met)
+    return np.where((books.short > 0) & (met < slack), 0.0, met)
 
 
 def site_ledgers(books: Books) -> dict[str, Table]:

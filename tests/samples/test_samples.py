@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from engine.analysis.answers import solve
+from engine.case.schema import ABOUT_SHEET
 from engine.reading import read_case
 from scripts.make_samples import FOLDER, samples
 
@@ -21,7 +22,7 @@ def test_each_file_is_what_the_script_writes_and_reads_without_warnings(name):
     assert case.settings == sample.case.settings
     for sheet, table in sample.case.tables.items():
         pd.testing.assert_frame_equal(case.tables[sheet], table, check_dtype=False)
-    about = openpyxl.load_workbook(FOLDER / name)["About"]
+    about = openpyxl.load_workbook(FOLDER / name)[ABOUT_SHEET]
     assert [text for (text,) in about.values if text] == [case.settings.name, *sample.about]
     assert case.warnings + case.network.warnings == ()
 

@@ -111,6 +111,7 @@ def test_the_cost_of_stock_that_goes_nowhere_is_shared_by_demand():
 def test_a_mixed_load_against_trucks_only_and_ltl_only():
     rows = load_of(300, truck_cost=2000, truck_capacity=250, ltl_rate=9)
     assert (rows["mode"][0], rows["fill"][0], rows["break_even"][0]) == ("TL+LTL", 1, pytest.approx(2000 / 9))
+    assert rows["part_load"][0] == 50
     trucks, ltl = alternatives(rows)
     assert (trucks.saving, ltl.saving) == pytest.approx((4000 - 2450, 2700 - 2450))
     assert ltl.describe("$") == (
@@ -125,7 +126,7 @@ def test_a_load_that_just_fills_its_trucks_needs_no_more():
 
 def test_an_ltl_limit_that_forces_a_truck_shows_as_a_loss_not_a_saving():
     rows = load_of(100, truck_cost=2000, truck_capacity=250, ltl_rate=9, ltl_limit=50)
-    assert rows["fill"][0] == pytest.approx(0.4)
+    assert (rows["fill"][0], rows["part_load"][0]) == pytest.approx((0.4, 100))
     assert "would cost 1,100 less. That disregards the LTL limit" in alternatives(rows)[1].describe("")
 
 

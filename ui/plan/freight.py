@@ -19,6 +19,8 @@ from ui.plan.parts import Series
 from ui.text import label, plain
 from ui.widgets import Figure
 
+_MOST_DETAILED_PERIODS = 8
+
 
 def cards(case: Case, loads: pd.DataFrame) -> None:
     settings = case.settings
@@ -52,19 +54,22 @@ def _saving_card(other: Alternative, currency: str) -> Figure:
 
 def modes(case: Case, loads: pd.DataFrame, periods: Sequence[str]) -> None:
     shown, left_out = parts.largest(loads, "lane", "cost", "lane")
-    parts.note(MODES_NOTE, f"Each cell gives the number of trucks + the {case.settings.weight_unit} by LTL.", left_out)
+    has_room = len(periods) <= _MOST_DETAILED_PERIODS
+    ltl = f" + the {case.settings.weight_unit} by LTL" * has_room
+    parts.note(MODES_NOTE, f"Each cell gives the number of trucks{ltl}.", left_out)
     records = shown.to_dict("records")
     cells = shown.assign(
         row=shown["lane"].astype(str),
         kind=shown["mode"],
-        text=[_load_text(load) for load in records],
+        text=[_load_text(load, has_room) for load in records],
         hover=[_load_hover(case, load) for load in records],
     )
     charts.show(parts.grid(cells, periods, theme.MODE_COLOURS), "freight-modes")
 
 
-def _load_text(load: dict[Any, Any]) -> str:
-    return f"{load['trucks'] or ''}{'+' + parts.brief(load['ltl_weight']) if load['ltl_weight'] else ''}"
+def _load_text(load: dict[Any, Any], with_ltl: bool) -> str:
+    ltl = f"+{parts.brief(load['ltl_weight'])}" if with_ltl and load["ltl_weight"] else ""
+    return f"{load['trucks'] or ''}{ltl}"
 
 
 def _load_hover(case: Case, load: dict[Any, Any]) -> str:
@@ -101,11 +106,15 @@ def break_even(case: Case, loads: pd.DataFrame) -> None:
         parts.nothing("None of these lanes offers both trucks and LTL, so there is no break-even weight.")
         return
     lanes, left_out = parts.largest(lane_summary(both), "lane", "cost", "lane")
+    shown = both[both["lane"].isin(lanes["lane"]) & (both["part_load"] > 0)]
+    by_ltl, by_truck = shown[shown["ltl_weight"] > 0], shown[shown["ltl_weight"] == 0]
+    rates_change = bool((both.groupby("lane")["break_even"].nunique() > 1).any())
     parts.note(
         BREAK_EVEN_NOTE,
         "Each bar is one truck, and each dot what a period's load leaves over after its full trucks.",
-        "Where rates change, the break-even is their average."
-        * (both.groupby("lane")["break_even"].nunique() > 1).any().item(),
+        "Where rates change, the break-even is their average." * rates_change,
+        "An LTL limit can force a light load on to a truck."
+        * bool((by_truck["part_load"] < by_truck["break_even"]).any()),
         "Lanes with only one mode are left out." * (len(both) < len(loads)),
         left_out,
     )
@@ -119,15 +128,9 @@ def break_even(case: Case, loads: pd.DataFrame) -> None:
         _break_even_text(case, weight, truck) for weight, truck in lanes[["break_even", "truck_capacity"]].to_numpy()
     ]
     chart.data[-1].update(text=texts, textposition="outside", cliponaxis=False)
-    shown = both[both["lane"].isin(lanes["lane"]) & (both["part_load"] > 0)]
-    by_ltl = shown["ltl_weight"] > 0
-    chart.add_traces(
-        [_dots(case, shown[by_ltl], "Sent by LTL", "LTL"), _dots(case, shown[~by_ltl], "Sent by truck", "TL")]
-    )
-    charts.show(
-        chart.update_traces(hoverinfo="skip", hovertemplate=None, selector={"type": "bar"}).update_layout(margin_r=110),
-        "break-even",
-    )
+    chart.update_traces(hoverinfo="skip", hovertemplate=None).update_layout(margin_r=110)
+    chart.add_traces([_dots(case, by_ltl, "Sent by LTL", "LTL"), _dots(case, by_truck, "Sent by truck", "TL")])
+    charts.show(chart, "break-even")
 
 
 def _break_even_text(case: Case, weight: float, truck_capacity: float) -> str:
@@ -149,12 +152,11 @@ def _dots(case: Case, loads: pd.DataFrame, name: str, mode: str) -> go.Scatter:
 
 def savings(case: Case, loads: pd.DataFrame) -> None:
     others = alternatives(loads)
-    costs = {"This plan": loads["cost"].sum()} | {
-        other.name[0].upper() + other.name[1:]: other.cost for other in others if other.exists
-    }
-    colours = [theme.ACCENT] + [
-        theme.MODE_COLOURS[mode] for mode, other in zip(("TL", "LTL"), others, strict=True) if other.exists
-    ]
+    costs, colours = {"This plan": loads["cost"].sum()}, [theme.ACCENT]
+    for other, mode in zip(others, ("TL", "LTL"), strict=True):
+        if other.exists:
+            costs[f"By {other.name}"] = other.cost
+            colours.append(theme.MODE_COLOURS[mode])
     values = pd.Series(costs)
     chart = parts.bars(costs, [Series("", values, colours)], titled("Freight cost", "money", case.settings), "money")
     chart.update_xaxes(range=[0, 1.2 * values.max() or 1])

@@ -10,7 +10,7 @@ import streamlit as st
 
 from engine.case.case import Case
 from engine.views import listings
-from engine.views.listings import Measure, titled
+from engine.views.listings import titled
 from engine.views.suppliers import SUMMARY_NOTE, price_and_score, purchase_list, supplier_summary
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
@@ -87,7 +87,9 @@ def shares(case: Case, use: pd.DataFrame) -> None:
             charts.show(parts.with_values(chart, ".1%"), title.lower().replace(" ", "-"))
     widgets.section("Each product's suppliers")
     bought = charts.top_n(use[use["quantity"] > 0], "product", "quantity", parts.MOST_ROWS)
-    charts.show(_by_supplier(case, bought, "product", "quantity"), "product-suppliers")
+    bought["share"] = bought["quantity"] / bought.groupby("product")["quantity"].transform("sum")
+    chart = parts.bars(*_by_supplier(case, bought, "product", "share"), "Share of the product's volume", "share")
+    charts.show(chart, "product-suppliers")
 
 
 def capacity(case: Case, use: pd.DataFrame) -> None:
@@ -170,18 +172,13 @@ def order_dates(case: Case, use: pd.DataFrame) -> None:
         "Spend by the period in which the order must be placed.",
         f"Lead time brings {counted(early, 'order')} forward." if early else "None of these orders has a lead time.",
     )
-    charts.show(_by_supplier(case, orders, "order_period", "spend"), "order-dates")
+    spend, title = _by_supplier(case, orders, "order_period", "spend"), titled("Spend", "money", case.settings)
+    charts.show(parts.bars(*spend, title, "money", upright=True, x="Period of ordering"), "order-dates")
     parts.table(listings.order_listing(orders, case.settings))
 
 
-def _by_supplier(case: Case, orders: pd.DataFrame, key: str, amount: str) -> go.Figure:
-    """Bars of spend or quantity for each `key`, stacked by supplier."""
-    by_period = key == "order_period"
-    merged = charts.top_n(orders, "supplier", amount, _MOST_SUPPLIERS)
+def _by_supplier(case: Case, orders: pd.DataFrame, key: str, amount: str) -> tuple[pd.Index, list[Series]]:
+    """The names of a `key`, and each supplier's total `amount` for them."""
+    merged, colours = charts.top_n(orders, "supplier", "spend", _MOST_SUPPLIERS), theme.colours(case, "supplier")
     totals = merged.pivot_table(amount, key, "supplier", "sum", observed=False, fill_value=0)
-    colours = theme.colours(case, "supplier")
-    series = [Series(str(name), values, colours[str(name)]) for name, values in totals.items()]
-    measure: Measure = "money" if amount == "spend" else "quantity"
-    title = titled(amount.capitalize(), measure, case.settings)
-    chart = parts.bars(totals.index, series, title, measure, upright=by_period)
-    return chart.update_xaxes(title_text="Period of ordering") if by_period else chart
+    return totals.index, [Series(str(name), values, colours[str(name)]) for name, values in totals.items()]

@@ -1,0 +1,47 @@
+"""The Suppliers, Freight, and Flows and stock pages in a browser, on the fish sample."""
+
+from playwright.sync_api import expect
+
+from tests.browser.harness import TABLET
+
+
+def open_tab(visitor, name):
+    with visitor.redrawing():
+        visitor.page.get_by_role("tab", name=name, exact=True).click()
+
+
+def chart(visitor, key):
+    return visitor.page.locator(f".st-key-{key}")
+
+
+def test_suppliers_follow_the_slider_and_the_filters(visit):
+    visitor = visit("Suppliers")
+    expect(visitor.figure("Spend")).to_have_text("Rs 507,979")
+    expect(chart(visitor, "supplier-choices")).to_contain_text("Pomfret · PP 2")
+    visitor.slide(100)
+    expect(visitor.figure("Spend")).not_to_have_text("Rs 507,979")
+    visitor.choose("Product", "Katle")
+    visitor.page.keyboard.press("Escape")
+    expect(chart(visitor, "supplier-choices")).not_to_contain_text("Pomfret")
+    open_tab(visitor, "Price and score")
+    expect(chart(visitor, "price-score")).to_contain_text("Price per unit (Rs)")
+
+
+def test_freight_shows_modes_and_the_break_even_weight(visit):
+    visitor = visit("Freight")
+    expect(visitor.figure("Freight cost")).to_have_text("Rs 30,690")
+    expect(chart(visitor, "freight-modes")).to_contain_text("PP 1 → DC 1")
+    open_tab(visitor, "Break-even")
+    expect(chart(visitor, "break-even")).to_contain_text(f"at {2000 / 9:.0f} kg")
+
+
+def test_the_flow_diagram_fits_a_tablet_and_cost_to_serve_gives_the_total(visit):
+    visitor = visit("Flows", TABLET)
+    expect(visitor.figure("Sold")).to_have_text("3,660")
+    expect(chart(visitor, "sankey")).to_contain_text("Rejects")
+    frame = chart(visitor, "sankey").bounding_box()
+    for text in chart(visitor, "sankey").locator(".node-label").all():
+        box = text.bounding_box()
+        assert frame["x"] <= box["x"] <= frame["x"] + frame["width"] - box["width"]
+    open_tab(visitor, "Cost to serve")
+    expect(visitor.figure("Cost to serve")).to_have_text("Rs 573,153")

@@ -1,0 +1,136 @@
+"""What the Suppliers, Freight, and Flows and stock pages show, in every tab."""
+
+import json
+
+import pytest
+
+from engine.views.flows import flow_links
+from engine.wording import money
+from tests.cases import chain
+from tests.views.plans import every_option, fish
+from ui import theme
+from ui.plan import parts, sankey
+
+TAB_KEYS = {"Suppliers": "suppliers", "Freight": "freight", "Flows and stock": "flows"}
+MARKUP = "<b>x</b>"
+
+
+def opened(dashboard, case, title):
+    """These pages need the answer alone, so the search is stopped before it traces the frontier."""
+    board = dashboard(case)
+    board.draw()
+    assert board.workspace.live.wait(120)
+    board.workspace.live.stop()
+    board.go(title)
+    return board
+
+
+def open_tab(board, title, tab):
+    board.app.session_state[TAB_KEYS[title]] = tab
+    return board.draw()
+
+
+def every_tab(board):
+    for title in TAB_KEYS:
+        for tab in [tab.label for tab in board.go(title).tabs] or [None]:
+            yield open_tab(board, title, tab)
+
+
+def charts(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def cards(app):
+    return {card.label.replace("\\", ""): card.value.replace("\\", "") for card in app.metric}
+
+
+def marked_up():
+    return chain(
+        {"currency": MARKUP, "unit": MARKUP, "weight_unit": MARKUP},
+        periods=[dict(period=MARKUP)],
+        products=[dict(product=MARKUP)],
+        offers=[dict(supplier=MARKUP, price=10, capacity=100)],
+        processing=[dict(processing_point=MARKUP)],
+        truck_lanes=[
+            dict(processing_point=MARKUP, distribution_centre=MARKUP, truck_cost=9, truck_capacity=70, ltl_rate=0.2)
+        ],
+        delivery_lanes=[dict(distribution_centre=MARKUP, outlet=MARKUP, delivery_cost=1)],
+        demand=[dict(outlet=MARKUP, demand=100)],
+    )
+
+
+CASES = {
+    "every option": lambda: every_option().case.with_settings(method="cheapest"),
+    "paper rules": lambda: fish("fish_paper.xlsx").case.with_settings(method="cheapest"),
+    "one of everything, all free": lambda: chain(offers=[dict(supplier="S", price=0)]),
+    "no demand": lambda: chain(demand=[dict(outlet="O", demand=0)]),
+    "nothing sold": lambda: chain(outlets=[dict(shortage_cost=1)]),
+    "weightless": lambda: chain(products=[dict(product="Fish", weight=0)]),
+    "markup in every name": marked_up,
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_tab_shows_something_and_keeps_names_as_text(dashboard, name):
+    for app in every_tab(opened(dashboard, CASES[name](), "Suppliers")):
+        assert charts(app) or app.dataframe or app.info
+        assert "<b>" not in str(charts(app))
+        assert not any("<b>" in item.value for kind in (app.caption, app.markdown, app.metric) for item in kind)
+
+
+def test_the_supplier_grid_has_each_order_in_its_suppliers_colour_and_follows_the_filters(dashboard):
+    board = opened(dashboard, fish().case, "Suppliers")
+    case, plan = board.workspace.case, board.workspace.result.plan
+    assert cards(board.app)["Spend"] == money(plan.cost_parts["purchase"], "Rs")
+    grid = charts(board.app)[0]["data"][0]
+    for product, supplier, point, period, quantity in plan.orders.to_numpy():
+        row, column = grid["y"].index(f"{product} · {point}"), grid["x"].index(period)
+        assert grid["colorscale"][2 * int(grid["z"][row][column])][1] == theme.colours(case, "supplier")[supplier]
+        assert grid["text"][row][column] == parts.brief(quantity)
+    board.app.multiselect[0].select("Katle")
+    assert charts(board.draw())[0]["data"][0]["y"] == ["Katle · PP 1", "Katle · PP 2"]
+    katle = plan.orders.query("product == 'Katle'")
+    spend = katle["quantity"] @ katle["supplier"].map({"Supplier 1": 90, "Supplier 2": 85}).astype(float)
+    assert cards(board.app)["Spend"] == money(spend, "Rs")
+
+
+def test_freight_shows_the_worked_savings_and_break_even(dashboard):
+    lane = dict(processing_point="P", distribution_centre="D", truck_cost=2000, truck_capacity=250, ltl_rate=9)
+    board = opened(dashboard, chain(truck_lanes=[lane], demand=[dict(outlet="O", demand=300)]), "Freight")
+    assert list(cards(board.app).values()) == ["2,450", "1", "1,550", "250.00"]
+    assert charts(board.app)[0]["data"][0]["text"] == [["1+50"]]
+    assert "at 222 kg" in str(charts(open_tab(board, "Freight", "Break-even")))
+
+
+def test_freight_claims_no_saving_against_a_mode_that_is_not_offered(dashboard):
+    board = opened(dashboard, chain(), "Freight")
+    assert cards(board.app)["Saved against trucks only"] == "–"
+    open_tab(board, "Freight", "Break-even")
+    assert "there is no break-even weight" in board.text
+
+
+def test_cost_to_serve_adds_up_to_the_plan_and_states_its_basis(dashboard):
+    board = opened(dashboard, CASES["every option"](), "Flows and stock")
+    app = open_tab(board, "Flows and stock", "Cost to serve")
+    assert cards(app)["Cost to serve"] == money(board.cost, "$")
+    assert app.dataframe[0].value["Total ($)"].sum() == pytest.approx(board.cost)
+    assert "Cost follows the goods" in board.text
+    assert "This plan has shortages" in board.text
+
+
+def test_a_crowded_flow_diagram_merges_sites_and_still_balances(monkeypatch):
+    monkeypatch.setattr(sankey, "MOST_SITES", 1)
+    case, plan = fish().case, fish().plan
+    diagram = sankey.sankey(case, flow_links(case.network, plan)).data[0]
+    at, link = diagram.node.label.index("2 other outlets"), diagram.link
+    entering, leaving = (
+        sum(value for end, value in zip(ends, link.value, strict=True) if end == at)
+        for ends in (link.target, link.source)
+    )
+    assert [entering, leaving] == pytest.approx([3 * (400 + 395)] * 2)
+
+
+def test_a_chart_that_leaves_rows_out_keeps_the_largest_and_says_so():
+    rows, note = parts.largest(fish().plan.deliveries, "outlet", "quantity", "outlet", 1)
+    assert set(rows["outlet"]) == {"RO 3"}
+    assert "the largest 1 of 3 outlets" in note
