@@ -1,1 +1,49 @@
-"""Freshplan."""
+"""Freshplan's Python API. Only the names here are public; every submodule may change between releases.
+
+>>> case = engine.read_case("sample_data/fish.xlsx")
+>>> result = engine.solve(case.with_settings(cost_weight=0.8))
+>>> result.plan.orders
+>>> engine.write_workbook(result, "plan.xlsx")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from engine.api import *  # noqa: F403
+
+__all__ = [  # noqa: F405
+    "Batch",
+    "Case",
+    "CaseError",
+    "Control",
+    "Draws",
+    "FreshplanError",
+    "Frontier",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Result",
+    "Settings",
+    "caution_steps",
+    "compare",
+    "comparison_workbook",
+    "cost_of_decisions",
+    "dependence",
+    "frontier",
+    "read_case",
+    "solve",
+    "stress_test",
+    "write_workbook",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The names load on first use, so that a command or a worker imports only what it needs."""
+    if name in __all__:
+        return getattr(import_module("engine.api"), name)
+    raise AttributeError(f"module 'engine' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

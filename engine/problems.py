@@ -46,5 +46,9 @@ class CaseError(FreshplanError):
         return "\n".join(str(problem) for problem in self.problems)
 
 
+class OutOfTimeError(FreshplanError):
+    """The time limit came before there was anything to show."""
+
+
 class SolverError(FreshplanError):
     """The solver could not run, or died."""

@@ -53,8 +53,20 @@ class Network:
     @cached_property
     def typical_quantity(self) -> float:
         """The size of an ordinary flow. Tolerances scale with it, so that the choice of unit changes nothing."""
-        needs = self.outlets["demand"] + self.outlets["safety_stock"]
-        return float(np.median(needs[needs > 0])) if needs.any() else 1.0
+        return _typical(self._needs, 1.0)
+
+    def typical_quantities(self, rows: Table) -> Array:
+        """The same for the product of each of these rows, as one may be sold in grams and another in tonnes."""
+        return self._typical_by_product[rows["product"]]
+
+    @cached_property
+    def _needs(self) -> Array:
+        return self.outlets["demand"] + self.outlets["safety_stock"]
+
+    @cached_property
+    def _typical_by_product(self) -> Array:
+        shape = [len(self.names[key]) for key in self.outlets.keys]
+        return np.array([_typical(needs, self.typical_quantity) for needs in self._needs.reshape(shape).swapaxes(0, 1)])
 
     @cached_property
     def typical_load(self) -> float:
@@ -65,6 +77,12 @@ class Network:
     def performance_share(self, performance: float) -> float:
         """PR as a share of a perfect score."""
         return performance / (2 * self.slots) if self.slots else 0.0
+
+
+def _typical(needs: Array, otherwise: float) -> float:
+    """The median need, or up to a thousand times less where that keeps the smallest need clear of the tolerances."""
+    needs = needs[needs > 0]
+    return float(np.clip(1e3 * needs.min(), np.median(needs) / 1e3, np.median(needs))) if len(needs) else otherwise
 
 
 def crisp(low: Array, likely: Array, high: Array) -> Array:

@@ -6,37 +6,31 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
-from importlib import metadata
+from importlib import import_module, metadata
 
-from engine.cli import app, check, compare, frontier, solve, stress, template
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
-from engine.problems import CaseError, FreshplanError, Problem
-from engine.reporting.json import refusal_json
+from engine.problems import CaseError, FreshplanError, OutOfTimeError, Problem
 
-COMMANDS = {
-    "app": app,
-    "template": template,
-    "check": check,
-    "solve": solve,
-    "frontier": frontier,
-    "compare": compare,
-    "stress": stress,
-}
+COMMANDS = ("app", "template", "check", "solve", "frontier", "compare", "stress")
 INTERRUPTED = 130
 
 
 def run(arguments: Sequence[str], began: float | None = None) -> int:
     """Run a command and return its exit status. Its time limit counts from `began`, on the monotonic clock."""
-    options = _parser().parse_args(arguments or ["app"])
-    options.began = time.monotonic() if began is None else began
+    arguments = arguments or ["app"]
     try:
-        return int(COMMANDS[options.command].run(options))
+        options = _parser(arguments[0]).parse_args(arguments)
+        options.began = time.monotonic() if began is None else began
+        return int(options.run(options))
     except FreshplanError as error:
+        from engine.reporting.json import refusal_json
+
+        status = "no_plan" if isinstance(error, OutOfTimeError) else "invalid"
         problems = error.problems if isinstance(error, CaseError) else (Problem("error", str(error)),)
         print_problems(problems)
-        if getattr(options, "json", False):
-            print_json(refusal_json("invalid", problems))
-        return EXIT_CODES["invalid"]
+        if "--json" in arguments:
+            print_json(refusal_json(status, problems))
+        return EXIT_CODES[status]
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)
         return INTERRUPTED
@@ -55,7 +49,8 @@ def main() -> None:
     sys.exit(status)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(wanted: str) -> argparse.ArgumentParser:
+    """Only the command that is wanted is imported, since importing takes longer than solving a small case."""
     parser = argparse.ArgumentParser(
         prog="freshplan",
         description="What to buy, from whom, and how to ship it. With no command, opens the dashboard.",
@@ -64,10 +59,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=_version())
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, command in COMMANDS.items():
-        command.add_arguments(
-            commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
-        )
+    for name in [wanted] if wanted in COMMANDS else COMMANDS:
+        command = import_module(f"engine.cli.{name}")
+        subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run)
     return parser
 
 

@@ -3,7 +3,7 @@
 import argparse
 
 from engine.analysis.answers import frontier
-from engine.cli.options import SEARCH_FLAGS, add_case, add_settings, load_case
+from engine.cli.options import SEARCH_FLAGS, add_case, add_settings, load_case_in_time
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.json import frontier_json
 from engine.solving.frontier import DEFAULT_POINTS
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    case = load_case(options)
+    case = load_case_in_time(options)
     with watched(options.began + case.settings.time_limit) as control:
         result = frontier(case, options.points, control)
     print_problems(result.problems)

@@ -1,15 +1,20 @@
 """The arguments that several commands share, and the case that they describe."""
 
 import argparse
+import threading
+import time
+from concurrent.futures import Future
 from pathlib import Path
 
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
-from engine.problems import FreshplanError
+from engine.problems import FreshplanError, OutOfTimeError
 from engine.reading import read_case
 
 SEARCH_FLAGS = ("rules", "solver", "gap", "time_limit")
 GOAL_FLAGS = ("method", "cost_weight", "budget")
+_LEEWAY = 1.0
+_LONGEST_READ = 3600.0
 
 
 def add_case(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +58,25 @@ def load_case(options: argparse.Namespace) -> Case:
     if levels := getattr(options, "levels", None):
         changes |= dict(zip(LEVEL_FIELDS, levels, strict=True))
     return read_case(options.case).with_settings(**changes)
+
+
+def load_case_in_time(options: argparse.Namespace) -> Case:
+    """The same, giving up on a case that takes longer to read than `--time-limit` allows the whole command."""
+    if options.time_limit is None or not 0 <= options.time_limit < _LONGEST_READ:
+        return load_case(options)
+    reading: Future[Case] = Future()
+
+    def read() -> None:
+        try:
+            reading.set_result(load_case(options))
+        except Exception as error:
+            reading.set_exception(error)
+
+    threading.Thread(target=read, daemon=True).start()
+    try:
+        return reading.result(max(options.began + options.time_limit - time.monotonic(), 0) + _LEEWAY)
+    except TimeoutError:
+        raise OutOfTimeError("The time limit ran out while the case was being read. Allow more time.") from None
 
 
 def check_output(path: Path | None, inputs: list[Path]) -> None:

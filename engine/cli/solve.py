@@ -1,29 +1,83 @@
 """Find the best plan for a case."""
 
 import argparse
-import time
+import sys
+from dataclasses import replace
 from pathlib import Path
 
 from engine.analysis.answers import solve
-from engine.cli.options import add_case, add_solve_settings, check_output, load_case
+from engine.case.case import Case
+from engine.cli.options import add_case, add_settings, add_solve_settings, check_output, load_case_in_time
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
+from engine.problems import FreshplanError, Problem
 from engine.reporting.json import result_json
+from engine.solving.result import Result
+from engine.views.methods import method_sentence
+from engine.views.proof import STATUS_LABELS, status_sentence
+from engine.views.story import plan_story
+from engine.wording import money, number, percent
+
+_SECONDS_PER_ROW = 4e-5
+"""Time set aside for writing the answer, for each row of the network. A workbook takes three times as long."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_case(parser)
     parser.add_argument("--out", type=Path, metavar="PLAN.xlsx", help="write the solution workbook")
     add_solve_settings(parser)
+    add_settings(parser, ("caution",))
+    parser.add_argument(
+        "--allow-shortages", action="store_true", help="if no plan meets all demand, find the one that comes nearest"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
     check_output(options.out, options.case)
-    case = load_case(options)
-    with watched(options.began + case.settings.time_limit) as control:
-        result = solve(case, control)
+    case = load_case_in_time(options)
+    with watched(options.began + case.settings.time_limit - _writing_time(case, options)) as control:
+        result = solve(case, control, allow_shortages=options.allow_shortages)
+    failure = _write(result, options.out) if options.out and result.plan else ()
+    result = replace(result, problems=result.problems + failure)
     print_problems(result.problems)
     if options.json:
         print_json(result_json(result))
     else:
-        print(result.status, result.plan)
-    return EXIT_CODES[result.status]
+        print("\n".join(_summary(result)))
+    return EXIT_CODES["invalid" if failure else result.status]
+
+
+def _writing_time(case: Case, options: argparse.Namespace) -> float:
+    rows = len(case.network.outlets) + len(case.network.offers)
+    return min(rows * _SECONDS_PER_ROW * (3 if options.out else options.json), case.settings.time_limit / 3)
+
+
+def _write(result: Result, path: Path) -> tuple[Problem, ...]:
+    """If the workbook cannot be written, the plan is still printed."""
+    from engine.reporting.solution import solution_workbook
+    from engine.reporting.workbook import save
+
+    try:
+        save(solution_workbook(result), path)
+    except FreshplanError as error:
+        return (Problem("error", str(error)),)
+    print(f"Wrote {path}", file=sys.stderr)
+    return ()
+
+
+def _summary(result: Result) -> list[str]:
+    lines = [f"{STATUS_LABELS[result.status]}. {status_sentence(result)}"]
+    if (plan := result.plan) is None:
+        return lines
+    case = result.case
+    figures = {name.replace("_", " ").capitalize(): cost for name, cost in plan.cost_parts.items() if cost}
+    table = {name: money(cost, case.settings.currency) for name, cost in (figures | {"Total cost": plan.cost}).items()}
+    table["Supplier performance"] = (
+        f"{percent(case.network.performance_share(plan.performance))} (PR {number(plan.performance)})"
+    )
+    if result.memberships:
+        table["Cost goal met"] = percent(result.memberships.cost)
+        table["Supplier goal met"] = percent(result.memberships.performance)
+    if result.alpha is not None:
+        table["Overall (alpha)"] = f"{result.alpha:.4f}"
+    lines += [method_sentence(result), "", *plan_story(case, plan, reach=result.reach), ""]
+    return lines + [f"  {name:<22}{text:>20}" for name, text in table.items()]

@@ -13,11 +13,11 @@ from engine.case.table import MISSING, Array, Table
 
 @dataclass(frozen=True, eq=False)
 class Variables:
-    """A variable for each row of a table. `unit` is the size of an ordinary value."""
+    """A variable for each row of a table. `units` has the size of an ordinary value of each."""
 
     table: Table
     items: list[pulp.LpVariable]
-    unit: float
+    units: Array
 
     def total(self, weights: Array) -> pulp.LpAffineExpression:
         """Σ weight × variable."""
@@ -61,19 +61,20 @@ class Decisions:
 
 def add_decisions(problem: pulp.LpProblem, network: Network) -> Decisions:
     """Create the variables. They are named by position, so no name of the user's reaches a solver."""
-    quantity, paper = network.typical_quantity, network.paper_rules
+    paper = network.paper_rules
 
-    def add(
-        name: str, table: Table, unit: float | None, low: Array | float = 0, high: Array | float = math.inf
-    ) -> Variables:
-        """Variables of this unit, or whole numbers if it is None."""
-        kind = pulp.LpContinuous if unit else pulp.LpInteger
-        bounds = zip(np.broadcast_to(low, len(table)).tolist(), np.broadcast_to(high, len(table)).tolist(), strict=True)
+    def add(name: str, table: Table, units: Array | float, limits: Array | float, kind: str) -> Variables:
         items = [
-            problem.add_variable(f"{name}_{row}", least, most if most < math.inf else None, kind)
-            for row, (least, most) in enumerate(bounds)
+            problem.add_variable(f"{name}_{row}", 0, limit if limit < math.inf else None, kind)
+            for row, limit in enumerate(np.broadcast_to(limits, len(table)).tolist())
         ]
-        return Variables(table, items, unit or 1.0)
+        return Variables(table, items, np.broadcast_to(units, len(table)))
+
+    def flows(name: str, table: Table, limits: Array | float = math.inf) -> Variables:
+        return add(name, table, network.typical_quantities(table), limits, pulp.LpContinuous)
+
+    def counts(name: str, table: Table, limits: Array | float = math.inf) -> Variables:
+        return add(name, table, 1.0, limits, pulp.LpInteger)
 
     offers = network.offers.assign(largest_order=largest_orders(network))
     in_lots = offers.take(offers["order_multiple"] > 0)
@@ -83,16 +84,16 @@ def add_decisions(problem: pulp.LpProblem, network: Network) -> Decisions:
     stocked_outlets = outlets.take(outlets["period"] >= paper)
     may_run_short = outlets.take(~np.isnan(outlets["shortage_cost"]) & (outlets["demand"] > 0))
     return Decisions(
-        orders=add("order", offers, quantity, high=offers["largest_order"]),
-        chosen=add("chosen", offers.take(_choice_matters(network)), None, high=1),
-        lots=add("lots", in_lots, None, high=np.round(in_lots["largest_order"] / in_lots["order_multiple"])),
-        shipments=add("ship", _routes(network), quantity),
-        trucks=add("trucks", lanes.take(~np.isnan(lanes["truck_cost"])), None),
-        ltl=add("ltl", with_ltl, network.typical_load, high=with_ltl["ltl_limit"]),
-        centre_stock=add("centre_stock", stocked_centres, quantity, high=stocked_centres["storage_capacity"]),
-        deliveries=add("deliver", network.delivery_lanes, quantity),
-        outlet_stock=add("outlet_stock", stocked_outlets, quantity, high=stocked_outlets["storage_capacity"]),
-        shortages=add("short", may_run_short, quantity, high=may_run_short["shortage_limit"]),
+        orders=flows("order", offers, offers["largest_order"]),
+        chosen=counts("chosen", offers.take(_choice_matters(network)), 1),
+        lots=counts("lots", in_lots, np.round(in_lots["largest_order"] / in_lots["order_multiple"])),
+        shipments=flows("ship", _routes(network)),
+        trucks=counts("trucks", lanes.take(~np.isnan(lanes["truck_cost"]))),
+        ltl=add("ltl", with_ltl, network.typical_load, with_ltl["ltl_limit"], pulp.LpContinuous),
+        centre_stock=flows("centre_stock", stocked_centres, stocked_centres["storage_capacity"]),
+        deliveries=flows("deliver", network.delivery_lanes),
+        outlet_stock=flows("outlet_stock", stocked_outlets, stocked_outlets["storage_capacity"]),
+        shortages=flows("short", may_run_short, may_run_short["shortage_limit"]),
         served=problem.add_variable("served", 1, 1),
     )
 

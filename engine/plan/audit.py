@@ -51,7 +51,6 @@ class Books:
     def __init__(self, network: Network, plan: Plan) -> None:
         self.network, self.plan = network, plan
         self.strays: list[Breach] = []
-        self.slack = TOLERANCE * network.typical_quantity
         offers, lanes, outlets = network.offers, network.truck_lanes, network.outlets
         self.ordered = self._lay("offer", offers, plan.orders)
         self.chosen = self._lay("offer", offers, plan.selections.assign(quantity=1.0))
@@ -157,7 +156,8 @@ class Books:
     def _breaches(
         self, rule: str, rows: Table, actual: Array, expected: Array | float, excess: Array, slack: float | None
     ) -> Iterator[Breach]:
-        allowed = (self.slack if slack is None else slack) + RELATIVE_TOLERANCE * np.abs(actual)
+        allowed = TOLERANCE * self.network.typical_quantities(rows) if slack is None else slack
+        allowed += RELATIVE_TOLERANCE * np.abs(actual)
         for row in np.flatnonzero(excess > allowed).tolist():
             yield Breach(rule, tuple(rows.label(row).values()), actual[row], np.broadcast_to(expected, len(rows))[row])
 

@@ -22,7 +22,7 @@ def problems_json(problems: Iterable[Problem]) -> list[dict[str, str]]:
 
 def refusal_json(status: str, problems: Iterable[Problem]) -> dict[str, Any]:
     """Every key of a result, for when there is no plan to fill them."""
-    blanks = dict.fromkeys(_FIGURES + _GOALS) | {table: [] for table in _TABLES}
+    blanks: dict[str, Any] = dict.fromkeys(_FIGURES + _GOALS) | {table: [] for table in _TABLES}
     return {"status": status} | blanks | {"problems": problems_json(problems)}
 
 

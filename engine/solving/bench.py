@@ -16,6 +16,7 @@ from engine.model.goals import Aim
 from engine.model.model import build_model
 from engine.plan.audit import audit
 from engine.plan.plan import Plan
+from engine.problems import Problem
 from engine.solving.bounds import Bounds
 from engine.solving.branching import Brancher
 from engine.solving.control import Control, Progress
@@ -40,6 +41,7 @@ class Bench:
         self.branch = Brancher(case.settings.solver)
         self._control, self._lock = control, threading.RLock()
         self._phase, self._aim = "", goals.cheapest()
+        self._warnings: tuple[Problem, ...] = ()
 
     @classmethod
     def set_up(cls, case: Case, control: Control, findings: Findings) -> "Bench | None":
@@ -61,13 +63,18 @@ class Bench:
 
     def update(self, **changes: Any) -> None:
         with self._lock:
-            findings = self.findings = replace(self.findings, notes=self.branch.notes, **changes)
+            findings = self.findings = replace(self.findings, notes=self.branch.notes + self._warnings, **changes)
             plan = findings.best_for(self._aim)
-            figures = (plan.cost, plan.performance, findings.gap(plan)) if plan else (None, None, None)
-            self._control.on_progress(Progress(self._phase, *figures, partial=findings))
+            progress = Progress(self._phase, partial=findings)
+            if plan:
+                progress = replace(progress, cost=plan.cost, performance=plan.performance, gap=findings.gap(plan))
+            self._control.on_progress(progress)
 
-    def offer(self, values: Array) -> Plan | None:
-        """Keep a solution if it passes the audit and no plan so far is as good. Returns its plan if so."""
+    def offer(self, values: Array, *, from_solver: bool = False) -> Plan | None:
+        """Keep a solution if it passes the audit and no plan so far is as good. Returns its plan if so.
+
+        Rounding may well break a limit that products share. That a solver's own answer fails is worth a warning.
+        """
         formulation = self.formulation
         values = formulation.tidy(values)
         cost, performance, served = (
@@ -78,7 +85,10 @@ class Bench:
         if any(dominates(plan, cost, performance, served) for plan in self.findings.plans):
             return None
         plan = formulation.plan(values)
-        if audit(formulation.network, plan):
+        if breaches := audit(formulation.network, plan):
+            if from_solver:
+                self._warnings = (Problem("warning", f"A plan failed its audit and was thrown away. {breaches[0]}."),)
+                self.update()
             return None
         with self._lock:
             self.update(plans=self.findings.with_plans([plan]).plans, bounds=self.findings.bounds.sparing([plan]))

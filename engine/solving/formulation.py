@@ -48,7 +48,7 @@ class Formulation:
 
         variables = [variable for group in groups.values() for variable in group.items]
         variables += [model.decisions.served, model.problem.add_variable("score", 0, 0)]
-        units = [np.full(len(group.items), group.unit) for group in groups.values()]
+        units = [group.units for group in groups.values()]
         columns = Columns(variables, np.concatenate([*units, [1.0, _SCORE_UNIT]]))
         self.units = columns.units
         self.program = columns.program(model.problem)

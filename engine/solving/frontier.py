@@ -134,8 +134,7 @@ def _close_all(seeker: Seeker, points: int, control: Control) -> None:
 
 
 def _settle_all(bench: Bench, aims: list[Aim], points: int, control: Control) -> None:
-    """Prove the rounded plans, or better them. Where steps fall on one plan, look between the plans furthest apart for others."""
-
+    """Prove the rounded plans, or better them. If too few remain, look between those that are furthest apart."""
     rounded = [plan for aim in aims if (plan := bench.findings.best_for(aim))]
     steps = list(dict.fromkeys(goals.cheapest(plan.performance) for plan in rounded))
     bench.in_turns(lambda aim, share: settle(bench, aim, share), steps, control)

@@ -29,6 +29,13 @@ def describe_reach(reach: Reach | None, settings: Settings) -> str:
     )
 
 
+def are_out_of_order(settings: Settings) -> bool:
+    """Whether both levels of a goal are typed, and are equal or the wrong way round."""
+    aspired_cost, tolerated_cost, aspired_score, tolerated_score = settings.typed_levels
+    pairs = (aspired_cost, tolerated_cost), (tolerated_score, aspired_score)
+    return any(low is not None and high is not None and low >= high for low, high in pairs)
+
+
 def level_errors(settings: Settings, levels: Levels, reach: Reach | None) -> list[Problem]:
     """Pairs of levels that are equal or in the wrong order, unless both are automatic."""
     errors = []

@@ -117,7 +117,7 @@ class Product:
         outcome = brancher(
             replace(self._program, objective=objective),
             control,
-            start=start and start.values,
+            start=start.values if start else None,
             allowance=allowance * scale,
         )
         self._lp.set_objective(objective)

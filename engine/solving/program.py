@@ -126,7 +126,9 @@ class Columns:
         return Linear(weights * self.units, expression.constant)
 
     def rows(self, constraints: Iterable[pulp.LpConstraint]) -> Rows:
-        counts, columns, values, limits, senses = [], [], [], [], []
+        columns: list[int] = []
+        values: list[float] = []
+        counts, limits, senses = [], [], []
         for constraint in constraints:
             terms = constraint.expr
             counts.append(len(terms))
@@ -134,7 +136,7 @@ class Columns:
             values += terms.values()
             limits.append(-constraint.constant)
             senses.append(constraint.sense)
-        column, limit, sense = np.array(columns, dtype=int), np.array(limits, dtype=float), np.array(senses)
+        column, limit, sense = np.array(columns, dtype=np.int64), np.array(limits, dtype=float), np.array(senses)
         return Rows.scaled(
             np.repeat(np.arange(len(counts)), counts),
             column,

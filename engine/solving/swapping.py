@@ -21,7 +21,8 @@ def swap_suppliers(
     lp.set_bounds(held, values[held].round(), values[held].round())
     if (best := lp.solve(control)) is None:
         return values
-    prices, tried = lp.reduced_costs()[chosen], set()
+    prices = lp.reduced_costs()[chosen]
+    tried: set[tuple[int, int]] = set()
     while (excess := lp.objective @ best - target) > 0 and len(tried) < tries:
         moves = (move for move in _moves(sourcing, best[chosen] > 0.5, prices, excess / 50) if move not in tried)
         for drop, add in moves:

@@ -61,7 +61,7 @@ def polish(bench: Bench, aim: Aim, values: Array, control: Control) -> None:
         values = resolved(goals.cheapest(needed if -math.inf < needed < performance else performance, served), values)
     if bench.gap == 0:
         values = resolved(goals.best(formulation.cost(values), served), values)
-    bench.offer(values)
+    bench.offer(values, from_solver=True)
 
 
 def start_for(bench: Bench, task: Task, aim: Aim, plan: Plan) -> Array:

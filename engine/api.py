@@ -1,0 +1,29 @@
+"""Where the public names come from. Import them from `engine`."""
+# ruff: noqa: F401
+
+from os import PathLike
+from pathlib import Path
+
+from engine.analysis.answers import frontier, solve
+from engine.analysis.caution import caution_steps
+from engine.analysis.comparison import compare
+from engine.analysis.decisions import cost_of_decisions
+from engine.analysis.demand import Draws
+from engine.analysis.dependence import dependence
+from engine.analysis.stress import stress_test
+from engine.analysis.variants import Batch
+from engine.case.case import Case
+from engine.case.settings import Settings
+from engine.plan.plan import Plan
+from engine.problems import CaseError, FreshplanError, Problem
+from engine.reading import read_case
+from engine.reporting.comparison_workbook import comparison_workbook
+from engine.reporting.solution import solution_workbook
+from engine.reporting.workbook import save
+from engine.solving.control import Control, Progress
+from engine.solving.result import Frontier, Result
+
+
+def write_workbook(result: Result, path: str | PathLike[str], frontier: Frontier | None = None) -> None:  # noqa: F811
+    """Write the solution workbook. If that fails, it raises FreshplanError and leaves an earlier file as it was."""
+    save(solution_workbook(result, frontier), Path(path))
