@@ -35,12 +35,18 @@ NEAREST = 3
 TRUCK = 2000
 
 
-def make_case(size: str, seed: int, order_terms: bool = False) -> Case:
-    """A feasible network in which the better suppliers tend to be the dearer ones.
+def make_case(size: str, seed: int) -> Case:
+    """A feasible network in which the better suppliers tend to be the dearer ones."""
+    return _Maker(SIZES[size], seed).case(f"Synthetic {size} network {seed}")
 
-    With `order_terms`, every offer has an order cost of about 3%, and a minimum of about 30%, of a usual order.
-    """
-    return _Maker(SIZES[size], seed).case(f"Synthetic {size} network {seed}", order_terms)
+
+def with_order_terms(case: Case) -> Case:
+    """The case with an order cost of 5%, and a minimum of 40%, of a usual order on every offer."""
+    network, offers = case.network, case.expanded["Offers"]
+    slots_per_product = network.slots / len(network.products)
+    usual = (network.products.total(network.outlets, network.outlets["demand"]) / slots_per_product)[offers["product"]]
+    terms = offers.assign(order_cost=(0.05 * usual * offers["price"]).round(), minimum_order=(0.4 * usual).round())
+    return build_case({**case.tables, "Offers": terms.frame()}, case.settings)
 
 
 class _Maker:
@@ -74,7 +80,7 @@ class _Maker:
         likely = (self.sales[rows["product"], rows["outlet"]] * season * self.draw(rows, 0.85, 1.15)).round()
         return rows.assign(demand=likely, demand_low=(0.8 * likely).round(), demand_high=(1.3 * likely).round())
 
-    def offers(self, order_terms: bool) -> pd.DataFrame:
+    def offers(self) -> pd.DataFrame:
         terms = (
             self.grid("product", "supplier").sample(frac=1, random_state=self.random).groupby("product").head(RIVALS)
         )
@@ -86,9 +92,6 @@ class _Maker:
             on_time=(0.82 + 0.14 * quality + self.draw(terms, 0, 0.03)).round(3),
             acceptance=(0.88 + 0.09 * quality + self.draw(terms, 0, 0.02)).round(3),
         )
-        cost, least = usual * price * self.draw(terms, 0.02, 0.04), usual * self.draw(terms, 0.2, 0.4)
-        if order_terms:
-            terms = terms.assign(order_cost=cost.round(), minimum_order=least.round())
         rows = terms.sort_index().merge(self.grid("processing_point", "period"), how="cross")
         return rows.assign(price=(rows["price"] * self.draw(rows, 0.95, 1.05)).round(2))
 
@@ -111,7 +114,7 @@ class _Maker:
         rows["delivery_cost"] = (1 + 8 * self.distance(rows, "distribution_centre", "outlet")).round(2)
         return rows.sort_values("delivery_cost", kind="stable").groupby("outlet").head(NEAREST).sort_index()
 
-    def case(self, name: str, order_terms: bool) -> Case:
+    def case(self, name: str) -> Case:
         products = self.grid("product")
         holding = self.draw(products, 2, 9).round(1)
         tables = {
@@ -119,7 +122,7 @@ class _Maker:
             "Products": products.assign(
                 weight=self.draw(products, 0.5, 2.5).round(1), spoilage_rate=self.draw(products, 0.01, 0.08).round(2)
             ),
-            "Offers": self.offers(order_terms),
+            "Offers": self.offers(),
             "Processing": self.processing(),
             "Truck lanes": self.truck_lanes(),
             "Centres": products.assign(holding_cost=holding),
@@ -139,6 +142,5 @@ if __name__ == "__main__":
     parser.add_argument("size", choices=SIZES)
     parser.add_argument("out", type=Path)
     parser.add_argument("seed", type=int, nargs="?", default=1)
-    parser.add_argument("--order-terms", action="store_true", help="an order cost and a minimum on every offer")
     options = parser.parse_args()
-    save(case_workbook(make_case(options.size, options.seed, options.order_terms)), options.out)
+    save(case_workbook(make_case(options.size, options.seed)), options.out)

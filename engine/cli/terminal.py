@@ -55,7 +55,8 @@ class _ProgressLines:
     """Prints a line when there is news, at most one a second, so that a quick solve prints none."""
 
     def __init__(self) -> None:
-        self._began = self._printed = time.monotonic()
+        self._printed = time.monotonic()
+        self._began = self._printed - time.process_time()
         self._last = ""
 
     def __call__(self, progress: Progress) -> None:

@@ -75,6 +75,7 @@ class Sourcing:
     has_terms: Array
     always_counts: Array
     lots: Array
+    lot_period: Array
     max_suppliers: int
 
     @classmethod
@@ -92,6 +93,7 @@ class Sourcing:
             has_terms=always_counts | (offers["minimum_order"] > 0),
             always_counts=always_counts,
             lots=lots[lots != MISSING],
+            lot_period=formulation.tables["lots"]["period"][lots != MISSING],
             max_suppliers=network.max_suppliers,
         )
 
@@ -115,7 +117,14 @@ class Sourcing:
         rows = rows[np.unique(self.slot[rows], return_index=True)[1]]
         rows = rows[np.lexsort((-share[rows], self.period[rows]))]
         keep = crowded | np.where(part_paid, share >= _WORTH_AN_ORDER, ordered >= self.minimum / 2)
-        return [Choice(self.chosen[row], 0.0, keep[row]) for row in rows] or whole_numbers(self.lots)(values, lp)
+        return [Choice(self.chosen[row], 0.0, keep[row]) for row in rows] or self._lots(values)
+
+    def _lots(self, values: Array) -> list[Choice]:
+        """One period's lots. Rounding up is the safe way, since the surplus goes to stock."""
+        rows = np.flatnonzero(_fractional(values[self.lots]))
+        rows = rows[self.lot_period[rows] == self.lot_period[rows].min(initial=np.iinfo(int).max)]
+        below, part = np.divmod(values[self.lots[rows]], 1)
+        return [Choice(self.lots[rows[at]], below[at], True) for at in np.argsort(-part)]
 
     def settled(self, values: Array, lp: LinearProgram) -> Array:
         """A rounded solution with each choice at 0 or 1.

@@ -19,6 +19,7 @@ LAYERS = [
     "engine.views",
     "engine.analysis",
     "engine.reporting",
+    "engine.live",
     "engine.api",
     "engine.cli",
     "engine.__main__",
