@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from engine.reporting.comparison_workbook import comparison_workbook
-from ui import ROOT, shell, text, widgets
+from ui import ROOT, files, shell, text, widgets
 from ui.what_if import decisions, dependence, runs, scenarios, stress
 
 TABS = {
@@ -19,18 +19,16 @@ TABS = {
 workspace = shell.open_page("What if")
 st.html(ROOT / "ui" / "what_if" / "style.css")
 download = st.container(horizontal_alignment="right", key="comparison-download")
-for tab, draw in zip(st.tabs(list(TABS), key="what-if", on_change="rerun"), TABS.values(), strict=True):
-    if tab.open:
-        with tab:
-            draw(workspace)
+widgets.tabs("what-if", {title: partial(draw, workspace) for title, draw in TABS.items()})
 
+case = workspace.case
 found = [run.answer(workspace) for run in (runs.SCENARIOS, runs.DEPENDENCE, runs.DECISIONS, runs.CAUTION)]
 studies = [study for study in (*found, stress.current_test(workspace)) if study]
 with download:
     widgets.download(
         "Download comparison",
-        partial(comparison_workbook, workspace.case, *studies),
-        text.file_name(workspace.case.settings.name, "comparison"),
+        partial(files.convert, partial(comparison_workbook, case, *studies), files.is_large(case)),
+        text.file_name(case.settings.name, "comparison"),
         help="One workbook with all that you have run on this page, and the case.",
         type="tertiary",
         disabled=not studies,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from engine.case.schema import ALL
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array, Table
 from engine.problems import CaseError, Place, Problem
+from engine.wording import listed
 
 _PLACE = Place(sheet=schema.SCENARIOS.name)
 _FAULTS_SHOWN = 3
@@ -30,7 +32,16 @@ class Scenario:
 
     @property
     def changes(self) -> tuple[str, ...]:
-        return tuple(map(str, self.edits))
+        """The edits in words. A run of them that differ only in their period reads as one."""
+        lines = []
+        for (undated, is_dated), group in groupby(self.edits, _undated):
+            run = list(group)
+            if is_dated and len(run) > 1:
+                periods = [edit.where["period"] for edit in run]
+                lines.append(f"{undated}, in {'periods ' * periods[0].isdigit()}{listed(periods)}")
+            else:
+                lines += map(str, run)
+        return tuple(lines)
 
     def apply(self, case: Case) -> Case:
         """The case with these edits made, checked as a workbook is, and with the edits' own warnings.
@@ -125,6 +136,11 @@ def point_out(case: Case, point: str, periods: Sequence[str] = ()) -> tuple[Edit
 def rebuilt(case: Case, sheets: Mapping[str, Rows]) -> Case:
     """The case with these sheets in place of its own."""
     return build_case({**case.tables, **sheets}, case.settings)
+
+
+def _undated(edit: Edit) -> tuple[Edit, bool]:
+    where = {key: name for key, name in edit.where.items() if key != "period"}
+    return replace(edit, where=where), "period" in edit.where
 
 
 def _during(periods: Sequence[str], **names: str) -> list[dict[str, str]]:

@@ -1,7 +1,7 @@
 """Solve several variants of one case, each exactly as if the change had been made in the workbook."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Protocol
 
@@ -14,8 +14,14 @@ from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.solving.control import Control, Progress
 from engine.solving.result import Result, Status
+from engine.solving.verdict import plain_aim
 
 _NOT_REACHED = (Problem("warning", "The run was stopped before this was solved."),)
+_NOT_ALIKE = Problem(
+    "warning",
+    "The search ended before the goal levels were known, so this is the cheapest plan found and not a compromise. "
+    "Allow more time to compare like with like.",
+)
 
 
 class Variant(Protocol):
@@ -126,4 +132,9 @@ class Batch:
 
 def _solve(variant: Variant, case: Case, control: Control) -> ScenarioResult:
     control = control.within(case.settings.time_limit)
-    return ScenarioResult.of(variant, solve(variant.apply(case), control))
+    result = solve(variant.apply(case), control)
+    if result.status == "no_plan" and control.stop.is_set():
+        return ScenarioResult.unsolved(variant)
+    if result.plan and not (result.levels or plain_aim(case.settings)):
+        result = replace(result, problems=(*result.problems, _NOT_ALIKE))
+    return ScenarioResult.of(variant, result)

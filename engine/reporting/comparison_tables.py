@@ -16,7 +16,7 @@ from engine.plan.plan import Plan
 from engine.views import changes
 from engine.views.costs import PART_LABELS
 from engine.views.proof import STATUS_LABELS
-from engine.wording import counted, money, percent
+from engine.wording import counted, listed, money, percent
 
 Kind = Literal["text", "money", "money change", "share", "share change", "points", "quantity", "score"]
 Columns = Mapping[str, tuple[str, Kind]]
@@ -24,7 +24,7 @@ Columns = Mapping[str, tuple[str, Kind]]
 
 _CHANGES = ("money change", "share change", "points")
 WITHIN_GAP = "Within the gap"
-_GAP_NOTE = f"{WITHIN_GAP}: the change in cost is smaller than the solver's proven gap, so it may not be real."
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,10 @@ class Exhibit:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the marks in it mean."""
-        return (_GAP_NOTE,) if (self.frame == WITHIN_GAP).any(axis=None) else ()
+        marked = self.frame.iloc[:, 0][(self.frame == WITHIN_GAP).any(axis=1)].tolist()
+        names = listed(marked) if len(marked) <= _MOST_NAMED else f"{len(marked):,} of these"
+        note = f"{WITHIN_GAP}: for {names}, the change in cost is below the solver's proven gap, and may not be real."
+        return (note,) if marked else ()
 
     def worded(self, currency: str) -> pd.DataFrame:
         """Every cell as text, and empty where there is no figure."""
@@ -85,7 +88,7 @@ def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Exhibit:
         "cost_change": ("Cost change", "money change"),
         "cost_share_change": ("In %", "share change"),
         "performance_share": ("Performance", "share"),
-        "performance_change": ("Perf. change", "points"),
+        "performance_change": ("Performance change", "points"),
         "verdict": ("Result", "text"),
     }
     return Exhibit.of(rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"])), columns)
@@ -194,9 +197,9 @@ def caution(steps: CautionSteps) -> Exhibit:
     columns: Columns = {
         "name": ("Step", "text"),
         "cost": ("Planned cost", "money"),
-        "step_cost": ("Step costs", "money change"),
+        "step_cost": ("Extra cost", "money change"),
         "fill_rate": ("Fill rate", "share"),
-        "step_fill_rate": ("Step buys", "points"),
+        "step_fill_rate": ("Fill rate gained", "points"),
         "run_out_chance": ("Runs out", "share"),
         "waste": (f"Waste ({unit})", "quantity"),
         "verdict": ("Result", "text"),

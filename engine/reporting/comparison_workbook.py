@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 from openpyxl.chart import BarChart
+from openpyxl.chart.legend import Legend
 from openpyxl.styles import Alignment
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -17,9 +18,9 @@ from engine.case.case import Case
 from engine.case.schema import RESULT_PREFIX, SUMMARY_SHEET
 from engine.reporting import comparison_tables as tables
 from engine.reporting.case_workbook import add_case
+from engine.reporting.charts import column_chart, label_axis
 from engine.reporting.comparison_tables import Exhibit, Kind
 from engine.reporting.workbook import (
-    ACCENT,
     DECIMAL,
     NOTE,
     TITLE,
@@ -31,10 +32,10 @@ from engine.reporting.workbook import (
     put_table,
     set_widths,
 )
+from engine.views.palette import HIGHLIGHT
 
 Study = Comparison | Dependence | StressTest | CautionSteps
 
-_COLOURS = (ACCENT, "E69F00")
 _MOST_BARS = 40
 _DETAILS = {
     "changes": tables.what_moved,
@@ -80,7 +81,9 @@ def _fronts(case: Case, study: Study) -> list[_Front]:
             _Front("tornado", "The cost of a 10% swing", swings, study.swing_notes, list(swings.kinds)[1:3]),
         ]
     if isinstance(study, CautionSteps):
-        return [_Front("caution", "What caution costs and buys", tables.caution(study), study.notes, ["Step buys"])]
+        return [
+            _Front("caution", "What caution costs and buys", tables.caution(study), study.notes, ["Fill rate gained"])
+        ]
     overall = tables.stress_overall(study, case.settings)
     return [_Front("stress test", "The plan under uncertain demand", overall, (FIGURES_NOTE, *study.assumptions))]
 
@@ -128,7 +131,7 @@ def _add_front(sheet: Worksheet, front: _Front, case: Case) -> None:
     put(sheet, 2, 1, case.settings.name, NOTE)
     block = put_table(sheet, frame, 4, formats=formats)
     worded = front.exhibit.worded(case.settings.currency)
-    widths = [min(max([14, *worded[header].str.len()]) + 4, 60) for header in frame]
+    widths = [min(max([12, *worded[header].str.len()]) + 4, 60) for header in frame]
     set_widths(sheet, widths)
     sheet.row_dimensions[block.top].height = 32
     _align(block, formats)
@@ -152,15 +155,17 @@ def _align(block: Block, formats: dict[str, str]) -> None:
 
 
 def _bars(block: Block, headers: Sequence[str], formats: dict[str, str], width: float) -> BarChart:
-    chart = BarChart(barDir="bar", overlap=100, gapWidth=60)
-    for header, colour in zip(headers, _COLOURS, strict=False):
+    """Flat bars that may run either way from 0, with their names clear of them. A second column shares each row."""
+    first, *others = headers
+    chart = column_chart(block, first, "" if others else first, (0.19 * width, 4 + 0.7 * block.rows))
+    for header in others:
         chart.add_data(block.reference(header, with_header=True), titles_from_data=True)
-        chart.series[-1].graphicalProperties.solidFill = colour
-        chart.series[-1].invertIfNegative = False
-    chart.set_categories(block.reference(block.headers[0]))
+        chart.series[-1].graphicalProperties.solidFill = HIGHLIGHT.lstrip("#")
+        chart.legend = Legend("b", overlay=False)
+    for series in chart.series:
+        series.invertIfNegative = False
+    chart.barDir, chart.overlap = "bar", 100
     chart.x_axis.scaling.orientation, chart.x_axis.tickLblPos = "maxMin", "low"
-    chart.x_axis.delete = chart.y_axis.delete = False
-    chart.y_axis.number_format, chart.y_axis.crosses = formats[headers[0]], "max"
-    chart.legend.position = "b"
-    chart.width, chart.height = round(0.19 * width), 4 + round(0.7 * block.rows)
+    chart.y_axis.scaling.min, chart.y_axis.crosses = None, "max"
+    label_axis(chart.y_axis, "", formats[first])
     return chart

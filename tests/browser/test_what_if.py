@@ -4,18 +4,15 @@ from playwright.sync_api import expect
 from engine.analysis.decisions import decisions_of
 from engine.analysis.scenarios import scenarios_of
 from engine.reading import read_case
-from engine.reporting.case_workbook import case_workbook
 from tests.what_if.networks import market
 
 NAME = "<b>x</b> [a](b)"
 
 
-def open_market(visit, folder):
+def open_market(visit, saved):
     """100 units, at $10 from Cheap or $12 from Good."""
-    path = folder / "market.xlsx"
-    path.write_bytes(case_workbook(market({"currency": "$"})))
     visitor = visit("Data")
-    visitor.upload(path)
+    visitor.upload(saved(market({"currency": "$"})))
     visitor.go("What if")
     return visitor
 
@@ -31,8 +28,8 @@ def run(visitor, button, until):
     visitor.drawn()
 
 
-def test_scenarios_are_added_compared_downloaded_and_go_stale(visit, tmp_path):
-    visitor = open_market(visit, tmp_path)
+def test_scenarios_are_added_compared_downloaded_and_go_stale(visit, saved, tmp_path):
+    visitor = open_market(visit, saved)
     visitor.enter("Name", "Baseline")
     visitor.click("Add scenario")
     expect(visitor.main.get_by_text("Give this scenario another name")).to_be_visible()
@@ -60,8 +57,8 @@ def test_scenarios_are_added_compared_downloaded_and_go_stale(visit, tmp_path):
     expect(visitor.main.get_by_text("Something has changed since the last run")).to_be_visible()
 
 
-def test_a_decision_is_costed_and_caution_buys_fill_rate(visit, tmp_path):
-    visitor = open_market(visit, tmp_path)
+def test_a_decision_is_costed_and_caution_buys_fill_rate(visit, saved, tmp_path):
+    visitor = open_market(visit, saved)
     open_tab(visitor, "Your decisions")
     visitor.click("Add decision")
     run(visitor, "Show what they cost", until="Cost against a free choice")
@@ -75,10 +72,10 @@ def test_a_decision_is_costed_and_caution_buys_fill_rate(visit, tmp_path):
     run(visitor, "Show what each step", until="What the steps assume")
     with visitor.redrawing():
         visitor.main.locator(".st-key-caution").get_by_role("slider").press("End")
-    expect(visitor.main.locator(".st-key-caution-chart")).to_contain_text("Caution 100%")
+    expect(visitor.main.locator(".st-key-caution-chart")).to_contain_text("Caution 0%")
 
     open_tab(visitor, "Stress test")
     expect(visitor.figure("Fill rate")).to_have_text("100.0%")
     expect(visitor.figure("Mean cost")).to_have_text("$1,440")
-    saved = read_case(visitor.download("Download comparison", tmp_path))
-    assert (saved.settings.caution, list(map(str, decisions_of(saved)))) == (1, ["Forbid Cheap"])
+    case = read_case(visitor.download("Download comparison", tmp_path))
+    assert (case.settings.caution, list(map(str, decisions_of(case)))) == (1, ["Forbid Cheap"])

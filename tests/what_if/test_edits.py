@@ -187,3 +187,9 @@ def test_scenarios_come_back_from_the_workbook():
     scenarios = scenarios_of(market(scenarios=rows))
     saved = case_workbook(with_scenarios(market(), scenarios))
     assert scenarios_of(read_case([("case.xlsx", saved)])) == scenarios
+
+
+def test_edits_read_as_words():
+    case = market(periods=periods(3), scenarios=[edit("Outlets", "Holding cost", "2.5", period="3")])
+    assert scenarios_of(case)[0].changes == ("Holding cost in Outlets set to 2.5 for period 3",)
+    assert Scenario("", supplier_out("Good", ["1", "3"])).changes == ("Capacity set to 0 for Good, in periods 1 and 3",)

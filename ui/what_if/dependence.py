@@ -6,6 +6,7 @@ from engine.analysis.dependence import Dependence, dependence
 from engine.reporting import comparison_tables as tables
 from engine.wording import listed
 from ui import charts, widgets
+from ui.binding import remembered
 from ui.text import plain
 from ui.what_if import plots, results, runs
 from ui.workspace import Workspace
@@ -19,11 +20,11 @@ _MOST_NAMED = 4
 
 def tab(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        own = st.session_state.get("dependence-own")
+        own = workspace.scratch.get("own-method")
         method = workspace.case.settings.method if own else "cheapest"
         runs.DEPENDENCE.button(workspace, "Find what the plan depends on", dependence, method=method)
         text = "Use my method and weights, not the cheapest plans"
-        st.toggle(text, key="dependence-own", help=_OWN_HELP, persist_state="session")
+        st.toggle(text, help=_OWN_HELP, **remembered(workspace.scratch, "own-method", False))
     if study := runs.DEPENDENCE.show_state(workspace):
         _results(study)
     else:

@@ -35,7 +35,7 @@ def listing(workspace: Workspace, lines: Sequence[tuple[str, str]], without: Cal
     """Each line's title and details, with a button that removes it from the case."""
     rows = st.container(gap="xxsmall")
     for at, (title, details) in enumerate(lines[:_MOST_LISTED]):
-        row = rows.container(horizontal=True, vertical_alignment="center")
+        row = rows.container(horizontal=True, vertical_alignment="center", wrap=False)
         row.markdown(f"**{plain(title)}**&ensp;{plain(details)}", width="stretch")
         if row.button("Remove", key=f"remove-{key}-{workspace.edition}-{at}", type="tertiary"):
             _replace(workspace, partial(without, at))

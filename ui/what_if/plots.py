@@ -9,16 +9,18 @@ import plotly.graph_objects as go
 from engine.analysis.caution import CautionSteps
 from engine.analysis.comparison import Comparison
 from engine.analysis.dependence import Dependence
-from engine.case.settings import Settings
+from engine.case.case import Case
 from engine.reporting.comparison_tables import word
 from engine.views.costs import PART_LABELS
 from engine.views.proof import STATUS_LABELS
 from engine.wording import percent
 from ui import charts, theme
-from ui.text import label
+from ui.text import in_currency, label
 
 MOST_BARS = 24
 _BINS = 30
+_LONG_BAR = 0.3
+"""A bar longer than this share of the longest has its label inside, where that fits."""
 
 
 def cost_part_changes(comparison: Comparison) -> go.Figure:
@@ -40,22 +42,22 @@ def cost_part_changes(comparison: Comparison) -> go.Figure:
         for part, text in PART_LABELS.items()
         if not np.allclose(changes[part], 0)
     ]
-    return _by_name(bars, names.tolist(), comparison.case.settings, barmode="relative", showlegend=True)
+    return _by_name(bars, names.tolist(), comparison.case, barmode="relative", showlegend=True)
 
 
 def losses(comparison: Comparison) -> go.Figure:
-    rows, settings = comparison.table()[1:].head(MOST_BARS), comparison.case.settings
+    rows, case = comparison.table()[1:].head(MOST_BARS), comparison.case
     colours = np.where(rows["within_gap"], theme.NEUTRAL, theme.HIGHLIGHT)
-    bar = _labelled(rows["name"], rows["cost_change"], rows["status"], rows["within_gap"], settings, colours)
-    return _by_name([bar], rows["name"].tolist(), settings, xaxis_range=_room_for_labels(rows["cost_change"], 0.6))
+    bar = _labelled(rows["name"], rows["cost_change"], rows["status"], rows["within_gap"], case, colours)
+    return _by_name([bar], rows["name"].tolist(), case, xaxis_range=_room_for_labels(rows["cost_change"]))
 
 
 def tornado(dependence: Dependence) -> go.Figure:
-    rows, settings = dependence.tornado(), dependence.swings.case.settings
+    rows, case = dependence.tornado(), dependence.swings.case
     bars = [
-        _labelled(
-            rows["factor"], rows[side], rows[f"{side}_status"], rows[f"{side}_within_gap"], settings, colour
-        ).update(name=name)
+        _labelled(rows["factor"], rows[side], rows[f"{side}_status"], rows[f"{side}_within_gap"], case, colour).update(
+            name=name
+        )
         for side, name, colour in (("down", "10% lower", theme.ACCENT), ("up", "10% higher", theme.HIGHLIGHT))
     ]
     # Two bars on one side would hide each other, so such a pair stands side by side in its row.
@@ -64,8 +66,8 @@ def tornado(dependence: Dependence) -> go.Figure:
     for bar, offset in zip(bars, (-0.4, 0.0), strict=True):
         bar.update(width=np.where(clash, 0.4, 0.6), offset=np.where(clash, offset, -0.3))
     bars[0].text = np.where(rows["down"].eq(0) & rows["up"].eq(0), "", bars[0].text)
-    reach = _room_for_labels(pd.concat([rows["down"], rows["up"]]), 0.45)
-    return _by_name(bars, rows["factor"].tolist(), settings, row=44, barmode="overlay", xaxis_range=reach)
+    reach = _room_for_labels(pd.concat([rows["down"], rows["up"]]))
+    return _by_name(bars, rows["factor"].tolist(), case, row=44, barmode="overlay", xaxis_range=reach)
 
 
 def spread_of(values: pd.Series, title: str, marked: float | None = None, ticks: str = "") -> go.Figure:
@@ -88,32 +90,30 @@ def spread_of(values: pd.Series, title: str, marked: float | None = None, ticks:
 
 
 def caution(steps: CautionSteps) -> go.Figure:
-    rows, settings = steps.table().dropna(subset="cost"), steps.comparison.case.settings
+    rows, case = steps.table().dropna(subset="cost"), steps.comparison.case
     line = go.Scatter(
         x=rows["cost"],
         y=rows["fill_rate"],
         mode="lines+markers+text",
-        text=[f"Caution {percent(step, 0)}" for step in rows["caution"]],
+        text=[percent(step, 0) if step else "Caution 0%" for step in rows["caution"]],
         textposition="bottom right",
         cliponaxis=False,
         line_color=theme.ACCENT,
         marker_size=10,
         hovertemplate="%{text}: %{x:,.0f}, fill rate %{y:.2%}<extra></extra>",
     )
-    axes = {"yaxis_tickformat": ".1%", "xaxis_tickformat": ",.0f", "margin_r": 50}
-    return charts.figure([line], x=in_money("Planned cost", settings), y="Fill rate", height=290, **axes)
-
-
-def in_money(title: str, settings: Settings) -> str:
-    return f"{title} ({settings.currency})" if settings.currency else title
+    axes = {"yaxis_tickformat": ".1%", "xaxis_tickformat": ",.0f", "margin_r": 30}
+    return charts.figure([line], x=in_currency("Planned cost", case), y="Fill rate", height=290, **axes)
 
 
 def _labelled(
-    names: pd.Series, changes: pd.Series, statuses: pd.Series, small: pd.Series, settings: Settings, colour: object
+    names: pd.Series, changes: pd.Series, statuses: pd.Series, small: pd.Series, case: Case, colour: object
 ) -> go.Bar:
     """Bars with their figure at the end, or the reason why there is none. '≈' marks one that is within the gap."""
     texts = [
-        STATUS_LABELS[status] if pd.isna(change) else "≈ " * is_small + word(change, "money change", settings.currency)
+        STATUS_LABELS[status]
+        if pd.isna(change)
+        else "≈ " * is_small + word(change, "money change", case.settings.currency)
         for change, status, is_small in zip(changes, statuses, small, strict=True)
     ]
     return go.Bar(
@@ -121,24 +121,23 @@ def _labelled(
         y=[label(name) for name in names],
         text=[label(text) for text in texts],
         orientation="h",
-        textposition="outside",
+        textposition=np.where(changes.abs() > _LONG_BAR * changes.abs().max(), "auto", "outside").tolist(),
         constraintext="none",
+        textangle=0,
         cliponaxis=False,
         marker_color=colour,
         hovertemplate="%{y}: %{text}<extra></extra>",
     )
 
 
-def _room_for_labels(changes: pd.Series, share: float) -> list[float]:
+def _room_for_labels(changes: pd.Series) -> list[float]:
     low, high = changes.fillna(0).clip(upper=0).min(), changes.fillna(0).clip(lower=0).max()
-    room = share * (max(high, -low) or 1.0)
+    room = 0.15 * (max(high, -low) or 1.0)
     return [low - room if low else 0.0, high + room]
 
 
-def _by_name(
-    bars: list[go.Bar], names: Sequence[str], settings: Settings, row: int = 34, **layout: object
-) -> go.Figure:
+def _by_name(bars: list[go.Bar], names: Sequence[str], case: Case, row: int = 34, **layout: object) -> go.Figure:
     axis = charts.categories(names, 32) | {"autorange": "reversed", "ticklabelstandoff": 6}
-    title = in_money("Change in cost", settings)
+    title = in_currency("Change in cost", case)
     chart = charts.figure(bars, x=title, height=90 + row * len(names), yaxis=axis, bargap=0.35)
     return chart.update_layout(xaxis_tickformat=",.0f", xaxis_nticks=7, **layout)

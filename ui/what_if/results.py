@@ -69,7 +69,10 @@ def moves(comparison: Comparison) -> None:
     if not (plans and comparison.baseline.plan):
         return
     currency, subject = comparison.case.settings.currency, comparison.subject
-    widgets.section("What moved", f"Against the plan '{comparison.baseline.name}'. A load is one lane in one period.")
+    note = f"Against the plan '{comparison.baseline.name}'. A load is one lane in one period."
+    if any(result.gap for result in comparison.results):
+        note += " Many plans are nearly as good as these, so small moves can come from where the search stopped."
+    widgets.section("What moved", note)
     summary = _what_moved(comparison)
     if len(summary.frame) <= _ROWS_IN_VIEW:
         st.table(summary.worded(currency).map(plain), border="horizontal", hide_index=True)

@@ -9,7 +9,6 @@ import streamlit as st
 
 from engine.analysis.scenarios import scenarios_of
 from engine.analysis.variants import Batch
-from engine.case.case import Case
 from engine.solving.control import Control
 from engine.solving.result import Result
 from ui import status
@@ -25,14 +24,14 @@ class Run:
 
     name: str
     doing: str
-    question: Callable[[Case], object]
+    question: Callable[[Workspace], object]
 
     def button(self, workspace: Workspace, text: str, study: Callable[..., Any], **arguments: Any) -> None:
         """The button that starts `study(case, **arguments)`, or its progress while it runs."""
-        question, task = self.question(workspace.case), partial(study, workspace.case, batch=_BATCH, **arguments)
+        question, task = self.question(workspace), partial(study, workspace.case, batch=_BATCH, **arguments)
 
         def start() -> None:
-            st.session_state[f"asked-{self.name}"] = question
+            workspace.scratch[f"asked-{self.name}"] = question
             workspace.start(self.name, task)
 
         job = workspace.jobs.get(self.name)
@@ -55,7 +54,7 @@ class Run:
 
     def answer(self, workspace: Workspace) -> Any:
         job = workspace.jobs.get(self.name)
-        is_current = st.session_state.get(f"asked-{self.name}") == self.question(workspace.case)
+        is_current = workspace.scratch.get(f"asked-{self.name}") == self.question(workspace)
         return job.value if job and job.is_over and is_current else None
 
 
@@ -65,13 +64,18 @@ def settled(workspace: Workspace) -> Result | None:
     return workspace.result if is_proven and not workspace.is_answering else None
 
 
-def _dependence_question(case: Case) -> object:
-    return case.settings if st.session_state.get("dependence-own") else case.settings.network_key
+def _dependence_question(workspace: Workspace) -> object:
+    settings = workspace.case.settings
+    if workspace.scratch.get("own-method"):
+        return settings
+    return settings.network_key, settings.gap, settings.time_limit
 
 
-SCENARIOS = Run("scenarios", "Comparing scenarios", lambda case: (case.settings, scenarios_of(case)))
+def _caution_question(workspace: Workspace) -> object:
+    return replace(workspace.case.settings, caution=0), workspace.scratch.get("draws")
+
+
+SCENARIOS = Run("scenarios", "Comparing scenarios", lambda space: (space.case.settings, scenarios_of(space.case)))
 DEPENDENCE = Run("dependence", "Testing each loss and swing", _dependence_question)
-DECISIONS = Run("decisions", "Costing your decisions", lambda case: case.settings)
-CAUTION = Run(
-    "caution", "Solving each step", lambda case: (replace(case.settings, caution=0), st.session_state.get("draws"))
-)
+DECISIONS = Run("decisions", "Costing your decisions", lambda space: space.case.settings)
+CAUTION = Run("caution", "Solving each step", _caution_question)

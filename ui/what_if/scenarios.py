@@ -55,6 +55,8 @@ def _comparison(comparison: Comparison) -> None:
 
 
 def _in_brief(scenario: Scenario) -> str:
+    if scenario.changes == (scenario.name,):
+        return ""
     rest = len(scenario.changes) - _MOST_CHANGES
     return "; ".join(scenario.changes[:_MOST_CHANGES]) + (f"; and {rest:,} more" if rest > 0 else "")
 

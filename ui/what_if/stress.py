@@ -1,14 +1,17 @@
 """The Stress test and Caution tabs, which draw demand in the same way."""
 
+from functools import partial
+
 import streamlit as st
 
 from engine.analysis.caution import CautionSteps, caution_steps
 from engine.analysis.demand import Draws, crisp_count, has_range, with_spread
 from engine.analysis.stress import FIGURES_NOTE, StressTest, stress_test
-from engine.case.case import Case
 from engine.reporting import comparison_tables as tables
 from engine.wording import money, number, percent
-from ui import charts, controls, shell, widgets
+from ui import charts, shell, widgets
+from ui.binding import bound, remembered
+from ui.text import in_currency
 from ui.what_if import plots, results, runs
 from ui.workspace import Workspace
 
@@ -16,14 +19,17 @@ _COUNTS = (200, 1000, 5000)
 _QUICK_CELLS = 10_000
 """With more outlets × products × periods than this, the test starts at the fewest draws, to keep up with the slider."""
 _USUAL_SPREAD = 20.0
+_SPREAD = "For each demand that has no low and high value in your case."
+_WAYS = ("Independently", "All together")
+_WAYS_HELP = "Independently at each outlet, product and period, or high and low everywhere at once."
 _GROUPS = {"outlet": "By outlet", "product": "By product", "both": "By outlet and product"}
 
 
 def stress_tab(workspace: Workspace) -> None:
-    draws = _draws(workspace.case)
+    draws = _draws(workspace)
     result, _ = shell.need_plan(workspace)
     test = current_test(workspace) or stress_test(result, draws)
-    st.session_state.stress = (result.plan, test)
+    workspace.scratch["stress"] = (result.plan, test)
     settings, overall = result.case.settings, test.overall
     low, high = (money(overall[name], settings.currency) for name in ("cost_low", "cost_high"))
     widgets.figures(
@@ -56,7 +62,7 @@ def stress_tab(workspace: Workspace) -> None:
     with left:
         charts.show(plots.spread_of(test.by_draw["fill_rate"], "Fill rate", ticks=".1%"), "fill-rates")
     with right:
-        charts.show(plots.spread_of(test.by_draw["cost"], plots.in_money("Cost", settings), test.planned_cost), "costs")
+        charts.show(plots.spread_of(test.by_draw["cost"], in_currency("Cost", result.case), test.planned_cost), "costs")
     widgets.section("Where it falls short", f"Lowest fill rate first. {FIGURES_NOTE}")
     group = st.segmented_control(
         "Group", _GROUPS, default="outlet", format_func=_GROUPS.__getitem__, required=True, label_visibility="collapsed"
@@ -68,15 +74,15 @@ def stress_tab(workspace: Workspace) -> None:
 
 def current_test(workspace: Workspace) -> StressTest | None:
     """The last stress test shown, if it is of the plan on screen and the draws asked for."""
-    plan, test = st.session_state.get("stress", (None, None))
-    return test if test and plan is workspace.result.plan and test.draws == st.session_state.get("draws") else None
+    plan, test = workspace.scratch.get("stress", (None, None))
+    return test if test and plan is workspace.result.plan and test.draws == workspace.scratch.get("draws") else None
 
 
 def caution_tab(workspace: Workspace) -> None:
     case = workspace.case
-    draws = _draws(case)
+    draws = _draws(workspace)
     widens = bool(draws.spread and crisp_count(case.network))
-    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.slider(
             "Caution of your plan",
             0,
@@ -86,7 +92,7 @@ def caution_tab(workspace: Workspace) -> None:
             help="0% plans for the crisp demand, and 100% for the high demand. Every page follows it.",
             disabled=not (widens or has_range(case.network)),
             width=380,
-            **controls.bound("caution", round(100 * case.settings.caution), lambda step: _set_caution(workspace, step)),
+            **bound("caution", round(100 * case.settings.caution), lambda step: _set_caution(workspace, step)),
         )
         runs.CAUTION.button(workspace, "Show what each step costs and buys", caution_steps, draws=draws)
     if widens:
@@ -98,7 +104,7 @@ def caution_tab(workspace: Workspace) -> None:
 
 
 def _set_caution(workspace: Workspace, step: int) -> None:
-    case = with_spread(workspace.case, st.session_state.draws.spread if step else None)
+    case = with_spread(workspace.case, workspace.scratch["draws"].spread if step else None)
     if case is workspace.case:
         workspace.change(caution=step / 100)
         return
@@ -119,45 +125,18 @@ def _steps(steps: CautionSteps) -> None:
         results.bullets(steps.notes[1:])
 
 
-def _draws(case: Case) -> Draws:
-    network = case.network
-    spread = st.session_state.get("draws", Draws()).spread
+def _draws(workspace: Workspace) -> Draws:
+    """The controls of the draws. Once a spread is written into the case, its control goes and its value stays."""
+    network, kept = workspace.case.network, partial(remembered, workspace.scratch)
+    spread = workspace.scratch.get("draws", Draws()).spread
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if crisp_count(network) or not has_range(network):
-            percentage = st.number_input(
-                "How far can demand be out? (± %)",
-                0.0,
-                100.0,
-                0.0 if has_range(network) else _USUAL_SPREAD,
-                step=5.0,
-                format="%g",
-                help="For each demand that has no low and high value in your case.",
-                key=f"spread-{has_range(network)}",
-                persist_state="session",
-                width=240,
-            )
-            spread = percentage / 100
-        shared = st.selectbox(
-            "Demand varies",
-            (False, True),
-            format_func=lambda together: "All together" if together else "Independently",
-            help="Independently at each outlet, product and period, or high and low everywhere at once.",
-            filter_mode=None,
-            key="shared",
-            persist_state="session",
-            width=170,
-        )
-        usual = int(len(network.outlets) <= _QUICK_CELLS)
-        count = st.selectbox(
-            "Draws",
-            _COUNTS,
-            usual,
-            "{:,}".format,
-            key=f"count-{usual}",
-            filter_mode=None,
-            persist_state="session",
-            width=110,
-        )
-        seed = st.number_input("Seed", 0, value=Draws.seed, key="seed", persist_state="session", width=110)
-    st.session_state.draws = Draws(count=count, seed=seed, spread=spread, shared=shared)
-    return st.session_state.draws
+            usual = kept("spread", 0.0 if has_range(network) else _USUAL_SPREAD)
+            text = "How far can demand be out? (± %)"
+            spread = st.number_input(text, 0.0, 100.0, step=5.0, format="%g", help=_SPREAD, width=240, **usual) / 100
+        varies = st.selectbox("Demand varies", _WAYS, help=_WAYS_HELP, width=170, **kept("varies", _WAYS[0]))
+        usual = kept("count", Draws.count if len(network.outlets) <= _QUICK_CELLS else _COUNTS[0])
+        count = st.selectbox("Draws", _COUNTS, format_func="{:,}".format, width=110, **usual)
+        seed = st.number_input("Seed", 0, width=110, **kept("seed", Draws.seed))
+    draws = workspace.scratch["draws"] = Draws(count=count, seed=seed, spread=spread, shared=varies == _WAYS[1])
+    return draws
