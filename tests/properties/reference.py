@@ -10,8 +10,8 @@ from typing import NamedTuple
 import highspy
 
 INF = math.inf
-_PIN = 1e-9
-"""The share by which an optimum is loosened while the next objective is solved."""
+_PINS = (1e-9, 1e-8, 1e-7)
+"""Shares by which an optimum is loosened while the next objective is solved. HiGHS can lose it under the first."""
 
 
 class Answer(NamedTuple):
@@ -41,7 +41,7 @@ class Reference:
         self.plenty = 3 * sum(self.demand.values()) + 400
         self.lp = highspy.Highs()
         self.lp.silent()
-        for option, value in dict(mip_rel_gap=0, mip_abs_gap=0, mip_feasibility_tolerance=1e-9).items():
+        for option, value in dict(mip_rel_gap=0, mip_abs_gap=0, mip_feasibility_tolerance=1e-8, presolve="off").items():
             self.lp.setOptionValue(option, value)
         self.whole = []
         self.served, self.alpha, self.zero = (self.lp.addVariable(0, most) for most in (1, 1, 0))
@@ -199,6 +199,13 @@ class Reference:
 
     def lowest(self, objectives, *rules):
         """The least value of each objective in turn, or None if these rules leave no solution."""
+        for pin in _PINS:
+            values = self._in_turn(objectives, rules, pin)
+            if len(values) in (0, len(objectives)):
+                return values or None
+        raise AssertionError("the reference lost its own optimum")
+
+    def _in_turn(self, objectives, rules, pin):
         rows = self.lp.getNumRow()
         self.lp.addConstrs(list(rules))
         values = []
@@ -208,11 +215,10 @@ class Reference:
             if not found:
                 break
             values.append(min(found))
-            self.lp.addConstr(objective <= values[-1] + _PIN * max(abs(values[-1]), 1))
+            self.lp.addConstr(objective <= values[-1] + pin * max(abs(values[-1]), 1))
         while self.lp.getNumRow() > rows:
             self.lp.deleteRows(1, [self.lp.getNumRow() - 1])
-        assert len(values) in (0, len(objectives)), "the reference lost its own optimum"
-        return values or None
+        return values
 
     def has_plan(self, least_served=1.0):
         return bool(self.lowest([1.0 * self.zero], self.served >= least_served))
@@ -222,7 +228,7 @@ class Reference:
         return found and Answer(found[0], -found[1])
 
     def least_cost(self, performance, served):
-        floor = performance - 1e-9 * abs(performance)
+        floor = performance - 2e-8 * abs(performance)
         return self.lowest([self.cost], self.served == served, self.performance >= floor)[0]
 
     def best(self, budget=INF):

@@ -35,7 +35,7 @@ def assert_bounds_hold(asked, findings, **changes):
         assert_gap_holds(asked, result.plan, result.gap)
     if result.performance_bound is not None:
         assert result.performance_bound >= asked.exact(**changes).performance - 1e-5
-    if result.alpha_bound is not None and result.reach.has_trade_off:
+    if result.alpha_bound is not None and min(result.levels.cost_range, result.levels.performance_range) > 0:
         assert result.alpha_bound >= asked.exact(**changes | {"method": result.method}).alpha - 1e-5
     return result
 

@@ -60,7 +60,7 @@ def test_levels_that_are_equal_reversed_or_cross_an_automatic_one_are_refused_wi
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("rare", [0.1, 1e9])
+@pytest.mark.parametrize("rare", [1e-3, 1e9])
 def test_a_product_of_quite_another_size_is_still_supplied_and_pays_its_order_cost(rare, solver):
     amounts = {"Rice": 1e4, "Wheat": 1e4, "Saffron": rare}
     case = chain(

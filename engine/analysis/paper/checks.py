@@ -65,7 +65,7 @@ def _orders(printed: Reading, implied: Reading) -> Iterator[Check]:
         not over,
     )
     keys = ["product", "processing_point", "period"]
-    small = [reading.orders.loc[reading.orders["quantity"].idxmin()] for reading in (printed, implied)]
+    small = [reading.orders.nsmallest(1, "quantity").iloc[0] for reading in (printed, implied)]
     yield Check(
         "The one smaller order",
         f"{number(small[0]['quantity'])} of {_place(tuple(small[0][keys]))} (Table 7)",

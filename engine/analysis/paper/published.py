@@ -38,7 +38,7 @@ _NAMES = {
 
 def _table(keys: Sequence[str], **columns: Sequence[Sequence[Any]]) -> pd.DataFrame:
     """Rows from grids laid out as printed: the first key down the side, and the other two across the top."""
-    index = pd.MultiIndex.from_product([_NAMES[key] for key in keys], names=keys)
+    index = pd.MultiIndex.from_product([_NAMES[key] for key in keys], names=list(keys))
     return pd.DataFrame(
         {name: [v for line in grid for v in line] for name, grid in columns.items()}, index
     ).reset_index()
