@@ -7,7 +7,7 @@ from typing import TypeVar, cast
 from engine.case.case import Case
 from engine.jobs.job import Job
 from engine.jobs.pool import Pool
-from engine.jobs.tasks import unwatched
+from engine.live.tasks import unwatched
 
 T = TypeVar("T")
 

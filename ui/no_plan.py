@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.analysis.diagnosis import Diagnosis, allow_shortages, apply_changes
 from engine.case.case import Case
-from engine.jobs.tasks import within_time_limit
+from engine.live.tasks import within_time_limit
 from engine.problems import CaseError
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.wording import counted

@@ -58,8 +58,7 @@ def need_plan(workspace: Workspace) -> tuple[Result, Plan]:
 def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
     with st.container(horizontal=True, gap="xxsmall", key="navigation"):
         for name, script in PAGES.items():
-            if (ROOT / script).exists():
-                st.page_link(script, label=name)
+            st.page_link(script, label=name)
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         st.title(title, anchor=False, width="content")
         st.caption(plain(shortened(workspace.case.settings.name, 48)), width="content")

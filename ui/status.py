@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from engine.jobs.job import Job
-from engine.jobs.live import FRONTIER
+from engine.live.answer import FRONTIER
 from engine.solving.result import Result
 from engine.views.proof import gap_text
 from engine.wording import money

@@ -10,7 +10,7 @@ from engine.analysis.diagnosis import Diagnosis
 from engine.case import schema
 from engine.case.case import Case
 from engine.jobs.job import Job
-from engine.jobs.live import FRONTIER, Knowledge, LiveAnswer
+from engine.live.answer import FRONTIER, Knowledge, LiveAnswer
 from engine.problems import Problem
 from engine.solving.findings import Findings
 from engine.solving.result import Result

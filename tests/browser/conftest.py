@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from engine.reporting.case_workbook import case_workbook
 from tests.browser.harness import LAPTOP, Visitor, chromium, find_chromium, serve
 
 
@@ -41,3 +42,14 @@ def visit(browser, server):
         visitor.close()
         assert [url for url in visitor.requests if url.startswith("http") and not url.startswith(server.url)] == []
     assert "Traceback" not in server.log.read_text()[logged:]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """`saved(case)` is the path of a workbook to upload."""
+
+    def save(case, name="case.xlsx"):
+        (tmp_path / name).write_bytes(case_workbook(case))
+        return tmp_path / name
+
+    return save

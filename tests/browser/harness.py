@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 LAPTOP, TABLET = (1366, 768), (820, 1180)
-PATIENCE = 180_000
+PATIENCE = 90_000
 """Milliseconds. Only a failure waits this long."""
 
 _QUIET = ("--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update")
@@ -122,6 +122,12 @@ class Visitor:
         with self.redrawing(settle):
             self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
             expect(self.page.get_by_role("heading", name=title, level=1)).to_be_visible()
+
+    def tab(self, title: str, settle: bool = True) -> None:
+        tab = self.page.get_by_role("tab", name=title, exact=True)
+        if tab.get_attribute("aria-selected") != "true":
+            with self.redrawing(settle):
+                tab.click()
 
     def click(self, button: str, settle: bool = True) -> None:
         with self.redrawing(settle):

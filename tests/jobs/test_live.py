@@ -3,8 +3,8 @@
 import pytest
 
 from engine.analysis.answers import solve
-from engine.jobs import live as module
-from engine.jobs.live import FRONTIER, LiveAnswer
+from engine.live import answer as module
+from engine.live.answer import FRONTIER, LiveAnswer
 from engine.problems import SolverError
 from engine.solving.control import Control
 from tests.cases import two_suppliers

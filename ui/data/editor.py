@@ -57,7 +57,10 @@ def tables(workspace: Workspace) -> None:
         discard = st.button("Discard", disabled=not changed)
         apply = st.button("Check and solve", type="primary", disabled=not changed)
     if discard or apply:
-        _apply(workspace, drafts) if apply else _discard(workspace)
+        if apply:
+            _apply(workspace, drafts)
+        else:
+            _discard(workspace)
         workspace.edition += 1
         st.rerun()
     with messages:
@@ -93,6 +96,7 @@ def _edit(workspace: Workspace, sheet: Sheet, draft: _Draft) -> None:
     if is_appearing(f"editor-{sheet.name}-{workspace.edition}"):  # An editor forgets its edits when off the screen.
         draft.shown, draft.key = draft.edited, f"editor-{time.monotonic_ns()}"
     shown = _with_crisp_values(sheet, draft.shown)
+    st.caption(plain(f"{sheet.help} {_advice(sheet, shown)}"))  # Also keeps the grid's toolbar off the buttons.
     edited = st.data_editor(
         shown,
         key=draft.key,
@@ -103,7 +107,6 @@ def _edit(workspace: Workspace, sheet: Sheet, draft: _Draft) -> None:
         column_order=_column_order(sheet, shown, draft.original),
     )
     draft.edited = _for_editing(sheet, edited)
-    st.caption(plain(f"{sheet.help} {_advice(sheet, shown)}"))
 
 
 def _advice(sheet: Sheet, shown: pd.DataFrame) -> str:

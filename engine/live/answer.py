@@ -10,9 +10,9 @@ from engine.analysis.diagnosis import Diagnosis, diagnose
 from engine.analysis.diagnosis.structure import least_served
 from engine.case.case import Case
 from engine.case.settings import Settings
-from engine.jobs import tasks
 from engine.jobs.job import Job
 from engine.jobs.pool import POOL, Pool
+from engine.live import tasks
 from engine.problems import FreshplanError
 from engine.solving.findings import Findings
 from engine.solving.result import Result

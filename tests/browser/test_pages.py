@@ -1,0 +1,59 @@
+"""Every page in a browser: from a deep link, on a laptop and a tablet, and with awkward names."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.harness import LAPTOP, TABLET
+from tests.cases import chain
+from ui.shell import PAGES
+
+CLIPPED = """main => [...main.querySelectorAll('[data-testid="stMetric"] p, h1, h3, button p, a p'), main]
+    .filter(item => item.clientWidth && item.scrollWidth > item.clientWidth + 1).map(item => item.innerText)"""
+NAMES = ["=1+1", "<b>x</b>", "[a](b)", "$a$ *b* :smile:", "![c](http://localhost/d)", "www.e.org"]
+MARKUP = """body => [
+    ...[...body.querySelectorAll('a')].filter(a => /(^|\\/)b$|localhost\\/d|e\\.org/.test(a.getAttribute('href'))),
+    ...[...body.querySelectorAll('b, em, tspan[style*=bold]')].filter(item => ['x', 'b'].includes(item.textContent)),
+    ...body.querySelectorAll('img[alt=c]'),
+].map(item => item.outerHTML)"""
+
+
+def each_tab(visitor):
+    titles = visitor.main.get_by_role("tab").all_inner_texts()
+    for title in titles or [None]:
+        if title:
+            visitor.tab(title)
+        yield title
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_a_page_works_from_a_deep_link_and_clips_nothing(visit, title):
+    visitor = visit(PAGES[title].removeprefix("pages/").removesuffix(".py") if title != "Overview" else "")
+    expect(visitor.main.get_by_role("heading", level=1)).to_have_text(title)
+    expect(visitor.page.get_by_role("button", name="Download plan")).to_be_enabled()
+    for width, height in (LAPTOP, TABLET):
+        visitor.page.set_viewport_size({"width": width, "height": height})
+        visitor.page.wait_for_function(f"() => !({CLIPPED})(document.querySelector('[data-testid=stMain]')).length")
+
+
+def test_names_that_look_like_markup_stay_text_on_every_page(visit, saved):
+    formula, tag, link, signs, image, address = NAMES
+    case = chain(
+        {"method": "fgp", "max_suppliers": 2, "name": f"{tag} {link}", "currency": "$", "unit": link},
+        periods=[dict(period=formula), dict(period=tag)],
+        products=[dict(product=link), dict(product=image)],
+        offers=[dict(supplier=tag, price=10, on_time=0.8), dict(supplier=signs, price=12)],
+        processing=[dict(processing_point=address)],
+        truck_lanes=[dict(processing_point=address, distribution_centre=link, ltl_rate=1)],
+        delivery_lanes=[dict(distribution_centre=link, outlet=tag, delivery_cost=1)],
+        demand=[dict(outlet=tag, demand=100)],
+    )
+    visitor = visit("Data")
+    visitor.upload(saved(case))
+    seen = ""
+    for title in PAGES:
+        visitor.go(title)
+        for tab in each_tab(visitor):
+            assert visitor.page.locator("body").evaluate(MARKUP) == [], (title, tab)
+            seen += visitor.main.text_content().replace("\u2060", "")
+    assert [name for name in NAMES if name not in seen] == []
+    assert "😄" not in seen
