@@ -107,7 +107,8 @@ Which key is spread shows from the names in the other sheets. Where it does not,
 
 A *value sheet* is named after one value column, such as `Price`, `Truck cost` or `Demand high`, and may be a grid or a list.
 It is joined by key to the table that has that column, and may supply a required one. It adds no offer or lane: a cell with
-no row to join gets a warning. Only if the table has no sheet of its own do the filled cells become its rows.
+no row to join gets a warning. A unit in its name or title, as in `Spoilage (%)`, applies to its figures. Only if
+the table has no sheet of its own do the filled cells become its rows.
 
 ## Cells
 
@@ -211,6 +212,7 @@ def _limits() -> str:
         ("Files", f"{limits.MAX_FILES}"),
         ("Filled rows in one sheet", f"{limits.MAX_ROWS:,}"),
         ("Filled cells in all input sheets", f"{limits.MAX_CELLS:,}"),
+        ("Different names of one key, such as outlets", f"{limits.MAX_NAMES:,}"),
         ("Possible orders, shipments, deliveries and stocks, with `All` spelt out", f"{limits.MAX_FLOWS:,}"),
         ("Combinations of names that one sheet's rows cover, counting overlaps", f"{limits.MAX_COMBINATIONS:,}"),
     ]

@@ -41,7 +41,7 @@ def _value_entry(column: Column, header: str) -> Entry:
     if header == column.name:
         return Entry(header, column.help, column.unit, _default(column), f"{column.example}", column.required, column)
     is_low = header == column.headers[1]
-    help = f"The {'lowest' if is_low else 'highest'} plausible {column.name.lower()}, if it is uncertain."
+    help = f"The {'lowest' if is_low else 'highest'} plausible value of {column.name}, if it is uncertain."
     example = float(column.example) * (0.8 if is_low else 1.2)
     example = min(example, 1) if column.kind is schema.Kind.RATE else example
     return Entry(header, help, column.unit, "the likely value", f"{round(example, 2):g}", False, column)

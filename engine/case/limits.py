@@ -7,6 +7,8 @@ MAX_ROWS = 400_000
 """Rows with something in them, in one sheet."""
 MAX_CELLS = 2_000_000
 """Cells with something in them, in all input sheets together."""
+MAX_NAMES = 20_000
+"""Different products, or outlets, or names of any other one key."""
 MAX_FLOWS = 1_000_000
 """Possible orders, shipments, deliveries and stocks, once `All` is spelt out."""
 MAX_COMBINATIONS = 3_000_000

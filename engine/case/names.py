@@ -6,11 +6,12 @@ from collections.abc import Hashable, Mapping
 import numpy as np
 
 from engine.case import periods, schema
+from engine.case.limits import MAX_NAMES
 from engine.case.schema import ALL, Key
 from engine.case.spelling import did_you_mean, folded, is_all, quoted, slips, trimmed
 from engine.case.table import Names
 from engine.case.typed import Typed
-from engine.problems import Severity
+from engine.problems import Place, Severity
 
 Tables = Mapping[str, Typed]
 
@@ -53,6 +54,10 @@ def _named(typed: Typed, key: Key) -> list[str]:
 
 def _respell(key: Key, using: list[Typed]) -> None:
     spellings = dict.fromkeys(name for typed in using for name in _named(typed, key))
+    if len(spellings) > MAX_NAMES:
+        message = f"The case has {len(spellings):,} {key.name.lower()}s. The limit is {MAX_NAMES:,}. Plan it in parts."
+        using[0].findings.add("error", message, Place(sheet=max(using, key=len).sheet.name))
+        using[0].findings.raise_if_failed()
     same = periods.identities(spellings) if key is schema.PERIOD else {name: folded(name) for name in spellings}
     first: dict[Hashable, str] = {}
     shown = {name: ALL if is_all(name) else first.setdefault(same[name], trimmed(name)) for name in spellings}
@@ -128,6 +133,7 @@ def _flag_loose_ends(key: Key, names: tuple[str, ...], tables: Tables) -> None:
     counts = [Counter(typed[key.field]) for typed in using]
     standing = {name: (sum(name in one for one in counts), sum(one[name] for one in counts)) for name in names}
     present = {sheet: _present(tables[sheet.name], key) for sheet in _NEEDED_IN[key]}
+    first = {name: (typed, row) for typed in using[::-1] for row, name in list(enumerate(typed[key.field]))[::-1]}
     near, noun = slips(names), key.name.lower()
     for name in names:
         lacking = " or ".join(sheet.name for sheet, has in present.items() if has and not has & {name, ALL})
@@ -136,13 +142,12 @@ def _flag_loose_ends(key: Key, names: tuple[str, ...], tables: Tables) -> None:
         is_slip = is_lone and meant != name and standing[name] <= standing[meant]
         if not (lacking or (is_slip and standing[name] < standing[meant])):
             continue
-        typed = next(typed for typed, one in zip(using, counts, strict=True) if name in one)
         if is_slip:
             fault = f"There is no {noun} {quoted(name)} in {lacking}" if lacking else f"{quoted(name)} is a new {noun}"
             message = f"{fault}. Did you mean {quoted(meant)}?"
         else:
             message = f"The {noun} {quoted(name)} has no row in {lacking}. Add one, or check the spelling."
-        row = int(np.argmax(typed[key.field] == name))
+        typed, row = first[name]
         severity: Severity = "error" if is_slip and lacking else "warning"
         typed.findings.add(severity, message, typed.origin.place(row, key.field), kind=("loose end", key))
 

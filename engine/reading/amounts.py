@@ -52,9 +52,7 @@ def amounts(value: Value, name: str, convention: Convention, may_be_triple: bool
     if not ways:
         raise Fault(f"{name} is {quoted(value)}, which is not a number. Type a number, or leave the cell empty.")
     if len(ways) > 1:
-        raise Fault(
-            f"{quoted(value)} could be one number or three. Write one number without separators, or (low; likely; high)."
-        )
+        raise Fault(f"{quoted(value)} could be one number or three. Drop the separators, or write (low; likely; high).")
     if len(ways[0]) > 1 and not may_be_triple:
         raise Fault(f"{name} is {quoted(value)}, but it takes one number only. Type the likely value.")
     return [_amount(one, value, convention) for one in ways[0]]

@@ -3,9 +3,8 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from engine.reading.cells import Allowance, Broken, Refusal, Tab, Value, as_text, error_cell, text_or_none
 from engine.reading.decoding import NOT_A_SPREADSHEET
@@ -29,9 +28,11 @@ def read_delimited(file: str, name: str, text: str, allowance: Allowance) -> Tab
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda one: _fit(text, one))
     tab = Tab(file, name, delimiter=delimiter)
-    allowance.check(name, 0, len(re.findall(r'[^\s,;"]"?\r?\n', text)) if '"' not in text else 0)
+    # Empty lines and fields take time too, so a few of each are allowed per row and cell, and no more.
+    allowance.check(name, text.count(delimiter) // 8, max(text.count("\n"), text.count("\r")) // 3)
     widths, values = {}, _Values()
-    for number, fields in enumerate(_records(text, delimiter, allowance, name), 1):
+    for number, fields in enumerate(_records(text, delimiter), 1):
+        allowance.check(name, len(fields))
         cells = {at: value for at, field in enumerate(fields, 1) if (value := values[field]) is not None}
         allowance.add_row(tab, number, cells)
         if cells:
@@ -50,14 +51,10 @@ class _Values(dict[str, Value | None]):
         return self[field]
 
 
-def _records(text: str, delimiter: str, allowance: Allowance, name: str) -> Iterator[list[str]]:
-    def lines() -> Iterator[str]:
-        for line in io.StringIO(text, newline=""):
-            allowance.check(name, line.count(delimiter))
-            yield line
-        yield "\0"
-
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
+def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+    """A NUL is put after the last line: if it ends up inside a field, a quotation mark was left open."""
+    lines = (line[0] for line in re.finditer(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text))
+    reader = csv.reader(chain(lines, ["\0"]), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for fields in reader:
@@ -78,14 +75,14 @@ def _swallows_rows(fields: list[str], delimiter: str) -> bool:
     return any(row.search(field) for field in fields)
 
 
-def _fit(text: str, delimiter: str) -> tuple[int, int]:
-    """How many headers a delimiter brings out, and how many rows then have as many fields as the header."""
+def _fit(text: str, delimiter: str) -> tuple[int, bool, int]:
+    """How many headers a delimiter brings out, whether it splits their row, and how many rows have as many fields."""
     try:
         rows = list(islice(csv.reader(io.StringIO(text[:50_000], newline=""), delimiter=delimiter), 60))
     except csv.Error:
-        return 0, 0
+        return 0, False, 0
     known, width = max(((sum(map(_is_lone_header, row[:40])), len(row)) for row in rows[:20]), default=(0, 0))
-    return known, sum(len(row) == width for row in rows) if known or width > 1 else 0
+    return known, width > 1, sum(len(row) == width for row in rows)
 
 
 def _is_lone_header(field: str) -> bool:
@@ -94,14 +91,16 @@ def _is_lone_header(field: str) -> bool:
 
 def _mark_spills(tab: Tab, widths: dict[int, int]) -> None:
     """An unquoted 2,500 pushes the rest of its row along by one column. Such a row must not be read."""
-    top = list(islice(tab.rows, 20))
-    header = max(top, key=lambda row: (sum(is_header_word(str(v)) for v in tab.rows[row].values()), -row), default=0)
-    if not header:
+    wide = [row for row in islice(tab.rows, 20) if len(tab.rows[row]) > 1]
+    if not wide:
         return
-    width = max(widths[header], widths.get(header + 1, 0) if 1 not in tab.rows.get(header + 1, {1: ""}) else 0)
-    usual = Counter(size for row, size in widths.items() if row > header).most_common(1)
-    for row, size in widths.items():
-        cells = tab.rows[row]
-        has_figures = any(re.fullmatch(r"[\d.]+\W*", str(value)) for value in cells.values()) if size > width else False
-        if row > header and has_figures and (max(cells) > width or size > usual[0][0]):
-            tab.rows[row] = cells | {min(cells): Broken(as_text(cells[min(cells)]), _SPILT)}
+    header = max(wide, key=lambda row: sum(is_header_word(as_text(value)) for value in tab.rows[row].values()))
+    has_second_row = 1 not in tab.rows.get(header + 1, {1: ""})
+    width = max(widths[header], widths[header + 1]) if has_second_row else widths[header]
+    longer = [row for row, size in widths.items() if row > header and size > width]
+    is_padded = len(longer) == sum(row > header for row in widths)
+    for row in longer:
+        cells, first = tab.rows[row], min(tab.rows[row])
+        has_figures = any(re.fullmatch(r"[\d.]+\W*", as_text(value)) for value in cells.values())
+        if has_figures and (max(cells) > width or not is_padded):
+            cells[first] = Broken(as_text(cells[first]), _SPILT)

@@ -10,6 +10,7 @@ from engine.reading.units import CURRENCY, is_unit
 POINT, COMMA = ".", ","
 
 _PLAIN = re.compile(r"\d{1,15}")
+_PLAIN_DECIMAL = re.compile(r"\d{1,15}\.(\d\d?|\d{4,20})")
 _SIGNS = str.maketrans("−–’\u00a0\u202f\u2009٫٬", "--'   .,", "\u200b\u200e\u200f\ufeff")
 _FIGURE = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{CURRENCY})? ?(?P<late>[+-]?)"
@@ -55,6 +56,8 @@ def figures(text: str, may_be_triple: bool = False) -> list[list[Figure]]:
     """Each way to read a cell, as one figure or as three. More than one way means that it is ambiguous."""
     if _PLAIN.fullmatch(text):
         return [[Figure(dict.fromkeys(_CONVENTIONS, float(text)))]]
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return [[Figure({POINT: float(text)})]]
     text = _tidy(text)
     inside = re.fullmatch(r"[(\[{<] ?(.*?) ?[)\]}>]( ?%)?", text)
     one = _figure(f"-{inside[1]}" if inside and text[0] == "(" and not inside[2] else text)

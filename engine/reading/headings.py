@@ -5,11 +5,12 @@ from collections import defaultdict
 
 from engine.case import schema
 from engine.case.findings import Findings
+from engine.case.limits import MAX_CELLS
 from engine.case.schema import Key
 from engine.case.spelling import folded, quoted
 from engine.problems import Severity
 from engine.reading import synonyms
-from engine.reading.cells import Percent, Value, as_text, column_letters
+from engine.reading.cells import Percent, Refusal, Value, as_text, column_letters
 from engine.reading.figures import figures
 from engine.reading.known import KnownNames
 from engine.reading.layout import Heading, Layout
@@ -36,6 +37,8 @@ def settle_headings(layout: Layout, known: KnownNames, findings: Findings) -> No
     headed = {heading.column for heading in layout.headings}
     rows = map(layout.own_cells if layout.anchors else layout.tab.rows.__getitem__, layout.body)
     used: set[int] = set().union(*rows)
+    if len(used) * len(layout.body) > 10 * MAX_CELLS:
+        raise Refusal(f"This table has {len(used):,} columns and {len(layout.body):,} rows. Delete the stray cells.")
     header_row = max(heading.row for heading in layout.headings)
     layout.headings += [Heading(header_row, column, "") for column in used - headed]
     layout.headings.sort(key=lambda heading: heading.column)

@@ -8,11 +8,12 @@ from engine.case.schema import Kind
 from engine.case.spelling import quoted
 from engine.problems import Place
 from engine.reading.body import trim_body
-from engine.reading.cells import Refusal, Value
+from engine.reading.cells import Refusal, Value, as_text
 from engine.reading.grids import Spread, find_spread
 from engine.reading.headings import report_hidden, report_titles, report_unused, settle_headings
 from engine.reading.known import KnownNames
 from engine.reading.layout import Heading, Layout
+from engine.reading.vocabulary import stated_units
 
 _DASHES = ("-", "–", "—", "--")
 
@@ -50,9 +51,19 @@ def strips_of(layout: Layout, is_value_sheet: bool, known: KnownNames, findings:
         lacking.append(layout.sheet.headers[layout.main or ""])
     if lacking:
         raise Refusal(f"There is no column for {' or '.join(lacking)}. Add it, or correct its header.")
+    _inherit_units(layout, [heading for heading in used if heading.field in (None, layout.main)])
     report_titles(layout, absent, known, findings)
     report_hidden(layout, columns, findings)
     return _unfolded(layout, spread, findings) if spread else {one.field or "": _down(layout, one) for one in used}
+
+
+def _inherit_units(layout: Layout, headings: list[Heading]) -> None:
+    """On a sheet about one value, a unit in the sheet's name or title is that value's unit."""
+    titles = [as_text(value) for row in layout.titles for value in layout.own_cells(row).values()]
+    units = [unit for title in (layout.tab.name, *titles) for unit in stated_units(title)]
+    is_rate = layout.main and layout.sheet.column(layout.main).kind is Kind.RATE
+    for heading in headings:
+        heading.unit = " ".join([heading.unit, *(unit for unit in units if is_rate or "%" not in unit)]).strip()
 
 
 def _down(layout: Layout, heading: Heading, rows: list[int] | None = None) -> Strip:

@@ -6,7 +6,7 @@ from engine.case import schema
 from engine.case.edits import plain_figure
 from engine.case.findings import Findings
 from engine.case.schema import ALL, Key, Kind
-from engine.case.spelling import quoted
+from engine.case.spelling import folded, quoted
 from engine.case.table import Array
 from engine.case.typed import UNREADABLE
 from engine.reading import synonyms
@@ -14,7 +14,7 @@ from engine.reading.amounts import Fault, amounts
 from engine.reading.cells import Broken, Value, as_text
 from engine.reading.decimals import Convention
 from engine.reading.strips import Strip
-from engine.reading.vocabulary import headers_of, listed, match, plain, role_of
+from engine.reading.vocabulary import column_spellings, headers_of, listed, match, plain, role_of
 
 
 def read_texts(strip: Strip, findings: Findings) -> Array:
@@ -32,6 +32,12 @@ def read_texts(strip: Strip, findings: Findings) -> Array:
 def read_names(strip: Strip, key: Key, findings: Findings) -> Array:
     """Each cell as a name. An empty key cell is an error, except in Scenarios, where it just does not narrow."""
     names = read_texts(strip, findings)
+    for text in [name for name in set(names) if isinstance(name, str) and folded(name).startswith("all ")]:
+        if plain(text[4:]) in map(plain, column_spellings(strip.layout.sheet, key.name)):
+            message = f"{quoted(text)} could be a total or mean every {key.name.lower()}. Write Total or All instead."
+            for at in np.flatnonzero(names == text):
+                names[at] = UNREADABLE
+                findings.add("error", message, strip.place(at))
     empty = [at for at, value in enumerate(strip.values) if value is None]
     if strip.layout.sheet is schema.SCENARIOS:
         names[empty] = ALL

@@ -11,7 +11,7 @@ from engine.case.schema import Column, Sheet, field_name
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.spelling import folded, nearest
 from engine.reading import synonyms
-from engine.reading.units import is_unit
+from engine.reading.units import is_unit, scale_in
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _FILLER = re.compile(r"\d+|\b(data|table|sheet|list|master|inputs?|grid|matrix|tbl)\b")
@@ -35,6 +35,13 @@ def split_unit(text: str) -> tuple[str, str]:
     """A name and the unit in brackets after it, if there is one."""
     found = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", text)
     return (found[1], folded(found[2])) if found and is_unit(folded(found[2])) else (text, "")
+
+
+def stated_units(title: str) -> list[str]:
+    """The units in a title such as 'Truck capacity (tonnes)' or 'Spoilage in %'."""
+    text = folded(title)
+    units = [unit for unit in _BRACKETS.findall(text) if is_unit(unit) or scale_in(unit)]
+    return units + re.findall(r"(?<![\d ]) ?%", text)
 
 
 def listed(words: str) -> list[str]:
@@ -89,11 +96,10 @@ def headers_of(sheet: Sheet, main: str | None = None) -> dict[str, str]:
     for key in sheet.keys:
         for name in column_spellings(sheet, key.name):
             fields |= {plain(f"{name} {end}"): key.field for end in ("", *listed(synonyms.KEY_ENDINGS))}
-    fuzzy = [column for column in sheet.columns if column.fuzzy]
     for column in sheet.columns:
         names = column_spellings(sheet, column.name)
         is_main = main in column.fields
-        fields |= _with_sides(column, names + [""] * (is_main or fuzzy == [column]))
+        fields |= _with_sides(column, names + [""] * is_main)
         if main and is_main:
             fields |= {plain(name): main for name in names + listed(synonyms.ANY_VALUE)}
     fields.pop("", None)

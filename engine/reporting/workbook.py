@@ -246,6 +246,8 @@ def _rows_xml(block: Block, columns: Sequence[tuple[pd.Series, str]]) -> str:
     for column, (values, format) in enumerate(columns, 1):
         sample = Cell(block.sheet, row=1, column=column)
         sample.number_format = format or "General"
+        if not (format or pd.api.types.is_numeric_dtype(values)):
+            sample.alignment = Alignment("left")  # Numbers among text line up with it.
         codes, distinct = pd.factorize(values)
         endings = [_cell_ending(_plain(value), sample.style_id) for value in distinct] + [""]
         letter = get_column_letter(column)

@@ -223,6 +223,16 @@ def test_an_unquoted_comma_in_a_csv_number_is_refused():
     assert error.startswith("Offers!A2: This row has more fields than the header")
 
 
+def test_a_title_or_trailing_commas_in_a_csv_file_are_not_taken_for_split_numbers():
+    files = dict(csv_files(sheets(Demand=[["Demand"], ["Outlet", "Rohu", "Katle"], ["All", 1, 2]])))
+    case = read_case(list((files | {"Offers.csv": b"Supplier,Price\nA,2,\nB,90,\n"}).items()))
+    assert column(case, "price") == [2, 90] and column(case, "demand", "Demand") == [1, 2]
+
+
+def test_a_percent_sign_on_the_last_of_three_shares_does_not_divide_the_others():
+    assert column(read(Offers=offers("On-time", "(0.9; 0.95; 99%)")), "on_time") == [0.95]
+
+
 def test_the_editors_frames_are_read_like_a_file():
     rows = [["Supplier", "Price", "On-time"], ["A", "Rs 2,000", "95%"], [None, math.nan, pd.NA], ["B", 3, None]]
     case = read_tables(frames(Offers=rows))

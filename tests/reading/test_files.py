@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 import xlwt
 
+from engine.case import names
 from engine.case.findings import Findings
 from engine.reading import cells, read_case, sources
 from engine.reading.cells import UNSAVED, as_text
@@ -198,12 +199,13 @@ def test_a_missing_file_is_named(tmp_path):
         (cells, "MAX_UNPACKED_MB", 0),
         (sources, "MAX_UPLOAD_MB", 0),
         (sources, "MAX_FILES", 0),
+        (names, "MAX_NAMES", 1),
     ],
 )
 def test_each_size_limit_stops_the_reading(monkeypatch, module, limit, value):
     monkeypatch.setattr(module, limit, value)
     for source in (upload(), [("case.zip", zipped(csv_files(sheets())))]):
-        assert "the limit" in only_error(source)
+        assert "the limit" in only_error(source).lower()
 
 
 def public_tabs(name):

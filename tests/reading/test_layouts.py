@@ -231,6 +231,24 @@ def test_lows_and_highs_may_come_in_grids_of_their_own():
     assert errors(Demand_high=[["Outlet", "Rohu"], ["RO 1", 90]])[0].startswith("Demand high!B2: Demand high is 90")
 
 
+def test_a_unit_in_a_value_sheets_name_or_title_applies_to_its_figures():
+    by_name = read(**{"Spoilage (%)": [["Product", "Value"], ["Rohu", 0.5], ["Katle", 2]]})
+    assert values(by_name, "Products", "spoilage_rate") == {"Rohu": 0.005, "Katle": 0.02}
+    by_title = read(Acceptance=[["Last year, in %"], ["Supplier", "Rohu"], ["Asha", 95]])
+    assert values(by_title, "Offers", "acceptance") == {"Asha, Rohu": 0.95}
+    assert "single units" in errors(**{"Capacity ('000)": [["Supplier", "Rohu"], ["Asha", 5]]})[0]
+
+
+def test_all_outlets_is_not_taken_for_an_outlet():
+    (error,) = errors(Demand=[["Outlet", "Demand"], ["RO 1", 1], ["RO 2", 2], ["All stores", 3]])
+    assert error.startswith("Demand!A4: 'All stores' could be a total or mean every outlet")
+
+
+def test_min_and_max_beside_a_holding_cost_are_not_its_low_and_high():
+    case = read(Outlets=[["Holding cost", "Min", "Max"], [8, 5, 60]])
+    assert not values(case, "Outlets", "holding_cost_high") and len(warnings(case)) == 2
+
+
 def test_holding_cost_joins_the_table_whose_sites_it_names():
     case = read(Holding_cost=[["Product", "RO 1", "RO 2"], ["Rohu", 4, 5]])
     assert values(case, "Outlets", "holding_cost") == {"RO 1, Rohu": 4, "RO 2, Rohu": 5}

@@ -65,7 +65,7 @@ def test_a_failed_save_is_explained_and_keeps_the_earlier_file(tmp_path, monkeyp
 
 def test_a_case_comes_back_from_its_workbook_and_from_the_editors_frames():
     case = chain(
-        dict(name="=A1", cost_aspiration=1 / 3, currency="€"),
+        dict(name="=A1", cost_aspiration=0.1 + 0.2, currency="€"),
         offers=[dict(supplier=name, price=1 / 7, capacity=math.inf) for name in AWKWARD],
         decisions=[dict(supplier="=1+1", decision="forbid")],
         scenarios=[dict(scenario="+1", sheet="Offers", column="On-time", change=change) for change in ("-5%", "0.125")],
