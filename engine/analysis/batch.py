@@ -37,6 +37,8 @@ def run_batch(
     tasks = [partial(_on_one_core, task) for task in tasks]
     if cluster is None:
         return _run_locally(case, tasks, control, _cores() if workers is None else workers)
+    if not cluster.strip():
+        raise FreshplanError("The cluster's address is empty. Give one such as tcp://127.0.0.1:8786.")
     try:
         from engine.analysis.cluster import run_on_cluster
     except ImportError as error:

@@ -53,7 +53,7 @@ class CautionSteps:
         """For each step: the planned cost and how it fares, with the cost and fill rate that the step itself adds."""
         plans = self.comparison.table()
         fared = pd.DataFrame([test.overall if test else {} for test in self.tests], columns=list(_FIGURES), dtype=float)
-        margin = plans["gap"] * plans["cost"]
+        margin = pd.Series([result.margin for result in self.comparison.results])
         step_cost = plans["cost"].diff()
         margin = margin.combine(margin.shift(), max)
         return pd.concat([plans[["name", "status", "cost", "performance_share"]], fared], axis=1).assign(

@@ -53,22 +53,24 @@ def _connected(address: str) -> Iterator[Client]:
     level = log.level
     log.setLevel(logging.CRITICAL + 1)
     try:
-        with _client(address) as client:
+        with _Client(address) as client:
             yield client
     finally:
         log.setLevel(level)
 
 
-def _client(address: str) -> Client:
-    try:
-        if not address.strip():
-            raise ValueError("no address")
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise FreshplanError(
-            f"No Dask scheduler answers at '{address}'. Start one with `dask scheduler`, and give the address "
-            "that it prints, such as tcp://127.0.0.1:8786."
-        ) from error
+class _Client(Client):
+    """Closes itself if it cannot connect. Left half made, a client holds up the exit and prints a traceback."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            super().__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            self.close()
+            raise FreshplanError(
+                f"No Dask scheduler answers at '{address}'. Start one with `dask scheduler`, and give the address "
+                "that it prints, such as tcp://127.0.0.1:8786."
+            ) from error
 
 
 def _gather(client: Client, left: dict[int, Future], stop: Event, control: Control) -> Answers:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import takewhile
 
 import pandas as pd
 
@@ -22,7 +23,7 @@ from engine.wording import money, percent
 class Difference:
     """A scenario's plan less the baseline's. Performance is in shares of a perfect score.
 
-    `margin` is the larger of the two proven gaps, in money. `lowest_cost` is the change in the cost of the cheapest
+    `margin` is the larger of the two plans' gaps, in money. `lowest_cost` is the change in the cost of the cheapest
     plan, where that was found on the way.
     """
 
@@ -60,7 +61,7 @@ class Comparison:
             cost=cost,
             cost_share=cost / base.plan.cost if base.plan.cost else None,
             performance=_less(result.performance_share or 0.0, base.performance_share or 0.0),
-            margin=max((result.gap or 0.0) * result.plan.cost, (base.gap or 0.0) * base.plan.cost),
+            margin=max(result.margin, base.margin),
             lowest_cost=_less(result.reach.lowest_cost, base.reach.lowest_cost)
             if result.reach and base.reach
             else None,
@@ -109,11 +110,13 @@ def compare(
     Raises CaseError, before any solving, for a scenario that cannot be made. A `baseline` result for this very case
     saves solving it again.
     """
-    problems = scenario_problems(case)
+    control = control or Control()
+    scenarios = scenarios_of(case)
+    problems = scenario_problems(case, takewhile(lambda _: not control.is_over, scenarios))
     if any(problem.severity == "error" for problem in problems):
         raise CaseError(problems)
     report = partial(Comparison, case)
-    return report((batch or Batch()).solve(case, [Unchanged(), *scenarios_of(case)], control, report, baseline))
+    return report((batch or Batch()).solve(case, [Unchanged(), *scenarios], control, report, baseline))
 
 
 def basis(settings: Settings) -> tuple[str, ...]:

@@ -105,9 +105,10 @@ def adding(case: Case, scenario: Scenario) -> Case:
     return changed
 
 
-def scenario_problems(case: Case) -> tuple[Problem, ...]:
-    """What making each of the case's scenarios would have to say, errors first."""
-    problems = [problem for scenario in scenarios_of(case) for problem in _problems_of(scenario, case)]
+def scenario_problems(case: Case, scenarios: Iterable[Scenario] | None = None) -> tuple[Problem, ...]:
+    """What making each scenario would have to say, errors first. Unless they are given, they are the case's own."""
+    scenarios = scenarios_of(case) if scenarios is None else scenarios
+    problems = [problem for scenario in scenarios for problem in _problems_of(scenario, case)]
     return tuple(sorted(problems, key=lambda problem: problem.severity != "error"))
 
 

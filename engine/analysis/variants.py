@@ -59,6 +59,8 @@ class ScenarioResult:
     reach: Reach | None = None
     alpha: float | None = None
     gap: float | None = None
+    margin: float = 0.0
+    """By how much money a longer search could move the cost."""
     problems: tuple[Problem, ...] = field(default=(), repr=False)
 
     @classmethod
@@ -66,7 +68,9 @@ class ScenarioResult:
         share = result.case.network.performance_share(result.plan.performance) if result.plan else None
         copied = ("status", "method", "plan", "levels", "reach", "alpha", "gap", "problems")
         details = {name: getattr(result, name) for name in copied}
-        return cls(name=variant.name, changes=variant.changes, performance_share=share, **details)
+        return cls(
+            name=variant.name, changes=variant.changes, performance_share=share, margin=_margin(result), **details
+        )
 
     @classmethod
     def unsolved(cls, variant: Variant, error: FreshplanError | None = None) -> "ScenarioResult":
@@ -128,6 +132,14 @@ class Batch:
             )
             tell(count)
         return tuple(results)
+
+
+def _margin(result: Result) -> float:
+    """The proven gap holds at a plan's own performance. A compromise may also be out by the gap that was allowed."""
+    is_pinned = result.status == "optimal" or result.method == "cheapest"
+    return max(result.gap or 0.0, 0.0 if is_pinned else result.case.settings.gap) * (
+        result.plan.cost if result.plan else 0.0
+    )
 
 
 def _solve(variant: Variant, case: Case, control: Control) -> ScenarioResult:

@@ -47,7 +47,7 @@ class Exhibit:
         """What the marks in it mean."""
         marked = self.frame.iloc[:, 0][(self.frame == WITHIN_GAP).any(axis=1)].tolist()
         names = listed(marked) if len(marked) <= _MOST_NAMED else f"{len(marked):,} of these"
-        note = f"{WITHIN_GAP}: for {names}, the change in cost is below the solver's proven gap, and may not be real."
+        note = f"{WITHIN_GAP}: for {names}, the change in cost is below the solver's gap, and may not be real."
         return (note,) if marked else ()
 
     def worded(self, currency: str) -> pd.DataFrame:

@@ -14,7 +14,6 @@ import pytest
 from engine.analysis.batch import run_batch
 from engine.analysis.comparison import compare
 from engine.analysis.variants import Batch
-from engine.problems import FreshplanError
 from engine.solving.control import Control
 from tests.what_if.networks import eventually, market, quick, slow_the_first_time, until_stopped
 from tests.what_if.workbook_edits import assert_same_as_in_the_workbook, fish_with_scenarios
@@ -24,6 +23,7 @@ distributed = pytest.importorskip("distributed")
 from engine.analysis import cluster as on_dask  # noqa: E402
 
 LOOPBACK = "127.0.0.1"
+ROOT = Path(__file__).parents[2]
 
 
 class Cluster:
@@ -33,7 +33,7 @@ class Cluster:
         self.address = self.scheduler.stdout.readline().strip()
 
     def start(self, *scheduler):
-        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2]), "TMPDIR": str(self.folder)}
+        environment = os.environ | {"PYTHONPATH": str(ROOT), "TMPDIR": str(self.folder)}
         command = [sys.executable, "-m", "tests.what_if.dask_node", *scheduler]
         process = subprocess.Popen(command, cwd=self.folder, env=environment, stdout=subprocess.PIPE, text=True)
         self.processes.append(process)
@@ -113,8 +113,15 @@ def test_a_cluster_without_workers_is_not_waited_on_for_ever(tmp_path, monkeypat
     assert "dask worker" in baseline.problems[0].message
 
 
-def test_an_address_where_nothing_listens_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr(on_dask, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as unused, pytest.raises(FreshplanError, match="No Dask scheduler answers"):
+def test_an_address_where_nothing_listens_is_a_clear_error():
+    script = (
+        "import sys; from engine.analysis import cluster; cluster.CONNECT_SECONDS = 0.3\n"
+        "from engine.cli import main; main()"
+    )
+    with socket.socket() as unused:
         unused.bind((LOOPBACK, 0))
-        compare(market(), batch=Batch(cluster=f"{LOOPBACK}:{unused.getsockname()[1]}"))
+        command = ["compare", "sample_data/fish.xlsx", "--cluster", f"{LOOPBACK}:{unused.getsockname()[1]}"]
+        run = subprocess.run([sys.executable, "-c", script, *command], cwd=ROOT, capture_output=True, text=True)
+    assert run.returncode == 2
+    assert "No Dask scheduler answers" in run.stderr.splitlines()[-1]
+    assert "Traceback" not in run.stderr

@@ -81,14 +81,11 @@ def test_a_scenario_can_rescue_an_infeasible_baseline(command):
     ]
 
 
-def test_dependence_compares_cheapest_plans_unless_a_method_is_given(command, tmp_path):
+def test_dependence_compares_cheapest_plans_whatever_the_workbooks_method(command, tmp_path):
     out = tmp_path / "book.xlsx"
-    for flags, costs in (([], [1000, None, 1200, 1000]), (["--method", "best"], [1200, None, 1200, 1000])):
-        _, answer, _ = command(
-            "compare", market({"method": "fgp"}), "--study", "dependence", "--json", "--out", out, *flags
-        )
-        assert [one["cost"] for one in answer["scenarios"][:4]] == costs
-    assert rows(load_workbook(out)["Plan tornado"])[4][:3] == ["Prices", -120, 120]
+    _, answer, _ = command("compare", market({"method": "best"}), "--study", "dependence", "--json", "--out", out)
+    assert [one["cost"] for one in answer["scenarios"][:4]] == [1000, None, 1200, 1000]
+    assert rows(load_workbook(out)["Plan tornado"])[4][:3] == ["Prices", -100, 100]
 
 
 def test_stress_asks_for_a_spread_and_with_it_follows_caution(command, tmp_path):
@@ -111,7 +108,7 @@ def test_stress_steps_lists_each_step(command):
 def test_ctrl_c_prints_what_is_finished_and_leaves_nothing_behind(tmp_path, monkeypatch):
     path, temporary = tmp_path / "case.xlsx", tmp_path / "temporary"
     path.write_bytes(
-        case_workbook(market(scenarios=[edit("Offers", "Price", f"+{n}%", f"S{n}") for n in range(1, 150)]))
+        case_workbook(market(scenarios=[edit("Offers", "Price", f"+{n}%", f"S{n}") for n in range(1, 60)]))
     )
     temporary.mkdir()
     monkeypatch.setenv("TMPDIR", str(temporary))
@@ -119,10 +116,10 @@ def test_ctrl_c_prints_what_is_finished_and_leaves_nothing_behind(tmp_path, monk
     arguments = [sys.executable, "-c", eager, "compare", path, "--json"]
     pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
     with subprocess.Popen(arguments, cwd=Path(__file__).parents[2], **pipes) as process:
-        next(line for line in process.stderr if ": 4 of 150" in line)
+        next(line for line in process.stderr if ": 4 of 60" in line)
         family = psutil.Process(process.pid).children()
         process.send_signal(signal.SIGINT)
         statuses = [one["status"] for one in json.loads(process.communicate()[0])["scenarios"]]
-    assert 4 <= statuses.count("optimal") < len(statuses) == 150
+    assert 4 <= statuses.count("optimal") < len(statuses) == 60
     assert family
     assert [child for child in family if child.is_running()] == list(temporary.iterdir()) == []

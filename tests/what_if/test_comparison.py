@@ -69,11 +69,20 @@ def test_a_scenario_that_cannot_be_made_is_refused_before_any_solving():
     assert reports == []
 
 
-@pytest.mark.parametrize(("gap", "is_marked"), [(0.0, False), (0.0009, False), (0.0011, True)])
-def test_a_difference_smaller_than_the_proven_gap_is_marked(gap, is_marked):
-    dearer = market(offers=[dict(supplier="S", price=10.01)])
-    results = [ScenarioResult.of(Unchanged(), solve(case)) for case in (market(), dearer)]
-    exhibit = tables.side_by_side(Comparison(market(), (replace(results[0], gap=gap), results[1])))
+@pytest.mark.parametrize(
+    ("proof", "is_marked"),
+    [
+        (dict(status="optimal", method="fgp", gap=0.0), False),
+        (dict(status="within_gap", gap=0.0009), False),
+        (dict(status="within_gap", gap=0.0011), True),
+        (dict(status="within_gap", method="fgp", gap=0.0009), True),
+    ],
+)
+def test_a_difference_of_a_thousandth_is_marked_if_the_gap_could_explain_it(proof, is_marked):
+    baseline = replace(solve(market({"gap": 0.0025})), **proof)
+    dearer = solve(market(offers=[dict(supplier="S", price=10.01)]))
+    results = tuple(ScenarioResult.of(Unchanged(), result) for result in (baseline, dearer))
+    exhibit = tables.side_by_side(Comparison(market(), results))
     assert (exhibit.frame["Result"][1] == tables.WITHIN_GAP) == is_marked == bool(exhibit.notes)
 
 
