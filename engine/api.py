@@ -5,19 +5,19 @@ from os import PathLike
 from pathlib import Path
 
 from engine.analysis.answers import frontier, solve
-from engine.analysis.caution import caution_steps
-from engine.analysis.comparison import compare
-from engine.analysis.decisions import cost_of_decisions
-from engine.analysis.demand import Draws
-from engine.analysis.dependence import dependence
-from engine.analysis.stress import stress_test
-from engine.analysis.variants import Batch
+from engine.analysis.what_if.caution import caution_steps
+from engine.analysis.what_if.comparison import compare
+from engine.analysis.what_if.decisions import cost_of_decisions
+from engine.analysis.what_if.demand import Draws
+from engine.analysis.what_if.dependence import dependence
+from engine.analysis.what_if.stress import stress_test
+from engine.analysis.what_if.variants import Batch
 from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading import read_case
-from engine.reporting.comparison_workbook import comparison_workbook
+from engine.reporting.comparison.workbook import comparison_workbook
 from engine.reporting.solution import solution_workbook
 from engine.reporting.workbook import save
 from engine.solving.control import Control, Progress

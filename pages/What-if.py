@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from engine.reporting.comparison_workbook import comparison_workbook
+from engine.reporting.comparison.workbook import comparison_workbook
 from ui import ROOT, files, shell, text, widgets
 from ui.what_if import decisions, dependence, runs, scenarios, stress
 

@@ -4,7 +4,7 @@ import argparse
 
 from engine.analysis.answers import solve
 from engine.analysis.diagnosis import quick_check
-from engine.analysis.scenarios import scenario_problems
+from engine.analysis.what_if.scenarios import scenario_problems
 from engine.case.case import Case
 from engine.cli.options import add_case, load_case
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems

@@ -2,18 +2,18 @@
 
 import argparse
 
-from engine.analysis.comparison import Comparison, compare
-from engine.analysis.decisions import cost_of_decisions
-from engine.analysis.dependence import dependence
-from engine.analysis.variants import Batch
+from engine.analysis.what_if.comparison import Comparison, compare
+from engine.analysis.what_if.decisions import cost_of_decisions
+from engine.analysis.what_if.dependence import dependence
+from engine.analysis.what_if.variants import Batch
 from engine.case.case import Case
 from engine.case.schema import SCENARIOS
 from engine.cli.exhibits import add_output, print_exhibit, print_moves, print_results_problems, write_output
 from engine.cli.options import add_case, add_solve_settings, check_output, load_case
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.problems import Place, Problem
-from engine.reporting import comparison_tables as tables
-from engine.reporting.comparison_json import comparison_json, dependence_json
+from engine.reporting.comparison import tables
+from engine.reporting.comparison.json import comparison_json, dependence_json
 
 _NO_SCENARIOS = Problem(
     "warning",

@@ -6,11 +6,11 @@ import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 
-from engine.analysis.comparison import Comparison
+from engine.analysis.what_if.comparison import Comparison
 from engine.case.case import Case
 from engine.cli.terminal import print_problems
-from engine.reporting.comparison_tables import Exhibit, what_moved
-from engine.reporting.comparison_workbook import Study, comparison_workbook
+from engine.reporting.comparison.tables import Exhibit, what_moved
+from engine.reporting.comparison.workbook import Study, comparison_workbook
 from engine.reporting.workbook import save
 
 _WIDTH = 110

@@ -3,15 +3,15 @@
 import argparse
 
 from engine.analysis.answers import solve
-from engine.analysis.caution import caution_steps
-from engine.analysis.demand import Draws, with_spread
-from engine.analysis.stress import FIGURES_NOTE, stress_plan
+from engine.analysis.what_if.caution import caution_steps
+from engine.analysis.what_if.demand import Draws, with_spread
+from engine.analysis.what_if.stress import FIGURES_NOTE, stress_plan
 from engine.case.case import Case
 from engine.cli.exhibits import add_output, print_exhibit, print_results_problems, write_output
 from engine.cli.options import add_case, add_settings, add_solve_settings, check_output, load_case
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
-from engine.reporting import comparison_tables as tables
-from engine.reporting.comparison_json import caution_json, stress_json
+from engine.reporting.comparison import tables
+from engine.reporting.comparison.json import caution_json, stress_json
 from engine.reporting.json import problems_json
 
 

@@ -1,8 +1,8 @@
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from engine.analysis.decisions import decisions_of
-from engine.analysis.scenarios import scenarios_of
+from engine.analysis.what_if.decisions import decisions_of
+from engine.analysis.what_if.scenarios import scenarios_of
 from engine.reading import read_case
 from tests.what_if.networks import market
 

@@ -3,17 +3,16 @@ import sys
 import tempfile
 import threading
 from functools import partial
-from pathlib import Path
 
 import psutil
 import pytest
 
-from engine.analysis.batch import run_batch
-from engine.analysis.comparison import compare
-from engine.analysis.variants import Batch
+from engine.analysis.what_if.batch import run_batch
+from engine.analysis.what_if.comparison import compare
+from engine.analysis.what_if.variants import Batch
 from engine.problems import FreshplanError, SolverError
 from engine.solving.control import Control
-from scripts.make_samples import FOLDER
+from tests.command import ROOT
 from tests.what_if.networks import dying, edit, eventually, market, quick, until_stopped
 
 
@@ -48,8 +47,8 @@ def test_scenarios_that_a_stop_left_out_say_so():
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        f"import sys; sys.path.insert(0, {str(Path(FOLDER).parent)!r})\n"
-        "from engine.analysis.comparison import compare\n"
+        f"import sys; sys.path.insert(0, {str(ROOT)!r})\n"
+        "from engine.analysis.what_if.comparison import compare\n"
         "from tests.cases import chain\n"
         "print(compare(chain()).baseline.cost)\n"
     )
@@ -59,6 +58,6 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 def test_without_dask_it_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "engine.analysis.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "engine.analysis.what_if.cluster", raising=False)
     with pytest.raises(FreshplanError, match=r'pip install "\.\[cluster\]"'):
         compare(market(), batch=Batch(cluster="tcp://127.0.0.1:8786"))

@@ -6,24 +6,23 @@ import subprocess
 import sys
 import threading
 from functools import partial
-from pathlib import Path
 
 import psutil
 import pytest
 
-from engine.analysis.batch import run_batch
-from engine.analysis.comparison import compare
-from engine.analysis.variants import Batch
+from engine.analysis.what_if.batch import run_batch
+from engine.analysis.what_if.comparison import compare
+from engine.analysis.what_if.variants import Batch
 from engine.solving.control import Control
+from tests.command import ROOT
 from tests.what_if.networks import eventually, market, quick, slow_the_first_time, until_stopped
 from tests.what_if.workbook_edits import assert_same_as_in_the_workbook, fish_with_scenarios
 
 distributed = pytest.importorskip("distributed")
 
-from engine.analysis import cluster as on_dask  # noqa: E402
+from engine.analysis.what_if import cluster as on_dask  # noqa: E402
 
 LOOPBACK = "127.0.0.1"
-ROOT = Path(__file__).parents[2]
 
 
 class Cluster:
@@ -115,7 +114,7 @@ def test_a_cluster_without_workers_is_not_waited_on_for_ever(tmp_path, monkeypat
 
 def test_an_address_where_nothing_listens_is_a_clear_error():
     script = (
-        "import sys; from engine.analysis import cluster; cluster.CONNECT_SECONDS = 0.3\n"
+        "import sys; from engine.analysis.what_if import cluster; cluster.CONNECT_SECONDS = 0.3\n"
         "from engine.cli import main; main()"
     )
     with socket.socket() as unused:

@@ -2,16 +2,16 @@ import json
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import psutil
 import pytest
 from openpyxl import load_workbook
 
-from engine.analysis.scenarios import scenarios_of
+from engine.analysis.what_if.scenarios import scenarios_of
 from engine.cli import run
 from engine.reading import read_case
 from engine.reporting.case_workbook import case_workbook
+from tests.command import ROOT
 from tests.what_if.networks import edit, market
 
 SCENARIOS = [
@@ -115,7 +115,7 @@ def test_ctrl_c_prints_what_is_finished_and_leaves_nothing_behind(tmp_path, monk
     eager = "import engine.cli as c; c.terminal._QUIET_SECONDS = 0; c.main()"
     arguments = [sys.executable, "-c", eager, "compare", path, "--json"]
     pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-    with subprocess.Popen(arguments, cwd=Path(__file__).parents[2], **pipes) as process:
+    with subprocess.Popen(arguments, cwd=ROOT, **pipes) as process:
         next(line for line in process.stderr if ": 4 of 60" in line)
         family = psutil.Process(process.pid).children()
         process.send_signal(signal.SIGINT)

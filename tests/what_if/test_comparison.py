@@ -3,13 +3,13 @@ from dataclasses import replace
 import pytest
 
 from engine.analysis.answers import solve
-from engine.analysis.comparison import Comparison, basis, compare
-from engine.analysis.decisions import Decision, cost_of_decisions, deciding, decisions_of
-from engine.analysis.dependence import dependence
-from engine.analysis.variants import ScenarioResult, Unchanged
+from engine.analysis.what_if.comparison import Comparison, basis, compare
+from engine.analysis.what_if.decisions import Decision, cost_of_decisions, deciding, decisions_of
+from engine.analysis.what_if.dependence import dependence
+from engine.analysis.what_if.variants import ScenarioResult, Unchanged
 from engine.case.settings import Settings
 from engine.problems import CaseError
-from engine.reporting import comparison_tables as tables
+from engine.reporting.comparison import tables
 from engine.solving.control import Control
 from tests.cases import periods
 from tests.what_if.networks import edit, market

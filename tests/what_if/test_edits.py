@@ -3,7 +3,7 @@ import math
 import pytest
 
 from engine.analysis.answers import solve
-from engine.analysis.scenarios import (
+from engine.analysis.what_if.scenarios import (
     Scenario,
     adding,
     point_out,

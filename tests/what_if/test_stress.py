@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from engine.analysis.answers import solve
-from engine.analysis.caution import caution_steps
-from engine.analysis.demand import Draws, with_spread
-from engine.analysis.stress import outlet_shelves, play, stress_test
+from engine.analysis.what_if.caution import caution_steps
+from engine.analysis.what_if.demand import Draws, with_spread
+from engine.analysis.what_if.stress import outlet_shelves, play, stress_test
 from engine.plan.audit import Books
 from engine.problems import FreshplanError
 from tests.cases import chain, periods

@@ -7,7 +7,7 @@ import pytest
 from openpyxl import load_workbook
 
 from engine.analysis.answers import solve
-from engine.analysis.scenarios import rebuilt
+from engine.analysis.what_if.scenarios import rebuilt
 from engine.reading import read_case
 from scripts.make_samples import FOLDER
 from tests.what_if.networks import edit

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from engine.analysis.comparison import Comparison
-from engine.analysis.decisions import Decision, cost_of_decisions, deciding, decisions_of, with_decisions
+from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.decisions import Decision, cost_of_decisions, deciding, decisions_of, with_decisions
 from engine.case import schema
 from engine.case.case import Case
-from engine.reporting import comparison_tables as tables
-from engine.reporting.comparison_tables import word
+from engine.reporting.comparison import tables
+from engine.reporting.comparison.tables import word
 from ui import widgets
 from ui.what_if import forms, results, runs
 from ui.workspace import Workspace

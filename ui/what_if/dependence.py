@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from engine.analysis.dependence import Dependence, dependence
-from engine.reporting import comparison_tables as tables
+from engine.analysis.what_if.dependence import Dependence, dependence
+from engine.reporting.comparison import tables
 from engine.wording import listed
 from ui import charts, widgets
 from ui.binding import remembered

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.analysis.caution import CautionSteps
-from engine.analysis.comparison import Comparison
-from engine.analysis.dependence import Dependence
+from engine.analysis.what_if.caution import CautionSteps
+from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.dependence import Dependence
 from engine.case.case import Case
-from engine.reporting.comparison_tables import word
+from engine.reporting.comparison.tables import word
 from engine.views.costs import PART_LABELS
 from engine.views.proof import STATUS_LABELS
 from engine.wording import percent

@@ -7,9 +7,9 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from engine.analysis.comparison import Comparison
-from engine.reporting import comparison_tables as tables
-from engine.reporting.comparison_tables import Exhibit, word
+from engine.analysis.what_if.comparison import Comparison
+from engine.reporting.comparison import tables
+from engine.reporting.comparison.tables import Exhibit, word
 from ui import widgets
 from ui.text import plain
 

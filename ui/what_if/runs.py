@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from engine.analysis.scenarios import scenarios_of
-from engine.analysis.variants import Batch
+from engine.analysis.what_if.scenarios import scenarios_of
+from engine.analysis.what_if.variants import Batch
 from engine.solving.control import Control
 from engine.solving.result import Result
 from ui import status

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import streamlit as st
 
-from engine.analysis.comparison import Comparison, compare
-from engine.analysis.editing import Edit
-from engine.analysis.scenarios import Scenario, adding, point_out, scenarios_of, supplier_out, with_scenarios
+from engine.analysis.what_if.comparison import Comparison, compare
+from engine.analysis.what_if.editing import Edit
+from engine.analysis.what_if.scenarios import Scenario, adding, point_out, scenarios_of, supplier_out, with_scenarios
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.edits import plain_figure
 from engine.case.schema import Kind, Sheet
-from engine.reporting import comparison_tables as tables
+from engine.reporting.comparison import tables
 from engine.wording import counted, listed
 from ui import charts, widgets
 from ui.text import plain

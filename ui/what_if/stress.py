@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from engine.analysis.caution import CautionSteps, caution_steps
-from engine.analysis.demand import Draws, crisp_count, has_range, with_spread
-from engine.analysis.stress import FIGURES_NOTE, StressTest, stress_test
-from engine.reporting import comparison_tables as tables
+from engine.analysis.what_if.caution import CautionSteps, caution_steps
+from engine.analysis.what_if.demand import Draws, crisp_count, has_range, with_spread
+from engine.analysis.what_if.stress import FIGURES_NOTE, StressTest, stress_test
+from engine.reporting.comparison import tables
 from engine.wording import money, number, percent
 from ui import charts, shell, widgets
 from ui.binding import bound, remembered

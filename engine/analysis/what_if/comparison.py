@@ -6,8 +6,8 @@ from itertools import takewhile
 
 import pandas as pd
 
-from engine.analysis.scenarios import scenario_problems, scenarios_of
-from engine.analysis.variants import Batch, Results, ScenarioResult, Unchanged
+from engine.analysis.what_if.scenarios import scenario_problems, scenarios_of
+from engine.analysis.what_if.variants import Batch, Results, ScenarioResult, Unchanged
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
 from engine.case.spelling import quoted

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from engine.analysis.comparison import Comparison
-from engine.analysis.editing import matching, narrowed_to
-from engine.analysis.scenarios import rebuilt
-from engine.analysis.variants import Batch, Unchanged, Variant
+from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.editing import matching, narrowed_to
+from engine.analysis.what_if.scenarios import rebuilt
+from engine.analysis.what_if.variants import Batch, Unchanged, Variant
 from engine.case import schema
 from engine.case.case import Case
 from engine.problems import CaseError, Place, Problem

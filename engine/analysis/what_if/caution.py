@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from engine.analysis.comparison import Comparison
-from engine.analysis.demand import Draws, with_spread
-from engine.analysis.stress import StressTest, stress_plan
-from engine.analysis.variants import Batch, Results
+from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.demand import Draws, with_spread
+from engine.analysis.what_if.stress import StressTest, stress_plan
+from engine.analysis.what_if.variants import Batch, Results
 from engine.case.case import Case
 from engine.solving.control import Control
 from engine.wording import percent

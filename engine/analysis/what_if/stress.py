@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 import pandas as pd
 
-from engine.analysis.demand import Draws, draw_demand
+from engine.analysis.what_if.demand import Draws, draw_demand
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.table import Array, Table

@@ -6,10 +6,10 @@ from functools import partial
 
 import pandas as pd
 
-from engine.analysis.comparison import Comparison
-from engine.analysis.editing import Edit
-from engine.analysis.scenarios import Scenario, point_out, supplier_out
-from engine.analysis.variants import Batch, Results, ScenarioResult, Unchanged
+from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.editing import Edit
+from engine.analysis.what_if.scenarios import Scenario, point_out, supplier_out
+from engine.analysis.what_if.variants import Batch, Results, ScenarioResult, Unchanged
 from engine.case import schema
 from engine.case.case import Case
 from engine.solving.control import Control

@@ -2,26 +2,18 @@
 
 import os
 import queue
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from engine.analysis.what_if.tasks import GRACE, POLL, Answers, Task
 from engine.case.case import Case
 from engine.jobs.job import Job
 from engine.jobs.pool import Pool
 from engine.problems import FreshplanError
 from engine.solving.control import Control
-
-Task = Callable[..., Any]
-"""Called as `task(case, control=control)` in another process, so it and its answer must pickle."""
-Answers = Iterator[tuple[int, Any]]
-"""As each task ends: its position, and its answer or the FreshplanError that ended it."""
-
-POLL = 0.05
-GRACE = 2.0
-"""Seconds that stopped tasks have to hand back their best plans."""
 
 _NO_DASK = (
     'A cluster needs Dask, which is not installed. In the Freshplan folder, run: pip install ".[cluster]". '
@@ -40,7 +32,7 @@ def run_batch(
     if not cluster.strip():
         raise FreshplanError("The cluster's address is empty. Give one such as tcp://127.0.0.1:8786.")
     try:
-        from engine.analysis.cluster import run_on_cluster
+        from engine.analysis.what_if.cluster import run_on_cluster
     except ImportError as error:
         raise FreshplanError(_NO_DASK) from error
     return run_on_cluster(case, tasks, control, cluster)

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from engine.analysis.caution import CautionSteps
-from engine.analysis.comparison import Comparison
-from engine.analysis.dependence import Dependence
-from engine.analysis.stress import StressTest
-from engine.analysis.variants import ScenarioResult
+from engine.analysis.what_if.caution import CautionSteps
+from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.dependence import Dependence
+from engine.analysis.what_if.stress import StressTest
+from engine.analysis.what_if.variants import ScenarioResult
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
 from engine.plan.plan import Plan
 from engine.views import changes

@@ -10,16 +10,16 @@ from openpyxl.chart.legend import Legend
 from openpyxl.styles import Alignment
 from openpyxl.worksheet.worksheet import Worksheet
 
-from engine.analysis.caution import CautionSteps
-from engine.analysis.comparison import Comparison
-from engine.analysis.dependence import Dependence
-from engine.analysis.stress import FIGURES_NOTE, StressTest
+from engine.analysis.what_if.caution import CautionSteps
+from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.dependence import Dependence
+from engine.analysis.what_if.stress import FIGURES_NOTE, StressTest
 from engine.case.case import Case
 from engine.case.schema import RESULT_PREFIX, SUMMARY_SHEET
-from engine.reporting import comparison_tables as tables
 from engine.reporting.case_workbook import add_case
 from engine.reporting.charts import column_chart, label_axis
-from engine.reporting.comparison_tables import Exhibit, Kind
+from engine.reporting.comparison import tables
+from engine.reporting.comparison.tables import Exhibit, Kind
 from engine.reporting.workbook import (
     DECIMAL,
     NOTE,

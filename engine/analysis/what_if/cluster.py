@@ -13,7 +13,7 @@ from typing import Any
 
 from distributed import Client, Event, Future, KilledWorker
 
-from engine.analysis.batch import GRACE, POLL, Answers, Task
+from engine.analysis.what_if.tasks import GRACE, POLL, Answers, Task
 from engine.case.case import Case
 from engine.problems import FreshplanError, SolverError
 from engine.solving.control import Control

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from engine.analysis.caution import CautionSteps
-from engine.analysis.comparison import Comparison
-from engine.analysis.dependence import Dependence
-from engine.analysis.stress import StressTest
-from engine.analysis.variants import ScenarioResult
+from engine.analysis.what_if.caution import CautionSteps
+from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.dependence import Dependence
+from engine.analysis.what_if.stress import StressTest
+from engine.analysis.what_if.variants import ScenarioResult
 from engine.reporting.json import problems_json
 from engine.views.changes import mode_changes, supplier_moves
 

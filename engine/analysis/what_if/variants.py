@@ -6,7 +6,7 @@ from functools import partial
 from typing import Protocol
 
 from engine.analysis.answers import solve
-from engine.analysis.batch import run_batch
+from engine.analysis.what_if.batch import run_batch
 from engine.case.case import Case
 from engine.case.edits import BASELINE
 from engine.model.goals import Levels, Reach

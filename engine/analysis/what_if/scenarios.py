@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis.editing import Edit, Remark, apply_edit
+from engine.analysis.what_if.editing import Edit, Remark, apply_edit
 from engine.case import schema
 from engine.case.build import Rows, build_case
 from engine.case.case import Case

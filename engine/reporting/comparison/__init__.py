@@ -1,0 +1,1 @@
+"""The what-if results as tables, JSON and a workbook."""
