@@ -96,24 +96,23 @@ class Aim:
         return 1 - (1 - served) / self.demand_tolerance if self.demand_tolerance else 1.0
 
     def score(self, cost: float, performance: float, served: float = 1.0) -> float:
-        """A plan's score, or −∞ if the aim rules it out."""
+        """A plan's score, or −∞ if the aim rules it out. With fuzzy demand, μ_D = α ties it to the share served."""
         if self.demand_tolerance:
-            if self.demand_membership(served) < -NOISE:
-                return -math.inf
-            scores = [max(self.demand_membership(served), 0.0)]
-        elif abs(served - self.served) > NOISE:
+            score = self.demand_membership(served)
+            return (
+                max(score, 0.0) if score > -NOISE and self._allows(score, cost, performance, 10 * NOISE) else -math.inf
+            )
+        if abs(served - self.served) > NOISE or not self._allows(self.lowest, cost, performance, NOISE):
             return -math.inf
-        else:
-            scores = [self.highest]
-        for room, step, size in (
-            (self.cost_limit - cost, self.cost_step, cost),
-            (performance - self.performance_floor, self.performance_step, performance),
-        ):
-            if room + NOISE * abs(size) < (step * self.lowest if step else 0):
-                return -math.inf
-            if step:
-                scores.append(max(room / step, self.lowest))
-        return min(scores)
+        by_cost = (self.cost_limit - cost) / self.cost_step if self.cost_step else math.inf
+        step = self.performance_step
+        by_performance = (performance - self.performance_floor) / step if step else math.inf
+        return max(min(by_cost, by_performance, self.highest), self.lowest)
+
+    def _allows(self, score: float, cost: float, performance: float, slack: float) -> bool:
+        return cost * (1 - slack) <= self.cost_at(score) and performance + slack * abs(
+            performance
+        ) >= self.performance_at(score)
 
     def wants_performance(self, cost: float, performance: float) -> bool:
         """Whether, along the frontier, this aim lies towards dearer and better plans than this one."""

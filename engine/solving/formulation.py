@@ -8,7 +8,7 @@ import pulp
 
 from engine.case.network import Network
 from engine.case.table import MISSING, Array, Table
-from engine.model.goals import Aim, goal_constraints
+from engine.model.goals import NOISE, Aim, goal_constraints
 from engine.model.loads import cheapest_loads
 from engine.model.model import Model
 from engine.plan.plan import Plan
@@ -107,6 +107,7 @@ class Formulation:
         values = np.where(self.program.integer, np.round(values), values)
         flows = np.arange(len(values)) < self.served
         values[flows & (values < NEGLIGIBLE)] = 0.0
+        values[self.served] = 1.0 if values[self.served] > 1 - NOISE else values[self.served]
         network, tables, amounts = self.network, self.tables, values * self.units
         if not network.paper_rules:
             values[self.columns["chosen"]] = (

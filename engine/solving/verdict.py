@@ -116,21 +116,33 @@ def _fuzzy(result: Result, findings: Findings, levels: Levels) -> Result:
     settings = result.case.settings
     passed_over: list[Aim] = []
     for method, aim in fuzzy_aims(settings, levels).items():
-        if plan := findings.best_for(aim):
-            result = replace(
-                _with_plan(result, findings, aim, plan),
-                method=method,
-                alpha=aim.score(plan.cost, plan.performance, plan.served),
-                alpha_bound=findings.score_bound(aim, plan),
-                memberships=_memberships(levels, aim, plan),
-            )
-            result = _with_reach_noted(_noting(result, *level_notes(settings, levels, plan)), findings)
+        if compromise := _compromise(replace(result, method=method), findings, levels, aim):
+            result = _with_reach_noted(compromise, findings)
             return _fallen_back(result, findings.bounds.rule_out(passed_over[0])) if passed_over else result
         passed_over.append(aim)
     unreachable = (
         "Plans exist, but none comes near enough to these goal levels. Loosen a tolerance, or leave the levels blank."
     )
     return _without_plan(result, findings, passed_over[-1], unreachable)
+
+
+def _compromise(result: Result, findings: Findings, levels: Levels, aim: Aim) -> Result | None:
+    """With fuzzy demand, a plan that serves all demand stands in until there is one with μ_D = α."""
+    plan, judge = findings.best_for(aim), aim
+    if plan is None and aim.demand_tolerance and not findings.bounds.rule_out(aim):
+        judge = replace(aim, demand_tolerance=0.0)
+        plan = findings.best_for(judge)
+    if plan is None:
+        return None
+    alpha = judge.score(plan.cost, plan.performance, plan.served)
+    result = replace(
+        _with_plan(result, findings, judge, plan), alpha=alpha, memberships=_memberships(levels, aim, plan)
+    )
+    if judge is aim:
+        result = replace(result, alpha_bound=findings.score_bound(aim, plan))
+    else:
+        result = replace(result, status="feasible", alpha_bound=max(alpha, findings.bounds.highest_score(aim)))
+    return _noting(result, *level_notes(result.case.settings, levels, plan))
 
 
 def _with_reach_noted(result: Result, findings: Findings) -> Result:

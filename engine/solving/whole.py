@@ -78,13 +78,10 @@ def branch_whole(bench: Bench, aim: Aim, control: Control, gap: float = 0.0) -> 
     ):
         return True
     task = bench.formulation.task(aim)
-    usable = plan and (
-        not aim.demand_tolerance or abs(aim.demand_membership(plan.served) - score_of(aim, plan)) < 100 * NOISE
-    )
     outcome = bench.branch(
         task.program,
         control,
-        start=start_for(bench, task, aim, plan) if plan and usable else None,
+        start=start_for(bench, task, aim, plan) if plan else None,
         allowance=0.9 * task.scale * findings.score_allowance(aim, plan, gap)
         if plan
         else _blind_allowance(bench, task, aim, gap),
