@@ -11,6 +11,7 @@ from engine.solving.levels import slider_is_idle
 from engine.solving.result import Result
 from engine.views.methods import METHOD_LABELS, WEIGHTED_METHODS
 from engine.wording import money, number, percent
+from ui import sign_in
 from ui.binding import bound
 from ui.text import in_currency, plain
 from ui.workspace import Workspace, current
@@ -58,6 +59,7 @@ def sidebar(workspace: Workspace) -> None:
         if more.open:  # Every widget on the page slows each redraw, even a hidden one.
             with more:
                 _rules_and_search(workspace)
+        sign_in.sign_out_button()
 
 
 def _set_weight(weight: int) -> None:
@@ -133,7 +135,8 @@ def _levels(workspace: Workspace) -> None:
                     help=f"{SETTINGS[field].name}. {SETTINGS[field].help} Leave it empty to have it set for you.",
                     **setting(workspace, field),
                 )
-            st.caption(plain(reachable))
+            if reachable:
+                st.caption(plain(reachable))
         if any(level is not None for level in settings.typed_levels):
             st.button("Make all automatic", on_click=clear_levels, type="tertiary", icon=":material/restart_alt:")
 

@@ -18,6 +18,8 @@ from ui.widgets import Figure
 from ui.workspace import Workspace
 
 _HEIGHT = 290
+_TABLE_HEIGHT = 277
+"""A header and eight whole rows."""
 _MOST_PRODUCTS = 9
 
 _PERFORMANCE_HELP = (
@@ -60,7 +62,7 @@ def _proof(result: Result) -> tuple[str, str]:
     if result.status == "optimal":
         return STATUS_LABELS[result.status], "no plan does better"
     if result.status == "within_gap" and result.gap:
-        return f"Within {gap_text(result.gap)}", "of the lowest cost, proven"
+        return f"Within {gap_text(result.gap)}", "proven, at this performance"
     proven = result.gap is not None and result.gap < 1
     return STATUS_LABELS[result.status], f"cost within {gap_text(result.gap or 0)}" if proven else "no bound proven yet"
 
@@ -125,7 +127,7 @@ def costs(case: Case, plan: Plan) -> None:
 def cost_parts_chart(case: Case, plan: Plan) -> go.Figure:
     parts = cost_breakdown(plan).query("cost > 0").sort_values("cost")
     texts = [
-        label(f"{money(cost, case.settings.currency)}  ({percent(share)})")
+        label(f"{money(cost, case.settings.currency)}  ({percent(share) if share >= 0.0005 else 'under 0.1%'})")
         for cost, share in zip(parts["cost"], parts["share"], strict=True)
     ]
     bars = go.Bar(
@@ -167,7 +169,7 @@ def cost_by_chart(case: Case, plan: Plan, key: str) -> go.Figure:
         if plan.cost_parts[part]
     ]
     titles = {across: in_currency("Cost", case), along: "" if by_product else "Period"}
-    axis = {f"{along}axis": charts.categories(costs[key])}
+    axis = {f"{along}axis": charts.categories(costs[key]) | {"ticklabelstandoff": 4}}
     return charts.figure(bars, height=_HEIGHT + 60, x=titles["x"], y=titles["y"], barmode="stack", **axis)
 
 
@@ -179,6 +181,7 @@ def purchases(case: Case, plan: Plan) -> None:
     widgets.section("What to buy", record)
     use = offer_use(case.network, plan)
     bought = use[use["quantity"] > 0].groupby(["product", "supplier"])[["quantity", "spend"]].sum().reset_index()
+    bought = bought.sort_values(["product", "quantity"], ascending=[True, False])
     amounts = [case.settings.unit.capitalize() or "Quantity", in_currency("Spend", case)]
     formats = {
         name: widgets.amount_format(bought[field]) for name, field in zip(amounts, ("quantity", "spend"), strict=True)
@@ -187,5 +190,5 @@ def purchases(case: Case, plan: Plan) -> None:
         bought.set_axis(["Product", "Supplier", *amounts], axis="columns"),
         formats,
         row_height=30,
-        height=_HEIGHT if len(bought) > 8 else "content",
+        height=_TABLE_HEIGHT if len(bought) > 8 else "content",
     )

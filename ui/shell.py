@@ -9,9 +9,9 @@ from engine.plan.plan import Plan
 from engine.reporting.solution import solution_workbook
 from engine.solving.frontier import pick_frontier
 from engine.solving.result import Result
-from ui import ROOT, controls, files, no_plan, status, widgets
+from ui import ROOT, controls, files, no_plan, sign_in, status, widgets
 from ui.binding import redrawing
-from ui.text import file_name, plain, shortened
+from ui.text import file_name, plain
 from ui.workspace import Workspace, current
 
 PAGES = {
@@ -32,6 +32,7 @@ def open_page(title: str, follow_findings: bool = False) -> Workspace:
     """Draw the frame of a page. With `follow_findings` it is redrawn for every new plan, not only a better one."""
     st.set_page_config(f"{title} · Freshplan", ROOT / "ui" / "icon.svg", layout="wide", initial_sidebar_state=290)
     st.html(ROOT / "ui" / "style.css")
+    sign_in.require()
     is_new = "workspace" not in st.session_state
     workspace = current()
     if is_new:
@@ -61,8 +62,9 @@ def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
             st.page_link(script, label=name)
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         st.title(title, anchor=False, width="content")
-        st.caption(plain(shortened(workspace.case.settings.name, 48)), width="content")
-        status.search_status(workspace, follow_findings)
+        st.container(key="case-name").caption(plain(workspace.case.settings.name))
+        with st.container(key="search", width="content"):
+            status.search_status(workspace, follow_findings)
         _download(workspace)
     # Lets a script that drives the browser tell one redraw from the next, and know when the search has ended.
     st.html(f'<span data-redraw="{time.monotonic_ns()}" data-busy="{workspace.is_busy:d}"></span>')

@@ -75,7 +75,7 @@ def _unless_held_up(job: Job[Any], text: str) -> str:
 def _search_line(workspace: Workspace) -> None:
     live, result = workspace.live, workspace.result
     job = live.job
-    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
         if job:
             st.caption(f":material/progress_activity: {plain(_doing(workspace, job))}", width="content")
             st.button("Stop", key="stop-search", on_click=live.stop, disabled=live.halted)

@@ -101,7 +101,7 @@ def steps(workspace: Workspace, plans: Sequence[Plan]) -> None:
     case = workspace.result.case
     cost, extra = in_currency("Cost", case), in_currency("Extra", case)
     costs = pd.Series([plan.cost for plan in plans])
-    moves = (describe_moves(before, after) or "other quantities or timing" for before, after in pairwise(plans))
+    moves = (describe_moves(before, after, most=1) or "other quantities or timing" for before, after in pairwise(plans))
     frame = pd.DataFrame(
         {
             cost: costs,

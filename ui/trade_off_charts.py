@@ -61,7 +61,14 @@ def frontier_chart(case: Case, plans: Sequence[Plan], current: Plan | None, leve
         height=400,
         x=in_currency("Total cost", case),
         y="Supplier performance",
-        xaxis={"range": spans["x"], "tickformat": ",~f", "showgrid": False, "nticks": 7, "zeroline": False},
+        xaxis={
+            "range": spans["x"],
+            "tickformat": ",~f",
+            "showgrid": False,
+            "nticks": 5,
+            "tickangle": 0,
+            "zeroline": False,
+        },
         yaxis={"range": spans["y"], "ticksuffix": "% ", "showgrid": False, "zeroline": False},
         shapes=[_band(goal, spans) for goal in goals],
         annotations=[note for goal in goals for note in _level_names(goal, spans[goal.axis])],
@@ -109,11 +116,11 @@ def _band_key(goal: _Goal) -> go.Scatter:
 
 
 def _level_names(goal: _Goal, span: tuple[float, float]) -> list[dict[str, Any]]:
-    """Each name stands in one of the two corners that the frontier leaves empty: top left and bottom right."""
+    """The names of cost levels stand in the corners that the frontier leaves empty, and the others outside their band."""
     if goal.axis == "x":
         places = ({"y": 1, "xanchor": "left", "yanchor": "top"}, {"y": 0, "xanchor": "right", "yanchor": "bottom"})
     else:
-        places = ({"x": 0, "xanchor": "left", "yanchor": "top"}, {"x": 1, "xanchor": "right", "yanchor": "bottom"})
+        places = ({"x": 0.5, "yanchor": "bottom"}, {"x": 0.5, "yanchor": "top"})
     style = {f"{_across(goal)}ref": "paper", "showarrow": False, "font": {"size": 12, "color": _BAND_INKS[goal.axis]}}
     named = zip((goal.aim, goal.limit), (goal.aim_name, goal.limit_name), places, strict=True)
     return [

@@ -40,7 +40,7 @@ def network_chart(case: Case) -> go.Figure:
         for column, key in enumerate(nodes)
         for name, height in heights[key].items()
     ]
-    titles = [f"<b>{stage.name}s</b>" for stage in _STAGES]
+    titles = [f"<b>{stage.name.replace(' ', '<br>')}s</b>" for stage in _STAGES]
     return charts.figure(
         [lines],
         height=max(240, 50 + _ROW_HEIGHT * max(map(len, heights.values()))),
