@@ -180,12 +180,15 @@ def _joint(layout: Layout, above: str, text: str) -> str | None:
 
 def _headings(layout: Layout, top: int, bottom: int) -> list[Heading]:
     upper, lower = layout.tab.rows.get(bottom - 1, {}), layout.tab.rows[bottom]
+    is_unit_row = all(_is_unit_text(as_text(value)) for value in layout.own_cells(bottom).values())
     headings = []
     for column in sorted({*lower, *(upper if top < bottom else ())}):
         above, text = as_text(upper.get(column, "")), as_text(lower.get(column, ""))
         row = bottom
-        if top < bottom and above and _is_unit_text(text) and _meaning(layout, above)[0] and text != above:
-            row, text, above = top, f"{above} ({text.strip('()[]')})" if text else above, ""
+        takes_unit = top < bottom and above not in ("", text) and (is_unit_row or _meaning(layout, above)[0])
+        if takes_unit and _is_unit_text(text):
+            unit = text.strip("()[]-– ")
+            row, text, above = top, f"{above} ({unit})" if unit else above, ""
         elif not text:
             row, text, above = top, above, ""
         if layout.anchors.get((row, column), (row, column))[1] != column:

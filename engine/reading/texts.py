@@ -35,7 +35,7 @@ def read_names(strip: Strip, key: Key, findings: Findings) -> Array:
     for text in [name for name in set(names) if isinstance(name, str) and folded(name).startswith("all ")]:
         if plain(text[4:]) in map(plain, column_spellings(strip.layout.sheet, key.name)):
             message = f"{quoted(text)} could be a total or mean every {key.name.lower()}. Write Total or All instead."
-            for at in np.flatnonzero(names == text):
+            for at in np.flatnonzero(names == text).tolist():
                 names[at] = UNREADABLE
                 findings.add("error", message, strip.place(at))
     empty = [at for at, value in enumerate(strip.values) if value is None]

@@ -144,6 +144,7 @@ def test_hidden_data_is_read_with_a_warning():
     "rows",
     [
         [["Outlet", "Rohu", "Katle", "Total"], ["RO 1", 100, None, 100], ["RO 2", None, 150, 150], ["Total", 100, 150]],
+        [["Outlet", "Rohu", "Katle"], [None, "(packets)", "-"], ["RO 1", 100], ["RO 2", None, 150]],
         [["Product", "RO 1", "RO 2"], ["Rohu", 100], ["Katle", None, 150]],
         [["Demand"], [None, "Rohu", "Katle"], ["RO 1", 100], ["RO 2", None, 150]],
         [["Outlet \\ Product", "Rohu (kg)", "Katle (kg)"], ["RO 1", 100], ["RO 2", None, 150]],

@@ -82,7 +82,7 @@ def test_result_sheets_are_passed_over_quietly_only_in_a_workbook_that_freshplan
         ("Offers", "Price", "+10%", ("Offers", "Price", "+10%")),
         ("Offers", "Price", "− 2,5 %", ("Offers", "Price", "-2.5%")),
         ("Offers", "Price", Formatted(0.07, "0%"), ("Offers", "Price", "+7%")),
-        ("Demand", "High", Formatted(-0.2, "0%"), ("Demand", "Demand high", "-20%")),
+        ("Demand", "Max demand", Formatted(-0.2, "0%"), ("Demand", "Demand high", "-20%")),
         ("Offers", "DT", Formatted(0.9, "0%"), ("Offers", "On-time", "0.9")),
         ("Offers", "On-time", "90%", ("Offers", "On-time", "0.9")),
         ("Offers", "On-time", "-10%", ("Offers", "On-time", "-10%")),
