@@ -98,7 +98,7 @@ def test_freight_shows_the_worked_savings_and_break_even(dashboard):
     lane = dict(processing_point="P", distribution_centre="D", truck_cost=2000, truck_capacity=250, ltl_rate=9)
     board = opened(dashboard, chain(truck_lanes=[lane], demand=[dict(outlet="O", demand=300)]), "Freight")
     assert list(cards(board.app).values()) == ["2,450", "1", "1,550", "250.00"]
-    assert charts(board.app)[0]["data"][0]["text"] == [["1+50"]]
+    assert charts(board.app)[0]["data"][0]["text"] == [["1 truck + 50 kg"]]
     assert "at 222 kg" in str(charts(open_tab(board, "Freight", "Break-even")))
 
 
@@ -122,7 +122,7 @@ def test_a_crowded_flow_diagram_merges_sites_and_still_balances(monkeypatch):
     monkeypatch.setattr(sankey, "MOST_SITES", 1)
     case, plan = fish().case, fish().plan
     diagram = sankey.sankey(case, flow_links(case.network, plan)).data[0]
-    at, link = diagram.node.label.index("2 other outlets"), diagram.link
+    at, link = diagram.node.label.index("2 others"), diagram.link
     entering, leaving = (
         sum(value for end, value in zip(ends, link.value, strict=True) if end == at)
         for ends in (link.target, link.source)

@@ -45,7 +45,7 @@ def flows(case: Case, plan: Plan) -> None:
         return
     totals, unit = flow_totals(links), case.settings.unit
     supply = totals["bought"] + totals["opening"]
-    amounts = {end: number(round(total) if total >= 100 else total) for end, total in totals.items()}
+    amounts = {end: number(round(total) if total >= 10 else total) for end, total in totals.items()}
     opening = f", plus {amounts['opening']} in stock" if totals["opening"] else ""
     cards = [Figure("Bought", amounts["bought"], unit + opening)]
     cards += [

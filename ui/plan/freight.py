@@ -19,7 +19,7 @@ from ui.plan.parts import Series
 from ui.text import label, plain
 from ui.widgets import Figure
 
-_MOST_DETAILED_PERIODS = 8
+_MOST_WORDED_PERIODS = 3
 
 
 def cards(case: Case, loads: pd.DataFrame) -> None:
@@ -54,22 +54,22 @@ def _saving_card(other: Alternative, currency: str) -> Figure:
 
 def modes(case: Case, loads: pd.DataFrame, periods: Sequence[str]) -> None:
     shown, left_out = parts.largest(loads, "lane", "cost", "lane")
-    has_room = len(periods) <= _MOST_DETAILED_PERIODS
-    ltl = f" + the {case.settings.weight_unit} by LTL" * has_room
-    parts.note(MODES_NOTE, f"Each cell gives the number of trucks{ltl}.", left_out)
+    in_words = len(periods) <= _MOST_WORDED_PERIODS
+    parts.note(MODES_NOTE, "Each cell gives the number of trucks." * (not in_words), left_out)
     records = shown.to_dict("records")
     cells = shown.assign(
         row=shown["lane"].astype(str),
         kind=shown["mode"],
-        text=[_load_text(load, has_room) for load in records],
+        text=[_load_text(case, load) if in_words else str(load["trucks"] or "") for load in records],
         hover=[_load_hover(case, load) for load in records],
     )
     charts.show(parts.grid(cells, periods, theme.MODE_COLOURS), "freight-modes")
 
 
-def _load_text(load: dict[Any, Any], with_ltl: bool) -> str:
-    ltl = f"+{parts.brief(load['ltl_weight'])}" if with_ltl and load["ltl_weight"] else ""
-    return f"{load['trucks'] or ''}{ltl}"
+def _load_text(case: Case, load: dict[Any, Any]) -> str:
+    trucks = [counted(load["trucks"], "truck")] if load["trucks"] else []
+    ltl = [f"{parts.brief(load['ltl_weight'])} {case.settings.weight_unit}"] if load["ltl_weight"] else []
+    return label(" + ".join(trucks + ltl))
 
 
 def _load_hover(case: Case, load: dict[Any, Any]) -> str:

@@ -1,5 +1,6 @@
 """The flow diagram, with a column for each tier of the network."""
 
+import textwrap
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -20,7 +21,9 @@ _HEADINGS = ("Suppliers", "Processing", "Centres", "Outlets")
 _COLUMNS = {kind: at for at, kind in enumerate(SITE_TYPES)} | {"rejected": 2, "sold": 4, "spoiled": 4, "closing": 4}
 _X = (0.005, 0.26, 0.5, 0.72, 0.995)
 _COLOURS = {"rejected": theme.HIGHLIGHT, "spoiled": theme.HIGHLIGHT, "opening": theme.NEUTRAL, "closing": theme.NEUTRAL}
-_HEIGHT, _PAD, _TOP, _BOTTOM = 400, 14, 30, 12
+_TOP, _BOTTOM = 30, 16
+_LINE, _LETTERS = 14, 14
+"""A label's line, in pixels and in letters. That many fit between two columns on a tablet."""
 
 
 class _Node(NamedTuple):
@@ -39,13 +42,16 @@ def sankey(case: Case, links: pd.DataFrame) -> go.Figure:
     sizes = {node: max(sum(q for ends, q in flows.items() if ends[side] == node) for side in (0, 1)) for node in nodes}
     colours = {node: _colour(case, node) for node in nodes}
     pairs = sorted(flows, key=lambda ends: [nodes.index(end) for end in ends])
+    names = [_lines(node.name) for node in nodes]
+    pad = _LINE * max(map(len, names))
+    height = 300 + 7 * pad
     common = {"sort": "input", "hovertemplate": "%{customdata}<extra></extra>"}
     node = {
-        "label": [label(shortened(node.name, 20)) for node in nodes],
+        "label": ["<br>".join(map(label, lines)) for lines in names],
         "color": list(colours.values()),
         "x": [_X[node.column] for node in nodes],
-        "y": _middles(sizes),
-        "pad": _PAD,
+        "y": _middles(sizes, pad / height),
+        "pad": pad,
         "thickness": 12,
         "line": {"width": 0},
         "customdata": [label(f"{node.name}: {number(sizes[node])} {unit}") for node in nodes],
@@ -59,10 +65,15 @@ def sankey(case: Case, links: pd.DataFrame) -> go.Figure:
     }
     return charts.figure(
         [go.Sankey(node=node | common, link=link | common, arrangement="fixed", textfont={"size": 12})],
-        height=_HEIGHT + _TOP + _BOTTOM,
+        height=height + _TOP + _BOTTOM,
         annotations=[_heading(text, x) for text, x in zip(_HEADINGS, _X, strict=False)],
         margin={"t": _TOP, "b": _BOTTOM, "l": 8},
     )
+
+
+def _lines(name: str) -> list[str]:
+    first, *rest = textwrap.wrap(name, _LETTERS, break_on_hyphens=False)
+    return [first, shortened(" ".join(rest), _LETTERS)] if rest else [first]
 
 
 def _heading(text: str, x: float) -> dict[str, Any]:
@@ -73,11 +84,11 @@ def _heading(text: str, x: float) -> dict[str, Any]:
 def _merged(links: pd.DataFrame) -> _Flows:
     """The links between nodes, with the smaller sites of a crowded tier as one. Opening stock joins beside its site."""
     names: dict[tuple[str, str], str] = {}
-    for kind, noun in SITE_TYPES.items():
+    for kind in SITE_TYPES:
         sizes = links[links["source_type"] == kind].groupby("source")["quantity"].sum()
         if len(sizes) > MOST_SITES + 1:
             rest = sizes.index.difference(sizes.nlargest(MOST_SITES).index)
-            names |= {(kind, name): f"{len(rest):,} other {noun.split()[-1].lower()}s" for name in rest}
+            names |= {(kind, name): f"{len(rest):,} others" for name in rest}
     flows: _Flows = defaultdict(float)
     for source_kind, source, target_kind, target, quantity in links.itertuples(index=False):
         end = _Node(_COLUMNS[target_kind], target_kind, names.get((target_kind, target), target))
@@ -102,10 +113,10 @@ def _in_order(case: Case, flows: _Flows) -> list[_Node]:
     return placed
 
 
-def _middles(sizes: dict[_Node, float]) -> list[float]:
+def _middles(sizes: dict[_Node, float], pad: float) -> list[float]:
     """The middle of each node as a share of the height, with each column spread from top to bottom."""
     columns = [[size for node, size in sizes.items() if node.column == column] for column in range(len(_X))]
-    scale = min((1 - _PAD / _HEIGHT * (len(column) - 1)) / sum(column) for column in columns if column)
+    scale = min((1 - pad * (len(column) - 1)) / sum(column) for column in columns if column)
     middles = []
     for column in filter(None, columns):
         spare = 1 - scale * sum(column)
