@@ -5,19 +5,11 @@ import pandas as pd
 
 from engine.case.table import Array
 from engine.plan.plan import Plan
-from engine.views.costs import cost_breakdown
 from engine.views.frames import ratio
 from engine.wording import counted, listed
 
 SMALLEST_MOVE = 0.005
 """A shift of less than this share of a product's volume is not worth a mention."""
-
-
-def cost_changes(before: Plan, after: Plan) -> pd.DataFrame:
-    """The nine parts: `part`, `label`, `before`, `after` and `change`."""
-    parts = cost_breakdown(before).rename(columns={"cost": "before"}).drop(columns="share")
-    parts["after"] = cost_breakdown(after)["cost"]
-    return parts.assign(change=parts["after"] - parts["before"])
 
 
 def supplier_moves(before: Plan, after: Plan) -> pd.DataFrame:

@@ -18,8 +18,11 @@ def plan_story(
     """
     figures = headline(case.network, plan)
     sentences = [_what_to_buy(case, plan, figures), unmet_sentence(case, plan, figures)]
-    if plan.served == 1:
-        sentences += [_against_cheapest(case, plan, cheapest, reach), _against_best(case, plan, best, reach)]
+    if cheapest and best:
+        reach = Reach(cheapest.cost, best.cost, best.performance, cheapest.performance)
+    if reach and plan.served == 1:
+        sentences.append(_against_cheapest(case, plan, reach.lowest_cost, reach.lowest_performance, cheapest))
+        sentences.append(_against_best(case, plan, reach.highest_cost, reach.highest_performance))
     return [sentence for sentence in sentences if sentence]
 
 
@@ -59,13 +62,7 @@ def _what_to_buy(case: Case, plan: Plan, figures: Headline) -> str:
     )
 
 
-def _against_cheapest(case: Case, plan: Plan, cheapest: Plan | None, reach: Reach | None) -> str:
-    if cheapest:
-        cost, performance = cheapest.cost, cheapest.performance
-    elif reach:
-        cost, performance = reach.lowest_cost, reach.lowest_performance
-    else:
-        return ""
+def _against_cheapest(case: Case, plan: Plan, cost: float, performance: float, cheapest: Plan | None) -> str:
     if plan.cost <= cost * (1 + NOISE):
         return "It is the cheapest plan found."
     if cheapest:
@@ -74,13 +71,7 @@ def _against_cheapest(case: Case, plan: Plan, cheapest: Plan | None, reach: Reac
     return f"{price}, {_performance_change(case, performance, plan.performance)}."
 
 
-def _against_best(case: Case, plan: Plan, best: Plan | None, reach: Reach | None) -> str:
-    if best:
-        cost, performance = best.cost, best.performance
-    elif reach:
-        cost, performance = reach.highest_cost, reach.highest_performance
-    else:
-        return ""
+def _against_best(case: Case, plan: Plan, cost: float, performance: float) -> str:
     if plan.performance >= performance - NOISE * abs(performance):
         return "No plan found has better supplier performance."
     now, then = _told_apart(*map(case.network.performance_share, (plan.performance, performance)))

@@ -35,3 +35,9 @@ def test_the_fish_samples_give_the_known_answers(name, cost, performance, alpha)
     result = solve(read_case(FOLDER / name))
     assert result.plan.cost == pytest.approx(cost, rel=1e-5)
     assert (result.plan.performance, result.alpha) == pytest.approx((performance, alpha), abs=1e-4)
+
+
+def test_the_produce_sample_has_a_trade_off_that_is_proven_within_the_gap():
+    result = solve(read_case(FOLDER / "produce.xlsx"))
+    assert result.status in ("optimal", "within_gap")
+    assert 1.02 * result.reach.lowest_cost < result.plan.cost < result.reach.highest_cost / 1.02

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from engine.views.capacities import capacity_use, tightest_capacities
-from engine.views.changes import cost_changes, describe_moves, mode_changes, supplier_moves
+from engine.views.changes import describe_moves, mode_changes, supplier_moves
 from engine.views.costs import cost_by, cost_to_serve
 from engine.views.flows import flow_links, flow_totals
 from engine.views.freight import alternatives, dispatch_list, loads
@@ -184,7 +184,6 @@ def test_what_changes_between_two_plans():
     assert describe_moves(before, after) == "moving Fish to Dear"
     assert describe_moves(after, before) == "moving some Fish to Cheap"
     assert mode_changes(before, after)[["before", "after"]].to_numpy().tolist() == [["LTL", "TL"]]
-    assert cost_changes(before, after).query("change != 0")["change"].tolist() == [1500, 40]
 
 
 def test_buying_more_from_the_same_supplier_is_no_move():
