@@ -5,6 +5,7 @@ import re
 import zipfile
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -178,3 +179,14 @@ def test_names_stay_text():
     book = opened(solution_workbook(solve(case)))
     assert table(book["Plan orders"]).loc[0, ["Supplier", "Product"]].tolist() == ["=1+1", "<b>x</b>"]
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_a_workbook_of_format_version_1_opens_whole_and_reproduces_its_run():
+    """The file is the fish sample at a cost weight of 0.8. It stands for those that users keep: never rewrite it."""
+    path = Path(__file__).parents[1] / "frozen" / "solution_v1.xlsx"
+    case, stated = read_case(path), summary(openpyxl.load_workbook(path))
+    assert case.warnings == ()
+    assert (case.settings.cost_weight, case.settings.unit, len(case.tables["Scenarios"])) == (0.8, "packets", 3)
+    result = solve(case)
+    assert [result.plan.cost, stated["Total cost"][0]] == pytest.approx([566_228.87] * 2)
+    assert [result.alpha, stated["Overall attainment (α)"][0]] == pytest.approx([0.92061] * 2, abs=1e-5)

@@ -9,6 +9,7 @@ import pandas as pd
 from openpyxl.chart import BarChart, ScatterChart
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.utils import get_column_letter
 from openpyxl.utils.units import pixels_to_EMU
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
@@ -109,7 +110,7 @@ class _Page:
 def write_summary(sheet: Worksheet, report: Report, result: Result, points: Sequence[FrontierPoint]) -> None:
     page, plan = _Page(sheet), result.plan
     prepare(sheet)
-    set_widths(sheet, (*_WIDTHS, _GUTTER, _CHART_WIDTH))
+    set_widths(sheet, (*_WIDTHS, _GUTTER, _CHART_WIDTH, _GUTTER))
     sheet.sheet_view.showGridLines = False
     sheet.page_setup.fitToHeight = 1
     page.text(result.case.settings.name or "Purchasing and distribution plan", TITLE, size=1.5)
@@ -123,8 +124,11 @@ def write_summary(sheet: Worksheet, report: Report, result: Result, points: Sequ
     _goals(page, result)
     costs = _costs(page, result, plan) if plan else None
     _contents(page, report)
+    if plan and result.status != "optimal":
+        page.text("This plan is not proven optimal, so a new search may end on a slightly different one.", NOTE)
     if plan and costs:
         _charts(page, report, costs, plan)
+        sheet.print_area = f"A1:{get_column_letter(len(_WIDTHS) + 3)}{max(page.row, page.chart_row)}"
 
 
 def _answer(page: _Page, result: Result, plan: Plan, points: Sequence[FrontierPoint]) -> None:
@@ -142,7 +146,8 @@ def _messages(page: _Page, result: Result) -> None:
     if result.problems:
         page.heading("To note" if result.plan else "Why, and what to do")
     for problem in sorted(result.problems, key=lambda found: list(_SEVERITIES).index(found.severity))[:MOST_MESSAGES]:
-        page.text(f"{_SEVERITIES[problem.severity]}: {problem}")
+        place = f" ({problem.place})" if str(problem.place) else ""
+        page.text(f"{_SEVERITIES[problem.severity]}{place}: {problem.message}")
     if len(result.problems) > MOST_MESSAGES:
         page.text(f"All {len(result.problems):,} messages are on their own sheet.", NOTE)
 
