@@ -28,6 +28,10 @@ def test_both_solvers_agree_with_the_reference_on_small_cases(seed):
     assert_both_solvers_agree(question(seed))
 
 
+def test_fuzzy_demand_stays_tied_to_alpha_where_serving_more_would_score_higher():
+    assert_both_solvers_agree(question(29))
+
+
 @pytest.mark.parametrize("seed", seeds(6))
 def test_a_case_is_called_infeasible_only_if_the_reference_has_no_plan(seed):
     tables, rules = random_input(seed, tight=True)
