@@ -36,7 +36,11 @@ def assert_bounds_hold(asked, findings, **changes):
     if result.performance_bound is not None:
         assert result.performance_bound >= asked.exact(**changes).performance - 1e-5
     if result.alpha_bound is not None and min(result.levels.cost_range, result.levels.performance_range) > 0:
-        assert result.alpha_bound >= asked.exact(**changes | {"method": result.method}).alpha - 1e-5
+        exact = asked.exact(**changes | {"method": result.method})
+        if exact is None:  # With fuzzy demand, a plan may stand in before it is known that the goals are out of reach.
+            assert result.status == "feasible"
+        else:
+            assert result.alpha_bound >= exact.alpha - 1e-5
     return result
 
 
