@@ -25,7 +25,7 @@ _LOOK = {
     "font": {"family": '"Source Sans", sans-serif', "size": 13, "color": theme.INK},
     "colorway": theme.SERIES,
     "hoverlabel": {"bgcolor": "white", "font": {"color": theme.INK}, "namelength": -1},
-    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+    "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top", "traceorder": "normal"},
     "xaxis": _AXIS,
     "yaxis": _AXIS,
 }

@@ -1,5 +1,6 @@
 """The parts of the Overview: what to buy, what it costs, and what better suppliers would cost."""
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -155,7 +156,7 @@ def cost_by_chart(case: Case, plan: Plan, key: str) -> go.Figure:
     costs = cost_by(case.network, plan, key)
     by_product = key == "product"
     if by_product:
-        costs = charts.top_n(costs, key, "total", _MOST_PRODUCTS).groupby(key).sum().reset_index()[::-1]
+        costs = _costliest_products(costs)[::-1]
     along, across = ("y", "x") if by_product else ("x", "y")
     bars = [
         go.Bar(
@@ -171,6 +172,15 @@ def cost_by_chart(case: Case, plan: Plan, key: str) -> go.Figure:
     titles = {across: in_currency("Cost", case), along: "" if by_product else "Period"}
     axis = {f"{along}axis": charts.categories(costs[key]) | {"ticklabelstandoff": 4}}
     return charts.figure(bars, height=_HEIGHT + 60, x=titles["x"], y=titles["y"], barmode="stack", **axis)
+
+
+def _costliest_products(costs: pd.DataFrame) -> pd.DataFrame:
+    """The rest are averaged, since their total would dwarf every other bar."""
+    groups = charts.top_n(costs, "product", "total", _MOST_PRODUCTS).groupby("product")
+    means = groups.mean().reset_index(drop=True)
+    return means.assign(
+        product=[name if size == 1 else f"Average of {size} others" for name, size in groups.size().items()]
+    )
 
 
 def purchases(case: Case, plan: Plan) -> None:

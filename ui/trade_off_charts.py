@@ -116,7 +116,7 @@ def _band_key(goal: _Goal) -> go.Scatter:
 
 
 def _level_names(goal: _Goal, span: tuple[float, float]) -> list[dict[str, Any]]:
-    """The names of cost levels stand in the corners that the frontier leaves empty, and the others outside their band."""
+    """Cost levels are named in the corners that the frontier leaves empty, and the others outside their band."""
     if goal.axis == "x":
         places = ({"y": 1, "xanchor": "left", "yanchor": "top"}, {"y": 0, "xanchor": "right", "yanchor": "bottom"})
     else:

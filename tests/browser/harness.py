@@ -44,19 +44,21 @@ class Server:
 
 
 @contextmanager
-def serve(folder: Path, *flags: str) -> Iterator[Server]:
-    """The dashboard on a free port, started from `folder`, which also takes its log and temporary files."""
+def serve(folder: Path, installed: Path | None = None) -> Iterator[Server]:
+    """The dashboard on a free port, started from `folder`, which also takes its log and temporary files.
+
+    It is the checkout's, unless `installed` is the path of a `freshplan` command.
+    """
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     temporary, log = folder / "temporary files", folder / "server.log"
     temporary.mkdir()
-    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), f"--server.port={port}"]
-    environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(temporary))
+    checkout = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.port"]
+    command = [*([str(installed), "app", "--port"] if installed else checkout), str(port)]
+    environment = os.environ | {"TMPDIR": str(temporary), "STREAMLIT_SERVER_HEADLESS": "true"}
     with log.open("wb") as output:
-        process = subprocess.Popen(
-            [*command, "--server.headless=true", *flags], cwd=folder, env=environment, stdout=output, stderr=output
-        )
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
         while not _answers(f"http://localhost:{port}/_stcore/health"):
             if process.poll() is not None:
