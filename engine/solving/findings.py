@@ -11,6 +11,7 @@ from engine.solving.bounds import Bounds
 
 CLOSED = 1e-6
 """A bound this near, as a share of cost or performance or in α, is closed to within the solvers' tolerances."""
+_ALPHA_PER_GAP = 10
 
 
 def dominates(plan: Plan, cost: float, performance: float, served: float) -> bool:
@@ -92,9 +93,15 @@ class Findings:
         return bound if bound > score + CLOSED * (1.0 if math.isfinite(aim.highest) else abs(score)) else score
 
     def score_allowance(self, aim: Aim, plan: Plan, gap: float) -> float:
-        """How much higher a plan's score would be if its cost and its performance were both better by `gap`."""
+        """How much higher a plan's score would be if its cost and its performance were both better by `gap`.
+
+        Where suppliers are much alike, that share of PR could span the whole goal, so its part in α is capped.
+        """
+        span = _ALPHA_PER_GAP * aim.performance_step if math.isfinite(aim.highest) else math.inf
         loose = replace(aim, demand_tolerance=0.0, served=plan.served)
-        better = loose.score(plan.cost * (1 - gap), plan.performance + gap * abs(plan.performance), plan.served)
+        better = loose.score(
+            plan.cost * (1 - gap), plan.performance + gap * min(abs(plan.performance), span), plan.served
+        )
         return max(better - aim.score(plan.cost, plan.performance, plan.served), 0.0)
 
     def score_is_within(self, aim: Aim, plan: Plan, gap: float) -> bool:

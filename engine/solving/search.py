@@ -14,7 +14,7 @@ from engine.solving.control import Control
 from engine.solving.findings import Findings
 from engine.solving.neighbourhoods import improve
 from engine.solving.quick import Rounder
-from engine.solving.verdict import aims_for
+from engine.solving.verdict import FAR_END, aims_for
 from engine.solving.whole import branch_whole, close_gap, polish, relax_whole, round_whole, settle
 
 _ENDS = {"Finding the cheapest plan": goals.cheapest(), "Finding the best suppliers": goals.best()}
@@ -71,6 +71,8 @@ class Seeker:
                 return
             if not bench.is_tiny:
                 self._refine_end(aim, control.share(0.15).within(_SECONDS_PER_END))
+        if not bench.is_tiny:
+            branch_whole(bench, goals.best(), control.share(0.3), max(bench.gap, FAR_END / 2))
         if bench.is_tiny or (exactly and bench.gap == 0):
             bench.begin("Proving the cheapest and the best plan", goals.cheapest())
             bench.in_turns(lambda aim, share: settle(bench, aim, share), list(_ENDS.values()), control.share(0.7))

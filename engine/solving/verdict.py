@@ -15,7 +15,7 @@ from engine.solving.result import Result, Status
 from engine.wording import money
 
 NO_PLAN_IN_TIME = Problem("error", "No plan was found in the time allowed. Allow more time and try again.")
-_FAR_END = 0.01
+FAR_END = 0.01
 """A best-performing plan further than this share from the bound on PR is not yet the end of the trade-off."""
 
 
@@ -151,7 +151,7 @@ def _with_reach_noted(result: Result, findings: Findings) -> Result:
     if reach is None:
         return result
     shortfall = findings.bounds.highest_score(goals.best()) - reach.highest_performance
-    if shortfall > max(settings.gap, _FAR_END) * abs(reach.highest_performance):
+    if shortfall > max(settings.gap, FAR_END) * abs(reach.highest_performance):
         message = (
             "The search ended before it had found the best suppliers, so the automatic levels rest on the plans so far."
         )
