@@ -65,5 +65,7 @@ def _headline(study: Dependence) -> str:
     if dearest and (difference := losses.difference(dearest)) and difference.cost > difference.margin:
         amount = tables.word(difference.cost, "money", losses.case.settings.currency)
         name = dearest.name.removeprefix("Without ")
-        sentences.append(f"{'Of the rest, l' if vital else 'L'}osing {name} costs most: {amount} more.")
+        is_partial = any(result.status == "no_plan" for result in losses.results)
+        lead = "Of those solved, losing" if is_partial else "Of the rest, losing" if vital else "Losing"
+        sentences.append(f"{lead} {name} costs most: {amount} more.")
     return " ".join(sentences)

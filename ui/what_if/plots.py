@@ -10,9 +10,8 @@ from engine.analysis.what_if.caution import CautionSteps
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.dependence import Dependence
 from engine.case.case import Case
-from engine.reporting.comparison.tables import word
+from engine.reporting.comparison.tables import VERDICTS, word
 from engine.views.costs import PART_LABELS
-from engine.views.proof import STATUS_LABELS
 from engine.wording import percent
 from ui import charts, theme
 from ui.text import in_currency, label
@@ -111,9 +110,7 @@ def _labelled(
 ) -> go.Bar:
     """Bars with their figure at the end, or the reason why there is none. '≈' marks one that is within the gap."""
     texts = [
-        STATUS_LABELS[status]
-        if pd.isna(change)
-        else "≈ " * is_small + word(change, "money change", case.settings.currency)
+        VERDICTS[status] if pd.isna(change) else "≈ " * is_small + word(change, "money change", case.settings.currency)
         for change, status, is_small in zip(changes, statuses, small, strict=True)
     ]
     return go.Bar(

@@ -26,7 +26,11 @@ def table(exhibit: Exhibit, currency: str, key: str) -> None:
         header: partial(word, kind=kind, currency=currency) for header, kind in exhibit.kinds.items()
     }
     height: Any = "content" if len(frame) <= _ROWS_IN_VIEW else "auto"
-    st.dataframe(frame.style.format(formats), hide_index=True, placeholder="", height=height, key=key)
+    # Left to itself, the grid sizes a column by its typical cell, and clips the figures in a mostly empty one.
+    longest = {header: max([len(header), *map(len, map(text, frame[header]))]) for header, text in formats.items()}
+    widths = {header: st.column_config.Column(width=min(20 + 7 * size, 420)) for header, size in longest.items()}
+    styled = frame.style.format(formats)
+    st.dataframe(styled, hide_index=True, column_config=widths, placeholder="", height=height, key=key)
     if len(exhibit.frame) > _MOST_ROWS:
         st.caption(f"The first {_MOST_ROWS} of {len(exhibit.frame):,} rows. The workbook has them all.")
     notes(exhibit.notes)

@@ -23,6 +23,8 @@ Columns = Mapping[str, tuple[str, Kind]]
 """By field, its header and kind. 'points' is a difference of two shares."""
 
 _CHANGES = ("money change", "share change", "points")
+VERDICTS = STATUS_LABELS | {"no_plan": "Not solved"}
+"""In a batch, a plan may be missing because of a stop or a lost worker as well as the time limit."""
 WITHIN_GAP = "Within the gap"
 _MOST_NAMED = 5
 
@@ -223,8 +225,7 @@ def _stress_columns(unit: str, cost: str) -> Columns:
 
 
 def _verdicts(statuses: Iterable[Any], within_gap: Iterable[bool]) -> list[str]:
-    labels = STATUS_LABELS | {"no_plan": "Not solved"}
-    return [WITHIN_GAP if is_small else labels[status] for status, is_small in zip(statuses, within_gap, strict=True)]
+    return [WITHIN_GAP if is_small else VERDICTS[status] for status, is_small in zip(statuses, within_gap, strict=True)]
 
 
 def _moves_in_words(base: Plan, plan: Plan) -> dict[str, str]:
