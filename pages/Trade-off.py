@@ -26,7 +26,7 @@ with right:
 widgets.tabs(
     "trade-off",
     {
-        "How the goals are scored": lambda: trade_off.memberships(result),
         "From one plan to the next": lambda: trade_off.steps(workspace, plans),
+        "How the goals are scored": lambda: trade_off.memberships(result),
     },
 )

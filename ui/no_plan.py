@@ -11,7 +11,7 @@ from engine.problems import CaseError
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.wording import counted
 from ui import controls, status, widgets
-from ui.text import plain
+from ui.text import capitalised, plain
 from ui.workspace import Detour, Workspace
 
 _SHORTAGES = "allow shortages"
@@ -40,8 +40,8 @@ def _ways_forward(workspace: Workspace, diagnosis: Diagnosis) -> None:
     fix, shortages = st.columns([3, 2], gap="large")
     with fix:
         widgets.section("The smallest change that gives a plan")
-        remedies = [problem for problem in diagnosis.problems if problem.severity == "info"]
-        st.markdown("\n".join(f"- {plain(problem.message)}" for problem in remedies))
+        remedies = (p.message.removeprefix("To get a plan: ") for p in diagnosis.problems if p.severity == "info")
+        widgets.bullets(map(capitalised, remedies))
         if diagnosis.changes:
             with st.expander(f"{counted(len(diagnosis.changes), 'change')} in detail"):
                 widgets.table(diagnosis.table())

@@ -14,11 +14,10 @@ from engine.views.story import plan_story
 from engine.views.suppliers import offer_use
 from engine.wording import counted, money, number, percent
 from ui import charts, controls, shell, theme, widgets
-from ui.text import in_currency, label, plain
+from ui.text import in_currency, label
 from ui.widgets import Figure
 from ui.workspace import Workspace
 
-_HEIGHT = 290
 _TABLE_HEIGHT = 277
 """A header and eight whole rows."""
 _MOST_PRODUCTS = 9
@@ -81,10 +80,11 @@ def notices(workspace: Workspace) -> None:
 
 def story(workspace: Workspace, plan: Plan) -> None:
     result = workspace.result
-    ends = (workspace.findings.full_plans if result.reach else None) or [None]
-    sentences = plan_story(result.case, plan, ends[0], ends[-1], result.reach)
+    plans = workspace.findings.full_plans
+    cheapest, best = (plans[0], plans[-1]) if plans and result.reach else (None, None)
+    sentences = plan_story(result.case, plan, cheapest, best, result.reach)
     widgets.section("In short")
-    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+    widgets.bullets(sentences)
 
 
 def goals(workspace: Workspace, plan: Plan) -> None:
@@ -143,7 +143,7 @@ def cost_parts_chart(case: Case, plan: Plan) -> go.Figure:
     )
     return charts.figure(
         [bars],
-        height=min(_HEIGHT - 50, 20 + 44 * len(parts)),
+        height=30 + 32 * len(parts),
         xaxis={"visible": False, "range": [0, 1.3 * max(parts["cost"], default=1)]},
         yaxis={"ticksuffix": "  ", "tickfont": {"color": theme.INK}, "automargin": False},
         margin={"l": 100},  # An automatic margin would have the browser draw the chart twice.
@@ -171,7 +171,7 @@ def cost_by_chart(case: Case, plan: Plan, key: str) -> go.Figure:
     ]
     titles = {across: in_currency("Cost", case), along: "" if by_product else "Period"}
     axis = {f"{along}axis": charts.categories(costs[key]) | {"ticklabelstandoff": 4}}
-    return charts.figure(bars, height=_HEIGHT + 60, x=titles["x"], y=titles["y"], barmode="stack", **axis)
+    return charts.figure(bars, height=350, x=titles["x"], y=titles["y"], barmode="stack", **axis)
 
 
 def _costliest_products(costs: pd.DataFrame) -> pd.DataFrame:
@@ -179,7 +179,7 @@ def _costliest_products(costs: pd.DataFrame) -> pd.DataFrame:
     groups = charts.top_n(costs, "product", "total", _MOST_PRODUCTS).groupby("product")
     means = groups.mean().reset_index(drop=True)
     return means.assign(
-        product=[name if size == 1 else f"Average of {size} others" for name, size in groups.size().items()]
+        product=[str(name) if size == 1 else f"Average of {size} others" for name, size in groups.size().items()]
     )
 
 

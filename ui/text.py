@@ -23,6 +23,11 @@ def label(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the names further on as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def shortened(name: str, longest: int = 24) -> str:
     """The middle goes, since names often differ only at the end."""
     return name if len(name) <= longest else f"{name[: longest - 7]}…{name[-6:]}"

@@ -14,7 +14,7 @@ from engine.views.proof import gap_text
 from engine.views.story import describe_step
 from ui import charts, controls, widgets
 from ui.binding import bound
-from ui.text import in_currency, plain
+from ui.text import capitalised, in_currency, plain
 from ui.trade_off_charts import frontier_chart, membership_chart
 from ui.workspace import Workspace
 
@@ -37,6 +37,8 @@ def frontier(workspace: Workspace, plans: Sequence[Plan]) -> None:
     if levels and (level_errors(settings, levels, None) or not levels.cost_range):
         levels = None
     note = "Each point is the cheapest plan found for its supplier performance. Click one to open it."
+    if any(level is not None for level in settings.typed_levels):
+        note += " A goal level that is far from every plan lies off the chart."
     if len(plans) == 1:
         note = (
             "More plans are on their way." if workspace.is_busy else "One plan is both the cheapest and the best found."
@@ -108,7 +110,7 @@ def steps(workspace: Workspace, plans: Sequence[Plan]) -> None:
             extra: costs.diff(),
             "Performance": [100 * case.network.performance_share(plan.performance) for plan in plans],
             "Proven within": [gap_text(workspace.findings.gap(plan)) for plan in plans],
-            "What changes from the plan above": ["The cheapest plan", *(text[0].upper() + text[1:] for text in moves)],
+            "What changes from the plan above": ["The cheapest plan", *map(capitalised, moves)],
         }
     )
     amounts = widgets.amount_format(costs)

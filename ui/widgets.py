@@ -15,7 +15,7 @@ from ui.workspace import current
 
 _ALERTS = {"error": st.error, "warning": st.warning, "info": st.info}
 _ICONS = {"error": ":material/error:", "warning": ":material/warning:", "info": ":material/info:"}
-_MOST_ALERTS = 4
+_MOST_ALERTS = 6
 _KEY_NAMES = {key.field: key.name for key in schema.KEYS}
 
 WHOLE, DECIMAL, PERCENT = "%,.0f", "%,.2f", "percent"
@@ -52,6 +52,10 @@ def section(title: str, note: str = "", help: str = "") -> None:
             st.caption(plain(note))
 
 
+def bullets(sentences: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+
+
 def tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:
     """Only the open tab is worked out and drawn."""
     for tab, draw in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
@@ -68,7 +72,7 @@ def amount_format(values: pd.Series) -> str:
 def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **options: Any) -> None:
     """A table under the frame's own headers. Numbers not in `formats` get grouped thousands and two decimals."""
     numbers = {str(name): WHOLE for name in frame.select_dtypes("integer")}
-    numbers |= {str(name): DECIMAL for name in frame.select_dtypes("floating")} | dict(formats or {})
+    numbers |= {str(name): DECIMAL for name in frame.select_dtypes("float")} | dict(formats or {})
     columns = {name: st.column_config.NumberColumn(format=format) for name, format in numbers.items()}
     st.dataframe(frame, hide_index=True, column_config=columns, placeholder="", **options)
 

@@ -10,7 +10,7 @@ from engine.analysis.diagnosis import Diagnosis
 from engine.case import schema
 from engine.case.case import Case
 from engine.jobs.job import Job
-from engine.live.answer import FRONTIER, Knowledge, LiveAnswer
+from engine.live.answer import FRONTIER, Knowledge, LiveAnswer, Step
 from engine.problems import Problem
 from engine.solving.findings import Findings
 from engine.solving.result import Result
@@ -60,7 +60,7 @@ class Workspace:
         self.is_busy, self.is_answering = self.live.job is not None, self.live.is_answering
         self.findings, self.diagnosis = self.live.knowledge.findings, self.live.diagnosis
         self.result = self.live.result()
-        if self.case.tables is sample_case(FISH).tables and self.case.settings == sample_case(FISH).settings:
+        if self.case is sample_case(FISH) and self.live.knowledge.done > _OPENING.done:
             _remember_opening(self.live.knowledge)
 
     def change(self, **settings: Any) -> None:
@@ -112,7 +112,8 @@ class Workspace:
 
 
 def _remember_opening(known: Knowledge) -> None:
-    if known.done and FRONTIER not in _OPENING.done:
+    """Only while untouched: what was found under one visitor's time limit must not set the levels of the next."""
+    if known.done <= {Step("search", sample_case(FISH).settings), FRONTIER}:
         _OPENING.findings, _OPENING.done = known.findings, set(known.done)
 
 

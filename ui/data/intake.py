@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import PurePath
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -47,7 +48,9 @@ def _take(workspace: Workspace, uploads: Sequence[UploadedFile]) -> None:
     sources = [(upload.name, upload.getvalue()) for upload in uploads]
     try:
         case = files.convert(partial(read_case, sources), files.is_large(sources))
-        workspace.open_case(case if case.settings.name else case.with_settings(name=sources[0][0].rpartition(".")[0]))
+        if len(sources) == 1 and not case.settings.name:
+            case = case.with_settings(name=PurePath(sources[0][0]).stem)
+        workspace.open_case(case)
     except FreshplanError as error:
         problems = error.problems if isinstance(error, CaseError) else (Problem("error", str(error)),)
         workspace.scratch[_REFUSED] = _Refusal(sources, problems)
@@ -68,16 +71,15 @@ def refusal(workspace: Workspace) -> None:
     if refused is None:
         return
     names = [name for name, _ in refused.sources]
-    errors = counted(sum(problem.severity == "error" for problem in refused.problems), "error")
     with st.container(border=True, key="refusal"):
         widgets.section(
-            f"{names[0] if len(names) == 1 else 'Your upload'} was not used: it has {errors}",
+            f"{names[0] if len(names) == 1 else 'Your upload'} has errors, and was not used",
             "Your case and plan are as they were. Correct the file and upload it again.",
         )
         with st.container(horizontal=True):
             mark = partial(marked_workbook, refused.sources, refused.problems)
             content = partial(files.convert, mark, files.is_large(refused.sources))
-            name = file_name(names[0].rpartition(".")[0], "marked")
+            name = file_name(PurePath(names[0]).stem, "marked")
             widgets.download("Download with the cells marked", content, name)
             st.button("Dismiss", on_click=workspace.scratch.pop, args=(_REFUSED, None), type="tertiary")
         widgets.problems(refused.problems)
