@@ -34,19 +34,18 @@ def search_frontier(
         return findings
     seeker = Seeker(bench)
     seeker.find_reach(control, exactly=True)
-    if not (plans := bench.findings.full_plans):
+    if not bench.findings.full_plans:
         return bench.findings
-    # The middle comes first, then the quarters and so on, so that the plans are evenly spread at any stop.
-    steps = sorted(range(1, points - 1), key=lambda step: -(step & -step)) if len(plans) > 1 else []
-    aims = [_between(plans[0], plans[-1], step / (points - 1)) for step in steps]
-    for number, aim in enumerate(aims):
-        bench.begin(f"Tracing the trade-off ({number + 3} of {points})", aim)
-        seeker.rounder.round(aim, control, thorough=False)
-    bench.begin("Proving the trade-off", goals.cheapest())
-    if bench.gap == 0:
-        _settle_all(bench, aims, points, control)
-    else:
-        _close_all(seeker, points, control)
+    for _ in range(2 if bench.gap else 1):  # Proving can move an end, and so leave a step without its plan.
+        aims = _missing_steps(bench.findings.full_plans, points)
+        for number, aim in enumerate(aims, start=points - len(aims) + 1):
+            bench.begin(f"Tracing the trade-off ({number} of {points})", aim)
+            seeker.rounder.round(aim, control, thorough=False)
+        bench.begin("Proving the trade-off", goals.cheapest())
+        if bench.gap:
+            _close_all(seeker, points, control.share(0.9))
+        else:
+            _settle_all(bench, points, control)
     if not control.is_over:
         bench.update(traced=points)
     return bench.findings
@@ -68,6 +67,18 @@ def pick_frontier(case: Case, findings: Findings, points: int = DEFAULT_POINTS) 
 
     status: Status = "optimal" if all_within(0.0) else "within_gap" if all_within(case.settings.gap) else "feasible"
     return Frontier(case=case, status=status, points=tuple(chosen), problems=problems)
+
+
+def _missing_steps(plans: Sequence[Plan], points: int) -> list[Aim]:
+    """The aims of the steps that have no plan near them.
+
+    The middle comes first, then the quarters and so on, so that the plans are evenly spread at any stop.
+    """
+    if len(plans) < 2:
+        return []
+    places = _positions(plans) * (points - 1)
+    steps = [step for step in range(1, points - 1) if np.abs(places - step).min() > 0.25]
+    return [_between(plans[0], plans[-1], step / (points - 1)) for step in sorted(steps, key=lambda s: -(s & -s))]
 
 
 def _between(cheap: Plan, good: Plan, share: float) -> Aim:
@@ -92,16 +103,20 @@ def _positions(plans: Sequence[Plan]) -> np.ndarray:
     return ((figures - figures[0]) / (figures[-1] - figures[0])).mean(axis=1)
 
 
-def _spread(findings: Findings, points: int, gap: float) -> list[Plan]:
-    """The plans nearest to even steps, preferring those that are proven within the gap, or exactly."""
+def _exact_plans(findings: Findings) -> list[Plan]:
+    """The two ends, and the plans between them that are proven cheapest for their performance."""
     plans = findings.full_plans
+    return [plan for plan in plans if plan in (plans[0], plans[-1]) or findings.gap(plan) == 0]
+
+
+def _spread(findings: Findings, points: int, gap: float) -> list[Plan]:
+    """The plans nearest to even steps. Those within the gap are preferred, and exact ones if there are enough."""
+    plans = findings.full_plans
+    if len(exact := _exact_plans(findings)) >= points:
+        plans = exact
     if len(plans) <= points:
         return plans
-    gaps = np.array([findings.gap(plan) for plan in plans])
-    positions, penalty = (
-        _positions(plans),
-        ((gaps > gap) + 0.1 * (gaps > 0)) / points**2 + (gaps > 0) * (gaps.min() == 0),
-    )
+    positions, penalty = _positions(plans), np.array([findings.gap(plan) > gap for plan in plans]) / points**2
     totals, trail = np.append(0.0, np.full(len(plans) - 1, math.inf)), []
     for step in range(1, points):
         before = [0, *(int(np.argmin(totals[:at])) for at in range(1, len(plans)))]
@@ -133,19 +148,22 @@ def _close_all(seeker: Seeker, points: int, control: Control) -> None:
         tried.add(bench.findings.best_for(aim) or plan)
 
 
-def _settle_all(bench: Bench, aims: list[Aim], points: int, control: Control) -> None:
-    """Prove the rounded plans, or better them. If too few remain, look between those that are furthest apart."""
-    rounded = [plan for aim in aims if (plan := bench.findings.best_for(aim))]
-    steps = list(dict.fromkeys(goals.cheapest(plan.performance) for plan in rounded))
-    bench.in_turns(lambda aim, share: settle(bench, aim, share), steps, control)
+def _settle_all(bench: Bench, points: int, control: Control) -> None:
+    """Prove the rounded plans or better them, and solve the steps that this leaves empty.
+
+    Where the frontier has holes, steps fall on one plan. Then look between the plans that are furthest apart.
+    """
+
+    def settle_each(aims: list[Aim]) -> None:
+        bench.in_turns(lambda aim, share: settle(bench, aim, share), aims, control)
+
+    settle_each([goals.cheapest(plan.performance) for plan in _spread(bench.findings, points, 1.0)[1:-1]])
+    settle_each(_missing_steps(_exact_plans(bench.findings), points))
     tried: set[Aim] = set()
-    while not control.is_over and len(plans := bench.findings.full_plans) > 1:
-        proven = [plan for plan in plans if bench.findings.gap(plan) == 0 or plan in (plans[0], plans[-1])]
-        if len(proven) >= points:
+    while not control.is_over and 1 < len(exact := _exact_plans(bench.findings)) < points:
+        widest_first = np.argsort(-np.diff(_positions(exact)))
+        untried = [aim for at in widest_first if (aim := _between(exact[at], exact[at + 1], 0.5)) not in tried]
+        if not (aims := untried[: points - len(exact)]):
             return
-        widest_first = np.argsort(-np.diff(_positions(proven)))
-        untried = [aim for at in widest_first if (aim := _between(proven[at], proven[at + 1], 0.5)) not in tried]
-        if not untried:
-            return
-        tried.add(untried[0])
-        settle(bench, untried[0], control)
+        tried.update(aims)
+        settle_each(aims)

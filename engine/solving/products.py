@@ -58,6 +58,9 @@ class Product:
     def best(self, slope: float) -> Option | None:
         return min(self.options, key=lambda option: option.value(slope), default=None)
 
+    def best_value(self, slope: float) -> float:
+        return min((option.value(slope) for option in self.options), default=math.inf)
+
     def relax(self, slope: float, control: Control) -> Option | None:
         """Minimise cost − slope × PR, with fractions allowed."""
         self._lp.set_objective(self._objective(slope)[0])
@@ -75,7 +78,7 @@ class Product:
             return
 
         def loss() -> float:
-            return min((option.value(slope) for option in self.options), default=math.inf) - relaxed.value(slope)
+            return self.best_value(slope) - relaxed.value(slope)
 
         nearby = [left for tried, left in self._losses.items() if tried / _NEARBY <= slope <= tried * _NEARBY]
         if loss() <= max(allowance / 4, 1.2 * min(nearby, default=0.0)):
@@ -84,7 +87,7 @@ class Product:
             self._dive(choose, pace, control)
             if loss() <= allowance / 2:
                 return
-        if loss() > allowance and (best := self.best(slope)):
+        if loss() > allowance and self._sourcing.has_terms.any() and (best := self.best(slope)):
             target = (relaxed.value(slope) + allowance / 2) * self._objective(slope)[1]
             self._keep(swap_suppliers(self._lp, self._sourcing, best.values, control, target=target, tries=_SWAPS))
         if self.options:

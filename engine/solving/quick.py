@@ -15,6 +15,8 @@ from engine.solving.trucks import fill_trucks
 _TIE_BREAK = 1e-4
 _STEEPNESS = (_TIE_BREAK, 1.0, 2.0, 3.0, 4.5, 6.5, 10.0, 16.0, 32.0, 128.0, 1024.0, 16384.0)
 """Slopes, as the share of cost that is paid for the same share of PR."""
+_SPELLS = 6
+_SECONDS_PER_COLUMN = 3e-4
 _FINEST_GAP = 1e-3
 """Rounding aims at the gap that was asked for, but no finer than this."""
 _TOP_OF_RANGE = 0.025
@@ -44,22 +46,30 @@ class Rounder:
                 return
 
     def tighten(self, aim: Aim, control: Control) -> None:
-        """Branch on the products that rounding served worst, for better plans and a higher bound."""
+        """Branch on the products that rounding served worst, for better plans and a higher bound.
+
+        A short spell is often enough, so each is four times as long as the last.
+        """
         point = self._round_products(aim, control)
         if point is None or (relaxed := self.relaxation.at(point.slope, control)) is None:
             return
         slope, products = point.slope, self.relaxation.products
-        bounds, allowances = relaxed.costs - slope * relaxed.performances, self._allowances(point)
-        losses = np.array([best.value(slope) if (best := each.best(slope)) else math.inf for each in products]) - bounds
-        queue = [at for at in np.argsort(-losses) if losses[at] > allowances[at]]
+        bounds, allowances = relaxed.values, self._allowances(point)
 
         def branch(at: int, share: Control) -> None:
             bounds[at] = max(bounds[at], products[at].branch(slope, self.bench.branch, share, allowances[at]))
 
-        self.bench.in_turns(branch, queue, control.share(0.85))
-        if queue:
+        for spell in range(_SPELLS):
+            losses = np.array([product.best_value(slope) for product in products]) - bounds
+            queue = [at for at in np.argsort(-losses) if losses[at] > 1.01 * allowances[at]]
+            if not queue or control.is_over or self.bench.is_done(aim):
+                return
+            seconds = 4**spell * sum(len(products[at].columns) for at in queue) * _SECONDS_PER_COLUMN / control.threads
+            self.bench.in_turns(branch, queue, control.share(0.85).within(max(seconds, 0.3)))
             self.relaxation.prove(slope, bounds.sum())
-            self._assemble(aim, point, control, thorough=True)
+            self._assemble(aim, point, control.winding_down(), thorough=True)
+            if control.seconds_left < 2 * seconds:
+                return
 
     def _allowances(self, point: Point) -> Array:
         """What rounding may lose on each product."""
@@ -106,19 +116,13 @@ class Rounder:
 
         The last ten-thousandth of PR can cost a percent more, and there the relaxation proves little.
         """
-        enough, reached = self._near_the_top(control), None
-        for steepness in _STEEPNESS:
-            if (point := self._steep(steepness, control)) is None:
-                break
-            if point.performance < enough and steepness < _STEEPNESS[-1]:
-                continue
-            self._round_at(point, control)
-            reached = point
-            values = [
-                best.value(point.slope) if (best := each.best(point.slope)) else math.inf
-                for each in self.relaxation.products
-            ]
-            if sum(values) - (point.costs - point.slope * point.performances).sum() > self._gap * point.cost:
+        enough = self._near_the_top(control)
+        points = [point for steepness in _STEEPNESS if (point := self._steep(steepness, control))]
+        first, reached = max(sum(point.performance < enough for point in points) - 1, 0), None
+        for reached in points[first:]:
+            self._round_at(reached, control)
+            loss = sum(product.best_value(reached.slope) for product in self.relaxation.products) - reached.values.sum()
+            if reached.performance >= enough and loss > self._gap * reached.cost:
                 break
         return reached
 

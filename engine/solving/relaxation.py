@@ -26,6 +26,11 @@ class Point:
     cost: float
     performance: float
 
+    @property
+    def values(self) -> Array:
+        """Each product's cost − slope × PR."""
+        return self.costs - self.slope * self.performances
+
 
 @dataclass(frozen=True, eq=False)
 class Combinations:

@@ -21,6 +21,8 @@ _ENDS = {"Finding the cheapest plan": goals.cheapest(), "Finding the best suppli
 _SECONDS_PER_END = 2.0
 """How long an end that rounding left far outside the gap is worked on. The levels wait for it, and need no proof."""
 _FAR_OUTSIDE = 3
+_QUICK_TO_FILL = 50_000
+"""With more columns than this, filling an end's trucks takes seconds and moves the levels very little."""
 
 
 def search(case: Case, control: Control, findings: Findings | None = None) -> Findings:
@@ -65,7 +67,7 @@ class Seeker:
             return
         for phase, aim in _ENDS.items():
             bench.begin(phase, aim)
-            self.rounder.round(aim, control, thorough=False)
+            self.rounder.round(aim, control, thorough=len(bench.formulation.program) < _QUICK_TO_FILL)
             self._find_any_plan(control)
             if not bench.findings.full_plans:
                 return
