@@ -1,5 +1,6 @@
 """All that one visitor has: a case, its answer, and the jobs that pages have started for it."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -83,6 +84,7 @@ class Workspace:
         else:
             self._end_work()
             self.jobs.clear()
+            gc.collect()  # Redraws skip this for speed, so earlier cases and their charts would pile up.
             self.live = LiveAnswer(case)
 
     def start(self, name: str, task: Callable[..., Any]) -> Job[Any]:
