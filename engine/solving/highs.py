@@ -17,10 +17,14 @@ _QUICK_COLUMNS = 10_000
 """A linear program up to this size is solved too quickly to be worth watching for a stop."""
 
 
-def load(program: Program, *, relaxed: bool) -> highspy.Highs:
-    rows = program.rows
+def _silent() -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
+    return highs
+
+
+def load(program: Program, *, relaxed: bool) -> highspy.Highs:
+    highs, rows = _silent(), program.rows
     highs.passModel(
         len(program),
         len(rows),
@@ -76,12 +80,16 @@ class LinearProgram:
 
     def solve(self, control: Control) -> Array | None:
         """The optimal values. None if it was stopped or failed, or, with `infeasible` set, if there are none."""
-        highs = self._highs
+        highs, self.infeasible = self._highs, False
         if control.is_over:
             return None
         highs.setOptionValue("time_limit", highs.getRunTime() + control.seconds_left)
-        ended = _run_watched(highs, control) if len(self.lower) > _QUICK_COLUMNS else highs.run() is not None
-        status = highs.getModelStatus() if ended else _Status.kInterrupt
+        if len(self.lower) <= _QUICK_COLUMNS:
+            highs.run()
+        elif not _run_watched(highs, control):
+            self._highs = _silent()  # The one we walked away from is still running, and must not be touched.
+            return None
+        status = highs.getModelStatus()
         self.infeasible = status == _Status.kInfeasible
         return np.array(highs.getSolution().col_value) if status == _Status.kOptimal else None
 

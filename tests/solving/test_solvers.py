@@ -15,6 +15,7 @@ from engine.solving import bench, cbc
 from engine.solving.branching import Brancher
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation
+from engine.solving.highs import LinearProgram
 from engine.solving.outcome import Outcome
 from tests.command import FISH
 
@@ -72,6 +73,12 @@ def test_a_time_out_is_never_called_infeasible_nor_a_worse_plan_optimal(program,
 def test_cbcs_infeasible_counts_only_if_it_came_in_time(program, tmp_path, in_time, bound):
     (tmp_path / "status.txt").write_text("Infeasible - objective value 0.00000000\n")
     assert cbc._read(tmp_path, program, 0.0, in_time).bound == bound
+
+
+def test_a_stopped_solve_does_not_repeat_an_earlier_verdict_of_infeasible(program):
+    lp = LinearProgram(program.fixing(program.integer, np.zeros(len(program))))
+    assert (lp.solve(Control()), lp.infeasible) == (None, True)
+    assert (lp.solve(Control().within(0)), lp.infeasible) == (None, False)
 
 
 def test_a_false_infeasible_is_overruled(case, monkeypatch):
