@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.case.table import Array
+from engine.case.table import MISSING, Array
 from engine.model.goals import NOISE
 from engine.solving.branching import Brancher
 from engine.solving.control import Control
@@ -137,24 +137,29 @@ class Product:
 
 
 def split(formulation: Formulation, served: float) -> list[Product]:
-    """The products that have any decisions, with this share of demand served."""
-    program, network = formulation.program, formulation.network
-    lanes, routes, shipments = network.truck_lanes, formulation.tables["shipments"], formulation.columns["shipments"]
-    rates = np.fmin(
-        lanes["truck_cost"] / lanes["truck_capacity"], np.where(lanes["ltl_limit"] > 0, lanes["ltl_rate"], np.nan)
-    )
-    cost = formulation.cost.weights.copy()
-    cost[shipments] += (
-        np.nan_to_num(rates)[lanes.find(routes)]
-        * network.products.lookup("weight", routes)
-        * formulation.units[shipments]
-    )
-    owners = formulation.key("product")
-    own_rows = ~program.rows.involving(formulation.mask("trucks", "ltl"))
-    held = np.zeros(len(program))
+    """The products that have any decisions, with this share of demand served.
+
+    Each keeps its own rows, and the shared ones that other products can only make harder to meet.
+    """
+    program, rows, owners = formulation.program, formulation.program.rows, formulation.key("product")
+    cost, held = _cost_with_freight_by_weight(formulation), np.zeros(len(program))
     held[formulation.served] = served
-    masks = (owners == product for product in np.unique(owners[owners >= 0]))
-    return [
-        Product(formulation, mask, program.part(mask, held, own_rows & program.rows.involving(mask)), cost)
-        for mask in masks
-    ]
+    only_a_ceiling = (rows.lower == -math.inf) & (np.bincount(rows.row, rows.value < 0, len(rows)) == 0)
+    products = []
+    for product in np.unique(owners[owners != MISSING]):
+        own = owners == product
+        shared = rows.involving(~own & (np.arange(len(own)) != formulation.served))
+        kept = rows.involving(own) & (only_a_ceiling | ~shared)
+        products.append(Product(formulation, own, program.part(own, held, kept), cost))
+    return products
+
+
+def _cost_with_freight_by_weight(formulation: Formulation) -> Array:
+    """Each shipment pays its lane's lowest rate by weight, which no real load can beat."""
+    network, routes, columns = formulation.network, formulation.tables["shipments"], formulation.columns["shipments"]
+    lanes = network.truck_lanes
+    by_ltl = np.where(lanes["ltl_limit"] > 0, lanes["ltl_rate"], np.nan)
+    rates = np.nan_to_num(np.fmin(lanes["truck_cost"] / lanes["truck_capacity"], by_ltl))
+    cost = formulation.cost.weights.copy()
+    cost[columns] += rates[lanes.find(routes)] * network.products.lookup("weight", routes) * formulation.units[columns]
+    return cost
