@@ -4,11 +4,11 @@ import pytest
 
 from engine.analysis.answers import solve
 from engine.analysis.what_if.comparison import Comparison, basis, compare
-from engine.analysis.what_if.decisions import Decision, cost_of_decisions, deciding, decisions_of
+from engine.analysis.what_if.decisions import Decision, cost_of_decisions, deciding, decisions_of, with_decisions
 from engine.analysis.what_if.dependence import dependence
 from engine.analysis.what_if.variants import ScenarioResult, Unchanged
 from engine.case.settings import Settings
-from engine.problems import CaseError
+from engine.problems import CaseError, Place, Problem
 from engine.reporting.comparison import tables
 from engine.solving.control import Control
 from tests.cases import periods
@@ -146,3 +146,12 @@ def test_a_new_decision_replaces_one_for_the_same_names_and_needs_an_offer():
         deciding(case, Decision("require", dict(supplier="Late", period="1")))
     with pytest.raises(CaseError, match="no decisions"):
         cost_of_decisions(market())
+
+
+def test_a_change_of_decisions_keeps_the_readers_warnings_and_renews_its_own():
+    unread = Problem("warning", "The column 'Capacty' is not used.", Place(sheet="Offers"))
+    offers = [dict(supplier="S", price=10), dict(supplier="Late", price=9, period="2")]
+    case = replace(market(periods=periods(2), offers=offers), warnings=(unread,))
+    idle = with_decisions(case, [Decision("forbid", dict(supplier="Late", period="1"))])
+    assert [problem.place.sheet for problem in idle.warnings] == ["Offers", "Decisions"]
+    assert with_decisions(idle, []).warnings == (unread,)

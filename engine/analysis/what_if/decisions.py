@@ -6,7 +6,7 @@ from functools import partial
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.editing import matching, narrowed_to
-from engine.analysis.what_if.scenarios import rebuilt
+from engine.analysis.what_if.rebuilding import rebuilt
 from engine.analysis.what_if.variants import Batch, Unchanged, Variant
 from engine.case import schema
 from engine.case.case import Case
@@ -52,7 +52,8 @@ def decisions_of(case: Case) -> tuple[Decision, ...]:
 
 def with_decisions(case: Case, decisions: Iterable[Decision]) -> Case:
     """The case with these as its Decisions sheet."""
-    return rebuilt(case, {_SHEET.name: [{"decision": one.decision, **one.where} for one in decisions]})
+    rows = [{"decision": one.decision, **one.where} for one in decisions]
+    return rebuilt(case, {_SHEET.name: rows}, rechecking=_SHEET.name)
 
 
 def deciding(case: Case, decision: Decision) -> Case:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.what_if.scenarios import rebuilt
+from engine.analysis.what_if.rebuilding import rebuilt
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network

@@ -1,7 +1,7 @@
 """Scenarios: named edits on the baseline, kept in the case's Scenarios sheet."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import groupby
 from typing import Any
@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from engine.analysis.what_if.editing import Edit, Remark, apply_edit
+from engine.analysis.what_if.rebuilding import rebuilt
 from engine.case import schema
-from engine.case.build import Rows, build_case
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.schema import ALL
@@ -95,7 +95,7 @@ def with_scenarios(case: Case, scenarios: Iterable[Scenario]) -> Case:
         for scenario in scenarios
         for edit in scenario.edits
     ]
-    return replace(rebuilt(case, {schema.SCENARIOS.name: rows}), warnings=case.warnings)
+    return rebuilt(case, {schema.SCENARIOS.name: rows})
 
 
 def adding(case: Case, scenario: Scenario) -> Case:
@@ -132,11 +132,6 @@ def point_out(case: Case, point: str, periods: Sequence[str] = ()) -> tuple[Edit
     if stock.any() and (not periods or case.names["period"][0] in periods):
         edits.append(Edit(sheet, "Opening stock", "0", {"processing_point": point}))
     return tuple(edits)
-
-
-def rebuilt(case: Case, sheets: Mapping[str, Rows]) -> Case:
-    """The case with these sheets in place of its own."""
-    return build_case({**case.tables, **sheets}, case.settings)
 
 
 def _undated(edit: Edit) -> tuple[Edit, bool]:
