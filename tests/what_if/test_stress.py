@@ -53,6 +53,16 @@ def test_with_no_spread_every_draw_costs_what_was_planned():
     assert test.by_outlet["left_over"].tolist() == pytest.approx([10, 10])
 
 
+def test_a_product_sold_in_tiny_amounts_runs_out_as_often_as_the_others():
+    amounts = {"Cod": 1e6, "Eel": 1e6, "Saffron": 1e-4}
+    case = chain(
+        products=[dict(product=name) for name in amounts],
+        demand=[dict(outlet="O", product=name, demand=amount) for name, amount in amounts.items()],
+    )
+    test = stress_test(solve(case), Draws(spread=0.2, shared=True))
+    assert test.by_product["run_out_chance"].tolist() == pytest.approx([0.5] * 3, abs=0.05)
+
+
 @pytest.mark.parametrize("shared", [False, True])
 def test_one_outlet_matches_the_triangles_closed_form(shared):
     result = one_outlet(

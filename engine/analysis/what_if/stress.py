@@ -111,7 +111,7 @@ def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     pairs, outlets = [], []
     products: Tally | None = None
     for shelves, demand in zip(outlet_shelves(books), draw_demand(network, draws), strict=True):
-        tally = play(shelves, demand, TOLERANCE * network.typical_quantity)[0]
+        tally = play(shelves, demand)[0]
         pairs.append(tally.figures())
         outlets.append(tally.pooled().figures())
         products = tally if products is None else products + tally
@@ -143,18 +143,19 @@ def outlet_shelves(books: Books) -> list[dict[str, Array]]:
         delivered=books.at_outlets,
         spoilage_rate=network.products.lookup("spoilage_rate", network.outlets),
         shortage_cost=np.nan_to_num(network.outlets["shortage_cost"]),
+        slack=TOLERANCE * network.typical_quantities(network.outlets),
     )
     shape = [len(network.names[key]) for key in outlets.keys]
     return [{name: values.reshape(shape)[at] for name, values in outlets.columns.items()} for at in range(shape[0])]
 
 
-def play(shelves: dict[str, Array], demand: Array, slack: float = 0.0) -> tuple[Tally, Array]:
+def play(shelves: dict[str, Array], demand: Array) -> tuple[Tally, Array]:
     """One outlet's tally and end-of-period stock, for demand by period, draw and product.
 
-    As in the model, (1 + spoilage) × stock is what is left after selling. A lack within `slack` is rounding error.
+    As in the model, (1 + spoilage) × stock is what is left after selling. A lack within the slack is rounding error.
     """
     stock, unmet, waste = np.empty_like(demand), np.empty_like(demand), np.empty_like(demand)
-    carried = shelves["opening_stock"][:, 0]
+    carried, slack = shelves["opening_stock"][:, 0], shelves["slack"][:, 0]
     for period, wanted in enumerate(demand):
         balance = carried + shelves["delivered"][:, period] - wanted
         unsold = np.maximum(balance, 0)
