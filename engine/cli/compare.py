@@ -1,16 +1,18 @@
 """Solve a case's scenarios, and show them beside the baseline."""
 
 import argparse
+from functools import partial
 
-from engine.analysis.what_if.comparison import Comparison, compare
+from engine.analysis.what_if.comparison import compare
 from engine.analysis.what_if.decisions import cost_of_decisions
 from engine.analysis.what_if.dependence import dependence
 from engine.analysis.what_if.variants import Batch
 from engine.case.case import Case
 from engine.case.schema import SCENARIOS
-from engine.cli.exhibits import add_output, print_exhibit, print_moves, print_results_problems, write_output
-from engine.cli.options import add_case, add_solve_settings, check_output, load_case
-from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
+from engine.cli.exhibits import add_output, conclude, print_exhibit, print_moves, print_results_problems
+from engine.cli.options import add_case, add_solve_settings, load_case
+from engine.cli.output import check_output
+from engine.cli.terminal import print_problems, watched
 from engine.problems import Place, Problem
 from engine.reporting.comparison import tables
 from engine.reporting.comparison.json import comparison_json, dependence_json
@@ -39,38 +41,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """The exit status is the baseline's. That a scenario has no plan is an answer, not a failure."""
     check_output(options.out, options.case)
     case, batch = load_case(options), Batch(cluster=options.cluster, workers=options.workers)
-    if options.study == "dependence":
-        return _exit_status(_dependence(case, batch, options))
+    return (_dependence if options.study == "dependence" else _comparison)(case, batch, options)
+
+
+def _comparison(case: Case, batch: Batch, options: argparse.Namespace) -> int:
     if options.study == "scenarios" and case.tables[SCENARIOS.name].empty:
         print_problems([_NO_SCENARIOS])
     with watched() as control:
         comparison = (compare if options.study == "scenarios" else cost_of_decisions)(case, control, batch)
     print_results_problems(comparison)
-    if options.json:
-        print_json(comparison_json(comparison))
-    else:
+    if not options.json:
         print_exhibit(tables.side_by_side(comparison), case.settings.currency, comparison.basis)
         print_moves(comparison)
-    write_output(options.out, case, comparison)
-    return _exit_status(comparison)
+    return conclude(options, case, comparison, comparison.baseline.status, partial(comparison_json, comparison))
 
 
-def _dependence(case: Case, batch: Batch, options: argparse.Namespace) -> Comparison:
+def _dependence(case: Case, batch: Batch, options: argparse.Namespace) -> int:
+    method = options.method or ("cheapest" if options.budget is None else "budget")
     with watched() as control:
-        study = dependence(case, control, batch, options.method or ("budget" if options.budget else "cheapest"))
+        study = dependence(case, control, batch, method)
     print_results_problems(study.losses)
     print_results_problems(study.swings, with_baseline=False)
-    if options.json:
-        print_json(dependence_json(study))
-    else:
+    if not options.json:
         print_exhibit(tables.side_by_side(study.losses, "Case"), case.settings.currency, study.loss_notes)
         print_exhibit(tables.tornado(study), case.settings.currency, study.swing_notes)
-    write_output(options.out, case, study)
-    return study.losses
-
-
-def _exit_status(comparison: Comparison) -> int:
-    """The baseline's. That a scenario has no plan is an answer, not a failure."""
-    return EXIT_CODES[comparison.baseline.status]
+    return conclude(options, case, study, study.losses.baseline.status, partial(dependence_json, study))

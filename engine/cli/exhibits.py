@@ -1,17 +1,20 @@
 """What `compare` and `stress` share: tables and notes for the terminal, and the comparison workbook."""
 
 import argparse
-import sys
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.case.case import Case
-from engine.cli.terminal import print_problems
+from engine.cli.output import write_output
+from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.reporting.comparison.tables import Exhibit, what_moved
 from engine.reporting.comparison.workbook import Study, comparison_workbook
-from engine.reporting.workbook import save
+from engine.reporting.json import problems_json
+from engine.solving.result import Status
 
 _WIDTH = 110
 
@@ -20,10 +23,16 @@ def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="BOOK.xlsx", help="write the comparison workbook")
 
 
-def write_output(path: Path | None, case: Case, study: Study) -> None:
-    if path:
-        save(comparison_workbook(case, study), path)
-        print(f"Wrote {path}", file=sys.stderr)
+def conclude(
+    options: argparse.Namespace, case: Case, study: Study, status: Status, as_json: Callable[[], dict[str, Any]]
+) -> int:
+    """Write the workbook and print the JSON, where they are wanted, and return the exit status."""
+    failure = write_output(options.out, partial(comparison_workbook, case, study))
+    print_problems(failure)
+    if options.json:
+        content = as_json()
+        print_json(content | {"problems": [*content.get("problems", ()), *problems_json(failure)]})
+    return EXIT_CODES["invalid" if failure else status]
 
 
 def print_exhibit(exhibit: Exhibit, currency: str, notes: Iterable[str] = ()) -> None:

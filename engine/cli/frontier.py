@@ -7,6 +7,7 @@ from engine.cli.options import SEARCH_FLAGS, add_case, add_settings, load_case_i
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.json import frontier_json
 from engine.solving.frontier import DEFAULT_POINTS
+from engine.views.proof import gap_text
 from engine.wording import money, percent
 
 
@@ -28,5 +29,5 @@ def run(options: argparse.Namespace) -> int:
         for point in result.points:
             cost, score = money(point.plan.cost, case.settings.currency), point.plan.performance
             share = percent(case.network.performance_share(score), 2)
-            print(f"{cost:>20}{score:>14,.4f}{share:>12}{percent(point.gap, 2):>12}")
+            print(f"{cost:>20}{score:>14,.4f}{share:>12}{gap_text(point.gap):>12}")
     return EXIT_CODES[result.status]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
-from engine.problems import FreshplanError, OutOfTimeError
+from engine.problems import OutOfTimeError
 from engine.reading import read_case
 
 SEARCH_FLAGS = ("rules", "solver", "gap", "time_limit")
@@ -43,7 +43,7 @@ def add_solve_settings(parser: argparse.ArgumentParser) -> None:
         metavar=tuple(SETTINGS[field].symbol for field in LEVEL_FIELDS),
         help="Cost aspiration and tolerance, then performance aspiration and tolerance. Any may be 'auto'.",
     )
-    add_settings(parser, SEARCH_FLAGS)
+    add_settings(parser, ("caution", *SEARCH_FLAGS))
 
 
 def level(text: str) -> float | None:
@@ -77,15 +77,3 @@ def load_case_in_time(options: argparse.Namespace) -> Case:
         return reading.result(max(options.began + options.time_limit - time.monotonic(), 0) + _LEEWAY)
     except TimeoutError:
         raise OutOfTimeError("The time limit ran out while the case was being read. Allow more time.") from None
-
-
-def check_output(path: Path | None, inputs: list[Path]) -> None:
-    """Refuse, before any long work, an output file that is bound to fail or would replace an input."""
-    if path is None:
-        return
-    if path.suffix.lower() != ".xlsx":
-        raise FreshplanError(f"Cannot write {path}: the output is an Excel workbook. End its name with .xlsx.")
-    if not path.parent.is_dir():
-        raise FreshplanError(f"Cannot write {path}: there is no folder {path.parent}. Create it, or choose another.")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise FreshplanError(f"Cannot write {path}: it is the case itself. Choose another name.")

@@ -1,17 +1,18 @@
 """Find the best plan for a case."""
 
 import argparse
-import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from engine.analysis.answers import solve
 from engine.case.case import Case
-from engine.cli.options import add_case, add_settings, add_solve_settings, check_output, load_case_in_time
+from engine.cli.options import add_case, add_solve_settings, load_case_in_time
+from engine.cli.output import check_output, write_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
-from engine.problems import FreshplanError, Problem
 from engine.reporting.json import result_json
 from engine.solving.result import Result
+from engine.views.costs import PART_LABELS
 from engine.views.methods import method_sentence
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.views.story import plan_story
@@ -25,7 +26,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_case(parser)
     parser.add_argument("--out", type=Path, metavar="PLAN.xlsx", help="write the solution workbook")
     add_solve_settings(parser)
-    add_settings(parser, ("caution",))
     parser.add_argument(
         "--allow-shortages", action="store_true", help="if no plan meets all demand, find the one that comes nearest"
     )
@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
     case = load_case_in_time(options)
     with watched(options.began + case.settings.time_limit - _writing_time(case, options)) as control:
         result = solve(case, control, allow_shortages=options.allow_shortages)
-    failure = _write(result, options.out) if options.out and result.plan else ()
+    failure = write_output(options.out, partial(_workbook, result)) if result.plan else ()
     result = replace(result, problems=result.problems + failure)
     print_problems(result.problems)
     if options.json:
@@ -51,17 +51,10 @@ def _writing_time(case: Case, options: argparse.Namespace) -> float:
     return min(rows * _SECONDS_PER_ROW * (3 if options.out else options.json), case.settings.time_limit / 3)
 
 
-def _write(result: Result, path: Path) -> tuple[Problem, ...]:
-    """If the workbook cannot be written, the plan is still printed."""
+def _workbook(result: Result) -> bytes:
     from engine.reporting.solution import solution_workbook
-    from engine.reporting.workbook import save
 
-    try:
-        save(solution_workbook(result), path)
-    except FreshplanError as error:
-        return (Problem("error", str(error)),)
-    print(f"Wrote {path}", file=sys.stderr)
-    return ()
+    return solution_workbook(result)
 
 
 def _summary(result: Result) -> list[str]:
@@ -69,7 +62,7 @@ def _summary(result: Result) -> list[str]:
     if (plan := result.plan) is None:
         return lines
     case = result.case
-    figures = {name.replace("_", " ").capitalize(): cost for name, cost in plan.cost_parts.items() if cost}
+    figures = {PART_LABELS[name]: cost for name, cost in plan.cost_parts.items() if cost}
     table = {name: money(cost, case.settings.currency) for name, cost in (figures | {"Total cost": plan.cost}).items()}
     table["Supplier performance"] = (
         f"{percent(case.network.performance_share(plan.performance))} (PR {number(plan.performance)})"

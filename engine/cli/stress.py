@@ -7,8 +7,9 @@ from engine.analysis.what_if.caution import caution_steps
 from engine.analysis.what_if.demand import Draws, with_spread
 from engine.analysis.what_if.stress import FIGURES_NOTE, stress_plan
 from engine.case.case import Case
-from engine.cli.exhibits import add_output, print_exhibit, print_results_problems, write_output
-from engine.cli.options import add_case, add_settings, add_solve_settings, check_output, load_case
+from engine.cli.exhibits import add_output, conclude, print_exhibit, print_results_problems
+from engine.cli.options import add_case, add_solve_settings, load_case
+from engine.cli.output import check_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.comparison import tables
 from engine.reporting.comparison.json import caution_json, stress_json
@@ -23,7 +24,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=Draws.seed, metavar="N", help="seed of the draws [%(default)s]")
     parser.add_argument("--shared", action="store_true", help="move all demand together, not independently")
     parser.add_argument("--steps", action="store_true", help="show what each step of caution costs and buys")
-    add_settings(parser, ("caution",))
     add_solve_settings(parser)
 
 
@@ -44,18 +44,18 @@ def _test(case: Case, draws: Draws, options: argparse.Namespace) -> int:
     with watched(options.began + settings.time_limit) as control:
         result = solve(widened, control)
     print_problems(result.problems)
-    test = result.plan and stress_plan(case, result.plan, draws)
-    if options.json:
-        figures = stress_json(test) if test else {}
-        print_json({"status": result.status} | figures | {"problems": problems_json(result.problems)})
-    elif test:
+    answer = {"status": result.status, "problems": problems_json(result.problems)}
+    if result.plan is None:
+        if options.json:
+            print_json(answer)
+        return EXIT_CODES[result.status]
+    test = stress_plan(case, result.plan, draws)
+    if not options.json:
         print(tables.stress_overall(test, settings).worded(settings.currency).iloc[0].to_string(), end="\n\n")
         print_exhibit(tables.stress_by(test.by_product, settings, brief=True), settings.currency)
         notes = (FIGURES_NOTE, *test.assumptions)
         print_exhibit(tables.stress_by(test.by_outlet, settings, brief=True), settings.currency, notes)
-    if test:
-        write_output(options.out, widened, test)
-    return EXIT_CODES[result.status]
+    return conclude(options, widened, test, result.status, lambda: answer | stress_json(test))
 
 
 def _steps(case: Case, draws: Draws, options: argparse.Namespace) -> int:
@@ -63,9 +63,6 @@ def _steps(case: Case, draws: Draws, options: argparse.Namespace) -> int:
         steps = caution_steps(case, control, draws=draws)
     status = steps.comparison.baseline.status
     print_results_problems(steps.comparison)
-    if options.json:
-        print_json({"status": status} | caution_json(steps))
-    else:
+    if not options.json:
         print_exhibit(tables.caution(steps), case.settings.currency, steps.notes)
-    write_output(options.out, steps.comparison.case, steps)
-    return EXIT_CODES[status]
+    return conclude(options, steps.comparison.case, steps, status, lambda: {"status": status} | caution_json(steps))

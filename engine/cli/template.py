@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from engine.cli.options import check_output
+from engine.cli.output import check_output
 from engine.problems import FreshplanError
 
 

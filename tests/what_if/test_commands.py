@@ -8,10 +8,9 @@ import pytest
 from openpyxl import load_workbook
 
 from engine.analysis.what_if.scenarios import scenarios_of
-from engine.cli import run
 from engine.reading import read_case
 from engine.reporting.case_workbook import case_workbook
-from tests.command import ROOT
+from tests.command import ROOT, run
 from tests.what_if.networks import edit, market
 
 SCENARIOS = [
@@ -22,13 +21,12 @@ SCENARIOS = [
 
 
 @pytest.fixture
-def command(tmp_path, capsys):
+def command(tmp_path):
     def call(name, case, *flags):
         path = tmp_path / "case.xlsx"
         path.write_bytes(case_workbook(case))
-        status = run([name, str(path), *map(str, flags)])
-        printed = capsys.readouterr()
-        return status, json.loads(printed.out) if "--json" in flags else printed.out, printed.err
+        status, out, errors = run(name, path, *flags)
+        return status, json.loads(out) if "--json" in flags else out, errors
 
     return call
 
@@ -102,6 +100,25 @@ def test_stress_steps_lists_each_step(command):
     assert [(step["caution"], step["step_cost"]) for step in answer["steps"]] == [
         *((0, None), (0.25, 50), (0.5, 50), (0.75, 50), (1, 50))
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "key"), [("compare", [], "scenarios"), ("stress", ["--spread", 0], "overall")]
+)
+def test_a_workbook_that_cannot_be_written_leaves_one_json_object_with_the_answer(command, tmp_path, name, flags, key):
+    (out := tmp_path / "taken.xlsx").mkdir()
+    status, answer, _ = command(name, market(), *flags, "--json", "--out", out)
+    assert (status, bool(answer[key])) == (2, True)
+    assert "Could not write" in answer["problems"][-1]["message"]
+
+
+def test_a_spread_does_not_hide_what_the_reader_passed_over(tmp_path):
+    path = tmp_path / "case.xlsx"
+    path.write_bytes(case_workbook(market()))
+    book = load_workbook(path)
+    book["Offers"]["Z1"], book["Offers"]["Z2"] = "Colour", 5
+    book.save(path)
+    assert "'Colour'" in run("stress", path, "--spread", 0.2)[2]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
