@@ -11,7 +11,7 @@ import numpy as np
 from engine.analysis.diagnosis import levers
 from engine.analysis.diagnosis.candidates import allowed_shortage, count, crossed, ltl_only_limit
 from engine.analysis.diagnosis.levers import Lever
-from engine.analysis.layout import Block, Layout
+from engine.analysis.program_layout import Block, Layout
 from engine.case.network import Network
 from engine.case.table import MISSING, Array, Table
 from engine.model.variables import largest_orders

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from engine.analysis.layout import Layout
 from engine.analysis.paper import published
+from engine.analysis.program_layout import Layout
 from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.audit import Books, Breach, audit
