@@ -1,7 +1,7 @@
 """Figures as a manager reads them, for messages, pages and workbooks alike."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def number(value: float) -> str:
@@ -17,8 +17,12 @@ def number(value: float) -> str:
 def money(value: float, currency: str) -> str:
     """'Rs 573,153', '$12.50', or the bare figure where the case names no currency."""
     figure = f"{abs(value):,.2f}" if 0.1 <= abs(value) < 1000 else number(abs(value))
-    space = " " if currency[-1:].isalpha() or currency.endswith(".") else ""
-    return f"{'−' if value < 0 else ''}{currency}{space}{figure}"
+    return f"{'−' if value < 0 else ''}{currency_prefix(currency)}{figure}"
+
+
+def currency_prefix(currency: str) -> str:
+    """What stands before a figure: 'Rs ' with a space, or '$' without."""
+    return f"{currency} " if currency[-1:].isalpha() or currency.endswith(".") else currency
 
 
 def percent(share: float, decimals: int = 1) -> str:
@@ -33,3 +37,16 @@ def counted(count: int, noun: str) -> str:
 def listed(items: Sequence[str]) -> str:
     """'a', 'a and b' or 'a, b and c'."""
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def some(items: Iterable[str], most: int = 4) -> str:
+    """'A', 'A and B', or 'A, B, C and 7 more'."""
+    names = list(dict.fromkeys(items))
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return listed(names)
+
+
+def period_prefix(labels: Sequence[str]) -> str:
+    """'period ' or 'periods ' to stand before bare numbers, and nothing before names that speak for themselves."""
+    return ("periods " if len(labels) > 1 else "period ") if labels[0].isdigit() else ""

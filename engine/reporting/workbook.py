@@ -23,6 +23,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.problems import FreshplanError
+from engine.wording import currency_prefix
 
 Style = Mapping[str, Any]
 """Attributes of an openpyxl cell, such as `font` and `fill`. Combine styles with `|`."""
@@ -56,12 +57,14 @@ def fill(colour: str) -> dict[str, Any]:
     return {"fill": PatternFill("solid", fgColor=colour)}
 
 
+def number_format(decimals: int) -> str:
+    return f"{WHOLE}.{'0' * decimals}" if decimals else WHOLE
+
+
 def money_format(currency: str, decimals: int = 0) -> str:
     """A number format that shows the user's currency, whatever characters it has."""
-    label = legal(currency).replace('"', "")[:12]
-    space = " " if label[-1:].isalpha() or label.endswith(".") else ""
-    figure = f"{WHOLE}.{'0' * decimals}" if decimals else WHOLE
-    return f'"{label}{space}"{figure}' if label else figure
+    prefix = currency_prefix(legal(currency).replace('"', "")[:12])
+    return (f'"{prefix}"' if prefix else "") + number_format(decimals)
 
 
 def put(sheet: Worksheet, row: int, column: int, value: object, style: Style | None = None, format: str = "") -> Cell:

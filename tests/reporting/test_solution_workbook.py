@@ -5,7 +5,6 @@ import re
 import zipfile
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -18,6 +17,7 @@ from engine.reading import read_case
 from engine.reporting.solution import solution_workbook
 from engine.views.costs import PART_LABELS
 from tests.cases import chain
+from tests.command import ROOT
 from tests.views.plans import every_option, fish
 
 
@@ -183,7 +183,7 @@ def test_names_stay_text():
 
 def test_a_workbook_of_format_version_1_opens_whole_and_reproduces_its_run():
     """The file is the fish sample at a cost weight of 0.8. It stands for those that users keep: never rewrite it."""
-    path = Path(__file__).parents[1] / "frozen" / "solution_v1.xlsx"
+    path = ROOT / "tests" / "frozen" / "solution_v1.xlsx"
     case, stated = read_case(path), summary(openpyxl.load_workbook(path))
     assert case.warnings == ()
     assert (case.settings.cost_weight, case.settings.unit, len(case.tables["Scenarios"])) == (0.8, "packets", 3)

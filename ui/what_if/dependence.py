@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.analysis.what_if.dependence import Dependence, dependence
 from engine.reporting.comparison import tables
-from engine.wording import listed
+from engine.wording import some
 from ui import charts, widgets
 from ui.binding import remembered
 from ui.text import plain
@@ -15,7 +15,7 @@ _OWN_HELP = (
     "Cheapest plans give the clearest ranking. With your own weights, losing a good but dear supplier "
     "can lower the cost, and the harm shows in performance instead."
 )
-_MOST_NAMED = 4
+_MOST_NAMED = 5
 
 
 def tab(workspace: Workspace) -> None:
@@ -59,8 +59,7 @@ def _results(study: Dependence) -> None:
 def _headline(study: Dependence) -> str:
     losses = study.losses
     vital = [result.name.removeprefix("Without ") for result in losses.results if result.status == "infeasible"]
-    rest = [f"{len(vital) - _MOST_NAMED} more"] if len(vital) > _MOST_NAMED else []
-    sentences = [f"{listed(vital[:_MOST_NAMED] + rest)} cannot be spared: demand could not be met."] if vital else []
+    sentences = [f"{some(vital, _MOST_NAMED)} cannot be spared: demand could not be met."] if vital else []
     dearest = next((result for result in losses.results[1:] if result.plan), None)
     if dearest and (difference := losses.difference(dearest)) and difference.cost > difference.margin:
         amount = tables.word(difference.cost, "money", losses.case.settings.currency)

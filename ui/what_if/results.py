@@ -41,10 +41,6 @@ def notes(lines: Iterable[str]) -> None:
         st.caption(plain(text))
 
 
-def bullets(lines: Iterable[str]) -> None:
-    st.markdown("\n".join(f"- {plain(line)}" for line in lines))
-
-
 def reasons(comparison: Comparison, with_baseline: bool = True) -> None:
     """Why each result without a plan has none, and the other results' warnings."""
     shown = comparison.results[0 if with_baseline else 1 :]
@@ -60,7 +56,7 @@ def reasons(comparison: Comparison, with_baseline: bool = True) -> None:
 
 def like_with_like(comparison: Comparison) -> None:
     widgets.section("Like with like")
-    bullets(comparison.basis)
+    widgets.bullets(comparison.basis)
     levels = tables.levels_used(comparison)
     if len(levels.frame):
         with st.expander("The goal levels that each plan used"):

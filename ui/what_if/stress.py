@@ -69,7 +69,7 @@ def stress_tab(workspace: Workspace) -> None:
     )
     results.table(tables.stress_by(test.tables[group], settings, brief=True), settings.currency, "stress-by")
     widgets.section("What the test assumes")
-    results.bullets(test.assumptions)
+    widgets.bullets(test.assumptions)
 
 
 def current_test(workspace: Workspace) -> StressTest | None:
@@ -122,7 +122,7 @@ def _steps(steps: CautionSteps) -> None:
     results.reasons(steps.comparison)
     results.notes(steps.notes[:1])
     with st.expander("What the steps assume"):
-        results.bullets(steps.notes[1:])
+        widgets.bullets(steps.notes[1:])
 
 
 def _draws(workspace: Workspace) -> Draws:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from engine.case.table import Names, Table
 from engine.problems import Place, Problem, Severity
-from engine.wording import listed, number
+from engine.wording import number, period_prefix, some
 
 SPELT_OUT = 6
 """Remarks of one kind that are given in full. The rest are summed up."""
@@ -39,14 +39,6 @@ def as_problems(remarks: Iterable[Remark], severity: Severity) -> tuple[Problem,
     return tuple(problems)
 
 
-def some(items: Iterable[str], most: int = 4) -> str:
-    """'A', 'A and B', or 'A, B, C and 7 more'."""
-    names = list(dict.fromkeys(items))
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return listed(names)
-
-
 def quantity(value: float, unit: str) -> str:
     """'641 packets'. The unit is a plural, so 1 goes without it."""
     return f"{number(value)} {unit}" if number(value) != "1" else "1"
@@ -65,5 +57,4 @@ def periods(names: Names, positions: Iterable[int]) -> str:
     for _, run in itertools.groupby(enumerate(chosen), lambda pair: pair[1] - pair[0]):
         span = [labels[position] for _, position in run]
         spans += [f"{span[0]} to {span[-1]}"] if len(span) > 2 else span
-    noun = ("periods " if len(chosen) > 1 else "period ") if labels[chosen[0]].isdigit() else ""
-    return noun + some(spans, 6)
+    return period_prefix([labels[position] for position in chosen]) + some(spans, 6)

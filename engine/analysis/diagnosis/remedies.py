@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from engine.analysis.diagnosis.changes import Change
-from engine.analysis.diagnosis.phrases import Remark, periods, some
+from engine.analysis.diagnosis.phrases import Remark, periods
 from engine.case import schema
 from engine.case.table import Names
-from engine.wording import listed, number
+from engine.wording import listed, number, some
 
 _SUBJECTS = {
     schema.OFFERS.name: "{product} from {supplier} at {processing_point}",

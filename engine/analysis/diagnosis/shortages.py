@@ -13,14 +13,14 @@ from engine.analysis.diagnosis import levers
 from engine.analysis.diagnosis.candidates import allowed_shortage, widened
 from engine.analysis.diagnosis.changes import Change, apply_changes
 from engine.analysis.diagnosis.easing import Easing, parts
-from engine.analysis.diagnosis.phrases import quantity, some
+from engine.analysis.diagnosis.phrases import quantity
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS
 from engine.case.table import Table
 from engine.problems import FreshplanError, Problem
 from engine.solving.control import Control
-from engine.wording import listed, percent
+from engine.wording import listed, percent, some
 
 MARK = "with shortages"
 

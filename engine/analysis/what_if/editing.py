@@ -9,7 +9,7 @@ from engine.case import schema
 from engine.case.schema import Column, Kind
 from engine.case.table import MISSING, Array, Table
 from engine.problems import Severity
-from engine.wording import number, percent
+from engine.wording import number, percent, period_prefix
 
 Remark = tuple[Severity, str]
 
@@ -52,7 +52,7 @@ class Edit:
 
 def narrowed_to(where: Mapping[str, str]) -> str:
     """' for Rohu, period 2', or nothing where there are no names."""
-    names = [f"period {name}" if key == "period" and name.isdigit() else name for key, name in where.items()]
+    names = [period_prefix([name]) + name if key == "period" else name for key, name in where.items()]
     return f" for {', '.join(names)}" if names else ""
 
 

@@ -17,7 +17,7 @@ from engine.case.schema import ALL
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array, Table
 from engine.problems import CaseError, Place, Problem
-from engine.wording import listed
+from engine.wording import listed, period_prefix
 
 _PLACE = Place(sheet=schema.SCENARIOS.name)
 _FAULTS_SHOWN = 3
@@ -38,7 +38,7 @@ class Scenario:
             run = list(group)
             if is_dated and len(run) > 1:
                 periods = [edit.where["period"] for edit in run]
-                lines.append(f"{undated}, in {'periods ' * periods[0].isdigit()}{listed(periods)}")
+                lines.append(f"{undated}, in {period_prefix(periods)}{listed(periods)}")
             else:
                 lines += map(str, run)
         return tuple(lines)

@@ -15,7 +15,7 @@ from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
 from engine.plan.plan import Plan
 from engine.views import changes
 from engine.views.costs import PART_LABELS
-from engine.views.proof import STATUS_LABELS
+from engine.views.proof import STATUS_LABELS, proven_gap
 from engine.wording import counted, listed, money, percent
 
 Kind = Literal["text", "money", "money change", "share", "share change", "points", "quantity", "score"]
@@ -115,7 +115,12 @@ def what_moved(comparison: Comparison) -> Exhibit:
 
 def levels_used(comparison: Comparison) -> Exhibit:
     rows = [
-        {"name": result.name, "alpha": result.alpha, "gap": result.gap, **asdict(result.levels)}
+        {
+            "name": result.name,
+            "alpha": result.alpha,
+            "gap": result.gap and proven_gap(result.gap),
+            **asdict(result.levels),
+        }
         for result in comparison.results
         if result.levels
     ]

@@ -10,15 +10,11 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.case.case import Case
 from engine.case.schema import RESULT_PREFIX
-from engine.reporting.workbook import ACCENT, WHOLE, Block, Book, set_widths
+from engine.reporting.workbook import ACCENT, Block, Book, number_format, set_widths
 from engine.views.listings import Listing
 
 _MARGIN = "_0"
 """A digit's width after each number, to keep it off the text in the next column."""
-
-
-def number_format(decimals: int) -> str:
-    return f"{WHOLE}.{'0' * decimals}" if decimals else WHOLE
 
 
 def formats(listing: Listing) -> dict[str, str]:

@@ -18,7 +18,7 @@ from engine.case.settings import SETTINGS_SHEET
 from engine.plan.plan import Plan
 from engine.reporting.charts import bar_chart
 from engine.reporting.solution.lists import MOST_MESSAGES
-from engine.reporting.solution.sheets import Report, number_format, prepare
+from engine.reporting.solution.sheets import Report, prepare
 from engine.reporting.workbook import (
     BOLD,
     DECIMAL,
@@ -32,6 +32,7 @@ from engine.reporting.workbook import (
     Style,
     fill,
     money_format,
+    number_format,
     put,
     put_table,
     set_widths,
