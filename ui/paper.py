@@ -12,7 +12,7 @@ from engine.views.costs import PART_LABELS
 from engine.views.palette import ACCENT, NEUTRAL
 from engine.wording import money, number
 from ui import charts, widgets
-from ui.plan import parts
+from ui.plan import parts, plots
 from ui.samples import SAMPLES, sample_case
 from ui.text import plain
 
@@ -67,12 +67,12 @@ def _cards(found: Review) -> None:
 def _costs(found: Review) -> None:
     names = [PART_LABELS[part] for part in found.cost_parts]
     series = [
-        parts.Series(name, pd.Series([getattr(pair, side) for pair in found.cost_parts.values()]), colour)
+        plots.Series(name, pd.Series([getattr(pair, side) for pair in found.cost_parts.values()]), colour)
         for name, side, colour in (("Published", "published", NEUTRAL), ("Freshplan, paper rules", "ours", ACCENT))
     ]
-    chart = parts.bars(names, series, "Cost (Rs)", "money", barmode="group", height=380)
+    chart = plots.bars(names, series, "Cost (Rs)", "money", barmode="group", height=380)
     longest = max(pair.published for pair in found.cost_parts.values())
-    charts.show(parts.with_values(chart, ",.0f").update_xaxes(range=[0, 1.12 * longest]), key="paper-costs")
+    charts.show(plots.with_values(chart, ",.0f").update_xaxes(range=[0, 1.12 * longest]), key="paper-costs")
 
 
 def _checks(found: Review, agreeing: bool) -> None:

@@ -9,7 +9,7 @@ from engine.wording import money
 from tests.cases import chain
 from tests.views.plans import every_option, fish
 from ui import theme
-from ui.plan import parts, sankey
+from ui.plan import parts, plots, sankey
 
 TAB_KEYS = {"Suppliers": "suppliers", "Freight": "freight", "Flows and stock": "flows"}
 MARKUP = "<b>x</b>"
@@ -86,7 +86,7 @@ def test_the_supplier_grid_has_each_order_in_its_suppliers_colour_and_follows_th
     for product, supplier, point, period, quantity in plan.orders.to_numpy():
         row, column = grid["y"].index(f"{product} · {point}"), grid["x"].index(period)
         assert grid["colorscale"][2 * int(grid["z"][row][column])][1] == theme.colours(case, "supplier")[supplier]
-        assert grid["text"][row][column] == parts.brief(quantity)
+        assert grid["text"][row][column] == plots.brief(quantity)
     board.app.multiselect[0].select("Katle")
     assert charts(board.draw())[0]["data"][0]["y"] == ["Katle · PP 1", "Katle · PP 2"]
     katle = plan.orders.query("product == 'Katle'")

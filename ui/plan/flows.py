@@ -16,8 +16,8 @@ from engine.views.listings import Columns, cost_columns, listing, titled
 from engine.views.stock import stock_by_period, unmet_demand
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
-from ui.plan import parts
-from ui.plan.parts import Series
+from ui.plan import parts, plots
+from ui.plan.plots import Series
 from ui.plan.sankey import sankey
 from ui.text import label
 from ui.widgets import Figure
@@ -87,7 +87,7 @@ def _stock_chart(case: Case, levels: pd.DataFrame) -> go.Figure:
         if field == "delivered" or levels[field].any()
     ]
     title = titled("Quantity", "quantity", case.settings)
-    chart = parts.bars(levels["period"], series, title, "quantity", upright=True, barmode="group", x="Period")
+    chart = plots.bars(levels["period"], series, title, "quantity", upright=True, barmode="group", x="Period")
     for name, field, dash in ("Demand", "demand", "solid"), ("Safety stock", "safety_stock", "dot"):
         if levels[field].any():
             chart.add_scatter(
@@ -116,14 +116,14 @@ def capacities(case: Case, plan: Plan) -> None:
         parts.note(
             f"Full in at least one period: {count:,} of the {counted(len(limits), 'limit')} in use.", CAPACITY_NOTE
         )
-        chart = parts.bars(
+        chart = plots.bars(
             full.index,
             [Series("", full, theme.HIGHLIGHT)],
             "Times full, over all places, products and periods",
             "count",
         )
         charts.show(
-            parts.with_values(chart, ",").update_xaxes(
+            plots.with_values(chart, ",").update_xaxes(
                 range=[0, 1.1 * full.max()], showticklabels=False, showgrid=False
             ),
             "full-capacities",
@@ -173,7 +173,7 @@ def _per_unit(case: Case, served: pd.DataFrame, key: str) -> None:
         for part in COST_PARTS
         if served[part].any() or part == "purchase"
     ]
-    chart = parts.bars(shown[key], series, titled("Cost per unit sold", "price", case.settings), "price")
+    chart = plots.bars(shown[key], series, titled("Cost per unit sold", "price", case.settings), "price")
     places = listings.decimals(shown["per_unit"], "price")
     chart.data[-1].update(
         text=[f"{cost:,.{places}f}" for cost in shown["per_unit"]], textposition="outside", cliponaxis=False

@@ -14,8 +14,8 @@ from engine.views.freight import BREAK_EVEN_NOTE, MODES_NOTE, Alternative, alter
 from engine.views.listings import decimals, titled
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
-from ui.plan import parts
-from ui.plan.parts import Series
+from ui.plan import parts, plots
+from ui.plan.plots import Series
 from ui.text import label, plain
 from ui.widgets import Figure
 
@@ -63,12 +63,12 @@ def modes(case: Case, loads: pd.DataFrame, periods: Sequence[str]) -> None:
         text=[_load_text(case, load) if in_words else str(load["trucks"] or "") for load in records],
         hover=[_load_hover(case, load) for load in records],
     )
-    charts.show(parts.grid(cells, periods, theme.MODE_COLOURS), "freight-modes")
+    charts.show(plots.grid(cells, periods, theme.MODE_COLOURS), "freight-modes")
 
 
 def _load_text(case: Case, load: dict[Any, Any]) -> str:
     trucks = [counted(load["trucks"], "truck")] if load["trucks"] else []
-    ltl = [f"{parts.brief(load['ltl_weight'])} {case.settings.weight_unit}"] if load["ltl_weight"] else []
+    ltl = [f"{plots.brief(load['ltl_weight'])} {case.settings.weight_unit}"] if load["ltl_weight"] else []
     return label(" + ".join(trucks + ltl))
 
 
@@ -93,7 +93,7 @@ def fill(case: Case, loads: pd.DataFrame) -> None:
         Series("By truck", lanes["truck_weight"], theme.MODE_COLOURS["TL"]),
         Series("Room left in trucks", lanes["truck_room"] - lanes["truck_weight"], theme.NEUTRAL),
     ]
-    chart = parts.bars(lanes["lane"], series, titled("Weight", "weight", case.settings), "weight")
+    chart = plots.bars(lanes["lane"], series, titled("Weight", "weight", case.settings), "weight")
     fills = ["" if np.isnan(share) else percent(share, 0) for share in lanes["fill"]]
     chart.data[-1].update(text=fills, textposition="outside", cliponaxis=False)
     charts.show(chart.update_xaxes(range=[0, 1.12 * (lanes["ltl_weight"] + lanes["truck_room"]).max()]), "truck-fill")
@@ -120,10 +120,10 @@ def break_even(case: Case, loads: pd.DataFrame) -> None:
     )
     cheaper = lanes["break_even"].clip(upper=lanes["truck_capacity"])
     series = [
-        Series("LTL is cheaper", cheaper, parts.faded(theme.MODE_COLOURS["LTL"])),
-        Series("A truck is cheaper", lanes["truck_capacity"] - cheaper, parts.faded(theme.MODE_COLOURS["TL"])),
+        Series("LTL is cheaper", cheaper, plots.faded(theme.MODE_COLOURS["LTL"])),
+        Series("A truck is cheaper", lanes["truck_capacity"] - cheaper, plots.faded(theme.MODE_COLOURS["TL"])),
     ]
-    chart = parts.bars(lanes["lane"], series, titled("Part load", "weight", case.settings), "weight")
+    chart = plots.bars(lanes["lane"], series, titled("Part load", "weight", case.settings), "weight")
     texts = [
         _break_even_text(case, weight, truck) for weight, truck in lanes[["break_even", "truck_capacity"]].to_numpy()
     ]
@@ -134,7 +134,7 @@ def break_even(case: Case, loads: pd.DataFrame) -> None:
 
 
 def _break_even_text(case: Case, weight: float, truck_capacity: float) -> str:
-    text = f"at {parts.brief(weight)} {case.settings.weight_unit}" if weight <= truck_capacity else "above a truckload"
+    text = f"at {plots.brief(weight)} {case.settings.weight_unit}" if weight <= truck_capacity else "above a truckload"
     return label(f"  {text}")
 
 
@@ -158,9 +158,9 @@ def savings(case: Case, loads: pd.DataFrame) -> None:
             costs[f"By {other.name}"] = other.cost
             colours.append(theme.MODE_COLOURS[mode])
     values = pd.Series(costs)
-    chart = parts.bars(costs, [Series("", values, colours)], titled("Freight cost", "money", case.settings), "money")
+    chart = plots.bars(costs, [Series("", values, colours)], titled("Freight cost", "money", case.settings), "money")
     chart.update_xaxes(range=[0, 1.2 * values.max() or 1])
-    charts.show(parts.with_values(chart, f",.{decimals(values, 'money')}f"), "freight-savings")
+    charts.show(plots.with_values(chart, f",.{decimals(values, 'money')}f"), "freight-savings")
     st.markdown("\n".join(f"- {plain(other.describe(case.settings.currency))}" for other in others))
     parts.note(
         "The loads are held as they are. A plan made for one mode alone might choose other loads, and lose less."

@@ -1,34 +1,21 @@
-"""What the three pages are built from."""
+"""What the plan's pages share: notes, tables, and the choice of rows to show."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.views.headline import headline
-from engine.views.listings import Listing, Measure, decimals
+from engine.views.listings import Listing
 from engine.views.story import unmet_sentence
 from engine.wording import counted
-from ui import charts, widgets
-from ui.text import label, plain, shortened
+from ui import widgets
+from ui.text import plain
 
 MOST_ROWS = 24
 """Of bars or of a grid. Beyond this, a chart shows the largest and the filters give the rest."""
-KEY_ONLY = {"itemclick": False, "itemdoubleclick": False}
-"""For a legend of `legend_entry` traces, which have nothing to hide or show."""
-
-_ABOVE = {"xref": "container", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
-_FROM_THE_TOP = {"autorange": "reversed", "ticksuffix": " ", "dtick": 1}
-
-
-class Series(NamedTuple):
-    name: str
-    values: pd.Series
-    colour: str | Sequence[str]
 
 
 def note(*sentences: str) -> None:
@@ -61,86 +48,6 @@ def largest(rows: pd.DataFrame, key: str, by: str, noun: str, count: int = MOST_
     return rows[rows[key].isin(totals.nlargest(count).index)], shown
 
 
-def bars(
-    names: Iterable[object],
-    series: Sequence[Series],
-    title: str,
-    measure: Measure,
-    upright: bool = False,
-    **layout: Any,
-) -> go.Figure:
-    """Stacked bars that lie flat and read from the top, or `upright` columns. `title` is that of the amounts."""
-    names = list(names)
-    along, across = "xy" if upright else "yx"
-    total = pd.concat([one.values for one in series], axis=1).sum(axis=1)
-    format = ".1%" if measure == "share" else f",.{decimals(total, measure)}f"
-    traces = [
-        go.Bar(
-            {along: [label(name) for name in names], across: one.values.tolist()},
-            name=label(shortened(one.name)),
-            orientation="v" if upright else "h",
-            marker={"color": one.colour},
-            hovertemplate=f"%{{{along}}}<br>{label(title)}: %{{{across}:{format}}}",
-        )
-        for one in series
-    ]
-    settings: dict[str, Any] = {
-        "height": 340 if upright else 100 + (36 if len(names) <= 8 else 24) * len(names) + 20 * (len(series) // 4),
-        across: title,
-        f"{along}axis": charts.categories(names, 24 if upright else 34) | ({} if upright else _FROM_THE_TOP),
-        f"{across}axis": {"tickformat": ".0%"} if measure == "share" else {},
-        "barmode": "stack",
-        "bargap": 0.3,
-        "legend": _ABOVE,
-        "showlegend": any(one.name for one in series),
-    }
-    return charts.figure(traces, **settings | layout)
-
-
-def grid(cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]) -> go.Figure:
-    """A timetable with a column for each period. Each of the `cells` has a `row`, a `period`, the `kind` that gives
-    it its colour, a short `text`, and a `hover` that is already escaped. Rows are drawn in the order they come.
-    """
-    rows, kinds = list(cells["row"].unique()), [kind for kind in colours if kind in set(cells["kind"])]
-    cells = cells.assign(period=cells["period"].astype(str), code=cells["kind"].astype(str).map(kinds.index))
-    z, text, hover = (
-        cells.pivot(index="row", columns="period", values=field).reindex(index=rows, columns=list(periods))
-        for field in ("code", "text", "hover")
-    )
-    steps = [[(at + edge) / len(kinds), colours[kind]] for at, kind in enumerate(kinds) for edge in (0, 1)]
-    heatmap = go.Heatmap(
-        x=[label(period) for period in periods],
-        y=[label(row) for row in rows],
-        z=z.astype(object).where(z.notna(), None).to_numpy().tolist(),
-        text=text.fillna("").to_numpy().tolist(),
-        hovertext=hover.fillna("").to_numpy().tolist(),
-        texttemplate="%{text}" if len(periods) <= 16 else None,
-        hoverinfo="text",
-        hoverongaps=False,
-        colorscale=steps,
-        zmin=-0.5,
-        zmax=len(kinds) - 0.5,
-        showscale=False,
-        xgap=2,
-        ygap=2,
-    )
-    return charts.figure(
-        [heatmap, *(legend_entry(kind, colours[kind]) for kind in kinds)],
-        height=100 + 26 * len(rows) + 20 * (len(kinds) // 4),
-        xaxis=charts.categories(periods)
-        | {"side": "top", "ticks": "", "title": {"text": "Period"}, "range": [-0.5, len(periods) - 0.5]},
-        yaxis=charts.categories(rows, 40)
-        | {"range": [len(rows) - 0.5, -0.5], "ticksuffix": " ", "ticks": "", "dtick": 1},
-        legend=_ABOVE | KEY_ONLY,
-        showlegend=True,
-    )
-
-
-def legend_entry(name: str, colour: str) -> go.Scatter:
-    marker = {"color": colour, "symbol": "square", "size": 12}
-    return go.Scatter(x=[None], y=[None], mode="markers", marker=marker, name=label(shortened(name)))
-
-
 def periods_shown(case: Case, narrow: Callable[[pd.DataFrame], pd.DataFrame]) -> list[str]:
     return chosen(case, narrow, "period") or list(case.names["period"])
 
@@ -149,20 +56,3 @@ def chosen(case: Case, narrow: Callable[[pd.DataFrame], pd.DataFrame], key: str)
     """The names that the filters pick, in the case's order. There are none where they leave every name."""
     names = narrow(pd.DataFrame({key: case.names[key]}))[key].tolist()
     return names if len(names) < len(case.names[key]) else []
-
-
-def with_values(chart: go.Figure, format: str) -> go.Figure:
-    """Write each flat bar's value at its end."""
-    return chart.update_traces(texttemplate=f"%{{x:{format}}}", textposition="outside", cliponaxis=False)
-
-
-def brief(value: float) -> str:
-    """A figure short enough for a grid's cell: 0.25, 48, 1,175, 38k or 1.2M."""
-    if value >= 1e4:
-        return f"{value / 1e6:,.1f}M" if value >= 999_500 else f"{value / 1e3:.0f}k"
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
-
-
-def faded(colour: str, opacity: float = 0.28) -> str:
-    red, green, blue = bytes.fromhex(colour.lstrip("#"))
-    return f"rgba({red},{green},{blue},{opacity})"

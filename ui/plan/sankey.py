@@ -11,7 +11,7 @@ from engine.case.case import Case
 from engine.views.flows import ENDS, SITE_TYPES
 from engine.wording import number
 from ui import charts, theme
-from ui.plan.parts import faded
+from ui.plan.plots import faded
 from ui.text import label, shortened
 
 MOST_SITES = 8

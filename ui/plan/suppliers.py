@@ -14,8 +14,8 @@ from engine.views.listings import titled
 from engine.views.suppliers import SUMMARY_NOTE, price_and_score, purchase_list, supplier_summary
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
-from ui.plan import parts
-from ui.plan.parts import Series
+from ui.plan import parts, plots
+from ui.plan.plots import Series
 from ui.text import label
 from ui.widgets import Figure
 
@@ -54,7 +54,7 @@ def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
         "Under paper rules a supplier is chosen, and scores, even for an order of 0." * case.network.paper_rules,
         left_out,
     )
-    charts.show(parts.grid(_slots(case, shown), periods, theme.colours(case, "supplier")), "supplier-choices")
+    charts.show(plots.grid(_slots(case, shown), periods, theme.colours(case, "supplier")), "supplier-choices")
 
 
 def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +69,7 @@ def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
             f"{money(order['price'], settings.currency)}, ordered in period {order['order_period']}"
             for order in slot
         ]
-        text = parts.brief(sum(order["quantity"] for order in slot)) + " +" * (len(slot) > 1)
+        text = plots.brief(sum(order["quantity"] for order in slot)) + " +" * (len(slot) > 1)
         rows.append((f"{product} · {point}", period, slot[0]["supplier"], text, "<br>".join(map(label, lines))))
     return pd.DataFrame(rows, columns=["row", "period", "kind", "text", "hover"])
 
@@ -82,13 +82,13 @@ def shares(case: Case, use: pd.DataFrame) -> None:
     figures = {"Share of spend": top["spend_share"], "Share of volume": top["volume_share"]}
     for column, (title, values) in zip(st.columns(2), figures.items(), strict=True):
         with column:
-            chart = parts.bars(top.index, [Series("", values, colours)], title, "share")
+            chart = plots.bars(top.index, [Series("", values, colours)], title, "share")
             chart.update_xaxes(range=[0, 1.25 * top.to_numpy().max()], nticks=5)
-            charts.show(parts.with_values(chart, ".1%"), title.lower().replace(" ", "-"))
+            charts.show(plots.with_values(chart, ".1%"), title.lower().replace(" ", "-"))
     widgets.section("Each product's suppliers")
     bought = charts.top_n(use[use["quantity"] > 0], "product", "quantity", parts.MOST_ROWS)
     bought["share"] = bought["quantity"] / bought.groupby("product")["quantity"].transform("sum")
-    chart = parts.bars(*_by_supplier(case, bought, "product", "share"), "Share of the product's volume", "share")
+    chart = plots.bars(*_by_supplier(case, bought, "product", "share"), "Share of the product's volume", "share")
     charts.show(chart, "product-suppliers")
 
 
@@ -99,10 +99,10 @@ def capacity(case: Case, use: pd.DataFrame) -> None:
     parts.note(SUMMARY_NOTE, left_out)
     if len(limited):
         colours = [theme.colours(case, "supplier")[name] for name in limited["supplier"]]
-        chart = parts.bars(
+        chart = plots.bars(
             limited["supplier"], [Series("", limited["capacity_used"], colours)], "Capacity used", "share"
         )
-        charts.show(parts.with_values(chart, ".0%").update_xaxes(range=[0, 1.08]), "capacity-used")
+        charts.show(plots.with_values(chart, ".0%").update_xaxes(range=[0, 1.08]), "capacity-used")
     parts.table(listings.listing(summary, listings.SUPPLIERS, case.settings))
 
 
@@ -126,10 +126,10 @@ def prices(case: Case, use: pd.DataFrame) -> None:
     colours = theme.colours(case, "supplier")
     groups = charts.top_n(offers, "supplier", "quantity", _MOST_SUPPLIERS).groupby("supplier")
     bubbles = [_bubbles(rows, colours[str(name)]) for name, rows in groups]
-    bubbles += [parts.legend_entry(str(name), colours[str(name)]) for name, _ in groups]
+    bubbles += [plots.legend_entry(str(name), colours[str(name)]) for name, _ in groups]
     x = titled("Price per unit", "price", case.settings) if one_product else "Price against the product's average"
     axes = {"xaxis": {} if one_product else {"tickformat": "+.1~%"}, "yaxis": {"tickformat": ".2~%"}}
-    chart = charts.figure(bubbles, height=420, x=x, y="Score", showlegend=True, legend=parts.KEY_ONLY, **axes)
+    chart = charts.figure(bubbles, height=420, x=x, y="Score", showlegend=True, legend=plots.KEY_ONLY, **axes)
     charts.show(chart, "price-score")
 
 
@@ -173,7 +173,7 @@ def order_dates(case: Case, use: pd.DataFrame) -> None:
         f"Lead time brings {counted(early, 'order')} forward." if early else "None of these orders has a lead time.",
     )
     spend, title = _by_supplier(case, orders, "order_period", "spend"), titled("Spend", "money", case.settings)
-    charts.show(parts.bars(*spend, title, "money", upright=True, x="Period of ordering"), "order-dates")
+    charts.show(plots.bars(*spend, title, "money", upright=True, x="Period of ordering"), "order-dates")
     parts.table(listings.order_listing(orders, case.settings))
 
 
