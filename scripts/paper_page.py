@@ -7,7 +7,7 @@ from engine.analysis.paper.review import ASSUMPTIONS, Review, review
 from engine.reading import read_case
 from engine.views.costs import PART_LABELS
 from engine.wording import number
-from scripts.workbook_reference import _table as markdown_table
+from scripts.markdown import markdown_table
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE, CASE = ROOT / "docs" / "paper.md", ROOT / "sample_data" / "fish_paper.xlsx"
