@@ -3,7 +3,6 @@
 Run `python -m scripts.workbook_reference` from the project's root after changing any of them.
 """
 
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from engine.reading import FILE_TYPES, synonyms
 from engine.reading.amounts import NO_LIMIT_WORDS
 from engine.reading.decoding import CODE_PAGES
 from engine.reading.settings_sheet import spellings
+from scripts.markdown import markdown_table
 
 # ruff: noqa: E501 (a row of a Markdown table is one line)
 
@@ -40,7 +40,7 @@ The columns of names are a sheet's *keys*. The others are its *values*.
 - A key cell that says `All`, in any letter case, means every name from every sheet. So does a key column that is left out.
 - A row with fewer of those overrides a more general one, column by column. A fuzzy triple counts as one column.
 - An empty value cell takes the more general row's value, and failing that the default.
-- An empty key cell is an error, unless it lies in a merged range, whose value it takes.
+- An empty key cell is an error, unless it lies in a merged range, whose value it takes. So is a ditto mark.
 - Two equally specific rows that disagree are an error. So is any repeated Demand row, even an identical one.
 - No row means no offer, no lane, no handling of that product, or no demand.
 - Capacities, storage included, are per product and period. An offer's Capacity applies **separately at each processing
@@ -147,11 +147,6 @@ though perhaps not its pictures and charts. Of any other upload, the values are 
 """
 
 
-def _table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [headers, ["---"] * len(headers), *rows]
-    return "".join("| " + " | ".join(str(cell).replace("*", "\\*") for cell in line) + " |\n" for line in lines)
-
-
 def _entry(entry: Entry) -> tuple[str, ...]:
     name = f"__{entry.header}__" if entry.is_required else entry.header
     return (
@@ -165,7 +160,7 @@ def _entry(entry: Entry) -> tuple[str, ...]:
 
 def _sheet(sheet: Sheet) -> str:
     rows = [_entry(entry) for entry in entries(sheet) if not entry.column or entry.header == entry.column.name]
-    table = _table(["Column", "Meaning", "Unit", "If empty", "Example"], rows)
+    table = markdown_table(["Column", "Meaning", "Unit", "If empty", "Example"], rows)
     notes = f"\n{SCENARIO_NOTES}" * (sheet is schema.SCENARIOS)
     return f"### {sheet.name}{' (optional)' * sheet.optional}\n\n{sheet.help}\n\n{table}{notes}"
 
@@ -185,7 +180,7 @@ def _settings() -> str:
         shown = f"{default:g}" if isinstance(default, float) else "" if default is None else default
         rows.append((setting.name, setting.help, ", ".join(setting.choices), shown, ", ".join(spellings(setting)[1:])))
     rows.append((schema.VERSION_SETTING, schema.VERSION_HELP, "", schema.FORMAT_VERSION, ""))
-    table = _table(["Setting", "Meaning", "Choices", "Default", "Also spelt"], rows)
+    table = markdown_table(["Setting", "Meaning", "Choices", "Default", "Also spelt"], rows)
     return f"## Settings\n\nAn optional sheet with the columns Setting and Value. An empty goal level is automatic.\n\n{table}"
 
 
@@ -199,8 +194,8 @@ def _spellings() -> str:
             "Letter case, spacing, punctuation, a plural, US spelling and a unit in brackets never matter. A key's header may\n"
             f"end in {synonyms.KEY_ENDINGS}. For `low` you may write {synonyms.SIDES['low']}, and for `high`\n"
             f"{synonyms.SIDES['high']}, before or after the name.\n",
-            _table(["Sheet", "Also read"], synonyms.SHEETS.items()),
-            _table(["Column", "Also read"], columns),
+            markdown_table(["Sheet", "Also read"], synonyms.SHEETS.items()),
+            markdown_table(["Column", "Also read"], columns),
         ]
     )
 
@@ -217,7 +212,7 @@ def _limits() -> str:
         ("Combinations of names that one sheet's rows cover, counting overlaps", f"{limits.MAX_COMBINATIONS:,}"),
     ]
     note = "A larger case is refused. Empty space costs nothing, however far out a stray cell lies.\n"
-    return f"## Size limits\n\n{note}\n{_table(['What', 'Limit'], rows)}"
+    return f"## Size limits\n\n{note}\n{markdown_table(['What', 'Limit'], rows)}"
 
 
 def reference() -> str:

@@ -45,6 +45,7 @@ def settle_names(tables: Tables) -> Names:
             _flag_unknown(typed, key, names[key.field])
         if key in _NEEDED_IN:
             _flag_loose_ends(key, names[key.field], tables)
+    _flag_idle_products(tables)
     return names
 
 
@@ -144,12 +145,30 @@ def _flag_loose_ends(key: Key, names: tuple[str, ...], tables: Tables) -> None:
             continue
         if is_slip:
             fault = f"There is no {noun} {quoted(name)} in {lacking}" if lacking else f"{quoted(name)} is a new {noun}"
-            message = f"{fault}. Did you mean {quoted(meant)}?"
+            remedy = " If not, add it there." if lacking else ""
+            message = f"{fault}. Did you mean {quoted(meant)}?{remedy}"
         else:
             message = f"The {noun} {quoted(name)} has no row in {lacking}. Add one, or check the spelling."
         typed, row = first[name]
         severity: Severity = "error" if is_slip and lacking else "warning"
         typed.findings.add(severity, message, typed.origin.place(row, key.field), kind=("loose end", key))
+
+
+def _flag_idle_products(tables: Tables) -> None:
+    """A line of text under Products would otherwise quietly become one more product."""
+    key, products = schema.PRODUCT, tables[schema.PRODUCTS.name]
+    others = [
+        tables[sheet.name] for sheet in schema.NETWORK_SHEETS if key in sheet.keys and sheet is not products.sheet
+    ]
+    demanded, column = set(tables[schema.DEMAND.name][key.field]), products[key.field]
+    if demanded and ALL not in demanded:
+        used = {name for typed in others for name in _named(typed, key)}
+        products.flag(
+            ~products.holds(key.field, used),
+            key.field,
+            lambda row: f"No other sheet names the product {quoted(column[row])}. Add its demand, or remove this row.",
+            "warning",
+        )
 
 
 def _present(typed: Typed, key: Key) -> set[str]:

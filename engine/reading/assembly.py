@@ -8,6 +8,7 @@ from engine.case import schema
 from engine.case.findings import Findings
 from engine.case.schema import Kind, Sheet
 from engine.reading.amounts import NumberReader
+from engine.reading.body import learn_names
 from engine.reading.cells import Refusal, Tab, as_text
 from engine.reading.decimals import Evidence
 from engine.reading.headings import labelled_keys
@@ -51,8 +52,7 @@ class Assembly:
                 anchors = fill_merges(tab)
                 options[tab] = [find_layout(tab, anchors, sheet, role.field) for sheet in role.tables if tab.rows]
                 for layout in options[tab]:
-                    for key in layout.keys:
-                        self._known.add(key.field or "", layout.values(key.column), tab)
+                    learn_names(layout, self._known)
         for tab in sorted((tab for tab in options if options[tab]), key=lambda tab: roles[tab].field is not None):
             with self._reading(tab, roles[tab]):
                 layout = self._choose(options[tab], roles[tab])

@@ -5,11 +5,11 @@ import re
 
 from engine.case import schema
 from engine.case.findings import Findings
+from engine.case.periods import odd_ones
 from engine.case.spelling import folded, is_all, quoted
 from engine.problems import Severity
 from engine.reading.cells import Value, as_text
-from engine.reading.figures import figures
-from engine.reading.headings import is_figure
+from engine.reading.figures import figures, is_figure
 from engine.reading.known import KnownNames
 from engine.reading.layout import Heading, Layout
 from engine.reading.vocabulary import is_header_word, total_of
@@ -27,30 +27,54 @@ def trim_body(layout: Layout, columns: list[int], known: KnownNames, findings: F
         layout.body = [row for row in layout.body if row not in dropped]
 
 
-def _notes(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
-    """Rows with one piece of text that is no name, such as a footnote."""
+def learn_names(layout: Layout, known: KnownNames) -> None:
+    """Add a table's names, less its footnotes: one that stands on several sheets must not pass for a name."""
+    footnotes = _footnotes(layout, _lone_cells(layout))
+    for key in layout.keys:
+        names = (layout.tab.rows[row].get(key.column) for row in layout.body if row not in footnotes)
+        known.add(key.field or "", names, layout.tab)
+
+
+def _lone_cells(layout: Layout) -> dict[int, tuple[int, Value]]:
+    """The column and the value of each row that has just one, merged or not."""
     rows, merged = layout.tab.rows, {row for row, _ in layout.anchors}
     lone = [row for row in layout.body if len(rows[row]) == 1 or (row in merged and len(set(rows[row].values())) == 1)]
+    return {row: min(rows[row].items()) for row in lone}
+
+
+def _footnotes(layout: Layout, lone: dict[int, tuple[int, Value]]) -> set[int]:
+    """The lone texts that look like notes, by their wording or by their place under the table."""
     last_full = max(set(layout.body) - set(lone), default=0)
-    gap = next((row for row in lone if row > last_full and row - 1 not in rows), math.inf)
-    notes = set()
-    for row in lone:
-        column, text = min(rows[row].items())
+    gap = next((row for row in lone if row > last_full and row - 1 not in layout.tab.rows), math.inf)
+    texts = {row: as_text(value) for row, (_, value) in lone.items()}
+    odd = odd_ones(list(texts.values())) if layout.sheet is schema.PERIODS else []
+
+    def is_footnote(row: int, text: str) -> bool:
+        words = len(text.split())
+        is_set_apart = row >= gap or (words >= 3 and layout.sheet is not schema.PRODUCTS)
+        is_afterword = is_set_apart and (row > last_full > 0 or text in odd)
+        return is_afterword or (row >= gap and words >= 4) or bool(_NOTE_MARK.match(text))
+
+    return {row for row, text in texts.items() if is_footnote(row, text)}
+
+
+def _notes(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
+    """Rows with one piece of text that is no name, such as a footnote."""
+    lone = _lone_cells(layout)
+    footnotes, notes = _footnotes(layout, lone), set()
+    for row, (column, text) in lone.items():
         if not isinstance(text, str) or is_figure(text) or is_all(text) or total_of(text) == "":
             continue
         if any(key.column == column and known.has(key.field or "", text, layout.tab) for key in layout.keys):
             continue
-        if key := next((key for key in layout.absent_keys if known.has(key.field, text)), None):
+        key = next((key for key in layout.absent_keys if known.has(key.field, text)), None)
+        if key and row != layout.body[-1]:
             notes.add(row)
             message = f"{quoted(text)} cannot head a group of rows. Add a {key.name} column, and name it in each row."
             findings.add("error", message, layout.place(row, column), "group heading")
-            continue
-        is_marked = bool(_NOTE_MARK.match(text))
-        is_sentence = len(text.split()) >= 3 and layout.sheet is not schema.PRODUCTS
-        is_afterword = row > last_full > 0 and (row >= gap or is_sentence)
-        is_prose = row >= gap and len(text.split()) >= 4
-        if is_marked or is_afterword or is_prose or len(rows[row]) > 1 or layout.may_be_grid:
+        elif row in footnotes or len(layout.tab.rows[row]) > 1 or layout.may_be_grid:
             notes.add(row)
+            is_marked = _NOTE_MARK.match(text)
             message = f"{quoted(text)} is taken as a note, not as data."
             remedy = "" if is_marked else " If it is data, fill in its row and close any gap above it."
             findings.add("info" if is_marked else "warning", message + remedy, layout.place(row, column), "note row")
@@ -116,7 +140,9 @@ def _labelled_totals(layout: Layout) -> dict[int, int]:
         texts = {value for value in set(values) if isinstance(value, str)}
         subjects = {text: subject for text in texts if (subject := total_of(text)) is not None}
         names = _names_in_keys(layout) if any(subjects.values()) else set()
-        labels = {text for text, of in subjects.items() if not of or of in names or is_header_word(of)}
+        labels = {
+            text for text, of in subjects.items() if not of or of in names or is_header_word(of.removeprefix("all "))
+        }
         found |= {row: column for row, value in zip(layout.body, values, strict=True) if value in labels}
     for row in layout.body:
         cells = layout.tab.rows[row]
@@ -131,7 +157,10 @@ def _names_in_keys(layout: Layout) -> set[str]:
 
 
 def _adds_up(layout: Layout, row: int, others: list[Heading], data: list[int]) -> bool:
-    """Whether a figure of this row is the sum of its column, over the rows that share its other keys."""
+    """Whether a figure of this row is the sum of its column, over the rows that share its other keys.
+
+    Two rows often share a figure by chance, so the total of a single row must repeat all of it.
+    """
     rows, key_columns = layout.tab.rows, {key.column for key in layout.keys}
     for key in others:
         name = rows[row].get(key.column)
@@ -139,7 +168,8 @@ def _adds_up(layout: Layout, row: int, others: list[Heading], data: list[int]) -
             data = [one for one in data if rows[one].get(key.column) == name]
     stated = {at: _amount(value) for at, value in rows[row].items() if at not in key_columns and is_figure(value)}
     sums = {at: sum(_amount(rows[one].get(at)) for one in data) for at in stated}
-    return not stated or any(math.isclose(sums[at], stated[at], rel_tol=1e-3) for at in stated)
+    agreeing = [math.isclose(sums[at], stated[at], rel_tol=1e-3) for at in stated]
+    return all(agreeing) or (len(data) > 1 and any(agreeing))
 
 
 def _amount(value: Value | None) -> float:

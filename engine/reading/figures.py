@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from engine.case.spelling import trimmed
+from engine.reading.cells import Percent, Value
 from engine.reading.units import CURRENCY, is_unit
 
 POINT, COMMA = ".", ","
@@ -70,6 +71,10 @@ def figures(text: str, may_be_triple: bool = False) -> list[list[Figure]]:
         elif inside:
             one = None
     return [way for way in (one and [one], three) if way]
+
+
+def is_figure(value: Value | None) -> bool:
+    return isinstance(value, float | Percent) or (isinstance(value, str) and bool(figures(value, True)))
 
 
 def _tidy(text: str) -> str:

@@ -8,7 +8,8 @@ from engine.case.periods import odd_ones, shape
 from engine.case.schema import Key
 from engine.case.spelling import is_all, quoted
 from engine.reading.cells import Refusal
-from engine.reading.headings import is_aside, is_figure, labelled_keys
+from engine.reading.figures import is_figure
+from engine.reading.headings import is_aside, labelled_keys
 from engine.reading.known import KnownNames
 from engine.reading.layout import Heading, Layout
 from engine.reading.vocabulary import headers_of, split_unit, suggestion, total_of
@@ -83,6 +84,9 @@ def _spread_key(layout: Layout, headings: list[Heading], known: KnownNames) -> K
     hits = {key: sum(known.has(key.field, _name(one, key, known)) for one in headings) for key in absent}
     named = [key for key in absent if hits[key] and hits[key] == max(hits.values())]
     required = [key for key in absent if key in layout.sheet.required_keys]
+    if all(is_figure(one.text) for one in headings) and named:
+        # Outlets 1, 2 and 3 that no sheet has named yet are not the periods 1, 2 and 3.
+        named += [key for key in required if not known.of(key.field)]
     dated = [schema.PERIOD] if 2 * sum(_is_period(one.text) for one in headings) > len(headings) else []
     candidates = named or absent
     for clue in (labels, required if named or not dated else [], dated if not named else []):

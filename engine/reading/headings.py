@@ -10,16 +10,12 @@ from engine.case.schema import Key
 from engine.case.spelling import folded, quoted
 from engine.problems import Severity
 from engine.reading import synonyms
-from engine.reading.cells import Percent, Refusal, Value, as_text, column_letters
-from engine.reading.figures import figures
+from engine.reading.cells import Refusal, as_text, column_letters
+from engine.reading.figures import is_figure
 from engine.reading.known import KnownNames
 from engine.reading.layout import Heading, Layout
 from engine.reading.units import scale_in
-from engine.reading.vocabulary import bare, headers_of, is_among, plain, suggestion, total_of
-
-
-def is_figure(value: Value | None) -> bool:
-    return isinstance(value, float | Percent) or (isinstance(value, str) and bool(figures(value, True)))
+from engine.reading.vocabulary import bare, headers_of, is_among, match, plain, suggestion, total_of
 
 
 def is_aside(heading: Heading) -> bool:
@@ -31,7 +27,7 @@ def settle_headings(layout: Layout, known: KnownNames, findings: Findings) -> No
     """Leave at most one heading for each field, and add one for each column that has none."""
     for heading in layout.headings:
         is_name = layout.main and any(known.has(key.field, heading.text) for key in layout.sheet.keys)
-        if is_name and heading.field and not _is_own_header(layout, heading):
+        if (is_name and not _is_own_header(layout, heading)) or _is_corner_title(layout, heading, known):
             heading.field = None
     _drop_repeats(layout, findings)
     headed = {heading.column for heading in layout.headings}
@@ -48,7 +44,15 @@ def settle_headings(layout: Layout, known: KnownNames, findings: Findings) -> No
 
 
 def _is_own_header(layout: Layout, heading: Heading) -> bool:
-    return bare(heading.text) == plain(layout.sheet.headers[heading.field or ""])
+    return heading.field is not None and bare(heading.text) == plain(layout.sheet.headers[heading.field])
+
+
+def _is_corner_title(layout: Layout, heading: Heading, known: KnownNames) -> bool:
+    """Whether this is a grid's title in its corner, as 'Price' is over a column of suppliers."""
+    if heading is not layout.headings[0] or heading.field is None or heading.field != layout.main or layout.keys:
+        return False
+    names = [as_text(value) for value in layout.values(heading.column) if value and not is_figure(value)]
+    return any(known.has(key.field, name) for key in layout.sheet.keys for name in names)
 
 
 def _drop_repeats(layout: Layout, findings: Findings) -> None:
@@ -88,7 +92,8 @@ def _recognise_by_content(layout: Layout, heading: Heading, known: KnownNames, f
         return
     heading.field = key.field
     known.add(key.field, names, layout.tab)
-    if heading.text and key not in labels:
+    is_title = is_corner and match(heading.text, headers_of(layout.sheet, layout.main))[0] == layout.main
+    if heading.text and key not in labels and not is_title:
         message = f"The column {quoted(heading.text)} is read as {key.name}, since it holds those names."
         findings.add("warning", f"{message} Rename it to say so, or remove it.", layout.place_of(heading))
 

@@ -3,13 +3,14 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, zip_longest
 
 from engine.case import schema
 from engine.case.limits import MAX_CELLS
 from engine.case.schema import Sheet
 from engine.problems import Place
 from engine.reading.cells import Refusal, Tab, Value, as_text
+from engine.reading.figures import is_figure
 from engine.reading.units import is_unit
 from engine.reading.vocabulary import bare, headers_of, match, plain
 
@@ -137,12 +138,20 @@ def _header_row(layout: Layout, rows: list[int]) -> int:
         return len(set(_recognised(layout, row).values())), len(cells) if layout.main else min(words, 2), is_exact, -row
 
     wide = [row for row in rows if len(layout.own_cells(row)) > 1] if layout.main else []
+    wide = [row for row, below in zip_longest(wide, wide[1:]) if not (below and _is_caption(layout, row, below))]
     best = max(wide or rows, key=merit)
     if merit(best)[0]:
         return best
     if wide:
         return wide[0]
     raise Refusal(f"No header row was found. Above the data, add headers such as {layout.sheet.example_headers}.")
+
+
+def _is_caption(layout: Layout, row: int, below: int) -> bool:
+    """Whether this is a pair such as 'Month', 'March' over a grid's header, which may have no known word at all."""
+    pair, header = layout.own_cells(row), layout.own_cells(below)
+    is_pair = len(pair) == 2 and len(_recognised(layout, row)) < 2
+    return is_pair and max(header) > max(pair) and not any(map(is_figure, header.values()))
 
 
 def _has_first_row_above(layout: Layout, row: int) -> bool:

@@ -48,7 +48,9 @@ class Entry:
 
 def find_entries(tabs: Sequence[Tab], findings: Findings) -> list[Entry]:
     """The settings that have a value. Raises CaseError at once for a workbook of a newer format."""
-    entries = [entry for tab in tabs for entry in _entries(tab, findings)]
+    entries: list[Entry] = []
+    for tab in tabs:
+        entries += _entries_across(tab, findings) if _lies_across(tab) else _entries_down(tab, findings)
     for entry in entries:
         if entry.field == _VERSION and _major_version(entry.value) > FORMAT_VERSION:
             message = (
@@ -109,7 +111,26 @@ def _columns(tab: Tab) -> tuple[int, int, int]:
     return 0, first, first + 1
 
 
-def _entries(tab: Tab, findings: Findings) -> Iterator[Entry]:
+def _lies_across(tab: Tab) -> bool:
+    """Whether the sheet is one row of settings' names with their values beneath."""
+    if len(tab.rows) != 2:
+        return False
+    top, bottom = ([_field(cells[at])[0] is not None for at in sorted(cells)] for _, cells in sorted(tab.rows.items()))
+    return sum(top) > 1 and not bottom[0]
+
+
+def _entries_across(tab: Tab, findings: Findings) -> Iterator[Entry]:
+    top, bottom = sorted(tab.rows)
+    for column, value in tab.rows[bottom].items():
+        name = tab.rows[top].get(column, "")
+        field, unit = _field(name)
+        if field:
+            yield Entry(field, value, unit, tab, tab.place(bottom, column))
+        else:
+            _report_unknown(name, value, tab.place(top, column), findings)
+
+
+def _entries_down(tab: Tab, findings: Findings) -> Iterator[Entry]:
     header, names, values = _columns(tab)
     for row, cells in sorted(tab.rows.items()):
         name, value = cells.get(names), cells.get(values)
@@ -132,7 +153,7 @@ def _report_unknown(name: Value | None, value: Value | None, place: Place, findi
     remedy = f"The settings are {', '.join(setting.name for setting in _DECLARED.values())}."
     if near:
         remedy = f"Did you mean '{_DECLARED[_FIELDS[near]].name}'?"
-    message = f"There is no setting {quoted(text)}, so this row is not used. {remedy}"
+    message = f"There is no setting {quoted(text)}, so it is not used. {remedy}"
     findings.add("info" if value is None else "warning", message, place, kind="unknown setting")
 
 

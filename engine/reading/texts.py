@@ -1,11 +1,13 @@
 """Read cells as names, choices and the edits of scenarios."""
 
+import re
+
 import numpy as np
 
 from engine.case import schema
 from engine.case.edits import plain_figure
 from engine.case.findings import Findings
-from engine.case.schema import ALL, Key, Kind
+from engine.case.schema import ALL, Key, Kind, Sheet
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array
 from engine.case.typed import UNREADABLE
@@ -15,6 +17,8 @@ from engine.reading.cells import Broken, Value, as_text
 from engine.reading.decimals import Convention
 from engine.reading.strips import Strip
 from engine.reading.vocabulary import column_spellings, headers_of, listed, match, plain, role_of
+
+_DITTO = re.compile(r"[\"'〃,]+|-+ ?do ?-+|ditto|(same )?as above")
 
 
 def read_texts(strip: Strip, findings: Findings) -> Array:
@@ -32,12 +36,11 @@ def read_texts(strip: Strip, findings: Findings) -> Array:
 def read_names(strip: Strip, key: Key, findings: Findings) -> Array:
     """Each cell as a name. An empty key cell is an error, except in Scenarios, where it just does not narrow."""
     names = read_texts(strip, findings)
-    for text in [name for name in set(names) if isinstance(name, str) and folded(name).startswith("all ")]:
-        if plain(text[4:]) in map(plain, column_spellings(strip.layout.sheet, key.name)):
-            message = f"{quoted(text)} could be a total or mean every {key.name.lower()}. Write Total or All instead."
+    for text in [name for name in dict.fromkeys(names) if isinstance(name, str)]:
+        if message := _fault_in_name(text, key, strip.layout.sheet):
             for at in np.flatnonzero(names == text).tolist():
                 names[at] = UNREADABLE
-                findings.add("error", message, strip.place(at))
+                findings.add("error", message, strip.place(at), "no name")
     empty = [at for at, value in enumerate(strip.values) if value is None]
     if strip.layout.sheet is schema.SCENARIOS:
         names[empty] = ALL
@@ -45,6 +48,18 @@ def read_names(strip: Strip, key: Key, findings: Findings) -> Array:
         message = f"{key.name} is empty. Type a name, or All for every {key.name.lower()}. Merged cells also work."
         findings.add_each("error", empty, lambda _: message, strip.place)
     return names
+
+
+def _fault_in_name(text: str, key: Key, sheet: Sheet) -> str | None:
+    """Text that stands for other names must not become a name of its own."""
+    form, noun = folded(text), key.name.lower()
+    if _DITTO.fullmatch(form):
+        return f"{quoted(text)} is a ditto mark. Type the {noun}'s name, or merge the cells."
+    if form in ("*", "(all)"):
+        return f"{quoted(text)} is not a name. Write All for every {noun}."
+    if form.startswith("all ") and plain(form[4:]) in map(plain, column_spellings(sheet, key.name)):
+        return f"{quoted(text)} could be a total or mean every {noun}. Write Total or All instead."
+    return None
 
 
 def choice(text: object, choices: tuple[str, ...]) -> object:

@@ -23,7 +23,7 @@ def plain(text: str) -> str:
     """Equal for headers that differ in case, spacing, punctuation, accents, a plural or US spelling."""
     words = unicodedata.normalize("NFKD", folded(text[:200])).replace("&", "and")
     letters = re.sub(r"[\W_]+", "", words).replace("center", "centre").replace("despatch", "dispatch")
-    return re.sub("(?<=..[^s])s$", "", re.sub("ies$", "y", letters))
+    return re.sub("(?<=.[^s])s$", "", re.sub("ies$", "y", letters))
 
 
 def bare(text: str) -> str:

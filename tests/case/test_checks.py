@@ -131,7 +131,7 @@ def test_a_misspelt_site_that_leads_nowhere_is_an_error():
     lanes = [dict(distribution_centre="D", outlet="Mumbai", delivery_cost=1)]
     demand = [dict(outlet="Mumbai", product="Rohu", demand=1), dict(outlet="Mumbia", product="Katle", demand=1)]
     assert errors(products=TWO, delivery_lanes=lanes, demand=demand) == [
-        "There is no outlet 'Mumbia' in Delivery lanes. Did you mean 'Mumbai'?"
+        "There is no outlet 'Mumbia' in Delivery lanes. Did you mean 'Mumbai'? If not, add it there."
     ]
 
 
