@@ -8,7 +8,7 @@ from engine.analysis.what_if.demand import Draws, with_spread
 from engine.analysis.what_if.stress import FIGURES_NOTE, stress_plan
 from engine.case.case import Case
 from engine.cli.exhibits import add_output, conclude, print_exhibit, print_results_problems
-from engine.cli.options import add_case, add_solve_settings, load_case
+from engine.cli.options import add_case, add_solve_settings, load_case, load_case_in_time
 from engine.cli.output import check_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.comparison import tables
@@ -34,7 +34,7 @@ def share(text: str) -> float:
 def run(options: argparse.Namespace) -> int:
     check_output(options.out, options.case)
     draws = Draws(count=options.draws, seed=options.seed, spread=options.spread, shared=options.shared)
-    case = load_case(options)
+    case = (load_case if options.steps else load_case_in_time)(options)  # Each step has the time limit to itself.
     draws.check(case.network)
     return (_steps if options.steps else _test)(case, draws, options)
 
