@@ -83,6 +83,11 @@ class Aim:
     demand_tolerance: float = 0.0
     served: float = 1.0
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the score is a degree, such as α, and not a plain cost or performance."""
+        return math.isfinite(self.highest)
+
     def cost_at(self, score: float) -> float:
         return self.cost_limit - self.cost_step * score if self.cost_step else self.cost_limit
 

@@ -79,7 +79,7 @@ class Findings:
         top = max(scores, default=-math.inf)
         if top == -math.inf:
             return None
-        tie = 10 * NOISE if math.isfinite(aim.highest) else 0.0
+        tie = 10 * NOISE if aim.is_bounded else 0.0
         return next(plan for plan, score in zip(self.plans, scores, strict=True) if score >= top - tie)
 
     def gap(self, plan: Plan) -> float:
@@ -90,14 +90,14 @@ class Findings:
     def score_bound(self, aim: Aim, plan: Plan) -> float:
         """The highest score that any plan could have: this plan's own, if the bound is closed."""
         score, bound = aim.score(plan.cost, plan.performance, plan.served), self.bounds.highest_score(aim)
-        return bound if bound > score + CLOSED * (1.0 if math.isfinite(aim.highest) else abs(score)) else score
+        return bound if bound > score + CLOSED * (1.0 if aim.is_bounded else abs(score)) else score
 
     def score_allowance(self, aim: Aim, plan: Plan, gap: float) -> float:
         """How much higher a plan's score would be if its cost and its performance were both better by `gap`.
 
         Where suppliers are much alike, that share of PR could span the whole goal, so its part in α is capped.
         """
-        span = _ALPHA_PER_GAP * aim.performance_step if math.isfinite(aim.highest) else math.inf
+        span = _ALPHA_PER_GAP * aim.performance_step if aim.is_bounded else math.inf
         loose = replace(aim, demand_tolerance=0.0, served=plan.served)
         better = loose.score(
             plan.cost * (1 - gap), plan.performance + gap * min(abs(plan.performance), span), plan.served
@@ -108,6 +108,18 @@ class Findings:
         score = aim.score(plan.cost, plan.performance, plan.served)
         return self.score_bound(aim, plan) <= score + self.score_allowance(aim, plan, gap)
 
+    def tied_performance(self, aim: Aim, plan: Plan) -> float:
+        """The PR at which a plan's cost has to be proven: its own, or once no better score is possible, the least
+        that has the same score. A plan far past an aspiration is efficient, and yet leaves money on the table.
+        """
+        score = aim.score(plan.cost, plan.performance, plan.served)
+        return (
+            min(aim.performance_at(score), plan.performance)
+            if self.score_bound(aim, plan) == score
+            else plan.performance
+        )
+
     def is_within(self, aim: Aim, plan: Plan, gap: float) -> bool:
         """Whether a plan is proven to be within `gap` of the best for an aim, in both its score and its cost."""
-        return self.gap(plan) <= gap and self.score_is_within(aim, plan, gap)
+        least_cost = self.bounds.least_cost(self.tied_performance(aim, plan), plan.served)
+        return least_cost >= plan.cost * (1 - max(gap, CLOSED)) and self.score_is_within(aim, plan, gap)

@@ -75,7 +75,7 @@ class Formulation:
         """The program that maximises an aim's score."""
         lower, upper = self.program.lower.copy(), self.program.upper.copy()
         lower[self.served], upper[self.served] = (0, 1) if aim.demand_tolerance else (aim.served, aim.served)
-        if math.isfinite(aim.highest):
+        if aim.is_bounded:
             lower[self.score], upper[self.score] = aim.lowest / _SCORE_UNIT, aim.highest / _SCORE_UNIT
             score = self._single(self.score)
         elif aim.cost_step:  # With one objective, solvers do better on that than on a score tied to it by a row.

@@ -12,7 +12,7 @@ from engine.model import goals
 from engine.model.goals import Aim
 from engine.solving.bench import Bench
 from engine.solving.control import Control
-from engine.solving.whole import polish, start_for
+from engine.solving.whole import cheapest_as_good, polish, score_of, start_for
 
 _WHOLE_NUMBERS = 45
 """About how many whole-number decisions a part has."""
@@ -41,9 +41,11 @@ def _try(bench: Bench, aim: Aim, free: Array, control: Control) -> bool:
     formulation, before = bench.formulation, bench.findings.best_for(aim)
     if before is None:
         return False
-    wanted = goals.cheapest(before.performance, before.served) if aim == goals.best() else aim
+    wanted = aim
+    if aim == goals.best() or score_of(aim, before) >= aim.highest:
+        wanted = cheapest_as_good(aim, before)
     task = formulation.task(wanted)
-    values = start_for(bench, task, wanted, before)
+    values = start_for(bench, wanted, before)
     allowance = task.scale * bench.findings.score_allowance(wanted, before, 1e-4)
     outcome = bench.branch(task.program.part(free, values), control, start=values[free], allowance=allowance)
     if outcome.values is None or task.program.objective[free] @ (values[free] - outcome.values) <= allowance / 10:
@@ -75,6 +77,5 @@ def _parts(bench: Bench) -> Iterator[Array]:
         elif turn % 3 == 1:
             yield always | some("product", share / 2, adjacent=False)
         else:
-            yield always | some("period", share**0.5, adjacent=draw.random() < 0.5) & some(
-                "product", share**0.5, adjacent=False
-            )
+            periods = some("period", share**0.5, adjacent=draw.random() < 0.5)
+            yield always | periods & some("product", share**0.5, adjacent=False)

@@ -45,9 +45,8 @@ class Product:
         self._whole = np.flatnonzero(program.integer)
         self._row_scale = objective_scale(self._performance) / 16
         scored = np.flatnonzero(self._performance)
-        floor = Rows(
-            0 * scored, scored, self._row_scale * self._performance[scored], np.array([-math.inf]), np.array([math.inf])
-        )
+        weights, unbounded = self._row_scale * self._performance[scored], np.array([math.inf])
+        floor = Rows(np.zeros_like(scored), scored, weights, -unbounded, unbounded)  # For `round_to` to set.
         self._lp = LinearProgram(replace(program, rows=program.rows + floor))
         self._losses: dict[float, float] = {}
 

@@ -17,6 +17,7 @@ _STEEPNESS = (_TIE_BREAK, 1.0, 2.0, 3.0, 4.5, 6.5, 10.0, 16.0, 32.0, 128.0, 1024
 """Slopes, as the share of cost that is paid for the same share of PR."""
 _SPELLS = 6
 _SECONDS_PER_COLUMN = 3e-4
+"""How long the first spell of branching on products lasts."""
 _FINEST_GAP = 1e-3
 """Rounding aims at the gap that was asked for, but no finer than this."""
 _TOP_OF_RANGE = 0.025
@@ -29,21 +30,32 @@ class Rounder:
     def __init__(self, bench: Bench, served: float = 1.0) -> None:
         self.bench, self.relaxation = bench, Relaxation(bench, served)
         self._gap = max(bench.gap, _FINEST_GAP)
-        self._part_loads = 0.0
-        """What whole trucks added to the cost of the last plan."""
+        self._part_loads = self._detours = 0.0
+        """What whole trucks added to the cost of the last plan, and what filling them took from its performance."""
 
     def round(self, aim: Aim, control: Control, *, thorough: bool = True) -> None:
-        """Offer a plan for an aim. Unless `thorough`, trucks are not filled where the plan is good enough without."""
+        """Offer a plan for an aim. Unless `thorough`, trucks are not filled where the plan is good enough without.
+
+        Whole trucks move a plan from where it was aimed. If that misses the aim, it aims again, allowing for them.
+        """
         for _ in range(3):
-            expected = self._part_loads
+            expected = self._part_loads, self._detours
             if (point := self._round_products(aim, control)) is None:
                 return
             self._assemble(aim, point, control, thorough)
-            findings = self.bench.findings
-            if self._part_loads <= expected or (
-                (plan := findings.best_for(aim)) and findings.score_is_within(aim, plan, self._gap)
-            ):
+            if self._is_on_target(aim) or (self._part_loads <= expected[0] and self._detours <= expected[1]):
                 return
+
+    def _is_on_target(self, aim: Aim) -> bool:
+        findings = self.bench.findings
+        if (plan := findings.best_for(aim)) is None:
+            return False
+        is_capped = aim.score(plan.cost, plan.performance, plan.served) >= aim.highest
+        return (findings.is_within if is_capped else findings.score_is_within)(aim, plan, self._gap)
+
+    def _allowing_for_trucks(self, aim: Aim) -> Aim:
+        floor = aim.performance_floor + 2 * self._detours
+        return replace(aim, cost_limit=aim.cost_limit - self._part_loads, performance_floor=floor)
 
     def tighten(self, aim: Aim, control: Control) -> None:
         """Branch on the products that rounding served worst, for better plans and a higher bound.
@@ -77,7 +89,7 @@ class Rounder:
 
     def _round_products(self, aim: Aim, control: Control) -> Point | None:
         """Give every product options near the place where the relaxed frontier meets the aim, and return that place."""
-        point = self.relaxation.locate(replace(aim, cost_limit=aim.cost_limit - self._part_loads), control)
+        point = self.relaxation.locate(self._allowing_for_trucks(aim), control)
         if point and point.slope == math.inf:
             return self._round_top(control)
         if point and point.slope == 0:
@@ -107,9 +119,8 @@ class Rounder:
         low, top = self.relaxation.at(0.0, control), self.relaxation.at(math.inf, control)
         if low is None or top is None:
             return math.inf
-        return top.performance - min(
-            _TOP_OF_RANGE * (top.performance - low.performance), self._gap / 4 * abs(top.performance)
-        )
+        margin = min(_TOP_OF_RANGE * (top.performance - low.performance), self._gap / 4 * abs(top.performance))
+        return top.performance - margin
 
     def _round_top(self, control: Control) -> Point | None:
         """Climb the steep end of the frontier for as long as rounding keeps within the gap.
@@ -128,16 +139,12 @@ class Rounder:
 
     def _choose(self, aim: Aim, combinations: Combinations, control: Control) -> int:
         """The combination that best meets the aim. At the steep end, the best that can be proven cheap enough."""
-        costs, performances = combinations.costs + self._part_loads, combinations.performances
-        served = self.relaxation.served
-        choice = int(
-            np.argmax(
-                [aim.score(*figures, served) for figures in zip(costs.tolist(), performances.tolist(), strict=True)]
-            )
-        )
+        aim, costs, performances = self._allowing_for_trucks(aim), combinations.costs, combinations.performances
+        figures = zip(costs.tolist(), performances.tolist(), strict=True)
+        choice = int(np.argmax([aim.score(cost, performance, self.relaxation.served) for cost, performance in figures]))
         if choice < len(costs) - 1 or not self.bench.gap or not aim.performance_step:
             return choice
-        gaps = 1 - self.relaxation.least_costs(performances)[0] / np.maximum(combinations.costs, NOISE)
+        gaps = 1 - self.relaxation.least_costs(performances)[0] / np.maximum(costs, NOISE)
         near = np.flatnonzero(performances >= min(self._near_the_top(control), performances[-1]))
         return int(near[gaps[near] <= max(self._gap / 2, gaps[near].min())][-1])
 
@@ -152,7 +159,8 @@ class Rounder:
         least_cost, slope = (float(figure) for figure in relaxation.least_costs(combinations.performances[choice]))
         as_loaded = formulation.cost(formulation.tidy(values))
         good_enough = least_cost >= as_loaded * (1 - bench.gap)
-        if (good_enough or not bench.findings.plans) and bench.offer(values) and good_enough and not thorough:
+        kept = (good_enough or not bench.findings.plans) and bench.offer(values)
+        if kept and good_enough and not thorough:
             self._part_loads = as_loaded - combinations.costs[choice]
             return
         slope = slope or point.slope
@@ -161,3 +169,4 @@ class Rounder:
         bench.offer(values if filled is None else filled)
         if filled is not None:
             self._part_loads = formulation.cost(formulation.tidy(filled)) - combinations.costs[choice]
+            self._detours = max(combinations.performances[choice] - formulation.performance(filled), self._detours / 2)

@@ -59,7 +59,7 @@ class Relaxation:
             solved = self.bench.side_by_side(lambda product: product.relax(slope, control), self.products)
             options = [option for option in solved if option]
             if any(product.infeasible for product in self.products):
-                self.bench.prove(Bounds((Floor(math.inf, served=self.served),)))
+                self.prove(slope, math.inf)
             if len(options) < len(solved):
                 return None
             self.prove(slope, sum(option.value(slope) for option in options))
@@ -69,7 +69,9 @@ class Relaxation:
 
     def prove(self, slope: float, value: float) -> None:
         """Record that the products' values at this slope cannot add up to less."""
-        if slope == math.inf:
+        if value == math.inf:
+            floor = Floor(math.inf, served=self.served)
+        elif slope == math.inf:
             floor = Floor(math.inf, performance=self._performance - value, strict=True, served=self.served)
         else:
             floor = Floor(value + self._cost - slope * self._performance, slope, served=self.served)
@@ -77,10 +79,11 @@ class Relaxation:
 
     def locate(self, aim: Aim, control: Control) -> Point | None:
         """Where the relaxed frontier meets an aim, found by narrowing the chord that it crosses."""
-        low, high = self.at(0.0, control), self.at(math.inf, control)
-        if low is None or high is None or not aim.wants_performance(low.cost, low.performance):
+        low = self.at(0.0, control)
+        if low is None or not aim.wants_performance(low.cost, low.performance):
             return low
-        if aim.wants_performance(high.cost, high.performance):
+        high = self.at(math.inf, control)
+        if high is None or aim.wants_performance(high.cost, high.performance):
             return high
         for point in self._points.values():
             low, high = self._narrowed(aim, low, high, point)

@@ -72,9 +72,7 @@ class Seeker:
             if not bench.findings.full_plans:
                 return
             if not bench.is_tiny:
-                self._refine_end(aim, control.share(0.15).within(_SECONDS_PER_END))
-        if not bench.is_tiny:
-            branch_whole(bench, goals.best(), control.share(0.3), max(bench.gap, FAR_END / 2))
+                self._refine_end(aim, control)
         if bench.is_tiny or (exactly and bench.gap == 0):
             bench.begin("Proving the cheapest and the best plan", goals.cheapest())
             bench.in_turns(lambda aim, share: settle(bench, aim, share), list(_ENDS.values()), control.share(0.7))
@@ -94,10 +92,13 @@ class Seeker:
                 attempt()
 
     def _refine_end(self, aim: Aim, control: Control) -> None:
-        findings, plan = self.bench.findings, self.bench.findings.best_for(aim)
-        if not (plan and findings.is_within(aim, plan, _FAR_OUTSIDE * self.bench.gap)):
-            self.rounder.tighten(aim, control.share(0.5))
-            improve(self.bench, aim, control)
+        bench = self.bench
+        if aim == goals.best():
+            branch_whole(bench, aim, control.share(0.3), max(bench.gap, FAR_END / 2))
+        plan, briefly = bench.findings.best_for(aim), control.share(0.15).within(_SECONDS_PER_END)
+        if not (plan and bench.findings.is_within(aim, plan, _FAR_OUTSIDE * bench.gap)):
+            self.rounder.tighten(aim, briefly.share(0.5))
+            improve(bench, aim, briefly)
 
     def pursue(self, aim: Aim, control: Control, *, leaving_time: bool = False) -> None:
         """Work on an aim until it is done. With `leaving_time`, give up early if no plan turns up."""

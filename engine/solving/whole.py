@@ -11,7 +11,6 @@ from engine.plan.plan import Plan
 from engine.solving.bench import Bench
 from engine.solving.bounds import Bounds
 from engine.solving.control import Control
-from engine.solving.formulation import Task
 from engine.solving.highs import LinearProgram
 from engine.solving.rounding import Sourcing, dive, whole_numbers
 
@@ -64,38 +63,27 @@ def polish(bench: Bench, aim: Aim, values: Array, control: Control) -> None:
     bench.offer(values, from_solver=True)
 
 
-def start_for(bench: Bench, task: Task, aim: Aim, plan: Plan) -> Array:
+def start_for(bench: Bench, aim: Aim, plan: Plan) -> Array:
     """A plan as a solution of an aim's task."""
-    return bench.formulation.values(plan, score_of(aim, plan) if math.isfinite(aim.highest) else 0.0)
+    return bench.formulation.values(plan, score_of(aim, plan) if aim.is_bounded else 0.0)
 
 
 def branch_whole(bench: Bench, aim: Aim, control: Control, gap: float = 0.0) -> bool:
     """Branch from the best plan so far until the aim's score is proven within `gap`. False if stopped first."""
     findings = bench.findings
-    plan = findings.best_for(aim)
-    if plan and findings.bounds.highest_score(aim) <= score_of(aim, plan) + findings.score_allowance(
-        aim, plan, max(gap, NOISE)
-    ):
+    plan, bound = findings.best_for(aim), findings.bounds.highest_score(aim)
+    if plan and bound <= score_of(aim, plan) + findings.score_allowance(aim, plan, max(gap, NOISE)):
         return True
+    if plan:
+        start, allowance = start_for(bench, aim, plan), findings.score_allowance(aim, plan, gap)
+    else:  # With no plan to measure by, the bound gives the size of a cost or a performance.
+        start, allowance = None, gap * abs(bound) if math.isfinite(bound) and not aim.is_bounded else 0.0
     task = bench.formulation.task(aim)
-    outcome = bench.branch(
-        task.program,
-        control,
-        start=start_for(bench, task, aim, plan) if plan else None,
-        allowance=0.9 * task.scale * findings.score_allowance(aim, plan, gap)
-        if plan
-        else _blind_allowance(bench, task, aim, gap),
-    )
+    outcome = bench.branch(task.program, control, start=start, allowance=0.9 * task.scale * allowance)
     if outcome.values is not None:
         polish(bench, aim, outcome.values, control)
     bench.prove(Bounds.of_score(aim, task.score_at(outcome.bound)))
     return outcome.finished
-
-
-def _blind_allowance(bench: Bench, task: Task, aim: Aim, gap: float) -> float:
-    """With no plan to measure by, the bound gives the size of a cost or a performance."""
-    bound = bench.findings.bounds.highest_score(aim)
-    return gap * task.scale * abs(bound) if math.isfinite(bound) and not math.isfinite(aim.highest) else 0.0
 
 
 def cheapest_as_good(aim: Aim, plan: Plan) -> Aim:
@@ -110,7 +98,11 @@ def close_gap(bench: Bench, aim: Aim, control: Control) -> None:
         if (plan := before.best_for(aim)) is None:
             aims = [aim]
         elif before.score_is_within(aim, plan, bench.gap):
-            aims = [goals.cheapest(plan.performance if aim.performance_step else aim.performance_floor, plan.served)]
+            aims = [
+                goals.cheapest(
+                    before.tied_performance(aim, plan) if aim.performance_step else aim.performance_floor, plan.served
+                )
+            ]
         else:
             aims = list(dict.fromkeys([aim, cheapest_as_good(aim, plan)]))
         bench.in_turns(lambda each, share: branch_whole(bench, each, share, bench.gap), aims, control)
@@ -124,7 +116,7 @@ def settle(bench: Bench, aim: Aim, control: Control) -> None:
         return
     while plan := bench.findings.best_for(aim):
         ties = [cheapest_as_good(aim, plan)] * bool(aim.performance_step)
-        ties += [goals.best(plan.cost, plan.served)] * bool(aim.cost_step or math.isfinite(aim.highest))
+        ties += [goals.best(plan.cost, plan.served)] * bool(aim.cost_step or aim.is_bounded)
         if not all(bench.side_by_side(lambda tie: branch_whole(bench, tie, control), ties)):
             return
         winner = bench.findings.best_for(aim)

@@ -90,6 +90,17 @@ def test_rounding_alone_serves_every_method_and_both_rule_sets(regional, setting
     assert solve(regional.with_settings(gap=0.01, **settings)).status == "within_gap"
 
 
+def test_a_plan_far_past_an_aspiration_is_not_good_enough(regional, searched, no_branching):
+    reach = searched[0].reach
+    wanted = 0.2 * reach.lowest_performance + 0.8 * reach.highest_performance
+    loose = dict(cost_aspiration=2 * reach.highest_cost, cost_tolerance=3 * reach.highest_cost)
+    case = regional.with_settings(performance_aspiration=wanted, **loose)
+    at_once, later = pick(case, searched[0]), pick(case, search(case, Control(), searched[0]))
+    assert (at_once.alpha, at_once.status, at_once.plan.cost) == (1, "feasible", reach.highest_cost)
+    assert (later.alpha, later.status) == (1, "within_gap")
+    assert later.plan.cost < 0.98 * reach.highest_cost
+
+
 def test_rounding_alone_keeps_to_a_budget(regional, searched, no_branching):
     budget = 1.02 * searched[0].reach.lowest_cost
     result = solve(regional.with_settings(method="budget", budget=budget))
