@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pulp
@@ -95,6 +95,14 @@ class Aim:
         return (
             self.performance_floor + self.performance_step * score if self.performance_step else self.performance_floor
         )
+
+    def loosened(self) -> "Aim":
+        """With a hair's room in its fixed limits. One set at a plan's own, rounded, figure may be just out of reach,
+        and then a solver cuts off solutions at random.
+        """
+        more = 0.0 if self.cost_step else NOISE / 2 * abs(self.cost_limit)
+        less = 0.0 if self.performance_step else NOISE / 2 * abs(self.performance_floor)
+        return replace(self, cost_limit=self.cost_limit + more, performance_floor=self.performance_floor - less)
 
     def demand_membership(self, served: float) -> float:
         """μ_D, from s = 1 − tolerance × (1 − μ_D)."""

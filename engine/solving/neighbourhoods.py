@@ -44,7 +44,7 @@ def _try(bench: Bench, aim: Aim, free: Array, control: Control) -> bool:
     wanted = aim
     if aim == goals.best() or score_of(aim, before) >= aim.highest:
         wanted = cheapest_as_good(aim, before)
-    task = formulation.task(wanted)
+    task = formulation.task(wanted.loosened())
     values = start_for(bench, wanted, before)
     allowance = task.scale * bench.findings.score_allowance(wanted, before, 1e-4)
     outcome = bench.branch(task.program.part(free, values), control, start=values[free], allowance=allowance)

@@ -78,7 +78,7 @@ def branch_whole(bench: Bench, aim: Aim, control: Control, gap: float = 0.0) -> 
         start, allowance = start_for(bench, aim, plan), findings.score_allowance(aim, plan, gap)
     else:  # With no plan to measure by, the bound gives the size of a cost or a performance.
         start, allowance = None, gap * abs(bound) if math.isfinite(bound) and not aim.is_bounded else 0.0
-    task = bench.formulation.task(aim)
+    task = bench.formulation.task(aim.loosened())
     outcome = bench.branch(task.program, control, start=start, allowance=0.9 * task.scale * allowance)
     if outcome.values is not None:
         polish(bench, aim, outcome.values, control)

@@ -81,6 +81,12 @@ def test_a_stopped_solve_does_not_repeat_an_earlier_verdict_of_infeasible(progra
     assert (lp.solve(Control().within(0)), lp.infeasible) == (None, False)
 
 
+def test_a_limit_set_at_a_plans_own_rounded_figure_leaves_room_for_that_plan():
+    assert goals.cheapest(22.624974015).loosened().performance_floor < 22.62497401466379
+    assert goals.best(188813.39).loosened().cost_limit > 188813.39
+    assert goals.cheapest().loosened() == goals.cheapest()
+
+
 def test_a_false_infeasible_is_overruled(case, monkeypatch):
     monkeypatch.setattr(cbc, "branch", lambda *_: Outcome(bound=math.inf, finished=True))
     result = solve(case)
