@@ -35,18 +35,14 @@ def frontier(case: Case, points: int = DEFAULT_POINTS, control: Control | None =
     control = (control or Control()).within(case.settings.time_limit)
     in_full = case.with_settings(demand_tolerance=0.0)
     if diagnosis.quick_check(in_full):
-        return _explained(Frontier(case=in_full, status="infeasible", problems=_warnings(case)), control)
+        return _explained(Frontier(case=in_full, status="infeasible", problems=case.all_warnings), control)
     return _explained(pick_frontier(case, search_frontier(case, control, points=points), points), control)
 
 
 def _searched(case: Case, control: Control) -> Result:
     if diagnosis.quick_check(case):
-        return Result(case=case, status="infeasible", method=case.settings.method, problems=_warnings(case))
+        return Result(case=case, status="infeasible", method=case.settings.method, problems=case.all_warnings)
     return pick(case, search(case, control))
-
-
-def _warnings(case: Case) -> tuple[Problem, ...]:
-    return case.warnings + case.network.warnings
 
 
 def _explained(answer: _Answer, control: Control) -> _Answer:

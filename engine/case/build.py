@@ -13,9 +13,9 @@ from engine.case.completeness import check_expansion
 from engine.case.edits import check_edits
 from engine.case.effects import warn_of_idle_input
 from engine.case.expansion import Expansion, expand
-from engine.case.findings import Findings
 from engine.case.joining import complete_triples, joined_rows, warn_of_unmatched
 from engine.case.names import OWN_SHEETS, settle_names
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, Kind, Sheet
 from engine.case.settings import Settings
 from engine.case.size import check_coverage, check_flows
@@ -35,16 +35,16 @@ def build_case(
     tables: Mapping[str, Rows],
     settings: Settings | None = None,
     origins: Mapping[str, Origin] | None = None,
-    findings: Findings | None = None,
+    log: ProblemLog | None = None,
 ) -> Case:
     """Build a case from rows by sheet name, keyed by the schema's fields. A key left out means `All`.
 
     Raises CaseError with every problem. A reader passes where the rows came from, and what it has found so far.
     """
-    findings = findings or Findings()
-    _check_sheets(tables, findings)
+    log = log or ProblemLog()
+    _check_sheets(tables, log)
     typed = {
-        name: _typed(sheet, tables.get(name, []), (origins or {}).get(name), findings)
+        name: _typed(sheet, tables.get(name, []), (origins or {}).get(name), log)
         for name, sheet in schema.SHEETS.items()
     }
     names = settle_names(typed)
@@ -53,38 +53,38 @@ def build_case(
         check_values(table)
     check_repeats(typed[schema.DEMAND.name])
     check_edits(typed[schema.SCENARIOS.name])
-    if not (_check_named(names, findings) and check_coverage(typed, names, findings)):
-        findings.raise_if_failed()
+    if not (_check_named(names, log) and check_coverage(typed, names, log)):
+        log.raise_if_failed()
 
     expansions = {sheet.name: _expand(typed[sheet.name], names) for sheet in _EXPANDED}
     expanded = {name: expansion.table for name, expansion in expansions.items()}
-    check_flows(expanded, names, findings)
-    findings.raise_if_failed()
+    check_flows(expanded, names, log)
+    log.raise_if_failed()
 
-    _warn_of_empty_sheets(typed, findings)
+    _warn_of_empty_sheets(typed, log)
     warn_of_idle_input(typed, expansions)
     clean = {name: table.frame() for name, table in typed.items()}
     clean[schema.PERIODS.name] = pd.DataFrame({schema.PERIOD.field: names[schema.PERIOD.field]}, dtype=object)
     if joined := [name for name in expansions if typed[name].origin.joined.any()]:
         clean |= {name: joined_rows(typed[name], expansions[name]) for name in joined}
-        return replace(build_case(clean, settings), warnings=findings.problems)
-    return Case(clean, settings or Settings(), names, expanded, findings.problems)
+        return replace(build_case(clean, settings), warnings=log.problems)
+    return Case(clean, settings or Settings(), names, expanded, log.problems)
 
 
-def _check_sheets(tables: Mapping[str, Rows], findings: Findings) -> None:
+def _check_sheets(tables: Mapping[str, Rows], log: ProblemLog) -> None:
     for name in tables.keys() - schema.SHEETS.keys():
         remedy = did_you_mean(name, schema.SHEETS, f"The tables are {', '.join(schema.SHEETS)}.")
-        findings.add("error", f"There is no table {quoted(name)}. {remedy}", Place(sheet=name))
+        log.add("error", f"There is no table {quoted(name)}. {remedy}", Place(sheet=name))
     for name, sheet in schema.SHEETS.items():
         if name not in tables and not sheet.optional:
             message = f"The sheet {name} is missing. Add it, with columns such as {sheet.example_headers}."
-            findings.add("error", message, Place(sheet=name))
+            log.add("error", message, Place(sheet=name))
 
 
-def _typed(sheet: Sheet, rows: Rows, origin: Origin | None, findings: Findings) -> Typed:
+def _typed(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog) -> Typed:
     frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object)
     origin = origin or Origin(lambda *_: Place(sheet=sheet.name), np.zeros(len(frame), dtype=bool))
-    typed = Typed(sheet, {}, origin, findings)
+    typed = Typed(sheet, {}, origin, log)
     given = {str(field): values.to_numpy() for field, values in frame.items()}
     for field in sheet.fields:
         values = given.pop(field) if field in given else np.full(len(frame), np.nan)
@@ -99,23 +99,23 @@ def _typed(sheet: Sheet, rows: Rows, origin: Origin | None, findings: Findings) 
             typed[field][is_text] = UNREADABLE
     for field in given:
         remedy = did_you_mean(field, sheet.fields, f"Its fields are {', '.join(sheet.fields)}.")
-        findings.add("error", f"{sheet.name} has no field {quoted(field)}. {remedy}", Place(sheet=sheet.name))
+        log.add("error", f"{sheet.name} has no field {quoted(field)}. {remedy}", Place(sheet=sheet.name))
     return typed
 
 
-def _check_named(names: Names, findings: Findings) -> bool:
+def _check_named(names: Names, log: ProblemLog) -> bool:
     """Whether every key has a name. Without one, `All` would stand for nothing."""
     lacking = [key for key in schema.KEYS if not names[key.field]]
-    if not findings.failed:
+    if not log.failed:
         for key in lacking:
             message = f"The case names no {key.name.lower()}. Add at least one, such as '{key.example}'."
-            findings.add("error", message, Place(sheet=OWN_SHEETS[key].name))
+            log.add("error", message, Place(sheet=OWN_SHEETS[key].name))
     return not lacking
 
 
 def _expand(typed: Typed, names: Names) -> Expansion:
     """Expand and check a sheet, less its rows with unknown names, which have been reported."""
-    if typed.findings.failed:
+    if typed.log.failed:
         known = np.all([typed.holds(key, names[key]) for key in typed.sheet.key_fields], axis=0)
         typed = typed.take(known)
     expansion = expand(typed.sheet, typed.columns, names, typed.origin.joined)
@@ -124,7 +124,7 @@ def _expand(typed: Typed, names: Names) -> Expansion:
     return expansion
 
 
-def _warn_of_empty_sheets(tables: Mapping[str, Typed], findings: Findings) -> None:
+def _warn_of_empty_sheets(tables: Mapping[str, Typed], log: ProblemLog) -> None:
     for name, typed in tables.items():
         if not len(typed) and not typed.sheet.optional and typed.sheet is not schema.PRODUCTS:
-            findings.add("warning", f"{name} has no rows. {typed.sheet.help}", Place(sheet=name))
+            log.add("warning", f"{name} has no rows. {typed.sheet.help}", Place(sheet=name))

@@ -32,6 +32,11 @@ class Case:
     def network(self) -> Network:
         return build_network(self.expanded, self.settings)
 
+    @property
+    def all_warnings(self) -> tuple[Problem, ...]:
+        """Those from reading, and those that depend on the settings."""
+        return self.warnings + self.network.warnings
+
     def with_settings(self, **changes: Any) -> "Case":
         """The same case under other settings. Raises CaseError for a value that is out of range."""
         changed = replace(self, settings=replace(self.settings, **changes))

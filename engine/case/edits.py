@@ -35,7 +35,7 @@ def check_edits(typed: Typed) -> None:
         if pd.notna(edit["scenario"]):
             edit["scenario"] = spellings.setdefault(folded(name := str(edit["scenario"])), trimmed(name))
         for field, message in _faults(edit):
-            typed.findings.add("error", message, typed.origin.place(row, field), kind=("edit", field))
+            typed.log.add("error", message, typed.origin.place(row, field), kind=("edit", field))
     for column in typed.sheet.columns:
         typed.columns[column.field] = np.array([edit[column.field] for edit in edits], dtype=object)
 

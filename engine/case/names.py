@@ -57,8 +57,8 @@ def _respell(key: Key, using: list[Typed]) -> None:
     spellings = dict.fromkeys(name for typed in using for name in _named(typed, key))
     if len(spellings) > MAX_NAMES:
         message = f"The case has {len(spellings):,} {key.name.lower()}s. The limit is {MAX_NAMES:,}. Plan it in parts."
-        using[0].findings.add("error", message, Place(sheet=max(using, key=len).sheet.name))
-        using[0].findings.raise_if_failed()
+        using[0].log.add("error", message, Place(sheet=max(using, key=len).sheet.name))
+        using[0].log.raise_if_failed()
     same = periods.identities(spellings) if key is schema.PERIOD else {name: folded(name) for name in spellings}
     first: dict[Hashable, str] = {}
     shown = {name: ALL if is_all(name) else first.setdefault(same[name], trimmed(name)) for name in spellings}
@@ -151,7 +151,7 @@ def _flag_loose_ends(key: Key, names: tuple[str, ...], tables: Tables) -> None:
             message = f"The {noun} {quoted(name)} has no row in {lacking}. Add one, or check the spelling."
         typed, row = first[name]
         severity: Severity = "error" if is_slip and lacking else "warning"
-        typed.findings.add(severity, message, typed.origin.place(row, key.field), kind=("loose end", key))
+        typed.log.add(severity, message, typed.origin.place(row, key.field), kind=("loose end", key))
 
 
 def _flag_idle_products(tables: Tables) -> None:

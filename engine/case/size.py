@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.case import schema
-from engine.case.findings import Findings
 from engine.case.limits import MAX_COMBINATIONS, MAX_FLOWS
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, Sheet
 from engine.case.table import Names, Table
 from engine.case.typed import Typed
@@ -16,7 +16,7 @@ from engine.problems import Place
 _REMEDY = "Name only the offers and lanes that exist instead of All, or plan fewer periods or products at a time."
 
 
-def check_coverage(tables: Mapping[str, Typed], names: Names, findings: Findings) -> bool:
+def check_coverage(tables: Mapping[str, Typed], names: Names, log: ProblemLog) -> bool:
     """Whether the sheets can be expanded at all."""
     covered = {typed.sheet: _covered(typed, names) for typed in tables.values() if typed.sheet is not schema.SCENARIOS}
     largest = max(covered, key=covered.__getitem__)
@@ -25,17 +25,17 @@ def check_coverage(tables: Mapping[str, Typed], names: Names, findings: Findings
             f"With All spelt out, the rows of {largest.name} cover {covered[largest]:,.0f} combinations of names. "
             f"The limit is {MAX_COMBINATIONS:,}. {_REMEDY}"
         )
-        findings.add("error", message, Place(sheet=largest.name))
+        log.add("error", message, Place(sheet=largest.name))
         return False
     at_least = {sheet: min(count, _grid(sheet, names)) for sheet, count in covered.items()}
-    return _fits(at_least, names, findings, slack=2)
+    return _fits(at_least, names, log, slack=2)
 
 
-def check_flows(expanded: Mapping[str, Table], names: Names, findings: Findings) -> None:
-    _fits({schema.SHEETS[name]: len(table) for name, table in expanded.items()}, names, findings)
+def check_flows(expanded: Mapping[str, Table], names: Names, log: ProblemLog) -> None:
+    _fits({schema.SHEETS[name]: len(table) for name, table in expanded.items()}, names, log)
 
 
-def _fits(rows: Mapping[Sheet, float], names: Names, findings: Findings, slack: int = 1) -> bool:
+def _fits(rows: Mapping[Sheet, float], names: Names, log: ProblemLog, slack: int = 1) -> bool:
     flows = {sheet: rows[sheet] for sheet in (schema.OFFERS, schema.DELIVERY_LANES)}
     flows[schema.TRUCK_LANES] = rows[schema.TRUCK_LANES] * len(names[schema.PRODUCT.field])
     flows |= {sheet: _grid(sheet, names) for sheet in (schema.CENTRES, schema.OUTLETS)}
@@ -46,7 +46,7 @@ def _fits(rows: Mapping[Sheet, float], names: Names, findings: Findings, slack: 
         f"With All spelt out, the case has about {total:,.0f} possible orders, shipments, deliveries and stocks. "
         f"The limit is {MAX_FLOWS:,}. {_REMEDY}"
     )
-    findings.add("error", message, Place(sheet=max(flows, key=flows.__getitem__).name))
+    log.add("error", message, Place(sheet=max(flows, key=flows.__getitem__).name))
     return False
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, Sheet
 from engine.case.table import Array
 from engine.problems import Place, Severity
@@ -35,7 +35,7 @@ class Typed:
     sheet: Sheet
     columns: dict[str, Array]
     origin: Origin
-    findings: Findings
+    log: ProblemLog
 
     def __getitem__(self, field: str) -> Array:
         return self.columns[field]
@@ -60,7 +60,7 @@ class Typed:
     def take(self, mask: Array) -> "Typed":
         kept = np.flatnonzero(mask).tolist()
         origin = Origin(lambda row, field: self.origin.place(kept[row], field), self.origin.joined[kept])
-        return Typed(self.sheet, {field: values[mask] for field, values in self.columns.items()}, origin, self.findings)
+        return Typed(self.sheet, {field: values[mask] for field, values in self.columns.items()}, origin, self.log)
 
     def flag(
         self, rows: Iterable[int], field: str, message: str | Callable[[int], str], severity: Severity = "error"
@@ -73,7 +73,7 @@ class Typed:
             text = message if isinstance(message, str) else message(row)
             return text if self.origin.place(row, field).cell else f"{text} See {self.address(row, field)}."
 
-        self.findings.add_each(severity, rows, worded, lambda row: self.origin.place(row, field))
+        self.log.add_each(severity, rows, worded, lambda row: self.origin.place(row, field))
 
     def address(self, row: int, field: str, seen_from: int | None = None) -> str:
         """A cell as a message names it. Rows that came from no file are named by their keys."""

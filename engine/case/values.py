@@ -73,7 +73,7 @@ def _check_range(typed: Typed, column: Column, field: str) -> None:
 
 
 def _reported(typed: Typed, values: Array) -> Array:
-    return (values == UNREADABLE) & typed.findings.failed
+    return (values == UNREADABLE) & typed.log.failed
 
 
 def _flag_figures(typed: Typed, rows: Array, field: str, wording: str) -> None:

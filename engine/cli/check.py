@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     case = load_case(options)
-    problems = case.warnings + case.network.warnings + scenario_problems(case) + _level_errors(case)
+    problems = case.all_warnings + scenario_problems(case) + _level_errors(case)
     if any(problem.severity == "error" for problem in problems):
         raise CaseError(problems)
     obstacles = quick_check(case)

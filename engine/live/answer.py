@@ -89,7 +89,7 @@ class LiveAnswer:
             case, findings, diagnosis = self.case, self.knowledge.findings, self.diagnosis
         if diagnosis is None:
             return pick(case, findings)
-        problems = case.warnings + case.network.warnings + diagnosis.problems
+        problems = case.all_warnings + diagnosis.problems
         return Result(case=case, status="infeasible", method=case.settings.method, problems=problems)
 
     def follow(self, case: Case) -> None:

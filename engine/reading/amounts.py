@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Kind
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array
@@ -78,7 +78,7 @@ class NumberReader:
 
     convention: Convention
     units: Units
-    findings: Findings
+    log: ProblemLog
 
     def read(self, strip: Strip, column: Column, name: str) -> Array:
         """A row of low, likely and high for each cell. A cell with one number has only the likely value."""
@@ -99,7 +99,7 @@ class NumberReader:
         is_mixed = 0 < len(measured) < np.isfinite(numbers[:, _LIKELY]).sum()
         if is_mixed and not any(measure_in(heading.unit) for heading in strip.headings):
             message = f"This {name} states a unit and others do not. Nothing is converted: check that all are alike."
-            self.findings.add("warning", message, strip.place(measured[0]))
+            self.log.add("warning", message, strip.place(measured[0]))
         self._apply_headers(strip, column, numbers, is_percent)
         return numbers
 
@@ -112,13 +112,13 @@ class NumberReader:
                 _check_kind(amount, value, column, name)
         except Fault as fault:
             message = str(fault)
-            self.findings.add_each("error", rows, lambda _: message, strip.place, (strip.layout.tab, name))
+            self.log.add_each("error", rows, lambda _: message, strip.place, (strip.layout.tab, name))
             return [Amount(UNREADABLE)]
         for amount in found:
             if amount.unit:
                 self.units.note(column, amount.unit, strip.place(rows[0]))
             if amount.doubt:
-                self.findings.add("warning", amount.doubt, strip.place(rows[0]), ("doubt", strip.layout.tab))
+                self.log.add("warning", amount.doubt, strip.place(rows[0]), ("doubt", strip.layout.tab))
         return found
 
     def _apply_headers(self, strip: Strip, column: Column, numbers: Array, is_percent: Array) -> None:
@@ -130,7 +130,7 @@ class NumberReader:
         marked = [heading for heading in strip.headings if "%" in heading.unit]
         if marked and column.kind is not Kind.RATE:
             message = f"The header says %, but {column.name} is in {column.unit}. Give the amount itself."
-            self.findings.add("error", message, strip.layout.place_of(marked[0]))
+            self.log.add("error", message, strip.layout.place_of(marked[0]))
         elif marked:
             under = np.isin(strip.columns, [heading.column for heading in marked])[:, None]
             self._scale_percentages(strip, column, numbers, under & ~is_percent & (numbers > 0))
@@ -146,10 +146,10 @@ class NumberReader:
             number = numbers[at, side]
             either = f"Under a % header, {shown(number)} could be {shown(number)}% or {shown(100 * number)}%."
             if is_score and not are_shares:
-                self.findings.add("error", f"{either} Write it like the others in its column.", strip.place(at))
+                self.log.add("error", f"{either} Write it like the others in its column.", strip.place(at))
             else:
                 taken = f"It is read as {shown(100 * number if are_shares else number)}%, and others like it too."
-                self.findings.add("warning", f"{either} {taken} Add the % sign to be sure.", strip.place(at))
+                self.log.add("warning", f"{either} {taken} Add the % sign to be sure.", strip.place(at))
         if not are_shares:
             numbers[bare] = [hundredth(number) for number in numbers[bare].tolist()]
 

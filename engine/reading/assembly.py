@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from engine.case import schema
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import Kind, Sheet
 from engine.reading.amounts import NumberReader
 from engine.reading.body import learn_names
@@ -34,7 +34,7 @@ class _Found:
 class Assembly:
     """Reads sheets in two passes, since a grid's headers and a file's decimal mark show only in other sheets."""
 
-    findings: Findings
+    log: ProblemLog
     evidence: Evidence = field(default_factory=Evidence)
     _known: KnownNames = field(default_factory=KnownNames)
     _found: list[_Found] = field(default_factory=list)
@@ -56,7 +56,7 @@ class Assembly:
         for tab in sorted((tab for tab in options if options[tab]), key=lambda tab: roles[tab].field is not None):
             with self._reading(tab, roles[tab]):
                 layout = self._choose(options[tab], roles[tab])
-                strips = strips_of(layout, roles[tab].field is not None, self._known, self.findings)
+                strips = strips_of(layout, roles[tab].field is not None, self._known, self.log)
                 self._found.append(_Found(roles[tab], layout, strips))
                 for name, strip in strips.items():
                     is_number = name in layout.sheet.value_fields and layout.sheet.column(name).kind is not Kind.TEXT
@@ -64,7 +64,7 @@ class Assembly:
 
     def pieces(self, weight_unit: str) -> dict[str, list[Piece]]:
         """The second pass: read the cells. A table that no sheet mentions is left out."""
-        units = Units(self._known.of(schema.PERIOD.field), weight_unit, self.findings)
+        units = Units(self._known.of(schema.PERIOD.field), weight_unit, self.log)
         tables = {}
         for name, sheet in schema.SHEETS.items():
             found = sorted((one for one in self._found if one.layout.sheet is sheet), key=_precedence)
@@ -84,11 +84,11 @@ class Assembly:
         try:
             yield
         except Refusal as refusal:
-            self.findings.add("error", str(refusal), tab.place())
+            self.log.add("error", str(refusal), tab.place())
             self._unread.append(role)
 
     def _reader(self, found: _Found, units: Units) -> NumberReader:
-        return NumberReader(self.evidence.convention(found.layout.tab), units, self.findings)
+        return NumberReader(self.evidence.convention(found.layout.tab), units, self.log)
 
     def _choose(self, options: list[Layout], role: Role) -> Layout:
         """A value such as Holding cost belongs to the table whose sites the sheet names."""
@@ -120,7 +120,7 @@ class Assembly:
         if found.strips.keys() & set(found.layout.sheet.value_fields):
             return True
         message = f"This sheet has no values for {found.layout.sheet.name}, so it is not used."
-        self.findings.add("warning", message, found.layout.tab.place())
+        self.log.add("warning", message, found.layout.tab.place())
         return False
 
     def _stand_ins(self, sheet: Sheet, found: list[_Found], unread: list[Role]) -> list[Piece]:
@@ -131,7 +131,7 @@ class Assembly:
             is_given = column.field in fields or any(column.field in one.strips for one in found)
             if column.required and filled and not is_given:
                 message = f"There is no {column.name} column. Add it, or correct its header."
-                self.findings.add("error", message, filled[0].tab.place())
+                self.log.add("error", message, filled[0].tab.place())
                 fields.append(column.field)
         return [stand_in(name) for name in fields if sheet is not schema.SCENARIOS]
 

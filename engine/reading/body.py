@@ -4,8 +4,8 @@ import math
 import re
 
 from engine.case import schema
-from engine.case.findings import Findings
 from engine.case.periods import odd_ones
+from engine.case.problem_log import ProblemLog
 from engine.case.spelling import folded, is_all, quoted
 from engine.problems import Severity
 from engine.reading.cells import Value, as_text
@@ -18,12 +18,12 @@ _NOTE_MARK = re.compile(r"(?i)(notes?|sources?|comments?|remarks?|nb)\b ?[:-]|n\
 _TOTALS_VERIFIED = 200
 
 
-def trim_body(layout: Layout, columns: list[int], known: KnownNames, findings: Findings) -> None:
+def trim_body(layout: Layout, columns: list[int], known: KnownNames, log: ProblemLog) -> None:
     """Leave in `layout.body` only the rows of data. `columns` are the columns that are read."""
     rows, read = layout.tab.rows, set(columns)
     layout.body = [row for row in layout.body if not read.isdisjoint(rows[row])]
     for find in (_notes, _repeated_headers, _totals):
-        dropped = find(layout, known, findings)
+        dropped = find(layout, known, log)
         layout.body = [row for row in layout.body if row not in dropped]
 
 
@@ -58,7 +58,7 @@ def _footnotes(layout: Layout, lone: dict[int, tuple[int, Value]]) -> set[int]:
     return {row for row, text in texts.items() if is_footnote(row, text)}
 
 
-def _notes(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
+def _notes(layout: Layout, known: KnownNames, log: ProblemLog) -> set[int]:
     """Rows with one piece of text that is no name, such as a footnote."""
     lone = _lone_cells(layout)
     footnotes, notes = _footnotes(layout, lone), set()
@@ -71,17 +71,17 @@ def _notes(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
         if key and row != layout.body[-1]:
             notes.add(row)
             message = f"{quoted(text)} cannot head a group of rows. Add a {key.name} column, and name it in each row."
-            findings.add("error", message, layout.place(row, column), "group heading")
+            log.add("error", message, layout.place(row, column), "group heading")
         elif row in footnotes or len(layout.tab.rows[row]) > 1 or layout.may_be_grid:
             notes.add(row)
             is_marked = _NOTE_MARK.match(text)
             message = f"{quoted(text)} is taken as a note, not as data."
             remedy = "" if is_marked else " If it is data, fill in its row and close any gap above it."
-            findings.add("info" if is_marked else "warning", message + remedy, layout.place(row, column), "note row")
+            log.add("info" if is_marked else "warning", message + remedy, layout.place(row, column), "note row")
     return notes
 
 
-def _repeated_headers(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
+def _repeated_headers(layout: Layout, known: KnownNames, log: ProblemLog) -> set[int]:
     """A header that comes again, as on each printed page, is skipped. The header of another table is an error."""
     if not layout.keys:
         return set()
@@ -96,15 +96,15 @@ def _repeated_headers(layout: Layout, known: KnownNames, findings: Findings) -> 
         is_name = len(layout.body) == 1 or known.has(first.field or "", first.text, layout.tab)
         has_headers = sum(is_header_word(as_text(value)) for value in cells.values()) == len(cells) > 1
         if is_same and (len(cells) > 1 or not is_name):
-            findings.add("info", "This row repeats the header, and is skipped.", place)
+            log.add("info", "This row repeats the header, and is skipped.", place)
         elif not is_name and (layout.may_be_grid or has_headers):
-            findings.add("error", "A second table starts here. Join it to the first, or give it its own sheet.", place)
+            log.add("error", "A second table starts here. Join it to the first, or give it its own sheet.", place)
         else:
             found.remove(row)
     return found
 
 
-def _totals(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
+def _totals(layout: Layout, known: KnownNames, log: ProblemLog) -> set[int]:
     if layout.sheet in (schema.SCENARIOS, schema.DECISIONS):
         return set()
     labelled = _labelled_totals(layout)
@@ -122,12 +122,12 @@ def _totals(layout: Layout, known: KnownNames, findings: Findings) -> set[int]:
             continue
         if not is_sum and others and layout.sheet is schema.OFFERS:
             message = f"{quoted(text)} is taken as a name, since its row is not the sum of others. Remove it if it is."
-            findings.add("warning", message, place, ("named total", layout.tab))
+            log.add("warning", message, place, ("named total", layout.tab))
             continue
         totals.add(row)
         severity: Severity = "info" if is_sum else "warning"
         doubt = "" if is_sum else " It is not the sum of the rows: check them, or rename it if it is a name."
-        findings.add(severity, f"The row {quoted(text)} is left out as a total.{doubt}", place, ("total", layout.tab))
+        log.add(severity, f"The row {quoted(text)} is left out as a total.{doubt}", place, ("total", layout.tab))
     return totals
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from engine.case import schema
-from engine.case.findings import Findings
 from engine.case.periods import odd_ones, shape
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import Key
 from engine.case.spelling import is_all, quoted
 from engine.reading.cells import Refusal
@@ -23,7 +23,7 @@ class Spread:
     names: dict[Key, list[str]]
 
 
-def find_spread(layout: Layout, known: KnownNames, findings: Findings) -> Spread | None:
+def find_spread(layout: Layout, known: KnownNames, log: ProblemLog) -> Spread | None:
     """None for an ordinary list. Raises Refusal for a grid whose headers could be more than one thing."""
     if not layout.may_be_grid:
         return None
@@ -40,7 +40,7 @@ def find_spread(layout: Layout, known: KnownNames, findings: Findings) -> Spread
         if other is not key and (is_named or (other is schema.PERIOD and all(map(_is_period, uppers)))):
             spread.names[other] = uppers
     if key is schema.PERIOD:
-        _flag_odd_periods(layout, spread, known, findings)
+        _flag_odd_periods(layout, spread, known, log)
     for one, names in spread.names.items():
         known.add(one.field, names, layout.tab)
     return spread
@@ -112,7 +112,7 @@ def _name(heading: Heading, key: Key, known: KnownNames) -> str:
     return name
 
 
-def _flag_odd_periods(layout: Layout, spread: Spread, known: KnownNames, findings: Findings) -> None:
+def _flag_odd_periods(layout: Layout, spread: Spread, known: KnownNames, log: ProblemLog) -> None:
     """Without a Periods sheet, a stray column of figures would quietly become one more period."""
     names = spread.names[schema.PERIOD]
     odd = odd_ones([name for name in names if not is_all(name)])
@@ -122,4 +122,4 @@ def _flag_odd_periods(layout: Layout, spread: Spread, known: KnownNames, finding
                 f"{quoted(heading.text)} does not look like the other periods. "
                 "Correct or remove this column, or list it in a Periods sheet."
             )
-            findings.add("error", message, layout.place_of(heading), kind=("odd period", layout.tab))
+            log.add("error", message, layout.place_of(heading), kind=("odd period", layout.tab))

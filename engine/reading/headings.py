@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 
 from engine.case import schema
-from engine.case.findings import Findings
 from engine.case.limits import MAX_CELLS
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import Key
 from engine.case.spelling import folded, quoted
 from engine.problems import Severity
@@ -23,13 +23,13 @@ def is_aside(heading: Heading) -> bool:
     return total_of(heading.text) is not None or is_among(heading.text, synonyms.NOTES) or heading.text == "#"
 
 
-def settle_headings(layout: Layout, known: KnownNames, findings: Findings) -> None:
+def settle_headings(layout: Layout, known: KnownNames, log: ProblemLog) -> None:
     """Leave at most one heading for each field, and add one for each column that has none."""
     for heading in layout.headings:
         is_name = layout.main and any(known.has(key.field, heading.text) for key in layout.sheet.keys)
         if (is_name and not _is_own_header(layout, heading)) or _is_corner_title(layout, heading, known):
             heading.field = None
-    _drop_repeats(layout, findings)
+    _drop_repeats(layout, log)
     headed = {heading.column for heading in layout.headings}
     rows = map(layout.own_cells if layout.anchors else layout.tab.rows.__getitem__, layout.body)
     used: set[int] = set().union(*rows)
@@ -40,7 +40,7 @@ def settle_headings(layout: Layout, known: KnownNames, findings: Findings) -> No
     layout.headings.sort(key=lambda heading: heading.column)
     for heading in layout.headings:
         if heading.field is None and layout.absent_keys and not (heading.is_reported or is_aside(heading)):
-            _recognise_by_content(layout, heading, known, findings)
+            _recognise_by_content(layout, heading, known, log)
 
 
 def _is_own_header(layout: Layout, heading: Heading) -> bool:
@@ -55,7 +55,7 @@ def _is_corner_title(layout: Layout, heading: Heading, known: KnownNames) -> boo
     return any(known.has(key.field, name) for key in layout.sheet.keys for name in names)
 
 
-def _drop_repeats(layout: Layout, findings: Findings) -> None:
+def _drop_repeats(layout: Layout, log: ProblemLog) -> None:
     """Of two columns for one field, the one under the field's own name counts. Two equal claims are an error."""
     claims = defaultdict(list)
     for heading in layout.headings:
@@ -71,13 +71,13 @@ def _drop_repeats(layout: Layout, findings: Findings) -> None:
                 f"both mean {layout.sheet.headers[field]}."
             )
             if is_outranked or is_second_label:
-                findings.add("warning", f"{fault} This column is not used.", layout.place_of(other), kind="repeat")
+                log.add("warning", f"{fault} This column is not used.", layout.place_of(other), kind="repeat")
             else:
-                findings.add("error", f"{fault} Remove or rename one.", layout.place_of(other), kind="repeat")
+                log.add("error", f"{fault} Remove or rename one.", layout.place_of(other), kind="repeat")
             other.field, other.is_reported = None, True
 
 
-def _recognise_by_content(layout: Layout, heading: Heading, known: KnownNames, findings: Findings) -> None:
+def _recognise_by_content(layout: Layout, heading: Heading, known: KnownNames, log: ProblemLog) -> None:
     """A column of known names is that key, whatever its header, such as a grid's empty corner or 'DC \\ Outlet'."""
     names = {as_text(value) for value in set(layout.values(heading.column)) if value is not None}
     names = {name for name in names if total_of(name) != "" and folded(name) != "all"}
@@ -95,7 +95,7 @@ def _recognise_by_content(layout: Layout, heading: Heading, known: KnownNames, f
     is_title = is_corner and match(heading.text, headers_of(layout.sheet, layout.main))[0] == layout.main
     if heading.text and key not in labels and not is_title:
         message = f"The column {quoted(heading.text)} is read as {key.name}, since it holds those names."
-        findings.add("warning", f"{message} Rename it to say so, or remove it.", layout.place_of(heading))
+        log.add("warning", f"{message} Rename it to say so, or remove it.", layout.place_of(heading))
 
 
 def labelled_keys(layout: Layout, text: str) -> list[Key]:
@@ -105,7 +105,7 @@ def labelled_keys(layout: Layout, text: str) -> list[Key]:
     return [key for field in fields for key in layout.sheet.keys if key.field == field]
 
 
-def report_unused(layout: Layout, heading: Heading, known: KnownNames, findings: Findings) -> None:
+def report_unused(layout: Layout, heading: Heading, known: KnownNames, log: ProblemLog) -> None:
     """List a column that is not read, with what it may have been meant to be."""
     filled = [row for row in layout.body if heading.column in layout.tab.rows[row]]
     has_figures = any(is_figure(layout.tab.rows[row][heading.column]) for row in filled[:50])
@@ -130,14 +130,14 @@ def report_unused(layout: Layout, heading: Heading, known: KnownNames, findings:
         message += f" Did you mean '{layout.sheet.headers[near]}'?"
     else:
         message += f" The columns of {layout.sheet.name} are {', '.join(_main_headers(layout))}."
-    findings.add(severity, message, place, kind=("unused", layout.tab))
+    log.add(severity, message, place, kind=("unused", layout.tab))
 
 
 def _main_headers(layout: Layout) -> list[str]:
     return [key.name for key in layout.sheet.keys] + [column.name for column in layout.sheet.columns]
 
 
-def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, findings: Findings) -> None:
+def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, log: ProblemLog) -> None:
     """What stands above the header is not read, so speak up where it would change the meaning of the table."""
     texts = [(layout.tab.place(), layout.tab.name)]
     texts += [(layout.place_of(one), one.unit) for one in layout.headings if one.unit and not scale_in(one.unit)]
@@ -146,11 +146,11 @@ def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, 
         texts += [(layout.place(row, column), value) for column, value in cells.items() if isinstance(value, str)]
         if len(cells) > 1 and any(is_figure(value) for value in cells.values()):
             message = "This row is above the header, so it is not read. Move it down if it is data."
-            findings.add("warning", message, layout.place(row, min(cells)), kind=("above", layout.tab))
+            log.add("warning", message, layout.place(row, min(cells)), kind=("above", layout.tab))
     for place, text in texts[:100]:
         if scale := scale_in(text):
             message = f"The title says {quoted(scale)}, but figures are read as they stand. Give them in single units."
-            findings.add("warning", message, place)
+            log.add("warning", message, place)
         for key in applies_to_all if layout.sheet is not schema.SCENARIOS else ():
             named = [name for name in known.of(key.field) if _mentions(folded(text), name)]
             if len(named) == 1:
@@ -158,7 +158,7 @@ def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, 
                     f"This names the {key.name.lower()} {quoted(named[0])}, but with no {key.name} column these "
                     f"rows apply to every {key.name.lower()}. Add that column if they should not."
                 )
-                findings.add("warning", message, place)
+                log.add("warning", message, place)
 
 
 def _mentions(title: str, name: str) -> bool:
@@ -166,18 +166,18 @@ def _mentions(title: str, name: str) -> bool:
     return is_word and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", title) is not None
 
 
-def report_hidden(layout: Layout, columns: list[int], findings: Findings) -> None:
+def report_hidden(layout: Layout, columns: list[int], log: ProblemLog) -> None:
     """Hidden data is read like any other, which the user may not expect."""
     tab, advice = layout.tab, "read like the rest. Delete what should not count."
     if tab.is_hidden:
-        findings.add("warning", f"This sheet is hidden, but it is {advice}", tab.place())
+        log.add("warning", f"This sheet is hidden, but it is {advice}", tab.place())
     body = set(layout.body) if tab.hidden_rows else set()
     last = max(body, default=0)
     rows = [row for span in tab.hidden_rows for row in range(span.start, min(span.stop, last + 1)) if row in body]
     if rows:
         count = "This row is hidden, but it is" if len(rows) == 1 else f"{len(rows):,} rows are hidden, but they are"
-        findings.add("warning", f"{count} {advice}", tab.place(rows[0], min(columns)))
+        log.add("warning", f"{count} {advice}", tab.place(rows[0], min(columns)))
     for heading in layout.headings:
         if heading.column in columns and any(heading.column in span for span in tab.hidden_columns):
             message = f"The column {quoted(heading.text)} is hidden, but it is {advice}"
-            findings.add("warning", message, layout.place_of(heading), kind=("hidden", tab))
+            log.add("warning", message, layout.place_of(heading), kind=("hidden", tab))

@@ -41,8 +41,8 @@ class Piece:
 
 def read_piece(layout: Layout, strips: Strips, is_joined: bool, reader: NumberReader) -> Piece:
     """Rows with an unreadable key are reported and left out. An unreadable value becomes UNREADABLE."""
-    sheet, findings = layout.sheet, reader.findings
-    fields = {key.field: read_names(strips[key.field], key, findings) for key in sheet.keys if key.field in strips}
+    sheet, log = layout.sheet, reader.log
+    fields = {key.field: read_names(strips[key.field], key, log) for key in sheet.keys if key.field in strips}
     kept = np.ones(len(next(iter(strips.values())).values), dtype=bool)
     for names in fields.values():
         kept &= np.array([isinstance(name, str) for name in names], dtype=bool)
@@ -50,10 +50,10 @@ def read_piece(layout: Layout, strips: Strips, is_joined: bool, reader: NumberRe
         if column.kind is not Kind.TEXT:
             fields |= _read_numbers(sheet, column, strips, reader)
         elif column.field in strips:
-            texts = read_texts(strips[column.field], findings)
+            texts = read_texts(strips[column.field], log)
             fields[column.field] = np.array([choice(text, column.choices) for text in texts], dtype=object)
     if sheet is schema.SCENARIOS:
-        settle_edits(fields, strips.get("change"), reader.convention, findings)
+        settle_edits(fields, strips.get("change"), reader.convention, log)
     rows = pd.DataFrame({field: pd.Series(values[kept], dtype=values.dtype) for field, values in fields.items()})
     return Piece(rows, strips, np.flatnonzero(kept).tolist(), is_joined)
 
@@ -93,7 +93,7 @@ def _read_numbers(sheet: Sheet, column: Column, strips: Strips, reader: NumberRe
 
 
 def _flag(reader: NumberReader, strip: Strip, rows: list[int], message: str) -> None:
-    reader.findings.add_each("error", rows, lambda _: message, strip.place)
+    reader.log.add_each("error", rows, lambda _: message, strip.place)
 
 
 def _warn_of_merged(strip: Strip, column: Column, reader: NumberReader) -> None:
@@ -102,4 +102,4 @@ def _warn_of_merged(strip: Strip, column: Column, reader: NumberReader) -> None:
     cells = zip(strip.rows, strip.columns, strict=True) if anchors else ()
     for anchor in dict.fromkeys(anchors[cell] for cell in cells if cell in anchors):
         message = f"This merged {column.name} applies in full to each cell that it covers. Unmerge it if it is shared."
-        reader.findings.add("warning", message, strip.layout.place(*anchor))
+        reader.log.add("warning", message, strip.layout.place(*anchor))

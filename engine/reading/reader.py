@@ -11,7 +11,7 @@ import pandas as pd
 from engine.case import schema
 from engine.case.build import build_case
 from engine.case.case import Case
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.problems import Place
 from engine.reading.assembly import Assembly
@@ -27,10 +27,10 @@ def read_case(source: Source) -> Case:
 
     Raises CaseError with every problem found. What is only worth knowing is in the case's `warnings`.
     """
-    findings = Findings()
-    files = load_files(source, findings)
-    tabs = open_tabs(files, is_wanted, findings)
-    return _case(tabs, None, findings, files[0][0] if len(files) == 1 else None)
+    log = ProblemLog()
+    files = load_files(source, log)
+    tabs = open_tabs(files, is_wanted, log)
+    return _case(tabs, None, log, files[0][0] if len(files) == 1 else None)
 
 
 def read_tables(frames: Mapping[str, pd.DataFrame], settings: Settings | None = None) -> Case:
@@ -38,14 +38,14 @@ def read_tables(frames: Mapping[str, pd.DataFrame], settings: Settings | None = 
 
     A problem's cell counts the header as row 1.
     """
-    findings, allowance, tabs = Findings(), Allowance(), []
+    log, allowance, tabs = ProblemLog(), Allowance(), []
     for name, frame in frames.items():
         tabs.append(Tab(None, name))
-        with refusing(name, findings):
+        with refusing(name, log):
             for row, values in enumerate([frame.columns, *frame.to_numpy(dtype=object)], 1):
                 cells = {at: cell for at, value in enumerate(values, 1) if (cell := _cell(value)) is not None}
                 allowance.add_row(tabs[-1], row, cells)
-    return _case(tabs, settings, findings, None)
+    return _case(tabs, settings, log, None)
 
 
 def _cell(value: Any) -> Value | None:
@@ -60,30 +60,30 @@ def _cell(value: Any) -> Value | None:
     return text_or_none(str(value))
 
 
-def _case(tabs: list[Tab], settings: Settings | None, findings: Findings, file: str | None) -> Case:
-    has_unread_files = findings.failed
-    roles, passed_over = assign_roles(tabs, findings)
-    entries = find_entries([tab for tab in roles if roles[tab].name == SETTINGS_SHEET and tab.rows], findings)
-    report_unused(passed_over, files_with_version(entries), findings)
+def _case(tabs: list[Tab], settings: Settings | None, log: ProblemLog, file: str | None) -> Case:
+    has_unread_files = log.failed
+    roles, passed_over = assign_roles(tabs, log)
+    entries = find_entries([tab for tab in roles if roles[tab].name == SETTINGS_SHEET and tab.rows], log)
+    report_unused(passed_over, files_with_version(entries), log)
     if not any(role.tables for role in roles.values()):
         if not has_unread_files:
             required = ", ".join(name for name, sheet in schema.SHEETS.items() if not sheet.optional)
             message = f"No case was found here. It needs the sheets {required}. The template has them all."
-            findings.add("error", message, Place(file))
-        findings.raise_if_failed()
+            log.add("error", message, Place(file))
+        log.raise_if_failed()
 
-    assembly = Assembly(findings)
+    assembly = Assembly(log)
     assembly.lay_out(roles)
     for entry in entries:
         assembly.evidence.add(entry.tab, [entry.value])
-    settings = settings or read_settings(entries, assembly.evidence, findings)
+    settings = settings or read_settings(entries, assembly.evidence, log)
     pieces = assembly.pieces(settings.weight_unit)
     # A sheet that seems to be missing may well be in the file that could not be read.
     tables = {name: combine(pieces.get(name, [])) for name in (schema.SHEETS if has_unread_files else pieces)}
-    findings.file = file
+    log.file = file
     return build_case(
         {name: rows for name, (rows, _) in tables.items()},
         settings,
         {name: origin for name, (_, origin) in tables.items()},
-        findings,
+        log,
     )

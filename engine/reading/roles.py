@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from engine.case import schema
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.spelling import quoted
 from engine.reading import synonyms
 from engine.reading.cells import Tab
@@ -18,7 +18,7 @@ def is_wanted(file: str, title: str) -> bool:
     return not schema.is_output_sheet(title) and bool(role_of(title) or role_of(stem(file), is_file_name=True))
 
 
-def assign_roles(tabs: Sequence[Tab], findings: Findings) -> tuple[dict[Tab, Role], list[Tab]]:
+def assign_roles(tabs: Sequence[Tab], log: ProblemLog) -> tuple[dict[Tab, Role], list[Tab]]:
     """The sheets to read, and those whose names mean nothing.
 
     'Demand (2)' gives way to 'Demand'. Otherwise, sheets of one role are read together.
@@ -39,13 +39,13 @@ def assign_roles(tabs: Sequence[Tab], findings: Findings) -> tuple[dict[Tab, Rol
             other = f"{quoted(first.name)}{'' if first.file == tab.file else f' in {first.file}'}"
             if roles[tab].rank == 2 > roles[first].rank:
                 del roles[tab]
-                findings.add("warning", f"This sheet is not used, since {other} holds {name}.", tab.place())
+                log.add("warning", f"This sheet is not used, since {other} holds {name}.", tab.place())
             else:
-                findings.add("warning", f"This sheet and {other} are read together as {name}.", tab.place())
+                log.add("warning", f"This sheet and {other} are read together as {name}.", tab.place())
     return {tab: roles[tab] for tab in tabs if tab in roles}, passed_over
 
 
-def report_unused(tabs: Sequence[Tab], own_files: Collection[str | None], findings: Findings) -> None:
+def report_unused(tabs: Sequence[Tab], own_files: Collection[str | None], log: ProblemLog) -> None:
     """List sheets that have no role. Freshplan's own result sheets, in a workbook that it wrote, need no mention."""
     for tab in tabs:
         is_output = schema.is_output_sheet(tab.name)
@@ -53,11 +53,11 @@ def report_unused(tabs: Sequence[Tab], own_files: Collection[str | None], findin
             continue
         message = f"The sheet {quoted(tab.name)} is not used."
         if _is_prose(tab):
-            findings.add("info", message, tab.place(), kind="unused sheet")
+            log.add("info", message, tab.place(), kind="unused sheet")
             continue
         near = suggestion(re.sub(r"^.* - ", "", tab.name), sheet_names()) or _contained(tab.name)
         remedy = f"Did you mean '{near}'?" if near else f"The sheets of a case are {', '.join(synonyms.SHEETS)}."
-        findings.add("warning", f"{message} {remedy}", tab.place(), kind="unused sheet")
+        log.add("warning", f"{message} {remedy}", tab.place(), kind="unused sheet")
 
 
 def _is_prose(tab: Tab) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import FORMAT_VERSION, VERSION_HELP, VERSION_SETTING
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Setting, Settings
 from engine.case.spelling import nearest, quoted, trimmed
@@ -46,11 +46,11 @@ class Entry:
     place: Place
 
 
-def find_entries(tabs: Sequence[Tab], findings: Findings) -> list[Entry]:
+def find_entries(tabs: Sequence[Tab], log: ProblemLog) -> list[Entry]:
     """The settings that have a value. Raises CaseError at once for a workbook of a newer format."""
     entries: list[Entry] = []
     for tab in tabs:
-        entries += _entries_across(tab, findings) if _lies_across(tab) else _entries_down(tab, findings)
+        entries += _entries_across(tab, log) if _lies_across(tab) else _entries_down(tab, log)
     for entry in entries:
         if entry.field == _VERSION and _major_version(entry.value) > FORMAT_VERSION:
             message = (
@@ -66,26 +66,26 @@ def files_with_version(entries: Sequence[Entry]) -> set[str | None]:
     return {entry.tab.file for entry in entries if entry.field == _VERSION}
 
 
-def read_settings(entries: Sequence[Entry], evidence: Evidence, findings: Findings) -> Settings:
+def read_settings(entries: Sequence[Entry], evidence: Evidence, log: ProblemLog) -> Settings:
     chosen: dict[str, Any] = {}
     places: dict[str, Place] = {}
     for entry in entries:
         setting = _DECLARED[entry.field]
         try:
-            value = _value(entry, setting, evidence.convention(entry.tab), findings)
+            value = _value(entry, setting, evidence.convention(entry.tab), log)
         except Fault as fault:
-            findings.add("error", str(fault), entry.place)
+            log.add("error", str(fault), entry.place)
             continue
         if chosen.setdefault(entry.field, value) != value:
             message = f"{setting.name} is set to something else in {places[entry.field]}. Keep one of them."
-            findings.add("error", message, entry.place)
+            log.add("error", message, entry.place)
         places.setdefault(entry.field, entry.place)
     chosen.pop(_VERSION, None)
     try:
         return Settings(**chosen)
     except CaseError as error:
         for problem in error.problems:
-            findings.add(problem.severity, problem.message, places.get("method", problem.place))
+            log.add(problem.severity, problem.message, places.get("method", problem.place))
         return Settings()
 
 
@@ -119,7 +119,7 @@ def _lies_across(tab: Tab) -> bool:
     return sum(top) > 1 and not bottom[0]
 
 
-def _entries_across(tab: Tab, findings: Findings) -> Iterator[Entry]:
+def _entries_across(tab: Tab, log: ProblemLog) -> Iterator[Entry]:
     top, bottom = sorted(tab.rows)
     for column, value in tab.rows[bottom].items():
         name = tab.rows[top].get(column, "")
@@ -127,10 +127,10 @@ def _entries_across(tab: Tab, findings: Findings) -> Iterator[Entry]:
         if field:
             yield Entry(field, value, unit, tab, tab.place(bottom, column))
         else:
-            _report_unknown(name, value, tab.place(top, column), findings)
+            _report_unknown(name, value, tab.place(top, column), log)
 
 
-def _entries_down(tab: Tab, findings: Findings) -> Iterator[Entry]:
+def _entries_down(tab: Tab, log: ProblemLog) -> Iterator[Entry]:
     header, names, values = _columns(tab)
     for row, cells in sorted(tab.rows.items()):
         name, value = cells.get(names), cells.get(values)
@@ -142,34 +142,34 @@ def _entries_down(tab: Tab, findings: Findings) -> Iterator[Entry]:
             yield Entry(field, value, unit, tab, tab.place(row, values))
         if strays and row > header:
             message = f"{quoted(as_text(cells[strays[0]]))} is not used. Settings has the columns Setting and Value."
-            findings.add("warning", message, tab.place(row, strays[0]), kind="stray setting")
+            log.add("warning", message, tab.place(row, strays[0]), kind="stray setting")
         if not field and row > header and (name is not None or value is not None):
-            _report_unknown(name, value, tab.place(row, names), findings)
+            _report_unknown(name, value, tab.place(row, names), log)
 
 
-def _report_unknown(name: Value | None, value: Value | None, place: Place, findings: Findings) -> None:
+def _report_unknown(name: Value | None, value: Value | None, place: Place, log: ProblemLog) -> None:
     text = as_text(name) if name is not None else ""
     near = nearest(bare(_starred(text)), _FIELDS)
     remedy = f"The settings are {', '.join(setting.name for setting in _DECLARED.values())}."
     if near:
         remedy = f"Did you mean '{_DECLARED[_FIELDS[near]].name}'?"
     message = f"There is no setting {quoted(text)}, so it is not used. {remedy}"
-    findings.add("info" if value is None else "warning", message, place, kind="unknown setting")
+    log.add("info" if value is None else "warning", message, place, kind="unknown setting")
 
 
-def _value(entry: Entry, setting: Setting, convention: Convention, findings: Findings) -> Any:
+def _value(entry: Entry, setting: Setting, convention: Convention, log: ProblemLog) -> Any:
     if isinstance(entry.value, Broken):
         raise Fault(entry.value.fault)
     text = trimmed(as_text(entry.value))
     if entry.field in LEVEL_FIELDS and is_among(text, "Auto, Automatic"):
         return None
-    value = choice(text, setting.choices) if setting.type is str else _number(entry, setting, convention, findings)
+    value = choice(text, setting.choices) if setting.type is str else _number(entry, setting, convention, log)
     if complaint := setting.complaint(value):
         raise Fault(complaint)
     return setting.type(value)
 
 
-def _number(entry: Entry, setting: Setting, convention: Convention, findings: Findings) -> float:
+def _number(entry: Entry, setting: Setting, convention: Convention, log: ProblemLog) -> float:
     (amount,) = amounts(entry.value, setting.name, convention)
     is_share = setting.highest == 1
     if scale := scale_in(entry.unit):
@@ -177,7 +177,7 @@ def _number(entry: Entry, setting: Setting, convention: Convention, findings: Fi
     if (amount.is_percent or "%" in entry.unit) and not is_share:
         raise Fault(f"{setting.name} is not a percentage. Give the figure itself, in a cell formatted as a number.")
     if amount.doubt:
-        findings.add("warning", amount.doubt, entry.place)
+        log.add("warning", amount.doubt, entry.place)
     if "%" not in entry.unit or amount.is_percent:
         return int(amount.number) if amount.number.is_integer() else amount.number
     if 0 < amount.number < 1:

@@ -6,8 +6,8 @@ from functools import partial
 from os import PathLike
 from pathlib import Path, PurePosixPath
 
-from engine.case.findings import Findings
 from engine.case.limits import MAX_FILES, MAX_UPLOAD_MB
+from engine.case.problem_log import ProblemLog
 from engine.case.spelling import quoted, trimmed
 from engine.problems import CaseError, Place
 from engine.reading import xls
@@ -31,21 +31,21 @@ def stem(file: str) -> str:
     return PurePosixPath(file).stem
 
 
-def load_files(source: Source, findings: Findings) -> list[File]:
+def load_files(source: Source, log: ProblemLog) -> list[File]:
     """The content of every file in the source, each under a name of its own."""
     is_single = isinstance(source, str | PathLike) or (len(source) == 2 and isinstance(source[1], bytes))
     items: list[Path | File] = []
     for item in [source] if is_single else source:  # type: ignore[union-attr]
         if isinstance(item, str | PathLike):
-            with refusing(str(item), findings):
-                items += _listed(Path(item), findings)
+            with refusing(str(item), log):
+                items += _listed(Path(item), log)
         else:
             items.append((str(item[0]), bytes(item[1])))  # type: ignore[arg-type]
     files: dict[str, bytes] = {}
     room = MAX_UPLOAD_MB * 1_000_000
     for entry in items:
         name = trimmed(entry.name if isinstance(entry, Path) else entry[0])
-        with refusing(name, findings):
+        with refusing(name, log):
             _check_count(len(items))
             room -= entry.stat().st_size if isinstance(entry, Path) else len(entry[1])
             if room < 0:
@@ -58,9 +58,9 @@ def load_files(source: Source, findings: Findings) -> list[File]:
     return list(files.items())
 
 
-def open_tabs(files: Sequence[File], wanted: Callable[[str, str], bool], findings: Findings) -> list[Tab]:
+def open_tabs(files: Sequence[File], wanted: Callable[[str, str], bool], log: ProblemLog) -> list[Tab]:
     """Every sheet of these files. `wanted` is asked, by file and sheet name, which to read in full."""
-    opener = _Opener(wanted, findings)
+    opener = _Opener(wanted, log)
     for name, content in files:
         opener.open(name, content)
     opener.open_legacy_texts()
@@ -68,21 +68,21 @@ def open_tabs(files: Sequence[File], wanted: Callable[[str, str], bool], finding
 
 
 @contextmanager
-def refusing(file: str, findings: Findings) -> Iterator[None]:
+def refusing(file: str, log: ProblemLog) -> Iterator[None]:
     """Turn any failure to read a file into a problem. Past a limit, stop at once."""
     try:
         yield
     except Refusal as refusal:
-        findings.add("error", str(refusal), Place(file))
+        log.add("error", str(refusal), Place(file))
         if isinstance(refusal, TooLarge):
-            findings.raise_if_failed()
+            log.raise_if_failed()
     except OSError as error:
         reason = f"This file cannot be opened: {error.strerror}. Check its name and folder."
-        findings.add("error", reason if error.filename else DAMAGED, Place(file))
+        log.add("error", reason if error.filename else DAMAGED, Place(file))
     except (CaseError, ImportError):
         raise
     except Exception:  # The parsers of zip, XML and xls fail in too many ways to list.
-        findings.add("error", DAMAGED, Place(file))
+        log.add("error", DAMAGED, Place(file))
 
 
 def _check_count(count: int) -> None:
@@ -90,15 +90,15 @@ def _check_count(count: int) -> None:
         raise TooLarge(f"There are {count:,} files, and the limit is {MAX_FILES}. Keep only the files of one case.")
 
 
-def _listed(path: Path, findings: Findings) -> list[Path]:
+def _listed(path: Path, log: ProblemLog) -> list[Path]:
     if not path.is_dir():
         path.stat()
         return [path]
     entries = {entry.name: entry for entry in sorted(path.iterdir())}
-    return [entries[name] for name in _spreadsheets(list(entries), findings) if entries[name].is_file()]
+    return [entries[name] for name in _spreadsheets(list(entries), log) if entries[name].is_file()]
 
 
-def _spreadsheets(names: Sequence[str], findings: Findings) -> list[str]:
+def _spreadsheets(names: Sequence[str], log: ProblemLog) -> list[str]:
     """The entries of a folder or zip that may hold tables. Lock files and the system's own are passed over."""
     found = []
     for name in names:
@@ -111,21 +111,19 @@ def _spreadsheets(names: Sequence[str], findings: Findings) -> list[str]:
         if path.suffix[1:].lower() in FILE_TYPES[:-1]:
             found.append(name)
         else:
-            findings.add(
-                "warning", "This is not a spreadsheet file, so it is not used.", Place(name), kind="other file"
-            )
+            log.add("warning", "This is not a spreadsheet file, so it is not used.", Place(name), kind="other file")
     return found
 
 
 class _Opener:
-    def __init__(self, wanted: Callable[[str, str], bool], findings: Findings) -> None:
-        self.wanted, self.findings = wanted, findings
+    def __init__(self, wanted: Callable[[str, str], bool], log: ProblemLog) -> None:
+        self.wanted, self.log = wanted, log
         self.allowance = Allowance()
         self.tabs: list[Tab] = []
         self.legacy: list[File] = []
 
     def open(self, name: str, content: bytes, may_be_zip: bool = True) -> None:
-        with refusing(name, self.findings):
+        with refusing(name, self.log):
             if not content.strip() and not name.lower().endswith((".csv", ".tsv", ".txt")):
                 raise Refusal("This file is empty. Save it again, or choose another.")
             if content.startswith((_ZIP, b"PK\x05\x06")):
@@ -155,13 +153,13 @@ class _Opener:
             raise Refusal(DAMAGED)
         else:
             _check_count(len(archive.parts))
-            for part in _spreadsheets(list(archive.parts), self.findings):
+            for part in _spreadsheets(list(archive.parts), self.log):
                 self.open(f"{name}/{trimmed(part)}", archive.read(part), may_be_zip=False)
 
     def open_legacy_texts(self) -> None:
         page = code_page([content for _, content in self.legacy]) if self.legacy else ""
         for name, content in self.legacy:
-            with refusing(name, self.findings):
+            with refusing(name, self.log):
                 tab = read_delimited(name, stem(name), legacy_text(content, page), self.allowance)
                 self.tabs.append(tab)
                 cells = ((row, *cell) for row, line in tab.rows.items() for cell in line.items())
@@ -171,5 +169,5 @@ class _Opener:
                             f"This file is not in Unicode. It is read as {CODE_PAGES[page]} text, which gives "
                             f"{quoted(value)}. If that looks wrong, save it as 'CSV UTF-8'."
                         )
-                        self.findings.add("warning", message, tab.place(row, column))
+                        self.log.add("warning", message, tab.place(row, column))
                         break

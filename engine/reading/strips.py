@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import Kind
 from engine.case.spelling import quoted
 from engine.problems import Place
@@ -35,16 +35,16 @@ class Strip:
 Strips = Mapping[str, Strip]
 
 
-def strips_of(layout: Layout, is_value_sheet: bool, known: KnownNames, findings: Findings) -> Strips:
+def strips_of(layout: Layout, is_value_sheet: bool, known: KnownNames, log: ProblemLog) -> Strips:
     """Raises Refusal if the table lacks a column that it cannot be read without."""
-    settle_headings(layout, known, findings)
-    spread = find_spread(layout, known, findings)
+    settle_headings(layout, known, log)
+    spread = find_spread(layout, known, log)
     used = [heading for heading in layout.headings if heading.field] + (spread.headings if spread else [])
     columns = [heading.column for heading in used]
     for heading in layout.headings:
         if heading.column not in columns:
-            report_unused(layout, heading, known, findings)
-    trim_body(layout, columns, known, findings)
+            report_unused(layout, heading, known, log)
+    trim_body(layout, columns, known, log)
     absent = [key for key in layout.absent_keys if not spread or key not in spread.names]
     lacking = [key.name for key in absent if key in layout.sheet.required_keys and not is_value_sheet]
     if is_value_sheet and not spread and all(heading.field != layout.main for heading in used):
@@ -52,9 +52,9 @@ def strips_of(layout: Layout, is_value_sheet: bool, known: KnownNames, findings:
     if lacking:
         raise Refusal(f"There is no column for {' or '.join(lacking)}. Add it, or correct its header.")
     _inherit_units(layout, [heading for heading in used if heading.field in (None, layout.main)])
-    report_titles(layout, absent, known, findings)
-    report_hidden(layout, columns, findings)
-    return _unfolded(layout, spread, findings) if spread else {one.field or "": _down(layout, one) for one in used}
+    report_titles(layout, absent, known, log)
+    report_hidden(layout, columns, log)
+    return _unfolded(layout, spread, log) if spread else {one.field or "": _down(layout, one) for one in used}
 
 
 def _inherit_units(layout: Layout, headings: list[Heading]) -> None:
@@ -72,14 +72,14 @@ def _down(layout: Layout, heading: Heading, rows: list[int] | None = None) -> St
     return Strip(layout, [heading], values, rows, [heading.column] * len(rows))
 
 
-def _unfolded(layout: Layout, spread: Spread, findings: Findings) -> Strips:
+def _unfolded(layout: Layout, spread: Spread, log: ProblemLog) -> Strips:
     """One row for each filled cell of a grid. An empty cell is no row: no lane, no demand or no value."""
     assert layout.main is not None
     grid = layout.tab.rows
     positions = {heading.column: at for at, heading in enumerate(spread.headings)}
     cells = [(row, column) for row in layout.body for column in sorted(grid[row]) if column in positions]
     if not layout.sheet.column(layout.main).is_limit:
-        cells = _without_dashes(layout, cells, findings)
+        cells = _without_dashes(layout, cells, log)
     rows, columns = [row for row, _ in cells], [column for _, column in cells]
     strips = {layout.main: Strip(layout, spread.headings, [grid[row][at] for row, at in cells], rows, columns)}
     for level, (key, names) in enumerate(spread.names.items()):
@@ -87,12 +87,12 @@ def _unfolded(layout: Layout, spread: Spread, findings: Findings) -> Strips:
         tops = [spread.headings[positions[column]].row - level for column in columns]
         strips[key.field] = Strip(layout, [], values, tops, columns)
     for heading in layout.headings:
-        if heading.field in layout.sheet.key_fields or (heading.field and _is_shared(layout, heading, findings)):
+        if heading.field in layout.sheet.key_fields or (heading.field and _is_shared(layout, heading, log)):
             strips[heading.field or ""] = _down(layout, heading, rows)
     return strips
 
 
-def _is_shared(layout: Layout, heading: Heading, findings: Findings) -> bool:
+def _is_shared(layout: Layout, heading: Heading, log: ProblemLog) -> bool:
     """Whether a value column beside a grid can apply to each cell of its row. A low or a high cannot."""
     column = layout.sheet.column(heading.field or "")
     if layout.main in column.fields:
@@ -100,15 +100,15 @@ def _is_shared(layout: Layout, heading: Heading, findings: Findings) -> bool:
             f"{quoted(heading.text)} cannot stand beside a grid. Type triples such as (80, 100, 120) in its cells, "
             f"or give a second grid on a sheet named '{layout.sheet.headers[heading.field or '']}'."
         )
-        findings.add("error", message, layout.place_of(heading))
+        log.add("error", message, layout.place_of(heading))
         return False
     return column.kind is not Kind.TEXT
 
 
-def _without_dashes(layout: Layout, cells: list[tuple[int, int]], findings: Findings) -> list[tuple[int, int]]:
+def _without_dashes(layout: Layout, cells: list[tuple[int, int]], log: ProblemLog) -> list[tuple[int, int]]:
     """In a grid a dash says 'none here'. That cannot be assumed of a capacity, where it might be 0 or no limit."""
     kept = [(row, column) for row, column in cells if layout.tab.rows[row][column] not in _DASHES]
     if len(kept) < len(cells):
         message = "A dash in this grid is read as an empty cell. Type 0 where you mean zero."
-        findings.add("warning", message, layout.place(*min(set(cells) - set(kept))))
+        log.add("warning", message, layout.place(*min(set(cells) - set(kept))))
     return kept

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.case import schema
 from engine.case.edits import plain_figure
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, Key, Kind, Sheet
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array
@@ -21,7 +21,7 @@ from engine.reading.vocabulary import column_spellings, headers_of, listed, matc
 _DITTO = re.compile(r"[\"'〃,]+|-+ ?do ?-+|ditto|(same )?as above")
 
 
-def read_texts(strip: Strip, findings: Findings) -> Array:
+def read_texts(strip: Strip, log: ProblemLog) -> Array:
     """Each cell as text, NaN where it is empty, and UNREADABLE where it is broken."""
     texts: dict[Value | None, str | float] = {
         value: np.nan if value is None else UNREADABLE if isinstance(value, Broken) else as_text(value)
@@ -29,24 +29,24 @@ def read_texts(strip: Strip, findings: Findings) -> Array:
     }
     for broken in [value for value in texts if isinstance(value, Broken)]:
         rows = [at for at, value in enumerate(strip.values) if value == broken]
-        findings.add_each("error", rows, lambda at: getattr(strip.values[at], "fault", ""), strip.place)
+        log.add_each("error", rows, lambda at: getattr(strip.values[at], "fault", ""), strip.place)
     return np.array([texts[value] for value in strip.values], dtype=object)
 
 
-def read_names(strip: Strip, key: Key, findings: Findings) -> Array:
+def read_names(strip: Strip, key: Key, log: ProblemLog) -> Array:
     """Each cell as a name. An empty key cell is an error, except in Scenarios, where it just does not narrow."""
-    names = read_texts(strip, findings)
+    names = read_texts(strip, log)
     for text in [name for name in dict.fromkeys(names) if isinstance(name, str)]:
         if message := _fault_in_name(text, key, strip.layout.sheet):
             for at in np.flatnonzero(names == text).tolist():
                 names[at] = UNREADABLE
-                findings.add("error", message, strip.place(at), "no name")
+                log.add("error", message, strip.place(at), "no name")
     empty = [at for at, value in enumerate(strip.values) if value is None]
     if strip.layout.sheet is schema.SCENARIOS:
         names[empty] = ALL
     else:
         message = f"{key.name} is empty. Type a name, or All for every {key.name.lower()}. Merged cells also work."
-        findings.add_each("error", empty, lambda _: message, strip.place)
+        log.add_each("error", empty, lambda _: message, strip.place)
     return names
 
 
@@ -68,7 +68,7 @@ def choice(text: object, choices: tuple[str, ...]) -> object:
     return spellings.get(plain(text), text) if isinstance(text, str) else text
 
 
-def settle_edits(edits: dict[str, Array], changes: Strip | None, convention: Convention, findings: Findings) -> None:
+def settle_edits(edits: dict[str, Array], changes: Strip | None, convention: Convention, log: ProblemLog) -> None:
     """Rewrite each row of Scenarios in the names that the schema uses, with its change as '12.5' or '+10%'."""
     if changes is None or not {"sheet", "column"} <= edits.keys():
         return
@@ -86,10 +86,10 @@ def settle_edits(edits: dict[str, Array], changes: Strip | None, convention: Con
             try:
                 edits["change"][at], doubt = _change(value, sheet.column(field).kind is Kind.RATE, convention)
             except Fault as fault:
-                findings.add("error", str(fault), changes.place(at), "change")
+                log.add("error", str(fault), changes.place(at), "change")
                 continue
             if doubt:
-                findings.add("warning", doubt, changes.place(at), "change")
+                log.add("warning", doubt, changes.place(at), "change")
 
 
 def _change(value: Value, is_rate: bool, convention: Convention) -> tuple[str, str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Kind
 from engine.case.spelling import folded, quoted
 from engine.problems import Place, Severity
@@ -85,10 +85,10 @@ def has_currency(unit: str) -> bool:
 class Units:
     """Keeps the first unit stated for each measure, and reports any that differs from it."""
 
-    def __init__(self, period_names: Iterable[str], weight_unit: str, findings: Findings) -> None:
+    def __init__(self, period_names: Iterable[str], weight_unit: str, log: ProblemLog) -> None:
         self._initials = {name[:1] for name in period_names}
         self._weight_unit = _WEIGHTS.get(folded(weight_unit))
-        self._findings = findings
+        self._log = log
         self._stated: dict[str, dict[str, Place]] = {"currency": {}, "weight": {}, "quantity": {}}
         self._said: set[tuple[str, str]] = set()
 
@@ -98,7 +98,7 @@ class Units:
         self._said.add((column.name, unit))
         if scale := scale_in(unit):
             message = f"{column.name} is marked {quoted(scale)}. Give it in single units, and remove those words."
-            self._findings.add("error", message, place)
+            self._log.add("error", message, place)
             return
         words = _WORDS.findall(unit)
         weight = next((_WEIGHTS[word] for word in words if word in _WEIGHTS), None)
@@ -110,7 +110,7 @@ class Units:
                     f"This is in {weight}, but the case's Weight unit is {self._weight_unit}. Nothing is converted: "
                     f"check that every weight is in {weight}, and say so in Settings."
                 )
-                self._findings.add("warning", message, place)
+                self._log.add("warning", message, place)
             self._compare("weight", weight, place, "error")
         elif column.kind is Kind.QUANTITY or column.unit.startswith("money per unit"):
             self._compare("quantity", measure_in(unit), place, "warning")
@@ -123,7 +123,7 @@ class Units:
         if is_off_period or is_per_trip or {"km", "mile"} & set(words):
             basis = "a share per period" if column.kind is Kind.RATE else column.unit
             message = f"{column.name} is marked {quoted(unit)}, but is taken as {basis}. Convert it if those differ."
-            self._findings.add("warning", message, place)
+            self._log.add("warning", message, place)
 
     def _compare(self, measure: str, unit: str | None, place: Place, severity: Severity) -> None:
         stated = self._stated[measure]
@@ -132,5 +132,5 @@ class Units:
         if stated:
             first, where = next(iter(stated.items()))
             message = f"This is in {unit}, but {where} is in {first}. Nothing is converted: use one {measure} unit."
-            self._findings.add(severity, message.replace("currency unit", "currency"), place)
+            self._log.add(severity, message.replace("currency unit", "currency"), place)
         stated[unit] = place

@@ -16,7 +16,7 @@ from openpyxl.utils import quote_sheetname
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
-from engine.case.findings import Findings, ProblemGroup
+from engine.case.problem_log import ProblemGroup, ProblemLog
 from engine.case.schema import PROBLEMS_SHEET
 from engine.problems import CaseError, Problem
 from engine.reading.cells import Percent, Tab, as_text
@@ -42,8 +42,8 @@ def marked_workbook(source: Source, problems: Sequence[Problem]) -> bytes:
     files: list[File] = []
     tabs: list[Tab] = []
     with suppress(CaseError):
-        files = load_files(source, Findings())
-        tabs = open_tabs(files, lambda *_: True, Findings())
+        files = load_files(source, ProblemLog())
+        tabs = open_tabs(files, lambda *_: True, ProblemLog())
     tabs = [tab for tab in tabs if tab.rows.get(1) != {1: _TITLE}]
     if original := _original(files, tabs):
         with suppress(Exception):  # openpyxl cannot write back all that it can read.
@@ -91,7 +91,7 @@ def _unmark(workbook: Workbook) -> None:
 
 
 def _copies(book: Book, tabs: Sequence[Tab]) -> Pages:
-    roles, _ = assign_roles(tabs, Findings())
+    roles, _ = assign_roles(tabs, ProblemLog())
     pages: dict[tuple[str | None, str | None], Worksheet] = {}
     for tab in tabs:
         is_named_by_file = tab in roles and not role_of(tab.name)

@@ -53,7 +53,7 @@ def search_frontier(
 
 def pick_frontier(case: Case, findings: Findings, points: int = DEFAULT_POINTS) -> Frontier:
     """The most evenly spread of the plans found so far, with both ends."""
-    problems = case.warnings + case.network.warnings + findings.notes
+    problems = case.all_warnings + findings.notes
     if findings.infeasible:
         return Frontier(case=case, status="infeasible", problems=problems)
     if not findings.full_plans:

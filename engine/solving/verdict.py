@@ -49,7 +49,7 @@ def proof_status(findings: Findings, aim: Aim, plan: Plan, gap: float) -> Status
 def pick(case: Case, findings: Findings) -> Result:
     """The best of the plans found for these settings, with what is proven about it."""
     settings = case.settings
-    problems = case.warnings + case.network.warnings + findings.notes
+    problems = case.all_warnings + findings.notes
     blank = Result(case=case, status="no_plan", method=settings.method, reach=findings.reach, problems=problems)
     levels = resolve_levels(settings, findings.reach)
     if aim := plain_aim(settings):

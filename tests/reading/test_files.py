@@ -10,7 +10,7 @@ import pytest
 import xlwt
 
 from engine.case import names
-from engine.case.findings import Findings
+from engine.case.problem_log import ProblemLog
 from engine.reading import cells, read_case, sources
 from engine.reading.cells import UNSAVED, as_text
 from tests.reading.books import (
@@ -209,9 +209,9 @@ def test_each_size_limit_stops_the_reading(monkeypatch, module, limit, value):
 
 
 def public_tabs(name):
-    findings = Findings()
-    tabs = sources.open_tabs(sources.load_files(SHARED / "spreadsheets" / name, findings), lambda *_: True, findings)
-    assert not findings.failed
+    log = ProblemLog()
+    tabs = sources.open_tabs(sources.load_files(SHARED / "spreadsheets" / name, log), lambda *_: True, log)
+    assert not log.failed
     return tabs
 
 

@@ -137,7 +137,8 @@ def test_uploading_it_reproduces_the_run(solved):
     first = solved()
     case = read_case([("plan.xlsx", solution_workbook(first))])
     again = solve(case)
-    assert (case.settings, case.warnings) == (first.case.settings, ())
+    assert case.settings == first.case.settings
+    assert len(case.warnings) == len(first.case.warnings)  # The result sheets add none.
     assert len(case.tables["Scenarios"]) == len(first.case.tables["Scenarios"])
     figures = [(result.plan.cost, result.plan.performance, result.alpha) for result in (first, again)]
     assert figures[1] == pytest.approx(figures[0])

@@ -22,7 +22,7 @@ class ProblemGroup(Problem):
     places: tuple[Place, ...] = ()
 
 
-class Findings:
+class ProblemLog:
     """The problems found so far. A cell gets one error at most: the first, since the rest follow from it.
 
     `file` is the case's one file, if it has just one, for problems that belong to no cell.
