@@ -1,6 +1,7 @@
 """The `freshplan` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import gc
 import os
 import sys
 import threading
@@ -37,6 +38,7 @@ def run(arguments: Sequence[str], began: float | None = None) -> int:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # Start-up makes many objects and next to no garbage.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
@@ -46,6 +48,7 @@ def main() -> None:
         os._exit(0)
     if any(thread.name == "highs" for thread in threading.enumerate()):
         os._exit(status)  # HiGHS was told to stop and has not noticed yet. Its answer is no longer wanted.
+    gc.freeze()  # Nor is there any point in looking for garbage on the way out.
     sys.exit(status)
 
 
@@ -57,7 +60,8 @@ def _parser(wanted: str) -> argparse.ArgumentParser:
         epilog="Exit status: 0 a plan or a clean check, 2 bad input, 3 no plan exists or the goals are unreachable, "
         "4 none found in time.",
     )
-    parser.add_argument("--version", action="version", version=_version())
+    if wanted not in COMMANDS:
+        parser.add_argument("--version", action="version", version=_version())
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in [wanted] if wanted in COMMANDS else COMMANDS:
         command = import_module(f"engine.cli.{name}")

@@ -18,8 +18,8 @@ from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.views.story import plan_story
 from engine.wording import money, number, percent
 
-_SECONDS_PER_ROW = 4e-5
-"""Time set aside for writing the answer, for each row of the network. A workbook takes three times as long."""
+_SECONDS_PER_ROW = 3e-5
+"""Time set aside for writing the workbook, for each row of the network."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     check_output(options.out, options.case)
     case = load_case_in_time(options)
-    with watched(options.began + case.settings.time_limit - _writing_time(case, options)) as control:
+    with watched(options.began + case.settings.time_limit - (_writing_time(case) if options.out else 0)) as control:
         result = solve(case, control, allow_shortages=options.allow_shortages)
     failure = write_output(options.out, partial(_workbook, result)) if result.plan else ()
     result = replace(result, problems=result.problems + failure)
@@ -46,9 +46,9 @@ def run(options: argparse.Namespace) -> int:
     return EXIT_CODES["invalid" if failure else result.status]
 
 
-def _writing_time(case: Case, options: argparse.Namespace) -> float:
+def _writing_time(case: Case) -> float:
     rows = len(case.network.outlets) + len(case.network.offers)
-    return min(rows * _SECONDS_PER_ROW * (3 if options.out else options.json), case.settings.time_limit / 3)
+    return min(rows * _SECONDS_PER_ROW, case.settings.time_limit / 3)
 
 
 def _workbook(result: Result) -> bytes:

@@ -18,6 +18,8 @@ from engine.solving.swapping import swap_suppliers
 _NEARBY = 1.5
 """Where rounding has failed at one slope, it would do no better at another within this factor."""
 _SWAPS = 60
+_QUICK_TO_SWAP = 3000
+"""With more columns than this, swapping is worth its time only where orders have fixed costs or minimums."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +88,8 @@ class Product:
             self._dive(choose, pace, control)
             if loss() <= allowance / 2:
                 return
-        if loss() > allowance and self._sourcing.has_terms.any() and (best := self.best(slope)):
+        worth_swapping = self._sourcing.has_terms.any() or len(self.columns) <= _QUICK_TO_SWAP
+        if loss() > allowance and worth_swapping and (best := self.best(slope)):
             target = (relaxed.value(slope) + allowance / 2) * self._objective(slope)[1]
             self._keep(swap_suppliers(self._lp, self._sourcing, best.values, control, target=target, tries=_SWAPS))
         if self.options:
