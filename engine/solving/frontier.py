@@ -21,6 +21,8 @@ from engine.solving.whole import settle
 
 DEFAULT_POINTS = 15
 MOST_POINTS = 200
+_SECONDS_FOR_THE_ENDS = 4.0
+"""The steps are measured from the ends, so those are worked on first, but the steps do not wait long."""
 
 
 def search_frontier(
@@ -36,6 +38,8 @@ def search_frontier(
     seeker.find_reach(control, exactly=True)
     if not bench.findings.full_plans:
         return bench.findings
+    if bench.gap:
+        _close_all(seeker, 2, control.share(0.2).within(_SECONDS_FOR_THE_ENDS))
     for _ in range(2 if bench.gap else 1):  # Proving can move an end, and so leave a step without its plan.
         aims = _missing_steps(bench.findings.full_plans, points)
         for number, aim in enumerate(aims, start=points - len(aims) + 1):
@@ -77,7 +81,7 @@ def _missing_steps(plans: Sequence[Plan], points: int) -> list[Aim]:
     if len(plans) < 2:
         return []
     places = _positions(plans) * (points - 1)
-    steps = [step for step in range(1, points - 1) if np.abs(places - step).min() > 0.25]
+    steps = [step for step in range(1, points - 1) if np.abs(places - step).min() > 1 / 3]
     return [_between(plans[0], plans[-1], step / (points - 1)) for step in sorted(steps, key=lambda s: -(s & -s))]
 
 
