@@ -8,7 +8,7 @@ import pulp
 
 from engine.model.model import build_model
 from engine.reading import read_case
-from engine.solving import cbc
+from engine.solving.backends import cbc
 
 
 def solve_whole(path: Path, solver: str, gap: float, seconds: float, performance: float | None) -> dict[str, object]:

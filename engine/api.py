@@ -21,7 +21,7 @@ from engine.reporting.comparison.workbook import comparison_workbook
 from engine.reporting.solution import solution_workbook
 from engine.reporting.workbook import save
 from engine.solving.control import Control, Progress
-from engine.solving.result import Frontier, Result
+from engine.solving.results.result import Frontier, Result
 
 
 def write_workbook(result: Result, path: str | PathLike[str], frontier: Frontier | None = None) -> None:  # noqa: F811

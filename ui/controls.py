@@ -7,8 +7,8 @@ import streamlit as st
 
 from engine.case.settings import LEVEL_FIELDS, SETTINGS
 from engine.problems import CaseError
-from engine.solving.levels import slider_is_idle
-from engine.solving.result import Result
+from engine.solving.results.levels import slider_is_idle
+from engine.solving.results.result import Result
 from engine.views.methods import METHOD_LABELS, WEIGHTED_METHODS
 from engine.wording import money, number, percent
 from ui import sign_in

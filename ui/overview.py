@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.case.case import Case
 from engine.plan.plan import COST_PARTS, Plan
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 from engine.views.costs import FREIGHT_BASIS, PART_LABELS, cost_breakdown, cost_by
 from engine.views.headline import headline
 from engine.views.proof import STATUS_LABELS, gap_text, status_sentence

@@ -7,8 +7,8 @@ import streamlit as st
 
 from engine.plan.plan import Plan
 from engine.reporting.solution import solution_workbook
-from engine.solving.frontier import pick_frontier
-from engine.solving.result import Result
+from engine.solving.results.result import Result
+from engine.solving.search.frontier import pick_frontier
 from ui import ROOT, controls, files, no_plan, sign_in, status, widgets
 from ui.binding import redrawing
 from ui.text import file_name, plain

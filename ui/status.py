@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.jobs.job import Job
 from engine.live.answer import FRONTIER
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 from engine.views.proof import gap_text
 from engine.wording import money
 from ui.text import plain

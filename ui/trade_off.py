@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from engine.plan.plan import Plan
-from engine.solving.levels import level_errors, resolve_levels
-from engine.solving.result import Result
+from engine.solving.results.levels import level_errors, resolve_levels
+from engine.solving.results.result import Result
 from engine.views.changes import describe_moves
 from engine.views.proof import gap_text
 from engine.views.story import describe_step

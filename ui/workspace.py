@@ -13,8 +13,8 @@ from engine.case.case import Case
 from engine.jobs.job import Job
 from engine.live.answer import FRONTIER, Knowledge, LiveAnswer, Step
 from engine.problems import Problem
-from engine.solving.findings import Findings
-from engine.solving.result import Result
+from engine.solving.results.findings import Findings
+from engine.solving.results.result import Result
 from ui.samples import FISH, sample_case
 
 _OPENING = Knowledge()

@@ -7,10 +7,10 @@ from engine.analysis import diagnosis
 from engine.case.case import Case
 from engine.problems import FreshplanError, Problem
 from engine.solving.control import Control
-from engine.solving.frontier import DEFAULT_POINTS, pick_frontier, search_frontier
-from engine.solving.result import Frontier, Result
-from engine.solving.search import search
-from engine.solving.verdict import pick
+from engine.solving.results.result import Frontier, Result
+from engine.solving.results.selection import pick
+from engine.solving.search.driver import search
+from engine.solving.search.frontier import DEFAULT_POINTS, pick_frontier, search_frontier
 
 _Answer = TypeVar("_Answer", Result, Frontier)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.case.table import MISSING, Array, Table
-from engine.solving.program import Program, Rows
+from engine.solving.backends.program import Program, Rows
 
 
 @dataclass(frozen=True, eq=False)

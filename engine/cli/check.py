@@ -10,7 +10,7 @@ from engine.cli.options import add_case, load_case
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.problems import CaseError, Problem
 from engine.reporting.json import problems_json
-from engine.solving.levels import are_out_of_order
+from engine.solving.results.levels import are_out_of_order
 from engine.wording import counted, listed
 
 

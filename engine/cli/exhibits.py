@@ -14,7 +14,7 @@ from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.reporting.comparison.tables import Exhibit, what_moved
 from engine.reporting.comparison.workbook import Study, comparison_workbook
 from engine.reporting.json import problems_json
-from engine.solving.result import Status
+from engine.solving.results.result import Status
 
 _WIDTH = 110
 

@@ -11,7 +11,7 @@ from engine.cli.options import add_case, add_solve_settings, load_case_in_time
 from engine.cli.output import check_output, write_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.json import result_json
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 from engine.views.costs import PART_LABELS
 from engine.views.methods import method_sentence
 from engine.views.proof import STATUS_LABELS, status_sentence

@@ -14,9 +14,9 @@ from engine.jobs.job import Job
 from engine.jobs.pool import POOL, Pool
 from engine.live import tasks
 from engine.problems import FreshplanError
-from engine.solving.findings import Findings
-from engine.solving.result import Result
-from engine.solving.verdict import pick
+from engine.solving.results.findings import Findings
+from engine.solving.results.result import Result
+from engine.solving.results.selection import pick
 
 SETTLING = 0.4
 """Seconds that a new setting must stand before it is searched, so that a moving slider starts nothing."""

@@ -8,10 +8,10 @@ from engine.analysis.diagnosis import Diagnosis, quick_check
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.solving.control import Control, Progress
-from engine.solving.findings import Findings
-from engine.solving.frontier import search_frontier
-from engine.solving.search import search
-from engine.solving.verdict import pick
+from engine.solving.results.findings import Findings
+from engine.solving.results.selection import pick
+from engine.solving.search.driver import search
+from engine.solving.search.frontier import search_frontier
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from engine.problems import Problem
-from engine.solving.result import Frontier, Result
+from engine.solving.results.result import Frontier, Result
 
 _TABLES = ("orders", "shipments", "freight", "deliveries", "stock", "shortages")
 _FIGURES = ("cost", "cost_parts", "performance", "performance_share", "demand_served")

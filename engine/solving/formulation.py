@@ -13,7 +13,7 @@ from engine.model.loads import cheapest_loads
 from engine.model.model import Model
 from engine.plan.plan import Plan
 from engine.plan.tabulate import tabulate
-from engine.solving.program import Columns, Linear, Program, Rows
+from engine.solving.backends.program import Columns, Linear, Program, Rows
 
 NEGLIGIBLE = 1e-6
 """A flow below this share of a typical one is solver noise."""

@@ -1,6 +1,6 @@
 """How a plan was chosen, in plain words."""
 
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 from engine.wording import money, percent
 
 METHOD_LABELS = {

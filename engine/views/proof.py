@@ -2,7 +2,7 @@
 
 import math
 
-from engine.solving.result import Result, Status
+from engine.solving.results.result import Result, Status
 from engine.wording import percent
 
 STATUS_LABELS: dict[Status, str] = {

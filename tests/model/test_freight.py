@@ -5,7 +5,7 @@ import pytest
 from engine.analysis.answers import solve
 from engine.model.goals import cheapest
 from engine.model.model import build_model
-from engine.solving.branching import Brancher
+from engine.solving.backends.branching import Brancher
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation
 from tests.cases import chain, periods

@@ -4,7 +4,7 @@ import pytest
 
 from engine.analysis.diagnosis import allow_shortages, apply_changes, diagnose, quick_check
 from engine.solving.control import Control
-from engine.solving.search import search
+from engine.solving.search.driver import search
 from tests.properties.random_cases import as_case, random_input, seeds
 from tests.properties.reference import Reference
 

@@ -7,10 +7,11 @@ from engine.analysis.answers import solve
 from engine.case.build import build_case
 from engine.plan.audit import audit
 from engine.reading import read_case
-from engine.solving import bench, cbc, highs, quick
+from engine.solving.backends import cbc, highs
 from engine.solving.control import Control
-from engine.solving.search import search
-from engine.solving.verdict import pick
+from engine.solving.results.selection import pick
+from engine.solving.search import construction, state
+from engine.solving.search.driver import search
 from tests.command import FISH
 
 
@@ -64,7 +65,7 @@ def test_other_weights_are_answered_at_once_and_then_bettered_at_the_same_levels
 
 
 def test_a_question_already_answered_builds_no_model(regional, searched, monkeypatch):
-    monkeypatch.setattr(bench, "build_model", lambda *_: pytest.fail("the model was built"))
+    monkeypatch.setattr(state, "build_model", lambda *_: pytest.fail("the model was built"))
     assert search(regional, Control(), searched[0]) is searched[0]
 
 
@@ -128,7 +129,7 @@ def test_a_limit_that_products_share_is_kept(regional):
 
 
 def test_branching_takes_over_where_rounding_fails(monkeypatch):
-    monkeypatch.setattr(quick.Rounder, "_round_products", lambda *_: None)
-    monkeypatch.setattr("engine.solving.search.round_whole", lambda *_: None)
+    monkeypatch.setattr(construction.Rounder, "_round_products", lambda *_: None)
+    monkeypatch.setattr("engine.solving.search.driver.round_whole", lambda *_: None)
     result = solve(read_case(FISH))
     assert (result.status, result.plan.cost) == ("optimal", pytest.approx(573153.16))

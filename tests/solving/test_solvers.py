@@ -11,12 +11,13 @@ from engine.analysis.answers import solve
 from engine.model import goals
 from engine.model.model import build_model
 from engine.reading import read_case
-from engine.solving import bench, cbc
-from engine.solving.branching import Brancher
+from engine.solving.backends import cbc
+from engine.solving.backends.branching import Brancher
+from engine.solving.backends.highs import LinearProgram
+from engine.solving.backends.outcome import Outcome
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation
-from engine.solving.highs import LinearProgram
-from engine.solving.outcome import Outcome
+from engine.solving.search import state
 from tests.command import FISH
 
 LEAST_COST = pytest.approx(559975.05)
@@ -100,13 +101,13 @@ def test_garbled_flows_are_solved_again_from_the_whole_numbers(program, monkeypa
 
 
 def test_a_plan_that_fails_its_audit_is_never_a_result(case, monkeypatch):
-    honest = bench.Formulation.plan
+    honest = state.Formulation.plan
 
     def short_delivery(formulation, values):
         plan = honest(formulation, values)
         return replace(plan, deliveries=plan.deliveries.iloc[1:])
 
-    monkeypatch.setattr(bench.Formulation, "plan", short_delivery)
+    monkeypatch.setattr(state.Formulation, "plan", short_delivery)
     result = solve(case)
     assert (result.status, result.plan) == ("no_plan", None)
     assert "failed its audit" in messages(result)

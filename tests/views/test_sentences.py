@@ -7,7 +7,7 @@ import pytest
 
 from engine.analysis.answers import solve
 from engine.model.goals import Reach
-from engine.solving.result import Status
+from engine.solving.results.result import Status
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.views.story import describe_step, plan_story
 from tests.cases import chain

@@ -10,7 +10,7 @@ import streamlit as st
 from engine.analysis.what_if.scenarios import scenarios_of
 from engine.analysis.what_if.variants import Batch
 from engine.solving.control import Control
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 from ui import status
 from ui.workspace import Workspace
 

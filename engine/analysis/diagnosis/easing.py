@@ -14,10 +14,10 @@ from engine.analysis.diagnosis.supply import orderable
 from engine.case.case import Case
 from engine.case.network import Network, intake_limit
 from engine.case.table import Array, Table
-from engine.solving.branching import Brancher
+from engine.solving.backends.branching import Brancher
+from engine.solving.backends.highs import LinearProgram
+from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control, Progress
-from engine.solving.highs import LinearProgram
-from engine.solving.program import Program, Rows
 
 _GOING_WITHOUT = {levers.DEMAND: 1.0, levers.SAFETY_STOCK: 0.001} | dict.fromkeys(levers.WRITE_OFFS, 20.0)
 """The levers that leave every limit as it is. Safety stock is there to be used, so it goes before demand."""

@@ -15,7 +15,7 @@ from engine.analysis.program_layout import Block, Layout
 from engine.case.network import Network
 from engine.case.table import MISSING, Array, Table
 from engine.model.variables import largest_orders
-from engine.solving.program import Program
+from engine.solving.backends.program import Program
 
 _BY_PRODUCT = ("offers", "processing", "centres", "delivery_lanes", "outlets")
 _TIE_BREAK = 1e-3

@@ -10,7 +10,7 @@ from engine.analysis.paper.reading import Reading, delivery_cost_range, implied_
 from engine.case.table import Table
 from engine.model.goals import fgp, weighted
 from engine.model.loads import cheapest_loads, freight_cost
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 from engine.wording import listed, number
 
 _ROUNDING = 1.01

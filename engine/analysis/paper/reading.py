@@ -11,8 +11,8 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.audit import Books, Breach, audit
 from engine.plan.plan import COLUMNS, Plan
+from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
-from engine.solving.highs import LinearProgram
 
 
 class Reading:

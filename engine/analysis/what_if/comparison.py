@@ -15,7 +15,7 @@ from engine.model.goals import FUZZY_METHODS, NOISE
 from engine.plan.plan import COST_PARTS
 from engine.problems import CaseError, Problem
 from engine.solving.control import Control
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 from engine.wording import money, percent
 
 

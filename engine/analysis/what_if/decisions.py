@@ -12,7 +12,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.problems import CaseError, Place, Problem
 from engine.solving.control import Control
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 
 _SHEET = schema.DECISIONS
 _PLACE = Place(sheet=_SHEET.name)

@@ -12,7 +12,7 @@ from engine.case.table import Array, Table
 from engine.plan.audit import TOLERANCE, Books
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
-from engine.solving.result import Result
+from engine.solving.results.result import Result
 
 RANGE = (0.05, 0.95)
 """The quantiles behind every low and high figure: nine draws in ten fall between them."""

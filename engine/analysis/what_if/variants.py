@@ -13,8 +13,8 @@ from engine.model.goals import Levels, Reach
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.solving.control import Control, Progress
-from engine.solving.result import Result, Status
-from engine.solving.verdict import plain_aim
+from engine.solving.results.result import Result, Status
+from engine.solving.results.selection import plain_aim
 
 _NOT_REACHED = (Problem("warning", "The run was stopped before this was solved."),)
 _NOT_ALIKE = Problem(

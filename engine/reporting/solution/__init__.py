@@ -7,7 +7,7 @@ from engine.reporting.solution.lists import add_lists, add_messages
 from engine.reporting.solution.sheets import Report
 from engine.reporting.solution.summary import write_summary
 from engine.reporting.workbook import Book
-from engine.solving.result import Frontier, Result
+from engine.solving.results.result import Frontier, Result
 
 
 def solution_workbook(result: Result, frontier: Frontier | None = None) -> bytes:

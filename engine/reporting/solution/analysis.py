@@ -11,7 +11,7 @@ from engine.plan.plan import Plan
 from engine.reporting.charts import bar_chart, column_chart, curve_chart, fit_axis, label_axis
 from engine.reporting.solution.sheets import Report, formats
 from engine.reporting.workbook import BOLD, Block, put
-from engine.solving.result import FrontierPoint
+from engine.solving.results.result import FrontierPoint
 from engine.views.changes import describe_moves
 from engine.views.costs import COST_TO_SERVE_BASIS, FREIGHT_BASIS, cost_by, cost_to_serve
 from engine.views.headline import headline

@@ -37,7 +37,7 @@ from engine.reporting.workbook import (
     put_table,
     set_widths,
 )
-from engine.solving.result import FrontierPoint, Result
+from engine.solving.results.result import FrontierPoint, Result
 from engine.views import palette
 from engine.views.costs import cost_breakdown
 from engine.views.flows import flow_links, flow_totals

@@ -7,13 +7,13 @@ import numpy as np
 
 from engine.case.table import MISSING, Array
 from engine.model.goals import NOISE
-from engine.solving.branching import Brancher
+from engine.solving.backends.branching import Brancher
+from engine.solving.backends.highs import LinearProgram
+from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation, objective_scale
-from engine.solving.highs import LinearProgram
-from engine.solving.program import Program, Rows
-from engine.solving.rounding import Chooser, Sourcing, dive
-from engine.solving.swapping import swap_suppliers
+from engine.solving.search.diving import Chooser, Sourcing, dive
+from engine.solving.search.swapping import swap_suppliers
 
 _NEARBY = 1.5
 """Where rounding has failed at one slope, it would do no better at another within this factor."""

@@ -9,13 +9,13 @@ from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.model import goals
 from engine.model.goals import Aim, Reach
-from engine.solving.bench import Bench
 from engine.solving.control import Control
-from engine.solving.findings import Findings
-from engine.solving.neighbourhoods import improve
-from engine.solving.quick import Rounder
-from engine.solving.verdict import FAR_END, aims_for
-from engine.solving.whole import branch_whole, close_gap, polish, relax_whole, round_whole, settle
+from engine.solving.results.findings import Findings
+from engine.solving.results.selection import FAR_END, aims_for
+from engine.solving.search.construction import Rounder
+from engine.solving.search.full_model import branch_whole, close_gap, polish, relax_whole, round_whole, settle
+from engine.solving.search.lns import improve
+from engine.solving.search.state import Bench
 
 _ENDS = {"Finding the cheapest plan": goals.cheapest(), "Finding the best suppliers": goals.best()}
 _SECONDS_PER_END = 2.0

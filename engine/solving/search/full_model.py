@@ -8,11 +8,11 @@ from engine.case.table import Array
 from engine.model import goals
 from engine.model.goals import NOISE, Aim
 from engine.plan.plan import Plan
-from engine.solving.bench import Bench
-from engine.solving.bounds import Bounds
+from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
-from engine.solving.highs import LinearProgram
-from engine.solving.rounding import Sourcing, dive, whole_numbers
+from engine.solving.results.bounds import Bounds
+from engine.solving.search.diving import Sourcing, dive, whole_numbers
+from engine.solving.search.state import Bench
 
 
 def score_of(aim: Aim, plan: Plan) -> float:

@@ -8,9 +8,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from engine.case.table import MISSING, Array
+from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation
-from engine.solving.highs import LinearProgram
 
 _WORTH_AN_ORDER = 0.3
 """An order of less than this share of its capacity is not worth its fixed cost."""

@@ -16,10 +16,10 @@ import pulp
 
 from engine.case.table import Array
 from engine.problems import SolverError
-from engine.solving import highs
+from engine.solving.backends import highs
+from engine.solving.backends.outcome import GRACE, POLL, Outcome
+from engine.solving.backends.program import Program
 from engine.solving.control import Control
-from engine.solving.outcome import GRACE, POLL, Outcome
-from engine.solving.program import Program
 
 BINARY: str = pulp.PULP_CBC_CMD.pulp_cbc_path
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"

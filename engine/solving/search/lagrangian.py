@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.case.table import Array
 from engine.model.goals import NOISE, Aim
-from engine.solving.bench import Bench
-from engine.solving.bounds import Bounds, Floor
 from engine.solving.control import Control
-from engine.solving.products import split
+from engine.solving.results.bounds import Bounds, Floor
+from engine.solving.search.state import Bench
+from engine.solving.search.subproblems import split
 
 _COMBINATIONS = 1500
 """The most combinations of the products' options that are carried from one product to the next."""

@@ -9,9 +9,9 @@ from engine.model import goals
 from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships, Reach
 from engine.plan.plan import Plan
 from engine.problems import Problem
-from engine.solving.findings import Findings
-from engine.solving.levels import describe_reach, level_errors, level_notes, resolve_levels
-from engine.solving.result import Result, Status
+from engine.solving.results.findings import Findings
+from engine.solving.results.levels import describe_reach, level_errors, level_notes, resolve_levels
+from engine.solving.results.result import Result, Status
 from engine.wording import money
 
 NO_PLAN_IN_TIME = Problem("error", "No plan was found in the time allowed. Allow more time and try again.")

@@ -17,11 +17,11 @@ from engine.model.model import build_model
 from engine.plan.audit import audit
 from engine.plan.plan import Plan
 from engine.problems import Problem
-from engine.solving.bounds import Bounds
-from engine.solving.branching import Brancher
+from engine.solving.backends.branching import Brancher
 from engine.solving.control import Control, Progress
-from engine.solving.findings import Findings, dominates
 from engine.solving.formulation import Formulation
+from engine.solving.results.bounds import Bounds
+from engine.solving.results.findings import Findings, dominates
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.case.table import Array
 from engine.model.goals import NOISE, Aim
-from engine.solving.bench import Bench
 from engine.solving.control import Control
-from engine.solving.relaxation import Combinations, Point, Relaxation
-from engine.solving.trucks import fill_trucks
+from engine.solving.search.lagrangian import Combinations, Point, Relaxation
+from engine.solving.search.state import Bench
+from engine.solving.search.trucks import fill_trucks
 
 _TIE_BREAK = 1e-4
 _STEEPNESS = (_TIE_BREAK, 1.0, 2.0, 3.0, 4.5, 6.5, 10.0, 16.0, 32.0, 128.0, 1024.0, 16384.0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from engine.model.goals import NOISE, Aim, Reach
 from engine.plan.plan import Plan
 from engine.problems import Problem
-from engine.solving.bounds import Bounds
+from engine.solving.results.bounds import Bounds
 
 CLOSED = 1e-6
 """A bound this near, as a share of cost or performance or in α, is closed to within the solvers' tolerances."""

@@ -11,13 +11,13 @@ from engine.model import goals
 from engine.model.goals import Aim
 from engine.plan.plan import Plan
 from engine.problems import CaseError, Problem
-from engine.solving.bench import Bench
 from engine.solving.control import Control
-from engine.solving.findings import Findings
-from engine.solving.result import Frontier, FrontierPoint, Status
-from engine.solving.search import Seeker
-from engine.solving.verdict import NO_PLAN_IN_TIME
-from engine.solving.whole import settle
+from engine.solving.results.findings import Findings
+from engine.solving.results.result import Frontier, FrontierPoint, Status
+from engine.solving.results.selection import NO_PLAN_IN_TIME
+from engine.solving.search.driver import Seeker
+from engine.solving.search.full_model import settle
+from engine.solving.search.state import Bench
 
 DEFAULT_POINTS = 15
 MOST_POINTS = 200

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.case.table import Array
 from engine.problems import Problem, SolverError
-from engine.solving import cbc, highs
+from engine.solving.backends import cbc, highs
+from engine.solving.backends.outcome import Outcome
+from engine.solving.backends.program import Program
 from engine.solving.control import Control
-from engine.solving.outcome import Outcome
-from engine.solving.program import Program
 
 
 class Brancher:

@@ -8,9 +8,9 @@ import highspy
 import numpy as np
 
 from engine.case.table import Array
+from engine.solving.backends.outcome import GRACE, POLL, Outcome
+from engine.solving.backends.program import Program
 from engine.solving.control import Control
-from engine.solving.outcome import GRACE, POLL, Outcome
-from engine.solving.program import Program
 
 _Status = highspy.HighsModelStatus
 _QUICK_COLUMNS = 10_000

@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.case.table import Array
+from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
-from engine.solving.highs import LinearProgram
-from engine.solving.rounding import Sourcing
+from engine.solving.search.diving import Sourcing
 
 _NONE = -1
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine.case.table import Array
+from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation, objective_scale
-from engine.solving.highs import LinearProgram
-from engine.solving.rounding import dive, whole_numbers
+from engine.solving.search.diving import dive, whole_numbers
 
 _DETOURS = 0.3
 """The share of the unused deliveries and stocks, the most promising first, that may be brought into use."""

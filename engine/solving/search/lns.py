@@ -10,9 +10,9 @@ import numpy as np
 from engine.case.table import MISSING, Array
 from engine.model import goals
 from engine.model.goals import Aim
-from engine.solving.bench import Bench
 from engine.solving.control import Control
-from engine.solving.whole import cheapest_as_good, polish, score_of, start_for
+from engine.solving.search.full_model import cheapest_as_good, polish, score_of, start_for
+from engine.solving.search.state import Bench
 
 _WHOLE_NUMBERS = 45
 """About how many whole-number decisions a part has."""
