@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 from engine.case import schema
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Kind, Sheet
-from engine.reading.amounts import NumberReader
-from engine.reading.body import learn_names
 from engine.reading.cells import Refusal, Tab, as_text
-from engine.reading.decimals import Evidence
-from engine.reading.headings import labelled_keys
-from engine.reading.known import KnownNames
-from engine.reading.layout import Layout, fill_merges, find_layout
-from engine.reading.pieces import Piece, read_piece, stand_in
-from engine.reading.strips import Strips, strips_of
-from engine.reading.units import Units
+from engine.reading.layout.field_cells import TableCells, cells_by_field
+from engine.reading.layout.headers import labelled_keys
+from engine.reading.layout.name_index import NameIndex
+from engine.reading.layout.rows import learn_names
+from engine.reading.layout.table import Layout, fill_merges, find_layout
+from engine.reading.values.decimals import Evidence
+from engine.reading.values.numbers import NumberReader
+from engine.reading.values.sheet_rows import SheetRows, read_rows, stand_in
+from engine.reading.values.units import Units
 from engine.reading.vocabulary import Role
 
 _MAKES_ROWS = ("price", "truck_cost", "ltl_rate", "delivery_cost", "weight", "spoilage_rate")
@@ -27,7 +27,7 @@ _MAKES_ROWS = ("price", "truck_cost", "ltl_rate", "delivery_cost", "weight", "sp
 class _Found:
     role: Role
     layout: Layout
-    strips: Strips
+    table_cells: TableCells
 
 
 @dataclass
@@ -36,7 +36,7 @@ class Assembly:
 
     log: ProblemLog
     evidence: Evidence = field(default_factory=Evidence)
-    _known: KnownNames = field(default_factory=KnownNames)
+    _name_index: NameIndex = field(default_factory=NameIndex)
     _found: list[_Found] = field(default_factory=list)
     _unread: list[Role] = field(default_factory=list)
 
@@ -52,19 +52,19 @@ class Assembly:
                 anchors = fill_merges(tab)
                 options[tab] = [find_layout(tab, anchors, sheet, role.field) for sheet in role.tables if tab.rows]
                 for layout in options[tab]:
-                    learn_names(layout, self._known)
+                    learn_names(layout, self._name_index)
         for tab in sorted((tab for tab in options if options[tab]), key=lambda tab: roles[tab].field is not None):
             with self._reading(tab, roles[tab]):
                 layout = self._choose(options[tab], roles[tab])
-                strips = strips_of(layout, roles[tab].field is not None, self._known, self.log)
-                self._found.append(_Found(roles[tab], layout, strips))
-                for name, strip in strips.items():
+                table_cells = cells_by_field(layout, roles[tab].field is not None, self._name_index, self.log)
+                self._found.append(_Found(roles[tab], layout, table_cells))
+                for name, cells in table_cells.items():
                     is_number = name in layout.sheet.value_fields and layout.sheet.column(name).kind is not Kind.TEXT
-                    self.evidence.add(tab, strip.values if is_number or name == "change" else ())
+                    self.evidence.add(tab, cells.values if is_number or name == "change" else ())
 
-    def pieces(self, weight_unit: str) -> dict[str, list[Piece]]:
+    def rows_by_table(self, weight_unit: str) -> dict[str, list[SheetRows]]:
         """The second pass: read the cells. A table that no sheet mentions is left out."""
-        units = Units(self._known.of(schema.PERIOD.field), weight_unit, self.log)
+        units = Units(self._name_index.of(schema.PERIOD.field), weight_unit, self.log)
         tables = {}
         for name, sheet in schema.SHEETS.items():
             found = sorted((one for one in self._found if one.layout.sheet is sheet), key=_precedence)
@@ -72,9 +72,9 @@ class Assembly:
             leaders = self._leaders(sheet, found)
             if leaders or (found and sheet.optional) or any(role.field is None for role in unread):
                 tables[name] = [
-                    read_piece(one.layout, one.strips, one not in leaders, self._reader(one, units))
+                    read_rows(one.layout, one.table_cells, one not in leaders, self._reader(one, units))
                     for one in found
-                    if one.strips and (one in leaders or self._has_values(one))
+                    if one.table_cells and (one in leaders or self._has_values(one))
                 ]
                 tables[name] += self._stand_ins(sheet, found, unread)
         return tables
@@ -104,7 +104,7 @@ class Assembly:
         site = layout.sheet.keys[0]
         texts = [text for heading in layout.headings for text in (heading.text, heading.above)]
         texts += [as_text(layout.tab.rows[row][min(layout.tab.rows[row])]) for row in layout.body[:5]]
-        return any(self._known.has(site.field, text) or site in labelled_keys(layout, text) for text in texts)
+        return any(self._name_index.has(site.field, text) or site in labelled_keys(layout, text) for text in texts)
 
     def _leaders(self, sheet: Sheet, found: list[_Found]) -> list[_Found]:
         """The sheets whose rows say what exists. The others only add values to those rows."""
@@ -117,18 +117,18 @@ class Assembly:
         return whole + [one for one in found if one.role.field in _MAKES_ROWS]
 
     def _has_values(self, found: _Found) -> bool:
-        if found.strips.keys() & set(found.layout.sheet.value_fields):
+        if found.table_cells.keys() & set(found.layout.sheet.value_fields):
             return True
         message = f"This sheet has no values for {found.layout.sheet.name}, so it is not used."
         self.log.add("warning", message, found.layout.tab.place())
         return False
 
-    def _stand_ins(self, sheet: Sheet, found: list[_Found], unread: list[Role]) -> list[Piece]:
+    def _stand_ins(self, sheet: Sheet, found: list[_Found], unread: list[Role]) -> list[SheetRows]:
         """Report a required column that no sheet supplies, once."""
         fields = [role.field for role in unread if role.field]
         filled = [one.layout for one in found if one.layout.body]
         for column in sheet.columns:
-            is_given = column.field in fields or any(column.field in one.strips for one in found)
+            is_given = column.field in fields or any(column.field in one.table_cells for one in found)
             if column.required and filled and not is_given:
                 message = f"There is no {column.name} column. Add it, or correct its header."
                 self.log.add("error", message, filled[0].tab.place())

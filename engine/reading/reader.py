@@ -16,10 +16,10 @@ from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.problems import Place
 from engine.reading.assembly import Assembly
 from engine.reading.cells import Allowance, Tab, Value, text_or_none
-from engine.reading.pieces import combine
 from engine.reading.roles import assign_roles, is_wanted, report_unused
 from engine.reading.settings_sheet import files_with_version, find_entries, read_settings
 from engine.reading.sources import Source, load_files, open_tabs, refusing
+from engine.reading.values.sheet_rows import combine
 
 
 def read_case(source: Source) -> Case:
@@ -77,9 +77,9 @@ def _case(tabs: list[Tab], settings: Settings | None, log: ProblemLog, file: str
     for entry in entries:
         assembly.evidence.add(entry.tab, [entry.value])
     settings = settings or read_settings(entries, assembly.evidence, log)
-    pieces = assembly.pieces(settings.weight_unit)
+    sheet_rows = assembly.rows_by_table(settings.weight_unit)
     # A sheet that seems to be missing may well be in the file that could not be read.
-    tables = {name: combine(pieces.get(name, [])) for name in (schema.SHEETS if has_unread_files else pieces)}
+    tables = {name: combine(sheet_rows.get(name, [])) for name in (schema.SHEETS if has_unread_files else sheet_rows)}
     log.file = file
     return build_case(
         {name: rows for name, (rows, _) in tables.items()},

@@ -10,11 +10,11 @@ from engine.case.settings import LEVEL_FIELDS, SETTINGS, Setting, Settings
 from engine.case.spelling import nearest, quoted, trimmed
 from engine.problems import CaseError, Place, Problem
 from engine.reading import synonyms
-from engine.reading.amounts import Fault, amounts
 from engine.reading.cells import Broken, Tab, Value, as_text, hundredth
-from engine.reading.decimals import Convention, Evidence
-from engine.reading.texts import choice
-from engine.reading.units import scale_in
+from engine.reading.values.decimals import Convention, Evidence
+from engine.reading.values.numbers import Fault, amounts
+from engine.reading.values.texts import choice
+from engine.reading.values.units import scale_in
 from engine.reading.vocabulary import bare, is_among, listed, match, plain
 
 _VERSION = "format_version"
@@ -106,8 +106,8 @@ def _columns(tab: Tab) -> tuple[int, int, int]:
         values = [column for column, text in cells.items() if is_among(text, _VALUE_HEADERS)]
         if names and values:
             return row, names[0], values[0]
-    known = [column for cells in tab.rows.values() for column, value in cells.items() if _field(value)[0]]
-    first = min(known, default=min(min(cells) for cells in tab.rows.values()))
+    name_columns = [column for cells in tab.rows.values() for column, value in cells.items() if _field(value)[0]]
+    first = min(name_columns, default=min(min(cells) for cells in tab.rows.values()))
     return 0, first, first + 1
 
 

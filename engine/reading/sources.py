@@ -1,4 +1,4 @@
-"""From paths, folders, zips and uploads to sheets. A file is known by its content, whatever its extension."""
+"""From paths, folders, zips and uploads to sheets. A file is name_index by its content, whatever its extension."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,13 +10,13 @@ from engine.case.limits import MAX_FILES, MAX_UPLOAD_MB
 from engine.case.problem_log import ProblemLog
 from engine.case.spelling import quoted, trimmed
 from engine.problems import CaseError, Place
-from engine.reading import xls
-from engine.reading.archive import DAMAGED, PROTECTED, Archive
 from engine.reading.cells import Allowance, Refusal, Tab, TooLarge
-from engine.reading.decoding import CODE_PAGES, NOT_A_SPREADSHEET, code_page, legacy_text, unicode_text
-from engine.reading.delimited import read_delimited
-from engine.reading.ods import is_ods, read_ods
-from engine.reading.xlsx import is_xlsx, read_xlsx
+from engine.reading.formats import xls
+from engine.reading.formats.archive import DAMAGED, PROTECTED, Archive
+from engine.reading.formats.decoding import CODE_PAGES, NOT_A_SPREADSHEET, code_page, legacy_text, unicode_text
+from engine.reading.formats.delimited import read_delimited
+from engine.reading.formats.ods import is_ods, read_ods
+from engine.reading.formats.xlsx import is_xlsx, read_xlsx
 
 File = tuple[str, bytes]
 Source = str | PathLike[str] | Sequence[str | PathLike[str] | File]

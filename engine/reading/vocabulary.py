@@ -11,7 +11,7 @@ from engine.case.schema import Column, Sheet, field_name
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.spelling import folded, nearest
 from engine.reading import synonyms
-from engine.reading.units import is_unit, scale_in
+from engine.reading.values.units import is_unit, scale_in
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _FILLER = re.compile(r"\d+|\b(data|table|sheet|list|master|inputs?|grid|matrix|tbl)\b")

@@ -11,10 +11,10 @@ from engine.case.spelling import folded, quoted
 from engine.problems import Severity
 from engine.reading import synonyms
 from engine.reading.cells import Refusal, as_text, column_letters
-from engine.reading.figures import is_figure
-from engine.reading.known import KnownNames
-from engine.reading.layout import Heading, Layout
-from engine.reading.units import scale_in
+from engine.reading.layout.name_index import NameIndex
+from engine.reading.layout.table import Heading, Layout
+from engine.reading.values.figures import is_figure
+from engine.reading.values.units import scale_in
 from engine.reading.vocabulary import bare, headers_of, is_among, match, plain, suggestion, total_of
 
 
@@ -23,11 +23,11 @@ def is_aside(heading: Heading) -> bool:
     return total_of(heading.text) is not None or is_among(heading.text, synonyms.NOTES) or heading.text == "#"
 
 
-def settle_headings(layout: Layout, known: KnownNames, log: ProblemLog) -> None:
+def settle_headings(layout: Layout, name_index: NameIndex, log: ProblemLog) -> None:
     """Leave at most one heading for each field, and add one for each column that has none."""
     for heading in layout.headings:
-        is_name = layout.main and any(known.has(key.field, heading.text) for key in layout.sheet.keys)
-        if (is_name and not _is_own_header(layout, heading)) or _is_corner_title(layout, heading, known):
+        is_name = layout.main and any(name_index.has(key.field, heading.text) for key in layout.sheet.keys)
+        if (is_name and not _is_own_header(layout, heading)) or _is_corner_title(layout, heading, name_index):
             heading.field = None
     _drop_repeats(layout, log)
     headed = {heading.column for heading in layout.headings}
@@ -40,19 +40,19 @@ def settle_headings(layout: Layout, known: KnownNames, log: ProblemLog) -> None:
     layout.headings.sort(key=lambda heading: heading.column)
     for heading in layout.headings:
         if heading.field is None and layout.absent_keys and not (heading.is_reported or is_aside(heading)):
-            _recognise_by_content(layout, heading, known, log)
+            _recognise_by_content(layout, heading, name_index, log)
 
 
 def _is_own_header(layout: Layout, heading: Heading) -> bool:
     return heading.field is not None and bare(heading.text) == plain(layout.sheet.headers[heading.field])
 
 
-def _is_corner_title(layout: Layout, heading: Heading, known: KnownNames) -> bool:
+def _is_corner_title(layout: Layout, heading: Heading, name_index: NameIndex) -> bool:
     """Whether this is a grid's title in its corner, as 'Price' is over a column of suppliers."""
     if heading is not layout.headings[0] or heading.field is None or heading.field != layout.main or layout.keys:
         return False
     names = [as_text(value) for value in layout.values(heading.column) if value and not is_figure(value)]
-    return any(known.has(key.field, name) for key in layout.sheet.keys for name in names)
+    return any(name_index.has(key.field, name) for key in layout.sheet.keys for name in names)
 
 
 def _drop_repeats(layout: Layout, log: ProblemLog) -> None:
@@ -77,21 +77,21 @@ def _drop_repeats(layout: Layout, log: ProblemLog) -> None:
             other.field, other.is_reported = None, True
 
 
-def _recognise_by_content(layout: Layout, heading: Heading, known: KnownNames, log: ProblemLog) -> None:
+def _recognise_by_content(layout: Layout, heading: Heading, name_index: NameIndex, log: ProblemLog) -> None:
     """A column of known names is that key, whatever its header, such as a grid's empty corner or 'DC \\ Outlet'."""
     names = {as_text(value) for value in set(layout.values(heading.column)) if value is not None}
     names = {name for name in names if total_of(name) != "" and folded(name) != "all"}
     is_corner = layout.main is not None and heading is layout.headings[0] and not layout.keys
     if not is_corner and any(is_figure(name) for name in names):
         return
-    hits = {key: sum(known.has(key.field, name) for name in names) for key in layout.absent_keys}
+    hits = {key: sum(name_index.has(key.field, name) for name in names) for key in layout.absent_keys}
     fitting = [key for key, count in hits.items() if count > len(names) / 2 and count == max(hits.values())]
     labels = labelled_keys(layout, heading.text)
     key = next(iter(fitting if len(fitting) == 1 else labels[:1] if len(labels) == 2 else []), None)
     if key is None:
         return
     heading.field = key.field
-    known.add(key.field, names, layout.tab)
+    name_index.add(key.field, names, layout.tab)
     is_title = is_corner and match(heading.text, headers_of(layout.sheet, layout.main))[0] == layout.main
     if heading.text and key not in labels and not is_title:
         message = f"The column {quoted(heading.text)} is read as {key.name}, since it holds those names."
@@ -105,12 +105,12 @@ def labelled_keys(layout: Layout, text: str) -> list[Key]:
     return [key for field in fields for key in layout.sheet.keys if key.field == field]
 
 
-def report_unused(layout: Layout, heading: Heading, known: KnownNames, log: ProblemLog) -> None:
+def report_unused(layout: Layout, heading: Heading, name_index: NameIndex, log: ProblemLog) -> None:
     """List a column that is not read, with what it may have been meant to be."""
     filled = [row for row in layout.body if heading.column in layout.tab.rows[row]]
     has_figures = any(is_figure(layout.tab.rows[row][heading.column]) for row in filled[:50])
     near = suggestion(heading.text, headers_of(layout.sheet, layout.main))
-    spread = next((key for key in layout.absent_keys if known.has(key.field, heading.text)), None)
+    spread = next((key for key in layout.absent_keys if name_index.has(key.field, heading.text)), None)
     place, message = layout.place_of(heading), f"The column {quoted(heading.text)} is not used."
     severity: Severity = "warning"
     if heading.is_reported or not (heading.text or filled):
@@ -137,7 +137,7 @@ def _main_headers(layout: Layout) -> list[str]:
     return [key.name for key in layout.sheet.keys] + [column.name for column in layout.sheet.columns]
 
 
-def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, log: ProblemLog) -> None:
+def report_titles(layout: Layout, applies_to_all: list[Key], name_index: NameIndex, log: ProblemLog) -> None:
     """What stands above the header is not read, so speak up where it would change the meaning of the table."""
     texts = [(layout.tab.place(), layout.tab.name)]
     texts += [(layout.place_of(one), one.unit) for one in layout.headings if one.unit and not scale_in(one.unit)]
@@ -152,7 +152,7 @@ def report_titles(layout: Layout, applies_to_all: list[Key], known: KnownNames, 
             message = f"The title says {quoted(scale)}, but figures are read as they stand. Give them in single units."
             log.add("warning", message, place)
         for key in applies_to_all if layout.sheet is not schema.SCENARIOS else ():
-            named = [name for name in known.of(key.field) if _mentions(folded(text), name)]
+            named = [name for name in name_index.of(key.field) if _mentions(folded(text), name)]
             if len(named) == 1:
                 message = (
                     f"This names the {key.name.lower()} {quoted(named[0])}, but with no {key.name} column these "

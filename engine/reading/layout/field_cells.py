@@ -7,19 +7,19 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import Kind
 from engine.case.spelling import quoted
 from engine.problems import Place
-from engine.reading.body import trim_body
 from engine.reading.cells import Refusal, Value, as_text
-from engine.reading.grids import Spread, find_spread
-from engine.reading.headings import report_hidden, report_titles, report_unused, settle_headings
-from engine.reading.known import KnownNames
-from engine.reading.layout import Heading, Layout
+from engine.reading.layout.grids import Spread, find_spread
+from engine.reading.layout.headers import report_hidden, report_titles, report_unused, settle_headings
+from engine.reading.layout.name_index import NameIndex
+from engine.reading.layout.rows import trim_body
+from engine.reading.layout.table import Heading, Layout
 from engine.reading.vocabulary import stated_units
 
 _DASHES = ("-", "–", "—", "--")
 
 
 @dataclass(frozen=True)
-class Strip:
+class FieldCells:
     """The cells of one field, with the row and column of each, and the headings that they stand under."""
 
     layout: Layout
@@ -32,19 +32,19 @@ class Strip:
         return self.layout.place(self.rows[at], self.columns[at])
 
 
-Strips = Mapping[str, Strip]
+TableCells = Mapping[str, FieldCells]
 
 
-def strips_of(layout: Layout, is_value_sheet: bool, known: KnownNames, log: ProblemLog) -> Strips:
+def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, log: ProblemLog) -> TableCells:
     """Raises Refusal if the table lacks a column that it cannot be read without."""
-    settle_headings(layout, known, log)
-    spread = find_spread(layout, known, log)
+    settle_headings(layout, name_index, log)
+    spread = find_spread(layout, name_index, log)
     used = [heading for heading in layout.headings if heading.field] + (spread.headings if spread else [])
     columns = [heading.column for heading in used]
     for heading in layout.headings:
         if heading.column not in columns:
-            report_unused(layout, heading, known, log)
-    trim_body(layout, columns, known, log)
+            report_unused(layout, heading, name_index, log)
+    trim_body(layout, columns, name_index, log)
     absent = [key for key in layout.absent_keys if not spread or key not in spread.names]
     lacking = [key.name for key in absent if key in layout.sheet.required_keys and not is_value_sheet]
     if is_value_sheet and not spread and all(heading.field != layout.main for heading in used):
@@ -52,7 +52,7 @@ def strips_of(layout: Layout, is_value_sheet: bool, known: KnownNames, log: Prob
     if lacking:
         raise Refusal(f"There is no column for {' or '.join(lacking)}. Add it, or correct its header.")
     _inherit_units(layout, [heading for heading in used if heading.field in (None, layout.main)])
-    report_titles(layout, absent, known, log)
+    report_titles(layout, absent, name_index, log)
     report_hidden(layout, columns, log)
     return _unfolded(layout, spread, log) if spread else {one.field or "": _down(layout, one) for one in used}
 
@@ -66,13 +66,13 @@ def _inherit_units(layout: Layout, headings: list[Heading]) -> None:
         heading.unit = " ".join([heading.unit, *(unit for unit in units if is_rate or "%" not in unit)]).strip()
 
 
-def _down(layout: Layout, heading: Heading, rows: list[int] | None = None) -> Strip:
+def _down(layout: Layout, heading: Heading, rows: list[int] | None = None) -> FieldCells:
     rows = layout.body if rows is None else rows
     values = [layout.tab.rows[row].get(heading.column) for row in rows]
-    return Strip(layout, [heading], values, rows, [heading.column] * len(rows))
+    return FieldCells(layout, [heading], values, rows, [heading.column] * len(rows))
 
 
-def _unfolded(layout: Layout, spread: Spread, log: ProblemLog) -> Strips:
+def _unfolded(layout: Layout, spread: Spread, log: ProblemLog) -> TableCells:
     """One row for each filled cell of a grid. An empty cell is no row: no lane, no demand or no value."""
     assert layout.main is not None
     grid = layout.tab.rows
@@ -81,15 +81,17 @@ def _unfolded(layout: Layout, spread: Spread, log: ProblemLog) -> Strips:
     if not layout.sheet.column(layout.main).is_limit:
         cells = _without_dashes(layout, cells, log)
     rows, columns = [row for row, _ in cells], [column for _, column in cells]
-    strips = {layout.main: Strip(layout, spread.headings, [grid[row][at] for row, at in cells], rows, columns)}
+    table_cells = {
+        layout.main: FieldCells(layout, spread.headings, [grid[row][at] for row, at in cells], rows, columns)
+    }
     for level, (key, names) in enumerate(spread.names.items()):
         values: list[Value | None] = [names[positions[column]] or None for column in columns]
         tops = [spread.headings[positions[column]].row - level for column in columns]
-        strips[key.field] = Strip(layout, [], values, tops, columns)
+        table_cells[key.field] = FieldCells(layout, [], values, tops, columns)
     for heading in layout.headings:
         if heading.field in layout.sheet.key_fields or (heading.field and _is_shared(layout, heading, log)):
-            strips[heading.field or ""] = _down(layout, heading, rows)
-    return strips
+            table_cells[heading.field or ""] = _down(layout, heading, rows)
+    return table_cells
 
 
 def _is_shared(layout: Layout, heading: Heading, log: ProblemLog) -> bool:

@@ -7,7 +7,7 @@ from engine.case.spelling import folded
 from engine.reading.cells import Tab, Value, as_text
 
 
-class KnownNames:
+class NameIndex:
     def __init__(self) -> None:
         self._sheets: dict[str, dict[str, set[Tab]]] = defaultdict(dict)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from engine.case.spelling import trimmed
 from engine.reading.cells import Percent, Value
-from engine.reading.units import CURRENCY, is_unit
+from engine.reading.values.units import CURRENCY, is_unit
 
 POINT, COMMA = ".", ","
 

@@ -12,41 +12,41 @@ from engine.case.spelling import folded, quoted
 from engine.case.table import Array
 from engine.case.typed import UNREADABLE
 from engine.reading import synonyms
-from engine.reading.amounts import Fault, amounts
 from engine.reading.cells import Broken, Value, as_text
-from engine.reading.decimals import Convention
-from engine.reading.strips import Strip
+from engine.reading.layout.field_cells import FieldCells
+from engine.reading.values.decimals import Convention
+from engine.reading.values.numbers import Fault, amounts
 from engine.reading.vocabulary import column_spellings, headers_of, listed, match, plain, role_of
 
 _DITTO = re.compile(r"[\"'〃,]+|-+ ?do ?-+|ditto|(same )?as above")
 
 
-def read_texts(strip: Strip, log: ProblemLog) -> Array:
+def read_texts(cells: FieldCells, log: ProblemLog) -> Array:
     """Each cell as text, NaN where it is empty, and UNREADABLE where it is broken."""
     texts: dict[Value | None, str | float] = {
         value: np.nan if value is None else UNREADABLE if isinstance(value, Broken) else as_text(value)
-        for value in set(strip.values)
+        for value in set(cells.values)
     }
     for broken in [value for value in texts if isinstance(value, Broken)]:
-        rows = [at for at, value in enumerate(strip.values) if value == broken]
-        log.add_each("error", rows, lambda at: getattr(strip.values[at], "fault", ""), strip.place)
-    return np.array([texts[value] for value in strip.values], dtype=object)
+        rows = [at for at, value in enumerate(cells.values) if value == broken]
+        log.add_each("error", rows, lambda at: getattr(cells.values[at], "fault", ""), cells.place)
+    return np.array([texts[value] for value in cells.values], dtype=object)
 
 
-def read_names(strip: Strip, key: Key, log: ProblemLog) -> Array:
+def read_names(cells: FieldCells, key: Key, log: ProblemLog) -> Array:
     """Each cell as a name. An empty key cell is an error, except in Scenarios, where it just does not narrow."""
-    names = read_texts(strip, log)
+    names = read_texts(cells, log)
     for text in [name for name in dict.fromkeys(names) if isinstance(name, str)]:
-        if message := _fault_in_name(text, key, strip.layout.sheet):
+        if message := _fault_in_name(text, key, cells.layout.sheet):
             for at in np.flatnonzero(names == text).tolist():
                 names[at] = UNREADABLE
-                log.add("error", message, strip.place(at), "no name")
-    empty = [at for at, value in enumerate(strip.values) if value is None]
-    if strip.layout.sheet is schema.SCENARIOS:
+                log.add("error", message, cells.place(at), "no name")
+    empty = [at for at, value in enumerate(cells.values) if value is None]
+    if cells.layout.sheet is schema.SCENARIOS:
         names[empty] = ALL
     else:
         message = f"{key.name} is empty. Type a name, or All for every {key.name.lower()}. Merged cells also work."
-        log.add_each("error", empty, lambda _: message, strip.place)
+        log.add_each("error", empty, lambda _: message, cells.place)
     return names
 
 
@@ -68,7 +68,7 @@ def choice(text: object, choices: tuple[str, ...]) -> object:
     return spellings.get(plain(text), text) if isinstance(text, str) else text
 
 
-def settle_edits(edits: dict[str, Array], changes: Strip | None, convention: Convention, log: ProblemLog) -> None:
+def settle_edits(edits: dict[str, Array], changes: FieldCells | None, convention: Convention, log: ProblemLog) -> None:
     """Rewrite each row of Scenarios in the names that the schema uses, with its change as '12.5' or '+10%'."""
     if changes is None or not {"sheet", "column"} <= edits.keys():
         return

@@ -4,8 +4,8 @@ import io
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from engine.reading.archive import PROTECTED
 from engine.reading.cells import Allowance, Refusal, Tab, Value, Wanted, error_cell, formatter, text_or_none
+from engine.reading.formats.archive import PROTECTED
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
 

@@ -9,30 +9,30 @@ from engine.case.problem_log import ProblemLog
 from engine.case.spelling import folded, is_all, quoted
 from engine.problems import Severity
 from engine.reading.cells import Value, as_text
-from engine.reading.figures import figures, is_figure
-from engine.reading.known import KnownNames
-from engine.reading.layout import Heading, Layout
+from engine.reading.layout.name_index import NameIndex
+from engine.reading.layout.table import Heading, Layout
+from engine.reading.values.figures import figures, is_figure
 from engine.reading.vocabulary import is_header_word, total_of
 
 _NOTE_MARK = re.compile(r"(?i)(notes?|sources?|comments?|remarks?|nb)\b ?[:-]|n\.b\.|[*†]|#\s|//")
 _TOTALS_VERIFIED = 200
 
 
-def trim_body(layout: Layout, columns: list[int], known: KnownNames, log: ProblemLog) -> None:
+def trim_body(layout: Layout, columns: list[int], name_index: NameIndex, log: ProblemLog) -> None:
     """Leave in `layout.body` only the rows of data. `columns` are the columns that are read."""
     rows, read = layout.tab.rows, set(columns)
     layout.body = [row for row in layout.body if not read.isdisjoint(rows[row])]
     for find in (_notes, _repeated_headers, _totals):
-        dropped = find(layout, known, log)
+        dropped = find(layout, name_index, log)
         layout.body = [row for row in layout.body if row not in dropped]
 
 
-def learn_names(layout: Layout, known: KnownNames) -> None:
+def learn_names(layout: Layout, name_index: NameIndex) -> None:
     """Add a table's names, less its footnotes: one that stands on several sheets must not pass for a name."""
     footnotes = _footnotes(layout, _lone_cells(layout))
     for key in layout.keys:
         names = (layout.tab.rows[row].get(key.column) for row in layout.body if row not in footnotes)
-        known.add(key.field or "", names, layout.tab)
+        name_index.add(key.field or "", names, layout.tab)
 
 
 def _lone_cells(layout: Layout) -> dict[int, tuple[int, Value]]:
@@ -58,16 +58,16 @@ def _footnotes(layout: Layout, lone: dict[int, tuple[int, Value]]) -> set[int]:
     return {row for row, text in texts.items() if is_footnote(row, text)}
 
 
-def _notes(layout: Layout, known: KnownNames, log: ProblemLog) -> set[int]:
+def _notes(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[int]:
     """Rows with one piece of text that is no name, such as a footnote."""
     lone = _lone_cells(layout)
     footnotes, notes = _footnotes(layout, lone), set()
     for row, (column, text) in lone.items():
         if not isinstance(text, str) or is_figure(text) or is_all(text) or total_of(text) == "":
             continue
-        if any(key.column == column and known.has(key.field or "", text, layout.tab) for key in layout.keys):
+        if any(key.column == column and name_index.has(key.field or "", text, layout.tab) for key in layout.keys):
             continue
-        key = next((key for key in layout.absent_keys if known.has(key.field, text)), None)
+        key = next((key for key in layout.absent_keys if name_index.has(key.field, text)), None)
         if key and row != layout.body[-1]:
             notes.add(row)
             message = f"{quoted(text)} cannot head a group of rows. Add a {key.name} column, and name it in each row."
@@ -81,7 +81,7 @@ def _notes(layout: Layout, known: KnownNames, log: ProblemLog) -> set[int]:
     return notes
 
 
-def _repeated_headers(layout: Layout, known: KnownNames, log: ProblemLog) -> set[int]:
+def _repeated_headers(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[int]:
     """A header that comes again, as on each printed page, is skipped. The header of another table is an error."""
     if not layout.keys:
         return set()
@@ -93,7 +93,7 @@ def _repeated_headers(layout: Layout, known: KnownNames, log: ProblemLog) -> set
     for row in sorted(found):
         place, cells = layout.place(row, first.column), layout.tab.rows[row]
         is_same = header == {column: folded(as_text(value)) for column, value in cells.items()}
-        is_name = len(layout.body) == 1 or known.has(first.field or "", first.text, layout.tab)
+        is_name = len(layout.body) == 1 or name_index.has(first.field or "", first.text, layout.tab)
         has_headers = sum(is_header_word(as_text(value)) for value in cells.values()) == len(cells) > 1
         if is_same and (len(cells) > 1 or not is_name):
             log.add("info", "This row repeats the header, and is skipped.", place)
@@ -104,7 +104,7 @@ def _repeated_headers(layout: Layout, known: KnownNames, log: ProblemLog) -> set
     return found
 
 
-def _totals(layout: Layout, known: KnownNames, log: ProblemLog) -> set[int]:
+def _totals(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[int]:
     if layout.sheet in (schema.SCENARIOS, schema.DECISIONS):
         return set()
     labelled = _labelled_totals(layout)
@@ -118,7 +118,7 @@ def _totals(layout: Layout, known: KnownNames, log: ProblemLog) -> set[int]:
         text, place = as_text(cells[column]), layout.place(row, column)
         is_average = "av" in folded(text).replace(total_of(text) or "", "")
         is_sum = is_blank or is_average or count >= _TOTALS_VERIFIED or _adds_up(layout, row, others, data)
-        if not is_sum and key and known.has(key, text, layout.tab) and total_of(text):
+        if not is_sum and key and name_index.has(key, text, layout.tab) and total_of(text):
             continue
         if not is_sum and others and layout.sheet is schema.OFFERS:
             message = f"{quoted(text)} is taken as a name, since its row is not the sum of others. Remove it if it is."

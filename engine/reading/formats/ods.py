@@ -3,8 +3,8 @@
 import re
 from datetime import datetime
 
-from engine.reading.archive import PROTECTED, Archive, Attributes, local, parse
 from engine.reading.cells import UNSAVED, Allowance, Percent, Refusal, Tab, Value, Wanted, error_cell, text_or_none
+from engine.reading.formats.archive import PROTECTED, Archive, Attributes, local, parse
 
 _CELLS = ("table-cell", "covered-table-cell")
 _ASIDES = ("annotation", "shapes", "frame", "tracked-changes", "dde-link")

@@ -11,7 +11,6 @@ from datetime import datetime
 from functools import cache
 from urllib.parse import unquote
 
-from engine.reading.archive import Archive, Attributes, elements, local, parse
 from engine.reading.cells import (
     UNSAVED,
     Allowance,
@@ -24,6 +23,7 @@ from engine.reading.cells import (
     formatter,
     text_or_none,
 )
+from engine.reading.formats.archive import Archive, Attributes, elements, local, parse
 
 _TRUE = ("1", "true")
 _BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys([*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)], "d")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from engine.reading.cells import Allowance, Broken, Refusal, Tab, Value, as_text, error_cell, text_or_none
-from engine.reading.decoding import NOT_A_SPREADSHEET
+from engine.reading.formats.decoding import NOT_A_SPREADSHEET
 from engine.reading.vocabulary import is_header_word
 
 _DELIMITERS = "\t;|,"
@@ -81,8 +81,8 @@ def _fit(text: str, delimiter: str) -> tuple[int, bool, int]:
         rows = list(islice(csv.reader(io.StringIO(text[:50_000], newline=""), delimiter=delimiter), 60))
     except csv.Error:
         return 0, False, 0
-    known, width = max(((sum(map(_is_lone_header, row[:40])), len(row)) for row in rows[:20]), default=(0, 0))
-    return known, width > 1, sum(len(row) == width for row in rows)
+    headers, width = max(((sum(map(_is_lone_header, row[:40])), len(row)) for row in rows[:20]), default=(0, 0))
+    return headers, width > 1, sum(len(row) == width for row in rows)
 
 
 def _is_lone_header(field: str) -> bool:

@@ -10,8 +10,8 @@ from engine.case.limits import MAX_CELLS
 from engine.case.schema import Sheet
 from engine.problems import Place
 from engine.reading.cells import Refusal, Tab, Value, as_text
-from engine.reading.figures import is_figure
-from engine.reading.units import is_unit
+from engine.reading.values.figures import is_figure
+from engine.reading.values.units import is_unit
 from engine.reading.vocabulary import bare, headers_of, match, plain
 
 _ROWS_SEARCHED = 60
@@ -164,8 +164,8 @@ def _has_first_row_above(layout: Layout, row: int) -> bool:
 
 def _has_second_row(layout: Layout, top: int) -> bool:
     """Whether the header runs on into the next row: units, Low and High under Demand, or a grid's names."""
-    upper, lower, known = layout.tab.rows[top], layout.own_cells(top + 1), _recognised(layout, top)
-    keys = [column for column, found in known.items() if found in layout.sheet.key_fields]
+    upper, lower, recognised = layout.tab.rows[top], layout.own_cells(top + 1), _recognised(layout, top)
+    keys = [column for column, found in recognised.items() if found in layout.sheet.key_fields]
     if not lower or not keys or keys[0] in lower:
         return False
     texts = {column: as_text(value) for column, value in lower.items()}

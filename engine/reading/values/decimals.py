@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from engine.case.spelling import quoted
 from engine.reading.cells import Tab, Value
-from engine.reading.figures import COMMA, POINT, figures
+from engine.reading.values.figures import COMMA, POINT, figures
 
 _CONVINCING = 3
 
