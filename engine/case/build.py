@@ -8,19 +8,22 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.axes import axes_of
 from engine.case.case import Case
-from engine.case.completeness import check_expansion
+from engine.case.completeness import check_expansion, check_lanes
 from engine.case.edits import check_edits
 from engine.case.effects import warn_of_idle_input
-from engine.case.expansion import Expansion, expand
+from engine.case.expansion import expand
 from engine.case.joining import complete_triples, joined_rows, warn_of_unmatched
 from engine.case.names import OWN_SHEETS, settle_names
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, Kind, Sheet
 from engine.case.settings import Settings
+from engine.case.sites import check_site_types
 from engine.case.size import check_coverage, check_flows
 from engine.case.spelling import did_you_mean, quoted
 from engine.case.table import Names
+from engine.case.trade_tables import narrowed, trade_tables
 from engine.case.typed import UNREADABLE, Origin, Typed
 from engine.case.values import check_repeats, check_values
 from engine.problems import Place
@@ -28,7 +31,7 @@ from engine.problems import Place
 Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
 
 _ALL = np.array(ALL, dtype=object)
-_EXPANDED = (*schema.NETWORK_SHEETS, schema.DECISIONS)
+_EXPANDED = (*schema.NUMBER_SHEETS, schema.DECISIONS)
 
 
 def build_case(
@@ -51,13 +54,20 @@ def build_case(
     typed = {name: complete_triples(table) for name, table in typed.items()}
     for table in typed.values():
         check_values(table)
+    for sheet in (schema.STOCK, schema.SPACE):
+        check_site_types(typed[sheet.name], names)
     check_repeats(typed[schema.DEMAND.name])
     check_edits(typed[schema.SCENARIOS.name])
-    if not (_check_named(names, log) and check_coverage(typed, names, log)):
+    axes = {sheet: axes_of(typed[sheet.name], names, {}) for sheet in _EXPANDED}
+    if not (_check_named(names, log) and check_coverage(axes, names, log)):
         log.raise_if_failed()
 
-    expansions = {sheet.name: _expand(typed[sheet.name], names) for sheet in _EXPANDED}
-    expanded = {name: expansion.table for name, expansion in expansions.items()}
+    expansions = narrowed({sheet.name: expand(typed[sheet.name], axes[sheet], names) for sheet in _EXPANDED})
+    for name, expansion in expansions.items():
+        check_expansion(typed[name], expansion)
+        warn_of_unmatched(typed[name], expansion)
+    check_lanes(typed[schema.TRUCK_LANES.name], expansions)
+    expanded = {name: expansion.table for name, expansion in expansions.items()} | trade_tables(typed, expansions, names)
     check_flows(expanded, names, log)
     log.raise_if_failed()
 
@@ -90,6 +100,8 @@ def _typed(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog) -> 
         values = given.pop(field) if field in given else np.full(len(frame), np.nan)
         if field in sheet.key_fields:
             typed.columns[field] = np.array([str(name) for name in np.where(pd.isna(values), _ALL, values)], object)
+        elif sheet.column(field) in (schema.ARRIVES, schema.USE_BY):
+            typed.columns[field] = np.array([_as_label(value) for value in values], dtype=object)
         elif sheet.column(field).kind is Kind.TEXT:
             typed.columns[field] = np.where(pd.isna(values), np.nan, values.astype(object))
         else:
@@ -103,6 +115,12 @@ def _typed(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog) -> 
     return typed
 
 
+def _as_label(value: Any) -> str | float:
+    if pd.isna(value):
+        return np.nan
+    return UNREADABLE if isinstance(value, float) and value == UNREADABLE else str(value)
+
+
 def _check_named(names: Names, log: ProblemLog) -> bool:
     """Whether every key has a name. Without one, `All` would stand for nothing."""
     lacking = [key for key in schema.KEYS if not names[key.field]]
@@ -111,17 +129,6 @@ def _check_named(names: Names, log: ProblemLog) -> bool:
             message = f"The case names no {key.name.lower()}. Add at least one, such as '{key.example}'."
             log.add("error", message, Place(sheet=OWN_SHEETS[key].name))
     return not lacking
-
-
-def _expand(typed: Typed, names: Names) -> Expansion:
-    """Expand and check a sheet, less its rows with unknown names, which have been reported."""
-    if typed.log.failed:
-        known = np.all([typed.holds(key, names[key]) for key in typed.sheet.key_fields], axis=0)
-        typed = typed.take(known)
-    expansion = expand(typed.sheet, typed.columns, names, typed.origin.joined)
-    check_expansion(typed, expansion)
-    warn_of_unmatched(typed, expansion)
-    return expansion
 
 
 def _warn_of_empty_sheets(tables: Mapping[str, Typed], log: ProblemLog) -> None:

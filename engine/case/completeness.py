@@ -1,5 +1,7 @@
 """Checks that need `All` spelt out: clashing rows, missing values, and the rules of truck lanes."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from engine.case import schema
@@ -12,14 +14,12 @@ from engine.case.values import figure
 
 
 def check_expansion(typed: Typed, expansion: Expansion) -> None:
-    for column in typed.sheet.columns:
+    for column in typed.sheet.value_columns:
         _check_clashes(typed, column, expansion)
         if column.required:
             missing = expansion.sources[column.field] == MISSING
             remedy = "Fill it in, or remove the row."
             _flag_gaps(typed, expansion, missing, column.field, f"There is no {column.name} for {{}}. {remedy}")
-    if typed.sheet is schema.TRUCK_LANES:
-        _check_lanes(typed, expansion)
 
 
 def _check_clashes(typed: Typed, column: Column, expansion: Expansion) -> None:
@@ -48,10 +48,12 @@ def _check_clashes(typed: Typed, column: Column, expansion: Expansion) -> None:
     )
 
 
-def _check_lanes(typed: Typed, expansion: Expansion) -> None:
+def check_lanes(typed: Typed, expansions: Mapping[str, Expansion]) -> None:
+    expansion, vehicles = expansions[schema.TRUCK_LANES.name], expansions[schema.VEHICLES.name].table
+    has_vehicles = expansion.table.total(vehicles, np.ones(len(vehicles))) > 0
     has = {field: source != MISSING for field, source in expansion.sources.items()}
     wording = "The lane {} has neither a Truck cost nor an LTL rate. Give at least one, or remove the lane."
-    _flag_gaps(typed, expansion, ~has["truck_cost"] & ~has["ltl_rate"], "truck_cost", wording)
+    _flag_gaps(typed, expansion, ~has["truck_cost"] & ~has["ltl_rate"] & ~has_vehicles, "truck_cost", wording)
     wording = "The lane {} has a Truck cost but no Truck capacity. Say what one truck carries."
     _flag_gaps(typed, expansion, has["truck_cost"] & ~has["truck_capacity"], "truck_capacity", wording)
 
@@ -65,7 +67,7 @@ def _flag_gaps(typed: Typed, expansion: Expansion, gaps: Array, field: str, word
     def message(row: int) -> str:
         label = expansion.table.label(example[row])
         period = label.pop(schema.PERIOD.field)
-        is_by_period = (typed[schema.PERIOD.field] != schema.ALL).any()
+        is_by_period = schema.PERIOD in typed.sheet.keys and (typed[schema.PERIOD.field] != schema.ALL).any()
         return wording.format(", ".join([*label.values(), *([f"period {period}"] if is_by_period else [])]))
 
     typed.flag(rows, field, message)

@@ -49,7 +49,7 @@ def _faults(edit: dict[str, Any]) -> Iterator[tuple[str, str]]:
     sheet = schema.SHEETS.get(edit["sheet"])
     if sheet is None:
         return
-    for key in schema.KEYS:
+    for key in schema.SCENARIOS.keys:
         if key not in sheet.keys and edit[key.field] != ALL:
             yield key.field, f"{sheet.name} has no {key.name} column to narrow by. Clear this cell."
     if pd.isna(edit["column"]) or edit["column"] == UNREADABLE:

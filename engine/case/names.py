@@ -7,9 +7,10 @@ import numpy as np
 
 from engine.case import periods, schema
 from engine.case.limits import MAX_NAMES
-from engine.case.schema import ALL, Key
-from engine.case.spelling import did_you_mean, folded, is_all, quoted, slips, trimmed
-from engine.case.table import Names
+from engine.case.schema import ALL, TOGETHER, Key
+from engine.case.sites import settle_sites
+from engine.case.spelling import did_you_mean, folded, identity, is_all, quoted, slips, trimmed
+from engine.case.table import Array, Names
 from engine.case.typed import Typed
 from engine.problems import Place, Severity
 
@@ -22,6 +23,7 @@ OWN_SHEETS = {
     schema.CENTRE: schema.CENTRES,
     schema.OUTLET: schema.OUTLETS,
     schema.PERIOD: schema.PERIODS,
+    schema.VEHICLE: schema.VEHICLES,
 }
 _NEEDED_IN = {
     schema.SUPPLIER: (),
@@ -38,7 +40,7 @@ def settle_names(tables: Tables) -> Names:
     names = {}
     for key in schema.KEYS:
         own = tables[OWN_SHEETS[key].name]
-        using = [own, *(typed for typed in tables.values() if key in typed.sheet.keys and typed is not own)]
+        using = [own, *(typed for typed in tables.values() if _field(typed, key) and typed is not own)]
         _respell(key, using)
         names[key.field] = _periods(tables) if key is schema.PERIOD else _names(key, using)
         for typed in using:
@@ -46,32 +48,59 @@ def settle_names(tables: Tables) -> Names:
         if key in _NEEDED_IN:
             _flag_loose_ends(key, names[key.field], tables)
     _flag_idle_products(tables)
+    _settle_vehicles(tables)
+    for typed in tables.values():
+        if schema.SITE in typed.sheet.keys:
+            settle_sites(typed, names)
     return names
 
 
+def _field(typed: Typed, key: Key) -> str | None:
+    """The field in which a sheet holds this key's names, if it has one."""
+    if key is schema.PERIOD and schema.ARRIVES in typed.sheet.columns:
+        return schema.ARRIVES.field
+    return key.field if key in typed.sheet.keys else None
+
+
+def _cells(typed: Typed, key: Key) -> Array:
+    return typed[_field(typed, key) or key.field]
+
+
 def _named(typed: Typed, key: Key) -> list[str]:
-    return [name for name in dict.fromkeys(typed[key.field]) if name != ALL]
+    """The names in a key's cells, less the words that stand for many."""
+    words = (ALL, TOGETHER) if typed.sheet is schema.CONTRACTS else (ALL,)
+    return [name for name in dict.fromkeys(_cells(typed, key)) if isinstance(name, str) and name not in words]
+
+
+def _settle_vehicles(tables: Tables) -> None:
+    key, vehicles, scenarios = schema.VEHICLE, tables[schema.VEHICLES.name], tables[schema.SCENARIOS.name]
+    _respell(key, [vehicles, scenarios])
+    _flag_unknown(scenarios, key, tuple(_named(vehicles, key)))
 
 
 def _respell(key: Key, using: list[Typed]) -> None:
+    for typed in using:
+        if typed.sheet is schema.CONTRACTS:
+            typed[key.field][[folded(name) == folded(TOGETHER) for name in typed[key.field]]] = TOGETHER
     spellings = dict.fromkeys(name for typed in using for name in _named(typed, key))
     if len(spellings) > MAX_NAMES:
         message = f"The case has {len(spellings):,} {key.name.lower()}s. The limit is {MAX_NAMES:,}. Plan it in parts."
         using[0].log.add("error", message, Place(sheet=max(using, key=len).sheet.name))
         using[0].log.raise_if_failed()
-    same = periods.identities(spellings) if key is schema.PERIOD else {name: folded(name) for name in spellings}
+    same = periods.identities(spellings) if key is schema.PERIOD else {name: identity(name) for name in spellings}
     first: dict[Hashable, str] = {}
     shown = {name: ALL if is_all(name) else first.setdefault(same[name], trimmed(name)) for name in spellings}
     if any(name != spelling for name, spelling in shown.items()):
         for typed in using:
-            typed.columns[key.field] = np.array([shown.get(name, ALL) for name in typed[key.field]], dtype=object)
+            _cells(typed, key)[:] = [shown.get(name, name) for name in _cells(typed, key)]
 
 
 def _names(key: Key, using: list[Typed]) -> tuple[str, ...]:
     """Products are those that Products lists, unless it says `All`. A site or supplier may be named anywhere."""
     own = using[0]
     is_listed = key is schema.PRODUCT and len(own) and ALL not in own[key.field]
-    naming = [own] if is_listed else [typed for typed in using if typed.sheet in schema.NETWORK_SHEETS]
+    sheets = (*schema.NETWORK_SHEETS, schema.OPEN_ORDERS) if key is schema.SUPPLIER else schema.NETWORK_SHEETS
+    naming = [own] if is_listed else [typed for typed in using if typed.sheet in sheets]
     return tuple(dict.fromkeys(name for typed in naming for name in _named(typed, key)))
 
 
@@ -116,7 +145,7 @@ def _in_time_order(found: list[str], demand: Typed) -> list[str]:
 
 
 def _flag_unknown(typed: Typed, key: Key, names: tuple[str, ...]) -> None:
-    column = typed[key.field]
+    column = _cells(typed, key)
     remedy = f"Correct it, or list it in {OWN_SHEETS[key].name}."
     if key is schema.PERIOD:
         remedy = "Correct it, or list every period in a Periods sheet."
@@ -124,13 +153,13 @@ def _flag_unknown(typed: Typed, key: Key, names: tuple[str, ...]) -> None:
     def message(row: int) -> str:
         return f"There is no {key.name.lower()} {quoted(column[row])}. {did_you_mean(column[row], names, remedy)}"
 
-    if names and set(_named(typed, key)) - set(names):
-        typed.flag(~typed.holds(key.field, names), key.field, message)
+    if names and (unknown := set(_named(typed, key)) - set(names)):
+        typed.flag([row for row, name in enumerate(column) if name in unknown], _field(typed, key) or "", message)
 
 
 def _flag_loose_ends(key: Key, names: tuple[str, ...], tables: Tables) -> None:
     """Report sites that lead nowhere, and names that look like a slip for a better established one."""
-    using = [tables[sheet.name] for sheet in schema.NETWORK_SHEETS if key in sheet.keys]
+    using = [tables[sheet.name] for sheet in schema.NUMBER_SHEETS if key in sheet.keys]
     counts = [Counter(typed[key.field]) for typed in using]
     standing = {name: (sum(name in one for one in counts), sum(one[name] for one in counts)) for name in names}
     present = {sheet: _present(tables[sheet.name], key) for sheet in _NEEDED_IN[key]}

@@ -3,124 +3,24 @@
 The reader, the checks, the template, the editor's help and the reference page all derive from here.
 """
 
-import math
-import re
-from dataclasses import dataclass
-from enum import Enum
-from functools import cache
+from dataclasses import replace
 
-FORMAT_VERSION = 1
+from engine.case.declarations import ABSENT as ABSENT
+from engine.case.declarations import ALL as ALL
+from engine.case.declarations import NO_LIMIT as NO_LIMIT
+from engine.case.declarations import TOGETHER as TOGETHER
+from engine.case.declarations import Column as Column
+from engine.case.declarations import Key as Key
+from engine.case.declarations import Kind as Kind
+from engine.case.declarations import Overlap as Overlap
+from engine.case.declarations import Sheet as Sheet
+from engine.case.declarations import field_name as field_name
+
+FORMAT_VERSION = 2
 VERSION_SETTING = "Format version"
 VERSION_HELP = "The version of the workbook's layout."
-ALL = "All"
-"""A key cell that stands for every name."""
-
-NO_LIMIT = math.inf
-ABSENT = math.nan
-"""The default of a value whose absence has a meaning of its own, such as a lane without trucks."""
-
-
-@cache
-def field_name(name: str) -> str:
-    """A header as code and JSON spell it: 'On-time low' becomes 'on_time_low'."""
-    return re.sub(r"\W+", "_", name.lower())
-
-
-class Kind(Enum):
-    """What a value measures."""
-
-    MONEY = "money"
-    QUANTITY = "quantity"
-    WEIGHT = "weight"
-    RATE = "rate"
-    PERIODS = "periods"
-    TEXT = "text"
-
-
-@dataclass(frozen=True)
-class Key:
-    """A column of names."""
-
-    name: str
-    example: str
-
-    @property
-    def field(self) -> str:
-        return field_name(self.name)
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column of values."""
-
-    name: str
-    kind: Kind
-    unit: str
-    help: str
-    example: float | str
-    default: float = 0.0
-    required: bool = False
-    fuzzy: bool = False
-    choices: tuple[str, ...] = ()
-
-    @property
-    def field(self) -> str:
-        return field_name(self.name)
-
-    @property
-    def is_limit(self) -> bool:
-        """Whether the value may be 'no limit'."""
-        return self.default == NO_LIMIT or self.name == "LTL limit"
-
-    @property
-    def headers(self) -> tuple[str, ...]:
-        """The column's own header, then those of its low and high values if it may be fuzzy."""
-        return (self.name, f"{self.name} low", f"{self.name} high") if self.fuzzy else (self.name,)
-
-    @property
-    def fields(self) -> tuple[str, ...]:
-        return tuple(field_name(header) for header in self.headers)
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """One table of the workbook."""
-
-    name: str
-    help: str
-    keys: tuple[Key, ...]
-    required_keys: tuple[Key, ...]
-    columns: tuple[Column, ...] = ()
-    optional: bool = False
-
-    @property
-    def key_fields(self) -> tuple[str, ...]:
-        return tuple(key.field for key in self.keys)
-
-    @property
-    def value_fields(self) -> tuple[str, ...]:
-        return tuple(field for column in self.columns for field in column.fields)
-
-    @property
-    def fields(self) -> tuple[str, ...]:
-        return self.key_fields + self.value_fields
-
-    @property
-    def headers(self) -> dict[str, str]:
-        """The header of each field, in the order shown to the user."""
-        keys = [key.name for key in self.keys]
-        values = [header for column in self.columns for header in column.headers]
-        return {field_name(header): header for header in (values + keys if self is SCENARIOS else keys + values)}
-
-    @property
-    def example_headers(self) -> str:
-        """The keys and the first value, to show what the sheet's header looks like."""
-        return ", ".join(list(self.headers.values())[: len(self.keys) + 1])
-
-    def column(self, field: str) -> Column:
-        """The column that a value field belongs to: 'demand_low' gives Demand."""
-        return next(column for column in self.columns if field in column.fields)
-
+TOGETHER_CODE = -2
+"""`Together` in a key column that holds positions."""
 
 PRODUCT = Key("Product", "Rohu")
 SUPPLIER = Key("Supplier", "Supplier 1")
@@ -129,6 +29,12 @@ CENTRE = Key("Distribution centre", "DC 1")
 OUTLET = Key("Outlet", "RO 1")
 PERIOD = Key("Period", "Week 1")
 KEYS = (PRODUCT, SUPPLIER, POINT, CENTRE, OUTLET, PERIOD)
+"""The keys whose names belong to the whole case."""
+SITE = Key("Site", "DC 1", since=2)
+"""A distribution centre or an outlet."""
+VEHICLE = Key("Vehicle", "Van", since=2)
+OWN_TRUCK = "Truck"
+"""What a plan calls the kind of truck that Truck lanes describes."""
 
 
 def _capacity(name: str, help: str, example: float) -> Column:
@@ -147,11 +53,83 @@ def _share(name: str, help: str, example: float, default: float = 0.0, fuzzy: bo
     return Column(name, Kind.RATE, "share, as 0.95 or 95%", help, example, default=default, fuzzy=fuzzy)
 
 
+def _life(name: str, help: str, example: float, default: float = ABSENT) -> Column:
+    return Column(name, Kind.PERIODS, "whole periods", help, example, default, is_life=True)
+
+
+def _not_in_paper(*columns: Column) -> tuple[Column, ...]:
+    return tuple(replace(column, in_paper=False) for column in columns)
+
+
+def _format_2(*columns: Column) -> tuple[Column, ...]:
+    return tuple(replace(column, since=2, in_paper=False) for column in columns)
+
+
+def _trade_sheet(
+    name: str,
+    question: str,
+    help: str,
+    keys: tuple[Key, ...],
+    required_keys: tuple[Key, ...],
+    columns: tuple[Column, ...],
+    overlap: Overlap = Overlap.OVERRIDE,
+) -> Sheet:
+    return Sheet(name, help, keys, required_keys, _format_2(*columns), question, overlap, since=2, in_paper=False)
+
+
 _HOLDING_COST = Column("Holding cost", Kind.MONEY, "money per unit and period", "Cost of keeping stock.", 8, fuzzy=True)
 _OPENING_STOCK = _units("Opening stock", "Stock on hand before the first period. It counts once.", 20)
 _STORAGE = _capacity("Storage capacity", "The most stock that can be left at the end of a period.", 500)
+_TRANSIT_TIME = Column(
+    "Transit time", Kind.PERIODS, "whole periods", "Periods on the road. The lane's Period is that of departure.", 1
+)
+_TRUCK_VOLUME = Column("Truck volume", Kind.VOLUME, "volume", "The Volume that one truck holds.", 12, NO_LIMIT)
+_TRUCKS_AVAILABLE = Column(
+    "Trucks available", Kind.COUNT, "trucks per period", "The most trucks of this kind on this lane.", 2, NO_LIMIT
+)
+_CENTRE_OR_OUTLET = (CENTRE.name.lower(), OUTLET.name.lower())
 
-PERIODS = Sheet("Periods", "The periods of the plan, in time order.", (PERIOD,), (PERIOD,), optional=True)
+SITE_TYPE, ARRIVES, FROM_QUANTITY, USE_BY = _format_2(
+    Column(
+        "Site type",
+        Kind.TEXT,
+        "",
+        "Needed only where a centre and an outlet share a name, or to narrow All to one of the two.",
+        "outlet",
+        ABSENT,
+        choices=_CENTRE_OR_OUTLET,
+        is_key=True,
+    ),
+    Column(
+        "Arrives",
+        Kind.TEXT,
+        "",
+        "The period in which goods on the road arrive. If empty: the first period.",
+        "Week 2",
+        ABSENT,
+        is_key=True,
+    ),
+    Column(
+        "From quantity",
+        Kind.QUANTITY,
+        "units",
+        "The size of one order from which this price holds.",
+        500,
+        required=True,
+        is_key=True,
+    ),
+    Column(
+        "Use by", Kind.TEXT, "date", "In place of Life left, where the periods are dates.", "2027-01-08", ABSENT
+    ),
+)
+
+PERIODS = Sheet(
+    "Periods",
+    "The periods of the plan, in time order.",
+    (PERIOD,),
+    (PERIOD,),
+    question="Do the periods need an order of your own, or do some have no demand?",
+)
 
 PRODUCTS = Sheet(
     "Products",
@@ -161,6 +139,18 @@ PRODUCTS = Sheet(
     (
         Column("Weight", Kind.WEIGHT, "weight per unit", "What one unit weighs on a truck.", 1, default=1.0),
         _share("Spoilage rate", "Stock lost each period, as a share of the stock that is left.", 0.03),
+        *_format_2(
+            _life("Shelf life", "Periods in which it can be sold, counting that of arrival. If empty: no end.", 5),
+            _unit_cost("Disposal cost", "Charged on what expires at centres and outlets.", 3),
+            Column(
+                "Volume",
+                Kind.VOLUME,
+                "volume per unit",
+                "The room that one unit takes, in any one measure, such as pallets. Space and Truck volume need it.",
+                0.01,
+                ABSENT,
+            ),
+        ),
     ),
 )
 
@@ -174,10 +164,11 @@ OFFERS = Sheet(
         _capacity("Capacity", "The most this supplier sends. It applies separately at each processing point.", 300),
         _share("On-time", "Share of the supplier's deliveries that come on time.", 0.98, 1.0, fuzzy=True),
         _share("Acceptance", "Share of the supplier's goods that pass inspection.", 0.95, 1.0, fuzzy=True),
-        _units("Minimum order", "The smallest order the supplier takes.", 50),
+        *_not_in_paper(_units("Minimum order", "The smallest order the supplier takes.", 50),
         _units("Order multiple", "Orders come in whole lots of this size.", 10),
         Column("Order cost", Kind.MONEY, "money per order", "Fixed cost of placing an order.", 200),
-        Column("Lead time", Kind.PERIODS, "whole periods", "Periods from ordering to arrival.", 1),
+        Column("Lead time", Kind.PERIODS, "whole periods", "Periods from ordering to arrival.", 1),),
+        *_format_2(_life("Shelf life", "The life of this supplier's goods on arrival. If empty: the product's.", 4)),
     ),
 )
 
@@ -215,6 +206,7 @@ TRUCK_LANES = Sheet(
             250,
             ABSENT,
         ),
+        *_format_2(_TRANSIT_TIME, _TRUCK_VOLUME, _TRUCKS_AVAILABLE),
     ),
 )
 
@@ -223,8 +215,8 @@ CENTRES = Sheet(
     "Stock at distribution centres.",
     (CENTRE, PRODUCT, PERIOD),
     (),
-    (_HOLDING_COST, _OPENING_STOCK, _STORAGE),
-    optional=True,
+    (_HOLDING_COST, *_not_in_paper(_OPENING_STOCK, _STORAGE)),
+    question="What does it cost to keep stock at a distribution centre, and how much fits?",
 )
 
 DELIVERY_LANES = Sheet(
@@ -232,7 +224,7 @@ DELIVERY_LANES = Sheet(
     "Routes from distribution centres to outlets. No row means no lane.",
     (CENTRE, OUTLET, PRODUCT, PERIOD),
     (CENTRE, OUTLET),
-    (_unit_cost("Delivery cost", "Cost of bringing one unit to the outlet.", 2.2, required=True),),
+    (_unit_cost("Delivery cost", "Cost of bringing one unit to the outlet.", 2.2, required=True), *_format_2(_TRANSIT_TIME)),
 )
 
 OUTLETS = Sheet(
@@ -243,7 +235,7 @@ OUTLETS = Sheet(
     (
         _HOLDING_COST,
         _unit_cost("Inspection cost", "Charged on all that is delivered.", 2),
-        _OPENING_STOCK,
+        *_not_in_paper(_OPENING_STOCK,
         _units("Safety stock", "The least stock to be left at the end of each period.", 10),
         _STORAGE,
         Column(
@@ -254,9 +246,10 @@ OUTLETS = Sheet(
             400,
             ABSENT,
         ),
-        _capacity("Shortage limit", "The most demand that may go unmet, where there is a Shortage cost.", 50),
+        _capacity("Shortage limit", "The most demand that may go unmet, where there is a Shortage cost.", 50),),
+        *_format_2(_life("Minimum life", "The least life that a delivery must have left when it arrives.", 2, 0.0)),
     ),
-    optional=True,
+    question="What stock must an outlet keep, how fresh must deliveries be, and may it run short?",
 )
 
 DEMAND = Sheet(
@@ -283,16 +276,142 @@ DECISIONS = Sheet(
             choices=("forbid", "require"),
         ),
     ),
-    optional=True,
+    question="Is there a supplier that you must use, or must not?",
 )
 
 NETWORK_SHEETS = (PRODUCTS, OFFERS, PROCESSING, TRUCK_LANES, CENTRES, DELIVERY_LANES, OUTLETS, DEMAND)
-"""The sheets of numbers, which a scenario may change."""
+"""The sheets that lay out the network and name its parts."""
+
+STOCK = _trade_sheet(
+    "Stock",
+    "What is in stock or on the road now, and how old is it?",
+    "Goods at a centre or an outlet, or on their way to one.",
+    (SITE, PRODUCT),
+    (SITE, PRODUCT),
+    (
+        Column("Quantity", Kind.QUANTITY, "units", "How much there is.", 120, required=True),
+        ARRIVES,
+        _life("Life left", "Periods in which it can be sold, from its arrival. If empty: the product's Shelf life.", 3),
+        USE_BY,
+        SITE_TYPE,
+    ),
+    Overlap.ADD_UP,
+)
+
+OPEN_ORDERS = _trade_sheet(
+    "Open orders",
+    "What have you ordered already?",
+    "Orders that are placed and paid for. Period is the period of arrival.",
+    (SUPPLIER, PRODUCT, POINT, PERIOD),
+    (SUPPLIER, PRODUCT, POINT, PERIOD),
+    (
+        Column("Quantity", Kind.QUANTITY, "units", "How much will arrive.", 300, required=True),
+        _life("Life left", "Its life on arrival. If empty: the offer's Shelf life, or else the product's.", 4),
+        USE_BY,
+    ),
+    Overlap.ADD_UP,
+)
+
+ORDER_TERMS = _trade_sheet(
+    "Order terms",
+    "Does a supplier charge for each delivery, or ask for a minimum order value?",
+    "Terms for a drop: all that one supplier brings to one processing point in one period.",
+    (SUPPLIER, POINT, PERIOD),
+    (SUPPLIER,),
+    (
+        Column("Delivery fee", Kind.MONEY, "money per drop", "Paid once for a drop that holds anything.", 40),
+        Column(
+            "Minimum order value",
+            Kind.MONEY,
+            "money per drop",
+            "The least that a drop may be worth, at the offers' own prices.",
+            500,
+        ),
+    ),
+)
+
+ALL_UNITS, EXTRA_UNITS = "all units", "extra units"
+PRICE_BREAKS = _trade_sheet(
+    "Price breaks",
+    "Does the price change with the size of an order?",
+    "Prices for larger orders. The offer's own Price holds from 0, and each From quantity adds a step.",
+    (SUPPLIER, PRODUCT, POINT, PERIOD),
+    (SUPPLIER,),
+    (
+        FROM_QUANTITY,
+        Column("Price", Kind.MONEY, "money per unit", "The price from there on. Give this or Discount.", 128, ABSENT),
+        _share("Discount", "A share off the offer's Price. Give this or Price.", 0.05, ABSENT),
+        Column(
+            "Applies to",
+            Kind.TEXT,
+            "",
+            "'all units' of the order pay this price, or only the 'extra units' above From quantity. If empty: all.",
+            ALL_UNITS,
+            ABSENT,
+            choices=(ALL_UNITS, EXTRA_UNITS),
+        ),
+    ),
+)
+
+CONTRACTS = _trade_sheet(
+    "Contracts",
+    "Is there a limit or a commitment on how much you buy from a supplier, or on what you spend?",
+    "Limits on the orders in a scope. In a name column, All means each name on its own and Together their sum.",
+    (SUPPLIER, PRODUCT, POINT, PERIOD),
+    (SUPPLIER, PRODUCT, POINT, PERIOD),
+    (
+        _units("Minimum quantity", "The least to order in this scope. Open orders count towards it.", 1000),
+        Column("Maximum quantity", Kind.QUANTITY, "units", "The most to order, open orders included.", 900, NO_LIMIT),
+        _share("Minimum share", "The least share of the units that all suppliers bring in this scope.", 0.2),
+        _share("Maximum share", "The largest share of the units that all suppliers bring in this scope.", 0.4, 1.0),
+        Column("Maximum spend", Kind.MONEY, "money", "The most to spend, after price breaks.", 5000, NO_LIMIT),
+    ),
+    Overlap.ALL_HOLD,
+)
+
+VEHICLES = _trade_sheet(
+    "Vehicles",
+    "Does a lane have more than one kind of truck?",
+    "Further kinds of truck on the lanes of Truck lanes. A row here adds no lane.",
+    (POINT, CENTRE, VEHICLE, PERIOD),
+    (POINT, CENTRE, VEHICLE),
+    (
+        Column("Truck cost", Kind.MONEY, "money per truck", "What one trip costs.", 900, ABSENT, required=True),
+        Column("Truck capacity", Kind.WEIGHT, "weight", "The weight that one carries.", 100, ABSENT, required=True),
+        _TRUCK_VOLUME,
+        _TRUCKS_AVAILABLE,
+    ),
+)
+
+SPACE = _trade_sheet(
+    "Space",
+    "Do products share a cold room or a shelf?",
+    "Storage that all products share at a centre or an outlet.",
+    (SITE, PERIOD),
+    (SITE,),
+    (
+        Column(
+            "Space",
+            Kind.VOLUME,
+            "volume",
+            "The most Volume that can be carried into the next period.",
+            20,
+            NO_LIMIT,
+            required=True,
+        ),
+        SITE_TYPE,
+    ),
+)
+
+TRADE_SHEETS = (STOCK, OPEN_ORDERS, ORDER_TERMS, PRICE_BREAKS, CONTRACTS, VEHICLES, SPACE)
+"""The sheets of a running business, which refer to the network's names."""
+NUMBER_SHEETS = (*NETWORK_SHEETS, *TRADE_SHEETS)
+"""The sheets that a scenario may change."""
 
 SCENARIOS = Sheet(
     "Scenarios",
     "Named changes to compare with the baseline. Rows with one name form one scenario.",
-    KEYS,
+    (*KEYS, SITE, VEHICLE),
     (),
     (
         Column("Scenario", Kind.TEXT, "", "The scenario's name.", "Dearer fish", required=True),
@@ -303,15 +422,16 @@ SCENARIOS = Sheet(
             "The sheet to change.",
             OFFERS.name,
             required=True,
-            choices=tuple(sheet.name for sheet in NETWORK_SHEETS),
+            choices=tuple(sheet.name for sheet in NUMBER_SHEETS),
         ),
         Column("Column", Kind.TEXT, "", "The column to change.", "Price", required=True),
         Column("Change", Kind.TEXT, "", "A number sets the value. +10% or -20% scales it.", "+10%", required=True),
     ),
-    optional=True,
+    question="What if prices, demand or capacities were different?",
+    keys_last=True,
 )
 
-SHEETS = {sheet.name: sheet for sheet in (PERIODS, *NETWORK_SHEETS, DECISIONS, SCENARIOS)}
+SHEETS = {sheet.name: sheet for sheet in (PERIODS, *NUMBER_SHEETS, DECISIONS, SCENARIOS)}
 """Every table, by name and in workbook order. The Settings sheet is declared in `settings`."""
 
 SUMMARY_SHEET = "Summary"

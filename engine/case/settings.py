@@ -11,6 +11,7 @@ SETTINGS_SHEET = "Settings"
 RULES = ("standard", "paper")
 METHODS = ("fgp", "maxmin", "weighted", "auto", "cheapest", "best", "budget")
 SOLVERS = ("cbc", "highs")
+YES_OR_NO = ("yes", "no")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Setting:
     choices: tuple[str, ...] = ()
     lowest: float = 0.0
     highest: float = math.inf
+    since: int = 1
 
     def complaint(self, value: object) -> str | None:
         """What is wrong with a value for this setting, if anything."""
@@ -89,6 +91,25 @@ class Settings:
     demand_tolerance: float = _setting(
         0.0, "Demand tolerance", float, "Share of demand that 'maxmin' and 'weighted' may leave out.", highest=1
     )
+    acceptance_losses: str = _setting(
+        "no",
+        "Acceptance losses",
+        str,
+        "'yes' if goods that fail acceptance are paid for and then lost. With 'no', acceptance is only a score.",
+        choices=YES_OR_NO,
+        since=2,
+    )
+    period_length: str = _setting(
+        "", "Period length", str, "day, week, month or a number of days. Dates and weeks show it themselves.", since=2
+    )
+    fill_gaps: str = _setting(
+        "no",
+        "Fill gaps",
+        str,
+        "'yes' adds the days, weeks or months that are missing between the periods, with no demand.",
+        choices=YES_OR_NO,
+        since=2,
+    )
     caution: float = _setting(0.0, "Caution", float, "0 plans for the crisp demand, 1 for the high demand.", highest=1)
     solver: str = _setting("cbc", "Solver", str, "The solver that branches.", choices=SOLVERS)
     gap: float = _setting(
@@ -115,7 +136,7 @@ class Settings:
     @property
     def network_key(self) -> tuple[object, ...]:
         """The settings that decide which plans exist. Plans found stay valid while this is unchanged."""
-        return self.rules, self.max_suppliers, self.caution
+        return self.rules, self.max_suppliers, self.caution, self.acceptance_losses
 
 
 SETTINGS: dict[str, Setting] = {item.name: item.metadata["setting"] for item in fields(Settings)}

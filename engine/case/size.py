@@ -1,24 +1,24 @@
 """Refuse a case that would be too large once `All` is spelt out, before any memory is spent on it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from engine.case import schema
+from engine.case.axes import Axis
 from engine.case.limits import MAX_COMBINATIONS, MAX_FLOWS
 from engine.case.problem_log import ProblemLog
-from engine.case.schema import ALL, Sheet
+from engine.case.schema import Sheet
 from engine.case.table import Names, Table
-from engine.case.typed import Typed
 from engine.problems import Place
 
 _REMEDY = "Name only the offers and lanes that exist instead of All, or plan fewer periods or products at a time."
 
 
-def check_coverage(tables: Mapping[str, Typed], names: Names, log: ProblemLog) -> bool:
+def check_coverage(axes: Mapping[Sheet, Sequence[Axis]], names: Names, log: ProblemLog) -> bool:
     """Whether the sheets can be expanded at all."""
-    covered = {typed.sheet: _covered(typed, names) for typed in tables.values() if typed.sheet is not schema.SCENARIOS}
+    covered = {sheet: _covered(own) for sheet, own in axes.items()}
     largest = max(covered, key=covered.__getitem__)
     if covered[largest] > MAX_COMBINATIONS:
         message = (
@@ -27,7 +27,7 @@ def check_coverage(tables: Mapping[str, Typed], names: Names, log: ProblemLog) -
         )
         log.add("error", message, Place(sheet=largest.name))
         return False
-    at_least = {sheet: min(count, _grid(sheet, names)) for sheet, count in covered.items()}
+    at_least = {sheet: min(covered[sheet], _grid(sheet, names)) for sheet in schema.NETWORK_SHEETS}
     return _fits(at_least, names, log, slack=2)
 
 
@@ -54,8 +54,5 @@ def _grid(sheet: Sheet, names: Names) -> int:
     return math.prod(max(len(names[key]), 1) for key in sheet.key_fields)
 
 
-def _covered(typed: Typed, names: Names) -> float:
-    counts = np.ones(len(typed))
-    for key in typed.sheet.key_fields:
-        counts *= np.where(typed[key] == ALL, len(names[key]), 1)
-    return float(counts.sum())
+def _covered(axes: Sequence[Axis]) -> float:
+    return float(np.prod([axis.sizes for axis in axes], axis=0, dtype=float).sum())

@@ -13,6 +13,7 @@ from engine.case.schema import ALL
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
 _FOLDED = str.maketrans("‘’“”‐‑–—−", "''\"\"-----", _INVISIBLE)
 _CONTROLS = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]+|[\u00a0\u2007\u202f]")
+_WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")
 _LONG_WORD = re.compile(r"[^\W\d_]{4,}")
 
 
@@ -26,6 +27,11 @@ def folded(text: str) -> str:
     """Equal for spellings that differ only in letter case, stray spaces or Unicode form."""
     plain = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", trimmed(text)).casefold())
     return " ".join(plain.translate(_FOLDED).split())
+
+
+def identity(name: str) -> str:
+    """Equal for spellings of one name. An export may write the code 123 as 123.0."""
+    return _WHOLE_NUMBER.sub(r"\1", folded(name))
 
 
 def is_all(text: str) -> bool:

@@ -27,6 +27,12 @@ def out_of_range(column: Column, values: Array) -> list[tuple[Array, str]]:
         rules.append((values >= MAX_VALUE, "That is too large to plan with. Use a larger unit."))
     if column.kind is Kind.PERIODS:
         rules.append(((values > 0) & (values != np.floor(values)), "It must be a whole number of periods."))
+    if column.kind is Kind.COUNT:
+        rules.append(((values > 0) & (values != np.floor(values)), "It must be a whole number."))
+    if column.field == "shelf_life":
+        rules.append((values == 0, "It counts the period of arrival, so it is at least 1. Leave it empty for no end."))
+    if column.field == "truck_volume":
+        rules.append((values == 0, "It must be above 0. Leave it empty for no limit."))
     if column.field == "reject_rate":
         rules.append((values == 1, "It must be below 100%. To close the point, set a capacity to 0."))
     if column.field == "truck_capacity":

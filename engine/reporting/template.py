@@ -124,7 +124,7 @@ def _setting_rule(setting: Setting) -> DataValidation:
 def _value_rule(column: Column) -> DataValidation:
     if column.kind is Kind.TEXT:
         return _choices(column.choices) if column.choices else DataValidation()
-    rule = _between(0, 1 if column.kind is Kind.RATE else schema.NO_LIMIT, column.kind is Kind.PERIODS)
+    rule = _between(0, 1 if column.kind is Kind.RATE else schema.NO_LIMIT, column.kind in (Kind.PERIODS, Kind.COUNT))
     if column.fuzzy or column.is_limit:
         rule.errorStyle = "warning"
         rule.error = f"{rule.error} {'A triple such as (80, 100, 120)' if column.fuzzy else 'No limit'} is fine too."
@@ -134,6 +134,8 @@ def _value_rule(column: Column) -> DataValidation:
 def _name_rule(sheet: Sheet, header: str) -> DataValidation:
     """A dropdown of the names typed where they are first needed. It refuses nothing, since All is always allowed."""
     key = next(key for key in sheet.keys if key.name == header)
+    if key is schema.SITE:
+        return DataValidation()
     home = {schema.CENTRE: schema.TRUCK_LANES, schema.OUTLET: schema.DELIVERY_LANES}.get(key, OWN_SHEETS[key])
     if home is sheet:
         return DataValidation()

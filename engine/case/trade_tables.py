@@ -1,0 +1,79 @@
+"""Give the expanded sheets of a running business the shape in which the network reads them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.expansion import Expansion
+from engine.case.table import MISSING, Array, Names, Table
+from engine.case.typed import Typed
+
+HOSTS = {schema.PRICE_BREAKS: schema.OFFERS, schema.VEHICLES: schema.TRUCK_LANES}
+"""The sheets that only add to what another sheet brings into being."""
+
+
+def narrowed(expansions: Mapping[str, Expansion]) -> dict[str, Expansion]:
+    """The expansions, with price breaks only for offers that exist and vehicles only for lanes that do."""
+    kept = dict(expansions)
+    for sheet, host in HOSTS.items():
+        kept[sheet.name] = kept[sheet.name].take(kept[host.name].table.find(kept[sheet.name].table) != MISSING)
+    kept[schema.PRICE_BREAKS.name] = _with_one_price(kept[schema.PRICE_BREAKS.name])
+    return kept
+
+
+def _with_one_price(breaks: Expansion) -> Expansion:
+    """Price and Discount override as one column: a specific row's Price displaces a general row's Discount."""
+    breadth = {field: np.append(breaks.breadth, np.inf)[breaks.sources[field]] for field in ("price", "discount")}
+    values, sources = {}, dict(breaks.sources)
+    for field, rival in (("price", "discount"), ("discount", "price")):
+        is_displaced = breadth[rival] < breadth[field]
+        values[field] = np.where(is_displaced, np.nan, breaks.table[field])
+        sources[field] = np.where(is_displaced, MISSING, sources[field])
+    return replace(breaks, table=breaks.table.assign(**values), sources=sources)
+
+
+def trade_tables(typed: Mapping[str, Typed], expansions: Mapping[str, Expansion], names: Names) -> dict[str, Table]:
+    """The sheets whose expansion is not yet what `Case.expanded` describes."""
+    stock, orders, space = (expansions[sheet.name].table for sheet in (schema.STOCK, schema.OPEN_ORDERS, schema.SPACE))
+    breaks = schema.PRICE_BREAKS.name
+    return {
+        schema.STOCK.name: _by_site_type(_in_date(stock), names),
+        schema.OPEN_ORDERS.name: _in_date(orders),
+        breaks: _ladders(typed[breaks], expansions[breaks], names),
+        schema.CONTRACTS.name: _scopes(expansions[schema.CONTRACTS.name], names),
+        schema.SPACE.name: _by_site_type(space, names),
+    }
+
+
+def _without(table: Table, field: str) -> dict[str, Array]:
+    return {name: values for name, values in table.columns.items() if name != field}
+
+
+def _in_date(goods: Table) -> Table:
+    return Table(goods.names, goods.keys, _without(goods, schema.USE_BY.field)).take(~(goods["life_left"] < 1))
+
+
+def _by_site_type(table: Table, names: Names) -> Table:
+    site, centres = table[schema.SITE.field], len(names[schema.CENTRE.field])
+    sites = {
+        schema.CENTRE.field: np.where(site < centres, site, MISSING),
+        schema.OUTLET.field: np.where(site < centres, MISSING, site - centres),
+    }
+    return Table(names, (*sites, *table.keys[1:]), sites | _without(table, schema.SITE.field))
+
+
+def _ladders(typed: Typed, breaks: Expansion, names: Names) -> Table:
+    applies_to = breaks.table["applies_to"]
+    return Table(names, schema.PRICE_BREAKS.key_fields, breaks.table.columns).assign(
+        from_quantity=typed[schema.FROM_QUANTITY.field][breaks.origins],
+        applies_to=np.where(pd.isna(applies_to), schema.ALL_UNITS, applies_to),
+    )
+
+
+def _scopes(contracts: Expansion, names: Names) -> Table:
+    table = contracts.table
+    keys = {key: np.where(table[key] == len(names[key]), schema.TOGETHER_CODE, table[key]) for key in table.keys}
+    return Table(names, table.keys, table.columns).assign(**keys, row=contracts.origins)
