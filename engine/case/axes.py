@@ -10,7 +10,8 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.schema import ALL, TOGETHER, Key
-from engine.case.sites import sites_meant
+from engine.case.sites import site_positions
+from engine.case.spelling import identity
 from engine.case.table import Array, Names
 from engine.case.typed import Typed
 from engine.case.values import figure
@@ -60,7 +61,9 @@ def axes_of(typed: Typed, names: Names, weekdays: Groups) -> list[Axis]:
     axes = [_key_axis(typed, key, names, weekdays) for key in typed.sheet.keys]
     if schema.ARRIVES in typed.sheet.columns:
         periods, arrives = names[schema.PERIOD.field], typed[schema.ARRIVES.field]
-        axes.append(_named_axis(schema.PERIOD.field, np.where(pd.isna(arrives), periods[0], arrives), periods, weekdays))
+        axes.append(
+            _named_axis(schema.PERIOD.field, np.where(pd.isna(arrives), periods[0], arrives), periods, weekdays)
+        )
     if schema.FROM_QUANTITY in typed.sheet.columns:
         quantities = typed[schema.FROM_QUANTITY.field]
         steps = {step: at for at, step in enumerate(np.unique(quantities[quantities >= 0]).tolist())}
@@ -95,11 +98,12 @@ def _named_axis(field: str, cells: Array, names: tuple[str, ...], groups: Groups
 
 def _site_axis(typed: Typed, names: Names) -> Axis:
     """The centres and then the outlets."""
+    meant = site_positions(names)
     types = [site_type if isinstance(site_type, str) else "" for site_type in typed[schema.SITE_TYPE.field]]
 
     def cover(cell: tuple[str, str]) -> Cover:
         site, site_type = cell
-        positions = sites_meant(site, site_type, names)
+        positions = meant.get((identity(site), site_type), [])
         if site == ALL:
             return positions, _SOME if site_type else _EVERY
         return positions, _ONE

@@ -67,7 +67,9 @@ def build_case(
         check_expansion(typed[name], expansion)
         warn_of_unmatched(typed[name], expansion)
     check_lanes(typed[schema.TRUCK_LANES.name], expansions)
-    expanded = {name: expansion.table for name, expansion in expansions.items()} | trade_tables(typed, expansions, names)
+    expanded = {name: expansion.table for name, expansion in expansions.items()} | trade_tables(
+        typed, expansions, names
+    )
     check_flows(expanded, names, log)
     log.raise_if_failed()
 

@@ -118,9 +118,7 @@ SITE_TYPE, ARRIVES, FROM_QUANTITY, USE_BY = _format_2(
         required=True,
         is_key=True,
     ),
-    Column(
-        "Use by", Kind.TEXT, "date", "In place of Life left, where the periods are dates.", "2027-01-08", ABSENT
-    ),
+    Column("Use by", Kind.TEXT, "date", "In place of Life left, where the periods are dates.", "2027-01-08", ABSENT),
 )
 
 PERIODS = Sheet(
@@ -164,10 +162,12 @@ OFFERS = Sheet(
         _capacity("Capacity", "The most this supplier sends. It applies separately at each processing point.", 300),
         _share("On-time", "Share of the supplier's deliveries that come on time.", 0.98, 1.0, fuzzy=True),
         _share("Acceptance", "Share of the supplier's goods that pass inspection.", 0.95, 1.0, fuzzy=True),
-        *_not_in_paper(_units("Minimum order", "The smallest order the supplier takes.", 50),
-        _units("Order multiple", "Orders come in whole lots of this size.", 10),
-        Column("Order cost", Kind.MONEY, "money per order", "Fixed cost of placing an order.", 200),
-        Column("Lead time", Kind.PERIODS, "whole periods", "Periods from ordering to arrival.", 1),),
+        *_not_in_paper(
+            _units("Minimum order", "The smallest order the supplier takes.", 50),
+            _units("Order multiple", "Orders come in whole lots of this size.", 10),
+            Column("Order cost", Kind.MONEY, "money per order", "Fixed cost of placing an order.", 200),
+            Column("Lead time", Kind.PERIODS, "whole periods", "Periods from ordering to arrival.", 1),
+        ),
         *_format_2(_life("Shelf life", "The life of this supplier's goods on arrival. If empty: the product's.", 4)),
     ),
 )
@@ -224,7 +224,10 @@ DELIVERY_LANES = Sheet(
     "Routes from distribution centres to outlets. No row means no lane.",
     (CENTRE, OUTLET, PRODUCT, PERIOD),
     (CENTRE, OUTLET),
-    (_unit_cost("Delivery cost", "Cost of bringing one unit to the outlet.", 2.2, required=True), *_format_2(_TRANSIT_TIME)),
+    (
+        _unit_cost("Delivery cost", "Cost of bringing one unit to the outlet.", 2.2, required=True),
+        *_format_2(_TRANSIT_TIME),
+    ),
 )
 
 OUTLETS = Sheet(
@@ -235,18 +238,20 @@ OUTLETS = Sheet(
     (
         _HOLDING_COST,
         _unit_cost("Inspection cost", "Charged on all that is delivered.", 2),
-        *_not_in_paper(_OPENING_STOCK,
-        _units("Safety stock", "The least stock to be left at the end of each period.", 10),
-        _STORAGE,
-        Column(
-            "Shortage cost",
-            Kind.MONEY,
-            "money per unit",
-            "Cost of demand that is not met. If empty, shortages are not allowed.",
-            400,
-            ABSENT,
+        *_not_in_paper(
+            _OPENING_STOCK,
+            _units("Safety stock", "The least stock to be left at the end of each period.", 10),
+            _STORAGE,
+            Column(
+                "Shortage cost",
+                Kind.MONEY,
+                "money per unit",
+                "Cost of demand that is not met. If empty, shortages are not allowed.",
+                400,
+                ABSENT,
+            ),
+            _capacity("Shortage limit", "The most demand that may go unmet, where there is a Shortage cost.", 50),
         ),
-        _capacity("Shortage limit", "The most demand that may go unmet, where there is a Shortage cost.", 50),),
         *_format_2(_life("Minimum life", "The least life that a delivery must have left when it arrives.", 2, 0.0)),
     ),
     question="What stock must an outlet keep, how fresh must deliveries be, and may it run short?",

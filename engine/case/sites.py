@@ -1,5 +1,8 @@
 """The Site column, which names a distribution centre or an outlet."""
 
+import itertools
+from collections import defaultdict
+
 import pandas as pd
 
 from engine.case import schema
@@ -11,14 +14,14 @@ from engine.case.typed import Typed
 _KEYS = dict(zip(SITE_TYPE.choices, (schema.CENTRE, schema.OUTLET), strict=True))
 
 
-def sites_meant(site: str, site_type: str, names: Names) -> list[int]:
-    """The positions of what a cell names, among the centres and then the outlets. An empty type allows both."""
-    sites = [(name, own_type) for own_type, key in _KEYS.items() for name in names[key.field]]
-    return [
-        position
-        for position, (name, own_type) in enumerate(sites)
-        if site_type in ("", own_type) and (site == ALL or identity(site) == identity(name))
-    ]
+def site_positions(names: Names) -> dict[tuple[str, str], list[int]]:
+    """What each Site and Site type stand for, among the centres and then the outlets. An empty type allows both."""
+    sites = [(identity(name), site_type) for site_type, key in _KEYS.items() for name in names[key.field]]
+    positions = defaultdict(list)
+    for position, (site, site_type) in enumerate(sites):
+        for cells in itertools.product((site, identity(ALL)), (site_type, "")):
+            positions[cells].append(position)
+    return dict(positions)
 
 
 def settle_sites(typed: Typed, names: Names) -> None:

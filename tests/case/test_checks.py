@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from engine.case import schema
 from engine.case.build import build_case
 from engine.case.spelling import slips
 from engine.problems import CaseError
@@ -190,6 +191,7 @@ def test_a_case_too_large_with_all_spelt_out_is_refused(count):
 
 def test_a_case_rebuilt_from_its_expanded_tables_is_the_same():
     case = build_case(chain_tables(products=TWO, periods=periods(3), outlets=[dict(opening_stock=5)]))
-    again = build_case(dict(case.tables) | {name: table.frame() for name, table in case.expanded.items()})
+    spelt_out = {sheet.name: case.expanded[sheet.name].frame() for sheet in schema.NETWORK_SHEETS}
+    again = build_case(dict(case.tables) | spelt_out)
     assert again.names == case.names and not again.warnings
     assert all(again.expanded[name].frame().equals(table.frame()) for name, table in case.expanded.items())
