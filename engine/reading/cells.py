@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache
 
-from engine.case.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_MB
+from engine.case.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_MB, MAX_UPLOAD_MB
 from engine.case.spelling import trimmed
 from engine.problems import Place
 
@@ -26,6 +26,17 @@ class Broken:
     fault: str
 
 
+class Measured(float):
+    """A number that its cell's format shows with words after it, as in '7 days'."""
+
+    unit: str
+
+    def __new__(cls, number: float, unit: str = "") -> "Measured":
+        measured = super().__new__(cls, number)
+        measured.unit = unit
+        return measured
+
+
 Value = str | float | datetime | Percent | Broken
 Span = tuple[int, int, int, int]
 """Top row, left column, bottom row and right column, counted from 1."""
@@ -36,6 +47,14 @@ UNSAVED = Broken(
     "formula without a saved value",
     "This formula has no saved value. Open the file in Excel or LibreOffice and save it, or type the value.",
 )
+
+
+_ERROR_CODE = re.compile(r"#[¡¿]?[^\W\d][\w./ ]*[!?]|#\w/\w|#(NV|NA|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|#+)|(?i:err): ?\d{3}")
+
+
+def is_error_code(text: str) -> bool:
+    """Whether text is a spreadsheet's error in any language, as an export leaves it: #NV, #BEZUG! or #¿NOMBRE?."""
+    return bool(_ERROR_CODE.fullmatch(text)) and (text == text.upper() or not text.startswith("#"))
 
 
 def error_cell(code: str) -> Broken:
@@ -67,19 +86,38 @@ class Tab:
         return Place(self.file, self.name, f"{column_letters(column)}{row}" if row else None)
 
 
-class Allowance:
-    """What is left of the size limits, over all the files of one case."""
+@dataclass(frozen=True)
+class Limits:
+    """How much may be read at once. `noun` and `remedy` word the refusal."""
 
-    def __init__(self) -> None:
-        self.cells = MAX_CELLS
-        self.bytes = MAX_UNPACKED_MB * 1_000_000
+    noun: str = "case"
+    upload_mb: int = MAX_UPLOAD_MB
+    unpacked_mb: int = MAX_UNPACKED_MB
+    rows: int = MAX_ROWS
+    cells: int = MAX_CELLS
+    remedy: str = "Copy only the input sheets to a new workbook, use All for values that repeat, or plan in parts."
+
+    def passed(self, fault: str) -> TooLarge:
+        return TooLarge(f"{fault}, which is the limit. {self.remedy}")
+
+
+CASE_LIMITS = Limits()
+
+
+class Allowance:
+    """What is left of the size limits, over all the files that are read together."""
+
+    def __init__(self, limits: Limits = CASE_LIMITS) -> None:
+        self.limits = limits
+        self.cells = limits.cells
+        self.bytes = limits.unpacked_mb * 1_000_000
 
     def check(self, sheet: str, cells: int, rows: int = 0) -> None:
-        remedy = "Use All for values that repeat, or plan fewer periods or products at a time."
-        if rows > MAX_ROWS:
-            raise TooLarge(f"The sheet '{sheet}' has more than {MAX_ROWS:,} rows, which is the limit. {remedy}")
+        limits = self.limits
+        if rows > limits.rows:
+            raise limits.passed(f"The sheet '{sheet}' has more than {limits.rows:,} rows")
         if cells > self.cells:
-            raise TooLarge(f"With '{sheet}', the case has more than {MAX_CELLS:,} cells, which is the limit. {remedy}")
+            raise limits.passed(f"With '{sheet}', the {limits.noun} has more than {limits.cells:,} cells")
 
     def add_row(self, tab: Tab, number: int, cells: dict[int, Value]) -> None:
         if cells:
@@ -90,10 +128,7 @@ class Allowance:
     def unpack(self, size: int) -> None:
         self.bytes -= size
         if self.bytes < 0:
-            raise TooLarge(
-                f"The case unpacks to more than {MAX_UNPACKED_MB} MB, which is the limit. "
-                "Copy its input sheets to a new workbook, or make them smaller."
-            )
+            raise self.limits.passed(f"The {self.limits.noun} unpacks to more than {self.limits.unpacked_mb} MB")
 
 
 @cache
@@ -118,6 +153,12 @@ def as_text(value: Value) -> str:
     return f"{100 * value.share:.13g}%" if isinstance(value, Percent) else value.shown
 
 
+BUILT_IN_FORMATS = dict.fromkeys([9, 10, 67, 68], "0%") | dict.fromkeys(
+    [*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82)], "d"
+)
+"""Excel's numbered formats of percentages and dates, with the East Asian and Thai ones. Files do not spell them out."""
+
+
 def formatter(code: str, dates_from_1904: bool) -> Callable[[float], Value] | None:
     """What a number means in a cell with this Excel number format, or None if it means itself."""
     first = code.split(";")[0]
@@ -126,10 +167,16 @@ def formatter(code: str, dates_from_1904: bool) -> Callable[[float], Value] | No
         return Percent
     if "%" in re.sub("[_*].", "", first):
         return lambda number: Percent(hundredth(number))
+    if "[h" in bare:
+        return lambda days: Measured(round(24 * days, 6), "hours")
     if re.search("[dmyhs]", bare):
         return lambda serial: _date(serial, dates_from_1904)
     if re.fullmatch("00+", first):
         return lambda number: f"{number:0{len(first)}.0f}" if number.is_integer() and number >= 0 else number
+    suffix = re.search(r'(?i)(?:[0#?]|general)[^"\\]*((?:"[^"]*"|\\.| )+)(?:_.)?$', first)
+    if suffix and (unit := re.sub(r'["\\]', "", suffix[1]).strip().lower()) and re.search(r"[^\W\d_]", unit):
+        is_scaled = re.search(r"[0#],+(?![0#?,])", bare)  # Shown in thousands, though the cell holds the full figure.
+        return None if is_scaled else lambda number: Measured(number, unit)
     return None
 
 

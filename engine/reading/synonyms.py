@@ -4,6 +4,8 @@ Letter case, spacing, punctuation, a plural and US spelling never matter, so non
 A word that could mean two things on one sheet is left out on purpose.
 """
 
+from engine.reading import history_words
+
 SHEETS = {
     "Settings": "Parameters, Options, Config, Configuration",
     "Periods": "Time periods, Weeks, Months, Calendar, Horizon",
@@ -76,6 +78,7 @@ ON_ONE_SHEET = {
     "Demand": {"Demand": "Quantity, Qty, Units, Sales, Volume, Requirement"},
     "Decisions": {"Decision": "Action, Rule"},
     "Scenarios": {"Scenario": "Name, Scenario name", "Sheet": "Table", "Column": "Field", "Change": "Value"},
+    **history_words.HEADERS,
 }
 
 SIDES = {
@@ -94,6 +97,10 @@ SETTINGS = {
     "Rules": "Rule set",
     "Cost weight": "Weight on cost, Weight of cost, w1",
     "Max suppliers": "Maximum suppliers",
+    "Cost aspiration": "Cost aim",
+    "Cost tolerance": "Cost limit",
+    "Performance aspiration": "Performance aim",
+    "Performance tolerance": "Performance limit",
 }
 
 CHOICES = {

@@ -19,7 +19,8 @@ from openpyxl.worksheet.worksheet import Worksheet
 from engine.case.problem_log import ProblemGroup, ProblemLog
 from engine.case.schema import PROBLEMS_SHEET
 from engine.problems import CaseError, Problem
-from engine.reading.cells import Percent, Tab, as_text
+from engine.reading.cells import Allowance, Measured, Percent, Tab, as_text
+from engine.reading.formats.archive import Archive, elements
 from engine.reading.roles import assign_roles
 from engine.reading.sources import File, Source, load_files, open_tabs
 from engine.reading.vocabulary import role_of
@@ -32,12 +33,20 @@ _AUTHOR = "Freshplan"
 _TITLE = "Problems in this case"
 _MARKS = {"error": fill("FFC7CE"), "warning": fill("FFEB9C")}
 _MOST_MERGED_CELLS = 100_000
+_SAFE_LINKS = {
+    *("officeDocument", "worksheet", "styles", "theme", "sharedStrings", "hyperlink", "comments", "vmlDrawing"),
+    *("table", "drawing", "chart", "image", "core-properties", "extended-properties", "custom-properties"),
+    *("calcChain", "printerSettings", "thumbnail", "customXml", "customXmlProps", "chartStyle", "chartColorStyle"),
+    *("person", "threadedComment", "classificationlabels"),
+}
+"""Kinds of part that openpyxl either writes back whole, or drops with nothing left pointing at them."""
 
 
 def marked_workbook(source: Source, problems: Sequence[Problem]) -> bytes:
     """An xlsx file that can be corrected and uploaded as it is.
 
-    One xlsx upload keeps its formulas and formatting. Of anything else, the values are copied to the same cells.
+    One xlsx upload keeps its formulas and formatting. Of anything else, and of a workbook with links, queries or
+    other parts that would not survive, the values are copied to the same cells.
     """
     files: list[File] = []
     tabs: list[Tab] = []
@@ -67,6 +76,8 @@ def _original(files: Sequence[File], tabs: Sequence[Tab]) -> Workbook | None:
     if len(files) != 1 or not tabs or not all(map(_has_few_merges, tabs)):
         return None
     try:
+        if not _link_kinds(files[0][1]) <= _SAFE_LINKS:
+            return None
         with warnings.catch_warnings(action="ignore"):
             workbook = load_workbook(io.BytesIO(files[0][1]))
     except Exception:
@@ -74,9 +85,16 @@ def _original(files: Sequence[File], tabs: Sequence[Tab]) -> Workbook | None:
     workbook.template = False
     for page in workbook.worksheets:
         page.sheet_view.tabSelected = False
+        page.page_setup.id = None  # The printer's settings are not written back.
     if PROBLEMS_SHEET in workbook and workbook[PROBLEMS_SHEET]["A1"].value == _TITLE:
         _unmark(workbook)
     return workbook
+
+
+def _link_kinds(content: bytes) -> set[str]:
+    archive = Archive(content, Allowance())
+    lists = (archive.read(part) for part in archive.parts if part.endswith(".rels"))
+    return {link["Type"].rpartition("/")[2] for xml in lists for _, link in elements(xml, "Relationship")}
 
 
 def _unmark(workbook: Workbook) -> None:
@@ -100,6 +118,8 @@ def _copies(book: Book, tabs: Sequence[Tab]) -> Pages:
             for column, value in cells.items():
                 if isinstance(value, Percent):
                     put(page, row, column, value.share, format="0.0#%")
+                elif isinstance(value, Measured):
+                    put(page, row, column, float(value), format=f'General" {legal(value.unit)}"')
                 else:
                     put(page, row, column, value if isinstance(value, float) else as_text(value))
         for top, left, bottom, right in tab.merges if _has_few_merges(tab) else ():

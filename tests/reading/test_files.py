@@ -11,8 +11,9 @@ import xlwt
 
 from engine.case import names
 from engine.case.problem_log import ProblemLog
-from engine.reading import cells, read_case, sources
-from engine.reading.cells import UNSAVED, as_text
+from engine.problems import CaseError
+from engine.reading import read_case, sources
+from engine.reading.cells import UNSAVED, Limits, as_text
 from tests.reading.books import (
     Formatted,
     csv_files,
@@ -191,18 +192,15 @@ def test_a_missing_file_is_named(tmp_path):
     assert "nowhere.xlsx: This file cannot be opened" in only_error(tmp_path / "nowhere.xlsx")
 
 
-@pytest.mark.parametrize(
-    ("module", "limit", "value"),
-    [
-        (cells, "MAX_ROWS", 3),
-        (cells, "MAX_CELLS", 20),
-        (cells, "MAX_UNPACKED_MB", 0),
-        (sources, "MAX_UPLOAD_MB", 0),
-        (sources, "MAX_FILES", 0),
-        (names, "MAX_NAMES", 1),
-    ],
-)
-def test_each_size_limit_stops_the_reading(monkeypatch, module, limit, value):
+@pytest.mark.parametrize("limits", [Limits(rows=3), Limits(cells=20), Limits(unpacked_mb=0), Limits(upload_mb=0)])
+def test_each_size_limit_stops_the_reading(limits):
+    for source in (upload(), [("case.zip", zipped(csv_files(sheets())))]):
+        with pytest.raises(CaseError, match="which is the limit"):
+            sources.open_tabs(sources.load_files(source, ProblemLog(), limits), lambda *_: True, ProblemLog(), limits)
+
+
+@pytest.mark.parametrize(("module", "limit", "value"), [(sources, "MAX_FILES", 0), (names, "MAX_NAMES", 1)])
+def test_too_many_files_or_names_are_refused(monkeypatch, module, limit, value):
     monkeypatch.setattr(module, limit, value)
     for source in (upload(), [("case.zip", zipped(csv_files(sheets())))]):
         assert "the limit" in only_error(source).lower()
@@ -227,6 +225,7 @@ def test_no_public_spreadsheet_is_taken_for_a_case():
     [
         ("errors.xlsx", 7, 1, "#N/A"),
         ("date_1904.xlsx", 1, 1, "2021-01-01"),
+        ("date.xlsb", 1, 1, "2021-01-01"),
         ("deaths.xlsx", 6, 5, "1947-01-08"),
         ("iris-google-doc.xlsx", 2, 1, "5.1"),
     ],

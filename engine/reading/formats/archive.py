@@ -1,9 +1,11 @@
 """Zip files and the XML inside them, read within the size limits."""
 
 import io
+import posixpath
 import zipfile
 from collections.abc import Callable
 from functools import lru_cache
+from urllib.parse import unquote
 from xml.parsers import expat
 
 from engine.reading.cells import Allowance, Refusal
@@ -69,6 +71,16 @@ def elements(xml: bytes, *tags: str) -> list[tuple[str, Attributes]]:
                 raise Refusal(DAMAGED)
 
     parse(xml, start)
+    return found
+
+
+def links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and path of each part that this part of an Office file refers to, by id."""
+    folder, name = posixpath.split(part)
+    found = {}
+    for _, link in elements(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")), "Relationship"):
+        path = posixpath.normpath(posixpath.join(folder, unquote(link["Target"]).replace("\\", "/")))
+        found[link["Id"]] = (link["Type"].rpartition("/")[2], path.lstrip("/"))
     return found
 
 

@@ -29,7 +29,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN_WORD = re.compile(r"(?:[ -~\s\xa0€°²µ·×±–—‘’“”…®™]|[£¥³](?![a-z])|[À-ÖØ-öø-ÿœŒšŠžŽ]{1,2}(?![À-ÿ]))*")
-NOT_A_SPREADSHEET = "This is not a spreadsheet that can be read. Use xlsx, xlsm, xls, ods, CSV or TSV."
+NOT_A_SPREADSHEET = "This is not a spreadsheet that can be read. Use xlsx, xlsm, xlsb, xls, ods, CSV or TSV."
 
 
 def unicode_text(content: bytes) -> str | None:

@@ -30,13 +30,15 @@ def read_delimited(file: str, name: str, text: str, allowance: Allowance) -> Tab
     tab = Tab(file, name, delimiter=delimiter)
     # Empty lines and fields take time too, so a few of each are allowed per row and cell, and no more.
     allowance.check(name, text.count(delimiter) // 8, max(text.count("\n"), text.count("\r")) // 3)
-    widths, values = {}, _Values()
+    widths, values, filled = {}, _Values(), 0
     for number, fields in enumerate(_records(text, delimiter), 1):
-        allowance.check(name, len(fields))
-        cells = {at: value for at, field in enumerate(fields, 1) if (value := values[field]) is not None}
-        allowance.add_row(tab, number, cells)
-        if cells:
-            widths[number] = len(fields)
+        if cells := {at: value for at, field in enumerate(fields, 1) if (value := values[field]) is not None}:
+            tab.rows[number], widths[number] = cells, len(fields)
+            filled += len(cells)
+            if filled > allowance.cells:
+                break
+    allowance.check(name, filled, len(tab.rows))
+    allowance.cells -= filled
     if delimiter == ",":
         _mark_spills(tab, widths)
     return tab
@@ -53,14 +55,16 @@ class _Values(dict[str, Value | None]):
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
     """A NUL is put after the last line: if it ends up inside a field, a quotation mark was left open."""
-    lines = (line[0] for line in re.finditer(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text))
+    lines = io.StringIO(text, newline="").readlines()
     reader = csv.reader(chain(lines, ["\0"]), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for fields in reader:
             if fields == ["\0"]:
                 return
-            if fields and (fields[-1].endswith("\0") or (reader.line_num > line and _swallows_rows(fields, delimiter))):
+            if fields and fields[-1].endswith("\0"):
+                break
+            if reader.line_num > line and _swallows_rows(fields, lines[line - 1 : reader.line_num], delimiter):
                 break
             yield fields
             line = reader.line_num + 1
@@ -69,10 +73,19 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
     raise Refusal(f"Line {line} opens a quotation mark that is not closed. Close it or remove it.")
 
 
-def _swallows_rows(fields: list[str], delimiter: str) -> bool:
-    """Whether a field of several lines holds what are plainly rows of the table, through a stray quotation mark."""
-    row = re.compile(rf"{re.escape(delimiter)}[\d.]+{re.escape(delimiter)}*\r?\n")
-    return any(row.search(field) for field in fields)
+def _swallows_rows(fields: list[str], lines: list[str], delimiter: str) -> bool:
+    """Whether a record of several lines is really several rows of the table, joined by a stray quotation mark.
+
+    A line of its text then ends in a figure, and either the quoting is unsound or each line is a whole row.
+    """
+    row_end = re.compile(rf"{re.escape(delimiter)}[\d.]+{re.escape(delimiter)}*\r?\n")
+    if not any(row_end.search(field) for field in fields):
+        return False
+    try:
+        next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return True
+    return all(line.count(delimiter) + 1 == len(fields) for line in lines)
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, bool, int]:

@@ -3,11 +3,24 @@
 import re
 from datetime import datetime
 
-from engine.reading.cells import UNSAVED, Allowance, Percent, Refusal, Tab, Value, Wanted, error_cell, text_or_none
+from engine.reading.cells import (
+    UNSAVED,
+    Allowance,
+    Percent,
+    Refusal,
+    Tab,
+    Value,
+    Wanted,
+    error_cell,
+    is_error_code,
+    text_or_none,
+)
 from engine.reading.formats.archive import PROTECTED, Archive, Attributes, local, parse
 
 _CELLS = ("table-cell", "covered-table-cell")
-_ASIDES = ("annotation", "shapes", "frame", "tracked-changes", "dde-link")
+_ASIDES = ("annotation", "shapes", "frame", "tracked-changes", "dde-link", "note", "ruby-text")
+_DRAWINGS = ("draw:", "dr3d:", "svg:")
+"""A shape is stored in the cell that it is anchored to, but its words are not that cell's."""
 _SPACES = ("s", "tab", "line-break", "p")
 
 
@@ -37,10 +50,10 @@ class _Reader:
         self.text = ""
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        tag = local(tag)
-        self.aside_depth += tag in _ASIDES
-        if self.aside_depth:
+        if self.aside_depth or local(tag) in _ASIDES or tag.startswith(_DRAWINGS):
+            self.aside_depth += 1
             return
+        tag = local(tag)
         given = {local(name): value for name, value in attributes.items()}
         if tag in _CELLS:
             # LibreOffice marks an error in a second attribute that is also called value-type.
@@ -61,10 +74,12 @@ class _Reader:
         tab, is_hidden = self.tabs[-1], given.get("visibility", "visible") != "visible"
         if tag == "table-row":
             self.row_count, self.column, self.cells = int(given.get("number-rows-repeated", 1)), 1, {}
-            tab.hidden_rows += [range(self.row, self.row + self.row_count)] * is_hidden
+            if is_hidden:
+                tab.hidden_rows.append(range(self.row, self.row + self.row_count))
         else:
             first, self.column = self.column, self.column + int(given.get("number-columns-repeated", 1))
-            tab.hidden_columns += [range(first, self.column)] * is_hidden
+            if is_hidden:
+                tab.hidden_columns.append(range(first, self.column))
 
     def hear(self, text: str) -> None:
         if not self.aside_depth:
@@ -73,7 +88,7 @@ class _Reader:
     def end(self, tag: str) -> None:
         tag = local(tag)
         if self.aside_depth:
-            self.aside_depth -= tag in _ASIDES
+            self.aside_depth -= 1
         elif tag in _CELLS:
             self._end_cell(self.tabs[-1])
         elif tag == "table-row":
@@ -101,7 +116,7 @@ class _Reader:
 
     def _value(self) -> Value | None:
         kind, text = self.cell.get("value-type"), text_or_none(self.text)
-        if kind == "error" or ("formula" in self.cell and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text or "")):
+        if kind == "error" or ("formula" in self.cell and is_error_code(text or "")):
             return error_cell(text or "#VALUE!")
         if kind in ("float", "currency", "percentage"):
             number = float(self.cell["value"])

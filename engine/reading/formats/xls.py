@@ -4,7 +4,17 @@ import io
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from engine.reading.cells import Allowance, Refusal, Tab, Value, Wanted, error_cell, formatter, text_or_none
+from engine.reading.cells import (
+    BUILT_IN_FORMATS,
+    Allowance,
+    Refusal,
+    Tab,
+    Value,
+    Wanted,
+    error_cell,
+    formatter,
+    text_or_none,
+)
 from engine.reading.formats.archive import PROTECTED
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -23,7 +33,7 @@ def read_xls(file: str, content: bytes, wanted: Wanted, allowance: Allowance) ->
         if "encrypted" in str(error):
             raise Refusal(PROTECTED) from error
         raise
-    codes = {number: entry.format_str or "" for number, entry in book.format_map.items()}
+    codes = BUILT_IN_FORMATS | {number: one.format_str for number, one in book.format_map.items() if one.format_str}
     readers = [formatter(codes.get(style.format_key, ""), book.datemode == 1) for style in book.xf_list]
     converters: dict[int, Callable[[Any], Value | None]] = {
         xlrd.XL_CELL_TEXT: lambda cell: text_or_none(cell.value),

@@ -4,14 +4,13 @@ The XML is streamed directly. The libraries either lose error cells and unsaved 
 its farthest cell, or take several times as long.
 """
 
-import posixpath
 import re
 from collections.abc import Callable
 from datetime import datetime
 from functools import cache
-from urllib.parse import unquote
 
 from engine.reading.cells import (
+    BUILT_IN_FORMATS,
     UNSAVED,
     Allowance,
     Refusal,
@@ -23,10 +22,9 @@ from engine.reading.cells import (
     formatter,
     text_or_none,
 )
-from engine.reading.formats.archive import Archive, Attributes, elements, local, parse
+from engine.reading.formats.archive import Archive, Attributes, elements, links, local, parse
 
 _TRUE = ("1", "true")
-_BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys([*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)], "d")
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _HAS_CONTENT = re.compile(rb"<(\w+:)?(v|is|f)[ >]")
 
@@ -55,13 +53,13 @@ class _Workbook:
     """What the sheets of one workbook share."""
 
     def __init__(self, archive: Archive) -> None:
-        main = dict(_links(archive, "").values())["officeDocument"]
+        main = dict(links(archive, "").values())["officeDocument"]
         if not main.lower().endswith(".xml") or not main.lower().startswith(("xl/", "workbook")):
             raise Refusal("This kind of Office file cannot be read. In Excel, save it as an Excel Workbook (.xlsx).")
         found = elements(archive.read(main), "sheet", "workbookPr", "calcPr")
         options = {name: value for tag, one in found if tag != "sheet" for name, value in one.items()}
         self.sheets = [attributes for tag, attributes in found if tag == "sheet"]
-        self.links = _links(archive, main)
+        self.links = links(archive, main)
         self.awaits_calculation = options.get("fullCalcOnLoad") in _TRUE
         parts = {kind: archive.read(part) for kind, part in self.links.values() if _is_shared(kind, part, archive)}
         self.strings = _strings(parts.get("sharedStrings", b"<none/>"), archive.allowance)
@@ -72,19 +70,9 @@ def _is_shared(kind: str, part: str, archive: Archive) -> bool:
     return kind in ("sharedStrings", "styles") and part in archive
 
 
-def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and path of each part that this one refers to, by id."""
-    folder, name = posixpath.split(part)
-    links = {}
-    for _, link in elements(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")), "Relationship"):
-        path = posixpath.normpath(posixpath.join(folder, unquote(link["Target"]).replace("\\", "/")))
-        links[link["Id"]] = (link["Type"].rpartition("/")[2], path.lstrip("/"))
-    return links
-
-
 def _formatters(xml: bytes, dates_from_1904: bool) -> dict[str, Callable[[float], Value]]:
     """How numbers are read in each cell style that changes their meaning."""
-    codes, styles, section = dict(_BUILT_IN), [], ""
+    codes, styles, section = dict(BUILT_IN_FORMATS), [], ""
     for tag, attributes in elements(xml, "numFmts", "cellStyleXfs", "cellXfs", "dxfs", "numFmt", "xf"):
         if (tag, section) == ("numFmt", "numFmts"):
             codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
@@ -170,13 +158,18 @@ class _SheetReader(_TextReader):
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
             self.cell, self.text, self.is_formula, self.has_value = attributes, "", False, False
-        elif tag == "v" or tag == "t":
+        elif tag == "v":
+            self.is_listening, self.has_value = not self.text, True
+        elif tag == "t":
             self.is_listening, self.has_value = not self.in_phonetics, True
+        elif tag == "is":
+            # An inline string is the cell's text, whatever value stands beside it.
+            self.text, self.cell["t"] = "", "inlineStr"
         elif tag == "row":
             self.row, self.column, self.cells = int(attributes.get("r", self.row + 1)), 0, {}
             if attributes.get("hidden") in _TRUE:
                 self.tab.hidden_rows.append(range(self.row, self.row + 1))
-        elif tag != "is":
+        else:
             self._start_rare(tag, attributes)
 
     def _start_rare(self, tag: str, attributes: Attributes) -> None:
