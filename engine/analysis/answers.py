@@ -7,10 +7,11 @@ from engine.analysis import diagnosis
 from engine.case.case import Case
 from engine.problems import FreshplanError, Problem
 from engine.solving.control import Control
+from engine.solving.results.frontier import DEFAULT_POINTS, pick_frontier
 from engine.solving.results.result import Frontier, Result
 from engine.solving.results.selection import pick
 from engine.solving.search.driver import search
-from engine.solving.search.frontier import DEFAULT_POINTS, pick_frontier, search_frontier
+from engine.solving.search.frontier import search_frontier
 
 _Answer = TypeVar("_Answer", Result, Frontier)
 

@@ -6,7 +6,7 @@ from engine.analysis.answers import frontier
 from engine.cli.options import SEARCH_FLAGS, add_case, add_settings, load_case_in_time
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.json import frontier_json
-from engine.solving.search.frontier import DEFAULT_POINTS
+from engine.solving.results.frontier import DEFAULT_POINTS
 from engine.views.proof import gap_text
 from engine.wording import money, percent
 

@@ -58,13 +58,13 @@ class LiveAnswer:
     those afresh. So a late result can improve the answer to a newer setting, but never stand in for it.
     """
 
-    def __init__(self, case: Case, known: Knowledge | None = None, pool: Pool = POOL) -> None:
+    def __init__(self, case: Case, knowledge: Knowledge | None = None, pool: Pool = POOL) -> None:
         self.case, self._pool = case, pool
         self.job: Job[Any] | None = None
         self.step: Step | None = None
         self.error: FreshplanError | None = None
         self.halted = False
-        self._known = {case.settings.network_key: known or Knowledge()}
+        self._by_network = {case.settings.network_key: knowledge or Knowledge()}
         self._working_on: Knowledge | None = None
         self._changed = threading.Condition()
         with self._changed:
@@ -72,7 +72,7 @@ class LiveAnswer:
 
     @property
     def knowledge(self) -> Knowledge:
-        return self._known.setdefault(self.case.settings.network_key, Knowledge())
+        return self._by_network.setdefault(self.case.settings.network_key, Knowledge())
 
     @property
     def is_answering(self) -> bool:

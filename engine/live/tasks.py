@@ -16,19 +16,19 @@ from engine.solving.search.frontier import search_frontier
 T = TypeVar("T")
 
 
-def answer(case: Case, known: Findings, control: Control) -> Findings | Diagnosis:
-    """News from the search for the case's settings or, where no plan exists, what is quickly known of the reason."""
-    if not known.plans and (reasons := quick_check(case)):
+def answer(case: Case, earlier: Findings, control: Control) -> Findings | Diagnosis:
+    """News from the search for the case's settings or, where no plan exists, what is quickly earlier of the reason."""
+    if not earlier.plans and (reasons := quick_check(case)):
         return Diagnosis(reasons, (), complete=False)
-    news = _News(known, control)
-    findings = search(case, news.control, known)
+    news = _News(earlier, control)
+    findings = search(case, news.control, earlier)
     return Diagnosis((), (), complete=False) if pick(case, findings).status == "infeasible" else news.of(findings)
 
 
-def trace(case: Case, known: Findings, control: Control) -> Findings:
+def trace(case: Case, earlier: Findings, control: Control) -> Findings:
     """News from the search for the frontier."""
-    news = _News(known, control)
-    return news.of(search_frontier(case, news.control, known))
+    news = _News(earlier, control)
+    return news.of(search_frontier(case, news.control, earlier))
 
 
 def within_time_limit(work: Callable[[Case, Control], T], case: Case, control: Control) -> T:
@@ -43,8 +43,8 @@ def unwatched(work: Callable[[], T], control: Control) -> T:
 class _News:
     """Findings less the plans that the parent has, so that each plan crosses the pipe once."""
 
-    def __init__(self, known: Findings, control: Control) -> None:
-        self._sent: set[Plan] = set(known.plans)
+    def __init__(self, earlier: Findings, control: Control) -> None:
+        self._sent: set[Plan] = set(earlier.plans)
         self.control = replace(control, on_progress=lambda progress: control.on_progress(self._in(progress)))
 
     def of(self, findings: Findings) -> Findings:

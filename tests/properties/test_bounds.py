@@ -7,17 +7,18 @@ import pytest
 
 from engine.case.settings import METHODS, SOLVERS
 from engine.solving.control import Control
+from engine.solving.results.frontier import pick_frontier
 from engine.solving.results.selection import pick
-from engine.solving.search import state
+from engine.solving.search import parameters
 from engine.solving.search.driver import search
-from engine.solving.search.frontier import pick_frontier, search_frontier
+from engine.solving.search.frontier import search_frontier
 from tests.properties.questions import question
 from tests.properties.random_cases import seeds
 
 
 @pytest.fixture(autouse=True)
 def small_cases_are_rounded_like_large_ones(monkeypatch):
-    monkeypatch.setattr(state, "_TINY_WHOLE_NUMBERS", -1)
+    monkeypatch.setattr(parameters, "TINY_INTEGERS", -1)
 
 
 def assert_gap_holds(asked, plan, gap):

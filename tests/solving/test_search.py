@@ -129,7 +129,7 @@ def test_a_limit_that_products_share_is_kept(regional):
 
 
 def test_branching_takes_over_where_rounding_fails(monkeypatch):
-    monkeypatch.setattr(construction.Rounder, "_round_products", lambda *_: None)
-    monkeypatch.setattr("engine.solving.search.driver.round_whole", lambda *_: None)
+    monkeypatch.setattr(construction.Construction, "_round_products", lambda *_: None)
+    monkeypatch.setattr("engine.solving.search.driver.dive_full_model", lambda *_: None)
     result = solve(read_case(FISH))
     assert (result.status, result.plan.cost) == ("optimal", pytest.approx(573153.16))

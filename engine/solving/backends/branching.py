@@ -51,8 +51,8 @@ def _repaired(program: Program, values: Array, control: Control) -> Array | None
 
 
 def _is_doubtful(outcome: Outcome, program: Program, start: Array | None) -> bool:
-    """A bound that cuts off a known solution is wrong, and a verdict of infeasible is worth a second opinion."""
+    """A bound that cuts off a known solution is wrong, and a claim of infeasibility is worth a second opinion."""
     if start is None:
         return outcome.bound == math.inf
-    known = float(program.objective @ start)
-    return outcome.bound > known + 1e-6 * max(abs(known), 1.0)
+    incumbent = float(program.objective @ start)
+    return outcome.bound > incumbent + 1e-6 * max(abs(incumbent), 1.0)

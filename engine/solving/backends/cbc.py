@@ -43,7 +43,7 @@ def branch(program: Program, start: Array | None, allowance: float, control: Con
             folder = Path(name)
             arguments = _write(folder, program, start, allowance)
             # Its own limit is a safety net, where we can stop it by a signal: at that limit it can garble its solution.
-            limit = min(control.seconds_left, 1e8) + 2 * GRACE * _STOPS_ON_SIGNAL
+            limit = min(control.seconds_left, 1e8) + (2 * GRACE if _STOPS_ON_SIGNAL else 0.0)
             began = time.monotonic()
             stopped = _run(
                 [BINARY, "model.mps", "-timeMode", "elapsed", "-seconds", f"{limit:.2f}", *arguments], folder, control
@@ -112,13 +112,13 @@ def _ends_within(process: subprocess.Popen[bytes], seconds: float) -> bool:
 
 
 def _read(folder: Path, program: Program, allowance: float, in_time: bool) -> Outcome:
-    """CBC can call a model infeasible when it runs out of time, so such a verdict counts only if `in_time`."""
+    """CBC can call a model infeasible when it runs out of time, so such a claim counts only if `in_time`."""
     status_file, values_file = folder / "status.txt", folder / "values.bin"
-    verdict = status_file.read_text().partition("\n")[0] if status_file.exists() else ""
-    if "nfeasible" in verdict:
+    status = status_file.read_text().partition("\n")[0] if status_file.exists() else ""
+    if "nfeasible" in status:
         return Outcome(bound=math.inf, finished=True) if in_time else Outcome()
     values = None
-    if verdict.startswith(("Optimal", "Stopped")) and "no integer solution" not in verdict and values_file.exists():
+    if status.startswith(("Optimal", "Stopped")) and "no integer solution" not in status and values_file.exists():
         # Two counts and the objective, then two figures for each row, then each column's value and reduced cost.
         figures = np.fromfile(values_file, offset=16)
         if len(figures) == 2 * (len(program.rows) + len(program)):
@@ -126,7 +126,7 @@ def _read(folder: Path, program: Program, allowance: float, in_time: bool) -> Ou
     log = (folder / "log.txt").read_text(errors="replace")
     logged = re.findall(rf"^Lower bound:\s+{_NUMBER}", log, re.MULTILINE)
     bound = float(logged[-1]) - 1e-3 if logged else -math.inf  # The log rounds to three decimals.
-    if values is not None and verdict.startswith("Optimal") and in_time:
+    if values is not None and status.startswith("Optimal") and in_time:
         objective = float(program.objective @ values)
-        return Outcome(values, max(bound, objective - allowance) if "gap" in verdict else objective, finished=True)
+        return Outcome(values, max(bound, objective - allowance) if "gap" in status else objective, finished=True)
     return Outcome(values, bound)

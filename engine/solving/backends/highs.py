@@ -13,7 +13,7 @@ from engine.solving.backends.program import Program
 from engine.solving.control import Control
 
 _Status = highspy.HighsModelStatus
-_QUICK_COLUMNS = 10_000
+_UNWATCHED_COLUMNS = 10_000
 """A linear program up to this size is solved too quickly to be worth watching for a stop."""
 
 
@@ -84,7 +84,7 @@ class LinearProgram:
         if control.is_over:
             return None
         highs.setOptionValue("time_limit", highs.getRunTime() + control.seconds_left)
-        if len(self.lower) <= _QUICK_COLUMNS:
+        if len(self.lower) <= _UNWATCHED_COLUMNS:
             highs.run()
         elif not _run_watched(highs, control):
             self._highs = _silent()  # The one we walked away from is still running, and must not be touched.

@@ -80,18 +80,18 @@ class Program:
 
         It keeps the masked `rows`, by default those that involve one of its columns.
         """
-        whole = self.rows
-        inside = columns[whole.column]
+        full = self.rows
+        inside = columns[full.column]
         if rows is None:
-            rows = whole.involving(columns)
-        held = whole.activity(np.where(columns, 0.0, values))
-        kept = inside & rows[whole.row]
+            rows = full.involving(columns)
+        held = full.activity(np.where(columns, 0.0, values))
+        kept = inside & rows[full.row]
         part = Rows(
-            (np.cumsum(rows) - 1)[whole.row[kept]],
-            (np.cumsum(columns) - 1)[whole.column[kept]],
-            whole.value[kept],
-            (whole.lower - held)[rows],
-            (whole.upper - held)[rows],
+            (np.cumsum(rows) - 1)[full.row[kept]],
+            (np.cumsum(columns) - 1)[full.column[kept]],
+            full.value[kept],
+            (full.lower - held)[rows],
+            (full.upper - held)[rows],
         )
         return Program(self.objective[columns], self.lower[columns], self.upper[columns], self.integer[columns], part)
 

@@ -14,6 +14,10 @@ CLOSED = 1e-6
 _ALPHA_PER_GAP = 10
 
 
+def score_of(aim: Aim, plan: Plan) -> float:
+    return aim.score(plan.cost, plan.performance, plan.served)
+
+
 def dominates(plan: Plan, cost: float, performance: float, served: float) -> bool:
     """Whether a plan is at least as good, on both counts, as one with these figures."""
     return (
@@ -63,6 +67,13 @@ class Findings:
         return [plan for plan in self.plans if plan.served == 1]
 
     @property
+    def ends(self) -> Reach | None:
+        """The payoff table that the plans so far give."""
+        if not (plans := self.full_plans):
+            return None
+        return Reach(plans[0].cost, plans[-1].cost, plans[-1].performance, plans[0].performance)
+
+    @property
     def infeasible(self) -> bool:
         """Whether it is proven that no plan serves all demand."""
         return not self.full_plans and self.bounds.least_cost() == math.inf
@@ -75,7 +86,7 @@ class Findings:
 
     def best_for(self, aim: Aim) -> Plan | None:
         """The cheapest of the plans with the best score."""
-        scores = [aim.score(plan.cost, plan.performance, plan.served) for plan in self.plans]
+        scores = [score_of(aim, plan) for plan in self.plans]
         top = max(scores, default=-math.inf)
         if top == -math.inf:
             return None
@@ -89,7 +100,7 @@ class Findings:
 
     def score_bound(self, aim: Aim, plan: Plan) -> float:
         """The highest score that any plan could have: this plan's own, if the bound is closed."""
-        score, bound = aim.score(plan.cost, plan.performance, plan.served), self.bounds.highest_score(aim)
+        score, bound = score_of(aim, plan), self.bounds.highest_score(aim)
         return bound if bound > score + CLOSED * (1.0 if aim.is_bounded else abs(score)) else score
 
     def score_allowance(self, aim: Aim, plan: Plan, gap: float) -> float:
@@ -102,17 +113,17 @@ class Findings:
         better = loose.score(
             plan.cost * (1 - gap), plan.performance + gap * min(abs(plan.performance), span), plan.served
         )
-        return max(better - aim.score(plan.cost, plan.performance, plan.served), 0.0)
+        return max(better - score_of(aim, plan), 0.0)
 
     def score_is_within(self, aim: Aim, plan: Plan, gap: float) -> bool:
-        score = aim.score(plan.cost, plan.performance, plan.served)
+        score = score_of(aim, plan)
         return self.score_bound(aim, plan) <= score + self.score_allowance(aim, plan, gap)
 
     def tied_performance(self, aim: Aim, plan: Plan) -> float:
         """The PR at which a plan's cost has to be proven: its own, or once no better score is possible, the least
         that has the same score. A plan far past an aspiration is efficient, and yet leaves money on the table.
         """
-        score = aim.score(plan.cost, plan.performance, plan.served)
+        score = score_of(aim, plan)
         return (
             min(aim.performance_at(score), plan.performance)
             if self.score_bound(aim, plan) == score

@@ -9,7 +9,7 @@ from engine.model import goals
 from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships, Reach
 from engine.plan.plan import Plan
 from engine.problems import Problem
-from engine.solving.results.findings import Findings
+from engine.solving.results.findings import Findings, score_of
 from engine.solving.results.levels import describe_reach, level_errors, level_notes, resolve_levels
 from engine.solving.results.result import Result, Status
 from engine.wording import money
@@ -134,7 +134,7 @@ def _compromise(result: Result, findings: Findings, levels: Levels, aim: Aim) ->
         plan = findings.best_for(judge)
     if plan is None:
         return None
-    alpha = judge.score(plan.cost, plan.performance, plan.served)
+    alpha = score_of(judge, plan)
     result = replace(
         _with_plan(result, findings, judge, plan), alpha=alpha, memberships=_memberships(levels, aim, plan)
     )

@@ -8,28 +8,19 @@ import numpy as np
 from engine.case.table import Array
 from engine.model.goals import NOISE, Aim
 from engine.solving.control import Control
-from engine.solving.search.lagrangian import Combinations, Point, Relaxation
-from engine.solving.search.state import Bench
+from engine.solving.results.findings import score_of
+from engine.solving.search import parameters
+from engine.solving.search.lagrangian import Combinations, LagrangianRelaxation, Point
+from engine.solving.search.state import SearchState
 from engine.solving.search.trucks import fill_trucks
 
-_TIE_BREAK = 1e-4
-_STEEPNESS = (_TIE_BREAK, 1.0, 2.0, 3.0, 4.5, 6.5, 10.0, 16.0, 32.0, 128.0, 1024.0, 16384.0)
-"""Slopes, as the share of cost that is paid for the same share of PR."""
-_SPELLS = 6
-_SECONDS_PER_COLUMN = 3e-4
-"""How long the first spell of branching on products lasts."""
-_FINEST_GAP = 1e-3
-"""Rounding aims at the gap that was asked for, but no finer than this."""
-_TOP_OF_RANGE = 0.025
-"""The best-performing end lies within this share of the range of PR from the top, and within a quarter of the gap."""
 
-
-class Rounder:
+class Construction:
     """Finds plans that serve one share of demand."""
 
-    def __init__(self, bench: Bench, served: float = 1.0) -> None:
-        self.bench, self.relaxation = bench, Relaxation(bench, served)
-        self._gap = max(bench.gap, _FINEST_GAP)
+    def __init__(self, state: SearchState, served: float = 1.0) -> None:
+        self.state, self.relaxation = state, LagrangianRelaxation(state, served)
+        self._gap = max(state.gap, parameters.FINEST_GAP)
         self._part_loads = self._detours = 0.0
         """What whole trucks added to the cost of the last plan, and what filling them took from its performance."""
 
@@ -47,10 +38,10 @@ class Rounder:
                 return
 
     def _is_on_target(self, aim: Aim) -> bool:
-        findings = self.bench.findings
+        findings = self.state.findings
         if (plan := findings.best_for(aim)) is None:
             return False
-        is_capped = aim.score(plan.cost, plan.performance, plan.served) >= aim.highest
+        is_capped = score_of(aim, plan) >= aim.highest
         return (findings.is_within if is_capped else findings.score_is_within)(aim, plan, self._gap)
 
     def _allowing_for_trucks(self, aim: Aim) -> Aim:
@@ -69,15 +60,20 @@ class Rounder:
         bounds, allowances = relaxed.values, self._allowances(point)
 
         def branch(at: int, share: Control) -> None:
-            bounds[at] = max(bounds[at], products[at].branch(slope, self.bench.branch, share, allowances[at]))
+            bounds[at] = max(bounds[at], products[at].branch(slope, self.state.branch, share, allowances[at]))
 
-        for spell in range(_SPELLS):
+        for spell in range(parameters.SPELLS):
             losses = np.array([product.best_value(slope) for product in products]) - bounds
             queue = [at for at in np.argsort(-losses) if losses[at] > 1.01 * allowances[at]]
-            if not queue or control.is_over or self.bench.is_done(aim):
+            if not queue or control.is_over or self.state.is_done(aim):
                 return
-            seconds = 4**spell * sum(len(products[at].columns) for at in queue) * _SECONDS_PER_COLUMN / control.threads
-            self.bench.in_turns(branch, queue, control.share(0.85).within(max(seconds, 0.3)))
+            seconds = (
+                4**spell
+                * sum(len(products[at].columns) for at in queue)
+                * parameters.SECONDS_PER_COLUMN
+                / control.threads
+            )
+            self.state.in_turns(branch, queue, control.share(parameters.SPELL_SHARE).within(max(seconds, 0.3)))
             self.relaxation.prove(slope, bounds.sum())
             self._assemble(aim, point, control.winding_down(), thorough=True)
             if control.seconds_left < 2 * seconds:
@@ -93,14 +89,14 @@ class Rounder:
         if point and point.slope == math.inf:
             return self._round_top(control)
         if point and point.slope == 0:
-            point = self._steep(_TIE_BREAK, control)
+            point = self._steep(parameters.STEEPNESS[0], control)
         if point:
             self._round_at(point, control)
         return point
 
     def _steep(self, steepness: float, control: Control) -> Point | None:
         low = self.relaxation.at(0.0, control)
-        slots = max(self.bench.formulation.network.slots, 1)
+        slots = max(self.state.formulation.network.slots, 1)
         return low and self.relaxation.at(steepness * (low.cost or 1.0) / (2 * slots), control)
 
     def _round_at(self, point: Point, control: Control) -> None:
@@ -112,14 +108,16 @@ class Rounder:
             if abs(wanted - corner.performances[at]) > NOISE * abs(corner.performance):
                 product.round_to(wanted, point.slope, control, allowances[at])
 
-        self.bench.side_by_side(round_product, range(len(allowances)))
+        self.state.side_by_side(round_product, range(len(allowances)))
 
     def _near_the_top(self, control: Control) -> float:
         """The least performance that counts as the best-performing end."""
         low, top = self.relaxation.at(0.0, control), self.relaxation.at(math.inf, control)
         if low is None or top is None:
             return math.inf
-        margin = min(_TOP_OF_RANGE * (top.performance - low.performance), self._gap / 4 * abs(top.performance))
+        margin = min(
+            parameters.TOP_OF_RANGE * (top.performance - low.performance), self._gap / 4 * abs(top.performance)
+        )
         return top.performance - margin
 
     def _round_top(self, control: Control) -> Point | None:
@@ -128,7 +126,7 @@ class Rounder:
         The last ten-thousandth of PR can cost a percent more, and there the relaxation proves little.
         """
         enough = self._near_the_top(control)
-        points = [point for steepness in _STEEPNESS if (point := self._steep(steepness, control))]
+        points = [point for steepness in parameters.STEEPNESS if (point := self._steep(steepness, control))]
         first, reached = max(sum(point.performance < enough for point in points) - 1, 0), None
         for reached in points[first:]:
             self._round_at(reached, control)
@@ -142,14 +140,14 @@ class Rounder:
         aim, costs, performances = self._allowing_for_trucks(aim), combinations.costs, combinations.performances
         figures = zip(costs.tolist(), performances.tolist(), strict=True)
         choice = int(np.argmax([aim.score(cost, performance, self.relaxation.served) for cost, performance in figures]))
-        if choice < len(costs) - 1 or not self.bench.gap or not aim.performance_step:
+        if choice < len(costs) - 1 or not self.state.gap or not aim.performance_step:
             return choice
         gaps = 1 - self.relaxation.least_costs(performances)[0] / np.maximum(costs, NOISE)
         near = np.flatnonzero(performances >= min(self._near_the_top(control), performances[-1]))
         return int(near[gaps[near] <= max(self._gap / 2, gaps[near].min())][-1])
 
     def _assemble(self, aim: Aim, point: Point, control: Control, thorough: bool) -> None:
-        relaxation, bench, formulation = self.relaxation, self.bench, self.bench.formulation
+        relaxation, state, formulation = self.relaxation, self.state, self.state.formulation
         if (combinations := relaxation.combinations()) is None:
             return
         choice, products = self._choose(aim, combinations, control), relaxation.products
@@ -158,15 +156,15 @@ class Rounder:
         )
         least_cost, slope = (float(figure) for figure in relaxation.least_costs(combinations.performances[choice]))
         as_loaded = formulation.cost(formulation.tidy(values))
-        good_enough = least_cost >= as_loaded * (1 - bench.gap)
-        kept = (good_enough or not bench.findings.plans) and bench.offer(values)
+        good_enough = least_cost >= as_loaded * (1 - state.gap)
+        kept = (good_enough or not state.findings.plans) and state.offer(values)
         if kept and good_enough and not thorough:
             self._part_loads = as_loaded - combinations.costs[choice]
             return
         slope = slope or point.slope
-        reduced_costs = relaxation.joined(bench.side_by_side(lambda each: each.reduced_costs(slope, control), products))
+        reduced_costs = relaxation.joined(state.side_by_side(lambda each: each.reduced_costs(slope, control), products))
         filled = fill_trucks(formulation, values, reduced_costs, slope, control)
-        bench.offer(values if filled is None else filled)
+        state.offer(values if filled is None else filled)
         if filled is not None:
             self._part_loads = formulation.cost(formulation.tidy(filled)) - combinations.costs[choice]
             self._detours = max(combinations.performances[choice] - formulation.performance(filled), self._detours / 2)

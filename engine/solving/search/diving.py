@@ -1,4 +1,4 @@
-"""Round a linear program's solution, a few decisions at a time, re-solving after each few."""
+"""Diving: round a linear program's solution, a few decisions at a time, re-solving after each few."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,9 +11,7 @@ from engine.case.table import MISSING, Array
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation
-
-_WORTH_AN_ORDER = 0.3
-"""An order of less than this share of its capacity is not worth its fixed cost."""
+from engine.solving.search import parameters
 
 
 class Choice(NamedTuple):
@@ -97,6 +95,10 @@ class Sourcing:
             max_suppliers=network.max_suppliers,
         )
 
+    @property
+    def dives(self) -> tuple[tuple[Chooser, float], ...]:
+        return (self.by_order, parameters.BOLD_PACE), (self.by_capacity, parameters.CAREFUL_PACE)
+
     def by_order(self, values: Array, lp: LinearProgram) -> list[Choice]:
         """In each slot that breaks a rule, decide on the largest order."""
         return self._choices(values, lp, values[self.order])
@@ -116,7 +118,7 @@ class Sourcing:
         rows = rows[np.lexsort((-share[rows], -preference[rows]))]
         rows = rows[np.unique(self.slot[rows], return_index=True)[1]]
         rows = rows[np.lexsort((-share[rows], self.period[rows]))]
-        keep = crowded | np.where(part_paid, share >= _WORTH_AN_ORDER, ordered >= self.minimum / 2)
+        keep = crowded | np.where(part_paid, share >= parameters.WORTH_AN_ORDER, ordered >= self.minimum / 2)
         return [Choice(self.chosen[row], 0.0, keep[row]) for row in rows] or self._lots(values)
 
     def _lots(self, values: Array) -> list[Choice]:
@@ -140,7 +142,7 @@ class Sourcing:
         return values
 
 
-def whole_numbers(columns: Array) -> Chooser:
+def nearest_integers(columns: Array) -> Chooser:
     """Round these columns to the nearest whole number, the nearest first."""
 
     def choose(values: Array, lp: LinearProgram) -> list[Choice]:

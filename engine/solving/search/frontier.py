@@ -1,7 +1,5 @@
-"""The trade-off between cost and performance, as evenly spread plans."""
+"""The search for evenly spread plans along the trade-off between cost and performance."""
 
-import itertools
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,16 +11,14 @@ from engine.plan.plan import Plan
 from engine.problems import CaseError, Problem
 from engine.solving.control import Control
 from engine.solving.results.findings import Findings
-from engine.solving.results.result import Frontier, FrontierPoint, Status
-from engine.solving.results.selection import NO_PLAN_IN_TIME
-from engine.solving.search.driver import Seeker
+from engine.solving.results.frontier import DEFAULT_POINTS, exact_plans, positions, spread
+from engine.solving.results.frontier import pick_frontier as pick_frontier
+from engine.solving.search import parameters
+from engine.solving.search.driver import Search
 from engine.solving.search.full_model import settle
-from engine.solving.search.state import Bench
+from engine.solving.search.state import SearchState
 
-DEFAULT_POINTS = 15
 MOST_POINTS = 200
-_SECONDS_FOR_THE_ENDS = 4.0
-"""The steps are measured from the ends, so those are worked on first, but the steps do not wait long."""
 
 
 def search_frontier(
@@ -32,45 +28,27 @@ def search_frontier(
     if not 2 <= points <= MOST_POINTS:
         raise CaseError([Problem("error", f"A frontier of {points} plans was asked for. Ask for 2 to {MOST_POINTS}.")])
     findings, control = findings or Findings(), control.within(case.settings.time_limit)
-    if (bench := Bench.set_up(case, control, findings)) is None:
+    if (state := SearchState.set_up(case, control, findings)) is None:
         return findings
-    seeker = Seeker(bench)
-    seeker.find_reach(control, exactly=True)
-    if not bench.findings.full_plans:
-        return bench.findings
-    if bench.gap:
-        _close_all(seeker, 2, control.share(0.2).within(_SECONDS_FOR_THE_ENDS))
-    for _ in range(2 if bench.gap else 1):  # Proving can move an end, and so leave a step without its plan.
-        aims = _missing_steps(bench.findings.full_plans, points)
+    run = Search(state)
+    run.find_reach(control, exactly=True)
+    if not state.findings.full_plans:
+        return state.findings
+    if state.gap:
+        _close_all(run, 2, control.share(parameters.FRONTIER_ENDS_SHARE).within(parameters.SECONDS_PER_END * 2))
+    for _ in range(2 if state.gap else 1):  # Proving can move an end, and so leave a step without its plan.
+        aims = _missing_steps(state.findings.full_plans, points)
         for number, aim in enumerate(aims, start=points - len(aims) + 1):
-            bench.begin(f"Tracing the trade-off ({number} of {points})", aim)
-            seeker.rounder.round(aim, control, thorough=False)
-        bench.begin("Proving the trade-off", goals.cheapest())
-        if bench.gap:
-            _close_all(seeker, points, control.share(0.9))
+            state.begin(f"Tracing the trade-off ({number} of {points})", aim)
+            run.construction.round(aim, control, thorough=False)
+        state.begin("Proving the trade-off", goals.cheapest())
+        if state.gap:
+            _close_all(run, points, control.share(parameters.FRONTIER_SHARE))
         else:
-            _settle_all(bench, points, control)
+            _settle_all(state, points, control)
     if not control.is_over:
-        bench.update(traced=points)
-    return bench.findings
-
-
-def pick_frontier(case: Case, findings: Findings, points: int = DEFAULT_POINTS) -> Frontier:
-    """The most evenly spread of the plans found so far, with both ends."""
-    problems = case.all_warnings + findings.notes
-    if findings.infeasible:
-        return Frontier(case=case, status="infeasible", problems=problems)
-    if not findings.full_plans:
-        return Frontier(case=case, status="no_plan", problems=(*problems, NO_PLAN_IN_TIME))
-    chosen = [FrontierPoint(plan, findings.gap(plan)) for plan in _spread(findings, points, case.settings.gap)]
-    ends = (goals.cheapest(), chosen[0].plan), (goals.best(), chosen[-1].plan)
-
-    def all_within(gap: float) -> bool:
-        proven = all(point.gap <= gap for point in chosen) and all(findings.is_within(*end, gap) for end in ends)
-        return proven and max(len(chosen), findings.traced) >= points
-
-    status: Status = "optimal" if all_within(0.0) else "within_gap" if all_within(case.settings.gap) else "feasible"
-    return Frontier(case=case, status=status, points=tuple(chosen), problems=problems)
+        state.update(traced=points)
+    return state.findings
 
 
 def _missing_steps(plans: Sequence[Plan], points: int) -> list[Aim]:
@@ -80,9 +58,13 @@ def _missing_steps(plans: Sequence[Plan], points: int) -> list[Aim]:
     """
     if len(plans) < 2:
         return []
-    places = _positions(plans) * (points - 1)
+    places = positions(plans) * (points - 1)
     steps = [step for step in range(1, points - 1) if np.abs(places - step).min() > 1 / 3]
-    return [_between(plans[0], plans[-1], step / (points - 1)) for step in sorted(steps, key=lambda s: -(s & -s))]
+    return [_between(plans[0], plans[-1], step / (points - 1)) for step in sorted(steps, key=_halvings, reverse=True)]
+
+
+def _halvings(step: int) -> int:
+    return 0 if step % 2 else 1 + _halvings(step // 2)
 
 
 def _between(cheap: Plan, good: Plan, share: float) -> Aim:
@@ -101,71 +83,36 @@ def _between(cheap: Plan, good: Plan, share: float) -> Aim:
     )
 
 
-def _positions(plans: Sequence[Plan]) -> np.ndarray:
-    """How far along the frontier each plan lies, from 0 to 1, with cost and performance counting alike."""
-    figures = np.array([(plan.cost, plan.performance) for plan in plans])
-    return ((figures - figures[0]) / (figures[-1] - figures[0])).mean(axis=1)
-
-
-def _exact_plans(findings: Findings) -> list[Plan]:
-    """The two ends, and the plans between them that are proven cheapest for their performance."""
-    plans = findings.full_plans
-    return [plan for plan in plans if plan in (plans[0], plans[-1]) or findings.gap(plan) == 0]
-
-
-def _spread(findings: Findings, points: int, gap: float) -> list[Plan]:
-    """The plans nearest to even steps. Those within the gap are preferred, and exact ones if there are enough."""
-    plans = findings.full_plans
-    if len(exact := _exact_plans(findings)) >= points:
-        plans = exact
-    if len(plans) <= points:
-        return plans
-    positions, penalty = _positions(plans), np.array([findings.gap(plan) > gap for plan in plans]) / points**2
-    totals, trail = np.append(0.0, np.full(len(plans) - 1, math.inf)), []
-    for step in range(1, points):
-        before = [0, *(int(np.argmin(totals[:at])) for at in range(1, len(plans)))]
-        totals = np.append(math.inf, (totals[before] + (positions - step / (points - 1)) ** 2 + penalty)[1:])
-        trail.append(before)
-    chosen = list(itertools.accumulate(reversed(trail), lambda at, before: before[at], initial=len(plans) - 1))
-    return [plans[at] for at in reversed(chosen)]
-
-
-def _close_all(seeker: Seeker, points: int, control: Control) -> None:
+def _close_all(run: Search, points: int, control: Control) -> None:
     """Share the time among the plans that are still outside the gap, the worst first."""
-    bench = seeker.bench
+    state = run.state
     tried: set[Plan] = set()
     while not control.is_over:
-        findings = bench.findings
-        plans = _spread(findings, points, bench.gap)
-        waiting = [plan for plan in plans if findings.gap(plan) > bench.gap and plan not in tried]
+        findings = state.findings
+        plans = spread(findings, points, state.gap)
+        waiting = [plan for plan in plans if findings.gap(plan) > state.gap and plan not in tried]
         if not waiting:
             return
         tried.add(plan := max(waiting, key=findings.gap))
-        aim = (
-            goals.cheapest()
-            if plan is plans[0]
-            else goals.best()
-            if plan is plans[-1]
-            else goals.cheapest(plan.performance)
-        )
-        seeker.close(aim, control.share(1 / len(waiting)))
-        tried.add(bench.findings.best_for(aim) or plan)
+        aim = {plans[-1]: goals.best(), plans[0]: goals.cheapest()}.get(plan, goals.cheapest(plan.performance))
+        run.close(aim, control.share(1 / len(waiting)))
+        tried.add(state.incumbent(aim) or plan)
 
 
-def _settle_all(bench: Bench, points: int, control: Control) -> None:
+def _settle_all(state: SearchState, points: int, control: Control) -> None:
     """Prove the rounded plans or better them, and solve the steps that this leaves empty.
 
     Where the frontier has holes, steps fall on one plan. Then look between the plans that are furthest apart.
     """
 
     def settle_each(aims: list[Aim]) -> None:
-        bench.in_turns(lambda aim, share: settle(bench, aim, share), aims, control)
+        state.in_turns(lambda aim, share: settle(state, aim, share), aims, control)
 
-    settle_each([goals.cheapest(plan.performance) for plan in _spread(bench.findings, points, 1.0)[1:-1]])
-    settle_each(_missing_steps(_exact_plans(bench.findings), points))
+    settle_each([goals.cheapest(plan.performance) for plan in spread(state.findings, points, 1.0)[1:-1]])
+    settle_each(_missing_steps(exact_plans(state.findings), points))
     tried: set[Aim] = set()
-    while not control.is_over and 1 < len(exact := _exact_plans(bench.findings)) < points:
-        widest_first = np.argsort(-np.diff(_positions(exact)))
+    while not control.is_over and 1 < len(exact := exact_plans(state.findings)) < points:
+        widest_first = np.argsort(-np.diff(positions(exact)))
         untried = [aim for at in widest_first if (aim := _between(exact[at], exact[at + 1], 0.5)) not in tried]
         if not (aims := untried[: points - len(exact)]):
             return

@@ -1,4 +1,4 @@
-"""The frontier with fractions allowed, traced product by product. It gives bounds, and shows where to round."""
+"""The Lagrangian relaxation: the frontier with fractions allowed, product by product. It bounds, and guides diving."""
 
 import math
 from dataclasses import dataclass
@@ -9,11 +9,9 @@ from engine.case.table import Array
 from engine.model.goals import NOISE, Aim
 from engine.solving.control import Control
 from engine.solving.results.bounds import Bounds, Floor
-from engine.solving.search.state import Bench
+from engine.solving.search import parameters
+from engine.solving.search.state import SearchState
 from engine.solving.search.subproblems import split
-
-_COMBINATIONS = 1500
-"""The most combinations of the products' options that are carried from one product to the next."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +39,12 @@ class Combinations:
     picks: Array
 
 
-class Relaxation:
+class LagrangianRelaxation:
     """For any slope λ, the least value of cost − λ × PR is a floor under every plan's cost."""
 
-    def __init__(self, bench: Bench, served: float) -> None:
-        formulation = bench.formulation
-        self.bench, self.served = bench, served
+    def __init__(self, state: SearchState, served: float) -> None:
+        formulation = state.formulation
+        self.state, self.served = state, served
         self.products = split(formulation, served)
         self._base = np.zeros(len(formulation.program))
         self._base[formulation.served] = served
@@ -56,7 +54,7 @@ class Relaxation:
     def at(self, slope: float, control: Control) -> Point | None:
         """Solve for one slope, and record the bound. None if stopped, or if there is no plan."""
         if slope not in self._points:
-            solved = self.bench.side_by_side(lambda product: product.relax(slope, control), self.products)
+            solved = self.state.side_by_side(lambda product: product.relax(slope, control), self.products)
             options = [option for option in solved if option]
             if any(product.infeasible for product in self.products):
                 self.prove(slope, math.inf)
@@ -75,7 +73,7 @@ class Relaxation:
             floor = Floor(math.inf, performance=self._performance - value, strict=True, served=self.served)
         else:
             floor = Floor(value + self._cost - slope * self._performance, slope, served=self.served)
-        self.bench.prove(Bounds((floor,)))
+        self.state.prove(Bounds((floor,)))
 
     def locate(self, aim: Aim, control: Control) -> Point | None:
         """Where the relaxed frontier meets an aim, found by narrowing the chord that it crosses."""
@@ -89,11 +87,11 @@ class Relaxation:
             low, high = self._narrowed(aim, low, high, point)
         while high.performance - low.performance > NOISE * abs(high.performance) and high.cost > low.cost:
             slope = (high.cost - low.cost) / (high.performance - low.performance)
-            known = slope in self._points
+            repeated = slope in self._points
             if (between := self.at(slope, control)) is None:
                 return None
             dip = low.cost - between.cost + slope * (between.performance - low.performance)
-            if known or dip <= max(self.bench.gap / 50, 1e-5) * low.cost:
+            if repeated or dip <= max(self.state.gap * parameters.CHORD_DIP, 1e-5) * low.cost:
                 return self._crossing(aim, slope, low, high)
             low, high = self._narrowed(aim, low, high, between)
         return low if high.cost > low.cost else high
@@ -139,14 +137,14 @@ class Relaxation:
     def least_costs(self, performances: Array) -> tuple[Array, Array]:
         """The highest floor at each of these performances, and its slope."""
         floors = [
-            f for f in self.bench.findings.bounds.floors if f.served == self.served and f.performance == -math.inf
+            f for f in self.state.findings.bounds.floors if f.served == self.served and f.performance == -math.inf
         ]
         costs, slopes = np.array([(floor.cost, floor.slope) for floor in (Floor(0.0), *floors)]).T
         heights = costs + np.multiply.outer(performances, slopes)
         return heights.max(axis=-1), slopes[heights.argmax(axis=-1)]
 
     def joined(self, parts: list[Array]) -> Array:
-        """Each product's values, laid on the columns of the whole model."""
+        """Each product's values, laid on the columns of the full model."""
         values = self._base.copy()
         for product, part in zip(self.products, parts, strict=True):
             values[product.columns] = part
@@ -158,9 +156,13 @@ def _efficient(costs: Array, performances: Array) -> Array:
     order = np.lexsort((-performances, costs))
     best_before = np.maximum.accumulate(np.append(-np.inf, performances[order][:-1]))
     kept = order[performances[order] > best_before]
-    if len(kept) <= _COMBINATIONS:
+    if len(kept) <= parameters.COMBINATIONS:
         return kept
     position = sum((values[kept] - values[kept[0]]) / np.ptp(values[kept]) for values in (costs, performances))
     return kept[
-        np.unique(np.append(np.searchsorted(position, np.linspace(0, 2, _COMBINATIONS, endpoint=False)), len(kept) - 1))
+        np.unique(
+            np.append(
+                np.searchsorted(position, np.linspace(0, 2, parameters.COMBINATIONS, endpoint=False)), len(kept) - 1
+            )
+        )
     ]

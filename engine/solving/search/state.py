@@ -1,4 +1,4 @@
-"""The workbench of one search: the model, the findings so far, and the only door by which a plan joins them."""
+"""The state of one search: the model, the findings so far, and the only door by which a plan joins them."""
 
 import gc
 import math
@@ -22,21 +22,19 @@ from engine.solving.control import Control, Progress
 from engine.solving.formulation import Formulation
 from engine.solving.results.bounds import Bounds
 from engine.solving.results.findings import Findings, dominates
+from engine.solving.search import parameters
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_TINY_WHOLE_NUMBERS, _TINY_COLUMNS = 80, 1500
-"""A model within both of these is solved exactly, whatever the gap."""
 
-
-class Bench:
+class SearchState:
     """Shared by the threads of a search."""
 
     def __init__(self, case: Case, formulation: Formulation, control: Control, findings: Findings) -> None:
         self.formulation, self.findings = formulation, findings
         program = formulation.program
-        self.is_tiny = program.integer.sum() <= _TINY_WHOLE_NUMBERS and len(program) <= _TINY_COLUMNS
+        self.is_tiny = program.integer.sum() <= parameters.TINY_INTEGERS and len(program) <= parameters.TINY_COLUMNS
         self.gap = 0.0 if self.is_tiny else case.settings.gap
         self.branch = Brancher(case.settings.solver)
         self._control, self._lock = control, threading.RLock()
@@ -44,7 +42,7 @@ class Bench:
         self._warnings: tuple[Problem, ...] = ()
 
     @classmethod
-    def set_up(cls, case: Case, control: Control, findings: Findings) -> "Bench | None":
+    def set_up(cls, case: Case, control: Control, findings: Findings) -> "SearchState | None":
         """Build the model. None if time ran out first."""
         control.on_progress(Progress("Building the model", partial=findings))
         collecting = gc.isenabled()
@@ -93,6 +91,9 @@ class Bench:
         with self._lock:
             self.update(plans=self.findings.with_plans([plan]).plans, bounds=self.findings.bounds.sparing([plan]))
         return plan
+
+    def incumbent(self, aim: Aim) -> Plan | None:
+        return self.findings.best_for(aim)
 
     def prove(self, bounds: Bounds) -> None:
         with self._lock:

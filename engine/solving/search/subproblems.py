@@ -12,14 +12,9 @@ from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation, objective_scale
+from engine.solving.search import parameters
 from engine.solving.search.diving import Chooser, Sourcing, dive
 from engine.solving.search.swapping import swap_suppliers
-
-_NEARBY = 1.5
-"""Where rounding has failed at one slope, it would do no better at another within this factor."""
-_SWAPS = 60
-_QUICK_TO_SWAP = 3000
-"""With more columns than this, swapping is worth its time only where orders have fixed costs or minimums."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +30,7 @@ class Option:
         return -self.performance if slope == math.inf else self.cost - slope * self.performance
 
 
-class Product:
+class Subproblem:
     """One product's share of the model, with its linear program kept alive, and the whole solutions found for it."""
 
     def __init__(self, formulation: Formulation, columns: Array, program: Program, cost: Array) -> None:
@@ -44,7 +39,7 @@ class Product:
         self._cost, self._performance = cost[columns], formulation.performance.weights[columns]
         self._sourcing = Sourcing.among(formulation, columns)
         self._program = program
-        self._whole = np.flatnonzero(program.integer)
+        self._integers = np.flatnonzero(program.integer)
         self._row_scale = objective_scale(self._performance) / 16
         scored = np.flatnonzero(self._performance)
         weights, unbounded = self._row_scale * self._performance[scored], np.array([math.inf])
@@ -81,17 +76,23 @@ class Product:
         def loss() -> float:
             return self.best_value(slope) - relaxed.value(slope)
 
-        nearby = [left for tried, left in self._losses.items() if tried / _NEARBY <= slope <= tried * _NEARBY]
+        nearby = [
+            left
+            for tried, left in self._losses.items()
+            if tried / parameters.NEARBY_SLOPE <= slope <= tried * parameters.NEARBY_SLOPE
+        ]
         if loss() <= max(allowance / 4, 1.2 * min(nearby, default=0.0)):
             return
-        for choose, pace in ((self._sourcing.by_order, 0.5), (self._sourcing.by_capacity, 0.15)):
+        for choose, pace in self._sourcing.dives:
             self._dive(choose, pace, control)
             if loss() <= allowance / 2:
                 return
-        worth_swapping = self._sourcing.has_terms.any() or len(self.columns) <= _QUICK_TO_SWAP
+        worth_swapping = self._sourcing.has_terms.any() or len(self.columns) <= parameters.SWAP_COLUMNS
         if loss() > allowance and worth_swapping and (best := self.best(slope)):
             target = (relaxed.value(slope) + allowance / 2) * self._objective(slope)[1]
-            self._keep(swap_suppliers(self._lp, self._sourcing, best.values, control, target=target, tries=_SWAPS))
+            self._keep(
+                swap_suppliers(self._lp, self._sourcing, best.values, control, target=target, tries=parameters.SWAPS)
+            )
         if self.options:
             self._losses[slope] = loss()
 
@@ -100,7 +101,7 @@ class Product:
         row = len(self._program.rows)
         self._lp.set_row_lower(row, performance * self._row_scale)
         relaxed = self.relax(0.8 * slope, control)
-        for choose, pace in ((self._sourcing.by_order, 0.5), (self._sourcing.by_capacity, 0.15)):
+        for choose, pace in self._sourcing.dives:
             costs = [option.cost for option in self.options if option.performance >= performance - NOISE]
             if relaxed and min(costs, default=math.inf) > relaxed.cost + allowance:
                 self._dive(choose, pace, control)
@@ -113,7 +114,7 @@ class Product:
         """Add a rounded solution to the options, and free the choices that led to it."""
         if values is not None:
             self.options.append(self._option(self._sourcing.settled(values, self._lp)))
-        self._lp.set_bounds(self._whole, self._program.lower[self._whole], self._program.upper[self._whole])
+        self._lp.set_bounds(self._integers, self._program.lower[self._integers], self._program.upper[self._integers])
 
     def branch(self, slope: float, brancher: Brancher, control: Control, allowance: float) -> float:
         """Branch from the best option, add what is found, and return a bound on cost − slope × PR."""
@@ -138,7 +139,7 @@ class Product:
         return Option(float(self._cost @ values), float(self._performance @ values), values)
 
 
-def split(formulation: Formulation, served: float) -> list[Product]:
+def split(formulation: Formulation, served: float) -> list[Subproblem]:
     """The products that have any decisions, with this share of demand served.
 
     Each keeps its own rows, and the shared ones that other products can only make harder to meet.
@@ -152,7 +153,7 @@ def split(formulation: Formulation, served: float) -> list[Product]:
         own = owners == product
         shared = rows.involving(~own & (np.arange(len(own)) != formulation.served))
         kept = rows.involving(own) & (only_a_ceiling | ~shared)
-        products.append(Product(formulation, own, program.part(own, held, kept), cost))
+        products.append(Subproblem(formulation, own, program.part(own, held, kept), cost))
     return products
 
 
