@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from engine.reporting.case_workbook import case_workbook
 from tests.browser.harness import LAPTOP, Visitor, chromium, find_chromium, serve
 
 
@@ -11,6 +10,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if Path(__file__).parent in item.path.parents:
             item.add_marker(pytest.mark.browser)
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -33,8 +33,8 @@ def visit(browser, server):
     visitors = []
     logged = len(server.log.read_text())
 
-    def arrive(path="", size=LAPTOP):
-        visitors.append(Visitor(browser, server.url, size))
+    def arrive(path="", size=LAPTOP, dark=False):
+        visitors.append(Visitor(browser, server.url, size, dark))
         return visitors[-1].open(path)
 
     yield arrive
@@ -42,14 +42,3 @@ def visit(browser, server):
         visitor.close()
         assert [url for url in visitor.requests if url.startswith("http") and not url.startswith(server.url)] == []
     assert "Traceback" not in server.log.read_text()[logged:]
-
-
-@pytest.fixture
-def saved(tmp_path):
-    """`saved(case)` is the path of a workbook to upload."""
-
-    def save(case, name="case.xlsx"):
-        (tmp_path / name).write_bytes(case_workbook(case))
-        return tmp_path / name
-
-    return save

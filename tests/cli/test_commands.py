@@ -6,19 +6,8 @@ import openpyxl
 import pytest
 
 from engine.plan.plan import COST_PARTS
-from engine.reporting.case_workbook import case_workbook
 from tests.cases import chain
 from tests.command import FISH, run, run_json
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(case):
-        path = tmp_path / "case.xlsx"
-        path.write_bytes(case_workbook(case))
-        return path
-
-    return save
 
 
 @pytest.fixture(scope="module")

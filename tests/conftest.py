@@ -1,0 +1,22 @@
+import pytest
+
+from engine.reporting.case_workbook import case_workbook
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path_factory, monkeypatch):
+    """Where the dashboard saves during this test, in place of the user's own data folder."""
+    folder = tmp_path_factory.mktemp("data")
+    monkeypatch.setenv("FRESHPLAN_DATA", str(folder))
+    return folder
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """`saved(case)` is the path of a workbook that holds the case."""
+
+    def save(case, name="case.xlsx"):
+        (tmp_path / name).write_bytes(case_workbook(case))
+        return tmp_path / name
+
+    return save
