@@ -5,6 +5,7 @@ import streamlit as st
 from ui import overview, shell
 
 workspace = shell.open_page("Overview")
+overview.welcome(workspace)
 result, plan = shell.need_plan(workspace)
 
 overview.cards(result, plan)
@@ -14,10 +15,10 @@ left, right = st.columns([3, 2], gap="large")
 with left:
     overview.story(workspace, plan)
 with right:
-    overview.goals(workspace, plan)
+    overview.purchases(result.case, plan)
 
 left, right = st.columns([3, 2], gap="large")
 with left:
     overview.costs(result.case, plan)
 with right:
-    overview.purchases(result.case, plan)
+    overview.goals(workspace, plan)

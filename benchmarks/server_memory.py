@@ -30,7 +30,7 @@ def megabytes(processes: list[psutil.Process]) -> float:
 def one_round(visitor: Visitor, workbook: Path, number: int) -> None:
     visitor.upload(workbook, settle=False)
     visitor.go("Overview", settle=False)
-    visitor.page.get_by_text("Overall satisfaction").wait_for()
+    visitor.page.get_by_text("Goal fit").wait_for()
     for move in range(MOVES_EACH):
         visitor.slide((5 + 37 * move + number) % 40 + 55 * (move % 2), settle=False)
 

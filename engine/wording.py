@@ -3,6 +3,14 @@
 import math
 from collections.abc import Iterable, Sequence
 
+LEVEL_NAMES = {
+    "cost_aspiration": "Cost aim",
+    "cost_tolerance": "Cost limit",
+    "performance_aspiration": "Performance aim",
+    "performance_tolerance": "Performance limit",
+}
+"""The paper's aspiration and tolerance levels, by setting."""
+
 
 def number(value: float) -> str:
     """Thousands grouped, with decimals only where they matter: 1,175 and 12.5 and 0.00034."""

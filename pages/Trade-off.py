@@ -27,6 +27,6 @@ widgets.tabs(
     "trade-off",
     {
         "From one plan to the next": lambda: trade_off.steps(workspace, plans),
-        "How the goals are scored": lambda: trade_off.memberships(result),
+        "Aims and limits": lambda: trade_off.memberships(result),
     },
 )

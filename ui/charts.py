@@ -7,11 +7,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.case.case import Case
 from ui import theme
-from ui.text import label, shortened
+from ui.text import label, period_labels, shortened
 
 _AXIS = {
     "automargin": True,
+    "autotickangles": [0, -90],  # A slanted label seems to stand over its neighbour's column.
     "gridcolor": theme.GRID,
     "zerolinecolor": theme.NEUTRAL,
     "tickfont": {"color": theme.MUTED},
@@ -29,7 +31,9 @@ _LOOK = {
     "xaxis": _AXIS,
     "yaxis": _AXIS,
 }
-_FRAME = {"margin": {"l": 4, "r": 12, "t": 8, "b": 4}, "plot_bgcolor": "white", "paper_bgcolor": "white"}
+_CLEAR = "rgba(255, 255, 255, 0)"
+_FRAME = {"margin": {"l": 4, "r": 12, "t": 8, "b": 4}, "plot_bgcolor": _CLEAR, "paper_bgcolor": _CLEAR}
+_MOST_LEVEL_LABELS = 16
 
 
 def figure(traces: Iterable[Any] = (), *, height: int = 320, x: str = "", y: str = "", **layout: Any) -> go.Figure:
@@ -51,6 +55,18 @@ def categories(names: Iterable[object], longest: int = 24) -> dict[str, Any]:
     if any(len(text) > longest for text in texts):
         axis["labelalias"] = {label(text): label(shortened(text, longest)) for text in texts}
     return axis
+
+
+def periods(case: Case, names: Iterable[str] | None = None) -> dict[str, Any]:
+    """Settings for an axis of the case's periods, or of these, whose traces give `label(name)`.
+
+    A day reads as 'Mon 21 Dec', on two lines where that lets the labels stand level.
+    """
+    shown, labels = list(case.names["period"] if names is None else names), period_labels(case)
+    aliases = {label(name): label(shortened(labels[name])) for name in shown}
+    if len(shown) <= _MOST_LEVEL_LABELS:
+        aliases = {name: text if text == name else text.replace(" ", "<br>", 1) for name, text in aliases.items()}
+    return categories(shown) | {"labelalias": aliases}
 
 
 def top_n(frame: pd.DataFrame, key: str, by: str, count: int = 10) -> pd.DataFrame:

@@ -5,32 +5,33 @@ from typing import Any
 
 import streamlit as st
 
+from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS
 from engine.problems import CaseError
 from engine.solving.results.levels import slider_is_idle
 from engine.solving.results.result import Result
 from engine.views.methods import METHOD_LABELS, WEIGHTED_METHODS
-from engine.wording import money, number, percent
-from ui import sign_in
+from engine.wording import LEVEL_NAMES, money, percent
 from ui.binding import bound
 from ui.text import in_currency, plain
 from ui.workspace import Workspace, current
 
 _METHOD_HELP = """
-- **Balance the two goals** (`fgp`) keeps the larger weighted shortfall from your aims as small as it can.
-- **Meet both goals equally** (`maxmin`) raises whichever goal is met least. It has no weights.
-- **Stay within both limits** (`weighted`) uses the weights, and never passes a limit.
-- **Within limits, else balance** (`auto`) tries that first, as the paper does.
-- **Lowest cost** (`cheapest`) and **Best suppliers** (`best`) are the two ends of the trade-off.
-- **Best suppliers for a budget** (`budget`) spends up to a total that you give.
+- **Balance the two goals** comes as near to both of your aims as it can, and leans the way that the slider says.
+- **Meet both goals equally** raises whichever goal is met least. It does not use the slider.
+- **Stay within both limits** follows the slider, and never passes a limit.
+- **Within limits, else balance** stays within both limits if any plan can, as the paper does.
+- **Lowest cost** and **Best suppliers** are the two ends of the trade-off.
+- **Best suppliers for a budget** spends up to a total that you give.
 """
 _RULES = {"standard": "Standard", "paper": "As printed in the paper"}
-_LEVELS = {
-    "cost_aspiration": "Cost to aim for",
-    "cost_tolerance": "Highest acceptable cost",
-    "performance_aspiration": "Score to aim for",
-    "performance_tolerance": "Lowest acceptable score",
+_LEVEL_HELP = {
+    "cost_aspiration": "A total cost that would fully content you. If empty, it is that of the cheapest plan.",
+    "cost_tolerance": "The highest total cost that you would put up with. If empty, it is that of the best suppliers.",
+    "performance_aspiration": "The supplier performance that would fully content you. If empty, it is the best found.",
+    "performance_tolerance": "The lowest performance that you would put up with. If empty, it is the cheapest plan's.",
 }
+_COST_LEVELS, _PERFORMANCE_LEVELS = LEVEL_FIELDS[:2], LEVEL_FIELDS[2:]
 
 
 def change(**settings: Any) -> None:
@@ -38,7 +39,11 @@ def change(**settings: Any) -> None:
     try:
         current().change(**settings)
     except CaseError as error:
-        st.toast(plain(error.problems[0].message), icon=":material/error:")
+        _refuse(error.problems[0].message)
+
+
+def _refuse(reason: str) -> None:
+    st.toast(plain(reason), icon=":material/error:")
 
 
 def setting(workspace: Workspace, field: str) -> dict[str, Any]:
@@ -48,18 +53,15 @@ def setting(workspace: Workspace, field: str) -> dict[str, Any]:
     return bound(field, typed, lambda entered: change(**{field: entered}))
 
 
-def sidebar(workspace: Workspace) -> None:
-    with st.sidebar:
-        st.container(key="brand").markdown("Freshplan")
-        _weight(workspace)
-        _method(workspace)
-        with st.expander("Goal levels", expanded=True):
-            _levels(workspace)
-        more = st.expander("Rules and search", key="more", on_change="rerun")
-        if more.open:  # Every widget on the page slows each redraw, even a hidden one.
-            with more:
-                _rules_and_search(workspace)
-        sign_in.sign_out_button()
+def show(workspace: Workspace) -> None:
+    _weight(workspace)
+    _method(workspace)
+    with st.expander("Aims and limits", expanded=True):
+        _levels(workspace)
+    more = st.expander("Rules and search", key="more", on_change="rerun")
+    if more.open:  # Every widget on the page slows each redraw, even a hidden one.
+        with more:
+            _rules_and_search(workspace)
 
 
 def _set_weight(weight: int) -> None:
@@ -112,33 +114,47 @@ def _method(workspace: Workspace) -> None:
 
 
 def _levels(workspace: Workspace) -> None:
-    settings, reach = workspace.case.settings, workspace.result.reach
+    case, reach = workspace.case, workspace.result.reach
     automatic = dict(zip(LEVEL_FIELDS, astuple(reach), strict=True)) if reach else {}
-    ranges = ["", ""]
-    if reach:
-        costs = (money(cost, settings.currency) for cost in (reach.lowest_cost, reach.highest_cost))
-        scores = (reach.lowest_performance, reach.highest_performance)
-        shares = (percent(workspace.case.network.performance_share(score)) for score in scores)
-        ranges = [
-            f"Plans cost {' to '.join(costs)}.",
-            f"Plans score {' to '.join(map(number, scores))}, which is {' to '.join(shares)} of a perfect score.",
-        ]
     with st.container(gap="xsmall", key="levels"):
-        for fields, reachable in zip((LEVEL_FIELDS[:2], LEVEL_FIELDS[2:]), ranges, strict=True):
-            for field in fields:
-                st.number_input(
-                    plain(f"{_LEVELS[field]} ({SETTINGS[field].symbol})"),
-                    0.0,
-                    value=None,
-                    format="%.12g",
-                    placeholder=f"Automatic: {number(automatic[field])}" if automatic else "Automatic",
-                    help=f"{SETTINGS[field].name}. {SETTINGS[field].help} Leave it empty to have it set for you.",
-                    **setting(workspace, field),
-                )
-            if reachable:
-                st.caption(plain(reachable))
-        if any(level is not None for level in settings.typed_levels):
+        costs = {field: money(automatic[field], case.settings.currency) for field in _COST_LEVELS if reach}
+        for field in _COST_LEVELS:
+            _level(field, LEVEL_NAMES[field], costs.get(field), **setting(workspace, field))
+        if reach:
+            st.caption(plain(f"Plans cost {' to '.join(costs.values())}."))
+        share = case.network.performance_share
+        shares = {field: percent(share(automatic[field]), 2) for field in _PERFORMANCE_LEVELS if reach}
+        for field in _PERFORMANCE_LEVELS:
+            _level(field, f"{LEVEL_NAMES[field]}, %", shares.get(field), **_as_percentage(case, field))
+        if reach:
+            st.caption(f"Plans reach {' to '.join(reversed(shares.values()))}.")
+        if any(level is not None for level in case.settings.typed_levels):
             st.button("Make all automatic", on_click=clear_levels, type="tertiary", icon=":material/restart_alt:")
+
+
+def _level(field: str, name: str, automatic: str | None, **entry: Any) -> None:
+    st.number_input(
+        plain(f"{name} ({SETTINGS[field].symbol})"),
+        0.0,
+        value=None,
+        format="%.12g",
+        placeholder=f"Automatic: {automatic}" if automatic else "Automatic",
+        help=_LEVEL_HELP[field],
+        **entry,
+    )
+
+
+def _as_percentage(case: Case, field: str) -> dict[str, Any]:
+    """The arguments of a widget for a performance level, which the case holds on the paper's scale."""
+    level, per_cent = getattr(case.settings, field), 100 * case.network.performance_share(1.0)
+
+    def apply(entered: float | None) -> None:
+        if entered is not None and entered > 100:
+            _refuse(f"{LEVEL_NAMES[field]} is a percentage of a perfect record. Enter a figure from 0 to 100.")
+        else:
+            change(**{field: entered / per_cent if entered is not None and per_cent else None})
+
+    return bound(field, None if level is None else round(level * per_cent, 4), apply)
 
 
 def clear_levels() -> None:
@@ -149,7 +165,7 @@ def idle_slider_notice(result: Result) -> None:
     """Say when the typed levels leave the weights nothing to choose between, and offer levels that do."""
     levels, reach = result.levels, result.reach
     if result.method in WEIGHTED_METHODS and levels and reach and reach.has_trade_off and slider_is_idle(levels, reach):
-        goal = "cost" if levels.cost_aspiration >= reach.highest_cost else "supplier score"
+        goal = "cost" if levels.cost_aspiration >= reach.highest_cost else "supplier performance"
         with st.container(horizontal=True, vertical_alignment="center", key="idle-slider"):
             st.info(f"Every plan already meets your aim for {goal}, so the slider has nothing to trade.")
             st.button(

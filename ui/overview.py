@@ -18,22 +18,31 @@ from ui.text import in_currency, label
 from ui.widgets import Figure
 from ui.workspace import Workspace
 
-_TABLE_HEIGHT = 277
-"""A header and eight whole rows."""
+_TABLE_HEIGHT = 217
+"""A header and six whole rows."""
 _MOST_PRODUCTS = 9
 
+_COST_HELP = "Everything under 'Where the money goes', from buying to waste."
 _PERFORMANCE_HELP = (
-    "The suppliers' on-time and acceptance rates together, as a share of a perfect record. Unmet demand counts "
-    "against it. The score (PR in the paper) is the same figure on the scale that the goal levels use."
+    "The suppliers' on-time and acceptance rates together, where 100% is a perfect record. Unmet demand counts "
+    "against it. The paper calls it PR."
 )
 _PAPER_PERFORMANCE_HELP = (
-    "The chosen suppliers' on-time and acceptance rates together, as a share of a perfect record. Under the paper's "
-    "rules each choice counts in full, whatever is bought. The score (PR) is the scale that the goal levels use."
+    "The chosen suppliers' on-time and acceptance rates together, where 100% is a perfect record. Under the paper's "
+    "rules each choice counts in full, whatever is bought. The paper calls it PR."
 )
 _GOALS_HELP = (
-    "A goal is met in full at your aim, and not at all at your limit. These are the paper's memberships, μ. "
-    "α is the figure that the method makes as large as it can. It depends on the weights, so compare plans by the bars."
+    "A goal is met in full at your aim, and not at all at your limit. Goal fit (α in the paper) is what the method "
+    "makes as high as it can. It changes with the slider's weights, so compare plans by the bars."
 )
+
+
+def welcome(workspace: Workspace) -> None:
+    """Over a sample, the way to one's own case."""
+    if workspace.shows_sample:
+        with st.container(horizontal=True, vertical_alignment="center", key="welcome"):
+            st.markdown("This is a sample, to try things out on.", width="content")
+            shell.link("Data", "**Use your own data**", icon=":material/upload_file:")
 
 
 def cards(result: Result, plan: Plan) -> None:
@@ -43,14 +52,14 @@ def cards(result: Result, plan: Plan) -> None:
     about_performance = _PAPER_PERFORMANCE_HELP if result.case.network.paper_rules else _PERFORMANCE_HELP
     widgets.figures(
         [
-            Figure("Total cost", money(plan.cost, settings.currency), f"over {periods}", "All nine parts of the cost."),
+            Figure("Total cost", money(plan.cost, settings.currency), f"over {periods}", _COST_HELP),
             Figure(
                 "Cost per unit", per_unit, f"{number(figures.sold)} {settings.unit} sold", "Per unit of demand met."
             ),
             Figure(
                 "Supplier performance",
                 percent(figures.performance_share),
-                f"score (PR) {number(plan.performance)}",
+                "of a perfect record",
                 about_performance,
             ),
             Figure("Optimality", *_proof(result), status_sentence(result)),
@@ -75,7 +84,7 @@ def notices(workspace: Workspace) -> None:
     controls.idle_slider_notice(result)
     if count := sum(problem.severity == "warning" for problem in workspace.data_warnings):
         text = f"Your data has {counted(count, 'warning')}, which may affect this plan. Read more on the Data page."
-        st.page_link(shell.PAGES["Data"], label=f":orange[{text}]", icon=":material/warning:")
+        shell.link("Data", f":orange[{text}]", icon=":material/warning:")
 
 
 def story(workspace: Workspace, plan: Plan) -> None:
@@ -93,19 +102,19 @@ def goals(workspace: Workspace, plan: Plan) -> None:
     if not result.memberships:
         waiting = result.method not in ("cheapest", "best", "budget")
         st.caption(
-            "The automatic goal levels are not known yet, so this is the cheapest plan found so far."
+            "The automatic aims and limits are not known yet, so this is the cheapest plan found so far."
             if waiting
             else "This method has one aim, and does not weigh the two goals."
         )
         return
-    met = {"Cost goal": result.memberships.cost, "Supplier goal": result.memberships.performance}
+    met = {"Cost goal": result.memberships.cost, "Performance goal": result.memberships.performance}
     if plan.served < 1:
         met["Demand goal"] = result.memberships.demand
     with st.container():
         for goal, share in met.items():
             st.progress(share, f"{goal}: **{percent(share, 0)}**")
         if result.alpha is not None:
-            st.caption(f"Overall satisfaction (α): **{result.alpha:.2f}**")
+            st.caption(f"Goal fit (α): **{percent(result.alpha, 0)}**")
 
 
 def costs(case: Case, plan: Plan) -> None:
@@ -170,7 +179,8 @@ def cost_by_chart(case: Case, plan: Plan, key: str) -> go.Figure:
         if plan.cost_parts[part]
     ]
     titles = {across: in_currency("Cost", case), along: "" if by_product else "Period"}
-    axis = {f"{along}axis": charts.categories(costs[key]) | {"ticklabelstandoff": 4}}
+    names = charts.categories(costs[key]) if by_product else charts.periods(case)
+    axis = {f"{along}axis": names | {"ticklabelstandoff": 4}}
     return charts.figure(bars, height=350, x=titles["x"], y=titles["y"], barmode="stack", **axis)
 
 
@@ -200,5 +210,7 @@ def purchases(case: Case, plan: Plan) -> None:
         bought.set_axis(["Product", "Supplier", *amounts], axis="columns"),
         formats,
         row_height=30,
-        height=_TABLE_HEIGHT if len(bought) > 8 else "content",
+        height=_TABLE_HEIGHT if len(bought) > 6 else "content",
     )
+    if "Orders" in shell.PAGES:
+        shell.link("Orders", "See the purchase orders", icon=":material/arrow_forward:")

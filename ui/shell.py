@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -16,14 +17,20 @@ from ui.workspace import Workspace, current
 
 PAGES = {
     "Overview": "app.py",
+    "Orders": "pages/Orders.py",
+    "Data": "pages/Data.py",
+    "History": "pages/History.py",
     "Trade-off": "pages/Trade-off.py",
+    "What if": "pages/What-if.py",
     "Suppliers": "pages/Suppliers.py",
     "Freight": "pages/Freight.py",
     "Flows and stock": "pages/Flows.py",
-    "What if": "pages/What-if.py",
-    "Data": "pages/Data.py",
+    "Cases": "pages/Cases.py",
     "Paper": "pages/Paper.py",
 }
+"""In the order of the week's work: what to order, the figures behind it, the choice of plan, and a closer look."""
+PAGES = {title: script for title, script in PAGES.items() if (ROOT / script).exists()}
+_IN_THE_SIDEBAR = "Paper"
 _FIRST_WAIT = 8.0
 """Seconds that a new visitor waits for the opening sample's answer, rather than see an empty page."""
 
@@ -39,7 +46,7 @@ def open_page(title: str, follow_findings: bool = False) -> Workspace:
         workspace.live.wait(_FIRST_WAIT)
     workspace.refresh()
     with redrawing(title):
-        controls.sidebar(workspace)
+        _sidebar(workspace)
         _header(workspace, title, follow_findings)
     if workspace.live.error:
         st.error(plain(workspace.live.error), icon=":material/error:")
@@ -56,10 +63,24 @@ def need_plan(workspace: Workspace) -> tuple[Result, Plan]:
     return result, result.plan
 
 
+def link(title: str, text: str = "", **options: Any) -> None:
+    """A link to another page. `text` is Markdown."""
+    st.page_link(PAGES[title], label=text or title, **options)
+
+
+def _sidebar(workspace: Workspace) -> None:
+    with st.sidebar:
+        st.container(key="brand").markdown("Freshplan")
+        controls.show(workspace)
+        link(_IN_THE_SIDEBAR, "The paper behind the method", icon=":material/article:")
+        sign_in.sign_out_button()
+
+
 def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
     with st.container(horizontal=True, gap="xxsmall", key="navigation"):
-        for name, script in PAGES.items():
-            st.page_link(script, label=name)
+        for name in PAGES:
+            if name != _IN_THE_SIDEBAR:
+                link(name)
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         st.title(title, anchor=False, width="content")
         st.container(key="case-name").caption(plain(workspace.case.settings.name))

@@ -33,6 +33,12 @@ def shortened(name: str, longest: int = 24) -> str:
     return name if len(name) <= longest else f"{name[: longest - 7]}…{name[-6:]}"
 
 
+def period_labels(case: Case) -> dict[str, str]:
+    """How each period is shown, by its name: 'Mon 21 Dec' for 2026-12-21."""
+    names = case.names["period"]
+    return dict(zip(names, case.calendar.short_labels if hasattr(case, "calendar") else names, strict=True))
+
+
 def in_currency(heading: str, case: Case) -> str:
     """'Cost (Rs)', or 'Cost' where the case names no currency."""
     return f"{heading} ({case.settings.currency})" if case.settings.currency else heading

@@ -38,7 +38,7 @@ def frontier(workspace: Workspace, plans: Sequence[Plan]) -> None:
         levels = None
     note = "Each point is the cheapest plan found for its supplier performance. Click one to open it."
     if any(level is not None for level in settings.typed_levels):
-        note += " A goal level that is far from every plan lies off the chart."
+        note += " An aim or limit that is far from every plan lies off the chart."
     if len(plans) == 1:
         note = (
             "More plans are on their way." if workspace.is_busy else "One plan is both the cheapest and the best found."
@@ -93,7 +93,7 @@ def neighbours(result: Result, plans: Sequence[Plan]) -> None:
 
 def memberships(result: Result) -> None:
     if not (result.levels and result.plan and result.levels.cost_range > 0 and result.levels.performance_range > 0):
-        st.caption("Goals are scored when there is a trade-off, and a method that weighs cost against suppliers.")
+        st.caption("Goals apply when there is a trade-off, and a method that weighs cost against suppliers.")
         return
     st.caption("A goal counts as met in full at your aim and beyond it, and as not met at your limit.")
     charts.show(membership_chart(result.case, result.plan, result.levels), "memberships")

@@ -1,6 +1,7 @@
 """The frontier, and the two membership functions."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
@@ -35,16 +36,14 @@ def frontier_chart(case: Case, plans: Sequence[Plan], current: Plan | None, leve
 
     def points(shown: Sequence[Plan], **style: Any) -> go.Scatter:
         hints = [
-            f"{label(money(plan.cost, case.settings.currency))}<br>"
-            f"{share(plan.performance):.2f}%, score (PR) {number(plan.performance)}"
-            for plan in shown
+            f"{label(money(plan.cost, case.settings.currency))}<br>{share(plan.performance):.2f}%" for plan in shown
         ]
         x, y = [plan.cost for plan in shown], [share(plan.performance) for plan in shown]
         return go.Scatter(x=x, y=y, hovertext=hints, hoverinfo="text", unselected={"marker": {"opacity": 1}}, **style)
 
     line = sorted({*plans, *([current] if current and current.served == 1 else [])}, key=lambda plan: plan.cost)
     dots = {"size": 10, "color": "white", "line": {"color": theme.ACCENT, "width": 2}}
-    traces = [points(line, name="Efficient plans", mode="lines+markers", marker=dots, line={"color": theme.ACCENT})]
+    traces = [points(line, name="Plans found", mode="lines+markers", marker=dots, line={"color": theme.ACCENT})]
     if current:
         mark = {"size": 17, "color": theme.HIGHLIGHT, "symbol": "diamond", "line": {"color": "white", "width": 1.5}}
         traces.append(points([current], name="This plan", mode="markers", marker=mark))
@@ -130,25 +129,28 @@ def _level_names(goal: _Goal, span: tuple[float, float]) -> list[dict[str, Any]]
 
 def membership_chart(case: Case, plan: Plan, levels: Levels) -> go.Figure:
     """μ_C and μ_PR side by side, with the plan on each."""
+    share = case.network.performance_share
+    aim, limit = share(levels.performance_aspiration), share(levels.performance_tolerance)
     goals = {
         _Goal("x", levels.cost_aspiration, levels.cost_tolerance, "C0", "C0*"): plan.cost,
-        _Goal("x2", levels.performance_aspiration, levels.performance_tolerance, "PR0", "PR0*"): plan.performance,
+        _Goal("x2", aim, limit, "PR0", "PR0*"): share(plan.performance),
     }
     memberships = levels.cost_membership(plan.cost), levels.performance_membership(plan.performance)
-    titles = label(in_currency("Total cost", case)), "Supplier score (PR)"
+    titles = label(in_currency("Total cost", case)), "Supplier performance"
     traces, axes = [], []
     for (goal, value), met, title, domain in zip(
         goals.items(), memberships, titles, ([0, 0.46], [0.54, 1]), strict=True
     ):
         traces += _membership(goal, value, min(max(met, 0.0), 1.0))
-        ticks = [f"{number(goal.aim)}<br>aim ({goal.aim_name})", f"{number(goal.limit)}<br>limit ({goal.limit_name})"]
+        worded = number if goal.axis == "x" else partial(percent, decimals=2)
+        ticks = [f"{worded(goal.aim)}<br>aim ({goal.aim_name})", f"{worded(goal.limit)}<br>limit ({goal.limit_name})"]
         ticking = {"tickvals": [goal.aim, goal.limit], "ticktext": ticks, "tickangle": 0}
         axes.append({"domain": domain, "title": {"text": title}, "anchor": "y", **ticking})
     shares = {"tickformat": ".0%", "range": [-0.05, 1.22], "tickvals": [0, 0.5, 1]}
     return charts.figure(
         traces,
         height=260,
-        y="Goal met (μ)",
+        y="Goal met",
         xaxis=axes[0],
         xaxis2=axes[1],
         yaxis=shares,

@@ -10,7 +10,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.problems import Problem
 from ui.binding import remembered
-from ui.text import plain
+from ui.text import period_labels, plain
 from ui.workspace import current
 
 _ALERTS = {"error": st.error, "warning": st.warning, "info": st.info}
@@ -77,6 +77,12 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **optio
     st.dataframe(frame, hide_index=True, column_config=columns, placeholder="", **options)
 
 
+def dated(case: Case, frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """The frame with the periods in these columns as they are shown. Anything else in them is left as it is."""
+    labels = period_labels(case)
+    return frame.assign(**{column: frame[column].map(lambda name: labels.get(name, name)) for column in columns})
+
+
 def filters(case: Case, keys: Sequence[str], page: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
     """A row of filters on these key fields. Returns what applies them to any frame, by the columns that it has."""
     chosen: dict[str, list[str]] = {}
@@ -85,7 +91,10 @@ def filters(case: Case, keys: Sequence[str], page: str) -> Callable[[pd.DataFram
             for key in keys:
                 state = f"filter-{page}-{key}-{hash(case.names[key])}"
                 entry = remembered(current().scratch, state, [])
-                chosen[key] = st.multiselect(_KEY_NAMES[key], case.names[key], placeholder="All", **entry)
+                shown = period_labels(case).__getitem__ if key == "period" else str
+                chosen[key] = st.multiselect(
+                    _KEY_NAMES[key], case.names[key], format_func=shown, placeholder="All", **entry
+                )
 
     def narrow(frame: pd.DataFrame) -> pd.DataFrame:
         for key, names in chosen.items():

@@ -15,7 +15,7 @@ from engine.live.answer import FRONTIER, Knowledge, LiveAnswer, Step
 from engine.problems import Problem
 from engine.solving.results.findings import Findings
 from engine.solving.results.result import Result
-from ui.samples import FISH, sample_case
+from ui.samples import FISH, SAMPLES, sample_case
 
 _OPENING = Knowledge()
 """What is known about the opening sample. The first visitor's search fills it, and later visitors start from it."""
@@ -45,6 +45,7 @@ class Workspace:
         self.uploads = 0
         self.scratch: dict[str, Any] = {}
         """What pages remember about this case. It is emptied when another is opened."""
+        self.shows_sample = _is_sample(case)
         self._away = False
 
     @property
@@ -79,6 +80,7 @@ class Workspace:
     def replace_case(self, case: Case) -> None:
         """The plans found and the pages' jobs are kept only if nothing but settings and scenarios differ."""
         self.edition += 1
+        self.shows_sample = _is_sample(case)
         if _same_network(case, self.case):
             self.live.follow(case)
         else:
@@ -117,6 +119,10 @@ def _remember_opening(known: Knowledge) -> None:
     """Only while untouched: what was found under one visitor's time limit must not set the levels of the next."""
     if known.done <= {Step("search", sample_case(FISH).settings), FRONTIER}:
         _OPENING.findings, _OPENING.done = known.findings, set(known.done)
+
+
+def _is_sample(case: Case) -> bool:
+    return any(case is sample_case(sample) for sample in SAMPLES)
 
 
 def _same_network(one: Case, other: Case) -> bool:

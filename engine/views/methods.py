@@ -17,7 +17,7 @@ WEIGHTED_METHODS = ("fgp", "weighted", "auto")
 
 def method_sentence(result: Result) -> str:
     settings = result.case.settings
-    text = f"{METHOD_LABELS[result.method]} ({result.method}), under {settings.rules} rules"
+    text = f"{METHOD_LABELS[result.method]}, under {settings.rules} rules"
     if result.method in WEIGHTED_METHODS:
         weight = settings.cost_weight
         text += f", with {percent(weight, 0)} of the weight on cost and {percent(1 - weight, 0)} on suppliers"

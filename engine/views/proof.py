@@ -54,7 +54,7 @@ def _cost_bound(gap: float | None) -> str:
 def _score_bound(result: Result) -> str:
     if result.alpha is not None and result.alpha_bound is not None and result.alpha < result.alpha_bound:
         bound = _rounded_up(result.alpha_bound, 3)
-        return f"No plan meets the goals better than α = {bound:.3f}, against this plan's {result.alpha:.3f}."
+        return f"No plan has a goal fit above {percent(bound)}, against this plan's {percent(result.alpha)}."
     if result.plan and result.performance_bound is not None and result.plan.performance < result.performance_bound:
         share = _rounded_up(result.case.network.performance_share(result.performance_bound), 4)
         scope = " within the budget" if result.method == "budget" else ""

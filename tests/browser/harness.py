@@ -15,7 +15,7 @@ from urllib.request import ProxyHandler, build_opener
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-LAPTOP, TABLET = (1366, 768), (820, 1180)
+LAPTOP, TABLET, PHONE = (1366, 768), (820, 1180), (390, 844)
 PATIENCE = 90_000
 """Milliseconds. Only a failure waits this long."""
 
@@ -56,7 +56,11 @@ def serve(folder: Path, installed: Path | None = None) -> Iterator[Server]:
     temporary.mkdir()
     checkout = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.port"]
     command = [*([str(installed), "app", "--port"] if installed else checkout), str(port)]
-    environment = os.environ | {"TMPDIR": str(temporary), "STREAMLIT_SERVER_HEADLESS": "true"}
+    environment = os.environ | {
+        "TMPDIR": str(temporary),
+        "STREAMLIT_SERVER_HEADLESS": "true",
+        "FRESHPLAN_DATA": str(folder / "data"),
+    }
     with log.open("wb") as output:
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
@@ -79,9 +83,11 @@ def _answers(url: str) -> bool:
 class Visitor:
     """One person at the dashboard. Each action returns once the page has been redrawn and the search has ended."""
 
-    def __init__(self, browser: Browser, url: str, size: tuple[int, int] = LAPTOP) -> None:
+    def __init__(self, browser: Browser, url: str, size: tuple[int, int] = LAPTOP, dark: bool = False) -> None:
         self.url = url
-        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context = browser.new_context(
+            viewport={"width": size[0], "height": size[1]}, color_scheme="dark" if dark else "light"
+        )
         self.context.set_default_timeout(PATIENCE)
         self.page: Page = self.context.new_page()
         self.requests: list[str] = []
@@ -122,7 +128,7 @@ class Visitor:
 
     def go(self, title: str, settle: bool = True) -> None:
         with self.redrawing(settle):
-            self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
+            self.page.get_by_test_id("stPageLink-NavLink").filter(has_text=title).first.click()
             expect(self.page.get_by_role("heading", name=title, level=1)).to_be_visible()
 
     def tab(self, title: str, settle: bool = True) -> None:

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import LAPTOP, TABLET
+from tests.browser.harness import LAPTOP, PHONE, TABLET
 from tests.cases import chain
 from ui.shell import PAGES
 
@@ -33,6 +33,19 @@ def test_a_page_works_from_a_deep_link_and_clips_nothing(visit, title):
     for width, height in (LAPTOP, TABLET):
         visitor.page.set_viewport_size({"width": width, "height": height})
         visitor.page.wait_for_function(f"() => !({CLIPPED})(document.querySelector('[data-testid=stMain]')).length")
+
+
+def test_page_links_work_with_the_sidebar_collapsed(visit):
+    visitor = visit()
+    visitor.page.get_by_test_id("stSidebar").hover()
+    visitor.page.get_by_test_id("stSidebarCollapseButton").get_by_role("button").click()
+    for (width, height), title in ((LAPTOP, "Data"), (PHONE, "Overview")):
+        visitor.page.set_viewport_size({"width": width, "height": height})
+        for link in visitor.page.locator(".st-key-navigation a").all():
+            link.click(trial=True, timeout=10_000)
+        visitor.go(title)
+    visitor.page.get_by_test_id("stExpandSidebarButton").click()
+    expect(visitor.page.locator(".st-key-cost_weight")).to_be_in_viewport()
 
 
 def test_names_that_look_like_markup_stay_text_on_every_page(visit, saved):

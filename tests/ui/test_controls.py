@@ -16,7 +16,8 @@ def test_the_slider_moves_the_plan_but_not_the_automatic_levels(board):
     app = board.run()
     assert app.metric[0].value.replace("\\", "") == "Rs 1,034"
     assert [field.placeholder for field in app.sidebar.number_input] == placeholders
-    assert placeholders[:2] == ["Automatic: 1,000", "Automatic: 1,200"]
+    assert placeholders[:2] == ["Automatic: Rs 1,000", "Automatic: Rs 1,200"]
+    assert placeholders[2:] == ["Automatic: 100.00%", "Automatic: 90.00%"]
 
 
 def test_a_typed_level_is_used_until_it_is_made_automatic_again(board):
@@ -25,6 +26,16 @@ def test_a_typed_level_is_used_until_it_is_made_automatic_again(board):
     assert board.cost == pytest.approx(1040)  # (1050 − C) / 50 = (C − 1000) / 200
     assert board.click("Make all automatic").number_input(key="cost_tolerance").value is None
     assert board.cost == pytest.approx(1100)
+
+
+def test_performance_levels_are_typed_and_shown_as_percentages(board):
+    board.app.number_input(key="performance_aspiration").set_value(95.0)
+    assert board.run().number_input(key="performance_aspiration").value == 95
+    assert board.workspace.case.settings.performance_aspiration == pytest.approx(1.9)
+    assert board.cost == pytest.approx(1000 + 200 / 3)  # (1200 − C) / 200 = (C − 1000) / 100
+    app = board.app.number_input(key="performance_aspiration").set_value(124.82).run()
+    assert "from 0 to 100" in app.toast[0].value
+    assert app.number_input(key="performance_aspiration").value == 95
 
 
 def test_levels_that_idle_the_slider_are_pointed_out_with_a_way_back(board):

@@ -16,7 +16,7 @@ def test_the_server_is_private_and_quiet_by_default():
     assert config["server"]["maxUploadSize"] == MAX_UPLOAD_MB
     assert config["server"]["showEmailPrompt"] is config["browser"]["gatherUsageStats"] is False
     assert config["client"]["showErrorDetails"] == "none"
-    assert config["theme"]["primaryColor"] == theme.ACCENT
+    assert config["theme"]["light"]["primaryColor"] == theme.ACCENT
 
 
 def test_every_sample_is_offered():
