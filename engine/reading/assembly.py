@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from engine.case import schema
 from engine.case.problem_log import ProblemLog
-from engine.case.schema import Kind, Sheet
+from engine.case.schema import Key, Kind, Sheet
 from engine.reading.cells import Refusal, Tab, as_text
 from engine.reading.layout.field_cells import TableCells, cells_by_field
 from engine.reading.layout.headers import labelled_keys
@@ -91,8 +91,12 @@ class Assembly:
         return NumberReader(self.evidence.convention(found.layout.tab), units, self.log)
 
     def _choose(self, options: list[Layout], role: Role) -> Layout:
-        """A value such as Holding cost belongs to the table whose sites the sheet names."""
-        fitting = [layout for layout in options if len(options) == 1 or self._names_its_sites(layout)]
+        """A value such as Holding cost belongs to the table whose keys the sheet names."""
+        if len(options) == 1:
+            return options[0]
+        named = {layout: self._keys_named(layout) for layout in options}
+        most = max(map(len, named.values()))
+        fitting = [layout for layout, keys in named.items() if len(keys) == most and layout.sheet.keys[0] in keys]
         if len(fitting) != 1:
             raise Refusal(
                 f"{role.name} could belong to {' or '.join(one.sheet.name for one in options)}. Give this sheet one "
@@ -100,11 +104,14 @@ class Assembly:
             )
         return fitting[0]
 
-    def _names_its_sites(self, layout: Layout) -> bool:
-        site = layout.sheet.keys[0]
+    def _keys_named(self, layout: Layout) -> list[Key]:
         texts = [text for heading in layout.headings for text in (heading.text, heading.above)]
         texts += [as_text(layout.tab.rows[row][min(layout.tab.rows[row])]) for row in layout.body[:5]]
-        return any(self._name_index.has(site.field, text) or site in labelled_keys(layout, text) for text in texts)
+        return [
+            key
+            for key in layout.sheet.keys
+            if any(self._name_index.has(key.field, text) or key in labelled_keys(layout, text) for text in texts)
+        ]
 
     def _leaders(self, sheet: Sheet, found: list[_Found]) -> list[_Found]:
         """The sheets whose rows say what exists. The others only add values to those rows."""

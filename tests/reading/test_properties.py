@@ -23,6 +23,7 @@ NAMES = {
     "outlet": ["RO 1", "RO 2", "Store T"],
 }
 PERIODS = (["1", "2", "10"], ["W1", "W2", "W10"], ["2026-01-05", "2026-01-12"])
+FULL = (schema.PRODUCTS, schema.TRUCK_LANES)
 JUNK = [
     None,
     "",
@@ -64,7 +65,7 @@ def random_tables(rng):
         for key in sheet.keys:
             if key is sheet.keys[0] or key in sheet.required_keys or rng.random() < 0.4:
                 rows = [row | {key.field: name} for row in rows for name in names[key.field]]
-        columns = [one for one in sheet.columns if one.required or sheet is schema.TRUCK_LANES or rng.random() < 0.7]
+        columns = [one for one in sheet.columns if one.required or sheet in FULL or rng.random() < 0.7]
         for column in columns or sheet.columns:
             is_fuzzy = column.fuzzy and rng.random() < 0.4
             for row in rows:
@@ -77,6 +78,8 @@ def random_tables(rng):
 def random_value(rng, column):
     if column.kind is Kind.RATE:
         return rng.randint(21, 999) / 1000
+    if column.is_life or column.kind is Kind.COUNT:
+        return float(rng.randint(1, 9))
     if column.kind is Kind.PERIODS:
         return float(rng.randint(0, 1))
     return rng.choice([rng.randint(1, 999), rng.randint(1000, 250_000), rng.randint(101, 999_999) / 100]) + 0.0
@@ -138,7 +141,8 @@ class Typist:
         columns = [column for column in sheet.columns if column.field in rows[0]]
         named = [[self.name(row[key.field], key is sheet.keys[0]) for key in keys] for row in rows]
         headers = [self.header(sheet, key.name) for key in keys]
-        if sheet in (schema.DEMAND, schema.DELIVERY_LANES) and len(keys) > 1 and self.rng.random() < 0.6:
+        may_be_grid = sheet in (schema.DEMAND, schema.DELIVERY_LANES) and len(keys) > 1 and len(columns) == 1
+        if may_be_grid and self.rng.random() < 0.6:
             count = len({row[keys[-1].field] for row in rows})
             cells = [self.cell(row, columns[0]) for row in rows]
             lines = [named[at][:-1] + cells[at : at + count] for at in range(0, len(rows), count)]

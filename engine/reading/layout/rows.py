@@ -105,7 +105,7 @@ def _repeated_headers(layout: Layout, name_index: NameIndex, log: ProblemLog) ->
 
 
 def _totals(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[int]:
-    if layout.sheet in (schema.SCENARIOS, schema.DECISIONS):
+    if layout.sheet in (schema.SCENARIOS, schema.DECISIONS, schema.CONTRACTS):
         return set()
     labelled = _labelled_totals(layout)
     data = [row for row in layout.body if row not in labelled]

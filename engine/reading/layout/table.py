@@ -16,7 +16,11 @@ from engine.reading.vocabulary import bare, headers_of, match, plain
 
 _ROWS_SEARCHED = 60
 _CELLS_SEARCHED = 60
-_MAIN_FIELDS = {schema.DEMAND.name: "demand", schema.DELIVERY_LANES.name: "delivery_cost"}
+_MAIN_FIELDS = {
+    schema.DEMAND.name: "demand",
+    schema.DELIVERY_LANES.name: "delivery_cost",
+    schema.STOCK.name: "quantity",
+}
 
 Cell = tuple[int, int]
 
