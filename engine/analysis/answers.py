@@ -1,12 +1,14 @@
 """A case's answer: the search, and the reason when there is no plan."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
 from engine.analysis import diagnosis
 from engine.case.case import Case
+from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Problem
-from engine.solving.control import Control
+from engine.solving.control import Control, Effort
 from engine.solving.results.frontier import DEFAULT_POINTS, pick_frontier
 from engine.solving.results.result import Frontier, Result
 from engine.solving.results.selection import pick
@@ -16,16 +18,25 @@ from engine.solving.search.frontier import search_frontier
 _Answer = TypeVar("_Answer", Result, Frontier)
 
 
-def solve(case: Case, control: Control | None = None, *, allow_shortages: bool = False) -> Result:
+def solve(
+    case: Case,
+    control: Control | None = None,
+    *,
+    allow_shortages: bool = False,
+    start: Iterable[Plan] = (),
+    effort: Effort = Effort.NORMAL,
+) -> Result:
     """Find the best plan under the case's settings, within its time limit, or say why there is none.
 
     With `allow_shortages`, a case that has no plan gets the best one that leaves as little short as possible.
+    The result is never worse than a plan in `start` that passes the audit. The others serve as first guesses.
     """
     control = (control or Control()).within(case.settings.time_limit)
-    result = _searched(case, control)
+    start = tuple(start)
+    result = _searched(case, control, start, effort)
     if allow_shortages and result.status == "infeasible":
         try:
-            result = _searched(diagnosis.allow_shortages(case, control.share(0.5)), control)
+            result = _searched(diagnosis.allow_shortages(case, control.share(0.5)), control, start, effort)
         except FreshplanError as error:
             result = replace(result, problems=(*result.problems, Problem("warning", str(error))))
     return _explained(result, control)
@@ -40,10 +51,10 @@ def frontier(case: Case, points: int = DEFAULT_POINTS, control: Control | None =
     return _explained(pick_frontier(case, search_frontier(case, control, points=points), points), control)
 
 
-def _searched(case: Case, control: Control) -> Result:
+def _searched(case: Case, control: Control, start: Iterable[Plan], effort: Effort) -> Result:
     if diagnosis.quick_check(case):
         return Result(case=case, status="infeasible", method=case.settings.method, problems=case.all_warnings)
-    return pick(case, search(case, control))
+    return pick(case, search(case, control, start=start, effort=effort))
 
 
 def _explained(answer: _Answer, control: Control) -> _Answer:

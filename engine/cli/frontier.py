@@ -3,7 +3,7 @@
 import argparse
 
 from engine.analysis.answers import frontier
-from engine.cli.options import SEARCH_FLAGS, add_case, add_settings, load_case_in_time
+from engine.cli.options import SEARCH_FLAGS, add_case, add_settings, add_verbose, load_case_in_time
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.json import frontier_json
 from engine.solving.results.frontier import DEFAULT_POINTS
@@ -15,11 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_case(parser)
     parser.add_argument("--points", type=int, default=DEFAULT_POINTS, metavar="K", help="How many plans. [%(default)s]")
     add_settings(parser, SEARCH_FLAGS)
+    add_verbose(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     case = load_case_in_time(options)
-    with watched(options.began + case.settings.time_limit) as control:
+    with watched(options.began + case.settings.time_limit, verbose=options.verbose) as control:
         result = frontier(case, options.points, control)
     print_problems(result.problems)
     if options.json:

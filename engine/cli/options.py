@@ -8,7 +8,7 @@ from pathlib import Path
 
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
-from engine.problems import OutOfTimeError
+from engine.problems import CaseError, OutOfTimeError, Problem
 from engine.reading import read_case
 
 SEARCH_FLAGS = ("rules", "solver", "gap", "time_limit")
@@ -41,13 +41,26 @@ def add_solve_settings(parser: argparse.ArgumentParser) -> None:
         nargs=len(LEVEL_FIELDS),
         type=level,
         metavar=tuple(SETTINGS[field].symbol for field in LEVEL_FIELDS),
-        help="Cost aspiration and tolerance, then performance aspiration and tolerance. Any may be 'auto'.",
+        help="Cost aspiration and tolerance, then performance aspiration and tolerance. "
+        "Any may be 'auto', and performance may be a percentage, such as 97%%.",
     )
     add_settings(parser, ("caution", *SEARCH_FLAGS))
 
 
+def add_verbose(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--verbose", action="store_true", help="print each step of the search, its time, and what it gained"
+    )
+
+
+class Percentage(float):
+    """A level that was typed as a share of a perfect performance."""
+
+
 def level(text: str) -> float | None:
-    return None if text.lower() == "auto" else float(text)
+    if text.lower() == "auto":
+        return None
+    return Percentage(text[:-1]) if text.endswith("%") else float(text)
 
 
 def load_case(options: argparse.Namespace) -> Case:
@@ -55,9 +68,20 @@ def load_case(options: argparse.Namespace) -> Case:
     changes = {field: value for field in SETTINGS if (value := getattr(options, field, None)) is not None}
     if "budget" in changes:
         changes.setdefault("method", "budget")
+    case = read_case(options.case)
     if levels := getattr(options, "levels", None):
-        changes |= dict(zip(LEVEL_FIELDS, levels, strict=True))
-    return read_case(options.case).with_settings(**changes)
+        ruled = case.with_settings(rules=changes.get("rules", case.settings.rules))
+        changes |= {field: _level_in(ruled, field, typed) for field, typed in zip(LEVEL_FIELDS, levels, strict=True)}
+    return case.with_settings(**changes)
+
+
+def _level_in(case: Case, field: str, typed: float | None) -> float | None:
+    if not isinstance(typed, Percentage):
+        return typed
+    if field.startswith("cost"):
+        message = f"--levels gives {typed:g}% for {SETTINGS[field].name}. Give an amount of money, or 'auto'."
+        raise CaseError([Problem("error", message)])
+    return typed / 100 * 2 * case.network.slots
 
 
 def load_case_in_time(options: argparse.Namespace) -> Case:

@@ -1,13 +1,14 @@
 """Talking to the terminal: results on standard output, progress and messages on standard error."""
 
 import json
+import logging
 import math
 import signal
 import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from engine.problems import Problem
 from engine.solving.control import Control, Progress
@@ -36,16 +37,35 @@ def print_problems(problems: Iterable[Problem]) -> None:
 
 
 @contextmanager
-def watched(deadline: float = math.inf) -> Iterator[Control]:
-    """A control that prints progress, and that Ctrl-C or a request to terminate stops, keeping the best so far."""
-    control = Control(on_progress=_ProgressLines(), deadline=deadline)
-    if threading.current_thread() is not threading.main_thread():
+def watched(deadline: float = math.inf, *, verbose: bool = False) -> Iterator[Control]:
+    """A control that prints progress, or if `verbose` the search's own log. Ctrl-C stops it, keeping the best plan."""
+    control = Control(deadline=deadline) if verbose else Control(_ProgressLines(), deadline=deadline)
+    with _stopped_by_signals(control), _printed_log() if verbose else nullcontext():
         yield control
+
+
+@contextmanager
+def _printed_log() -> Iterator[None]:
+    log, handler = logging.getLogger("engine.solving"), logging.StreamHandler(sys.stderr)
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+@contextmanager
+def _stopped_by_signals(control: Control) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
         return
     stoppers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
     before = {number: signal.signal(number, lambda *_: control.stop.set()) for number in stoppers}
     try:
-        yield control
+        yield
     finally:
         for stopper, handler in before.items():
             signal.signal(stopper, handler)

@@ -13,7 +13,9 @@ from engine.case.settings import Settings
 from engine.jobs.job import Job
 from engine.jobs.pool import POOL, Pool
 from engine.live import tasks
+from engine.model.goals import Reach
 from engine.problems import FreshplanError
+from engine.solving.control import Effort
 from engine.solving.results.findings import Findings
 from engine.solving.results.result import Result
 from engine.solving.results.selection import pick
@@ -56,14 +58,22 @@ class LiveAnswer:
 
     A job only ever adds to the findings of the network it was started for, and the answer is always picked from
     those afresh. So a late result can improve the answer to a newer setting, but never stand in for it.
+
+    The automatic levels follow the best ends known, but keep still while a job is giving way to a newer setting.
+    `former_reach` is what they rested on before they moved, until the next setting. If `halted`, nothing starts
+    until `follow` or `resume`.
     """
 
-    def __init__(self, case: Case, knowledge: Knowledge | None = None, pool: Pool = POOL) -> None:
+    def __init__(
+        self, case: Case, knowledge: Knowledge | None = None, pool: Pool = POOL, *, halted: bool = False
+    ) -> None:
         self.case, self._pool = case, pool
         self.job: Job[Any] | None = None
         self.step: Step | None = None
         self.error: FreshplanError | None = None
-        self.halted = False
+        self.halted = halted
+        self.former_reach: Reach | None = None
+        self._searching_on = False
         self._by_network = {case.settings.network_key: knowledge or Knowledge()}
         self._working_on: Knowledge | None = None
         self._changed = threading.Condition()
@@ -96,6 +106,7 @@ class LiveAnswer:
         """Turn to the same tables under other settings."""
         with self._changed:
             self.case, self.halted, self.error = case, False, None
+            self.former_reach, self._searching_on = None, False
             self._advance(delay=SETTLING)
 
     def stop(self) -> None:
@@ -115,10 +126,11 @@ class LiveAnswer:
                 self.job.cancel()
 
     def resume(self, again: bool = False) -> None:
-        """Go on after a stop or an error. `again` also repeats the searches that ran to their end."""
+        """Go on after a stop or an error. `again` searches on from where the search ended, for the whole time limit."""
         with self._changed:
             if again:
                 self.knowledge.done -= {Step("search", self.case.settings), FRONTIER}
+                self._searching_on = True
             self.halted, self.error = False, None
             self._advance()
 
@@ -150,17 +162,24 @@ class LiveAnswer:
         if step.kind == "diagnosis":
             task = partial(tasks.within_time_limit, diagnose, self.case)
         else:
-            task = partial(tasks.trace if step == FRONTIER else tasks.answer, self.case, knowledge.findings)
+            work = tasks.trace if step == FRONTIER else tasks.answer
+            task = partial(work, self.case, knowledge.findings, self._effort(step, knowledge))
         self.step, self._working_on = step, knowledge
         take = partial(self._take, step, self.case.settings, knowledge)
         self.job = Job(task, on_change=take, delay=delay, spare=step == FRONTIER, pool=self._pool)
 
+    def _effort(self, step: Step, knowledge: Knowledge) -> Effort:
+        """Once a first search has run its course, a new setting is only worth a moment."""
+        if step == FRONTIER:
+            return Effort.NORMAL if self._searching_on else Effort.BRIEF
+        if self._searching_on:
+            return Effort.FULL
+        return Effort.BRIEF if knowledge.findings.reach or knowledge.done else Effort.NORMAL
+
     def _take(self, step: Step, settings: Settings, knowledge: Knowledge, job: Job[Any]) -> None:
         with self._changed:
             if isinstance(job.value, Findings):
-                # Automatic levels are set for good, so they are not taken from a search that was cut short.
-                news = replace(job.value, reach=None) if job.stopped else job.value
-                knowledge.findings = knowledge.findings.merged(news)
+                self._learn(knowledge, job.value, is_cut_short=job.stopped)
             elif isinstance(job.value, Diagnosis):
                 knowledge.diagnoses[_diagnosis_step(settings)] = job.value
             if job.is_over:
@@ -168,6 +187,20 @@ class LiveAnswer:
             elif not job.stopped:
                 self._advance()
             self._changed.notify_all()
+
+    def _learn(self, knowledge: Knowledge, news: Findings, *, is_cut_short: bool) -> None:
+        """The search says when the levels move. One that was cut short may not have reached an end, so it sets none."""
+        knowledge.findings = knowledge.findings.merged(replace(news, reach=None))
+        if news.reach and not is_cut_short:
+            self._move_levels(knowledge, news.reach)
+
+    def _move_levels(self, knowledge: Knowledge, reach: Reach | None) -> None:
+        former = knowledge.findings.reach
+        knowledge.findings = replace(knowledge.findings, reach=reach)
+        if former and former != reach:
+            knowledge.done -= {step for step in knowledge.done if step.kind == "search"}
+            if knowledge is self.knowledge and None in self.case.settings.typed_levels:
+                self.former_reach = self.former_reach or former
 
     def _finish(self, step: Step, knowledge: Knowledge, job: Job[Any]) -> None:
         self.job = self.step = None
@@ -177,4 +210,6 @@ class LiveAnswer:
             knowledge.done.add(step)
         if self.halted:
             self._pool.rest()
+        if knowledge.findings.reach and (self.halted or self._wanted() is None):  # No search is left to move them.
+            self._move_levels(knowledge, knowledge.findings.following_ends().reach)
         self._advance(delay=SETTLING if job.stopped else 0.0)

@@ -7,7 +7,7 @@ from typing import TypeVar
 from engine.analysis.diagnosis import Diagnosis, quick_check
 from engine.case.case import Case
 from engine.plan.plan import Plan
-from engine.solving.control import Control, Progress
+from engine.solving.control import Control, Effort, Progress
 from engine.solving.results.findings import Findings
 from engine.solving.results.selection import pick
 from engine.solving.search.driver import search
@@ -16,19 +16,19 @@ from engine.solving.search.frontier import search_frontier
 T = TypeVar("T")
 
 
-def answer(case: Case, earlier: Findings, control: Control) -> Findings | Diagnosis:
+def answer(case: Case, earlier: Findings, effort: Effort, control: Control) -> Findings | Diagnosis:
     """News from the search for the case's settings or, where no plan exists, what is quickly earlier of the reason."""
     if not earlier.plans and (reasons := quick_check(case)):
         return Diagnosis(reasons, (), complete=False)
     news = _News(earlier, control)
-    findings = search(case, news.control, earlier)
+    findings = search(case, news.control, earlier, effort=effort)
     return Diagnosis((), (), complete=False) if pick(case, findings).status == "infeasible" else news.of(findings)
 
 
-def trace(case: Case, earlier: Findings, control: Control) -> Findings:
+def trace(case: Case, earlier: Findings, effort: Effort, control: Control) -> Findings:
     """News from the search for the frontier."""
     news = _News(earlier, control)
-    return news.of(search_frontier(case, news.control, earlier))
+    return news.of(search_frontier(case, news.control, earlier, effort=effort))
 
 
 def within_time_limit(work: Callable[[Case, Control], T], case: Case, control: Control) -> T:

@@ -6,6 +6,15 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from enum import Enum
+
+
+class Effort(Enum):
+    """How long a search goes on for a plan that it cannot yet prove to be within the gap."""
+
+    BRIEF = "a few seconds of work, as for a slider's move or a scenario"
+    NORMAL = "until it stops gaining"
+    FULL = "until the time limit"
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from engine.solving.search.frontier import search_frontier
 from tests.properties.questions import question
 from tests.properties.random_cases import seeds
 
+pytestmark = pytest.mark.filterwarnings("error::engine.solving.results.findings.ContradictedBoundWarning")
+
 
 @pytest.fixture(autouse=True)
 def small_cases_are_rounded_like_large_ones(monkeypatch):

@@ -8,7 +8,7 @@ import numpy as np
 from engine.case.table import Array
 from engine.problems import Problem, SolverError
 from engine.solving.backends import cbc, highs
-from engine.solving.backends.outcome import Outcome
+from engine.solving.backends.outcome import Outcome, Request
 from engine.solving.backends.program import Program
 from engine.solving.control import Control
 
@@ -23,19 +23,25 @@ class Brancher:
             self._give_up_cbc(Problem("info", "The solver CBC cannot run on this machine, so HiGHS was used."))
 
     def __call__(
-        self, program: Program, control: Control, *, start: Array | None = None, allowance: float = 0.0
+        self,
+        program: Program,
+        control: Control,
+        *,
+        start: Array | None = None,
+        allowance: float = 0.0,
+        nodes: int | None = None,
     ) -> Outcome:
-        """Minimise, from a feasible `start` if there is one, until the bound is within `allowance` of the best."""
+        """Branch and bound. `Request` explains the keywords."""
         if control.is_over:
             return Outcome()
-        outcome = None
+        request, outcome = Request(start, allowance, nodes), None
         if self._use_cbc and np.any(program.integer & (program.lower < program.upper)):
             try:
-                outcome = cbc.branch(program, start, allowance, control)
+                outcome = cbc.branch(program, request, control)
             except SolverError as error:
                 self._give_up_cbc(Problem("warning", f"{error} HiGHS took over, and no plan was lost."))
         if outcome is None or _is_doubtful(outcome, program, start):
-            outcome = highs.branch(program, start, allowance, control)
+            outcome = highs.branch(program, request, control)
         if outcome.values is not None and not program.admits(outcome.values):
             outcome = replace(outcome, values=_repaired(program, outcome.values, control))
         return Outcome(outcome.values) if start is not None and _is_doubtful(outcome, program, start) else outcome

@@ -1,6 +1,5 @@
 """CBC, the program that comes with PuLP, run as a child process that never outlives its solve."""
 
-import ctypes
 import math
 import re
 import signal
@@ -8,24 +7,25 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pulp
 
-from engine.case.table import Array
 from engine.problems import SolverError
-from engine.solving.backends import highs
-from engine.solving.backends.outcome import GRACE, POLL, Outcome
+from engine.solving.backends.mps import mps_text
+from engine.solving.backends.outcome import GRACE, POLL, Outcome, Request
 from engine.solving.backends.program import Program
 from engine.solving.control import Control
 
 BINARY: str = pulp.PULP_CBC_CMD.pulp_cbc_path
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
 _STOPS_ON_SIGNAL = sys.platform != "win32"
-_PR_SET_PDEATHSIG = 1
-_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 
 @cache
@@ -36,19 +36,15 @@ def can_run(binary: str) -> bool:
         return False
 
 
-def branch(program: Program, start: Array | None, allowance: float, control: Control) -> Outcome:
-    """Branch and bound. CBC runs inside its own folder, so a space in that folder's path does no harm."""
+def branch(program: Program, request: Request, control: Control) -> Outcome:
+    """Branch and bound. CBC runs inside its own folder, so spaces and accents in that folder's path do no harm."""
     try:
         with tempfile.TemporaryDirectory(prefix="freshplan-") as name:
             folder = Path(name)
-            arguments = _write(folder, program, start, allowance)
-            # Its own limit is a safety net, where we can stop it by a signal: at that limit it can garble its solution.
-            limit = min(control.seconds_left, 1e8) + (2 * GRACE if _STOPS_ON_SIGNAL else 0.0)
-            began = time.monotonic()
-            stopped = _run(
-                [BINARY, "model.mps", "-timeMode", "elapsed", "-seconds", f"{limit:.2f}", *arguments], folder, control
-            )
-            return _read(folder, program, allowance, in_time=not stopped and time.monotonic() - began < 0.9 * limit)
+            (folder / "model.mps").write_text(mps_text(program))
+            if _STOPS_ON_SIGNAL or request.nodes is not None:
+                return _solve(folder, program, request, control)
+            return _solve_in_relays(folder, program, request, control)
     except OSError as error:
         raise SolverError(
             f"The solver CBC could not use the temporary folder ({error}). "
@@ -56,37 +52,62 @@ def branch(program: Program, start: Array | None, allowance: float, control: Con
         ) from error
 
 
-def _write(folder: Path, program: Program, start: Array | None, allowance: float) -> list[str]:
-    """Write the model and the starting plan, and return the arguments that solve them."""
-    highs.load(program, relaxed=False).writeModel(str(folder / "model.mps"))
-    if not (folder / "model.mps").exists():
-        raise OSError(f"cannot write in {folder}")
-    arguments = ["-ratioGap", "0", "-allowableGap", repr(allowance), "-integerTolerance", "1e-7"]
-    arguments += ["-passCuts", "10"]  # The default of 100 rounds of cuts triples the time, for no better bound.
-    if start is not None:
+def _solve_in_relays(folder: Path, program: Program, request: Request, control: Control) -> Outcome:
+    """Where a stop can only kill CBC, it hands in each better solution as it finds it, and starts again from there."""
+    best = Outcome(request.start)
+    while not control.is_over:
+        solutions = 1 if best.values is None else 2  # CBC counts the start as one.
+        latest = _solve(folder, program, replace(request, start=best.values), control, "-maxSolutions", str(solutions))
+        if latest.finished:
+            return latest
+        if latest.values is None:
+            break
+        if best.values is not None and program.objective @ latest.values >= program.objective @ best.values:
+            latest = _solve(folder, program, replace(request, start=best.values), control)
+            return latest if latest.values is not None else best
+        best = Outcome(latest.values, max(best.bound, latest.bound))
+    return best
+
+
+def _solve(folder: Path, program: Program, request: Request, control: Control, *options: str) -> Outcome:
+    # CBC's own limit is a safety net where we can stop it by a signal, since at that limit it can garble its solution.
+    limit = min(control.seconds_left, 1e8) + (2 * GRACE if _STOPS_ON_SIGNAL else 0.0)
+    command = [BINARY, "model.mps", "-timeMode", "elapsed", "-seconds", f"{limit:.2f}", *options]
+    command += ["-ratioGap", "0", "-allowableGap", repr(float(request.allowance)), "-integerTolerance", "1e-7"]
+    command += ["-passCuts", "10"]  # The default of 100 rounds of cuts triples the time, for no better bound.
+    if request.nodes is not None:
+        command += ["-maxNodes", str(request.nodes)]
+    if (start := request.start) is not None:
         lines = (f"{column} c{column} {round(start[column])}\n" for column in np.flatnonzero(program.integer))
         (folder / "start.txt").write_text("Stopped - objective value 0\n" + "".join(lines))
-        arguments += ["-mipStart", "start.txt"]
-    return [*arguments, "-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
+        command += ["-mipStart", "start.txt"]
+    (folder / "status.txt").unlink(missing_ok=True)
+    began = time.monotonic()
+    stopped = _run([*command, "-solve", "-solution", "status.txt", "-saveSolution", "values.bin"], folder, control)
+    return _read(folder, program, request.allowance, in_time=not stopped and time.monotonic() - began < 0.9 * limit)
 
 
-def _die_with_parent() -> None:
-    if _prctl:
-        _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+@contextmanager
+def _started(command: list[str], folder: Path) -> Iterator[subprocess.Popen[bytes]]:
+    """A process that ends with this block. Should we be killed first, a shell sees its input close, and kills it."""
+    with ExitStack() as stack:
+
+        def start(command: list[str], **options: Any) -> subprocess.Popen[bytes]:
+            process = stack.enter_context(subprocess.Popen(command, **options))
+            stack.callback(process.kill)
+            return process
+
+        log = stack.enter_context((folder / "log.txt").open("w"))
+        solver = start(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=subprocess.STDOUT)
+        if sys.platform != "win32":
+            watch = f"trap '' INT TERM HUP; read line; kill -9 {solver.pid}"
+            start(["/bin/sh", "-c", watch], stdin=subprocess.PIPE, stdout=log, stderr=subprocess.STDOUT)
+        yield solver
 
 
 def _run(command: list[str], folder: Path, control: Control) -> bool:
     """Run CBC to its end, or stop it. True if it was stopped."""
-    with (folder / "log.txt").open("w") as log:
-        process = subprocess.Popen(
-            command,
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=subprocess.STDOUT,
-            preexec_fn=_die_with_parent if _prctl else None,
-        )
-    try:
+    with _started(command, folder) as process:
         while not control.is_over:
             if _ends_within(process, POLL):
                 if process.returncode and not control.is_over:
@@ -99,9 +120,6 @@ def _run(command: list[str], folder: Path, control: Control) -> bool:
             process.send_signal(signal.SIGINT)  # On this signal alone, CBC saves its best solution.
         _ends_within(process, GRACE)
         return True
-    finally:
-        process.kill()
-        process.wait()
 
 
 def _ends_within(process: subprocess.Popen[bytes], seconds: float) -> bool:
@@ -120,13 +138,15 @@ def _read(folder: Path, program: Program, allowance: float, in_time: bool) -> Ou
     values = None
     if status.startswith(("Optimal", "Stopped")) and "no integer solution" not in status and values_file.exists():
         # Two counts and the objective, then two figures for each row, then each column's value and reduced cost.
-        figures = np.fromfile(values_file, offset=16)
-        if len(figures) == 2 * (len(program.rows) + len(program)):
-            values = figures[2 * len(program.rows) :][: len(program)]
+        figures, counts = np.fromfile(values_file, offset=16), np.fromfile(values_file, np.int32, count=2)
+        if len(counts) == 2 and counts[1] == len(program) and len(figures) == 2 * counts.sum():
+            values = figures[2 * counts[0] :][: len(program)]
     log = (folder / "log.txt").read_text(errors="replace")
     logged = re.findall(rf"^Lower bound:\s+{_NUMBER}", log, re.MULTILINE)
     bound = float(logged[-1]) - 1e-3 if logged else -math.inf  # The log rounds to three decimals.
     if values is not None and status.startswith("Optimal") and in_time:
         objective = float(program.objective @ values)
-        return Outcome(values, max(bound, objective - allowance) if "gap" in status else objective, finished=True)
+        # After a restart, the inner search may exit on the allowed gap while the status says plainly "Optimal".
+        on_gap = "gap" in status or "Exiting as integer gap" in log
+        return Outcome(values, objective - allowance if on_gap else objective, finished=True)
     return Outcome(values, bound)

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from engine.case.table import Array
-from engine.solving.backends.outcome import GRACE, POLL, Outcome
+from engine.solving.backends.outcome import GRACE, POLL, Outcome, Request
 from engine.solving.backends.program import Program
 from engine.solving.control import Control
 
@@ -23,7 +23,7 @@ def _silent() -> highspy.Highs:
     return highs
 
 
-def load(program: Program, *, relaxed: bool) -> highspy.Highs:
+def _load(program: Program, *, relaxed: bool) -> highspy.Highs:
     highs, rows = _silent(), program.rows
     highs.passModel(
         len(program),
@@ -45,9 +45,21 @@ def load(program: Program, *, relaxed: bool) -> highspy.Highs:
     return highs
 
 
+def release_thread() -> None:
+    """Call this last in any thread that has run HiGHS. On Windows, a thread that ends without it can deadlock."""
+    highspy.Highs.resetThreadScheduler(False)
+
+
 def _run_watched(highs: highspy.Highs, control: Control) -> bool:
     """Solve in a thread, so that we can walk away if HiGHS is slow to notice a stop. False if we did."""
-    thread = threading.Thread(target=highs.run, name="highs")
+
+    def run() -> None:
+        try:
+            highs.run()
+        finally:
+            release_thread()
+
+    thread = threading.Thread(target=run, name="highs")
     thread.start()
     while thread.is_alive() and not control.is_over:
         thread.join(POLL)
@@ -64,7 +76,7 @@ class LinearProgram:
         self.objective = program.objective
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.infeasible = False
-        self._highs = load(program, relaxed=True)
+        self._highs = _load(program, relaxed=True)
         self._highs.setOptionValue("presolve", "on" if presolve else "off")
 
     def set_objective(self, weights: Array) -> None:
@@ -97,13 +109,15 @@ class LinearProgram:
         return np.array(self._highs.getSolution().col_dual)
 
 
-def branch(program: Program, start: Array | None, allowance: float, control: Control) -> Outcome:
+def branch(program: Program, request: Request, control: Control) -> Outcome:
     """Branch and bound."""
-    highs = load(program, relaxed=False)
-    options = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": allowance, "mip_feasibility_tolerance": 1e-7}
+    highs = _load(program, relaxed=False)
+    options = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": request.allowance, "mip_feasibility_tolerance": 1e-7}
     for name, value in (options | {"time_limit": control.seconds_left}).items():
         highs.setOptionValue(name, value)
-    if start is not None:
+    if request.nodes is not None:
+        highs.setOptionValue("mip_max_nodes", request.nodes)
+    if (start := request.start) is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     seen: dict[str, Any] = {}
 

@@ -1,4 +1,4 @@
-"""What a solver hands back."""
+"""What a solver is asked for, and what it hands back."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,18 @@ POLL = 0.05
 """Seconds between looks at whether a running solver should stop."""
 GRACE = 0.7
 """Seconds that a solver gets to hand in its best solution, once told to stop."""
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """Minimise, from a feasible `start` if there is one, until the bound is within `allowance` of the best.
+
+    A limit on `nodes` ends the work at the same place on any machine, however busy.
+    """
+
+    start: Array | None = None
+    allowance: float = 0.0
+    nodes: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,8 @@ import pulp
 from engine.case.table import Array, dot
 
 _TOLERANCE = 1e-5
+_ROUNDING = 1e-7
+"""A row may also be out by this share of the size of its terms."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,12 +99,14 @@ class Program:
 
     def admits(self, values: Array) -> bool:
         """Whether these values are a solution, to within a solver's tolerances."""
-        activity = self.rows.activity(values)
+        rows = self.rows
+        activity = rows.activity(values)
+        rounding = _ROUNDING * np.bincount(rows.row, np.abs(rows.value * values[rows.column]), len(rows))
         excesses = (
             self.lower - values,
             values - self.upper,
-            self.rows.lower - activity,
-            activity - self.rows.upper,
+            rows.lower - activity - rounding,
+            activity - rows.upper - rounding,
             np.abs(values - np.round(values))[self.integer],
         )
         return all(np.all(excess <= _TOLERANCE) for excess in excesses)

@@ -1,7 +1,7 @@
 """What has been proven: floors under the cost of any plan, at each level of performance."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from engine.model.goals import NOISE, Aim
@@ -51,12 +51,18 @@ class Floor:
 
 @dataclass(frozen=True)
 class Bounds:
-    """Floors, which serve every aim, and the score bounds proven for particular aims."""
+    """Floors, which serve every aim, and the score bounds proven for particular aims.
+
+    Bounds are `withdrawn` for good once an audited plan has contradicted one, since any other may share its fault.
+    """
 
     floors: tuple[Floor, ...] = ()
     scores: Mapping[Aim, float] = field(default_factory=dict)
+    withdrawn: bool = False
 
     def __add__(self, other: "Bounds") -> "Bounds":
+        if self.withdrawn or other.withdrawn:
+            return Bounds(withdrawn=True)
         scores = {aim: min(score, self.scores.get(aim, math.inf)) for aim, score in other.scores.items()}
         return Bounds(tuple(dict.fromkeys(self.floors + other.floors)), {**self.scores, **scores})
 
@@ -71,16 +77,12 @@ class Bounds:
         strict = bool(aim.performance_step) and score >= aim.lowest
         return cls((Floor(aim.cost_at(reached), 0.0, aim.performance_at(reached), strict, aim.served),), {aim: score})
 
-    def sparing(self, plans: Iterable[Plan]) -> "Bounds":
-        """Without any bound that cuts off one of these plans. An audited plan outranks a solver's word."""
-        floors, scores = self.floors, self.scores
-        for plan in plans:
-            cost, performance = plan.cost * (1 + _WRONG), plan.performance - _WRONG * abs(plan.performance)
-            floors = tuple(f for f in floors if abs(f.served - plan.served) > NOISE or f.at(performance) <= cost)
-            scores = {
-                aim: top for aim, top in scores.items() if aim.score(cost, performance, plan.served) <= top + _WRONG
-            }
-        return Bounds(floors, scores)
+    def cut_off(self, plan: Plan) -> bool:
+        """Whether one of these bounds says that this plan cannot exist."""
+        cost, performance = plan.cost * (1 + _WRONG), plan.performance - _WRONG * abs(plan.performance)
+        return any(floor.at(performance) > cost for floor in self._serving(plan.served)) or any(
+            aim.score(cost, performance, plan.served) > top + _WRONG for aim, top in self.scores.items()
+        )
 
     def least_cost(self, performance: float = -math.inf, served: float = 1.0) -> float:
         """No plan with at least this performance is cheaper. No cost is negative, so it is at least 0."""

@@ -1,17 +1,31 @@
 """All that is known about a network: its efficient plans so far, and the bounds proven on any other."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 
+from engine.case.network import Network
 from engine.model.goals import NOISE, Aim, Reach
+from engine.plan.audit import audit
 from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.results.bounds import Bounds
 
 CLOSED = 1e-6
 """A bound this near, as a share of cost or performance or in α, is closed to within the solvers' tolerances."""
+MATERIAL = 0.02
+"""Automatic levels that someone is looking at move only when an end has moved by this share of their range."""
 _ALPHA_PER_GAP = 10
+_WITHDRAWN = Problem(
+    "warning",
+    "A plan turned out better than Freshplan had proven possible, which is a fault in Freshplan or its solver. "
+    "The plans passed every check and can be used, but nothing is claimed about how near the best they are.",
+)
+
+
+class ContradictedBoundWarning(RuntimeWarning):
+    """A defect in a bound. The project's tests turn it into an error."""
 
 
 def score_of(aim: Aim, plan: Plan) -> float:
@@ -31,9 +45,12 @@ def dominates(plan: Plan, cost: float, performance: float, served: float) -> boo
 class Findings:
     """Weights and levels do not change which plans are efficient, so findings serve any of them.
 
-    `plans` are audited, cheapest first, and none dominates another. `reach` is set once and then kept, so that
-    automatic levels do not drift. `settled` gives the gap to which an aim has been pursued; at 0 its ties are broken
-    too. `traced` is the size of the last frontier that was traced to its end. `notes` says what befell the solver.
+    - `plans` are audited, cheapest first, and none dominates another.
+    - `reach` holds the ends that the automatic levels rest on. It changes only through `following_ends`.
+    - `settled` gives the gap to which an aim has been pursued. At 0 its ties are broken too.
+    - `stalled` holds the aims that were given up because the search had stopped gaining.
+    - `traced` is the size of the last frontier that was traced to its end.
+    - `notes` says what befell the solver.
     """
 
     plans: tuple[Plan, ...] = ()
@@ -42,24 +59,43 @@ class Findings:
     settled: Mapping[Aim, float] = field(default_factory=dict)
     traced: int = 0
     notes: tuple[Problem, ...] = ()
+    stalled: frozenset[Aim] = frozenset()
+
+    @classmethod
+    def of_plans(cls, network: Network, plans: Iterable[Plan]) -> "Findings":
+        """Those of these plans that pass the audit, with nothing proven about them."""
+        return cls().merged(cls(tuple(plan for plan in plans if not audit(network, plan))))
 
     def merged(self, other: "Findings") -> "Findings":
-        """What two searches of the same network found together. The reach found here first is kept."""
+        """What two searches of the same network found together. The reach held here is kept."""
+        plans = list(self.plans)
+        for plan in other.plans:
+            if not any(dominates(old, plan.cost, plan.performance, plan.served) for old in plans):
+                plans = [old for old in plans if not dominates(plan, old.cost, old.performance, old.served)] + [plan]
+        bounds, notes = self.bounds + other.bounds, self.notes + other.notes
+        if any(map(self.bounds.cut_off, other.plans)) or any(map(other.bounds.cut_off, self.plans + other.plans)):
+            warnings.warn("An audited plan contradicts a proven bound.", ContradictedBoundWarning, stacklevel=2)
+            bounds, notes = Bounds(withdrawn=True), (*notes, _WITHDRAWN)
         return Findings(
-            self.with_plans(other.plans).plans,
-            self.bounds + other.bounds,
-            self.reach or other.reach,
-            {**self.settled, **other.settled},
-            other.traced or self.traced,
-            tuple(dict.fromkeys(self.notes + other.notes)),
+            plans=tuple(sorted(plans, key=lambda plan: plan.cost)),
+            bounds=bounds,
+            reach=self.reach or other.reach,
+            settled={} if bounds.withdrawn else {**self.settled, **other.settled},
+            traced=other.traced or self.traced,
+            notes=tuple(dict.fromkeys(notes)),
+            stalled=self.stalled | other.stalled,
         )
 
-    def with_plans(self, plans: Iterable[Plan]) -> "Findings":
-        kept = list(self.plans)
-        for plan in plans:
-            if not any(dominates(old, plan.cost, plan.performance, plan.served) for old in kept):
-                kept = [old for old in kept if not dominates(plan, old.cost, old.performance, old.served)] + [plan]
-        return replace(self, plans=tuple(sorted(kept, key=lambda plan: plan.cost)))
+    def following_ends(self, leeway: float = MATERIAL) -> "Findings":
+        """With the reach moved to the best ends known, if any level is out by more than this share of its range."""
+        ends, reach = self.ends, self.reach
+        if ends is None or reach is None:
+            return replace(self, reach=ends)
+        cost_room = leeway * (ends.highest_cost - ends.lowest_cost)
+        performance_room = leeway * (ends.highest_performance - ends.lowest_performance)
+        rooms = cost_room, cost_room, performance_room, performance_room
+        moves = (abs(new - old) for new, old in zip(astuple(ends), astuple(reach), strict=True))
+        return replace(self, reach=ends) if any(move > room for move, room in zip(moves, rooms, strict=True)) else self
 
     @property
     def full_plans(self) -> list[Plan]:

@@ -16,7 +16,8 @@ class Result:
     """What solving `case`, under its settings, gave.
 
     - `method` is the one that answered, which for 'auto' is 'weighted' or 'fgp'.
-    - `reach` holds the two ends of the trade-off, where they were needed.
+    - `reach` holds the figures of the two ends of the trade-off, where they were needed, and `ends` their plans.
+    - `stalled` says that the search gave up on a proof because it had stopped gaining, and not for lack of time.
     - Proven: no plan with at least this performance is cheaper by more than `gap`, a share of its cost; none
       has α above `alpha_bound`; and for 'best' and 'budget', none performs above `performance_bound`.
     """
@@ -33,6 +34,13 @@ class Result:
     alpha_bound: float | None = None
     performance_bound: float | None = None
     problems: tuple[Problem, ...] = ()
+    ends: tuple[Plan, ...] = field(default=(), repr=False)
+    stalled: bool = False
+
+    @property
+    def excess(self) -> float | None:
+        """`gap` in money: the plan costs at most this much more than the cheapest one that performs as well."""
+        return self.gap * self.plan.cost if self.plan and self.gap is not None and self.gap < 1 else None
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,9 @@ def pick(case: Case, findings: Findings) -> Result:
     """The best of the plans found for these settings, with what is proven about it."""
     settings = case.settings
     problems = case.all_warnings + findings.notes
-    blank = Result(case=case, status="no_plan", method=settings.method, reach=findings.reach, problems=problems)
+    blank = Result(case=case, status="no_plan", method=settings.method, problems=problems)
+    if findings.reach and (plans := findings.full_plans):
+        blank = replace(blank, reach=findings.ends, ends=(plans[0], plans[-1]))
     levels = resolve_levels(settings, findings.reach)
     if aim := plain_aim(settings):
         return _plain(blank, findings, aim, levels)
@@ -67,7 +69,8 @@ def _noting(result: Result, *problems: Problem) -> Result:
 
 def _with_plan(result: Result, findings: Findings, aim: Aim, plan: Plan) -> Result:
     status = proof_status(findings, aim, plan, result.case.settings.gap)
-    return replace(result, status=status, plan=plan, gap=findings.gap(plan))
+    stalled = status == "feasible" and aim in findings.stalled
+    return replace(result, status=status, plan=plan, gap=findings.gap(plan), stalled=stalled)
 
 
 def _without_plan(result: Result, findings: Findings, aim: Aim, unreachable: str) -> Result:

@@ -1,5 +1,6 @@
 """The search: a good audited plan first, better ones after, and proven bounds throughout. It can stop at any time."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,7 +10,8 @@ from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.model import goals
 from engine.model.goals import Aim
-from engine.solving.control import Control
+from engine.plan.plan import Plan
+from engine.solving.control import Control, Effort
 from engine.solving.results.findings import Findings
 from engine.solving.results.selection import FAR_END, aims_for
 from engine.solving.search import parameters
@@ -28,9 +30,17 @@ from engine.solving.search.state import SearchState
 _ENDS = {"Finding the cheapest plan": goals.cheapest(), "Finding the best suppliers": goals.best()}
 
 
-def search(case: Case, control: Control, findings: Findings | None = None) -> Findings:
+def search(
+    case: Case,
+    control: Control,
+    findings: Findings | None = None,
+    *,
+    start: Iterable[Plan] = (),
+    effort: Effort = Effort.NORMAL,
+) -> Findings:
     """Add to the findings until they answer the case's settings, or the time limit or a stop comes."""
-    settings, findings = case.settings, findings or Findings()
+    settings = case.settings
+    findings = (findings or Findings()).merged(Findings.of_plans(case.network, start))
     control = control.within(settings.time_limit)
     if _is_answered(settings, findings) or (state := SearchState.set_up(case, control, findings)) is None:
         return findings
@@ -70,7 +80,8 @@ class Search:
             return
         for phase, aim in _ENDS.items():
             state.begin(phase, aim)
-            self.construction.round(aim, control, thorough=len(state.formulation.program) < parameters.FILL_COLUMNS)
+            with state.step("Diving by product", aim):
+                self.construction.round(aim, control, thorough=len(state.formulation.program) < parameters.FILL_COLUMNS)
             self._find_any_plan(control)
             if not state.findings.full_plans:
                 return
@@ -118,7 +129,8 @@ class Search:
         if aim.demand_tolerance:
             self._round_with_fuzzy_demand(aim, control)
         else:
-            self.construction.round(aim, control)
+            with state.step("Diving by product", aim):
+                self.construction.round(aim, control)
         self.close(
             aim, control.share(parameters.FIRST_METHOD_SHARE) if leaving_time and not state.incumbent(aim) else control
         )
@@ -133,9 +145,11 @@ class Search:
                 self.construction.tighten(aim, control.share(parameters.STEP_SHARE))
             if not state.is_done(aim) and (self._shares_limits or not state.incumbent(aim)):
                 dive_full_model(state, aim, control.share(parameters.STEP_SHARE))
-            improve(state, aim, control.share(parameters.LNS_SHARE if state.gap else parameters.EXACT_LNS_SHARE))
+            with state.step("Large neighbourhood search", aim):
+                improve(state, aim, control.share(parameters.LNS_SHARE if state.gap else parameters.EXACT_LNS_SHARE))
         if not state.is_done(aim):
-            (close_gap if state.gap else settle)(state, aim, control)
+            with state.step("Branch and bound", aim):
+                (close_gap if state.gap else settle)(state, aim, control)
 
     @cached_property
     def _shares_limits(self) -> bool:

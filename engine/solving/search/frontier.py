@@ -9,7 +9,7 @@ from engine.model import goals
 from engine.model.goals import Aim
 from engine.plan.plan import Plan
 from engine.problems import CaseError, Problem
-from engine.solving.control import Control
+from engine.solving.control import Control, Effort
 from engine.solving.results.findings import Findings
 from engine.solving.results.frontier import DEFAULT_POINTS, exact_plans, positions, spread
 from engine.solving.results.frontier import pick_frontier as pick_frontier
@@ -22,7 +22,11 @@ MOST_POINTS = 200
 
 
 def search_frontier(
-    case: Case, control: Control, findings: Findings | None = None, points: int = DEFAULT_POINTS
+    case: Case,
+    control: Control,
+    findings: Findings | None = None,
+    points: int = DEFAULT_POINTS,
+    effort: Effort = Effort.NORMAL,
 ) -> Findings:
     """Add to the findings until they hold this many plans within the gap, or as many as exist."""
     if not 2 <= points <= MOST_POINTS:

@@ -1,12 +1,17 @@
 """The state of one search: the model, the findings so far, and the only door by which a plan joins them."""
 
 import gc
+import logging
 import math
 import threading
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
+
+import numpy as np
 
 from engine.case.case import Case
 from engine.case.table import Array
@@ -18,11 +23,13 @@ from engine.plan.audit import audit
 from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.backends.branching import Brancher
+from engine.solving.backends.highs import release_thread
 from engine.solving.control import Control, Progress
 from engine.solving.formulation import Formulation
 from engine.solving.results.bounds import Bounds
 from engine.solving.results.findings import Findings, dominates
 from engine.solving.search import parameters
+from engine.solving.search.log import LOG, describe_step
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -39,7 +46,7 @@ class SearchState:
         self.branch = Brancher(case.settings.solver)
         self._control, self._lock = control, threading.RLock()
         self._phase, self._aim = "", goals.cheapest()
-        self._warnings: tuple[Problem, ...] = ()
+        self._has_warned = False
 
     @classmethod
     def set_up(cls, case: Case, control: Control, findings: Findings) -> "SearchState | None":
@@ -59,49 +66,68 @@ class SearchState:
         self._phase, self._aim = phase, aim
         self.update()
 
+    @contextmanager
+    def step(self, name: str, aim: Aim) -> Iterator[None]:
+        """Log a step's time, and what it did to an aim's incumbent and bound."""
+        began, before = time.monotonic(), self.findings
+        yield
+        if LOG.isEnabledFor(logging.INFO):
+            LOG.info(describe_step(name, time.monotonic() - began, aim, before, self.findings))
+
     def update(self, **changes: Any) -> None:
         with self._lock:
-            findings = self.findings = replace(self.findings, notes=self.branch.notes + self._warnings, **changes)
+            findings = self.findings = replace(self.findings, **changes).merged(Findings(notes=self.branch.notes))
             plan = findings.best_for(self._aim)
             progress = Progress(self._phase, partial=findings)
             if plan:
                 progress = replace(progress, cost=plan.cost, performance=plan.performance, gap=findings.gap(plan))
             self._control.on_progress(progress)
 
-    def offer(self, values: Array, *, from_solver: bool = False) -> Plan | None:
-        """Keep a solution if it passes the audit and no plan so far is as good. Returns its plan if so.
+    def learn(self, news: Findings) -> None:
+        with self._lock:
+            self.findings = self.findings.merged(news)
+            self.update()
 
-        Rounding may well break a limit that products share. That a solver's own answer fails is worth a warning.
+    def offer(self, values: Array, *, from_solver: bool = False) -> Plan | None:
+        """Keep a solution if no plan so far is as good, and it meets the model's rows and passes the audit.
+
+        Returns its plan if so. Rounding may well break a limit that products share, but that a solver's own answer
+        fails, or that the model and the audit disagree, is worth a warning.
         """
         formulation = self.formulation
         values = formulation.tidy(values)
-        cost, performance, served = (
-            formulation.cost(values),
-            formulation.performance(values),
-            values[formulation.served],
-        )
-        if any(dominates(plan, cost, performance, served) for plan in self.findings.plans):
+        figures = formulation.cost(values), formulation.performance(values), values[formulation.served]
+        if any(dominates(plan, *figures) for plan in self.findings.plans):
+            return None
+        if not self.admits(values):
+            if from_solver:
+                self._warn("A solver's plan broke one of the model's rules and was thrown away.")
             return None
         plan = formulation.plan(values)
         if breaches := audit(formulation.network, plan):
-            if from_solver:
-                self._warnings = (Problem("warning", f"A plan failed its audit and was thrown away. {breaches[0]}."),)
-                self.update()
+            self._warn(f"A plan failed its audit and was thrown away. {breaches[0]}.")
             return None
-        with self._lock:
-            self.update(plans=self.findings.with_plans([plan]).plans, bounds=self.findings.bounds.sparing([plan]))
+        self.learn(Findings((plan,)))
         return plan
+
+    def admits(self, values: Array) -> bool:
+        """Whether these values meet the model's own rows, at their own share of demand."""
+        formulation = self.formulation
+        return formulation.program.fixing(np.arange(len(values)) >= formulation.served, values).admits(values)
+
+    def _warn(self, message: str) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            self.learn(Findings(notes=(Problem("warning", message),)))
 
     def incumbent(self, aim: Aim) -> Plan | None:
         return self.findings.best_for(aim)
 
     def prove(self, bounds: Bounds) -> None:
-        with self._lock:
-            self.update(bounds=self.findings.bounds + bounds.sparing(self.findings.plans))
+        self.learn(Findings(bounds=bounds))
 
     def settle(self, aim: Aim) -> None:
-        with self._lock:
-            self.update(settled={**self.findings.settled, aim: self.gap})
+        self.learn(Findings(settled={aim: self.gap}))
 
     def is_done(self, aim: Aim) -> bool:
         """Whether an aim has a plan that is proven good enough, or is proven to have none."""
@@ -111,9 +137,16 @@ class SearchState:
 
     def side_by_side(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Solvers run outside Python's lock, so threads put every core to use."""
+
+        def guarded(item: Item) -> Answer:
+            try:
+                return work(item)
+            finally:
+                release_thread()
+
         with ThreadPoolExecutor(self._control.threads) as pool:
             try:
-                return list(pool.map(work, items))
+                return list(pool.map(guarded, items))
             except BaseException:
                 self._control.stop.set()  # Such as Ctrl-C in a script: the solvers must not run on.
                 raise
