@@ -44,6 +44,11 @@ class Step:
     kind: Literal["search", "frontier", "diagnosis"]
     settings: Settings | None = None
 
+    def __post_init__(self) -> None:
+        """Names and units change no answer, so steps that differ only in those are the same step."""
+        if self.settings:
+            object.__setattr__(self, "settings", replace(self.settings, name="", currency="", unit="", weight_unit=""))
+
 
 FRONTIER = Step("frontier")
 
@@ -103,8 +108,11 @@ class LiveAnswer:
         return Result(case=case, status="infeasible", method=case.settings.method, problems=problems)
 
     def follow(self, case: Case) -> None:
-        """Turn to the same tables under other settings."""
+        """Turn to the same tables under other settings. A change of names or units starts nothing."""
         with self._changed:
+            if Step("search", case.settings) == Step("search", self.case.settings):
+                self.case = case
+                return
             self.case, self.halted, self.error = case, False, None
             self.former_reach, self._searching_on = None, False
             self._advance(delay=SETTLING)

@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 def answer(case: Case, earlier: Findings, effort: Effort, control: Control) -> Findings | Diagnosis:
-    """News from the search for the case's settings or, where no plan exists, what is quickly earlier of the reason."""
+    """News from the search for the case's settings or, where no plan exists, what is quickly known of the reason."""
     if not earlier.plans and (reasons := quick_check(case)):
         return Diagnosis(reasons, (), complete=False)
     news = _News(earlier, control)

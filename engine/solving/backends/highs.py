@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.case.table import Array
 from engine.solving.backends.outcome import GRACE, POLL, Outcome, Request
-from engine.solving.backends.program import Program
+from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
 
 _Status = highspy.HighsModelStatus
@@ -86,6 +86,12 @@ class LinearProgram:
     def set_bounds(self, columns: Array, lower: Array | float, upper: Array | float) -> None:
         self.lower[columns], self.upper[columns] = lower, upper
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), self.lower[columns], self.upper[columns])
+
+    def add_rows(self, rows: Rows) -> None:
+        starts = np.searchsorted(rows.row, np.arange(len(rows))).astype(np.int32)
+        self._highs.addRows(
+            len(rows), rows.lower, rows.upper, len(rows.value), starts, rows.column.astype(np.int32), rows.value
+        )
 
     def set_row_lower(self, row: int, lower: float) -> None:
         self._highs.changeRowBounds(row, lower, math.inf)

@@ -44,8 +44,28 @@ class Rows:
         scale = 2.0 ** np.round(np.bincount(row, np.log2(np.abs(value)), len(lower)) / counts)
         return cls(row, column, value / scale[row], lower / scale, upper / scale)
 
+    @classmethod
+    def summed(cls, row: Array, column: Array, value: Array, lower: Array, upper: Array) -> Self:
+        """The same from entries in any order, adding up those that share a row and a column."""
+        width = column.max(initial=0) + 1
+        places, position = np.unique(row * width + column, return_inverse=True)
+        totals, sizes = np.bincount(position, value, len(places)), np.bincount(position, np.abs(value), len(places))
+        return cls.scaled(
+            *np.divmod(places, width), np.where(np.abs(totals) > 1e-12 * sizes, totals, 0.0), lower, upper
+        )
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros(0), np.zeros(0), np.zeros(0))
+
     def __len__(self) -> int:
         return len(self.lower)
+
+    def take(self, rows: Array) -> "Rows":
+        """The masked rows."""
+        kept = rows[self.row]
+        positions = np.cumsum(rows) - 1
+        return Rows(positions[self.row[kept]], self.column[kept], self.value[kept], self.lower[rows], self.upper[rows])
 
     def __add__(self, other: "Rows") -> "Rows":
         return Rows(
@@ -96,6 +116,19 @@ class Program:
             (full.upper - held)[rows],
         )
         return Program(self.objective[columns], self.lower[columns], self.upper[columns], self.integer[columns], part)
+
+    def compact(self) -> "Program":
+        """The same program, with each row that has one entry turned into a bound on its column."""
+        rows = self.rows
+        is_single = np.bincount(rows.row, minlength=len(rows)) == 1
+        single, lower, upper = rows.take(is_single), self.lower.copy(), self.upper.copy()
+        limits = single.lower / single.value, single.upper / single.value
+        np.maximum.at(lower, single.column, np.minimum(*limits))
+        np.minimum.at(upper, single.column, np.maximum(*limits))
+        lower = np.where(self.integer, np.ceil(lower - _TOLERANCE), lower)
+        upper = np.where(self.integer, np.floor(upper + _TOLERANCE), upper)
+        upper = np.where(lower - upper <= _TOLERANCE / 10, np.maximum(lower, upper), upper)
+        return Program(self.objective, lower, upper, self.integer, rows.take(~is_single))
 
     def admits(self, values: Array) -> bool:
         """Whether these values are a solution, to within a solver's tolerances."""

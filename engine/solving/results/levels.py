@@ -1,12 +1,14 @@
 """From typed and automatic levels to the ones that are used, and what to tell the manager about them."""
 
+from collections.abc import Sequence
 from dataclasses import astuple
 
+from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, SETTINGS_SHEET, Settings
 from engine.model.goals import NOISE, Levels, Reach
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
-from engine.wording import money, number
+from engine.wording import LEVEL_NAMES, money, number, percent
 
 _SETTINGS = Place(sheet=SETTINGS_SHEET)
 
@@ -19,14 +21,19 @@ def resolve_levels(settings: Settings, reach: Reach | None) -> Levels | None:
     return Levels(*known) if len(known) == len(chosen) else None
 
 
-def describe_reach(reach: Reach | None, settings: Settings) -> str:
+def describe_reach(reach: Reach | None, case: Case) -> str:
     if reach is None:
         return ""
-    low, high = (money(cost, settings.currency) for cost in (reach.lowest_cost, reach.highest_cost))
+    low, high = (money(cost, case.settings.currency) for cost in (reach.lowest_cost, reach.highest_cost))
     return (
-        f" Plans run from a cost of {low} with performance {number(reach.lowest_performance)}"
-        f" to a cost of {high} with performance {number(reach.highest_performance)}."
+        f" Plans run from a cost of {low} with performance {_performance(case, reach.lowest_performance)}"
+        f" to a cost of {high} with performance {_performance(case, reach.highest_performance)}."
     )
+
+
+def _performance(case: Case, performance: float) -> str:
+    """The Settings sheet takes PR itself, so that is given too."""
+    return f"{percent(case.network.performance_share(performance), 2)} (PR {number(performance)})"
 
 
 def are_out_of_order(settings: Settings) -> bool:
@@ -36,39 +43,42 @@ def are_out_of_order(settings: Settings) -> bool:
     return any(low is not None and high is not None and low >= high for low, high in pairs)
 
 
-def level_errors(settings: Settings, levels: Levels, reach: Reach | None) -> list[Problem]:
-    """Pairs of levels that are equal or in the wrong order, unless both are automatic."""
+def crossed_levels(settings: Settings, levels: Levels) -> list[Sequence[str]]:
+    """The fields of each goal whose levels are equal or in the wrong order, unless both are automatic."""
+    goals = (LEVEL_FIELDS[:2], levels.cost_range), (LEVEL_FIELDS[2:], levels.performance_range)
+    return [
+        fields for fields, span in goals if span <= 0 and any(getattr(settings, field) is not None for field in fields)
+    ]
+
+
+def level_errors(settings: Settings, levels: Levels, reach: None) -> list[Sequence[str]]:
+    return crossed_levels(settings, levels)
+
+
+def crossing_errors(case: Case, levels: Levels, reach: Reach | None) -> list[Problem]:
+    def described(field: str) -> str:
+        level = getattr(levels, field)
+        figure = money(level, case.settings.currency) if field.startswith("cost") else _performance(case, level)
+        source = "automatically " if getattr(case.settings, field) is None else ""
+        return f"{LEVEL_NAMES[field]} ({SETTINGS[field].symbol}), {source}{figure}"
+
     errors = []
-    pairs = (LEVEL_FIELDS[:2], levels.cost_range, "below"), (LEVEL_FIELDS[2:], levels.performance_range, "above")
-    for fields, span, order in pairs:
-        if span <= 0 and any(getattr(settings, field) is not None for field in fields):
-            aspiration, tolerance = (
-                f"{SETTINGS[field].name} ({SETTINGS[field].symbol}, "
-                f"{'automatically ' if getattr(settings, field) is None else ''}{number(getattr(levels, field))})"
-                for field in fields
-            )
-            remedy = "Change one of them, or leave both blank."
-            errors.append(
-                Problem(
-                    "error",
-                    f"{aspiration} must be {order} {tolerance}. {remedy}{describe_reach(reach, settings)}",
-                    _SETTINGS,
-                )
-            )
+    for aim, limit in crossed_levels(case.settings, levels):
+        order = "below" if aim.startswith("cost") else "above"
+        message = f"{described(aim)}, must be {order} {described(limit)}. Change one of them, or leave both blank."
+        errors.append(Problem("error", message + describe_reach(reach, case), _SETTINGS))
     return errors
 
 
-def level_notes(settings: Settings, levels: Levels, plan: Plan) -> list[Problem]:
+def level_notes(case: Case, levels: Levels, plan: Plan) -> list[Problem]:
     """That a plan is past a tolerance."""
     notes = []
     if plan.cost > levels.cost_tolerance * (1 + NOISE):
-        cost, tolerance = (money(value, settings.currency) for value in (plan.cost, levels.cost_tolerance))
-        notes.append(Problem("warning", f"This plan costs {cost}, which is past your cost tolerance of {tolerance}."))
+        cost, limit = (money(value, case.settings.currency) for value in (plan.cost, levels.cost_tolerance))
+        notes.append(Problem("warning", f"This plan costs {cost}, which is past your cost limit of {limit}."))
     if plan.performance < levels.performance_tolerance - NOISE * abs(plan.performance):
-        score, tolerance = number(plan.performance), number(levels.performance_tolerance)
-        notes.append(
-            Problem("warning", f"This plan's performance is {score}, which is below your tolerance of {tolerance}.")
-        )
+        score, limit = (_performance(case, value) for value in (plan.performance, levels.performance_tolerance))
+        notes.append(Problem("warning", f"This plan's performance is {score}, which is below your limit of {limit}."))
     return notes
 
 

@@ -10,7 +10,7 @@ from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships, Reach
 from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.results.findings import Findings, score_of
-from engine.solving.results.levels import describe_reach, level_errors, level_notes, resolve_levels
+from engine.solving.results.levels import crossed_levels, crossing_errors, describe_reach, level_notes, resolve_levels
 from engine.solving.results.result import Result, Status
 from engine.wording import money
 
@@ -37,7 +37,7 @@ def aims_for(settings: Settings, reach: Reach | None) -> list[Aim]:
     if aim := plain_aim(settings):
         return [aim]
     levels = resolve_levels(settings, reach)
-    return list(fuzzy_aims(settings, levels).values()) if levels and not level_errors(settings, levels, reach) else []
+    return list(fuzzy_aims(settings, levels).values()) if levels and not crossed_levels(settings, levels) else []
 
 
 def proof_status(findings: Findings, aim: Aim, plan: Plan, gap: float) -> Status:
@@ -58,7 +58,7 @@ def pick(case: Case, findings: Findings) -> Result:
         return _plain(blank, findings, aim, levels)
     if levels is None:
         return _provisional(blank, findings)
-    if errors := level_errors(settings, levels, findings.reach):
+    if errors := crossing_errors(case, levels, findings.reach):
         return _noting(replace(blank, status="invalid"), *errors)
     return _fuzzy(replace(blank, levels=levels), findings, levels)
 
@@ -77,7 +77,7 @@ def _without_plan(result: Result, findings: Findings, aim: Aim, unreachable: str
     if findings.infeasible and (not aim.demand_tolerance or findings.bounds.rule_out(aim)):
         return replace(result, status="infeasible")
     if findings.plans and findings.bounds.rule_out(aim):
-        problem = Problem("error", unreachable + describe_reach(findings.reach, result.case.settings))
+        problem = Problem("error", unreachable + describe_reach(findings.reach, result.case))
         return _noting(replace(result, status="goals_unreachable"), problem)
     return _noting(result, NO_PLAN_IN_TIME)
 
@@ -102,7 +102,7 @@ def _plain(result: Result, findings: Findings, aim: Aim, levels: Levels | None) 
         result = replace(
             result, performance_bound=min(findings.score_bound(aim, plan), 2.0 * result.case.network.slots)
         )
-    if math.isfinite(aim.cost_limit) and not aim.cost_step and levels and not level_errors(settings, levels, None):
+    if math.isfinite(aim.cost_limit) and not aim.cost_step and levels and not crossed_levels(settings, levels):
         result = replace(result, levels=levels, memberships=_memberships(levels, aim, plan))
     return result
 
@@ -124,7 +124,7 @@ def _fuzzy(result: Result, findings: Findings, levels: Levels) -> Result:
             return _fallen_back(result, findings.bounds.rule_out(passed_over[0])) if passed_over else result
         passed_over.append(aim)
     unreachable = (
-        "Plans exist, but none comes near enough to these goal levels. Loosen a tolerance, or leave the levels blank."
+        "Plans exist, but none comes near enough to these goal levels. Loosen a limit, or leave the levels blank."
     )
     return _without_plan(result, findings, passed_over[-1], unreachable)
 
@@ -145,7 +145,7 @@ def _compromise(result: Result, findings: Findings, levels: Levels, aim: Aim) ->
         result = replace(result, alpha_bound=findings.score_bound(aim, plan))
     else:
         result = replace(result, status="feasible", alpha_bound=max(alpha, findings.bounds.highest_score(aim)))
-    return _noting(result, *level_notes(result.case.settings, levels, plan))
+    return _noting(result, *level_notes(result.case, levels, plan))
 
 
 def _with_reach_noted(result: Result, findings: Findings) -> Result:
@@ -173,7 +173,7 @@ def _with_reach_noted(result: Result, findings: Findings) -> Result:
 def _fallen_back(result: Result, proven: bool) -> Result:
     if proven:
         return _noting(
-            result, Problem("info", "The method 'weighted' has no solution at these levels, so 'fgp' was used.")
+            result, Problem("info", "No plan stays within both limits, so the two goals were balanced instead.")
         )
-    note = Problem("warning", "No solution of the method 'weighted' was found in time, so 'fgp' was used.")
+    note = Problem("warning", "No plan within both limits was found in time, so the two goals were balanced instead.")
     return _noting(replace(result, status="feasible"), note)
