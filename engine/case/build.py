@@ -1,36 +1,36 @@
 """Make a checked case from tables of typed values. Files, the table editor and scenarios all come this way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from engine.case import schema
-from engine.case.axes import axes_of
+from engine.case.axes import Groups, axes_of
+from engine.case.calendar import Calendar
 from engine.case.case import Case
 from engine.case.completeness import check_expansion, check_lanes
+from engine.case.durations import convert_durations, with_lives
 from engine.case.edits import check_edits
-from engine.case.effects import warn_of_idle_input
-from engine.case.expansion import expand
+from engine.case.effects import warn_of_idle_input, warn_of_idle_periods
+from engine.case.expansion import Expansion, expand
+from engine.case.horizon import settle_periods, weekday_cells
 from engine.case.joining import complete_triples, joined_rows, warn_of_unmatched
-from engine.case.names import OWN_SHEETS, settle_names
+from engine.case.names import OWN_SHEETS, check_name_counts, flag_unknown_periods, settle_names
 from engine.case.problem_log import ProblemLog
-from engine.case.schema import ALL, Kind, Sheet
+from engine.case.repeats import settle_repeats
 from engine.case.settings import Settings
 from engine.case.sites import check_site_types
 from engine.case.size import check_coverage, check_flows
 from engine.case.spelling import did_you_mean, quoted
 from engine.case.table import Names
-from engine.case.trade_tables import narrowed, trade_tables
-from engine.case.typed import UNREADABLE, Origin, Typed
-from engine.case.values import check_repeats, check_values
+from engine.case.trade_checks import check_trade
+from engine.case.trade_tables import trade_tables, with_one_price
+from engine.case.typed import Origin, Typed, typed_from
+from engine.case.typed import Rows as Rows
+from engine.case.values import check_values
 from engine.problems import Place
 
-Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
-
-_ALL = np.array(ALL, dtype=object)
 _EXPANDED = (*schema.NUMBER_SHEETS, schema.DECISIONS)
 
 
@@ -39,48 +39,42 @@ def build_case(
     settings: Settings | None = None,
     origins: Mapping[str, Origin] | None = None,
     log: ProblemLog | None = None,
+    add_up: bool = False,
 ) -> Case:
     """Build a case from rows by sheet name, keyed by the schema's fields. A key left out means `All`.
 
+    A duration is a number of periods or a `timedelta`. With `add_up`, Demand rows for the same names are summed.
     Raises CaseError with every problem. A reader passes where the rows came from, and what it has found so far.
     """
-    log = log or ProblemLog()
+    settings, log = settings or Settings(), log or ProblemLog()
     _check_sheets(tables, log)
     typed = {
-        name: _typed(sheet, tables.get(name, []), (origins or {}).get(name), log)
+        name: typed_from(sheet, tables.get(name, []), (origins or {}).get(name), log)
         for name, sheet in schema.SHEETS.items()
     }
-    names = settle_names(typed)
-    typed = {name: complete_triples(table) for name, table in typed.items()}
-    for table in typed.values():
-        check_values(table)
-    for sheet in (schema.STOCK, schema.SPACE):
-        check_site_types(typed[sheet.name], names)
-    check_repeats(typed[schema.DEMAND.name])
-    check_edits(typed[schema.SCENARIOS.name])
-    axes = {sheet: axes_of(typed[sheet.name], names, {}) for sheet in _EXPANDED}
-    if not (_check_named(names, log) and check_coverage(axes, names, log)):
-        log.raise_if_failed()
+    check_name_counts(typed)
+    calendar = settle_periods(typed, settings)
+    weekdays = weekday_cells(typed, calendar)
+    names = settle_names(typed, calendar.labels)
+    flag_unknown_periods(typed, calendar, weekdays)
+    typed = _with_rows_checked(typed, names, calendar, add_up)
 
-    expansions = narrowed({sheet.name: expand(typed[sheet.name], axes[sheet], names) for sheet in _EXPANDED})
-    for name, expansion in expansions.items():
-        check_expansion(typed[name], expansion)
-        warn_of_unmatched(typed[name], expansion)
-    check_lanes(typed[schema.TRUCK_LANES.name], expansions)
+    expansions = _expand(typed, names, calendar, weekdays, log)
     expanded = {name: expansion.table for name, expansion in expansions.items()} | trade_tables(
         typed, expansions, names
     )
     check_flows(expanded, names, log)
     log.raise_if_failed()
 
-    _warn_of_empty_sheets(typed, log)
     warn_of_idle_input(typed, expansions)
+    if settings.fill_gaps == "no":
+        warn_of_idle_periods(typed[schema.PERIODS.name], expanded[schema.DEMAND.name])
     clean = {name: table.frame() for name, table in typed.items()}
-    clean[schema.PERIODS.name] = pd.DataFrame({schema.PERIOD.field: names[schema.PERIOD.field]}, dtype=object)
+    clean[schema.PERIODS.name] = pd.DataFrame({schema.PERIOD.field: calendar.labels}, dtype=object)
     if joined := [name for name in expansions if typed[name].origin.joined.any()]:
         clean |= {name: joined_rows(typed[name], expansions[name]) for name in joined}
         return replace(build_case(clean, settings), warnings=log.problems)
-    return Case(clean, settings or Settings(), names, expanded, log.problems)
+    return Case(clean, settings, names, expanded, log.problems)
 
 
 def _check_sheets(tables: Mapping[str, Rows], log: ProblemLog) -> None:
@@ -93,34 +87,42 @@ def _check_sheets(tables: Mapping[str, Rows], log: ProblemLog) -> None:
             log.add("error", message, Place(sheet=name))
 
 
-def _typed(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog) -> Typed:
-    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object)
-    origin = origin or Origin(lambda *_: Place(sheet=sheet.name), np.zeros(len(frame), dtype=bool))
-    typed = Typed(sheet, {}, origin, log)
-    given = {str(field): values.to_numpy() for field, values in frame.items()}
-    for field in sheet.fields:
-        values = given.pop(field) if field in given else np.full(len(frame), np.nan)
-        if field in sheet.key_fields:
-            typed.columns[field] = np.array([str(name) for name in np.where(pd.isna(values), _ALL, values)], object)
-        elif sheet.column(field) in (schema.ARRIVES, schema.USE_BY):
-            typed.columns[field] = np.array([_as_label(value) for value in values], dtype=object)
-        elif sheet.column(field).kind is Kind.TEXT:
-            typed.columns[field] = np.where(pd.isna(values), np.nan, values.astype(object))
-        else:
-            typed.columns[field] = np.array(pd.to_numeric(values, errors="coerce"), dtype=float)
-            is_text = np.isnan(typed[field]) & pd.notna(values)
-            typed.flag(is_text, field, f"{sheet.headers[field]} must be a number.")
-            typed[field][is_text] = UNREADABLE
-    for field in given:
-        remedy = did_you_mean(field, sheet.fields, f"Its fields are {', '.join(sheet.fields)}.")
-        log.add("error", f"{sheet.name} has no field {quoted(field)}. {remedy}", Place(sheet=sheet.name))
-    return typed
+def _with_rows_checked(typed: Mapping[str, Typed], names: Names, calendar: Calendar, add_up: bool) -> dict[str, Typed]:
+    """Make the checks that need only the rows as typed."""
+    checked = {}
+    for name, table in typed.items():
+        convert_durations(table, calendar)
+        checked[name] = complete_triples(table)
+        check_values(checked[name])
+        if schema.SITE_TYPE in table.sheet.columns:
+            check_site_types(checked[name], names)
+    checked[schema.DEMAND.name] = settle_repeats(checked[schema.DEMAND.name], add_up)
+    check_edits(checked[schema.SCENARIOS.name])
+    return checked
 
 
-def _as_label(value: Any) -> str | float:
-    if pd.isna(value):
-        return np.nan
-    return UNREADABLE if isinstance(value, float) and value == UNREADABLE else str(value)
+def _expand(
+    typed: Mapping[str, Typed], names: Names, calendar: Calendar, weekdays: Groups, log: ProblemLog
+) -> dict[str, Expansion]:
+    """Spell out `All`, and make the checks that need that."""
+    if not _check_named(names, log):
+        log.raise_if_failed()
+    axes = {sheet: axes_of(typed[sheet.name], names, weekdays) for sheet in _EXPANDED}
+    if not check_coverage(axes, names, log):
+        log.raise_if_failed()
+    expansions: dict[str, Expansion] = {}
+    for sheet in _EXPANDED:
+        host = expansions[sheet.host.name].table if sheet.host else None
+        expansions[sheet.name] = expand(typed[sheet.name], axes[sheet], names, host)
+    expansions[schema.PRICE_BREAKS.name] = with_one_price(expansions[schema.PRICE_BREAKS.name])
+    for name, expansion in expansions.items():
+        check_expansion(typed[name], expansion)
+        warn_of_unmatched(typed[name], expansion)
+        if schema.USE_BY in typed[name].sheet.columns:
+            expansions[name] = with_lives(typed[name], expansion, calendar)
+    check_lanes(typed[schema.TRUCK_LANES.name], expansions)
+    check_trade(typed, expansions)
+    return expansions
 
 
 def _check_named(names: Names, log: ProblemLog) -> bool:
@@ -131,9 +133,3 @@ def _check_named(names: Names, log: ProblemLog) -> bool:
             message = f"The case names no {key.name.lower()}. Add at least one, such as '{key.example}'."
             log.add("error", message, Place(sheet=OWN_SHEETS[key].name))
     return not lacking
-
-
-def _warn_of_empty_sheets(tables: Mapping[str, Typed], log: ProblemLog) -> None:
-    for name, typed in tables.items():
-        if not len(typed) and not typed.sheet.optional and typed.sheet is not schema.PRODUCTS:
-            log.add("warning", f"{name} has no rows. {typed.sheet.help}", Place(sheet=name))

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from engine.case.calendar import Calendar
 from engine.case.network import Network, build_network
 from engine.case.settings import Settings
 from engine.case.table import Names, Table
@@ -31,6 +32,10 @@ class Case:
     @cached_property
     def network(self) -> Network:
         return build_network(self.expanded, self.settings)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.names["period"], self.settings.period_length)
 
     @property
     def all_warnings(self) -> tuple[Problem, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from engine.case import schema
 from engine.case.expansion import Expansion
@@ -43,16 +44,28 @@ def _check_clashes(typed: Typed, column: Column, expansion: Expansion) -> None:
         lambda row: (
             f"{column.name} is {shown(row)} in {typed.address(row, column.field)} but {shown(rivals[row])} in "
             f"{typed.address(rivals[row], column.field, row)}, and neither row is more specific. "
-            "Remove one, or add a row for the names where they overlap."
+            f"{_way_out(typed, row, rivals[row])}"
         ),
     )
+
+
+def _way_out(typed: Typed, row: int, rival: int) -> str:
+    """Two rows for the very same names are often a second price or a second truck, which have sheets of their own."""
+    if all(typed[key][row] == typed[key][rival] for key in typed.sheet.key_fields):
+        pairs = {field: typed[field][[row, rival]] for field in typed.sheet.value_fields}
+        differing = {field for field, pair in pairs.items() if pair[0] != pair[1] and pd.notna(pair).any()}
+        if typed.sheet is schema.OFFERS and {"price", "minimum_order"} <= differing:
+            return "If the price falls with the quantity, keep the first price here and put the others in Price breaks."
+        if typed.sheet is schema.TRUCK_LANES and differing & {"truck_cost", "truck_capacity"}:
+            return "If these are two kinds of truck, keep one here and put the other in Vehicles. Otherwise remove one."
+    return "Remove one, or add a row for the names where they overlap."
 
 
 def check_lanes(typed: Typed, expansions: Mapping[str, Expansion]) -> None:
     expansion, vehicles = expansions[schema.TRUCK_LANES.name], expansions[schema.VEHICLES.name].table
     has_vehicles = expansion.table.total(vehicles, np.ones(len(vehicles))) > 0
     has = {field: source != MISSING for field, source in expansion.sources.items()}
-    wording = "The lane {} has neither a Truck cost nor an LTL rate. Give at least one, or remove the lane."
+    wording = "The lane {} has neither a Truck cost nor an LTL rate. Give one, add Vehicles, or remove the lane."
     _flag_gaps(typed, expansion, ~has["truck_cost"] & ~has["ltl_rate"] & ~has_vehicles, "truck_cost", wording)
     wording = "The lane {} has a Truck cost but no Truck capacity. Say what one truck carries."
     _flag_gaps(typed, expansion, has["truck_cost"] & ~has["truck_capacity"], "truck_capacity", wording)
@@ -60,14 +73,11 @@ def check_lanes(typed: Typed, expansions: Mapping[str, Expansion]) -> None:
 
 def _flag_gaps(typed: Typed, expansion: Expansion, gaps: Array, field: str, wording: str) -> None:
     """Report each typed row that has a gap once, naming its first combination of names without a value."""
-    at = np.flatnonzero(gaps)
-    rows, first = np.unique(expansion.origins[at], return_index=True)
-    example = dict(zip(rows.tolist(), at[first].tolist(), strict=True))
 
-    def message(row: int) -> str:
-        label = expansion.table.label(example[row])
+    def message(at: int) -> str:
+        label = expansion.table.label(at)
         period = label.pop(schema.PERIOD.field)
         is_by_period = schema.PERIOD in typed.sheet.keys and (typed[schema.PERIOD.field] != schema.ALL).any()
         return wording.format(", ".join([*label.values(), *([f"period {period}"] if is_by_period else [])]))
 
-    typed.flag(rows, field, message)
+    expansion.flag(typed, gaps, field, message)

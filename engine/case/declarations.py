@@ -101,7 +101,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Sheet:
-    """One table of the workbook. An optional one has the `question` that a manager would turn to it with."""
+    """One table of the workbook. An optional one has the `question` that a manager would turn to it with.
+
+    A sheet with a `host` adds to that sheet's offers or lanes, and brings none into being.
+    """
 
     name: str
     help: str
@@ -112,6 +115,7 @@ class Sheet:
     overlap: Overlap = Overlap.OVERRIDE
     since: int = 1
     in_paper: bool = True
+    host: "Sheet | None" = None
     keys_last: bool = False
 
     @property

@@ -1,6 +1,6 @@
 """Spell out `All`: a row with fewer of them overrides a more general one, column by column."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from engine.case.axes import Axis
 from engine.case.schema import Column, Kind, Overlap
 from engine.case.table import MISSING, Array, Names, Table
 from engine.case.typed import Typed
+from engine.problems import Severity
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,8 @@ class Expansion:
 
     By column field, `sources` gives the typed row behind each value (or MISSING), and `clashes` the pairs
     of equally specific typed rows that disagree. `origins` gives the most specific typed row behind each row.
-    Among typed rows that were only joined, `overreaching` marks those that cover names no other row does,
-    and `unmatched` those that cover nothing else.
+    `overreaching` marks the typed rows that also cover offers or lanes that do not exist, and `unmatched` those that
+    cover nothing else.
     """
 
     table: Table
@@ -37,15 +38,32 @@ class Expansion:
         sources = {field: source[rows] for field, source in self.sources.items()}
         return replace(self, table=self.table.take(rows), sources=sources, origins=self.origins[rows])
 
+    def flag(
+        self, typed: Typed, faulty: Array, field: str, message: str | Callable[[int], str], severity: Severity = "error"
+    ) -> None:
+        """Report once each typed row behind these rows. A message is worded from the first of them."""
+        at = np.flatnonzero(faulty)
+        sources = self.sources.get(field, self.origins)[at]
+        rows, first = np.unique(np.where(sources == MISSING, self.origins[at], sources), return_index=True)
+        example = dict(zip(rows.tolist(), at[first].tolist(), strict=True))
+        typed.flag(rows, field, message if isinstance(message, str) else lambda row: message(example[row]), severity)
 
-def expand(typed: Typed, axes: Sequence[Axis], names: Names) -> Expansion:
-    """Expand a sheet along its axes. Rows that were only joined give values only to what the other rows cover."""
+
+def expand(typed: Typed, axes: Sequence[Axis], names: Names, host: Table | None = None) -> Expansion:
+    """Expand a sheet along its axes, as far as its `host` has rows: price breaks need an offer, and vehicles a lane.
+
+    Rows that were only joined give values only to what the other rows cover.
+    """
+    keys = [axis.field for axis in axes]
+    if own_names := {axis.field: axis.names for axis in axes if axis.names != names.get(axis.field)}:
+        names = {**names, **own_names}
     codes, origins = _covered(axes, len(typed))
+    exists = np.isin(codes, codes[~typed.origin.joined[origins]]) if typed.origin.joined.any() else codes >= 0
+    if host is not None:
+        exists &= host.find(Table.from_codes(names, keys, codes)) != MISSING
     overreaching = np.zeros(len(typed), dtype=bool)
-    if typed.origin.joined.any():
-        exists = np.isin(codes, codes[~typed.origin.joined[origins]])
-        overreaching[origins[~exists]] = True
-        codes, origins = codes[exists], origins[exists]
+    overreaching[origins[~exists]] = True
+    codes, origins = codes[exists], origins[exists]
     unmatched = overreaching & (np.bincount(origins, minlength=len(typed)) == 0)
     breadth = np.sum([axis.breadth for axis in axes], axis=0)
     if typed.sheet.overlap is Overlap.OVERRIDE:
@@ -70,9 +88,7 @@ def expand(typed: Typed, axes: Sequence[Axis], names: Names) -> Expansion:
         sources[column.field] = source
         clashes[column.field] = list(zip(pairs[0].tolist(), pairs[1].tolist(), strict=True))
         values |= {field: np.append(typed[field], np.nan)[source] for field in column.fields}
-    if own_names := {axis.field: axis.names for axis in axes if axis.names != names.get(axis.field)}:
-        names = {**names, **own_names}
-    table = Table.from_codes(names, [axis.field for axis in axes], codes).assign(**values)
+    table = Table.from_codes(names, keys, codes).assign(**values)
     return Expansion(table, sources, clashes, origins[starts], overreaching, unmatched, breadth)
 
 

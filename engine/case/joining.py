@@ -30,6 +30,13 @@ def complete_triples(typed: Typed) -> Typed:
 
 
 def warn_of_unmatched(typed: Typed, expansion: Expansion) -> None:
+    if host := typed.sheet.host:
+        message = (
+            f"This row is not used, since {host.name} has no row for these names, and {typed.sheet.name} adds none. "
+            "Add the row there, or check the names."
+        )
+        typed.flag(expansion.unmatched, typed.sheet.key_fields[0], message, "warning")
+        return
     for column in typed.sheet.columns if expansion.unmatched.any() else ():
         message = (
             f"This {column.name} is not used, since {typed.sheet.name} has no row for these names. "

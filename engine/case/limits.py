@@ -13,5 +13,7 @@ MAX_FLOWS = 1_000_000
 """Possible orders, shipments, deliveries and stocks, once `All` is spelt out."""
 MAX_COMBINATIONS = 3_000_000
 """Combinations of names that one sheet's rows cover, counting overlaps again."""
+MAX_DELAY = 10_000
+"""Periods of a Transit time or a Minimum life."""
 MAX_VALUE = 1e15
 """Beyond this, a solver cannot tell a figure from infinity."""

@@ -73,8 +73,11 @@ def _trade_sheet(
     required_keys: tuple[Key, ...],
     columns: tuple[Column, ...],
     overlap: Overlap = Overlap.OVERRIDE,
+    host: Sheet | None = None,
 ) -> Sheet:
-    return Sheet(name, help, keys, required_keys, _format_2(*columns), question, overlap, since=2, in_paper=False)
+    return Sheet(
+        name, help, keys, required_keys, _format_2(*columns), question, overlap, since=2, in_paper=False, host=host
+    )
 
 
 _HOLDING_COST = Column("Holding cost", Kind.MONEY, "money per unit and period", "Cost of keeping stock.", 8, fuzzy=True)
@@ -356,6 +359,7 @@ PRICE_BREAKS = _trade_sheet(
             choices=(ALL_UNITS, EXTRA_UNITS),
         ),
     ),
+    host=OFFERS,
 )
 
 CONTRACTS = _trade_sheet(
@@ -386,6 +390,7 @@ VEHICLES = _trade_sheet(
         _TRUCK_VOLUME,
         _TRUCKS_AVAILABLE,
     ),
+    host=TRUCK_LANES,
 )
 
 SPACE = _trade_sheet(

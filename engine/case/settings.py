@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
+from engine.case.calendar.lengths import period_days
 from engine.problems import CaseError, Place, Problem
 
 SETTINGS_SHEET = "Settings"
@@ -26,11 +27,15 @@ class Setting:
     lowest: float = 0.0
     highest: float = math.inf
     since: int = 1
+    is_length: bool = False
 
     def complaint(self, value: object) -> str | None:
         """What is wrong with a value for this setting, if anything."""
         if self.choices:
             wanted, fits = f"one of {', '.join(self.choices)}", value in self.choices
+        elif self.is_length:
+            wanted = "day, week, month or a number of days"
+            fits = isinstance(value, str) and (not value or period_days(value) is not None)
         elif self.type is str:
             wanted, fits = "text", isinstance(value, str)
         else:
@@ -71,16 +76,20 @@ class Settings:
         0.5, "Cost weight", float, "How much cost matters. The rest goes to performance.", highest=1
     )
     cost_aspiration: float | None = _setting(
-        None, "Cost aspiration", float, "A cost you would be fully content with.", symbol="C0"
+        None, "Cost aspiration", float, "Your cost aim: a cost you would be fully content with.", symbol="C0"
     )
     cost_tolerance: float | None = _setting(
-        None, "Cost tolerance", float, "The highest cost you would put up with.", symbol="C0*"
+        None, "Cost tolerance", float, "Your cost limit: the highest cost you would put up with.", symbol="C0*"
     )
     performance_aspiration: float | None = _setting(
-        None, "Performance aspiration", float, "A supplier score you would be fully content with.", symbol="PR0"
+        None,
+        "Performance aspiration",
+        float,
+        "Your performance aim: supplier performance you would be fully content with.",
+        symbol="PR0",
     )
     performance_tolerance: float | None = _setting(
-        None, "Performance tolerance", float, "The lowest supplier score you would put up with.", symbol="PR0*"
+        None, "Performance tolerance", float, "Your performance limit: the lowest you would put up with.", symbol="PR0*"
     )
     budget: float | None = _setting(
         None, "Budget", float, "For the method 'budget': the best suppliers at a total cost up to this."
@@ -100,7 +109,12 @@ class Settings:
         since=2,
     )
     period_length: str = _setting(
-        "", "Period length", str, "day, week, month or a number of days. Dates and weeks show it themselves.", since=2
+        "",
+        "Period length",
+        str,
+        "day, week, month or a number of days. Dates and weeks show it themselves.",
+        since=2,
+        is_length=True,
     )
     fill_gaps: str = _setting(
         "no",
@@ -110,7 +124,9 @@ class Settings:
         choices=YES_OR_NO,
         since=2,
     )
-    caution: float = _setting(0.0, "Caution", float, "0 plans for the crisp demand, 1 for the high demand.", highest=1)
+    caution: float = _setting(
+        0.0, "Caution", float, "0 plans for demand's planning figure, 1 for its high value.", highest=1
+    )
     solver: str = _setting("cbc", "Solver", str, "The solver that branches.", choices=SOLVERS)
     gap: float = _setting(
         0.0025, "Gap", float, "Stop once the cost is proven within this share of the lowest.", highest=1
@@ -118,6 +134,8 @@ class Settings:
     time_limit: float = _setting(60.0, "Time limit", float, "Seconds to search for.")
 
     def __post_init__(self) -> None:
+        if isinstance(self.period_length, Real):
+            object.__setattr__(self, "period_length", f"{self.period_length:g}")
         complaints = [
             SETTINGS[item.name].complaint(value)
             for item in fields(self)

@@ -14,6 +14,11 @@ _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e
 _FOLDED = str.maketrans("‘’“”‐‑–—−", "''\"\"-----", _INVISIBLE)
 _CONTROLS = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]+|[\u00a0\u2007\u202f]")
 _WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")
+_DIGITS = re.compile(r"\d+")
+_COMPANY_WORDS = re.compile(
+    r"\b(the|and|ltd|limited|plc|llp|llc|inc|corp|co|company|pvt|pty|gmbh|ag|sa|sarl|srl|bv|nv)\b"
+)
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", ".": None})
 _LONG_WORD = re.compile(r"[^\W\d_]{4,}")
 
 
@@ -52,7 +57,9 @@ def nearest(text: str, choices: Iterable[str], cutoff: float = 0.7) -> str | Non
 
 
 def did_you_mean(text: str, choices: Iterable[str], otherwise: str) -> str:
-    found = nearest(text, choices)
+    """A hint, if one is likely. Names that differ only in their digits differ on purpose."""
+    words = _DIGITS.sub("#", folded(text))
+    found = nearest(text, (choice for choice in choices if _DIGITS.sub("#", folded(choice)) != words))
     return f"Did you mean {quoted(found)}?" if found else otherwise
 
 
@@ -72,6 +79,18 @@ def slips(names: Iterable[str]) -> dict[str, list[str]]:
         for name in group:
             near[name] += [other for other in group if other != name and _one_edit_apart(name, other)]
     return near
+
+
+def namesakes(names: Iterable[str]) -> dict[str, list[str]]:
+    """For each firm, the others whose names have the same words, but for their order, umlauts and a 'Ltd'."""
+    words = {
+        name: tuple(sorted(re.findall(r"\w+", _COMPANY_WORDS.sub("", folded(name).translate(_UMLAUTS))))) or (name,)
+        for name in names
+    }
+    sharing = defaultdict(list)
+    for name, own in words.items():
+        sharing[own].append(name)
+    return {name: [other for other in sharing[own] if other != name] for name, own in words.items()}
 
 
 def _squashed(text: str) -> str:

@@ -8,23 +8,12 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.expansion import Expansion
+from engine.case.schema import TOGETHER, Sheet
 from engine.case.table import MISSING, Array, Names, Table
 from engine.case.typed import Typed
 
-HOSTS = {schema.PRICE_BREAKS: schema.OFFERS, schema.VEHICLES: schema.TRUCK_LANES}
-"""The sheets that only add to what another sheet brings into being."""
 
-
-def narrowed(expansions: Mapping[str, Expansion]) -> dict[str, Expansion]:
-    """The expansions, with price breaks only for offers that exist and vehicles only for lanes that do."""
-    kept = dict(expansions)
-    for sheet, host in HOSTS.items():
-        kept[sheet.name] = kept[sheet.name].take(kept[host.name].table.find(kept[sheet.name].table) != MISSING)
-    kept[schema.PRICE_BREAKS.name] = _with_one_price(kept[schema.PRICE_BREAKS.name])
-    return kept
-
-
-def _with_one_price(breaks: Expansion) -> Expansion:
+def with_one_price(breaks: Expansion) -> Expansion:
     """Price and Discount override as one column: a specific row's Price displaces a general row's Discount."""
     breadth = {field: np.append(breaks.breadth, np.inf)[breaks.sources[field]] for field in ("price", "discount")}
     values, sources = {}, dict(breaks.sources)
@@ -40,8 +29,8 @@ def trade_tables(typed: Mapping[str, Typed], expansions: Mapping[str, Expansion]
     stock, orders, space = (expansions[sheet.name].table for sheet in (schema.STOCK, schema.OPEN_ORDERS, schema.SPACE))
     breaks = schema.PRICE_BREAKS.name
     return {
-        schema.STOCK.name: _by_site_type(_in_date(stock), names),
-        schema.OPEN_ORDERS.name: _in_date(orders),
+        schema.STOCK.name: _by_site_type(_undated(stock), names),
+        schema.OPEN_ORDERS.name: _undated(orders),
         breaks: _ladders(typed[breaks], expansions[breaks], names),
         schema.CONTRACTS.name: _scopes(expansions[schema.CONTRACTS.name], names),
         schema.SPACE.name: _by_site_type(space, names),
@@ -52,8 +41,8 @@ def _without(table: Table, field: str) -> dict[str, Array]:
     return {name: values for name, values in table.columns.items() if name != field}
 
 
-def _in_date(goods: Table) -> Table:
-    return Table(goods.names, goods.keys, _without(goods, schema.USE_BY.field)).take(~(goods["life_left"] < 1))
+def _undated(goods: Table) -> Table:
+    return Table(goods.names, goods.keys, _without(goods, schema.USE_BY.field))
 
 
 def _by_site_type(table: Table, names: Names) -> Table:
@@ -77,3 +66,23 @@ def _scopes(contracts: Expansion, names: Names) -> Table:
     table = contracts.table
     keys = {key: np.where(table[key] == len(names[key]), schema.TOGETHER_CODE, table[key]) for key in table.keys}
     return Table(names, table.keys, table.columns).assign(**keys, row=contracts.origins)
+
+
+def typed_rows(sheet: Sheet, table: Table) -> pd.DataFrame:
+    """Any table of `Case.expanded` as rows that `build_case` takes back, in the same order."""
+
+    def named(key: str) -> Array:
+        """The positions TOGETHER_CODE and MISSING count from the end."""
+        return np.array([*table.names[key], TOGETHER, np.nan], dtype=object)[table[key]]
+
+    rows = {field: values for field, values in table.columns.items() if field in sheet.fields}
+    rows |= {key: named(key) for key in table.keys if key in sheet.key_fields}
+    if schema.SITE in sheet.keys:
+        is_centre = table[schema.CENTRE.field] != MISSING
+        rows[schema.SITE.field] = np.where(is_centre, named(schema.CENTRE.field), named(schema.OUTLET.field))
+        rows[schema.SITE_TYPE.field] = np.where(is_centre, *schema.SITE_TYPE.choices).astype(object)
+    if schema.ARRIVES in sheet.columns:
+        rows[schema.ARRIVES.field] = named(schema.PERIOD.field)
+    return pd.DataFrame(
+        {field: pd.Series(rows[field], dtype=rows[field].dtype) for field in sheet.fields if field in rows}
+    )

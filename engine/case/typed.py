@@ -1,16 +1,22 @@
 """A sheet's rows as the user typed them, with the way back to each cell."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from engine.case import schema
 from engine.case.problem_log import ProblemLog
-from engine.case.schema import ALL, Sheet
+from engine.case.schema import ALL, TOGETHER, Key, Kind, Sheet
+from engine.case.spelling import did_you_mean, folded, quoted
 from engine.case.table import Array
 from engine.problems import Place, Severity
+
+Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
 
 UNREADABLE = -math.inf
 """Stands in a cell that has been reported already, so that it is not also called empty."""
@@ -30,12 +36,17 @@ class Origin:
 
 @dataclass(eq=False)
 class Typed:
-    """One table under inspection. `columns` has every field of the sheet, and is tidied in place."""
+    """One table under inspection. `columns` has every field of the sheet, and is tidied in place.
+
+    By field, `in_days` marks the durations that had a unit, and are still to be turned from days into periods.
+    """
 
     sheet: Sheet
     columns: dict[str, Array]
     origin: Origin
     log: ProblemLog
+    periods_as_typed: Array
+    in_days: dict[str, Array]
 
     def __getitem__(self, field: str) -> Array:
         return self.columns[field]
@@ -52,6 +63,22 @@ class Typed:
         keys = zip(*(self[key] for key in self.sheet.key_fields), strict=True)
         return np.array([first.setdefault(names, row) for row, names in enumerate(keys)], dtype=int)
 
+    def field_of(self, key: Key) -> str:
+        """The field that holds a key's names, or '' if the sheet has none."""
+        if key is schema.PERIOD and schema.ARRIVES in self.sheet.columns:
+            return schema.ARRIVES.field
+        return key.field if key in self.sheet.keys else ""
+
+    def named(self, key: Key) -> list[str]:
+        """The names in a key's cells, less the words that stand for many."""
+        words = (ALL, TOGETHER) if self.sheet is schema.CONTRACTS else (ALL,)
+        return [name for name in dict.fromkeys(self[self.field_of(key)]) if isinstance(name, str) and name not in words]
+
+    def respell(self, key: Key, spellings: Mapping[str, str]) -> None:
+        if any(spellings.get(name, name) != name for name in self.named(key)):
+            cells = self[self.field_of(key)]
+            cells[:] = [spellings.get(name, name) for name in cells]
+
     def holds(self, key: str, names: Iterable[str]) -> Array:
         """Which rows have one of these names, or `All`."""
         known = {*names, ALL}
@@ -60,7 +87,8 @@ class Typed:
     def take(self, mask: Array) -> "Typed":
         kept = np.flatnonzero(mask).tolist()
         origin = Origin(lambda row, field: self.origin.place(kept[row], field), self.origin.joined[kept])
-        return Typed(self.sheet, {field: values[mask] for field, values in self.columns.items()}, origin, self.log)
+        columns = {field: values[mask] for field, values in self.columns.items()}
+        return replace(self, columns=columns, origin=origin, periods_as_typed=self.periods_as_typed[mask])
 
     def flag(
         self, rows: Iterable[int], field: str, message: str | Callable[[int], str], severity: Severity = "error"
@@ -83,3 +111,45 @@ class Typed:
             return f"{place} of {place.file}" if is_elsewhere else str(place)
         names = [name for key in self.sheet.key_fields if (name := self[key][row]) != ALL]
         return f"the row for {', '.join(names) or ALL}"
+
+
+def typed_from(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog) -> Typed:
+    """Take in a sheet's rows, and report the cells and fields that are not what the sheet has."""
+    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object)
+    origin = origin or Origin(lambda *_: Place(sheet=sheet.name), np.zeros(len(frame), dtype=bool))
+    given = {str(field): values.to_numpy() for field, values in frame.items()}
+    empty = np.full(len(frame), np.nan)
+    keys = {field: _names(sheet, given.pop(field, empty)) for field in sheet.key_fields}
+    typed = Typed(sheet, keys, origin, log, keys.get(schema.PERIOD.field, empty).copy(), {})
+    for field in sheet.value_fields:
+        column, values = sheet.column(field), given.pop(field, empty)
+        if column in (schema.ARRIVES, schema.USE_BY):
+            values = np.array([cell if pd.isna(cell) or cell == UNREADABLE else str(cell) for cell in values], object)
+        if column.kind is Kind.TEXT:
+            typed.columns[field] = np.where(pd.isna(values), np.nan, values.astype(object))
+            continue
+        if column.kind is Kind.PERIODS and values.dtype.kind in "Om":
+            cells = pd.Series(values).tolist()
+            typed.in_days[field] = np.array([isinstance(cell, timedelta) for cell in cells], dtype=bool)
+            values = np.array([_in_days(cell) for cell in cells], dtype=object)
+        typed.columns[field] = np.array(pd.to_numeric(values, errors="coerce"), dtype=float)
+        is_text = np.isnan(typed[field]) & pd.notna(values)
+        typed.flag(is_text, field, f"{sheet.headers[field]} must be a number.")
+        typed[field][is_text] = UNREADABLE
+    for field in given:
+        remedy = did_you_mean(field, sheet.fields, f"Its fields are {', '.join(sheet.fields)}.")
+        log.add("error", f"{sheet.name} has no field {quoted(field)}. {remedy}", Place(sheet=sheet.name))
+    return typed
+
+
+def _names(sheet: Sheet, cells: Array) -> Array:
+    names = [str(name) for name in np.where(pd.isna(cells), np.array(ALL, dtype=object), cells)]
+    if sheet is schema.CONTRACTS:
+        names = [TOGETHER if folded(name) == folded(TOGETHER) else name for name in names]
+    return np.array(names, dtype=object)
+
+
+def _in_days(cell: object) -> object:
+    if cell is pd.NaT:
+        return np.nan
+    return cell / timedelta(days=1) if isinstance(cell, timedelta) else cell

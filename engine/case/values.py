@@ -5,8 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from engine.case import schema
-from engine.case.limits import MAX_VALUE
+from engine.case.limits import MAX_DELAY, MAX_VALUE
 from engine.case.schema import Column, Kind
 from engine.case.spelling import did_you_mean, folded, quoted
 from engine.case.table import Array
@@ -29,6 +28,8 @@ def out_of_range(column: Column, values: Array) -> list[tuple[Array, str]]:
         rules.append(((values > 0) & (values != np.floor(values)), "It must be a whole number of periods."))
     if column.kind is Kind.COUNT:
         rules.append(((values > 0) & (values != np.floor(values)), "It must be a whole number."))
+    if column.field in ("transit_time", "minimum_life"):
+        rules.append((values > MAX_DELAY, f"It counts periods, and can be at most {MAX_DELAY:,}."))
     if column.field == "shelf_life":
         rules.append((values == 0, "It counts the period of arrival, so it is at least 1. Leave it empty for no end."))
     if column.field == "truck_volume":
@@ -48,23 +49,12 @@ def check_values(typed: Typed) -> None:
         elif column.kind is not Kind.TEXT:
             for field in column.fields:
                 _check_range(typed, column, field)
+        if column.is_key and column.required:
+            message = f"{column.name} is empty. Every row of {typed.sheet.name} needs one, such as {column.example}."
+            typed.flag(pd.isna(typed[column.field]), column.field, message)
         if column.fuzzy:
             for field in column.fields[1:]:
                 _check_side(typed, column, field)
-
-
-def check_repeats(typed: Typed) -> None:
-    """Repeated Demand rows may be meant to add up or may be a mistake, so they are refused even if they agree."""
-    first = typed.same_keys()
-    field = schema.DEMAND.columns[0].field
-    typed.flag(
-        first != np.arange(len(typed)),
-        field,
-        lambda row: (
-            f"This repeats the demand in {typed.address(first[row], field, row)}. "
-            "Keep one row, with the sum if both count."
-        ),
-    )
 
 
 def _check_range(typed: Typed, column: Column, field: str) -> None:

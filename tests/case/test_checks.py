@@ -7,7 +7,7 @@ import pytest
 from engine.case import schema
 from engine.case.build import build_case
 from engine.case.spelling import slips
-from engine.problems import CaseError
+from tests.case.saying import errors
 from tests.cases import chain, chain_tables, periods
 
 TWO = [dict(product="Rohu"), dict(product="Katle")]
@@ -19,16 +19,6 @@ def offer(**values):
 
 def lane(**values):
     return [dict(processing_point="P", distribution_centre="D") | values]
-
-
-def errors(**sheets):
-    with pytest.raises(CaseError) as caught:
-        chain(**sheets)
-    return [problem.message for problem in caught.value.problems if problem.severity == "error"]
-
-
-def periods_of(*names):
-    return chain(demand=[dict(outlet="O", period=name, demand=1) for name in names])
 
 
 def test_a_specific_row_overrides_a_general_one_column_by_column():
@@ -101,6 +91,9 @@ def test_each_fault_is_one_error_that_names_its_cause(sheets, cause):
         (dict(truck_lanes=lane(ltl_rate=1, truck_capacity=5)), "has no Truck cost"),
         (dict(truck_lanes=lane(truck_cost=1, truck_capacity=5, ltl_limit=2)), "has no LTL rate"),
         (dict(periods=periods(2), outlets=[dict(period="2", opening_stock=5)]), "counts once"),
+        (dict(periods=periods(3), outlets=[dict(period=at, opening_stock=5) for at in "12"]), "later goods in Stock"),
+        (dict(products=[dict(product="Milk", spoilage_rate=1)]), "loses 50% of the stock"),
+        (dict(periods=periods(3), demand=[dict(outlet="O", period=at, demand=1) for at in "13"]), "no row for '2'"),
         (dict(centres=[dict(distribution_centre="D 2", holding_cost=1)]), "no row in Truck lanes or Delivery lanes"),
         (dict(demand=[]), "Demand has no rows"),
         (
@@ -136,48 +129,43 @@ def test_a_misspelt_site_that_leads_nowhere_is_an_error():
     ]
 
 
+@pytest.mark.parametrize("other", ["Green Valey Dairy", "GreenValley Dairy", "Green Valley Dairy Ltd."])
+def test_a_supplier_much_like_another_is_new_only_if_the_two_compete(other):
+    usual = dict(supplier="Green Valley Dairy", price=10, capacity=100)
+    (warning,) = chain(periods=periods(3), offers=[usual, dict(supplier=other, period="2", price=8)]).warnings
+    assert f"'{other}' is a new supplier. Did you mean 'Green Valley Dairy'?" in warning.message
+    assert not chain(offers=[usual, dict(supplier=other, price=8)]).warnings
+
+
+def test_a_code_with_a_decimal_point_is_the_same_name():
+    case = chain(products=[dict(product="123")], demand=[dict(outlet="O", product="123.0", demand=7)])
+    assert case.names["product"] == ("123",) and case.network.total_demand == 7
+    assert chain(products=[dict(product="1.1"), dict(product="1.10")]).names["product"] == ("1.1", "1.10")
+
+
+def test_no_hint_names_what_differs_only_in_its_digits():
+    (error,) = errors(products=[dict(product="Milk 1")], offers=[offer(), offer(product="Milk 2")])
+    assert "no product 'Milk 2'" in error and "Did you mean" not in error
+
+
+def test_repeated_demand_is_added_up_on_request():
+    rows = [dict(outlet="O", demand=5), dict(outlet="O", demand=7, demand_high=9), dict(outlet="O", demand=1)]
+    case = build_case(chain_tables(demand=rows), add_up=True)
+    (row,) = case.tables["Demand"].to_dict("records")
+    assert (row["demand"], row["demand_high"]) == (13, 15) and math.isnan(row["demand_low"])
+    assert "2 repeated rows" in case.warnings[0].message
+
+
+def test_a_second_price_or_a_second_truck_is_shown_its_own_sheet():
+    assert "Price breaks" in errors(offers=[offer(), offer(price=9, minimum_order=500)])[0]
+    assert "Price breaks" not in errors(offers=[offer(), offer(price=9)])[0]
+    trucks = lane(truck_cost=90, truck_capacity=1000) + lane(truck_cost=40, truck_capacity=300)
+    assert all("Vehicles" in error for error in errors(truck_lanes=trucks))
+
+
 def test_names_that_differ_on_purpose_are_not_slips():
     near = slips(["DC 1", "DC 2", "DC 11", "DC1", "Dock A", "Dock B", "Store East", "Store West", "Delhi", "Dehli"])
     assert {name for name, others in near.items() if others} == {"DC 1", "DC1", "Delhi", "Dehli"}
-
-
-@pytest.mark.parametrize(
-    "order",
-    [
-        ("2", "9", "10"),
-        ("W1", "W2", "W10"),
-        ("Q4 2025", "Q1 2026", "Q2 2026"),
-        ("2025-12-29", "2026-01-05", "2026-02-02"),
-        ("29/12/2025", "05/01/2026", "02/02/2026"),
-        ("12/29/2025", "1/5/2026", "2/2/2026"),
-        ("Dec 2025", "Jan 2026", "Feb 2026"),
-    ],
-)
-def test_periods_that_have_an_order_are_sorted(order):
-    case = periods_of(*reversed(order))
-    assert case.names["period"] == order and not case.warnings
-
-
-def test_other_periods_stay_as_they_appear_and_a_periods_sheet_decides():
-    assert periods_of("Nov", "Dec", "Jan").names["period"] == ("Nov", "Dec", "Jan")
-    assert chain(periods=[dict(period="W52"), dict(period="W1")]).names["period"] == ("W52", "W1")
-
-
-def test_a_doubtful_order_of_periods_is_never_silent():
-    assert "planned from 'W1'" in periods_of("W51", "W52", "W1").warnings[0].message
-    assert "'Wek 3' is not like the other" in periods_of("Week 1", "Week 2", "Wek 3").warnings[0].message
-    assert "day first or month first" in periods_of("01/02/2026", "02/01/2026").warnings[0].message
-    with pytest.raises(CaseError, match="day first or month first"):
-        periods_of("02/01/2026", "03/03/2026", "01/02/2026")
-
-
-@pytest.mark.parametrize(
-    ("listed", "typed"),
-    [("1", "1.0"), ("W01", "w 1"), ("2026-01-05", "5 Jan 2026"), ("2026-01-05", "1/5/2026"), ("2026-01-05", "46027")],
-)
-def test_one_period_may_be_spelt_in_several_ways(listed, typed):
-    case = chain(periods=[dict(period=listed)], demand=[dict(outlet="O", period=typed, demand=7)])
-    assert case.names["period"] == (listed,) and case.network.total_demand == 7
 
 
 @pytest.mark.parametrize("count", [120, 2000])
@@ -190,7 +178,7 @@ def test_a_case_too_large_with_all_spelt_out_is_refused(count):
 
 
 def test_a_case_rebuilt_from_its_expanded_tables_is_the_same():
-    case = build_case(chain_tables(products=TWO, periods=periods(3), outlets=[dict(opening_stock=5)]))
+    case = build_case(chain_tables(products=TWO, periods=periods(3), outlets=[dict(safety_stock=5)]))
     spelt_out = {sheet.name: case.expanded[sheet.name].frame() for sheet in schema.NETWORK_SHEETS}
     again = build_case(dict(case.tables) | spelt_out)
     assert again.names == case.names and not again.warnings
