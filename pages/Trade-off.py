@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.solving.search.frontier import pick_frontier
+from engine.solving.results.frontier import pick_frontier
 from ui import controls, no_plan, shell, trade_off, widgets
 
 workspace = shell.open_page("Trade-off", follow_findings=True)

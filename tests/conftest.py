@@ -1,3 +1,6 @@
+import sqlite3
+from contextlib import contextmanager
+
 import pytest
 
 from engine.reporting.case_workbook import case_workbook
@@ -20,3 +23,22 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
+
+
+@pytest.fixture
+def full_disk(monkeypatch):
+    """Inside `with full_disk():` no database can grow, and SQLite gives the error that it gives on a full disk."""
+    connect = sqlite3.connect
+
+    def cramped(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.execute("PRAGMA max_page_count = 1")
+        return connection
+
+    @contextmanager
+    def fill():
+        with monkeypatch.context() as patch:
+            patch.setattr(sqlite3, "connect", cramped)
+            yield
+
+    return fill

@@ -7,11 +7,12 @@ import streamlit as st
 
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS
+from engine.model.goals import Reach
 from engine.problems import CaseError
 from engine.solving.results.levels import slider_is_idle
 from engine.solving.results.result import Result
 from engine.views.methods import METHOD_LABELS, WEIGHTED_METHODS
-from engine.wording import LEVEL_NAMES, money, percent
+from engine.wording import LEVEL_NAMES, listed, money, percent
 from ui.binding import bound
 from ui.text import in_currency, plain
 from ui.workspace import Workspace, current
@@ -114,22 +115,44 @@ def _method(workspace: Workspace) -> None:
 
 
 def _levels(workspace: Workspace) -> None:
+    """The captions give the plans that are held. The automatic levels may lag a little, so as to keep still."""
     case, reach = workspace.case, workspace.result.reach
-    automatic = dict(zip(LEVEL_FIELDS, astuple(reach), strict=True)) if reach else {}
+    automatic = _worded(case, reach) if reach else {}
+    ends = _worded(case, workspace.findings.ends) if reach and workspace.findings.ends else {}
     with st.container(gap="xsmall", key="levels"):
-        costs = {field: money(automatic[field], case.settings.currency) for field in _COST_LEVELS if reach}
         for field in _COST_LEVELS:
-            _level(field, LEVEL_NAMES[field], costs.get(field), **setting(workspace, field))
-        if reach:
-            st.caption(plain(f"Plans cost {' to '.join(costs.values())}."))
-        share = case.network.performance_share
-        shares = {field: percent(share(automatic[field]), 2) for field in _PERFORMANCE_LEVELS if reach}
+            _level(field, LEVEL_NAMES[field], automatic.get(field), **setting(workspace, field))
+        if ends:
+            st.caption(plain(f"Plans cost {ends['cost_aspiration']} to {ends['cost_tolerance']}."))
         for field in _PERFORMANCE_LEVELS:
-            _level(field, f"{LEVEL_NAMES[field]}, %", shares.get(field), **_as_percentage(case, field))
-        if reach:
-            st.caption(f"Plans reach {' to '.join(reversed(shares.values()))}.")
+            _level(field, f"{LEVEL_NAMES[field]}, %", automatic.get(field), **_as_percentage(case, field))
+        if ends:
+            st.caption(f"Plans reach {ends['performance_tolerance']} to {ends['performance_aspiration']}.")
+        if moved := levels_moved(workspace):
+            st.caption(f":material/info: {plain(moved)}")
         if any(level is not None for level in case.settings.typed_levels):
             st.button("Make all automatic", on_click=clear_levels, type="tertiary", icon=":material/restart_alt:")
+
+
+def _worded(case: Case, reach: Reach) -> dict[str, str]:
+    """The levels that these ends of the trade-off give, by setting."""
+    levels = dict(zip(LEVEL_FIELDS, astuple(reach), strict=True))
+    costs = {field: money(levels[field], case.settings.currency) for field in _COST_LEVELS}
+    return costs | {field: percent(case.network.performance_share(levels[field]), 2) for field in _PERFORMANCE_LEVELS}
+
+
+def levels_moved(workspace: Workspace) -> str:
+    """A sentence on the automatic levels that have moved since the user last changed a setting, or ''."""
+    case, former, reach = workspace.case, workspace.live.former_reach, workspace.result.reach
+    if not (former and reach):
+        return ""
+    before, now = _worded(case, former), _worded(case, reach)
+    moves = [
+        f"{LEVEL_NAMES[field].lower()} from {before[field]} to {now[field]}"
+        for field in LEVEL_FIELDS
+        if getattr(case.settings, field) is None and before[field] != now[field]
+    ]
+    return f"The search found better plans, which moved the automatic {listed(moves)}." if moves else ""
 
 
 def _level(field: str, name: str, automatic: str | None, **entry: Any) -> None:

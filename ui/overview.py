@@ -9,12 +9,13 @@ from engine.plan.plan import COST_PARTS, Plan
 from engine.solving.results.result import Result
 from engine.views.costs import FREIGHT_BASIS, PART_LABELS, cost_breakdown, cost_by
 from engine.views.headline import headline
-from engine.views.proof import STATUS_LABELS, gap_text, status_sentence
+from engine.views.proof import STATUS_LABELS, excess_text, gap_text, status_sentence
 from engine.views.story import plan_story
 from engine.views.suppliers import offer_use
 from engine.wording import counted, money, number, percent
 from ui import charts, controls, shell, theme, widgets
-from ui.text import in_currency, label
+from ui.samples import FISH, sample_case
+from ui.text import in_currency, label, plain
 from ui.widgets import Figure
 from ui.workspace import Workspace
 
@@ -38,8 +39,8 @@ _GOALS_HELP = (
 
 
 def welcome(workspace: Workspace) -> None:
-    """Over a sample, the way to one's own case."""
-    if workspace.shows_sample:
+    """Over the opening sample, the way to one's own case."""
+    if workspace.case.names == sample_case(FISH).names:
         with st.container(horizontal=True, vertical_alignment="center", key="welcome"):
             st.markdown("This is a sample, to try things out on.", width="content")
             shell.link("Data", "**Use your own data**", icon=":material/upload_file:")
@@ -70,10 +71,10 @@ def cards(result: Result, plan: Plan) -> None:
 def _proof(result: Result) -> tuple[str, str]:
     if result.status == "optimal":
         return STATUS_LABELS[result.status], "no plan does better"
+    note = "no plan as good is cheaper" if result.gap == 0 else excess_text(result) or "no bound proven yet"
     if result.status == "within_gap" and result.gap:
-        return f"Within {gap_text(result.gap)}", "proven, at this performance"
-    proven = result.gap is not None and result.gap < 1
-    return STATUS_LABELS[result.status], f"cost within {gap_text(result.gap or 0)}" if proven else "no bound proven yet"
+        return f"Within {gap_text(result.gap)}", note
+    return STATUS_LABELS[result.status], note
 
 
 def notices(workspace: Workspace) -> None:
@@ -102,7 +103,7 @@ def goals(workspace: Workspace, plan: Plan) -> None:
     if not result.memberships:
         waiting = result.method not in ("cheapest", "best", "budget")
         st.caption(
-            "The automatic aims and limits are not known yet, so this is the cheapest plan found so far."
+            "The automatic aims and limits are not known until the search has found both ends of the trade-off."
             if waiting
             else "This method has one aim, and does not weigh the two goals."
         )
@@ -115,6 +116,8 @@ def goals(workspace: Workspace, plan: Plan) -> None:
             st.progress(share, f"{goal}: **{percent(share, 0)}**")
         if result.alpha is not None:
             st.caption(f"Goal fit (α): **{percent(result.alpha, 0)}**")
+        if moved := controls.levels_moved(workspace):
+            st.caption(plain(moved))
 
 
 def costs(case: Case, plan: Plan) -> None:

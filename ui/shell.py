@@ -8,9 +8,9 @@ import streamlit as st
 
 from engine.plan.plan import Plan
 from engine.reporting.solution import solution_workbook
+from engine.solving.results.frontier import pick_frontier
 from engine.solving.results.result import Result
-from engine.solving.search.frontier import pick_frontier
-from ui import ROOT, controls, files, no_plan, sign_in, status, widgets
+from ui import ROOT, controls, files, no_plan, saving, sign_in, status, widgets
 from ui.binding import redrawing
 from ui.text import file_name, plain
 from ui.workspace import Workspace, current
@@ -42,12 +42,14 @@ def open_page(title: str, follow_findings: bool = False) -> Workspace:
     sign_in.require()
     is_new = "workspace" not in st.session_state
     workspace = current()
-    if is_new:
+    if is_new and workspace.keeper.link is None:
         workspace.live.wait(_FIRST_WAIT)
     workspace.refresh()
+    saving.follow_the_keeper(workspace)
     with redrawing(title):
         _sidebar(workspace)
         _header(workspace, title, follow_findings)
+    saving.banners(workspace)
     if workspace.live.error:
         st.error(plain(workspace.live.error), icon=":material/error:")
     no_plan.detour_banner(workspace)
@@ -65,7 +67,7 @@ def need_plan(workspace: Workspace) -> tuple[Result, Plan]:
 
 def link(title: str, text: str = "", **options: Any) -> None:
     """A link to another page. `text` is Markdown."""
-    st.page_link(PAGES[title], label=text or title, **options)
+    st.page_link(PAGES[title], label=text or title, query_params=saving.address(current()), **options)
 
 
 def _sidebar(workspace: Workspace) -> None:
@@ -81,6 +83,8 @@ def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
         for name in PAGES:
             if name != _IN_THE_SIDEBAR:
                 link(name)
+        with st.container(key="saved", width="content"):
+            saving.indicator(workspace)
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         st.title(title, anchor=False, width="content")
         st.container(key="case-name").caption(plain(workspace.case.settings.name))
@@ -94,8 +98,10 @@ def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
 def _download(workspace: Workspace) -> None:
     """The workbook is written on the click, from the result that this redraw shows."""
     result, findings = workspace.result, workspace.findings
+    keeper = workspace.keeper
 
     def content() -> bytes:
+        keeper.mark("Plan downloaded")
         write = partial(solution_workbook, result, pick_frontier(result.case, findings))
         return files.convert(write, files.is_large(result.case))
 

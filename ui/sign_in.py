@@ -19,8 +19,11 @@ def require() -> None:
         st.title("Freshplan", anchor=False)
         st.button("Sign in", on_click=st.login, type="primary")
         st.stop()
-    if not is_allowed(st.user, secrets.get("freshplan", {}).get("allowed", [])):
-        st.error(f"{plain(st.user.get('email') or 'This account')} may not use this dashboard. Ask whoever runs it.")
+    if not is_allowed(st.user, secrets.get("freshplan", {})):
+        st.error(
+            f"{plain(st.user.get('email') or 'This account')} may not use this dashboard. Either it is not on the "
+            "list, or the sign-in provider has not verified its address. Ask whoever runs the dashboard."
+        )
         st.button("Sign out", on_click=st.logout)
         st.stop()
 
@@ -30,11 +33,27 @@ def sign_out_button() -> None:
         st.button("Sign out", on_click=st.logout, type="tertiary", icon=":material/logout:")
 
 
-def is_allowed(user: Mapping[str, Any], allowed: str | list[str]) -> bool:
-    """A public provider signs in anyone at all, so the address must also match one of the patterns."""
+def account() -> str | None:
+    """Who is signed in, by the provider's permanent name for them. An email address can pass to someone else."""
+    return f"{st.user.get('iss')} {st.user['sub']}" if st.user.get("is_logged_in") else None
+
+
+def is_allowed(user: Mapping[str, Any], rules: Mapping[str, Any]) -> bool:
+    """A public provider signs in anyone at all, so the account must also be one that the rules name.
+
+    Entra, known by its tenant claim, lets any tenant give its users any email address, so there only the tenant counts.
+    """
+    if not user.get("sub"):
+        return False
+    if "tid" in user:
+        return str(user["tid"]).lower() in _lowered(rules.get("entra_tenants", []))
+    is_verified = str(user.get("email_verified")).lower() == "true"  # Some providers send it as text.
     address = str(user.get("email") or "").lower()
-    patterns = [allowed] if isinstance(allowed, str) else allowed
-    return user.get("email_verified") is not False and any(fnmatchcase(address, each.lower()) for each in patterns)
+    return is_verified and any(fnmatchcase(address, pattern) for pattern in _lowered(rules.get("allowed", [])))
+
+
+def _lowered(entries: str | list[str]) -> list[str]:
+    return [entry.lower() for entry in ([entries] if isinstance(entries, str) else entries)]
 
 
 def _secrets() -> Mapping[str, Any]:

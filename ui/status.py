@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from engine.jobs.job import Job
-from engine.live.answer import FRONTIER
+from engine.live.answer import FRONTIER, LiveAnswer, Step
 from engine.solving.results.result import Result
-from engine.views.proof import gap_text
-from engine.wording import money
-from ui.text import plain
+from engine.views.proof import excess_text, gap_text
+from engine.wording import money, number
+from ui.text import capitalised, plain
 from ui.workspace import Workspace
 
 POLL_SECONDS = 0.5
@@ -30,7 +30,7 @@ def search_status(workspace: Workspace, follow_findings: bool) -> None:
         more_plans = follow_findings and live.knowledge.findings.plans != workspace.findings.plans
         return more_plans or _gist(live.result()) != _gist(workspace.result)
 
-    _poll(workspace.is_busy, has_news, lambda: _search_line(workspace))
+    poll(workspace.is_busy, has_news, lambda: _search_line(workspace))
 
 
 def watch(job: Job[Any], doing: str) -> None:
@@ -47,13 +47,14 @@ def watch(job: Job[Any], doing: str) -> None:
             st.progress(min(done / total, 1.0) if total else 0.0, plain(_unless_held_up(job, f"{doing}: {count}")))
             st.button("Stop", key=f"stop-{doing}", on_click=job.stop, disabled=job.stopped, icon=":material/stop:")
 
-    _poll(True, lambda: job.is_over, draw)
+    poll(True, lambda: job.is_over, draw)
 
 
-def _poll(active: bool, has_news: Callable[[], bool], draw: Callable[[], None]) -> None:
+def poll(active: bool, has_news: Callable[[], bool], draw: Callable[[], None], every: float = POLL_SECONDS) -> None:
+    """Draw a part of the page, again and again while `active`, and the whole page when there is news."""
     polling = False
 
-    @st.fragment(run_every=POLL_SECONDS if active else None)
+    @st.fragment(run_every=every if active else None)
     def part() -> None:
         # As part of a whole redraw it must not start another, or the rest of the page might never be reached.
         if polling and has_news():
@@ -79,16 +80,24 @@ def _search_line(workspace: Workspace) -> None:
         if job:
             st.caption(f":material/progress_activity: {plain(_doing(workspace, job))}", width="content")
             st.button("Stop", key="stop-search", on_click=live.stop, disabled=live.halted)
-        elif live.halted:
+        elif live.halted and not _has_finished(live):
             st.caption("Stopped. The best plan so far is kept." if result.plan else "Stopped.", width="content")
             if st.button("Search on", key="resume-search"):
                 live.resume()
                 st.rerun()
         elif result.status in ("feasible", "no_plan"):
-            st.caption("The time limit was reached.", width="content")
-            if st.button("Search on", key="resume-search"):
+            ending = "The search had stopped gaining." if result.stalled else "The time limit was reached."
+            nearness = excess_text(result)
+            st.caption(plain(f"{capitalised(nearness)}." if nearness else ending), width="content")
+            seconds = number(workspace.case.settings.time_limit)
+            about = f"{ending} This looks for a better plan, or a closer proof, for up to {seconds} seconds."
+            if st.button("Search on", key="resume-search", help=about):
                 live.resume(again=True)
                 st.rerun()
+
+
+def _has_finished(live: LiveAnswer) -> bool:
+    return live.knowledge.done >= {Step("search", live.case.settings), FRONTIER}
 
 
 def _doing(workspace: Workspace, job: Job[Any]) -> str:

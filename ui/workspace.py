@@ -1,22 +1,34 @@
 """All that one visitor has: a case, its answer, and the jobs that pages have started for it."""
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 
 from engine.analysis.diagnosis import Diagnosis
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.settings import LEVEL_FIELDS
 from engine.jobs.job import Job
 from engine.live.answer import FRONTIER, Knowledge, LiveAnswer, Step
+from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.results.findings import Findings
 from engine.solving.results.result import Result
-from ui.samples import FISH, SAMPLES, sample_case
+from engine.solving.results.selection import pick
+from engine.store.database import StoreError
+from engine.store.encoding import Part, UnreadableError
+from engine.store.keeper import Keeper, flush_all
+from engine.store.shelf import Shelf
+from engine.store.work import Work
+from ui import visitor
+from ui.samples import FISH, sample_case
 
+T = TypeVar("T")
+
+_DETOUR = "detour"
 _OPENING = Knowledge()
 """What is known about the opening sample. The first visitor's search fills it, and later visitors start from it."""
 
@@ -30,27 +42,43 @@ class Detour:
 
 
 class Workspace:
-    """`result` is picked once per redraw, so that every figure on the page and the download show one plan."""
+    """`result` is picked once per redraw, so that every figure on the page and the download show one plan.
 
-    def __init__(self, case: Case, known: Knowledge | None = None) -> None:
-        self.live = LiveAnswer(case, known)
+    With a `shelf`, the open case is saved there from its first change on.
+    """
+
+    def __init__(
+        self, case: Case, knowledge: Knowledge | None = None, shelf: Shelf | None = None, halted: bool = False
+    ) -> None:
+        self.live = LiveAnswer(case, knowledge, halted=halted)
         self.result: Result = self.live.result()
         self.findings = Findings()
         self.diagnosis: Diagnosis | None = None
-        self.detour: Detour | None = None
         self.is_busy = self.is_answering = True
         self.edition = 0
         """Goes up whenever the tables change. Put it in the key of any widget that holds on to their rows."""
         self.jobs: dict[str, Job[Any]] = {}
         self.uploads = 0
         self.scratch: dict[str, Any] = {}
-        """What pages remember about this case. It is emptied when another is opened."""
-        self.shows_sample = _is_sample(case)
+        """What pages remember about this case until another is opened. Unlike what they `keep`, it is not saved."""
+        self.remark = ""
+        """What there is to say about opening a saved case, until the user dismisses it."""
+        self._kept: Mapping[str, object] = {}
+        self._read: dict[str, Any] = {}
         self._away = False
+        self.shelf, self.keeper = shelf, Keeper(shelf, untouched=self._work())
 
     @property
     def case(self) -> Case:
         return self.live.case
+
+    @property
+    def detour(self) -> Detour | None:
+        return self.kept(_DETOUR, Detour)
+
+    @detour.setter
+    def detour(self, detour: Detour | None) -> None:
+        self.keep(_DETOUR, detour)
 
     @property
     def data_warnings(self) -> list[Problem]:
@@ -64,30 +92,78 @@ class Workspace:
         self.result = self.live.result()
         if self.case is sample_case(FISH) and self.live.knowledge.done > _OPENING.done:
             _remember_opening(self.live.knowledge)
+        self.keeper.save(self._work())
+
+    def keep(self, name: str, value: object) -> None:
+        """Save a value with the case, or forget it if None. It must not be changed in place afterwards."""
+        if value is not self._kept.get(name):
+            self._kept = {key: item for key, item in {**self._kept, name: value}.items() if item is not None}
+            self._read.pop(name, None)
+            self.keeper.save(self._work())
+
+    def kept(self, name: str, kind: type[T]) -> T | None:
+        """What was kept under this name, if it is there and can still be read as this type."""
+        value = self._kept.get(name)
+        if not isinstance(value, Part):
+            return cast(T | None, value)
+        if name not in self._read:
+            try:
+                self._read[name] = value.read(kind)
+            except UnreadableError:
+                self._read[name] = None
+                self.remark = f"Something that was saved with this case ({name}) can no longer be read."
+        return cast(T | None, self._read[name])
 
     def change(self, **settings: Any) -> None:
         """Raises CaseError for a value that is out of range."""
         self.live.follow(self.case.with_settings(**settings))
 
-    def open_case(self, case: Case) -> None:
-        """Start afresh with another case."""
-        self.scratch.clear()
-        self.detour = None
-        self._cancel_jobs()
-        self.jobs.clear()
-        self.replace_case(case)
+    def open_case(self, case: Case, plan: Plan | None = None) -> None:
+        """Start another saved case. Given a plan that has passed the audit, it opens on that and does not search."""
+        self.keeper.save(self._work())
+        self._begin(Work(case, Findings((plan,) if plan else ())), Keeper(self.shelf))
+
+    def open_saved(self, link: str) -> bool:
+        """Go back to a saved case as it was left. If that fails, nothing changes and `remark` says why."""
+        try:
+            keeper, work, remark = Keeper.open(self.shelf, link)
+        except StoreError as error:
+            self.remark = f"That case could not be opened. {error}"
+            return False
+        self._begin(work, keeper, remark)
+        return True
+
+    def go_back(self, version: int) -> None:
+        """Make an earlier version of this case the current one. What is on screen joins the earlier plans."""
+        try:
+            work, remark = self.keeper.earlier(version)
+        except StoreError as error:
+            self.remark = f"That plan could not be opened. {error}"
+        else:
+            self.keeper.mark("Before going back")
+            self._begin(work, self.keeper, remark)
+
+    def open_sample_instead(self) -> None:
+        """Leave a case that is being deleted, for the opening sample."""
+        self.keeper.abandon()
+        work = Work(sample_case(FISH), _OPENING.findings, frozenset(_OPENING.done), {})
+        self._begin(work, Keeper(self.shelf, untouched=work))
 
     def replace_case(self, case: Case) -> None:
         """The plans found and the pages' jobs are kept only if nothing but settings and scenarios differ."""
         self.edition += 1
-        self.shows_sample = _is_sample(case)
         if _same_network(case, self.case):
             self.live.follow(case)
         else:
-            self._end_work()
-            self.jobs.clear()
-            gc.collect()  # Redraws skip this for speed, so earlier cases and their charts would pile up.
+            self.keeper.save(self._work())
+            case = _with_same_percentages(case, self.case)
+            self._drop_answer()
             self.live = LiveAnswer(case)
+
+    def leave_detour(self) -> None:
+        if detour := self.detour:
+            self.replace_case(detour.start)
+            self.detour = None
 
     def start(self, name: str, task: Callable[..., Any]) -> Job[Any]:
         """Run `task(control=...)` in the background as `jobs[name]`, in place of any job of that name."""
@@ -99,20 +175,37 @@ class Workspace:
     def leave(self) -> None:
         self._away = not self.live.halted
         self._end_work()
+        self.keeper.save(self._work())
 
     def come_back(self) -> None:
         if self._away:
             self._away = False
             self.live.resume()
 
-    def _end_work(self) -> None:
-        self._cancel_jobs()
-        self.live.close()
+    def _work(self) -> Work:
+        knowledge = self.live.knowledge
+        return Work(self.case, knowledge.findings, frozenset(knowledge.done), self._kept)
 
-    def _cancel_jobs(self) -> None:
+    def _begin(self, work: Work, keeper: Keeper, remark: str = "") -> None:
+        """A plan that is already there stays as it is, so a search that was left unfinished waits to be asked."""
+        self._drop_answer()
+        self.scratch.clear()
+        self.edition += 1
+        self._kept, self._read, self.keeper, self.remark = work.kept, {}, keeper, remark
+        has_plan = pick(work.case, work.findings).plan is not None
+        self.live = LiveAnswer(work.case, Knowledge(work.findings, set(work.done)), halted=has_plan)
+        keeper.save(self._work())
+
+    def _drop_answer(self) -> None:
+        self._end_work()
+        self.jobs.clear()
+        gc.collect()  # Redraws skip this for speed, so earlier cases and their charts would pile up.
+
+    def _end_work(self) -> None:
         for job in self.jobs.values():
             if not job.is_over:
                 job.cancel()
+        self.live.close()
 
 
 def _remember_opening(known: Knowledge) -> None:
@@ -121,8 +214,14 @@ def _remember_opening(known: Knowledge) -> None:
         _OPENING.findings, _OPENING.done = known.findings, set(known.done)
 
 
-def _is_sample(case: Case) -> bool:
-    return any(case is sample_case(sample) for sample in SAMPLES)
+def _with_same_percentages(case: Case, before: Case) -> Case:
+    """Typed performance levels are held on a scale that grows with the case, but the user typed percentages."""
+    old, new = before.network.performance_share(1.0), case.network.performance_share(1.0)
+    levels = {field: getattr(case.settings, field) for field in LEVEL_FIELDS[2:]}
+    typed = {field: level for field, level in levels.items() if level and level == getattr(before.settings, field)}
+    if not (typed and old and new) or old == new:
+        return case
+    return case.with_settings(**{field: level * old / new for field, level in typed.items()})
 
 
 def _same_network(one: Case, other: Case) -> bool:
@@ -137,8 +236,25 @@ def _while_connected(_workspace: Workspace, identity: int) -> Workspace:
     return _workspace
 
 
+def _on_arrival() -> Workspace:
+    """The case in the page's address, or else the visitor's latest, or else the opening sample."""
+    shelf, link, trouble = None, st.query_params.get(visitor.CASE), ""
+    try:
+        shelf = visitor.shelf()
+        if shelf and not link:
+            flush_all(shelf)
+            link = next((saved.link for saved in shelf.recent()), None)
+    except StoreError as error:
+        trouble = f"Saved work cannot be used. {error}"
+    workspace = Workspace(sample_case(FISH), Knowledge(_OPENING.findings, set(_OPENING.done)), shelf, halted=True)
+    if not (link and workspace.open_saved(link)):
+        workspace.live.resume()
+    workspace.remark = trouble or workspace.remark
+    return workspace
+
+
 def current() -> Workspace:
     """This visitor's workspace. Callbacks of widgets may use it too."""
     if "workspace" not in st.session_state:
-        st.session_state.workspace = Workspace(sample_case(FISH), Knowledge(_OPENING.findings, set(_OPENING.done)))
+        st.session_state.workspace = _on_arrival()
     return _while_connected(st.session_state.workspace, id(st.session_state.workspace))

@@ -3,7 +3,7 @@
 import math
 
 from engine.solving.results.result import Result, Status
-from engine.wording import percent
+from engine.wording import money, percent
 
 STATUS_LABELS: dict[Status, str] = {
     "optimal": "Proven optimal",
@@ -30,7 +30,7 @@ def status_sentence(result: Result) -> str:
     """What the status means, and for a plan that is not proven optimal, how much better any plan could be."""
     sentences = [_SENTENCES[result.status]]
     if result.plan and result.status != "optimal":
-        sentences += [_cost_bound(result.gap), _score_bound(result)]
+        sentences += [_cost_bound(result), _score_bound(result)]
     return " ".join(sentence for sentence in sentences if sentence)
 
 
@@ -44,10 +44,20 @@ def gap_text(gap: float) -> str:
     return percent(proven_gap(gap), 2)
 
 
-def _cost_bound(gap: float | None) -> str:
-    if gap is None or gap >= 1:
+def excess_text(result: Result) -> str:
+    """'at most £180 above the best possible', among plans with suppliers as good, or '' where that says nothing."""
+    return f"at most {_excess(result)} above the best possible" if result.excess else ""
+
+
+def _excess(result: Result) -> str:
+    excess = result.excess or 0.0
+    return money(_rounded_up(excess, 0 if excess >= 10 else 2), result.case.settings.currency).removesuffix(".00")
+
+
+def _cost_bound(result: Result) -> str:
+    if result.gap is None or result.gap >= 1:
         return "Nothing is proven about its cost yet."
-    saving = f"more than {gap_text(gap)} cheaper" if gap else "cheaper"
+    saving = f"more than {_excess(result)} ({gap_text(result.gap)}) cheaper" if result.gap else "cheaper"
     return f"No plan with suppliers as good is {saving}."
 
 

@@ -37,23 +37,28 @@ def chromium() -> Iterator[Browser]:
 
 @dataclass(frozen=True)
 class Server:
-    url: str
+    port: int
     process: subprocess.Popen[bytes]
     temporary: Path
     log: Path
 
+    @property
+    def url(self) -> str:
+        return f"http://localhost:{self.port}"
+
 
 @contextmanager
-def serve(folder: Path, installed: Path | None = None) -> Iterator[Server]:
-    """The dashboard on a free port, started from `folder`, which also takes its log and temporary files.
+def serve(
+    folder: Path, installed: Path | None = None, port: int | None = None, shared: bool = False
+) -> Iterator[Server]:
+    """The dashboard on a free port, started from `folder`, which also takes its log, saved work and temporary files.
 
-    It is the checkout's, unless `installed` is the path of a `freshplan` command.
+    It is the checkout's, unless `installed` is the path of a `freshplan` command. It always listens on localhost, but
+    if `shared` it also answers to a team's host name, so that it keeps its visitors apart.
     """
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = port or _free_port()
     temporary, log = folder / "temporary files", folder / "server.log"
-    temporary.mkdir()
+    temporary.mkdir(exist_ok=True)
     checkout = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.port"]
     command = [*([str(installed), "app", "--port"] if installed else checkout), str(port)]
     environment = os.environ | {
@@ -61,17 +66,25 @@ def serve(folder: Path, installed: Path | None = None) -> Iterator[Server]:
         "STREAMLIT_SERVER_HEADLESS": "true",
         "FRESHPLAN_DATA": str(folder / "data"),
     }
-    with log.open("wb") as output:
+    if shared:
+        environment["STREAMLIT_SERVER_ALLOWED_HOSTS"] = "localhost plan.example.com"
+    with log.open("ab") as output:
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
         while not _answers(f"http://localhost:{port}/_stcore/health"):
             if process.poll() is not None:
                 raise RuntimeError(f"The server did not start:\n{log.read_text()}")
             time.sleep(0.1)
-        yield Server(f"http://localhost:{port}", process, temporary, log)
+        yield Server(port, process, temporary, log)
     finally:
         process.kill()
         process.wait()
+
+
+def _free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
 
 
 def _answers(url: str) -> bool:
@@ -101,6 +114,14 @@ class Visitor:
         self.page.goto(f"{self.url}/{path}")
         self.settle()
         return self
+
+    def reload(self) -> None:
+        self.page.reload()
+        self.settle()
+
+    def saved(self) -> None:
+        """Wait until the page says that the work is saved."""
+        expect(self.page.locator(".st-key-saved")).to_contain_text("Saved")
 
     @property
     def main(self) -> Locator:

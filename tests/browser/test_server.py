@@ -37,7 +37,7 @@ def nothing_is_left(server, processes):
     return until(lambda: all(is_gone(each.pid) for each in processes) and not any(server.temporary.iterdir()), 20)
 
 
-def test_five_visitors_at_once_each_get_their_own_answer(visit, saved):
+def test_five_visitors_at_once_each_see_only_their_own(visit, saved):
     prices = {"Anchovy": 11, "Bream": 12, "Carp": 13, "Dory": 14, "Eel": 15}
     visitors = {name: visit("Data") for name in prices}
     for name, visitor in visitors.items():
@@ -48,8 +48,12 @@ def test_five_visitors_at_once_each_get_their_own_answer(visit, saved):
         visitor.settle()
         visitor.go("Overview")
     for name, visitor in visitors.items():
+        visitor.reload()
         expect(visitor.figure("Total cost")).to_have_text(f"{100 * prices[name]:,}")
         assert set(re.findall("|".join(prices), visitor.page.content())) == {name}
+        visitor.go("Cases")
+        assert set(re.findall("|".join(prices), visitor.page.content())) == {name}
+    assert not re.findall("|".join(prices), visit("Cases").page.content())
 
 
 def test_no_solver_outlives_a_stop_a_kill_a_new_upload_or_a_closed_tab(visit, server, endless, saved):

@@ -9,10 +9,14 @@ from ui.workspace import Workspace
 class Dashboard:
     """The pages without a browser. `run` draws the page, lets background work end, and draws it again."""
 
-    def __init__(self, case):
-        self.workspace = Workspace(case)
+    def __init__(self, workspace=None):
         self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-        self.app.session_state["workspace"] = self.workspace
+        if workspace:
+            self.app.session_state["workspace"] = workspace
+
+    @property
+    def workspace(self):
+        return self.app.session_state["workspace"]
 
     def draw(self):
         self.app.run()
@@ -46,14 +50,34 @@ class Dashboard:
 
 
 @pytest.fixture
-def dashboard():
+def tabs():
     opened = []
-
-    def open_on(case):
-        opened.append(Dashboard(case))
-        return opened[-1]
-
-    yield open_on
+    yield opened
     for each in opened:
         if each.workspace.live.job:
             each.workspace.leave()
+
+
+@pytest.fixture
+def dashboard(tabs):
+    """`dashboard(case)` is a tab with that case open. It saves only if it is given a shelf."""
+
+    def open_on(case, shelf=None):
+        tabs.append(Dashboard(Workspace(case, shelf=shelf)))
+        return tabs[-1]
+
+    return open_on
+
+
+@pytest.fixture
+def arrive(tabs):
+    """`arrive(link)` is a new tab on this computer, drawn once, at a saved case's address or at the bare one."""
+
+    def open_at(link=None):
+        tabs.append(Dashboard())
+        if link:
+            tabs[-1].app.query_params["case"] = link
+        tabs[-1].draw()
+        return tabs[-1]
+
+    return open_at

@@ -1,6 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
+from engine.solving.results.bounds import Bounds, Floor
+from engine.solving.results.findings import Findings
 from tests.cases import two_suppliers
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -18,6 +24,31 @@ def test_the_slider_moves_the_plan_but_not_the_automatic_levels(board):
     assert [field.placeholder for field in app.sidebar.number_input] == placeholders
     assert placeholders[:2] == ["Automatic: Rs 1,000", "Automatic: Rs 1,200"]
     assert placeholders[2:] == ["Automatic: 100.00%", "Automatic: 90.00%"]
+
+
+def test_levels_that_move_say_so_until_the_next_setting(board):
+    live = board.workspace.live
+    live.former_reach = replace(board.workspace.result.reach, lowest_cost=1150.0)
+    board.draw()
+    assert "moved the automatic cost aim from Rs 1,150 to Rs 1,000." in board.text
+    board.app.slider(key="cost_weight").set_value(83)
+    board.run()
+    assert "moved the automatic" not in board.text
+
+
+def test_the_range_of_plans_is_that_of_the_plans_held_even_if_the_levels_lag(board):
+    known = board.workspace.live.knowledge
+    known.findings = replace(known.findings, reach=replace(known.findings.reach, lowest_cost=1001.0))
+    assert board.draw().number_input(key="cost_aspiration").placeholder == "Automatic: Rs 1,001"
+    assert "Plans cost Rs 1,000 to Rs 1,200." in board.text
+
+
+def test_an_unproven_plan_says_how_near_it_is_in_money_and_offers_to_search_on(board):
+    known = board.workspace.live.knowledge
+    known.findings = Findings(known.findings.plans, Bounds((Floor(920.4),)), known.findings.reach)
+    board.draw()
+    assert "At most Rs 180 above the best possible." in board.text
+    assert board.click("Search on").metric[3].value == "Proven optimal"
 
 
 def test_a_typed_level_is_used_until_it_is_made_automatic_again(board):

@@ -10,6 +10,8 @@ from ui import ROOT
 from ui.samples import blank_case
 from ui.shell import PAGES
 
+pytestmark = pytest.mark.slow
+
 PLAN_PAGES = ("Overview", "Trade-off", "Suppliers", "Freight", "Flows and stock")
 
 PLANNED = {

@@ -28,16 +28,26 @@ def test_a_damaged_secrets_file_lets_nobody_in(tmp_path):
     assert "workspace" not in app.session_state
 
 
+VERIFIED = {"sub": "1", "email": "Buyer@Example.com", "email_verified": True}
+OUR_ADDRESSES = {"allowed": ["*@example.com"]}
+
+
 @pytest.mark.parametrize(
-    ("user", "allowed", "expected"),
+    ("user", "rules", "expected"),
     [
-        ({"email": "Buyer@Example.com"}, ["*@example.com"], True),
-        ({"email": "buyer@example.com.example.org"}, ["*@example.com"], False),
-        ({"email": "buyer@example.org"}, "*@example.com", False),
-        ({"email": "buyer@example.com", "email_verified": False}, ["*@example.com"], False),
-        ({"email": "buyer@example.com"}, [], False),
-        ({}, ["*@example.com"], False),
+        (VERIFIED, OUR_ADDRESSES, True),
+        (VERIFIED | {"email_verified": "true"}, {"allowed": "*@example.com"}, True),
+        (VERIFIED | {"email": "buyer@example.com.example.org"}, OUR_ADDRESSES, False),
+        (VERIFIED | {"email": "buyer@example.org"}, {"allowed": "*@example.com"}, False),
+        (VERIFIED | {"email_verified": False}, OUR_ADDRESSES, False),
+        (VERIFIED | {"email_verified": "false"}, OUR_ADDRESSES, False),
+        ({"sub": "1", "email": "buyer@example.com"}, OUR_ADDRESSES, False),
+        (VERIFIED | {"sub": ""}, OUR_ADDRESSES, False),
+        (VERIFIED, {}, False),
+        (VERIFIED | {"tid": "theirs"}, OUR_ADDRESSES, False),
+        (VERIFIED | {"tid": "theirs"}, OUR_ADDRESSES | {"entra_tenants": ["ours"]}, False),
+        ({"sub": "1", "tid": "ours"}, {"entra_tenants": ["OURS"]}, True),
     ],
 )
-def test_only_listed_addresses_are_allowed(user, allowed, expected):
-    assert is_allowed(user, allowed) is expected
+def test_only_a_listed_verified_address_or_a_listed_entra_tenant_is_allowed(user, rules, expected):
+    assert is_allowed(user, rules) is expected

@@ -71,7 +71,7 @@ def test_unmet_demand_is_always_told_with_its_cause():
 def test_bounds_are_rounded_up_so_that_the_claim_stays_true():
     result = replace(fish(), status="within_gap", gap=0.00121, alpha=0.9, alpha_bound=0.90011)
     assert status_sentence(result) == (
-        "No plan with suppliers as good is more than 0.13% cheaper. "
+        "No plan with suppliers as good is more than Rs 694 (0.13%) cheaper. "
         "No plan has a goal fit above 90.1%, against this plan's 90.0%."
     )
 

@@ -1,0 +1,1 @@
+"""Cases, edits and found plans, saved in SQLite as the user goes."""

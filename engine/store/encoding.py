@@ -1,0 +1,169 @@
+"""Values as compressed JSON. Reading follows the type that the caller asks for, so saved data never names any code.
+
+A dataclass is saved field by field. On reading, a field that has since been added takes its default, and one that has
+been removed is passed over.
+"""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, fields, is_dataclass, replace
+from datetime import date, datetime, timedelta
+from enum import Enum
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+import pandas as pd
+
+from engine.case.build import build_case
+from engine.case.case import Case
+from engine.case.settings import Settings
+from engine.problems import FreshplanError, Problem
+
+T = TypeVar("T")
+
+
+class UnreadableError(FreshplanError):
+    """Saved data that is damaged, or is not of the type asked for."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """One packed value. Its digest is its name in the store, so that equal values are saved once."""
+
+    digest: str
+    content: bytes
+
+    @classmethod
+    def of(cls, value: object) -> "Part":
+        content = zlib.compress(json.dumps(_encoded(value), separators=(",", ":")).encode(), level=3)
+        return cls(_digest(content), content)
+
+    @property
+    def is_whole(self) -> bool:
+        return isinstance(self.content, bytes) and _digest(self.content) == self.digest
+
+    def read(self, kind: type[T]) -> T:
+        try:
+            value: T = _decoded(kind, json.loads(zlib.decompress(self.content)))
+        except (zlib.error, ValueError, TypeError, LookupError, AttributeError, FreshplanError) as error:
+            raise UnreadableError(str(error)) from error
+        return value
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@dataclass(frozen=True)
+class CaseInputs:
+    """All that a case is built from, so that a saved one passes today's checks when it is opened."""
+
+    tables: Mapping[str, pd.DataFrame]
+    warnings: tuple[Problem, ...]
+    settings: Settings | None = None
+
+    def built(self) -> Case:
+        return replace(build_case(self.tables, self.settings), warnings=self.warnings)
+
+
+def _encoded(value: Any) -> Any:
+    if isinstance(value, Case):
+        value = CaseInputs(value.tables, value.warnings, value.settings)
+    if is_dataclass(value):
+        return {field.name: _encoded(getattr(value, field.name)) for field in fields(value) if field.init}
+    if isinstance(value, pd.DataFrame):
+        columns = [[_cell(name), _column(values)] for name, values in value.items()]
+        is_numbered = value.index.equals(pd.RangeIndex(len(value)))
+        return {"columns": columns, "index": None if is_numbered else _column(value.index)}
+    if isinstance(value, np.ndarray):
+        return {"shape": value.shape, "flat": _column(pd.Series(value.ravel(), dtype=value.dtype))}
+    if isinstance(value, Mapping):
+        return [[_encoded(key), _encoded(item)] for key, item in value.items()]
+    if isinstance(value, tuple | list | Set):
+        return [_encoded(item) for item in value]
+    return _cell(value.value if isinstance(value, Enum) else value)
+
+
+def _column(values: "pd.Series[Any] | pd.Index[Any]") -> dict[str, Any]:
+    if isinstance(array := values.array, pd.Categorical):
+        return {"categories": _column(array.categories), "codes": array.codes.tolist(), "ordered": array.ordered}
+    cells = values.tolist()
+    is_plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf"
+    return {"dtype": str(values.dtype), "cells": cells if is_plain else [_cell(cell) for cell in cells]}
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str | int | float):
+        return value
+    if value is None or value is pd.NaT or value is pd.NA:
+        return None
+    if isinstance(value, date):
+        return {"datetime" if isinstance(value, datetime) else "date": value.isoformat()}
+    if isinstance(value, timedelta):
+        return {"seconds": value.total_seconds()}
+    if isinstance(value, bytes):
+        return {"bytes": value.hex()}
+    if isinstance(value, np.generic):
+        return _cell(value.item())
+    raise TypeError(f"A {type(value).__name__} cannot be saved.")
+
+
+_CELLS: dict[str, Any] = {
+    "date": date.fromisoformat,
+    "datetime": datetime.fromisoformat,
+    "seconds": lambda seconds: timedelta(seconds=seconds),
+    "bytes": bytes.fromhex,
+}
+_field_types = cache(get_type_hints)
+
+
+def _decoded(kind: Any, data: Any) -> Any:
+    outer, inner = get_origin(kind) or kind, get_args(kind)
+    if outer in (Union, UnionType):
+        return None if data is None else _decoded(next(each for each in inner if each is not NoneType), data)
+    if outer is Case:
+        return _decoded(CaseInputs, data).built()
+    if outer is pd.DataFrame:
+        frame = pd.DataFrame({_read_cell(name): _read_column(column) for name, column in data["columns"]})
+        return frame.set_axis(pd.Index(_read_column(data["index"]))) if data["index"] else frame
+    if outer is np.ndarray:
+        return _read_column(data["flat"]).to_numpy(copy=True).reshape(data["shape"])
+    if not isinstance(outer, type):
+        return _read_cell(data)
+    if is_dataclass(outer):
+        types = _field_types(outer)
+        return outer(**{name: _decoded(types[name], item) for name, item in data.items() if name in types})
+    if isinstance(data, list):
+        return _collection(outer, inner, data)
+    return outer(data) if issubclass(outer, Enum) else _read_cell(data)
+
+
+def _collection(outer: Any, inner: tuple[Any, ...], data: list[Any]) -> Any:
+    if issubclass(outer, Mapping):
+        return {_decoded(inner[0], key): _decoded(inner[1], item) for key, item in data}
+    if hasattr(outer, "_fields"):
+        return outer(*map(_decoded, _field_types(outer).values(), data))
+    if outer is tuple and inner[-1] is not ...:
+        return tuple(_decoded(kind, item) for kind, item in zip(inner, data, strict=True))
+    items = (_decoded(inner[0], item) for item in data)
+    if outer in (list, set):
+        return outer(items)
+    return frozenset(items) if issubclass(outer, Set) else tuple(items)
+
+
+def _read_column(data: dict[str, Any]) -> "pd.Series[Any]":
+    if "categories" in data:
+        categories = pd.Index(_read_column(data["categories"]))
+        return pd.Series(pd.Categorical.from_codes(data["codes"], categories, ordered=data["ordered"]))
+    return pd.Series([_read_cell(cell) for cell in data["cells"]], dtype=data["dtype"])
+
+
+def _read_cell(data: Any) -> Any:
+    if not isinstance(data, dict):
+        return data
+    [(kind, text)] = data.items()
+    return _CELLS[kind](text)

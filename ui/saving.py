@@ -1,0 +1,74 @@
+"""What every page says about saving: whether the work is saved, its link, and anything that went wrong."""
+
+import time
+
+import streamlit as st
+
+from ui import status, visitor
+from ui.text import plain
+from ui.workspace import Workspace
+
+_POLL_SECONDS = 1.0
+_RECOVERY_NEWS = 3600.0
+"""Seconds for which visitors are told that the store was recovered."""
+
+
+def address(workspace: Workspace) -> dict[str, str]:
+    """The parameters that make a page's address lead back to the open case."""
+    return {visitor.CASE: workspace.keeper.link} if workspace.keeper.link else {}
+
+
+def follow_the_keeper(workspace: Workspace) -> None:
+    """Keep the address on the open case, so that a reload or a bookmark finds it."""
+    keeper = workspace.keeper
+    if keeper.link and st.query_params.get(visitor.CASE) != keeper.link:
+        st.query_params[visitor.CASE] = keeper.link
+    if keeper.fork and workspace.scratch.get("fork") is not keeper.fork:
+        workspace.scratch["fork"] = keeper.fork
+        workspace.change(name=keeper.fork.name)
+
+
+def indicator(workspace: Workspace) -> None:
+    """One word. Saving ends after the redraw, so this polls, and redraws the page if it went wrong."""
+    keeper = workspace.keeper
+
+    def state() -> tuple[object, ...]:
+        return keeper.trouble, keeper.link, workspace.shelf and workspace.shelf.database.recovery
+
+    def has_news() -> bool:
+        keeper.retry()
+        return state() != drawn
+
+    def draw() -> None:
+        if keeper.trouble or not keeper.is_on:
+            st.caption(":material/cloud_off: Not saved", width="content")
+        elif keeper.link:
+            st.caption(":material/check: Saved" if keeper.is_saved else "Saving", width="content")
+
+    drawn = state()
+    status.poll(keeper.link is not None and not keeper.is_saved, has_news, draw, _POLL_SECONDS)
+
+
+def banners(workspace: Workspace) -> None:
+    keeper = workspace.keeper
+    if keeper.trouble:
+        st.warning(
+            plain(
+                f"Your latest changes are not saved. {keeper.trouble} What was saved before is safe, and this tab "
+                "keeps trying. Download your case before you close it."
+            ),
+            icon=":material/cloud_off:",
+        )
+    if fork := keeper.fork:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(plain(f"Another tab has changed this case, so your work here is saved as '{fork.name}'."))
+            st.button("Open the other", on_click=workspace.open_saved, args=(fork.link,))
+            st.button("Dismiss", "dismiss-fork", on_click=setattr, args=(keeper, "fork", None), type="tertiary")
+    recovery = workspace.shelf.database.recovery if workspace.shelf else None
+    if recovery and time.time() - recovery.at < _RECOVERY_NEWS and st.session_state.get("recovery") is not recovery:
+        st.session_state.recovery = recovery
+        workspace.remark = f"{recovery.message} {workspace.remark}"
+    if workspace.remark:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(plain(workspace.remark), icon=":material/warning:")
+            st.button("Dismiss", "dismiss-remark", on_click=setattr, args=(workspace, "remark", ""), type="tertiary")
