@@ -107,7 +107,8 @@ def _rename(workspace: Workspace, shelf: Shelf, case: SavedCase, name: str) -> N
 
 
 def _copy(workspace: Workspace, shelf: Shelf, case: SavedCase) -> None:
-    if workspace.open_saved(shelf.copy(case.link)) and not shelf.is_listed:
+    workspace.open_saved(copied := shelf.copy(case.link))
+    if workspace.keeper.link == copied and not shelf.is_listed:
         workspace.remark = "The copy is now open, at a new address. The original is still at the old one."
 
 

@@ -116,9 +116,10 @@ def _method(workspace: Workspace) -> None:
 
 def _levels(workspace: Workspace) -> None:
     """The captions give the plans that are held. The automatic levels may lag a little, so as to keep still."""
-    case, reach = workspace.case, workspace.result.reach
-    automatic = _worded(case, reach) if reach else {}
-    ends = _worded(case, workspace.findings.ends) if reach and workspace.findings.ends else {}
+    case = workspace.case
+    automatic, ends = (
+        _worded(case, reach) if reach else {} for reach in (workspace.findings.reach, workspace.result.reach)
+    )
     with st.container(gap="xsmall", key="levels"):
         for field in _COST_LEVELS:
             _level(field, LEVEL_NAMES[field], automatic.get(field), **setting(workspace, field))
@@ -143,7 +144,7 @@ def _worded(case: Case, reach: Reach) -> dict[str, str]:
 
 def levels_moved(workspace: Workspace) -> str:
     """A sentence on the automatic levels that have moved since the user last changed a setting, or ''."""
-    case, former, reach = workspace.case, workspace.live.former_reach, workspace.result.reach
+    case, former, reach = workspace.case, workspace.live.former_reach, workspace.findings.reach
     if not (former and reach):
         return ""
     before, now = _worded(case, former), _worded(case, reach)

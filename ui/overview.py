@@ -90,8 +90,7 @@ def notices(workspace: Workspace) -> None:
 
 def story(workspace: Workspace, plan: Plan) -> None:
     result = workspace.result
-    plans = workspace.findings.full_plans
-    cheapest, best = (plans[0], plans[-1]) if plans and result.reach else (None, None)
+    cheapest, best = result.ends or (None, None)
     sentences = plan_story(result.case, plan, cheapest, best, result.reach)
     widgets.section("In short")
     widgets.bullets(sentences)

@@ -66,7 +66,7 @@ def poll(active: bool, has_news: Callable[[], bool], draw: Callable[[], None], e
 
 
 def _gist(result: Result) -> tuple[object, ...]:
-    return result.plan, result.status, result.reach
+    return result.plan, result.status, result.reach, result.levels
 
 
 def _unless_held_up(job: Job[Any], text: str) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.plan.plan import Plan
-from engine.solving.results.levels import level_errors, resolve_levels
+from engine.solving.results.levels import crossed_levels, resolve_levels
 from engine.solving.results.result import Result
 from engine.views.changes import describe_moves
 from engine.views.proof import gap_text
@@ -33,8 +33,8 @@ def _open_clicked() -> None:
 def frontier(workspace: Workspace, plans: Sequence[Plan]) -> None:
     result = workspace.result
     settings = result.case.settings
-    levels = resolve_levels(settings, result.reach)
-    if levels and (level_errors(settings, levels, None) or not levels.cost_range):
+    levels = resolve_levels(settings, workspace.findings.reach)
+    if levels and (crossed_levels(settings, levels) or not levels.cost_range):
         levels = None
     note = "Each point is the cheapest plan found for its supplier performance. Click one to open it."
     if any(level is not None for level in settings.typed_levels):

@@ -123,15 +123,14 @@ class Workspace:
         self.keeper.save(self._work())
         self._begin(Work(case, Findings((plan,) if plan else ())), Keeper(self.shelf))
 
-    def open_saved(self, link: str) -> bool:
+    def open_saved(self, link: str) -> None:
         """Go back to a saved case as it was left. If that fails, nothing changes and `remark` says why."""
         try:
             keeper, work, remark = Keeper.open(self.shelf, link)
         except StoreError as error:
             self.remark = f"That case could not be opened. {error}"
-            return False
-        self._begin(work, keeper, remark)
-        return True
+        else:
+            self._begin(work, keeper, remark)
 
     def go_back(self, version: int) -> None:
         """Make an earlier version of this case the current one. What is on screen joins the earlier plans."""
@@ -247,7 +246,9 @@ def _on_arrival() -> Workspace:
     except StoreError as error:
         trouble = f"Saved work cannot be used. {error}"
     workspace = Workspace(sample_case(FISH), Knowledge(_OPENING.findings, set(_OPENING.done)), shelf, halted=True)
-    if not (link and workspace.open_saved(link)):
+    if link:
+        workspace.open_saved(link)
+    if workspace.keeper.link is None:
         workspace.live.resume()
     workspace.remark = trouble or workspace.remark
     return workspace
