@@ -1,0 +1,1 @@
+"""The figures of each sample, and what its About sheet says."""
