@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from engine.reporting.workbook import save
+from scripts.sample_cases.dairy import dairy
 from scripts.sample_cases.fish import fish, fish_as_published
 from scripts.sample_cases.produce import produce
 from scripts.sample_cases.sample import Sample
@@ -12,7 +13,12 @@ FOLDER = Path(__file__).resolve().parents[1] / "sample_data"
 
 def samples() -> dict[str, Sample]:
     """Every sample, by file name."""
-    return {"fish.xlsx": fish(), "fish_paper.xlsx": fish_as_published(), "produce.xlsx": produce()}
+    return {
+        "fish.xlsx": fish(),
+        "fish_paper.xlsx": fish_as_published(),
+        "produce.xlsx": produce(),
+        "dairy.xlsx": dairy(),
+    }
 
 
 if __name__ == "__main__":

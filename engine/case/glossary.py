@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from engine.case import schema
-from engine.case.schema import Column, Key, Sheet
+from engine.case.schema import Column, Key, Overlap, Sheet
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,11 @@ class Entry:
     example: str
     is_required: bool
     column: Column | None = None
+
+
+def purpose(sheet: Sheet) -> str:
+    """What a sheet is for, and how its rows combine if not by overriding."""
+    return sheet.help if sheet.overlap is Overlap.OVERRIDE else f"{sheet.help} {sheet.overlap.value}"
 
 
 def entries(sheet: Sheet) -> list[Entry]:
@@ -34,6 +39,12 @@ def _key_entry(sheet: Sheet, key: Key) -> Entry:
     if sheet is schema.SCENARIOS:
         return Entry(key.name, f"Change only the rows of this {noun}.", "", f"every {noun}", key.example, False)
     help = f"The {noun}'s name." if len(sheet.keys) == 1 else f"A name, or All for every {noun}."
+    if sheet is schema.CONTRACTS:
+        help = f"A name, All for each {noun} on its own, or Together for their sum."
+    elif key is schema.SITE:
+        help = "A distribution centre or an outlet, or All for every one."
+    elif key is schema.VEHICLE:
+        help = "Your name for this kind of truck."
     return Entry(key.name, help, "", "not allowed", key.example, key in sheet.required_keys)
 
 

@@ -219,7 +219,7 @@ CENTRES = Sheet(
     (CENTRE, PRODUCT, PERIOD),
     (),
     (_HOLDING_COST, *_not_in_paper(_OPENING_STOCK, _STORAGE)),
-    question="What does it cost to keep stock at a distribution centre, and how much fits?",
+    question="Does stock at a distribution centre cost money to keep, or is there a limit for each product?",
 )
 
 DELIVERY_LANES = Sheet(
@@ -257,7 +257,7 @@ OUTLETS = Sheet(
         ),
         *_format_2(_life("Minimum life", "The least life that a delivery must have left when it arrives.", 2, 0.0)),
     ),
-    question="What stock must an outlet keep, how fresh must deliveries be, and may it run short?",
+    question="Must an outlet keep stock or get goods with a minimum life, or may it run short?",
 )
 
 DEMAND = Sheet(
@@ -292,7 +292,7 @@ NETWORK_SHEETS = (PRODUCTS, OFFERS, PROCESSING, TRUCK_LANES, CENTRES, DELIVERY_L
 
 STOCK = _trade_sheet(
     "Stock",
-    "What is in stock or on the road now, and how old is it?",
+    "Do you have goods in stock or on the road now?",
     "Goods at a centre or an outlet, or on their way to one.",
     (SITE, PRODUCT),
     (SITE, PRODUCT),
@@ -308,7 +308,7 @@ STOCK = _trade_sheet(
 
 OPEN_ORDERS = _trade_sheet(
     "Open orders",
-    "What have you ordered already?",
+    "Have you placed orders that are still to arrive?",
     "Orders that are placed and paid for. Period is the period of arrival.",
     (SUPPLIER, PRODUCT, POINT, PERIOD),
     (SUPPLIER, PRODUCT, POINT, PERIOD),
@@ -365,7 +365,7 @@ PRICE_BREAKS = _trade_sheet(
 CONTRACTS = _trade_sheet(
     "Contracts",
     "Is there a limit or a commitment on how much you buy from a supplier, or on what you spend?",
-    "Limits on the orders in a scope. In a name column, All means each name on its own and Together their sum.",
+    "Limits on the orders that a row covers.",
     (SUPPLIER, PRODUCT, POINT, PERIOD),
     (SUPPLIER, PRODUCT, POINT, PERIOD),
     (
@@ -437,7 +437,7 @@ SCENARIOS = Sheet(
         Column("Column", Kind.TEXT, "", "The column to change.", "Price", required=True),
         Column("Change", Kind.TEXT, "", "A number sets the value. +10% or -20% scales it.", "+10%", required=True),
     ),
-    question="What if prices, demand or capacities were different?",
+    question="Do you want to compare other prices, demand or capacities?",
     keys_last=True,
 )
 
