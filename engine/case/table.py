@@ -1,7 +1,7 @@
 """A keyed table of arrays, with names held as positions so that joins are cheap."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, Self
@@ -22,6 +22,21 @@ def dot(weights: Array, values: Array) -> float:
     return float(np.multiply(weights, values).sum())
 
 
+def spans(first: Array, end: Array) -> tuple[Array, Array]:
+    """Every whole number from each `first` up to but not including its `end`, after the row that it belongs to."""
+    lengths = np.maximum(end - first, 0)
+    rows = np.repeat(np.arange(len(lengths)), lengths)
+    return rows, np.arange(len(rows)) + (first + lengths - np.cumsum(lengths))[rows]
+
+
+def _codes(names: Names, keys: Sequence[str], rows: "Table") -> Array:
+    codes, is_named = np.zeros(len(rows), dtype=np.int64), np.ones(len(rows), dtype=bool)
+    for key in keys:
+        codes = codes * len(names[key]) + rows[key]
+        is_named &= (rows[key] >= 0) & (rows[key] < len(names[key]))
+    return np.where(is_named, codes, MISSING)
+
+
 @lru_cache(maxsize=64)
 def _categories(names: tuple[str, ...]) -> pd.CategoricalDtype:
     return pd.CategoricalDtype(pd.Index(names, dtype=str))
@@ -36,7 +51,10 @@ def _positions(names: tuple[str, ...], values: pd.Series) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows with distinct keys. A key column holds positions in `names`; any other column holds values."""
+    """Rows with keys. A key column holds positions in `names`; any other column holds values.
+
+    A table that others are looked up in or totalled onto has no two rows with the same keys.
+    """
 
     names: Names
     keys: tuple[str, ...]
@@ -62,6 +80,18 @@ class Table:
         }
         return cls(names, tuple(keys), columns)
 
+    @classmethod
+    def distinct(cls, names: Names, keys: Sequence[str], tables: Iterable["Table"]) -> Self:
+        """Each combination of these keys that any of the tables has, once, with the last key varying fastest."""
+        codes = np.unique(np.concatenate([_codes(names, keys, table) for table in tables]))
+        return cls.from_codes(names, keys, codes[codes != MISSING])
+
+    @classmethod
+    def stacked(cls, tables: Sequence["Table"], fields: Sequence[str]) -> Self:
+        """These fields of several tables, one after another, under the keys of the first."""
+        columns = {field: np.concatenate([table[field] for table in tables]) for field in fields}
+        return cls(tables[0].names, tables[0].keys, columns)
+
     def __len__(self) -> int:
         return len(self.columns[self.keys[0]])
 
@@ -69,11 +99,11 @@ class Table:
         return self.columns[field]
 
     def code(self, keys: Sequence[str]) -> Array:
-        """One number per row for these of its keys, equal where the names are equal."""
-        codes = np.zeros(len(self), dtype=np.int64)
-        for key in keys:
-            codes = codes * len(self.names[key]) + self[key]
-        return codes
+        """One number per row for these of its keys, equal where the names are equal.
+
+        It is MISSING where a position has no name, such as the period after the last.
+        """
+        return _codes(self.names, keys, self)
 
     @cached_property
     def _sorted(self) -> tuple[Array, Array]:
@@ -86,9 +116,17 @@ class Table:
         codes, order = self._sorted
         if not len(codes):
             return np.full(len(other), MISSING)
-        wanted = other.code(self.keys)
+        wanted = _codes(self.names, self.keys, other)
         at = np.minimum(np.searchsorted(codes, wanted), len(codes) - 1)
-        return np.where(codes[at] == wanted, order[at], MISSING)
+        return np.where((codes[at] == wanted) & (wanted != MISSING), order[at], MISSING)
+
+    def join(self, other: "Table", keys: Sequence[str]) -> tuple[Array, Array]:
+        """The positions, here and in `other`, of every pair of rows that agree in these keys. Ours are in order."""
+        ours, theirs = self.code(keys), _codes(self.names, keys, other)
+        order = np.argsort(theirs, kind="stable")
+        first, end = (np.searchsorted(theirs[order], ours, side) for side in ("left", "right"))
+        rows, positions = spans(first, np.where(ours == MISSING, first, end))
+        return rows, order[positions]
 
     def lookup(self, field: str, other: "Table", default: Any = math.nan) -> Array:
         """This table's `field` for each row of `other`."""
@@ -100,12 +138,24 @@ class Table:
         found = at != MISSING
         return np.bincount(at[found], weights=values[found], minlength=len(self)).astype(float)
 
+    def count(self, other: "Table") -> Array:
+        """For each row here, how many rows of `other` share its keys."""
+        return self.total(other, np.ones(len(other)))
+
     def take(self, rows: Array) -> "Table":
         """The rows picked by a mask or by positions."""
         return Table(self.names, self.keys, {field: values[rows] for field, values in self.columns.items()})
 
     def assign(self, **columns: Array) -> "Table":
         return Table(self.names, self.keys, {**self.columns, **columns})
+
+    def keyed(self, keys: Sequence[str], names: Names | None = None) -> "Table":
+        """The same rows under other keys."""
+        return Table(names or self.names, tuple(keys), self.columns)
+
+    def later(self, periods: Array | int) -> "Table":
+        """The same rows, so many periods on. Those that pass an end of the plan match no row of another table."""
+        return self.assign(period=self["period"] + np.asarray(periods, dtype=np.int64))
 
     def label(self, row: int) -> dict[str, str]:
         """The names in one row's key."""

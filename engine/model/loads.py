@@ -1,27 +1,116 @@
-"""The cheapest way to carry a given weight on a lane."""
+"""The cheapest way to carry given shipments on each lane."""
+
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from engine.case.freight_terms import lane_charges
+from engine.case.network import Network
 from engine.case.table import Array, Table
 
+_SLACK = 1e-6
+"""A load that is too large by this share of a typical one is taken to fit."""
+_SIDE_COUNTS = (1, 2, 3)
+"""How many trucks of a second kind are tried beside the kind that takes the bulk."""
 
-def cheapest_loads(lanes: Table, weights: Array, slack: float = 0.0) -> tuple[Array, Array]:
-    """Trucks and LTL weight for each lane. A load at most `slack` too heavy is taken to fit.
 
-    Cost is linear in the number of trucks until they hold everything, so the answer is the fewest trucks that the
-    LTL limit allows, the most that can be filled, or one more. A tie goes to the fewer trucks.
+def cheapest_loads(lanes: Table, vehicles: Table, weights: Array, slack: float = 0.0) -> tuple[Array, Array]:
+    """Trucks for each row of `vehicles`, and LTL weight for each lane. A load may be `slack` too heavy.
+
+    With one kind of truck, cost is linear in their number until they hold everything. So the answer is the fewest that
+    the LTL limit allows, the most that can be filled, or one more, and a tie goes to the fewer. With several kinds,
+    that is tried for each beside a few of another, which is nearly always the cheapest.
     """
-    has_trucks = ~np.isnan(lanes["truck_cost"])
-    capacity = np.where(has_trucks, lanes["truck_capacity"], 1.0)
-    fewest = np.ceil(np.maximum(weights - lanes["ltl_limit"] - slack, 0) / capacity)
-    filled = np.maximum(np.floor((weights + slack) / capacity), fewest)
-    trucks = np.stack([fewest, filled, filled + 1]) * has_trucks
-    ltl = weights - trucks * capacity
+    lane = vehicles["lane"]
+    kind = np.arange(len(vehicles)) - np.searchsorted(lane, lane)
+
+    def by_kind(field: str, otherwise: float) -> Array:
+        values = np.full((kind.max(initial=0) + 1, len(lanes)), otherwise)
+        values[kind, lane] = vehicles[field]
+        return values
+
+    capacity, available = by_kind("truck_capacity", 1.0), by_kind("trucks_available", 0.0)
+    options = []
+    for bulk, others in _side_loads(available):
+        rest = weights - (others * capacity).sum(axis=0)
+        fewest = np.ceil(np.maximum(rest - lanes["ltl_limit"] - slack, 0) / capacity[bulk])
+        filled = np.maximum(np.floor((rest + slack) / capacity[bulk]), fewest)
+        for count in (fewest, filled, filled + 1):
+            options.append(others.copy())
+            options[-1][bulk] = np.minimum(count, available[bulk])
+    trucks = np.array(options)
+    ltl = weights - (trucks * capacity).sum(axis=1)
     ltl = np.where(ltl > slack, ltl, 0.0)
-    best = np.argmin(freight_cost(lanes, trucks, ltl), axis=0), np.arange(len(lanes))
-    return trucks[best], ltl[best]
+    costs = (trucks * by_kind("truck_cost", 0.0)).sum(axis=1) + np.nan_to_num(lanes["ltl_rate"]) * ltl
+    best = np.argmin(np.where(ltl <= lanes["ltl_limit"] + slack, costs, np.inf), axis=0)
+    return trucks[best[lane], kind, lane], ltl[best, np.arange(len(lanes))]
 
 
-def freight_cost(lanes: Table, trucks: Array, ltl_weights: Array) -> Array:
-    """truck cost × trucks + LTL rate × LTL weight"""
-    return np.nan_to_num(lanes["truck_cost"]) * trucks + np.nan_to_num(lanes["ltl_rate"]) * ltl_weights
+def _side_loads(available: Array) -> Iterator[tuple[int, Array]]:
+    """Each kind for the bulk, with the trucks of other kinds beside it: none, a few of one kind, or all there are."""
+    kinds = np.arange(len(available))[:, np.newaxis]
+    for bulk in range(len(available)):
+        yield bulk, np.zeros_like(available)
+        for other in np.delete(kinds, bulk):
+            yield from ((bulk, np.where(kinds == other, np.minimum(available, count), 0)) for count in _SIDE_COUNTS)
+        if len(available) > 1:
+            yield bulk, np.where((kinds != bulk) & np.isfinite(available), available, 0)
+
+
+def reloaded(network: Network, routes: Table, aboard: Table, amounts: Mapping[str, Array]) -> dict[str, Array]:
+    """Trucks, LTL and loads for a solution's shipments: on each lane its own, or a cheaper way if one is quickly found.
+
+    `routes` and `aboard` are the tables of the shipments and of the loads.
+    """
+    lanes, vehicles, slack = network.truck_lanes, network.vehicles, _SLACK * network.typical_load
+    cargo = Table.distinct(network.names, ("product", *lanes.keys), [aboard])
+    shipped = cargo.total(routes, amounts["shipments"])[cargo.find(aboard)]
+    weight, volume = _measured(network, lanes, routes, amounts["shipments"])
+
+    # With the same mix of products in every truck, one figure says how much each kind holds.
+    chargeable, lane = np.maximum(weight, lanes["density"] * volume), vehicles["lane"]
+    fill = np.maximum(weight[lane] / vehicles["truck_capacity"], volume[lane] / vehicles["truck_volume"])
+    holds = np.where(lanes["by_volume"][lane], chargeable[lane] / np.maximum(fill, _SLACK), vehicles["truck_capacity"])
+    holds = np.where(holds > 0, holds, 1.0)
+    trucks, ltl = cheapest_loads(lanes, vehicles.assign(truck_capacity=holds), chargeable, slack)
+    room = lanes.total(vehicles, trucks * holds) + ltl
+    shares = trucks * holds / np.where(room > 0, room, 1.0)[lane]
+    loads = shares[vehicles.find(aboard)] * shipped
+
+    own_trucks, own_ltl, fits = _as_loaded(network, routes, aboard, amounts, slack)
+    costs = lane_charges(lanes, vehicles, own_trucks, own_ltl), lane_charges(lanes, vehicles, trucks, ltl)
+    keeps_own = fits & ((costs[0] < costs[1] * (1 - _SLACK)) | (ltl > lanes["ltl_limit"] + slack))
+    return {
+        "trucks": np.where(keeps_own[lane], own_trucks, trucks),
+        "ltl": np.where(keeps_own, own_ltl, ltl)[lanes["ltl_limit"] > 0],
+        "loads": np.where(keeps_own[lanes.find(aboard)], amounts["loads"], loads),
+    }
+
+
+def _as_loaded(
+    network: Network, routes: Table, aboard: Table, amounts: Mapping[str, Array], slack: float
+) -> tuple[Array, Array, Array]:
+    """The trucks and LTL weight that a solution's own division of the shipments takes, and where that fits."""
+    lanes, vehicles = network.truck_lanes, network.vehicles
+    weight, volume = _measured(network, vehicles, aboard, amounts["loads"])
+    fill = np.maximum(weight / vehicles["truck_capacity"], volume / vehicles["truck_volume"])
+    trucks = np.where(lanes["by_volume"][vehicles["lane"]], np.ceil(fill - _SLACK) + 0.0, amounts["trucks"])
+
+    cargo = Table.distinct(network.names, ("product", *lanes.keys), [aboard])
+    rest = cargo.total(routes, amounts["shipments"]) - cargo.total(aboard, amounts["loads"])
+    rest_weight, rest_volume = _measured(network, lanes, cargo, rest)
+    over_capacity = _measured(network, lanes, routes, amounts["shipments"])[0]
+    over_capacity -= lanes.total(vehicles, vehicles["truck_capacity"] * trucks)
+    ltl = np.where(lanes["by_volume"], np.maximum(rest_weight, lanes["density"] * rest_volume), over_capacity)
+    ltl = np.where(ltl > slack, ltl, 0.0)
+
+    noise = _SLACK * network.typical_quantities(cargo)
+    is_misdivided = (rest < -noise) | ((rest > noise) & (lanes.lookup("ltl_limit", cargo) == 0))
+    faults = lanes.count(cargo.take(is_misdivided)) + lanes.count(vehicles.take(trucks > vehicles["trucks_available"]))
+    return trucks, ltl, (faults == 0) & (ltl <= lanes["ltl_limit"] + slack)
+
+
+def _measured(network: Network, rows: Table, goods: Table, quantities: Array) -> tuple[Array, Array]:
+    """The weight and the volume of these goods, totalled onto `rows`."""
+    weight, volume = (network.products[measure][goods["product"]] for measure in ("weight", "volume"))
+    return rows.total(goods, weight * quantities), rows.total(goods, volume * quantities)

@@ -1,34 +1,34 @@
 """A network's whole PuLP model."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 
-import pulp
+import numpy as np
 
 from engine.case.network import Network
-from engine.model import objectives
-from engine.model.constraints import FAMILIES, Family
-from engine.model.variables import Decisions, add_decisions
+from engine.model import contracts, freight, inventory, processing, sourcing
+from engine.model.order_bound import possible_orders, useful_orders
+from engine.model.performance import paper_performance, standard_performance
+from engine.model.rules import Model, Rule
+
+RULES = (*sourcing.RULES, *contracts.RULES, *processing.RULES, *freight.RULES, *inventory.RULES)
+"""A rule may use the variables of those before it."""
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
-    """The flows' constraints in `problem`, which has no objective yet, and the expressions to make one from."""
-
-    network: Network
-    problem: pulp.LpProblem
-    decisions: Decisions
-    cost_parts: dict[str, pulp.LpAffineExpression]
-    performance: pulp.LpAffineExpression
-
-
-def build_model(network: Network, families: Iterable[Family] = FAMILIES) -> Model:
-    problem = pulp.LpProblem("freshplan", pulp.LpMinimize)
-    decisions = add_decisions(problem, network)
-    for family in families:
-        for constraint in family(network, decisions):
-            problem.addConstraint(constraint)
-    performance = objectives.paper_performance if network.paper_rules else objectives.standard_performance
-    return Model(
-        network, problem, decisions, objectives.cost_parts(network, decisions), performance(network, decisions)
-    )
+def build_model(
+    network: Network,
+    rules: Iterable[Rule] = RULES,
+    *,
+    is_elastic: bool = False,
+    is_over: Callable[[], bool] = lambda: False,
+) -> Model:
+    """Once `is_over` says so, no more rules are added, and the model is of no use."""
+    rules = tuple(rules)
+    largest = useful_orders(network, rules)
+    model = Model(network, largest if is_elastic else np.minimum(largest, possible_orders(network)), is_elastic)
+    for rule in rules:
+        if is_over():
+            return model
+        for constraint in rule.add_to(model):
+            model.problem.addConstraint(constraint)
+    model.performance = paper_performance(model) if network.paper_rules else standard_performance(model)
+    return model

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from engine.case.network import Network
-from engine.case.table import Array, Table
-from engine.model.loads import freight_cost
-from engine.plan.plan import COLUMNS, Plan
+from engine.case.freight_terms import lane_charges
+from engine.case.network import CENTRE, OUTLET, Network
+from engine.case.supplier_terms import spend
+from engine.case.table import Array, Names, Table
+from engine.plan.ledger import freight_modes, rejects_in_stock
+from engine.plan.plan import COLUMNS, COST_PARTS, Plan
 
 _DIGITS = 10
 """Significant digits kept. Beyond them, 99.99999999997 packets are the solver's rounding error."""
@@ -17,24 +19,39 @@ _DIGITS = 10
 def tabulate(
     network: Network, flows: Mapping[str, Table], cost_parts: Mapping[str, float], performance: float, served: float
 ) -> Plan:
-    """`flows` has, for each group of the model's variables, its table with their values as `quantity`."""
-    flows = {name: table.assign(quantity=_rounded(table["quantity"])) for name, table in flows.items()}
-    stocks = {
-        "processing_point": _rejects_in_stock(network, flows["orders"]),
-        "distribution_centre": flows["centre_stock"],
-        "outlet": flows["outlet_stock"],
-    }
+    """`flows` has, for each group of the model's variables, its table with their values as `quantity`.
+
+    `Ledger.flows` is the way back.
+    """
+    flows = {name: table.take(table["quantity"] > 0) for name, table in flows.items()}
+    orders = network.offers.assign(
+        quantity=_rounded(network.offers.total(flows["orders"], flows["orders"]["quantity"]))
+    )
+    orders = orders.assign(spend=_rounded(spend(network.offers, network.breaks, orders["quantity"])))
+    stocks = {CENTRE: flows["centre_stock"], OUTLET: flows["outlet_stock"]}
+    rejects = network.processing.assign(quantity=rejects_in_stock(network, orders["quantity"]))
+    by_batch = {}
+    if network.has_shelf_life:
+        by_batch["batch_shipments"] = _listing(network, flows["shipments"], "batch_shipments")
+        by_batch["batch_deliveries"] = _listing(network, flows["deliveries"], "batch_deliveries")
+        by_batch["batch_stock"] = _by_site(network, stocks, "batch_stock")
     return Plan(
-        orders=_listing(flows["orders"], "orders"),
-        selections=_listing(flows["chosen" if network.paper_rules else "orders"], "selections"),
-        shipments=_listing(flows["shipments"], "shipments"),
+        orders=_sorted(orders.take(orders["quantity"] > 0), "orders"),
+        selections=_sorted(flows["chosen" if network.paper_rules else "orders"], "selections"),
+        shipments=_listing(network, flows["shipments"], "shipments"),
         freight=_freight(network, flows),
-        deliveries=_listing(flows["deliveries"], "deliveries"),
-        stock=_by_site(network, stocks, "stock"),
-        shortages=_by_site(network, {"outlet": flows["shortages"]}, "shortages"),
-        cost_parts={name: _significant(cost) for name, cost in cost_parts.items()},
+        deliveries=_listing(network, flows["deliveries"], "deliveries"),
+        stock=_by_site(network, {"processing_point": rejects, **stocks}, "stock"),
+        shortages=_by_site(network, {OUTLET: flows["shortages"]}, "shortages"),
+        cost_parts={
+            name: _significant(cost) for name, cost in (dict.fromkeys(COST_PARTS, 0.0) | {**cost_parts}).items()
+        },
         performance=_significant(performance),
         served=served,
+        expired=_by_site(network, {CENTRE: flows["centre_expired"], OUTLET: flows["outlet_expired"]}, "expired"),
+        vehicles=_sorted(flows["trucks"].assign(trucks=flows["trucks"]["quantity"].astype(int)), "vehicles"),
+        loads=_listing(network, flows["loads"], "loads"),
+        **by_batch,
     )
 
 
@@ -47,11 +64,17 @@ def _rounded(values: Array) -> Array:
     return np.round(values * scale) / scale + 0.0
 
 
-def _listing(table: Table, name: str, amount: str = "quantity") -> pd.DataFrame:
-    """The rows with a flow, sorted by the listing's keys."""
-    table = table.take(table[amount] > 0)
+def _sorted(table: Table, name: str) -> pd.DataFrame:
+    """The columns of one of the plan's tables, sorted by its keys."""
     order = np.argsort(table.code([field for field in COLUMNS[name] if field in table.keys]), kind="stable")
     return table.take(order).frame(COLUMNS[name])
+
+
+def _listing(network: Network, table: Table, name: str, names: Names | None = None) -> pd.DataFrame:
+    """Quantities, added up by the keys of one of the plan's tables."""
+    rows = Table.distinct(names or network.names, COLUMNS[name][:-1], [table])
+    rows = rows.assign(quantity=_rounded(rows.total(table, table["quantity"])))
+    return rows.take(rows["quantity"] > 0).frame()
 
 
 def _by_site(network: Network, tables: Mapping[str, Table], name: str) -> pd.DataFrame:
@@ -62,28 +85,18 @@ def _by_site(network: Network, tables: Mapping[str, Table], name: str) -> pd.Dat
         table.assign(site_type=np.full(len(table), kind), site=sites.get_indexer(pd.Index(names[key]))[table[key]])
         for kind, (key, table) in enumerate(tables.items())
     ]
-    columns = {field: np.concatenate([part[field] for part in parts]) for field in COLUMNS[name]}
-    return _listing(Table(names, COLUMNS[name][:-1], columns), name)
-
-
-def _rejects_in_stock(network: Network, orders: Table) -> Table:
-    """Under paper rules, rejects add up at the processing point, on top of its opening stock."""
-    points = network.processing
-    added = (
-        points["opening_stock"] + points["reject_rate"] * points.total(orders, orders["quantity"])
-    ) * network.paper_rules
-    stock = pd.Series(added).groupby(points.code(("processing_point", "product"))).cumsum()
-    return points.assign(quantity=_rounded(stock.to_numpy()))
+    return _listing(network, Table.stacked(parts, COLUMNS[name]).keyed(COLUMNS[name][:-1]), name, names)
 
 
 def _freight(network: Network, flows: Mapping[str, Table]) -> pd.DataFrame:
     lanes, shipments = network.truck_lanes, flows["shipments"]
-    trucks, ltl = (flows[name].lookup("quantity", lanes, 0.0) for name in ("trucks", "ltl"))
+    by_kind = network.vehicles.total(flows["trucks"], flows["trucks"]["quantity"])
+    trucks, ltl = lanes.total(network.vehicles, by_kind), _rounded(lanes.total(flows["ltl"], flows["ltl"]["quantity"]))
     freight = lanes.assign(
         weight=_rounded(lanes.total(shipments, shipments["quantity"] * network.products.lookup("weight", shipments))),
         trucks=trucks.astype(int),
         ltl_weight=ltl,
-        mode=np.select([(trucks > 0) & (ltl > 0), trucks > 0, ltl > 0], ["TL+LTL", "TL", "LTL"], "none"),
-        cost=_rounded(freight_cost(lanes, trucks, ltl)),
+        mode=freight_modes(trucks, ltl),
+        cost=_rounded(lane_charges(lanes, network.vehicles, by_kind, ltl)),
     )
-    return _listing(freight, "freight", "weight")
+    return _sorted(freight.take((freight["weight"] > 0) | (freight["mode"] != "none")), "freight")

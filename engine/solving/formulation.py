@@ -1,16 +1,18 @@
 """A network's model in the form that solvers take, and the way back from a solution to a plan."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pulp
 
 from engine.case.network import Network
-from engine.case.table import MISSING, Array, Table
+from engine.case.table import MISSING, Array
 from engine.model.goals import NOISE, Aim, goal_constraints
-from engine.model.loads import cheapest_loads
-from engine.model.model import Model
+from engine.model.rules import Model
+from engine.model.variables import Role
+from engine.plan.ledger import Ledger
 from engine.plan.plan import Plan
 from engine.plan.tabulate import tabulate
 from engine.solving.backends.program import Columns, Linear, Program, Rows
@@ -38,19 +40,21 @@ class Formulation:
 
     def __init__(self, model: Model) -> None:
         self.network: Network = model.network
-        groups = dict(model.decisions.groups())
+        groups = model.groups
         self.tables = {name: group.table for name, group in groups.items()}
+        self.roles = {name: group.role for name, group in groups.items()}
         ends = np.cumsum([len(table) for table in self.tables.values()])
         self.columns = {
             name: np.arange(end - len(self.tables[name]), end) for name, end in zip(groups, ends, strict=True)
         }
         self.served, self.score = int(ends[-1]), int(ends[-1]) + 1
+        self._implied, self._improvements = model.implied, model.improvements
 
         variables = [variable for group in groups.values() for variable in group.items]
-        variables += [model.decisions.served, model.problem.add_variable("score", 0, 0)]
+        variables += [model.served, model.problem.add_variable("score", 0, 0)]
         units = [group.units for group in groups.values()]
         columns = Columns(variables, np.concatenate([*units, [1.0, _SCORE_UNIT]]))
-        self.units = columns.units
+        self.units, self.linear = columns.units, columns.linear
         self.program = columns.program(model.problem)
         self.cost_parts = {name: columns.linear(part) for name, part in model.cost_parts.items()}
         parts = self.cost_parts.values()
@@ -64,11 +68,11 @@ class Formulation:
         ]
         return np.concatenate([*names, [MISSING, MISSING]])
 
-    def mask(self, *groups: str) -> Array:
-        """Which columns belong to these groups."""
+    def mask(self, *groups: Role | str) -> Array:
+        """Which columns belong to the groups with these roles or names."""
         mask = np.zeros(len(self.program), dtype=bool)
-        for group in groups:
-            mask[self.columns[group]] = True
+        for name, role in self.roles.items():
+            mask[self.columns[name]] = name in groups or role in groups
         return mask
 
     def task(self, aim: Aim) -> Task:
@@ -103,55 +107,51 @@ class Formulation:
         return Rows.scaled(row, column, dense[row, column], rows.lower - constants, rows.upper - constants)
 
     def tidy(self, values: Array) -> Array:
-        """A solution without noise or idle order costs, and with each load carried the cheapest way."""
+        """A solution without noise, with the choices that its flows imply, and each load carried the cheapest way."""
         values = np.where(self.program.integer, np.round(values), values)
         flows = np.arange(len(values)) < self.served
         values[flows & (values < NEGLIGIBLE)] = 0.0
         values[self.served] = 1.0 if values[self.served] > 1 - NOISE else values[self.served]
-        network, tables, amounts = self.network, self.tables, values * self.units
-        if not network.paper_rules:
-            values[self.columns["chosen"]] = (
-                amounts[self.columns["orders"]][tables["orders"].find(tables["chosen"])] > 0
-            )
-        lanes, routes = network.truck_lanes, tables["shipments"]
-        weights = lanes.total(routes, amounts[self.columns["shipments"]] * network.products.lookup("weight", routes))
-        loads = cheapest_loads(lanes, weights, slack=NEGLIGIBLE * network.typical_load)
-        for name, load in zip(("trucks", "ltl"), loads, strict=True):
-            values[self.columns[name]] = load[lanes.find(tables[name])] / self.units[self.columns[name]]
+        amounts = self._with_implied(self.amounts(values))
+        values = self._values(amounts, *values[self.served :])
+        for improve in self._improvements:
+            better = self._values(amounts | {**improve(amounts)}, *values[self.served :])
+            if self._meets_rows(better) or not self._meets_rows(values):
+                values, amounts = better, self.amounts(better)
         return values
+
+    def _meets_rows(self, values: Array) -> bool:
+        return replace(self.program, lower=values, upper=values).admits(values)
+
+    def amounts(self, values: Array) -> dict[str, Array]:
+        """A solution by group, in the user's units."""
+        amounts = values * self.units
+        return {name: amounts[columns] for name, columns in self.columns.items()}
+
+    def _with_implied(self, amounts: dict[str, Array]) -> dict[str, Array]:
+        for name, implied in self._implied.items():
+            amounts[name] = implied(amounts)
+        return amounts
+
+    def _values(self, amounts: Mapping[str, Array], served: float, scaled_score: float) -> Array:
+        groups = [amounts[name] for name in self.columns]
+        return np.concatenate([*groups, [served, scaled_score * _SCORE_UNIT]]) / self.units
 
     def plan(self, values: Array) -> Plan:
         """The plan that a tidy solution describes, with its totals from the model's own expressions."""
-        amounts = values * self.units
-        flows = {name: table.assign(quantity=amounts[self.columns[name]]) for name, table in self.tables.items()}
+        flows = {name: self.tables[name].assign(quantity=amount) for name, amount in self.amounts(values).items()}
         parts = {name: part(values) for name, part in self.cost_parts.items()}
         return tabulate(self.network, flows, parts, self.performance(values), float(values[self.served]))
 
     def values(self, plan: Plan, score: float = 0.0) -> Array:
-        """The solution that a plan describes."""
-        stock = plan.stock
-        frames = {
-            "orders": plan.orders,
-            "chosen": plan.selections.assign(quantity=1.0),
-            "lots": plan.orders,
-            "shipments": plan.shipments,
-            "trucks": plan.freight.assign(quantity=plan.freight["trucks"]),
-            "ltl": plan.freight.assign(quantity=plan.freight["ltl_weight"]),
-            "centre_stock": stock[stock["site_type"] == "distribution_centre"].rename(
-                columns={"site": "distribution_centre"}
-            ),
-            "deliveries": plan.deliveries,
-            "outlet_stock": stock[stock["site_type"] == "outlet"].rename(columns={"site": "outlet"}),
-            "shortages": plan.shortages.rename(columns={"site": "outlet"}),
-        }
+        """The solution that a plan describes. Flows for which this model has no variable are left out."""
+        flows = Ledger(self.network, plan).flows()
         amounts = {
-            name: Table.from_frame(table.names, table.keys, frames[name][[*table.keys, "quantity"]]).lookup(
-                "quantity", table, 0.0
-            )
+            name: table.total(flows[name], flows[name]["quantity"])
             for name, table in self.tables.items()
+            if name not in self._implied
         }
-        amounts["lots"] = np.round(amounts["lots"] / self.tables["lots"]["order_multiple"])
-        return np.concatenate([*amounts.values(), [plan.served, score]]) / self.units
+        return self._values(self._with_implied(amounts), plan.served, score / _SCORE_UNIT)
 
 
 def objective_scale(weights: Array) -> float:

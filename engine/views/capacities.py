@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.case.network import Network
 from engine.case.table import Array, Table
-from engine.plan.audit import TOLERANCE, Books
+from engine.plan.ledger import TOLERANCE, Ledger
 from engine.plan.plan import Plan
 from engine.views.books import books_of
 
@@ -52,7 +52,7 @@ def tightest_capacities(use: pd.DataFrame) -> pd.DataFrame:
     return limits.sort_values(["full_periods", "peak"], ascending=False, kind="stable").reset_index()
 
 
-def _limits(books: Books) -> Iterator[tuple[str, Table, Array, Array, str]]:
+def _limits(books: Ledger) -> Iterator[tuple[str, Table, Array, Array, str]]:
     """Each kind of limit: its name, rows, use and capacity, and the word between the two names of its site."""
     network = books.network
     offers, points, lanes = network.offers, network.processing, network.truck_lanes

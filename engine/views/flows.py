@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.case.network import Network
 from engine.case.table import Array, Table
-from engine.plan.audit import Books
+from engine.plan.ledger import Ledger
 from engine.plan.plan import Plan
 from engine.views.books import books_of
 from engine.views.frames import among
@@ -60,7 +60,7 @@ def _names(rows: Table, end: str) -> Array | str:
     return np.array(rows.names[end], dtype=object)[rows[end]] if end in SITE_TYPES else ENDS[end]
 
 
-def _streams(books: Books, periods: Collection[str]) -> Iterator[tuple[str, str, Table, Array]]:
+def _streams(books: Ledger, periods: Collection[str]) -> Iterator[tuple[str, str, Table, Array]]:
     network, shipments, ledgers = books.network, books.shipments, site_ledgers(books)
     points = network.processing
     left_out = np.pad(~among(Table.grid(network.names, ("period",)), "period", periods), 1, constant_values=True)

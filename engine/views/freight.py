@@ -8,7 +8,7 @@ import pandas as pd
 from engine.case.network import Network
 from engine.case.table import Table
 from engine.model.loads import cheapest_loads
-from engine.plan.audit import RELATIVE_TOLERANCE, TOLERANCE
+from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE
 from engine.plan.plan import Plan
 from engine.views.frames import ratio
 from engine.wording import counted, money, percent
@@ -34,7 +34,8 @@ def loads(network: Network, plan: Plan) -> pd.DataFrame:
     weight = freight["weight"].to_numpy(dtype=float)
     ltl_rate = np.where(lanes["ltl_limit"] > 0, lanes["ltl_rate"], np.nan)
     without_ltl = lanes.assign(ltl_limit=np.zeros(len(lanes)), ltl_rate=np.zeros(len(lanes)))
-    trucks_needed, _ = cheapest_loads(without_ltl, weight, slack)
+    own_trucks = lanes.assign(lane=np.arange(len(lanes))).take(~np.isnan(lanes["truck_cost"]))
+    trucks_needed = lanes.total(own_trucks, cheapest_loads(without_ltl, own_trucks, weight, slack)[0])
     room = np.nan_to_num(lanes["truck_capacity"]) * freight["trucks"]
     by_truck = np.clip(weight - freight["ltl_weight"], 0, room)
     in_last_truck = np.where(room - by_truck > slack, lanes["truck_capacity"] - (room - by_truck), 0.0)

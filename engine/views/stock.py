@@ -5,47 +5,20 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from engine.case.network import Network
+from engine.case.network import SITE_KEYS, Network
 from engine.case.table import Array, Table
-from engine.plan.audit import TOLERANCE, Books
+from engine.plan.ledger import Ledger
 from engine.plan.plan import Plan
 from engine.views.books import books_of
 from engine.views.frames import among
 
 
-def sold(books: Books) -> Array:
-    """The demand met on each outlet row. Paper rules leave period 1 unbalanced: there, it is what is delivered."""
-    outlets = books.network.outlets
-    slack = TOLERANCE * books.network.typical_quantities(outlets)
-    if books.network.paper_rules:
-        differs = (outlets["period"] == 0) & (np.abs(books.at_outlets - outlets["demand"]) > slack)
-        return np.where(differs, books.at_outlets, outlets["demand"])
-    met = books.plan.served * outlets["demand"] - books.short
-    return np.where((books.short > 0) & (met < slack), 0.0, met)
+def sold(books: Ledger) -> Array:
+    return books.sold
 
 
-def site_ledgers(books: Books) -> dict[str, Table]:
-    """For 'distribution_centre' and 'outlet', every row with: opening + received = sent + spoiled + closing.
-
-    What an outlet has `sent` is what it sold.
-    """
-    network = books.network
-    centres = network.centres
-    sent = centres.total(network.delivery_lanes, books.delivered)
-    return {
-        "distribution_centre": _ledger(network, centres, books.at_centres, sent, books.centre_stock),
-        "outlet": _ledger(network, network.outlets, books.at_outlets, sold(books), books.outlet_stock),
-    }
-
-
-def _ledger(network: Network, sites: Table, received: Array, sent: Array, stock: Array) -> Table:
-    return sites.assign(
-        opening=np.where(sites["period"] == 0, sites["opening_stock"], np.roll(stock, 1)),
-        received=received,
-        sent=sent,
-        spoiled=network.products.lookup("spoilage_rate", sites) * stock,
-        closing=stock,
-    )
+def site_ledgers(books: Ledger) -> dict[str, Table]:
+    return {key: books.sites(key) for key in SITE_KEYS}
 
 
 def stock_by_period(

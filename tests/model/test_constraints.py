@@ -1,4 +1,4 @@
-"""Each family of constraints, and each limit on a single variable, on a case whose answer is worked out here.
+"""Each rule of the model, and each limit on a single variable, on a case whose answer is worked out here.
 
 Every case is solved twice: as it is, and without the rule, which must then give another answer.
 """
@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from engine.case import schema
-from engine.model.constraints import FAMILIES
 from engine.model.goals import cheapest
-from engine.model.model import build_model
+from engine.model.model import RULES, build_model
+from engine.model.rules import Rule
 from engine.solving.backends.branching import Brancher
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation
@@ -23,6 +23,9 @@ POINT, LANE = dict(processing_point="P"), dict(processing_point="P", distributio
 PRICE_RISE = dict(periods=periods(2), offers=[CHEAP | dict(period="1"), CHEAP | dict(period="2", price=30)])
 SPOILING = [dict(product="Fish", spoilage_rate=0.25)]
 PAPER = dict(rules="paper")
+TWO_PRODUCTS, BULKY = [dict(product="Fish"), dict(product="Crab")], [dict(product="Fish", volume=0.5)]
+BREAK, OPEN = dict(supplier="S"), dict(supplier="S", product="Fish", processing_point="P", period="1")
+SCOPE = dict(supplier="S", product="Together", processing_point="Together", period="Together")
 
 
 class Worked(NamedTuple):
@@ -112,6 +115,135 @@ ROWS = {
         200 * 1,
         dict(periods=periods(2), outlets=[dict(period="1", shortage_cost=1)]),
     ),
+    "a price for all units is worth 20 more than are needed": Worked(
+        "price_breaks", 120 * 8, 100 * 10 - 120 * 2, dict(price_breaks=[BREAK | dict(from_quantity=120, price=8)])
+    ),
+    "a discount on extra units": Worked(
+        "price_breaks",
+        60 * 10 + 40 * 5,
+        100 * 10 - 100 * 5,
+        dict(price_breaks=[BREAK | dict(from_quantity=60, discount=0.5, applies_to="extra units")]),
+    ),
+    "one delivery fee for two products": Worked(
+        "drop_terms", 2000 + 75, 2000, dict(products=TWO_PRODUCTS, order_terms=[BREAK | dict(delivery_fee=75)])
+    ),
+    "a minimum order value is worth buying more for": Worked(
+        "drop_terms",
+        110 * 10,
+        1000,
+        dict(offers=[CHEAP, DEAR | dict(price=12)], order_terms=[BREAK | dict(minimum_order_value=1100)]),
+    ),
+    "a minimum quantity, less the open orders": Worked(
+        "contract_quantity",
+        (180 - 30) * 10,
+        (100 - 30) * 10,
+        dict(contracts=[SCOPE | dict(minimum_quantity=180)], open_orders=[OPEN | dict(quantity=30)]),
+    ),
+    "a maximum quantity over two products": Worked(
+        "contract_quantity",
+        150 * 10 + 50 * 20,
+        2000,
+        dict(products=TWO_PRODUCTS, offers=[CHEAP, DEAR], contracts=[SCOPE | dict(maximum_quantity=150)]),
+        dict(max_suppliers=2),
+    ),
+    "a maximum share is diluted with goods that nobody needs": Worked(
+        "contract_share",
+        100 * 10 + 300 * 1,
+        1000,
+        dict(
+            products=TWO_PRODUCTS,
+            offers=[CHEAP | dict(product="Fish"), DEAR | dict(product="Crab", price=1)],
+            demand=[dict(outlet="O", product="Fish", demand=100)],
+            contracts=[SCOPE | dict(maximum_share=0.25)],
+        ),
+    ),
+    "a minimum share": Worked(
+        "contract_share",
+        70 * 10 + 30 * 20,
+        1000,
+        dict(offers=[CHEAP, DEAR], contracts=[SCOPE | dict(supplier="T", minimum_share=0.3)]),
+        dict(max_suppliers=2),
+    ),
+    "a maximum spend, after the price break": Worked(
+        "contract_spend",
+        400 + 20 * 20,
+        100 * 5,
+        dict(
+            offers=[CHEAP, DEAR],
+            price_breaks=[BREAK | dict(from_quantity=50, price=5)],
+            contracts=[SCOPE | dict(maximum_spend=400)],
+        ),
+        dict(max_suppliers=2),
+    ),
+    "only an open order may leave too late to arrive": Worked(
+        "late_shipments",
+        200 * 10 + (230 - 100 - 30) * 7,
+        200 * 10,
+        dict(
+            offers=[CHEAP | dict(minimum_order=200)],
+            open_orders=[OPEN | dict(quantity=30)],
+            truck_lanes=[LANE | dict(ltl_rate=0), LANE | dict(distribution_centre="Far", ltl_rate=0, transit_time=1)],
+            centres=[dict(holding_cost=7)],
+            outlets=[dict(holding_cost=7)],
+        ),
+    ),
+    "a van takes what the one lorry cannot": Worked(
+        "freight",
+        1000 + 50 + 2 * 30,
+        1000,
+        dict(
+            truck_lanes=[LANE | dict(truck_cost=50, truck_capacity=70, trucks_available=1)],
+            vehicles=[LANE | dict(vehicle="Van", truck_cost=30, truck_capacity=20)],
+        ),
+    ),
+    "bulky goods fill two trucks": Worked(
+        "truck_volume",
+        1000 + 2 * 70,
+        1000,
+        dict(products=BULKY, truck_lanes=[LANE | dict(truck_cost=70, truck_capacity=500, truck_volume=30)]),
+    ),
+    "heavy goods go by the one van, and bulky ones by lorry": Worked(
+        "truck_volume",
+        2000 + 30 + 70,
+        2000,
+        dict(
+            products=[dict(product="Fish", weight=10, volume=0), dict(product="Crab", weight=0, volume=1)],
+            truck_lanes=[LANE | dict(truck_cost=70, truck_capacity=10, truck_volume=100)],
+            vehicles=[
+                LANE | dict(vehicle="Van", truck_cost=30, truck_capacity=1000, truck_volume=1, trucks_available=1)
+            ],
+        ),
+    ),
+    "LTL is charged for volume, at 500 / 100 by weight": Worked(
+        "truck_volume",
+        1000 + 50 * 5 * 0.1,
+        1000,
+        dict(
+            products=BULKY, truck_lanes=[LANE | dict(truck_cost=70, truck_capacity=500, truck_volume=100, ltl_rate=0.1)]
+        ),
+    ),
+    "storage holds all batches together": Worked(
+        "storage",
+        130 * 10 + 70 * 30,
+        2000,
+        PRICE_RISE
+        | dict(
+            products=[dict(product="Fish", shelf_life=2)],
+            centres=[dict(storage_capacity=30)],
+            outlets=[dict(holding_cost=99)],
+        ),
+    ),
+    "two products share a cold room": Worked(
+        "space",
+        (200 + 100 + 20) * 10 + 80 * 30,
+        4000,
+        PRICE_RISE
+        | dict(
+            products=[*BULKY, dict(product="Crab", volume=1)],
+            outlets=[dict(holding_cost=99)],
+            space=[dict(site="D", space=70)],
+        ),
+    ),
 }
 
 BOUNDS = {
@@ -140,22 +272,33 @@ BOUNDS = {
         2000,
         PRICE_RISE | dict(centres=[dict(holding_cost=99)], outlets=[dict(storage_capacity=30)]),
     ),
+    "trucks_available": Worked(
+        "trucks",
+        1000 + 10 + 60 * 1,
+        1000 + 3 * 10,
+        dict(truck_lanes=[LANE | dict(truck_cost=10, truck_capacity=40, trucks_available=1, ltl_rate=1, ltl_limit=99)]),
+    ),
     "shortage_limit": Worked("shortages", 25 + 750, 100, dict(outlets=[dict(shortage_cost=1, shortage_limit=25)])),
 }
 
 
-def least_cost(worked, families=FAMILIES, unbounded=()):
-    formulation = Formulation(build_model(chain(worked.settings, **worked.sheets).network, families))
+def without_rows(rule):
+    """The rule's variables and costs, but none of its constraints."""
+    return Rule(lambda model: iter(list(rule.add_to(model))[:0]), rule.order_bound)
+
+
+def least_cost(worked, rules=RULES, unbounded=()):
+    formulation = Formulation(build_model(chain(worked.settings, **worked.sheets).network, rules))
     program = formulation.task(cheapest()).program
     program = replace(program, upper=np.where(formulation.mask(*unbounded), np.inf, program.upper))
     return formulation.cost(Brancher("highs")(program, Control()).values)
 
 
 @pytest.mark.parametrize("worked", ROWS.values(), ids=ROWS)
-def test_a_family_of_constraints_decides_its_worked_case(worked):
+def test_a_rule_decides_its_worked_case(worked):
     assert worked.cost != worked.without_the_rule
     assert least_cost(worked) == pytest.approx(worked.cost)
-    others = [family for family in FAMILIES if family.__name__ != worked.rule]
+    others = [without_rows(rule) if rule.name == worked.rule else rule for rule in RULES]
     assert least_cost(worked, others) == pytest.approx(worked.without_the_rule)
 
 
@@ -166,8 +309,8 @@ def test_a_limit_on_one_variable_decides_its_worked_case(worked):
     assert least_cost(worked, unbounded=[worked.rule]) == pytest.approx(worked.without_the_rule)
 
 
-def test_every_family_of_constraints_has_a_worked_case():
-    assert {worked.rule for worked in ROWS.values()} == {family.__name__ for family in FAMILIES}
+def test_every_rule_has_a_worked_case():
+    assert {worked.rule for worked in ROWS.values()} == {rule.name for rule in RULES}
 
 
 def test_every_limit_in_the_workbook_has_a_worked_case():
@@ -178,5 +321,5 @@ def test_every_limit_in_the_workbook_has_a_worked_case():
         for row in rows
         for field in row
     }
-    limits = {(sheet.name, c.field) for sheet in schema.NETWORK_SHEETS for c in sheet.columns if c.is_limit}
+    limits = {(sheet.name, c.field) for sheet in schema.NUMBER_SHEETS for c in sheet.columns if c.is_limit}
     assert limits <= used

@@ -65,7 +65,7 @@ def test_ties_go_to_the_better_supplier_and_to_the_cheaper_one():
 def test_goals_that_exclude_each_other_are_unreachable_and_the_range_is_given(method):
     result = answer(method, BOTH_TIGHT)
     assert (result.status, result.plan) == ("goals_unreachable", None)
-    assert "from a cost of 1,000 with performance 1.5 to a cost of 2,000" in result.problems[-1].message
+    assert "from a cost of 1,000 with performance 75.00% (PR 1.5) to a cost of 2,000" in result.problems[-1].message
 
 
 def test_auto_says_that_it_fell_back_and_memberships_past_a_tolerance_are_0_with_a_warning():

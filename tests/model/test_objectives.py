@@ -22,7 +22,7 @@ def plan(settings=None, **sheets):
     return solve(chain(settings, **sheets)).plan
 
 
-def test_the_nine_parts_of_cost():
+def test_the_parts_of_cost():
     """200 are bought and 160 kept. 105 go to the outlet at once and 55 later, which leaves period 2 short by 45."""
     assert plan(**EVERY_COST).cost_parts == pytest.approx(
         {
@@ -34,6 +34,7 @@ def test_the_nine_parts_of_cost():
             "delivery": 160 * 0.7,
             "outlet_holding": 2 * 5 * 4,
             "inspection": 160 * 0.1,
+            "disposal": 0,
             "shortage": 45 * 80,
         }
     )

@@ -28,9 +28,27 @@ SHEETS = dict(
 """The plan buys 200 and ships 160 by one truck and LTL. The centre keeps 55, the outlet 5, and 45 go short."""
 
 
+SCOPE = dict(supplier="S", product="Together", processing_point="Together", period="Together")
+MILK = dict(product="Fish", shelf_life=3, volume=0.1, disposal_cost=1)
+VAN_LANE = LANE | dict(truck_cost=50, truck_capacity=200, truck_volume=15, ltl_rate=0.5)
+TRADE = dict(
+    periods=periods(3),
+    products=[MILK],
+    offers=[dict(supplier="S", price=10, period="1"), dict(supplier="T", price=50, period="3")],
+    stock=[dict(site="O", product="Fish", quantity=120, life_left=1)],
+    truck_lanes=[VAN_LANE],
+    centres=[dict(holding_cost=1)],
+    outlets=[dict(holding_cost=4, storage_capacity=0), dict(period="3", minimum_life=2)],
+    demand=[dict(outlet="O", period=period, demand=demand) for period, demand in (("1", 100), ("2", 160), ("3", 40))],
+)
+"""Old stock serves period 1, and 20 expire. S's 160 go by one truck, full by volume, and LTL, and wait at the centre
+for period 2. Period 3 asks for fresher goods, so T brings 40.
+"""
+
+
 @cache
 def solved(rules):
-    case = chain(dict(rules=rules), **SHEETS)
+    case = chain(**TRADE) if rules == "trade" else chain(dict(rules=rules), **SHEETS)
     return case.network, solve(case).plan
 
 
@@ -61,7 +79,12 @@ DAMAGE = [
     ("standard", "Suppliers in a slot", with_second_supplier),
     ("standard", "Processing point balance", edited("orders", quantity=199.0)),
     ("standard", "Lane weight", edited("freight", weight=159.0)),
-    ("standard", "Whole trucks, on a lane that has them", edited("freight", trucks=1.5)),
+    ("standard", "Whole trucks", edited("vehicles", trucks=1.5)),
+    ("standard", "Trucks of all kinds", edited("freight", trucks=1.5)),
+    ("standard", "No such kind of truck", edited("vehicles", vehicle="Van")),
+    ("standard", "Spend on an order", edited("orders", spend=1999.0)),
+    ("standard", "Expiry of goods that keep", lambda plan: replace(plan, expired=plan.stock)),
+    ("standard", "Cost", lambda plan: replace(plan, cost_parts={**plan.cost_parts, "unlisted": 5.0})),
     ("standard", "Truck capacity", edited("freight", ltl_weight=9.0)),
     ("standard", "Lane cost", edited("freight", cost=100.0)),
     ("standard", "Lanes with the wrong mode", edited("freight", mode="TL")),
@@ -70,6 +93,18 @@ DAMAGE = [
     ("standard", "Shortage", edited("shortages", period="1")),
     ("standard", "Share of demand served", lambda plan: replace(plan, served=1.1)),
     ("standard", "Performance", lambda plan: replace(plan, performance=plan.performance + 1e-4)),
+    ("trade", "No such batch", edited("batch_stock", batch="99")),
+    ("trade", "Shipments of all batches", edited("batch_shipments", quantity=159.0)),
+    ("trade", "Deliveries of all batches", edited("batch_deliveries", quantity=159.0)),
+    ("trade", "Stock of all batches", edited("batch_stock", quantity=159.0)),
+    ("trade", "Batch dispatched", edited("batch_shipments", batch="later")),
+    ("trade", "Life on arrival at a centre", edited("batch_shipments", row=1, batch="2")),
+    ("trade", "Stock of a batch", edited("batch_stock", batch="1")),
+    ("trade", "Sales of a batch", edited("expired", period="2")),
+    ("trade", "Expiry of a batch", edited("batch_stock", batch="1")),
+    ("trade", "Outlet balance", edited("expired", quantity=19.0)),
+    ("trade", "Goods with no truck or LTL", edited("loads", quantity=161.0)),
+    ("trade", "Chargeable weight", edited("loads", quantity=149.0)),
     ("paper", "Slot with no supplier", without_selections),
     ("paper", "Processing point stock", edited("stock", quantity=1.0)),
     ("paper", "Demand over the horizon", edited("deliveries", quantity=90.0)),
@@ -95,8 +130,54 @@ TIGHTER = {
     "Shortage": dict(outlets=[*SHEETS["outlets"], dict(outlet="O", shortage_limit=44)]),
 }
 
+TIGHTER_TERMS = {
+    "Minimum order value": dict(order_terms=[dict(supplier="S", minimum_order_value=1601)]),
+    "Minimum quantity": dict(contracts=[SCOPE | dict(minimum_quantity=161)]),
+    "Maximum quantity": dict(contracts=[SCOPE | dict(maximum_quantity=159)]),
+    "Minimum share": dict(contracts=[SCOPE | dict(minimum_share=0.81)]),
+    "Maximum share": dict(contracts=[SCOPE | dict(maximum_share=0.79)]),
+    "Maximum spend": dict(contracts=[SCOPE | dict(maximum_spend=1599)]),
+    "Space": dict(space=[dict(site="D", space=15.9)]),
+    "Trucks available": dict(truck_lanes=[VAN_LANE | dict(trucks_available=0)]),
+    "Minimum life": dict(outlets=[*TRADE["outlets"], dict(period="2", minimum_life=3)]),
+}
 
-@pytest.mark.parametrize("rules", ["standard", "paper"])
+OTHER_TERMS = {
+    "Truck volume": dict(truck_lanes=[VAN_LANE | dict(truck_volume=14.9)]),
+    "Weight aboard": dict(truck_lanes=[VAN_LANE | dict(truck_capacity=149)]),
+    "Shipment that arrives after the plan": dict(truck_lanes=[VAN_LANE | dict(transit_time=1)]),
+    "Delivery that arrives after the plan": dict(
+        delivery_lanes=[dict(distribution_centre="D", outlet="O", delivery_cost=0, transit_time=1)]
+    ),
+    "Batch dispatched": dict(products=[MILK | dict(shelf_life=2)]),
+    "Processing point balance": dict(
+        open_orders=[dict(SCOPE, product="Fish", processing_point="P", period="1", quantity=1)]
+    ),
+    "Spend on an order": dict(price_breaks=[dict(supplier="S", from_quantity=160, price=9)]),
+    "Cost": dict(order_terms=[dict(supplier="S", delivery_fee=1)]),
+}
+
+
+@pytest.mark.parametrize("rule", TIGHTER_TERMS)
+def test_a_plan_just_past_one_term_breaks_that_rule_alone(rule):
+    network = chain(**TRADE | TIGHTER_TERMS[rule]).network
+    assert {breach.rule for breach in audit(network, solved("trade")[1])} == {rule}
+
+
+@pytest.mark.parametrize("rule", OTHER_TERMS)
+def test_a_plan_that_was_made_for_other_terms_is_caught(rule):
+    network = chain(**TRADE | OTHER_TERMS[rule]).network
+    assert rule in {breach.rule for breach in audit(network, solved("trade")[1])}
+
+
+def test_a_plan_that_counts_on_goods_which_fail_acceptance_is_caught():
+    sheets = SHEETS | dict(offers=[offer | dict(acceptance=0.9) for offer in SHEETS["offers"]])
+    plan = solve(chain(**sheets)).plan
+    breaches = audit(chain(dict(acceptance_losses="yes"), **sheets).network, plan)
+    assert "Processing point balance" in {breach.rule for breach in breaches}
+
+
+@pytest.mark.parametrize("rules", ["standard", "paper", "trade"])
 def test_a_sound_plan_passes(rules):
     assert audit(*solved(rules)) == []
 
@@ -115,9 +196,9 @@ def test_a_plan_just_past_one_limit_breaks_that_rule_alone(rule):
 
 def test_every_rule_of_the_audit_is_broken_by_a_test():
     source = Path(audit_module.__file__).read_text(encoding="utf-8")
-    rules = set(re.findall(r'(?:at_most|at_least|equal|Breach)\(\s*"([^"]+)"', source))
-    assert len(rules) > 20
-    assert rules <= {rule for _, rule, _ in DAMAGE} | TIGHTER.keys()
+    rules = set(re.findall(r'(?:at_most|at_least|equal|Breach|_same_totals)\(\s*(?:ledger,\s*)?"([^"]+)"', source))
+    assert len(rules) > 40
+    assert rules <= {rule for _, rule, _ in DAMAGE} | {*TIGHTER, *TIGHTER_TERMS, *OTHER_TERMS}
 
 
 def test_a_breach_says_where_and_by_how_much():
@@ -136,4 +217,7 @@ def test_a_small_change_to_any_table_of_a_random_plan_is_caught(seed):
         if len(frame) and table != "selections":
             row = dice.randrange(len(frame))
             assert audit(network, edited(table, row, **{columns[-1]: frame[columns[-1]].iloc[row] + 0.1})(plan))
-            assert audit(network, replace(plan, **{table: frame.drop(frame.index[row])}))
+            if (
+                len(frame) > 1 or table != "vehicles"
+            ):  # With no such table, the freight table's trucks are the lane's own.
+                assert audit(network, replace(plan, **{table: frame.drop(frame.index[row])}))

@@ -13,8 +13,8 @@ LAYERS = [
     "engine.case",
     "engine.reading",
     "engine.history",
-    "engine.model",
     "engine.plan",
+    "engine.model",
     "engine.solving",
     "engine.jobs",
     "engine.views",
@@ -65,7 +65,7 @@ def test_no_modules_import_each_other_in_a_circle():
     [
         ("engine", ("streamlit", "plotly")),
         ("engine.model", ("engine.reading", "highspy")),
-        ("engine.plan.audit", ("engine.model", "pulp")),
+        ("engine.plan", ("engine.model", "pulp")),
         ("engine.solving", ("engine.reading",)),
     ],
 )

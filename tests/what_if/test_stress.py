@@ -5,7 +5,7 @@ from engine.analysis.answers import solve
 from engine.analysis.what_if.caution import caution_steps
 from engine.analysis.what_if.demand import Draws, with_spread
 from engine.analysis.what_if.stress import outlet_shelves, play, stress_test
-from engine.plan.audit import Books
+from engine.plan.ledger import Ledger
 from engine.problems import FreshplanError
 from tests.cases import chain, periods
 
@@ -36,7 +36,7 @@ def one_outlet(**sheets):
 def test_at_the_crisp_demand_it_reproduces_the_plans_stock_and_cost():
     case = stocking_case(demand_low=0.9, demand_high=1.4)
     plan = solve(case).plan
-    books = Books(case.network, plan)
+    books = Ledger(case.network, plan)
     played = [play(shelves, shelves["demand"].T[:, None]) for shelves in outlet_shelves(books)]
     assert books.outlet_stock.max() > 50
     assert np.concatenate([stock[:, 0].T.ravel() for _, stock in played]) == pytest.approx(books.outlet_stock)

@@ -1,13 +1,17 @@
-"""The network with all that a change could open up: offers that cannot be used, and rows that are missing."""
+"""The network with all that a change could open up: offers that cannot be used, missing rows, and more time."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from engine.case import schema
+from engine.case.batches import batch_of
 from engine.case.case import Case
-from engine.case.network import Network
-from engine.case.table import MISSING, Array, Table
+from engine.case.network import Network, build_network
+from engine.case.table import MISSING, Array, Table, spans
+
+_LONGER_LIFE = 7
+"""The most periods by which a Shelf life is tried longer, unless the route itself takes more."""
 
 
 def widened(case: Case) -> Network:
@@ -16,31 +20,92 @@ def widened(case: Case) -> Network:
     Offers are marked `too_early` for their lead time and `ruled_out` by a decision. Rows are added for an offer that
     no point handles, for a point or centre with no truck lane, and for an outlet in need with no delivery lane.
     """
-    network, offers = case.network, _all_offers(case)
+    network, expanded = case.network, case.expanded
     outlets, lanes, deliveries = network.outlets, network.truck_lanes, network.delivery_lanes
+    offers, decisions = expanded[schema.OFFERS.name], expanded[schema.DECISIONS.name]
 
     every_lane = Table.grid(network.names, lanes.keys)
     linked = [np.isin(every_lane.code((end, "period")), lanes.code((end, "period"))) for end in lanes.keys[:2]]
-    cut_off = outlets.take((outlets["demand"] + outlets["safety_stock"] > 0) & (count(outlets, deliveries) == 0))
+    is_reached = outlets.count(deliveries.later(deliveries["transit_time"])) + outlets.count(deliveries) > 0
+    cut_off = outlets.take((outlets["demand"] + outlets["safety_stock"] > 0) & ~is_reached)
+    centres = Table.grid(network.names, ("distribution_centre",))
+    outlet, centre = cut_off.join(centres, ())
+    wanted = {
+        schema.PROCESSING: offers,
+        schema.TRUCK_LANES: every_lane.take(~(linked[0] & linked[1])),
+        schema.DELIVERY_LANES: cut_off.take(outlet).assign(distribution_centre=centre),
+    }
+    opened = {sheet.name: _with_rows(expanded[sheet.name], rows) for sheet, rows in wanted.items()}
+    opened[schema.OFFERS.name] = offers.assign(lead_time=np.zeros(len(offers)))
+    opened[schema.DECISIONS.name] = decisions.take(np.zeros(0, dtype=int))
+    wide = build_network({**expanded, **opened}, case.settings, with_closed_offers=True)
+    # Price breaks can stand in the way of a plan only through a limit on spend.
+    has_budget = np.isfinite(network.contracts["maximum_spend"]).any()
     return replace(
-        network,
-        offers=offers,
-        processing=_with_rows(network.processing, schema.PROCESSING, offers),
-        truck_lanes=_with_rows(lanes, schema.TRUCK_LANES, every_lane.take(~(linked[0] & linked[1]))),
-        delivery_lanes=_with_rows(deliveries, schema.DELIVERY_LANES, crossed(cut_off, "distribution_centre")),
+        wide,
+        offers=_with_bars(wide.offers, case),
+        contracts=network.contracts,
+        breaks=wide.breaks.take(np.full(len(wide.breaks), has_budget)),
     )
 
 
-def count(rows: Table, other: Table) -> Array:
-    """For each of `rows`, how many rows of `other` share its keys."""
-    return rows.total(other, np.ones(len(other)))
+def _with_rows(table: Table, wanted: Table) -> Table:
+    """An expanded sheet with a `missing` row, free of cost and limits, for each of `wanted` that it lacks."""
+    added = Table.distinct(table.names, table.keys, [wanted.take(table.find(wanted) == MISSING)])
+    blanks = {field: np.full(len(added), 0.0 if field == "ltl_rate" else np.nan) for field in table.columns}
+    added = added.assign(**blanks | {**added.columns})
+    whole = Table.stacked([table, added], list(table.columns))
+    return whole.assign(missing=np.arange(len(whole)) >= len(table))
 
 
-def crossed(rows: Table, key: str) -> Table:
-    """Each row with each name of another key."""
-    names = np.arange(len(rows.names[key]))
-    columns = {field: np.repeat(rows[field], len(names)) for field in rows.keys} | {key: np.tile(names, len(rows))}
-    return Table(rows.names, (*rows.keys, key), columns)
+def _with_bars(offers: Table, case: Case) -> Table:
+    decisions, slot = case.expanded[schema.DECISIONS.name], schema.PROCESSING.key_fields
+    lead_time = np.nan_to_num(case.expanded[schema.OFFERS.name].lookup("lead_time", offers))
+    decision = decisions.lookup("decision", offers, "").astype(str)
+    reserved = np.isin(offers.code(slot), decisions.code(slot)[decisions["decision"] == "require"])
+    return offers.assign(
+        lead_time=lead_time,
+        too_early=(offers["period"] < lead_time) & (not case.network.paper_rules),
+        ruled_out=(decision == "forbid") | (reserved & (decision != "require")),
+        decision=decision,
+        reserved=reserved,
+    )
+
+
+def with_more_time(wide: Network, products: Array) -> Network:
+    """The same with no Minimum life, and with copies of these products' offers and of the lanes, to choose from.
+
+    A copy of an offer has a life that is `longer` by so many periods, and one of a lane arrives so many `sooner`.
+    Outlets keep their Minimum life as `life_asked`.
+    """
+    offers, outlets = wide.offers, wide.outlets
+    route = sum(lanes["transit_time"].max(initial=0) for lanes in (wide.truck_lanes, wide.delivery_lanes))
+    most = np.minimum(
+        wide.products["lasting"][offers["product"]] - offers["use_by"],
+        max(_LONGER_LIFE, route + outlets["minimum_life"].max()),
+    )
+    offers = _with_copies(offers, "longer", np.where(np.isin(offers["product"], products), np.maximum(most, 0), 0))
+    use_by = offers["use_by"] + offers["longer"]
+    trucks, deliveries = (_sooner(lanes) for lanes in (wide.truck_lanes, wide.delivery_lanes))
+    return replace(
+        wide,
+        offers=offers.assign(use_by=use_by, batch=batch_of(offers, use_by, wide.products)),
+        truck_lanes=trucks.assign(ltl_rate=np.where(trucks["sooner"] > 0, np.nan, trucks["ltl_rate"])),
+        delivery_lanes=deliveries,
+        outlets=outlets.assign(life_asked=outlets["minimum_life"], minimum_life=np.zeros(len(outlets))),
+    )
+
+
+def _sooner(lanes: Table) -> Table:
+    lanes = _with_copies(lanes, "sooner", lanes["transit_time"])
+    return lanes.assign(transit_time=lanes["transit_time"] - lanes["sooner"])
+
+
+def _with_copies(table: Table, field: str, counts: Array) -> Table:
+    """The rows, and after them so many copies of each, numbered from 1 in `field`."""
+    rows, numbers = spans(np.ones(len(table), dtype=int), counts.astype(int) + 1)
+    table = table.take(np.append(np.arange(len(table)), rows))
+    return table.assign(**{field: np.append(np.zeros(len(counts), dtype=int), numbers)})
 
 
 def rank_in_slot(slots: Array, sizes: Array) -> Array:
@@ -49,43 +114,3 @@ def rank_in_slot(slots: Array, sizes: Array) -> Array:
     ranks = np.empty(len(slots), dtype=int)
     ranks[order] = np.arange(len(slots)) - np.searchsorted(slots[order], slots[order])
     return ranks
-
-
-def allowed_shortage(outlets: Table) -> Array:
-    """The demand that the case itself lets go unmet."""
-    return np.where(np.isnan(outlets["shortage_cost"]), 0.0, np.minimum(outlets["demand"], outlets["shortage_limit"]))
-
-
-def ltl_only_limit(lanes: Table) -> Array:
-    """The most weight that each lane can take. Trucks are never scarce, so only a lane without them has a limit."""
-    return np.where(np.isnan(lanes["truck_cost"]) & ~lanes["missing"], lanes["ltl_limit"], np.inf)
-
-
-def _all_offers(case: Case) -> Table:
-    given, decisions = case.expanded[schema.OFFERS.name], case.expanded[schema.DECISIONS.name]
-    terms = {
-        field: np.nan_to_num(given[field]) * (not case.network.paper_rules)
-        for field in ("minimum_order", "order_multiple", "lead_time")
-    }
-    decision = decisions.lookup("decision", given, "").astype(str)
-    slot = schema.PROCESSING.key_fields
-    reserved = np.isin(given.code(slot), decisions.code(slot)[decisions["decision"] == "require"])
-    return given.assign(
-        **terms,
-        capacity=np.where(np.isnan(given["capacity"]), np.inf, given["capacity"]),
-        too_early=given["period"] < terms["lead_time"],
-        ruled_out=(decision == "forbid") | (reserved & (decision != "require")),
-        decision=decision,
-        reserved=reserved,
-    )
-
-
-def _with_rows(table: Table, sheet: schema.Sheet, wanted: Table) -> Table:
-    """The table with a row of defaults for each of `wanted` that it lacks."""
-    added = Table.from_codes(table.names, table.keys, np.unique(wanted.code(table.keys)[table.find(wanted) == MISSING]))
-    defaults = {column.field: column.default for column in sheet.columns}
-    columns = {
-        field: np.append(values, added[field] if field in table.keys else np.full(len(added), defaults.get(field, 0.0)))
-        for field, values in table.columns.items()
-    }
-    return Table(table.names, table.keys, columns).assign(missing=np.arange(len(table) + len(added)) >= len(table))

@@ -1,15 +1,16 @@
 """A suggested change as data, and the case that results from making it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from engine.case import schema
+from engine.case import schema, trade_tables
 from engine.case.build import build_case
 from engine.case.case import Case
+from engine.case.schema import Overlap
 from engine.case.settings import SETTINGS, SETTINGS_SHEET
 
 
@@ -18,13 +19,15 @@ class Change:
     """New `values`, by field, for the row of `sheet` with the names in `where`. None empties a cell.
 
     `was` is the present value of the first field. It is None where the row does not exist yet: the values are then
-    stand-ins, from the dearest row of that sheet.
+    stand-ins, from the dearest row of that sheet. Where rows may share their names, `row` is the position of this one
+    in the case's expanded sheet.
     """
 
     sheet: str
     where: Mapping[str, str]
     values: Mapping[str, Any] = field(default_factory=dict)
     was: float | str | None = None
+    row: int | None = None
 
     @property
     def column(self) -> str:
@@ -38,6 +41,30 @@ class Change:
     def value(self) -> Any:
         """The new value of the first field."""
         return next(iter(self.values.values()), None)
+
+    @property
+    def cell(self) -> Hashable:
+        return self.sheet, self.column, self.row, *self.where.values()
+
+
+def furthest(changes: Iterable[Change]) -> list[Change]:
+    """One change for each cell: that which moves it the most."""
+
+    def distance(change: Change) -> float:
+        return 0.0 if change.was is None or isinstance(change.was, str) else abs(change.value - change.was)
+
+    by_cell = defaultdict(list)
+    for change in changes:
+        by_cell[change.cell].append(change)
+    return [max(alike, key=distance) for alike in by_cell.values()]
+
+
+def followed_by(first: Iterable[Change], then: Iterable[Change]) -> list[Change]:
+    """Two rounds of changes as one."""
+    merged = {change.cell: change for change in first}
+    for change in then:
+        merged[change.cell] = replace(change, was=merged.get(change.cell, change).was)
+    return list(merged.values())
 
 
 def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
@@ -53,17 +80,24 @@ def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
         sheet = schema.SHEETS[name]
         if sheet is schema.DECISIONS:  # No row can lift a more general decision, so `All` has to be spelt out.
             tables[name] = _changed(sheet, case.expanded[name].frame(), edits).dropna(subset="decision")
-        else:
+        elif sheet.overlap is Overlap.OVERRIDE:
             tables[name] = _changed(sheet, tables[name], edits)
+        else:
+            tables[name] = trade_tables.typed_rows(sheet, case.expanded[name])
+            for change in edits:
+                tables[name].loc[change.row, list(change.values)] = list(change.values.values())
     return build_case(tables, settings)
 
 
 def _changed(sheet: schema.Sheet, table: pd.DataFrame, changes: list[Change]) -> pd.DataFrame:
+    def address(row: Mapping[str, Any]) -> tuple[str, ...]:
+        cells = (row.get(key) for key in (*sheet.key_fields, schema.SITE_TYPE.field))
+        return tuple(cell for cell in cells if isinstance(cell, str))
+
     wanted: dict[tuple[str, ...], dict[str, Any]] = defaultdict(dict)
     for change in changes:
-        wanted[tuple(change.where[key] for key in sheet.key_fields)] |= {**change.where, **change.values}
+        wanted[address(change.where)] |= {**change.where, **change.values}
     rows: list[dict[Any, Any]] = table.to_dict("records")
-    keys = [tuple(row[key] for key in sheet.key_fields) for row in rows]
-    kept = [row | wanted.get(key, {}) for key, row in zip(keys, rows, strict=True)]
-    present = set(keys)
+    kept = [row | wanted.get(address(row), {}) for row in rows]
+    present = set(map(address, rows))
     return pd.DataFrame(kept + [row for key, row in wanted.items() if key not in present], columns=list(sheet.fields))

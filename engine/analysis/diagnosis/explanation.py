@@ -1,25 +1,29 @@
 """The full diagnosis: the quick checks, then an elastic solve of each product or group of products."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from engine.analysis.diagnosis import levers
-from engine.analysis.diagnosis.candidates import widened
-from engine.analysis.diagnosis.changes import Change
+from engine.analysis.diagnosis.candidates import widened, with_more_time
+from engine.analysis.diagnosis.changes import Change, apply_changes, followed_by, furthest
 from engine.analysis.diagnosis.easing import Easing, parts
-from engine.analysis.diagnosis.levers import Lever
+from engine.analysis.diagnosis.elastic import Elastic
 from engine.analysis.diagnosis.phrases import Remark, as_problems, named, periods, quantity
-from engine.analysis.diagnosis.remedies import remedies, subject
-from engine.analysis.diagnosis.structure import least_served, structural_causes
+from engine.analysis.diagnosis.remedies import remedies, shown, subject
+from engine.analysis.diagnosis.structure import has_unknown_rules, least_served, structural_causes
 from engine.case.case import Case
+from engine.case.network import Network
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import Table
+from engine.model.inventory import DEMAND
+from engine.model.limits import Limit, Way
 from engine.problems import Place, Problem
 from engine.solving.control import Control
-from engine.wording import listed, number
+from engine.wording import listed
 
+_MOST_TRIALS = 3
 _OUT_OF_TIME = Problem(
     "warning", "Time ran out before every product was examined, so more may need changing. Allow more time to find out."
 )
@@ -49,8 +53,8 @@ class Diagnosis:
                 subject(change.sheet, change.where),
                 change.where.get("period", ""),
                 change.column or "A new row",
-                _shown(change.was),
-                _shown(change.value) if change.column else "",
+                shown(change, change.was),
+                shown(change, change.value) if change.column else "",
             )
             for change in self.changes
         ]
@@ -59,56 +63,100 @@ class Diagnosis:
 
 def diagnose(case: Case, control: Control | None = None) -> Diagnosis:
     """For a case that is known to have no plan, say why, and find the smallest changes that give one for all demand."""
-    wide, unit = widened(case), case.settings.unit
-    causes = structural_causes(wide, unit)
-    explained = frozenset().union(*(cause.products for cause in causes))
-    changes: list[Change] = []
-    complete = is_least = True
-    for part in parts(case, wide, control or Control(), "Finding why no plan exists", first=explained):
-        shortage = None if explained.issuperset(part.elastic.products) else part.least_shortage()
-        if shortage and not shortage.moved:
-            continue
-        repair = part.smallest_change()
-        if shortage:
-            causes += _shortfalls(shortage, repair, explained, unit)
-        if repair is None:
-            complete = False
+    control = (control or Control()).within(case.settings.time_limit)
+    found = _examine(case, control)
+    changes, complete, is_least = found.changes, found.complete, found.is_least
+    # A longer life, or an order that is written off, can bring other limits into play. So the changes are tried.
+    for _ in range(_MOST_TRIALS if has_unknown_rules(case.network) else 0):
+        if not (complete and changes):
             break
-        is_least &= repair.is_least
-        changes += [change for lever, rows in repair.moved.items() for change in lever.changes(case, rows)]
+        further = _examine(apply_changes(case, changes), control)
+        if not further.changes:
+            break
+        changes, complete, is_least = followed_by(changes, further.changes), further.complete, False
 
-    changes = _merged(changes)
-    problems = as_problems(causes, "error") or (_UNEXPLAINED if complete and not changes else _UNEXAMINED,)
+    problems = as_problems(found.causes, "error") or (_UNEXPLAINED if complete and not changes else _UNEXAMINED,)
     problems += as_problems(remedies(changes, case.names), "info") + _on_fuzzy_demand(case)
     problems += (_OUT_OF_TIME,) if not complete else () if is_least else (_NOT_PROVEN,)
     return Diagnosis(problems, tuple(changes), complete and bool(changes))
 
 
-def _shortfalls(shortage: Easing, repair: Easing | None, explained: frozenset[int], unit: str) -> Iterator[Remark]:
+@dataclass
+class _Examination:
+    causes: list[Remark]
+    moved: Mapping[Limit, Table] = field(default_factory=dict)
+    changes: list[Change] = field(default_factory=list)
+    complete: bool = True
+    is_least: bool = True
+
+
+def _examine(case: Case, control: Control) -> _Examination:
+    """Goods are given more time only where demand would otherwise have to be given up, as that model is much larger."""
+    wide = widened(case)
+    found = _ease(case, wide, control)
+    has_timing = any(name in ("shelf_life", "life_left", "transit_time") for _, name in wide.in_use)
+    if has_timing and found.complete and DEMAND in found.moved:
+        with_time = _ease(case, with_more_time(wide, found.moved[DEMAND]["product"]), control)
+        return with_time if with_time.complete else found
+    return found
+
+
+def _ease(case: Case, wide: Network, control: Control) -> _Examination:
+    unit, is_plain = case.settings.unit, not has_unknown_rules(case.network)
+    found = _Examination(structural_causes(wide, unit) if is_plain else [])
+    if control.is_over:
+        return replace(found, complete=False)
+    explained, elastic = frozenset().union(*(cause.products for cause in found.causes)), Elastic(wide)
+    answers, in_turn = parts(case, elastic, control, "Finding why no plan exists", first=explained)
+    for part in in_turn:
+        shortage = None if explained.issuperset(part.products) and not part.takes_turns else part.least_shortage()
+        if shortage and not shortage.moved and not part.takes_turns:
+            continue
+        repair = part.smallest_change()
+        if shortage and shortage.moved:
+            other = None if is_plain or repair is None else part.other_change(repair.moved)
+            found.causes += _shortfalls(shortage, repair, other, explained, unit)
+        if repair is None:
+            found.complete = False
+            break
+        found.is_least &= repair.is_least
+    found.moved = elastic.moved(elastic.levers, answers.change)
+    found.changes = furthest(
+        change for limit, rows in found.moved.items() for change in levers.changes(case, limit, rows)
+    )
+    return found
+
+
+def _shortfalls(
+    shortage: Easing, repair: Easing | None, other: Easing | None, explained: frozenset[int], unit: str
+) -> Iterator[Remark]:
     """What even the nearest plan goes without, put down to the limits that the smallest change moves."""
-    blamed: Mapping[Lever, Table] = repair.moved if repair else {}
-    limits = listed(list(dict.fromkeys(lever.cause for lever in blamed)))
+    blamed = list(repair.moved) if repair else []
+    reason = f" That is because of {_causes(blamed)}." if blamed else ""
+    if other and other.moved and not any(limit.way is Way.WRITE_OFF or limit in blamed for limit in other.moved):
+        reason = f" That is because of {_causes(blamed)}, together with {_causes(other.moved)}."
     nearest = "even the nearest plan" if shortage.is_least else "the nearest plan found"
-    for lever, rows in shortage.moved.items():
-        if explained.issuperset(rows["product"].tolist()):
+    for limit, rows in shortage.moved.items():
+        if "product" in rows.keys and explained.issuperset(rows["product"].tolist()):
             continue
         site = next(key for key in rows.keys if key not in ("product", "period"))
         products, amount = named(rows, "product"), quantity(rows["amount"].sum(), unit)
-        what = {levers.DEMAND: f"{amount} of demand unmet", levers.SAFETY_STOCK: f"safety stock {amount} short"}.get(
-            lever, f"{amount} of opening stock with nowhere to go"
-        )
-        text = (
-            f"{products}, {periods(rows.names, rows['period'])}: {nearest} leaves {what}, "
-            f"at {named(rows, site)}." + (f" That is because of {limits}." if limits else "")
-        )
-        yield Remark("products fall short", next(iter(blamed), lever).sheet_name, products, text)
+        if limit is DEMAND:
+            what, offer = f"{amount} of demand unmet, at", ""
+        elif limit.way is Way.WRITE_OFF:
+            what = f"{amount} of {limit.cause}, {'from' if site == 'supplier' else 'at'}"
+            offer = " Writing that off would give a plan." if len(shortage.moved) == 1 else ""
+        else:
+            what, offer = f"{limit.cause} {amount} short, {'for' if site == 'supplier' else 'at'}", ""
+        why = "" if blamed == [limit] and limit is not DEMAND else reason
+        when = periods(rows.names, rows["period"])
+        text = f"{products}, {when}: {nearest} leaves {what} {named(rows, site)}.{why}{offer}"
+        sheet = (blamed or [limit])[0].sheet
+        yield Remark("products fall short", sheet.name if sheet else SETTINGS_SHEET, products, text)
 
 
-def _merged(changes: list[Change]) -> list[Change]:
-    """Products that are examined apart may ask for the same lane, or each for more suppliers."""
-    settings = [change for change in changes if change.sheet == SETTINGS_SHEET]
-    rows = {(c.sheet, c.column, *c.where.values()): c for c in changes if c.sheet != SETTINGS_SHEET}
-    return sorted(settings, key=lambda change: change.value)[-1:] + list(rows.values())
+def _causes(limits: Iterable[Limit]) -> str:
+    return listed(list(dict.fromkeys(limit.cause for limit in limits)))
 
 
 def _on_fuzzy_demand(case: Case) -> tuple[Problem, ...]:
@@ -117,7 +165,3 @@ def _on_fuzzy_demand(case: Case) -> tuple[Problem, ...]:
         return ()
     text = "Automatic levels need a plan for all demand. Type all four levels to let Demand tolerance leave some out."
     return (Problem("info", text, Place(sheet=SETTINGS_SHEET)),)
-
-
-def _shown(value: float | str | None) -> str:
-    return value or "" if value is None or isinstance(value, str) else number(value)

@@ -1,4 +1,7 @@
-"""What may give way when no plan exists, how readily, and the change to the case that this amounts to."""
+"""What may give way when no plan exists, and the change to the case that this amounts to.
+
+The model's rules declare their own limits. The ones here are those that keep a variable out of the model altogether.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,43 +12,122 @@ import numpy as np
 from engine.analysis.diagnosis.changes import Change
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.schema import Kind, Sheet
+from engine.case.network import SITE_KEYS, Network
+from engine.case.schema import Kind, Overlap, Sheet
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import Array, Table
+from engine.model.limits import Limit, Way
+from engine.model.sourcing import SUPPLIER_CAPACITY
+from engine.solving.formulation import Formulation
 
-Setter = Callable[[Array, Table], Array]
-"""From a column's present values, and its rows with the `amount` by which each gave way, to the new values."""
+DECISION = Limit("your choice of suppliers", schema.DECISIONS, "decision", 0.3, Way.REMOVE)
+MINIMUM_LIFE = Limit("the Minimum life on delivery", schema.OUTLETS, "minimum_life", 1.5, Way.LOWER)
+LEAD_TIME = Limit("lead time", schema.OFFERS, "lead_time", 2.0, Way.LOWER)
+SHELF_LIFE = Limit("a Shelf life that is too short for the route", schema.OFFERS, "shelf_life", 3.0)
+TRUCK_TRANSIT = Limit("transit time", schema.TRUCK_LANES, "transit_time", 4.0, Way.LOWER)
+DELIVERY_TRANSIT = Limit("transit time", schema.DELIVERY_LANES, "transit_time", 4.0, Way.LOWER)
+NEW_PROCESSING = Limit("a missing Processing row", schema.PROCESSING, "", 5.0)
+NEW_TRUCK_LANE = Limit("a missing truck lane", schema.TRUCK_LANES, "", 5.0)
+NEW_DELIVERY_LANE = Limit("a missing delivery lane", schema.DELIVERY_LANES, "", 6.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lever:
-    """A column that can be changed or, with no `setter`, a row that can be added. With no `sheet` it is a setting.
+    """The columns of the elastic model that are 0 unless a limit gives way, with a row of its sheet for each.
 
-    `weight` is the reluctance to move it by one unit. Terms that the manager can settle come before capacity that has
-    to be found, that before new lanes, and giving up demand comes last.
+    `sizes` is how far a column's 1 moves it, in ordinary amounts. Rows with `to` say what their cell would become.
     """
 
-    cause: str
-    sheet: Sheet | None
-    field: str
-    weight: float
-    setter: Setter | None = None
+    rows: Table
+    columns: Array
+    sizes: Array
 
     @property
-    def sheet_name(self) -> str:
-        return self.sheet.name if self.sheet else SETTINGS_SHEET
+    def cells(self) -> Array:
+        """A number for each column, equal where one change to the case would open them."""
+        return self.rows["row"] if "row" in self.rows.columns else self.rows.code(self.rows.keys)
 
-    def changes(self, case: Case, rows: Table) -> Iterator[Change]:
-        if self.sheet is None:
-            was = getattr(case.settings, self.field)
-            yield Change(SETTINGS_SHEET, {}, {self.field: was + round(rows["amount"].max())}, was)
-        elif self.setter is None:
-            yield from _new_rows(case, self.sheet, rows)
-        else:
-            emptied = dict.fromkeys(self.sheet.column(self.field).fields)
-            old, new = rows[self.field].tolist(), self.setter(rows[self.field], rows).tolist()
-            for row in range(len(rows)):
-                yield Change(self.sheet.name, rows.label(row), emptied | {self.field: new[row]}, old[row])
+
+def openings(formulation: Formulation) -> Iterator[tuple[Limit, Lever]]:
+    """The flows that only the widened network has."""
+    wide, tables = formulation.network, formulation.tables
+    orders, shipments, deliveries = tables["orders"], tables["shipments"], tables["deliveries"]
+
+    def opening(limit: Limit, group: str, rows: Table, steps: Array, to: Array | float) -> tuple[Limit, Lever]:
+        assert limit.sheet
+        rows = rows.keyed(limit.sheet.key_fields).assign(to=np.broadcast_to(to, len(rows))).take(steps > 0)
+        columns = formulation.columns[group][steps > 0]
+        return limit, Lever(rows, columns, steps[steps > 0] * formulation.units[columns] / wide.typical_quantity)
+
+    yield opening(LEAD_TIME, "orders", orders, orders["too_early"], orders["period"].astype(float))
+    yield opening(
+        DECISION, "orders", orders, orders["ruled_out"], np.where(orders["reserved"], "require", np.array(None))
+    )
+    yield opening(NEW_PROCESSING, "orders", orders, wide.processing.lookup("missing", orders, False), 0.0)
+    yield opening(NEW_TRUCK_LANE, "shipments", shipments, shipments["missing"], 0.0)
+    yield opening(NEW_DELIVERY_LANE, "deliveries", deliveries, deliveries["missing"], 0.0)
+    if "longer" not in orders.columns:
+        return
+    life = orders["use_by"] - orders["period"] + 1
+    yield opening(SHELF_LIFE, "orders", orders.assign(shelf_life=life - orders["longer"]), orders["longer"], life)
+    for limit, group in ((TRUCK_TRANSIT, "shipments"), (DELIVERY_TRANSIT, "deliveries")):
+        lanes = tables[group]
+        as_typed = lanes.assign(transit_time=lanes["transit_time"] + lanes["sooner"])
+        yield opening(limit, group, as_typed, lanes["sooner"], lanes["transit_time"])
+    arrivals = deliveries.later(deliveries["transit_time"])
+    life, asked = arrivals["batch"] - arrivals["period"] + 1.0, wide.outlets.lookup("life_asked", arrivals)
+    yield opening(MINIMUM_LIFE, "deliveries", arrivals.assign(minimum_life=asked), asked - life, life)
+
+
+def changes(case: Case, limit: Limit, rows: Table) -> Iterator[Change]:
+    """What to type into the case, where a limit gave way by the `amount` of each row."""
+    if limit.sheet is None:
+        was = getattr(case.settings, limit.field)
+        yield Change(SETTINGS_SHEET, {}, {limit.field: was + round(rows["amount"].max())}, was)
+    elif not limit.field:
+        added, values = (
+            Table.distinct(rows.names, rows.keys, [rows]),
+            _dearest(limit.sheet, case.expanded[limit.sheet.name]),
+        )
+        yield from (Change(limit.sheet.name, added.label(row), values) for row in range(len(added)))
+    else:
+        if limit is SUPPLIER_CAPACITY:
+            rows = rows.assign(capacity=rows["capacity"] + rows["placed"])
+        emptied = dict.fromkeys(limit.sheet.column(limit.field).fields)
+        for row, (old, new) in enumerate(
+            zip(rows[limit.field].tolist(), new_values(limit, rows).tolist(), strict=True)
+        ):
+            sheet, where = _address(case.network, limit.sheet, rows.label(row))
+            position = None if sheet.overlap is Overlap.OVERRIDE else int(rows["row"][row])
+            yield Change(sheet.name, where, emptied | {limit.field: new}, old, position)
+
+
+def _address(network: Network, sheet: Sheet, where: dict[str, str]) -> tuple[Sheet, dict[str, str]]:
+    """A row of the network as the workbook has it."""
+    if sheet is schema.VEHICLES and where["vehicle"] == schema.OWN_TRUCK:
+        return schema.TRUCK_LANES, {key: where[key] for key in schema.TRUCK_LANES.key_fields}
+    if schema.SITE not in sheet.keys:
+        return sheet, where
+    key = next(key for key in SITE_KEYS if key in where)
+    site = {schema.SITE.field: where.pop(key)}
+    if all(site[schema.SITE.field] in network.names[other] for other in SITE_KEYS):
+        site[schema.SITE_TYPE.field] = key.replace("_", " ")
+    return sheet, site | where
+
+
+def new_values(limit: Limit, rows: Table) -> Array:
+    """What each cell becomes. Limits move on to a round figure."""
+    if "to" in rows.columns:
+        return rows["to"]
+    old, amount = rows[limit.field], rows["amount"]
+    # Not a round figure, since less stock or demand than was found to fit may not fit.
+    reduced = rounded(np.where(amount < old * (1 - 1e-9), old - amount, 0.0))
+    return {
+        Way.RAISE: rounded(old + amount, np.ceil, 3),
+        Way.LOWER: rounded(reduced, np.floor, 3),
+        Way.REMOVE: np.zeros(len(rows)),
+        Way.WRITE_OFF: reduced,
+    }[limit.way]
 
 
 def rounded(values: Array, direction: Callable[[Array], Array] = np.round, digits: int = 10) -> Array:
@@ -54,63 +136,12 @@ def rounded(values: Array, direction: Callable[[Array], Array] = np.round, digit
     return direction(np.round(np.maximum(values, 0) * scale, 6)) / scale
 
 
-def _raised(old: Array, rows: Table) -> Array:
-    return rounded(old + rows["amount"], np.ceil, 3)
-
-
-def _lowered(old: Array, rows: Table) -> Array:
-    return rounded(_reduced(old, rows), np.floor, 3)
-
-
-def _reduced(old: Array, rows: Table) -> Array:
-    """Not to a round figure, since less stock or demand than was found to fit may not fit."""
-    return rounded(np.where(rows["amount"] < old * (1 - 1e-9), old - rows["amount"], 0.0))
-
-
-def _new_rows(case: Case, sheet: Sheet, rows: Table) -> Iterator[Change]:
-    added = Table.from_codes(rows.names, sheet.key_fields, np.unique(rows.code(sheet.key_fields)))
-    values = _dearest(sheet, case.expanded[sheet.name])
-    for row in range(len(added)):
-        yield Change(sheet.name, added.label(row), values)
-
-
 def _dearest(sheet: Sheet, table: Table) -> dict[str, Any]:
-    """The figures, less limits and stock, of the sheet's dearest row. With no rows, a cost of 0."""
+    """The figures, less limits and stock, of the sheet's dearest row. Where there are none, a cost of 0."""
     costs = [column.field for column in sheet.columns if column.kind is Kind.MONEY]
     if not len(table):
         return {costs[-1]: 0.0}
     row = np.argmax(np.nansum([table[field] for field in costs], axis=0))
     fields = [field for field in (*costs, "truck_capacity") if field in table.columns]
-    return {field: float(table[field][row]) for field in fields if not np.isnan(table[field][row])}
-
-
-MAX_SUPPLIERS = Lever("the limit on suppliers per processing point", None, "max_suppliers", 0.001)
-DECISION = Lever(
-    "your choice of suppliers",
-    schema.DECISIONS,
-    "decision",
-    0.3,
-    lambda _, rows: np.where(rows["reserved"], "require", np.array(None)),
-)
-SAFETY_STOCK = Lever("safety stock", schema.OUTLETS, "safety_stock", 0.7, _lowered)
-MINIMUM_ORDER = Lever("the minimum order", schema.OFFERS, "minimum_order", 0.8, _lowered)
-ORDER_MULTIPLE = Lever("the order multiple", schema.OFFERS, "order_multiple", 0.85, lambda old, _: 0 * old)
-CENTRE_STORAGE = Lever("storage capacity", schema.CENTRES, "storage_capacity", 0.9, _raised)
-OUTLET_STORAGE = Lever("storage capacity", schema.OUTLETS, "storage_capacity", 0.95, _raised)
-SUPPLIER_CAPACITY = Lever("supplier capacity", schema.OFFERS, "capacity", 1.0, _raised)
-RECEIVING, SORTING, DISPATCH = (
-    Lever("processing capacity", schema.PROCESSING, f"{stage}_capacity", 1.0, _raised)
-    for stage in ("receiving", "sorting", "dispatch")
-)
-LTL_LIMIT = Lever(
-    "the LTL limit", schema.TRUCK_LANES, "ltl_limit", 1.0, lambda old, rows: _raised(np.fmax(old, rows["taken"]), rows)
-)
-LEAD_TIME = Lever("lead time", schema.OFFERS, "lead_time", 2.0, lambda _, rows: rows["period"].astype(float))
-NEW_PROCESSING = Lever("a missing Processing row", schema.PROCESSING, "", 5.0)
-NEW_TRUCK_LANE = Lever("a missing truck lane", schema.TRUCK_LANES, "", 5.0)
-NEW_DELIVERY_LANE = Lever("a missing delivery lane", schema.DELIVERY_LANES, "", 6.0)
-POINT_STOCK, CENTRE_STOCK, OUTLET_STOCK = WRITE_OFFS = tuple(
-    Lever("opening stock with nowhere to go", sheet, "opening_stock", 20.0, _reduced)
-    for sheet in (schema.PROCESSING, schema.CENTRES, schema.OUTLETS)
-)
-DEMAND = Lever("the lack of an offer", schema.DEMAND, "demand", 1000.0, _reduced)
+    figures = {field: float(table[field][row]) for field in fields if not np.isnan(table[field][row])}
+    return figures or ({costs[-1]: 0.0} if sheet is schema.TRUCK_LANES else {})

@@ -2,9 +2,10 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from engine.case.schema import TOGETHER
 from engine.case.table import Names, Table
 from engine.problems import Place, Problem, Severity
 from engine.wording import number, period_prefix, some
@@ -46,12 +47,17 @@ def quantity(value: float, unit: str) -> str:
 
 def named(rows: Table, key: str) -> str:
     """The names that these rows have for one key."""
-    return some(rows.names[key][position] for position in sorted(set(rows[key].tolist())))
+    return some(together(key, rows.names[key][position]) for position in sorted(set(rows[key].tolist())))
+
+
+def together(key: str, name: str) -> str:
+    """A name from a contract's scope, where it may stand for all names at once."""
+    return f"all {key.replace('_', ' ')}s together" if name == TOGETHER else name
 
 
 def periods(names: Names, positions: Iterable[int]) -> str:
     """'period 2', 'periods 1 to 3 and 6', or 'Week 1 and Week 2' where the names speak for themselves."""
-    labels: Sequence[str] = names["period"]
+    labels = [together("period", name) for name in names["period"]]
     chosen = sorted(set(positions))
     spans = []
     for _, run in itertools.groupby(enumerate(chosen), lambda pair: pair[1] - pair[0]):

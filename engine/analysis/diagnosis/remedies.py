@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from engine.analysis.diagnosis.changes import Change
-from engine.analysis.diagnosis.phrases import Remark, periods
+from engine.analysis.diagnosis.phrases import Remark, periods, together
 from engine.case import schema
 from engine.case.table import Names
-from engine.wording import listed, number, some
+from engine.wording import listed, number, percent, some
 
 _SUBJECTS = {
     schema.OFFERS.name: "{product} from {supplier} at {processing_point}",
@@ -18,16 +18,24 @@ _SUBJECTS = {
     schema.DELIVERY_LANES.name: "{product} from {distribution_centre} to {outlet}",
     schema.OUTLETS.name: "{product} at {outlet}",
     schema.DEMAND.name: "{product} at {outlet}",
+    schema.STOCK.name: "the stock of {product} at {site}",
+    schema.OPEN_ORDERS.name: "the open order of {product} from {supplier} at {processing_point}",
+    schema.ORDER_TERMS.name: "deliveries from {supplier} to {processing_point}",
+    schema.VEHICLES.name: "{vehicle} on the lane from {processing_point} to {distribution_centre}",
+    schema.SPACE.name: "{site}",
 }
 
 
 def subject(sheet: str, where: Mapping[str, str]) -> str:
+    if sheet == schema.CONTRACTS.name:
+        supplier, product, point = (together(key, where[key]) for key in ("supplier", "product", "processing_point"))
+        return f"the contract on {product} from {supplier} at {point}"
     return _SUBJECTS.get(sheet, "the whole case").format_map(where)
 
 
 def remedies(changes: Iterable[Change], names: Names) -> Iterator[Remark]:
     """Products that need the very same change at one place share a sentence."""
-    by_row = defaultdict(list)
+    names, by_row = {"period": (*names["period"], schema.TOGETHER)}, defaultdict(list)
     for change in changes:
         by_row[change.sheet, tuple(pair for pair in change.where.items() if pair[0] != "period")].append(change)
     by_advice = defaultdict(list)
@@ -50,6 +58,13 @@ def _advice(changes: list[Change], names: Names) -> str:
     return "; ".join(when + listed(actions) for when, actions in by_time.items())
 
 
+def shown(change: Change, value: float | str | None) -> str:
+    """A value of the cell that a change is about."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    return percent(value) if change.column.endswith("share") else number(value)
+
+
 def _action(changes: list[Change]) -> str:
     first = changes[0]
     if first.was is None:
@@ -60,11 +75,13 @@ def _action(changes: list[Change]) -> str:
         return "lift the decision that shuts this supplier out"
     if first.column == "Order multiple":
         return "agree an order that is not a whole Order multiple"
+    if first.sheet in (schema.STOCK.name, schema.OPEN_ORDERS.name):
+        return f"write off {number(sum(change.was - change.value for change in changes))}"
     is_raised = first.value > first.was
     old, new = {change.was for change in changes}, {change.value for change in changes}
     furthest = max(new) if is_raised else min(new)
     action = f"{'raise' if is_raised else 'lower'} {first.column} " + (
-        f"from {number(first.was)} " if len(old) == 1 else ""
+        f"from {shown(first, first.was)} " if len(old) == 1 else ""
     )
-    action += f"to {'' if len(new) == 1 else 'as much as ' if is_raised else 'as little as '}{number(furthest)}"
+    action += f"to {'' if len(new) == 1 else 'as much as ' if is_raised else 'as little as '}{shown(first, furthest)}"
     return action + (", unless you can add an offer" if first.sheet == schema.DEMAND.name else "")

@@ -4,23 +4,26 @@ No penalty stands in for a shortage. The least that has to go short is found fir
 Shortage limit at a cost of 0. Every plan of that case is then as little short as can be, and its cost is real money.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from engine.analysis.diagnosis import levers
-from engine.analysis.diagnosis.candidates import allowed_shortage, widened
+from engine.analysis.diagnosis.candidates import widened
 from engine.analysis.diagnosis.changes import Change, apply_changes
-from engine.analysis.diagnosis.easing import Easing, parts
-from engine.analysis.diagnosis.phrases import quantity
+from engine.analysis.diagnosis.easing import parts
+from engine.analysis.diagnosis.elastic import Elastic
+from engine.analysis.diagnosis.phrases import named, quantity
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS
 from engine.case.table import Table
+from engine.model.inventory import DEMAND, SAFETY_STOCK
+from engine.model.limits import NOWHERE_TO_GO, Limit, Way
 from engine.problems import FreshplanError, Problem
 from engine.solving.control import Control
-from engine.wording import listed, percent, some
+from engine.wording import listed, percent
 
 MARK = "with shortages"
 
@@ -31,20 +34,22 @@ def allow_shortages(case: Case, control: Control | None = None) -> Case:
     A case that needs no shortage comes back as it is, but under standard rules: paper rules have no shortages.
     """
     standard = case.with_settings(rules="standard")
-    easings = []
-    for part in parts(standard, widened(standard), control or Control(), "Finding the least shortage"):
+    control, elastic = (control or Control()).within(case.settings.time_limit), Elastic(widened(standard))
+    answers, in_turn = parts(standard, elastic, control, "Finding the least shortage")
+    is_least = True
+    for part in in_turn:
         if (easing := part.least_shortage()) is None:
             raise FreshplanError("The least shortage was not found in the time allowed. Allow more time and try again.")
-        easings.append(easing)
+        is_least &= easing.is_least
+    moved = elastic.moved(elastic.levers, answers.shortage)
     changes = [
         change
-        for easing in easings
-        for lever, rows in easing.moved.items()
-        for change in (_going_short(rows) if lever is levers.DEMAND else lever.changes(standard, rows))
+        for limit, rows in moved.items()
+        for change in (_going_short(rows) if limit is DEMAND else levers.changes(standard, limit, rows))
     ]
-    notes = ["Paper rules have no shortages, so standard rules are used."] * (case.settings.rules == "paper")
+    notes = ["Paper rules have no shortages, so standard rules are used."] if case.settings.rules == "paper" else []
     if changes:
-        notes.insert(0, _summary(standard, easings))
+        notes.insert(0, _summary(standard, moved, is_least))
         if any(level is not None for level in case.settings.typed_levels):
             notes.append("Your goal levels were set for all demand, so automatic ones are used.")
         name = f"{case.settings.name} ({MARK})" if case.settings.name else f"Case {MARK}"
@@ -55,29 +60,26 @@ def allow_shortages(case: Case, control: Control | None = None) -> Case:
 
 
 def _going_short(outlets: Table) -> Iterator[Change]:
-    allowed = allowed_shortage(outlets)
+    allowed = outlets["allowed_shortage"]
     limits, costs = levers.rounded(allowed + outlets["amount"]), np.nan_to_num(outlets["shortage_cost"])
     for row in range(len(outlets)):
         values = {"shortage_limit": limits[row], "shortage_cost": costs[row]}
         yield Change(schema.OUTLETS.name, outlets.label(row), values, allowed[row])
 
 
-def _summary(case: Case, easings: list[Easing]) -> str:
-    def total(*wanted: levers.Lever) -> float:
-        return sum(
-            easing.moved[lever]["amount"].sum() for easing in easings for lever in wanted if lever in easing.moved
-        )
-
-    unit, unmet = case.settings.unit, total(levers.DEMAND)
+def _summary(case: Case, moved: Mapping[Limit, Table], is_least: bool) -> str:
     losses = []
-    if unmet:
-        short = [easing.moved[levers.DEMAND] for easing in easings if levers.DEMAND in easing.moved]
-        products = some(case.names["product"][product] for rows in short for product in rows["product"])
-        share = percent(unmet / case.network.total_demand)
-        losses.append(f"{quantity(unmet, unit)} of {products} ({share} of all demand) are not supplied")
-    if total(levers.SAFETY_STOCK):
-        losses.append("some safety stock is not kept")
-    if written_off := total(*levers.WRITE_OFFS):
-        losses.append(f"{quantity(written_off, unit)} of opening stock are written off")
-    least = "the least that the limits allow" if all(e.is_least for e in easings) else "the least that was found"
+    for limit, rows in reversed(list(moved.items())):
+        total = rows["amount"].sum()
+        amount = quantity(total, case.settings.unit)
+        if limit is DEMAND:
+            share = percent(total / case.network.total_demand)
+            losses.append(f"{amount} of {named(rows, 'product')} ({share} of all demand) are not supplied")
+        elif limit.way is Way.WRITE_OFF:
+            losses.append(f"{amount} of {limit.cause.removesuffix(NOWHERE_TO_GO)} are written off")
+        else:
+            losses.append(
+                "some safety stock is not kept" if limit is SAFETY_STOCK else f"{limit.cause} is missed by {amount}"
+            )
+    least = "the least that the limits allow" if is_least else "the least that was found"
     return f"This is a plan {MARK}: {listed(losses)}. That is {least}. Its cost includes nothing for what is lost."

@@ -5,21 +5,38 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.diagnosis.candidates import allowed_shortage, count, ltl_only_limit, widened
+from engine.analysis.diagnosis.candidates import widened
 from engine.analysis.diagnosis.phrases import Remark, as_problems, named, periods, quantity
-from engine.analysis.diagnosis.supply import LTL, STORAGE, Limit, supplies
+from engine.analysis.diagnosis.supply import LTL, STORAGE, Bottleneck, ltl_only_limit, supplies
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.settings import Settings
 from engine.case.table import Array, Table
-from engine.plan.audit import RELATIVE_TOLERANCE, TOLERANCE
+from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE
 from engine.problems import Problem
 from engine.wording import listed, number
+
+_KNOWN_FIELDS = frozenset(
+    """weight spoilage_rate price capacity on_time acceptance minimum_order order_multiple order_cost lead_time
+    receiving_capacity sorting_capacity dispatch_capacity receiving_cost sorting_cost dispatch_cost reject_rate
+    opening_stock truck_cost truck_capacity ltl_rate ltl_limit holding_cost storage_capacity delivery_cost
+    inspection_cost safety_stock shortage_cost shortage_limit demand disposal_cost volume""".split()  # noqa: SIM905
+)
+"""The columns that these checks allow for, or that cannot matter to them."""
+
+
+def has_unknown_rules(network: Network) -> bool:
+    """Whether the case uses anything else. The quick checks then stand aside, as they could be wrong about it."""
+    known_sheets = {sheet.name for sheet in schema.NETWORK_SHEETS}
+    unknown = (sheet not in known_sheets or field not in _KNOWN_FIELDS for sheet, field in network.in_use)
+    return network.acceptance_losses or any(unknown)
 
 
 def quick_check(case: Case) -> tuple[Problem, ...]:
     """Reasons why no plan exists. If there are none, a plan may or may not exist."""
+    if has_unknown_rules(case.network):
+        return ()
     wide, unit, served = widened(case), case.settings.unit, least_served(case.settings)
     if served < 1 and not structural_causes(wide, unit, served):
         return ()
@@ -28,7 +45,7 @@ def quick_check(case: Case) -> tuple[Problem, ...]:
 
 def least_served(settings: Settings) -> float:
     """The smallest share of demand that the method may plan for."""
-    return 1 - settings.demand_tolerance * (settings.method in ("maxmin", "weighted", "auto"))
+    return 1 - settings.demand_tolerance if settings.method in ("maxmin", "weighted", "auto") else 1.0
 
 
 def structural_causes(wide: Network, unit: str, served: float = 1.0) -> list[Remark]:
@@ -78,7 +95,7 @@ def _needs(wide: Network, served: float) -> _Needs:
     if wide.paper_rules and len(wide.names["period"]) > 1:
         later = outlets["period"] > 0  # The first period has no balance, and leaves no stock.
         return _Needs(outlets["demand"] * later, np.where(later, np.inf, 0.0))
-    stock, arrivals = _least_stock(wide, np.maximum(served * outlets["demand"] - allowed_shortage(outlets), 0))
+    stock, arrivals = _least_stock(wide, np.maximum(served * outlets["demand"] - outlets["allowed_shortage"], 0))
     return _Needs(arrivals, np.maximum(outlets["storage_capacity"] - stock, 0))
 
 
@@ -134,7 +151,7 @@ def _wanted(need: float, demand: float) -> str:
     return f"the outlets must receive {number(need)} (from their demand, stock and safety stock)"
 
 
-def _allowing(causes: list[Limit], allowed: float, has_stock: bool) -> str:
+def _allowing(causes: list[Bottleneck], allowed: float, has_stock: bool) -> str:
     if len(causes) == 1 and causes[0].blocks and not allowed:
         return causes[0].blocks
     verb = "allows" if len(causes) == 1 else "allow"
@@ -164,7 +181,7 @@ def _outlets_cut_off(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark
     outlets, centres = wide.outlets, wide.centres
     trucks, lanes = (table.take(~table["missing"]) for table in (wide.truck_lanes, wide.delivery_lanes))
     arrivals = Table.grid(wide.names, ("distribution_centre", "period"))
-    is_fed = count(arrivals, trucks)[arrivals.find(centres)] + centres["opening_stock"] > 0
+    is_fed = arrivals.count(trucks)[arrivals.find(centres)] + centres["opening_stock"] > 0
     if not wide.paper_rules:
         is_fed = np.logical_or.accumulate(_by_period(centres, is_fed), axis=1).ravel()
     reported = np.zeros(len(outlets), dtype=bool)
@@ -176,13 +193,14 @@ def _outlets_cut_off(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark
             lanes.take(is_fed[centres.find(lanes)]),
         ),
     ):
-        supply = np.where(count(outlets, usable) > 0, np.inf, 0.0)
+        supply = np.where(outlets.count(usable) > 0, np.inf, 0.0)
         need, supply, room = (_by_period(outlets, values) for values in (needs.arrivals, supply, needs.room))
         short = _shortfall(need, supply, room, _decay(wide, outlets)).ravel()
         is_short = (short > _slack(wide, outlets, needs.arrivals)) & ~reported
         reported |= is_short
         for name, rows in _per_site(outlets.assign(short=short).take(is_short), "outlet"):
-            stock = ", or it cannot store enough between deliveries" * bool(np.isfinite(rows["storage_capacity"]).any())
+            is_limited = np.isfinite(rows["storage_capacity"]).any()
+            stock = ", or it cannot store enough between deliveries" if is_limited else ""
             text = (
                 f"{name} is {quantity(rows['short'].sum(), unit)} short of {named(rows, 'product')} in "
                 f"{periods(wide.names, rows['period'])}: {reason}{stock}. Add a lane."

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.diagnosis.candidates import count, ltl_only_limit, rank_in_slot
+from engine.analysis.diagnosis.candidates import rank_in_slot
 from engine.case import schema
-from engine.case.network import Network, intake_limit
+from engine.case.network import Network
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import Array, Table
 
 
 @dataclass(frozen=True)
-class Limit:
+class Bottleneck:
     """Something that holds supply back. `blocks` is how to say that it lets nothing through."""
 
     name: str
@@ -22,46 +22,48 @@ class Limit:
     blocks: str = ""
 
 
-NO_OFFER = Limit("the lack of an offer", schema.OFFERS.name, "Add an offer.", "no supplier offers it by then")
-NOT_HANDLED = Limit(
+NO_OFFER = Bottleneck("the lack of an offer", schema.OFFERS.name, "Add an offer.", "no supplier offers it by then")
+NOT_HANDLED = Bottleneck(
     "the lack of a Processing row",
     schema.PROCESSING.name,
     "Add a Processing row for it.",
     "no processing point handles it where it is offered",
 )
-NO_TRUCK_LANE = Limit(
+NO_TRUCK_LANE = Bottleneck(
     "the lack of a truck lane",
     schema.TRUCK_LANES.name,
     "Add a truck lane.",
     "no truck lane leaves the processing points that can get it",
 )
-PROCESSING = Limit("processing capacity", schema.PROCESSING.name, "Raise receiving, sorting or dispatch capacity.")
-SUPPLIERS = Limit("supplier capacity", schema.OFFERS.name, "Raise a supplier's Capacity, or add an offer.")
-LEAD_TIME = Limit(
+PROCESSING = Bottleneck("processing capacity", schema.PROCESSING.name, "Raise receiving, sorting or dispatch capacity.")
+SUPPLIERS = Bottleneck("supplier capacity", schema.OFFERS.name, "Raise a supplier's Capacity, or add an offer.")
+LEAD_TIME = Bottleneck(
     "lead time",
     schema.OFFERS.name,
-    "Shorten a Lead time, or enter what is already on its way as Opening stock.",
+    "Shorten a Lead time, or enter what is already on its way in Open orders or Stock.",
     "with the suppliers' lead times nothing can arrive by then",
 )
-DECISIONS = Limit(
+DECISIONS = Bottleneck(
     "your choice of suppliers", schema.DECISIONS.name, "Lift a decision.", "your decisions rule out all who offer it"
 )
-ORDER_TERMS = Limit(
+ORDER_TERMS = Bottleneck(
     "the size of orders (minimum or multiple)",
     schema.OFFERS.name,
     "Lower a Minimum order or an Order multiple.",
     "the smallest order that a supplier takes is more than it can send or the processing point can handle",
 )
-SOURCING = Limit(
+SOURCING = Bottleneck(
     "the limit on suppliers per processing point",
     SETTINGS_SHEET,
     "Raise a supplier's Capacity or, under standard rules, Max suppliers.",
 )
-LTL = Limit("the LTL limit", schema.TRUCK_LANES.name, "Raise an LTL limit, or give the lane trucks.")
-STORAGE = Limit("storage capacity", schema.OUTLETS.name, "Raise a Storage capacity, so that more can be bought ahead.")
+LTL = Bottleneck("the LTL limit", schema.TRUCK_LANES.name, "Raise an LTL limit, or give the lane trucks.")
+STORAGE = Bottleneck(
+    "storage capacity", schema.OUTLETS.name, "Raise a Storage capacity, so that more can be bought ahead."
+)
 
 
-def supplies(wide: Network) -> Iterator[tuple[Limit, Array]]:
+def supplies(wide: Network) -> Iterator[tuple[Bottleneck, Array]]:
     """Each limit, with the supply by product and period that it and those before it allow."""
     calendar = Table.grid(wide.names, ("product", "period"))
     most = np.full(len(wide.processing), np.inf)
@@ -70,19 +72,19 @@ def supplies(wide: Network) -> Iterator[tuple[Limit, Array]]:
         yield limit, calendar.total(wide.processing, most).reshape(len(wide.products), -1)
 
 
-def _outputs(wide: Network) -> Iterator[tuple[Limit, Array]]:
+def _outputs(wide: Network) -> Iterator[tuple[Bottleneck, Array]]:
     """What each limit lets each processing point send on."""
     points, offers = wide.processing, wide.offers
     lanes = wide.truck_lanes.take(~wide.truck_lanes["missing"])
     departures = Table.grid(wide.names, ("processing_point", "period"))
-    slots, intake = points.find(offers), intake_limit(points)
+    slots, intake = points.find(offers), _intake_limit(points)
 
     def output(received: Array) -> Array:
         return (1 - points["reject_rate"]) * received + points["released"]
 
-    yield NO_OFFER, output(np.where(count(points, offers) > 0, np.inf, 0.0))
+    yield NO_OFFER, output(np.where(points.count(offers) > 0, np.inf, 0.0))
     yield NOT_HANDLED, np.where(points["missing"], 0.0, np.inf)
-    yield NO_TRUCK_LANE, np.where(count(departures, lanes)[departures.find(points)] > 0, np.inf, 0.0)
+    yield NO_TRUCK_LANE, np.where(departures.count(lanes)[departures.find(points)] > 0, np.inf, 0.0)
     yield PROCESSING, output(intake)
     sizes = offers["capacity"]
     yield SUPPLIERS, output(points.total(offers, sizes))
@@ -95,6 +97,18 @@ def _outputs(wide: Network) -> Iterator[tuple[Limit, Array]]:
     yield SOURCING, output(points.total(offers, np.where(rank_in_slot(slots, sizes) < wide.max_suppliers, sizes, 0.0)))
     room, weights = departures.total(lanes, ltl_only_limit(lanes)), wide.products.lookup("weight", points)
     yield LTL, np.divide(room[departures.find(points)], weights, out=np.full(len(points), np.inf), where=weights > 0)
+
+
+def _intake_limit(points: Table) -> Array:
+    """The most that each processing row can receive, given all three of its capacities."""
+    onward = np.minimum(points["sorting_capacity"], points["dispatch_capacity"])
+    room = np.maximum(onward - points["released"], 0) / (1 - points["reject_rate"])
+    return np.minimum(points["receiving_capacity"], room)
+
+
+def ltl_only_limit(lanes: Table) -> Array:
+    """The most weight that each lane can take. Trucks are never scarce here, so only LTL has a limit."""
+    return np.where(np.isnan(lanes["truck_cost"]), lanes["ltl_limit"], np.inf)
 
 
 def orderable(offers: Table, most: Array) -> Array:

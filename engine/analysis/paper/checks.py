@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from engine.analysis.paper import published
 from engine.analysis.paper.reading import Reading, delivery_cost_range, implied_orders, on_rows
+from engine.case.freight_terms import lane_charges
 from engine.case.table import Table
 from engine.model.goals import fgp, weighted
-from engine.model.loads import cheapest_loads, freight_cost
+from engine.model.loads import cheapest_loads
 from engine.solving.results.result import Result
 from engine.wording import listed, number
 
@@ -164,11 +166,12 @@ def _costs(printed: Reading, implied: Reading) -> Iterator[Check]:
     )
 
     lanes = network.truck_lanes
+    freight_cost = partial(lane_charges, lanes, network.vehicles)
     by_truck = on_rows(lanes, published.FREIGHT.assign(quantity=published.FREIGHT["mode"] == "TL"))
-    formula = freight_cost(lanes, books.trucks + by_truck, books.ltl * (1 - by_truck)).sum()
+    formula = freight_cost(books.trucks + by_truck, books.ltl * (1 - by_truck)).sum()
     full, rest = np.divmod(books.weight, lanes["truck_capacity"])
-    cheaper = np.minimum(freight_cost(lanes, full, rest), freight_cost(lanes, full + 1, 0 * rest)).sum()
-    cheapest = freight_cost(lanes, *cheapest_loads(lanes, books.weight)).sum()
+    cheaper = np.minimum(freight_cost(full, rest), freight_cost(full + 1, 0 * rest)).sum()
+    cheapest = freight_cost(*cheapest_loads(lanes, network.vehicles, books.weight)).sum()
     how = (
         f"{{}} by the paper's formula with Table 10's j, Q and modes. With each load at its cheaper mode it is "
         f"{number(cheaper)}, or {number(cheapest)} if Q may be a whole truckload"

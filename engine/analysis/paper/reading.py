@@ -4,14 +4,17 @@ from collections import defaultdict
 
 import numpy as np
 import pandas as pd
+import pulp
 
 from engine.analysis.paper import published
-from engine.analysis.program_layout import Layout
 from engine.case.network import Network
 from engine.case.table import Array, Table
-from engine.plan.audit import Books, Breach, audit
+from engine.model.variables import Role, Variables
+from engine.plan.audit import audit
+from engine.plan.ledger import Breach, Ledger
 from engine.plan.plan import COLUMNS, Plan
 from engine.solving.backends.highs import LinearProgram
+from engine.solving.backends.program import Columns
 from engine.solving.control import Control
 
 
@@ -36,7 +39,7 @@ class Reading:
             cost_parts=published.COST_PARTS,
             performance=published.PERFORMANCE,
         )
-        self.books = Books(network, plan)
+        self.books = Ledger(network, plan)
         self.breaches: dict[str, list[Breach]] = defaultdict(list)
         for breach in audit(network, plan):
             self.breaches[breach.rule].append(breach)
@@ -59,11 +62,13 @@ def on_rows(rows: Table, frame: pd.DataFrame, field: str = "quantity") -> Array:
 
 def delivery_cost_range(network: Network) -> tuple[float, float]:
     """The least and the most that it can cost to take the goods of Table 11 to the outlets of Table 12."""
-    layout, lanes = Layout(1.0), network.delivery_lanes
-    deliveries = layout.add(lanes)
+    problem, lanes = pulp.LpProblem(), network.delivery_lanes
+    items = [problem.add_variable(f"deliver_{row}", 0) for row in range(len(lanes))]
+    deliveries = Variables(Role.DISTRIBUTION, lanes, items, np.ones(len(lanes)))
     for sites, table in (network.centres, published.AT_CENTRES), (network.outlets, published.AT_OUTLETS):
-        layout.bound(sites, [deliveries], on_rows(sites, table), on_rows(sites, table))
-    transport, costs = LinearProgram(layout.program()[0]), []
+        for total, amount in zip(deliveries.sums(sites), on_rows(sites, table).tolist(), strict=True):
+            problem.addConstraint(total == amount)
+    transport, costs = LinearProgram(Columns(items, deliveries.units).program(problem)), []
     for sign in (1.0, -1.0):
         transport.set_objective(sign * lanes["delivery_cost"])
         costs.append(float(lanes["delivery_cost"] @ transport.solve(Control())))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.case import schema
+from engine.case.freight_terms import default_ltl_limit
 from engine.case.schema import Column, Kind
 from engine.case.table import MISSING, Array, Table
 from engine.problems import Severity
@@ -104,7 +105,7 @@ def _values(table: Table, column: Column) -> dict[str, Array]:
     """A column's fields as they count: defaults filled in, and a missing low or high equal to the likely value."""
     default: Array | float = column.default
     if column.field == "ltl_limit":
-        default = np.where(np.isnan(table["truck_cost"]), schema.NO_LIMIT, table["truck_capacity"])
+        default = default_ltl_limit(table)
     likely = np.where(np.isnan(table[column.field]), default, table[column.field])
     return {name: np.where(np.isnan(table[name]), likely, table[name]) for name in column.fields}
 

@@ -9,7 +9,7 @@ from engine.analysis.what_if.demand import Draws, draw_demand
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.table import Array, Table
-from engine.plan.audit import TOLERANCE, Books
+from engine.plan.ledger import TOLERANCE, Ledger
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
 from engine.solving.results.result import Result
@@ -107,7 +107,7 @@ def stress_test(result: Result, draws: Draws | None = None) -> StressTest:
 
 def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     """Outlets do not affect one another, so they are played one at a time, which keeps the memory small."""
-    network, books = case.network, Books(case.network, plan)
+    network, books = case.network, Ledger(case.network, plan)
     pairs, outlets = [], []
     products: Tally | None = None
     for shelves, demand in zip(outlet_shelves(books), draw_demand(network, draws), strict=True):
@@ -136,7 +136,7 @@ def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     )
 
 
-def outlet_shelves(books: Books) -> list[dict[str, Array]]:
+def outlet_shelves(books: Ledger) -> list[dict[str, Array]]:
     """For each outlet, its figures and the plan's deliveries, as arrays by product and period."""
     network = books.network
     outlets = network.outlets.assign(
@@ -177,7 +177,7 @@ def _listing(network: Network, keys: tuple[str, ...], parts: list[dict[str, Arra
     return table.take(table["demand"] + table["waste"] + table["left_over"] > 0).frame()
 
 
-def _waste_upstream(books: Books) -> float:
+def _waste_upstream(books: Ledger) -> float:
     network = books.network
     spoilt = network.products.lookup("spoilage_rate", network.centres) @ books.centre_stock
     return float(spoilt + network.processing["reject_rate"] @ books.received)

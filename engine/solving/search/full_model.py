@@ -7,6 +7,7 @@ import numpy as np
 from engine.case.table import Array
 from engine.model import goals
 from engine.model.goals import NOISE, Aim
+from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
@@ -35,7 +36,7 @@ def dive_full_model(state: SearchState, aim: Aim, control: Control) -> None:
     values = dive(lp, values, sourcing.by_order, control, parameters.BOLD_PACE)
     if values is not None:
         values = sourcing.settled(values, lp)
-        suppliers = np.flatnonzero(formulation.mask("chosen", "lots"))
+        suppliers = np.flatnonzero(formulation.mask(Role.SWITCH, Role.LOTS))
         lp.set_bounds(suppliers, np.round(values[suppliers]), np.round(values[suppliers]))
         filled = dive(
             lp, lp.solve(control), nearest_integers(formulation.columns["trucks"]), control, parameters.TRUCK_PACE

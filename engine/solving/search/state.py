@@ -16,7 +16,6 @@ import numpy as np
 from engine.case.case import Case
 from engine.case.table import Array
 from engine.model import goals
-from engine.model.constraints import FAMILIES
 from engine.model.goals import Aim
 from engine.model.model import build_model
 from engine.plan.audit import audit
@@ -55,7 +54,7 @@ class SearchState:
         collecting = gc.isenabled()
         gc.disable()  # Looking for garbage among PuLP's millions of live objects takes longer than making them.
         try:
-            model = build_model(case.network, (family for family in FAMILIES if not control.is_over))
+            model = build_model(case.network, is_over=lambda: control.is_over)
             return None if control.is_over else cls(case, Formulation(model), control, findings)
         finally:
             if collecting:

@@ -161,8 +161,7 @@ def _cost_with_freight_by_weight(formulation: Formulation) -> Array:
     """Each shipment pays its lane's lowest rate by weight, which no real load can beat."""
     network, routes, columns = formulation.network, formulation.tables["shipments"], formulation.columns["shipments"]
     lanes = network.truck_lanes
-    by_ltl = np.where(lanes["ltl_limit"] > 0, lanes["ltl_rate"], np.nan)
-    rates = np.nan_to_num(np.fmin(lanes["truck_cost"] / lanes["truck_capacity"], by_ltl))
+    rates = lanes["least_rate"]
     cost = formulation.cost.weights.copy()
     cost[columns] += rates[lanes.find(routes)] * network.products.lookup("weight", routes) * formulation.units[columns]
     return cost

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.case.table import Array
+from engine.model.variables import Role
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation, objective_scale
@@ -16,8 +17,8 @@ def fill_trucks(
     formulation: Formulation, values: Array, reduced_costs: Array, slope: float, control: Control
 ) -> Array | None:
     """Minimise cost − slope × PR, rounding the trucks as we go. None if that fails."""
-    downstream = formulation.mask("deliveries", "centre_stock", "outlet_stock", "shortages")
-    free = downstream | formulation.mask("orders", "shipments", "trucks", "ltl")
+    downstream = formulation.mask(Role.DISTRIBUTION)
+    free = downstream | formulation.mask(Role.ORDER, Role.SHIPMENT, Role.TRUCKS, Role.LOAD)
     unused = downstream & (values < NEGLIGIBLE)
     if unused.sum() > parameters.FEW_DETOURS:
         free &= ~(unused & (reduced_costs > np.quantile(reduced_costs[unused], parameters.DETOURS)))

@@ -1,0 +1,71 @@
+"""How long goods last.
+
+A batch is named by the last period in which it can be sold. Batches that outlast everything in the plan that could tell
+them apart are one batch, the last, which also holds the goods that never expire.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.case import schema
+from engine.case.table import Array, Table
+from engine.problems import Place, Problem
+from engine.wording import percent, some
+
+LASTING = "later"
+"""The name of the last batch. The others are named by the number of their period, counting from 1."""
+
+MOST_SPOILT = 0.999
+"""Goods are not bought so far ahead that a larger share of them would spoil. No solver could weigh such an order."""
+
+
+def lasting_from(outlets: Table, truck_lanes: Table, open_orders: Table) -> Array:
+    """For each product, the first `use_by` that is after the plan, meets any Minimum life and survives any trip."""
+    periods = len(outlets.names["period"])
+    lasting = np.full(len(outlets.names["product"]), periods)
+    np.maximum.at(lasting, outlets["product"], (outlets["period"] + outlets["minimum_life"] - 1).astype(int))
+    last_arrival = int(np.max(truck_lanes["period"] + truck_lanes["transit_time"], initial=0))
+    np.maximum.at(lasting, open_orders["product"], last_arrival)
+    return lasting
+
+
+def batch_names(products: Table) -> tuple[str, ...]:
+    return (*(str(period + 1) for period in range(products["lasting"].max())), LASTING)
+
+
+def batch_of(goods: Table, use_by: Array, products: Table) -> Array:
+    lasting = products["lasting"]
+    return np.where(use_by < lasting[goods["product"]], use_by, lasting.max()).astype(np.int64)
+
+
+def dated(goods: Table, life: Array, products: Table) -> Table:
+    """Goods that have this life on arrival, or else their product's, with their `use_by` and `batch`."""
+    life = np.where(np.isnan(life), products["shelf_life"][goods["product"]], life)
+    use_by = np.where(np.isnan(life), np.inf, goods["period"] + life - 1)
+    return goods.assign(use_by=use_by, batch=batch_of(goods, use_by, products))
+
+
+def fresh(sites: Table, products: Table) -> Table:
+    """Sites with the `use_by` and `batch` of their opening stock, which has all its life before it."""
+    return dated(sites, np.full(len(sites), np.nan), products)
+
+
+def periods_worth_keeping(products: Table) -> Array:
+    """For each product, the periods after which MOST_SPOILT of it is gone."""
+    with np.errstate(divide="ignore"):
+        return np.floor(-np.log1p(-MOST_SPOILT) / np.log1p(products["spoilage_rate"]))
+
+
+def spoilage_notes(products: Table, offers: Table) -> Iterator[Problem]:
+    last = np.minimum(offers["use_by"], len(offers.names["period"]) - 1)
+    is_cut = (last - offers["period"] > periods_worth_keeping(products)[offers["product"]]) & np.isinf(
+        offers["capacity"]
+    )
+    if is_cut.any():
+        names = some(products.names["product"][product] for product in np.unique(offers["product"][is_cut]))
+        message = (
+            f"Spoilage adds up over this many periods. Plans that buy {names} so far ahead that more than "
+            f"{percent(MOST_SPOILT)} of an order would spoil are not considered."
+        )
+        yield Problem("info", message, Place(sheet=schema.PRODUCTS.name))

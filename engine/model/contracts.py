@@ -1,0 +1,127 @@
+"""Contracts: limits on the quantity, the share and the spend of all the orders in a scope."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pulp
+
+from engine.case import schema
+from engine.case.network import Network
+from engine.case.supplier_terms import MARKET, in_scope, scope_totals
+from engine.case.table import Array, Table
+from engine.model.limits import Limit, Way
+from engine.model.order_bound import needed_orders
+from engine.model.rules import Constraints, Model, Rules, or_zero
+from engine.model.sourcing import spend
+
+RULES = Rules()
+
+MINIMUM_QUANTITY = Limit(
+    "a contract's Minimum quantity", schema.CONTRACTS, "minimum_quantity", 0.82, Way.LOWER, going_without=20.0
+)
+MAXIMUM_QUANTITY = Limit("a contract's Maximum quantity", schema.CONTRACTS, "maximum_quantity")
+MINIMUM_SHARE = Limit("a contract's Minimum share", schema.CONTRACTS, "minimum_share", 0.75, Way.LOWER)
+MAXIMUM_SHARE = Limit("a contract's Maximum share", schema.CONTRACTS, "maximum_share", 0.75)
+MAXIMUM_SPEND = Limit("a contract's Maximum spend", schema.CONTRACTS, "maximum_spend")
+
+
+def _whole_minimum(network: Network, _: Array) -> Array:
+    contracts, largest = network.contracts, np.zeros(len(network.offers))
+    covering, covered = in_scope(contracts, network.offers)
+    np.maximum.at(largest, covered, (contracts["minimum_quantity"] - contracts["placed"])[covering])
+    return largest
+
+
+@RULES.rule(order_bound=_whole_minimum)
+def contract_quantity(model: Model) -> Constraints:
+    """minimum quantity − open orders ≤ Σ X ≤ maximum quantity − open orders, or 0 if that is more"""
+    contracts, orders = model.network.contracts, model["orders"].items
+    owed = contracts.take(contracts["minimum_quantity"] > contracts["placed"])
+    below = or_zero(model.easing(MINIMUM_QUANTITY, owed), len(owed))
+    least = (owed["minimum_quantity"] - owed["placed"]).tolist()
+    for ordered, eased, quantity in zip(_totals(model, owed, orders), below, least, strict=True):
+        yield ordered + eased >= quantity
+
+    capped = contracts.assign(maximum_quantity=np.maximum(contracts["maximum_quantity"], contracts["placed"]))
+    capped = capped.take(np.isfinite(capped["maximum_quantity"]))
+    above = or_zero(model.easing(MAXIMUM_QUANTITY, capped), len(capped))
+    most = (capped["maximum_quantity"] - capped["placed"]).tolist()
+    for ordered, eased, quantity in zip(_totals(model, capped, orders), above, most, strict=True):
+        yield ordered - eased <= quantity
+
+
+def _enough_to_meet_shares(network: Network, worth_buying: Array) -> Array:
+    """A market can always be scaled down until the orders that other rules call for just fit within its shares.
+
+    That is shown for markets that do not overlap. Those that may, as one for each period and one for all periods
+    together, are taken from the narrowest up, each allowing for what the ones before it call for.
+    """
+    offers, contracts = network.offers, network.contracts
+    contracts = contracts.take((contracts["minimum_share"] > 0) | (contracts["maximum_share"] < 1))
+    if not len(contracts):
+        return worth_buying
+    markets = Table.distinct(contracts.names, MARKET, [contracts])
+    markets = markets.assign(room=_least_room(markets, contracts))
+    is_together = np.column_stack([markets[key] == len(offers.names[key]) for key in MARKET])
+    called_for = np.maximum(needed_orders(network), worth_buying) + offers["order_multiple"]
+    largest = np.zeros(len(offers))
+    for kind in sorted(np.unique(is_together, axis=0), key=np.sum):
+        alike = markets.take((is_together == kind).all(axis=1))
+        market, offer = in_scope(alike, offers, MARKET)
+        called_for[offer] /= alike["room"][market]
+        largest[offer] = np.maximum(largest[offer], scope_totals(alike, offers, called_for, MARKET)[market])
+    return largest
+
+
+def _least_room(markets: Table, contracts: Table) -> Array:
+    """The smallest share of each market that some orders may have to fit into."""
+    suppliers = Table.distinct(contracts.names, contracts.keys, [contracts])
+    least = np.zeros(len(suppliers))
+    np.maximum.at(least, suppliers.find(contracts), contracts["minimum_share"])
+    room = 1 - markets.total(suppliers, least)
+    is_shared_out = room < 1e-9
+    room[is_shared_out] = 1.0
+    market = markets.find(contracts)
+    for shares in (contracts["maximum_share"], np.where(is_shared_out[market], contracts["minimum_share"], 1.0)):
+        np.minimum.at(room, market, np.where(shares > 0, shares, 1.0))
+    return room
+
+
+@RULES.rule(order_bound=_enough_to_meet_shares)
+def contract_share(model: Model) -> Constraints:
+    """minimum share × Σ X of all suppliers ≤ Σ X ≤ maximum share × Σ X of all suppliers"""
+    contracts, orders = model.network.contracts, model["orders"].items
+    for limit, sign, applies in (
+        (MINIMUM_SHARE, -1, contracts["minimum_share"] > 0),
+        (MAXIMUM_SHARE, 1, contracts["maximum_share"] < 1),
+    ):
+        scopes = contracts.take(applies)
+        markets = _totals(model, scopes, orders, MARKET)
+        past = or_zero(model.easing(limit, scopes, per=markets), len(scopes))
+        shares = scopes[limit.field].tolist()
+        for ordered, market, share, eased in zip(_totals(model, scopes, orders), markets, shares, past, strict=True):
+            yield sign * (ordered - share * market) <= eased
+
+
+@RULES.rule()
+def contract_spend(model: Model) -> Constraints:
+    """Σ spend ≤ maximum spend"""
+    contracts = model.network.contracts
+    budgets = contracts.take(np.isfinite(contracts["maximum_spend"]))
+    if len(budgets):
+        above = or_zero(model.easing(MAXIMUM_SPEND, budgets, unit=model.network.typical_spend), len(budgets))
+        spent = _totals(model, budgets, spend(model))
+        for total, eased, most in zip(spent, above, budgets["maximum_spend"].tolist(), strict=True):
+            yield total - eased <= most
+
+
+def _totals(
+    model: Model, scopes: Table, by_offer: Sequence[Any], keys: Sequence[str] = schema.CONTRACTS.key_fields
+) -> list[pulp.LpAffineExpression]:
+    """For each scope, the sum of a variable or an expression over the offers that it covers."""
+    totals = [pulp.LpAffineExpression() for _ in range(len(scopes))]
+    covering, covered = in_scope(scopes, model.network.offers, keys)
+    for scope, offer in zip(covering.tolist(), covered.tolist(), strict=True):
+        totals[scope] += by_offer[offer]
+    return totals
