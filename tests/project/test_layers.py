@@ -20,6 +20,7 @@ LAYERS = [
     "engine.views",
     "engine.analysis",
     "engine.reporting",
+    "engine.weekly",
     "engine.live",
     "engine.store",
     "engine.api",
