@@ -7,7 +7,7 @@ from pathlib import Path
 
 from engine.analysis.answers import solve
 from engine.case.case import Case
-from engine.cli.options import add_case, add_solve_settings, load_case_in_time
+from engine.cli.options import add_case, add_solve_settings, add_verbose, load_case_in_time
 from engine.cli.output import check_output, write_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.json import result_json
@@ -29,12 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--allow-shortages", action="store_true", help="if no plan meets all demand, find the one that comes nearest"
     )
+    add_verbose(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     check_output(options.out, options.case)
     case = load_case_in_time(options)
-    with watched(options.began + case.settings.time_limit - (_writing_time(case) if options.out else 0)) as control:
+    deadline = options.began + case.settings.time_limit - (_writing_time(case) if options.out else 0)
+    with watched(deadline, verbose=options.verbose) as control:
         result = solve(case, control, allow_shortages=options.allow_shortages)
     failure = write_output(options.out, partial(_workbook, result)) if result.plan else ()
     result = replace(result, problems=result.problems + failure)

@@ -1,13 +1,16 @@
 """Results as plain dictionaries and lists, ready to be written as JSON."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict
+from operator import itemgetter
 from typing import Any
 
+from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.results.result import Frontier, Result
 
-_TABLES = ("orders", "shipments", "freight", "deliveries", "stock", "shortages")
+_TABLES = ("orders", "shipments", "freight", "deliveries", "stock", "shortages", "expired")
 _FIGURES = ("cost", "cost_parts", "performance", "performance_share", "demand_served")
 _GOALS = ("method", "alpha", "memberships", "levels", "gap", "alpha_bound", "performance_bound")
 
@@ -34,7 +37,17 @@ def result_json(result: Result) -> dict[str, Any]:
         share = result.case.network.performance_share(plan.performance)
         content |= zip(_FIGURES, (plan.cost, dict(plan.cost_parts), plan.performance, share, plan.served), strict=True)
         content |= {table: getattr(plan, table).to_dict("records") for table in _TABLES}
+        content["freight"] = _with_vehicles(content["freight"], plan)
     return content
+
+
+def _with_vehicles(loads: list[dict[str, Any]], plan: Plan) -> list[dict[str, Any]]:
+    """Each load with its number of trucks of each kind, by name."""
+    lane_of = itemgetter("processing_point", "distribution_centre", "period")
+    kinds: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
+    for row in plan.vehicles.to_dict("records"):
+        kinds[lane_of(row)][row["vehicle"]] = row["trucks"]
+    return [load | {"vehicles": kinds[lane_of(load)]} for load in loads]
 
 
 def frontier_json(frontier: Frontier) -> dict[str, Any]:
