@@ -87,9 +87,11 @@ class _Shelves:
         )
 
     def _take(self, place: Hashable, wanted: float, noise: float) -> dict[float, float]:
-        shelf, taken = self._goods[place], {}
+        shelf = self._goods[place]
+        taken: dict[float, float] = {}
         for use_by in sorted(shelf):
-            if (part := min(shelf[use_by], wanted)) > noise or (part > 0 and not taken and part == wanted):
+            part = min(shelf[use_by], wanted)
+            if part > noise or (part > 0 and part == wanted and not taken):
                 taken[use_by] = part
             shelf[use_by] -= part
             wanted -= part

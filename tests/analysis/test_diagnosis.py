@@ -1,12 +1,14 @@
 """Each kind of impossible case is put in the manager's words, and the suggested change gives a plan."""
 
 import pickle
+from dataclasses import replace
 from typing import NamedTuple
 
 import pytest
 
 from engine.analysis.answers import frontier, solve
 from engine.analysis.diagnosis import apply_changes, diagnose, easing, quick_check
+from engine.problems import Problem
 from engine.solving.control import Control
 from tests.cases import chain, periods
 
@@ -14,6 +16,8 @@ S, P, D, O = dict(supplier="S", price=10), dict(processing_point="P"), dict(dist
 NO_STORAGE = dict(centres=[dict(storage_capacity=0)], outlets=[dict(storage_capacity=0)])
 TWO_PRODUCTS = [dict(product="Fish"), dict(product="Crab", weight=2)]
 LANE = P | D | dict(ltl_rate=1)
+SCOPE = dict(supplier="S", product="Together", processing_point="Together", period="Together")
+OPEN = dict(supplier="S", product="Fish", processing_point="P", period="1")
 
 
 class Kind(NamedTuple):
@@ -219,6 +223,141 @@ KINDS = {
         "40 units of earlier stock are left after all demand is met, but Storage capacity is 10",
         [("Outlets", "Storage capacity", 40)],
     ),
+    "a life too short for the route": Kind(
+        dict(
+            periods=periods(3),
+            products=[dict(product="Fish", shelf_life=2)],
+            truck_lanes=[LANE | dict(transit_time=2)],
+            demand=[O | dict(period="3", demand=100)],
+        ),
+        False,
+        "Offers",
+        "because of a Shelf life that is too short for the route, together with transit time.",
+        [("Offers", "Shelf life", 3)],
+    ),
+    "a minimum life above the shelf life": Kind(
+        dict(products=[dict(product="Fish", shelf_life=2)], outlets=[dict(minimum_life=3)]),
+        False,
+        "Outlets",
+        "because of the Minimum life on delivery, together with a Shelf life",
+        [("Outlets", "Minimum life", 2)],
+    ),
+    "nothing on the road at the start": Kind(
+        dict(periods=periods(2), delivery_lanes=[D | O | dict(delivery_cost=0, transit_time=1)]),
+        False,
+        "Delivery lanes",
+        "because of transit time. If goods are in stock or on their way already, enter them in Stock or Open orders.",
+        [("Delivery lanes", "Transit time", 0)],
+    ),
+    "stock that does not fit": Kind(
+        NO_STORAGE | dict(stock=[dict(site="D", product="Fish", quantity=130)]),
+        False,
+        "Centres",
+        "30 units of stock with nowhere to go, at D. That is because of storage capacity. Writing that off would give",
+        [("Centres", "Storage capacity", 30)],
+    ),
+    "an open order that does not fit": Kind(
+        dict(processing=[P | dict(receiving_capacity=120)], open_orders=[OPEN | dict(quantity=150)]),
+        False,
+        "Processing",
+        "30 units of open orders with nowhere to go, from S. That is because of processing capacity. Writing that off",
+        [("Processing", "Receiving capacity", 150)],
+    ),
+    "an open order that would expire on the road": Kind(
+        dict(
+            periods=periods(2),
+            truck_lanes=[LANE | dict(transit_time=1)],
+            demand=[O | dict(period="2", demand=100)],
+            open_orders=[OPEN | dict(quantity=40), OPEN | dict(quantity=150, life_left=1)],
+        ),
+        False,
+        "Open orders",
+        "150 units of open orders with nowhere to go, from S. Writing that off would give a plan.",
+        [("Open orders", "Quantity", 0)],
+    ),
+    "a capacity that an open order uses": Kind(
+        dict(offers=[S | dict(capacity=70)], open_orders=[OPEN | dict(quantity=30)]),
+        False,
+        "Offers",
+        "30 units of demand unmet, at O. That is because of supplier capacity.",
+        [("Offers", "Capacity", 100)],
+    ),
+    "a share that Max suppliers rules out": Kind(
+        dict(offers=[S, dict(supplier="T", price=12)], contracts=[SCOPE | dict(supplier="All", maximum_share=0.6)]),
+        False,
+        "Settings",
+        "because of the limit on suppliers per processing point, together with a contract's Maximum share.",
+        [("Settings", "Max suppliers", 2)],
+    ),
+    "a share that a supplier cannot reach": Kind(
+        dict(offers=[S | dict(capacity=20), dict(supplier="T", price=12)], contracts=[SCOPE | dict(minimum_share=0.3)]),
+        False,
+        "Contracts",
+        "because of a contract's Minimum share, together with supplier capacity.",
+        [("Contracts", "Minimum share", 0.2)],
+        dict(max_suppliers=2),
+    ),
+    "a minimum order value that overfills the store": Kind(
+        dict(
+            products=[dict(product="Fish", volume=1)],
+            space=[dict(site="All", space=10)],
+            order_terms=[dict(supplier="S", minimum_order_value=1500)],
+        ),
+        False,
+        "Order terms",
+        "because of the minimum order value, together with space.",
+        [("Order terms", "Minimum order value", 1200)],
+    ),
+    "a minimum quantity above the capacity": Kind(
+        dict(offers=[S | dict(capacity=120)], contracts=[SCOPE | dict(minimum_quantity=150)]),
+        False,
+        "Contracts",
+        "leaves a contract's Minimum quantity 30 units short, from S. That is because of supplier capacity.",
+        [("Contracts", "Minimum quantity", 120)],
+    ),
+    "a maximum quantity": Kind(
+        dict(contracts=[SCOPE | dict(maximum_quantity=80)]),
+        False,
+        "Contracts",
+        "20 units of demand unmet, at O. That is because of a contract's Maximum quantity.",
+        [("Contracts", "Maximum quantity", 100)],
+    ),
+    "a maximum spend, after the price break": Kind(
+        dict(contracts=[SCOPE | dict(maximum_spend=800)], price_breaks=[dict(supplier="S", from_quantity=50, price=9)]),
+        False,
+        "Contracts",
+        "because of a contract's Maximum spend.",
+        [("Contracts", "Maximum spend", 900)],
+    ),
+    "too few of the lane's own trucks": Kind(
+        dict(truck_lanes=[P | D | dict(truck_cost=5, truck_capacity=40, trucks_available=2)]),
+        False,
+        "Truck lanes",
+        "because of the number of trucks available.",
+        [("Truck lanes", "Trucks available", 3)],
+    ),
+    "too few vans": Kind(
+        dict(
+            truck_lanes=[P | D],
+            vehicles=[P | D | dict(vehicle="Van", truck_cost=5, truck_capacity=40, trucks_available=2)],
+        ),
+        False,
+        "Vehicles",
+        "because of the number of trucks available.",
+        [("Vehicles", "Trucks available", 3)],
+    ),
+    "too little space to buy ahead": Kind(
+        dict(
+            periods=periods(2),
+            offers=[S | dict(period="1")],
+            products=[dict(product="Fish", volume=1)],
+            space=[dict(site="D", space=70), dict(site="O", space=0)],
+        ),
+        False,
+        "Space",
+        "30 units of demand unmet, at O. That is because of space.",
+        [("Space", "Space", 100)],
+    ),
 }
 each_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 
@@ -257,6 +396,29 @@ def test_the_suggested_change_is_the_smallest_and_gives_a_plan(kind):
 def test_a_case_that_only_just_has_a_plan_passes_the_quick_check(sheets):
     case = chain(**sheets)
     assert (quick_check(case), solve(case).status) == ((), "optimal")
+
+
+def test_the_quick_checks_stand_aside_for_a_rule_that_they_do_not_know():
+    """To them, a lane with no Truck cost and no LTL rate would carry nothing, and a capacity of 60 would fall short."""
+    vans = [P | D | dict(vehicle="Van", truck_cost=5, truck_capacity=40)]
+    stock = [dict(site="O", product="Fish", quantity=40)]
+    for sheets in (dict(truck_lanes=[P | D], vehicles=vans), dict(offers=[S | dict(capacity=60)], stock=stock)):
+        assert (quick_check(chain(**sheets)), solve(chain(**sheets)).status) == ((), "optimal")
+
+
+def test_a_change_that_the_others_make_needless_is_dropped():
+    """The fewest units are moved by 2 from the forbidden supplier, and two packs from T, 1 above its capacity.
+
+    But with the decision lifted, S can bring any number.
+    """
+    offers = [S, dict(supplier="T", price=9, capacity=97, order_multiple=49)]
+    case = chain(dict(max_suppliers=2), offers=offers, decisions=[dict(supplier="S", decision="forbid")])
+    assert [change.sheet for change in diagnose(case).changes] == ["Decisions"]
+
+
+def test_a_change_keeps_the_readers_warnings():
+    case = replace(chain(offers=[S | dict(capacity=70)]), warnings=(Problem("warning", "A total was left out."),))
+    assert apply_changes(case, diagnose(case).changes).warnings == case.warnings
 
 
 def test_a_demand_tolerance_counts_only_for_the_methods_that_use_it():

@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from engine.case import schema, trade_tables
+from engine.case import schema
 from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.schema import Overlap
 from engine.case.settings import SETTINGS, SETTINGS_SHEET
+from engine.case.trade_tables import typed_rows
 
 
 @dataclass(frozen=True)
@@ -83,10 +84,12 @@ def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
         elif sheet.overlap is Overlap.OVERRIDE:
             tables[name] = _changed(sheet, tables[name], edits)
         else:
-            tables[name] = trade_tables.typed_rows(sheet, case.expanded[name])
+            rows = typed_rows(sheet, case.expanded[name]).to_dict("records")
+            values: dict[int | None, dict[Any, Any]] = defaultdict(dict)
             for change in edits:
-                tables[name].loc[change.row, list(change.values)] = list(change.values.values())
-    return build_case(tables, settings)
+                values[change.row] |= change.values
+            tables[name] = pd.DataFrame([row | values[at] for at, row in enumerate(rows)])
+    return replace(build_case(tables, settings), warnings=case.warnings)
 
 
 def _changed(sheet: schema.Sheet, table: pd.DataFrame, changes: list[Change]) -> pd.DataFrame:

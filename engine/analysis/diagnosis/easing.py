@@ -23,6 +23,8 @@ from engine.solving.control import Control, Progress
 _BRANCHING_SECONDS = 15.0
 """In all. Proving that a change is the very smallest is not worth a longer wait."""
 _LEAST_SECONDS = 0.2
+_PRUNING_SECONDS, _PRUNING_NODES = 15.0, 200
+"""For trying to do without each change: the time for one part, and the branching for one change."""
 _MOST_TOGETHER = 6000
 """Combinations of outlet, product and period in one elastic model. A larger one takes minutes to solve."""
 
@@ -110,7 +112,7 @@ class Part:
 
     def other_change(self, barred: Collection[Limit]) -> Easing | None:
         """The smallest change that leaves these limits alone. It is only asked about, and not kept."""
-        return self._change(self._answers.change.copy(), [limit for limit in barred if not limit.going_without])
+        return self._change(self._answers.change.copy(), barred)
 
     def _change(self, answer: Array, barred: Collection[Limit]) -> Easing | None:
         weights = {limit: limit.reluctance for limit in self.elastic.levers if limit not in barred}
@@ -134,7 +136,7 @@ class Part:
         program, values = self._own(replace(whole, upper=granted), answer), answer[self._columns]
         if len(cells) < 2:
             return values
-        relaxation, control = LinearProgram(program), self._control.within(self._seconds)
+        relaxation, control = LinearProgram(program), self._control.within(_PRUNING_SECONDS)
         positions = np.cumsum(self._columns) - 1
         for columns in (positions[cell[self._columns[cell]]] for cell in cells):
             if control.is_over:
@@ -174,7 +176,9 @@ class Part:
         same_choices = LinearProgram(program.fixing(program.integer, near.round())).solve(control)
         if same_choices is not None:
             return same_choices
-        found = Brancher("highs")(program, control.share(0.25), allowance=float(program.objective @ near)).values
+        found = Brancher("highs")(
+            replace(program, objective=np.zeros(len(program))), control, nodes=_PRUNING_NODES
+        ).values
         return None if found is None else _with_best_flows(program, found, control)
 
     def _among_equals(self, program: Program, values: Array, objective: Array) -> Array:

@@ -1,6 +1,6 @@
 """The full diagnosis: the quick checks, then an elastic solve of each product or group of products."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -102,8 +102,8 @@ def _examine(case: Case, control: Control) -> _Examination:
 
 
 def _ease(case: Case, wide: Network, control: Control) -> _Examination:
-    unit, is_plain = case.settings.unit, not has_unknown_rules(case.network)
-    found = _Examination(structural_causes(wide, unit) if is_plain else [])
+    is_plain = not has_unknown_rules(case.network)
+    found = _Examination(structural_causes(wide, case.settings.unit) if is_plain else [])
     if control.is_over:
         return replace(found, complete=False)
     explained, elastic = frozenset().union(*(cause.products for cause in found.causes)), Elastic(wide)
@@ -115,7 +115,8 @@ def _ease(case: Case, wide: Network, control: Control) -> _Examination:
         repair = part.smallest_change()
         if shortage and shortage.moved:
             other = None if is_plain or repair is None else part.other_change(repair.moved)
-            found.causes += _shortfalls(shortage, repair, other, explained, unit)
+            remarks = _shortfalls(case, shortage, repair, other)
+            found.causes += [remark for remark in remarks if not explained.issuperset(remark.products)]
         if repair is None:
             found.complete = False
             break
@@ -127,36 +128,43 @@ def _ease(case: Case, wide: Network, control: Control) -> _Examination:
     return found
 
 
-def _shortfalls(
-    shortage: Easing, repair: Easing | None, other: Easing | None, explained: frozenset[int], unit: str
-) -> Iterator[Remark]:
-    """What even the nearest plan goes without, put down to the limits that the smallest change moves."""
+def _shortfalls(case: Case, shortage: Easing, repair: Easing | None, other: Easing | None) -> Iterator[Remark]:
+    """What even the nearest plan goes without, put down to the limits that the smallest change moves, and those that
+    another change would.
+    """
+    moved = (repair or shortage).moved or shortage.moved
+    sheet = next(levers.changes(case, *next(iter(moved.items())))).sheet
     blamed = list(repair.moved) if repair else []
-    reason = f" That is because of {_causes(blamed)}." if blamed else ""
-    if other and other.moved and not any(limit.way is Way.WRITE_OFF or limit in blamed for limit in other.moved):
-        reason = f" That is because of {_causes(blamed)}, together with {_causes(other.moved)}."
+    others = list(other.moved) if other and all(limit.way is not Way.WRITE_OFF for limit in other.moved) else []
     nearest = "even the nearest plan" if shortage.is_least else "the nearest plan found"
     for limit, rows in shortage.moved.items():
-        if "product" in rows.keys and explained.issuperset(rows["product"].tolist()):
-            continue
-        site = next(key for key in rows.keys if key not in ("product", "period"))
-        products, amount = named(rows, "product"), quantity(rows["amount"].sum(), unit)
-        if limit is DEMAND:
-            what, offer = f"{amount} of demand unmet, at", ""
-        elif limit.way is Way.WRITE_OFF:
-            what = f"{amount} of {limit.cause}, {'from' if site == 'supplier' else 'at'}"
-            offer = " Writing that off would give a plan." if len(shortage.moved) == 1 else ""
-        else:
-            what, offer = f"{limit.cause} {amount} short, {'for' if site == 'supplier' else 'at'}", ""
-        why = "" if blamed == [limit] and limit is not DEMAND else reason
-        when = periods(rows.names, rows["period"])
-        text = f"{products}, {when}: {nearest} leaves {what} {named(rows, site)}.{why}{offer}"
-        sheet = (blamed or [limit])[0].sheet
-        yield Remark("products fall short", sheet.name if sheet else SETTINGS_SHEET, products, text)
+        products, when = named(rows, "product"), periods(rows.names, rows["period"])
+        sentences = [f"{products}, {when}: {nearest} leaves {_loss(case, limit, rows)}."]
+        causes = [cause for cause in blamed if cause is not limit or limit is DEMAND]
+        sentences += _reasons(causes, others)
+        if limit.way is Way.WRITE_OFF and limit is not DEMAND and len(shortage.moved) == 1:
+            sentences.append("Writing that off would give a plan.")
+        yield Remark("products fall short", sheet, products, " ".join(sentences), frozenset(rows["product"].tolist()))
 
 
-def _causes(limits: Iterable[Limit]) -> str:
-    return listed(list(dict.fromkeys(limit.cause for limit in limits)))
+def _loss(case: Case, limit: Limit, rows: Table) -> str:
+    site = next(key for key in rows.keys if key not in ("product", "period"))
+    amount = quantity(rows["amount"].sum(), case.settings.unit)
+    where = f"{'from' if site == 'supplier' else 'at'} {named(rows, site)}"
+    if limit is DEMAND:
+        return f"{amount} of demand unmet, {where}"
+    if limit.way is Way.WRITE_OFF:
+        return f"{amount} of {limit.cause}, {where}"
+    return f"{limit.cause} {amount} short, {where}"
+
+
+def _reasons(blamed: list[Limit], others: list[Limit]) -> Iterator[str]:
+    causes = list(dict.fromkeys(limit.cause for limit in blamed))
+    further = list(dict.fromkeys(limit.cause for limit in others if limit.cause not in causes))
+    if causes or further:
+        yield f"That is because of {', together with '.join(listed(group) for group in (causes, further) if group)}."
+    if {levers.LEAD_TIME, levers.TRUCK_TRANSIT, levers.DELIVERY_TRANSIT} & {*blamed}:
+        yield "If goods are in stock or on their way already, enter them in Stock or Open orders."
 
 
 def _on_fuzzy_demand(case: Case) -> tuple[Problem, ...]:

@@ -52,7 +52,9 @@ def named(rows: Table, key: str) -> str:
 
 def together(key: str, name: str) -> str:
     """A name from a contract's scope, where it may stand for all names at once."""
-    return f"all {key.replace('_', ' ')}s together" if name == TOGETHER else name
+    if name != TOGETHER:
+        return name
+    return "the whole plan" if key == "period" else f"all {key.replace('_', ' ')}s"
 
 
 def periods(names: Names, positions: Iterable[int]) -> str:

@@ -28,8 +28,9 @@ _SUBJECTS = {
 
 def subject(sheet: str, where: Mapping[str, str]) -> str:
     if sheet == schema.CONTRACTS.name:
-        supplier, product, point = (together(key, where[key]) for key in ("supplier", "product", "processing_point"))
-        return f"the contract on {product} from {supplier} at {point}"
+        supplier, product = (together(key, where[key]) for key in ("supplier", "product"))
+        at_point = "" if where["processing_point"] == schema.TOGETHER else f" at {where['processing_point']}"
+        return f"the contract on {product} from {supplier}{at_point}"
     return _SUBJECTS.get(sheet, "the whole case").format_map(where)
 
 
