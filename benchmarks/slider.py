@@ -1,10 +1,12 @@
-"""Time from a slider move to the redrawn page, in Chromium: python -m benchmarks.slider [SIZE ...] [--page TITLE]
+"""Time from a slider move to the redrawn page, in Chromium: python -m benchmarks.slider [CASE ...] [--page TITLE]
 
 The clock runs inside the page, from the release of the mouse to the first frame in which the script has ended,
-nothing is stale and every chart is drawn. The search for the previous move may still be running, as in real use.
+nothing is stale and every chart is drawn. The search for the previous move may still be running, and the
+case is being saved, as in real use.
 """
 
 import argparse
+import math
 import statistics
 import tempfile
 from pathlib import Path
@@ -12,8 +14,10 @@ from pathlib import Path
 from benchmarks.generate import make_case
 from engine.reporting.case_workbook import case_workbook
 from tests.browser.harness import Visitor, chromium, serve
+from ui.samples import SAMPLES
+from ui.shell import PAGES
 
-TARGETS = {"fish": 0.3, "regional": 0.3, "national": 1.0}
+_SAMPLES = {sample.path.stem: sample.path for sample in SAMPLES}
 _WEIGHTS = (90, 20, 70, 10, 80, 30, 95, 40, 60, 5, 85, 25, 75, 15, 65, 35, 98, 45, 55, 2)
 _PAUSE_MS = 1000
 """Between moves: the time to glance at the answer."""
@@ -43,25 +47,30 @@ def time_move(visitor: Visitor, weight: int) -> float:
     return seconds
 
 
+def workbook(name: str, folder: Path) -> Path:
+    """A sample, or a generated case of this size."""
+    if name in _SAMPLES:
+        return _SAMPLES[name]
+    (folder / f"{name}.xlsx").write_bytes(case_workbook(make_case(name, seed=1)))
+    return folder / f"{name}.xlsx"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sizes", nargs="*", default=list(TARGETS), metavar="SIZE", help=", ".join(TARGETS))
-    parser.add_argument("--page", action="append", metavar="TITLE", help="may be repeated [Overview]")
+    parser.add_argument("cases", nargs="*", default=["dairy", "regional"], metavar="CASE", help="a sample or a size")
+    parser.add_argument("--page", action="append", choices=PAGES, help="may be repeated [every page]")
+    parser.add_argument("--moves", type=int, default=len(_WEIGHTS), help="on each page [%(default)s]")
     options = parser.parse_args()
-    print("| Case | Page | Median (s) | 9 in 10 within (s) | Target (s) |\n|---|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as name, serve(Path(name)) as server, chromium() as browser:
-        for size in options.sizes:
-            visitor = Visitor(browser, server.url).open()
-            if size != "fish":
-                workbook = Path(name) / f"{size}.xlsx"
-                workbook.write_bytes(case_workbook(make_case(size, seed=1)))
-                visitor.upload(workbook)
-            for page in options.page or ["Overview"]:
+    print("| Case | Page | Median (s) | 9 in 10 within (s) |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder, serve(Path(folder)) as server, chromium() as browser:
+        visitor = Visitor(browser, server.url).open()
+        for name in options.cases:
+            visitor.upload(workbook(name, Path(folder)))
+            for page in options.page or PAGES:
                 visitor.go(page)
-                times = sorted(time_move(visitor, weight) for weight in _WEIGHTS)
-                median, most = statistics.median(times), times[int(0.9 * len(times)) - 1]
-                print(f"| {size} | {page} | {median:.2f} | {most:.2f} | {TARGETS[size]} |", flush=True)
-            visitor.close()
+                times = sorted(time_move(visitor, weight) for weight in _WEIGHTS[: options.moves])
+                median, most = statistics.median(times), times[math.ceil(0.9 * len(times)) - 1]
+                print(f"| {name} | {page} | {median:.2f} | {most:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ def _cases(workspace: Workspace, shelf: Shelf, saved: list[SavedCase]) -> None:
 def _case(workspace: Workspace, shelf: Shelf, case: SavedCase) -> None:
     is_open = case.link == workspace.keeper.link
     with st.container(gap=None):
-        st.markdown(f"**{plain(case.name or 'Unnamed case')}**{' :gray-badge[Open now]' if is_open else ''}")
+        st.markdown(f"**{plain(case.name or 'Unnamed case')}**{' :primary-badge[Open now]' if is_open else ''}")
         st.caption(plain(f"{_described(case.latest)} · saved {_when(case.latest)}"))
 
     def button(text: str, action: Callable[[], object], primary: bool = False) -> None:

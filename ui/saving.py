@@ -18,35 +18,34 @@ def address(workspace: Workspace) -> dict[str, str]:
     return {visitor.CASE: workspace.keeper.link} if workspace.keeper.link else {}
 
 
-def follow_the_keeper(workspace: Workspace) -> None:
-    """Keep the address on the open case, so that a reload or a bookmark finds it."""
-    keeper = workspace.keeper
-    if keeper.link and st.query_params.get(visitor.CASE) != keeper.link:
-        st.query_params[visitor.CASE] = keeper.link
-    if keeper.fork and workspace.scratch.get("fork") is not keeper.fork:
-        workspace.scratch["fork"] = keeper.fork
-        workspace.change(name=keeper.fork.name)
+def take_name_of_fork(workspace: Workspace) -> None:
+    fork = workspace.keeper.fork
+    if fork and workspace.scratch.get("fork") is not fork:
+        workspace.scratch["fork"] = fork
+        workspace.change(name=fork.name)
 
 
 def indicator(workspace: Workspace) -> None:
-    """One word. Saving ends after the redraw, so this polls, and redraws the page if it went wrong."""
+    """One word, and the case's link in the address. Saving ends after the redraw, so this polls."""
     keeper = workspace.keeper
 
     def state() -> tuple[object, ...]:
-        return keeper.trouble, keeper.link, workspace.shelf and workspace.shelf.database.recovery
+        return keeper.trouble, keeper.fork, workspace.shelf and workspace.shelf.database.recovery
 
     def has_news() -> bool:
         keeper.retry()
         return state() != drawn
 
     def draw() -> None:
+        if keeper.link and st.query_params.get(visitor.CASE) != keeper.link:
+            st.query_params[visitor.CASE] = keeper.link
         if keeper.trouble or not keeper.is_on:
             st.caption(":material/cloud_off: Not saved", width="content")
         elif keeper.link:
             st.caption(":material/check: Saved" if keeper.is_saved else "Saving", width="content")
 
     drawn = state()
-    status.poll(keeper.link is not None and not keeper.is_saved, has_news, draw, _POLL_SECONDS)
+    status.poll(keeper.is_on, has_news, draw, _POLL_SECONDS)
 
 
 def banners(workspace: Workspace) -> None:

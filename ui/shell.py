@@ -44,8 +44,8 @@ def open_page(title: str, follow_findings: bool = False) -> Workspace:
     workspace = current()
     if is_new and workspace.keeper.link is None:
         workspace.live.wait(_FIRST_WAIT)
+    saving.take_name_of_fork(workspace)
     workspace.refresh()
-    saving.follow_the_keeper(workspace)
     with redrawing(title):
         _sidebar(workspace)
         _header(workspace, title, follow_findings)

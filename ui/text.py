@@ -35,8 +35,7 @@ def shortened(name: str, longest: int = 24) -> str:
 
 def period_labels(case: Case) -> dict[str, str]:
     """How each period is shown, by its name: 'Mon 21 Dec' for 2026-12-21."""
-    names = case.names["period"]
-    return dict(zip(names, case.calendar.short_labels if hasattr(case, "calendar") else names, strict=True))
+    return dict(zip(case.names["period"], case.calendar.short_labels, strict=True))
 
 
 def in_currency(heading: str, case: Case) -> str:

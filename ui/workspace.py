@@ -192,7 +192,8 @@ class Workspace:
         self.edition += 1
         self._kept, self._read, self.keeper, self.remark = work.kept, {}, keeper, remark
         has_plan = pick(work.case, work.findings).plan is not None
-        self.live = LiveAnswer(work.case, Knowledge(work.findings, set(work.done)), halted=has_plan)
+        done = set(work.done) if work.findings.full_plans else set()  # The reason for no plan is worked out afresh.
+        self.live = LiveAnswer(work.case, Knowledge(work.findings, done), halted=has_plan)
         keeper.save(self._work())
 
     def _drop_answer(self) -> None:

@@ -1,7 +1,6 @@
 """The SQLite file: where it lies, its tables, and what is done when it cannot be read or written."""
 
 import os
-import shutil
 import sqlite3
 import threading
 import time
@@ -148,9 +147,12 @@ class Database:
         """Nothing is deleted: a damaged file is renamed, since SQLite's own tools can often read most of it."""
         aside = self.path.with_name(f"damaged-{datetime.now():%Y%m%d-%H%M%S-%f}.sqlite3")
         self.path.replace(aside)
+        with suppress(FileNotFoundError):  # SQLite would play a journal that was left behind into the next file.
+            Path(f"{self.path}-journal").replace(f"{aside}-journal")
         if _is_sound(self.spare):
-            shutil.copyfile(self.spare, self.path)
             copied = datetime.fromtimestamp(self.spare.stat().st_mtime)
+            self.spare.replace(self.path)
+            self._copy_spare_soon()
             outcome = f"Its spare copy of {copied:%d %b, %H:%M} is used instead, so check your latest changes."
         else:
             with suppress(FileNotFoundError):

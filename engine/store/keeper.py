@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass, replace
 from weakref import WeakSet
 
+from engine.jobs.channel import unexpected
 from engine.store.database import StoreError
 from engine.store.encoding import UnreadableError
 from engine.store.shelf import ChangedElsewhereError, Shelf, copy_name, new_link
@@ -104,8 +105,8 @@ class Keeper:
                     self._write(save)
                     with self._queueing:
                         self._waiting = [each for each in self._waiting if each is not save]
-            except StoreError as error:
-                self.trouble = str(error)
+            except Exception as error:  # Nobody is waiting on this thread to see it fail.
+                self.trouble = str(error if isinstance(error, StoreError) else unexpected(error))
             else:
                 self.trouble = ""
 

@@ -3,6 +3,7 @@
 import secrets
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import astuple, dataclass
 from sqlite3 import Connection
 
@@ -107,11 +108,14 @@ class Shelf:
             saved = self._find(connection, link)
             if saved is None or version not in (None, *(each.id for each in _versions(connection, link))):
                 return None
-            connection.execute("UPDATE cases SET used = ? WHERE link = ?", (time.time(), link))
             digests = _digests(connection, version or saved.latest.id)
             return saved, {role: self._part(connection, digest) for role, digest in digests.items()}
 
-        return self.database.run(work)
+        if found := self.database.run(work):
+            with suppress(StoreError):  # A full disk must not keep anyone from their case.
+                touch = "UPDATE cases SET used = ? WHERE link = ?"
+                self.database.run(lambda connection: connection.execute(touch, (time.time(), link)))
+        return found
 
     def write(self, link: str, revision: int, snapshot: Snapshot, is_change: bool = True) -> int:
         """Save over the `revision` that was last read or written, and return the new one.

@@ -92,8 +92,8 @@ class Packer:
 
 def _summary(work: Work) -> Summary:
     case, plan = work.case, pick(work.case, work.findings).plan
-    labels = case.names["period"]
-    periods = f"{labels[0]} to {labels[-1]}" if not labels[0].isdigit() else counted(len(labels), "period")
+    labels = case.calendar.short_labels
+    periods = f"{labels[0]} to {labels[-1]}" if case.calendar.starts else counted(len(labels), "period")
     if plan is None:
         return Summary(periods, case.settings.currency)
     return Summary(periods, case.settings.currency, plan.cost, case.network.performance_share(plan.performance))

@@ -57,6 +57,35 @@ def test_on_a_full_disk_the_change_waits_until_there_is_room(shelf, work, full_d
     assert (keeper.trouble, weight(shelf, keeper.link)) == ("", 0.9)
 
 
+READING_WITH_NO_ROOM = """
+import resource, sys
+from pathlib import Path
+from engine.store.database import Database
+from engine.store.keeper import Keeper
+from engine.store.shelf import THIS_COMPUTER, Shelf
+from tests.store.steps import save_now, with_settings
+
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+keeper, work, _ = Keeper.open(Shelf(Database(Path(sys.argv[1])), THIS_COMPUTER), sys.argv[2])
+save_now(keeper, with_settings(work, cost_weight=0.9))
+print(work.case.settings.name, keeper.trouble)
+"""
+
+
+@pytest.mark.slow
+def test_a_case_still_opens_when_not_one_byte_can_be_written(shelf, work, data_folder):
+    pytest.importorskip("resource")
+    link = saved_by_a_tab(shelf, work).link
+    command = [sys.executable, "-B", "-c", READING_WITH_NO_ROOM, data_folder, link]
+    said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert said.startswith("Shop") and "disk has room" in said
+    assert weight(shelf, link) == 0.5
+
+
+def test_a_value_that_cannot_be_saved_is_reported_and_not_raised(shelf, work):
+    assert "a fault of its own" in saved_by_a_tab(shelf, replace(work, kept={"code": print})).trouble
+
+
 DAMAGE = {
     "overwritten": lambda content: b"not a database" * 100,
     "emptied": lambda content: b"",

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from engine.case.limits import MAX_UPLOAD_MB
-from ui import ROOT, charts, theme
+from tests.cases import chain
+from ui import ROOT, charts, theme, widgets
 from ui.samples import SAMPLES
 from ui.text import file_name, shortened
 
@@ -21,6 +22,15 @@ def test_the_server_is_private_and_quiet_by_default():
 
 def test_every_sample_is_offered():
     assert {sample.path for sample in SAMPLES} == set(ROOT.glob("sample_data/*.xlsx"))
+
+
+def test_days_are_shown_by_name_in_tables_and_over_their_own_columns():
+    case = chain(periods=[dict(period="2026-12-21"), dict(period="2026-12-22")])
+    axis = charts.figure(xaxis=charts.periods(case)).layout
+    assert axis.xaxis.labelalias == {"2026-12-21": "Mon<br>21 Dec", "2026-12-22": "Tue<br>22 Dec"}
+    assert all(angle % 90 == 0 for angle in axis.template.layout.xaxis.autotickangles)
+    frame = pd.DataFrame({"Period": ["2026-12-22", "Total"]})
+    assert widgets.dated(case, frame, "Period")["Period"].tolist() == ["Tue 22 Dec", "Total"]
 
 
 def test_top_n_keeps_the_largest_and_loses_nothing():

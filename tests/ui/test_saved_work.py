@@ -39,6 +39,14 @@ def test_a_reload_returns_to_the_plan_and_to_what_was_kept_with_no_search(board,
         assert again.workspace.kept("drafts", dict[str, pd.DataFrame])["Offers"]["Price"].tolist() == [2.7]
 
 
+def test_a_case_with_no_plan_comes_back_with_its_reason(board, arrive):
+    board.workspace.open_case(two_suppliers(capacity=30))
+    board.run()
+    again = arrive(board.workspace.keeper.link)
+    again.run()
+    assert "demand is 100" in again.text
+
+
 def test_a_given_plan_opens_as_it_is_until_the_user_searches_on(board):
     dearest = board.workspace.findings.plans[-1]
     board.workspace.open_case(two_suppliers(method="cheapest"), dearest)
