@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from engine.case import schema
-from engine.case.problem_log import ProblemLog
 from engine.case.schema import Key, Kind, Sheet
+from engine.reading.attempt import Attempt
 from engine.reading.cells import Refusal, Tab, as_text
 from engine.reading.layout.field_cells import TableCells, cells_by_field
+from engine.reading.layout.grids import report_new_names
 from engine.reading.layout.headers import labelled_keys
 from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.rows import learn_names
@@ -16,7 +17,7 @@ from engine.reading.layout.table import Layout, fill_merges, find_layout
 from engine.reading.values.decimals import Evidence
 from engine.reading.values.numbers import NumberReader
 from engine.reading.values.sheet_rows import SheetRows, read_rows, stand_in
-from engine.reading.values.units import Units
+from engine.reading.values.unit_checks import UnitChecks
 from engine.reading.vocabulary import Role
 
 _MAKES_ROWS = ("price", "truck_cost", "ltl_rate", "delivery_cost", "weight", "spoilage_rate")
@@ -34,7 +35,9 @@ class _Found:
 class Assembly:
     """Reads sheets in two passes, since a grid's headers and a file's decimal mark show only in other sheets."""
 
-    log: ProblemLog
+    attempt: Attempt
+    roles: Mapping[Tab, Role] = field(default_factory=dict)
+    layouts: dict[Tab, Layout] = field(default_factory=dict)
     evidence: Evidence = field(default_factory=Evidence)
     _name_index: NameIndex = field(default_factory=NameIndex)
     _found: list[_Found] = field(default_factory=list)
@@ -42,6 +45,7 @@ class Assembly:
 
     def lay_out(self, roles: Mapping[Tab, Role]) -> None:
         """The first pass: find each table, its columns and its rows."""
+        self.roles = roles
         options: dict[Tab, list[Layout]] = {}
         for tab, role in roles.items():
             with self._reading(tab, role):
@@ -55,16 +59,19 @@ class Assembly:
                     learn_names(layout, self._name_index)
         for tab in sorted((tab for tab in options if options[tab]), key=lambda tab: roles[tab].field is not None):
             with self._reading(tab, roles[tab]):
-                layout = self._choose(options[tab], roles[tab])
-                table_cells = cells_by_field(layout, roles[tab].field is not None, self._name_index, self.log)
+                layout = self.layouts[tab] = self._choose(options[tab], roles[tab])
+                table_cells = cells_by_field(layout, roles[tab].field is not None, self._name_index, self.attempt)
+                for key in (key for key in layout.keys if key.is_chosen or key.is_assumed):
+                    self._name_index.add(key.field or "", layout.values(key.column), tab)
                 self._found.append(_Found(roles[tab], layout, table_cells))
                 for name, cells in table_cells.items():
                     is_number = name in layout.sheet.value_fields and layout.sheet.column(name).kind is not Kind.TEXT
                     self.evidence.add(tab, cells.values if is_number or name == "change" else ())
+        for found in self._found:
+            report_new_names(found.layout, self._name_index, self.attempt.log)
 
-    def rows_by_table(self, weight_unit: str) -> dict[str, list[SheetRows]]:
+    def rows_by_table(self, units: UnitChecks) -> dict[str, list[SheetRows]]:
         """The second pass: read the cells. A table that no sheet mentions is left out."""
-        units = Units(self._name_index.of(schema.PERIOD.field), weight_unit, self.log)
         tables = {}
         for name, sheet in schema.SHEETS.items():
             found = sorted((one for one in self._found if one.layout.sheet is sheet), key=_precedence)
@@ -84,11 +91,11 @@ class Assembly:
         try:
             yield
         except Refusal as refusal:
-            self.log.add("error", str(refusal), tab.place())
+            self.attempt.log.add("error", str(refusal), tab.place())
             self._unread.append(role)
 
-    def _reader(self, found: _Found, units: Units) -> NumberReader:
-        return NumberReader(self.evidence.convention(found.layout.tab), units, self.log)
+    def _reader(self, found: _Found, units: UnitChecks) -> NumberReader:
+        return NumberReader(self.evidence.convention(found.layout.tab), units, self.attempt)
 
     def _choose(self, options: list[Layout], role: Role) -> Layout:
         """A value such as Holding cost belongs to the table whose keys the sheet names."""
@@ -127,7 +134,7 @@ class Assembly:
         if found.table_cells.keys() & set(found.layout.sheet.value_fields):
             return True
         message = f"This sheet has no values for {found.layout.sheet.name}, so it is not used."
-        self.log.add("warning", message, found.layout.tab.place())
+        self.attempt.log.add("warning", message, found.layout.tab.place())
         return False
 
     def _stand_ins(self, sheet: Sheet, found: list[_Found], unread: list[Role]) -> list[SheetRows]:
@@ -138,7 +145,7 @@ class Assembly:
             is_given = column.field in fields or any(column.field in one.table_cells for one in found)
             if column.required and filled and not is_given:
                 message = f"There is no {column.name} column. Add it, or correct its header."
-                self.log.add("error", message, filled[0].tab.place())
+                self.attempt.log.add("error", message, filled[0].tab.place())
                 fields.append(column.field)
         return [stand_in(name) for name in fields if sheet is not schema.SCENARIOS]
 

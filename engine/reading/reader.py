@@ -1,8 +1,11 @@
 """The two ways in: from files, and from the data frames of a table editor."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -13,24 +16,55 @@ from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.problem_log import ProblemLog
 from engine.case.settings import SETTINGS_SHEET, Settings
-from engine.problems import Place
+from engine.problems import CaseError, Place, Problem
 from engine.reading.assembly import Assembly
+from engine.reading.attempt import Attempt, Choices, Scope, Trial
 from engine.reading.cells import Allowance, Tab, Value, text_or_none
-from engine.reading.roles import assign_roles, is_wanted, report_unused
-from engine.reading.settings_sheet import files_with_version, find_entries, read_settings
+from engine.reading.roles import admitted, assign_roles, is_wanted, report_unused
+from engine.reading.settings_sheet import files_with_version, find_entries, read_settings, version_of, with_shares
 from engine.reading.sources import Source, load_files, open_tabs, refusing
+from engine.reading.understanding import SheetReading, sheet_readings
 from engine.reading.values.sheet_rows import combine
+from engine.reading.values.unit_checks import UnitChecks
+from engine.reading.vocabulary import Role
+
+_NO_CHOICES = Choices()
 
 
-def read_case(source: Source) -> Case:
+@dataclass(frozen=True)
+class Reading:
+    """What came of some files: a case unless there were errors, every problem, and what each sheet became."""
+
+    case: Case | None
+    problems: tuple[Problem, ...]
+    sheets: tuple[SheetReading, ...] = ()
+
+    def checked_case(self) -> Case:
+        """Raises CaseError if there is none."""
+        if self.case is None:
+            raise CaseError(self.problems)
+        return self.case
+
+
+def read_case(source: Source, *, add_up: bool = False) -> Case:
     """Read a case from a workbook, a folder, a zip, or a list of paths and (file name, content) pairs.
 
     Raises CaseError with every problem found. What is only worth knowing is in the case's `warnings`.
+    Rows of Demand that repeat an outlet, product and period are an error, unless `add_up` asks for their sum.
     """
+    return read_files(source, Choices(add_up=add_up)).checked_case()
+
+
+def read_files(source: Source, choices: Choices = _NO_CHOICES) -> Reading:
+    """The same, for those who show how the files were understood. Bad input raises nothing."""
     log = ProblemLog()
-    files = load_files(source, log)
-    tabs = open_tabs(files, is_wanted, log)
-    return _case(tabs, None, log, files[0][0] if len(files) == 1 else None)
+    try:
+        files = load_files(source, log)
+        tabs = open_tabs(files, partial(is_wanted, choices), log)
+    except CaseError as error:
+        return Reading(None, error.problems)
+    file = files[0][0] if len(files) == 1 else None
+    return _with_trials(partial(_read, tabs, None, file), Attempt(choices, log=log))
 
 
 def read_tables(frames: Mapping[str, pd.DataFrame], settings: Settings | None = None) -> Case:
@@ -45,7 +79,8 @@ def read_tables(frames: Mapping[str, pd.DataFrame], settings: Settings | None = 
             for row, values in enumerate([frame.columns, *frame.to_numpy(dtype=object)], 1):
                 cells = {at: cell for at, value in enumerate(values, 1) if (cell := _cell(value)) is not None}
                 allowance.add_row(tabs[-1], row, cells)
-    return _case(tabs, settings, log, None)
+    start = Attempt(log=log, version=schema.FORMAT_VERSION)
+    return _with_trials(partial(_read, tabs, settings, None), start).checked_case()
 
 
 def _cell(value: Any) -> Value | None:
@@ -60,30 +95,74 @@ def _cell(value: Any) -> Value | None:
     return text_or_none(str(value))
 
 
-def _case(tabs: list[Tab], settings: Settings | None, log: ProblemLog, file: str | None) -> Case:
-    has_unread_files = log.failed
-    roles, passed_over = assign_roles(tabs, log)
-    entries = find_entries([tab for tab in roles if roles[tab].name == SETTINGS_SHEET and tab.rows], log)
-    report_unused(passed_over, files_with_version(entries), log)
-    if not any(role.tables for role in roles.values()):
-        if not has_unread_files:
-            required = ", ".join(name for name, sheet in schema.SHEETS.items() if not sheet.optional)
-            message = f"No case was found here. It needs the sheets {required}. The template has them all."
-            log.add("error", message, Place(file))
-        log.raise_if_failed()
+def _with_trials(read: Callable[[Attempt], Reading], start: Attempt) -> Reading:
+    """Give up the trials that cause errors, or failing that all of them, until the case can be built.
 
-    assembly = Assembly(log)
+    If it never can, the errors shown are those from before any guess or blameless trial was given up.
+    """
+    withdrawn: dict[Trial, Problem] = {}
+    refusal: Reading | None = None
+    while True:
+        attempt = replace(start, withdrawn=withdrawn, log=deepcopy(start.log), trials=[])
+        reading = read(attempt)
+        if reading.case is not None:
+            return reading
+        if start.log.failed or not attempt.trials:
+            return refusal or reading
+        errors = [problem for problem in reading.problems if problem.severity == "error"]
+        blamed = {trial: error for error in errors[::-1] for trial in attempt.trials if trial.is_cause_of(error)}
+        newcomers = {trial: error for trial, error in blamed.items() if trial.scope is not Scope.GUESS}
+        if not newcomers:
+            refusal = refusal or reading
+        guesses = [trial for trial in attempt.trials if trial.scope is Scope.GUESS]
+        withdrawn = withdrawn | (newcomers or blamed or dict.fromkeys(guesses or attempt.trials, errors[0]))
+
+
+def _read(tabs: list[Tab], settings: Settings | None, file: str | None, attempt: Attempt) -> Reading:
+    assembly = Assembly(attempt)
+    try:
+        case = _case(tabs, settings, file, assembly)
+    except CaseError as error:
+        return Reading(None, error.problems, sheet_readings(tabs, assembly))
+    return Reading(case, case.warnings, sheet_readings(tabs, assembly))
+
+
+def _case(tabs: list[Tab], settings: Settings | None, file: str | None, assembly: Assembly) -> Case:
+    attempt, log = assembly.attempt, assembly.attempt.log
+    has_unread_files = log.failed
+    roles, passed_over = assign_roles(tabs, log, attempt.choices)
+    entries = find_entries([tab for tab in roles if roles[tab].name == SETTINGS_SHEET and tab.rows], log)
+    attempt.version = max(attempt.version, version_of(entries))
+    report_unused(passed_over, files_with_version(entries), attempt)
+    roles = admitted(roles, attempt)
+    _check_for_tables(roles, file, log)
+
     assembly.lay_out(roles)
     for entry in entries:
         assembly.evidence.add(entry.tab, [entry.value])
-    settings = settings or read_settings(entries, assembly.evidence, log)
-    sheet_rows = assembly.rows_by_table(settings.weight_unit)
+    settings, shares = (settings, {}) if settings else read_settings(entries, assembly.evidence, attempt)
+    units = UnitChecks(settings, log)
+    sheet_rows = assembly.rows_by_table(units)
     # A sheet that seems to be missing may well be in the file that could not be read.
     tables = {name: combine(sheet_rows.get(name, [])) for name in (schema.SHEETS if has_unread_files else sheet_rows)}
     log.file = file
-    return build_case(
+    case = build_case(
         {name: rows for name, (rows, _) in tables.items()},
         settings,
         {name: origin for name, (_, origin) in tables.items()},
         log,
+        add_up=attempt.choices.add_up,
     )
+    units.report(case)
+    return with_shares(replace(case, warnings=log.problems), shares)
+
+
+def _check_for_tables(roles: Mapping[Tab, Role], file: str | None, log: ProblemLog) -> None:
+    if any(role.tables for role in roles.values()):
+        return
+    if not log.failed:
+        required = ", ".join(name for name, sheet in schema.SHEETS.items() if not sheet.optional)
+        log.add(
+            "error", f"No case was found here. It needs the sheets {required}. The template has them all.", Place(file)
+        )
+    log.raise_if_failed()

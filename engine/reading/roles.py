@@ -1,33 +1,43 @@
 """Decide which sheets make up the case, and list those that are not used."""
 
-import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from engine.case import schema
 from engine.case.problem_log import ProblemLog
 from engine.case.spelling import quoted
-from engine.reading import synonyms
+from engine.problems import Severity
+from engine.reading import history_words, synonyms
+from engine.reading.attempt import Attempt, Choices, Scope
 from engine.reading.cells import Tab
+from engine.reading.hints import likely_sheet
 from engine.reading.sources import stem
-from engine.reading.vocabulary import Role, is_among, role_of, sheet_names, suggestion
+from engine.reading.vocabulary import Role, is_among, role_of
 
 
-def is_wanted(file: str, title: str) -> bool:
-    """Whether a sheet may be an input: by its own name, or by its file's."""
-    return not schema.is_output_sheet(title) and bool(role_of(title) or role_of(stem(file), is_file_name=True))
+def is_wanted(choices: Choices, file: str, title: str) -> bool:
+    """Whether a sheet may be an input: by the user's word, by its own name, or by its file's."""
+    if (file, title) in choices.sheets:
+        return choices.sheets[file, title] is not None
+    is_named = role_of(title) or role_of(stem(file), is_file_name=True)
+    return bool(is_named) and not schema.is_output_sheet(title) and not _history_in(title)
 
 
-def assign_roles(tabs: Sequence[Tab], log: ProblemLog) -> tuple[dict[Tab, Role], list[Tab]]:
+def assign_roles(tabs: Sequence[Tab], log: ProblemLog, choices: Choices) -> tuple[dict[Tab, Role], list[Tab]]:
     """The sheets to read, and those whose names mean nothing.
 
     'Demand (2)' gives way to 'Demand'. Otherwise, sheets of one role are read together.
     """
-    roles = {tab: role for tab in tabs if not schema.is_output_sheet(tab.name) and (role := role_of(tab.name))}
+    inputs = [tab for tab in tabs if not schema.is_output_sheet(tab.name) and not _history_in(tab.name)]
+    roles = {tab: role for tab in inputs if (role := role_of(tab.name))}
     for file in {tab.file for tab in tabs} - {tab.file for tab in roles}:
-        filled = [tab for tab in tabs if tab.file == file and (tab.rows or tab.delimiter) and not _is_prose(tab)]
+        filled = [tab for tab in inputs if tab.file == file and (tab.rows or tab.delimiter) and not _is_prose(tab)]
         if len(filled) == 1 and (role := role_of(stem(file or ""), is_file_name=True)):
             roles[filled[0]] = role
+    for tab in (tab for tab in tabs if (tab.file, tab.name) in choices.sheets):
+        roles.pop(tab, None)
+        if role := role_of(choices.sheets[tab.file, tab.name] or ""):
+            roles[tab] = role
     passed_over = [tab for tab in tabs if tab not in roles]
     rivals = defaultdict(list)
     for tab in tabs:
@@ -45,24 +55,41 @@ def assign_roles(tabs: Sequence[Tab], log: ProblemLog) -> tuple[dict[Tab, Role],
     return {tab: roles[tab] for tab in tabs if tab in roles}, passed_over
 
 
-def report_unused(tabs: Sequence[Tab], own_files: Collection[str | None], log: ProblemLog) -> None:
+def admitted(roles: Mapping[Tab, Role], attempt: Attempt) -> dict[Tab, Role]:
+    """These roles, less the sheets of a later format that turned out to hold something else."""
+    return {
+        tab: role
+        for tab, role in roles.items()
+        if (tab.file, tab.name) in attempt.choices.sheets
+        or attempt.admits(role.since, Scope.SHEET, tab.place(), role.name)
+    }
+
+
+def report_unused(tabs: Sequence[Tab], own_files: Collection[str | None], attempt: Attempt) -> None:
     """List sheets that have no role. Freshplan's own result sheets, in a workbook that it wrote, need no mention."""
     for tab in tabs:
         is_output = schema.is_output_sheet(tab.name)
         if not tab.rows or tab.name == schema.PROBLEMS_SHEET or (is_output and tab.file in own_files):
             continue
         message = f"The sheet {quoted(tab.name)} is not used."
-        if _is_prose(tab):
-            log.add("info", message, tab.place(), kind="unused sheet")
-            continue
-        near = suggestion(re.sub(r"^.* - ", "", tab.name), sheet_names()) or _contained(tab.name)
-        remedy = f"Did you mean '{near}'?" if near else f"The sheets of a case are {', '.join(synonyms.SHEETS)}."
-        log.add("warning", f"{message} {remedy}", tab.place(), kind="unused sheet")
+        severity: Severity = "info"
+        if command := _history_in(tab.name):
+            message = (
+                f"The sheet {quoted(tab.name)} is for the History page and 'freshplan {command}', not for the plan."
+            )
+        elif not _is_prose(tab) and (tab.file, tab.name) not in attempt.choices.sheets:
+            near = likely_sheet(tab.name)
+            remedy = f"Did you mean '{near}'?" if near else f"The sheets of a case are {', '.join(synonyms.SHEETS)}."
+            severity, message = "warning", f"{message} {remedy}"
+        attempt.log.add(severity, message, tab.place(), kind="unused sheet")
 
 
 def _is_prose(tab: Tab) -> bool:
     return is_among(tab.name, synonyms.PROSE_SHEETS) or schema.is_output_sheet(tab.name)
 
 
-def _contained(title: str) -> str | None:
-    return next((role.name for word in re.findall(r"[^\W_]{3,}", title) if (role := role_of(word))), None)
+def _history_in(title: str) -> str | None:
+    """The command that reads a sheet of this name, if it is a history of sales or deliveries."""
+    commands = {history_words.SALES: "forecast", history_words.DELIVERIES: "score"}
+    names = (name for name, others in history_words.SHEETS.items() if is_among(title, f"{name}, {others}"))
+    return next(map(commands.get, names), None)

@@ -1,24 +1,29 @@
 """Read the Settings sheet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
+from engine.case.case import Case
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import FORMAT_VERSION, VERSION_HELP, VERSION_SETTING
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Setting, Settings
-from engine.case.spelling import nearest, quoted, trimmed
+from engine.case.spelling import quoted, trimmed
 from engine.problems import CaseError, Place, Problem
 from engine.reading import synonyms
-from engine.reading.cells import Broken, Tab, Value, as_text, hundredth
+from engine.reading.attempt import Attempt, Scope
+from engine.reading.cells import Broken, Measured, Percent, Tab, Value, as_text, hundredth
+from engine.reading.hints import misspelt
 from engine.reading.values.decimals import Convention, Evidence
+from engine.reading.values.figures import is_figure
 from engine.reading.values.numbers import Fault, amounts
 from engine.reading.values.texts import choice
-from engine.reading.values.units import scale_in
-from engine.reading.vocabulary import bare, is_among, listed, match, plain
+from engine.reading.values.units import parse_unit, scale_in
+from engine.reading.vocabulary import is_among, listed, match, plain
 
 _VERSION = "format_version"
 _DECLARED = SETTINGS | {_VERSION: Setting(VERSION_SETTING, int, VERSION_HELP, lowest=1)}
+_PERFORMANCE_LEVELS = ("performance_aspiration", "performance_tolerance")
 _NAME_HEADERS = "Setting, Parameter, Option, Key, Name, Item"
 _VALUE_HEADERS = "Value, Setting value, Choice"
 
@@ -66,11 +71,19 @@ def files_with_version(entries: Sequence[Entry]) -> set[str | None]:
     return {entry.tab.file for entry in entries if entry.field == _VERSION}
 
 
-def read_settings(entries: Sequence[Entry], evidence: Evidence, log: ProblemLog) -> Settings:
+def version_of(entries: Sequence[Entry]) -> int:
+    return max([1, *(_major_version(entry.value) for entry in entries if entry.field == _VERSION)])
+
+
+def read_settings(entries: Sequence[Entry], evidence: Evidence, attempt: Attempt) -> tuple[Settings, dict[str, float]]:
+    """The settings, and apart from them the performance levels that are typed as percentages, for `with_shares`."""
+    log = attempt.log
     chosen: dict[str, Any] = {}
     places: dict[str, Place] = {}
     for entry in entries:
         setting = _DECLARED[entry.field]
+        if not attempt.admits(setting.since, Scope.CELL, entry.place, setting.name):
+            continue
         try:
             value = _value(entry, setting, evidence.convention(entry.tab), log)
         except Fault as fault:
@@ -81,12 +94,21 @@ def read_settings(entries: Sequence[Entry], evidence: Evidence, log: ProblemLog)
             log.add("error", message, entry.place)
         places.setdefault(entry.field, entry.place)
     chosen.pop(_VERSION, None)
+    shares = {field: chosen.pop(field).share for field, value in list(chosen.items()) if isinstance(value, Percent)}
     try:
-        return Settings(**chosen)
+        return Settings(**chosen), shares
     except CaseError as error:
         for problem in error.problems:
             log.add(problem.severity, problem.message, places.get("method", problem.place))
-        return Settings()
+        return Settings(), {}
+
+
+def with_shares(case: Case, shares: Mapping[str, float]) -> Case:
+    """A percentage is of a perfect record, whose score depends on the case."""
+    if not shares:
+        return case
+    perfect = 2 * case.network.slots
+    return case.with_settings(**{field: share * perfect for field, share in shares.items()})
 
 
 def _major_version(value: Value) -> int:
@@ -149,10 +171,10 @@ def _entries_down(tab: Tab, log: ProblemLog) -> Iterator[Entry]:
 
 def _report_unknown(name: Value | None, value: Value | None, place: Place, log: ProblemLog) -> None:
     text = as_text(name) if name is not None else ""
-    near = nearest(bare(_starred(text)), _FIELDS)
+    near = misspelt(_starred(text), _FIELDS)
     remedy = f"The settings are {', '.join(setting.name for setting in _DECLARED.values())}."
     if near:
-        remedy = f"Did you mean '{_DECLARED[_FIELDS[near]].name}'?"
+        remedy = f"Did you mean '{_DECLARED[near].name}'?"
     message = f"There is no setting {quoted(text)}, so it is not used. {remedy}"
     log.add("info" if value is None else "warning", message, place, kind="unknown setting")
 
@@ -163,19 +185,29 @@ def _value(entry: Entry, setting: Setting, convention: Convention, log: ProblemL
     text = trimmed(as_text(entry.value))
     if entry.field in LEVEL_FIELDS and is_among(text, "Auto, Automatic"):
         return None
+    if entry.field == "period_length" and is_figure(entry.value) and text[-1].isdigit():
+        text = f"{text} {entry.value.unit if isinstance(entry.value, Measured) else entry.unit}".strip()
     value = choice(text, setting.choices) if setting.type is str else _number(entry, setting, convention, log)
+    if entry.field in _PERFORMANCE_LEVELS and "%" in f"{text}{entry.unit}":
+        if not 0 <= cast(float, value) <= 1:
+            raise Fault(f"{setting.name} is {quoted(text)}. As a percentage, it must be from 0% to 100%.")
+        return Percent(cast(float, value))
     if complaint := setting.complaint(value):
         raise Fault(complaint)
     return setting.type(value)
 
 
 def _number(entry: Entry, setting: Setting, convention: Convention, log: ProblemLog) -> float:
-    (amount,) = amounts(entry.value, setting.name, convention)
-    is_share = setting.highest == 1
-    if scale := scale_in(entry.unit):
+    (amount,) = amounts(entry.value, setting.name, convention, any_unit=True)
+    is_share = setting.highest == 1 or entry.field in _PERFORMANCE_LEVELS
+    stated = f"{entry.unit} {amount.unit}".strip()
+    if scale := scale_in(stated):
         raise Fault(f"{setting.name} is marked {quoted(scale)}. Give it in single units, and remove those words.")
     if (amount.is_percent or "%" in entry.unit) and not is_share:
         raise Fault(f"{setting.name} is not a percentage. Give the figure itself, in a cell formatted as a number.")
+    unit, own = parse_unit(stated), parse_unit(f"{setting.name} {setting.symbol} {setting.help} s sec")
+    if unit.time or unit.measures - own.measures:
+        log.add("warning", f"{setting.name} is marked {quoted(stated)}, which is not used. {setting.help}", entry.place)
     if amount.doubt:
         log.add("warning", amount.doubt, entry.place)
     if "%" not in entry.unit or amount.is_percent:

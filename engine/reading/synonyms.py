@@ -132,6 +132,37 @@ SIDES = {
 KEY_ENDINGS = "Name, ID, Code, No, Number, Type"
 ANY_VALUE = "Value, Amount"
 """Headers for the value on a sheet that has just one."""
+VAGUE = "Value, Amount, Sales"
+"""Headers that may as well be money as units, so that any better one comes first."""
+
+HINTS = {
+    "Order multiple": "Pack size, Case pack, Pack, Pack quantity, Pack qty, Case size, Case quantity, Case qty, "
+    "Units per case, Units per pack, Carton size, Outer, Multiple, Order increment, Rounding value",
+    "Minimum order": "Min, Minimum, Min qty, Minimum quantity",
+    "Capacity": "Max, Maximum, Available, Availability",
+    "Lead time": "Delivery time, Delivery days, Days to deliver",
+    "Opening stock": "Stock, On hand, Stock on hand, Inventory",
+    "Spoilage rate": "Waste, Shrink, Shrinkage",
+    "Shelf life": "Expiry days, Days to expiry, Keeps for",
+}
+"""Headers that often mean a column, but not surely enough to be read as it."""
+
+# Single words that are evidence for a guess, wherever they stand in a header or a label.
+QUANTITY_WORDS = "Sold, Ordered, Required, Needed, Menge, Anzahl, Quantité, Qté, Cantidad, Quantità, Aantal, Quantidade"
+NO_QUANTITY_WORDS = (
+    "Price, Cost, Value, Amount, Revenue, Turnover, Margin, Weight, Per, Count, Average, Stock, Hand, Returned, "
+    "ID, Code, No, Number, Size, Rank"
+)
+TIME_WORDS = "Date, Day, Week, Wk, Month, Quarter, Period, Time, Timestamp, Datum, Fecha, Data, Semaine, Woche, KW"
+DUE_WORDS = "Delivery, Due, Required, Requested, Ship, Sales"
+TOTAL_WORDS = (
+    "Total, Subtotal, Totale, Totaal, Eindtotaal, Totalt, Gesamt, Gesamtergebnis, Gesamtsumme, Insgesamt, "
+    "Ergebnis, Summe, Somme, Suma, Soma, Summa, Razem, Celkem, Toplam, Összesen, Yhteensä, Jumlah, "
+    "Итого, Итог, Всего, Σύνολο, 合计, 总计, 合計, 総計, 總計, 합계, 총합계, المجموع"
+)
+
+PIVOT_SUMS = "Sum of, Sum -, Summe von, Somme de, Suma de, Soma de, Somma di, Som van"
+PIVOT_LABELS = "Row labels, Column labels, Zeilenbeschriftungen, Étiquettes de lignes, Etiquetas de fila, Rijlabels"
 
 SETTINGS = {
     "Name": "Case name, Title",

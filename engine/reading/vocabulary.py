@@ -9,9 +9,9 @@ from functools import cache, lru_cache
 from engine.case import schema
 from engine.case.schema import Column, Sheet, field_name
 from engine.case.settings import SETTINGS_SHEET
-from engine.case.spelling import folded, nearest
+from engine.case.spelling import folded
 from engine.reading import synonyms
-from engine.reading.values.units import is_unit, scale_in
+from engine.reading.values.units import is_count, is_measure, is_unit, scale_in
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _FILLER = re.compile(r"\d+|\b(data|table|sheet|list|master|inputs?|grid|matrix|tbl)\b")
@@ -32,15 +32,16 @@ def bare(text: str) -> str:
 
 
 def split_unit(text: str) -> tuple[str, str]:
-    """A name and the unit in brackets after it, if there is one."""
+    """A name and the words in brackets after it, if there are any."""
     found = re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", text)
-    return (found[1], folded(found[2])) if found and is_unit(folded(found[2])) else (text, "")
+    return (found[1], folded(found[2])) if found else (text, "")
 
 
 def stated_units(title: str) -> list[str]:
-    """The units in a title such as 'Truck capacity (tonnes)' or 'Spoilage in %'."""
+    """The units in a title such as 'Truck capacity (tonnes)', 'Demand in cases' or 'Spoilage in %'."""
     text = folded(title)
     units = [unit for unit in _BRACKETS.findall(text) if is_unit(unit) or scale_in(unit)]
+    units += [word for word in re.findall(r"\b(?:in|per) ([^\W\d]+)", _BRACKETS.sub("", text)) if is_count(word)]
     return units + re.findall(r"(?<![\d ]) ?%", text)
 
 
@@ -123,10 +124,33 @@ def is_header_word(text: str) -> bool:
     return name in ("setting", "value") or any(name in headers_of(sheet) for sheet in schema.SHEETS.values())
 
 
-def suggestion(text: str, meanings: Mapping[str, str], cutoff: float = 0.75) -> str | None:
-    """The meaning of the known name that this one is nearest to."""
-    found = nearest(bare(text), (name for name in meanings if len(name) > 3), cutoff)
-    return meanings[found] if found else None
+def _words(text: str) -> list[str]:
+    """The words of a header, which may be run together as in 'OrderQty'."""
+    return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text[:200]))
+
+
+def has_word(text: str, words: str) -> bool:
+    return any(plain(word) in _forms(words) for word in _words(text))
+
+
+def fields_within(text: str, meanings: Mapping[str, str]) -> list[str]:
+    """The meanings of the known names that stand among a header's words, the longest first."""
+    words = _words(text)[:8]
+    runs = (words[start : start + size] for size in range(len(words), 0, -1) for start in range(len(words) - size + 1))
+    return [meanings[name] for run in runs if len(name := plain(" ".join(run))) > 2 and name in meanings]
+
+
+def units_within(text: str) -> str:
+    """The units that a header states: whatever is in brackets, and any other word that is a unit."""
+    rest = _BRACKETS.sub(" ", text)
+    words = [word.lower() for word in _words(rest) if is_measure(word.lower())]
+    return " ".join([*_BRACKETS.findall(folded(text)), *words, *re.findall("%", rest)])
+
+
+def pivot_subject(text: str) -> str | None:
+    """What a pivot table's caption is the sum of: 'Qty' for 'Sum of Qty'."""
+    found = re.fullmatch(f"(?i)(?:{'|'.join(listed(synonyms.PIVOT_SUMS))}) (.+)", text)
+    return found[1] if found else None
 
 
 @dataclass(frozen=True)
@@ -139,6 +163,11 @@ class Role:
     name: str
     rank: int
     field: str | None = None
+
+    @property
+    def since(self) -> int:
+        """The format version that brought a sheet of this name."""
+        return min(((one.column(self.field) if self.field else one).since for one in self.tables), default=1)
 
     @property
     def tables(self) -> list[Sheet]:
@@ -157,7 +186,8 @@ def sheet_names() -> dict[str, str]:
             spellings = [column.name, *listed(synonyms.COLUMNS.get(column.name, ""))]
             names |= {form: sheet.headers[field] for form, field in _with_sides(column, spellings).items()}
     for name, others in synonyms.SHEETS.items():
-        names |= {plain(spelling): name for spelling in (name, *listed(others))}
+        forms = {plain(spelling): name for spelling in (name, *listed(others))}
+        names = forms | names if Role(name, 0).since > 1 else names | forms
     return names
 
 

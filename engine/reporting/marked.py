@@ -19,6 +19,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from engine.case.problem_log import ProblemGroup, ProblemLog
 from engine.case.schema import PROBLEMS_SHEET
 from engine.problems import CaseError, Problem
+from engine.reading.attempt import Choices
 from engine.reading.cells import Allowance, Measured, Percent, Tab, as_text
 from engine.reading.formats.archive import Archive, elements
 from engine.reading.roles import assign_roles
@@ -109,7 +110,7 @@ def _unmark(workbook: Workbook) -> None:
 
 
 def _copies(book: Book, tabs: Sequence[Tab]) -> Pages:
-    roles, _ = assign_roles(tabs, ProblemLog())
+    roles, _ = assign_roles(tabs, ProblemLog(), Choices())
     pages: dict[tuple[str | None, str | None], Worksheet] = {}
     for tab in tabs:
         is_named_by_file = tab in roles and not role_of(tab.name)

@@ -206,8 +206,7 @@ def test_units_that_would_change_a_figure_are_refused(changes, cause):
     ("changes", "cause"),
     [
         (dict(Offers=offers("Price", "$5", "€6")), "in EUR, but Offers!B2 is in USD"),
-        (dict(Offers=offers("Lead time (days)", 0)), "taken as whole periods"),
-        (dict(Offers=offers("Minimum order", "2 pallets", 50)), "states a unit and others do not"),
+        (dict(Offers=offers("Minimum order", "2 pallets", 50)), "is marked 'pallets'"),
         (dict(Products=[["Product", "Weight (g)"], ["All", 500]]), "Weight unit is kg"),
         (dict(Demand=[["Outlet", "Demand (Rohu)"], ["All", 5]]), "apply to every product"),
     ],

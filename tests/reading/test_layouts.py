@@ -147,7 +147,7 @@ def test_hidden_data_is_read_with_a_warning():
         [["Outlet", "Rohu", "Katle"], [None, "(packets)", "-"], ["RO 1", 100], ["RO 2", None, 150]],
         [["Product", "RO 1", "RO 2"], ["Rohu", 100], ["Katle", None, 150]],
         [["Demand"], [None, "Rohu", "Katle"], ["RO 1", 100], ["RO 2", None, 150]],
-        [["Outlet \\ Product", "Rohu (kg)", "Katle (kg)"], ["RO 1", 100], ["RO 2", None, 150]],
+        [["Outlet \\ Product", "Rohu (pcs)", "Katle (pcs)"], ["RO 1", 100], ["RO 2", None, 150]],
         [["Outlet", "Product"], [None, "Rohu", "Katle"], ["RO 1", 100], ["RO 2", None, 150]],
     ],
 )
@@ -241,7 +241,7 @@ def test_a_unit_in_a_value_sheets_name_or_title_applies_to_its_figures():
 
 
 def test_all_outlets_is_not_taken_for_an_outlet():
-    (error,) = errors(Demand=[["Outlet", "Demand"], ["RO 1", 1], ["RO 2", 2], ["All stores", 3]])
+    (error,) = errors(Demand=[["Outlet", "Demand"], ["RO 1", 1], ["RO 2", 2], ["All stores", 4]])
     assert error.startswith("Demand!A4: 'All stores' could be a total or mean every outlet")
 
 

@@ -47,7 +47,7 @@ def test_settings_are_read_under_any_ordinary_spelling():
     [
         ([["Method", "fastest"]], "one of fgp"),
         ([["Max suppliers", 1.5]], "whole number"),
-        ([["PR0", "95%"]], "not a percentage"),
+        ([["C0", "95%"]], "not a percentage"),
         ([["C0 (lakhs)", 9.5]], "single units"),
         ([["C0", 1], ["Cost aspiration", 2]], "something else in Settings!B2"),
         ([["Method", "budget"]], "needs a Budget"),

@@ -7,15 +7,15 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import Kind
 from engine.case.spelling import quoted
 from engine.problems import Place
+from engine.reading.attempt import Attempt
 from engine.reading.cells import Refusal, Value, as_text
 from engine.reading.layout.grids import Spread, find_spread
 from engine.reading.layout.headers import report_hidden, report_titles, report_unused, settle_headings
 from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.rows import trim_body
 from engine.reading.layout.table import Heading, Layout
+from engine.reading.values.figures import DASHES
 from engine.reading.vocabulary import stated_units
-
-_DASHES = ("-", "–", "—", "--")
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,10 @@ class FieldCells:
 TableCells = Mapping[str, FieldCells]
 
 
-def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, log: ProblemLog) -> TableCells:
+def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, attempt: Attempt) -> TableCells:
     """Raises Refusal if the table lacks a column that it cannot be read without."""
-    settle_headings(layout, name_index, log)
+    log = attempt.log
+    settle_headings(layout, name_index, attempt)
     spread = find_spread(layout, name_index, log)
     used = [heading for heading in layout.headings if heading.field] + (spread.headings if spread else [])
     columns = [heading.column for heading in used]
@@ -104,12 +105,12 @@ def _is_shared(layout: Layout, heading: Heading, log: ProblemLog) -> bool:
         )
         log.add("error", message, layout.place_of(heading))
         return False
-    return column.kind is not Kind.TEXT
+    return True
 
 
 def _without_dashes(layout: Layout, cells: list[tuple[int, int]], log: ProblemLog) -> list[tuple[int, int]]:
     """In a grid a dash says 'none here'. That cannot be assumed of a capacity, where it might be 0 or no limit."""
-    kept = [(row, column) for row, column in cells if layout.tab.rows[row][column] not in _DASHES]
+    kept = [(row, column) for row, column in cells if layout.tab.rows[row][column] not in DASHES]
     if len(kept) < len(cells):
         message = "A dash in this grid is read as an empty cell. Type 0 where you mean zero."
         log.add("warning", message, layout.place(*min(set(cells) - set(kept))))

@@ -3,16 +3,20 @@
 from dataclasses import dataclass
 
 from engine.case import schema
-from engine.case.periods import odd_ones, shape
+from engine.case.calendar import odd_ones, shape
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Key
 from engine.case.spelling import is_all, quoted
+from engine.reading import synonyms
 from engine.reading.cells import Refusal
+from engine.reading.hints import misspelt
 from engine.reading.layout.headers import is_aside, labelled_keys
 from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.table import Heading, Layout
+from engine.reading.layout.totals import is_summing_column
 from engine.reading.values.figures import is_figure
-from engine.reading.vocabulary import headers_of, split_unit, suggestion, total_of
+from engine.reading.values.units import is_unit
+from engine.reading.vocabulary import has_word, headers_of, split_unit, total_of
 
 
 @dataclass(frozen=True)
@@ -30,9 +34,16 @@ def find_spread(layout: Layout, name_index: NameIndex, log: ProblemLog) -> Sprea
     headings = [heading for heading in layout.headings if _may_be_spread(layout, heading, name_index)]
     if not headings or not layout.absent_keys or _is_misspelt_list(layout, headings, name_index):
         return None
+    if _is_total_column(layout, headings, name_index):
+        total = headings.pop()
+        total.is_reported = True
+        message = f"The column {quoted(total.text)} is the sum of the others, so it is left out as a total."
+        log.add("warning", message, layout.place_of(total))
     key = _spread_key(layout, headings, name_index)
     if key is None:
         return None
+    for heading in headings:
+        heading.across = key
     spread = Spread(headings, {key: [_name(heading, key, name_index) for heading in headings]})
     uppers = [heading.above for heading in headings]
     for other in layout.absent_keys:
@@ -44,6 +55,47 @@ def find_spread(layout: Layout, name_index: NameIndex, log: ProblemLog) -> Sprea
     for one, names in spread.names.items():
         name_index.add(one.field, names, layout.tab)
     return spread
+
+
+def report_new_names(layout: Layout, name_index: NameIndex, log: ProblemLog) -> None:
+    """Say what a grid's headers were taken for, where neither another sheet, a label nor their look shows it."""
+    key = next((heading.across for heading in layout.headings if heading.across), None)
+    if key is None or key in _labels(layout, [one for one in layout.headings if one.across]):
+        return
+    new = [
+        one
+        for one in layout.headings
+        if one.across
+        and not name_index.has(key.field, _name(one, key, name_index), layout.tab)
+        and not (is_all(one.text) or (key is schema.PERIOD and _is_period(one.text)))
+    ]
+    for heading in new:
+        heading.is_assumed = True
+    if new:
+        noun, names = key.name.lower(), ", ".join(quoted(heading.text) for heading in new[:4])
+        message = (
+            f"This is read as a grid with a column for each {noun}, though no other sheet has the {noun} {names}. "
+            f"If that is right, write '{key.name}' above the first of them. If not, head the column of figures "
+            f"'{layout.sheet.headers[layout.main or '']}'."
+        )
+        was_never_read = layout.sheet.column(layout.main or "").since > 1
+        log.add("error" if was_never_read else "warning", message, layout.place_of(new[0]))
+
+
+def _labels(layout: Layout, headings: list[Heading]) -> list[Key]:
+    """The keys that are named above a grid's first column, or in its corner."""
+    return [key for text in (headings[0].above, layout.headings[0].text) for key in labelled_keys(layout, text)]
+
+
+def _is_total_column(layout: Layout, headings: list[Heading], name_index: NameIndex) -> bool:
+    """Whether the last column sums the others, and its header either says so or is not a name as theirs are."""
+    *others, last = headings
+
+    def is_name(heading: Heading) -> bool:
+        return _is_name(layout, heading.text, name_index) or _is_period(heading.text)
+
+    is_apart = not is_name(last) and (has_word(last.text, synonyms.TOTAL_WORDS) or all(map(is_name, others)))
+    return is_apart and is_summing_column(layout, last, others)
 
 
 def _is_period(text: str) -> bool:
@@ -75,12 +127,12 @@ def _is_misspelt_list(layout: Layout, headings: list[Heading], name_index: NameI
     meanings = headers_of(layout.sheet, layout.main)
     if any(_is_name(layout, one.text, name_index) or _is_period(one.text) for one in headings):
         return False
-    return any(suggestion(heading.text, meanings) == layout.main for heading in headings)
+    return any(misspelt(heading.text, meanings) == layout.main for heading in headings)
 
 
 def _spread_key(layout: Layout, headings: list[Heading], name_index: NameIndex) -> Key | None:
     absent = layout.absent_keys
-    labels = [key for text in (headings[0].above, layout.headings[0].text) for key in labelled_keys(layout, text)]
+    labels = _labels(layout, headings)
     hits = {key: sum(name_index.has(key.field, _name(one, key, name_index)) for one in headings) for key in absent}
     named = [key for key in absent if hits[key] and hits[key] == max(hits.values())]
     required = [key for key in absent if key in layout.sheet.required_keys]
@@ -106,7 +158,7 @@ def _spread_key(layout: Layout, headings: list[Heading], name_index: NameIndex) 
 def _name(heading: Heading, key: Key, name_index: NameIndex) -> str:
     """The name in a header, less a unit in brackets, as in 'Rohu (kg)'."""
     name, unit = split_unit(heading.text)
-    if not unit or name_index.has(key.field, heading.text):
+    if name_index.has(key.field, heading.text) or not (unit and (is_unit(unit) or name_index.has(key.field, name))):
         return heading.text
     heading.unit = unit
     return name

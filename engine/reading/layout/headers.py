@@ -6,16 +6,19 @@ from collections import defaultdict
 from engine.case import schema
 from engine.case.limits import MAX_CELLS
 from engine.case.problem_log import ProblemLog
-from engine.case.schema import Key
+from engine.case.schema import Column, Key, Kind
 from engine.case.spelling import folded, quoted
 from engine.problems import Severity
 from engine.reading import synonyms
+from engine.reading.attempt import Attempt, Scope
 from engine.reading.cells import Refusal, as_text, column_letters
+from engine.reading.hints import column_hint
+from engine.reading.layout.guesses import guess_columns
 from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.table import Heading, Layout
 from engine.reading.values.figures import is_figure
 from engine.reading.values.units import scale_in
-from engine.reading.vocabulary import bare, headers_of, is_among, match, plain, suggestion, total_of
+from engine.reading.vocabulary import bare, headers_of, is_among, match, plain, total_of, units_within
 
 
 def is_aside(heading: Heading) -> bool:
@@ -23,13 +26,22 @@ def is_aside(heading: Heading) -> bool:
     return total_of(heading.text) is not None or is_among(heading.text, synonyms.NOTES) or heading.text == "#"
 
 
-def settle_headings(layout: Layout, name_index: NameIndex, log: ProblemLog) -> None:
+def settle_headings(layout: Layout, name_index: NameIndex, attempt: Attempt) -> None:
     """Leave at most one heading for each field, and add one for each column that has none."""
     for heading in layout.headings:
         is_name = layout.main and any(name_index.has(key.field, heading.text) for key in layout.sheet.keys)
         if (is_name and not _is_own_header(layout, heading)) or _is_corner_title(layout, heading, name_index):
             heading.field = None
-    _drop_repeats(layout, log)
+    _add_headless_columns(layout)
+    _apply_choices(layout, attempt)
+    _drop_repeats(layout, attempt.log)
+    for heading in layout.headings:
+        if heading.field is None and layout.absent_keys and not (heading.is_reported or is_aside(heading)):
+            _recognise_by_content(layout, heading, name_index, attempt.log)
+    guess_columns(layout, name_index, attempt)
+
+
+def _add_headless_columns(layout: Layout) -> None:
     headed = {heading.column for heading in layout.headings}
     rows = map(layout.own_cells if layout.anchors else layout.tab.rows.__getitem__, layout.body)
     used: set[int] = set().union(*rows)
@@ -38,9 +50,27 @@ def settle_headings(layout: Layout, name_index: NameIndex, log: ProblemLog) -> N
     header_row = max(heading.row for heading in layout.headings)
     layout.headings += [Heading(header_row, column, "") for column in used - headed]
     layout.headings.sort(key=lambda heading: heading.column)
+
+
+def _apply_choices(layout: Layout, attempt: Attempt) -> None:
+    """The user's word settles a column. Otherwise, one of a later format than the workbook's is on trial."""
+    sheet = layout.sheet
+    declared: list[Key | Column] = [*sheet.keys, *sheet.columns]
+    since = {one.field: one.since for one in declared if one.since > sheet.since and one.field != layout.main}
     for heading in layout.headings:
-        if heading.field is None and layout.absent_keys and not (heading.is_reported or is_aside(heading)):
-            _recognise_by_content(layout, heading, name_index, log)
+        column, field = (layout.tab.file, layout.tab.name, heading.column), heading.field or ""
+        place = layout.place_of(heading)
+        if column in attempt.choices.columns:
+            heading.field = attempt.choices.columns[column]
+            heading.unit = heading.unit or units_within(heading.text)
+            heading.is_chosen = heading.is_reported = True
+        elif field in since and not attempt.admits(since[field], Scope.COLUMN, place, sheet.headers[field]):
+            heading.field, heading.is_reported = None, True
+
+
+def _claim(layout: Layout, heading: Heading) -> tuple[bool, bool, bool]:
+    """How good a column's claim to its field is. Larger is better."""
+    return heading.is_chosen, _is_own_header(layout, heading), not is_among(heading.text, synonyms.VAGUE)
 
 
 def _is_own_header(layout: Layout, heading: Heading) -> bool:
@@ -56,15 +86,15 @@ def _is_corner_title(layout: Layout, heading: Heading, name_index: NameIndex) ->
 
 
 def _drop_repeats(layout: Layout, log: ProblemLog) -> None:
-    """Of two columns for one field, the one under the field's own name counts. Two equal claims are an error."""
+    """Of two columns for one field, the one with the better claim counts. Two equal claims are an error."""
     claims = defaultdict(list)
     for heading in layout.headings:
         if heading.field:
             claims[heading.field].append(heading)
     for field, rivals in claims.items():
-        first, *others = sorted(rivals, key=lambda heading: not _is_own_header(layout, heading))
+        first, *others = sorted(rivals, key=lambda heading: _claim(layout, heading), reverse=True)
         for other in others:
-            is_outranked = _is_own_header(layout, first) and not _is_own_header(layout, other)
+            is_outranked = _claim(layout, first) > _claim(layout, other)
             is_second_label = field in layout.sheet.key_fields and bare(first.text) != bare(other.text)
             fault = (
                 f"{quoted(other.text)} and {quoted(first.text)} in column {column_letters(first.column)} "
@@ -94,6 +124,7 @@ def _recognise_by_content(layout: Layout, heading: Heading, name_index: NameInde
     name_index.add(key.field, names, layout.tab)
     is_title = is_corner and match(heading.text, headers_of(layout.sheet, layout.main))[0] == layout.main
     if heading.text and key not in labels and not is_title:
+        heading.is_assumed = True
         message = f"The column {quoted(heading.text)} is read as {key.name}, since it holds those names."
         log.add("warning", f"{message} Rename it to say so, or remove it.", layout.place_of(heading))
 
@@ -109,7 +140,6 @@ def report_unused(layout: Layout, heading: Heading, name_index: NameIndex, log: 
     """List a column that is not read, with what it may have been meant to be."""
     filled = [row for row in layout.body if heading.column in layout.tab.rows[row]]
     has_figures = any(is_figure(layout.tab.rows[row][heading.column]) for row in filled[:50])
-    near = suggestion(heading.text, headers_of(layout.sheet, layout.main))
     spread = next((key for key in layout.absent_keys if name_index.has(key.field, heading.text)), None)
     place, message = layout.place_of(heading), f"The column {quoted(heading.text)} is not used."
     severity: Severity = "warning"
@@ -126,15 +156,16 @@ def report_unused(layout: Layout, heading: Heading, name_index: NameIndex, log: 
             f"{quoted(heading.text)} is a {spread.name.lower()}, but this sheet is not read as a grid. A grid has one "
             "value and no column for it: put it on a sheet named after that value, such as Price or Demand."
         )
-    elif near:
-        message += f" Did you mean '{layout.sheet.headers[near]}'?"
     else:
-        message += f" The columns of {layout.sheet.name} are {', '.join(_main_headers(layout))}."
+        message += f" {column_hint(heading.text, layout.sheet, _open_fields(layout, has_figures))}"
     log.add(severity, message, place, kind=("unused", layout.tab))
 
 
-def _main_headers(layout: Layout) -> list[str]:
-    return [key.name for key in layout.sheet.keys] + [column.name for column in layout.sheet.columns]
+def _open_fields(layout: Layout, has_figures: bool) -> list[str]:
+    """The fields that no column has, and that a column of figures, or one without any, could be."""
+    sheet, taken = layout.sheet, {heading.field for heading in layout.headings}
+    fitting = [field for field in sheet.value_fields if has_figures or sheet.column(field).kind is Kind.TEXT]
+    return [field for field in (*sheet.key_fields, *fitting) if field not in taken]
 
 
 def report_titles(layout: Layout, applies_to_all: list[Key], name_index: NameIndex, log: ProblemLog) -> None:
@@ -169,7 +200,7 @@ def _mentions(title: str, name: str) -> bool:
 def report_hidden(layout: Layout, columns: list[int], log: ProblemLog) -> None:
     """Hidden data is read like any other, which the user may not expect."""
     tab, advice = layout.tab, "read like the rest. Delete what should not count."
-    if tab.is_hidden:
+    if tab.is_hidden and layout.body:
         log.add("warning", f"This sheet is hidden, but it is {advice}", tab.place())
     body = set(layout.body) if tab.hidden_rows else set()
     last = max(body, default=0)

@@ -4,25 +4,24 @@ import math
 import re
 
 from engine.case import schema
-from engine.case.periods import odd_ones
+from engine.case.calendar import odd_ones
 from engine.case.problem_log import ProblemLog
 from engine.case.spelling import folded, is_all, quoted
-from engine.problems import Severity
 from engine.reading.cells import Value, as_text
 from engine.reading.layout.name_index import NameIndex
-from engine.reading.layout.table import Heading, Layout
-from engine.reading.values.figures import figures, is_figure
+from engine.reading.layout.table import Layout
+from engine.reading.layout.totals import summing_rows, total_rows
+from engine.reading.values.figures import is_figure
 from engine.reading.vocabulary import is_header_word, total_of
 
 _NOTE_MARK = re.compile(r"(?i)(notes?|sources?|comments?|remarks?|nb)\b ?[:-]|n\.b\.|[*†]|#\s|//")
-_TOTALS_VERIFIED = 200
 
 
 def trim_body(layout: Layout, columns: list[int], name_index: NameIndex, log: ProblemLog) -> None:
     """Leave in `layout.body` only the rows of data. `columns` are the columns that are read."""
     rows, read = layout.tab.rows, set(columns)
     layout.body = [row for row in layout.body if not read.isdisjoint(rows[row])]
-    for find in (_notes, _repeated_headers, _totals):
+    for find in (_notes, _repeated_headers, total_rows, summing_rows):
         dropped = find(layout, name_index, log)
         layout.body = [row for row in layout.body if row not in dropped]
 
@@ -102,78 +101,3 @@ def _repeated_headers(layout: Layout, name_index: NameIndex, log: ProblemLog) ->
         else:
             found.remove(row)
     return found
-
-
-def _totals(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[int]:
-    if layout.sheet in (schema.SCENARIOS, schema.DECISIONS, schema.CONTRACTS):
-        return set()
-    labelled = _labelled_totals(layout)
-    data = [row for row in layout.body if row not in labelled]
-    totals = set()
-    for count, (row, column) in enumerate(labelled.items()):
-        cells = layout.tab.rows[row]
-        others = [key for key in layout.keys if key.column != column]
-        is_blank = any(key.column not in cells or (row, key.column) in layout.anchors for key in others[-1:])
-        key = next((key.field for key in layout.keys if key.column == column), None)
-        text, place = as_text(cells[column]), layout.place(row, column)
-        is_average = "av" in folded(text).replace(total_of(text) or "", "")
-        is_sum = is_blank or is_average or count >= _TOTALS_VERIFIED or _adds_up(layout, row, others, data)
-        if not is_sum and key and name_index.has(key, text, layout.tab) and total_of(text):
-            continue
-        if not is_sum and others and layout.sheet is schema.OFFERS:
-            message = f"{quoted(text)} is taken as a name, since its row is not the sum of others. Remove it if it is."
-            log.add("warning", message, place, ("named total", layout.tab))
-            continue
-        totals.add(row)
-        severity: Severity = "info" if is_sum else "warning"
-        doubt = "" if is_sum else " It is not the sum of the rows: check them, or rename it if it is a name."
-        log.add(severity, f"The row {quoted(text)} is left out as a total.{doubt}", place, ("total", layout.tab))
-    return totals
-
-
-def _labelled_totals(layout: Layout) -> dict[int, int]:
-    """The column of the label in each row that says it is a total. 'Total Foods' is a name; 'RO 1 total' is not."""
-    found: dict[int, int] = {}
-    key_columns = {key.column for key in layout.keys}
-    for column in key_columns:
-        values = layout.values(column)
-        texts = {value for value in set(values) if isinstance(value, str)}
-        subjects = {text: subject for text in texts if (subject := total_of(text)) is not None}
-        names = _names_in_keys(layout) if any(subjects.values()) else set()
-        labels = {
-            text for text, of in subjects.items() if not of or of in names or is_header_word(of.removeprefix("all "))
-        }
-        found |= {row: column for row, value in zip(layout.body, values, strict=True) if value in labels}
-    for row in layout.body:
-        cells = layout.tab.rows[row]
-        for column, value in cells.items() if key_columns.isdisjoint(cells) else ():
-            if isinstance(value, str) and total_of(value) is not None:
-                found[row] = column
-    return dict(sorted(found.items()))
-
-
-def _names_in_keys(layout: Layout) -> set[str]:
-    return {folded(as_text(value)) for key in layout.keys for value in set(layout.values(key.column)) if value}
-
-
-def _adds_up(layout: Layout, row: int, others: list[Heading], data: list[int]) -> bool:
-    """Whether a figure of this row is the sum of its column, over the rows that share its other keys.
-
-    Two rows often share a figure by chance, so the total of a single row must repeat all of it.
-    """
-    rows, key_columns = layout.tab.rows, {key.column for key in layout.keys}
-    for key in others:
-        name = rows[row].get(key.column)
-        if name is not None and total_of(as_text(name)) is None and not is_all(as_text(name)):
-            data = [one for one in data if rows[one].get(key.column) == name]
-    stated = {at: _amount(value) for at, value in rows[row].items() if at not in key_columns and is_figure(value)}
-    sums = {at: sum(_amount(rows[one].get(at)) for one in data) for at in stated}
-    agreeing = [math.isclose(sums[at], stated[at], rel_tol=1e-3) for at in stated]
-    return all(agreeing) or (len(data) > 1 and any(agreeing))
-
-
-def _amount(value: Value | None) -> float:
-    if isinstance(value, float):
-        return value
-    ways = figures(as_text(value), True) if value is not None else []
-    return ways[0][len(ways[0]) // 2].value() if ways else 0.0

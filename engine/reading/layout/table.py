@@ -9,10 +9,11 @@ from engine.case import schema
 from engine.case.limits import MAX_CELLS
 from engine.case.schema import Sheet
 from engine.problems import Place
+from engine.reading import synonyms
 from engine.reading.cells import Refusal, Tab, Value, as_text
 from engine.reading.values.figures import is_figure
 from engine.reading.values.units import is_unit
-from engine.reading.vocabulary import bare, headers_of, match, plain
+from engine.reading.vocabulary import bare, headers_of, is_among, match, pivot_subject, plain
 
 _ROWS_SEARCHED = 60
 _CELLS_SEARCHED = 60
@@ -27,7 +28,10 @@ Cell = tuple[int, int]
 
 @dataclass
 class Heading:
-    """The header of one column. `above` is the text over it, and `field` is None until it is recognised."""
+    """The header of one column. `above` is the text over it, and `field` is None until it is recognised.
+
+    In a grid, `across` is the key that the header is a name of.
+    """
 
     row: int
     column: int
@@ -35,7 +39,10 @@ class Heading:
     above: str = ""
     field: str | None = None
     unit: str = ""
+    across: schema.Key | None = None
     is_reported: bool = False
+    is_assumed: bool = False
+    is_chosen: bool = False
 
 
 @dataclass(eq=False)
@@ -64,6 +71,11 @@ class Layout:
         rows = self.tab.rows
         return [rows[row].get(column) for row in self.body]
 
+    def sample(self, column: int) -> list[str]:
+        """The first filled cells of a column, as text."""
+        cells = (self.tab.rows[row].get(column) for row in self.body)
+        return [as_text(value) for value in islice((cell for cell in cells if cell is not None), _CELLS_SEARCHED)]
+
     def own_cells(self, row: int) -> dict[int, Value]:
         """A row's cells from left to right, less those that only continue a merged range."""
         cells = self.tab.rows.get(row, {})
@@ -72,6 +84,13 @@ class Layout:
     @property
     def may_be_grid(self) -> bool:
         return self.main is not None and all(heading.field != self.main for heading in self.headings)
+
+    @property
+    def is_pivot(self) -> bool:
+        """Whether the headers or titles have the captions of a pivot table, such as 'Sum of Demand'."""
+        texts = [as_text(value) for row in self.titles for value in self.tab.rows[row].values()]
+        texts += [heading.text for heading in self.headings[:_CELLS_SEARCHED]]
+        return any(pivot_subject(text) or is_among(text, synonyms.PIVOT_LABELS) for text in texts)
 
     @property
     def keys(self) -> list[Heading]:
@@ -148,6 +167,9 @@ def _header_row(layout: Layout, rows: list[int]) -> int:
         return best
     if wide:
         return wide[0]
+    cells = layout.own_cells(best).values()
+    if len(cells) > 1 and best != rows[-1] and not any(map(is_figure, cells)):
+        return best
     raise Refusal(f"No header row was found. Above the data, add headers such as {layout.sheet.example_headers}.")
 
 

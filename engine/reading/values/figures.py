@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from engine.case.calendar import shape
 from engine.case.spelling import trimmed
 from engine.reading.cells import Percent, Value
 from engine.reading.values.units import CURRENCY, is_unit
 
 POINT, COMMA = ".", ","
+DASHES = ("-", "–", "—", "−", "--")
 
 _PLAIN = re.compile(r"\d{1,15}")
 _PLAIN_DECIMAL = re.compile(r"\d{1,15}\.(\d\d?|\d{4,20})")
@@ -18,6 +20,8 @@ _FIGURE = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,']| (?=\d))*(?:e[+-]?\d{1,3})?)(?:/-|[.,]?-(?<=[.,]-))?"
     r" ?(?P<percent>%|percent|pct)? ?(?P<after>\D*)"
 )
+_ANY_UNIT = re.compile(r"(.*?\d) ?/? ?((?:[^\W\d_]{2,}|[hdw]|m[3³])\.?(?:[ /]+[^\W\d_]+\.?)*)")
+_DASH = re.compile(rf"(?:{CURRENCY})? ?[-—]{{1,2}} ?\?* ?(?:{CURRENCY})?")
 _SEPARATORS = (r"\s*;\s*", r"\s*[/|]\s*", r",\s+", r"\s*(?:-|\.\.+|\bto\b)\s*", r"\s+", ",")
 
 
@@ -71,6 +75,18 @@ def figures(text: str, may_be_triple: bool = False) -> list[list[Figure]]:
         elif inside:
             one = None
     return [way for way in (one and [one], three) if way]
+
+
+def with_any_unit(text: str) -> list[list[Figure]]:
+    """The same for a figure with words after it that are no known unit, as in '8 kegs'. '5k' and '5 Jan' are none."""
+    found = _ANY_UNIT.fullmatch(_tidy(text))
+    figure = _figure(found[1]) if found and not shape(text) else None
+    return [[replace(figure, unit=f"{figure.unit} {found[2]}".strip())]] if found and figure else []
+
+
+def is_dash(text: str) -> bool:
+    """Whether this is the zero of an accounting format: a dash, perhaps with a currency sign or places for cents."""
+    return bool(_DASH.fullmatch(_tidy(text)))
 
 
 def is_figure(value: Value | None) -> bool:

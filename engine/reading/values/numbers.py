@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -12,15 +12,21 @@ from engine.case.spelling import folded, quoted
 from engine.case.table import Array
 from engine.case.typed import UNREADABLE
 from engine.case.values import figure as shown
-from engine.reading.cells import Broken, Percent, Value, as_text, hundredth
+from engine.problems import Place
+from engine.reading.attempt import Attempt, Scope, Trial
+from engine.reading.cells import Broken, Measured, Percent, Value, as_text, error_cell, hundredth, is_error_code
 from engine.reading.layout.field_cells import FieldCells
-from engine.reading.values.decimals import Convention
-from engine.reading.values.figures import COMMA, POINT, Figure, figures
-from engine.reading.values.units import Units, has_currency, measure_in
+from engine.reading.values.decimals import Convention, has_support
+from engine.reading.values.figures import COMMA, POINT, Figure, figures, is_dash, with_any_unit
+from engine.reading.values.unit_checks import UnitChecks
+from engine.reading.values.units import has_currency, parse_unit
 
 NO_LIMIT_WORDS = ("no limit", "unlimited", "infinite", "infinity", "inf", "∞")
 _LIKELY = 1
+_LONGEST_DURATION = 1e6
 _SMALLEST_PERCENTAGE = 0.2
+_LARGE_QUANTITY = 100
+"""Beside whole quantities of this size, 1.100 is eleven hundred."""
 
 
 class Fault(Exception):
@@ -29,26 +35,34 @@ class Fault(Exception):
 
 @dataclass(frozen=True)
 class Amount:
-    """A number from a cell. A percentage is already a share. `doubt` is set if its decimal mark was a guess."""
+    """A number from a cell. A percentage is already a share. `doubt` is set if its decimal mark was a guess.
+
+    `otherwise` is its value under the other decimal mark, if that differs.
+    """
 
     number: float
     is_percent: bool = False
     is_signed: bool = False
     unit: str = ""
     doubt: str = ""
+    otherwise: float = math.nan
 
 
-def amounts(value: Value, name: str, convention: Convention, may_be_triple: bool = False) -> list[Amount]:
-    """One amount, or three for a triple. Raises Fault."""
+def amounts(
+    value: Value, name: str, convention: Convention, may_be_triple: bool = False, any_unit: bool = False
+) -> list[Amount]:
+    """One amount, or three for a triple. `any_unit` is for a caller that reports units. Raises Fault."""
     if isinstance(value, float):
-        return [Amount(value)]
+        return [Amount(float(value), unit=value.unit if isinstance(value, Measured) else "")]
     if isinstance(value, Percent):
         return [Amount(value.share, is_percent=True)]
     if isinstance(value, Broken):
         raise Fault(value.fault)
     if isinstance(value, datetime):
         raise Fault(f"{name} is the date {as_text(value)}. Format the cell as a number, and type the value again.")
-    ways = figures(value, may_be_triple)
+    ways = figures(value, may_be_triple) or (with_any_unit(value) if any_unit else [])
+    if is_error_code(value):
+        raise Fault(error_cell(value).fault)
     if not ways:
         raise Fault(f"{name} is {quoted(value)}, which is not a number. Type a number, or leave the cell empty.")
     if len(ways) > 1:
@@ -69,7 +83,10 @@ def _amount(one: Figure, text: str, convention: Convention) -> Amount:
             f"it, since {convention.doubt}. Write thousands without a separator to be sure."
         )
     number = one.value(convention.mark or POINT)
-    return Amount(hundredth(number) if one.is_percent else number, one.is_percent, one.is_signed, one.unit, doubt)
+    if one.is_percent:
+        return Amount(hundredth(number), True, one.is_signed, one.unit, doubt)
+    otherwise = next((value for value in one.readings.values() if value != number), math.nan)
+    return Amount(number, False, one.is_signed, one.unit, doubt, otherwise)
 
 
 @dataclass
@@ -77,56 +94,121 @@ class NumberReader:
     """Reads the numbers of one sheet."""
 
     convention: Convention
-    units: Units
-    log: ProblemLog
+    units: UnitChecks
+    attempt: Attempt
+
+    @property
+    def log(self) -> ProblemLog:
+        return self.attempt.log
 
     def read(self, cells: FieldCells, column: Column, name: str) -> Array:
-        """A row of low, likely and high for each cell. A cell with one number has only the likely value."""
+        """A row of low, likely and high for each cell. A cell with one number has only the likely value.
+
+        A duration that has a unit is a timedelta.
+        """
         numbers = np.full((len(cells.values), 3), np.nan)
-        is_percent = np.zeros(numbers.shape, dtype=bool)
+        otherwise, is_percent = numbers.copy(), np.zeros(numbers.shape, dtype=bool)
+        units = np.full(len(numbers), "", dtype=object)
         numbers[:, _LIKELY] = [value if type(value) is float else np.nan for value in cells.values]
-        spots: dict[Value, list[int]] = {}
+        spots: dict[tuple[Value, str], list[int]] = {}
         for at, value in enumerate(cells.values):
             if value is not None and type(value) is not float:
-                spots.setdefault(value, []).append(at)
-        measured = []
-        for value, rows in spots.items():
+                spots.setdefault((value, getattr(value, "unit", "")), []).append(at)
+        doubt = ""
+        for (value, _), rows in spots.items():
             found = self._cell(value, cells, rows, column, name)
-            measured += rows if measure_in(found[-1].unit) else []
             sides = slice(0, 3) if len(found) == 3 else slice(_LIKELY, _LIKELY + 1)
             numbers[rows, sides] = [amount.number for amount in found]
+            otherwise[rows, sides] = [amount.otherwise for amount in found]
             is_percent[rows, sides] = [amount.is_percent for amount in found]
-        is_mixed = 0 < len(measured) < np.isfinite(numbers[:, _LIKELY]).sum()
-        if is_mixed and not any(measure_in(heading.unit) for heading in cells.headings):
-            message = f"This {name} states a unit and others do not. Nothing is converted: check that all are alike."
-            self.log.add("warning", message, cells.place(measured[0]))
+            units[rows] = " ".join(dict.fromkeys(amount.unit for amount in found if amount.unit))
+            doubt = doubt or max(amount.doubt for amount in found)
+        if np.isnan(numbers).all():
+            return numbers
+        self._settle_marks(cells, column, numbers, otherwise, doubt)
         self._apply_headers(cells, column, numbers, is_percent)
+        is_converted = column.kind is Kind.PERIODS and self._converts(cells, column, units)
+        for unit, place in _stated_units(cells, units).items():
+            self.units.note(column, unit, place, is_converted)
+        if column.kind is Kind.PERIODS:
+            return self._durations(cells, column, numbers, units if is_converted else None)
         return numbers
 
     def _cell(self, value: Value, cells: FieldCells, rows: list[int], column: Column, name: str) -> list[Amount]:
         if column.is_limit and isinstance(value, str) and folded(value) in NO_LIMIT_WORDS:
             return [Amount(math.inf)]
         try:
-            found = amounts(value, name, self.convention, column.fuzzy and name == column.name)
+            if isinstance(value, str) and is_dash(value):
+                return [self._dash(cells.place(rows[0]), column, name)]
+            found = amounts(value, name, self.convention, column.fuzzy and name == column.name, any_unit=True)
             for amount in found:
                 _check_kind(amount, value, column, name)
         except Fault as fault:
             message = str(fault)
             self.log.add_each("error", rows, lambda _: message, cells.place, (cells.layout.tab, name))
             return [Amount(UNREADABLE)]
-        for amount in found:
-            if amount.unit:
-                self.units.note(column, amount.unit, cells.place(rows[0]))
-            if amount.doubt:
-                self.log.add("warning", amount.doubt, cells.place(rows[0]), ("doubt", cells.layout.tab))
         return found
 
-    def _apply_headers(self, cells: FieldCells, column: Column, numbers: Array, is_percent: Array) -> None:
-        if np.isnan(numbers).all():
+    def _dash(self, place: Place, column: Column, name: str) -> Amount:
+        """Accounts show 0 as a dash. Raises Fault where 'none' would mean something else, as for a limit or a price."""
+        if column.default != 0 or column.field == "price":
+            raise Fault(f"{name} is a dash, which is not a number here. Type 0 for zero, or leave the cell empty.")
+        may_mean_no_row = column.required and column.kind is Kind.MONEY
+        advice = " Remove the row if it does not apply." if may_mean_no_row else ""
+        self.log.add("warning" if advice else "info", f"A dash under {name} is read as 0.{advice}", place)
+        return Amount(0.0)
+
+    def _settle_marks(self, cells: FieldCells, column: Column, numbers: Array, otherwise: Array, doubt: str) -> None:
+        """Hold figures such as 1.100 against the rest of their column, and say how they were read if in doubt."""
+        is_ambiguous = (otherwise > 0) & (numbers > 0)
+        if not is_ambiguous.any():
             return
-        for heading in cells.headings:
-            if heading.unit:
-                self.units.note(column, heading.unit, cells.layout.place_of(heading))
+        at, side = (int(index[0]) for index in np.nonzero(is_ambiguous))
+        clear = numbers[~is_ambiguous & (numbers > 0) & np.isfinite(numbers)]
+        is_quantity = column.kind is Kind.QUANTITY
+        read, others = numbers[is_ambiguous], otherwise[is_ambiguous]
+        if column.kind is not Kind.RATE and not has_support(read, others, clear, is_quantity, self.convention):
+            is_large = len(clear) and np.median(clear) >= _LARGE_QUANTITY and (clear % 1 == 0).all()
+            if is_quantity and is_large and not self.convention.is_shown:
+                numbers[is_ambiguous] = np.maximum(read, others)
+            either = " or ".join(f"{one:.12g}" for one in sorted([read[0], others[0]]))
+            doubt = (
+                f"{quoted(cells.values[at])} could be {either}. It is read as {numbers[at, side]:.12g}, as are others "
+                "like it in this column. Write thousands without a separator, or add a decimal place, to be sure."
+            )
+        if doubt:
+            self.log.add("warning", doubt, cells.place(at), ("doubt", cells.layout.tab))
+
+    def _converts(self, cells: FieldCells, column: Column, units: Array) -> bool:
+        """Format 1 took a Lead time as periods whatever its unit, and still does where that cannot be converted."""
+        if (
+            column.since > 1
+            or self.attempt.version > 1
+            or not any(parse_unit(one).days for one in _stated_units(cells, units))
+        ):
+            return True
+        place = cells.layout.place_of(cells.headings[0])
+        withdrawal = f"{column.name} is taken as whole periods, since its unit cannot be converted."
+        return self.attempt.tries(Trial(Scope.SHEET if len(cells.headings) > 1 else Scope.COLUMN, place, withdrawal))
+
+    def _durations(self, cells: FieldCells, column: Column, numbers: Array, units: Array | None) -> Array:
+        """A cell's own unit comes before its header's. With no `units`, nothing is converted."""
+        if units is None:
+            return numbers
+        above = {heading.column: heading.unit for heading in cells.headings}
+        durations, bare = numbers.astype(object), []
+        rows = np.flatnonzero((numbers[:, _LIKELY] > 0) & (numbers[:, _LIKELY] < _LONGEST_DURATION)).tolist()
+        for at in rows:
+            unit = units[at] if "period" in units[at] else f"{units[at]} {above[cells.columns[at]]}"
+            if days := parse_unit(unit).days:
+                durations[at, _LIKELY] = timedelta(days=days * numbers[at, _LIKELY])
+            elif "period" not in unit:
+                bare.append(at)
+        if bare and (column.since > self.attempt.version or len(bare) < len(rows)):
+            self.units.note_bare_duration(column, cells.place(bare[0]))
+        return durations if len(bare) < len(rows) else numbers
+
+    def _apply_headers(self, cells: FieldCells, column: Column, numbers: Array, is_percent: Array) -> None:
         marked = [heading for heading in cells.headings if "%" in heading.unit]
         if marked and column.kind is not Kind.RATE:
             message = f"The header says %, but {column.name} is in {column.unit}. Give the amount itself."
@@ -154,9 +236,15 @@ class NumberReader:
             numbers[bare] = [hundredth(number) for number in numbers[bare].tolist()]
 
 
+def _stated_units(cells: FieldCells, units: Array) -> dict[str, Place]:
+    """Each unit of these headers and cells, with the first place that states it."""
+    stated = {one.unit: cells.layout.place_of(one) for one in reversed(cells.headings) if one.unit}
+    return stated | {unit: cells.place(int(np.argmax(units == unit))) for unit in dict.fromkeys(units) if unit}
+
+
 def _check_kind(amount: Amount, value: Value, column: Column, name: str) -> None:
     if amount.is_percent and column.kind is not Kind.RATE:
         how = "Format the cell as a number" if isinstance(value, Percent) else "Give the amount itself"
         raise Fault(f"{name} is {quoted(as_text(value))}, but it is in {column.unit}, not a percentage. {how}.")
-    if has_currency(amount.unit) and column.kind is not Kind.MONEY:
+    if isinstance(value, str) and has_currency(amount.unit) and column.kind is not Kind.MONEY:
         raise Fault(f"{name} is {quoted(as_text(value))}, but it is not money. Check the column, or remove the sign.")

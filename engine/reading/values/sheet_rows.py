@@ -53,7 +53,7 @@ def read_rows(layout: Layout, table_cells: TableCells, is_joined: bool, reader: 
             texts = read_texts(table_cells[column.field], log)
             fields[column.field] = np.array([choice(text, column.choices) for text in texts], dtype=object)
     if sheet is schema.SCENARIOS:
-        settle_edits(fields, table_cells.get("change"), reader.convention, log)
+        settle_edits(fields, table_cells.get("change"), reader)
     rows = pd.DataFrame({field: pd.Series(values[kept], dtype=values.dtype) for field, values in fields.items()})
     return SheetRows(rows, table_cells, np.flatnonzero(kept).tolist(), is_joined)
 

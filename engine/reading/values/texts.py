@@ -12,12 +12,15 @@ from engine.case.spelling import folded, quoted
 from engine.case.table import Array
 from engine.case.typed import UNREADABLE
 from engine.reading import synonyms
-from engine.reading.cells import Broken, Value, as_text
+from engine.reading.cells import Broken, Value, as_text, is_error_code
 from engine.reading.layout.field_cells import FieldCells
+from engine.reading.layout.guesses import PIVOT_OPTIONS
 from engine.reading.values.decimals import Convention
-from engine.reading.values.numbers import Fault, amounts
+from engine.reading.values.numbers import Amount, Fault, NumberReader, amounts
 from engine.reading.vocabulary import column_spellings, headers_of, listed, match, plain, role_of
 
+_HOW_TO_CHANGE = "Write a number to set the value, or +10% or -20% to scale it."
+_PLACEHOLDER = re.compile(r"[(\[<][^\d()]+[)\]>]|[\W_]+|n/a")
 _DITTO = re.compile(r"[\"'〃,]+|-+ ?do ?-+|ditto|(same )?as above")
 
 
@@ -41,11 +44,18 @@ def read_names(cells: FieldCells, key: Key, log: ProblemLog) -> Array:
             for at in np.flatnonzero(names == text).tolist():
                 names[at] = UNREADABLE
                 log.add("error", message, cells.place(at), "no name")
+        elif (cells.layout.tab.delimiter and is_error_code(text)) or _PLACEHOLDER.fullmatch(folded(text)):
+            message = (
+                f"{quoted(text)} looks like the mark of a missing name, but is taken as one more {key.name.lower()}. "
+                "Type the real name, or remove its rows."
+            )
+            log.add("warning", message, cells.place(int(np.argmax(names == text))))
     empty = [at for at, value in enumerate(cells.values) if value is None]
     if cells.layout.sheet is schema.SCENARIOS:
         names[empty] = ALL
     else:
-        message = f"{key.name} is empty. Type a name, or All for every {key.name.lower()}. Merged cells also work."
+        remedy = f"Type a name, or All for every {key.name.lower()}. Merged cells also work."
+        message = f"{key.name} is empty. {PIVOT_OPTIONS if empty and cells.layout.is_pivot else remedy}"
         log.add_each("error", empty, lambda _: message, cells.place)
     return names
 
@@ -68,10 +78,11 @@ def choice(text: object, choices: tuple[str, ...]) -> object:
     return spellings.get(plain(text), text) if isinstance(text, str) else text
 
 
-def settle_edits(edits: dict[str, Array], changes: FieldCells | None, convention: Convention, log: ProblemLog) -> None:
+def settle_edits(edits: dict[str, Array], changes: FieldCells | None, reader: NumberReader) -> None:
     """Rewrite each row of Scenarios in the names that the schema uses, with its change as '12.5' or '+10%'."""
     if changes is None or not {"sheet", "column"} <= edits.keys():
         return
+    log = reader.log
     for at, (title, header) in enumerate(zip(edits["sheet"], edits["column"], strict=True)):
         role = role_of(title) if isinstance(title, str) else None
         if role is None or len(role.tables) != 1:
@@ -84,24 +95,29 @@ def settle_edits(edits: dict[str, Array], changes: FieldCells | None, convention
         edits["column"][at] = sheet.headers[field]
         if (value := changes.values[at]) is not None:
             try:
-                edits["change"][at], doubt = _change(value, sheet.column(field).kind is Kind.RATE, convention)
+                amount = _amount(value, reader.convention)
+                edits["change"][at], doubt = _change(value, amount, sheet.column(field).kind is Kind.RATE)
             except Fault as fault:
                 log.add("error", str(fault), changes.place(at), "change")
                 continue
+            if amount.unit and not amount.is_percent:
+                reader.units.note(sheet.column(field), amount.unit, changes.place(at))
             if doubt:
                 log.add("warning", doubt, changes.place(at), "change")
 
 
-def _change(value: Value, is_rate: bool, convention: Convention) -> tuple[str, str]:
-    """A change as the case holds it, and what to tell the user if it was not quite clear."""
-    advice = "Write a number to set the value, or +10% or -20% to scale it."
+def _amount(value: Value, convention: Convention) -> Amount:
     try:
-        (amount,) = amounts(value, "Change", convention)
+        return amounts(value, "Change", convention, any_unit=True)[0]
     except Fault as fault:
-        raise Fault(f"{str(fault).partition(' Type ')[0]} {advice}") from fault
+        raise Fault(f"{str(fault).partition(' Type ')[0]} {_HOW_TO_CHANGE}") from fault
+
+
+def _change(value: Value, amount: Amount, is_rate: bool) -> tuple[str, str]:
+    """A change as the case holds it, and what to tell the user if it was not quite clear."""
     if not amount.is_percent:
         if amount.is_signed and amount.number > 0:
-            raise Fault(f"Change is {quoted(value)}, but a scenario cannot add an amount. {advice}")
+            raise Fault(f"Change is {quoted(value)}, but a scenario cannot add an amount. {_HOW_TO_CHANGE}")
         return plain_figure(amount.number), amount.doubt
     scaling = f"{'-' if amount.number < 0 else '+'}{plain_figure(float(f'{100 * abs(amount.number):.13g}'))}%"
     if amount.is_signed:
