@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ui import shell, widgets
-from ui.data import editor, intake, network
+from ui.data import editor, intake, network, understanding
 
 workspace = shell.open_page("Data")
 
@@ -19,6 +19,7 @@ widgets.tabs(
     "data",
     {
         "Network": lambda: network.picture(workspace.case),
+        intake.UNDERSTOOD: lambda: understanding.show(workspace),
         "Tables": lambda: editor.tables(workspace),
         "Name and units": lambda: editor.name_and_units(workspace),
     },

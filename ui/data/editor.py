@@ -2,7 +2,9 @@
 
 import re
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,18 +14,19 @@ from engine.case import schema
 from engine.case.glossary import entries
 from engine.case.network import crisp
 from engine.case.schema import ALL, Kind, Sheet
-from engine.case.settings import SETTINGS
+from engine.case.settings import SETTINGS, Settings
 from engine.problems import CaseError, Place, Problem
 from engine.reading import read_tables
-from engine.reporting.case_workbook import input_frames
+from engine.reporting.case_workbook import add_settings, case_workbook, input_frames
+from engine.reporting.workbook import Book
 from engine.wording import listed
-from ui import controls, widgets
+from ui import controls, files, widgets
 from ui.binding import is_appearing, remembered
 from ui.text import plain
 from ui.workspace import Workspace
 
-_DRAFTS, _PROBLEMS = "drafts", "draft problems"
-_CRISP = "The crisp value, (low + 2 × likely + high) ÷ 4, is worked out again when you check and solve."
+_DRAFTS, _PROBLEMS, _TABLE = "drafts", "draft problems", "table"
+_CRISP = "The planning figure, (low + 2 × likely + high) ÷ 4, is worked out again when you check and solve."
 _FIRST_ROW = 2
 """Rows are numbered as in the workbook, where the header is row 1."""
 
@@ -46,11 +49,12 @@ class _Draft:
 def tables(workspace: Workspace) -> None:
     drafts = _drafts(workspace)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("Table", schema.SHEETS, width=220, **remembered(workspace.scratch, "table", "Offers"))
+        name = _choose_table(workspace, drafts)
         actions = st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center")
     messages = st.container()
     _edit(workspace, schema.SHEETS[name], drafts[name])
     changed = [name for name, draft in drafts.items() if draft.is_changed]
+    _keep(workspace, {name: drafts[name].edited for name in changed})
     with actions:
         if changed:
             st.caption(f"Not yet in the plan: your changes to {listed(changed)}", width="content")
@@ -60,23 +64,81 @@ def tables(workspace: Workspace) -> None:
         if apply:
             _apply(workspace, drafts)
         else:
-            _discard(workspace)
+            discard_edits(workspace)
         workspace.edition += 1
         st.rerun()
     with messages:
         widgets.problems(workspace.scratch.get(_PROBLEMS, ()) if changed else ())
 
 
+def _choose_table(workspace: Workspace, drafts: dict[str, _Draft]) -> str:
+    """The list has only the tables in use. The others are offered by the question that each answers."""
+    shown = [
+        name
+        for name, sheet in schema.SHEETS.items()
+        if not sheet.optional
+        or len(drafts[name].edited)
+        or drafts[name].is_changed
+        or name == workspace.scratch.get(_TABLE)
+    ]
+    name: str = st.selectbox("Table", shown, width=220, **remembered(workspace.scratch, _TABLE, schema.OFFERS.name))
+    if others := [sheet for sheet in schema.SHEETS.values() if sheet.name not in shown]:
+        with st.popover("Add a table", icon=":material/add:", key=f"add-table-{name}"):
+            for sheet in others:
+                label = f"**{sheet.name}**&ensp;{plain(sheet.question)}"
+                st.button(label, on_click=workspace.scratch.update, args=({_TABLE: sheet.name},), type="tertiary")
+    return name
+
+
+def workbook_with_edits(workspace: Workspace) -> Callable[[], bytes]:
+    """Makes the case's workbook as it stands when called, with the edits that are not yet in the plan."""
+    case, drafts = workspace.case, workspace.scratch.setdefault(_DRAFTS, {})
+    if drafts or _kept(workspace):
+        _drafts(workspace)
+
+    def content() -> bytes:
+        work = partial(case_workbook, case)
+        if any(draft.is_changed for draft in drafts.values()):
+            work = partial(_draft_workbook, case.settings, {name: draft.edited for name, draft in drafts.items()})
+        return files.convert(work, files.is_large(case))
+
+    return content
+
+
+def _draft_workbook(settings: Settings, frames: dict[str, pd.DataFrame]) -> bytes:
+    """Edits are written as they are, even with errors, so that none is lost."""
+    book = Book()
+    add_settings(book, settings)
+    for name, frame in frames.items():
+        if len(frame) or not schema.SHEETS[name].optional:
+            book.table(name, frame)
+    return book.to_bytes()
+
+
 def _drafts(workspace: Workspace) -> dict[str, _Draft]:
     """A draft lasts until its own table changes, as when another page saves a scenario."""
     drafts: dict[str, _Draft] = workspace.scratch.setdefault(_DRAFTS, {})
     if not drafts or any(draft.version != workspace.edition for draft in drafts.values()):
+        saved = {} if drafts else _kept(workspace)
         for name, frame in input_frames(workspace.case).items():
             original = _for_editing(schema.SHEETS[name], frame)
-            kept = name in drafts and drafts[name].original.equals(original)
-            edited = drafts[name].edited if kept else original
+            if name in drafts and drafts[name].original.equals(original):
+                edited = drafts[name].edited
+            else:
+                edited = _for_editing(schema.SHEETS[name], saved[name]) if name in saved else original
             drafts[name] = _Draft(original, edited, edited, workspace.edition)
     return drafts
+
+
+def _kept(workspace: Workspace) -> dict[str, pd.DataFrame]:
+    return workspace.kept(_DRAFTS, dict[str, pd.DataFrame]) or {}
+
+
+def _keep(workspace: Workspace, edited: dict[str, pd.DataFrame]) -> None:
+    """Save the edited tables with the case, so that they outlast a reload."""
+    kept = _kept(workspace)
+    if kept.keys() != edited.keys() or not all(frame.equals(kept[name]) for name, frame in edited.items()):
+        workspace.keep(_DRAFTS, edited or None)
 
 
 def _numeric(sheet: Sheet) -> list[str]:
@@ -86,7 +148,7 @@ def _numeric(sheet: Sheet) -> list[str]:
 def _for_editing(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
     """Numbers as floats, since an integer column would cut 2.7 to 2."""
     numeric = _numeric(sheet)
-    typed = frame[list(sheet.headers.values())].astype(
+    typed = frame.reindex(columns=list(sheet.headers.values())).astype(
         {name: float if name in numeric else "str" for name in sheet.headers.values()}
     )
     return typed.set_axis(pd.RangeIndex(_FIRST_ROW, _FIRST_ROW + len(typed)))
@@ -111,7 +173,9 @@ def _edit(workspace: Workspace, sheet: Sheet, draft: _Draft) -> None:
 
 def _advice(sheet: Sheet, shown: pd.DataFrame) -> str:
     advice = "Double-click a cell to change it, or paste from Excel. Add rows at the foot."
-    if len(sheet.keys) > 1:
+    if sheet.overlap is schema.Overlap.ADD_UP:
+        advice += f" {sheet.overlap.value}"
+    elif len(sheet.keys) > 1 and sheet.overlap is schema.Overlap.OVERRIDE:
         advice += f" '{ALL}' stands for every name."
     if len(shown.columns) > len(sheet.headers):
         advice += f" {_CRISP}"
@@ -119,7 +183,7 @@ def _advice(sheet: Sheet, shown: pd.DataFrame) -> str:
 
 
 def _crisp_header(name: str) -> str:
-    return f"{name} crisp"
+    return f"{name} planning figure"
 
 
 def _with_crisp_values(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
@@ -134,8 +198,16 @@ def _with_crisp_values(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _column_order(sheet: Sheet, shown: pd.DataFrame, original: pd.DataFrame) -> list[str]:
     """Columns that the case does not use go last."""
-    unused = {header for header in _numeric(sheet) if original[header].isna().all()}
+    unused = {
+        header
+        for field, header in sheet.headers.items()
+        if _is_optional(sheet, field) and original[header].isna().all()
+    }
     return sorted(shown.columns, key=unused.__contains__)
+
+
+def _is_optional(sheet: Sheet, field: str) -> bool:
+    return field in sheet.value_fields and not (sheet.column(field).required and field == sheet.column(field).field)
 
 
 def _columns(sheet: Sheet) -> dict[str, Any]:
@@ -154,7 +226,8 @@ def _columns(sheet: Sheet) -> dict[str, Any]:
     return config
 
 
-def _discard(workspace: Workspace) -> None:
+def discard_edits(workspace: Workspace) -> None:
+    workspace.keep(_DRAFTS, None)
     workspace.scratch.pop(_DRAFTS, None)
     workspace.scratch.pop(_PROBLEMS, None)
 
@@ -167,7 +240,7 @@ def _apply(workspace: Workspace, drafts: dict[str, _Draft]) -> None:
         workspace.scratch[_PROBLEMS] = [_by_row(problem) for problem in error.problems]
     else:
         workspace.replace_case(case)
-        _discard(workspace)
+        discard_edits(workspace)
 
 
 def _by_row(problem: Problem) -> Problem:

@@ -1,7 +1,6 @@
 """The ways in: an upload, a sample, the template or an empty case. A refused upload changes nothing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
 
@@ -10,64 +9,47 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.case import schema
-from engine.problems import CaseError, FreshplanError, Problem
-from engine.reading import FILE_TYPES, read_case
-from engine.reporting.case_workbook import case_workbook
+from engine.reading import FILE_TYPES, Choices
+from engine.reading.sources import EXPORTS
 from engine.reporting.marked import marked_workbook
 from engine.reporting.template import template
 from engine.wording import counted, listed
 from ui import files, no_plan, shell, widgets
+from ui.data import editor, understanding, uploads
 from ui.samples import SAMPLES, Sample, blank_case, sample_case
 from ui.text import file_name
 from ui.workspace import Workspace, current
 
-_REFUSED = "refused upload"
-
-
-@dataclass(frozen=True)
-class _Refusal:
-    sources: list[tuple[str, bytes]]
-    problems: tuple[Problem, ...]
+UNDERSTOOD = "How it was read"
 
 
 def uploader(workspace: Workspace) -> None:
     widgets.section("Upload your case")
-    uploads = st.file_uploader(
+    chosen = st.file_uploader(
         "A workbook, a zip, or several CSV files chosen together. A downloaded plan works too.",
-        FILE_TYPES,
+        (*FILE_TYPES, *EXPORTS),
         accept_multiple_files=True,
         key=f"upload-{workspace.uploads}",
     )
-    if uploads:
+    if chosen:
+        sources = [(file.name, file.getvalue()) for file in chosen]
+        _forget(chosen)
         with st.spinner("Reading and checking"):
-            _take(workspace, uploads)
+            uploads.take(workspace, sources, Choices())
+        if not uploads.refused(workspace):
+            st.session_state["data"] = UNDERSTOOD
         st.rerun()
 
 
-def _take(workspace: Workspace, uploads: Sequence[UploadedFile]) -> None:
-    sources = [(upload.name, upload.getvalue()) for upload in uploads]
-    try:
-        case = files.convert(partial(read_case, sources), files.is_large(sources))
-        if len(sources) == 1 and not case.settings.name:
-            case = case.with_settings(name=PurePath(sources[0][0]).stem)
-        workspace.open_case(case)
-    except FreshplanError as error:
-        problems = error.problems if isinstance(error, CaseError) else (Problem("error", str(error)),)
-        workspace.scratch[_REFUSED] = _Refusal(sources, problems)
-    finally:
-        workspace.uploads += 1
-        _forget(uploads)
-
-
-def _forget(uploads: Sequence[UploadedFile]) -> None:
+def _forget(chosen: Sequence[UploadedFile]) -> None:
     """Streamlit would otherwise hold every upload in memory until the session ends."""
     if (context := get_script_run_ctx()) and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
-        for upload in uploads:
-            remove(context.session_id, upload.file_id)
+        for file in chosen:
+            remove(context.session_id, file.file_id)
 
 
 def refusal(workspace: Workspace) -> None:
-    refused: _Refusal | None = workspace.scratch.get(_REFUSED)
+    refused = uploads.refused(workspace)
     if refused is None:
         return
     names = [name for name, _ in refused.sources]
@@ -77,12 +59,17 @@ def refusal(workspace: Workspace) -> None:
             "Your case and plan are as they were. Correct the file and upload it again.",
         )
         with st.container(horizontal=True):
+            understanding.offer_to_add_up(workspace, refused)
             mark = partial(marked_workbook, refused.sources, refused.problems)
             content = partial(files.convert, mark, files.is_large(refused.sources))
             name = file_name(PurePath(names[0]).stem, "marked")
             widgets.download("Download with the cells marked", content, name)
-            st.button("Dismiss", on_click=workspace.scratch.pop, args=(_REFUSED, None), type="tertiary")
+            st.button("Dismiss", on_click=uploads.dismiss_refusal, args=(workspace,), type="tertiary")
         widgets.problems(refused.problems)
+        understanding.meanings(workspace, refused)
+        if refused.sheets:
+            with st.expander("How its sheets and columns were read", type="compact"):
+                understanding.sheets_table(refused)
 
 
 def _open_sample(sample: Sample) -> None:
@@ -106,7 +93,10 @@ def starting_points() -> None:
                         st.button("Open", f"open-{sample.file}", on_click=_open_sample, args=(sample,))
                         widgets.download("Download", sample.path.read_bytes, sample.file, key=f"get-{sample.file}")
         st.button("New case", on_click=_start_blank, icon=":material/add:", help="One row in each table, to type over.")
-    st.caption("A sample or a new case replaces the one that is open. Download yours first to keep it.")
+    if not current().keeper.is_on:
+        st.caption("A sample or a new case replaces the one that is open. Download yours first to keep it.")
+    if "History" in shell.PAGES:
+        shell.link("History", "Have only an export of your sales? Start from that", icon=":material/history:")
 
 
 def summary(workspace: Workspace) -> None:
@@ -115,11 +105,11 @@ def summary(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="case-summary"):
         widgets.section(case.settings.name or "Your case", f"{listed(sizes)}.")
         if workspace.result.plan:
-            st.page_link(shell.PAGES["Overview"], label="See the plan", icon=":material/arrow_forward:")
-        content = partial(files.convert, partial(case_workbook, case), files.is_large(case))
-        widgets.download("Download case", content, file_name(case.settings.name, "case"))
+            shell.link("Overview", "See the plan", icon=":material/arrow_forward:")
+        widgets.download("Download case", editor.workbook_with_edits(workspace), file_name(case.settings.name, "case"))
     found = [*workspace.data_warnings, *case.network.warnings]
     widgets.problems([problem for problem in found if problem.severity != "info"])
+    understanding.offer_to_fill_gaps(workspace)
     if notes := [problem for problem in found if problem.severity == "info"]:
         with st.expander(f"{counted(len(notes), 'note')} on how it was read", type="compact"):
             widgets.problems(notes)
