@@ -1,22 +1,26 @@
 """An empty case to fill in, which explains each column and checks what is typed into it."""
 
+from collections.abc import Iterable, Mapping
+
 import pandas as pd
 from openpyxl.comments import Comment
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.case import schema
-from engine.case.glossary import Entry, entries
+from engine.case.glossary import Entry, entries, purpose
 from engine.case.names import OWN_SHEETS
 from engine.case.schema import Column, Kind, Sheet
 from engine.case.settings import SETTINGS, Setting, Settings
-from engine.reporting.case_workbook import add_settings
+from engine.reporting.case_workbook import DATED_HEADERS, add_input, add_settings
 from engine.reporting.workbook import (
     ACCENT,
     BOLD,
     HEADER,
     HEADING,
+    LINK,
     NOTE,
     TITLE,
     WRAPPED,
@@ -30,24 +34,38 @@ from engine.reporting.workbook import (
 _LAST_ROW = 5000
 _TEXT = "@"
 _OPTIONAL_HEADER = HEADER | BOLD | fill("DCE8EC")
-_HOW_TO = (
-    "Fill in the sheets with dark tabs, one row under another. The other sheets and the pale columns are optional.",
+_NEEDED = [sheet for sheet in schema.SHEETS.values() if not sheet.optional]
+_OPTIONAL = [sheet for sheet in schema.SHEETS.values() if sheet.optional]
+_RULES = (
+    "Fill in one row under another. The dark columns are needed, and the pale ones are optional.",
     "Type All in a name column for every name, or delete that column. A more specific row overrides a general one.",
     "Never leave a name cell empty. An empty value takes the more general row's value, or else the default below.",
-    "An offer's Capacity applies separately at each processing point.",
+    "A period is a date, a week, a month or a number. Where periods are days, Mon stands for every Monday.",
+    "A duration counts periods, unless you give it a unit: 3 days, 48 h.",
+    "An offer's Capacity applies separately at each processing point. For a supplier's total, see Contracts.",
     "For an uncertain figure, fill in its low and high columns, or type all three in one cell: (80, 100, 120).",
-    "Use one currency, one unit of quantity and one unit of weight throughout. Nothing is converted.",
+    "Use one currency, one unit of quantity, one of weight and one of volume throughout. Those are not converted.",
 )
+_ON_A_NEEDED_SHEET = (
+    (schema.PRODUCTS, "Do goods keep only so long? Fill in Shelf life."),
+    (schema.OFFERS, "Are there lead times, minimum orders or pack sizes? Each has a column."),
+    (schema.TRUCK_LANES, "Does a trip take a period or more? Fill in Transit time, here or in Delivery lanes."),
+)
+_UNHIDE = "Each of these has a sheet ready, out of sight. To show one, right-click any tab and choose Unhide."
 
 
-def template() -> bytes:
+def template(rows: Mapping[str, pd.DataFrame] | None = None) -> bytes:
+    """The template, with any `rows` (by sheet name, under the schema's fields) already filled in.
+
+    An optional sheet without rows is hidden, so that a small business meets only what it needs.
+    """
     book = Book()
     _add_guide(book.sheet(schema.GUIDE_SHEET))
+    for sheet in (*_NEEDED, *_OPTIONAL):
+        _add_sheet(book, sheet, (rows or {}).get(sheet.name, pd.DataFrame()))
     settings = add_settings(book, Settings())
     for row, setting in enumerate(SETTINGS.values(), settings.top + 1):
         _attach(settings.sheet, _setting_rule(setting), f"B{row}", setting.name, setting.help)
-    for sheet in schema.SHEETS.values():
-        _add_sheet(book, sheet)
     return book.to_bytes()
 
 
@@ -55,33 +73,59 @@ def _add_guide(page: Worksheet) -> None:
     page.sheet_view.showGridLines = False
     set_widths(page, (22, 70, 28, 24, 14))
     put(page, 1, 1, "How to fill in this case", TITLE)
-    for row, line in enumerate(_HOW_TO, 2):
-        put(page, row, 1, line)
-    for sheet in schema.SHEETS.values():
-        top = page.max_row + 2
-        put(page, top, 1, f"{sheet.name}{' (optional)' * sheet.optional}", HEADING)
-        put(page, top + 1, 1, sheet.help, NOTE)
-        rows = [(one.header, one.help, one.unit, one.if_empty, one.example) for one in entries(sheet)]
-        frame = pd.DataFrame(rows, columns=["Column", "Meaning", "Unit", "If empty", "Example"])
-        block = put_table(page, frame, top + 2)
-        for cells in page.iter_rows(min_row=block.top + 1, max_row=block.bottom):
-            for cell in cells:
-                cell.alignment = WRAPPED["alignment"]
+    _put_heading(page, "Start with these six sheets")
+    _put_sheets(page, [(sheet, sheet.help) for sheet in _NEEDED])
+    _put_heading(page, "Add more only where your answer is yes")
+    _put_sheets(page, _ON_A_NEEDED_SHEET)
+    put(page, page.max_row + 2, 1, _UNHIDE, NOTE)
+    _put_sheets(page, [(sheet, sheet.question) for sheet in _OPTIONAL])
+    _put_heading(page, "On every sheet")
+    for line in _RULES:
+        put(page, page.max_row + 1, 1, line)
+    for sheet in (*_NEEDED, *_OPTIONAL):
+        _put_columns(page, sheet)
 
 
-def _add_sheet(book: Book, sheet: Sheet) -> None:
-    described = entries(sheet)
-    page = book.table(sheet.name, pd.DataFrame(columns=[entry.header for entry in described])).sheet
+def _put_heading(page: Worksheet, text: str) -> None:
+    put(page, page.max_row + 2, 1, text, HEADING)
+
+
+def _put_sheets(page: Worksheet, lines: Iterable[tuple[Sheet, str]]) -> None:
+    """A link cannot open a hidden sheet, so only the needed ones get one."""
+    for sheet, text in lines:
+        name = put(page, page.max_row + 1, 1, sheet.name, BOLD if sheet.optional else LINK)
+        if not sheet.optional:
+            name.hyperlink = Hyperlink(name.coordinate, location=f"{quote_sheetname(sheet.name)}!A2")
+        put(page, page.max_row, 2, text)
+
+
+def _put_columns(page: Worksheet, sheet: Sheet) -> None:
+    _put_heading(page, f"{sheet.name} (optional)" if sheet.optional else sheet.name)
+    put(page, page.max_row + 1, 1, purpose(sheet), NOTE)
+    rows = [(one.header, one.help, one.unit, one.if_empty, one.example) for one in entries(sheet)]
+    frame = pd.DataFrame(rows, columns=["Column", "Meaning", "Unit", "If empty", "Example"])
+    block = put_table(page, frame, page.max_row + 1)
+    for cells in page.iter_rows(min_row=block.top + 1, max_row=block.bottom):
+        for cell in cells:
+            cell.alignment = WRAPPED["alignment"]
+
+
+def _add_sheet(book: Book, sheet: Sheet, rows: pd.DataFrame) -> None:
+    filled = rows.assign(**{key: schema.ALL for key in sheet.key_fields if key not in rows})
+    page = add_input(book, sheet.name, filled.reindex(columns=list(sheet.headers)).rename(columns=sheet.headers)).sheet
     page.auto_filter.ref = None
     page.sheet_properties.tabColor = "BFCFD4" if sheet.optional else ACCENT
-    for column, entry in enumerate(described, 1):
+    if sheet.optional and rows.empty:
+        page.sheet_state = "hidden"
+    for column, entry in enumerate(entries(sheet), 1):
         letter = get_column_letter(column)
         header = put(page, 1, column, entry.header, HEADER if entry.is_required else _OPTIONAL_HEADER)
         header.comment = Comment(_explanation(entry), "Freshplan", height=150, width=320)
-        page.column_dimensions[letter].width = max(len(entry.header) + 4, 14)
+        dimensions = page.column_dimensions[letter]
+        dimensions.width = max(dimensions.width, 14)
         # As text, Excel leaves 007 and +10% as they are typed.
-        if entry.header != schema.PERIOD.name and (entry.column is None or entry.column.kind is Kind.TEXT):
-            page.column_dimensions[letter].number_format = _TEXT
+        if entry.header not in DATED_HEADERS and (entry.column is None or entry.column.kind is Kind.TEXT):
+            dimensions.number_format = _TEXT
         rule = _value_rule(entry.column) if entry.column else _name_rule(sheet, entry.header)
         _attach(page, rule, f"{letter}2:{letter}{_LAST_ROW}", entry.header, _explanation(entry))
 
@@ -111,7 +155,7 @@ def _between(lowest: float, highest: float, is_whole: bool) -> DataValidation:
         operator="between" if highest < schema.NO_LIMIT else "greaterThanOrEqual",
         formula1=f"{lowest:g}",
         formula2=f"{highest:g}" if highest < schema.NO_LIMIT else None,
-        error=f"Type a {'whole ' * is_whole}number {wanted}.",
+        error=f"Type a {'whole number' if is_whole else 'number'} {wanted}.",
     )
 
 
@@ -125,10 +169,18 @@ def _value_rule(column: Column) -> DataValidation:
     if column.kind is Kind.TEXT:
         return _choices(column.choices) if column.choices else DataValidation()
     rule = _between(0, 1 if column.kind is Kind.RATE else schema.NO_LIMIT, column.kind in (Kind.PERIODS, Kind.COUNT))
-    if column.fuzzy or column.is_limit:
+    if text := _text_allowed(column):
         rule.errorStyle = "warning"
-        rule.error = f"{rule.error} {'A triple such as (80, 100, 120)' if column.fuzzy else 'No limit'} is fine too."
+        rule.error = f"{rule.error} {text} is fine too."
     return rule
+
+
+def _text_allowed(column: Column) -> str:
+    if column.fuzzy:
+        return "A triple such as (80, 100, 120)"
+    if column.kind is Kind.PERIODS:
+        return "A duration with its unit, such as 3 days,"
+    return "No limit" if column.is_limit else ""
 
 
 def _name_rule(sheet: Sheet, header: str) -> DataValidation:

@@ -1,7 +1,8 @@
-"""The workbooks that carry a case: the toolkit, the template, the marked upload, and format version 1."""
+"""The workbooks that carry a case: the toolkit, the template, the marked upload, and the frozen formats."""
 
 import io
 import math
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
@@ -20,6 +21,7 @@ from tests.cases import chain
 from tests.reading.books import csv_files, lines, meaning, read, refusal, sheets, upload, values, xlsx
 
 FROZEN = Path(__file__).resolve().parents[1] / "frozen" / "case_v1.xlsx"
+FROZEN_2 = FROZEN.with_name("case_v2.xlsx")
 AWKWARD = ["=1+1", "#N/A", "+7", "<b>x</b> & y", "_x0041_", "007"]
 BAD_OFFERS = [["Supplier", "Price", "Capacty"], ["Asha", "cheap", 5], ["Bose", 7, 5]]
 
@@ -87,6 +89,21 @@ def test_the_template_explains_and_validates_every_column():
     assert '"forbid,require"' in [rule.formula1 for rule in book["Decisions"].data_validations.dataValidation]
 
 
+def test_the_template_opens_on_the_needed_sheets_and_asks_about_the_others():
+    book = opened(template())
+    needed = ["Products", "Offers", "Processing", "Truck lanes", "Delivery lanes", "Demand"]
+    assert [page.title for page in book if page.sheet_state == "visible"] == ["Guide", *needed, "Settings"]
+    guide = {row[:2] for row in book["Guide"].values}
+    assert all((sheet.name, sheet.question) in guide for sheet in schema.SHEETS.values() if sheet.name not in needed)
+
+
+def test_rows_given_to_the_template_are_filled_in_and_shown():
+    rows = pd.DataFrame({"site": ["Shop"], "quantity": [5.0], "use_by": ["2027-01-08"]})
+    page = opened(template({"Stock": rows}))["Stock"]
+    assert [cell.value for cell in page[2]] == ["Shop", "All", 5, None, None, datetime(2027, 1, 8), None]
+    assert page.sheet_state == "visible"
+
+
 def test_the_template_once_filled_in_is_a_clean_case():
     assert "names no product" in lines(refusal([("empty.xlsx", template())]), "error")[0]
     book = opened(template())
@@ -142,6 +159,37 @@ def test_the_frozen_workbook_of_format_version_1_keeps_its_meaning():
     assert case.network.outlets["demand"].tolist() == [100, 100]
     assert case.tables["Scenarios"]["change"].tolist() == ["+10%", "0"]
     assert values(case, "Decisions", "decision") == {"Supplier 2, Week 1": "forbid"}
+
+
+def test_the_frozen_workbook_of_format_version_2_keeps_its_meaning():
+    """Never regenerate this file either. It is synthetic, and has a value in every column of format 2."""
+    case = read_case(FROZEN_2)
+    assert not case.warnings
+    assert (case.settings.acceptance_losses, case.settings.period_length) == ("yes", "day")
+    assert case.names["period"] == ("2027-01-11", "2027-01-12", "2027-01-13")
+    for sheet in schema.NUMBER_SHEETS:
+        stored = pd.read_excel(FROZEN_2, sheet.name, engine="openpyxl").rename(columns=schema.field_name)
+        assert all(stored[column.field].notna().any() for column in sheet.columns if column.since == 2)
+        figures = list(stored.select_dtypes("number").dropna(axis=1, how="all"))
+        pd.testing.assert_frame_equal(case.tables[sheet.name][figures], stored[figures], check_dtype=False)
+    stock, contracts = case.expanded["Stock"], case.expanded["Contracts"]
+    assert (stock["period"].tolist(), stock["life_left"].tolist()) == ([0, 1], [2, 3])
+    assert (stock["distribution_centre"].tolist(), stock["outlet"].tolist()) == ([-1, 0], [0, -1])
+    assert case.expanded["Open orders"]["life_left"].tolist() == [3, 2]
+    assert case.expanded["Offers"]["price"].tolist() == [10, 11, 10, 9, 9, 9]
+    assert case.expanded["Price breaks"]["applies_to"].tolist() == ["all units"] * 3 + ["extra units"] * 3
+    assert contracts["supplier"].tolist() == [0, 0, 1, *[schema.TOGETHER_CODE] * 3]
+
+
+@pytest.mark.parametrize("path", [FROZEN, FROZEN_2], ids=["1", "2"])
+def test_either_version_is_written_as_version_2_with_nothing_lost_and_no_empty_sheet(path):
+    case = read_case(path)
+    content = case_workbook(case)
+    book, again = opened(content), read_case([("case.xlsx", content)])
+    assert ("Format version", 2) in [row[:2] for row in book["Settings"].values]
+    assert all(page.max_row > 1 for page in book)
+    assert again.settings == case.settings and not again.warnings
+    assert all(again.tables[name].equals(table) for name, table in case.tables.items())
 
 
 def test_the_workbook_reference_is_current():
