@@ -1,4 +1,4 @@
-"""How large a case may be. Each limit leaves room for at least five times a national network."""
+"""How large a case may be. Each limit leaves room for a national network."""
 
 MAX_UPLOAD_MB = 50
 MAX_UNPACKED_MB = 150
@@ -10,7 +10,7 @@ MAX_CELLS = 2_000_000
 MAX_NAMES = 20_000
 """Different products, or outlets, or names of any other one key."""
 MAX_FLOWS = 1_000_000
-"""Possible orders, shipments, deliveries and stocks, once `All` is spelt out."""
+"""Possible orders, shipments, deliveries and stocks, once `All` is spelt out and each batch is counted."""
 MAX_COMBINATIONS = 3_000_000
 """Combinations of names that one sheet's rows cover, counting overlaps again."""
 MAX_DELAY = 10_000

@@ -177,6 +177,17 @@ def test_a_case_too_large_with_all_spelt_out_is_refused(count):
     assert "With All spelt out" in error and "The limit is" in error
 
 
+def test_the_size_limit_counts_batches():
+    def sheets(shelf_life):
+        outlets = [dict(distribution_centre="D", outlet=f"O{at}", delivery_cost=1) for at in range(40)]
+        products = [dict(product="Cheese", shelf_life=shelf_life)]
+        return dict(products=products, periods=periods(365), delivery_lanes=outlets, demand=[dict(demand=1)])
+
+    (error,) = errors(**sheets(120))
+    assert "'Cheese' has up to 120 at a time" in error and "Shelf life" in error
+    assert all(chain(**sheets(life)).names for life in (7, 5000))
+
+
 def test_a_case_rebuilt_from_its_expanded_tables_is_the_same():
     case = build_case(chain_tables(products=TWO, periods=periods(3), outlets=[dict(safety_stock=5)]))
     spelt_out = {sheet.name: case.expanded[sheet.name].frame() for sheet in schema.NETWORK_SHEETS}
