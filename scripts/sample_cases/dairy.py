@@ -15,6 +15,8 @@ MILK, CREAM, YOGHURT, RICOTTA = "Whole milk 2 l", "Double cream 300 ml", "Yoghur
 FARM, COOP, CREAMERY = "Ashcombe Farm", "Three Rivers Co-op", "Brindlewick Creamery"
 DOCK, TOWN, COAST = "Millbeck dock", "Town depot", "Coast depot"
 
+ROUNDS = {FARM: ("Tue", "Thu", "Sat"), COOP: ("Thu",), CREAMERY: ("Tue", "Thu")}
+
 DAILY_SALES = {MILK: 85, CREAM: 22, YOGHURT: 36, RICOTTA: 11}
 WEEK_PATTERN = (0.85, 0.85, 0.9, 1.0, 1.25, 1.4, 0.75)
 SHOPS = {
@@ -28,8 +30,8 @@ SHOPS = {
 
 ABOUT = (
     "A small wholesaler buys milk, cream, yoghurt and ricotta from three suppliers, and sends them through two depots "
-    "to five shops, day by day for a week. The co-op is cheapest, but it is often late, delivers only on Monday, "
-    "Wednesday and Friday, and its milk is older. The farm is dear and dependable.",
+    "to five shops, day by day for a week. The co-op and the creamery are cheap, but often late, and come only once "
+    "or twice a week. The farm is dear and dependable, and comes every other day.",
     "It shows shelf life, stock with Use by dates, open orders, transit times, price breaks of both kinds, delivery "
     "fees, minimum order values, contracts, a van beside the lorry, and cold rooms that the products share. Volume "
     "and Space are in roll cages. Some of the ricotta in stock cannot be sold in time.",
@@ -53,10 +55,10 @@ def dairy() -> Sample:
         **_under_way(),
         "Demand": _demand(random.Random(11)),
         "Scenarios": [
-            edit("Co-op misses Friday", "Offers", "Capacity", "0", supplier=COOP, product=MILK, period=_day(4)),
+            edit("The co-op lets us down", "Offers", "Capacity", "0", supplier=COOP),
             edit("Busy Saturday", "Demand", "Demand", "+25%", period=_day(5)),
             edit("Milk keeps a day less", "Products", "Shelf life", "5", product=MILK),
-            edit("Milk keeps a day less", "Offers", "Shelf life", "3", supplier=COOP, product=MILK),
+            edit("Milk keeps a day less", "Offers", "Shelf life", "4", supplier=COOP, product=MILK),
         ],
     }
     settings = Settings(name="Dairy week (synthetic)", currency="£", max_suppliers=2, acceptance_losses="yes")
@@ -68,22 +70,18 @@ def _day(number: int) -> str:
 
 
 def _buying() -> dict[str, Rows]:
-    terms = "supplier product price capacity on_time acceptance lead_time shelf_life"
-    coop = rows_of(terms, (COOP, MILK, 1.08, 1100, 0.84, 0.97, 2, 4), (COOP, YOGHURT, 0.82, 500, 0.86, 0.97, 2, None))
+    offers = rows_of(
+        "supplier product price capacity on_time acceptance lead_time shelf_life",
+        (FARM, MILK, 1.29, 700, 0.99, 0.995, 1, None),
+        (FARM, CREAM, 1.12, 250, 0.99, 0.995, 1, None),
+        (FARM, YOGHURT, 1.05, 400, 0.99, 0.995, 1, None),
+        (COOP, MILK, 1.02, 1100, 0.8, 0.97, 2, 5),
+        (CREAMERY, CREAM, 0.94, None, 0.9, 0.98, 1, 6),
+        (CREAMERY, YOGHURT, 0.86, None, 0.9, 0.98, 1, None),
+        (CREAMERY, RICOTTA, 1.45, 200, 0.95, 0.98, 1, None),
+    )
     return {
-        "Offers": [
-            *rows_of(
-                terms,
-                (FARM, MILK, 1.29, 650, 0.99, 0.995, 1, None),
-                (FARM, CREAM, 1.12, 200, 0.99, 0.995, 1, None),
-                (CREAMERY, CREAM, 0.97, None, 0.93, 0.98, 1, 6),
-                (CREAMERY, YOGHURT, 0.96, None, 0.97, 0.99, 1, None),
-                (CREAMERY, RICOTTA, 1.45, 200, 0.95, 0.98, 1, None),
-            ),
-            *(offer | {"period": weekday} for offer in coop for weekday in ("Mon", "Wed", "Fri")),
-            {"supplier": FARM, "period": "Sun", "product": MILK, "capacity": 0},
-            {"supplier": FARM, "period": "Sun", "product": CREAM, "capacity": 0},
-        ],
+        "Offers": [offer | {"period": weekday} for offer in offers for weekday in ROUNDS[offer["supplier"]]],
         "Processing": rows_of(
             "processing_point product receiving_capacity receiving_cost dispatch_cost reject_rate",
             (DOCK, ALL, 1400, 0.01, 0.01, None),
