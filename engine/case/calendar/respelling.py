@@ -32,7 +32,7 @@ class Style:
         if role in ("number", "day"):
             return f"{moment.day if role == 'day' else moment.number:0{2 if role in self.padded else 1}}"
         if role == "ordinal":
-            return _ordinal_ending(moment.day or moment.number) if self.language == "en" else ""
+            return _ordinal_ending(moment.day or moment.number) if self.language == words.ENGLISH else ""
         if role not in ("month", "weekday"):
             return old
         number = weekday if role == "weekday" and weekday else moment.number
@@ -47,7 +47,7 @@ class Style:
 def style_of(labels: Sequence[str], read: Sequence[Sense]) -> Style:
     """The style of the last label. The others show what it cannot: whether 12 is padded, or May cut short."""
     last = read[-1]
-    language = next((one for one in words.LANGUAGES if one in last.assumes), "en")
+    language = next((one for one in words.LANGUAGES if one in last.assumes), words.ENGLISH)
     texts = [
         (role, trimmed(label)[start:end], sense)
         for label, sense in zip(labels, read, strict=True)

@@ -4,40 +4,42 @@ import unicodedata
 from functools import cache
 
 _MONTHS = {
-    "en": "January February March April May June July August September October November December",
-    "de": "Januar/Jänner Februar März/Maerz/Mrz April Mai Juni Juli August September Oktober November Dezember",
-    "fr": "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-    "es": "enero febrero marzo abril mayo junio julio agosto septiembre/setiembre octubre noviembre diciembre",
-    "nl": "januari februari maart/mrt april mei juni juli augustus september oktober november december",
-    "it": "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
-    "pt": "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
-    "sv": "januari februari mars april maj juni juli augusti september oktober november december",
-    "da": "januar februar marts april maj juni juli august september oktober november december",
-    "no": "januar februar mars april mai juni juli august september oktober november desember",
-    "pl": "styczeń/stycznia luty/lutego marzec/marca kwiecień/kwietnia maj/maja czerwiec/czerwca lipiec/lipca "
-    "sierpień/sierpnia wrzesień/września październik/października listopad/listopada grudzień/grudnia",
-    "tr": "Ocak Şubat Mart Nisan Mayıs Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık",
-    "ru": "январь/января февраль/февраля март/марта апрель/апреля май/мая июнь/июня июль/июля август/августа "
-    "сентябрь/сентября октябрь/октября ноябрь/ноября декабрь/декабря",
+    "English": "January February March April May June July August September October November December",
+    "German": "Januar/Jänner Februar März/Maerz/Mrz April Mai Juni Juli August September Oktober November Dezember",
+    "French": "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "Spanish": "enero febrero marzo abril mayo junio julio agosto septiembre/setiembre octubre noviembre diciembre",
+    "Dutch": "januari februari maart/mrt april mei juni juli augustus september oktober november december",
+    "Italian": "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "Portuguese": "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "Swedish": "januari februari mars april maj juni juli augusti september oktober november december",
+    "Danish": "januar februar marts april maj juni juli august september oktober november december",
+    "Norwegian": "januar februar mars april mai juni juli august september oktober november desember",
+    "Polish": "styczeń/stycznia luty/lutego marzec/marca kwiecień/kwietnia maj/maja czerwiec/czerwca "
+    "lipiec/lipca sierpień/sierpnia wrzesień/września październik/października listopad/listopada "
+    "grudzień/grudnia",
+    "Turkish": "Ocak Şubat Mart Nisan Mayıs Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık",
+    "Russian": "январь/января февраль/февраля март/марта апрель/апреля май/мая июнь/июня июль/июля "
+    "август/августа сентябрь/сентября октябрь/октября ноябрь/ноября декабрь/декабря",
 }
 _WEEKDAYS = {
-    "en": "Monday Tuesday Wednesday/Weds Thursday Friday Saturday Sunday",
-    "de": "Montag Dienstag Mittwoch Donnerstag Freitag Samstag Sonntag",
-    "fr": "lundi mardi mercredi jeudi vendredi samedi dimanche",
-    "es": "lunes martes miércoles jueves viernes sábado domingo",
-    "nl": "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
-    "it": "lunedì martedì mercoledì giovedì venerdì sabato domenica",
-    "pt": "segunda terça quarta quinta sexta sábado domingo",
-    "sv": "måndag tisdag onsdag torsdag fredag lördag söndag",
-    "da": "mandag tirsdag onsdag torsdag fredag lørdag søndag",
-    "no": "mandag tirsdag onsdag torsdag fredag lørdag søndag",
-    "pl": "poniedziałek wtorek środa czwartek piątek sobota niedziela",
-    "tr": "Pazartesi/Pzt Salı Çarşamba Perşembe Cuma Cumartesi/Cmt Pazar",
-    "ru": "понедельник/пн вторник/вт среда/ср четверг/чт пятница/пт суббота/сб воскресенье/вс",
+    "English": "Monday Tuesday Wednesday/Weds Thursday Friday Saturday Sunday",
+    "German": "Montag Dienstag Mittwoch Donnerstag Freitag Samstag Sonntag",
+    "French": "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "Spanish": "lunes martes miércoles jueves viernes sábado domingo",
+    "Dutch": "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
+    "Italian": "lunedì martedì mercoledì giovedì venerdì sabato domenica",
+    "Portuguese": "segunda terça quarta quinta sexta sábado domingo",
+    "Swedish": "måndag tisdag onsdag torsdag fredag lördag söndag",
+    "Danish": "mandag tirsdag onsdag torsdag fredag lørdag søndag",
+    "Norwegian": "mandag tirsdag onsdag torsdag fredag lørdag søndag",
+    "Polish": "poniedziałek wtorek środa czwartek piątek sobota niedziela",
+    "Turkish": "Pazartesi/Pzt Salı Çarşamba Perşembe Cuma Cumartesi/Cmt Pazar",
+    "Russian": "понедельник/пн вторник/вт среда/ср четверг/чт пятница/пт суббота/сб воскресенье/вс",
 }
 _NAMES = {"month": _MONTHS, "weekday": _WEEKDAYS}
-_TWO_LETTER_WEEKDAYS = ("en", "de", "fr", "es", "nl")
+_TWO_LETTER_WEEKDAYS = ("English", "German", "French", "Spanish", "Dutch")
 LANGUAGES = tuple(_MONTHS)
+ENGLISH = LANGUAGES[0]
 
 
 def plain(word: str) -> str:
@@ -95,7 +97,7 @@ def _starts_another(name: str, names: list[tuple[str, int]]) -> bool:
     return any(other != name and other.startswith(name) for other, _ in names)
 
 
-def name_of(unit: str, number: int, language: str = "en", is_short: bool = False) -> str:
+def name_of(unit: str, number: int, language: str = ENGLISH, is_short: bool = False) -> str:
     """The name of a month or a weekday, counted from 1. A short one has three letters, or the fewest that tell."""
     name = _NAMES[unit][language].split()[number - 1].partition("/")[0]
     stubs = (name[:length] for length in range(3, len(name)) if is_short)
