@@ -105,6 +105,8 @@ def _covered(axes: Sequence[Axis], count: int) -> tuple[Array, Array]:
 def _identity(column: Column, rows: Typed) -> Array:
     """A number per row that is equal where the values agree, and MISSING where the cell is empty."""
     likely = rows[column.field]
+    if pd.isna(likely).all():
+        return np.full(len(rows), MISSING)
     if column.kind is Kind.TEXT or not column.fuzzy:
         return pd.factorize(likely)[0]
     identity = np.zeros(len(rows), dtype=np.int64)

@@ -12,6 +12,7 @@ from engine.case import schema
 from engine.case.expansion import Expansion
 from engine.case.schema import ALL, OWN_TRUCK, TOGETHER, Sheet
 from engine.case.spelling import folded, quoted
+from engine.case.supplier_terms import scope_totals
 from engine.case.table import MISSING, Array, Table
 from engine.case.typed import Typed
 from engine.case.values import figure
@@ -87,18 +88,6 @@ def _check_limits(contracts: Typed) -> None:
         least, most = contracts[f"minimum_{measure}"], contracts[f"maximum_{measure}"]
         message = f"Minimum {measure} is above Maximum {measure}, so no plan can keep both. Correct one of them."
         contracts.flag((most >= 0) & (least > most), f"minimum_{measure}", message)
-
-
-def scope_totals(scopes: Table, rows: Table, values: Array) -> Array:
-    """For each row of the expanded Contracts, the sum of `values` over the offers or orders that it covers."""
-    totals = np.zeros(len(scopes))
-    is_together = np.column_stack([scopes[key] == len(rows.names[key]) for key in scopes.keys])
-    for pattern in np.unique(is_together, axis=0):
-        alike = (is_together == pattern).all(axis=1)
-        keys = [key for key, is_summed in zip(scopes.keys, pattern, strict=True) if not is_summed]
-        sums = pd.Series(values).groupby(Table(scopes.names, rows.keys, rows.columns).code(keys)).sum()
-        totals[alike] = sums.reindex(scopes.take(alike).code(keys), fill_value=0)
-    return totals
 
 
 def _check_minimums(typed: Typed, contracts: Expansion, offers: Table, open_orders: Table) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,8 @@ class Typed:
         return len(self.origin.joined)
 
     def frame(self) -> pd.DataFrame:
+        if not len(self):
+            return _empty_frame(tuple((field, values.dtype) for field, values in self.columns.items())).copy()
         return pd.DataFrame({field: pd.Series(values, dtype=values.dtype) for field, values in self.columns.items()})
 
     def same_keys(self) -> Array:
@@ -113,11 +116,17 @@ class Typed:
         return f"the row for {', '.join(names) or ALL}"
 
 
+@cache
+def _empty_frame(types: tuple[tuple[str, np.dtype[Any]], ...]) -> pd.DataFrame:
+    """Most sheets of a case are empty, and copying a frame is much quicker than making one."""
+    return pd.DataFrame({field: pd.Series(dtype=dtype) for field, dtype in types})
+
+
 def typed_from(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog) -> Typed:
     """Take in a sheet's rows, and report the cells and fields that are not what the sheet has."""
-    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object)
+    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object) if rows else _empty_frame(())
     origin = origin or Origin(lambda *_: Place(sheet=sheet.name), np.zeros(len(frame), dtype=bool))
-    given = {str(field): values.to_numpy() for field, values in frame.items()}
+    given = {str(field): values.to_numpy() for field, values in frame.items()} if len(frame) else {}
     empty = np.full(len(frame), np.nan)
     keys = {field: _names(sheet, given.pop(field, empty)) for field in sheet.key_fields}
     typed = Typed(sheet, keys, origin, log, keys.get(schema.PERIOD.field, empty).copy(), {})
