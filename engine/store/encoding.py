@@ -11,7 +11,7 @@ from collections.abc import Mapping, Set
 from dataclasses import dataclass, fields, is_dataclass, replace
 from datetime import date, datetime, timedelta
 from enum import Enum
-from functools import cache
+from functools import cache, lru_cache
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -92,8 +92,10 @@ def _column(values: "pd.Series[Any] | pd.Index[Any]") -> dict[str, Any]:
     if isinstance(array := values.array, pd.Categorical):
         return {"categories": _column(array.categories), "codes": array.codes.tolist(), "ordered": array.ordered}
     cells = values.tolist()
-    is_plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf"
-    return {"dtype": str(values.dtype), "cells": cells if is_plain else [_cell(cell) for cell in cells]}
+    return {
+        "dtype": str(values.dtype),
+        "cells": cells if _is_numeric(values.dtype) else [_cell(cell) for cell in cells],
+    }
 
 
 def _cell(value: Any) -> Any:
@@ -131,7 +133,7 @@ def _decoded(kind: Any, data: Any) -> Any:
         frame = pd.DataFrame({_read_cell(name): _read_column(column) for name, column in data["columns"]})
         return frame.set_axis(pd.Index(_read_column(data["index"]))) if data["index"] else frame
     if outer is np.ndarray:
-        return _read_column(data["flat"]).to_numpy(copy=True).reshape(data["shape"])
+        return np.array(_read_column(data["flat"])).reshape(data["shape"])
     if not isinstance(outer, type):
         return _read_cell(data)
     if is_dataclass(outer):
@@ -155,11 +157,24 @@ def _collection(outer: Any, inner: tuple[Any, ...], data: list[Any]) -> Any:
     return frozenset(items) if issubclass(outer, Set) else tuple(items)
 
 
-def _read_column(data: dict[str, Any]) -> "pd.Series[Any]":
+def _read_column(data: dict[str, Any]) -> Any:
+    """Making a Series of each column would take most of the time that a plan takes to read."""
     if "categories" in data:
-        categories = pd.Index(_read_column(data["categories"]))
-        return pd.Series(pd.Categorical.from_codes(data["codes"], categories, ordered=data["ordered"]))
-    return pd.Series([_read_cell(cell) for cell in data["cells"]], dtype=data["dtype"])
+        names = data["categories"]
+        dtype = _categories(tuple(map(_read_cell, names["cells"])), names["dtype"], data["ordered"])
+        return pd.Categorical.from_codes(np.array(data["codes"], dtype=int), dtype=dtype)
+    if _is_numeric(dtype := pd.api.types.pandas_dtype(data["dtype"])):
+        return np.array(data["cells"], dtype=str(dtype))
+    return pd.Index([_read_cell(cell) for cell in data["cells"]], dtype=dtype)
+
+
+@lru_cache(maxsize=64)
+def _categories(names: tuple[Any, ...], dtype: str, ordered: bool) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index(names, dtype=dtype), ordered)
+
+
+def _is_numeric(dtype: object) -> bool:
+    return isinstance(dtype, np.dtype) and dtype.kind in "biuf"
 
 
 def _read_cell(data: Any) -> Any:
