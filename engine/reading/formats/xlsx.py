@@ -23,6 +23,7 @@ from engine.reading.cells import (
     text_or_none,
 )
 from engine.reading.formats.archive import Archive, Attributes, elements, links, local, parse
+from engine.reading.formats.plain_rows import PlainRows, Rows, split_sheet
 
 _TRUE = ("1", "true")
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
@@ -148,12 +149,32 @@ class _SheetReader(_TextReader):
     def read(self, xml: bytes) -> None:
         filled = xml.count(b"</v>") - xml.count(b"<v></v>") + xml.count(b"</is>")
         self.allowance.check(self.tab.name, filled, xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"))
-        parse(xml, self._start, self._end, self.hear)
+        runs, rest = split_sheet(xml)
+        plain = PlainRows(self._lone_cell)
+        for run in runs:
+            rows = plain.read(run)
+            if rows and self.tab.rows.keys().isdisjoint(rows):
+                self._add_rows(rows)
+                self.row = next(reversed(rows))
+            else:
+                parse(b"<rows>%b</rows>" % run, self._start, self._end, self.hear)
+        parse(rest, self._start, self._end, self.hear)
         # Programs that write formulas without working them out save a 0 in each, and ask Excel to recalculate.
         results = {self.tab.rows[row][column] for row, column in self.formulas}
         if self.book.awaits_calculation and all(getattr(result, "share", result) == 0 for result in results):
             for row, column in self.formulas:
                 self.tab.rows[row][column] = UNSAVED
+
+    def _add_rows(self, rows: Rows) -> None:
+        filled = sum(map(len, rows.values()))
+        self.tab.rows |= rows
+        self.allowance.check(self.tab.name, filled, len(self.tab.rows))
+        self.allowance.cells -= filled
+
+    def _lone_cell(self, xml: bytes) -> Value | None:
+        self.cells, self.column = {}, 0
+        parse(xml, self._start, self._end, self.hear)
+        return self.cells.get(1)
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
