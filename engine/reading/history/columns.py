@@ -1,0 +1,176 @@
+"""Read a long column of cells as names, quantities or dates, working each distinct cell out once."""
+
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+
+from engine.case.calendar import read_dates
+from engine.case.limits import MAX_VALUE
+from engine.case.problem_log import ProblemLog
+from engine.case.spelling import folded, quoted, trimmed
+from engine.case.table import Array
+from engine.problems import Place
+from engine.reading.cells import Broken, Value, as_text
+from engine.reading.layout.table import Layout
+from engine.reading.values.decimals import Evidence
+from engine.reading.values.numbers import Fault, amounts
+from engine.reading.values.units import has_currency
+from engine.wording import some
+
+_TIME_OF_DAY = re.compile(r"(?i)[ ,t]+\d\d?:\d\d.*")
+_SERIALS = (20_000, 80_000)
+"""Excel's count of days for 1954 and 2119: what a date shows once its cell has lost its format."""
+_YEARS = range(1901, 2200)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """One field of a table. `codes` gives each record's value as a position in `distinct`."""
+
+    layout: Layout
+    name: str
+    rows: Array
+    columns: Array
+    codes: Array
+    distinct: Sequence[Value | None]
+
+    @classmethod
+    def of(cls, layout: Layout, name: str, rows: Array, columns: Array, values: Sequence[Value | None]) -> "Cells":
+        positions = {value: at for at, value in enumerate(dict.fromkeys(values))}
+        codes = np.fromiter(map(positions.__getitem__, values), dtype=np.int32, count=len(values))
+        return cls(layout, name, rows, columns, codes, list(positions))
+
+    def place(self, record: int) -> Place:
+        return self.layout.place(int(self.rows[record]), int(self.columns[record]))
+
+    def first_place(self, code: int) -> Place:
+        return self.place(int(np.argmax(self.codes == code)))
+
+    def shown(self, record: int) -> str:
+        value = self.distinct[self.codes[record]]
+        return quoted("" if value is None else as_text(value))
+
+    @property
+    def is_empty(self) -> Array:
+        return np.array([value is None for value in self.distinct], dtype=bool)[self.codes]
+
+    def flag(self, log: ProblemLog, where: Array, verdict: str) -> None:
+        """Warn of each of these records: the cell's value, and then the verdict."""
+        self.warn(log, where, lambda at: f"{self.name} is {self.shown(at)}, {verdict}", verdict)
+
+    def warn(self, log: ProblemLog, where: Array, message: Callable[[int], str], kind: Hashable) -> None:
+        log.add_each("warning", np.flatnonzero(where).tolist(), message, self.place, (self.name, kind))
+
+    def report(self, log: ProblemLog, faults: Mapping[int, str], outcome: str) -> None:
+        """Warn of every cell whose value has a fault. `faults` is by position in `distinct`."""
+        self.warn(log, np.isin(self.codes, list(faults)), lambda at: f"{faults[self.codes[at]]} {outcome}", "fault")
+
+
+def read_names(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool = False) -> pd.Categorical:
+    """Spellings that differ only in letter case or spacing are one name."""
+    names: dict[str, str] = {}
+    read: list[str | None] = []
+    faults = {}
+    for at, value in enumerate(cells.distinct):
+        if isinstance(value, Broken):
+            faults[at] = value.fault
+        elif value is None and not may_be_empty:
+            faults[at] = f"{cells.name} is empty. Type a name."
+        text = "" if value is None or at in faults else as_text(value)
+        read.append(names.setdefault(folded(text), trimmed(text)) if text else None)
+    cells.report(log, faults, outcome)
+    return pd.Categorical(read, list(names.values()))[cells.codes]
+
+
+def read_quantities(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool = False) -> Array:
+    """NaN for a cell that is empty or holds no quantity."""
+    evidence = Evidence()
+    evidence.add(cells.layout.tab, cells.distinct)
+    convention = evidence.convention(cells.layout.tab)
+    numbers = np.full(len(cells.distinct), np.nan)
+    faults: dict[int, str] = {}
+    doubts: dict[int, str] = {}
+    units: dict[str, int] = {}
+    for at, value in enumerate(cells.distinct):
+        if value is None:
+            if not may_be_empty:
+                faults[at] = f"{cells.name} is empty. Type a number."
+            continue
+        try:
+            (amount,) = amounts(value, cells.name, convention)
+        except Fault as fault:
+            faults[at] = str(fault).replace(", or leave the cell empty", "")
+            continue
+        if amount.is_percent or has_currency(amount.unit) or not abs(amount.number) < MAX_VALUE:
+            faults[at] = f"{cells.name} is {quoted(as_text(value))}, which is not a number of units. Type one."
+            continue
+        numbers[at] = amount.number
+        if amount.doubt:
+            doubts[at] = amount.doubt
+        if amount.unit:
+            units[amount.unit] = at
+    cells.report(log, faults, outcome)
+    if doubts:
+        log.add("warning", doubts[min(doubts)], cells.first_place(min(doubts)))
+    if len(units) > 1:
+        message = f"{cells.name} is given in {some(units)}. Nothing is converted: keep each product to one unit."
+        log.add("warning", message, cells.first_place(max(units.values())))
+    return numbers[cells.codes]
+
+
+def read_days(columns: Sequence[Cells], log: ProblemLog, outcome: str, may_be_empty: bool = False) -> list[Array]:
+    """The days of each column, NaT where there is none. Day first or month first is settled once for them all."""
+    texts = [[_date_text(value) for value in cells.distinct] for cells in columns]
+    reading = read_dates(list(dict.fromkeys(text for column in texts for text in column if text)))
+    found = []
+    for cells, column in zip(columns, texts, strict=True):
+        dates = [reading.dates.get(text) for text in column]
+        faults = {
+            at: _date_fault(cells.name, value, day)
+            for at, (value, day) in enumerate(zip(cells.distinct, dates, strict=True))
+            if not (day and day.year in _YEARS) and not (value is None and may_be_empty)
+        }
+        cells.report(log, faults, outcome)
+        codes, days = pd.factorize(np.array(dates, dtype=object), use_na_sentinel=False)
+        by_value = np.array([None if pd.isna(day) else day for day in days], dtype="datetime64[D]")[codes]
+        by_value[list(faults)] = np.datetime64("NaT")
+        found.append(by_value[cells.codes])
+    if reading.is_ambiguous:
+        _warn_of_order(columns[0], found[0], log)
+    return found
+
+
+def _date_text(value: Value | None) -> str:
+    if value is None or isinstance(value, Broken):
+        return ""
+    if isinstance(value, datetime):
+        return value.date().isoformat()
+    text = _TIME_OF_DAY.sub("", as_text(value))
+    if re.fullmatch(r"\d{5}(\.\d+)?", text) and _SERIALS[0] < float(text) < _SERIALS[1]:
+        return str(np.datetime64("1899-12-30") + int(float(text)))
+    return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
+
+
+def _date_fault(name: str, value: Value | None, day: date | None) -> str:
+    if isinstance(value, Broken):
+        return value.fault
+    if value is None:
+        return f"{name} is empty. Type the date."
+    fault = "is out of range" if day else "is not a date"
+    return f"{name} is {quoted(as_text(value))}, which {fault}. Write it like 2026-01-31."
+
+
+def _warn_of_order(cells: Cells, days: Array, log: ProblemLog) -> None:
+    dates = pd.DatetimeIndex(days)
+    is_text = np.array([isinstance(value, str) for value in cells.distinct])[cells.codes]
+    record = int(np.argmax(is_text & (dates.day != dates.month) & dates.notna()))
+    if pd.notna(day := dates[record]):
+        message = (
+            f"{cells.shown(record)} could have its day or its month first. It is read as {day.day} {day:%B %Y}, and "
+            "the other dates likewise. Write dates like 2026-01-31 to be sure."
+        )
+        log.add("warning", message, cells.place(record))

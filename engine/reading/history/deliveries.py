@@ -1,0 +1,114 @@
+"""A delivery export: one row for each delivery that was due."""
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.problem_log import ProblemLog
+from engine.case.schema import Column, Kind, Sheet
+from engine.case.table import Array
+from engine.reading import history_words
+from engine.reading.history.columns import read_days, read_names, read_quantities
+from engine.reading.history.strays import drop_strays
+from engine.reading.history.tables import Table, find_tables, joined, require_most
+from engine.reading.sources import Source
+from engine.wording import counted
+
+SHEET = Sheet(
+    history_words.DELIVERIES,
+    "When each delivery was due and came, and how much of it was rejected.",
+    (schema.SUPPLIER, schema.PRODUCT),
+    (schema.SUPPLIER,),
+    (
+        Column("Ordered", Kind.TEXT, "date", "When the order was placed.", "2026-01-29"),
+        Column("Due", Kind.TEXT, "date", "When it should have come.", "2026-01-31", required=True),
+        Column("Received", Kind.TEXT, "date", "When it came. Empty if it has not.", "2026-01-31", required=True),
+        Column("Quantity", Kind.QUANTITY, "units", "The units delivered, rejects included.", 120),
+        Column("Rejected", Kind.QUANTITY, "units", "The units rejected. Empty if none were.", 3),
+    ),
+)
+_DATES = ("due", "received", "ordered")
+_LEFT_OUT = "The row is left out."
+_NOT_TIMED = "The row does not count towards On-time."
+_NOT_INSPECTED = "The row does not count towards Acceptance."
+_EARLIEST = 60
+"""No delivery comes more than this many days before it is due."""
+
+
+def delivery_rows(source: Source, log: ProblemLog) -> pd.DataFrame:
+    """Supplier, product, on_time (1 or 0), quantity and rejected. What a row cannot tell is NaN. Raises CaseError."""
+    tables = find_tables(source, SHEET, log)
+    dates = {(at, field): table[field] for at, table in enumerate(tables) for field in _DATES if field in table}
+    days = dict(zip(dates, read_days(list(dates.values()), log, _NOT_TIMED, may_be_empty=True), strict=True))
+    drop_strays(list(dates.values()), list(days.values()), log, _NOT_TIMED)
+    received = pd.Series(np.concatenate([days[at, "received"] for at in range(len(tables))]))
+    last = received.max().to_datetime64()
+    frames = [
+        _rows(table, {field: column for (of, field), column in days.items() if of == at}, last, log)
+        for at, table in enumerate(tables)
+    ]
+    rows = joined(frames)
+    is_usable = rows["supplier"].notna() & (rows["on_time"].notna() | rows["is_awaited"])
+    require_most(int(is_usable.sum()), len(rows), log)
+    return rows[rows["supplier"].notna() & ~rows["is_awaited"]].drop(columns="is_awaited")
+
+
+def _rows(table: Table, days: dict[str, Array], last: np.datetime64, log: ProblemLog) -> pd.DataFrame:
+    due, received, cells = days["due"], days["received"], table["received"]
+    table["due"].warn(log, table["due"].is_empty, lambda _: f"Due is empty. Type the date. {_NOT_TIMED}", "empty")
+    ordered = days.get("ordered", np.full_like(due, np.datetime64("NaT")))
+    is_too_soon = (received < ordered) | (np.isnat(ordered) & (received < due - _EARLIEST))
+
+    def too_soon(at: int) -> str:
+        other = (
+            f"long before it was due on {due[at]}" if np.isnat(ordered[at]) else f"before the order of {ordered[at]}"
+        )
+        return f"Received is {cells.shown(at)}, {other}. Mend one of the dates. {_NOT_TIMED}"
+
+    cells.warn(log, is_too_soon, too_soon, "too soon")
+    is_overdue = cells.is_empty & (due < last)
+    is_awaited = cells.is_empty & ~is_overdue & ~np.isnat(due)
+    for where, verdict in ((is_overdue, "late, being due before"), (is_awaited, "left out, not being due before")):
+        if where.any():
+            message = (
+                f"No Received date in {counted(int(where.sum()), 'row')}, from here on: {verdict} the last receipt."
+            )
+            log.add("info", message, cells.place(int(where.argmax())))
+    is_timed = ~np.isnat(due) & ~np.isnat(received) & ~is_too_soon
+    quantity, rejected = _inspections(table, ~cells.is_empty, log)
+    nameless = pd.Categorical([None] * len(due))
+    unnamed = "The row counts only towards its supplier."
+    return pd.DataFrame(
+        {
+            "supplier": read_names(table["supplier"], log, _LEFT_OUT),
+            "product": read_names(table["product"], log, unnamed, may_be_empty=True)
+            if "product" in table
+            else nameless,
+            "on_time": np.select([is_timed, is_overdue], [received <= due, 0.0], np.nan),
+            "quantity": quantity,
+            "rejected": rejected,
+            "is_awaited": is_awaited,
+        }
+    )
+
+
+def _inspections(table: Table, has_come: Array, log: ProblemLog) -> tuple[Array, Array]:
+    """The units delivered and rejected, for the rows that tell both."""
+    unknown = np.full(len(has_come), np.nan)
+    if "rejected" not in table or table["rejected"].is_empty.all():
+        return unknown, unknown
+    rejects = table["rejected"]
+    if "quantity" not in table:
+        heading = next(one for one in rejects.layout.headings if one.field == "rejected")
+        message = "Acceptance is the share of units that pass, so Rejected needs a column Quantity. Add one."
+        log.add("warning", message, rejects.layout.place_of(heading))
+        return unknown, unknown
+    units = table["quantity"]
+    quantity = read_quantities(units, log, _NOT_INSPECTED, may_be_empty=True)
+    rejected = np.where(rejects.is_empty, 0.0, read_quantities(rejects, log, _NOT_INSPECTED, may_be_empty=True))
+    units.warn(log, units.is_empty & has_come, lambda _: f"Quantity is empty. Type it. {_NOT_INSPECTED}", "empty")
+    units.flag(log, quantity < 0, f"so this is a return. Enter it under its delivery's Rejected. {_NOT_INSPECTED}")
+    is_impossible = (quantity >= 0) & ((rejected < 0) | (rejected > quantity))
+    rejects.flag(log, is_impossible, f"but it must lie between 0 and the Quantity. Mend it. {_NOT_INSPECTED}")
+    is_inspected = has_come & (quantity > 0) & ~is_impossible & ~np.isnan(rejected)
+    return np.where(is_inspected, quantity, np.nan), np.where(is_inspected, rejected, np.nan)
