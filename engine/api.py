@@ -14,6 +14,8 @@ from engine.analysis.what_if.stress import stress_test
 from engine.analysis.what_if.variants import Batch
 from engine.case.case import Case
 from engine.case.settings import Settings
+from engine.history.forecast import Forecast, forecast
+from engine.history.scores import Scores, score
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading import read_case

@@ -1,4 +1,7 @@
-"""The `freshplan` command. Each subcommand is a module with `add_arguments` and `run`."""
+"""The `freshplan` command. Each subcommand is a module with `add_arguments` and `run`.
+
+One whose JSON is not a plan's also has `NO_ANSWER`: its keys, as they are printed when the input is refused.
+"""
 
 import argparse
 import gc
@@ -12,24 +15,27 @@ from importlib import import_module, metadata
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.problems import CaseError, FreshplanError, OutOfTimeError, Problem
 
-COMMANDS = ("app", "template", "check", "solve", "frontier", "compare", "stress")
+COMMANDS = ("app", "template", "check", "solve", "frontier", "compare", "stress", "forecast", "score")
 INTERRUPTED = 130
 
 
 def run(arguments: Sequence[str], began: float | None = None) -> int:
     """Run a command and return its exit status. Its time limit counts from `began`, on the monotonic clock."""
     arguments = arguments or ["app"]
+    options = argparse.Namespace(no_answer=None)
     try:
-        options = _parser(arguments[0]).parse_args(arguments)
+        _parser(arguments[0]).parse_args(arguments, options)
         options.began = time.monotonic() if began is None else began
         return int(options.run(options))
     except FreshplanError as error:
-        from engine.reporting.json import refusal_json
+        from engine.reporting.json import problems_json, refusal_json
 
         status = "no_plan" if isinstance(error, OutOfTimeError) else "invalid"
         problems = error.problems if isinstance(error, CaseError) else (Problem("error", str(error)),)
         print_problems(problems)
-        if "--json" in arguments:
+        if "--json" in arguments and options.no_answer:
+            print_json({"status": status} | options.no_answer | {"problems": problems_json(problems)})
+        elif "--json" in arguments:
             print_json(refusal_json(status, problems))
         return EXIT_CODES[status]
     except KeyboardInterrupt:
@@ -67,7 +73,7 @@ def _parser(wanted: str) -> argparse.ArgumentParser:
         command = import_module(f"engine.cli.{name}")
         subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         command.add_arguments(subparser)
-        subparser.set_defaults(run=command.run)
+        subparser.set_defaults(run=command.run, no_answer=getattr(command, "NO_ANSWER", None))
     return parser
 
 

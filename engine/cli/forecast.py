@@ -1,0 +1,86 @@
+"""Forecast low, likely and high demand from a sales export."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from engine.case.network import crisp
+from engine.cli.output import check_output, write_output
+from engine.cli.terminal import EXIT_CODES, print_json, print_problems
+from engine.history.demand import awaits_periods, with_demand
+from engine.history.forecast import Forecast, forecast
+from engine.history.model import SIDES
+from engine.history.sales import STEPS, in_words, series_name
+from engine.problems import FreshplanError, Problem
+from engine.reading import read_case
+from engine.reporting.case_workbook import case_workbook
+from engine.reporting.history import demand_template, demand_workbook, forecast_json
+from engine.reporting.json import problems_json
+from engine.wording import counted, number
+
+NO_ANSWER: dict[str, object] = {"by": None, "demand": [], "series": [], "backtest": None}
+_MOST_LINES = 30
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("sales", nargs="+", type=Path, metavar="SALES", help="Date, Product, Quantity and maybe Outlet")
+    parser.add_argument("--periods", type=int, metavar="N", help="how many days, weeks or months to forecast")
+    parser.add_argument("--by", type=str.lower, choices=STEPS, help="the length of a period [that of the history]")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--out", type=Path, metavar="DEMAND.xlsx", help="write a Demand sheet")
+    whole = parser.add_mutually_exclusive_group()
+    whole.add_argument("--into", nargs="+", type=Path, metavar="CASE", help="write this case with its Demand forecast")
+    whole.add_argument("--template", action="store_true", help="write the template with the forecast filled in")
+
+
+def run(options: argparse.Namespace) -> int:
+    if (options.into or options.template) and not options.out:
+        raise FreshplanError("--into and --template write a workbook. Name it with --out.")
+    check_output(options.out, [*options.sales, *(options.into or [])])
+    case = read_case(options.into) if options.into else None
+    if options.periods is None and (case is None or awaits_periods(case)):
+        raise FreshplanError("Say how far to forecast, such as --periods 14.")
+    found = forecast(options.sales, 1 if options.periods is None else options.periods, options.by)
+    content: Callable[[], bytes] = partial(demand_template if options.template else demand_workbook, found.demand)
+    notes: tuple[Problem, ...] = ()
+    if case:
+        found = found.for_case(case)
+        content = partial(case_workbook, with_demand(case, found.demand))
+    elif options.out and not options.template and found.demand["outlet"].isna().all():
+        message = "The history names no outlet, so the workbook says All. In a case with several, name the right one."
+        notes = (Problem("warning", message),)
+    failures = write_output(options.out, content)
+    problems = (*failures, *notes, *found.problems)
+    print_problems(problems)
+    if options.json:
+        print_json(forecast_json(found) | {"problems": problems_json(problems)})
+    else:
+        print("\n".join(_summary(found)))
+    return EXIT_CODES["invalid"] if failures else 0
+
+
+def _summary(found: Forecast) -> list[str]:
+    """Every period of a small forecast, and otherwise each series' total."""
+    sales, rows = found.model.sales, found.demand
+    rows = rows.assign(
+        name=[series_name(*pair) for pair in zip(rows["outlet"], rows["product"], strict=True)],
+        planned=crisp(*(rows[side].to_numpy() for side in SIDES)),
+    )
+    lines = [
+        f"Forecast for {counted(rows['period'].nunique(), 'period')} from {in_words(found.starts[0])}, "
+        f"from {counted(sales.length, sales.step)} of history.",
+        "",
+    ]
+    width = min(rows["name"].str.len().max(), 50)
+    if len(rows) <= 2 * _MOST_LINES:
+        lines.append(f"{'':{width}}  {'Period':12}{'Low':>10}{'Likely':>10}{'High':>10}")
+        for row in rows.to_dict("records"):
+            lines.append(f"{row['name']:{width}}  {row['period']:12}" + "".join(f"{number(row[s]):>10}" for s in SIDES))
+    else:
+        totals = rows.groupby("name", sort=False)["planned"].sum()
+        lines.append(f"{'':{width}}  {'Total':>10}")
+        lines += [f"{name:{width}}  {number(round(total, 1)):>10}" for name, total in totals.head(_MOST_LINES).items()]
+        lines += [f"and {len(totals) - _MOST_LINES:,} more"] if len(totals) > _MOST_LINES else []
+        lines.append("Add --out or --json for each period's low, likely and high.")
+    return [*lines, "", *found.backtest.sentences()]

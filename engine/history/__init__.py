@@ -1,0 +1,1 @@
+"""Demand from past sales, and supplier scores from past deliveries."""

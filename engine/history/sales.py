@@ -1,0 +1,142 @@
+"""Past sales as one table: a row for each outlet and product, and a column for each day, week or month."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from engine.case.limits import MAX_NAMES
+from engine.case.problem_log import ProblemLog
+from engine.case.table import Array
+from engine.problems import Place, Problem
+from engine.reading.history.sales import sales_rows
+from engine.reading.sources import Source
+from engine.wording import counted, some
+
+Step = Literal["day", "week", "month"]
+STEPS: tuple[Step, ...] = ("day", "week", "month")
+DAYS_IN: dict[Step, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
+YEARS_USED: dict[Step, int] = {"day": 4, "week": 5, "month": 8}
+_MOST_FIGURES = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sales:
+    """`series` has the outlet and product of each row of `sold`. The outlet is None if the export names none.
+
+    `first_day` is the day on which the first period starts. `sold` is 0 where the export has no row, and NaN where
+    a quantity could not be read.
+    """
+
+    series: pd.DataFrame
+    step: Step
+    first_day: date
+    sold: Array
+    warnings: tuple[Problem, ...] = ()
+
+    @property
+    def first(self) -> np.datetime64:
+        return np.datetime64(self.first_day)
+
+    @property
+    def length(self) -> int:
+        return self.sold.shape[1]
+
+    @property
+    def starts(self) -> Array:
+        return edges(self.first, self.step, self.length)[:-1]
+
+    @property
+    def end(self) -> np.datetime64:
+        """The first day after the history."""
+        return edges(self.first, self.step, self.length)[-1]
+
+    @property
+    def outlets(self) -> Array:
+        """The number of each series' outlet."""
+        return pd.factorize(self.series["outlet"], use_na_sentinel=False)[0]
+
+    def named(self, which: Array) -> str:
+        """'Milk at Ashby and Eggs at 7 outlets', for the series that a mask picks."""
+        outlets = self.series[which].groupby("product", sort=False)["outlet"].agg(list)
+        return some(
+            series_name(own[0] if len(own) == 1 else counted(len(own), "outlet"), str(product))
+            for product, own in outlets.items()
+        )
+
+    def between(self, start: int, stop: int) -> "Sales":
+        return replace(self, first_day=self.starts[start].item(), sold=self.sold[:, start:stop])
+
+
+def series_name(outlet: str | None, product: str) -> str:
+    return f"{product} at {outlet}" if isinstance(outlet, str) else product
+
+
+def in_words(day: np.datetime64) -> str:
+    """'21 Dec 2026'."""
+    return f"{day.item():%d %b %Y}".lstrip("0")
+
+
+def edges(first: np.datetime64, step: Step, periods: int) -> Array:
+    """The first day of each period, and then the day after the last."""
+    counts = np.arange(periods + 1)
+    if step == "month":
+        return (first.astype("datetime64[M]") + counts).astype("datetime64[D]")
+    return first + counts * int(DAYS_IN[step])
+
+
+def weekdays(days: Array) -> Array:
+    """0 for Monday, to 6 for Sunday."""
+    return (days.astype("datetime64[D]") - np.datetime64("2024-01-01")).astype(int) % 7
+
+
+def read_sales(source: Source) -> Sales:
+    """Read a sales export, or the Sales history sheet of a case. Raises CaseError if it cannot be used."""
+    log = ProblemLog()
+    return tabulate(sales_rows(source, log), log)
+
+
+def tabulate(rows: pd.DataFrame, log: ProblemLog) -> Sales:
+    """Add up rows of date, outlet, product and quantity. The spacing of the dates tells days from weeks and months."""
+    days = rows["date"].to_numpy().astype("datetime64[D]")
+    step, first = _spacing(np.unique(days))
+    if step == "month":
+        columns = (days.astype("datetime64[M]") - first.astype("datetime64[M]")).astype(int)
+    else:
+        columns = np.rint((days - first).astype(int) / DAYS_IN[step]).astype(int)
+    groups = rows.groupby(["outlet", "product"], sort=False, dropna=False, observed=True)
+    series = groups.head(1)[["outlet", "product"]].astype(object).reset_index(drop=True)
+    skipped = _periods_skipped(len(series), int(columns.max()) + 1, step, log)
+    shape, is_kept = (len(series), columns.max() + 1 - skipped), columns >= skipped
+    cells = np.ravel_multi_index((groups.ngroup().to_numpy()[is_kept], columns[is_kept] - skipped), shape)
+    sold = np.bincount(cells, rows["quantity"].to_numpy()[is_kept], np.prod(shape)).reshape(shape)
+    return Sales(series.where(series.notna(), None), step, edges(first, step, skipped)[-1].item(), sold, log.problems)
+
+
+def _periods_skipped(series: int, periods: int, step: Step, log: ProblemLog) -> int:
+    """How many of the oldest periods are of no use, or too many to hold."""
+    if series > MAX_NAMES:
+        message = (
+            f"There are {series:,} pairs of outlet and product, and the limit is {MAX_NAMES:,}. Export it in parts."
+        )
+        log.add("error", message, Place())
+        log.raise_if_failed()
+    most = min(round(YEARS_USED[step] * 365.25 / DAYS_IN[step]), _MOST_FIGURES // series)
+    if periods > most:
+        log.add("info", f"Only the last {counted(most, step)} of the history are used.", Place())
+    return max(periods - most, 0)
+
+
+def _spacing(days: Array) -> tuple[Step, np.datetime64]:
+    """The length of a period, and the start of the first. A weekly figure may be booked a day early or late."""
+    gaps = np.diff(days).astype(int)
+    months = days.astype("datetime64[M]")
+    if len(days) > 1 and len(np.unique(months)) == len(days) and gaps.min() >= 25 and np.median(gaps) <= 31:
+        return "month", months[0].astype("datetime64[D]")
+    on_usual_day = days[weekdays(days) == np.bincount(weekdays(days)).argmax()]
+    if len(days) > 1 and len(on_usual_day) >= 0.8 * len(days) and gaps.min() >= 4:
+        weeks_before = round((on_usual_day[0] - days[0]).astype(int) / 7)
+        return "week", on_usual_day[0] - 7 * weeks_before
+    return "day", days[0]

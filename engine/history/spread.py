@@ -1,0 +1,90 @@
+"""How far sales may fall from their forecast, going by the errors that the same method made in the past."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.case.table import Array
+from engine.history.arrays import count, mean, moving_sum, quantile, ratio, recency
+from engine.history.sales import Step
+from engine.history.seasons import ORDINARY_SCATTER
+from engine.history.smoothing import SMOOTHERS, Path
+
+Z = 1.645
+"""The 95th percentile of the normal distribution."""
+_POWER = 1.5
+"""The variance of sales grows as this power of their size: between counting noise, 1, and a fixed share, 2."""
+_BLOCK: dict[Step, int] = {"day": 14, "week": 4, "month": 3}
+_ORDINARY_DRIFT = 0.08
+_DRIFT_GROWTH = 0.7
+_PRIOR_PERIODS = 3
+
+
+@dataclass(frozen=True)
+class Spread:
+    """For each series, `noise` scales the variance of one period, and `drift` is the relative variance of its level
+    over the next `block` periods. Noise evens out over a span of periods, and drift does not.
+    """
+
+    noise: Array
+    drift: Array
+    block: int
+
+    def variance(self, expected: Array, shares: Array) -> Array:
+        """The variance of each span's sales. `shares` has the part of each coming period that is in each span."""
+        lead = ratio(np.arange(len(shares)) @ shares, shares.sum(axis=0), 0.0)
+        growth = (2 * lead / (self.block - 1)) ** _DRIFT_GROWTH
+        noise = self.noise[:, None] * (expected**_POWER @ shares)
+        return noise + self.drift[:, None] * growth * (expected @ shares) ** 2
+
+
+def measure_spread(sold: Array, index: Array, path: Path, step: Step, are_whole: Array) -> Spread:
+    weights = recency(sold.shape[1], 1.5 * SMOOTHERS[step].memory)
+    size = np.nan_to_num(path.level[:, -1])
+    # A forecast next to nothing would make its error look huge.
+    expected = np.maximum(path.past(1), size[:, None] / 10 * are_whole[:, None]) * index
+    errors = ratio(sold - expected, expected ** (_POWER / 2))
+    ordinary = ORDINARY_SCATTER**2 * size ** (2 - _POWER) + ratio(
+        np.where(are_whole, 1.0, 0.0), size ** (_POWER - 1), 0.0
+    )
+    # The indices were fitted to these same periods, which flatters their errors.
+    fitted = np.minimum(np.sum(np.abs(np.diff(index[:, -13:])) > 0.02, axis=1), 6 if step == "day" else 12)
+    flattery = (count(sold) + fitted) / np.maximum(count(sold) - fitted / 2, 1)
+    noise = _with_prior(_mean_square(errors, weights) * flattery.clip(1, 2), count(errors), ordinary)
+
+    block = _BLOCK[step]
+    seen = np.where(np.isnan(sold), 0.0, index)
+    expected_sum = moving_sum(seen, 0, block - 1) * path.past(1)
+    expected_sum[:, max(sold.shape[1] - block + 1, 0) :] = np.nan
+    errors = (moving_sum(sold, 0, block - 1) - expected_sum) / np.where(expected_sum > 0, expected_sum, np.nan)
+    from_noise = noise[:, None] * ratio(
+        moving_sum(seen**_POWER, 0, block - 1) * path.past(1) ** _POWER, expected_sum**2
+    )
+    drift = (_mean_square(errors, weights) - mean(from_noise, weights)).clip(min=0)
+    return Spread(noise, _with_prior(drift, count(errors) / block, _ORDINARY_DRIFT**2), block)
+
+
+def _mean_square(errors: Array, weights: Array) -> Array:
+    """Of each row, with the worst twentieth cut down: those lie outside low and high anyway."""
+    sizes = np.abs(errors)
+    return mean(np.minimum(sizes, 1.25 * quantile(sizes, 0.95)[:, None]) ** 2, weights)
+
+
+def _with_prior(estimate: Array, evidence: Array, prior: Array | float) -> Array:
+    return (np.nan_to_num(estimate) * evidence + prior * _PRIOR_PERIODS) / (evidence + _PRIOR_PERIODS)
+
+
+def triples(expected: Array, variance: Array, are_whole: Array) -> tuple[Array, Array, Array]:
+    """Low, likely and high, such that (low + 2 likely + high) / 4 is `expected`.
+
+    Low and high are percentiles of a gamma distribution (Wilson and Hilferty's approximation), in whole units where
+    sales are. No triple can have a high above four times its crisp value, so a very slow seller's is cut to that.
+    """
+    scatter = ratio(np.sqrt(variance), expected, 0.0).clip(max=2.5)
+    low, high = (expected * (1 - scatter**2 / 9 + z * scatter / 3).clip(min=0) ** 3 for z in (-Z, Z))
+    low = np.where(are_whole[:, None], np.rint(low), low)
+    high = np.where(are_whole[:, None], np.rint(high).clip(min=1), high).clip(max=4 * expected)
+    # Likely must lie between the two. Where it would not, the range widens.
+    low = np.minimum(low, (4 * expected - high) / 3).clip(0, expected)
+    high = np.maximum(high, (4 * expected - low) / 3)
+    return low, ((4 * expected - low - high) / 2).clip(low, high), high

@@ -1,0 +1,50 @@
+"""Write the example exports of sales and deliveries. They are made up, from the dairy sample's own figures."""
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.case import Case
+from engine.reading import read_case
+from scripts.make_samples import FOLDER
+
+WEEKS = 12
+HOLIDAYS = ((12, 25), (12, 26), (1, 1))
+
+
+def sales(case: Case, random: np.random.Generator) -> pd.DataFrame:
+    """The sample's week of demand, with growth and noise. The last product is new, and holidays are closed."""
+    week = case.expanded[schema.DEMAND.name].frame()
+    ages = np.repeat(np.arange(WEEKS, 0, -1), len(week))
+    rows = pd.concat([week] * WEEKS, ignore_index=True)
+    days = pd.DatetimeIndex(rows["period"].astype(str)) - pd.to_timedelta(7 * ages, "D")
+    sold = random.poisson(rows["demand"] * (1 - 0.005 * ages) * random.gamma(100, 0.01, len(rows)))
+    is_closed = np.array([(day.month, day.day) in HOLIDAYS for day in days])
+    is_before_launch = (rows["product"] == case.names["product"][-1]) & (ages > 2)
+    export = pd.DataFrame({"Date": days, "Outlet": rows["outlet"], "Product": rows["product"], "Quantity": sold})
+    return export[(sold > 0) & ~is_closed & ~is_before_launch].sort_values("Date", kind="stable")
+
+
+def deliveries(case: Case, random: np.random.Generator) -> pd.DataFrame:
+    """Deliveries at the sample's own rates, every fourth day, but only a few of the last product."""
+    offers = case.expanded[schema.OFFERS.name].frame().drop_duplicates(["supplier", "product"])
+    last = pd.Timestamp(case.names["period"][0]) - pd.Timedelta(days=3)
+    tables = []
+    for offer in offers.to_dict("records"):
+        count = 4 if offer["product"] == case.names["product"][-1] else 2 * 7 * WEEKS // 4
+        due = pd.date_range(end=last, periods=count, freq="4D")
+        delays = np.where(random.random(count) < offer["on_time"], 0, random.integers(1, 3, count))
+        units = 12 * random.integers(10, 40, count)
+        rejected = random.binomial(units, random.exponential(1 - offer["acceptance"], count))
+        names = {"Supplier": offer["supplier"], "Product": offer["product"]}
+        dates = {"Due": due, "Received": due + pd.to_timedelta(delays, "D")}
+        tables.append(pd.DataFrame(names | dates | {"Quantity": units, "Rejected": rejected}))
+    return pd.concat(tables).sort_values("Due", kind="stable")
+
+
+if __name__ == "__main__":
+    dairy = read_case(FOLDER / "dairy.xlsx")
+    for make in (sales, deliveries):
+        table = make(dairy, np.random.default_rng(1)).to_csv(index=False, lineterminator="\n")
+        title = f"Synthetic {make.__name__} for the dairy sample\n"
+        (FOLDER / f"dairy_{make.__name__}.csv").write_text(title + table, encoding="utf-8")
