@@ -145,7 +145,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_clo
     offers = _with_yields(typed_offers, processing, acceptance_losses)
     offers = offers.take(offers["period"] >= offers["lead_time"])
     slots = len(np.unique(processing.find(offers)))
-    offers = offers.take(_allowed(offers, processing, expanded[schema.DECISIONS.name]))
+    offers = offers.take(supplier_terms.allowed_by(expanded[schema.DECISIONS.name], offers))
     contracts = supplier_terms.contracts(tables[schema.CONTRACTS], offers, open_orders)
     placed = offers.total(open_orders, open_orders["quantity"])
     offers = offers.assign(placed=placed, capacity=np.maximum(offers["capacity"] - placed, 0))
@@ -180,6 +180,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_clo
             *(paper_warnings(expanded, settings) if paper else ()),
             *_idle_caution(outlets, settings),
             *batches.spoilage_notes(products, offers),
+            *supplier_terms.share_notes(contracts, offers),
         ),
     )
 
@@ -204,13 +205,6 @@ def _with_yields(orders: Table, processing: Table, acceptance_losses: bool) -> T
     orders = orders.take(processing.find(orders) != MISSING)
     kept = (1 - processing.lookup("reject_rate", orders)) * (orders["acceptance"] if acceptance_losses else 1.0)
     return orders.assign(kept=kept, loss=(2 - orders["on_time"] - orders["acceptance"]) * kept)
-
-
-def _allowed(offers: Table, processing: Table, decisions: Table) -> Array:
-    """Which offers the manager's decisions leave. Several suppliers required in one slot all stay."""
-    decision = decisions.lookup("decision", offers, "").astype(str)
-    reserved = processing.count(decisions.take(decisions["decision"] == "require")) > 0
-    return (decision != "forbid") & ((decision == "require") | ~reserved[processing.find(offers)])
 
 
 def _with_demand(outlets: Table, demand: Table, caution: float) -> Table:

@@ -1,14 +1,16 @@
 """Price breaks and contracts, laid out against the offers."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from engine.case import schema
 from engine.case.table import MISSING, Array, Table
+from engine.problems import Place, Problem
+from engine.wording import some
 
-_NEARLY = 1 - 2e-6
+_NEARLY = 1 - 2e-7
 """An order that is this share of a From quantity reaches it. The rest is a solver's rounding error."""
 
 
@@ -67,6 +69,51 @@ def in_scope(scopes: Table, orders: Table, keys: Sequence[str] = schema.CONTRACT
         pairs.append((alike[ours], theirs))
     covering, covered = map(np.concatenate, zip(*pairs, strict=True))
     return covering, covered
+
+
+def with_shares(contracts: Table) -> Table:
+    return contracts.take((contracts["minimum_share"] > 0) | (contracts["maximum_share"] < 1))
+
+
+def markets_by_kind(contracts: Table) -> dict[frozenset[str], Table]:
+    """The markets that shares are set in, by the keys that are Together in them. The narrowest kinds come first."""
+    markets = Table.distinct(contracts.names, MARKET, [with_shares(contracts)])
+    is_together = np.column_stack([markets[key] == len(markets.names[key]) - 1 for key in MARKET])
+    return {
+        frozenset(itertools.compress(MARKET, kind)): markets.take((is_together == kind).all(axis=1))
+        for kind in sorted(np.unique(is_together, axis=0), key=np.sum)
+    }
+
+
+def markets_cross(contracts: Table) -> bool:
+    """Whether two markets can overlap with neither inside the other, as one product's and one period's do."""
+    return any(not narrower <= wider for narrower, wider in itertools.pairwise(markets_by_kind(contracts)))
+
+
+def in_awkward_market(contracts: Table, offers: Table) -> Array:
+    """The offers on which shares may call for an order of any size: where markets cross, or hold packs."""
+    awkward = np.zeros(len(offers), dtype=bool)
+    for markets in markets_by_kind(contracts).values():
+        has_packs = scope_totals(markets, offers, offers["order_multiple"], MARKET) > 0
+        awkward[in_scope(markets.take(has_packs | markets_cross(contracts)), offers, MARKET)[1]] = True
+    return awkward
+
+
+def share_notes(contracts: Table, offers: Table) -> Iterator[Problem]:
+    if (unlimited := in_awkward_market(contracts, offers) & np.isinf(offers["capacity"])).any():
+        suppliers = some(offers.names["supplier"][supplier] for supplier in np.unique(offers["supplier"][unlimited]))
+        message = (
+            "With packs, or with scopes that overlap, a share could call for an order of any size. Orders that are "
+            f"hundreds of times too large are not considered. A Capacity for {suppliers} would settle that."
+        )
+        yield Problem("info", message, Place(sheet=schema.CONTRACTS.name))
+
+
+def allowed_by(decisions: Table, offers: Table) -> Array:
+    """Which offers the manager's decisions leave. Several suppliers required in one slot all stay."""
+    decision, slot = decisions.lookup("decision", offers, "").astype(str), schema.PROCESSING.key_fields
+    is_reserved = np.isin(offers.code(slot), decisions.code(slot)[decisions["decision"] == "require"])
+    return (decision == "require") | ((decision != "forbid") & ~is_reserved)
 
 
 def scope_totals(

@@ -8,8 +8,16 @@ import pulp
 
 from engine.case import schema
 from engine.case.network import Network
-from engine.case.supplier_terms import MARKET, in_scope, scope_totals
-from engine.case.table import Array, Table
+from engine.case.supplier_terms import (
+    MARKET,
+    in_awkward_market,
+    in_scope,
+    markets_by_kind,
+    markets_cross,
+    scope_totals,
+    with_shares,
+)
+from engine.case.table import MISSING, Array, Table
 from engine.model.limits import Limit, Way
 from engine.model.order_bound import needed_orders
 from engine.model.rules import Constraints, Model, Rules, or_zero
@@ -51,27 +59,29 @@ def contract_quantity(model: Model) -> Constraints:
         yield ordered - eased <= quantity
 
 
-def _enough_to_meet_shares(network: Network, worth_buying: Array) -> Array:
-    """A market can always be scaled down until the orders that other rules call for just fit within its shares.
+_AWKWARD = 100
+"""How many times larger orders are allowed for where shares set no limit that can be derived."""
 
-    That is shown for markets that do not overlap. Those that may, as one for each period and one for all periods
-    together, are taken from the narrowest up, each allowing for what the ones before it call for.
+
+def _enough_to_meet_shares(network: Network, worth_buying: Array) -> Array:
+    """A market can be scaled down until the orders that other rules call for just fit within its shares. Where markets
+    lie inside one another, the wider allows for what the narrower call for.
+
+    That does not hold with packs or where markets cross. An offer there is bounded by its Capacity, or else generously.
     """
-    offers, contracts = network.offers, network.contracts
-    contracts = contracts.take((contracts["minimum_share"] > 0) | (contracts["maximum_share"] < 1))
-    if not len(contracts):
-        return worth_buying
-    markets = Table.distinct(contracts.names, MARKET, [contracts])
-    markets = markets.assign(room=_least_room(markets, contracts))
-    is_together = np.column_stack([markets[key] == len(offers.names[key]) for key in MARKET])
-    called_for = np.maximum(needed_orders(network), worth_buying) + offers["order_multiple"]
-    largest = np.zeros(len(offers))
-    for kind in sorted(np.unique(is_together, axis=0), key=np.sum):
-        alike = markets.take((is_together == kind).all(axis=1))
-        market, offer = in_scope(alike, offers, MARKET)
-        called_for[offer] /= alike["room"][market]
-        largest[offer] = np.maximum(largest[offer], scope_totals(alike, offers, called_for, MARKET)[market])
-    return largest
+    offers, contracts = network.offers, with_shares(network.contracts)
+    called_for, largest = np.maximum(needed_orders(network), worth_buying), np.zeros(len(offers))
+    for markets in markets_by_kind(contracts).values():
+        market, offer = in_scope(markets, offers, MARKET)
+        called_for[offer] /= _least_room(markets, contracts.take(markets.find(contracts) != MISSING))[market]
+        largest_pack = np.zeros(len(markets))
+        np.maximum.at(largest_pack, market, offers["order_multiple"][offer])
+        whole = scope_totals(markets, offers, called_for, MARKET) + 2 * _AWKWARD * largest_pack
+        largest[offer] = np.maximum(largest[offer], whole[market])
+    if markets_cross(contracts):
+        largest *= _AWKWARD
+    has_capacity = in_awkward_market(contracts, offers) & np.isfinite(offers["capacity"])
+    return np.where(has_capacity, np.maximum(largest, offers["capacity"]), largest)
 
 
 def _least_room(markets: Table, contracts: Table) -> Array:

@@ -8,6 +8,7 @@ from engine.case import schema
 from engine.case.batches import batch_of
 from engine.case.case import Case
 from engine.case.network import Network, build_network
+from engine.case.supplier_terms import allowed_by
 from engine.case.table import MISSING, Array, Table, spans
 
 _LONGER_LIFE = 7
@@ -59,16 +60,16 @@ def _with_rows(table: Table, wanted: Table) -> Table:
 
 
 def _with_bars(offers: Table, case: Case) -> Table:
-    decisions, slot = case.expanded[schema.DECISIONS.name], schema.PROCESSING.key_fields
+    """`lifted` is the decision that would let an offer in: none, or 'require' beside another that is required."""
+    decisions = case.expanded[schema.DECISIONS.name]
     lead_time = np.nan_to_num(case.expanded[schema.OFFERS.name].lookup("lead_time", offers))
-    decision = decisions.lookup("decision", offers, "").astype(str)
-    reserved = np.isin(offers.code(slot), decisions.code(slot)[decisions["decision"] == "require"])
+    requirements = decisions.take(decisions["decision"] == "require")
     return offers.assign(
         lead_time=lead_time,
         too_early=(offers["period"] < lead_time) & (not case.network.paper_rules),
-        ruled_out=(decision == "forbid") | (reserved & (decision != "require")),
-        decision=decision,
-        reserved=reserved,
+        ruled_out=~allowed_by(decisions, offers),
+        decision=decisions.lookup("decision", offers, "").astype(str),
+        lifted=np.where(allowed_by(requirements, offers), np.array(None), "require"),
     )
 
 

@@ -60,9 +60,7 @@ def openings(formulation: Formulation) -> Iterator[tuple[Limit, Lever]]:
         return limit, Lever(rows, columns, steps[steps > 0] * formulation.units[columns] / wide.typical_quantity)
 
     yield opening(LEAD_TIME, "orders", orders, orders["too_early"], orders["period"].astype(float))
-    yield opening(
-        DECISION, "orders", orders, orders["ruled_out"], np.where(orders["reserved"], "require", np.array(None))
-    )
+    yield opening(DECISION, "orders", orders, orders["ruled_out"], orders["lifted"])
     yield opening(NEW_PROCESSING, "orders", orders, wide.processing.lookup("missing", orders, False), 0.0)
     yield opening(NEW_TRUCK_LANE, "shipments", shipments, shipments["missing"], 0.0)
     yield opening(NEW_DELIVERY_LANE, "deliveries", deliveries, deliveries["missing"], 0.0)
