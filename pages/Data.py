@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ui import shell, widgets
-from ui.data import editor, intake, network, understanding
+from ui.data import editor, intake, network, understanding, uploads
 
 workspace = shell.open_page("Data")
 
@@ -19,7 +19,7 @@ widgets.tabs(
     "data",
     {
         "Network": lambda: network.picture(workspace.case),
-        intake.UNDERSTOOD: lambda: understanding.show(workspace),
+        uploads.UNDERSTOOD: lambda: understanding.show(workspace),
         "Tables": lambda: editor.tables(workspace),
         "Name and units": lambda: editor.name_and_units(workspace),
     },

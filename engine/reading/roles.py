@@ -31,7 +31,7 @@ def assign_roles(tabs: Sequence[Tab], log: ProblemLog, choices: Choices) -> tupl
     inputs = [tab for tab in tabs if not schema.is_output_sheet(tab.name) and not _history_in(tab.name)]
     roles = {tab: role for tab in inputs if (role := role_of(tab.name))}
     for file in {tab.file for tab in tabs} - {tab.file for tab in roles}:
-        filled = [tab for tab in inputs if tab.file == file and (tab.rows or tab.delimiter) and not _is_prose(tab)]
+        filled = [tab for tab in inputs if tab.file == file and (tab.rows or tab.delimiter) and not is_aside(tab.name)]
         if len(filled) == 1 and (role := role_of(stem(file or ""), is_file_name=True)):
             roles[filled[0]] = role
     for tab in (tab for tab in tabs if (tab.file, tab.name) in choices.sheets):
@@ -77,15 +77,16 @@ def report_unused(tabs: Sequence[Tab], own_files: Collection[str | None], attemp
             message = (
                 f"The sheet {quoted(tab.name)} is for the History page and 'freshplan {command}', not for the plan."
             )
-        elif not _is_prose(tab) and (tab.file, tab.name) not in attempt.choices.sheets:
+        elif not is_aside(tab.name) and (tab.file, tab.name) not in attempt.choices.sheets:
             near = likely_sheet(tab.name)
             remedy = f"Did you mean '{near}'?" if near else f"The sheets of a case are {', '.join(synonyms.SHEETS)}."
             severity, message = "warning", f"{message} {remedy}"
         attempt.log.add(severity, message, tab.place(), kind="unused sheet")
 
 
-def _is_prose(tab: Tab) -> bool:
-    return is_among(tab.name, synonyms.PROSE_SHEETS) or schema.is_output_sheet(tab.name)
+def is_aside(title: str) -> bool:
+    """Whether a sheet of this name is known not to be part of a case."""
+    return is_among(title, synonyms.PROSE_SHEETS) or schema.is_output_sheet(title) or bool(_history_in(title))
 
 
 def _history_in(title: str) -> str | None:

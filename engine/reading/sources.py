@@ -26,7 +26,7 @@ Source = str | PathLike[str] | Sequence[str | PathLike[str] | File]
 FILE_TYPES = ("xlsx", "xlsm", "xlsb", "xls", "ods", "csv", "tsv", "txt", "zip")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".ods")
 _TEXTS = (".csv", ".tsv", ".txt")
-EXPORTS = {
+_EXPORTS = {
     "numbers": "Apple Numbers files cannot be read. In Numbers, choose File > Export To > Excel, and use that file.",
     "gsheet": "This is only a link to a Google Sheet. There, choose File > Download > Microsoft Excel, and use that.",
 }
@@ -113,7 +113,7 @@ def _is_system_file(name: str) -> bool:
 
 
 def _export_advice(name: str) -> str | None:
-    return EXPORTS.get(PurePosixPath(name).suffix[1:].lower())
+    return _EXPORTS.get(PurePosixPath(name).suffix[1:].lower())
 
 
 def _listed(path: Path, log: ProblemLog) -> list[Path]:
@@ -170,7 +170,7 @@ class _Opener:
         elif is_ods(archive):
             self.tabs += read_ods(name, archive, partial(self.wanted, name))
         elif any(part.endswith("Index/Document.iwa") for part in archive.parts):
-            raise Refusal(EXPORTS["numbers"])
+            raise Refusal(_EXPORTS["numbers"])
         elif "encrypted-package" in archive:
             raise Refusal(PROTECTED)
         elif name.lower().endswith(_WORKBOOKS) or not may_be_zip:

@@ -8,6 +8,7 @@ from engine.case import schema
 from engine.reading.assembly import Assembly
 from engine.reading.cells import Tab, as_text
 from engine.reading.layout.table import Heading, Layout
+from engine.reading.roles import is_aside
 
 _EXAMPLES = 3
 _MOST_COLUMNS = 1000
@@ -39,6 +40,11 @@ class SheetReading:
     table: str | None = None
     rows: int = 0
     columns: tuple[ColumnReading, ...] = ()
+
+    @property
+    def is_unknown(self) -> bool:
+        """Whether it is left out, and is not plainly prose or a history."""
+        return self.meaning is None and not is_aside(self.name)
 
 
 def sheet_readings(tabs: Sequence[Tab], assembly: Assembly) -> tuple[SheetReading, ...]:

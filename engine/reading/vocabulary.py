@@ -143,7 +143,8 @@ def fields_within(text: str, meanings: Mapping[str, str]) -> list[str]:
 def units_within(text: str) -> str:
     """The units that a header states: whatever is in brackets, and any other word that is a unit."""
     rest = _BRACKETS.sub(" ", text)
-    words = [word.lower() for word in _words(rest) if is_measure(word.lower())]
+    is_about_packs = is_among(text, synonyms.HINTS["Order multiple"])
+    words = [word.lower() for word in _words(rest) if is_measure(word.lower()) and not is_about_packs]
     return " ".join([*_BRACKETS.findall(folded(text)), *words, *re.findall("%", rest)])
 
 

@@ -173,10 +173,12 @@ def _edit(workspace: Workspace, sheet: Sheet, draft: _Draft) -> None:
 
 def _advice(sheet: Sheet, shown: pd.DataFrame) -> str:
     advice = "Double-click a cell to change it, or paste from Excel. Add rows at the foot."
-    if sheet.overlap is schema.Overlap.ADD_UP:
-        advice += f" {sheet.overlap.value}"
-    elif len(sheet.keys) > 1 and sheet.overlap is schema.Overlap.OVERRIDE:
+    if sheet is schema.CONTRACTS:
+        advice += f" '{ALL}' means each name on its own, and '{schema.TOGETHER}' their sum."
+    elif len(sheet.keys) > 1:
         advice += f" '{ALL}' stands for every name."
+    if sheet.overlap is not schema.Overlap.OVERRIDE:
+        advice += f" {sheet.overlap.value}"
     if len(shown.columns) > len(sheet.headers):
         advice += f" {_CRISP}"
     return advice

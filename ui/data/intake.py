@@ -10,7 +10,6 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.case import schema
 from engine.reading import FILE_TYPES, Choices
-from engine.reading.sources import EXPORTS
 from engine.reporting.marked import marked_workbook
 from engine.reporting.template import template
 from engine.wording import counted, listed
@@ -20,14 +19,12 @@ from ui.samples import SAMPLES, Sample, blank_case, sample_case
 from ui.text import file_name
 from ui.workspace import Workspace, current
 
-UNDERSTOOD = "How it was read"
-
 
 def uploader(workspace: Workspace) -> None:
     widgets.section("Upload your case")
     chosen = st.file_uploader(
         "A workbook, a zip, or several CSV files chosen together. A downloaded plan works too.",
-        (*FILE_TYPES, *EXPORTS),
+        help=f"The file types are {listed(FILE_TYPES)}.",
         accept_multiple_files=True,
         key=f"upload-{workspace.uploads}",
     )
@@ -36,8 +33,6 @@ def uploader(workspace: Workspace) -> None:
         _forget(chosen)
         with st.spinner("Reading and checking"):
             uploads.take(workspace, sources, Choices())
-        if not uploads.refused(workspace):
-            st.session_state["data"] = UNDERSTOOD
         st.rerun()
 
 

@@ -58,7 +58,7 @@ def sheets_table(upload: Upload) -> None:
 def _sheet_cell(sheet: SheetReading, upload: Upload) -> str:
     title = read_back.sheet_title(sheet, upload.sheets)
     if sheet.meaning is None:
-        return f"{plain(title)} :orange-badge[not used]"
+        return f"{plain(title)} :{'orange' if sheet.is_unknown else 'gray'}-badge[not used]"
     return plain(title) if title == sheet.meaning else f"**{plain(f'{title} → {sheet.meaning}')}**"
 
 
@@ -73,7 +73,7 @@ def _columns_cell(sheet: SheetReading) -> str:
 def meanings(workspace: Workspace, upload: Upload) -> None:
     """A list of meanings to pick from, for each sheet and column that was not recognised or was only assumed."""
     choices = upload.choices
-    sheets = [one for one in upload.sheets if one.meaning is None or (one.file, one.name) in choices.sheets]
+    sheets = [one for one in upload.sheets if one.is_unknown or (one.file, one.name) in choices.sheets]
     columns = [
         (sheet, column)
         for sheet in upload.sheets
@@ -84,16 +84,20 @@ def meanings(workspace: Workspace, upload: Upload) -> None:
     ]
     if not sheets and not columns:
         return
-    form = f"meanings-{'open' if upload.settings else 'refused'}-{workspace.uploads}"
+    # In a refused upload, a column that is left alone may yet be recognised once the others are known.
+    confirms = upload.settings is not None
+    form = f"meanings-{'open' if confirms else 'refused'}-{workspace.uploads}"
     with st.form(form):
         widgets.section("Say what these are", "The files are then read again, in place of any edits to the tables.")
         picked_sheets, picked_columns = dict(choices.sheets), dict(choices.columns)
         with st.container(horizontal=True):
             for at, (sheet, column) in enumerate(columns[:_MOST_PICKS]):
-                if (field := _pick_field(sheet, column, f"{form}-column-{at}")) != column.field:
+                field = _pick_field(sheet, column, f"{form}-column-{at}")
+                if field != column.field or (confirms and not column.across):
                     picked_columns[sheet.file, sheet.name, column.number] = field or None
             for at, sheet in enumerate(sheets[:_MOST_PICKS]):
-                if (meaning := _pick_table(sheet, upload, f"{form}-sheet-{at}")) != sheet.meaning:
+                meaning = _pick_table(sheet, upload, f"{form}-sheet-{at}")
+                if meaning != sheet.meaning or confirms:
                     picked_sheets[sheet.file, sheet.name] = meaning
         if st.form_submit_button("Read it again"):
             with st.spinner("Reading and checking"):
@@ -102,6 +106,7 @@ def meanings(workspace: Workspace, upload: Upload) -> None:
 
 
 def _pick_field(sheet: SheetReading, column: ColumnReading, key: str) -> str | None:
+    """A column of a grid has no field. It stays in the grid with None, and leaves it with an empty text."""
     options: dict[str, str | None] = {_NOT_USED: None}
     options |= {header: field for field, header in schema.SHEETS[sheet.table or ""].headers.items()}
     current = column.meaning or _NOT_USED

@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import PurePath
 
+import streamlit as st
+
 from engine.case.settings import Settings
 from engine.problems import FreshplanError, Problem
 from engine.reading import Choices, Reading, read_files
@@ -14,6 +16,8 @@ from ui import files
 from ui.data.editor import discard_edits
 from ui.workspace import Workspace
 
+UNDERSTOOD = "How it was read"
+"""The tab that an upload opens on."""
 _OPEN, _REFUSED = "open upload", "refused upload"
 
 
@@ -61,6 +65,7 @@ def take(workspace: Workspace, sources: Sequence[File], choices: Choices, former
         case = case.with_settings(name=PurePath(sources[0][0]).stem)
     if former is None:
         workspace.open_case(case)
+        st.session_state["data"] = UNDERSTOOD
     else:
         changed = asdict(workspace.case.settings).items() - asdict(former).items()
         workspace.replace_case(case.with_settings(**dict(changed)))
