@@ -1,0 +1,119 @@
+"""A plan's orders as they are sent: one purchase order for each supplier, processing point and order date."""
+
+import base64
+import hashlib
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.case.case import Case
+from engine.case.spelling import identity
+from engine.case.supplier_terms import spend
+from engine.case.table import Array, Table
+from engine.plan.plan import Plan
+from engine.views.books import books_of
+from engine.views.picking import is_counted
+from engine.views.rounding import NOISE, round_down, round_up
+from engine.wording import counted, money
+
+_HEAD = ["number", "supplier", "processing_point", "order_period", "is_due"]
+_LINE = ["period", "product", "packs", "pack_size", "quantity", "planned", "list_price", "price", "spend"]
+FEES = ["order_cost", "delivery_fee"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PurchaseOrders:
+    """Those to place in the first period, which are `is_due`, come first.
+
+    - `lines` has each order's `number`, `supplier`, `processing_point`, `order_period` and `is_due`. Its own columns
+      are `line`, the `period` of delivery, `product`, `packs` and `pack_size` (NaN with no Order multiple), `quantity`,
+      the unrounded `planned` quantity, `list_price`, `price` and `spend` after breaks, `order_cost` and `delivery_fee`.
+      A delivery's fee stands on the first line that is ordered for it.
+    - `orders` has the first five, and `lines`, `first_delivery`, `goods`, `fees` and `total`.
+    - `note` says what rounding has changed, if anything.
+    """
+
+    case: Case
+    lines: pd.DataFrame
+    note: str = ""
+
+    @property
+    def orders(self) -> pd.DataFrame:
+        orders = (
+            self.lines.assign(fees=self.lines[FEES].sum(axis=1))
+            .groupby(_HEAD, sort=False, observed=True, as_index=False)
+            .agg(
+                lines=("line", "size"), first_delivery=("period", "first"), goods=("spend", "sum"), fees=("fees", "sum")
+            )
+        )
+        return orders.assign(total=orders["goods"] + orders["fees"])
+
+    def due(self) -> "PurchaseOrders":
+        """Only those to place now."""
+        return replace(self, lines=self.lines[self.lines["is_due"]])
+
+    def __repr__(self) -> str:
+        return f"PurchaseOrders({counted(self.lines['number'].nunique(), 'order')})"
+
+
+def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
+    """The plan's orders by supplier, processing point and order date, in quantities that a supplier can send."""
+    network, ledger = case.network, books_of(case.network, plan)
+    offers, planned = network.offers, ledger.ordered
+    quantity = _sendable(offers, planned) if is_counted(case.settings.unit) else planned
+    rows = offers.assign(
+        order_period=offers.later(-offers["lead_time"])["period"],
+        planned=planned,
+        quantity=quantity,
+        spend=spend(offers, network.breaks, quantity),
+    ).take(quantity > 0)
+    rows = rows.take(
+        np.lexsort([rows[key] for key in ("product", "period", "processing_point", "supplier", "order_period")])
+    )
+    rows = rows.keyed((*rows.keys, "order_period"), {**rows.names, "order_period": rows.names["period"]})
+    pack_size = np.where(rows["order_multiple"] > 0, rows["order_multiple"], np.nan)
+    opens_drop = ~pd.Series(rows.code(network.drops.keys)).duplicated().to_numpy()
+    lines = rows.assign(
+        number=_numbers(case, rows),
+        is_due=rows["order_period"] == 0,
+        pack_size=pack_size,
+        packs=np.round(rows["quantity"] / pack_size),
+        list_price=rows["price"],
+        price=rows["spend"] / rows["quantity"],
+        delivery_fee=np.where(opens_drop, network.drops.lookup("delivery_fee", rows, 0.0), 0.0),
+    ).frame([*_HEAD, *_LINE, *FEES])
+    lines.insert(len(_HEAD), "line", lines.groupby("number").cumcount() + 1)
+    rounded = int((np.abs(quantity - planned) > NOISE).sum())
+    return PurchaseOrders(case, lines, _note(case, rounded, rows["spend"].sum() - ledger.spend.sum()))
+
+
+def _sendable(offers: Table, planned: Array) -> Array:
+    """Rounding up keeps every minimum and price break. Only the supplier's Capacity holds it back."""
+    whole = np.minimum(round_up(planned), round_down(offers["capacity"]))
+    return np.where((offers["order_multiple"] > 0) | (whole <= 0), planned, whole)
+
+
+def _note(case: Case, rounded: int, extra: float) -> str:
+    if not rounded:
+        return ""
+    return (
+        f"The plan has fractions of a unit on {counted(rounded, 'line')}. They are rounded up, as far as the "
+        f"supplier's Capacity allows. That changes the spend by {money(round(extra, 2), case.settings.currency)}."
+    )
+
+
+def _numbers(case: Case, rows: Table) -> Array:
+    orders = Table.distinct(rows.names, ("supplier", "processing_point", "order_period"), [rows])
+    numbers = [order_number(case, **orders.label(row)) for row in range(len(orders))]
+    return np.array(numbers, dtype=object)[orders.find(rows)]
+
+
+def order_number(case: Case, supplier: str, processing_point: str, order_period: str) -> str:
+    """'PO-270111-K7QF2M'. It depends on nothing but these three, so an order keeps its number from plan to plan."""
+    day = case.calendar.start(case.names["period"].index(order_period))
+    stamp = f"{day:%y%m%d}" if day else re.sub("[^0-9A-Z]", "", order_period.upper())[:8]
+    names = "\n".join(map(identity, (supplier, processing_point, stamp if day else order_period)))
+    code = base64.b32encode(hashlib.sha256(names.encode()).digest()).decode()[:6]
+    return "-".join(filter(None, ("PO", stamp, code)))

@@ -1,0 +1,26 @@
+import pytest
+
+from tests.weekly.plans import day, days, solved
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def page(dashboard):
+    case, _ = solved(
+        {"currency": "£"},
+        periods=days(3),
+        products=[dict(product="Fish", shelf_life=1)],
+        offers=[dict(supplier="*S*", price=10, lead_time=1)],
+        demand=[dict(outlet="O", period=day(position), demand=20.5) for position in (1, 2)],
+    )
+    opened = dashboard(case)
+    opened.run()
+    opened.go("Orders")
+    return opened
+
+
+def test_the_orders_to_place_now_come_first(page):
+    assert page.text.index("To place now, Mon 11 Jan") < page.text.index("To place later")
+    assert "1 order, for £210.00" in page.text
+    assert list(page.app.dataframe[0].value["Quantity (units)"]) == [21]
