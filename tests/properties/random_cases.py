@@ -31,12 +31,12 @@ def as_case(tables, chosen, **settings):
 
 def random_input(seed, size=SMALL, tight=False):
     """The tables, and the settings that decide which plans exist."""
-    dice = _Dice(seed, size, tight)
+    dice = Dice(seed, size, tight)
     settings = {"rules": "paper" if seed % 4 == 3 else "standard", "max_suppliers": dice.choice([1, 1, 2])}
     return dice.tables(), settings
 
 
-class _Dice(random.Random):
+class Dice(random.Random):
     def __init__(self, seed, size, tight):
         super().__init__(seed)
         counts = {key: self.randint(min(most, 1 + (key == "supplier")), most) for key, most in size.items()}
