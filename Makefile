@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-all lint benchmark
 
 run: .venv/.run
 	$(BIN)/freshplan
 
 test: .venv/.dev
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+	$(PYTEST) -m 'not slow and not browser'
+
+# The tests that `make test` leaves out.
+test-all: .venv/.dev
+	$(PYTEST) -m 'slow or browser'
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
