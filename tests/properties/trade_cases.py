@@ -7,6 +7,7 @@ case can be had without one of them, to see whether that rule made any differenc
 import math
 
 from tests.properties.random_cases import Dice
+from tests.properties.reference.facts import Facts, key_of
 
 SIZE = dict(product=2, supplier=3, processing_point=2, distribution_centre=2, outlet=2, period=4)
 OFFER = ("supplier", "product", "processing_point", "period")
@@ -74,11 +75,15 @@ def _with_rules(seed, dice, tables, wanted):
         if name in wanted:
             dice.seed(f"{seed} {name}")
             add(_Draft(dice, tables, settings))
-    filled = {
+    return _filled(tables), settings
+
+
+def _filled(tables):
+    """Without the empty cells."""
+    return {
         sheet: [{field: value for field, value in row.items() if value is not None} for row in rows]
         for sheet, rows in tables.items()
     }
-    return filled, settings
 
 
 class _Draft:
@@ -214,14 +219,15 @@ class _Draft:
         """A minimum is an input error where the supplier that it names has no offer that can arrive."""
         if scope["supplier"] in ("All", "Together"):
             return False
-        slots = {tuple(row[key] for key in OFFER[1:]) for row in self._tables["Processing"]}
+        facts = Facts(_filled(self._tables), self._settings)
+        scope = scope | {"period": facts.number.get(scope["period"], scope["period"])}
         each = [key for key in OFFER if scope[key] == "All"]
         offered = {
-            tuple(offer[key] for key in each)
-            for offer in self._tables["Offers"]
+            key_of(offer, each)
+            for offer in facts["Offers"]
             if all(scope[key] in (offer[key], "All", "Together") for key in OFFER)
-            and tuple(offer[key] for key in OFFER[1:]) in slots
-            and (offer.get("lead_time") or 0) <= self._periods.index(offer["period"])
+            and facts.can_arrive(offer)
+            and facts.is_allowed(offer)
         }
         return len(offered) < math.prod(len(self._dice.names[key]) for key in each)
 

@@ -102,9 +102,9 @@ def _scopes(facts, contract):
 
 def _contract(model, contract, scope, orders):
     facts = model.facts
-    if not any(facts.can_arrive(offer) and _covers(scope, offer) for offer in facts["Offers"]):
-        return
     covered = [order for order in orders if _covers(scope, order.offer)]
+    if not covered:
+        return
     units = model.total(order.quantity for order in covered)
     from_all = model.total(order.quantity for order in orders if _covers(scope | {"supplier": "Together"}, order.offer))
     on_order = _on_order(facts, scope)

@@ -1,0 +1,80 @@
+"""Cases worked by hand, at the edges of the rules, where a bound or a tolerance could cut off the right answer."""
+
+import pytest
+
+from engine.analysis.answers import solve
+from engine.problems import CaseError
+from tests.cases import chain, periods
+
+EVERYTHING = dict(supplier="Together", product="Together", processing_point="Together", period="Together")
+
+
+def contract(**cells):
+    return EVERYTHING | cells
+
+
+def least_cost(case):
+    result = solve(case)
+    assert result.status == "optimal"
+    return result.plan.cost
+
+
+@pytest.mark.parametrize("share", [0.5, 0.505])
+@pytest.mark.xfail(strict=True, reason="The bound on an order allows for one pack only.")
+def test_packs_of_two_sizes_are_bought_until_they_fit_the_shares(share):
+    """Packs of 24 and of 25 are level only at 600 each. Equal numbers of each give one supplier over 51%."""
+    case = chain(
+        {"max_suppliers": 2},
+        offers=[dict(supplier="A", price=1, order_multiple=24), dict(supplier="B", price=1, order_multiple=25)],
+        demand=[dict(outlet="O", demand=40)],
+        contracts=[contract(supplier="All", maximum_share=share)],
+    )
+    fitting = [
+        24 * a + 25 * b for a in range(1, 40) for b in range(1, 40) if max(24 * a, 25 * b) <= share * (24 * a + 25 * b)
+    ]
+    assert least_cost(case) == pytest.approx(min(fitting))
+
+
+@pytest.mark.xfail(strict=True, reason="The bound on an order does not follow a chain of markets.")
+def test_diluting_one_share_can_call_for_diluting_the_next():
+    """Each order may be a fifth of its product or of its period, so each link of the chain is four times the last."""
+    links = [("A", "Fish", "1"), ("B", "Fish", "2"), ("C", "Crab", "2"), ("D", "Crab", "3"), ("E", "Eel", "3")]
+    case = chain(
+        periods=periods(3),
+        products=[dict(product=name) for name in ("Fish", "Crab", "Eel")],
+        offers=[dict(supplier=supplier, product=name, period=period, price=1) for supplier, name, period in links],
+        demand=[dict(outlet="O", product="Fish", period="1", demand=10)],
+        contracts=[
+            contract(supplier="A", product="Fish", maximum_share=0.2),
+            contract(supplier="B", period="2", maximum_share=0.2),
+            contract(supplier="C", product="Crab", maximum_share=0.2),
+            contract(supplier="D", period="3", maximum_share=0.2),
+        ],
+    )
+    assert least_cost(case) == pytest.approx(10 + 40 + 160 + 640 + 2560)
+
+
+@pytest.mark.xfail(strict=True, reason="The contract is dropped with the offer.")
+def test_a_minimum_for_a_supplier_who_is_forbidden_is_not_passed_over():
+    def answer():
+        case = chain(
+            offers=[dict(supplier="A", price=10), dict(supplier="B", price=12)],
+            decisions=[dict(supplier="B", decision="forbid")],
+            contracts=[contract(supplier="B", minimum_quantity=50)],
+        )
+        return solve(case).status
+
+    try:
+        assert answer() == "infeasible"
+    except CaseError as error:
+        assert "minimum" in str(error)
+
+
+@pytest.mark.xfail(strict=True, reason="A break is reached within 2 parts in a million.")
+def test_an_order_one_unit_short_of_a_large_break_does_not_get_its_price():
+    case = chain(
+        offers=[dict(supplier="S", price=2, capacity=999_999)],
+        price_breaks=[dict(supplier="S", from_quantity=1_000_000, price=1)],
+        demand=[dict(outlet="O", demand=999_999)],
+    )
+    assert least_cost(case) == pytest.approx(2 * 999_999)
