@@ -33,7 +33,7 @@ def twenty_scenarios(case: Case) -> list[Scenario]:
         *((Edit("Demand", "Demand", change),) for change in ("+5%", "-10%")),
         *((Edit("Demand", "Demand", "-20%", {"product": name}),) for name in products[:4]),
         *((Edit("Truck lanes", column, "+20%"),) for column in ("Truck cost", "LTL rate")),
-        *(supplier_out(name, outage) for name in suppliers[:4]),
+        *(supplier_out(case, name, outage) for name in suppliers[:4]),
         *(point_out(case, name, outage) for name in points[:2]),
     ]
     return [Scenario(f"Scenario {number}", one) for number, one in enumerate(edits, 1)]

@@ -79,7 +79,7 @@ def _enough_to_meet_shares(network: Network, worth_buying: Array) -> Array:
         whole = scope_totals(markets, offers, called_for, MARKET) + 2 * _AWKWARD * largest_pack
         largest[offer] = np.maximum(largest[offer], whole[market])
     if markets_cross(contracts):
-        largest *= _AWKWARD
+        largest = np.where(in_awkward_market(contracts, offers), _AWKWARD * largest.max(), largest)
     has_capacity = in_awkward_market(contracts, offers) & np.isfinite(offers["capacity"])
     return np.where(has_capacity, np.maximum(largest, offers["capacity"]), largest)
 

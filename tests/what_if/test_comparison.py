@@ -41,7 +41,7 @@ def test_an_infeasible_scenario_has_its_diagnosis_and_stops_no_other(compared):
         ("No Cheap", "optimal", 1300),
         ("Dear LTL", "optimal", 1150),
     ]
-    assert "short" in comparison.results[1].problems[0].message
+    assert "60 units of demand unmet, at O. No other change can" in comparison.results[1].problems[0].message
 
 
 def test_the_tables_say_what_moved(compared):
@@ -96,7 +96,7 @@ def test_typed_levels_hold_for_every_scenario_and_automatic_ones_follow_it():
     ("settings", "words"),
     [
         (dict(cost_weight=0.7), ["70% on cost and 30% on performance", "Goal levels are automatic"]),
-        (dict(cost_tolerance=5), ["that you typed (cost tolerance)", "The other levels are automatic"]),
+        (dict(cost_tolerance=5), ["that you typed (cost limit)", "The other levels are automatic"]),
         (dict(method="cheapest"), ["goal levels play no part"]),
         (dict(method="budget", budget=2500, currency="$"), ["same budget of $2,500"]),
     ],

@@ -149,7 +149,7 @@ def test_an_edit_that_matches_nothing_is_an_error(row):
 def test_a_supplier_that_is_out_does_not_score_under_paper_rules():
     case = market({"rules": "paper", "method": "best"}, periods=periods(2))
     assert solve(case).plan.performance == 4
-    assert solve(Scenario("Out", supplier_out("Good", ["2"])).apply(case)).plan.performance == pytest.approx(3.8)
+    assert solve(Scenario("Out", supplier_out(case, "Good", ["2"])).apply(case)).plan.performance == pytest.approx(3.8)
 
 
 def test_a_point_that_is_out_does_not_score_under_paper_rules():
@@ -170,12 +170,14 @@ def test_a_point_closed_from_the_start_loses_its_opening_stock(when, cost):
 
 
 def test_adding_joins_a_scenario_of_the_same_name_and_refuses_the_baselines():
-    case = adding(market(scenarios=[edit("Offers", "Price", "+10%")]), Scenario(" test", supplier_out("Good")))
+    case = adding(
+        market(scenarios=[edit("Offers", "Price", "+10%")]), Scenario(" test", supplier_out(market(), "Good"))
+    )
     assert [(one.name, one.changes) for one in scenarios_of(case)] == [
         ("Test", ("Price +10%", "Capacity set to 0 for Good"))
     ]
     with pytest.raises(CaseError, match="another name"):
-        adding(case, Scenario("baseline", supplier_out("Good")))
+        adding(case, Scenario("baseline", supplier_out(market(), "Good")))
 
 
 def test_scenarios_come_back_from_the_workbook():
@@ -192,4 +194,6 @@ def test_scenarios_come_back_from_the_workbook():
 def test_edits_read_as_words():
     case = market(periods=periods(3), scenarios=[edit("Outlets", "Holding cost", "2.5", period="3")])
     assert scenarios_of(case)[0].changes == ("Holding cost in Outlets set to 2.5 for period 3",)
-    assert Scenario("", supplier_out("Good", ["1", "3"])).changes == ("Capacity set to 0 for Good, in periods 1 and 3",)
+    assert Scenario("", supplier_out(market(periods=periods(3)), "Good", ["1", "3"])).changes == (
+        "Capacity set to 0 for Good, in periods 1 and 3",
+    )

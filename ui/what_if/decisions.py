@@ -23,7 +23,7 @@ def tab(workspace: Workspace) -> None:
     case = workspace.case
     decisions = decisions_of(case)
     if decisions:
-        runs.DECISIONS.button(workspace, "Show what they cost", cost_of_decisions, decided=runs.settled(workspace))
+        runs.DECISIONS.button(workspace, "Show what they cost", cost_of_decisions, decided=runs.on_screen(workspace))
     comparison = runs.DECISIONS.show_state(workspace)
 
     def without(at: int) -> Case:
@@ -33,6 +33,7 @@ def tab(workspace: Workspace) -> None:
         forms.listing(workspace, [(str(one), "") for one in decisions], without, "decision")
         _form(workspace)
     if comparison:
+        runs.note_if_bettered(comparison.results[1], runs.on_screen(workspace))
         _results(comparison)
 
 

@@ -22,10 +22,12 @@ def tab(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         own = workspace.scratch.get("own-method")
         method = workspace.case.settings.method if own else "cheapest"
-        runs.DEPENDENCE.button(workspace, "Find what the plan depends on", dependence, method=method)
+        baseline = runs.on_screen(workspace, method)
+        runs.DEPENDENCE.button(workspace, "Find what the plan depends on", dependence, method=method, baseline=baseline)
         text = "Use my method and weights, not the cheapest plans"
         st.toggle(text, help=_OWN_HELP, **remembered(workspace.scratch, "own-method", False))
     if study := runs.DEPENDENCE.show_state(workspace):
+        runs.note_if_bettered(study.losses.baseline, baseline)
         _results(study)
     else:
         st.caption(
@@ -59,7 +61,7 @@ def _results(study: Dependence) -> None:
 def _headline(study: Dependence) -> str:
     losses = study.losses
     vital = [result.name.removeprefix("Without ") for result in losses.results if result.status == "infeasible"]
-    sentences = [f"{some(vital, _MOST_NAMED)} cannot be spared: demand could not be met."] if vital else []
+    sentences = [f"{some(vital, _MOST_NAMED)} cannot be spared: some demand could not be met."] if vital else []
     dearest = next((result for result in losses.results[1:] if result.plan), None)
     if dearest and (difference := losses.difference(dearest)) and difference.cost > difference.margin:
         amount = tables.word(difference.cost, "money", losses.case.settings.currency)

@@ -6,7 +6,8 @@ from functools import partial
 import streamlit as st
 
 from engine.case.case import Case
-from engine.case.schema import Key
+from engine.case.network import SITE_KEYS
+from engine.case.schema import PERIOD, VEHICLES, Key
 from engine.problems import CaseError
 from ui import widgets
 from ui.text import plain
@@ -17,10 +18,19 @@ _MOST_LISTED = 20
 
 def narrowing(case: Case, keys: Sequence[Key], form: str) -> dict[str, str]:
     """A list for each key that has a choice. Returns the names chosen, by key field."""
+    sites = tuple(dict.fromkeys(site for key in SITE_KEYS for site in case.names[key]))
+    choices = {**case.names, "site": sites, "vehicle": case.expanded[VEHICLES.name].names["vehicle"]}
     chosen = {
-        key.field: st.selectbox(key.name, names, None, placeholder="All", key=f"{form}-{key.field}-{hash(names)}")
+        key.field: st.selectbox(
+            key.name,
+            names,
+            None,
+            format_func=case.calendar.short if key is PERIOD else str,
+            placeholder="All",
+            key=f"{form}-{key.field}-{hash(names)}",
+        )
         for key in keys
-        if len(names := case.names[key.field]) > 1
+        if len(names := choices[key.field]) > 1
     }
     return {field: name for field, name in chosen.items() if name is not None}
 

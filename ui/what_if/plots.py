@@ -1,6 +1,7 @@
 """The charts of the What-if page."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from engine.analysis.what_if.caution import CautionSteps
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.dependence import Dependence
 from engine.case.case import Case
-from engine.reporting.comparison.tables import VERDICTS, word
+from engine.reporting.comparison.tables import VERDICTS, shortage_verdict, word
 from engine.views.costs import PART_LABELS
 from engine.wording import percent
 from ui import charts, theme
@@ -48,6 +49,10 @@ def losses(comparison: Comparison) -> go.Figure:
     rows, case = comparison.table()[1:].head(MOST_BARS), comparison.case
     colours = np.where(rows["within_gap"], theme.NEUTRAL, theme.HIGHLIGHT)
     bar = _labelled(rows["name"], rows["cost_change"], rows["status"], rows["within_gap"], case, colours)
+    bar.text = [
+        text if pd.isna(unmet) else label(shortage_verdict(unmet, case.settings))
+        for text, unmet in zip(bar.text, rows["unmet"], strict=True)
+    ]
     return _by_name([bar], rows["name"].tolist(), case, xaxis_range=_room_for_labels(rows["cost_change"]))
 
 
@@ -110,7 +115,7 @@ def _labelled(
 ) -> go.Bar:
     """Bars with their figure at the end, or the reason why there is none. '≈' marks one that is within the gap."""
     texts = [
-        VERDICTS[status] if pd.isna(change) else "≈ " * is_small + word(change, "money change", case.settings.currency)
+        _bar_text(change, status, is_small, case.settings.currency)
         for change, status, is_small in zip(changes, statuses, small, strict=True)
     ]
     return go.Bar(
@@ -125,6 +130,12 @@ def _labelled(
         marker_color=colour,
         hovertemplate="%{y}: %{text}<extra></extra>",
     )
+
+
+def _bar_text(change: float, status: Any, is_small: bool, currency: str) -> str:
+    if pd.isna(change):
+        return VERDICTS[status]
+    return f"{'≈ ' if is_small else ''}{word(change, 'money change', currency)}"
 
 
 def _room_for_labels(changes: pd.Series) -> list[float]:

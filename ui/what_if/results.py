@@ -46,7 +46,15 @@ def reasons(comparison: Comparison, with_baseline: bool = True) -> None:
     shown = comparison.results[0 if with_baseline else 1 :]
     failed = [result for result in shown if any(problem.severity == "error" for problem in result.problems)]
     for result in failed[:_MOST_DIAGNOSES]:
-        with st.expander(f"Why **{plain(result.name)}** has no plan", len(failed) == 1, icon=":material/error:"):
+        short, title = result.with_shortages, "falls short" if result.with_shortages else "has no plan"
+        with st.expander(f"Why **{plain(result.name)}** {title}", len(failed) == 1, icon=":material/error:"):
+            if short:
+                st.markdown(plain(short.note))
+                table(
+                    tables.shortages(comparison, short),
+                    comparison.case.settings.currency,
+                    f"short-{comparison.subject}-{result.name}",
+                )
             widgets.problems(comparison.problems(result))
     if len(failed) > _MOST_DIAGNOSES:
         st.caption(f"The workbook gives the reasons for {len(failed) - _MOST_DIAGNOSES:,} more.")

@@ -1,5 +1,6 @@
 """The page's background runs, and whether what they found still answers the question on screen."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,10 +9,13 @@ from typing import Any
 import streamlit as st
 
 from engine.analysis.what_if.scenarios import scenarios_of
-from engine.analysis.what_if.variants import Batch
+from engine.analysis.what_if.variants import Batch, ScenarioResult
 from engine.solving.control import Control
 from engine.solving.results.result import Result
+from engine.solving.results.selection import pick
+from engine.wording import money
 from ui import status
+from ui.text import plain
 from ui.workspace import Workspace
 
 _BATCH = Batch(workers=Control().threads)
@@ -58,10 +62,18 @@ class Run:
         return job.value if job and job.is_over and is_current else None
 
 
-def settled(workspace: Workspace) -> Result | None:
-    """The plan on screen, if it can stand in a comparison without being solved again."""
-    is_proven = workspace.result.status in ("optimal", "within_gap")
-    return workspace.result if is_proven and not workspace.is_answering else None
+def on_screen(workspace: Workspace, method: str | None = None) -> Result | None:
+    """The plan that the other pages show, or the best that is known for another method, to stand as the baseline."""
+    result = pick(workspace.case.with_settings(method=method), workspace.findings) if method else workspace.result
+    return result if result.plan else None
+
+
+def note_if_bettered(baseline: ScenarioResult, now: Result | None) -> None:
+    """The search goes on in the background, and may overtake the plan that a comparison was made with."""
+    if now and now.plan and baseline.plan and not math.isclose(now.plan.cost, baseline.plan.cost):
+        cost = money(now.plan.cost, now.case.settings.currency)
+        text = f"The search has found a better baseline since, at {cost}. Run this again to compare with that."
+        st.info(plain(text), icon=":material/sync:")
 
 
 def _dependence_question(workspace: Workspace) -> object:

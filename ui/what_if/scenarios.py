@@ -7,7 +7,15 @@ import streamlit as st
 
 from engine.analysis.what_if.comparison import Comparison, compare
 from engine.analysis.what_if.editing import Edit
-from engine.analysis.what_if.scenarios import Scenario, adding, point_out, scenarios_of, supplier_out, with_scenarios
+from engine.analysis.what_if.scenarios import (
+    Scenario,
+    adding,
+    point_out,
+    prices_changed,
+    scenarios_of,
+    supplier_out,
+    with_scenarios,
+)
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.edits import plain_figure
@@ -27,7 +35,7 @@ def tab(workspace: Workspace) -> None:
     scenarios = scenarios_of(case)
     if scenarios:
         text = f"Compare {counted(len(scenarios), 'scenario')} with the baseline"
-        runs.SCENARIOS.button(workspace, text, compare, baseline=runs.settled(workspace))
+        runs.SCENARIOS.button(workspace, text, compare, baseline=runs.on_screen(workspace))
     comparison = runs.SCENARIOS.show_state(workspace) if scenarios else None
 
     def without(at: int) -> Case:
@@ -37,6 +45,7 @@ def tab(workspace: Workspace) -> None:
         forms.listing(workspace, [(one.name, _in_brief(one)) for one in scenarios], without, "scenario")
         _form(workspace)
     if comparison:
+        runs.note_if_bettered(comparison.baseline, runs.on_screen(workspace))
         _comparison(comparison)
 
 
@@ -45,7 +54,8 @@ def _comparison(comparison: Comparison) -> None:
     results.table(tables.side_by_side(comparison), currency, "scenarios")
     results.reasons(comparison)
     if any(difference and difference.cost for difference in map(comparison.difference, comparison.results)):
-        cut = f" The {plots.MOST_BARS} that differ most are drawn." * (len(comparison.results) > plots.MOST_BARS + 1)
+        is_cut = len(comparison.results) > plots.MOST_BARS + 1
+        cut = f" The {plots.MOST_BARS} that differ most are drawn." if is_cut else ""
         widgets.section("Where the cost changes", f"Each cost part, against the baseline.{cut}")
         charts.show(plots.cost_part_changes(comparison), "cost-part-changes")
     with st.expander("The cost parts side by side"):
@@ -81,6 +91,11 @@ def _scaled(sheet: Sheet, column: str, case: Case, usual: float = 10.0) -> Scena
     return _one_edit(case, sheet, column, f"{'+' if change >= 0 else ''}{plain_figure(change + 0.0)}%")
 
 
+def _prices(case: Case) -> Scenario:
+    scenario = _scaled(schema.OFFERS, "Price", case)
+    return replace(scenario, edits=prices_changed(case, scenario.edits[0].change, scenario.edits[0].where))
+
+
 def _one_edit(case: Case, sheet: Sheet, column: str, change: str) -> Scenario:
     edit = Edit(sheet.name, column, change, forms.narrowing(case, sheet.keys, f"edit-{sheet.name}"))
     return Scenario(str(edit), (edit,))
@@ -89,15 +104,21 @@ def _one_edit(case: Case, sheet: Sheet, column: str, change: str) -> Scenario:
 def _out(key: schema.Key, case: Case) -> Scenario:
     names, every = case.names[key.field], case.names["period"]
     name = st.selectbox(key.name, names, key=f"out-{key.field}-{hash(names)}")
-    chosen = st.multiselect("In periods", every, placeholder="All", key=f"out-periods-{hash(every)}")
+    chosen = st.multiselect(
+        "In periods", every, format_func=case.calendar.short, placeholder="All", key=f"out-periods-{hash(every)}"
+    )
     periods = [period for period in every if period in chosen]
-    edits = supplier_out(name, periods) if key is schema.SUPPLIER else point_out(case, name, periods)
+    edits = (supplier_out if key is schema.SUPPLIER else point_out)(case, name, periods)
     return Scenario(f"{name} out{f' in {listed(periods)}' if periods else ''}", edits)
 
 
 def _other(case: Case) -> Scenario:
-    sheet = schema.SHEETS[st.selectbox("Sheet", [sheet.name for sheet in schema.NETWORK_SHEETS], key="edit-sheet")]
-    headers = [header for column in sheet.columns for header in column.headers]
+    in_use = (sheet for sheet in schema.TRADE_SHEETS if len(case.expanded[sheet.name]))
+    sheet = schema.SHEETS[
+        st.selectbox("Sheet", [sheet.name for sheet in (*schema.NETWORK_SHEETS, *in_use)], key="edit-sheet")
+    ]
+    numbers = [column for column in sheet.columns if column.kind is not Kind.TEXT and not column.is_key]
+    headers = [header for column in numbers for header in column.headers]
     header = st.selectbox("Column", headers, key=f"edit-column-{sheet.name}")
     if st.selectbox("How", ("Scale it", "Set it"), key="edit-how", filter_mode=None) == "Scale it":
         return _scaled(sheet, header, case)
@@ -116,7 +137,7 @@ def _other(case: Case) -> Scenario:
 
 
 _EVENTS: dict[str, Callable[[Case], Scenario]] = {
-    "Prices change": lambda case: _scaled(schema.OFFERS, "Price", case),
+    "Prices change": _prices,
     "Demand changes": lambda case: _scaled(schema.DEMAND, "Demand", case, -20.0),
     "A supplier is out": lambda case: _out(schema.SUPPLIER, case),
     "A processing point is out": lambda case: _out(schema.POINT, case),

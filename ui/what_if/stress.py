@@ -43,15 +43,17 @@ def stress_tab(workspace: Workspace) -> None:
             widgets.Figure(
                 "Chance of running out",
                 percent(overall["run_out_chance"]),
-                f"Somewhere, once: {percent(overall['any_run_out_chance'], 0)}",
-                "The chance that a given outlet runs out of a given product in a given period.",
+                "For one outlet, product and period",
+                f"The chance that any outlet runs short at least once is {percent(overall['any_run_out_chance'], 0)}.",
             ),
             widgets.Figure(
                 f"Waste ({settings.unit})",
                 number(round(overall["waste"], 1)),
-                f"And {number(round(overall['left_over']))} left at the end",
-                "What spoils at the outlets, or does not fit in their storage. "
-                f"Another {number(round(overall['waste_upstream'], 1))} are rejected or spoil on the way.",
+                f"Of which {number(round(overall['expired'], 1))} expire"
+                if overall["expired"]
+                else f"And {number(round(overall['left_over']))} left at the end",
+                "What spoils or expires at the outlets, or does not fit in their storage. "
+                f"Another {number(round(overall['waste_upstream'], 1))} are rejected or lost on the way.",
             ),
             widgets.Figure(
                 "Mean cost", money(overall["cost"], settings.currency), f"{low} to {high}", "Range: 9 draws in 10."
@@ -89,7 +91,7 @@ def caution_tab(workspace: Workspace) -> None:
             100,
             step=5,
             format="%d%%",
-            help="0% plans for the crisp demand, and 100% for the high demand. Every page follows it.",
+            help="0% plans for the planning figure of demand, and 100% for the high demand. Every page follows it.",
             disabled=not (widens or has_range(case.network)),
             width=380,
             **bound("caution", round(100 * case.settings.caution), lambda step: _set_caution(workspace, step)),
@@ -137,6 +139,8 @@ def _draws(workspace: Workspace) -> Draws:
         varies = st.selectbox("Demand varies", _WAYS, help=_WAYS_HELP, width=170, **kept("varies", _WAYS[0]))
         usual = kept("count", Draws.count if len(network.outlets) <= _QUICK_CELLS else _COUNTS[0])
         count = st.selectbox("Draws", _COUNTS, format_func="{:,}".format, width=110, **usual)
-        seed = st.number_input("Seed", 0, width=110, **kept("seed", Draws.seed))
+        seed = workspace.scratch.get("draws", Draws()).seed
+        if st.button("Draw again", help="Try other random demands. The figures should barely move."):
+            seed += 1
     draws = workspace.scratch["draws"] = Draws(count=count, seed=seed, spread=spread, shared=varies == _WAYS[1])
     return draws

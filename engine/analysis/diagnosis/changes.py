@@ -48,6 +48,15 @@ class Change:
         return self.sheet, self.column, self.row, *self.where.values()
 
 
+@dataclass(frozen=True)
+class Cells:
+    """One field of a sheet, in the rows with the names in `where`."""
+
+    sheet: str
+    field: str
+    where: Mapping[str, str]
+
+
 def furthest(changes: Iterable[Change]) -> list[Change]:
     """One change for each cell: that which moves it the most."""
 

@@ -1,6 +1,6 @@
 """The model with every limit able to give way, so that it always has a solution, and its parts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -60,6 +60,12 @@ class Elastic:
             else:
                 upper[lever.columns] = 0.0
         return replace(self._program, objective=objective, upper=upper)
+
+    def hold(self, sheet: str, field: str, picks: Callable[[Table], Array]) -> None:
+        """Keep a limit from moving in the rows that are picked, unless there may be no solution without it."""
+        for limit, lever in self.levers.items():
+            if limit.sheet and (limit.sheet.name, limit.field) == (sheet, field) and not limit.going_without:
+                self._program.upper[lever.columns[picks(lever.rows)]] = 0.0
 
     def no_flows(self) -> Array:
         return self._program.lower.copy()

@@ -1,19 +1,21 @@
 """The full diagnosis: the quick checks, then an elastic solve of each product or group of products."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
 from engine.analysis.diagnosis import levers
 from engine.analysis.diagnosis.candidates import widened, with_more_time
-from engine.analysis.diagnosis.changes import Change, apply_changes, followed_by, furthest
+from engine.analysis.diagnosis.changes import Cells, Change, apply_changes, followed_by, furthest
 from engine.analysis.diagnosis.easing import Easing, parts
 from engine.analysis.diagnosis.elastic import Elastic
 from engine.analysis.diagnosis.phrases import Remark, as_problems, named, periods, quantity
 from engine.analysis.diagnosis.remedies import remedies, shown, subject
 from engine.analysis.diagnosis.structure import has_unknown_rules, least_served, structural_causes
 from engine.case.case import Case
+from engine.case.matching import matching
 from engine.case.network import Network
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import Table
@@ -61,16 +63,19 @@ class Diagnosis:
         return pd.DataFrame(rows, columns=["Sheet", "For", "Period", "Column", "Now", "Change to"])
 
 
-def diagnose(case: Case, control: Control | None = None) -> Diagnosis:
-    """For a case that is known to have no plan, say why, and find the smallest changes that give one for all demand."""
+def diagnose(case: Case, control: Control | None = None, settled: Collection[Cells] = ()) -> Diagnosis:
+    """For a case that is known to have no plan, say why, and find the smallest changes that give one for all demand.
+
+    The `settled` cells are neither blamed nor changed, short of giving something up.
+    """
     control = (control or Control()).within(case.settings.time_limit)
-    found = _examine(case, control)
+    found = _examine(case, control, settled)
     changes, complete, is_least = found.changes, found.complete, found.is_least
     # A longer life, or an order that is written off, can bring other limits into play. So the changes are tried.
     for _ in range(_MOST_TRIALS if has_unknown_rules(case.network) else 0):
         if not (complete and changes):
             break
-        further = _examine(apply_changes(case, changes), control)
+        further = _examine(apply_changes(case, changes), control, settled)
         if not further.changes:
             break
         changes, complete, is_least = followed_by(changes, further.changes), further.complete, False
@@ -90,23 +95,25 @@ class _Examination:
     is_least: bool = True
 
 
-def _examine(case: Case, control: Control) -> _Examination:
+def _examine(case: Case, control: Control, settled: Collection[Cells]) -> _Examination:
     """Goods are given more time only where demand would otherwise have to be given up, as that model is much larger."""
     wide = widened(case)
-    found = _ease(case, wide, control)
+    found = _ease(case, wide, control, settled)
     has_timing = any(name in ("shelf_life", "life_left", "transit_time") for _, name in wide.in_use)
     if has_timing and found.complete and DEMAND in found.moved:
-        with_time = _ease(case, with_more_time(wide, found.moved[DEMAND]["product"]), control)
+        with_time = _ease(case, with_more_time(wide, found.moved[DEMAND]["product"]), control, settled)
         return with_time if with_time.complete else found
     return found
 
 
-def _ease(case: Case, wide: Network, control: Control) -> _Examination:
-    is_plain = not has_unknown_rules(case.network)
+def _ease(case: Case, wide: Network, control: Control, settled: Collection[Cells]) -> _Examination:
+    is_plain = not (settled or has_unknown_rules(case.network))
     found = _Examination(structural_causes(wide, case.settings.unit) if is_plain else [])
     if control.is_over:
         return replace(found, complete=False)
     explained, elastic = frozenset().union(*(cause.products for cause in found.causes)), Elastic(wide)
+    for cells in settled:
+        elastic.hold(cells.sheet, cells.field, partial(matching, case, where=cells.where))
     answers, in_turn = parts(case, elastic, control, "Finding why no plan exists", first=explained)
     for part in in_turn:
         shortage = None if explained.issuperset(part.products) and not part.takes_turns else part.least_shortage()
@@ -115,7 +122,7 @@ def _ease(case: Case, wide: Network, control: Control) -> _Examination:
         repair = part.smallest_change()
         if shortage and shortage.moved:
             other = None if is_plain or repair is None else part.other_change(repair.moved)
-            remarks = _shortfalls(case, shortage, repair, other)
+            remarks = _shortfalls(case, shortage, repair, other, has_settled=bool(settled))
             found.causes += [remark for remark in remarks if not explained.issuperset(remark.products)]
         if repair is None:
             found.complete = False
@@ -128,7 +135,9 @@ def _ease(case: Case, wide: Network, control: Control) -> _Examination:
     return found
 
 
-def _shortfalls(case: Case, shortage: Easing, repair: Easing | None, other: Easing | None) -> Iterator[Remark]:
+def _shortfalls(
+    case: Case, shortage: Easing, repair: Easing | None, other: Easing | None, has_settled: bool
+) -> Iterator[Remark]:
     """What even the nearest plan goes without, put down to the limits that the smallest change moves, and those that
     another change would.
     """
@@ -141,7 +150,10 @@ def _shortfalls(case: Case, shortage: Easing, repair: Easing | None, other: Easi
         products, when = named(rows, "product"), periods(rows.names, rows["period"])
         sentences = [f"{products}, {when}: {nearest} leaves {_loss(case, limit, rows)}."]
         causes = [cause for cause in blamed if cause is not limit or limit is DEMAND]
-        sentences += _reasons(causes, others)
+        if has_settled and causes == [DEMAND]:
+            sentences.append("No other change can make up for that.")
+        else:
+            sentences += _reasons(causes, others)
         if limit.way is Way.WRITE_OFF and limit is not DEMAND and len(shortage.moved) == 1:
             sentences.append("Writing that off would give a plan.")
         yield Remark("products fall short", sheet, products, " ".join(sentences), frozenset(rows["product"].tolist()))

@@ -1,4 +1,4 @@
-"""Caution: what it costs to plan for more than the crisp demand, and what fill rate that buys."""
+"""Caution: what it costs to plan for more than the planning figure of demand, and what fill rate that buys."""
 
 from dataclasses import dataclass, field
 
@@ -26,7 +26,7 @@ class _Cautious:
 
     @property
     def changes(self) -> tuple[str, ...]:
-        return (f"Plans for {percent(self.caution, 0)} of the way from the crisp demand to the high demand",)
+        return (f"Plans for {percent(self.caution, 0)} of the way from the planning figure to the high demand",)
 
     def apply(self, case: Case) -> Case:
         return case.with_settings(caution=self.caution)
@@ -43,7 +43,7 @@ class CautionSteps:
     @property
     def notes(self) -> tuple[str, ...]:
         meaning = (
-            "Caution 0% plans for the crisp demand, (low + 2 × likely + high) / 4, and 100% for the high demand. "
+            "Caution 0% plans for the planning figure, (low + 2 × likely + high) / 4, and 100% for the high demand. "
             "Every step's plan faces the same draws. 'Runs out' is the chance that an outlet runs out of a product "
             "in a given period."
         )

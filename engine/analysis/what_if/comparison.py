@@ -9,14 +9,14 @@ import pandas as pd
 from engine.analysis.what_if.scenarios import scenario_problems, scenarios_of
 from engine.analysis.what_if.variants import Batch, Results, ScenarioResult, Unchanged
 from engine.case.case import Case
-from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
+from engine.case.settings import LEVEL_FIELDS, Settings
 from engine.case.spelling import quoted
 from engine.model.goals import FUZZY_METHODS, NOISE
 from engine.plan.plan import COST_PARTS
 from engine.problems import CaseError, Problem
 from engine.solving.control import Control
 from engine.solving.results.result import Result
-from engine.wording import money, percent
+from engine.wording import LEVEL_NAMES, money, percent
 
 
 @dataclass(frozen=True)
@@ -83,13 +83,14 @@ class Comparison:
         return frame.astype(dict.fromkeys(frame.columns.drop(["name", "status", "within_gap"]), float))
 
     def _row(self, result: ScenarioResult) -> dict[str, object]:
-        difference = self.difference(result)
+        difference, short = self.difference(result), result.with_shortages
         own = ("name", "status", "cost", "performance", "performance_share", "gap")
         changes = ("cost", "cost_share", "performance", "lowest_cost")
         return (
             {name: getattr(result, name) for name in own}
             | {f"{name}_change": difference and getattr(difference, name) for name in changes}
             | {"within_gap": bool(difference and difference.within_gap)}
+            | {"unmet": short and short.unmet, "cost_with_shortages": short and short.plan.cost}
             | {part: result.plan and result.plan.cost_parts[part] for part in COST_PARTS}
         )
 
@@ -108,7 +109,7 @@ def compare(
     """Solve the case and each scenario of its Scenarios sheet, each within the case's time limit.
 
     Raises CaseError, before any solving, for a scenario that cannot be made. A `baseline` result for this very case
-    saves solving it again.
+    saves solving it again. Each scenario starts from the baseline's plan.
     """
     control = control or Control()
     scenarios = scenarios_of(case)
@@ -138,7 +139,7 @@ def basis(settings: Settings) -> tuple[str, ...]:
 
 
 def _levels(settings: Settings) -> list[str]:
-    typed = [SETTINGS[name].name.lower() for name in LEVEL_FIELDS if getattr(settings, name) is not None]
+    typed = [LEVEL_NAMES[name].lower() for name in LEVEL_FIELDS if getattr(settings, name) is not None]
     lines = []
     if typed:
         which = "" if len(typed) == len(LEVEL_FIELDS) else f" ({', '.join(typed)})"
@@ -150,7 +151,7 @@ def _levels(settings: Settings) -> list[str]:
         lines.append(
             f"{'The other' if typed else 'Goal'} levels are automatic: each case takes them from its own cheapest and "
             "best plans, as it would if you made the change in the workbook. The baseline's levels would let a price "
-            "rise put every plan past its tolerance. So α does not compare. Read cost and performance "
+            "rise put every plan past its limit. So goal fit does not compare. Read cost and performance "
             "together: a plan can cost less because better suppliers are no longer to be had."
         )
     return lines

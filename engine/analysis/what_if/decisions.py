@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from engine.analysis.what_if.comparison import Comparison
-from engine.analysis.what_if.editing import matching, narrowed_to
+from engine.analysis.what_if.editing import narrowed_to
 from engine.analysis.what_if.rebuilding import rebuilt
 from engine.analysis.what_if.variants import Batch, Unchanged, Variant
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.matching import matching
 from engine.problems import CaseError, Place, Problem
 from engine.solving.control import Control
 from engine.solving.results.result import Result
@@ -58,7 +59,7 @@ def with_decisions(case: Case, decisions: Iterable[Decision]) -> Case:
 
 def deciding(case: Case, decision: Decision) -> Case:
     """The case with one more decision, in place of any for the same names. Raises CaseError if it has no offer."""
-    if not matching(case.expanded[schema.OFFERS.name], decision.where).any():
+    if not matching(case, case.expanded[schema.OFFERS.name], decision.where).any():
         raise CaseError([Problem("error", f"'{decision}' matches no offer. Choose other names.", _PLACE)])
     return with_decisions(case, [*(one for one in decisions_of(case) if one.where != decision.where), decision])
 

@@ -51,7 +51,9 @@ class Draws:
             )
 
     def assumptions(self, network: Network) -> tuple[str, ...]:
-        lines = [f"Demand is drawn {self.count:,} times (seed {self.seed}) from its triangle: low, likely and high."]
+        lines = [
+            f"Demand is drawn {self.count:,} times between its low and its high figure, most often near the likely one."
+        ]
         if crisp := crisp_count(network):
             values = "Demand has" if not has_range(network) else f"{crisp:,} of the demand values have"
             effect = f"a spread of ±{percent(self.spread, 0)} is assumed" if self.spread else "none is assumed"

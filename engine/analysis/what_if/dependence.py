@@ -8,17 +8,18 @@ import pandas as pd
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.editing import Edit
-from engine.analysis.what_if.scenarios import Scenario, point_out, supplier_out
+from engine.analysis.what_if.scenarios import Scenario, if_any, point_out, supplier_out
 from engine.analysis.what_if.variants import Batch, Results, ScenarioResult, Unchanged
 from engine.case import schema
 from engine.case.case import Case
-from engine.solving.control import Control
+from engine.solving.control import Control, Effort
+from engine.solving.results.result import Result
 
 SWINGS = ("-10%", "+10%")
 FACTORS = {
-    "Prices": ((schema.OFFERS, "Price"),),
+    "Prices": ((schema.OFFERS, "Price"), (schema.PRICE_BREAKS, "Price")),
     "Demand": ((schema.DEMAND, "Demand"),),
-    "Freight": ((schema.TRUCK_LANES, "Truck cost"), (schema.TRUCK_LANES, "LTL rate")),
+    "Freight": ((schema.TRUCK_LANES, "Truck cost"), (schema.TRUCK_LANES, "LTL rate"), (schema.VEHICLES, "Truck cost")),
     "Holding": ((schema.CENTRES, "Holding cost"), (schema.OUTLETS, "Holding cost")),
     "Spoilage": ((schema.PRODUCTS, "Spoilage rate"),),
 }
@@ -28,8 +29,8 @@ FACTORS = {
 class Dependence:
     """Two comparisons with one baseline.
 
-    `losses` is ranked: first those that leave no plan, then the dearest. `swings` has the fall and then the rise of
-    each of `factors`, which are those of FACTORS that the case has.
+    `losses` is ranked: first those that leave demand unmet, then the dearest. `swings` has the fall and then the rise
+    of each of `factors`, which are those of FACTORS that the case has.
     """
 
     losses: Comparison
@@ -51,7 +52,7 @@ class Dependence:
     def loss_notes(self) -> tuple[str, ...]:
         lost = (
             "A supplier or point is lost for all periods, and the plan is made again without it. "
-            "A point's opening stock is lost with it."
+            "Its open orders and a point's opening stock are lost with it, and its contracts ask for no minimum."
         )
         return lost, *self.losses.basis
 
@@ -67,44 +68,48 @@ class Dependence:
 
 
 def dependence(
-    case: Case, control: Control | None = None, batch: Batch | None = None, method: str = "cheapest"
+    case: Case,
+    control: Control | None = None,
+    batch: Batch | None = None,
+    method: str = "cheapest",
+    baseline: Result | None = None,
 ) -> Dependence:
     """Solve the case without each supplier and point, and with each factor 10% down and up.
 
     Cheapest plans are compared unless `method` says otherwise. Between compromises, losing a good but dear supplier
-    lowers the cost, which makes a poor ranking.
+    lowers the cost, which makes a poor ranking. A `baseline` result for this case and method saves solving it again.
     """
     case = case.with_settings(method=method)
     factors = tuple(factor for factor in FACTORS if _swing(case, factor, SWINGS[0]).edits)
     swings = [_swing(case, factor, change) for factor in factors for change in SWINGS]
     report = partial(_report, case, factors)
-    return report((batch or Batch()).solve(case, [Unchanged(), *swings, *_losses(case)], control, report))
+    variants = [Unchanged(), *_losses(case), *swings]
+    return report((batch or Batch()).solve(case, variants, control, report, baseline, Effort.BRIEF))
 
 
 def _losses(case: Case) -> list[Scenario]:
     suppliers, points = case.names["supplier"], case.tables[schema.PROCESSING.name]["processing_point"]
     handling = [name for name in case.names["processing_point"] if points.isin([name, schema.ALL]).any()]
-    return [Scenario(f"Without {name}", supplier_out(name)) for name in suppliers] + [
+    return [Scenario(f"Without {name}", supplier_out(case, name)) for name in suppliers] + [
         Scenario(f"Without {name}{' (point)' if name in suppliers else ''}", point_out(case, name)) for name in handling
     ]
 
 
 def _swing(case: Case, factor: str, change: str) -> Scenario:
-    edits = tuple(
-        Edit(sheet.name, column, change)
-        for sheet, column in FACTORS[factor]
-        if any((case.expanded[sheet.name][name] > 0).any() for name in sheet.column(schema.field_name(column)).fields)
-    )
+    edits = if_any(case, *(Edit(sheet.name, column, change) for sheet, column in FACTORS[factor]))
     return Scenario(f"{factor} {change.replace('-', '−')}", edits)
 
 
 def _report(case: Case, factors: tuple[str, ...], results: Results) -> Dependence:
-    end = 1 + len(SWINGS) * len(factors)
-    losses = (results[0], *sorted(results[end:], key=_harm, reverse=True))
-    return Dependence(Comparison(case, losses, "losses"), Comparison(case, results[:end], "swings"), factors)
+    end = len(results) - len(SWINGS) * len(factors)
+    losses = (results[0], *sorted(results[1:end], key=_harm, reverse=True))
+    swings = (results[0], *results[end:])
+    return Dependence(Comparison(case, losses, "losses"), Comparison(case, swings, "swings"), factors)
 
 
-def _harm(result: ScenarioResult) -> float:
+def _harm(result: ScenarioResult) -> tuple[float, float]:
     if result.plan:
-        return result.plan.cost
-    return -math.inf if result.status == "no_plan" else math.inf
+        return 0.0, result.plan.cost
+    if result.status == "no_plan":
+        return -math.inf, 0.0
+    return math.inf, result.with_shortages.unmet if result.with_shortages else math.inf

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.case import schema
+from engine.case.case import Case
 from engine.case.freight_terms import default_ltl_limit
+from engine.case.matching import matching
 from engine.case.schema import Column, Kind
 from engine.case.table import MISSING, Array, Table
 from engine.problems import Severity
@@ -46,7 +48,9 @@ class Edit:
             change = f"set to {percent(value, 2).replace('.00', '') if is_rate else number(value)}"
         else:
             change = self.change.replace("-", "−", 1) if self.factor < 1 else self.change
-        is_shared = sum(self.value_column.name in sheet.headers.values() for sheet in schema.NETWORK_SHEETS) > 1
+        # A column of format 1 keeps its short name, unless another sheet of that format has it too.
+        rivals = [sheet for sheet in schema.NUMBER_SHEETS if sheet.since <= schema.SHEETS[self.sheet].since]
+        is_shared = sum(self.value_column.name in sheet.headers.values() for sheet in rivals) > 1
         column = f"{self.column} in {self.sheet}" if is_shared else self.column
         return f"{column} {change}{narrowed_to(self.where)}"
 
@@ -59,19 +63,19 @@ def narrowed_to(where: Mapping[str, str]) -> str:
 
 @dataclass(frozen=True)
 class Edited:
-    """A sheet after an edit. `reached` holds the codes of the rows that the edit matched."""
+    """A sheet after an edit. `reached` holds a number for each of the rows that the edit matched."""
 
     table: Table
     reached: Array
     remarks: tuple[Remark, ...]
 
 
-def apply_edit(table: Table, edit: Edit) -> Edited:
+def apply_edit(case: Case, table: Table, edit: Edit) -> Edited:
     """Make the edit. An empty cell counts as its default, so a capacity with no limit keeps none unless cut to 0."""
-    has_rows = matching(table, edit.where).any()
-    if schema.SHEETS[edit.sheet] in _ROWS_IMPLIED:
-        table = _with_implied_rows(table, edit)
-    rows = matching(table, edit.where)
+    sheet, has_rows = schema.SHEETS[edit.sheet], matching(case, table, edit.where).any()
+    if sheet in _ROWS_IMPLIED:
+        table = _with_implied_rows(case, table, edit)
+    rows = matching(case, table, edit.where)
     before = _values(table.take(rows), edit.value_column)
     after, remarks = _fitted(_changed(before, edit), edit)
     is_idle = all(np.array_equal(before[name], after[name], equal_nan=True) for name in before)
@@ -81,23 +85,18 @@ def apply_edit(table: Table, edit: Edit) -> Edited:
         remarks = [("warning", f"changes nothing, since {_why_idle(before, edit)}.")]
     elif edit.factor is not None:
         remarks += _left_out(after[edit.value_column.field])
+    if sheet is schema.PRICE_BREAKS and edit.factor is None:  # A step has a Price or a Discount, and never both.
+        after = {"price": np.full(rows.sum(), np.nan), "discount": np.full(rows.sum(), np.nan)} | after
     columns = {name: table[name].copy() for name in after}
     for name, values in after.items():
         columns[name][rows] = values
-    return Edited(table.assign(**columns), table.code(table.keys)[rows], tuple(remarks))
+    reached = table.code(table.keys)[rows] if sheet in _ROWS_IMPLIED else np.flatnonzero(rows)
+    return Edited(table.assign(**columns), reached, tuple(remarks))
 
 
-def matching(table: Table, where: Mapping[str, str]) -> Array:
-    """Which rows have these names."""
-    rows = np.ones(len(table), dtype=bool)
-    for key, name in where.items():
-        rows &= table[key] == table.names[key].index(name)
-    return rows
-
-
-def _with_implied_rows(table: Table, edit: Edit) -> Table:
+def _with_implied_rows(case: Case, table: Table, edit: Edit) -> Table:
     grid = Table.grid(table.names, table.keys)
-    grid = grid.take(matching(grid, edit.where) | (table.find(grid) != MISSING))
+    grid = grid.take(matching(case, grid, edit.where) | (table.find(grid) != MISSING))
     return grid.assign(**{name: table.lookup(name, grid) for name in table.columns if name not in table.keys})
 
 
@@ -123,17 +122,25 @@ def _changed(values: Mapping[str, Array], edit: Edit) -> dict[str, Array]:
 
 
 def _fitted(values: dict[str, Array], edit: Edit) -> tuple[dict[str, Array], list[Remark]]:
-    """Keep scaled rates within 100% and scaled lead times whole, and say where that was needed."""
+    """Keep scaled rates within 100% and scaled times and counts whole, and say where that was needed."""
     kind = edit.value_column.kind
     if kind is Kind.RATE:
         fitted = {name: np.minimum(given, 1.0) for name, given in values.items()}
         remark = "takes {} past 100%, and stops there."
+    elif edit.value_column.is_life:
+        fitted = {
+            name: np.where(given > 0, np.maximum(np.floor(given.round(9)), 1), given) for name, given in values.items()
+        }
+        remark = "leaves {} between whole periods, and rounds down, but not below 1."
+    elif kind is Kind.COUNT:
+        fitted = {name: np.floor(given.round(9)) for name, given in values.items()}
+        remark = "leaves {} between whole numbers, and rounds down."
     elif kind is Kind.PERIODS:
         fitted = {name: np.ceil(given.round(9)) for name, given in values.items()}
         remark = "leaves {} between whole periods, and rounds up."
     else:
         return values, []
-    moved = np.any([~np.isclose(fitted[name], values[name]) for name in values], axis=0)
+    moved = np.any([~np.isclose(fitted[name], values[name], equal_nan=True) for name in values], axis=0)
     return fitted, [("warning", remark.format(_some(moved)))] if moved.any() else []
 
 

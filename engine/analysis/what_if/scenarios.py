@@ -1,21 +1,24 @@
 """Scenarios: named edits on the baseline, kept in the case's Scenarios sheet."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from engine.analysis.diagnosis import Cells
 from engine.analysis.what_if.editing import Edit, Remark, apply_edit
 from engine.analysis.what_if.rebuilding import rebuilt
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.matching import matching
 from engine.case.network import Network
 from engine.case.schema import ALL
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array, Table
+from engine.case.trade_tables import typed_rows
 from engine.problems import CaseError, Place, Problem
 from engine.wording import listed, period_prefix
 
@@ -52,7 +55,8 @@ class Scenario:
         if errors := [remark for remark in remarks if remark[0] == "error"]:
             raise CaseError(self._problems(errors))
         try:
-            changed = rebuilt(case, {schema.SCENARIOS.name: []} | {name: t.frame() for name, t in tables.items()})
+            sheets = {name: typed_rows(schema.SHEETS[name], table) for name, table in tables.items()}
+            changed = rebuilt(case, {schema.SCENARIOS.name: [], **sheets})
         except CaseError as error:
             faults = [problem.message for problem in error.problems if problem.severity == "error"]
             raise CaseError(self._problems(("error", fault) for fault in faults[:_FAULTS_SHOWN])) from None
@@ -65,7 +69,7 @@ class Scenario:
         remarks: list[Remark] = []
         reached: dict[tuple[str, str], list[Array]] = defaultdict(list)
         for edit in self.edits:
-            edited = apply_edit(tables.get(edit.sheet, case.expanded[edit.sheet]), edit)
+            edited = apply_edit(case, tables.get(edit.sheet, case.expanded[edit.sheet]), edit)
             tables[edit.sheet] = edited.table
             remarks += [(severity, f"'{edit}' {remark}") for severity, remark in edited.remarks]
             earlier = reached[edit.sheet, edit.column]
@@ -73,7 +77,15 @@ class Scenario:
                 effect = "replaces" if edit.factor is None else "comes on top of"
                 remarks.append(("info", f"'{edit}' {effect} an earlier change of the same values."))
             earlier.append(edited.reached)
+        if any(edit.sheet == schema.OFFERS.name and _has_break_prices(case, edit) for edit in self.edits) and not any(
+            edit.sheet == schema.PRICE_BREAKS.name for edit in self.edits
+        ):
+            remarks.append(("warning", "The prices in Price breaks stay as they are. Add a row to change those too."))
         return tables, remarks
+
+    @property
+    def cells(self) -> tuple[Cells, ...]:
+        return tuple(Cells(edit.sheet, edit.value_column.field, edit.where) for edit in self.edits)
 
     def _problems(self, remarks: Iterable[Remark]) -> tuple[Problem, ...]:
         return tuple(Problem(severity, f"In {quoted(self.name)}: {text}", _PLACE) for severity, text in remarks)
@@ -119,19 +131,55 @@ def _problems_of(scenario: Scenario, case: Case) -> tuple[Problem, ...]:
         return error.problems
 
 
-def supplier_out(supplier: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:
+def _has_break_prices(case: Case, edit: Edit) -> bool:
+    return edit.column == "Price" and bool(if_any(case, replace(edit, sheet=schema.PRICE_BREAKS.name)))
+
+
+def if_any(case: Case, *edits: Edit) -> tuple[Edit, ...]:
+    """Those of the edits that reach a value above 0."""
+
+    def reaches_a_value(edit: Edit) -> bool:
+        table = case.expanded[edit.sheet]
+        return any((table[field][matching(case, table, edit.where)] > 0).any() for field in edit.value_column.fields)
+
+    return tuple(filter(reaches_a_value, edits))
+
+
+def prices_changed(case: Case, change: str, where: Mapping[str, str]) -> tuple[Edit, ...]:
+    """The edits that scale prices, those in Price breaks too."""
+    return Edit(schema.OFFERS.name, "Price", change, where), *if_any(
+        case, Edit(schema.PRICE_BREAKS.name, "Price", change, where)
+    )
+
+
+def supplier_out(case: Case, supplier: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:
     """The edits that take a supplier out in these periods, or in all if none is given."""
-    return tuple(Edit(schema.OFFERS.name, "Capacity", "0", where) for where in _during(periods, supplier=supplier))
+    scopes = _during(periods, supplier=supplier)
+    return (*(Edit(schema.OFFERS.name, "Capacity", "0", where) for where in scopes), *_released(case, scopes))
 
 
 def point_out(case: Case, point: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:
     """The edits that close a processing point. If it is closed from the start, its opening stock is lost with it."""
-    sheet, processing = schema.PROCESSING.name, case.network.processing
-    edits = [Edit(sheet, "Receiving capacity", "0", where) for where in _during(periods, processing_point=point)]
+    sheet, processing, scopes = (
+        schema.PROCESSING.name,
+        case.network.processing,
+        _during(periods, processing_point=point),
+    )
+    edits = [Edit(sheet, "Receiving capacity", "0", where) for where in scopes]
     stock = processing["released"][processing["processing_point"] == case.names["processing_point"].index(point)]
     if stock.any() and (not periods or case.names["period"][0] in periods):
         edits.append(Edit(sheet, "Opening stock", "0", {"processing_point": point}))
-    return tuple(edits)
+    return (*edits, *_released(case, scopes))
+
+
+def _released(case: Case, scopes: Iterable[Mapping[str, str]]) -> tuple[Edit, ...]:
+    """Where nothing can arrive, open orders do not come either, and no minimum has to be bought."""
+    columns = (
+        (schema.OPEN_ORDERS, "Quantity"),
+        (schema.CONTRACTS, "Minimum quantity"),
+        (schema.CONTRACTS, "Minimum share"),
+    )
+    return if_any(case, *(Edit(sheet.name, column, "0", where) for where in scopes for sheet, column in columns))
 
 
 def _undated(edit: Edit) -> tuple[Edit, bool]:
@@ -144,11 +192,11 @@ def _during(periods: Sequence[str], **names: str) -> list[dict[str, str]]:
 
 
 def _same_network(one: Network, other: Network) -> bool:
-    pairs = zip(_arrays(one), _arrays(other), strict=True)
-    return one.slots == other.slots and all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
+    pairs = zip(_columns(one), _columns(other), strict=True)
+    return one.slots == other.slots and all(pd.Series(ours).equals(pd.Series(theirs)) for ours, theirs in pairs)
 
 
-def _arrays(network: Network) -> Iterator[Any]:
-    for item in fields(network):
-        if isinstance(table := getattr(network, item.name), Table):
-            yield from table.columns.values()
+def _columns(network: Network) -> Iterator[Array]:
+    tables = [*vars(network).values(), *network.stock.values(), *network.space.values()]
+    for table in (table for table in tables if isinstance(table, Table)):
+        yield from (table[field] for field in sorted(table.columns))

@@ -1,5 +1,6 @@
 """The stress test: hold a plan's flows fixed, and see how it fares when demand is not what was planned for."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 
 import numpy as np
@@ -7,9 +8,9 @@ import pandas as pd
 
 from engine.analysis.what_if.demand import Draws, draw_demand
 from engine.case.case import Case
-from engine.case.network import Network
-from engine.case.table import Array, Table
-from engine.plan.ledger import TOLERANCE, Ledger
+from engine.case.network import CENTRE, OUTLET, Network
+from engine.case.table import Array, Table, dot
+from engine.plan.ledger import TOLERANCE, Ledger, stock_step
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
 from engine.solving.results.result import Result
@@ -18,7 +19,7 @@ RANGE = (0.05, 0.95)
 """The quantiles behind every low and high figure: nine draws in ten fall between them."""
 FIGURES_NOTE = (
     "Fill rate is the share of demand that is met. Running out is one outlet running out of one product. "
-    "Stock cost is holding and shortage at the outlets, the only costs that demand moves. "
+    "Stock cost is holding, disposal and shortage at the outlets, the only costs that demand moves. "
     "Figures are means over the draws. One draw in twenty is below a low figure, and one in twenty above a high one."
 )
 
@@ -29,8 +30,8 @@ _PAIR = ("outlet", "product")
 class Tally:
     """What happened over all periods, by draw (rows) and by product or other group (columns).
 
-    `periods` counts those with demand and `run_outs` those in which some went unmet. `cost` is that of holding
-    and shortage at the outlets, the only parts that demand can move.
+    `periods` counts those with demand and `run_outs` those in which some went unmet. `cost` is that of holding,
+    disposal and shortage at the outlets, the only parts that demand can move.
     """
 
     demand: Array
@@ -38,6 +39,7 @@ class Tally:
     periods: Array
     run_outs: Array
     waste: Array
+    expired: Array
     left_over: Array
     cost: Array
 
@@ -63,6 +65,7 @@ class Tally:
             "run_out_chance": _share(self.run_outs.sum(axis=0), self.periods.sum(axis=0)),
             "any_run_out_chance": (self.run_outs > 0).mean(axis=0),
             "waste": self.waste.mean(axis=0),
+            "expired": self.expired.mean(axis=0),
             "left_over": self.left_over.mean(axis=0),
             "cost_low": cost_low,
             "cost": self.cost.mean(axis=0) + fixed_cost,
@@ -77,10 +80,11 @@ class StressTest:
     - `fill_rate` is the share of demand that is met. One draw in twenty is below `fill_rate_low`.
     - `run_out_chance` is the chance that an outlet runs out of a product in a given period, and
       `any_run_out_chance` the chance that this happens at least once.
-    - `waste` is what spoils or overflows the storage at outlets, and `left_over` their stock after the last period.
-      `overall` also has `waste_upstream`: the plan's rejects, and its spoilage at centres.
+    - `waste` is what spoils, expires or overflows the storage at outlets, and `expired` is that part of it.
+      `left_over` is their stock after the last period. `overall` also has `waste_upstream`: the plan's rejects, and
+      what spoils or expires at centres.
     - `cost`, from `cost_low` to `cost_high` in nine draws of ten, is the whole plan's in `overall`. In the tables it
-      is the part that demand moves: holding and shortage at the outlets.
+      is the part that demand moves: holding, disposal and shortage at the outlets.
     - `by_draw` has each draw's `fill_rate`, `waste` and whole `cost`.
     """
 
@@ -107,10 +111,10 @@ def stress_test(result: Result, draws: Draws | None = None) -> StressTest:
 
 def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     """Outlets do not affect one another, so they are played one at a time, which keeps the memory small."""
-    network, books = case.network, Ledger(case.network, plan)
+    network, ledger = case.network, Ledger(case.network, plan)
     pairs, outlets = [], []
     products: Tally | None = None
-    for shelves, demand in zip(outlet_shelves(books), draw_demand(network, draws), strict=True):
+    for shelves, demand in zip(outlet_shelves(ledger), draw_demand(network, draws), strict=True):
         tally = play(shelves, demand)[0]
         pairs.append(tally.figures())
         outlets.append(tally.pooled().figures())
@@ -118,6 +122,7 @@ def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     assert products is not None
     whole = products.pooled()
     fixed_cost = plan.cost - plan.cost_parts["outlet_holding"] - plan.cost_parts["shortage"]
+    fixed_cost -= dot(network.products.lookup("disposal_cost", network.outlets), ledger.expired[OUTLET])
     by_draw = {
         "fill_rate": 1 - _share(whole.unmet, whole.demand),
         "waste": whole.waste,
@@ -127,7 +132,7 @@ def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
         draws=draws,
         planned_cost=plan.cost,
         overall={name: float(values[0]) for name, values in whole.figures(fixed_cost).items()}
-        | {"waste_upstream": _waste_upstream(books)},
+        | {"waste_upstream": _waste_upstream(ledger)},
         by_outlet=_listing(network, _PAIR[:1], outlets),
         by_product=_listing(network, _PAIR[1:], [products.figures()]),
         by_outlet_and_product=_listing(network, _PAIR, pairs),
@@ -136,34 +141,99 @@ def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     )
 
 
-def outlet_shelves(books: Ledger) -> list[dict[str, Array]]:
-    """For each outlet, its figures and the plan's deliveries, as arrays by product and period."""
-    network = books.network
+@dataclass(frozen=True, eq=False)
+class Shelves:
+    """One outlet. Its `figures` are by product and period, and its `space` by period.
+
+    `arrivals` has, for each period, the quantity of each product in each batch. Goods on hand arrive in the first.
+    """
+
+    figures: Mapping[str, Array]
+    space: Array
+    arrivals: Sequence[Mapping[int, Array]]
+
+
+def outlet_shelves(ledger: Ledger) -> list[Shelves]:
+    network, batches = ledger.network, ledger.batches(OUTLET)
     outlets = network.outlets.assign(
-        delivered=books.at_outlets,
-        spoilage_rate=network.products.lookup("spoilage_rate", network.outlets),
+        **{
+            field: network.products.lookup(field, network.outlets)
+            for field in ("spoilage_rate", "disposal_cost", "volume")
+        },
         shortage_cost=np.nan_to_num(network.outlets["shortage_cost"]),
         slack=TOLERANCE * network.typical_quantities(network.outlets),
     )
-    shape = [len(network.names[key]) for key in outlets.keys]
-    return [{name: values.reshape(shape)[at] for name, values in outlets.columns.items()} for at in range(shape[0])]
+    sites, products, periods = (len(network.names[key]) for key in outlets.keys)
+    space = network.space[OUTLET].lookup("space", Table.grid(network.names, (OUTLET, "period")), np.inf)
+    arrivals: list[list[dict[int, Array]]] = [[{} for _ in range(periods)] for _ in range(sites)]
+    batches = batches.assign(quantity=batches["added"] + batches["received"])
+    rows = (batches[field][batches["quantity"] > 0].tolist() for field in (*batches.keys, "quantity"))
+    for site, product, period, batch, quantity in zip(*rows, strict=True):
+        arrivals[site][period].setdefault(min(batch, periods), np.zeros(products))[product] += quantity
+    figures = {name: values.reshape(sites, products, periods) for name, values in outlets.columns.items()}
+    return [
+        Shelves(
+            {name: values[site] for name, values in figures.items()},
+            space.reshape(sites, periods)[site],
+            arrivals[site],
+        )
+        for site in range(sites)
+    ]
 
 
-def play(shelves: dict[str, Array], demand: Array) -> tuple[Tally, Array]:
+def play(shelves: Shelves, demand: Array) -> tuple[Tally, Array]:
     """One outlet's tally and end-of-period stock, for demand by period, draw and product.
 
-    As in the model, (1 + spoilage) × stock is what is left after selling. A lack within the slack is rounding error.
+    The oldest goods are sold first. A lack within the slack is rounding error.
     """
-    stock, unmet, waste = np.empty_like(demand), np.empty_like(demand), np.empty_like(demand)
-    carried, slack = shelves["opening_stock"][:, 0], shelves["slack"][:, 0]
+    stock, unmet, waste, expired = (np.zeros_like(demand) for _ in range(4))
+    figures = shelves.figures
+    batches: dict[int, Array] = {}
     for period, wanted in enumerate(demand):
-        balance = carried + shelves["delivered"][:, period] - wanted
-        unsold = np.maximum(balance, 0)
-        carried = np.minimum(unsold / (1 + shelves["spoilage_rate"][:, period]), shelves["storage_capacity"][:, period])
-        stock[period], unmet[period], waste[period] = carried, np.where(balance < -slack, -balance, 0), unsold - carried
-    cost = stock * shelves["holding_cost"].T[:, None] + unmet * shelves["shortage_cost"].T[:, None]
-    totals = (values.sum(axis=0) for values in (demand, unmet, demand > 0, unmet > 0, waste))
-    return Tally(*totals, left_over=carried, cost=cost.sum(axis=0)), stock  # type: ignore[misc]
+        for batch, quantities in shelves.arrivals[period].items():
+            batches[batch] = batches.get(batch, np.zeros_like(wanted)) + quantities
+        lack = _take_oldest(batches, wanted)
+        unmet[period] = np.where(lack > figures["slack"][:, period], lack, 0.0)
+        for batch, left in batches.items():
+            batches[batch], spoiled, out_of_date = stock_step(
+                left, figures["spoilage_rate"][:, period], batch == period
+            )
+            stock[period] += batches[batch]
+            waste[period] += spoiled + out_of_date
+            expired[period] += out_of_date
+        batches.pop(period, None)
+        overflow = stock[period] - _what_fits(shelves, period, stock[period])
+        _take_oldest(batches, overflow)
+        stock[period] -= overflow
+        waste[period] += overflow
+    charged = (stock, "holding_cost"), (unmet, "shortage_cost"), (expired, "disposal_cost")
+    cost = np.sum([amounts * figures[rate].T[:, np.newaxis] for amounts, rate in charged], axis=(0, 1))
+    totals = (values.sum(axis=0) for values in (demand, unmet, demand > 0, unmet > 0, waste, expired))
+    return Tally(*totals, left_over=stock[-1], cost=cost), stock  # type: ignore[misc]
+
+
+def _take_oldest(batches: dict[int, Array], wanted: Array) -> Array:
+    """Take this much off the shelf, and return what is lacking."""
+    for batch in sorted(batches):
+        taken = np.minimum(batches[batch], wanted)
+        batches[batch], wanted = batches[batch] - taken, wanted - taken
+    return wanted
+
+
+def _what_fits(shelves: Shelves, period: int, stock: Array) -> Array:
+    """Within each product's storage, and then within the shared space, which all that take room lose alike."""
+    stock, volumes = (
+        np.minimum(stock, shelves.figures["storage_capacity"][:, period]),
+        shelves.figures["volume"][:, period],
+    )
+    if np.isinf(shelves.space[period]):
+        return stock
+    needed = (stock * volumes).sum(axis=1, keepdims=True)
+    return np.where(
+        (volumes > 0) & (needed > shelves.space[period]),
+        stock * _share(np.full(needed.shape, shelves.space[period]), needed),
+        stock,
+    )
 
 
 def _share(part: Array, whole: Array) -> Array:
@@ -177,10 +247,9 @@ def _listing(network: Network, keys: tuple[str, ...], parts: list[dict[str, Arra
     return table.take(table["demand"] + table["waste"] + table["left_over"] > 0).frame()
 
 
-def _waste_upstream(books: Ledger) -> float:
-    network = books.network
-    spoilt = network.products.lookup("spoilage_rate", network.centres) @ books.centre_stock
-    return float(spoilt + network.processing["reject_rate"] @ books.received)
+def _waste_upstream(ledger: Ledger) -> float:
+    centres = ledger.sites(CENTRE)
+    return float(ledger.rejected.sum() + centres["spoiled"].sum() + centres["expired"].sum())
 
 
 def _assumptions(network: Network) -> tuple[str, ...]:
@@ -189,8 +258,10 @@ def _assumptions(network: Network) -> tuple[str, ...]:
         "Orders, shipments and deliveries stay as planned: nobody reorders, or moves stock between outlets.",
         "An outlet sells all it has, safety stock included. Demand that it cannot meet is lost, not served later.",
         "What is unsold is carried on at its holding cost, less what spoils or does not fit in storage. That is waste.",
-        "Rejects and spoilage before the outlets do not depend on demand, and are counted apart.",
+        "What is lost before the outlets does not depend on demand, and is counted apart.",
     ]
+    if network.has_shelf_life:
+        lines.insert(2, "The oldest goods are sold first. What is left in its last period expires, and is waste too.")
     if unpriced.any():
         lines.append(
             "Where Outlets gives no Shortage cost, a lost sale adds nothing to the cost. Read the fill rate too."
@@ -198,6 +269,6 @@ def _assumptions(network: Network) -> tuple[str, ...]:
     if network.paper_rules:
         lines.append(
             "Paper rules let a plan leave the first period unserved. Here every period's demand counts, "
-            "so stock and cost can differ from the plan's even at the crisp demand."
+            "so stock and cost can differ from the plan's even when demand is as planned."
         )
     return tuple(lines)

@@ -5,14 +5,17 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Protocol
 
+from engine.analysis.answers import _searched as searched
 from engine.analysis.answers import solve
+from engine.analysis.diagnosis import allow_shortages, diagnose
 from engine.analysis.what_if.batch import run_batch
+from engine.analysis.what_if.scenarios import Scenario
 from engine.case.case import Case
 from engine.case.edits import BASELINE
 from engine.model.goals import Levels, Reach
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem
-from engine.solving.control import Control, Progress
+from engine.solving.control import Control, Effort, Progress
 from engine.solving.results.result import Result, Status
 from engine.solving.results.selection import plain_aim
 
@@ -45,6 +48,16 @@ class Unchanged:
         return case
 
 
+@dataclass(frozen=True, eq=False)
+class Shortfall:
+    """The best plan where none meets every limit. `unmet` is the demand it leaves, and `note` says what is lost."""
+
+    plan: Plan
+    performance_share: float
+    unmet: float
+    note: str
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ScenarioResult:
     """What a `Result` says of one variant. It leaves out the changed case, so that hundreds fit in memory."""
@@ -62,6 +75,7 @@ class ScenarioResult:
     margin: float = 0.0
     """By how much money a longer search could move the cost."""
     problems: tuple[Problem, ...] = field(default=(), repr=False)
+    with_shortages: Shortfall | None = None
 
     @classmethod
     def of(cls, variant: Variant, result: Result) -> "ScenarioResult":
@@ -105,17 +119,23 @@ class Batch:
         control: Control | None,
         report: Callable[[Results], object],
         known: Result | None = None,
+        effort: Effort = Effort.NORMAL,
     ) -> Results:
         """A result for each variant, whatever befalls the others. `known` is one for the unchanged case, if at hand.
 
+        The unchanged case is solved first, as `solve` would, and each of the others starts from its plans.
         As each is finished, progress carries what `report` makes of the results so far.
         """
         control = control or Control()
         results = [ScenarioResult.unsolved(variant) for variant in variants]
+        if known is None and any(isinstance(variant, Unchanged) for variant in variants):
+            control.on_progress(Progress("Solving", done=0, total=len(variants), partial=report(tuple(results))))
+            known = solve(case, replace(control, on_progress=lambda _: None), effort=effort)
+        start = tuple(dict.fromkeys((known.plan, *known.ends))) if known and known.plan else ()
         wanted = []
         for at, variant in enumerate(variants):
             if known and isinstance(variant, Unchanged):
-                results[at] = ScenarioResult.of(variant, known)
+                results[at] = _concluded(variant, known, control)
             else:
                 wanted.append(at)
 
@@ -124,7 +144,7 @@ class Batch:
             control.on_progress(Progress("Solving", done=done, total=len(variants), partial=report(tuple(results))))
 
         tell(0)
-        tasks = [partial(_solve, variants[at]) for at in wanted]
+        tasks = [partial(_solve, variants[at], start, effort) for at in wanted]
         for count, (position, answer) in enumerate(run_batch(case, tasks, control, self.cluster, self.workers), 1):
             at = wanted[position]
             results[at] = (
@@ -142,11 +162,32 @@ def _margin(result: Result) -> float:
     )
 
 
-def _solve(variant: Variant, case: Case, control: Control) -> ScenarioResult:
-    control = control.within(case.settings.time_limit)
-    result = solve(variant.apply(case), control)
+def _solve(variant: Variant, start: tuple[Plan, ...], effort: Effort, case: Case, control: Control) -> ScenarioResult:
+    control, changed = control.within(case.settings.time_limit), variant.apply(case)
+    result = searched(changed, control, start, effort)
+    if result.status != "infeasible":
+        return _concluded(variant, result, control)
+    shortfall = _shortfall(changed, start, effort, control.share(0.7))
+    # Undoing the scenario is no remedy for it.
+    causes = diagnose(changed, control, settled=variant.cells if isinstance(variant, Scenario) else ()).problems
+    return replace(ScenarioResult.of(variant, result), problems=result.problems + causes, with_shortages=shortfall)
+
+
+def _concluded(variant: Variant, result: Result, control: Control) -> ScenarioResult:
     if result.status == "no_plan" and control.stop.is_set():
         return ScenarioResult.unsolved(variant)
-    if result.plan and not (result.levels or plain_aim(case.settings)):
+    if result.plan and not (result.levels or plain_aim(result.case.settings)):
         result = replace(result, problems=(*result.problems, _NOT_ALIKE))
     return ScenarioResult.of(variant, result)
+
+
+def _shortfall(case: Case, start: tuple[Plan, ...], effort: Effort, control: Control) -> Shortfall | None:
+    try:
+        eased = allow_shortages(case, control.share(0.5))
+    except FreshplanError:
+        return None
+    plan = None if eased is case else searched(eased, control, start, effort).plan
+    if plan is None:
+        return None
+    unmet = float(plan.shortages["quantity"].sum())
+    return Shortfall(plan, eased.network.performance_share(plan.performance), unmet, eased.warnings[0].message)

@@ -9,7 +9,7 @@ from engine.analysis.what_if.caution import CautionSteps
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.dependence import Dependence
 from engine.analysis.what_if.stress import StressTest
-from engine.analysis.what_if.variants import ScenarioResult
+from engine.analysis.what_if.variants import ScenarioResult, Shortfall
 from engine.reporting.json import problems_json
 from engine.views.changes import mode_changes, supplier_moves
 
@@ -52,8 +52,14 @@ def _scenario_json(comparison: Comparison, result: ScenarioResult) -> dict[str, 
         "difference": difference and asdict(difference) | {"within_gap": difference.within_gap},
         "supplier_moves": _records(supplier_moves(*plans)) if plans else [],
         "mode_changes": _records(mode_changes(*plans)) if plans else [],
+        "with_shortages": result.with_shortages and _shortfall_json(result.with_shortages),
         "problems": problems_json(comparison.problems(result)),
     }
+
+
+def _shortfall_json(shortfall: Shortfall) -> dict[str, Any]:
+    plan = shortfall.plan
+    return {"cost": plan.cost, "performance": plan.performance, "unmet": shortfall.unmet, "note": shortfall.note}
 
 
 def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:

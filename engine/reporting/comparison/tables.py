@@ -10,15 +10,15 @@ from engine.analysis.what_if.caution import CautionSteps
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.dependence import Dependence
 from engine.analysis.what_if.stress import StressTest
-from engine.analysis.what_if.variants import ScenarioResult
+from engine.analysis.what_if.variants import ScenarioResult, Shortfall
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
 from engine.plan.plan import Plan
 from engine.views import changes
 from engine.views.costs import PART_LABELS
 from engine.views.proof import STATUS_LABELS, proven_gap
-from engine.wording import counted, listed, money, percent
+from engine.wording import LEVEL_NAMES, counted, listed, money, number, percent
 
-Kind = Literal["text", "money", "money change", "share", "share change", "points", "quantity", "score"]
+Kind = Literal["text", "money", "money change", "share", "share change", "points", "quantity"]
 Columns = Mapping[str, tuple[str, Kind]]
 """By field, its header and kind. 'points' is a difference of two shares."""
 
@@ -26,6 +26,7 @@ _CHANGES = ("money change", "share change", "points")
 VERDICTS = STATUS_LABELS | {"no_plan": "Not solved"}
 """In a batch, a plan may be missing because of a stop or a lost worker as well as the time limit."""
 WITHIN_GAP = "Within the gap"
+_SHORT = "Short by"
 _MOST_NAMED = 5
 
 
@@ -49,8 +50,12 @@ class Exhibit:
         """What the marks in it mean."""
         marked = self.frame.iloc[:, 0][(self.frame == WITHIN_GAP).any(axis=1)].tolist()
         names = listed(marked) if len(marked) <= _MOST_NAMED else f"{len(marked):,} of these"
-        note = f"{WITHIN_GAP}: for {names}, the change in cost is below the solver's gap, and may not be real."
-        return (note,) if marked else ()
+        note = f"{WITHIN_GAP}: for {names}, the change in cost is less than is left unproven, and may not be real."
+        short = (
+            f"{_SHORT}: no plan meets all demand. This is the best with shortages, and its cost leaves out lost sales."
+        )
+        is_short = "Result" in self.frame and self.frame["Result"].str.startswith(_SHORT).any()
+        return tuple(text for text, applies in ((note, marked), (short, is_short)) if applies)
 
     def worded(self, currency: str) -> pd.DataFrame:
         """Every cell as text, and empty where there is no figure."""
@@ -79,7 +84,7 @@ def _figure(size: float, kind: Kind, currency: str) -> str:
         return money(size, currency)
     if kind in ("share", "share change"):
         return percent(size, 2)
-    return f"{100 * size:.2f} pts" if kind == "points" else f"{size:,.1f}" if kind == "quantity" else f"{size:,.2f}"
+    return f"{100 * size:.2f} pts" if kind == "points" else f"{size:,.1f}"
 
 
 def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Exhibit:
@@ -93,7 +98,28 @@ def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Exhibit:
         "performance_change": ("Performance change", "points"),
         "verdict": ("Result", "text"),
     }
-    return Exhibit.of(rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"])), columns)
+    rows = rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"]))
+    for row, result in enumerate(comparison.results):
+        if short := result.with_shortages:
+            shown = short.plan.cost, short.performance_share, shortage_verdict(short.unmet, comparison.case.settings)
+            rows.loc[row, ["cost", "performance_share", "verdict"]] = shown
+    return Exhibit.of(rows, columns)
+
+
+def shortage_verdict(unmet: float, settings: Settings) -> str:
+    """What a plan with shortages goes without. It buys less, so its cost is not set against the baseline's."""
+    return f"{_SHORT} {number(round(unmet, 1))} {settings.unit}" if unmet > 0 else "Only by giving something up"
+
+
+def shortages(comparison: Comparison, shortfall: Shortfall) -> Exhibit:
+    rows, case = shortfall.plan.shortages, comparison.case
+    columns: Columns = {
+        "period": ("Period", "text"),
+        "site": ("Outlet", "text"),
+        "product": ("Product", "text"),
+        "quantity": (f"Short ({case.settings.unit})", "quantity"),
+    }
+    return Exhibit.of(rows.assign(period=[case.calendar.short(period) for period in rows["period"]]), columns)
 
 
 def cost_parts(comparison: Comparison) -> Exhibit:
@@ -114,21 +140,23 @@ def what_moved(comparison: Comparison) -> Exhibit:
 
 
 def levels_used(comparison: Comparison) -> Exhibit:
+    share = comparison.case.network.performance_share
     rows = [
         {
             "name": result.name,
             "alpha": result.alpha,
             "gap": result.gap and proven_gap(result.gap),
             **asdict(result.levels),
+            **{name: share(getattr(result.levels, name)) for name in LEVEL_FIELDS if name.startswith("performance")},
         }
         for result in comparison.results
         if result.levels
     ]
     levels: dict[str, tuple[str, Kind]] = {
-        name: (f"{SETTINGS[name].name} ({SETTINGS[name].symbol})", "money" if name.startswith("cost") else "score")
+        name: (f"{LEVEL_NAMES[name]} ({SETTINGS[name].symbol})", "money" if name.startswith("cost") else "share")
         for name in LEVEL_FIELDS
     }
-    rest: Columns = {"alpha": ("α", "score"), "gap": ("Proven gap", "share")}
+    rest: Columns = {"alpha": ("Goal fit (α)", "share"), "gap": ("Proven gap", "share")}
     return Exhibit.of(pd.DataFrame(rows), {"name": ("Scenario", "text"), **levels, **rest})
 
 
@@ -195,7 +223,10 @@ def stress_by(rows: pd.DataFrame, settings: Settings, brief: bool = False) -> Ex
     keys: Columns = {key: (key.capitalize(), "text") for key in ("outlet", "product") if key in rows}
     columns = _stress_columns(settings.unit, "Stock cost")
     if brief:
-        columns = {name: columns[name] for name in ("fill_rate", "run_out_chance", "waste", "cost_low", "cost_high")}
+        expiry = ("expired",) if rows["expired"].any() else ()
+        columns = {
+            name: columns[name] for name in ("fill_rate", "run_out_chance", "waste", *expiry, "cost_low", "cost_high")
+        }
     return Exhibit.of(rows.sort_values("fill_rate", kind="stable", ignore_index=True), {**keys, **columns})
 
 
@@ -222,6 +253,7 @@ def _stress_columns(unit: str, cost: str) -> Columns:
         "any_run_out_chance": ("Runs out at least once", "share"),
         "unmet": (f"Unmet ({unit})", "quantity"),
         "waste": (f"Waste ({unit})", "quantity"),
+        "expired": (f"Of which expired ({unit})", "quantity"),
         "left_over": (f"Left at the end ({unit})", "quantity"),
         "cost_low": (f"{cost}, low", "money"),
         "cost": (f"{cost}, mean", "money"),

@@ -21,7 +21,6 @@ from engine.reporting.charts import column_chart, label_axis
 from engine.reporting.comparison import tables
 from engine.reporting.comparison.tables import Exhibit, Kind
 from engine.reporting.workbook import (
-    DECIMAL,
     NOTE,
     TITLE,
     WRAPPED,
@@ -119,7 +118,6 @@ def _formats(exhibit: Exhibit, currency: str) -> dict[str, str]:
         "share change": "+0.00%;−0.00%;0.00%",
         "points": "+0.00%;−0.00%;0.00%",
         "quantity": "#,##0.0",
-        "score": DECIMAL,
     }
     return {header: formats[kind] for header, kind in exhibit.kinds.items() if kind in formats}
 
