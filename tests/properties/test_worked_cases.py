@@ -78,3 +78,14 @@ def test_an_order_one_unit_short_of_a_large_break_does_not_get_its_price():
         demand=[dict(outlet="O", demand=999_999)],
     )
     assert least_cost(case) == pytest.approx(2 * 999_999)
+
+
+@pytest.mark.xfail(strict=True, reason="Spelling out All turns a scope that was passed over into an input error.")
+def test_a_minimum_for_all_suppliers_is_diagnosed_where_one_of_them_has_no_offer():
+    case = chain(
+        {"max_suppliers": 3},
+        periods=periods(2),
+        offers=[dict(supplier="A", price=1), dict(supplier="B", price=1), dict(supplier="C", price=1, period="1")],
+        contracts=[contract(supplier="All", period="All", minimum_share=0.4)],
+    )
+    assert solve(case).status == "infeasible"
