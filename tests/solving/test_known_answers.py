@@ -1,17 +1,14 @@
-"""Published optima, and the answers of a separate implementation, through the command and on both solvers."""
+"""The answers of a separate implementation, through the command. The published optima are in tests/published."""
 
 import json
 from pathlib import Path
 
 import pytest
 
-from engine.analysis.answers import solve
-from tests.cases import chain, periods
 from tests.command import FISH, FISH_PAPER, ROOT, run_json
 
 SHARED = ROOT.parent / "shared" / "cases"
-SHARED_RUNS = json.loads((SHARED / "expected.json").read_text()) if SHARED.is_dir() else []
-BOTH = pytest.mark.parametrize("solver", ["cbc", "highs"])
+SHARED_RUNS = [run for listing in sorted(SHARED.glob("expected*.json")) for run in json.loads(listing.read_text())]
 
 
 def agrees(answer, cost, performance=None, alpha=None):
@@ -38,24 +35,9 @@ def test_the_fish_samples_are_solved_exactly_at_the_default_gap(case, flags, exp
     agrees(run_json("solve", case, *flags.split())[1], *expected)
 
 
-@BOTH
+@pytest.mark.slow
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
 @pytest.mark.parametrize("run", SHARED_RUNS, ids=lambda run: f"{run['case']} {run['flags']}")
 def test_the_shared_runs_agree(run, solver):
     flags = [*run["flags"].split(), "--gap", "0", "--solver", solver, "--time-limit", "600"]
     agrees(run_json("solve", SHARED / run["case"], *flags)[1], run["cost"], run.get("performance"), run.get("alpha"))
-
-
-@BOTH
-def test_wagner_and_whitins_lot_sizing_example_costs_864(solver):
-    """Figures from Wagner and Whitin, "Dynamic version of the economic lot size model" (1958)."""
-    demands = [69, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56]
-    set_ups = [85, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]
-    case = chain(
-        {"solver": solver},
-        periods=periods(12),
-        offers=[dict(supplier="S", period=str(t + 1), price=0, order_cost=cost) for t, cost in enumerate(set_ups)],
-        centres=[dict(storage_capacity=0)],
-        outlets=[dict(holding_cost=1)],
-        demand=[dict(outlet="O", period=str(t + 1), demand=demand) for t, demand in enumerate(demands)],
-    )
-    assert solve(case).plan.cost == pytest.approx(864)
