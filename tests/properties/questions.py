@@ -1,23 +1,25 @@
 """A random case with a random question to ask of it, and the reference's answer."""
 
+import math
 import random
-from functools import cache
+from functools import cache, partial
 
 import pytest
 
 from engine.analysis.answers import solve
-from engine.case.settings import LEVEL_FIELDS, METHODS
+from engine.case.settings import LEVEL_FIELDS, METHODS, SOLVERS
 from tests.properties.random_cases import SMALL, TINY, as_case, random_input
 from tests.properties.reference import Reference
+from tests.properties.trade_cases import trade_input
 
 
 class Question:
     """Seeds take the methods in turn. The case has a plan and a trade-off, though typed goals may be out of reach."""
 
-    def __init__(self, seed, tiny):
+    def __init__(self, seed, draw, enumerate_choices=False):
         for attempt in range(seed, seed + 10**6, 10**4):
-            self.tables, self.rules = random_input(attempt, TINY if tiny else SMALL)
-            self.reference = Reference(self.tables, self.rules, enumerate_choices=tiny)
+            self.tables, self.rules = draw(attempt)
+            self.reference = Reference(self.tables, self.rules, enumerate_choices)
             self.reach = self.reference.automatic_levels()
             if self.reach and self.reach[1] > 1.001 * self.reach[0] and self.reach[2] > 1.001 * self.reach[3]:
                 break
@@ -48,7 +50,7 @@ class Question:
         if settings["method"] == "cheapest":
             return self.reference.cheapest()
         if settings["method"] in ("best", "budget"):
-            return self.reference.best(*[settings["budget"]] * (settings["method"] == "budget"))
+            return self.reference.best(settings["budget"] if settings["method"] == "budget" else math.inf)
         levels = changes.get("levels", self.levels)
         return self.reference.compromise(
             settings["method"], levels, settings["cost_weight"], settings["demand_tolerance"]
@@ -57,7 +59,12 @@ class Question:
 
 @cache
 def question(seed, tiny=False):
-    return Question(seed, tiny)
+    return Question(seed, partial(random_input, size=TINY if tiny else SMALL), enumerate_choices=tiny)
+
+
+@cache
+def trade_question(seed):
+    return Question(seed, trade_input)
 
 
 def assert_same(result, expected, money=1.0):
@@ -70,3 +77,26 @@ def assert_same(result, expected, money=1.0):
     assert result.plan.cost / money == pytest.approx(cost, rel=1e-5)
     assert result.plan.performance == pytest.approx(performance, abs=1e-4)
     assert result.alpha == pytest.approx(alpha, abs=1e-4)
+
+
+def assert_reference_admits(reference, plan):
+    """The plan's own flows keep every rule of the reference, at the same cost."""
+    assert reference.cost_of(plan) == pytest.approx(plan.cost, rel=1e-4)
+
+
+def assert_least_cost(reference, expected, result):
+    """`expected` is the reference's cheapest plan, or None if it has none."""
+    if expected is None:
+        assert result.status == "infeasible"
+    else:
+        assert_same(result, expected)
+        assert_reference_admits(reference, result.plan)
+
+
+def assert_both_solvers_agree(asked):
+    expected = asked.exact()
+    for solver in SOLVERS:
+        result = asked.solve(solver=solver)
+        assert_same(result, expected)
+        if expected:
+            assert_reference_admits(asked.reference, result.plan)

@@ -7,6 +7,8 @@ import itertools
 import os
 import random
 
+import pytest
+
 from engine.case import schema
 from engine.case.build import build_case
 from engine.case.settings import Settings
@@ -18,6 +20,16 @@ TINY = dict(product=1, supplier=2, processing_point=1, distribution_centre=1, ou
 def seeds(count, first=0):
     """A few seeds, or those that FRESHPLAN_SEEDS names."""
     return range(*map(int, os.environ.get("FRESHPLAN_SEEDS", f"{first}:{first + count}").split(":")))
+
+
+def mostly_slow(values, quick):
+    """Parameters of which only the first `quick` are in `make test`."""
+    return [pytest.param(value, marks=[] if at < quick else [pytest.mark.slow]) for at, value in enumerate(values)]
+
+
+def chosen_seeds(*chosen):
+    """Seeds that were picked for what their cases hold, or those that FRESHPLAN_SEEDS names."""
+    return seeds(0) or chosen
 
 
 def random_case(seed, size=SMALL, tight=False, **settings):

@@ -31,7 +31,7 @@ class Reference(Program):
         moving.deliver(self)
         holding.hold(self)
         slots = len({key_of(offer, SLOT) for offer in facts["Offers"] if facts.can_arrive(offer)})
-        demand = sum(facts.demand.values())
+        demand = sum(facts.demand.values()) or inf
         self.performance = self.score if facts.paper else 2 * slots - self.loss * (slots / demand)
         self.finish(enumerate_choices)
 
@@ -63,6 +63,18 @@ class Reference(Program):
     def cheapest(self, performance=-inf, served=1.0):
         found = self.lowest([self.cost, -self.performance], self.served == served, self.performance >= performance)
         return found and Answer(found[0], -found[1])
+
+    def least_cost_with_no_surplus(self):
+        """With each order held to its product's whole demand, or to the smallest order that the offer allows."""
+        rules = []
+        for order in self.orders:
+            offer, facts = order.offer, self.facts
+            demand = sum(units for (product, _, _), units in facts.demand.items() if product == offer["product"])
+            decay = (1 + facts.products[offer["product"]].get("spoilage_rate", 0)) ** facts.last_period
+            needed = max(demand * decay / facts.kept(key_of(offer, SLOT), offer), offer.get("minimum_order", 0))
+            rules.append(order.quantity <= needed + offer.get("order_multiple", 0))
+        found = self.lowest([self.cost], self.served == 1, *rules)
+        return found[0] if found else inf
 
     def least_cost(self, performance, served):
         floor = performance - 2e-8 * abs(performance)
