@@ -10,7 +10,7 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.ledger import TOLERANCE, Ledger
 from engine.plan.plan import Plan
-from engine.views.books import books_of
+from engine.views.ledgers import ledger_of
 
 LTL_LIMIT = "LTL limit"
 """The one limit that is a weight, and is shared by all products."""
@@ -24,7 +24,7 @@ def is_full(used: Any, capacity: Any) -> Any:
 def capacity_use(network: Network, plan: Plan) -> pd.DataFrame:
     """Every limit that the plan draws on: `limit`, `site`, `product`, `period`, `used`, `capacity` and `full`."""
     parts = []
-    for limit, rows, used, capacity, joiner in _limits(books_of(network, plan)):
+    for limit, rows, used, capacity, joiner in _limits(ledger_of(network, plan)):
         drawn_on = (used > 0) & (capacity > 0) & np.isfinite(capacity)
         keys = rows.take(drawn_on).frame(rows.keys)
         first, *others = (keys[key].astype(str) for key in rows.keys if key not in ("product", "period"))
@@ -52,14 +52,14 @@ def tightest_capacities(use: pd.DataFrame) -> pd.DataFrame:
     return limits.sort_values(["full_periods", "peak"], ascending=False, kind="stable").reset_index()
 
 
-def _limits(books: Ledger) -> Iterator[tuple[str, Table, Array, Array, str]]:
+def _limits(ledger: Ledger) -> Iterator[tuple[str, Table, Array, Array, str]]:
     """Each kind of limit: its name, rows, use and capacity, and the word between the two names of its site."""
-    network = books.network
+    network = ledger.network
     offers, points, lanes = network.offers, network.processing, network.truck_lanes
-    yield "Supplier capacity", offers, books.ordered, offers["capacity"], " at "
-    yield "Receiving capacity", points, books.received, points["receiving_capacity"], ""
-    yield "Sorting capacity", points, books.accepted, points["sorting_capacity"], ""
-    yield "Dispatch capacity", points, books.accepted, points["dispatch_capacity"], ""
-    yield LTL_LIMIT, lanes, books.ltl, lanes["ltl_limit"], " → "
-    yield "Centre storage", network.centres, books.centre_stock, network.centres["storage_capacity"], ""
-    yield "Outlet storage", network.outlets, books.outlet_stock, network.outlets["storage_capacity"], ""
+    yield "Supplier capacity", offers, ledger.ordered, offers["capacity"], " at "
+    yield "Receiving capacity", points, ledger.received, points["receiving_capacity"], ""
+    yield "Sorting capacity", points, ledger.accepted, points["sorting_capacity"], ""
+    yield "Dispatch capacity", points, ledger.accepted, points["dispatch_capacity"], ""
+    yield LTL_LIMIT, lanes, ledger.ltl, lanes["ltl_limit"], " → "
+    yield "Centre storage", network.centres, ledger.centre_stock, network.centres["storage_capacity"], ""
+    yield "Outlet storage", network.outlets, ledger.outlet_stock, network.outlets["storage_capacity"], ""

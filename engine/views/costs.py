@@ -9,9 +9,8 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.ledger import RELATIVE_TOLERANCE, Charge, Ledger
 from engine.plan.plan import COST_PARTS, Plan
-from engine.views.books import books_of
 from engine.views.frames import ratio
-from engine.views.stock import sold
+from engine.views.ledgers import ledger_of
 
 PART_LABELS = {part: part.replace("_", " ").capitalize() for part in COST_PARTS}
 FREIGHT_BASIS = "A lane's freight is shared among its products by weight."
@@ -38,22 +37,22 @@ def cost_by(network: Network, plan: Plan, key: str) -> pd.DataFrame:
     """A row for each 'product' or 'period', with a column for each cost part, and `total`."""
     rows = Table.grid(network.names, (key,))
     parts = {part: np.zeros(len(rows)) for part in COST_PARTS}
-    for part, charged, costs in _charges(books_of(network, plan)):
+    for part, charged, costs in _charges(ledger_of(network, plan)):
         parts[part] += rows.total(charged, costs)
     return rows.assign(**parts, total=np.sum(list(parts.values()), axis=0)).frame()
 
 
 def cost_to_serve(network: Network, plan: Plan) -> pd.DataFrame:
     """By `outlet` and `product`: the cost parts, `total`, units `sold` and `per_unit`, on `COST_TO_SERVE_BASIS`."""
-    books = books_of(network, plan)
+    ledger = ledger_of(network, plan)
     pairs = Table.grid(network.names, ("outlet", "product"))
     parts = {part: np.zeros(len(pairs)) for part in COST_PARTS}
-    for part, rows, costs in _charges(books):
-        traced = pairs.total(*_follow_goods(books, part, rows, costs))
+    for part, rows, costs in _charges(ledger):
+        traced = pairs.total(*_follow_goods(ledger, part, rows, costs))
         untraced = network.products.total(rows, costs) - network.products.total(pairs, traced)
         untraced[untraced <= RELATIVE_TOLERANCE * costs.sum()] = 0.0
         parts[part] += traced + untraced[pairs["product"]] * _demand_shares(network, pairs)
-    total, units = np.sum(list(parts.values()), axis=0), pairs.total(network.outlets, sold(books))
+    total, units = np.sum(list(parts.values()), axis=0), pairs.total(network.outlets, ledger.sold)
     served = pairs.assign(**parts, total=total, sold=units, per_unit=ratio(total, units))
     return served.take((total > 0) | (units > 0)).frame()
 
@@ -64,15 +63,15 @@ def cost_to_serve_by(served: pd.DataFrame, key: str) -> pd.DataFrame:
     return totals.assign(per_unit=ratio(totals["total"], totals["sold"]))
 
 
-def _charges(books: Ledger) -> Iterator[Charge]:
+def _charges(ledger: Ledger) -> Iterator[Charge]:
     """Every cost, on rows that have a product and a period. Freight and delivery fees are shared among products."""
-    network, shipments, offers = books.network, books.shipments, books.network.offers
-    for part, rows, costs in books.charges():
+    network, shipments, offers = ledger.network, ledger.shipments, ledger.network.offers
+    for part, rows, costs in ledger.charges():
         if rows is network.truck_lanes:
             weights = shipments["quantity"] * network.products.lookup("weight", shipments)
             yield Charge(part, shipments, _shared(rows, costs, shipments, weights))
         elif rows is network.drops:
-            yield Charge(part, offers, _shared(rows, costs, offers, books.ordered))
+            yield Charge(part, offers, _shared(rows, costs, offers, ledger.ordered))
         else:
             yield Charge(part, rows, costs)
 
@@ -83,15 +82,15 @@ def _shared(pools: Table, costs: Array, rows: Table, sizes: Array) -> Array:
     return rates.lookup("rate", rows, 0.0) * sizes
 
 
-def _follow_goods(books: Ledger, part: str, rows: Table, costs: Array) -> tuple[Table, Array]:
+def _follow_goods(ledger: Ledger, part: str, rows: Table, costs: Array) -> tuple[Table, Array]:
     """Pass a part's costs down the network until they stand on rows that have an outlet."""
-    network, shipments = books.network, books.shipments
+    network, shipments = ledger.network, ledger.shipments
     if part in _AT_POINTS:
         points = network.processing
         rows, costs = shipments, _shared(points, points.total(rows, costs), shipments, shipments["quantity"])
     if "outlet" not in rows.keys:
         pools, lanes = Table.grid(network.names, ("distribution_centre", "product")), network.delivery_lanes
-        rows, costs = lanes, _shared(pools, pools.total(rows, costs), lanes, books.delivered)
+        rows, costs = lanes, _shared(pools, pools.total(rows, costs), lanes, ledger.delivered)
     return rows, costs
 
 

@@ -5,13 +5,12 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
-from engine.case.network import Network
+from engine.case.network import SITE_KEYS, Network
 from engine.case.table import Array, Table
 from engine.plan.ledger import Ledger
 from engine.plan.plan import Plan
-from engine.views.books import books_of
 from engine.views.frames import among
-from engine.views.stock import site_ledgers
+from engine.views.ledgers import ledger_of
 
 SITE_TYPES = {
     "supplier": "Supplier",
@@ -38,7 +37,7 @@ def flow_links(
     out the others, and opening and closing stock are then what crosses the edges of those periods.
     """
     links = []
-    for source, target, rows, quantities in _streams(books_of(network, plan), periods):
+    for source, target, rows, quantities in _streams(ledger_of(network, plan), periods):
         wanted = among(rows, "product", products) & among(rows, "period", periods)
         sites = Table.grid(network.names, [end for end in (source, target) if end in SITE_TYPES])
         totals = sites.assign(quantity=sites.total(rows, quantities * wanted))
@@ -60,18 +59,18 @@ def _names(rows: Table, end: str) -> Array | str:
     return np.array(rows.names[end], dtype=object)[rows[end]] if end in SITE_TYPES else ENDS[end]
 
 
-def _streams(books: Ledger, periods: Collection[str]) -> Iterator[tuple[str, str, Table, Array]]:
-    network, shipments, ledgers = books.network, books.shipments, site_ledgers(books)
+def _streams(ledger: Ledger, periods: Collection[str]) -> Iterator[tuple[str, str, Table, Array]]:
+    network, shipments, sites = ledger.network, ledger.shipments, {key: ledger.sites(key) for key in SITE_KEYS}
     points = network.processing
     left_out = np.pad(~among(Table.grid(network.names, ("period",)), "period", periods), 1, constant_values=True)
     starts, ends = left_out[:-2], left_out[2:]
-    yield "supplier", "processing_point", network.offers, books.ordered
+    yield "supplier", "processing_point", network.offers, ledger.ordered
     yield "opening", "processing_point", points, points["released"]
     yield "processing_point", "distribution_centre", shipments, shipments["quantity"]
-    yield "processing_point", "rejected", points, points["reject_rate"] * books.received
-    yield "distribution_centre", "outlet", network.delivery_lanes, books.delivered
-    yield "outlet", "sold", ledgers["outlet"], ledgers["outlet"]["sent"]
-    for site, ledger in ledgers.items():
-        yield "opening", site, ledger, ledger["opening"] * starts[ledger["period"]]
-        yield site, "spoiled", ledger, ledger["spoiled"]
-        yield site, "closing", ledger, ledger["closing"] * ends[ledger["period"]]
+    yield "processing_point", "rejected", points, points["reject_rate"] * ledger.received
+    yield "distribution_centre", "outlet", network.delivery_lanes, ledger.delivered
+    yield "outlet", "sold", sites["outlet"], sites["outlet"]["sent"]
+    for site, rows in sites.items():
+        yield "opening", site, rows, rows["opening"] * starts[rows["period"]]
+        yield site, "spoiled", rows, rows["spoiled"]
+        yield site, "closing", rows, rows["closing"] * ends[rows["period"]]

@@ -6,8 +6,7 @@ import numpy as np
 
 from engine.case.network import Network
 from engine.plan.plan import Plan
-from engine.views.books import books_of
-from engine.views.stock import sold
+from engine.views.ledgers import ledger_of
 
 
 @dataclass(frozen=True)
@@ -36,21 +35,21 @@ class Headline:
 
 
 def headline(network: Network, plan: Plan) -> Headline:
-    books, offers = books_of(network, plan), network.offers
-    met = sold(books)
-    bought, units = float(books.ordered.sum()), float(met.sum())
+    ledger, offers = ledger_of(network, plan), network.offers
+    met = ledger.sold
+    bought, units = float(ledger.ordered.sum()), float(met.sum())
     return Headline(
         cost=plan.cost,
         cost_per_unit=plan.cost / units if units else None,
         performance=plan.performance,
         performance_share=network.performance_share(plan.performance),
-        on_time=float(offers["on_time"] @ books.ordered) / bought if bought else None,
-        acceptance=float(offers["acceptance"] @ books.ordered) / bought if bought else None,
+        on_time=float(offers["on_time"] @ ledger.ordered) / bought if bought else None,
+        acceptance=float(offers["acceptance"] @ ledger.ordered) / bought if bought else None,
         bought=bought,
         suppliers=plan.orders["supplier"].nunique(),
         orders=len(plan.orders),
         demand=network.total_demand,
         sold=units,
-        short=float(books.short.sum()),
+        short=float(ledger.short.sum()),
         unmet=float(np.maximum(network.outlets["demand"] - met, 0).sum()),
     )

@@ -5,20 +5,11 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from engine.case.network import SITE_KEYS, Network
-from engine.case.table import Array, Table
-from engine.plan.ledger import Ledger
+from engine.case.network import CENTRE, OUTLET, Network
+from engine.case.table import Table
 from engine.plan.plan import Plan
-from engine.views.books import books_of
 from engine.views.frames import among
-
-
-def sold(books: Ledger) -> Array:
-    return books.sold
-
-
-def site_ledgers(books: Ledger) -> dict[str, Table]:
-    return {key: books.sites(key) for key in SITE_KEYS}
+from engine.views.ledgers import ledger_of
 
 
 def stock_by_period(
@@ -28,8 +19,8 @@ def stock_by_period(
 
     Naming products or outlets leaves out the others. The centres' stock belongs to no outlet, so it is then 0.
     """
-    ledgers, periods = site_ledgers(books_of(network, plan)), Table.grid(network.names, ("period",))
-    shops, centres = ledgers["outlet"], ledgers["distribution_centre"]
+    ledger, periods = ledger_of(network, plan), Table.grid(network.names, ("period",))
+    shops, centres = ledger.sites(OUTLET), ledger.sites(CENTRE)
     shops = shops.take(among(shops, "product", products) & among(shops, "outlet", outlets))
     held = centres["closing"] * among(centres, "product", products) * (not outlets)
     figures = {
@@ -46,6 +37,6 @@ def stock_by_period(
 
 def unmet_demand(network: Network, plan: Plan) -> pd.DataFrame:
     """Each `outlet`, `product` and `period` that gets less than its `demand`: what is `sold`, and what is `unmet`."""
-    outlets, met = network.outlets, sold(books_of(network, plan))
+    outlets, met = network.outlets, ledger_of(network, plan).sold
     rows = outlets.assign(sold=met, unmet=outlets["demand"] - met)
     return rows.take(rows["unmet"] > 0).frame((*outlets.keys, "demand", "sold", "unmet"))

@@ -5,9 +5,9 @@ import pandas as pd
 
 from engine.case.network import Network
 from engine.plan.plan import Plan
-from engine.views.books import books_of
 from engine.views.capacities import is_full
 from engine.views.frames import ratio
+from engine.views.ledgers import ledger_of
 
 SUMMARY_NOTE = (
     "On-time and acceptance are averaged by volume. Capacity used is the share of all that a supplier offers, at "
@@ -22,17 +22,17 @@ def offer_use(network: Network, plan: Plan) -> pd.DataFrame:
     `spend` (price × quantity), `order_cost` (as paid), `capacity`, `on_time`, `acceptance`, `score` (their mean)
     and `price_index` (the price over the mean of its product's offers).
     """
-    books, offers = books_of(network, plan), network.offers
+    ledger, offers = ledger_of(network, plan), network.offers
     products = network.products
     usual = ratio(products.total(offers, offers["price"]), products.total(offers, np.ones(len(offers))))
     use = offers.frame((*offers.keys, "price", "capacity", "on_time", "acceptance", "lead_time"))
     ordered_in = offers.assign(period=offers["period"] - offers["lead_time"].astype(int))
     return use.assign(
         order_period=ordered_in.frame(("period",))["period"],
-        chosen=books.chosen > 0,
-        quantity=books.ordered,
-        spend=offers["price"] * books.ordered,
-        order_cost=offers["order_cost"] * books.chosen,
+        chosen=ledger.chosen > 0,
+        quantity=ledger.ordered,
+        spend=offers["price"] * ledger.ordered,
+        order_cost=offers["order_cost"] * ledger.chosen,
         score=(offers["on_time"] + offers["acceptance"]) / 2,
         price_index=np.nan_to_num(ratio(offers["price"], usual[offers["product"]]), nan=1.0),
     )

@@ -13,7 +13,7 @@ from engine.case.spelling import identity
 from engine.case.supplier_terms import spend
 from engine.case.table import Array, Table
 from engine.plan.plan import Plan
-from engine.views.books import books_of
+from engine.views.ledgers import ledger_of
 from engine.views.picking import is_counted
 from engine.views.rounding import NOISE, round_down, round_up
 from engine.wording import counted, money
@@ -60,7 +60,7 @@ class PurchaseOrders:
 
 def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
     """The plan's orders by supplier, processing point and order date, in quantities that a supplier can send."""
-    network, ledger = case.network, books_of(case.network, plan)
+    network, ledger = case.network, ledger_of(case.network, plan)
     offers, planned = network.offers, ledger.ordered
     quantity = _sendable(offers, planned) if is_counted(case.settings.unit) else planned
     rows = offers.assign(
