@@ -1,8 +1,9 @@
 """Who supplies what, where and when."""
 
 from engine.views.suppliers import offer_use
+from engine.views.terms import has_order_terms
 from ui import shell, widgets
-from ui.plan import parts, suppliers
+from ui.plan import parts, suppliers, terms
 
 result, plan = shell.need_plan(shell.open_page("Suppliers"))
 case = result.case
@@ -12,15 +13,19 @@ narrow = widgets.filters(case, ["product", "processing_point", "period"], page="
 use = narrow(offer_use(case.network, plan))
 if use["quantity"].any():
     suppliers.cards(case, use)
-    widgets.tabs(
-        "suppliers",
-        {
-            "Who supplies what": lambda: suppliers.choices(case, use, parts.periods_shown(case, narrow)),
-            "Shares": lambda: suppliers.shares(case, use),
-            "Price and score": lambda: suppliers.prices(case, use),
-            "Capacity": lambda: suppliers.capacity(case, use),
-            "Order dates": lambda: suppliers.order_dates(case, use),
-        },
-    )
+    tabs = {
+        "Who supplies what": lambda: suppliers.choices(case, use, parts.periods_shown(case, narrow)),
+        "Shares": lambda: suppliers.shares(case, use),
+        "Price and performance": lambda: suppliers.prices(case, use),
+        "Capacity": lambda: suppliers.capacity(case, use),
+        "Order dates": lambda: suppliers.order_dates(case, use, narrow),
+    }
+    if len(case.network.breaks) or has_order_terms(case.network):
+        tabs["Breaks and fees"] = lambda: terms.breaks_and_fees(case, plan, narrow)
+    if len(case.network.contracts):
+        tabs["Contracts"] = lambda: terms.contracts(case, plan, narrow)
+    widgets.tabs("suppliers", tabs)
+    suppliers.warn_of_pooled_capacity(case, plan)
 else:
     parts.nothing("Nothing is bought that matches these filters." if len(plan.orders) else "The plan buys nothing.")
+    suppliers.already_placed(case, narrow)

@@ -11,12 +11,14 @@ from engine.cli.options import add_case, add_solve_settings, add_verbose, load_c
 from engine.cli.output import check_output, write_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.json import result_json
+from engine.reporting.saved_plan import read_saved_plan
 from engine.solving.results.result import Result
 from engine.views.costs import PART_LABELS
 from engine.views.methods import method_sentence
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.views.story import plan_story
-from engine.wording import money, number, percent
+from engine.views.terms import with_plan_warnings
+from engine.wording import money, percent
 
 _SECONDS_PER_ROW = 3e-5
 """Time set aside for writing the workbook, for each row of the network."""
@@ -35,9 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     check_output(options.out, options.case)
     case = load_case_in_time(options)
+    saved = read_saved_plan(options.case, case)
     deadline = options.began + case.settings.time_limit - (_writing_time(case) if options.out else 0)
     with watched(deadline, verbose=options.verbose) as control:
-        result = solve(case, control, allow_shortages=options.allow_shortages)
+        result = solve(case, control, allow_shortages=options.allow_shortages, start=saved.start)
+    result = with_plan_warnings(replace(result, problems=saved.problems + result.problems))
     failure = write_output(options.out, partial(_workbook, result)) if result.plan else ()
     result = replace(result, problems=result.problems + failure)
     print_problems(result.problems)
@@ -66,13 +70,11 @@ def _summary(result: Result) -> list[str]:
     case = result.case
     figures = {PART_LABELS[name]: cost for name, cost in plan.cost_parts.items() if cost}
     table = {name: money(cost, case.settings.currency) for name, cost in (figures | {"Total cost": plan.cost}).items()}
-    table["Supplier performance"] = (
-        f"{percent(case.network.performance_share(plan.performance))} (PR {number(plan.performance)})"
-    )
+    table["Supplier performance"] = percent(case.network.performance_share(plan.performance), 2)
     if result.memberships:
         table["Cost goal met"] = percent(result.memberships.cost)
         table["Supplier goal met"] = percent(result.memberships.performance)
     if result.alpha is not None:
-        table["Overall (alpha)"] = f"{result.alpha:.4f}"
+        table["Goal fit"] = percent(result.alpha)
     lines += [method_sentence(result), "", *plan_story(case, plan, reach=result.reach), ""]
     return lines + [f"  {name:<22}{text:>20}" for name, text in table.items()]

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from openpyxl.cell import Cell
 from openpyxl.chart import Reference
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.problems import FreshplanError
@@ -44,6 +46,7 @@ HEADER: dict[str, Any] = {
 WHOLE = "#,##0"
 DECIMAL = "#,##0.00"
 PERCENT = "0.0%"
+DATE = "ddd d mmm yyyy"
 NO_LIMIT_TEXT = "No limit"
 
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -151,20 +154,24 @@ class Book:
         formats: Mapping[str, str] | None = None,
         title: str = "",
         notes: Sequence[str] = (),
+        periods: Iterable[str] = (),
     ) -> Block:
         """A new sheet with one table of any length, with widths, filters and a frozen header.
 
-        `formats` holds number formats by header. Charts may be added, and cells above or below the table,
-        but no cell in the table's own rows.
+        `formats` holds number formats by header. Under the headers in `periods`, names such as 2027-01-11 become real
+        dates, which read back as they were. Charts may be added, and cells above or below the table, but no cell in
+        the table's own rows.
         """
+        dates = {header: days for header in periods if header in frame and (days := _dates(frame[header])) is not None}
+        frame, formats = frame.assign(**dates), {**(formats or {}), **dict.fromkeys(dates, DATE)}
         sheet = self.sheet(name)
-        lines = [(title, TITLE)] * bool(title) + [(note, NOTE) for note in notes]
+        lines = ([(title, TITLE)] if title else []) + [(note, NOTE) for note in notes]
         for row, (line, style) in enumerate(lines, 1):
             put(sheet, row, 1, line, style)
         block = _put_header(sheet, frame, len(lines) + 2 if lines else 1, 1)
         if block.bottom > _LAST_ROW:
             raise FreshplanError(f"The sheet '{name}' needs {block.bottom:,} rows, more than Excel can hold.")
-        columns = [(frame.iloc[:, at], (formats or {}).get(header, "")) for at, header in enumerate(block.headers)]
+        columns = [(frame.iloc[:, at], formats.get(header, "")) for at, header in enumerate(block.headers)]
         set_widths(sheet, (_width(values, format) for values, format in columns))
         sheet.freeze_panes = f"A{block.top + 1}"
         sheet.print_title_rows = f"{block.top}:{block.top}"
@@ -234,7 +241,19 @@ def _put_header(sheet: Worksheet, frame: pd.DataFrame, top: int, left: int) -> B
     return Block(sheet, tuple(map(str, frame.columns)), top, left, len(frame))
 
 
+def _dates(periods: pd.Series) -> pd.Series | None:
+    """These cells with each ISO date as Excel's number for it, or None if they hold no such date."""
+    days = {}
+    for cell in periods.unique():
+        if isinstance(cell, str) and re.fullmatch(r"2[0-9]{3}-[0-9]{2}-[0-9]{2}", cell):
+            with suppress(ValueError):
+                days[cell] = to_excel(date.fromisoformat(cell))
+    return periods.astype(object).map(lambda cell: days.get(cell, cell)).astype(object) if days else None
+
+
 def _width(values: pd.Series, format: str) -> float:
+    if format == DATE:
+        return 18
     if pd.api.types.is_numeric_dtype(values):
         largest = np.abs(values.to_numpy(dtype=float, na_value=0.0))
         content = len(f"{largest[np.isfinite(largest)].max(initial=0):,.0f}") + max(len(format) - 3, 4)
@@ -249,7 +268,7 @@ def _rows_xml(block: Block, columns: Sequence[tuple[pd.Series, str]]) -> str:
     for column, (values, format) in enumerate(columns, 1):
         sample = Cell(block.sheet, row=1, column=column)
         sample.number_format = format or "General"
-        if not (format or pd.api.types.is_numeric_dtype(values)):
+        if format == DATE or not (format or pd.api.types.is_numeric_dtype(values)):
             sample.alignment = Alignment("left")  # Numbers among text line up with it.
         codes, distinct = pd.factorize(values)
         endings = [_cell_ending(_plain(value), sample.style_id) for value in distinct] + [""]

@@ -9,17 +9,17 @@ from engine.case.network import Network
 from engine.case.table import Array, Table
 from engine.plan.ledger import RELATIVE_TOLERANCE, Charge, Ledger
 from engine.plan.plan import COST_PARTS, Plan
-from engine.views.frames import ratio
+from engine.views.frames import ratio, shared
 from engine.views.ledgers import ledger_of
 
 PART_LABELS = {part: part.replace("_", " ").capitalize() for part in COST_PARTS}
-FREIGHT_BASIS = "A lane's freight is shared among its products by weight."
+FREIGHT_BASIS = "A lane's freight is shared among its products by weight, or for bulky goods by chargeable weight."
 COST_TO_SERVE_BASIS = (
     "Cost follows the goods. Purchase, ordering and processing go with each shipment by quantity, and freight by "
-    "weight. What a product has cost by the time it leaves a distribution centre, holding included, is shared among "
-    "the outlets by what they receive from that centre over the whole plan. Delivery, inspection, outlet holding and "
-    "shortages are the outlet's own. The cost of goods at a centre that sends none out is shared by demand. "
-    "Opening stock is taken as already paid for."
+    "weight. What a product has cost by the time it leaves a distribution centre, with holding and disposal there, is "
+    "shared among the outlets by what they receive from that centre over the whole plan. Delivery, inspection, "
+    "shortages, and holding and disposal at an outlet are its own. The cost of goods at a centre that sends none out "
+    "is shared by demand. Stock at the start and open orders are taken as already paid for."
 )
 
 _AT_POINTS = ("purchase", "ordering", "processing")
@@ -68,18 +68,13 @@ def _charges(ledger: Ledger) -> Iterator[Charge]:
     network, shipments, offers = ledger.network, ledger.shipments, ledger.network.offers
     for part, rows, costs in ledger.charges():
         if rows is network.truck_lanes:
-            weights = shipments["quantity"] * network.products.lookup("weight", shipments)
-            yield Charge(part, shipments, _shared(rows, costs, shipments, weights))
+            by_volume = rows.lookup("density", shipments) * network.products.lookup("volume", shipments)
+            weights = shipments["quantity"] * np.maximum(network.products.lookup("weight", shipments), by_volume)
+            yield Charge(part, shipments, shared(rows, costs, shipments, weights))
         elif rows is network.drops:
-            yield Charge(part, offers, _shared(rows, costs, offers, ledger.ordered))
+            yield Charge(part, offers, shared(rows, costs, offers, ledger.ordered))
         else:
             yield Charge(part, rows, costs)
-
-
-def _shared(pools: Table, costs: Array, rows: Table, sizes: Array) -> Array:
-    """Each pool's cost, shared among its rows in proportion to their sizes."""
-    rates = pools.assign(rate=np.nan_to_num(ratio(costs, pools.total(rows, sizes))))
-    return rates.lookup("rate", rows, 0.0) * sizes
 
 
 def _follow_goods(ledger: Ledger, part: str, rows: Table, costs: Array) -> tuple[Table, Array]:
@@ -87,10 +82,10 @@ def _follow_goods(ledger: Ledger, part: str, rows: Table, costs: Array) -> tuple
     network, shipments = ledger.network, ledger.shipments
     if part in _AT_POINTS:
         points = network.processing
-        rows, costs = shipments, _shared(points, points.total(rows, costs), shipments, shipments["quantity"])
+        rows, costs = shipments, shared(points, points.total(rows, costs), shipments, shipments["quantity"])
     if "outlet" not in rows.keys:
         pools, lanes = Table.grid(network.names, ("distribution_centre", "product")), network.delivery_lanes
-        rows, costs = lanes, _shared(pools, pools.total(rows, costs), lanes, ledger.delivered)
+        rows, costs = lanes, shared(pools, pools.total(rows, costs), lanes, ledger.delivered)
     return rows, costs
 
 

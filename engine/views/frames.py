@@ -1,11 +1,14 @@
 """Small operations that several views share."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from engine.case.case import Case
 from engine.case.table import Array, Table
+from engine.wording import period_prefix
 
 
 def ratio(part: Any, whole: Any) -> Array:
@@ -14,6 +17,30 @@ def ratio(part: Any, whole: Any) -> Array:
     return np.divide(part, whole, out=np.full(np.broadcast(part, whole).shape, np.nan), where=whole > 0)
 
 
+def period_name(case: Case, period: str) -> str:
+    """A period in a sentence: 'period 3', 'W12' or 'Mon 21 Dec'."""
+    shown = case.calendar.short(period)
+    return period_prefix([shown]) + shown
+
+
 def among(rows: Table, key: str, names: Collection[str]) -> Array:
     """Which rows have one of these names. No names at all stands for every name."""
     return np.array([not names or name in names for name in rows.names[key]], dtype=bool)[rows[key]]
+
+
+def by_site(tables: Mapping[str, Table], fields: Sequence[str]) -> pd.DataFrame:
+    """Tables for several kinds of site as one frame: `site_type`, `site` and these fields, sorted by their keys.
+
+    Each kind's sites stand under its own key as well, so that a filter on outlets finds them.
+    """
+    frames = []
+    for key, table in tables.items():
+        frame = table.take(np.argsort(table.code(table.keys), kind="stable")).frame((key, *fields))
+        frames.append(frame.assign(site_type=key, site=frame[key].astype(str)))
+    return pd.concat(frames, ignore_index=True)
+
+
+def shared(pools: Table, costs: Array, rows: Table, sizes: Array) -> Array:
+    """Each pool's cost, shared among its rows in proportion to their sizes."""
+    rates = pools.assign(rate=np.nan_to_num(ratio(costs, pools.total(rows, sizes))))
+    return rates.lookup("rate", rows, 0.0) * sizes

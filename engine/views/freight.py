@@ -5,73 +5,112 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.case import schema
 from engine.case.network import Network
-from engine.case.table import Table
+from engine.case.table import Array, Table
 from engine.model.loads import cheapest_loads
-from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE
+from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE, Ledger
 from engine.plan.plan import Plan
 from engine.views.frames import ratio
+from engine.views.ledgers import ledger_of
+from engine.views.shelf_life import dated_shipments
+from engine.views.trucks import LANE, lane_names, loaded, measured
 from engine.wording import counted, money, percent
 
-LANE = ["processing_point", "distribution_centre"]
-MODES_NOTE = "TL is whole trucks at a price per truck. LTL (less than truckload) is paid by weight. TL+LTL is both."
-BREAK_EVEN_NOTE = "The break-even weight costs as much by LTL as one truck. A heavier part load is cheaper by truck."
+MODES_NOTE = "Whole trucks (TL) have a price per truck. A part load (LTL) is paid by weight. TL+LTL is both."
+BREAK_EVEN_NOTE = (
+    "The break-even weight costs as much by LTL as the lane's cheapest truck. A heavier part load is cheaper by truck."
+)
 
 
 def loads(network: Network, plan: Plan) -> pd.DataFrame:
     """The plan's freight table with more columns. The other functions here take any of these rows.
 
-    - `lane` names both ends. `truck_weight` goes by truck, in `truck_room`, and `fill` is their ratio.
-    - `part_load` is what is left after the full trucks: the LTL weight, or what the last truck carries.
-    - `break_even` is the weight that costs as much by LTL as one truck does. It is NaN on a lane with one mode.
-      Where it is above `truck_capacity`, even a full truck is dearer than LTL.
-    - `trucks_only` and `ltl_only` price the same load by one mode, and are NaN where the lane lacks it.
-      `ltl_only` disregards the LTL limit, and `over_ltl_limit` says where that matters.
+    - `lane` names both ends, and `kinds` the trucks. `ltl_weight` is the chargeable weight.
+    - `truck_weight` goes by truck, in `truck_room`. `room_taken` is more than that weight where the goods are bulky,
+      and `fill` is its share of the room.
+    - `break_even` is the weight that costs as much by LTL as the cheapest truck, which holds `truck_capacity`. Above
+      that capacity, even a full truck is dearer than LTL. It is NaN on a lane with one mode.
+    - `part_load` is what is left after the full trucks: the LTL weight, or what the last truck takes if all are of the
+      cheapest kind.
+    - `trucks_only` and `ltl_only` price the same load by one mode, and are NaN where the lane lacks it or has too few
+      trucks. `ltl_only` disregards the LTL limit, and `over_ltl_limit` says where that matters.
     """
-    freight, slack = plan.freight, TOLERANCE * network.typical_load
-    lanes = network.truck_lanes
-    lanes = lanes.take(lanes.find(Table.from_frame(network.names, lanes.keys, freight[list(lanes.keys)])))
-    weight = freight["weight"].to_numpy(dtype=float)
+    ledger, lanes, slack = ledger_of(network, plan), network.truck_lanes, TOLERANCE * network.typical_load
+    kinds = loaded(ledger)
+    volume = measured(network, lanes, ledger.shipments, "volume")
+    chargeable = np.maximum(ledger.weight, lanes["density"] * volume)
+    room, taken = lanes.total(kinds, kinds["room"]), lanes.total(kinds, kinds["room"] * np.nan_to_num(kinds["fill"]))
+    cheapest = _cheapest_kinds(lanes, kinds)
+    truck_cost, capacity = cheapest.lookup("truck_cost", lanes), cheapest.lookup("truck_capacity", lanes)
+    has_last_truck = (room - taken > slack) & (cheapest.lookup("trucks", lanes) == ledger.trucks)
     ltl_rate = np.where(lanes["ltl_limit"] > 0, lanes["ltl_rate"], np.nan)
+    figures = {
+        "kinds": _kind_names(lanes, kinds),
+        "truck_capacity": capacity,
+        "truck_weight": lanes.total(kinds, kinds["weight"]),
+        "truck_room": room,
+        "room_taken": taken,
+        "fill": ratio(taken, room),
+        "part_load": np.select([ledger.ltl > 0, has_last_truck], [ledger.ltl, capacity - (room - taken)], 0.0),
+        "break_even": np.where((ltl_rate == 0) & (truck_cost >= 0), np.inf, ratio(truck_cost, ltl_rate)),
+        "trucks_only": _by_trucks_only(ledger, volume, chargeable),
+        "ltl_only": ltl_rate * chargeable,
+        "over_ltl_limit": (chargeable > lanes["ltl_limit"] + slack) & ~np.isnan(ltl_rate),
+    }
+    rows = lanes.find(Table.from_frame(network.names, lanes.keys, plan.freight[list(lanes.keys)]))
+    return plan.freight.assign(lane=lane_names(plan.freight), **{field: figures[field][rows] for field in figures})
+
+
+def _cheapest_kinds(lanes: Table, kinds: Table) -> Table:
+    """For each lane that has a truck to offer, the kind that costs least."""
+    kinds = kinds.take(kinds["trucks_available"] > 0)
+    kinds = kinds.take(np.lexsort((-kinds["truck_capacity"], kinds["truck_cost"], kinds["lane"])))
+    return kinds.take(np.unique(kinds["lane"], return_index=True)[1]).keyed(lanes.keys)
+
+
+def _kind_names(lanes: Table, kinds: Table) -> Array:
+    """'1 truck + 2 × Van' for each lane."""
+    names, used = np.full(len(lanes), "", dtype=object), kinds.take(kinds["trucks"] > 0)
+    for lane, vehicle, count in zip(*(used[field].tolist() for field in ("lane", "vehicle", "trucks")), strict=True):
+        kind = kinds.names["vehicle"][vehicle]
+        text = counted(count, "truck") if kind == schema.OWN_TRUCK else f"{count:,} × {kind}"
+        names[lane] = f"{names[lane]} + {text}" if names[lane] else text
+    return names
+
+
+def _by_trucks_only(ledger: Ledger, volume: Array, chargeable: Array) -> Array:
+    """What each lane's load costs with the same mix of products in every truck, or as planned if that has no LTL."""
+    network = ledger.network
+    lanes, vehicles, lane = network.truck_lanes, network.vehicles, network.vehicles["lane"]
+    needed = np.maximum(ledger.weight[lane] / vehicles["truck_capacity"], volume[lane] / vehicles["truck_volume"])
+    holding = vehicles.assign(truck_capacity=np.nan_to_num(ratio(chargeable[lane], needed), nan=1.0))
     without_ltl = lanes.assign(ltl_limit=np.zeros(len(lanes)), ltl_rate=np.zeros(len(lanes)))
-    own_trucks = lanes.assign(lane=np.arange(len(lanes))).take(~np.isnan(lanes["truck_cost"]))
-    trucks_needed = lanes.total(own_trucks, cheapest_loads(without_ltl, own_trucks, weight, slack)[0])
-    room = np.nan_to_num(lanes["truck_capacity"]) * freight["trucks"]
-    by_truck = np.clip(weight - freight["ltl_weight"], 0, room)
-    in_last_truck = np.where(room - by_truck > slack, lanes["truck_capacity"] - (room - by_truck), 0.0)
-    lane = freight[LANE[0]].astype(str) + " → " + freight[LANE[1]].astype(str)
-    return freight.assign(
-        lane=pd.Categorical(lane, lane.unique()),
-        truck_capacity=lanes["truck_capacity"],
-        truck_weight=by_truck,
-        truck_room=room,
-        fill=ratio(by_truck, room),
-        part_load=np.where(freight["ltl_weight"] > 0, freight["ltl_weight"], in_last_truck),
-        break_even=np.where((ltl_rate == 0) & (lanes["truck_cost"] >= 0), np.inf, ratio(lanes["truck_cost"], ltl_rate)),
-        trucks_only=lanes["truck_cost"] * trucks_needed,
-        ltl_only=ltl_rate * weight,
-        over_ltl_limit=(weight > lanes["ltl_limit"] + slack) & ~np.isnan(ltl_rate),
-    )
+    trucks, left_over = cheapest_loads(without_ltl, holding, chargeable, TOLERANCE * network.typical_load)
+    costs = np.where(left_over > 0, np.nan, lanes.total(vehicles, vehicles["truck_cost"] * trucks))
+    return np.where(ledger.ltl > 0, costs, ledger.lane_cost)
 
 
 def lane_summary(rows: pd.DataFrame) -> pd.DataFrame:
     """Loads added up by `lane`, with the dearest first. Rates may change, so `break_even` is the loads' mean."""
-    totals = dict.fromkeys(("weight", "truck_weight", "ltl_weight", "truck_room", "trucks", "cost"), "sum")
+    totals = dict.fromkeys(
+        ("weight", "truck_weight", "ltl_weight", "truck_room", "room_taken", "trucks", "cost"), "sum"
+    )
     lanes = rows.groupby("lane").agg(totals | {"break_even": "mean", "truck_capacity": "mean"})
     lanes = lanes.assign(
-        fill=ratio(lanes["truck_weight"], lanes["truck_room"]), cost_per_weight=ratio(lanes["cost"], lanes["weight"])
+        fill=ratio(lanes["room_taken"], lanes["truck_room"]), cost_per_weight=ratio(lanes["cost"], lanes["weight"])
     )
     return lanes.sort_values("cost", ascending=False, kind="stable").reset_index()
 
 
 def dispatch_list(network: Network, plan: Plan) -> pd.DataFrame:
-    """The shipments by lane and period, with their `weight` and their load's `mode`.
+    """The `dated_shipments` by lane and period, with their `weight` and their load's `mode`.
 
     A load's `trucks` and `ltl_weight` stand on its first line alone, so that those columns add up.
     """
     keys, per_load = [*LANE, "period"], ["trucks", "ltl_weight"]
-    weights = network.products["weight"][plan.shipments["product"].cat.codes]
-    lines = plan.shipments.assign(weight=plan.shipments["quantity"] * weights)
+    lines = dated_shipments(network, plan)
+    lines = lines.assign(weight=lines["quantity"] * network.products["weight"][lines["product"].cat.codes])
     lines = lines.merge(plan.freight[[*keys, "mode", *per_load]], how="left", on=keys)
     lines = lines.sort_values([*keys, "product"], kind="stable", ignore_index=True)
     return lines.assign(**{field: lines[field].mask(lines.duplicated(keys)) for field in per_load})
@@ -94,7 +133,7 @@ class Alternative:
 
     def describe(self, currency: str) -> str:
         if not self.exists:
-            return f"None of these loads can go by {self.name}: their lanes do not offer it."
+            return f"None of these loads can go by {self.name}: their lanes lack that mode, or enough trucks."
         if self.saving > 0:
             saving = f"{money(self.saving, currency)} ({percent(self.saving / self.cost)})"
             text = f"By {self.name}, the same loads would cost {money(self.cost, currency)}. The plan saves {saving}."
@@ -105,7 +144,7 @@ class Alternative:
         if self.over_limit:
             text += f" That disregards the LTL limit, which {counted(self.over_limit, 'load')} would exceed."
         if self.lacking:
-            text += f" It leaves {counted(self.lacking, 'load')} as planned, for lack of that mode on the lane."
+            text += f" It leaves {counted(self.lacking, 'load')} as planned, where the lane cannot do so."
         return text
 
 

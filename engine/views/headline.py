@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.case.network import Network
+from engine.case.network import SITE_KEYS, Network
+from engine.case.table import dot
 from engine.plan.plan import Plan
 from engine.views.ledgers import ledger_of
 
@@ -16,6 +17,8 @@ class Headline:
     - `cost_per_unit` is per unit `sold`, which is the demand that is met.
     - `unmet` is the rest of `demand`: the `short` that the plan pays for, demand cut as a fuzzy goal, and what
       paper rules leave unserved in the first period.
+    - `bought` is what the plan orders, for `spend`. It comes on top of what is `in_stock` at the start or on the road,
+      and what is `on_order`. Of all that, some is `rejected`, `spoiled` or `expired`.
     - `on_time` and `acceptance` are the suppliers' scores, averaged by the volume `bought`.
     """
 
@@ -32,6 +35,12 @@ class Headline:
     sold: float
     short: float
     unmet: float
+    spend: float
+    in_stock: float
+    on_order: float
+    rejected: float
+    spoiled: float
+    expired: float
 
 
 def headline(network: Network, plan: Plan) -> Headline:
@@ -43,8 +52,8 @@ def headline(network: Network, plan: Plan) -> Headline:
         cost_per_unit=plan.cost / units if units else None,
         performance=plan.performance,
         performance_share=network.performance_share(plan.performance),
-        on_time=float(offers["on_time"] @ ledger.ordered) / bought if bought else None,
-        acceptance=float(offers["acceptance"] @ ledger.ordered) / bought if bought else None,
+        on_time=dot(offers["on_time"], ledger.ordered) / bought if bought else None,
+        acceptance=dot(offers["acceptance"], ledger.ordered) / bought if bought else None,
         bought=bought,
         suppliers=plan.orders["supplier"].nunique(),
         orders=len(plan.orders),
@@ -52,4 +61,14 @@ def headline(network: Network, plan: Plan) -> Headline:
         sold=units,
         short=float(ledger.short.sum()),
         unmet=float(np.maximum(network.outlets["demand"] - met, 0).sum()),
+        spend=plan.cost_parts["purchase"],
+        in_stock=float(
+            network.processing["released"].sum() + sum(network.on_hand(key)["quantity"].sum() for key in SITE_KEYS)
+        ),
+        on_order=float(network.open_orders["quantity"].sum()),
+        rejected=float(ledger.rejected.sum()),
+        spoiled=sum(
+            dot(network.products.lookup("spoilage_rate", network.sites(key)), ledger.stock[key]) for key in SITE_KEYS
+        ),
+        expired=float(sum(ledger.expired[key].sum() for key in SITE_KEYS)),
     )

@@ -1,148 +1,127 @@
-"""The views as tables for people to read: headers in words, with units, and a sensible number of decimals."""
+"""Tables for people to read: headers in words, with units, and a sensible number of decimals."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.calendar import Calendar
 from engine.case.settings import Settings
-from engine.plan.plan import COST_PARTS
-from engine.views.capacities import LTL_LIMIT
-from engine.views.costs import PART_LABELS
+from engine.wording import money, percent
 
-Measure = Literal["text", "count", "quantity", "weight", "money", "price", "share", "small share", "score"]
+Measure = Literal[
+    "text",
+    "period",
+    "position",
+    "count",
+    "quantity",
+    "weight",
+    "volume",
+    "money",
+    "money change",
+    "price",
+    "share",
+    "small share",
+    "share change",
+    "points",
+    "score",
+]
+"""What a column holds. A 'period' is a name, and a 'position' counts periods from 0, also past the plan's end.
+
+'points' is a difference of two shares. Like the two changes, it is shown with its sign.
+"""
 Columns = Mapping[str, tuple[str, Measure]]
 """The header and the measure of each field, in the order shown."""
 
-_SHARE_DECIMALS = {"share": 1, "small share": 2}
+CHANGES = ("money change", "share change", "points")
+_TIMES = ("period", "position")
+_WORDS = ("text", *_TIMES)
+_SHARE_DECIMALS = {"share": 1, "small share": 2, "share change": 2, "points": 2}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Listing:
-    """`decimals` has the places to show under each header of numbers. The `shares` are shown as percentages."""
+    """A table under its headers. `measures` has each header's, and `decimals` the places to show for numbers."""
 
     frame: pd.DataFrame
-    decimals: Mapping[str, int]
-    shares: tuple[str, ...]
+    measures: Mapping[str, Measure] = field(default_factory=dict)
+    decimals: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def shares(self) -> tuple[str, ...]:
+        """The headers of what is shown as a percentage."""
+        return tuple(header for header, measure in self.measures.items() if measure in _SHARE_DECIMALS)
+
+    @property
+    def periods(self) -> tuple[str, ...]:
+        return tuple(header for header, measure in self.measures.items() if measure in _TIMES)
+
+    def named(self, calendar: Calendar) -> pd.DataFrame:
+        """The frame with every period under its name, as the case spells it."""
+        return self._with_periods(str, calendar.label)
+
+    def dated(self, calendar: Calendar) -> pd.DataFrame:
+        """The frame with every period as it is shown, such as 'Mon 21 Dec'."""
+        return self._with_periods(calendar.short, calendar.short_label)
+
+    def _with_periods(self, by_name: Callable[[str], str], by_position: Callable[[int], str]) -> pd.DataFrame:
+        frame = self.frame.copy(deep=False)
+        for header in self.periods:
+            periods = frame[header].dropna().unique()
+            is_named = self.measures[header] == "period"
+            labels = {period: by_name(period) if is_named else by_position(int(period)) for period in periods}
+            frame[header] = frame[header].astype(object).map(labels)
+        return frame
+
+    def worded(self, currency: str) -> pd.DataFrame:
+        """Every cell as text, and empty where there is no figure."""
+        return pd.DataFrame(
+            {
+                header: [word(value, self.measures.get(str(header), "text"), currency) for value in values]
+                for header, values in self.frame.items()
+            }
+        )
 
 
-def _names(*fields: str) -> dict[str, tuple[str, Measure]]:
-    headers = {key.field: key.name for key in schema.KEYS}
-    return {field: (headers[field], "text") for field in fields}
+def key_columns(*fields: str) -> dict[str, tuple[str, Measure]]:
+    """The columns of these keys, under the case's own headers."""
+    headers = {key.field: key.name for key in (*schema.KEYS, schema.SITE, schema.VEHICLE)}
+    return {field: (headers[field], "period" if field == schema.PERIOD.field else "text") for field in fields}
 
 
-_QUANTITY: dict[str, tuple[str, Measure]] = {"quantity": ("Quantity", "quantity")}
-
-_ORDERS: Columns = {
-    **_names("supplier"),
-    "order_period": ("Order in period", "text"),
-    "period": ("Arrives in period", "text"),
-    **_names("product", "processing_point"),
-    **_QUANTITY,
-    "price": ("Price", "price"),
-    "spend": ("Spend", "money"),
-    "order_cost": ("Order cost", "money"),
-}
-SUPPLIERS: Columns = {
-    **_names("supplier"),
-    "spend": ("Spend", "money"),
-    "spend_share": ("Share of spend", "share"),
-    **_QUANTITY,
-    "volume_share": ("Share of volume", "share"),
-    "on_time": ("On-time", "share"),
-    "acceptance": ("Acceptance", "share"),
-    "capacity_used": ("Capacity used", "share"),
-    "orders": ("Orders", "count"),
-    "full_orders": ("Orders at capacity", "count"),
-}
-DISPATCHES: Columns = {
-    **_names("processing_point", "distribution_centre", "period"),
-    "mode": ("Mode", "text"),
-    **_names("product"),
-    **_QUANTITY,
-    "weight": ("Weight", "weight"),
-    "trucks": ("Trucks for the load", "count"),
-    "ltl_weight": ("LTL for the load", "weight"),
-}
-LOADS: Columns = {
-    **_names("processing_point", "distribution_centre", "period"),
-    "mode": ("Mode", "text"),
-    "weight": ("Weight", "weight"),
-    "trucks": ("Trucks", "count"),
-    "fill": ("Truck fill", "share"),
-    "ltl_weight": ("By LTL", "weight"),
-    "cost": ("Cost", "money"),
-    "break_even": ("Break-even", "weight"),
-    "trucks_only": ("Trucks only", "money"),
-    "ltl_only": ("LTL only", "money"),
-}
-DELIVERIES: Columns = _names("distribution_centre", "outlet", "period", "product") | _QUANTITY
-STOCK: Columns = {
-    "site_type": ("Kind of site", "text"),
-    "site": ("Site", "text"),
-    **_names("product", "period"),
-    "quantity": ("Closing stock", "quantity"),
-}
-SHORTAGES: Columns = {
-    **_names("outlet", "product", "period"),
-    "demand": ("Demand", "quantity"),
-    "sold": ("Met", "quantity"),
-    "unmet": ("Not met", "quantity"),
-}
-_CAPACITIES: Columns = {
-    "limit": ("Limit", "text"),
-    "site": ("Where", "text"),
-    **_names("product"),
-    "full_periods": ("Periods full", "count"),
-    "peak": ("Peak use", "share"),
-    "capacity": ("Capacity", "count"),
-    "unit": ("Unit", "text"),
-}
+def in_use(columns: Columns, rows: pd.DataFrame, *optional: str) -> Columns:
+    """The columns without those of the `optional` fields that hold nothing but zeros and blanks."""
+    return {field: column for field, column in columns.items() if field not in optional or rows[field].any()}
 
 
-def cost_columns(costs: pd.DataFrame) -> Columns:
-    """For `cost_by` and `cost_to_serve`: the keys, the total, any cost per unit, and each part that is not all 0."""
-    columns = _names(*(key for key in ("outlet", "product", "period") if key in costs))
-    columns["total"] = "Total", "money"
-    if "per_unit" in costs:
-        columns |= {"sold": ("Sold", "quantity"), "per_unit": ("Per unit sold", "price")}
-    return columns | {part: (PART_LABELS[part], "money") for part in COST_PARTS if costs[part].any()}
-
-
-def order_listing(orders: pd.DataFrame, settings: Settings) -> Listing:
-    unused = () if orders["order_cost"].any() else ("order_cost",)
-    return listing(orders, {field: column for field, column in _ORDERS.items() if field not in unused}, settings)
-
-
-def capacity_listing(limits: pd.DataFrame, settings: Settings) -> Listing:
-    units = np.where(limits["limit"] == LTL_LIMIT, settings.weight_unit, settings.unit)
-    return listing(limits.assign(unit=units), _CAPACITIES, settings)
+def without(columns: Columns, *fields: str) -> Columns:
+    return {field: column for field, column in columns.items() if field not in fields}
 
 
 def listing(rows: pd.DataFrame, columns: Columns, settings: Settings) -> Listing:
     """Sums of money all take the decimals of the first, and quantities the most that any needs."""
     headers = {field: titled(header, measure, settings) for field, (header, measure) in columns.items()}
-    measures = {field: measure for field, (_, measure) in columns.items() if measure != "text"}
-    places = {field: decimals(rows[field], measure) for field, measure in measures.items()}
+    measures = {field: measure for field, (_, measure) in columns.items()}
+    places = {field: decimals(rows[field], measure) for field, measure in measures.items() if measure not in _WORDS}
     for alike in "money", "quantity":
         if shown := {field: places[field] for field in measures if measures[field] == alike}:
             places |= dict.fromkeys(shown, next(iter(shown.values())) if alike == "money" else max(shown.values()))
     return Listing(
         rows[list(columns)].rename(columns=headers),
+        {headers[field]: measure for field, measure in measures.items()},
         {headers[field]: count for field, count in places.items()},
-        tuple(headers[field] for field, measure in measures.items() if measure in _SHARE_DECIMALS),
     )
 
 
 def titled(header: str, measure: Measure, settings: Settings) -> str:
     """'Spend (Rs)', or the bare header where the case names no such unit."""
-    currency = settings.currency
-    unit = {"quantity": settings.unit, "weight": settings.weight_unit, "money": currency, "price": currency}
-    return f"{header} ({unit[measure]})" if unit.get(measure) else header
+    units = {"quantity": settings.unit, "weight": settings.weight_unit}
+    units |= dict.fromkeys(("money", "money change", "price"), settings.currency)
+    return f"{header} ({units[measure]})" if units.get(measure) else header
 
 
 def decimals(values: pd.Series, measure: Measure) -> int:
@@ -155,6 +134,29 @@ def decimals(values: pd.Series, measure: Measure) -> int:
     if not least and np.allclose(sizes, np.round(sizes), rtol=1e-9, atol=0):
         return 0
     needed = 2 - math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
-    if measure == "money" and needed == 1:
+    if measure in ("money", "money change") and needed == 1:
         return 2
-    return min(max(needed, least, int(measure in ("quantity", "weight"))), 9)
+    return min(max(needed, least, 1 if measure in ("quantity", "weight", "volume") else 0), 9)
+
+
+def word(value: Any, measure: Measure, currency: str = "") -> str:
+    """One cell as text. A change carries its sign, unless it reads as zero."""
+    if pd.isna(value):
+        return ""
+    if measure in _WORDS:
+        return str(value)
+    text = _figure(abs(value), measure, currency)
+    if text == _figure(0.0, measure, currency):
+        return text
+    return ("−" if value < 0 else "+" if measure in CHANGES else "") + text
+
+
+def _figure(size: float, measure: Measure, currency: str) -> str:
+    if measure in ("money", "money change", "price"):
+        return money(size, currency)
+    if measure == "points":
+        return f"{100 * size:.2f} points"
+    if measure in _SHARE_DECIMALS:
+        return percent(size, _SHARE_DECIMALS[measure])
+    places = {"count": 0, "score": 2}.get(measure, 1)
+    return f"{size:,.{places}f}"

@@ -15,24 +15,27 @@ from engine.views.ledgers import ledger_of
 def stock_by_period(
     network: Network, plan: Plan, products: Collection[str] = (), outlets: Collection[str] = ()
 ) -> pd.DataFrame:
-    """By `period`: `demand`, `delivered`, `sold`, `unmet`, `outlet_stock`, `safety_stock` and `centre_stock`.
-
-    Naming products or outlets leaves out the others. The centres' stock belongs to no outlet, so it is then 0.
+    """By `period`: `demand`, `delivered`, `sold`, `unmet`, `outlet_stock`, `safety_stock`, `centre_stock` and
+    `expired`. What is `delivered` arrives at the outlets then, and includes their rows of the Stock sheet after the
+    first period. Naming products or outlets leaves out the others. The centres belong to no outlet, so they are then
+    left out too.
     """
     ledger, periods = ledger_of(network, plan), Table.grid(network.names, ("period",))
     shops, centres = ledger.sites(OUTLET), ledger.sites(CENTRE)
     shops = shops.take(among(shops, "product", products) & among(shops, "outlet", outlets))
-    held = centres["closing"] * among(centres, "product", products) * (not outlets)
+    centres = centres.take(among(centres, "product", products) & (not outlets))
     figures = {
         "demand": shops["demand"],
-        "delivered": shops["received"],
+        "delivered": shops["received"] + np.where(shops["period"] > 0, shops["added"], 0.0),
         "sold": shops["sent"],
         "unmet": np.maximum(shops["demand"] - shops["sent"], 0),
         "outlet_stock": shops["closing"],
         "safety_stock": shops["safety_stock"],
     }
     totals = {field: periods.total(shops, values) for field, values in figures.items()}
-    return periods.assign(**totals, centre_stock=periods.total(centres, held)).frame()
+    totals["centre_stock"] = periods.total(centres, centres["closing"])
+    totals["expired"] = periods.total(centres, centres["expired"]) + periods.total(shops, shops["expired"])
+    return periods.assign(**totals).frame()
 
 
 def unmet_demand(network: Network, plan: Plan) -> pd.DataFrame:

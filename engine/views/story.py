@@ -5,19 +5,23 @@ from engine.model.goals import NOISE, Reach
 from engine.plan.plan import Plan
 from engine.views.changes import describe_moves
 from engine.views.headline import Headline, headline
-from engine.wording import counted, listed, money, number, percent
+from engine.wording import counted, listed, money, number, percent, some
 
 
 def plan_story(
     case: Case, plan: Plan, cheapest: Plan | None = None, best: Plan | None = None, reach: Reach | None = None
 ) -> list[str]:
-    """What to buy and what it costs; demand left unmet; what it gains on the cheapest plan; what better would cost.
+    """What to buy and what it costs; what is unmet or expires; the gain on the cheapest plan; what better would cost.
 
     Without the plans at the two ends of the trade-off, `reach` gives a shorter comparison. A plan that cuts demand
     is not compared, since the ends serve it all.
     """
     figures = headline(case.network, plan)
-    sentences = [_what_to_buy(case, plan, figures), unmet_sentence(case, plan, figures)]
+    sentences = [
+        _what_to_buy(case, plan, figures),
+        unmet_sentence(case, plan, figures),
+        _what_expires(case, plan, figures),
+    ]
     if cheapest and best:
         reach = Reach(cheapest.cost, best.cost, best.performance, cheapest.performance)
     if reach and plan.served == 1:
@@ -50,16 +54,26 @@ def describe_step(case: Case, before: Plan, after: Plan, before_name: str) -> st
 
 def _what_to_buy(case: Case, plan: Plan, figures: Headline) -> str:
     unit, currency = case.settings.unit, case.settings.currency
+    placed = f", on top of {number(figures.on_order)} {unit} already on order" if figures.on_order else ""
     if not figures.bought:
-        return f"Nothing needs to be bought. The plan costs {money(plan.cost, currency)}."
+        return f"Nothing needs to be bought{placed}. The plan costs {money(plan.cost, currency)}."
     volumes = plan.orders.groupby("supplier")["quantity"].sum()
     source = str(volumes.idxmax())
     if figures.suppliers > 1:
         source = f"{figures.suppliers} suppliers, led by {source} with {percent(volumes.max() / figures.bought, 0)}"
     return (
-        f"Buy {number(figures.bought)} {unit} in {counted(figures.orders, 'order')} from {source}. "
+        f"Buy {number(figures.bought)} {unit} in {counted(figures.orders, 'order')} from {source}{placed}. "
         f"The whole plan costs {money(plan.cost, currency)}."
     )
+
+
+def _what_expires(case: Case, plan: Plan, figures: Headline) -> str:
+    if not figures.expired:
+        return ""
+    products, sites = (some(plan.expired.sort_values("quantity", ascending=False)[key]) for key in ("product", "site"))
+    disposal = plan.cost_parts["disposal"]
+    cost = f", at a disposal cost of {money(disposal, case.settings.currency)}" if disposal else ""
+    return f"It leaves {number(figures.expired)} {case.settings.unit} of {products} to expire at {sites}{cost}."
 
 
 def _against_cheapest(case: Case, plan: Plan, cost: float, performance: float, cheapest: Plan | None) -> str:

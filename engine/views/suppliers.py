@@ -3,45 +3,58 @@
 import numpy as np
 import pandas as pd
 
+from engine.case import schema
 from engine.case.network import Network
 from engine.plan.plan import Plan
 from engine.views.capacities import is_full
-from engine.views.frames import ratio
+from engine.views.frames import ratio, shared
 from engine.views.ledgers import ledger_of
+from engine.views.shelf_life import with_use_by
 
 SUMMARY_NOTE = (
     "On-time and acceptance are averaged by volume. Capacity used is the share of all that a supplier offers, at "
     "every processing point and in every period, and is blank where it has no limit."
 )
+OPEN_ORDERS_NOTE = "These were placed before the plan and are already paid for, so they are not in its spend."
 
 
 def offer_use(network: Network, plan: Plan) -> pd.DataFrame:
     """Every usable offer, with what the plan takes of it. The other functions here take any of these rows.
 
-    Beside the keys: `order_period` (the period of arrival less the lead time), `chosen`, `quantity`, `price`,
-    `spend` (price × quantity), `order_cost` (as paid), `capacity`, `on_time`, `acceptance`, `score` (their mean)
-    and `price_index` (the price over the mean of its product's offers).
+    Beside the keys: `order_period` (the period of arrival less the lead time), `chosen`, `quantity`, the offer's own
+    `price`, `spend` (after price breaks), `break_saving`, `order_cost` (as paid), `delivery_fee` (its drop's, shared by
+    quantity), `capacity`, what open orders have `placed` of that, `on_time`, `acceptance`, `score` (their mean) and
+    `price_index` (the price over the mean of its product's offers).
     """
-    ledger, offers = ledger_of(network, plan), network.offers
-    products = network.products
-    usual = ratio(products.total(offers, offers["price"]), products.total(offers, np.ones(len(offers))))
-    use = offers.frame((*offers.keys, "price", "capacity", "on_time", "acceptance", "lead_time"))
-    ordered_in = offers.assign(period=offers["period"] - offers["lead_time"].astype(int))
+    ledger, offers, products, drops = ledger_of(network, plan), network.offers, network.products, network.drops
+    usual = ratio(products.total(offers, offers["price"]), products.count(offers))
+    use = offers.frame((*offers.keys, "price", "placed", "on_time", "acceptance", "lead_time"))
     return use.assign(
-        order_period=ordered_in.frame(("period",))["period"],
+        order_period=offers.later(-offers["lead_time"]).frame(("period",))["period"],
         chosen=ledger.chosen > 0,
         quantity=ledger.ordered,
-        spend=offers["price"] * ledger.ordered,
+        spend=ledger.spend,
+        break_saving=offers["price"] * ledger.ordered - ledger.spend,
         order_cost=offers["order_cost"] * ledger.chosen,
+        delivery_fee=shared(drops, drops["delivery_fee"], offers, ledger.ordered),
+        capacity=offers["capacity"] + offers["placed"],
         score=(offers["on_time"] + offers["acceptance"]) / 2,
         price_index=np.nan_to_num(ratio(offers["price"], usual[offers["product"]]), nan=1.0),
     )
 
 
 def purchase_list(use: pd.DataFrame) -> pd.DataFrame:
-    """The orders to place, by supplier and then by the period to place them in."""
-    order = ["supplier", "order_period", "product", "processing_point"]
-    return use[use["quantity"] > 0].sort_values(order, kind="stable", ignore_index=True)
+    """The orders to place, by supplier and then by the period to place them in. A drop's fee is on its first line."""
+    order, drop = ["supplier", "order_period", "product", "processing_point"], list(schema.ORDER_TERMS.key_fields)
+    orders = use[use["quantity"] > 0].sort_values(order, kind="stable", ignore_index=True)
+    fees = orders.groupby(drop)["delivery_fee"].transform("sum")
+    return orders.assign(delivery_fee=fees.mask(orders.duplicated(drop)))
+
+
+def open_orders(network: Network) -> pd.DataFrame:
+    """The orders that were placed before the plan, with their `quantity` and `use_by`."""
+    orders = with_use_by(network, network.open_orders)
+    return orders.frame((*orders.keys, "quantity", "use_by"))
 
 
 def supplier_summary(use: pd.DataFrame) -> pd.DataFrame:
@@ -50,16 +63,16 @@ def supplier_summary(use: pd.DataFrame) -> pd.DataFrame:
     `on_time` and `acceptance` are means by volume. `capacity_used` is the share of all the capacity on offer,
     among the offers that have a limit, and `full_orders` counts the `orders` that take all of theirs.
     """
-    limited = np.isfinite(use["capacity"])
+    limited, taken = np.isfinite(use["capacity"]), use["quantity"] + use["placed"]
     figures = {
         "orders": use["quantity"] > 0,
-        "full_orders": is_full(use["quantity"], use["capacity"]),
+        "full_orders": (use["quantity"] > 0) & is_full(taken, use["capacity"]),
         "quantity": use["quantity"],
         "spend": use["spend"],
         "on_time": use["on_time"] * use["quantity"],
         "acceptance": use["acceptance"] * use["quantity"],
         "capacity": use["capacity"].where(limited, 0.0),
-        "capacity_used": use["quantity"].where(limited, 0.0),
+        "capacity_used": taken.where(limited, 0.0),
     }
     sums = pd.DataFrame(figures).groupby(use["supplier"]).sum()
     summary = sums.assign(

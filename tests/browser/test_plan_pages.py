@@ -23,7 +23,7 @@ def test_suppliers_follow_the_slider_and_the_filters(visit):
     visitor.choose("Product", "Katle")
     visitor.page.keyboard.press("Escape")
     expect(chart(visitor, "supplier-choices")).not_to_contain_text("Pomfret")
-    open_tab(visitor, "Price and score")
+    open_tab(visitor, "Price and performance")
     expect(chart(visitor, "price-score")).to_contain_text("Price per unit (Rs)")
 
 

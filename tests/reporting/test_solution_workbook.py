@@ -60,7 +60,7 @@ def test_the_summary_comes_first_and_states_the_answer(fish_book):
     assert fish_book.sheetnames[0] == "Summary"
     assert rows["Total cost"][0] == pytest.approx(573_153.16)
     assert rows["Cost (C0, C0*)"][:4] == pytest.approx([559_975.05, 622_996.91, 573_153.16, 0.7909], rel=1e-4)
-    assert rows["Overall attainment (α)"][0] == pytest.approx(0.89545, abs=1e-5)
+    assert rows["Goal fit (α)"][0] == pytest.approx(0.89545, abs=1e-5)
     assert "Proven optimal" in rows
     assert "For 2.4% more than the cheapest plan" in words(fish_book)
     assert "shortages" not in words(fish_book)
@@ -68,7 +68,7 @@ def test_the_summary_comes_first_and_states_the_answer(fish_book):
 
 def test_every_sheet_adds_up_to_the_plan(rich_book):
     plan, rows = every_option().plan, summary(rich_book)
-    assert {part: rows[label][0] for part, label in PART_LABELS.items()} == pytest.approx(plan.cost_parts)
+    assert {part: rows.get(label, [0])[0] for part, label in PART_LABELS.items()} == pytest.approx(plan.cost_parts)
     totals = [
         ("orders", "Spend ($)", plan.cost_parts["purchase"]),
         ("orders", "Order cost ($)", plan.cost_parts["ordering"]),
@@ -166,7 +166,7 @@ def test_a_plan_that_buys_nothing_makes_a_workbook():
 
 def test_no_message_is_lost_when_there_are_many():
     problems = (*(Problem("info", f"Note {number}.") for number in range(20)), Problem("warning", "Mind this."))
-    book = opened(solution_workbook(replace(fish(), problems=problems)))
+    book = opened(solution_workbook(replace(solve(chain()), problems=problems)))
     assert "Warning: Mind this." in summary(book)
     assert len(table(book["Plan messages"])) == 21
 

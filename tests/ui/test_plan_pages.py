@@ -7,7 +7,7 @@ import pytest
 from engine.views.flows import flow_links
 from engine.wording import money
 from tests.cases import chain
-from tests.views.plans import every_option, fish
+from tests.views.plans import every_option, every_term_case, fish
 from ui import theme
 from ui.plan import parts, plots, sankey
 
@@ -61,6 +61,7 @@ def marked_up():
 
 CASES = {
     "every option": lambda: every_option().case.with_settings(method="cheapest"),
+    "every term": every_term_case,
     "paper rules": lambda: fish("fish_paper.xlsx").case.with_settings(method="cheapest"),
     "one of everything, all free": lambda: chain(offers=[dict(supplier="S", price=0)]),
     "no demand": lambda: chain(demand=[dict(outlet="O", demand=0)]),
@@ -83,7 +84,7 @@ def test_the_supplier_grid_has_each_order_in_its_suppliers_colour_and_follows_th
     case, plan = board.workspace.case, board.workspace.result.plan
     assert cards(board.app)["Spend"] == money(plan.cost_parts["purchase"], "Rs")
     grid = charts(board.app)[0]["data"][0]
-    for product, supplier, point, period, quantity in plan.orders.to_numpy():
+    for product, supplier, point, period, quantity in plan.orders.drop(columns="spend").to_numpy():
         row, column = grid["y"].index(f"{product} · {point}"), grid["x"].index(period)
         assert grid["colorscale"][2 * int(grid["z"][row][column])][1] == theme.colours(case, "supplier")[supplier]
         assert grid["text"][row][column] == plots.brief(quantity)

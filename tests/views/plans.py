@@ -63,3 +63,78 @@ def every_option(**settings):
         ],
     )
     return solve(case)
+
+
+def day(number):
+    return f"2027-01-{10 + number}"
+
+
+def every_term_case(**settings):
+    """Synthetic. Four days, from Monday 11 January 2027, that use every sheet and column of format 2."""
+    lane = dict(processing_point="Dock", distribution_centre="Town")
+    whole = dict(product="Together", processing_point="Together", period="Together")
+    demand = {
+        ("Shop", "Milk"): (60, 90, 110, 70),
+        ("Shop", "Crisps"): (20, 60, 40, 30),
+        ("Kiosk", "Milk"): (0, 0, 35, 25),
+    }
+    return chain(
+        {"name": "Every term (synthetic)", "currency": "£", "max_suppliers": 2, "acceptance_losses": "yes"}
+        | {"solver": "highs"}
+        | settings,
+        periods=[dict(period=day(number)) for number in range(1, 5)],
+        products=[
+            dict(product="Milk", weight=2, volume=0.01, shelf_life=3, disposal_cost=0.2),
+            dict(product="Crisps", weight=0.1, volume=0.05, shelf_life=30, spoilage_rate=0.01),
+        ],
+        offers=[
+            dict(supplier="Farm", product="Milk", price=1.3, on_time=0.99, acceptance=0.98, capacity=200),
+            dict(supplier="Co-op", product="Milk", price=1, on_time=0.85, shelf_life=2, lead_time=1),
+            dict(supplier="Co-op", product="Crisps", price=0.5, on_time=0.85, order_cost=1),
+        ],
+        processing=[dict(processing_point="Dock", reject_rate=0.02, receiving_cost=0.01)],
+        truck_lanes=[
+            lane | dict(truck_cost=30, truck_capacity=600, truck_volume=10, trucks_available=1),
+            lane | dict(distribution_centre="Coast", ltl_rate=0.05, transit_time=1),
+        ],
+        vehicles=[
+            lane | dict(vehicle="Van", truck_cost=12, truck_capacity=250, truck_volume=3, trucks_available=1),
+            lane | dict(distribution_centre="Coast", vehicle="Van", truck_cost=40, truck_capacity=250, truck_volume=3),
+        ],
+        centres=[dict(holding_cost=0.01)],
+        delivery_lanes=[
+            dict(distribution_centre="Town", outlet="Shop", delivery_cost=0.03),
+            dict(distribution_centre="Coast", outlet="Kiosk", delivery_cost=0.5),
+            dict(distribution_centre="Town", outlet="Kiosk", delivery_cost=0.05, transit_time=1),
+        ],
+        outlets=[dict(holding_cost=0.02, shortage_cost=5), dict(outlet="Shop", product="Crisps", minimum_life=5)],
+        demand=[
+            dict(outlet=outlet, product=product, period=day(number), demand=amount)
+            for (outlet, product), amounts in demand.items()
+            for number, amount in enumerate(amounts, 1)
+        ],
+        stock=[
+            dict(site="Shop", product="Milk", quantity=75, life_left=1),
+            dict(site="Town", product="Crisps", quantity=30, life_left=12),
+            dict(site="Town", product="Milk", quantity=10, arrives=day(2), life_left=2),
+        ],
+        open_orders=[
+            dict(supplier="Farm", product="Milk", processing_point="Dock", period=day(1), quantity=40),
+            dict(supplier="Co-op", product="Crisps", processing_point="Dock", period=day(4), quantity=320),
+        ],
+        order_terms=[dict(supplier="Co-op", delivery_fee=4, minimum_order_value=60)],
+        price_breaks=[
+            dict(supplier="Co-op", product="Milk", from_quantity=100, discount=0.05),
+            dict(supplier="Farm", product="Milk", from_quantity=50, price=1.2, applies_to="extra units"),
+        ],
+        contracts=[
+            whole | dict(supplier="Farm", product="Milk", minimum_quantity=150),
+            whole | dict(supplier="Co-op", maximum_share=0.8, maximum_spend=500),
+        ],
+        space=[dict(site="Town", space=4), dict(site="Shop", space=1)],
+    )
+
+
+@cache
+def every_term(**settings):
+    return solve(every_term_case(**settings))

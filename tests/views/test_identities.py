@@ -3,21 +3,25 @@
 import numpy as np
 import pytest
 
-from engine.plan.plan import COST_PARTS
+from engine.plan.plan import COLUMNS, COST_PARTS
 from engine.views.capacities import capacity_use
 from engine.views.costs import cost_breakdown, cost_by, cost_to_serve, cost_to_serve_by
 from engine.views.flows import SITE_TYPES, flow_links, flow_totals
 from engine.views.freight import alternatives, dispatch_list, lane_summary, loads
 from engine.views.headline import headline
+from engine.views.shelf_life import dated_deliveries, expiries, stock_by_age
 from engine.views.stock import stock_by_period
 from engine.views.suppliers import offer_use, purchase_list, supplier_summary
-from tests.views.plans import every_option, fish, solved
+from engine.views.trucks import truck_use
+from tests.views.plans import every_option, every_term, fish, solved
 
 CUT = dict(method="maxmin", demand_tolerance=0.2)
 RESULTS = {
     "fish": fish,
     "fish as published": lambda: fish("fish_paper.xlsx"),
     "every option": every_option,
+    "every term": every_term,
+    "every term, best suppliers": lambda: every_term(method="best"),
     "paper rules": lambda: every_option(rules="paper"),
     "demand cut": lambda: every_option(**CUT),
     "demand cut under paper rules": lambda: fish(rules="paper", **CUT),
@@ -35,7 +39,9 @@ def both(request):
 
 def test_the_cases_here_use_what_they_are_meant_to():
     plan = every_option().plan
-    assert all(plan.cost_parts[part] > 0 for part in COST_PARTS)
+    assert all(plan.cost_parts[part] + every_term().plan.cost_parts[part] > 0 for part in COST_PARTS)
+    assert all(len(getattr(every_term().plan, table)) for table in COLUMNS.keys() - {"shortages"})
+    assert all(total > 0 for total in flow_totals(flow_links(every_term().case.network, every_term().plan)).values())
     assert set(plan.freight["mode"]) == {"TL", "LTL", "TL+LTL"}
     assert every_option(**CUT).plan.served < 1
     assert fish(rules="paper", **CUT).plan.served < 1
@@ -70,6 +76,10 @@ def test_the_views_agree_on_what_is_bought_and_sold(both):
     assert [totals["sold"], stock["sold"].sum(), cost_to_serve(*both)["sold"].sum()] == pytest.approx(
         [figures.sold] * 3
     )
+    lost = [figures.rejected, figures.spoiled, figures.expired]
+    assert [totals["rejected"], totals["spoiled"], totals["expired"]] == pytest.approx(lost)
+    assert [stock["expired"].sum(), expiries(*both)["quantity"].sum()] == pytest.approx([figures.expired] * 2)
+    assert totals["opening"] + totals["incoming"] == pytest.approx(figures.in_stock)
     assert figures.sold + figures.unmet == pytest.approx(network.total_demand)
     assert stock["unmet"].sum() == pytest.approx(figures.unmet)
 
@@ -78,7 +88,7 @@ def test_the_purchase_list_costs_what_the_plan_says(both):
     plan, use = both[1], offer_use(*both)
     orders = purchase_list(use)
     assert len(orders) == len(plan.orders)
-    assert orders["order_cost"].sum() == pytest.approx(plan.cost_parts["ordering"])
+    assert orders["order_cost"].sum() + orders["delivery_fee"].sum() == pytest.approx(plan.cost_parts["ordering"])
     for spend in orders["spend"], supplier_summary(use)["spend"]:
         assert spend.sum() == pytest.approx(plan.cost_parts["purchase"])
 
@@ -87,8 +97,24 @@ def test_loads_add_up_and_no_single_mode_is_cheaper_within_its_limits(both):
     plan, rows = both[1], loads(*both)
     assert lane_summary(rows)["cost"].sum() == pytest.approx(plan.cost_parts["freight"])
     assert dispatch_list(*both)["weight"].sum() == pytest.approx(rows["weight"].sum())
-    assert np.allclose(rows["truck_weight"] + rows["ltl_weight"], rows["weight"])
+    trucks = truck_use(*both)
+    assert trucks[["trucks", "weight"]].sum().tolist() == pytest.approx(rows[["trucks", "truck_weight"]].sum().tolist())
+    assert (trucks["fill"] <= 1 + 1e-6).all()
+    assert (rows["truck_weight"] + rows["ltl_weight"] >= rows["weight"] - 1e-6).all()
+    if not both[0].truck_lanes["by_volume"].any():
+        assert np.allclose(rows["truck_weight"] + rows["ltl_weight"], rows["weight"])
     assert all(other.saving >= 0 or other.over_limit for other in alternatives(rows))
+
+
+def test_goods_by_age_add_up_and_none_is_past_its_date(both):
+    plan, stock, deliveries = both[1], stock_by_age(*both), dated_deliveries(*both)
+    assert stock["quantity"].sum() == pytest.approx(
+        plan.stock.query("site_type != 'processing_point'")["quantity"].sum()
+    )
+    assert deliveries["quantity"].sum() == pytest.approx(plan.deliveries["quantity"].sum())
+    assert not (stock["life_left"] < 1).any()
+    assert not (deliveries["life_left"] < deliveries["minimum_life"].clip(lower=1)).any()
+    assert expiries(*both)["disposal"].sum() == pytest.approx(plan.cost_parts["disposal"])
 
 
 def test_no_capacity_is_shown_as_exceeded(both):

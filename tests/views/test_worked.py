@@ -7,7 +7,7 @@ import pytest
 from engine.views.capacities import capacity_use, tightest_capacities
 from engine.views.changes import describe_moves, mode_changes, supplier_moves
 from engine.views.costs import cost_by, cost_to_serve
-from engine.views.flows import flow_links, flow_totals
+from engine.views.flows import ENDS, flow_links, flow_totals
 from engine.views.freight import alternatives, dispatch_list, loads
 from engine.views.headline import headline
 from engine.views.stock import stock_by_period
@@ -159,7 +159,7 @@ def bought_ahead():
 
 def test_flows_show_rejects_and_spoilage():
     both = bought_ahead()
-    whole = dict(bought=137.5, opening=0, sold=100, rejected=27.5, spoiled=10, closing=0)
+    whole = dict.fromkeys(ENDS, 0) | dict(bought=137.5, sold=100, rejected=27.5, spoiled=10)
     assert flow_totals(flow_links(*both)) == pytest.approx(whole)
     assert flow_totals(flow_links(*both, periods=["1"])) == pytest.approx(whole | dict(sold=0, closing=100))
 

@@ -21,7 +21,7 @@ def show(case: Case, plan: Plan) -> None:
     for title, listing in picking_lists(case, *lines, with_period=False).items():
         widgets.section(title)
         if len(listing.frame):
-            parts.table(listing)
+            parts.table(case, listing)
         else:
             parts.note("Nothing leaves then.")
     parts.note(picking.note, "The lists for every period are in the workbook, under Purchase orders.")

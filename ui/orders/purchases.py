@@ -39,7 +39,7 @@ def show(workspace: Workspace, case: Case, plan: Plan) -> None:
     _changes(workspace, case, plan)
     if len(others := heads.iloc[min(len(due), _MOST_IN_FULL) :]):
         widgets.section("Further orders" if len(due) > _MOST_IN_FULL else "To place later", _count(case, others))
-        parts.table(listings.order_list(case, others))
+        parts.table(case, listings.order_list(case, others))
         _chosen_order(workspace, orders, others)
     if orders.note:
         parts.note(orders.note)
@@ -84,7 +84,7 @@ def _order(orders: PurchaseOrders, head: Mapping[Any, Any]) -> None:
             st.markdown(f"**{plain(head['supplier'])}**", width="content")
             st.markdown(f"**{plain(money(head['total'], currency))}**", width="content")
         parts.note(f"{head['number']}, to {head['processing_point']}.{fees}")
-        parts.table(listings.line_list(case, orders.lines[orders.lines["number"] == head["number"]]))
+        parts.table(case, listings.line_list(case, orders.lines[orders.lines["number"] == head["number"]]))
 
 
 def _chosen_order(workspace: Workspace, orders: PurchaseOrders, heads: pd.DataFrame) -> None:
@@ -111,4 +111,4 @@ def _changes(workspace: Workspace, case: Case, plan: Plan) -> None:
         widgets.section(title, "None. The orders that were still to be placed stand as they were.")
     else:
         widgets.section(title, f"{counted(len(changes), 'line')}, among the orders that were still to be placed.")
-        parts.table(listings.change_list(case, changes))
+        parts.table(case, listings.change_list(case, changes))

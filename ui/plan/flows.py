@@ -1,18 +1,17 @@
 """The parts of the Flows and stock page. Each draws the filters that apply to it, and they share their choices."""
 
-from collections.abc import Callable
-
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from engine.case.case import Case
 from engine.plan.plan import COST_PARTS, Plan
-from engine.views import listings
-from engine.views.capacities import CAPACITY_NOTE, capacity_use, tightest_capacities
+from engine.views import plan_listings
+from engine.views.capacities import CAPACITY_NOTE, SPACE_NOTE, capacity_use, is_full, space_use, tightest_capacities
 from engine.views.costs import COST_TO_SERVE_BASIS, PART_LABELS, cost_to_serve, cost_to_serve_by
-from engine.views.flows import ENDS, flow_links, flow_totals
-from engine.views.listings import Columns, cost_columns, listing, titled
+from engine.views.flows import SINKS, SOURCES, flow_links, flow_totals
+from engine.views.listings import Columns, decimals, in_use, listing, titled
 from engine.views.stock import stock_by_period, unmet_demand
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
@@ -23,45 +22,47 @@ from ui.text import label
 from ui.widgets import Figure
 
 _MOST_BARS = 12
+_NEARLY_FULL = 0.8
+_FULLNESS = {"Has room": "#D5E6E8", "Nearly full": "#F0CF65", "Full": theme.HIGHLIGHT}
 _STOCK: Columns = {
-    "period": ("Period", "text"),
+    "period": ("Period", "period"),
     "demand": ("Demand", "quantity"),
     "delivered": ("Delivered", "quantity"),
     "unmet": ("Not met", "quantity"),
     "outlet_stock": ("Stock at outlets", "quantity"),
     "centre_stock": ("Stock at centres", "quantity"),
+    "expired": ("Expires", "quantity"),
 }
 
 
-def _filters(case: Case, *keys: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
-    return widgets.filters(case, keys, page="flows")
-
-
 def flows(case: Case, plan: Plan) -> None:
-    narrow = _filters(case, "product", "period")
+    narrow = parts.flow_filters(case, "product", "period")
     links = flow_links(case.network, plan, *(parts.chosen(case, narrow, key) for key in ("product", "period")))
     if links.empty:
         parts.nothing("No goods move or are held here.")
         return
     totals, unit = flow_totals(links), case.settings.unit
-    supply = totals["bought"] + totals["opening"]
+    totals["at_hand"] = sum(totals[end] for end in SOURCES)
+    supply = totals["bought"] + totals["at_hand"]
     amounts = {end: number(round(total) if total >= 10 else total) for end, total in totals.items()}
-    opening = f", plus {amounts['opening']} in stock" if totals["opening"] else ""
-    cards = [Figure("Bought", amounts["bought"], unit + opening)]
+    others = f", plus {amounts['at_hand']} at hand" if totals["at_hand"] else ""
+    cards = [Figure("Bought", amounts["bought"], unit + others, "At hand: stock, open orders and goods on the road.")]
     cards += [
-        Figure(ENDS[end], amounts[end], f"{unit}, {percent(totals[end] / supply)}")
-        for end in ("sold", "rejected", "spoiled", "closing")
+        Figure(name, amounts[end], f"{unit}, {percent(totals[end] / supply)}")
+        for end, name in SINKS.items()
+        if totals[end] or end == "sold"
     ]
     widgets.figures(cards)
     charts.show(sankey(case, links), "sankey")
     parts.note(
-        f"Widths are {unit}. What is bought, and any opening stock, ends as sales, rejects, spoilage or closing stock.",
-        "Paper rules also count rejects as stock at the processing point." * case.network.paper_rules,
+        f"Widths are {unit}. As much leaves each place as enters it.",
+        "Rejects include the goods that fail acceptance." if case.network.acceptance_losses else "",
+        "Paper rules also count rejects as stock at the processing point." if case.network.paper_rules else "",
     )
 
 
 def stock(case: Case, plan: Plan) -> None:
-    narrow = _filters(case, "product", "outlet")
+    narrow = parts.flow_filters(case, "product", "outlet")
     products, outlets = (parts.chosen(case, narrow, key) for key in ("product", "outlet"))
     levels = stock_by_period(case.network, plan, products, outlets)
     held = levels[["outlet_stock", "centre_stock"]].any(axis=None)
@@ -69,25 +70,26 @@ def stock(case: Case, plan: Plan) -> None:
         "Stock is what is left at the end of a period."
         if held
         else "No stock is held here: goods are sold as they come.",
-        "Stock at centres belongs to no one outlet, and is left out." * bool(outlets),
+        "Stock at centres belongs to no one outlet, and is left out." if outlets else "",
     )
     charts.show(_stock_chart(case, levels), "stock")
-    parts.table(listing(levels, _STOCK, case.settings))
+    parts.table(case, listing(levels, in_use(_STOCK, levels, "expired"), case.settings))
     if len(unmet := narrow(unmet_demand(case.network, plan))):
         widgets.section("Demand that is not met")
-        parts.table(listing(unmet, listings.SHORTAGES, case.settings))
+        parts.table(case, listing(unmet, plan_listings.SHORTAGES, case.settings))
 
 
 def _stock_chart(case: Case, levels: pd.DataFrame) -> go.Figure:
     colours = {"delivered": theme.NEUTRAL, "outlet_stock": theme.COST_COLOURS["outlet_holding"]}
     colours |= {"centre_stock": theme.COST_COLOURS["centre_holding"], "unmet": theme.HIGHLIGHT}
+    colours["expired"] = theme.COST_COLOURS["disposal"]
     series = [
         Series(_STOCK[field][0], levels[field], colour)
         for field, colour in colours.items()
         if field == "delivered" or levels[field].any()
     ]
     title = titled("Quantity", "quantity", case.settings)
-    chart = plots.bars(levels["period"], series, title, "quantity", upright=True, barmode="group", x="Period")
+    chart = plots.by_period(case, series, title, "quantity", barmode="group")
     for name, field, dash in ("Demand", "demand", "solid"), ("Safety stock", "safety_stock", "dot"):
         if levels[field].any():
             chart.add_scatter(
@@ -103,8 +105,31 @@ def _stock_chart(case: Case, levels: pd.DataFrame) -> go.Figure:
     return chart
 
 
+def space(case: Case, plan: Plan) -> None:
+    narrow = parts.flow_filters(case, "outlet", "period")
+    use = narrow(space_use(case.network, plan))
+    if use.empty:
+        parts.nothing("No limit on space applies here.")
+        return
+    is_shared_name = use.groupby("site")["site_type"].transform("nunique") > 1
+    sites = use["site"].mask(is_shared_name & (use["site_type"] == "outlet"), use["site"] + " (outlet)")
+    cells, left_out = parts.largest(use.assign(row=sites, share=use["share"].fillna(0.0)), "row", "share", "site")
+    parts.note("Each cell is the share of a site's space that is used.", SPACE_NOTE, left_out)
+    fullness = [is_full(cells["used"], cells["space"]), cells["share"] >= _NEARLY_FULL]
+    cells = cells.assign(
+        kind=np.select(fullness, ["Full", "Nearly full"], "Has room"),
+        text=[percent(share, 0) for share in cells["share"]],
+        hover=[
+            label(f"{site}: {number(used)} of {number(room)}")
+            for site, used, room in cells[["row", "used", "space"]].to_numpy()
+        ],
+    )
+    charts.show(plots.grid(case, cells, parts.periods_shown(case, narrow), _FULLNESS), "space")
+    parts.table(case, plan_listings.goods_listing(case, use, plan_listings.SPACES))
+
+
 def capacities(case: Case, plan: Plan) -> None:
-    narrow = _filters(case, "product", "period")
+    narrow = parts.flow_filters(case, "product", "period")
     use = narrow(capacity_use(case.network, plan))
     if use.empty:
         parts.nothing("Nothing here draws on a limited capacity.")
@@ -130,11 +155,11 @@ def capacities(case: Case, plan: Plan) -> None:
         )
     else:
         parts.note("No capacity is full. These come nearest.")
-    parts.table(listings.capacity_listing(limits, case.settings))
+    parts.table(case, plan_listings.capacity_listing(case, limits))
 
 
 def serving(case: Case, plan: Plan) -> None:
-    served = _filters(case, "product", "outlet")(cost_to_serve(case.network, plan))
+    served = parts.flow_filters(case, "product", "outlet")(cost_to_serve(case.network, plan))
     if served.empty:
         parts.nothing("Nothing is sold or spent here.")
         return
@@ -158,7 +183,7 @@ def serving(case: Case, plan: Plan) -> None:
         for column, key in zip(st.columns(2), ("outlet", "product"), strict=True):
             with column:
                 _per_unit(case, served, key)
-    parts.table(listing(served, cost_columns(served), case.settings))
+    parts.table(case, plan_listings.cost_listing(case, served))
     parts.note(COST_TO_SERVE_BASIS)
 
 
@@ -174,7 +199,7 @@ def _per_unit(case: Case, served: pd.DataFrame, key: str) -> None:
         if served[part].any() or part == "purchase"
     ]
     chart = plots.bars(shown[key], series, titled("Cost per unit sold", "price", case.settings), "price")
-    places = listings.decimals(shown["per_unit"], "price")
+    places = decimals(shown["per_unit"], "price")
     chart.data[-1].update(
         text=[f"{cost:,.{places}f}" for cost in shown["per_unit"]], textposition="outside", cliponaxis=False
     )

@@ -1,22 +1,25 @@
 """The parts of the Freight page. Each takes the rows of `loads` that the filters leave."""
 
+import math
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-import streamlit as st
 
 from engine.case.case import Case
-from engine.views import listings
+from engine.views import plan_listings
+from engine.views.frames import period_name
 from engine.views.freight import BREAK_EVEN_NOTE, MODES_NOTE, Alternative, alternatives, lane_summary
 from engine.views.listings import decimals, titled
-from engine.wording import counted, money, number, percent
+from engine.views.trucks import VOLUME_NOTE
+from engine.wording import money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
 from ui.plan.plots import Series
-from ui.text import label, plain
+from ui.text import label
 from ui.widgets import Figure
 
 _MOST_WORDED_PERIODS = 3
@@ -24,9 +27,11 @@ _MOST_WORDED_PERIODS = 3
 
 def cards(case: Case, loads: pd.DataFrame) -> None:
     settings = case.settings
-    weight, by_truck, room = (loads[field].sum() for field in ("weight", "truck_weight", "truck_room"))
+    weight, by_truck, room, taken = loads[["weight", "truck_weight", "truck_room", "room_taken"]].sum()
     cost = money(loads["cost"].sum(), settings.currency)
-    trucks = f"{percent(by_truck / room, 0)} full, with {percent(by_truck / weight, 0)} of the weight" if room else ""
+    trucks = f"{percent(taken / room, 0)} full" if room else "all goes as part loads (LTL)"
+    if room and weight:
+        trucks += f", with {percent(by_truck / weight, 0)} of the weight"
     widgets.figures(
         [
             Figure(
@@ -35,7 +40,7 @@ def cards(case: Case, loads: pd.DataFrame) -> None:
                 f"for {number(weight)} {settings.weight_unit}",
                 "From processing points to centres.",
             ),
-            Figure("Trucks", f"{loads['trucks'].sum():,}", trucks or "all goes by LTL", MODES_NOTE),
+            Figure("Trucks", f"{loads['trucks'].sum():,}", trucks, MODES_NOTE),
             *(_saving_card(other, settings.currency) for other in alternatives(loads)),
         ]
     )
@@ -43,19 +48,19 @@ def cards(case: Case, loads: pd.DataFrame) -> None:
 
 def _saving_card(other: Alternative, currency: str) -> Figure:
     if not other.exists:
-        return Figure(f"Saved against {other.name}", "–", "not offered on these lanes", other.describe(currency))
+        return Figure(f"Saved against {other.name}", "–", "not possible on these lanes", other.describe(currency))
     note = f"{percent(other.saving / other.cost)} of its cost" if other.cost else ""
     if other.over_limit:
         note = "if LTL had no limit"
     elif other.lacking:
-        note = "on the lanes that offer it"
+        note = "on the lanes that allow it"
     return Figure(f"Saved against {other.name}", money(other.saving, currency), note, other.describe(currency))
 
 
 def modes(case: Case, loads: pd.DataFrame, periods: Sequence[str]) -> None:
     shown, left_out = parts.largest(loads, "lane", "cost", "lane")
     in_words = len(periods) <= _MOST_WORDED_PERIODS
-    parts.note(MODES_NOTE, "Each cell gives the number of trucks." * (not in_words), left_out)
+    parts.note(MODES_NOTE, "Each cell gives the number of trucks." if not in_words else "", left_out)
     records = shown.to_dict("records")
     cells = shown.assign(
         row=shown["lane"].astype(str),
@@ -63,11 +68,11 @@ def modes(case: Case, loads: pd.DataFrame, periods: Sequence[str]) -> None:
         text=[_load_text(case, load) if in_words else str(load["trucks"] or "") for load in records],
         hover=[_load_hover(case, load) for load in records],
     )
-    charts.show(plots.grid(cells, periods, theme.MODE_COLOURS), "freight-modes")
+    charts.show(plots.grid(case, cells, periods, theme.MODE_COLOURS), "freight-modes")
 
 
 def _load_text(case: Case, load: dict[Any, Any]) -> str:
-    trucks = [counted(load["trucks"], "truck")] if load["trucks"] else []
+    trucks = [load["kinds"]] if load["trucks"] else []
     ltl = [f"{plots.brief(load['ltl_weight'])} {case.settings.weight_unit}"] if load["ltl_weight"] else []
     return label(" + ".join(trucks + ltl))
 
@@ -75,28 +80,45 @@ def _load_text(case: Case, load: dict[Any, Any]) -> str:
 def _load_hover(case: Case, load: dict[Any, Any]) -> str:
     unit = case.settings.weight_unit
     lines = [
-        f"{load['lane']}, period {load['period']}",
+        f"{load['lane']}, {period_name(case, load['period'])}",
         f"{number(load['weight'])} {unit} for {money(load['cost'], case.settings.currency)}",
     ]
     if load["trucks"]:
-        lines.append(f"{counted(load['trucks'], 'truck')}, {percent(load['fill'], 0)} full")
+        lines.append(f"{load['kinds']}, {percent(load['fill'], 0)} full")
     if load["ltl_weight"]:
-        lines.append(f"{number(load['ltl_weight'])} {unit} by LTL")
+        lines.append(f"{number(load['ltl_weight'])} {unit} charged as LTL")
     return "<br>".join(map(label, lines))
+
+
+def kinds(case: Case, trucks: pd.DataFrame) -> None:
+    """From the rows of `truck_use`."""
+    if trucks.empty:
+        parts.nothing("All of these loads go as part loads (LTL).")
+        return
+    parts.note("The trucks that leave in each period.", VOLUME_NOTE if trucks["volume"].any() else "")
+    colours = dict(zip(case.network.names["vehicle"], cycle(theme.SERIES)))
+    counts = trucks.pivot_table("trucks", "period", "vehicle", "sum", observed=False, fill_value=0)
+    series = [Series(str(kind), count, colours[str(kind)]) for kind, count in counts.items() if count.any()]
+    chart = plots.by_period(case, series, "Trucks", "count", height=260)
+    charts.show(chart.update_yaxes(dtick=math.ceil(counts.sum(axis=1).max() / 5)), "truck-kinds")
+    parts.table(case, plan_listings.truck_listing(case, trucks))
 
 
 def fill(case: Case, loads: pd.DataFrame) -> None:
     lanes, left_out = parts.largest(lane_summary(loads), "lane", "cost", "lane")
     parts.note("The weight on each lane, and the room left in its trucks. The figure is how full they are.", left_out)
     series = [
-        Series("By LTL", lanes["ltl_weight"], theme.MODE_COLOURS["LTL"]),
+        Series("By LTL", (lanes["weight"] - lanes["truck_weight"]).clip(lower=0), theme.MODE_COLOURS["LTL"]),
         Series("By truck", lanes["truck_weight"], theme.MODE_COLOURS["TL"]),
-        Series("Room left in trucks", lanes["truck_room"] - lanes["truck_weight"], theme.NEUTRAL),
+        Series("Room left in trucks", lanes["truck_room"] - lanes["room_taken"], theme.NEUTRAL),
     ]
+    if not np.allclose(lanes["room_taken"], lanes["truck_weight"]):
+        bulk = lanes["room_taken"] - lanes["truck_weight"]
+        series.insert(2, Series("Room taken by bulk", bulk, plots.faded(theme.MODE_COLOURS["TL"], 0.5)))
     chart = plots.bars(lanes["lane"], series, titled("Weight", "weight", case.settings), "weight")
     fills = ["" if np.isnan(share) else percent(share, 0) for share in lanes["fill"]]
     chart.data[-1].update(text=fills, textposition="outside", cliponaxis=False)
-    charts.show(chart.update_xaxes(range=[0, 1.12 * (lanes["ltl_weight"] + lanes["truck_room"]).max()]), "truck-fill")
+    charts.show(chart.update_xaxes(range=[0, 1.12 * (series[0].values + lanes["truck_room"]).max()]), "truck-fill")
 
 
 def break_even(case: Case, loads: pd.DataFrame) -> None:
@@ -109,13 +131,13 @@ def break_even(case: Case, loads: pd.DataFrame) -> None:
     shown = both[both["lane"].isin(lanes["lane"]) & (both["part_load"] > 0)]
     by_ltl, by_truck = shown[shown["ltl_weight"] > 0], shown[shown["ltl_weight"] == 0]
     rates_change = bool((both.groupby("lane")["break_even"].nunique() > 1).any())
+    is_forced = (by_truck["part_load"] < by_truck["break_even"]).any()
     parts.note(
         BREAK_EVEN_NOTE,
         "Each bar is one truck, and each dot what a period's load leaves over after its full trucks.",
-        "Where rates change, the break-even is their average." * rates_change,
-        "An LTL limit can force a light load on to a truck."
-        * bool((by_truck["part_load"] < by_truck["break_even"]).any()),
-        "Lanes with only one mode are left out." * (len(both) < len(loads)),
+        "Where rates change, the break-even is their average." if rates_change else "",
+        "An LTL limit can force a light load on to a truck." if is_forced else "",
+        "Lanes with only one mode are left out." if len(both) < len(loads) else "",
         left_out,
     )
     cheaper = lanes["break_even"].clip(upper=lanes["truck_capacity"])
@@ -161,12 +183,12 @@ def savings(case: Case, loads: pd.DataFrame) -> None:
     chart = plots.bars(costs, [Series("", values, colours)], titled("Freight cost", "money", case.settings), "money")
     chart.update_xaxes(range=[0, 1.2 * values.max() or 1])
     charts.show(plots.with_values(chart, f",.{decimals(values, 'money')}f"), "freight-savings")
-    st.markdown("\n".join(f"- {plain(other.describe(case.settings.currency))}" for other in others))
+    widgets.bullets(other.describe(case.settings.currency) for other in others)
     parts.note(
         "The loads are held as they are. A plan made for one mode alone might choose other loads, and lose less."
     )
 
 
 def all_loads(case: Case, loads: pd.DataFrame) -> None:
-    parts.note("The last two columns price the same load by one mode, and are blank where the lane lacks it.")
-    parts.table(listings.listing(loads, listings.LOADS, case.settings))
+    parts.note("The last two columns price the same load by one mode, and are blank where the lane cannot do so.")
+    parts.table(case, plan_listings.load_listing(case, loads))

@@ -14,6 +14,9 @@ from engine.wording import counted
 from ui import widgets
 from ui.text import plain
 
+Narrow = Callable[[pd.DataFrame], pd.DataFrame]
+"""What applies a page's filters to a frame."""
+
 MOST_ROWS = 24
 """Of bars or of a grid. Beyond this, a chart shows the largest and the filters give the rest."""
 
@@ -31,12 +34,17 @@ def warn_of_unmet_demand(case: Case, plan: Plan) -> None:
         st.warning(plain(f"This plan has shortages. {sentence}"), icon=":material/warning:")
 
 
-def table(listing: Listing) -> None:
+def table(case: Case, listing: Listing) -> None:
     """A listing. Shares are scaled here, because the table's own per cent format has no fixed decimals."""
-    formats = {
-        header: f"%,.{places}f" + "%%" * (header in listing.shares) for header, places in listing.decimals.items()
-    }
-    widgets.table(listing.frame.assign(**{header: 100 * listing.frame[header] for header in listing.shares}), formats)
+    formats = {header: f"%,.{places}f" for header, places in listing.decimals.items()}
+    formats |= {header: f"{formats[header]}%%" for header in listing.shares}
+    frame = listing.dated(case.calendar)
+    widgets.table(frame.assign(**{header: 100 * frame[header] for header in listing.shares}), formats)
+
+
+def flow_filters(case: Case, *keys: str) -> Narrow:
+    """The filters of one tab of the Flows and stock page. The tabs share their choices."""
+    return widgets.filters(case, keys, page="flows")
 
 
 def largest(rows: pd.DataFrame, key: str, by: str, noun: str, count: int = MOST_ROWS) -> tuple[pd.DataFrame, str]:
@@ -48,11 +56,11 @@ def largest(rows: pd.DataFrame, key: str, by: str, noun: str, count: int = MOST_
     return rows[rows[key].isin(totals.nlargest(count).index)], shown
 
 
-def periods_shown(case: Case, narrow: Callable[[pd.DataFrame], pd.DataFrame]) -> list[str]:
+def periods_shown(case: Case, narrow: Narrow) -> list[str]:
     return chosen(case, narrow, "period") or list(case.names["period"])
 
 
-def chosen(case: Case, narrow: Callable[[pd.DataFrame], pd.DataFrame], key: str) -> list[str]:
+def chosen(case: Case, narrow: Narrow, key: str) -> list[str]:
     """The names that the filters pick, in the case's order. There are none where they leave every name."""
     names = narrow(pd.DataFrame({key: case.names[key]}))[key].tolist()
     return names if len(names) < len(case.names[key]) else []

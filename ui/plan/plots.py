@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 import plotly.graph_objects as go
 
+from engine.case.case import Case
 from engine.views.listings import Measure, decimals
-from ui import charts
+from ui import charts, theme
 from ui.text import label, shortened
 
 KEY_ONLY = {"itemclick": False, "itemdoubleclick": False}
 """For a legend of `legend_entry` traces, which have nothing to hide or show."""
 
 _ABOVE = {"xref": "container", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
+_LIMIT = {"color": theme.NEUTRAL, "width": 1, "dash": "dot"}
 _FROM_THE_TOP = {"autorange": "reversed", "ticksuffix": " ", "dtick": 1}
 
 
@@ -59,7 +61,30 @@ def bars(
     return charts.figure(traces, **settings | layout)
 
 
-def grid(cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]) -> go.Figure:
+def by_period(case: Case, series: Sequence[Series], title: str, measure: Measure, **layout: Any) -> go.Figure:
+    """Stacked columns, with a value in each series for every period of the case."""
+    return bars(case.names["period"], series, title, measure, upright=True, xaxis=charts.periods(case), **layout)
+
+
+def captioned_bars(names: Sequence[str], shares: Series, title: str) -> go.Figure:
+    """Flat bars against a line at 100%, each under its name. That suits long names, and ones that repeat."""
+    look = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 6, "showarrow": False}
+    trace = go.Bar(x=shares.values.tolist(), orientation="h", width=0.3, marker_color=shares.colour, hoverinfo="skip")
+    chart = charts.figure(
+        [trace],
+        height=70 + 44 * len(names),
+        x=title,
+        xaxis={"tickformat": ".0%", "range": [0, 1.15 * max(shares.values.max(), 1)], "showgrid": False},
+        yaxis={"visible": False, "range": [len(names) - 0.6, -0.8]},
+        annotations=[look | {"y": at, "text": label(shortened(name, 60))} for at, name in enumerate(names)],
+        shapes=[
+            {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": _LIMIT, "layer": "below"}
+        ],
+    )
+    return with_values(chart, ".0%")
+
+
+def grid(case: Case, cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]) -> go.Figure:
     """A timetable with a column for each period. Each of the `cells` has a `row`, a `period`, the `kind` that gives
     it its colour, a short `text`, and a `hover` that is already escaped. Rows are drawn in the order they come.
     """
@@ -74,8 +99,8 @@ def grid(cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]
         x=[label(period) for period in periods],
         y=[label(row) for row in rows],
         z=z.astype(object).where(z.notna(), None).to_numpy().tolist(),
-        text=text.fillna("").to_numpy().tolist(),
-        hovertext=hover.fillna("").to_numpy().tolist(),
+        text=text.astype(object).fillna("").to_numpy().tolist(),
+        hovertext=hover.astype(object).fillna("").to_numpy().tolist(),
         texttemplate="%{text}" if len(periods) <= 16 else None,
         hoverinfo="text",
         hoverongaps=False,
@@ -89,7 +114,7 @@ def grid(cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]
     return charts.figure(
         [heatmap, *(legend_entry(kind, colours[kind]) for kind in kinds)],
         height=100 + 26 * len(rows) + 20 * (len(kinds) // 4),
-        xaxis=charts.categories(periods)
+        xaxis=charts.periods(case, periods)
         | {"side": "top", "ticks": "", "title": {"text": "Period"}, "range": [-0.5, len(periods) - 0.5]},
         yaxis=charts.categories(rows, 40)
         | {"range": [len(rows) - 0.5, -0.5], "ticksuffix": " ", "ticks": "", "dtick": 1},

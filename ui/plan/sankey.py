@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.case.case import Case
-from engine.views.flows import ENDS, SITE_TYPES
+from engine.views.flows import ENDS, SINKS, SITE_TYPES
 from engine.wording import number
 from ui import charts, theme
 from ui.plan.plots import faded
@@ -18,9 +18,10 @@ MOST_SITES = 8
 """In one tier. The rest are merged."""
 
 _HEADINGS = ("Suppliers", "Processing", "Centres", "Outlets")
-_COLUMNS = {kind: at for at, kind in enumerate(SITE_TYPES)} | {"rejected": 2, "sold": 4, "spoiled": 4, "closing": 4}
+_COLUMNS = {kind: at for at, kind in enumerate(SITE_TYPES)} | dict.fromkeys(SINKS, 4) | {"rejected": 2}
 _X = (0.005, 0.26, 0.5, 0.72, 0.995)
-_COLOURS = {"rejected": theme.HIGHLIGHT, "spoiled": theme.HIGHLIGHT, "opening": theme.NEUTRAL, "closing": theme.NEUTRAL}
+_COLOURS = {end: theme.NEUTRAL for end in ENDS if end != "sold"}
+_COLOURS |= dict.fromkeys(("rejected", "spoiled", "expired"), theme.HIGHLIGHT)
 _TOP, _BOTTOM = 30, 16
 _LINE, _LETTERS = 14, 14
 """A label's line, in pixels and in letters. That many fit between two columns on a tablet."""
@@ -82,7 +83,7 @@ def _heading(text: str, x: float) -> dict[str, Any]:
 
 
 def _merged(links: pd.DataFrame) -> _Flows:
-    """The links between nodes, with the smaller sites of a crowded tier as one. Opening stock joins beside its site."""
+    """The links between nodes, with the smaller sites of a crowded tier as one. Stock joins just before its site."""
     names: dict[tuple[str, str], str] = {}
     for kind in SITE_TYPES:
         sizes = links[links["source_type"] == kind].groupby("source")["quantity"].sum()

@@ -9,9 +9,19 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.case.case import Case
-from engine.views import listings
-from engine.views.listings import titled
-from engine.views.suppliers import SUMMARY_NOTE, price_and_score, purchase_list, supplier_summary
+from engine.plan.plan import Plan
+from engine.views import plan_listings
+from engine.views.frames import period_name
+from engine.views.listings import listing, titled
+from engine.views.suppliers import (
+    OPEN_ORDERS_NOTE,
+    SUMMARY_NOTE,
+    open_orders,
+    price_and_score,
+    purchase_list,
+    supplier_summary,
+)
+from engine.views.terms import pooled_capacity_warnings
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
@@ -34,13 +44,17 @@ def cards(case: Case, use: pd.DataFrame) -> None:
                 "Spend",
                 money(use["spend"].sum(), settings.currency),
                 f"on {number(bought)} {settings.unit}",
-                "Price times quantity. This is the Purchase part of the cost.",
+                "What the orders cost, after any price breaks. This is the Purchase part of the cost.",
             ),
             Figure("Suppliers used", suppliers, f"in {counted(summary['orders'].sum(), 'order')}"),
             Figure("On time", percent(on_time), "by volume", "The suppliers' on-time rates, weighted by quantity."),
             Figure("Accepted", percent(acceptance), "by volume", "Their acceptance rates, weighted by quantity."),
         ]
     )
+
+
+def warn_of_pooled_capacity(case: Case, plan: Plan) -> None:
+    widgets.problems(pooled_capacity_warnings(case, plan))
 
 
 def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
@@ -50,11 +64,14 @@ def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
     shown, left_out = parts.largest(shown, "product", "spend", "product", most)
     parts.note(
         f"The {case.settings.unit} that arrive at each processing point, coloured by supplier.",
-        "A + marks a split order, coloured by its largest part." * (case.network.max_suppliers > 1),
-        "Under paper rules a supplier is chosen, and scores, even for an order of 0." * case.network.paper_rules,
+        "A + marks a split order, coloured by its largest part." if case.network.max_suppliers > 1 else "",
+        "Open orders are under Order dates." if len(case.network.open_orders) else "",
+        "Under paper rules a supplier is chosen, and scores, even for an order of 0."
+        if case.network.paper_rules
+        else "",
         left_out,
     )
-    charts.show(plots.grid(_slots(case, shown), periods, theme.colours(case, "supplier")), "supplier-choices")
+    charts.show(plots.grid(case, _slots(case, shown), periods, theme.colours(case, "supplier")), "supplier-choices")
 
 
 def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
@@ -64,12 +81,12 @@ def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
         cells.setdefault((order["product"], order["processing_point"], order["period"]), []).insert(0, order)
     rows = []
     for (product, point, period), slot in cells.items():
-        lines = [f"{product} at {point}, period {period}"] + [
-            f"{order['supplier']}: {number(order['quantity'])} {settings.unit} at "
-            f"{money(order['price'], settings.currency)}, ordered in period {order['order_period']}"
+        lines = [f"{product} at {point}, {period_name(case, period)}"] + [
+            f"{order['supplier']}: {number(order['quantity'])} {settings.unit} for "
+            f"{money(order['spend'], settings.currency)}, order date {period_name(case, order['order_period'])}"
             for order in slot
         ]
-        text = plots.brief(sum(order["quantity"] for order in slot)) + " +" * (len(slot) > 1)
+        text = plots.brief(sum(order["quantity"] for order in slot)) + (" +" if len(slot) > 1 else "")
         rows.append((f"{product} · {point}", period, slot[0]["supplier"], text, "<br>".join(map(label, lines))))
     return pd.DataFrame(rows, columns=["row", "period", "kind", "text", "hover"])
 
@@ -103,7 +120,7 @@ def capacity(case: Case, use: pd.DataFrame) -> None:
             limited["supplier"], [Series("", limited["capacity_used"], colours)], "Capacity used", "share"
         )
         charts.show(plots.with_values(chart, ".0%").update_xaxes(range=[0, 1.08]), "capacity-used")
-    parts.table(listings.listing(summary, listings.SUPPLIERS, case.settings))
+    parts.table(case, listing(summary, plan_listings.SUPPLIERS, case.settings))
 
 
 def prices(case: Case, use: pd.DataFrame) -> None:
@@ -116,7 +133,7 @@ def prices(case: Case, use: pd.DataFrame) -> None:
     parts.note(
         "Each bubble is " + ("one supplier's product," if each_product else "a supplier's whole range,"),
         "sized by the quantity bought, and hollow if none is. Higher and further left is better.",
-        "The score is the mean of on-time and acceptance.",
+        "Performance is the mean of on-time and acceptance.",
     )
     offers = offers.assign(
         x=offers["price"] if one_product else offers["price_index"] - 1,
@@ -129,7 +146,9 @@ def prices(case: Case, use: pd.DataFrame) -> None:
     bubbles += [plots.legend_entry(str(name), colours[str(name)]) for name, _ in groups]
     x = titled("Price per unit", "price", case.settings) if one_product else "Price against the product's average"
     axes = {"xaxis": {} if one_product else {"tickformat": "+.1~%"}, "yaxis": {"tickformat": ".2~%"}}
-    chart = charts.figure(bubbles, height=420, x=x, y="Score", showlegend=True, legend=plots.KEY_ONLY, **axes)
+    chart = charts.figure(
+        bubbles, height=420, x=x, y="Supplier performance", showlegend=True, legend=plots.KEY_ONLY, **axes
+    )
     charts.show(chart, "price-score")
 
 
@@ -141,7 +160,7 @@ def _offer_hover(case: Case, offer: dict[Any, Any]) -> str:
     lines = (
         offer["supplier"],
         price,
-        f"Score {percent(offer['score'])}",
+        f"Performance {percent(offer['score'])}",
         f"{number(offer['quantity'])} {settings.unit} bought",
     )
     return "<br>".join(map(label, lines))
@@ -165,16 +184,23 @@ def _bubbles(offers: pd.DataFrame, colour: str) -> go.Scatter:
     )
 
 
-def order_dates(case: Case, use: pd.DataFrame) -> None:
+def order_dates(case: Case, use: pd.DataFrame, narrow: parts.Narrow) -> None:
     orders = purchase_list(use)
     early = int((orders["lead_time"] > 0).sum())
     parts.note(
         "Spend by the period in which the order must be placed.",
         f"Lead time brings {counted(early, 'order')} forward." if early else "None of these orders has a lead time.",
     )
-    spend, title = _by_supplier(case, orders, "order_period", "spend"), titled("Spend", "money", case.settings)
-    charts.show(plots.bars(*spend, title, "money", upright=True, x="Period of ordering"), "order-dates")
-    parts.table(listings.order_listing(orders, case.settings))
+    (_, spend), title = _by_supplier(case, orders, "order_period", "spend"), titled("Spend", "money", case.settings)
+    charts.show(plots.by_period(case, spend, title, "money", x="Period of ordering"), "order-dates")
+    parts.table(case, plan_listings.order_listing(case, orders))
+    already_placed(case, narrow)
+
+
+def already_placed(case: Case, narrow: parts.Narrow) -> None:
+    if len(placed := narrow(open_orders(case.network))):
+        widgets.section("Open orders", OPEN_ORDERS_NOTE)
+        parts.table(case, plan_listings.goods_listing(case, placed, plan_listings.OPEN_ORDERS))
 
 
 def _by_supplier(case: Case, orders: pd.DataFrame, key: str, amount: str) -> tuple[pd.Index, list[Series]]:

@@ -8,11 +8,12 @@ from engine.reporting.solution.sheets import Report
 from engine.reporting.solution.summary import write_summary
 from engine.reporting.workbook import Book
 from engine.solving.results.result import Frontier, Result
+from engine.views.terms import with_plan_warnings
 
 
 def solution_workbook(result: Result, frontier: Frontier | None = None) -> bytes:
-    """A workbook of a result, with or without a plan. Reading it gives the result's case and settings back."""
-    book = Book()
+    """A workbook of a result, with or without a plan. The case, its settings and the plan can all be read back."""
+    result, book = with_plan_warnings(result), Book()
     summary, report = book.sheet(SUMMARY_SHEET), Report(book, result.case)
     points = frontier.points if frontier else ()
     if result.plan:

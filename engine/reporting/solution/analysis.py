@@ -15,7 +15,8 @@ from engine.solving.results.result import FrontierPoint
 from engine.views.changes import describe_moves
 from engine.views.costs import COST_TO_SERVE_BASIS, FREIGHT_BASIS, cost_by, cost_to_serve
 from engine.views.headline import headline
-from engine.views.listings import Columns, Listing, cost_columns, listing, titled
+from engine.views.listings import Columns, Listing, listing, titled
+from engine.views.plan_listings import cost_listing
 from engine.views.proof import proven_gap
 from engine.wording import money
 
@@ -23,7 +24,6 @@ _FRONTIER: Columns = {
     "name": ("Plan", "text"),
     "cost": ("Cost", "money"),
     "extra": ("Over the cheapest", "small share"),
-    "performance": ("Score, PR", "score"),
     "performance_share": ("Supplier performance", "small share"),
     "on_time": ("On-time", "share"),
     "acceptance": ("Acceptance", "share"),
@@ -39,18 +39,19 @@ def add_costs(report: Report, plan: Plan) -> None:
     total = f"{money(plan.cost, settings.currency)} in all."
     for name, key, notes in ("costs", "product", [f"{total} {FREIGHT_BASIS}"]), ("costs by period", "period", [total]):
         costs = cost_by(network, plan, key)
-        table = listing(costs, cost_columns(costs), settings)
+        table = cost_listing(report.case, costs)
         block = report.add(name, f"Cost by {key}", table, notes)
         _add_totals(block, table)
         if 1 < block.rows <= _MOST_BARS:
             header, title = block.headers[1], titled(f"Cost by {key}", "money", settings)
             if key == "period":
                 chart = column_chart(block, header, title, (20, 8))
+                label_axis(chart.x_axis, "", "ddd d mmm")
             else:
                 chart = bar_chart(block, header, title, costs["total"].max())
             block.sheet.add_chart(chart, f"A{block.bottom + 4}")
     served = cost_to_serve(network, plan)
-    table = listing(served, cost_columns(served), settings)
+    table = cost_listing(report.case, served)
     report.add("cost to serve", "Cost to serve each outlet and product", table, [f"{total} {COST_TO_SERVE_BASIS}"])
 
 

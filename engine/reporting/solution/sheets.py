@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import pandas as pd
 from openpyxl.chart import ScatterChart
 from openpyxl.styles import Alignment
 from openpyxl.worksheet.worksheet import Worksheet
@@ -15,11 +16,12 @@ from engine.views.listings import Listing
 
 _MARGIN = "_0"
 """A digit's width after each number, to keep it off the text in the next column."""
+_WEEKDAY = len("Mon ")
 
 
 def formats(listing: Listing) -> dict[str, str]:
     return {
-        header: number_format(places) + "%" * (header in listing.shares) + _MARGIN
+        header: number_format(places) + ("%" if header in listing.shares else "") + _MARGIN
         for header, places in listing.decimals.items()
     }
 
@@ -46,10 +48,11 @@ class Report:
 
     def add(self, name: str, title: str, listing: Listing, notes: Sequence[str] = ()) -> Block:
         """A sheet with one table, under a title and notes that are no wider than it."""
-        widths = _widths(listing)
+        frame = listing.named(self.case.calendar)
+        widths = _widths(listing, frame)
         room = max(round(1.1 * sum(widths)), 80)
         lines = [line for note in notes for line in textwrap.wrap(note, room)]
-        block = self.book.table(RESULT_PREFIX + name, listing.frame, formats(listing), title, lines)
+        block = self.book.table(RESULT_PREFIX + name, frame, formats(listing), title, lines, listing.periods)
         sheet = block.sheet
         prepare(sheet)
         set_widths(sheet, widths)
@@ -59,17 +62,17 @@ class Report:
             side = "right" if header in formats(listing) else "left"
             # Filter buttons sit at the foot of a cell, so a header at its top is not hidden.
             sheet.cell(block.top, block.column(header)).alignment = Alignment(
-                side, "top", wrap_text=True, indent=int(side == "right")
+                side, "top", wrap_text=True, indent=1 if side == "right" else 0
             )
         sheet.row_dimensions[block.top].height = 46
         self.blocks[name], self.titles[sheet.title] = block, title
         return block
 
 
-def _widths(listing: Listing) -> list[float]:
+def _widths(listing: Listing, frame: pd.DataFrame) -> list[float]:
     """Wide enough for the contents, and for the header on two lines."""
     widths = []
-    for header, values in listing.frame.items():
+    for header, values in frame.items():
         if header in listing.shares:
             content = 8
         elif header in listing.decimals:
@@ -77,6 +80,7 @@ def _widths(listing: Listing) -> list[float]:
             content = max(len(f"{-largest:,.{listing.decimals[str(header)]}f}"), 8)
         else:
             content = max((len(str(value)) for value in values.unique()), default=0)
+            content += _WEEKDAY if header in listing.periods and content >= len("2027-01-11") else 0
         two_lines = next(
             width for width in range(8, 999) if len(textwrap.wrap(str(header), width, break_long_words=False)) <= 2
         )

@@ -17,11 +17,11 @@ from openpyxl.worksheet.worksheet import Worksheet
 from engine.case.settings import SETTINGS_SHEET
 from engine.plan.plan import Plan
 from engine.reporting.charts import bar_chart
+from engine.reporting.saved_sheets import PLAN_COLUMN, SERVED_ROW, TOTAL_ROW
 from engine.reporting.solution.lists import MOST_MESSAGES
 from engine.reporting.solution.sheets import Report, prepare
 from engine.reporting.workbook import (
     BOLD,
-    DECIMAL,
     HEADING,
     LINK,
     NOTE,
@@ -32,7 +32,6 @@ from engine.reporting.workbook import (
     Style,
     fill,
     money_format,
-    number_format,
     put,
     put_table,
     set_widths,
@@ -40,14 +39,13 @@ from engine.reporting.workbook import (
 from engine.solving.results.result import FrontierPoint, Result
 from engine.views import palette
 from engine.views.costs import cost_breakdown
-from engine.views.flows import flow_links, flow_totals
 from engine.views.headline import headline
 from engine.views.listings import Measure, decimals, titled
 from engine.views.methods import method_sentence
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.views.story import plan_story, unmet_sentence
 from engine.views.suppliers import offer_use, supplier_summary
-from engine.wording import number
+from engine.wording import listed, number
 
 _WIDTHS = (27, 18, 18, 18, 13)
 _GUTTER, _CHART_WIDTH = 3, 76
@@ -55,6 +53,7 @@ _CHART_GAP = pixels_to_EMU(10)
 _LINE = 15.0
 """Points."""
 _MOST_SUPPLIERS = 12
+_FINE_PERCENT = "0.00%"
 
 _ALARM = {"font": Font(name="Calibri", size=11, bold=True, color="9C2A00")} | fill("FDE9DC")
 _ASIDE = NOTE | {"alignment": Alignment(indent=1, horizontal="left")}
@@ -126,7 +125,7 @@ def write_summary(sheet: Worksheet, report: Report, result: Result, points: Sequ
     costs = _costs(page, result, plan) if plan else None
     _contents(page, report)
     if plan and result.status != "optimal":
-        page.text("This plan is not proven optimal, so a new search may end on a slightly different one.", NOTE)
+        page.text("This plan is not proven optimal, so searching on from it may find a better one.", NOTE)
     if plan and costs:
         _charts(page, report, costs, plan)
         sheet.print_area = f"A1:{get_column_letter(len(_WIDTHS) + 3)}{max(page.row, page.chart_row)}"
@@ -158,52 +157,58 @@ def _format(value: float | None, measure: Measure, currency: str = "") -> str:
 
 
 def _key_figures(page: _Page, result: Result, plan: Plan) -> None:
-    network, settings = result.case.network, result.case.settings
-    figures, currency = headline(network, plan), settings.currency
-    score = f"a score (PR) of {number(plan.performance)}, out of {2 * network.slots:,}"
+    settings = result.case.settings
+    figures, currency = headline(result.case.network, plan), settings.currency
     page.heading("Key figures")
-    page.figure("Total cost", plan.cost, _format(plan.cost, "money", currency))
+    page.figure(TOTAL_ROW, plan.cost, _format(plan.cost, "money", currency))
     page.figure("Cost per unit sold", figures.cost_per_unit, _format(figures.cost_per_unit, "price", currency))
-    page.figure("Supplier performance", figures.performance_share, PERCENT, score)
+    page.figure("Supplier performance", figures.performance_share, _FINE_PERCENT, "100% is all on time and accepted")
     page.figure("On-time", figures.on_time, PERCENT, "averaged by volume bought")
     page.figure("Acceptance", figures.acceptance, PERCENT, "averaged by volume bought")
-    opening = flow_totals(flow_links(network, plan))["opening"]
-    stock = f", on top of an opening stock of {number(opening)}" if opening else ""
-    page.figure("Bought", figures.bought, _format(figures.bought, "count"), settings.unit + stock)
+    held = {"in stock": figures.in_stock, "on order": figures.on_order}
+    besides = listed([f"{number(amount)} {where}" for where, amount in held.items() if amount])
+    bought = f"{settings.unit}, on top of {besides}" if besides else settings.unit
+    page.figure("Bought", figures.bought, _format(figures.bought, "count"), bought)
     demand = f"{settings.unit}, against a demand of {number(figures.demand)}"
     page.figure("Sold", figures.sold, _format(figures.sold, "count"), demand)
+    if result.case.network.has_shelf_life:
+        page.figure("Expires unsold", figures.expired, _format(figures.expired, "count"), settings.unit)
 
 
 def _goals(page: _Page, result: Result) -> None:
-    settings, levels, met = result.case.settings, result.levels, result.memberships
+    settings, levels, met, plan = result.case.settings, result.levels, result.memberships, result.plan
     page.heading("Goals")
     page.text(method_sentence(result))
     if levels is None:
         return
-    plan = result.plan
-    cost, score = ((plan.cost, met.cost), (plan.performance, met.performance)) if plan and met else [(None, None)] * 2
-    rows = [
-        ("Cost (C0, C0*)", levels.cost_aspiration, levels.cost_tolerance, *cost),
-        ("Score (PR0, PR0*)", levels.performance_aspiration, levels.performance_tolerance, *score),
-    ]
-    if plan and met and plan.served < 1:
-        rows.append(("Share of demand", 1.0, 1 - settings.demand_tolerance, plan.served, met.demand))
-    frame = pd.DataFrame(rows, columns=["Goal", "Aspiration", "Tolerance", "This plan", "Goal met"])
-    block = page.table(frame.dropna(axis="columns"), {"Goal met": PERCENT})
-    row_formats = _format(levels.cost_tolerance, "money", settings.currency), DECIMAL, PERCENT
-    for row, format in enumerate(row_formats[: block.rows], block.top + 1):
-        for column in 2, 3, 4:
-            page.sheet.cell(row, column).number_format = format
+    share = result.case.network.performance_share
+    rows = {
+        "Cost (C0, C0*)": [levels.cost_aspiration, levels.cost_tolerance],
+        "Performance (PR0, PR0*)": [share(levels.performance_aspiration), share(levels.performance_tolerance)],
+    }
+    if plan and met:
+        cost, performance = rows.values()
+        cost += [plan.cost, met.cost]
+        performance += [share(plan.performance), met.performance]
+        if plan.served < 1:
+            rows[SERVED_ROW] = [1.0, 1 - settings.demand_tolerance, plan.served, met.demand]
+    frame = pd.DataFrame([[goal, *figures] for goal, figures in rows.items()])
+    frame.columns = pd.Index(["Goal", "Aim", "Limit", PLAN_COLUMN, "Goal met"][: frame.shape[1]])
+    block = page.table(frame, dict.fromkeys(frame.columns[1:], _FINE_PERCENT) | {"Goal met": PERCENT})
+    for column in 2, 3, 4:
+        page.sheet.cell(block.top + 1, column).number_format = _format(
+            levels.cost_tolerance, "money", settings.currency
+        )
     if result.alpha is not None:
-        page.figure("Overall attainment (α)", result.alpha, number_format(3), "from 0 to 1, by this method")
+        page.figure("Goal fit (α)", result.alpha, PERCENT, "100% meets every aim")
     typed = [level is not None for level in settings.typed_levels]
     if not all(typed):
-        which = "Levels left blank in the settings" if any(typed) else "The levels"
+        which = "The aims and limits left blank in the settings" if any(typed) else "The aims and limits"
         page.text(f"{which} are automatic: they come from the cheapest and the best plan found.", NOTE)
 
 
 def _parts(plan: Plan) -> pd.DataFrame:
-    return cost_breakdown(plan).sort_values("cost", ascending=False, kind="stable")
+    return cost_breakdown(plan).query("cost > 0").sort_values("cost", ascending=False, kind="stable")
 
 
 def _costs(page: _Page, result: Result, plan: Plan) -> Block:
@@ -215,12 +220,12 @@ def _costs(page: _Page, result: Result, plan: Plan) -> Block:
     put(page.sheet, page.row, 1, "Total", BOLD)
     put(page.sheet, page.row, 2, plan.cost, BOLD, format)
     page.row += 1
-    return replace(block, rows=int((parts["cost"] > 0).sum()))
+    return block
 
 
 def _contents(page: _Page, report: Report) -> None:
     page.heading("In this workbook")
-    inputs = "The settings, then the inputs. Upload this workbook to solve the same case again."
+    inputs = "The settings, then the inputs. Upload this workbook to return to this plan."
     for name, title in (report.titles | {SETTINGS_SHEET: inputs}).items():
         link = put(page.sheet, page.row, 1, name, LINK)
         link.hyperlink = Hyperlink(link.coordinate, location=f"'{name}'!A1")
@@ -229,7 +234,7 @@ def _contents(page: _Page, report: Report) -> None:
 
 
 def _charts(page: _Page, report: Report, costs: Block, plan: Plan) -> None:
-    """Cost by part and spend by supplier, without their rows of nothing, and then the frontier."""
+    """Cost by part, spend by supplier, and then the frontier."""
     case, parts = report.case, _parts(plan)
     if costs.rows:
         colours = [palette.COST_COLOURS[part] for part in parts["part"]]

@@ -1,0 +1,200 @@
+"""The views of a plan as listings, the same for the pages and the workbook. A column that a case does not use is
+left out.
+"""
+
+import pandas as pd
+
+from engine.case.case import Case
+from engine.plan.plan import COST_PARTS
+from engine.views.capacities import LTL_LIMIT, SPACE, TRUCKS_AVAILABLE
+from engine.views.costs import PART_LABELS
+from engine.views.flows import SITE_TYPES
+from engine.views.listings import Columns, Listing, Measure, in_use, key_columns, listing, without
+from engine.views.shelf_life import life_unit
+
+_Columns = dict[str, tuple[str, Measure]]
+_QUANTITY: _Columns = {"quantity": ("Quantity", "quantity")}
+_LOAD = key_columns("processing_point", "distribution_centre", "period")
+_SITE: _Columns = {"site_type": ("Kind of site", "text"), **key_columns("site")}
+_ORDER = key_columns("supplier", "product", "processing_point", "period")
+_JOURNEY: _Columns = {"arrival": ("Arrives in period", "position"), "use_by": ("Use by", "position")}
+
+ORDERS: Columns = {
+    **key_columns("supplier"),
+    "order_period": ("Order in period", "period"),
+    "period": ("Arrives in period", "period"),
+    **key_columns("product", "processing_point"),
+    **_QUANTITY,
+    "price": ("Price", "price"),
+    "break_saving": ("Saved by price breaks", "money"),
+    "spend": ("Spend", "money"),
+    "order_cost": ("Order cost", "money"),
+    "delivery_fee": ("Delivery fee", "money"),
+}
+SUPPLIERS: Columns = {
+    **key_columns("supplier"),
+    "spend": ("Spend", "money"),
+    "spend_share": ("Share of spend", "share"),
+    **_QUANTITY,
+    "volume_share": ("Share of volume", "share"),
+    "on_time": ("On-time", "share"),
+    "acceptance": ("Acceptance", "share"),
+    "capacity_used": ("Capacity used", "share"),
+    "orders": ("Orders", "count"),
+    "full_orders": ("Orders at capacity", "count"),
+}
+OPEN_ORDERS: Columns = _ORDER | _QUANTITY | {"use_by": _JOURNEY["use_by"]}
+BREAKS: Columns = {
+    **_ORDER,
+    "outcome": ("Price break", "text"),
+    "quantity": ("Ordered", "quantity"),
+    "from_quantity": ("From quantity", "quantity"),
+    "price": ("Price from there", "price"),
+    "saving": ("Saved", "money"),
+    "missed_by": ("Missed by", "quantity"),
+    "extra_spend": ("Extra spend to reach it", "money"),
+}
+DROPS: Columns = {
+    **key_columns("supplier", "processing_point", "period"),
+    "value": ("Value before breaks", "money"),
+    "minimum_order_value": ("Minimum order value", "money"),
+    "delivery_fee": ("Delivery fee", "money"),
+}
+CONTRACTS: Columns = {
+    **_ORDER,
+    "term": ("Term", "text"),
+    "limit": ("Limit", "count"),
+    "actual": ("This plan", "count"),
+    "unit": ("Unit", "text"),
+    "use": ("Share of the limit", "share"),
+    "state": ("State", "text"),
+    "placed": ("Of which on order", "quantity"),
+}
+DISPATCHES: Columns = {
+    **_LOAD,
+    "mode": ("Mode", "text"),
+    **key_columns("product"),
+    **_QUANTITY,
+    **_JOURNEY,
+    "weight": ("Weight", "weight"),
+    "trucks": ("Trucks for the load", "count"),
+    "ltl_weight": ("LTL for the load", "weight"),
+}
+LOADS: Columns = {
+    **_LOAD,
+    "mode": ("Mode", "text"),
+    "weight": ("Weight", "weight"),
+    "trucks": ("Trucks", "count"),
+    "kinds": ("Kinds of truck", "text"),
+    "fill": ("Truck fill", "share"),
+    "ltl_weight": ("By LTL", "weight"),
+    "cost": ("Cost", "money"),
+    "break_even": ("Break-even", "weight"),
+    "trucks_only": ("Trucks only", "money"),
+    "ltl_only": ("LTL only", "money"),
+}
+TRUCKS: Columns = {
+    **_LOAD,
+    **key_columns("vehicle"),
+    "trucks": ("Trucks", "count"),
+    "weight": ("Weight aboard", "weight"),
+    "weight_fill": ("Full by weight", "share"),
+    "volume": ("Volume aboard", "volume"),
+    "volume_fill": ("Full by volume", "share"),
+    "cost": ("Cost", "money"),
+}
+CARGO: Columns = _LOAD | key_columns("vehicle", "product") | _QUANTITY
+LOADING: Columns = key_columns("period", "processing_point", "distribution_centre", "product") | _QUANTITY
+PICKING: Columns = key_columns("period", "distribution_centre", "outlet", "product") | _QUANTITY
+DELIVERIES: Columns = key_columns("distribution_centre", "outlet", "period", "product") | _QUANTITY | _JOURNEY
+STOCK: Columns = {
+    **_SITE,
+    **key_columns("product", "period"),
+    "quantity": ("Closing stock", "quantity"),
+    "use_by": _JOURNEY["use_by"],
+}
+EXPIRY: Columns = {
+    **_SITE,
+    **key_columns("product", "period"),
+    "quantity": ("Expires", "quantity"),
+    "disposal": ("Disposal cost", "money"),
+    "worth": ("Worth at its usual price", "money"),
+}
+SPACES: Columns = {
+    **_SITE,
+    **key_columns("period"),
+    "used": ("Space used", "volume"),
+    "space": ("Space", "volume"),
+    "share": ("Share used", "share"),
+}
+SHORTAGES: Columns = {
+    **key_columns("outlet", "product", "period"),
+    "demand": ("Demand", "quantity"),
+    "sold": ("Met", "quantity"),
+    "unmet": ("Not met", "quantity"),
+}
+_CAPACITIES: Columns = {
+    "limit": ("Limit", "text"),
+    "site": ("Where", "text"),
+    **key_columns("product"),
+    "full_periods": ("Periods full", "count"),
+    "peak": ("Peak use", "share"),
+    "capacity": ("Capacity", "count"),
+    "unit": ("Unit", "text"),
+}
+
+
+def cost_listing(case: Case, costs: pd.DataFrame) -> Listing:
+    """For `cost_by` and `cost_to_serve`: the keys, the total, any cost per unit, and each part that is not all 0."""
+    columns = key_columns(*(key for key in ("outlet", "product", "period") if key in costs))
+    columns["total"] = "Total", "money"
+    if "per_unit" in costs:
+        columns |= {"sold": ("Sold", "quantity"), "per_unit": ("Per unit sold", "price")}
+    columns |= {part: (PART_LABELS[part], "money") for part in COST_PARTS}
+    return listing(costs, in_use(columns, costs, *COST_PARTS), case.settings)
+
+
+def order_listing(case: Case, orders: pd.DataFrame) -> Listing:
+    return listing(orders, in_use(ORDERS, orders, "break_saving", "order_cost", "delivery_fee"), case.settings)
+
+
+def break_listing(case: Case, breaks: pd.DataFrame) -> Listing:
+    return listing(breaks, in_use(BREAKS, breaks, "saving", "missed_by", "extra_spend"), case.settings)
+
+
+def contract_listing(case: Case, terms: pd.DataFrame) -> Listing:
+    """Quantities, money and percentages stand in one column, so each row names its unit."""
+    settings = case.settings
+    scale = terms["measure"].map({"quantity": 1.0, "money": 1.0, "share": 100.0}).astype(float)
+    unit = terms["measure"].map({"quantity": settings.unit, "money": settings.currency, "share": "%"})
+    rows = terms.assign(limit=scale * terms["limit"], actual=scale * terms["actual"], unit=unit)
+    return listing(rows, in_use(CONTRACTS, rows, "placed"), settings)
+
+
+def load_listing(case: Case, loads: pd.DataFrame) -> Listing:
+    return listing(loads, LOADS if len(case.network.names["vehicle"]) > 1 else without(LOADS, "kinds"), case.settings)
+
+
+def truck_listing(case: Case, trucks: pd.DataFrame) -> Listing:
+    return listing(trucks, in_use(TRUCKS, trucks, "volume", "volume_fill"), case.settings)
+
+
+def goods_listing(case: Case, goods: pd.DataFrame, columns: Columns) -> Listing:
+    """Goods at a site or on their way, with their arrival where lanes take time, and their life where it ends."""
+    if "site_type" in columns:
+        goods = goods.assign(site_type=goods["site_type"].astype(str).map(SITE_TYPES))
+    if not any(field == "transit_time" for _, field in case.network.in_use):
+        columns = without(columns, "arrival")
+    if not case.network.has_shelf_life:
+        columns = without(columns, "use_by")
+    elif "life_left" in goods:
+        when = "on arrival" if "arrival" in goods else "after it"
+        columns = {**columns, "life_left": (f"Life left {when} ({life_unit(case)}s)", "count")}
+    return listing(goods, columns, case.settings)
+
+
+def capacity_listing(case: Case, limits: pd.DataFrame) -> Listing:
+    settings = case.settings
+    units = {LTL_LIMIT: settings.weight_unit, TRUCKS_AVAILABLE: "trucks", SPACE: "volume"}
+    rows = limits.assign(unit=[units.get(limit, settings.unit) for limit in limits["limit"]])
+    return listing(rows, _CAPACITIES, settings)

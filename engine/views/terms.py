@@ -1,0 +1,181 @@
+"""How a plan stands against its suppliers' terms: price breaks, order terms, contracts and total capacity."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.case import Case
+from engine.case.network import Network
+from engine.case.supplier_terms import MARKET, in_scope, reaches, scope_totals
+from engine.case.table import Array
+from engine.plan.ledger import TOLERANCE, Ledger
+from engine.plan.plan import Plan
+from engine.problems import Place, Problem
+from engine.solving.results.result import Result
+from engine.views.frames import period_name, ratio
+from engine.views.ledgers import ledger_of
+from engine.wording import counted, money, number, percent, some
+
+NEARLY = 0.8
+"""An order of this share of a From quantity, or more, has just missed it."""
+SCOPE = schema.CONTRACTS.key_fields
+REACHED, MISSED = "Reached", "Just missed"
+AT_LIMIT, HAS_ROOM, PASSED_BY_OPEN_ORDERS = "At its limit", "Has room", "Passed by open orders"
+
+BREAKS_NOTE = (
+    f"An order has just missed a lower price if it is at least {percent(NEARLY, 0)} of the From quantity. The search "
+    "has weighed buying more: the extra goods must also be carried, stored and sold in time."
+)
+DROPS_NOTE = "A drop is all that one supplier brings to one processing point in one period."
+CONTRACTS_NOTE = (
+    "A term at its limit may be what keeps out a cheaper or better plan. Open orders count towards quantities, "
+    "but not towards shares or spend."
+)
+
+
+def price_breaks(network: Network, plan: Plan) -> pd.DataFrame:
+    """The last break that each order has reached, and the next if it is a lower price that was just missed.
+
+    A row has the order's keys and `quantity`, the `outcome`, and the break's `from_quantity` and `price`. One that is
+    reached has the order's whole `saving`, which is negative for a surcharge. One that is missed has `missed_by`, and
+    the `extra_spend` that would reach it, which is negative where more would cost less.
+    """
+    ledger, steps = ledger_of(network, plan), network.breaks
+    ordered, spend, start = ledger.ordered[steps["offer"]], ledger.spend[steps["offer"]], steps["from_quantity"]
+    is_reached = reaches(ordered, start)
+    is_last = is_reached & ~reaches(ordered, steps["to_quantity"])
+    is_next = ~is_reached & ((np.diff(steps["offer"], prepend=-1) != 0) | np.roll(is_reached, 1))
+    is_missed = is_next & (ordered > 0) & (ordered >= NEARLY * start) & (steps["change"] < 0)
+    price_before = steps["price"] - steps["change"]
+    extra = np.where(steps["all_units"], steps["price"] * start - spend, price_before * (start - ordered))
+    rows = steps.assign(
+        quantity=ordered,
+        outcome=np.where(is_reached, REACHED, MISSED),
+        saving=np.where(is_reached, network.offers["price"][steps["offer"]] * ordered - spend, np.nan),
+        missed_by=np.where(is_reached, np.nan, start - ordered),
+        extra_spend=np.where(is_reached, np.nan, extra),
+    )
+    fields = ("quantity", "outcome", "from_quantity", "price", "saving", "missed_by", "extra_spend")
+    return rows.take(is_last | is_missed).frame((*network.offers.keys, *fields))
+
+
+def describe_breaks(breaks: pd.DataFrame, currency: str) -> str:
+    """What rows of `price_breaks` come to."""
+    savings, missed = breaks["saving"], int((breaks["outcome"] == MISSED).sum())
+    saved, paid = savings[savings > 0], savings[savings < 0]
+    sentences = ["No order reaches a lower price."]
+    if len(saved):
+        sentences = [f"Price breaks save {money(saved.sum(), currency)} on {counted(len(saved), 'order')}."]
+    if len(paid):
+        sentences.append(f"Higher prices add {money(-paid.sum(), currency)} to {counted(len(paid), 'order')}.")
+    if missed:
+        sentences.append(f"A lower price is just missed by {counted(missed, 'order')}.")
+    return " ".join(sentences)
+
+
+def has_order_terms(network: Network) -> bool:
+    return any(sheet == schema.ORDER_TERMS.name for sheet, _ in network.in_use)
+
+
+def drops(network: Network, plan: Plan) -> pd.DataFrame:
+    """Each drop that the plan makes under Order terms: its `value`, `minimum_order_value` and `delivery_fee`."""
+    ledger, terms = ledger_of(network, plan), network.drops
+    has_terms = (terms["minimum_order_value"] > 0) | (terms["delivery_fee"] > 0)
+    made = terms.assign(value=ledger.drop_value).take(ledger.is_dropped & has_terms)
+    return made.frame((*terms.keys, "value", "minimum_order_value", "delivery_fee"))
+
+
+def contract_use(network: Network, plan: Plan) -> pd.DataFrame:
+    """A row for each `term` of each contract's scope, with those nearest to their `limit` first.
+
+    `actual` is the plan's figure, of which `placed` is open orders, and `use` is its ratio to the limit. `measure`
+    is 'quantity', 'share' or 'money'. A share of no orders at all is left out.
+    """
+    contracts, parts = network.contracts, []
+    for field, measure, actual, is_set in _terms(ledger_of(network, plan)):
+        limit = contracts[field]
+        use = np.where((limit == 0) & (actual == 0), 1.0, ratio(actual, limit))
+        is_passed = field == "maximum_quantity" and contracts["placed"] > limit
+        state = np.select([is_passed, np.abs(use - 1) <= TOLERANCE], [PASSED_BY_OPEN_ORDERS, AT_LIMIT], HAS_ROOM)
+        placed = contracts["placed"] if measure == "quantity" else np.full(len(contracts), np.nan)
+        rows = contracts.assign(limit=limit, actual=actual, use=use, state=state, placed=placed)
+        frame = rows.take(is_set & ~np.isnan(actual)).frame((*rows.keys, "limit", "actual", "use", "state", "placed"))
+        parts.append(frame.assign(term=schema.CONTRACTS.headers[field], measure=measure))
+    terms = pd.concat(parts, ignore_index=True)
+    room = (terms["use"] - 1).abs().where(terms["state"] == HAS_ROOM, 0.0)
+    return terms.iloc[np.argsort(room.to_numpy(), kind="stable")].reset_index(drop=True)
+
+
+def scope_name(case: Case, row: Mapping[Any, Any]) -> str:
+    """'Farm, Milk' or 'All suppliers, Mon 21 Dec', for a row of `contract_use`."""
+    supplier = "All suppliers" if row["supplier"] == schema.TOGETHER else row["supplier"]
+    names = (row["product"], row["processing_point"], period_name(case, row["period"]))
+    return ", ".join([supplier, *(name for name in names if name != schema.TOGETHER)])
+
+
+def _terms(ledger: Ledger) -> Iterator[tuple[str, str, Array, Array]]:
+    """Each field of a contract, with its measure, the plan's figures, and where it limits anything."""
+    contracts, offers = ledger.network.contracts, ledger.network.offers
+    ordered = scope_totals(contracts, offers, ledger.ordered)
+    quantity = ordered + contracts["placed"]
+    share = ratio(ordered, scope_totals(contracts, offers, ledger.ordered, MARKET))
+    spend = scope_totals(contracts, offers, ledger.spend)
+    yield "minimum_quantity", "quantity", quantity, contracts["minimum_quantity"] > 0
+    yield "maximum_quantity", "quantity", quantity, np.isfinite(contracts["maximum_quantity"])
+    yield "minimum_share", "share", share, contracts["minimum_share"] > 0
+    yield "maximum_share", "share", share, contracts["maximum_share"] < 1
+    yield "maximum_spend", "money", spend, np.isfinite(contracts["maximum_spend"])
+
+
+def pooled_capacity(case: Case, plan: Plan) -> pd.DataFrame:
+    """Where one Capacity is drawn on at several processing points, and by more than that Capacity in all.
+
+    By `supplier`, `product` and `period`, with the largest excess first: the `capacity`, the `quantity` with open
+    orders, and the number of `points`. Capacities that differ by point are plainly meant so, and are not added up.
+    Nor are those of a supplier whose total for the product a contract already limits.
+    """
+    network, intake = case.network, ledger_of(case.network, plan).intake
+    intake = intake.assign(capacity=case.expanded[schema.OFFERS.name].lookup("capacity", intake))
+    contracts = network.contracts
+    is_total = np.isfinite(contracts["maximum_quantity"])
+    for key, is_together in ("processing_point", True), ("supplier", False):
+        is_total &= (contracts[key] == len(network.names[key])) == is_together
+    is_open = np.isfinite(intake["capacity"])
+    is_open[in_scope(contracts.take(is_total), intake)[1]] = False
+    orders = intake.take(is_open).frame((*intake.keys, "capacity", "quantity"))
+    pools = orders.groupby(["supplier", "product", "period", "capacity"], as_index=False).agg(
+        quantity=("quantity", "sum"), points=("processing_point", "nunique")
+    )
+    pools = pools[(pools["points"] > 1) & (pools["quantity"] > pools["capacity"] * (1 + TOLERANCE))]
+    return pools.iloc[np.argsort((pools["capacity"] - pools["quantity"]).to_numpy(), kind="stable")]
+
+
+def pooled_capacity_warnings(case: Case, plan: Plan) -> tuple[Problem, ...]:
+    """A warning for `pooled_capacity`, if there is any. The paper means it so, and its rules have no contracts."""
+    if case.network.paper_rules or len(case.names["processing_point"]) == 1:
+        return ()
+    if (pools := pooled_capacity(case, plan)).empty:
+        return ()
+    worst = pools.iloc[0]
+    message = (
+        f"The plan takes {number(worst['quantity'])} {case.settings.unit} of {worst['product']} from "
+        f"{worst['supplier']} for {period_name(case, worst['period'])}, over {worst['points']} processing points, "
+        f"against a Capacity of {number(worst['capacity'])}. "
+    )
+    if len(pools) > 1:
+        message += f"The like happens {counted(len(pools) - 1, 'more time')}, with {some(pools['supplier'][1:])}. "
+    message += (
+        "Capacity applies at each point on its own. If it is all that the supplier has, add a row to Contracts with "
+        f"{schema.TOGETHER} as the Processing point, All as the Period, and that Maximum quantity."
+    )
+    return (Problem("warning", message, Place(sheet=schema.OFFERS.name)),)
+
+
+def with_plan_warnings(result: Result) -> Result:
+    """The result with the warnings that only its plan can show."""
+    found = pooled_capacity_warnings(result.case, result.plan) if result.plan else ()
+    return replace(result, problems=(*result.problems, *(new for new in found if new not in result.problems)))

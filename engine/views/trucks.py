@@ -1,0 +1,61 @@
+"""What each kind of truck carries, and how full it is."""
+
+import numpy as np
+import pandas as pd
+
+from engine.case.network import Network
+from engine.case.table import Array, Table
+from engine.plan.ledger import Ledger
+from engine.plan.plan import Plan
+from engine.views.frames import ratio
+from engine.views.ledgers import ledger_of
+
+LANE = ["processing_point", "distribution_centre"]
+VOLUME_NOTE = "A truck is as full as the larger of its two fills. A bulky part load is charged for more than it weighs."
+
+
+def has_truck_choices(network: Network) -> bool:
+    """Whether there is more to a load than its weight and a number of trucks."""
+    return len(network.names["vehicle"]) > 1 or bool(network.truck_lanes["by_volume"].any())
+
+
+def measured(network: Network, rows: Table, goods: Table, measure: str) -> Array:
+    """The 'weight' or 'volume' of these goods, totalled onto `rows`."""
+    return rows.total(goods, goods["quantity"] * network.products.lookup(measure, goods))
+
+
+def loaded(ledger: Ledger) -> Table:
+    """The network's vehicles with their `trucks`, `weight`, `volume`, `room` by weight, and each fill.
+
+    Where volume does not count, a plan does not say which kind takes what, and all are filled alike.
+    """
+    network, trucks = ledger.network, ledger.trucks_by_kind
+    lanes, vehicles = network.truck_lanes, network.vehicles
+    lane, room = vehicles["lane"], vehicles["truck_capacity"] * trucks
+    even_fill = np.nan_to_num(ratio(ledger.weight - ledger.ltl, lanes.total(vehicles, room))).clip(0, 1)
+    weight, volume = (measured(network, vehicles, ledger.loads, measure) for measure in ("weight", "volume"))
+    weight = np.where(lanes["by_volume"][lane], weight, even_fill[lane] * room)
+    volume_room = np.nan_to_num(vehicles["truck_volume"], posinf=0) * trucks
+    return vehicles.assign(
+        trucks=np.round(trucks).astype(int),
+        weight=weight,
+        volume=np.where(lanes["by_volume"][lane], volume, np.nan),
+        room=room,
+        weight_fill=ratio(weight, room),
+        volume_fill=ratio(volume, volume_room),
+        fill=np.fmax(ratio(weight, room), ratio(volume, volume_room)),
+        cost=vehicles["truck_cost"] * trucks,
+    )
+
+
+def truck_use(network: Network, plan: Plan) -> pd.DataFrame:
+    """The rows of `loaded` that have a truck, with the name of their `lane`."""
+    kinds = loaded(ledger_of(network, plan))
+    fields = ("trucks", "weight", "volume", "room", "weight_fill", "volume_fill", "fill", "cost")
+    use = kinds.take(kinds["trucks"] > 0).frame((*kinds.keys, *fields))
+    return use.assign(lane=lane_names(use))
+
+
+def lane_names(rows: pd.DataFrame) -> pd.Categorical:
+    names = rows[LANE[0]].astype(str) + " → " + rows[LANE[1]].astype(str)
+    return pd.Categorical(names, names.unique())

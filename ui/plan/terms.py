@@ -1,0 +1,59 @@
+"""The Suppliers page's tabs for price breaks, order terms and contracts."""
+
+import pandas as pd
+
+from engine.case import schema
+from engine.case.case import Case
+from engine.plan.plan import Plan
+from engine.views import plan_listings, terms
+from engine.views.listings import listing
+from engine.wording import counted, money
+from ui import charts, theme, widgets
+from ui.plan import parts, plots
+from ui.plan.parts import Narrow
+from ui.plan.plots import Series
+
+_MOST_BARS = 12
+
+
+def breaks_and_fees(case: Case, plan: Plan, narrow: Narrow) -> None:
+    currency = case.settings.currency
+    if len(case.network.breaks):
+        breaks = narrow(terms.price_breaks(case.network, plan))
+        widgets.section("Price breaks", terms.describe_breaks(breaks, currency))
+        if len(breaks):
+            parts.table(case, plan_listings.break_listing(case, breaks))
+        parts.note(terms.BREAKS_NOTE)
+    if terms.has_order_terms(case.network):
+        drops = narrow(terms.drops(case.network, plan))
+        fees = f"Fees come to {money(drops['delivery_fee'].sum(), currency)} on {counted(len(drops), 'drop')}."
+        widgets.section("Delivery fees and minimum order values", f"{fees} {terms.DROPS_NOTE}")
+        if len(drops):
+            parts.table(case, listing(drops, plan_listings.DROPS, case.settings))
+
+
+def contracts(case: Case, plan: Plan, narrow: Narrow) -> None:
+    rows = terms.contract_use(case.network, plan)
+    for key in terms.SCOPE:
+        if names := parts.chosen(case, narrow, key):
+            rows = rows[rows[key].isin([*names, schema.TOGETHER])]
+    if rows.empty:
+        parts.nothing("No contract covers these orders.")
+        return
+    tight, shown = int((rows["state"] != terms.HAS_ROOM).sum()), rows.dropna(subset="use").head(_MOST_BARS)
+    parts.note(
+        f"At the limit: {tight:,} of {counted(len(rows), 'term')}.",
+        terms.CONTRACTS_NOTE,
+        f"The chart has the {len(shown)} that come nearest." if len(shown) < len(rows) else "",
+    )
+    if len(shown):
+        _against_limits(case, shown)
+    parts.table(case, plan_listings.contract_listing(case, rows))
+
+
+def _against_limits(case: Case, rows: pd.DataFrame) -> None:
+    """A bar for each term, under its name, which is too long to stand beside it on a phone."""
+    colours = [theme.ACCENT if state == terms.HAS_ROOM else theme.HIGHLIGHT for state in rows["state"]]
+    names = [f"{row['term']}: {terms.scope_name(case, row)}" for row in rows.to_dict("records")]
+    chart = plots.captioned_bars(names, Series("", rows["use"], colours), "This plan as a share of the limit")
+    charts.show(chart, "contracts")
