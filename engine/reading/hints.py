@@ -38,7 +38,7 @@ def column_hint(text: str, sheet: Sheet, open_fields: list[str]) -> str:
     likely = [*hinted, misspelt(text, meanings)]
     homes = _homes(text, sheet)
     if not homes:
-        likely += fields_within(text, meanings)
+        likely += [field for field in fields_within(text, meanings) if field in sheet.value_fields]
     if field := next((field for field in likely if field in open_fields), None):
         return f"Did you mean '{sheet.headers[field]}'?"
     columns = ", ".join([*(key.name for key in sheet.keys), *(column.name for column in sheet.columns)])

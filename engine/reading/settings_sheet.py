@@ -16,9 +16,10 @@ from engine.reading.cells import Broken, Measured, Percent, Tab, Value, as_text,
 from engine.reading.hints import misspelt
 from engine.reading.values.decimals import Convention, Evidence
 from engine.reading.values.figures import is_figure
-from engine.reading.values.numbers import Fault, amounts
+from engine.reading.values.numbers import Fault, amounts, scaled
 from engine.reading.values.texts import choice
 from engine.reading.values.units import parse_unit, scale_in
+from engine.wording import LEVEL_NAMES
 from engine.reading.vocabulary import is_among, listed, match, plain
 
 _VERSION = "format_version"
@@ -44,11 +45,18 @@ _FIELDS = {plain(_starred(name)): field for field, setting in _DECLARED.items() 
 class Entry:
     """One setting as it was typed."""
 
+    name: Value
     field: str
     value: Value
     unit: str
     tab: Tab
     place: Place
+
+    @property
+    def since(self) -> int:
+        """The format version that brought this setting, or this name for it."""
+        is_new_name = is_among(as_text(self.name), ", ".join(LEVEL_NAMES.values()))
+        return 2 if is_new_name else _DECLARED[self.field].since
 
 
 def find_entries(tabs: Sequence[Tab], log: ProblemLog) -> list[Entry]:
@@ -82,7 +90,7 @@ def read_settings(entries: Sequence[Entry], evidence: Evidence, attempt: Attempt
     places: dict[str, Place] = {}
     for entry in entries:
         setting = _DECLARED[entry.field]
-        if not attempt.admits(setting.since, Scope.CELL, entry.place, setting.name):
+        if not attempt.admits(entry.since, Scope.CELL, entry.place, setting.name):
             continue
         try:
             value = _value(entry, setting, evidence.convention(entry.tab), log)
@@ -147,7 +155,7 @@ def _entries_across(tab: Tab, log: ProblemLog) -> Iterator[Entry]:
         name = tab.rows[top].get(column, "")
         field, unit = _field(name)
         if field:
-            yield Entry(field, value, unit, tab, tab.place(bottom, column))
+            yield Entry(name, field, value, unit, tab, tab.place(bottom, column))
         else:
             _report_unknown(name, value, tab.place(top, column), log)
 
@@ -161,7 +169,7 @@ def _entries_down(tab: Tab, log: ProblemLog) -> Iterator[Entry]:
         if row == header:
             continue
         if field and value is not None:
-            yield Entry(field, value, unit, tab, tab.place(row, values))
+            yield Entry(name or "", field, value, unit, tab, tab.place(row, values))
         if strays and row > header:
             message = f"{quoted(as_text(cells[strays[0]]))} is not used. Settings has the columns Setting and Value."
             log.add("warning", message, tab.place(row, strays[0]), kind="stray setting")
@@ -201,8 +209,8 @@ def _number(entry: Entry, setting: Setting, convention: Convention, log: Problem
     (amount,) = amounts(entry.value, setting.name, convention, any_unit=True)
     is_share = setting.highest == 1 or entry.field in _PERFORMANCE_LEVELS
     stated = f"{entry.unit} {amount.unit}".strip()
-    if scale := scale_in(stated):
-        raise Fault(f"{setting.name} is marked {quoted(scale)}. Give it in single units, and remove those words.")
+    if scale := scale_in(entry.unit):
+        raise Fault(scaled(setting.name, scale))
     if (amount.is_percent or "%" in entry.unit) and not is_share:
         raise Fault(f"{setting.name} is not a percentage. Give the figure itself, in a cell formatted as a number.")
     unit, own = parse_unit(stated), parse_unit(f"{setting.name} {setting.symbol} {setting.help} s sec")

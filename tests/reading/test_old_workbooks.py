@@ -45,7 +45,7 @@ def test_an_error_in_the_old_sheets_is_the_only_error_shown():
     assert error.startswith("Offers!B2")
 
 
-@pytest.mark.parametrize("setting", [["Period length", "varies"], ["Acceptance losses", 0.02]])
+@pytest.mark.parametrize("setting", [["Period length", "varies"], ["Acceptance losses", 0.02], ["Cost limit", "ask"]])
 def test_a_new_setting_that_cannot_be_used_is_left_out(setting):
     case = read(Settings=[*VERSION_1, setting])
     assert meaning(case) == meaning(read()) and warnings(case)[0].startswith("Settings!B3: This setting is left out")

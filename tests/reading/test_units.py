@@ -192,3 +192,8 @@ def test_a_sheet_of_shelf_lives_joins_the_table_whose_keys_it_names():
     assert values(by_product, "Products", "shelf_life") == {"Rohu": 2}
     by_supplier = read(Shelf_life=[["Supplier", "Rohu"], ["Bose", 3]])
     assert values(by_supplier, "Offers", "shelf_life") == {"Bose, Rohu": 3}
+
+
+def test_a_scale_is_refused_where_it_is_typed_and_named_where_only_a_format_shows_it():
+    assert "single units" in errors(Offers=offers("Capacity", "5 thousand"))[0]
+    assert "Capacity is marked 'k'" in warnings(read(Offers=offers("Capacity", Formatted(5, '0"k"'))))[0]

@@ -110,7 +110,7 @@ def _guess_period(layout: Layout, free: list[Heading], attempt: Attempt) -> None
     for heading in free:
         if heading.is_reported or is_among(heading.text, _USE_BY) or not _mostly(layout, heading, shape):
             continue
-        is_timely = has_word(heading.text, synonyms.TIME_WORDS)
+        is_timely = has_word(re.split("(?i) per |/", heading.text)[0], synonyms.TIME_WORDS)
         tells_apart = distinct([*keys, heading.column]) > distinct(keys)
         if (is_timely and tells_apart) if _mostly(layout, heading, _is_number) else (is_timely or tells_apart):
             fitting.append(heading)

@@ -19,7 +19,7 @@ from engine.reading.layout.field_cells import FieldCells
 from engine.reading.values.decimals import Convention, has_support
 from engine.reading.values.figures import COMMA, POINT, Figure, figures, is_dash, with_any_unit
 from engine.reading.values.unit_checks import UnitChecks
-from engine.reading.values.units import has_currency, parse_unit
+from engine.reading.values.units import has_currency, parse_unit, scale_in
 
 NO_LIMIT_WORDS = ("no limit", "unlimited", "infinite", "infinity", "inf", "∞")
 _LIKELY = 1
@@ -69,7 +69,13 @@ def amounts(
         raise Fault(f"{quoted(value)} could be one number or three. Drop the separators, or write (low; likely; high).")
     if len(ways[0]) > 1 and not may_be_triple:
         raise Fault(f"{name} is {quoted(value)}, but it takes one number only. Type the likely value.")
+    if scale := scale_in(ways[0][0].unit):
+        raise Fault(scaled(name, scale))
     return [_amount(one, value, convention) for one in ways[0]]
+
+
+def scaled(name: str, scale: str) -> str:
+    return f"{name} is marked {quoted(scale)}. Give it in single units, and remove those words."
 
 
 def _amount(one: Figure, text: str, convention: Convention) -> Amount:
@@ -209,6 +215,10 @@ class NumberReader:
         return durations if len(bare) < len(rows) else numbers
 
     def _apply_headers(self, cells: FieldCells, column: Column, numbers: Array, is_percent: Array) -> None:
+        for heading in cells.headings:
+            if scale := scale_in(heading.unit):
+                self.log.add("error", scaled(column.name, scale), cells.layout.place_of(heading))
+                break
         marked = [heading for heading in cells.headings if "%" in heading.unit]
         if marked and column.kind is not Kind.RATE:
             message = f"The header says %, but {column.name} is in {column.unit}. Give the amount itself."

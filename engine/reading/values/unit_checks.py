@@ -9,7 +9,7 @@ from engine.case.settings import Settings
 from engine.case.spelling import folded, quoted
 from engine.problems import Place, Severity
 from engine.reading import synonyms
-from engine.reading.values.units import PIECES, Unit, parse_unit, scale_in
+from engine.reading.values.units import PIECES, Unit, parse_unit
 from engine.reading.vocabulary import listed
 
 _DEFAULT_UNIT = parse_unit(Settings().unit).measures
@@ -38,10 +38,6 @@ class UnitChecks:
             return
         unit = parse_unit(text)
         self._stated[column, text] = _Stated(column, text, unit.timeless if is_converted else unit, place)
-        if scale := scale_in(text):
-            message = f"{column.name} is marked {quoted(scale)}. Give it in single units, and remove those words."
-            self._log.add("error", message, place)
-            return
         if unit.currency and column.kind is Kind.MONEY:
             own = parse_unit(self._settings.currency).currency
             self._compare("currency", unit.currency, own, place, "warning")

@@ -34,7 +34,9 @@ _CURRENCIES |= {
 PIECES = {"unit", "piece", "item", "each", "packet"}
 """Words for one of whatever is sold."""
 _SHORT = _by_word(piece="pc no", each="ea", packet="pkt", litre="l liter ltr", pallet="plt", case="cs", carton="ctn")
-_PACKS = {"pack", "box", "litre", "case", "crate", "carton", "bag", "tray", "pallet", "bottle", "tub", "punnet", "keg"}
+_PACKS = {"pack", "box", "litre", "case", "crate", "carton", "bag", "tray", "pallet"}
+_CONTAINERS = {"bottle", "tub", "punnet", "keg", "can", "jar", "sack", "drum"}
+"""Evidence of a quantity, but too like other words to be cut from a header as its unit."""
 _NEUTRAL = "per in of period share money weight whole product and"
 _FILLERS = {*_NEUTRAL.split(), "a", "the", "low", "likely", "high", "optional"}
 _BASES = "truck order trip load"
@@ -83,7 +85,7 @@ def _singular(word: str) -> str:
 
 def is_unit(text: str) -> bool:
     """Whether text says nothing but well-known units, as 'Rs per kg' does."""
-    return all(is_count(word) or word in _VOCABULARY for word in _WORDS.findall(text))
+    return all(_singular(word) in PIECES | _PACKS or word in _VOCABULARY for word in _WORDS.findall(text))
 
 
 _VOCABULARY = {*_WEIGHTS, *_CURRENCIES, *f"{_TIMES} {_BASES} {_NEUTRAL}".split()}
@@ -91,7 +93,7 @@ _VOCABULARY = {*_WEIGHTS, *_CURRENCIES, *f"{_TIMES} {_BASES} {_NEUTRAL}".split()
 
 def is_count(word: str) -> bool:
     """Whether this is a word for a piece or a pack."""
-    return _singular(word.lower()) in PIECES | _PACKS
+    return _singular(word.lower()) in PIECES | _PACKS | _CONTAINERS
 
 
 def is_measure(word: str) -> bool:
