@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar, cast
 
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
 from engine.case.case import Case
 from engine.jobs.job import Job
 from engine.jobs.pool import Pool
@@ -22,6 +25,13 @@ def is_large(subject: Case | Sequence[tuple[str, bytes]]) -> bool:
     if isinstance(subject, Case):
         return len(subject.network.outlets) > _LARGE_ROWS
     return sum(len(content) for _, content in subject) > _LARGE_BYTES
+
+
+def forget(uploads: Sequence[UploadedFile]) -> None:
+    """Streamlit would otherwise hold every upload in memory until the session ends."""
+    if (context := get_script_run_ctx()) and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+        for upload in uploads:
+            remove(context.session_id, upload.file_id)
 
 
 def convert(work: Callable[[], T], large: bool) -> T:

@@ -19,8 +19,8 @@ from engine.reading.values.figures import is_figure
 from engine.reading.values.numbers import Fault, amounts, scaled
 from engine.reading.values.texts import choice
 from engine.reading.values.units import parse_unit, scale_in
-from engine.wording import LEVEL_NAMES
 from engine.reading.vocabulary import is_among, listed, match, plain
+from engine.wording import LEVEL_NAMES
 
 _VERSION = "format_version"
 _DECLARED = SETTINGS | {_VERSION: Setting(VERSION_SETTING, int, VERSION_HELP, lowest=1)}

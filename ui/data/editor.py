@@ -14,11 +14,11 @@ from engine.case import schema
 from engine.case.glossary import entries
 from engine.case.network import crisp
 from engine.case.schema import ALL, Kind, Sheet
-from engine.case.settings import SETTINGS, Settings
+from engine.case.settings import SETTINGS
 from engine.problems import CaseError, Place, Problem
 from engine.reading import read_tables
-from engine.reporting.case_workbook import add_settings, case_workbook, input_frames
-from engine.reporting.workbook import Book
+from engine.reporting.case_workbook import case_workbook, input_frames
+from engine.reporting.exchange import draft_workbook
 from engine.wording import listed
 from ui import controls, files, widgets
 from ui.binding import is_appearing, remembered
@@ -99,20 +99,10 @@ def workbook_with_edits(workspace: Workspace) -> Callable[[], bytes]:
     def content() -> bytes:
         work = partial(case_workbook, case)
         if any(draft.is_changed for draft in drafts.values()):
-            work = partial(_draft_workbook, case.settings, {name: draft.edited for name, draft in drafts.items()})
+            work = partial(draft_workbook, case.settings, {name: draft.edited for name, draft in drafts.items()})
         return files.convert(work, files.is_large(case))
 
     return content
-
-
-def _draft_workbook(settings: Settings, frames: dict[str, pd.DataFrame]) -> bytes:
-    """Edits are written as they are, even with errors, so that none is lost."""
-    book = Book()
-    add_settings(book, settings)
-    for name, frame in frames.items():
-        if len(frame) or not schema.SHEETS[name].optional:
-            book.table(name, frame)
-    return book.to_bytes()
 
 
 def _drafts(workspace: Workspace) -> dict[str, _Draft]:

@@ -1,12 +1,9 @@
 """The ways in: an upload, a sample, the template or an empty case. A refused upload changes nothing."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.case import schema
 from engine.reading import FILE_TYPES, Choices
@@ -30,17 +27,10 @@ def uploader(workspace: Workspace) -> None:
     )
     if chosen:
         sources = [(file.name, file.getvalue()) for file in chosen]
-        _forget(chosen)
+        files.forget(chosen)
         with st.spinner("Reading and checking"):
             uploads.take(workspace, sources, Choices())
         st.rerun()
-
-
-def _forget(chosen: Sequence[UploadedFile]) -> None:
-    """Streamlit would otherwise hold every upload in memory until the session ends."""
-    if (context := get_script_run_ctx()) and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
-        for file in chosen:
-            remove(context.session_id, file.file_id)
 
 
 def refusal(workspace: Workspace) -> None:
@@ -102,7 +92,8 @@ def summary(workspace: Workspace) -> None:
         if workspace.result.plan:
             shell.link("Overview", "See the plan", icon=":material/arrow_forward:")
         widgets.download("Download case", editor.workbook_with_edits(workspace), file_name(case.settings.name, "case"))
-    found = [*workspace.data_warnings, *case.network.warnings]
+    upload = uploads.opened(workspace)
+    found = [*(upload.problems if upload else ()), *workspace.data_warnings, *case.network.warnings]
     widgets.problems([problem for problem in found if problem.severity != "info"])
     understanding.offer_to_fill_gaps(workspace)
     if notes := [problem for problem in found if problem.severity == "info"]:

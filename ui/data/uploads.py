@@ -9,9 +9,11 @@ import streamlit as st
 
 from engine.case.settings import Settings
 from engine.problems import FreshplanError, Problem
-from engine.reading import Choices, Reading, read_files
+from engine.reading import Choices, Reading
 from engine.reading.sources import File
 from engine.reading.understanding import SheetReading
+from engine.reporting.exchange import read_upload
+from engine.reporting.saved_plan import SavedPlan
 from ui import files
 from ui.data.editor import discard_edits
 from ui.workspace import Workspace
@@ -23,7 +25,10 @@ _OPEN, _REFUSED = "open upload", "refused upload"
 
 @dataclass(frozen=True)
 class Upload:
-    """`settings` are those that the files gave, and None if they were refused."""
+    """`settings` are those that the files gave, and None if they were refused.
+
+    `problems` are then the reasons. Otherwise they concern only the plan that a solution workbook holds.
+    """
 
     sources: Sequence[File]
     choices: Choices
@@ -53,9 +58,9 @@ def take(workspace: Workspace, sources: Sequence[File], choices: Choices, former
     `former` are the settings that the same files gave when they became the open case, which they now replace.
     """
     try:
-        reading = files.convert(partial(read_files, sources, choices), files.is_large(sources))
+        reading, saved = files.convert(partial(read_upload, sources, choices), files.is_large(sources))
     except FreshplanError as error:
-        reading = Reading(None, (Problem("error", str(error)),))
+        reading, saved = Reading(None, (Problem("error", str(error)),)), SavedPlan()
     workspace.uploads += 1
     upload, case = Upload(sources, choices, reading.sheets, reading.problems, None), reading.case
     if case is None:
@@ -64,14 +69,14 @@ def take(workspace: Workspace, sources: Sequence[File], choices: Choices, former
     if len(sources) == 1 and not case.settings.name:
         case = case.with_settings(name=PurePath(sources[0][0]).stem)
     if former is None:
-        workspace.open_case(case)
+        workspace.open_case(case, saved.plan)
         st.session_state["data"] = UNDERSTOOD
     else:
         changed = asdict(workspace.case.settings).items() - asdict(former).items()
         workspace.replace_case(case.with_settings(**dict(changed)))
         dismiss_refusal(workspace)
         discard_edits(workspace)
-    workspace.scratch[_OPEN] = replace(upload, settings=case.settings)
+    workspace.scratch[_OPEN] = replace(upload, problems=saved.problems, settings=case.settings)
 
 
 def read_again(workspace: Workspace, upload: Upload, choices: Choices) -> None:
