@@ -67,11 +67,7 @@ def weekday_cells(tables: Tables, calendar: Calendar) -> dict[str, list[int]]:
     named = (name for typed in tables.values() if typed.field_of(PERIOD) for name in typed.named(PERIOD))
     cells = sorted(set(named) - set(calendar.labels))
     read = read_labels(cells).senses
-    return {
-        cell: [position for position, own in enumerate(calendar.weekdays) if own == weekday]
-        for cell in cells
-        if (weekday := weekday_named(cell, read))
-    }
+    return {cell: calendar.positions(cell, read) for cell in cells if weekday_named(cell, read)}
 
 
 def _less_weekdays(labels: Sequence[str]) -> list[str]:
@@ -92,7 +88,9 @@ def _respell(listed: Typed, demand: Typed, others: Sequence[Typed]) -> None:
     first: dict[Hashable, str] = {}
     shown = {}
     for name in spellings:
-        drops_time = name in read and read[name].time and not keeps_times and not len(listed)
+        drops_time = (
+            name in read and read[name].time and not read[name].is_partial and not keeps_times and not len(listed)
+        )
         label = plainly(read[name].moment) if drops_time else trimmed(name)
         shown[name] = ALL if is_all(name) else first.setdefault(same[name], label)
     if not keeps_times and not len(listed):
@@ -111,8 +109,9 @@ def _has_shifts(typed: Typed, read: Senses) -> bool:
 
 def _identities(spellings: Sequence[str], read: Senses, keeps_times: bool) -> dict[str, Hashable]:
     """A value that is equal for the spellings of one period: 'Dec' and 'December', '5 Jan' and '2026-01-05'."""
+    whole = {name: sense for name, sense in read.items() if not sense.is_partial}
     dated = defaultdict(set)
-    for sense in read.values():
+    for sense in whole.values():
         if (moment := sense.moment).year:
             dated[moment._replace(year=None)].add(moment)
             if moment.day == 1:
@@ -124,18 +123,17 @@ def _identities(spellings: Sequence[str], read: Senses, keeps_times: bool) -> di
         is_start = moment.year and moment.unit != "quarter"
         return moment.start() if is_start else moment, sense.time if keeps_times else 0
 
-    return {name: identity(read[name]) if name in read else plain_identity(name) for name in spellings}
+    return {name: identity(whole[name]) if name in whole else plain_identity(name) for name in spellings}
 
 
 def _listed_apart(listed: Sequence[str], same: Mapping[str, Hashable]) -> dict[str, Hashable]:
-    """The Periods sheet wins: if it lists both 'Mon' and 'Monday', or 'W1' and 'W1 (late)', those are two periods."""
+    """The Periods sheet wins: if it lists both 'Mon' and 'Monday', those are two periods. A date is only one."""
     counts = Counter(same[name] for name in listed)
     shared = {identity for identity, count in counts.items() if count > 1}
     return {
         name: plain_identity(name)
         for name, identity in same.items()
-        if identity in shared
-        and not (isinstance(identity, tuple) and isinstance(identity[0], date) and "(" not in name)
+        if identity in shared and not (isinstance(identity, tuple) and isinstance(identity[0], date))
     }
 
 

@@ -35,6 +35,7 @@ ORDERS = [
     "w/c 29 Dec|w/c 5 Jan|w/c 12 Jan",
     "2025-12-29|2026-01-05|2026-01-12",
     "29/12/2025|05/01/2026|12/01/2026",
+    "26-12-30|26-12-31|27-01-01",
     "12/29/2025|1/5/2026|1/12/2026",
     "01/11/2026|01/12/2026|01/01/2027",
 ]
@@ -93,6 +94,13 @@ def test_a_period_that_the_first_outlet_lacks_keeps_its_place(order, lacking):
     labels = order.split("|")
     case = two_outlets(labels[:lacking] + labels[lacking + 1 :], labels)
     assert list(case.names["period"]) == labels and not case.warnings
+
+
+@pytest.mark.parametrize(
+    "typed", ["Mon (early)|Mon (late)|Tue", "W5 (26 Jan)|W5 (27 Jan)", "13 Dec|14 Mar|13 Jun|12 Sep|12 Dec|13 Mar"]
+)
+def test_labels_that_the_calendar_cannot_tell_apart_stay_as_they_are_typed(typed):
+    assert "|".join(periods_of(*typed.split("|")).names["period"]) == typed
 
 
 def test_a_periods_sheet_wins():

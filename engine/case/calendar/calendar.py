@@ -12,7 +12,7 @@ from typing import Self
 from engine.case.calendar import words
 from engine.case.calendar.labels import Sense
 from engine.case.calendar.lengths import DAYS, period_days
-from engine.case.calendar.reading import Senses, read_labels, timeline_for
+from engine.case.calendar.reading import Senses, read_labels, timeline_for, weekday_named
 from engine.case.calendar.respelling import Style, style_of
 from engine.case.calendar.series import counted_word, series_of
 from engine.case.calendar.timeline import Timeline
@@ -109,6 +109,8 @@ class Calendar:
         rounds = 0
         if cycle:
             rounds = (tick - ticks[0]) // cycle if position > 0 else -((ticks[-1] - tick) // cycle)
+        while rounds and f"{self._spelt(tick)} ({rounds:+})" in self._positions:
+            rounds += 1 if rounds > 0 else -1
         return f"{self._spelt(tick)} ({rounds:+})" if rounds else self._spelt(tick)
 
     def after(self, count: int) -> list[str]:
@@ -143,6 +145,13 @@ class Calendar:
             return None
         weekdays = tuple(filter(None, map(self._weekday, self.timeline.ticks)))
         return weekdays or None
+
+    def positions(self, cell: str, language_of: Senses | None = None) -> list[int]:
+        """The periods that a Period cell stands for: its own, or each such day for a weekday."""
+        if cell in self._positions:
+            return [self._positions[cell]]
+        weekday = weekday_named(cell, language_of or {})
+        return [position for position, own in enumerate(self.weekdays or ()) if own == weekday]
 
     @cached_property
     def _positions(self) -> dict[str, int]:

@@ -10,12 +10,12 @@ from typing import NamedTuple, Self
 
 from engine.case.calendar import words
 
-DAY_FIRST, MONTH_FIRST = "day first", "month first"
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 _THEN_YEAR, _THEN_DAY = "Nov 26 is a month", "Nov 26 is a day"
 _MONTHS, _WEEKS = "11.2026 is a month", "11.2026 is a week"
 _A_MONTH, _A_WEEKDAY = "mar is a month", "mar is a weekday"
 CHOICES = (
-    (DAY_FIRST, MONTH_FIRST),
+    (DAY_FIRST, MONTH_FIRST, YEAR_FIRST),
     (_THEN_YEAR, _THEN_DAY),
     (_MONTHS, _WEEKS),
     (_A_MONTH, _A_WEEKDAY),
@@ -67,7 +67,10 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True)
 class Sense:
-    """One meaning of a label, and those of `CHOICES` that it rests on. `time` is in seconds after midnight."""
+    """One meaning of a label, and those of `CHOICES` that it rests on. `time` is in seconds after midnight.
+
+    One that `is_partial` was read from the label's first words alone, so another label may share it and still differ.
+    """
 
     moment: Moment
     assumes: frozenset[str] = frozenset()
@@ -76,6 +79,7 @@ class Sense:
     time: int = 0
     names_week: bool = False
     ends_week: bool = False
+    is_partial: bool = False
 
 
 @lru_cache(maxsize=50_000)
@@ -84,7 +88,9 @@ def senses(label: str) -> tuple[Sense, ...]:
     if len(label) > _LONGEST:
         return ()
     first = _FIRST_PART.fullmatch(label)
-    starts = first and tuple(replace(sense, parts=()) for sense in _senses(first[1] or first[2] + first[3]))
+    starts = first and tuple(
+        replace(sense, parts=(), is_partial=True) for sense in _senses(first[1] or first[2] + first[3])
+    )
     return starts or tuple(_senses(label))
 
 
@@ -167,6 +173,8 @@ def _layouts(
             yield "month", ("number", "year"), _THEN_YEAR
         yield "day", ("day", "number", "year")[: len(widths)], DAY_FIRST
         yield "day", ("number", "day", "year")[: len(widths)], MONTH_FIRST
+        if widths == [2, 2, 2]:
+            yield "day", ("year", "number", "day"), YEAR_FIRST
 
 
 def _beside_a_month(

@@ -60,9 +60,17 @@ def _by_calendar(labels: Sequence[str], read: Senses, successions: Successions) 
         return None
     ranks = [(tick, read[label].time) for tick, label in zip(timeline.ticks, labels, strict=True)]
     ranked = [label for _, label in sorted(zip(ranks, labels, strict=True))]
-    if timeline.cycle is None:
-        return Order(ranked)
-    return _from_its_start(ranked, timeline, successions) if len(set(ranks)) == len(ranks) else None
+    if len(set(ranks)) < len(ranks) or _outlasts_a_year(timeline):
+        return None
+    return _from_its_start(ranked, timeline, successions) if timeline.cycle else Order(ranked)
+
+
+def _outlasts_a_year(timeline: Timeline) -> bool:
+    """Whether days without a year, as they appear, go steadily on into a second one."""
+    if timeline.unit != "day" or not timeline.cycle:
+        return False
+    steps = [step % timeline.cycle for step in timeline.steps]
+    return sum(steps) >= timeline.cycle and max(steps) <= timeline.cycle / 3
 
 
 def _from_its_start(ranked: list[str], timeline: Timeline, successions: Successions) -> Order:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from engine.case.calendar.labels import CHOICES, DAY_FIRST, MONTH_FIRST, Moment, Sense, senses
+from engine.case.calendar.labels import CHOICES, DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Moment, Sense, senses
 from engine.case.calendar.series import counted_word
 from engine.case.calendar.timeline import Timeline, timeline_of
 from engine.case.spelling import trimmed
@@ -40,10 +40,19 @@ def read_labels(labels: Iterable[str]) -> Reading:
     labels = list(dict.fromkeys(labels))
     options = {label: found for label in labels if (found := senses(trimmed(label)))}
     assumed = {choice for found in options.values() for sense in found for choice in sense.assumes}
+    assumed.add(DAY_FIRST)
     open_choices = [[choice for choice in choices if choice in assumed] or choices[:1] for choices in CHOICES]
     trials = {chosen: _trial(options, chosen, labels) for chosen in itertools.product(*open_choices)}
+    # 26-12-21 has its year first so rarely that only a run of periods with hardly a gap is taken to show it.
+    trials = {
+        chosen: trial
+        for chosen, trial in trials.items()
+        if YEAR_FIRST not in chosen or trial[0].missing <= len(labels) / 2
+    }
     best = min(trials, key=lambda chosen: trials[chosen][0])
     misfit, read = trials[best]
+    if best[0] == YEAR_FIRST:
+        return Reading(read)
     other_way = (MONTH_FIRST if best[0] == DAY_FIRST else DAY_FIRST, *best[1:])
     rival_misfit, rival = trials.get(other_way, trials[best])
     is_tighter = misfit.missing < rival_misfit.missing and misfit.missing <= len(read)
