@@ -57,6 +57,7 @@ def dairy() -> Sample:
         "Scenarios": [
             edit("The co-op lets us down", "Offers", "Capacity", "0", supplier=COOP),
             edit("Busy Saturday", "Demand", "Demand", "+25%", period=_day(5)),
+            edit("No van", "Vehicles", "Trucks available", "0", vehicle="Van"),
             edit("Milk keeps a day less", "Products", "Shelf life", "5", product=MILK),
             edit("Milk keeps a day less", "Offers", "Shelf life", "4", supplier=COOP, product=MILK),
         ],
@@ -93,13 +94,18 @@ def _buying() -> dict[str, Rows]:
             (COOP, MILK, 800, None, 0.04, "all units"),
             (FARM, MILK, 450, 1.41, None, "extra units"),
         ),
-        "Contracts": rows_of(
-            "supplier product processing_point period minimum_quantity maximum_share maximum_spend",
-            (FARM, MILK, TOGETHER, TOGETHER, 700, None, None),
-            (COOP, TOGETHER, TOGETHER, TOGETHER, None, 0.6, None),
-            (TOGETHER, TOGETHER, TOGETHER, ALL, None, None, 1800),
-        ),
+        "Contracts": [
+            _contract(FARM, MILK, TOGETHER, minimum_quantity=700),
+            _contract(FARM, TOGETHER, ALL, maximum_quantity=1100),
+            _contract(FARM, CREAM, TOGETHER, minimum_share=0.1),
+            _contract(COOP, MILK, TOGETHER, maximum_share=0.6),
+            _contract(TOGETHER, TOGETHER, ALL, maximum_spend=2200),
+        ],
     }
+
+
+def _contract(supplier: str, product: str, period: str, **limit: float) -> dict[str, object]:
+    return {"supplier": supplier, "product": product, "processing_point": TOGETHER, "period": period, **limit}
 
 
 def _freight() -> dict[str, Rows]:

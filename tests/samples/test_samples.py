@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from engine.analysis.answers import solve
-from engine.case.schema import ABOUT_SHEET
+from engine.case.schema import ABOUT_SHEET, NUMBER_SHEETS
 from engine.reading import read_case
 from scripts.make_samples import FOLDER, samples
 
@@ -37,6 +37,22 @@ def test_the_fish_samples_give_the_known_answers(name, cost, performance, alpha)
     assert (result.plan.performance, result.alpha) == pytest.approx((performance, alpha), abs=1e-4)
 
 
+def test_the_dairy_sample_uses_every_term_of_a_running_business():
+    tables = SAMPLES["dairy.xlsx"].case.tables
+    terms = [(sheet, column) for sheet in NUMBER_SHEETS for column in sheet.columns if column.since == 2]
+    used = {column.name for sheet, column in terms if tables[sheet.name][column.field].notna().any()}
+    assert used == {column.name for _, column in terms}
+
+
+@pytest.mark.slow
+def test_the_dairy_sample_has_a_trade_off_and_serves_everyone_though_some_stock_expires():
+    result = solve(read_case(FOLDER / "dairy.xlsx"))
+    assert result.status in ("optimal", "within_gap")
+    assert 1.02 * result.reach.lowest_cost < result.plan.cost < result.reach.highest_cost / 1.02
+    assert result.plan.shortages.empty and "Ricotta 250 g" in set(result.plan.expired["product"])
+
+
+@pytest.mark.slow
 def test_the_produce_sample_has_a_trade_off_that_is_proven_within_the_gap():
     result = solve(read_case(FOLDER / "produce.xlsx"))
     assert result.status in ("optimal", "within_gap")
