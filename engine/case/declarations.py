@@ -142,9 +142,11 @@ class Sheet:
     @property
     def headers(self) -> dict[str, str]:
         """The header of each field, in the order shown to the user."""
-        keys = [key.name for key in self.keys]
-        values = [header for column in self.columns for header in column.headers]
-        return {field_name(header): header for header in (values + keys if self.keys_last else keys + values)}
+        headers = [key.name for key in self.keys] + [header for column in self.columns for header in column.headers]
+        if self.keys_last:
+            values = [column.name for column in self.value_columns]
+            headers = values + [header for header in headers if header not in values]
+        return {field_name(header): header for header in headers}
 
     @property
     def example_headers(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
-from engine.case.schema import ALL, Column
+from engine.case.schema import ALL, Column, Kind
 from engine.case.spelling import did_you_mean, folded, quoted, trimmed
 from engine.case.typed import UNREADABLE, Typed
 from engine.case.values import out_of_range
@@ -36,12 +36,12 @@ def check_edits(typed: Typed) -> None:
             edit["scenario"] = spellings.setdefault(folded(name := str(edit["scenario"])), trimmed(name))
         for field, message in _faults(edit):
             typed.log.add("error", message, typed.origin.place(row, field), kind=("edit", field))
-    for column in typed.sheet.columns:
+    for column in typed.sheet.value_columns:
         typed.columns[column.field] = np.array([edit[column.field] for edit in edits], dtype=object)
 
 
 def _faults(edit: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    for column in schema.SCENARIOS.columns:
+    for column in schema.SCENARIOS.value_columns:
         if pd.isna(edit[column.field]):
             yield column.field, f"{column.name} is empty. Every row of Scenarios needs one, such as '{column.example}'."
     if folded(str(edit["scenario"])) == folded(BASELINE):
@@ -49,12 +49,13 @@ def _faults(edit: dict[str, Any]) -> Iterator[tuple[str, str]]:
     sheet = schema.SHEETS.get(edit["sheet"])
     if sheet is None:
         return
-    for key in schema.SCENARIOS.keys:
-        if key not in sheet.keys and edit[key.field] != ALL:
-            yield key.field, f"{sheet.name} has no {key.name} column to narrow by. Clear this cell."
+    narrowing = {*sheet.fields, schema.PERIOD.field} if schema.ARRIVES in sheet.columns else set(sheet.fields)
+    for field in (*schema.SCENARIOS.key_fields, schema.SITE_TYPE.field, schema.FROM_QUANTITY.field):
+        if field not in narrowing and pd.notna(edit[field]) and edit[field] != ALL:
+            yield field, f"{sheet.name} has no {schema.SCENARIOS.headers[field]} column to narrow by. Clear this cell."
     if pd.isna(edit["column"]) or edit["column"] == UNREADABLE:
         return
-    headers = [header for column in sheet.columns for header in column.headers]
+    headers = [header for column in sheet.columns if column.kind is not Kind.TEXT for header in column.headers]
     field = schema.field_name(folded(str(edit["column"])))
     if sheet.headers.get(field) not in headers:
         remedy = did_you_mean(str(edit["column"]), headers, f"Choose from {', '.join(headers)}.")

@@ -436,6 +436,8 @@ SCENARIOS = Sheet(
         ),
         Column("Column", Kind.TEXT, "", "The column to change.", "Price", required=True),
         Column("Change", Kind.TEXT, "", "A number sets the value. +10% or -20% scales it.", "+10%", required=True),
+        replace(SITE_TYPE, help="Change only the sites of this type."),
+        replace(FROM_QUANTITY, help="Change only this step of Price breaks.", required=False, default=ABSENT),
     ),
     question="Do you want to compare other prices, demand or capacities?",
     keys_last=True,

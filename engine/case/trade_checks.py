@@ -12,7 +12,7 @@ from engine.case import schema
 from engine.case.expansion import Expansion
 from engine.case.schema import ALL, OWN_TRUCK, TOGETHER, Sheet
 from engine.case.spelling import folded, quoted
-from engine.case.supplier_terms import scope_totals
+from engine.case.supplier_terms import allowed_by, scope_totals
 from engine.case.table import MISSING, Array, Table
 from engine.case.typed import Typed
 from engine.case.values import figure
@@ -28,7 +28,7 @@ def check_trade(tables: Mapping[str, Typed], expansions: Mapping[str, Expansion]
     _check_breaks(*checked[schema.PRICE_BREAKS], offers)
     _check_limits(tables[schema.CONTRACTS.name])
     can_arrive = (processing.find(offers) != MISSING) & ~(offers["lead_time"] > offers["period"])
-    _check_minimums(*checked[schema.CONTRACTS], offers.take(can_arrive), expansions[schema.OPEN_ORDERS.name].table)
+    _check_minimums(checked, offers.take(can_arrive))
     _check_vehicle_names(*checked[schema.VEHICLES], expansions[schema.TRUCK_LANES.name].table)
     _check_volumes(checked)
 
@@ -90,18 +90,26 @@ def _check_limits(contracts: Typed) -> None:
         contracts.flag((most >= 0) & (least > most), f"minimum_{measure}", message)
 
 
-def _check_minimums(typed: Typed, contracts: Expansion, offers: Table, open_orders: Table) -> None:
-    scopes = contracts.table
+def _check_minimums(checked: Checked, offers: Table) -> None:
+    typed, contracts = checked[schema.CONTRACTS]
+    scopes, open_orders = contracts.table, checked[schema.OPEN_ORDERS][1].table
     if not len(scopes):
         return
     is_spelt_out = ~np.isin(typed[schema.SUPPLIER.field], [ALL, TOGETHER])[contracts.origins]
-    has_no_offer = is_spelt_out & (scope_totals(scopes, offers, np.ones(len(offers))) == 0)
+    is_allowed = allowed_by(checked[schema.DECISIONS][1].table, offers)
+    has_no_offer = is_spelt_out & (scope_totals(scopes, offers, is_allowed.astype(float)) == 0)
+    is_by_decision = scope_totals(scopes, offers, np.ones(len(offers))) > 0
     ordered = scope_totals(scopes, open_orders, np.maximum(open_orders["quantity"], 0))
 
     def message(at: int) -> str:
         supplier, product, point, period = scopes.label(at).values()
         parts = (("for", product), ("at", point), ("in period", period))
         scope = "".join(f" {word} {name}" for word, name in parts if name != TOGETHER)
+        if is_by_decision[at]:
+            return (
+                f"Decisions rules out every offer of {quoted(supplier)}{scope}, so this minimum cannot be met. "
+                "Remove that 'forbid' or 'require', or this minimum."
+            )
         return (
             f"{quoted(supplier)} has no offer that can arrive{scope}, so this minimum cannot be met. "
             "Add the offer, check its Lead time, or narrow this row. Together counts over all names, and All for each."

@@ -152,6 +152,10 @@ def test_these_are_in_order(sheets):
         (dict(price_breaks=[step(None, price=9)]), "From quantity is empty"),
         (dict(price_breaks=[step(50, price=9), step(50, price=8)]), "neither row is more specific"),
         (dict(price_breaks=[step(50, discount=5)]), "share from 0 to 1"),
+        (
+            dict(contracts=[contract(minimum_quantity=5)], decisions=[dict(supplier="S", decision="forbid")]),
+            "Decisions rules out",
+        ),
         (dict(contracts=[contract(maximum_share=40)]), "share from 0 to 1"),
         (dict(contracts=[contract(minimum_quantity=9, maximum_quantity=5)]), "above Maximum quantity"),
         (
@@ -228,6 +232,15 @@ def test_each_fault_is_one_error_that_names_its_cause(sheets, cause):
 def test_input_without_effect_gets_a_warning(sheets, cause):
     (warning,) = warnings(chain(**sheets))
     assert cause in warning
+
+
+def test_a_scenario_may_narrow_by_the_keys_of_its_own_sheet_and_change_only_numbers():
+    edit = dict(scenario="A", sheet="Price breaks", column="Discount", change="0.2", from_quantity=50)
+    sheets = dict(price_breaks=[step(50, discount=0.1)], stock=[dict(site="O", quantity=1)])
+    arrivals = dict(scenario="B", sheet="Stock", column="Quantity", change="0", site="o", period="1")
+    assert chain(scenarios=[edit, arrivals], **sheets).tables["Scenarios"]["site"].tolist() == ["All", "O"]
+    assert "no From quantity column" in errors(scenarios=[edit | dict(sheet="Offers", column="Price")], **sheets)[0]
+    assert "no column 'Applies to' to change" in errors(scenarios=[edit | dict(column="Applies to")], **sheets)[0]
 
 
 def test_expanded_rows_can_be_typed_again():

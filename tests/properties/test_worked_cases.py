@@ -54,7 +54,6 @@ def test_diluting_one_share_can_call_for_diluting_the_next():
     assert least_cost(case) == pytest.approx(10 + 40 + 160 + 640 + 2560)
 
 
-@pytest.mark.xfail(strict=True, reason="The contract is dropped with the offer.")
 def test_a_minimum_for_a_supplier_who_is_forbidden_is_not_passed_over():
     def answer():
         case = chain(
