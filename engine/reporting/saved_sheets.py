@@ -123,5 +123,5 @@ class SavedSheets:
 
 def _columns_in(cells: _Cells, columns: Columns) -> dict[str, int]:
     """The fields whose headers are in this row, with any unit after them."""
-    headers = {as_text(value).partition(" (")[0]: column for column, value in reversed(cells.items())}
+    headers = {as_text(value).partition(" (")[0]: column for column, value in sorted(cells.items(), reverse=True)}
     return {field: headers[header] for field, (header, _) in columns.items() if header in headers}

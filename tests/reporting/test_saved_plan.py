@@ -11,6 +11,7 @@ from engine.analysis.answers import solve
 from engine.plan.plan import COLUMNS
 from engine.problems import CaseError
 from engine.reading import read_case
+from engine.reporting import resuming
 from engine.reporting.case_workbook import case_workbook
 from engine.reporting.saved_plan import SavedPlan, read_plan, read_saved_plan
 from engine.reporting.solution import solution_workbook
@@ -133,8 +134,10 @@ def test_a_missing_sheet_or_column_is_named_and_notes_and_totals_do_no_harm(smal
 
 
 @slow
-def test_the_command_keeps_the_workbooks_plan_even_with_no_time_to_search(tmp_path):
+def test_the_command_and_python_keep_the_workbooks_plan_even_with_no_time_to_search(tmp_path):
     hurried = replace(every_term(), case=every_term().case.with_settings(time_limit=0.001))
     (tmp_path / "plan.xlsx").write_bytes(solution_workbook(hurried))
     status, answer = run_json("solve", tmp_path / "plan.xlsx")
     assert (status, answer["cost"]) == (0, pytest.approx(every_term().plan.cost))
+    case = resuming.read_case(tmp_path / "plan.xlsx").with_settings(solver="cbc")
+    assert resuming.solve(case).plan.cost == pytest.approx(every_term().plan.cost)

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from dataclasses import replace
+from datetime import datetime
 from functools import cache
 
 import openpyxl
@@ -18,7 +19,7 @@ from engine.reporting.solution import solution_workbook
 from engine.views.costs import PART_LABELS
 from tests.cases import chain
 from tests.command import ROOT
-from tests.views.plans import every_option, fish
+from tests.views.plans import every_option, every_term, fish
 
 
 def opened(content):
@@ -83,6 +84,21 @@ def test_every_sheet_adds_up_to_the_plan(rich_book):
     ]
     for name, header, total in totals:
         assert table(rich_book[f"Plan {name}"])[header].sum() == pytest.approx(total), (name, header)
+
+
+def test_the_terms_of_format_2_have_their_sheets_only_in_a_case_that_uses_them(rich_book):
+    book, plan = opened(solution_workbook(every_term())), every_term().plan
+    added = {f"Plan {name}" for name in ("breaks", "drops", "contracts", "trucks", "loads", "expiry", "space")}
+    assert {name for name in set(book.sheetnames) - set(rich_book.sheetnames) if name.startswith("Plan ")} == added
+    assert not {"Use by", "Arrives in period"} & set(table(rich_book["Plan deliveries"]))
+    assert table(book["Plan expiry"])["Disposal cost (£)"].sum() == pytest.approx(plan.cost_parts["disposal"])
+    assert table(book["Plan contracts"]).loc[0, ["Limit", "This plan", "State"]].tolist() == [150, 150, "At its limit"]
+    assert table(book["Plan stock"]).query("Product == 'Crisps'")["Use by"][:1].tolist() == [datetime(2027, 1, 22)]
+    assert (table(book["Plan picking"])["Quantity (units)"] % 1 == 0).all()
+
+
+def test_a_capacity_that_is_passed_over_several_points_is_on_the_summary(fish_book):
+    assert "add a row to Contracts" in words(fish_book)
 
 
 def test_the_purchase_list_runs_by_supplier_and_order_date(rich_book):
