@@ -79,14 +79,14 @@ def _orders(printed: Reading, implied: Reading) -> Iterator[Check]:
         "Quantity bought",
         f"{number(bought)} packets (Table 7)",
         f"Demand is {number(demand)} (Table 6). The equations allow the surplus, but it adds to the cost",
-        bool(np.isclose(printed.books.accepted.sum(), demand, rtol=0.1)),
+        bool(np.isclose(printed.ledger.accepted.sum(), demand, rtol=0.1)),
     )
 
 
 def _flows(implied: Reading) -> Iterator[Check]:
-    network, books = implied.network, implied.books
+    network, ledger = implied.network, implied.ledger
     calendar = Table.grid(network.names, ("product", "period"))
-    sent = calendar.total(network.processing, books.accepted)
+    sent = calendar.total(network.processing, ledger.accepted)
     apart = max(np.abs(on_rows(calendar, table) - sent).max() for table in (published.AT_CENTRES, published.AT_OUTLETS))
     yield Check(
         "Flow through the centres",
@@ -103,7 +103,7 @@ def _flows(implied: Reading) -> Iterator[Check]:
         apart <= _ROUNDING,
     )
     first = network.outlets["period"] == 0
-    spare = (books.at_outlets - network.outlets["demand"])[first]
+    spare = (ledger.at_outlets - network.outlets["demand"])[first]
     yield Check(
         "Demand in period 1",
         "No shortages are allowed (section 4)",
@@ -124,22 +124,22 @@ def _flows(implied: Reading) -> Iterator[Check]:
 
 
 def _loads(implied: Reading) -> Iterator[Check]:
-    network, books = implied.network, implied.books
+    network, ledger = implied.network, implied.ledger
     lanes, apart = network.truck_lanes, 0.0
-    for sites, amounts in (network.processing, books.accepted), (network.centres, books.at_centres):
+    for sites, amounts in (network.processing, ledger.accepted), (network.centres, ledger.at_centres):
         ends = Table.grid(network.names, (sites.keys[0], "period"))
         weights = ends.total(sites, amounts * network.products.lookup("weight", sites))
-        apart = max(apart, np.abs(ends.total(lanes, books.weight) - weights).max())
+        apart = max(apart, np.abs(ends.total(lanes, ledger.weight) - weights).max())
     yield Check(
         "Weight on the lanes",
-        f"{number(books.weight.sum())} kg (Table 10)",
+        f"{number(ledger.weight.sum())} kg (Table 10)",
         f"At 1 kg a packet, the largest difference from what any site sends or receives is {number(round(apart))}",
         apart <= _ROUNDING,
     )
-    unequal = np.flatnonzero(books.weight != lanes["truck_capacity"] * books.trucks + books.ltl).tolist()
+    unequal = np.flatnonzero(ledger.weight != lanes["truck_capacity"] * ledger.trucks + ledger.ltl).tolist()
     cases = [
         "{processing_point} to {distribution_centre} in period {period}".format_map(lanes.label(row))
-        + f" ({number(books.weight[row])} kg, j = {books.trucks[row]:.0f}, Q = {books.ltl[row]:.0f})"
+        + f" ({number(ledger.weight[row])} kg, j = {ledger.trucks[row]:.0f}, Q = {ledger.ltl[row]:.0f})"
         for row in unequal
     ]
     yield Check(
@@ -151,16 +151,16 @@ def _loads(implied: Reading) -> Iterator[Check]:
 
 
 def _costs(printed: Reading, implied: Reading) -> Iterator[Check]:
-    network, books, found = implied.network, implied.books, implied.books.cost_parts()
+    network, ledger, found = implied.network, implied.ledger, implied.ledger.cost_parts()
 
     def part(name: str, topic: str, how: str, value: float | None = None) -> Check:
         reported, value = published.COST_PARTS[name], found[name] if value is None else value
         return Check(topic, number(reported), how.format(number(value)), bool(abs(reported - value) <= _ROUNDING))
 
-    as_printed = number(printed.books.cost_parts()["purchase"])
+    as_printed = number(printed.ledger.cost_parts()["purchase"])
     yield part("purchase", "Purchase cost", f"{as_printed} at Table 1's prices, or {{}} with the smaller order moved")
     yield part("processing", "Processing cost", "{}")
-    rate = number(published.COST_PARTS["centre_holding"] / books.at_centres.sum())
+    rate = number(published.COST_PARTS["centre_holding"] / ledger.at_centres.sum())
     yield part(
         "centre_holding", "Centre holding cost", f"{{}} at the stated rates. The figure reported is {rate} a packet"
     )
@@ -168,10 +168,10 @@ def _costs(printed: Reading, implied: Reading) -> Iterator[Check]:
     lanes = network.truck_lanes
     freight_cost = partial(lane_charges, lanes, network.vehicles)
     by_truck = on_rows(lanes, published.FREIGHT.assign(quantity=published.FREIGHT["mode"] == "TL"))
-    formula = freight_cost(books.trucks + by_truck, books.ltl * (1 - by_truck)).sum()
-    full, rest = np.divmod(books.weight, lanes["truck_capacity"])
+    formula = freight_cost(ledger.trucks + by_truck, ledger.ltl * (1 - by_truck)).sum()
+    full, rest = np.divmod(ledger.weight, lanes["truck_capacity"])
     cheaper = np.minimum(freight_cost(full, rest), freight_cost(full + 1, 0 * rest)).sum()
-    cheapest = freight_cost(*cheapest_loads(lanes, network.vehicles, books.weight)).sum()
+    cheapest = freight_cost(*cheapest_loads(lanes, network.vehicles, ledger.weight)).sum()
     how = (
         f"{{}} by the paper's formula with Table 10's j, Q and modes. With each load at its cheaper mode it is "
         f"{number(cheaper)}, or {number(cheapest)} if Q may be a whole truckload"
@@ -195,7 +195,7 @@ def _costs(printed: Reading, implied: Reading) -> Iterator[Check]:
 def _goals(ours: Result, printed: Reading) -> Iterator[Check]:
     settings, levels = ours.case.settings, ours.levels
     assert levels and ours.plan and ours.reach
-    performance = number(printed.books.performance())
+    performance = number(printed.ledger.performance())
     yield Check("Performance", number(published.PERFORMANCE), performance, not printed.breaches["Performance"])
     most = 2 * printed.network.slots
     yield Check(

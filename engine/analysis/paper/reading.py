@@ -39,7 +39,7 @@ class Reading:
             cost_parts=published.COST_PARTS,
             performance=published.PERFORMANCE,
         )
-        self.books = Ledger(network, plan)
+        self.ledger = Ledger(network, plan)
         self.breaches: dict[str, list[Breach]] = defaultdict(list)
         for breach in audit(network, plan):
             self.breaches[breach.rule].append(breach)
