@@ -14,6 +14,7 @@ from engine.analysis.diagnosis.elastic import Elastic
 from engine.analysis.diagnosis.phrases import Remark, as_problems, named, periods, quantity
 from engine.analysis.diagnosis.remedies import remedies, shown, subject
 from engine.analysis.diagnosis.structure import has_unknown_rules, least_served, structural_causes
+from engine.case import schema
 from engine.case.case import Case
 from engine.case.matching import matching
 from engine.case.network import Network
@@ -81,7 +82,9 @@ def diagnose(case: Case, control: Control | None = None, settled: Collection[Cel
         changes, complete, is_least = followed_by(changes, further.changes), further.complete, False
 
     problems = as_problems(found.causes, "error") or (_UNEXPLAINED if complete and not changes else _UNEXAMINED,)
-    problems += as_problems(remedies(changes, case.names), "info") + _on_fuzzy_demand(case)
+    # Where the manager has settled the cause, less demand is not advice but the shortage again.
+    advice = [change for change in changes if not (settled and change.sheet == schema.DEMAND.name)]
+    problems += as_problems(remedies(advice, case.names), "info") + _on_fuzzy_demand(case)
     problems += (_OUT_OF_TIME,) if not complete else () if is_least else (_NOT_PROVEN,)
     return Diagnosis(problems, tuple(changes), complete and bool(changes))
 

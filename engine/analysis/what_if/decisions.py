@@ -6,11 +6,11 @@ from functools import partial
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.editing import narrowed_to
-from engine.analysis.what_if.rebuilding import rebuilt
 from engine.analysis.what_if.variants import Batch, Unchanged, Variant
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.matching import matching
+from engine.case.rebuilding import rebuilt
 from engine.problems import CaseError, Place, Problem
 from engine.solving.control import Control
 from engine.solving.results.result import Result

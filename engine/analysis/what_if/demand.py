@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analysis.what_if.rebuilding import rebuilt
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
+from engine.case.rebuilding import rebuilt
 from engine.case.settings import Setting
 from engine.case.table import Array
 from engine.problems import FreshplanError

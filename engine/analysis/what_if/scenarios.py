@@ -10,11 +10,11 @@ import pandas as pd
 
 from engine.analysis.diagnosis import Cells
 from engine.analysis.what_if.editing import Edit, Remark, apply_edit
-from engine.analysis.what_if.rebuilding import rebuilt
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.matching import matching
 from engine.case.network import Network
+from engine.case.rebuilding import rebuilt
 from engine.case.schema import ALL
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array, Table
