@@ -12,7 +12,7 @@ from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.schema import Overlap
 from engine.case.settings import SETTINGS, SETTINGS_SHEET
-from engine.case.trade_tables import typed_rows
+from engine.case.spelling_out import spelt_out
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
         elif sheet.overlap is Overlap.OVERRIDE:
             tables[name] = _changed(sheet, tables[name], edits)
         else:
-            rows = typed_rows(sheet, case.expanded[name]).to_dict("records")
+            rows = spelt_out(case, sheet, case.expanded[name]).to_dict("records")
             values: dict[int | None, dict[Any, Any]] = defaultdict(dict)
             for change in edits:
                 values[change.row] |= change.values

@@ -17,8 +17,8 @@ from engine.case.network import Network
 from engine.case.rebuilding import rebuilt
 from engine.case.schema import ALL
 from engine.case.spelling import folded, quoted
+from engine.case.spelling_out import spelt_out
 from engine.case.table import Array, Table
-from engine.case.trade_tables import typed_rows
 from engine.problems import CaseError, Place, Problem
 from engine.wording import listed, period_prefix
 
@@ -55,7 +55,7 @@ class Scenario:
         if errors := [remark for remark in remarks if remark[0] == "error"]:
             raise CaseError(self._problems(errors))
         try:
-            sheets = {name: typed_rows(schema.SHEETS[name], table) for name, table in tables.items()}
+            sheets = {name: spelt_out(case, schema.SHEETS[name], table) for name, table in tables.items()}
             changed = rebuilt(case, {schema.SCENARIOS.name: [], **sheets})
         except CaseError as error:
             faults = [problem.message for problem in error.problems if problem.severity == "error"]
