@@ -7,7 +7,17 @@ from engine.case import schema
 from engine.case.schema import Sheet
 from engine.case.spelling import nearest
 from engine.reading import synonyms
-from engine.reading.vocabulary import bare, fields_within, headers_of, is_among, listed, plain, role_of, sheet_names
+from engine.reading.vocabulary import (
+    bare,
+    fields_within,
+    has_word,
+    headers_of,
+    is_among,
+    listed,
+    plain,
+    role_of,
+    sheet_names,
+)
 
 _MOST_ALIKE = 0.88
 """A long name may have a second slip."""
@@ -37,7 +47,7 @@ def column_hint(text: str, sheet: Sheet, open_fields: list[str]) -> str:
     hinted = (schema.field_name(name) for name, words in synonyms.HINTS.items() if is_among(text, words))
     likely = [*hinted, misspelt(text, meanings)]
     homes = _homes(text, sheet)
-    if not homes:
+    if not homes and not has_word(text, "Count, Average"):
         likely += [field for field in fields_within(text, meanings) if field in sheet.value_fields]
     if field := next((field for field in likely if field in open_fields), None):
         return f"Did you mean '{sheet.headers[field]}'?"

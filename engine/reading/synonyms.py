@@ -85,7 +85,7 @@ COLUMNS = {
     "Maximum quantity": "Max quantity, Max qty",
     "Minimum share": "Min share",
     "Maximum share": "Max share",
-    "Maximum spend": "Max spend, Budget",
+    "Maximum spend": "Max spend",
 }
 
 _SITES = "Outlet, Store, Shop, Distribution centre, DC, Centre, Warehouse, Depot"
@@ -108,6 +108,7 @@ ON_ONE_SHEET = {
     "Demand": {"Demand": "Quantity, Qty, Units, Sales, Volume, Requirement"},
     "Stock": {"Site": _SITES, "Quantity": "Stock, On hand, Stock on hand"},
     "Open orders": {"Period": "Arrives, Arrival, Arrival date, Delivery date, Due, Due date, ETA"},
+    "Contracts": {"Maximum spend": "Budget"},
     "Vehicles": {
         "Processing point": "From, Origin",
         "Distribution centre": "To, Destination",
@@ -154,15 +155,15 @@ NO_QUANTITY_WORDS = (
     "ID, Code, No, Number, Size, Rank"
 )
 TIME_WORDS = "Date, Day, Week, Wk, Month, Quarter, Period, Time, Timestamp, Datum, Fecha, Data, Semaine, Woche, KW"
-DUE_WORDS = "Delivery, Due, Required, Requested, Ship, Sales"
+DUE_WORDS = "Delivery, Due, Required, Requested, Ship, Shipped, Delivered, Sales, Sold"
 TOTAL_WORDS = (
     "Total, Subtotal, Totale, Totaal, Eindtotaal, Totalt, Gesamt, Gesamtergebnis, Gesamtsumme, Insgesamt, "
-    "Ergebnis, Summe, Somme, Suma, Soma, Summa, Razem, Celkem, Toplam, Összesen, Yhteensä, Jumlah, "
+    "Ergebnis, Zwischensumme, Summe, Somme, Suma, Soma, Summa, Razem, Celkem, Toplam, Összesen, Yhteensä, Jumlah, "
     "Итого, Итог, Всего, Σύνολο, 合计, 总计, 合計, 総計, 總計, 합계, 총합계, المجموع"
 )
 
 PIVOT_SUMS = "Sum of, Sum -, Summe von, Somme de, Suma de, Soma de, Somma di, Som van"
-PIVOT_LABELS = "Row labels, Column labels, Zeilenbeschriftungen, Étiquettes de lignes, Etiquetas de fila, Rijlabels"
+ROW_LABELS = "Row labels, Zeilenbeschriftungen, Étiquettes de lignes, Etiquetas de fila, Rijlabels"
 
 SETTINGS = {
     "Name": "Case name, Title",

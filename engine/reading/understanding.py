@@ -61,7 +61,7 @@ def sheet_readings(tabs: Sequence[Tab], assembly: Assembly) -> tuple[SheetReadin
 
 
 def _column(layout: Layout, heading: Heading) -> ColumnReading:
-    field = layout.main if heading.across else heading.field
+    field = layout.main if heading.across else heading.field or heading.joins
     cells = (layout.tab.rows[row].get(heading.column) for row in layout.body[:200])
     examples = dict.fromkeys(as_text(value) for value in cells if value is not None)
     return ColumnReading(

@@ -11,7 +11,7 @@ from engine.case.schema import Column, Sheet, field_name
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.spelling import folded
 from engine.reading import synonyms
-from engine.reading.values.units import is_count, is_measure, is_unit, scale_in
+from engine.reading.values.units import is_measure, is_unit, scale_in
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _FILLER = re.compile(r"\d+|\b(data|table|sheet|list|master|inputs?|grid|matrix|tbl)\b")
@@ -41,7 +41,7 @@ def stated_units(title: str) -> list[str]:
     """The units in a title such as 'Truck capacity (tonnes)', 'Demand in cases' or 'Spoilage in %'."""
     text = folded(title)
     units = [unit for unit in _BRACKETS.findall(text) if is_unit(unit) or scale_in(unit)]
-    units += [word for word in re.findall(r"\b(?:in|per) ([^\W\d]+)", _BRACKETS.sub("", text)) if is_count(word)]
+    units += [word for word in re.findall(r"\b(?:in|per) ([^\W\d]+)", _BRACKETS.sub("", text)) if is_measure(word)]
     return units + re.findall(r"(?<![\d ]) ?%", text)
 
 

@@ -31,6 +31,7 @@ def with_columns(*columns):
         ("Units sold", "Sales"),
         ("Total qty", "Unit price"),
         ("Menge", "Stock qty"),
+        ("Kg", "EUR"),
         ("Pcs", "Sales (€)"),
     ],
 )
@@ -77,6 +78,9 @@ def test_a_column_among_the_outlets_of_a_grid_is_said_to_be_taken_as_one():
         ["Sales date", MONDAY, TUESDAY],
         ["Posting Date", "05.01.2026", "06.01.2026"],
         ["Fiscal week", "2026-W01", "2026-W02"],
+        ["Shipped on", MONDAY, TUESDAY],
+        ["W/C", MONDAY, TUESDAY],
+        ["Wk", 1, 2],
         ["Datum", MONDAY, TUESDAY],
     ],
 )
@@ -161,7 +165,7 @@ def test_a_row_of_sums_under_any_label_is_left_out_if_the_other_rows_are_known_o
 
 def test_a_row_that_may_be_a_sum_by_chance_is_kept_with_a_warning():
     case = read(Demand=[*GRID, ["Harbour", 16, 20]], Delivery_lanes=ANY_OUTLET)
-    assert sum(demand(case).values()) == 72 and "is the sum of the other rows, but" in warnings(case)[0]
+    assert sum(demand(case).values()) == 72 and "is the sum of the other rows. It is planned for" in warnings(case)[0]
 
 
 def test_an_outlet_with_a_lane_is_no_total_whatever_its_figures():
@@ -176,7 +180,39 @@ def test_a_name_that_means_total_elsewhere_is_kept_unless_it_is_one():
         Delivery_lanes=ANY_OUTLET,
         Offers=[["Supplier", "Price"], ["Asha", 5], ["Suma", 5]],
     )
-    assert "Soma" in case.names["outlet"] and "Suma" in case.names["supplier"] and not case.warnings
+    assert "Soma" in case.names["outlet"] and "Suma" in case.names["supplier"]
+    (warning,) = warnings(case)
+    assert "'Soma' looks like a total, but is not the sum" in warning
+
+
+def test_regions_under_their_outlets_get_a_warning_each():
+    rows = [*GRID, ["North", 16, 20], ["RO 3", 1, 2], ["RO 4", 5, 4], ["South", 6, 6]]
+    found = warnings(read(Demand=rows, Delivery_lanes=ANY_OUTLET))
+    assert [line.partition(" is the sum")[0] for line in found] == ["Demand!A4: 'North'", "Demand!A7: 'South'"]
+
+
+def test_a_pivot_tables_subtotals_in_another_language_are_left_out():
+    header, first, second = sheets()["Demand"]
+    rows = [header, first, ["RO 1 Ergebnis", None, 100], second, ["Gesamtergebnis", None, 250]]
+    assert demand(read(Demand=rows)) == DEMAND
+
+
+def test_a_pivot_tables_filter_is_not_its_header():
+    case = read(Demand=[["Product", "Rohu"], [], ["Row Labels", "Sum of Qty"], ["RO 1", 1], ["RO 2", 3]])
+    assert sum(demand(case).values()) == 8 and "apply to every product" in warnings(case)[-1]
+
+
+@pytest.mark.parametrize(
+    ("column", "periods"),
+    [
+        (["Week", 1, 53], ("2026-W53", "2027-W01")),
+        (["Month", 1, 12], ("2026-12", "2027-01")),
+        (["Month", "Jan", "Dec"], ("Dec 2026", "Jan 2027")),
+    ],
+)
+def test_a_column_of_years_is_joined_to_the_weeks_or_months(column, periods):
+    case = read(Demand=with_columns(["Year", 2027, 2026], column, ["Qty", 1, 2]))
+    assert case.names["period"] == periods and not warnings(case)
 
 
 def test_totals_by_product_in_a_list_are_left_out():

@@ -197,3 +197,21 @@ def test_a_sheet_of_shelf_lives_joins_the_table_whose_keys_it_names():
 def test_a_scale_is_refused_where_it_is_typed_and_named_where_only_a_format_shows_it():
     assert "single units" in errors(Offers=offers("Capacity", "5 thousand"))[0]
     assert "Capacity is marked 'k'" in warnings(read(Offers=offers("Capacity", Formatted(5, '0"k"'))))[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "unit"),
+    [
+        ([["Prices per case of 12"], ["Supplier", "Price"], ["Asha", 1]], "'case'"),
+        ([["Supplier", "Price"], [None, "per keg"], ["Asha", 1]], "'per keg'"),
+        ([["Supplier", "Price", "UoM"], ["Asha", 1, "case"], ["Bose", 1, "KG"]], "'case' and 'KG'"),
+    ],
+)
+def test_a_unit_in_a_title_a_second_row_or_a_column_of_its_own_is_named(rows, unit):
+    (warning,) = warnings(read(Offers=rows))
+    assert unit in warning
+
+
+def test_a_column_of_units_is_not_the_demand():
+    case = read(Demand=[["Outlet", "Qty", "Unit"], ["All", 9, "crate"]])
+    assert case.tables["Demand"]["demand"].tolist() == [9] and "holds the units 'crate'" in warnings(case)[0]

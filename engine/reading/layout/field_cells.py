@@ -1,21 +1,24 @@
 """A table's cells field by field, so that lists and grids are read alike."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from engine.case import schema
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Kind
-from engine.case.spelling import quoted
+from engine.case.spelling import is_all, quoted
 from engine.problems import Place
 from engine.reading.attempt import Attempt
 from engine.reading.cells import Refusal, Value, as_text
 from engine.reading.layout.grids import Spread, find_spread
+from engine.reading.layout.guesses import guess_years
 from engine.reading.layout.headers import report_hidden, report_titles, report_unused, settle_headings
 from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.rows import trim_body
 from engine.reading.layout.table import Heading, Layout
 from engine.reading.values.figures import DASHES
-from engine.reading.vocabulary import stated_units
+from engine.reading.values.units import is_by_unit, is_measure, parse_unit
+from engine.reading.vocabulary import has_word, stated_units
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, 
     log = attempt.log
     settle_headings(layout, name_index, attempt)
     spread = find_spread(layout, name_index, log)
+    years = None if spread else guess_years(layout, attempt)
     used = [heading for heading in layout.headings if heading.field] + (spread.headings if spread else [])
     columns = [heading.column for heading in used]
     for heading in layout.headings:
@@ -52,19 +56,47 @@ def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, 
         lacking.append(layout.sheet.headers[layout.main or ""])
     if lacking:
         raise Refusal(f"There is no column for {' or '.join(lacking)}. Add it, or correct its header.")
-    _inherit_units(layout, [heading for heading in used if heading.field in (None, layout.main)])
+    _inherit_units(layout, used)
     report_titles(layout, absent, name_index, log)
     report_hidden(layout, columns, log)
-    return _unfolded(layout, spread, log) if spread else {one.field or "": _down(layout, one) for one in used}
+    if spread:
+        return _unfolded(layout, spread, log)
+    table_cells = {one.field or "": _down(layout, one) for one in used}
+    if years:
+        table_cells[schema.PERIOD.field] = _with_years(table_cells[schema.PERIOD.field], years)
+    return table_cells
 
 
-def _inherit_units(layout: Layout, headings: list[Heading]) -> None:
-    """On a sheet about one value, a unit in the sheet's name or title is that value's unit."""
+def _inherit_units(layout: Layout, used: list[Heading]) -> None:
+    """On a sheet about one value, a unit in the sheet's name or title is that value's unit.
+
+    On any other, a pack or a weight there is put to the first quantity or price, so that it is checked once.
+    """
     titles = [as_text(value) for row in layout.titles for value in layout.own_cells(row).values()]
     units = [unit for title in (layout.tab.name, *titles) for unit in stated_units(title)]
-    is_rate = layout.main and layout.sheet.column(layout.main).kind is Kind.RATE
-    for heading in headings:
-        heading.unit = " ".join([heading.unit, *(unit for unit in units if is_rate or "%" not in unit)]).strip()
+    sheet = layout.sheet
+    if layout.main:
+        heirs = [heading for heading in used if heading.field in (None, layout.main)]
+        units = [unit for unit in units if sheet.column(layout.main).kind is Kind.RATE or "%" not in unit]
+    else:
+        heirs = [one for one in used if one.field in sheet.value_fields and is_by_unit(sheet.column(one.field))][:1]
+        units = [unit for unit in units if is_measure(unit) and not parse_unit(unit).time]
+    for heading in heirs:
+        heading.unit = " ".join([heading.unit, *units]).strip()
+
+
+def _with_years(periods: FieldCells, years: Heading) -> FieldCells:
+    """Weeks or months joined to the years in a column of their own."""
+    header = periods.headings[0].text
+    numbered = "{year}-W{period:0>2}" if has_word(header, "Week, Wk") else "{year}-{period:0>2}"
+    labels: list[Value | None] = []
+    for period, year in zip(periods.values, periods.layout.values(years.column), strict=True):
+        if period is None or year is None or is_all(as_text(period)):
+            labels.append(period)
+        else:
+            form = numbered if as_text(period).isdecimal() else "{period} {year}"
+            labels.append(form.format(period=as_text(period), year=as_text(year)))
+    return replace(periods, values=labels)
 
 
 def _down(layout: Layout, heading: Heading, rows: list[int] | None = None) -> FieldCells:

@@ -5,6 +5,7 @@ A guess needs evidence from both the header and the cells, and the user is told 
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from engine.case import schema
 from engine.case.calendar import shape
@@ -31,6 +32,7 @@ from engine.reading.vocabulary import (
 )
 
 PIVOT_OPTIONS = "In the pivot table's Design > Report Layout, choose Show in Tabular Form and Repeat All Item Labels."
+_SHORT_LABEL = re.compile(r"\D*\d{0,2}")
 _USE_BY = f"{schema.USE_BY.name}, {synonyms.COLUMNS[schema.USE_BY.name]}"
 
 
@@ -47,9 +49,25 @@ def guess_columns(layout: Layout, name_index: NameIndex, attempt: Attempt) -> No
     for key in (key for key in keys if key in layout.sheet.required_keys and key not in spread):
         _guess_key(layout, key, free, attempt)
     if layout.sheet is schema.DEMAND and schema.PERIOD in layout.absent_keys and schema.PERIOD not in spread:
-        _guess_period(layout, free, attempt)
+        _guess_period(layout, free, name_index, attempt)
     if layout.main and not spread:
         _guess_main_value(layout, layout.main, free, attempt)
+
+
+def guess_years(layout: Layout, attempt: Attempt) -> Heading | None:
+    """The column of years beside Demand's weeks or months, where they run into another year."""
+    periods = next((one for one in layout.keys if one.field == schema.PERIOD.field), None)
+    years = next((one for one in layout.headings if not one.is_reported and is_among(one.text, "Year, Yr")), None)
+    if layout.sheet is not schema.DEMAND or not periods or not years or len(set(layout.values(years.column))) < 2:
+        return None
+    if not has_word(periods.text, "Week, Wk, Month") or not _mostly(layout, periods, _SHORT_LABEL.fullmatch):
+        return None
+    years.is_reported, place = True, layout.place_of(years)
+    if not attempt.tries(Trial(Scope.GUESS, place, f"The column {quoted(years.text)} is not used.")):
+        return None
+    years.joins = schema.PERIOD.field
+    attempt.log.add("info", f"The column {quoted(years.text)} is joined to {quoted(periods.text)}.", place)
+    return years
 
 
 def _take(layout: Layout, heading: Heading, field: str, attempt: Attempt, reason: str = "") -> bool:
@@ -100,8 +118,11 @@ def _guess_key(layout: Layout, key: Key, free: list[Heading], attempt: Attempt) 
         _take(layout, names[0], key.field, attempt, "since the table needs that")
 
 
-def _guess_period(layout: Layout, free: list[Heading], attempt: Attempt) -> None:
-    """Dates need a header that speaks of time, or rows that only they tell apart. Plain numbers need both."""
+def _guess_period(layout: Layout, free: list[Heading], name_index: NameIndex, attempt: Attempt) -> None:
+    """Dates need one sign: a header that speaks of time, rows that only they tell apart, or a place in Periods.
+
+    Plain numbers need a header that says nothing else, or both of the first two signs.
+    """
 
     def distinct(columns: list[int]) -> int:
         return len({tuple(map(layout.tab.rows[row].get, columns)) for row in layout.body})
@@ -110,9 +131,14 @@ def _guess_period(layout: Layout, free: list[Heading], attempt: Attempt) -> None
     for heading in free:
         if heading.is_reported or is_among(heading.text, _USE_BY) or not _mostly(layout, heading, shape):
             continue
-        is_timely = has_word(re.split("(?i) per |/", heading.text)[0], synonyms.TIME_WORDS)
+        name = re.split("(?i) per |(?<=..)/", heading.text)[0]
         tells_apart = distinct([*keys, heading.column]) > distinct(keys)
-        if (is_timely and tells_apart) if _mostly(layout, heading, _is_number) else (is_timely or tells_apart):
+        if _mostly(layout, heading, _is_number):
+            fits = is_among(name, synonyms.TIME_WORDS) or (has_word(name, synonyms.TIME_WORDS) and tells_apart)
+        else:
+            is_listed = _mostly(layout, heading, partial(name_index.has, schema.PERIOD.field))
+            fits = is_listed or tells_apart or has_word(name, f"{synonyms.TIME_WORDS}, {synonyms.DUE_WORDS}, W")
+        if fits:
             fitting.append(heading)
     if fitting:
         best = max(fitting, key=lambda one: has_word(one.text, synonyms.DUE_WORDS))
@@ -131,14 +157,14 @@ def _guess_main_value(layout: Layout, main: str, free: list[Heading], attempt: A
     if is_quantity:
         named += [one for one in possible if has_word(one.text, synonyms.QUANTITY_WORDS) or is_count(one.text)]
     unknown = [one for one in possible if not is_header_word(one.text) and not is_unit(one.text.lower())]
-    is_only_one_left = holder is None and len(numeric) > 1 and len(unknown) == 1
-    best = next(iter(named or (unknown if is_only_one_left else [])), None)
+    left = unknown or possible
+    best = next(iter(named or (left if holder is None and len(numeric) > len(left) == 1 else [])), None)
     rival = f" rather than {quoted(holder.text)}" if holder else ""
     if best and _take(layout, best, main, attempt, f"as the likeliest column{rival}"):
         best.unit = units_within(best.text)
         if holder:
             holder.field, holder.is_reported = None, True
-    elif holder and layout.sheet is schema.DEMAND and is_among(holder.text, "Amount"):
+    elif holder and main == "demand" and is_among(holder.text, synonyms.ANY_VALUE):
         holder.is_assumed = True
         message = f"The column {quoted(holder.text)} is read as units of demand, not as money. Rename it to say so."
         attempt.log.add("warning", message, layout.place_of(holder))

@@ -17,8 +17,9 @@ from engine.reading.layout.guesses import guess_columns
 from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.table import Heading, Layout
 from engine.reading.values.figures import is_figure
-from engine.reading.values.units import scale_in
+from engine.reading.values.units import is_measure, scale_in
 from engine.reading.vocabulary import bare, headers_of, is_among, match, plain, total_of, units_within
+from engine.wording import some
 
 
 def is_aside(heading: Heading) -> bool:
@@ -30,7 +31,11 @@ def settle_headings(layout: Layout, name_index: NameIndex, attempt: Attempt) -> 
     """Leave at most one heading for each field, and add one for each column that has none."""
     for heading in layout.headings:
         is_name = layout.main and any(name_index.has(key.field, heading.text) for key in layout.sheet.keys)
-        if (is_name and not _is_own_header(layout, heading)) or _is_corner_title(layout, heading, name_index):
+        if (
+            (is_name and not _is_own_header(layout, heading))
+            or _is_corner_title(layout, heading, name_index)
+            or (heading.field in layout.sheet.value_fields and _holds_units(layout, heading))
+        ):
             heading.field = None
     _add_headless_columns(layout)
     _apply_choices(layout, attempt)
@@ -39,6 +44,12 @@ def settle_headings(layout: Layout, name_index: NameIndex, attempt: Attempt) -> 
         if heading.field is None and layout.absent_keys and not (heading.is_reported or is_aside(heading)):
             _recognise_by_content(layout, heading, name_index, attempt.log)
     guess_columns(layout, name_index, attempt)
+
+
+def _holds_units(layout: Layout, heading: Heading) -> bool:
+    """Whether this is an export's column of units of measure, with cells such as 'case' and 'kg'."""
+    texts = layout.sample(heading.column)
+    return bool(texts) and all(is_measure(text.lower()) for text in texts)
 
 
 def _add_headless_columns(layout: Layout) -> None:
@@ -150,6 +161,9 @@ def report_unused(layout: Layout, heading: Heading, name_index: NameIndex, log: 
         message = f"Column {column_letters(heading.column)} has no header, so it is not used. Add one if it should be."
     elif is_aside(heading) or not filled:
         severity = "info"
+    elif _holds_units(layout, heading):
+        units = some(map(quoted, layout.sample(heading.column)))
+        message += f" It holds the units {units}, but nothing is converted. Give every quantity and price in one unit."
     elif spread and has_figures:
         severity = "error"
         message = (

@@ -12,7 +12,7 @@ from engine.problems import Place
 from engine.reading import synonyms
 from engine.reading.cells import Refusal, Tab, Value, as_text
 from engine.reading.values.figures import is_figure
-from engine.reading.values.units import is_unit
+from engine.reading.values.units import is_count, is_unit
 from engine.reading.vocabulary import bare, headers_of, is_among, match, pivot_subject, plain
 
 _ROWS_SEARCHED = 60
@@ -30,7 +30,7 @@ Cell = tuple[int, int]
 class Heading:
     """The header of one column. `above` is the text over it, and `field` is None until it is recognised.
 
-    In a grid, `across` is the key that the header is a name of.
+    In a grid, `across` is the key that the header is a name of. A column of years `joins` the field Period.
     """
 
     row: int
@@ -40,6 +40,7 @@ class Heading:
     field: str | None = None
     unit: str = ""
     across: schema.Key | None = None
+    joins: str | None = None
     is_reported: bool = False
     is_assumed: bool = False
     is_chosen: bool = False
@@ -90,7 +91,7 @@ class Layout:
         """Whether the headers or titles have the captions of a pivot table, such as 'Sum of Demand'."""
         texts = [as_text(value) for row in self.titles for value in self.tab.rows[row].values()]
         texts += [heading.text for heading in self.headings[:_CELLS_SEARCHED]]
-        return any(pivot_subject(text) or is_among(text, synonyms.PIVOT_LABELS) for text in texts)
+        return any(pivot_subject(text) or is_among(text, synonyms.ROW_LABELS) for text in texts)
 
     @property
     def keys(self) -> list[Heading]:
@@ -160,6 +161,9 @@ def _header_row(layout: Layout, rows: list[int]) -> int:
         words = sum(isinstance(value, str) for value in cells.values())
         return len(set(_recognised(layout, row).values())), len(cells) if layout.main else min(words, 2), is_exact, -row
 
+    for row in rows:
+        if any(is_among(as_text(value), synonyms.ROW_LABELS) for value in islice(layout.tab.rows[row].values(), 1)):
+            return row  # A pivot table's filters stand above this, and look like headers.
     wide = [row for row in rows if len(layout.own_cells(row)) > 1] if layout.main else []
     wide = [row for row, below in zip_longest(wide, wide[1:]) if not (below and _is_caption(layout, row, below))]
     best = max(wide or rows, key=merit)
@@ -203,7 +207,7 @@ def _has_second_row(layout: Layout, top: int) -> bool:
 
 
 def _is_unit_text(text: str) -> bool:
-    return not bare(text) or is_unit(text.lower())
+    return not bare(text) or is_unit(" ".join(word for word in text.lower().split() if not is_count(word)))
 
 
 def _joint(layout: Layout, above: str, text: str) -> str | None:

@@ -19,6 +19,7 @@ _TOTALS_VERIFIED = 200
 _ROWS_OF_A_NAME_VERIFIED = 20
 _WITHOUT_TOTALS = (schema.SCENARIOS, schema.DECISIONS, schema.CONTRACTS)
 _OF_QUANTITIES = (schema.DEMAND, schema.STOCK, schema.OPEN_ORDERS)
+_KEPT = "It is planned for like the others. Remove it if it is a total."
 _BEYOND_CHANCE = 8
 """So many figures do not add up to others by chance."""
 
@@ -71,10 +72,16 @@ def summing_rows(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[
             rest = [row for row, one in rows if one != name and one not in worded]
             is_plain = name in worded and name in strangers and layout.sheet is not schema.OFFERS
             terms = _terms_summed(layout, key, own, rest, fewest=1 if is_plain else 2)
+            fault = f"{quoted(name)} is the sum of the other rows"
+            place = layout.place(layout.body[names.index(name)], key.column)
             if not terms:
-                continue
-            fault, place = f"{quoted(name)} is the sum of the other rows", layout.place(own[0], key.column)
-            if name in worded or strangers == [name] or (terms >= _BEYOND_CHANCE and len(texts) > 3):
+                if is_plain and layout.sheet in _OF_QUANTITIES:
+                    log.add(
+                        "warning",
+                        f"{quoted(name)} looks like a total, but is not the sum of the others. {_KEPT}",
+                        place,
+                    )
+            elif name in worded or strangers == [name] or (terms >= _BEYOND_CHANCE and len(texts) > 3):
                 found.update(own)
                 log.add(
                     "warning",
@@ -82,8 +89,26 @@ def summing_rows(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[
                     place,
                 )
             else:
-                log.add("warning", f"{fault}, but is planned for like them. Remove it if it is a total.", place)
+                log.add("warning", f"{fault}. {_KEPT}", place)
+        if layout.sheet in _OF_QUANTITIES:
+            _warn_of_subtotals(layout, key, set(strangers), log)
     return found
+
+
+def _warn_of_subtotals(layout: Layout, key: Heading, strangers: set[str], log: ProblemLog) -> None:
+    """A region under its outlets has no word to give it away, but it sums the rows since the region before."""
+    group: list[int] = []
+    subtotals = []
+    for row in layout.body[:_TOTALS_VERIFIED]:
+        is_possible = len(group) > 1 and layout.tab.rows[row].get(key.column) in strangers
+        if is_possible and (agreeing := _agreeing(layout, row, group)) and all(agreeing):
+            subtotals.append(row)
+            group = []
+        else:
+            group.append(row)
+    for row in subtotals if len(subtotals) > 1 and len(group) < 2 else ():
+        message = f"{quoted(as_text(layout.tab.rows[row][key.column]))} is the sum of the rows above it. {_KEPT}"
+        log.add("warning", message, layout.place(row, key.column), ("subtotal", layout.tab))
 
 
 def is_summing_column(layout: Layout, heading: Heading, others: list[Heading]) -> bool:
@@ -126,10 +151,17 @@ def _labelled_totals(layout: Layout) -> dict[int, int]:
         found |= {row: column for row, value in zip(layout.body, values, strict=True) if value in labels}
     for row in layout.body:
         cells = layout.tab.rows[row]
-        for column, value in cells.items() if key_columns.isdisjoint(cells) else ():
-            if isinstance(value, str) and total_of(value) is not None:
-                found[row] = column
+        for column, value in cells.items() if key_columns - cells.keys() else ():
+            is_label = column in key_columns or key_columns.isdisjoint(cells)
+            if is_label and isinstance(value, str) and _is_total_of_blanks(value, column in key_columns):
+                found.setdefault(row, column)
     return dict(sorted(found.items()))
+
+
+def _is_total_of_blanks(text: str, is_under_key: bool) -> bool:
+    """Whether this labels a row that lacks a key as a total. Under a key, 'Total Foods' is still a name."""
+    is_foreign = total_of(text) is None and has_word(text, synonyms.TOTAL_WORDS)
+    return is_foreign or (total_of(text) is not None and not is_under_key)
 
 
 def _names_in_keys(layout: Layout) -> set[str]:

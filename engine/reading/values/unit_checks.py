@@ -9,7 +9,7 @@ from engine.case.settings import Settings
 from engine.case.spelling import folded, quoted
 from engine.problems import Place, Severity
 from engine.reading import synonyms
-from engine.reading.values.units import PIECES, Unit, parse_unit
+from engine.reading.values.units import PIECES, Unit, is_by_unit, parse_unit
 from engine.reading.vocabulary import listed
 
 _DEFAULT_UNIT = parse_unit(Settings().unit).measures
@@ -81,7 +81,7 @@ class UnitChecks:
         own = set(parse_unit(names).measures) if column.kind is not Kind.PERIODS else set()
         if "truck" in own:
             own |= _TRUCKS
-        if _is_by_unit(column):
+        if is_by_unit(column):
             own |= self._quantity_unit()
         if column.kind is Kind.VOLUME:
             own |= self._agreed("volume", "truck_volume") | self._agreed("volume", "space")
@@ -111,7 +111,7 @@ class UnitChecks:
         column, measures = stated.column, strange & stated.unit.measures
         basis = "a share" if column.kind is Kind.RATE else column.unit
         remedy = "Convert it if those differ."
-        if measures and _is_by_unit(column):
+        if measures and is_by_unit(column):
             basis = f"{basis}, in the same unit as every other quantity and price"
             if rival := next((one for one in self._stated.values() if _is_rival(one, measures)), None):
                 basis = f"{column.unit}, and {rival.place} says {quoted(rival.text)}"
@@ -125,10 +125,6 @@ class UnitChecks:
 
 def _is_by_weight(column: Column) -> bool:
     return column.kind is Kind.WEIGHT or column.unit == "money per weight"
-
-
-def _is_by_unit(column: Column) -> bool:
-    return column.kind is Kind.QUANTITY or "per unit" in column.unit
 
 
 def _is_rival(other: _Stated, measures: set[str]) -> bool:

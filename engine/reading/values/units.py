@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from engine.case.calendar import duration_days
+from engine.case.schema import Column, Kind
 from engine.case.spelling import folded
 
 
@@ -98,6 +99,11 @@ def is_count(word: str) -> bool:
 
 def is_measure(word: str) -> bool:
     return is_count(word) or word in _WEIGHTS or word in _TIMES.split()
+
+
+def is_by_unit(column: Column) -> bool:
+    """Whether a column counts the case's units, or gives something for each of them."""
+    return column.kind is Kind.QUANTITY or "per unit" in column.unit
 
 
 def scale_in(text: str) -> str | None:
