@@ -29,6 +29,12 @@ def with_demand(case: Case, rows: pd.DataFrame, problems: Iterable[Problem] = ()
     return replace(changed, warnings=(*problems, *changed.warnings))
 
 
+def has_demand(case: Case, rows: pd.DataFrame) -> bool:
+    """Whether `with_demand` would change no figure."""
+    new = rows.rename(columns=FIELDS)
+    return len(new.merge(case.tables[schema.DEMAND.name], on=list(schema.DEMAND.fields))) == len(new)
+
+
 def awaits_periods(case: Case) -> bool:
     """Whether this is a template that was filled in but for its Periods and Demand."""
     return case.tables[schema.DEMAND.name].empty and len(case.calendar.labels) == 1 and not case.calendar.starts
@@ -50,7 +56,7 @@ def in_names_of(case: Case, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]
         notes += [note] if note else []
     rows = rows.dropna(subset=_KEYS)
     if rows.empty:
-        raise FreshplanError(f"Nothing in the history matches the case. {' '.join(notes)}")
+        raise FreshplanError(f"Nothing in the history matches the case. {' '.join(notes[-1:])}")
     return rows, [*notes, *_without_history(rows, case)]
 
 

@@ -16,7 +16,7 @@ from engine.history.remarks import remarks, series_table
 from engine.history.sales import DAYS_IN, STEPS, Sales, Step, edges, in_words, read_sales, weekdays
 from engine.history.spans import Spans, coming_spans
 from engine.problems import FreshplanError, Place, Problem
-from engine.reading.sources import Source
+from engine.reading.history.tables import Export
 
 MOST_PERIODS: dict[Step, int] = {"day": 366, "week": 106, "month": 36}
 
@@ -69,7 +69,7 @@ class Forecast:
         return with_demand(case, fitted.demand, fitted.notes)
 
 
-def forecast(sales: Source | Sales, periods: int, by: Step | None = None) -> Forecast:
+def forecast(sales: Export | Sales, periods: int, by: Step | None = None) -> Forecast:
     """Forecast from a sales export. `by` is 'day', 'week' or 'month', and by default that of the history."""
     if by is not None and by not in STEPS:
         raise FreshplanError(f"A forecast is by day, week or month, and not by {by!r}.")

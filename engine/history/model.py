@@ -24,6 +24,12 @@ class Seasons:
     weekly: Array
     yearly: Array
 
+    @property
+    def fitted(self) -> Array:
+        """About how many free figures each series' indices have. A flat index has none."""
+        weekly, yearly = (np.ptp(index, axis=1) > 0.05 for index in (self.weekly, self.yearly))
+        return np.where(weekly, 6, 0) + np.where(yearly, self.yearly.shape[1] - 1, 0)
+
     def index(self, starts: Array) -> Array:
         return self.weekly[:, weekdays(starts)] * self.yearly[:, parts_of_year(starts, self.step)]
 
@@ -84,7 +90,8 @@ def fit(sales: Sales) -> Model:
     index = seasons.index(sales.starts)
     path = smooth(cleaned, index, SMOOTHERS[sales.step])
     are_whole = np.all(np.nan_to_num(observed.sold) % 1 == 0, axis=1)
-    return Model(sales, observed, seasons, path, measure_spread(sold, index, path, sales.step, are_whole), are_whole)
+    spread = measure_spread(sold, index, seasons.fitted, path, sales.step, are_whole)
+    return Model(sales, observed, seasons, path, spread, are_whole)
 
 
 def _seasons(sold: Array, sales: Sales) -> Seasons:

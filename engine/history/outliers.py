@@ -6,6 +6,8 @@ from engine.case.table import Array
 from engine.history.arrays import count, mean, moving_median, quantile
 
 _SPREADS = 2
+_LEAST_SPREAD = 0.03
+"""Without it, the last figures of a smooth trend would pass for outliers."""
 _SLOW = 0.2
 """A series is slow if more than this share of its periods have no sale."""
 _NORMAL_QUARTILE = 1.15
@@ -33,6 +35,7 @@ def winsorised(sold: Array, index: Array, reach: int) -> Array:
     centre = np.sqrt(moving_median(sold / index, reach) * index)
     deviation = np.sqrt(sold) - centre
     spread = quantile(np.abs(deviation), 0.75)[:, None] / _NORMAL_QUARTILE
+    spread = np.maximum(spread, _LEAST_SPREAD * centre)
     pulled = (centre + deviation.clip(-_SPREADS * spread, _SPREADS * spread)) ** 2
     is_left = is_slow(sold) | (count(sold) < 2 * reach)
     return np.where(is_left[:, None], sold, pulled)

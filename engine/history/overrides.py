@@ -17,11 +17,15 @@ def overridden(demand: pd.DataFrame, typed: Typed) -> pd.DataFrame:
         low, likely, high = (float(demand[side][row]) for side in SIDES)
         if "likely" in own:
             scale = own["likely"] / likely if likely else 0.0
-            low, likely, high = round(low * scale, 2), own["likely"], round(high * scale, 2)
+            low, likely, high = _rounded(low * scale), own["likely"], _rounded(high * scale)
         else:
             likely = min(max(likely, own.get("low", 0.0)), own.get("high", float("inf")))
         changed.loc[row, list(SIDES)] = [own.get("low", min(low, likely)), likely, own.get("high", max(high, likely))]
     return changed
+
+
+def _rounded(figure: float) -> float:
+    return round(figure) if figure >= 100 else float(f"{figure:.3g}")
 
 
 def out_of_order(demand: pd.DataFrame) -> pd.DataFrame:

@@ -45,7 +45,7 @@ def series_table(model: Model) -> pd.DataFrame:
     conditions = [
         selling == 0,
         observed.has_stopped,
-        observed.is_off_sale[:, -2:].any(axis=1) & ~(observed.sold[:, -1] > 0),
+        (observed.is_off_sale | observed.is_closed)[:, -2:].any(axis=1) & ~(observed.sold[:, -1] > 0),
         periods < _ENOUGH_PERIODS[sales.step],
         (selling < _ENOUGH_SALES) & (selling < periods / 2),
         selling < periods / 2,
@@ -73,6 +73,9 @@ def _doubts(model: Model, by: Step, end: np.datetime64) -> Iterator[str]:
         yield f"The history is by {sales.step}, so each {sales.step}'s forecast is spread evenly over its days."
     if end - sales.end > sales.end - sales.first:
         yield f"The forecast looks further ahead than the {counted(sales.length, sales.step)} of history go back."
+    a_year_before = (sales.starts >= sales.end - 365) & (sales.starts < end - 365)
+    if (is_seasonal := model.observed.has_stopped & _came_back(sales.sold, a_year_before)).any():
+        yield f"A year ago, {sales.named(is_seasonal)} came on sale in these periods. Type figures if it will again."
     if sales.step == "day":
         days = edges(sales.end, "day", int((end - sales.end).astype(int)))[:-1]
         years = model.years_closed(days)
@@ -86,6 +89,11 @@ def _doubts(model: Model, by: Step, end: np.datetime64) -> Iterator[str]:
                 f"{_outlets(model, years > 1)} closed in each past year on the date of "
                 f"{some(map(in_words, days[always]))}, so the forecast there is 0."
             )
+
+
+def _came_back(sold: Array, periods: Array) -> Array:
+    """Whether a series sold in these periods, though not in the first of them."""
+    return (np.nansum(sold[:, periods], axis=1) > 0) & (np.nansum(sold[:, periods][:, :1], axis=1) <= 0)
 
 
 def _closures(model: Model) -> Iterator[str]:
@@ -110,5 +118,5 @@ def _closures(model: Model) -> Iterator[str]:
 
 def _outlets(model: Model, which: Array) -> str:
     """'Ashby was', or 'Ashby and Bourne were', for any series that has a mark in `which`."""
-    names = list(model.sales.series["outlet"][which.reshape(len(which), -1).any(axis=1)].dropna().unique())
+    names = list(model.sales.series["outlet"].iloc[np.nonzero(which)[0]].dropna().unique())
     return f"{some(names) or 'The outlet'} {'were' if len(names) > 1 else 'was'}"

@@ -12,7 +12,7 @@ from engine.case.problem_log import ProblemLog
 from engine.case.table import Array
 from engine.problems import Place, Problem
 from engine.reading.history.sales import sales_rows
-from engine.reading.sources import Source
+from engine.reading.history.tables import Export
 from engine.wording import counted, some
 
 Step = Literal["day", "week", "month"]
@@ -92,7 +92,7 @@ def weekdays(days: Array) -> Array:
     return (days.astype("datetime64[D]") - np.datetime64("2024-01-01")).astype(int) % 7
 
 
-def read_sales(source: Source) -> Sales:
+def read_sales(source: Export) -> Sales:
     """Read a sales export, or the Sales history sheet of a case. Raises CaseError if it cannot be used."""
     log = ProblemLog()
     return tabulate(sales_rows(source, log), log)
@@ -101,7 +101,9 @@ def read_sales(source: Source) -> Sales:
 def tabulate(rows: pd.DataFrame, log: ProblemLog) -> Sales:
     """Add up rows of date, outlet, product and quantity. The spacing of the dates tells days from weeks and months."""
     days = rows["date"].to_numpy().astype("datetime64[D]")
-    step, first = _spacing(np.unique(days))
+    distinct = np.unique(days)
+    step, first = _spacing(distinct)
+    _check_rhythm(np.diff(distinct).astype(int), step, log)
     if step == "month":
         columns = (days.astype("datetime64[M]") - first.astype("datetime64[M]")).astype(int)
     else:
@@ -113,6 +115,16 @@ def tabulate(rows: pd.DataFrame, log: ProblemLog) -> Sales:
     cells = np.ravel_multi_index((groups.ngroup().to_numpy()[is_kept], columns[is_kept] - skipped), shape)
     sold = np.bincount(cells, rows["quantity"].to_numpy()[is_kept], np.prod(shape)).reshape(shape)
     return Sales(series.where(series.notna(), None), step, edges(first, step, skipped)[-1].item(), sold, log.problems)
+
+
+def _check_rhythm(gaps: Array, step: Step, log: ProblemLog) -> None:
+    """Totals for fortnights or quarters would pass for rare sales."""
+    if len(gaps) >= 3 and np.ptp(gaps) <= gaps.min() / 14 and gaps.min() >= 2 * DAYS_IN[step]:
+        rhythm = f"The dates are about {round(gaps.mean())} days apart"
+        if gaps.min() > DAYS_IN["month"]:
+            log.add("error", f"{rhythm}. Export the sales by day, week or month.", Place())
+            log.raise_if_failed()
+        log.add("warning", f"{rhythm}, so the forecast is an average over the {step}s with and without a row.", Place())
 
 
 def _periods_skipped(series: int, periods: int, step: Step, log: ProblemLog) -> int:

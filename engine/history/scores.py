@@ -17,7 +17,7 @@ from engine.history.matching import matched
 from engine.history.spread import Z
 from engine.problems import FreshplanError, Place, Problem
 from engine.reading.history.deliveries import delivery_rows
-from engine.reading.sources import Source
+from engine.reading.history.tables import Export
 from engine.wording import some
 
 ENOUGH_DELIVERIES = 10
@@ -25,6 +25,8 @@ TRIPLES = tuple((f"{name}_low", name, f"{name}_high") for name in ("on_time", "a
 FIELDS = [field for triple in TRIPLES for field in triple]
 _UNSEEN_DELIVERIES, _UNSEEN_REJECTS = 0.5, 0.25
 """The low end of acceptance allows for half a delivery more, a quarter of which is rejected."""
+_LEAST_UNITS = 100
+"""A delivery counts as at least this many units, so that a clean one in tonnes scores as it would in kilos."""
 _UNKNOWN = (math.nan, math.nan, math.nan)
 
 Triple = tuple[float, float, float]
@@ -58,7 +60,7 @@ class Scores:
         return scores, tuple(Problem("warning", note, Place(sheet=schema.OFFERS.name)) for note in notes if note)
 
 
-def score(deliveries: Source) -> Scores:
+def score(deliveries: Export) -> Scores:
     """Score suppliers from a delivery export, or the Delivery history sheet of a case. Raises CaseError."""
     log = ProblemLog()
     rows = delivery_rows(deliveries, log)
@@ -106,7 +108,8 @@ def acceptance(quantities: Array, rejected: Array) -> Triple:
     scatter = np.sum((sizes * (passed - cautious)) ** 2) + _UNSEEN_DELIVERIES * (1 - _UNSEEN_REJECTS - cautious) ** 2
     variance = max(scatter, _UNSEEN_DELIVERIES * (_UNSEEN_REJECTS / 2) ** 2) / weight**2
     trials = cautious * (1 - cautious) / variance
-    likely = _share(float(np.sum(quantities - rejected)), float(quantities.sum()))
+    units = max(float(quantities.sum()), _LEAST_UNITS * len(quantities))
+    likely = _share(units * (1 - float(rejected.sum() / quantities.sum())), units)
     low, high = _wilson(min(cautious, likely), trials)[0], _wilson(max(cautious, likely), trials)[1]
     return low, likely, high
 

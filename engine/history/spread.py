@@ -17,6 +17,7 @@ _POWER = 1.5
 _BLOCK: dict[Step, int] = {"day": 14, "week": 4, "month": 3}
 _ORDINARY_DRIFT = 0.08
 _DRIFT_GROWTH = 0.7
+"""Drift grows as this power of the lead. A random walk has 1, but sales tend to come back."""
 _PRIOR_PERIODS = 3
 
 
@@ -38,30 +39,33 @@ class Spread:
         return noise + self.drift[:, None] * growth * (expected @ shares) ** 2
 
 
-def measure_spread(sold: Array, index: Array, path: Path, step: Step, are_whole: Array) -> Spread:
+def measure_spread(sold: Array, index: Array, fitted: Array, path: Path, step: Step, are_whole: Array) -> Spread:
+    """`fitted` counts the seasonal figures behind each series' `index`. They were fitted to these same sales."""
     weights = recency(sold.shape[1], 1.5 * SMOOTHERS[step].memory)
-    size = np.nan_to_num(path.level[:, -1])
-    # A forecast next to nothing would make its error look huge.
-    expected = np.maximum(path.past(1), size[:, None] / 10 * are_whole[:, None]) * index
-    errors = ratio(sold - expected, expected ** (_POWER / 2))
-    ordinary = ORDINARY_SCATTER**2 * size ** (2 - _POWER) + ratio(
-        np.where(are_whole, 1.0, 0.0), size ** (_POWER - 1), 0.0
-    )
-    # The indices were fitted to these same periods, which flatters their errors.
-    fitted = np.minimum(np.sum(np.abs(np.diff(index[:, -13:])) > 0.02, axis=1), 6 if step == "day" else 12)
-    flattery = (count(sold) + fitted) / np.maximum(count(sold) - fitted / 2, 1)
-    noise = _with_prior(_mean_square(errors, weights) * flattery.clip(1, 2), count(errors), ordinary)
+    flattery = ((count(sold) + fitted) / np.maximum(count(sold) - fitted / 2, 1)).clip(1, 2)
+    noise = _noise(sold, index, path, weights, flattery, are_whole)
+    return Spread(noise, _drift(sold, index, path, weights, noise, _BLOCK[step]), _BLOCK[step])
 
-    block = _BLOCK[step]
-    seen = np.where(np.isnan(sold), 0.0, index)
-    expected_sum = moving_sum(seen, 0, block - 1) * path.past(1)
-    expected_sum[:, max(sold.shape[1] - block + 1, 0) :] = np.nan
-    errors = (moving_sum(sold, 0, block - 1) - expected_sum) / np.where(expected_sum > 0, expected_sum, np.nan)
-    from_noise = noise[:, None] * ratio(
-        moving_sum(seen**_POWER, 0, block - 1) * path.past(1) ** _POWER, expected_sum**2
-    )
-    drift = (_mean_square(errors, weights) - mean(from_noise, weights)).clip(min=0)
-    return Spread(noise, _with_prior(drift, count(errors) / block, _ORDINARY_DRIFT**2), block)
+
+def _noise(sold: Array, index: Array, path: Path, weights: Array, flattery: Array, are_whole: Array) -> Array:
+    """From the errors one period ahead. A short history leans on ordinary scatter, and on Poisson's for whole units."""
+    size = np.nan_to_num(path.level[:, -1])
+    least = np.where(are_whole, size / 10, 0.0)  # A forecast next to nothing would make one sale a huge error.
+    expected = np.maximum(path.past(1), least[:, None]) * index
+    errors = ratio(sold - expected, expected ** (_POWER / 2))
+    ordinary = ratio((ORDINARY_SCATTER * size) ** 2 + np.where(are_whole, size, 0.0), size**_POWER, 0.0)
+    return _with_prior(_mean_square(errors, weights) * flattery, count(errors), ordinary)
+
+
+def _drift(sold: Array, index: Array, path: Path, weights: Array, noise: Array, block: int) -> Array:
+    """From the relative errors in the total of the next `block` periods, less what noise accounts for."""
+    level, seen = path.past(1), np.where(np.isnan(sold), 0.0, index)
+    expected = level * moving_sum(seen, 0, block - 1)
+    expected[:, max(sold.shape[1] - block + 1, 0) :] = np.nan
+    errors = ratio(moving_sum(sold, 0, block - 1) - expected, expected)
+    from_noise = noise[:, None] * ratio(level**_POWER * moving_sum(seen**_POWER, 0, block - 1), expected**2)
+    excess = (_mean_square(errors, weights) - mean(from_noise, weights)).clip(min=0)
+    return _with_prior(excess, count(errors) / block, _ORDINARY_DRIFT**2)
 
 
 def _mean_square(errors: Array, weights: Array) -> Array:

@@ -93,6 +93,11 @@ def test_new_stopped_and_paused_products_are_told_apart():
     assert [planned(found.demand, name).mean() for name in remarks(found)] == approx([50, 20, 0, 30, 0], abs=0.1)
 
 
+def test_a_product_that_is_due_back_in_season_is_pointed_out():
+    found = engine.forecast(sales(Milk=[50] * 400, Pudding=[0] * 40 + [30] * 30), 14)
+    assert any(problem.message.startswith("A year ago, Pudding at O came on sale") for problem in found.problems)
+
+
 def test_a_new_product_borrows_the_week_of_the_others():
     found = engine.forecast(sales(Milk=weeks(12), Eggs=weeks(12, 50), New=[0] * 81 + list(20 * WEEK[-3:])), 7)
     assert planned(found.demand, "New") == approx(20 * WEEK, rel=0.1)

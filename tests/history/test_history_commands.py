@@ -58,6 +58,7 @@ def test_both_workbooks_are_read_as_part_of_a_case(folder):
     assert (case.network.total_demand, set(case.expanded["Offers"]["on_time"])) == (approx(60, abs=0.2), {0.75})
 
 
+@pytest.mark.slow
 def test_into_writes_the_whole_case(folder):
     status, content = run_json("forecast", "sales.csv", "--into", "case.xlsx", "--out", "next.xlsx")
     assert (status, content["demand"][0]["period"]) == (0, "2025-W06")

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from engine import CaseError
@@ -29,6 +30,7 @@ def table(source):
             Sales_history=[["Date", "Product", "Quantity"], ["2026-01-13", "Milk", 3], ["2026-01-15", "Milk", 2.5]],
         ),
         csv("Date,Product,Quantity", "2026-01-13,Milk,3") + csv("Date,Item,Qty", "2026-01-15,MILK,2.5", name="b.csv"),
+        pd.DataFrame({"date": pd.to_datetime(["2026-01-13", "2026-01-15"]), "item": "Milk", "qty": [3, 2.5]}),
         csv("Product,2026-01-13,2026-01-14,2026-01-15,Total", "Milk,3,,2.5,5.5"),
     ],
 )
@@ -64,6 +66,7 @@ def test_the_dates_tell_the_length_of_a_period(header, dates, step, first):
         ("2025-01-08,O,Eggs,", "D32", "empty"),
         ("2025-01-08,O,,4", "C32", "empty"),
         ("2025-01-08,,Milk,4", "B32", "empty"),
+        ("2025-01-08,O,All,4", "C32", "one product"),
         ("2025-02-30,O,Milk,4", "A32", "not a date"),
         ("1900-01-01,O,Milk,4", "A32", "out of range"),
         ("1970-01-01,O,Milk,4", "A32", "far from"),
@@ -83,6 +86,19 @@ def test_an_unreadable_quantity_is_unknown_rather_than_none_and_a_return_is_nett
     assert "return" in at_cells(read.warnings)["D6"]
 
 
+def test_dates_that_excel_half_converted_are_swapped_back():
+    days = pd.date_range("2026-01-01", periods=90)
+    cells = [datetime(day.year, day.day, day.month) if day.day <= 12 else f"{day:%d/%m/%Y}" for day in days]
+    read = read_sales(workbook(Sales=[["Date", "Product", "Quantity"], *([cell, "Milk", 5] for cell in cells)]))
+    assert read.sold.tolist() == [[5] * 90]
+    assert "2026-02-01 is read as 2026-01-02" in at_cells(read.warnings)["A3"]
+
+
+def test_totals_are_left_out_of_a_long_export_too(monkeypatch):
+    monkeypatch.setattr("engine.reading.history.tables._LONG", 0)
+    assert table(sales("2025-01-06,O,Total,5", Milk=[5, 5]))[1] == {"Milk": [5, 5]}
+
+
 def test_dates_that_read_both_ways_are_reported():
     read = read_sales(csv("Date,Product,Quantity", "03/03/2026,Milk,1", "04/03/2026,Milk,1", "03/04/2026,Milk,1"))
     assert "It is read as 4 March 2026" in at_cells(read.warnings)["A3"]
@@ -94,6 +110,7 @@ def test_dates_that_read_both_ways_are_reported():
         (csv("Date,Product,Revenue", "2026-01-13,Milk,3"), "no column for Quantity"),
         (csv("Date,Product,Sales ($)", "2026-01-13,Milk,3"), "not in single units"),
         (csv("Date,Product,Quantity"), "no rows"),
+        (csv("Date,Product,Quantity", *(f"2025-{month}-01,Milk,3" for month in (1, 4, 7, 10))), "91 days apart"),
         (csv(""), "No sales history"),
         (sales(*["soon,O,Milk,1"] * 9, Milk=[5] * 9), "Only 9 of 18 rows"),
         (workbook(Products=[["Product"]], Offers=[["Supplier"]], Demand=[["Period", "Product", "Demand"]]), "name its"),

@@ -30,6 +30,7 @@ def test_three_good_deliveries_are_not_certain_and_more_narrow_the_range():
         assert [low for low, _, _ in records] == sorted(low for low, _, _ in records)
         assert all(low <= likely < 1 and likely <= high for low, likely, high in records)
         assert records[1][0] < 0.85 and records[3][0] > 0.99
+    assert acceptance(np.full(3, 0.2), np.zeros(3)) == approx(clean[1])
     assert clean[2] > acceptance(np.full(30, 100.0), np.full(30, 2.0))
 
 
@@ -57,11 +58,24 @@ def test_a_row_with_no_received_is_late_only_if_it_was_due_before_the_last_recei
     assert table["acceptance"].isna().all()
 
 
+def test_a_column_of_units_ordered_is_not_taken_for_dates():
+    scores = engine.score(csv("Supplier,Ordered,Due,Received", *["S,120,2026-03-02,2026-03-02"] * 10))
+    assert ([problem.severity for problem in scores.problems], scores.table["deliveries"][0]) == (["info"], 10)
+
+
+def test_a_very_late_delivery_counts_and_dates_that_read_both_ways_are_reported():
+    rows = [f"S,0{day}/03/2026,0{day}/03/2026" for day in range(1, 10)]
+    scores = engine.score(csv("Supplier,Due,Received", *rows, "S,02/03/2026,04/05/2026"))
+    assert scores.table[["deliveries", "late"]].values.tolist() == [[10, 1]]
+    assert "day or its month first" in at_cells(scores.problems)["B2"]
+
+
 @pytest.mark.parametrize(
     ("line", "cell", "words", "counts"),
     [
         ("S,2026-03-02,2026-02-20,100,0,2026-02-27", "C7", "before the order", [5, 6]),
         ("S,2026-03-02,2025-03-02,100,0,", "C7", "Mend", [5, 6]),
+        ("S,2026-03-02,2027-03-02,100,0,", "C7", "Mend", [5, 6]),
         ("S,2026-03-02,soon,100,0,", "C7", "not a date", [5, 6]),
         ("S,,2026-03-02,100,0,", "B7", "empty", [5, 6]),
         ("S,2026-03-02,2026-03-02,many,0,", "D7", "not a number", [6, 5]),

@@ -1,17 +1,14 @@
-"""Read a long column of cells as names, quantities or dates, working each distinct cell out once."""
+"""Read a long column of cells as names or quantities, working each distinct cell out once."""
 
-import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
 
-from engine.case.calendar import read_dates
 from engine.case.limits import MAX_VALUE
 from engine.case.problem_log import ProblemLog
-from engine.case.spelling import folded, quoted, trimmed
+from engine.case.spelling import identity, is_all, quoted, trimmed
 from engine.case.table import Array
 from engine.problems import Place
 from engine.reading.cells import Broken, Value, as_text
@@ -20,11 +17,6 @@ from engine.reading.values.decimals import Evidence
 from engine.reading.values.numbers import Fault, amounts
 from engine.reading.values.units import has_currency
 from engine.wording import some
-
-_TIME_OF_DAY = re.compile(r"(?i)[ ,t]+\d\d?:\d\d.*")
-_SERIALS = (20_000, 80_000)
-"""Excel's count of days for 1954 and 2119: what a date shows once its cell has lost its format."""
-_YEARS = range(1901, 2200)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +72,10 @@ def read_names(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool =
             faults[at] = value.fault
         elif value is None and not may_be_empty:
             faults[at] = f"{cells.name} is empty. Type a name."
+        elif isinstance(value, str) and is_all(value):
+            faults[at] = f"{cells.name} is {quoted(value)}, but a row is for one {cells.name.lower()}. Type its name."
         text = "" if value is None or at in faults else as_text(value)
-        read.append(names.setdefault(folded(text), trimmed(text)) if text else None)
+        read.append(names.setdefault(identity(text), trimmed(text)) if text else None)
     cells.report(log, faults, outcome)
     return pd.Categorical(read, list(names.values()))[cells.codes]
 
@@ -120,57 +114,3 @@ def read_quantities(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: b
         message = f"{cells.name} is given in {some(units)}. Nothing is converted: keep each product to one unit."
         log.add("warning", message, cells.first_place(max(units.values())))
     return numbers[cells.codes]
-
-
-def read_days(columns: Sequence[Cells], log: ProblemLog, outcome: str, may_be_empty: bool = False) -> list[Array]:
-    """The days of each column, NaT where there is none. Day first or month first is settled once for them all."""
-    texts = [[_date_text(value) for value in cells.distinct] for cells in columns]
-    reading = read_dates(list(dict.fromkeys(text for column in texts for text in column if text)))
-    found = []
-    for cells, column in zip(columns, texts, strict=True):
-        dates = [reading.dates.get(text) for text in column]
-        faults = {
-            at: _date_fault(cells.name, value, day)
-            for at, (value, day) in enumerate(zip(cells.distinct, dates, strict=True))
-            if not (day and day.year in _YEARS) and not (value is None and may_be_empty)
-        }
-        cells.report(log, faults, outcome)
-        codes, days = pd.factorize(np.array(dates, dtype=object), use_na_sentinel=False)
-        by_value = np.array([None if pd.isna(day) else day for day in days], dtype="datetime64[D]")[codes]
-        by_value[list(faults)] = np.datetime64("NaT")
-        found.append(by_value[cells.codes])
-    if reading.is_ambiguous:
-        _warn_of_order(columns[0], found[0], log)
-    return found
-
-
-def _date_text(value: Value | None) -> str:
-    if value is None or isinstance(value, Broken):
-        return ""
-    if isinstance(value, datetime):
-        return value.date().isoformat()
-    text = _TIME_OF_DAY.sub("", as_text(value))
-    if re.fullmatch(r"\d{5}(\.\d+)?", text) and _SERIALS[0] < float(text) < _SERIALS[1]:
-        return str(np.datetime64("1899-12-30") + int(float(text)))
-    return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
-
-
-def _date_fault(name: str, value: Value | None, day: date | None) -> str:
-    if isinstance(value, Broken):
-        return value.fault
-    if value is None:
-        return f"{name} is empty. Type the date."
-    fault = "is out of range" if day else "is not a date"
-    return f"{name} is {quoted(as_text(value))}, which {fault}. Write it like 2026-01-31."
-
-
-def _warn_of_order(cells: Cells, days: Array, log: ProblemLog) -> None:
-    dates = pd.DatetimeIndex(days)
-    is_text = np.array([isinstance(value, str) for value in cells.distinct])[cells.codes]
-    record = int(np.argmax(is_text & (dates.day != dates.month) & dates.notna()))
-    if pd.notna(day := dates[record]):
-        message = (
-            f"{cells.shown(record)} could have its day or its month first. It is read as {day.day} {day:%B %Y}, and "
-            "the other dates likewise. Write dates like 2026-01-31 to be sure."
-        )
-        log.add("warning", message, cells.place(record))

@@ -8,10 +8,11 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Kind, Sheet
 from engine.case.table import Array
 from engine.reading import history_words
-from engine.reading.history.columns import read_days, read_names, read_quantities
-from engine.reading.history.strays import drop_strays
-from engine.reading.history.tables import Table, find_tables, joined, require_most
-from engine.reading.sources import Source
+from engine.reading.cells import as_text
+from engine.reading.history.columns import read_names, read_quantities
+from engine.reading.history.dates import read_days
+from engine.reading.history.strays import A_YEAR_OFF, drop_strays
+from engine.reading.history.tables import Export, Table, find_tables, joined, require_most
 from engine.wording import counted
 
 SHEET = Sheet(
@@ -30,19 +31,20 @@ SHEET = Sheet(
 _DATES = ("due", "received", "ordered")
 _LEFT_OUT = "The row is left out."
 _NOT_TIMED = "The row does not count towards On-time."
+_NEEDS_DATES = "A row counts towards On-time only with a good Due and Received."
 _NOT_INSPECTED = "The row does not count towards Acceptance."
 _EARLIEST = 60
 """No delivery comes more than this many days before it is due."""
 
 
-def delivery_rows(source: Source, log: ProblemLog) -> pd.DataFrame:
+def delivery_rows(source: Export, log: ProblemLog) -> pd.DataFrame:
     """Supplier, product, on_time (1 or 0), quantity and rejected. What a row cannot tell is NaN. Raises CaseError."""
-    tables = find_tables(source, SHEET, log)
+    tables = [_without_units_ordered(table, log) for table in find_tables(source, SHEET, log)]
     dates = {(at, field): table[field] for at, table in enumerate(tables) for field in _DATES if field in table}
-    days = dict(zip(dates, read_days(list(dates.values()), log, _NOT_TIMED, may_be_empty=True), strict=True))
-    drop_strays(list(dates.values()), list(days.values()), log, _NOT_TIMED)
-    received = pd.Series(np.concatenate([days[at, "received"] for at in range(len(tables))]))
-    last = received.max().to_datetime64()
+    days = dict(zip(dates, read_days(list(dates.values()), log, _NEEDS_DATES, may_be_empty=True), strict=True))
+    drop_strays(list(dates.values()), list(days.values()), A_YEAR_OFF, log, _NEEDS_DATES)
+    due, received = (np.concatenate([days[at, field] for at in range(len(tables))]) for field in ("due", "received"))
+    last = pd.Series(received[~(received > due + A_YEAR_OFF)]).max().to_datetime64()
     frames = [
         _rows(table, {field: column for (of, field), column in days.items() if of == at}, last, log)
         for at, table in enumerate(tables)
@@ -51,6 +53,16 @@ def delivery_rows(source: Source, log: ProblemLog) -> pd.DataFrame:
     is_usable = rows["supplier"].notna() & (rows["on_time"].notna() | rows["is_awaited"])
     require_most(int(is_usable.sum()), len(rows), log)
     return rows[rows["supplier"].notna() & ~rows["is_awaited"]].drop(columns="is_awaited")
+
+
+def _without_units_ordered(table: Table, log: ProblemLog) -> Table:
+    """A column headed Ordered often holds the quantity, and not the date."""
+    cells = table.get("ordered")
+    if cells is None or not all(len(as_text(value)) < 5 for value in cells.distinct[:20] if value is not None):
+        return table
+    if not cells.is_empty.all():
+        log.add("info", "This column is not used, since it does not hold the dates of the orders.", cells.place(0))
+    return {field: own for field, own in table.items() if own is not cells}
 
 
 def _rows(table: Table, days: dict[str, Array], last: np.datetime64, log: ProblemLog) -> pd.DataFrame:
@@ -66,6 +78,8 @@ def _rows(table: Table, days: dict[str, Array], last: np.datetime64, log: Proble
         return f"Received is {cells.shown(at)}, {other}. Mend one of the dates. {_NOT_TIMED}"
 
     cells.warn(log, is_too_soon, too_soon, "too soon")
+    is_too_late = received > due + A_YEAR_OFF
+    cells.flag(log, is_too_late, f"which is most of a year after Due. Mend one of the dates. {_NOT_TIMED}")
     is_overdue = cells.is_empty & (due < last)
     is_awaited = cells.is_empty & ~is_overdue & ~np.isnat(due)
     for where, verdict in ((is_overdue, "late, being due before"), (is_awaited, "left out, not being due before")):
@@ -74,7 +88,7 @@ def _rows(table: Table, days: dict[str, Array], last: np.datetime64, log: Proble
                 f"No Received date in {counted(int(where.sum()), 'row')}, from here on: {verdict} the last receipt."
             )
             log.add("info", message, cells.place(int(where.argmax())))
-    is_timed = ~np.isnat(due) & ~np.isnat(received) & ~is_too_soon
+    is_timed = ~np.isnat(due) & ~np.isnat(received) & ~is_too_soon & ~is_too_late
     quantity, rejected = _inspections(table, ~cells.is_empty, log)
     nameless = pd.Categorical([None] * len(due))
     unnamed = "The row counts only towards its supplier."

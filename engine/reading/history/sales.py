@@ -10,10 +10,10 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Key, Kind, Sheet
 from engine.case.spelling import folded
 from engine.reading import history_words
-from engine.reading.history.columns import read_days, read_names, read_quantities
+from engine.reading.history.columns import read_names, read_quantities
+from engine.reading.history.dates import read_days
 from engine.reading.history.strays import drop_strays
-from engine.reading.history.tables import Table, find_tables, joined, require_most
-from engine.reading.sources import Source
+from engine.reading.history.tables import Export, Table, find_tables, joined, require_most
 
 _DATE = Key("Date", "2026-01-31")
 SHEET = Sheet(
@@ -23,15 +23,16 @@ SHEET = Sheet(
     (_DATE, schema.PRODUCT),
     (Column("Quantity", Kind.QUANTITY, "units", "The units sold. A return is negative.", 12, required=True),),
 )
+_LEAST_GAP = 14
 _LEFT_OUT = "The row is left out."
 
 
-def sales_rows(source: Source, log: ProblemLog) -> pd.DataFrame:
+def sales_rows(source: Export, log: ProblemLog) -> pd.DataFrame:
     """Date, outlet, product and quantity. The quantity is NaN where it could not be read. Raises CaseError."""
     tables = find_tables(source, SHEET, log)
     dates = [table["date"] for table in tables]
     days = read_days(dates, log, _LEFT_OUT)
-    drop_strays(dates, days, log, _LEFT_OUT)
+    drop_strays(dates, days, _LEAST_GAP, log, _LEFT_OUT)
     has_outlets = any("outlet" in table for table in tables)
     rows = joined([_rows(table, column, has_outlets, log) for table, column in zip(tables, days, strict=True)])
     kept = rows.dropna(subset=["date", "product", "outlet"] if has_outlets else ["date", "product"])

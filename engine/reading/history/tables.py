@@ -9,7 +9,7 @@ from engine.case import schema
 from engine.case.calendar import shape
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Sheet
-from engine.case.spelling import folded, quoted
+from engine.case.spelling import folded, identity, quoted
 from engine.problems import Place
 from engine.reading import history_words
 from engine.reading.cells import Limits, Refusal, Tab
@@ -29,11 +29,14 @@ _MOST_FAULTY = 0.2
 _FEW_ROWS = 3
 _LONG = 20_000
 
+Export = Source | pd.DataFrame
 Table = Mapping[str, Cells]
 
 
-def find_tables(source: Source, sheet: Sheet, log: ProblemLog) -> list[Table]:
+def find_tables(source: Export, sheet: Sheet, log: ProblemLog) -> list[Table]:
     """The sheets that are named after `sheet`, or else all that have its headers. Raises CaseError if there is none."""
+    if isinstance(source, pd.DataFrame):
+        source = [("data frame.csv", source.to_csv(index=False).encode())]
     files = load_files(source, log, LIMITS)
     tabs = [tab for tab in open_tabs(files, lambda *_: True, log, LIMITS) if tab.rows]
     log.file = files[0][0] if len(files) == 1 else None
@@ -61,7 +64,7 @@ def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
     rows = pd.concat(frames, ignore_index=True)
     for field in frames[0].select_dtypes("category") if len(frames) > 1 else ():
         first: dict[str, str] = {}
-        spelt = {name: first.setdefault(folded(name), name) for name in rows[field].dropna().unique()}
+        spelt = {name: first.setdefault(identity(name), name) for name in rows[field].dropna().unique()}
         rows[field] = rows[field].map(spelt).astype("category")
     return rows
 
@@ -175,7 +178,10 @@ def _chosen_headings(layout: Layout, across: list[Heading], log: ProblemLog) -> 
         name = layout.sheet.headers[heading.field or ""]
         if first is not heading:
             message = f"{quoted(first.text)} is read as {name}, so {quoted(heading.text)} is not used."
-            log.add("warning", f"{message} Remove one to be sure.", layout.place_of(heading))
+            if bare(first.text) == plain(name):
+                log.add("info", message, layout.place_of(heading))
+            else:
+                log.add("warning", f"{message} Remove one to be sure.", layout.place_of(heading))
             heading.field, heading.is_reported = None, True
         elif has_currency(heading.unit) or "%" in heading.unit or scale_in(heading.unit):
             message = f"{quoted(heading.text)} is not in single units. Give a column {name} that is."
