@@ -1,0 +1,189 @@
+"""From a sales export to Demand: see the forecast, type over it, and use it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from engine.case.build import build_case
+from engine.case.case import Case
+from engine.case.schema import ALL
+from engine.history.demand import awaits_periods, has_demand, with_demand
+from engine.history.forecast import MOST_PERIODS, Forecast, from_model
+from engine.history.model import Model, fit
+from engine.history.overrides import out_of_order
+from engine.history.sales import STEPS, Sales, Step, in_words, read_sales, series_name
+from engine.problems import CaseError, FreshplanError, Problem
+from engine.reporting.history import demand_sheets, demand_template, demand_workbook
+from engine.wording import counted, some
+from ui import ROOT, charts, shell, widgets
+from ui.binding import remembered
+from ui.history import intake, plots
+from ui.history.figures import TYPED, Figures
+from ui.samples import blank_case
+from ui.text import capitalised, plain
+from ui.workspace import Workspace
+
+EXPORT = intake.Export(
+    "sales history",
+    "A sales export with Date, Product, Quantity and, if you have several, Outlet. One row for each sale or each day.",
+    ROOT / "sample_data" / "dairy_sales.csv",
+    read_sales,
+)
+_THIS_CASE, _NEW_CASE = "This case", "A new case"
+_USUAL_PERIODS: dict[Step, int] = {"day": 14, "week": 4, "month": 3}
+_REMEMBERED = 3
+_THIN = ("no sales", "stopped", "paused", "short history", "few sales")
+
+
+def kept_model(workspace: Workspace) -> Model | None:
+    """The model of the sales history that is kept with the case, if there is one."""
+    sales = workspace.kept(EXPORT.name, Sales)
+    if sales is None:
+        return None
+    model: Model | None = workspace.scratch.get("sales model")
+    if model is None or model.sales is not sales:
+        with st.spinner("Forecasting"):
+            model = workspace.scratch["sales model"] = fit(sales)
+        workspace.scratch["forecasts"] = {}
+    return model
+
+
+def show(workspace: Workspace) -> None:
+    model = kept_model(workspace)
+    if model is None:
+        widgets.section(
+            "Upload your sales", "Freshplan forecasts low, likely and high demand. You check it before use."
+        )
+    else:
+        widgets.section(f"Sales to {in_words(model.sales.end - 1)}", _extent(model.sales))
+    intake.uploader(workspace, EXPORT, is_first=model is None)
+    if model is None:
+        return
+    forecast, case = _chosen(workspace, model)
+    intake.messages(forecast.problems)
+    figures = Figures(workspace, forecast)
+    figures.editor(_picture(workspace, forecast, figures.rows))
+    _actions(workspace, figures, case)
+
+
+def _extent(sales: Sales) -> str:
+    outlets, products = (sales.series[key].nunique() for key in ("outlet", "product"))
+    where = f" at {counted(outlets, 'outlet')}" if outlets else ""
+    return f"{counted(sales.length, sales.step)} of {counted(products, 'product')}{where}."
+
+
+def _chosen(workspace: Workspace, model: Model) -> tuple[Forecast, Case | None]:
+    """The forecast that the controls ask for, and the open case if it is for that."""
+    case, scratch, step = workspace.case, workspace.scratch, model.sales.step
+    misfit = ""
+    try:
+        _forecast(workspace, model, case, _USUAL_PERIODS[step], step)
+    except FreshplanError as error:
+        misfit = str(error)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        aim = _NEW_CASE
+        if not misfit:
+            options = (_THIS_CASE, _NEW_CASE)
+            aim = st.radio("Forecast for", options, horizontal=True, **remembered(scratch, "forecast for", _THIS_CASE))
+        target, by, periods = case if aim == _THIS_CASE else None, step, _USUAL_PERIODS[step]
+        if target is None or awaits_periods(case):
+            by = st.selectbox("By", STEPS, format_func=str.title, width=130, **remembered(scratch, f"by {step}", step))
+            ahead = remembered(scratch, f"{by}s ahead", _USUAL_PERIODS[by])
+            periods = st.number_input(f"{by.title()}s ahead", 1, MOST_PERIODS[by], width=150, **ahead)
+    if misfit:
+        st.info(plain(f"{misfit} The forecast below is for a new case."))
+    return _forecast(workspace, model, target, periods, by), target
+
+
+def _forecast(workspace: Workspace, model: Model, case: Case | None, periods: int, by: Step) -> Forecast:
+    """The last few are remembered, each with its backtest."""
+    key = (periods, by, case and (*case.names.values(), case.calendar.days, awaits_periods(case)))
+    made: dict[Any, Forecast] = workspace.scratch["forecasts"]
+    if key not in made:
+        forecast = from_model(model, periods, by)
+        made[key] = forecast.for_case(case) if case else forecast
+    made[key] = made.pop(key)
+    for old in list(made)[:-_REMEMBERED]:
+        del made[old]
+    return made[key]
+
+
+def _picture(workspace: Workspace, forecast: Forecast, rows: pd.DataFrame) -> np.ndarray:
+    """The chart and the backtest of the chosen series. Returns which rows are theirs."""
+    numbers = rows.index.to_numpy() // len(forecast.starts)
+    table = forecast.series
+    thin = table[table["remark"].isin(_THIN)]
+    names = {
+        number: series_name(outlet, product) + (f" ({remark})" if remark else "")
+        for number, outlet, product, _, remark in table.loc[np.unique(numbers)].itertuples()
+    }
+    options = [-1, *names] if len(names) > 1 else list(names)
+    state = remembered(workspace.scratch, f"series {hash(tuple(names.values()))}", options[-len(names)])
+    shown = st.selectbox(
+        "Show", options, format_func=lambda at: names.get(at, "Everything together"), width=420, **state
+    )
+    series = np.array(list(names) if shown < 0 else [shown])
+    chosen = np.isin(numbers, series)
+    left, right = st.columns([2, 1], gap="large")
+    with left:
+        charts.show(plots.history_chart(forecast, rows[chosen], series), "history")
+    with right:
+        widgets.section("How good is it?")
+        widgets.bullets(forecast.backtest.sentences(series))
+    if len(thin):
+        with st.expander(f"Where the history is too thin: {len(thin):,} of {len(table):,}", type="compact"):
+            headers = {"periods": f"{forecast.model.sales.step.title()}s of history", "remark": "Why"}
+            listing = thin.assign(remark=thin["remark"].map(capitalised)).dropna(axis="columns", how="all")
+            widgets.table(listing.rename(columns=lambda name: headers.get(name, name.title())))
+    return chosen
+
+
+def _actions(workspace: Workspace, figures: Figures, case: Case | None) -> None:
+    rows = figures.rows
+    if len(wrong := out_of_order(rows)):
+        places = (f"{series_name(row['outlet'], row['product'])} in {row['period']}" for _, row in wrong.iterrows())
+        widgets.problems([Problem("error", f"Low, likely and high are out of order for {some(places)}. Change one.")])
+    is_used = case is not None and has_demand(case, rows)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        text = "Use as Demand" if case else "Start a case with this demand"
+        use = st.button(text, type="primary", disabled=is_used or not wrong.empty)
+        if case is None:
+            widgets.download("Template with this demand", partial(demand_template, rows), "freshplan-case.xlsx")
+        widgets.download("Demand sheet", partial(demand_workbook, rows), "demand.xlsx")
+        figures.undo_button()
+    if is_used:
+        st.success(f"The case's Demand has these {len(rows):,} rows.", icon=":material/check:")
+        shell.link("Overview", "See the plan", icon=":material/arrow_forward:")
+    else:
+        starter = " The new case gets one supplier and one route, with example prices for you to type over."
+        st.caption(f"This takes the whole forecast, {counted(len(rows), 'row')}.{'' if case else starter}")
+    if use:
+        try:
+            _use(workspace, figures, case)
+        except CaseError as error:
+            widgets.problems(error.problems)
+
+
+def _use(workspace: Workspace, figures: Figures, case: Case | None) -> None:
+    if case:
+        workspace.replace_case(with_demand(case, figures.rows))
+        st.rerun()
+    starter, typed = _starter_case(figures.rows), figures.kept()
+    workspace.open_case(starter)
+    workspace.keep(EXPORT.name, figures.forecast.model.sales)
+    workspace.keep(TYPED, typed)
+    st.session_state["data"] = "Tables"
+    st.switch_page(shell.PAGES["Data"])
+
+
+def _starter_case(rows: pd.DataFrame) -> Case:
+    """The blank case, with its one supplier and route serving every product and outlet of the forecast."""
+    blank = blank_case()
+    general = {
+        name: table.assign(**{key: ALL for key in ("product", "outlet") if key in table})
+        for name, table in blank.tables.items()
+    }
+    return build_case(general | demand_sheets(rows), blank.settings)
