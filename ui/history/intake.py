@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from engine.case.case import Case
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading import FILE_TYPES, Source
 from engine.reading.history.tables import LIMITS
@@ -47,7 +48,7 @@ def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
             st.caption("The example is made up. It fits the Dairy sample, which opens in place of any other sample.")
     sources = [(upload.name, upload.getvalue()) for upload in uploads or ()]
     if tries_example:
-        if any(workspace.case is sample_case(sample) for sample in SAMPLES if sample is not _DAIRY):
+        if _is_another_sample(workspace.case):
             workspace.open_case(sample_case(_DAIRY))
         sources = [(export.example.name, export.example.read_bytes())]
     if sources:
@@ -66,6 +67,10 @@ def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
             widgets.section("That export was not used", "Nothing has changed. Correct the file and upload it again.")
             widgets.problems(workspace.scratch[refusal])
             st.button("Dismiss", on_click=workspace.scratch.pop, args=(refusal, None), type="tertiary")
+
+
+def _is_another_sample(case: Case) -> bool:
+    return any(case.names == sample_case(sample).names for sample in SAMPLES if sample is not _DAIRY)
 
 
 def problems_of(error: FreshplanError) -> tuple[Problem, ...]:
