@@ -111,14 +111,16 @@ def _contract(supplier: str, product: str, period: str, **limit: float) -> dict[
 def _freight() -> dict[str, Rows]:
     return {
         "Truck lanes": rows_of(
-            "processing_point distribution_centre truck_cost truck_capacity truck_volume trucks_available ltl_rate "
-            "transit_time",
-            (DOCK, TOWN, 70, 2200, 14, 1, None, 0),
-            (DOCK, COAST, None, None, None, None, 0.09, 1),
+            "processing_point distribution_centre period truck_cost truck_capacity truck_volume trucks_available "
+            "ltl_rate transit_time",
+            (DOCK, TOWN, ALL, None, None, None, None, 0.08, 0),
+            (DOCK, TOWN, "Thu", 70, 2200, 14, 1, None, None),
+            (DOCK, COAST, ALL, None, None, None, None, 0.09, 1),
         ),
         "Vehicles": rows_of(
-            "processing_point distribution_centre vehicle truck_cost truck_capacity truck_volume trucks_available",
-            (DOCK, TOWN, "Van", 38, 900, 5, 1),
+            "processing_point distribution_centre vehicle period truck_cost truck_capacity truck_volume "
+            "trucks_available",
+            *((DOCK, TOWN, "Van", weekday, 38, 900, 5, 1) for weekday in ("Mon", "Tue", "Thu")),
         ),
         "Delivery lanes": [
             *rows_of(
