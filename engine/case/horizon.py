@@ -49,6 +49,9 @@ def settle_periods(tables: Tables, settings: Settings) -> Calendar:
         return Calendar.of(list(elsewhere) if len(elsewhere) == 1 else ["1"], settings.period_length)
 
     calendar = Calendar.of(labels, settings.period_length)
+    if (start := calendar.start(0)) and len(labels[0]) == 5 and labels[0].isdecimal():
+        note = f"{quoted(labels[0])} is read as Excel's number for {start}. Format these cells as dates to be sure."
+        _flag(source, labels[0], "warning", note)
     if swapped := swapped_by_excel(labels):
         _warn_of_swap(source, *swapped)
     elif settings.fill_gaps == "yes" and calendar.gaps:
@@ -178,7 +181,7 @@ def _in_time_order(labels: list[str], demand: Typed) -> list[str]:
         note = f"The periods start with {quoted(labels[0])} here, but are planned from {quoted(start)}. {_OWN_ORDER}"
         _flag(demand, labels[0], "warning", note)
     for odd in [] if order.is_counted else odd_ones(labels)[:1]:
-        note = f"{quoted(odd)} is not like the other periods, so all are taken as they appear. Check it. {_OWN_ORDER}"
+        note = f"{quoted(odd)} is not like the other periods, so the rows decide their order. Check it. {_OWN_ORDER}"
         _flag(demand, odd, "warning", note)
     return order.labels
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
 from engine.case import schema
-from engine.case.calendar import Calendar, shape
+from engine.case.calendar import Calendar, read_dates, shape
 from engine.case.limits import MAX_NAMES
 from engine.case.schema import ALL, Key
 from engine.case.sites import settle_sites
@@ -81,6 +81,14 @@ def flag_unknown_periods(tables: Tables, calendar: Calendar, weekdays: Collectio
     def advice(name: str) -> str:
         if shape(name) == "weekday" and calendar.weekdays is None:
             return f"A weekday stands for each such day only where the periods are days with dates. {remedy}"
+        day = read_dates([name]).dates.get(name)
+        if (
+            day
+            and calendar.starts
+            and calendar.days
+            and 0 <= (position := calendar.position_on(day)) < len(calendar.labels)
+        ):
+            return f"That day falls in the period {quoted(calendar.labels[position])}. Write that instead."
         return remedy if shape(name) else did_you_mean(name, calendar.labels, remedy)
 
     for typed in _using(schema.PERIOD, tables):

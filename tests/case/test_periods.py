@@ -183,6 +183,17 @@ def test_an_unknown_date_is_not_taken_for_a_slip():
     assert "runs from '2026-12-21' to '2026-12-29'" in error and "Did you mean" not in error
 
 
+def test_a_day_within_a_week_is_shown_its_period():
+    assert "falls in the period '2026-12-28'" in errors(periods=WEEKS, demand=demand("2026-12-30"))[0]
+
+
+def test_dates_that_have_all_lost_their_format_are_still_dates():
+    case = periods_of("46034", "46027", "46041")
+    assert (case.calendar.start(0), case.calendar.days) == (date(2026, 1, 5), 7)
+    assert ["Excel's number" in message for message in warnings(case)] == [True]
+    assert periods_of("10001", "10002").calendar.starts is None
+
+
 def test_a_gap_gets_a_warning_and_can_be_filled():
     """One order for both periods loses a fifth once. Over seven periods it loses too much, so there are two."""
     sheets = dict(

@@ -14,6 +14,7 @@ from engine.case.spelling import trimmed
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _NEARBY = timedelta(days=400)
+_OUR_TIME = range(2010, 2060)
 
 Senses = Mapping[str, Sense]
 
@@ -77,14 +78,17 @@ def _trial(
 
 
 def _serial_dates(labels: Sequence[str], read: Senses) -> dict[str, Sense]:
-    """A date whose cell has lost its format shows as Excel's count of days."""
+    """A date whose cell has lost its format shows as Excel's count of days.
+
+    It must lie near the other dates. With none of those, every number must be a date of our own time.
+    """
     serials = {label: _EXCEL_EPOCH + timedelta(int(label)) for label in labels if len(label) == 5 and label.isdecimal()}
     days = [sense.moment.start() for sense in read.values() if serials and sense.moment.year]
-    return {
-        label: Sense(Moment.on(day))
-        for label, day in serials.items()
-        if days and min(days) - day <= _NEARBY and day - max(days) <= _NEARBY
-    }
+    if days:
+        serials = {label: day for label, day in serials.items() if max(min(days) - day, day - max(days)) <= _NEARBY}
+    elif not all(label in serials and serials[label].year in _OUR_TIME for label in labels if label.isdecimal()):
+        return {}
+    return {label: Sense(Moment.on(day)) for label, day in serials.items()}
 
 
 def timeline_for(labels: Sequence[str], read: Senses) -> Timeline | None:
