@@ -9,10 +9,13 @@ from engine.case import schema
 from engine.case.axes import Groups, axes_of
 from engine.case.calendar import Calendar
 from engine.case.case import Case
-from engine.case.completeness import check_expansion, check_lanes
+from engine.case.checks.completeness import check_expansion, check_lanes
+from engine.case.checks.effects import warn_of_idle_input, warn_of_idle_periods
+from engine.case.checks.loose_ends import check_loose_ends
+from engine.case.checks.size import check_coverage, check_flows
+from engine.case.checks.trade import check_trade
 from engine.case.durations import convert_durations, with_lives
 from engine.case.edits import check_edits
-from engine.case.effects import warn_of_idle_input, warn_of_idle_periods
 from engine.case.expansion import Expansion, expand
 from engine.case.horizon import settle_periods, weekday_cells
 from engine.case.joining import complete_triples, joined_rows, warn_of_unmatched
@@ -21,10 +24,8 @@ from engine.case.problem_log import ProblemLog
 from engine.case.repeats import settle_repeats
 from engine.case.settings import Settings
 from engine.case.sites import check_site_types
-from engine.case.size import check_coverage, check_flows
 from engine.case.spelling import did_you_mean, quoted
 from engine.case.table import Names
-from engine.case.trade_checks import check_trade
 from engine.case.trade_tables import trade_tables, with_one_price
 from engine.case.typed import Origin, Typed, typed_from
 from engine.case.typed import Rows as Rows
@@ -56,6 +57,7 @@ def build_case(
     calendar = settle_periods(typed, settings)
     weekdays = weekday_cells(typed, calendar)
     names = settle_names(typed, calendar.labels)
+    check_loose_ends(typed, names)
     flag_unknown_periods(typed, calendar, weekdays)
     typed = _with_rows_checked(typed, names, calendar, add_up)
 

@@ -106,6 +106,10 @@ class Typed:
 
         self.log.add_each(severity, rows, worded, lambda row: self.origin.place(row, field))
 
+    def flag_name(self, key: Key, name: str, message: str, severity: Severity) -> None:
+        """Report the first cell that holds a name."""
+        self.flag([int(np.argmax(self[key.field] == name))], key.field, message, severity)
+
     def address(self, row: int, field: str, seen_from: int | None = None) -> str:
         """A cell as a message names it. Rows that came from no file are named by their keys."""
         place = self.origin.place(row, field)
@@ -114,6 +118,10 @@ class Typed:
             return f"{place} of {place.file}" if is_elsewhere else str(place)
         names = [name for key in self.sheet.key_fields if (name := self[key][row]) != ALL]
         return f"the row for {', '.join(names) or ALL}"
+
+
+Tables = Mapping[str, Typed]
+"""Every sheet of a case, by name."""
 
 
 @cache

@@ -1,0 +1,1 @@
+"""The checks that set one sheet beside another. They report, and change nothing."""

@@ -1,0 +1,92 @@
+"""Which spellings are one period."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from datetime import date
+
+from engine.case import schema
+from engine.case.calendar import Calendar
+from engine.case.calendar.labels import Moment, Sense
+from engine.case.calendar.reading import Senses, read_labels
+from engine.case.calendar.respelling import plainly
+from engine.case.calendar.series import plain_identity
+from engine.case.schema import ALL, PERIOD
+from engine.case.spelling import is_all, trimmed
+from engine.case.typed import Typed
+
+
+def respell_periods(listed: Typed, demand: Typed, others: Sequence[Typed]) -> None:
+    """Rewrite each Period cell as Periods first spells that period, or else Demand."""
+    using = [listed, demand, *others]
+    spellings = list(dict.fromkeys(name for typed in using for name in typed.named(PERIOD)))
+    read = read_labels(spellings).senses
+    keeps_times = any(_has_shifts(typed, read) for typed in (listed, *others))
+    same = _identities(spellings, read, keeps_times)
+    same |= _listed_apart(listed.named(PERIOD), same)
+    first: dict[Hashable, str] = {}
+    shown = {}
+    for name in spellings:
+        drops_time = (
+            name in read and read[name].time and not read[name].is_partial and not keeps_times and not len(listed)
+        )
+        label = plainly(read[name].moment) if drops_time else trimmed(name)
+        shown[name] = ALL if is_all(name) else first.setdefault(same[name], label)
+    if not keeps_times and not len(listed):
+        _note_dropped_times(demand, read)
+    for typed in using:
+        typed.respell(PERIOD, shown)
+
+
+def _has_shifts(typed: Typed, read: Senses) -> bool:
+    """Whether a sheet of terms tells two times of one day apart. Sales and receipts only happen to have times."""
+    if typed.sheet.overlap is schema.Overlap.ADD_UP:
+        return False
+    times = {(read[name].moment, read[name].time) for name in typed.named(PERIOD) if name in read}
+    return len(times) > len({moment for moment, _ in times})
+
+
+def _identities(spellings: Sequence[str], read: Senses, keeps_times: bool) -> dict[str, Hashable]:
+    """A value that is equal for the spellings of one period: 'Dec' and 'December', '5 Jan' and '2026-01-05'."""
+    whole = {name: sense for name, sense in read.items() if not sense.is_partial}
+    dated = defaultdict(set)
+    for sense in whole.values():
+        if (moment := sense.moment).year:
+            dated[moment._replace(year=None)].add(moment)
+            if moment.day == 1:
+                dated[Moment("month", None, moment.number)].add(moment)
+
+    def identity(sense: Sense) -> Hashable:
+        with_year = dated.get(sense.moment, set())
+        moment = next(iter(with_year)) if len(with_year) == 1 else sense.moment
+        is_start = moment.year and moment.unit != "quarter"
+        return moment.start() if is_start else moment, sense.time if keeps_times else 0
+
+    return {name: identity(whole[name]) if name in whole else plain_identity(name) for name in spellings}
+
+
+def _listed_apart(listed: Sequence[str], same: Mapping[str, Hashable]) -> dict[str, Hashable]:
+    """The Periods sheet wins: if it lists both 'Mon' and 'Monday', those are two periods. A date is only one."""
+    counts = Counter(same[name] for name in listed)
+    shared = {identity for identity, count in counts.items() if count > 1}
+    return {
+        name: plain_identity(name)
+        for name, identity in same.items()
+        if identity in shared and not (isinstance(identity, tuple) and isinstance(identity[0], date))
+    }
+
+
+def adopt_filled(calendar: Calendar, sheets: Sequence[Typed]) -> None:
+    """Rewrite the cells that name a period which was only filled in."""
+    spellings = list(dict.fromkeys([*calendar.labels, *(name for typed in sheets for name in typed.named(PERIOD))]))
+    same = _identities(spellings, read_labels(spellings).senses, keeps_times=False)
+    labels = {same[label]: label for label in calendar.labels}
+    for typed in sheets:
+        typed.respell(PERIOD, {name: labels.get(same[name], name) for name in spellings})
+
+
+def _note_dropped_times(demand: Typed, read: Senses) -> None:
+    for name in [name for name in demand.named(PERIOD) if name in read and read[name].time][:1]:
+        note = (
+            "Times of day are left out, so that each day is one period. To plan by shift, list the shifts in Periods."
+        )
+        demand.flag_name(PERIOD, name, note, "info")
