@@ -23,7 +23,12 @@ def add_case(book: Book, case: Case) -> None:
     add_settings(book, case.settings)
     for name, frame in input_frames(case).items():
         if len(frame) or not schema.SHEETS[name].optional:
-            book.table(name, frame, periods=DATED_HEADERS)
+            add_input(book, name, frame)
+
+
+def add_input(book: Book, name: str, frame: pd.DataFrame) -> Block:
+    """Add one input sheet, with real dates where its periods are dates."""
+    return book.table(name, frame, periods=DATED_HEADERS)
 
 
 def add_settings(book: Book, settings: Settings) -> Block:

@@ -14,7 +14,7 @@ from engine.case.glossary import Entry, entries, purpose
 from engine.case.names import OWN_SHEETS
 from engine.case.schema import Column, Kind, Sheet
 from engine.case.settings import SETTINGS, Setting, Settings
-from engine.reporting.case_workbook import DATED_HEADERS, add_settings
+from engine.reporting.case_workbook import DATED_HEADERS, add_input, add_settings
 from engine.reporting.workbook import (
     ACCENT,
     BOLD,
@@ -113,7 +113,7 @@ def _put_columns(page: Worksheet, sheet: Sheet) -> None:
 def _add_sheet(book: Book, sheet: Sheet, rows: pd.DataFrame) -> None:
     filled = rows.assign(**{key: schema.ALL for key in sheet.key_fields if key not in rows})
     frame = filled.reindex(columns=list(sheet.headers)).rename(columns=sheet.headers)
-    page = book.table(sheet.name, frame, periods=DATED_HEADERS).sheet
+    page = add_input(book, sheet.name, frame).sheet
     page.auto_filter.ref = None
     page.sheet_properties.tabColor = "BFCFD4" if sheet.optional else ACCENT
     if sheet.optional and rows.empty:
