@@ -34,10 +34,15 @@ __all__ = [  # noqa: F405
     "dependence",
     "forecast",
     "frontier",
+    "price_orders",
+    "purchase_orders",
     "read_case",
+    "read_plan",
+    "roll",
     "score",
     "solve",
     "stress_test",
+    "with_closing_stock",
     "write_workbook",
 ]
 

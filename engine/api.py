@@ -4,7 +4,7 @@
 from os import PathLike
 from pathlib import Path
 
-from engine.analysis.answers import frontier, solve
+from engine.analysis.answers import frontier
 from engine.analysis.what_if.caution import caution_steps
 from engine.analysis.what_if.comparison import compare
 from engine.analysis.what_if.decisions import cost_of_decisions
@@ -18,12 +18,17 @@ from engine.history.forecast import Forecast, forecast
 from engine.history.scores import Scores, score
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem
-from engine.reading import read_case
 from engine.reporting.comparison.workbook import comparison_workbook
+from engine.reporting.resuming import read_case, solve
+from engine.reporting.saved_plan import read_plan
 from engine.reporting.solution import solution_workbook
 from engine.reporting.workbook import save
 from engine.solving.control import Control, Progress
 from engine.solving.results.result import Frontier, Result
+from engine.weekly.closing_stock import with_closing_stock
+from engine.weekly.purchase_orders import purchase_orders
+from engine.weekly.roll import roll
+from engine.weekly.worth import price_orders
 
 
 def write_workbook(result: Result, path: str | PathLike[str], frontier: Frontier | None = None) -> None:  # noqa: F811

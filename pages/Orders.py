@@ -1,7 +1,9 @@
-"""What to order and what to pick, and the step to the next period."""
+"""What to order and what to pick, the step to the next period, and the price of the manager's own orders."""
+
+import streamlit as st
 
 from ui import shell, widgets
-from ui.orders import picking, purchases
+from ui.orders import closing, next_period, own, picking, purchases
 from ui.plan import parts
 
 workspace = shell.open_page("Orders")
@@ -9,10 +11,20 @@ result, plan = shell.need_plan(workspace)
 case = result.case
 parts.warn_of_unmet_demand(case, plan)
 
+
+def purchase_orders() -> None:
+    purchases.show(workspace, case, plan)
+    closing.show(workspace, case, plan)
+
+
+if st.session_state.pop(next_period.STARTED, False):
+    st.session_state["orders"] = "Purchase orders"
 widgets.tabs(
     "orders",
     {
-        "Purchase orders": lambda: purchases.show(workspace, case, plan),
+        "Purchase orders": purchase_orders,
         "Picking lists": lambda: picking.show(case, plan),
+        "Next period": lambda: next_period.show(workspace, case, plan),
+        "Your own orders": lambda: own.show(workspace, case, plan),
     },
 )

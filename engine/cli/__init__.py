@@ -15,7 +15,7 @@ from importlib import import_module, metadata
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.problems import CaseError, FreshplanError, OutOfTimeError, Problem
 
-COMMANDS = ("app", "template", "check", "solve", "frontier", "compare", "stress", "forecast", "score")
+COMMANDS = ("app", "template", "check", "solve", "orders", "roll", "frontier", "compare", "stress", "forecast", "score")
 INTERRUPTED = 130
 
 

@@ -1,11 +1,13 @@
-"""Other names that exports of sales and deliveries give to their sheets and columns."""
+"""Other names that exports of sales, deliveries and orders give to their sheets and columns."""
 
 SALES = "Sales history"
 DELIVERIES = "Delivery history"
+ORDERS = "Purchase list"
 
 SHEETS = {
     SALES: "Past sales, Historical sales, Sales export, Sales log, Demand history",
     DELIVERIES: "Deliveries history, Past deliveries, Delivery log, Goods received, Receipts, Supplier history",
+    ORDERS: "Orders, My orders, Own orders, Purchase orders, Order lines, Plan orders",
 }
 
 HEADERS = {
@@ -33,5 +35,12 @@ HEADERS = {
         "Quantity delivered, Qty delivered, Delivered quantity, Delivered qty",
         "Rejected": "Rejects, Quantity rejected, Qty rejected, Rejected quantity, Rejected qty, Units rejected, "
         "Refused, Returned, Defective, Damaged",
+    },
+    ORDERS: {
+        "Product": "Material, Item description, Product description",
+        "Processing point": "Deliver to, Ship to",
+        "Period": "Delivery date, Delivery period, Delivery, Deliver on, Arrives, Arrives in period, Arrival, "
+        "Arrival date, Due, Due date",
+        "Quantity": "Qty, Units, Order quantity, Order qty, Quantity ordered, Qty ordered, Ordered quantity, Ordered",
     },
 }

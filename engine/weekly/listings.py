@@ -3,14 +3,15 @@
 import pandas as pd
 
 from engine.case.case import Case
-from engine.views.listings import Columns, Listing, listing
+from engine.views.listings import Columns, Listing, Measure, in_use, listing, titled, word
+from engine.weekly.worth import PricedOrders
 
 _ORDERS: Columns = {
-    "order_period": ("Order on", "text"),
+    "order_period": ("Order on", "period"),
     "supplier": ("Supplier", "text"),
     "total": ("Total", "price"),
     "processing_point": ("Deliver to", "text"),
-    "first_delivery": ("First delivery", "text"),
+    "first_delivery": ("First delivery", "period"),
     "lines": ("Lines", "count"),
     "goods": ("Goods", "price"),
     "fees": ("Fees", "price"),
@@ -19,36 +20,35 @@ _ORDERS: Columns = {
 _LINES: Columns = {
     "product": ("Product", "text"),
     "quantity": ("Quantity", "quantity"),
-    "period": ("Delivery", "text"),
+    "period": ("Delivery", "period"),
     "packs": ("Packs", "count"),
     "pack_size": ("Pack size", "count"),
     "price": ("Price", "price"),
     "spend": ("Amount", "price"),
 }
 _CHANGES: Columns = {
-    "order_period": ("Order on", "text"),
+    "order_period": ("Order on", "period"),
     "supplier": ("Supplier", "text"),
     "product": ("Product", "text"),
     "change": ("Change", "text"),
     "before": ("Last plan", "quantity"),
     "after": ("This plan", "quantity"),
-    "period": ("Delivery", "text"),
+    "period": ("Delivery", "period"),
     "processing_point": ("Deliver to", "text"),
 }
-_PERIOD_FIELDS = ("period", "order_period", "first_delivery")
+_DIFFERENCES: dict[str, Measure] = {"money": "money change", "small share": "points"}
 
 
 def order_list(case: Case, orders: pd.DataFrame) -> Listing:
-    return _dated(case, orders, _ORDERS)
+    return listing(orders, _ORDERS, case.settings)
 
 
 def line_list(case: Case, lines: pd.DataFrame) -> Listing:
-    unused = () if lines["packs"].notna().any() else ("packs", "pack_size")
-    return _dated(case, lines, {field: column for field, column in _LINES.items() if field not in unused})
+    return listing(lines, in_use(_LINES, lines, "packs", "pack_size"), case.settings)
 
 
 def change_list(case: Case, changes: pd.DataFrame) -> Listing:
-    return _dated(case, changes, _CHANGES)
+    return listing(changes, _CHANGES, case.settings)
 
 
 def picking_lists(
@@ -61,16 +61,23 @@ def picking_lists(
         ("Picking at centres", deliveries, "distribution_centre", "outlet"),
     ):
         columns: Columns = {
-            **({"period": ("Leaves", "text")} if with_period else {}),
+            **({"period": ("Leaves", "period")} if with_period else {}),
             destination: ("To", "text"),
             "product": ("Product", "text"),
             "quantity": ("Quantity", "quantity"),
             origin: ("From", "text"),
         }
-        lists[title] = _dated(case, rows.sort_values(["period", origin, destination, "product"]), columns)
+        lists[title] = listing(rows.sort_values(["period", origin, destination, "product"]), columns, case.settings)
     return lists
 
 
-def _dated(case: Case, rows: pd.DataFrame, columns: Columns) -> Listing:
-    shown = {field: rows[field].astype(str).map(case.calendar.short) for field in _PERIOD_FIELDS if field in columns}
-    return listing(rows.assign(**shown), columns, case.settings)
+def comparison_table(priced: PricedOrders) -> pd.DataFrame:
+    """The figures that either plan has, as text, since each row has a measure of its own."""
+    settings, rows = priced.own.case.settings, []
+    for row in priced.comparison[priced.comparison[["own", "best"]].round(6).any(axis=1)].to_dict("records"):
+        measure = row["measure"]
+        label = titled(row["label"], measure, settings) if measure == "quantity" else row["label"]
+        own, best = (word(row[side], measure, settings.currency) for side in ("own", "best"))
+        difference = word(round(row["difference"], 6), _DIFFERENCES.get(measure, measure), settings.currency)
+        rows.append((label, own, best, difference))
+    return pd.DataFrame(rows, columns=["Figure", "Your orders", "The plan", "Yours less the plan"])

@@ -13,6 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from engine.case.case import Case
 from engine.case.edits import plain_figure
 from engine.plan.plan import Plan
+from engine.reading.history.orders import PLANNED
 from engine.reporting.workbook import (
     BOLD,
     HEADER,
@@ -32,7 +33,6 @@ from engine.views.picking import whole_units
 from engine.weekly import listings
 from engine.weekly.purchase_orders import PurchaseOrders
 
-PLANNED_HEADER = "Planned quantity"
 _WIDTHS = (18, 32, 8, 9, 12, 12, 14)
 _LAST = len(_WIDTHS)
 _RULED = {"border": Border(bottom=Side("hair"))}
@@ -60,7 +60,7 @@ def orders_workbook(orders: PurchaseOrders, plan: Plan) -> bytes:
 def _add_listing(book: Book, name: str, listing: Listing, title: str, note: str) -> None:
     formats = {header: number_format(places) for header, places in listing.decimals.items()}
     sentences = [f"{sentence.rstrip('.')}." for sentence in note.split(". ") if sentence]
-    book.table(name, listing.frame, formats, title, sentences)
+    book.table(name, listing.frame, formats, title, sentences, listing.periods)
 
 
 def _order_sheet(book: Book) -> Worksheet:
@@ -157,7 +157,7 @@ def orders_csv(orders: PurchaseOrders) -> bytes:
         "Order cost": lines["order_cost"],
         "Delivery fee": lines["delivery_fee"],
         "Currency": [settings.currency] * len(lines),
-        PLANNED_HEADER: lines["planned"],
+        PLANNED.name: lines["planned"],
     }
     text = io.StringIO()
     writer = csv.writer(text)

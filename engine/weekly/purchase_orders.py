@@ -62,7 +62,7 @@ def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
     """The plan's orders by supplier, processing point and order date, in quantities that a supplier can send."""
     network, ledger = case.network, ledger_of(case.network, plan)
     offers, planned = network.offers, ledger.ordered
-    quantity = _sendable(offers, planned) if is_counted(case.settings.unit) else planned
+    quantity = sendable(offers, planned) if is_counted(case.settings.unit) else planned
     rows = offers.assign(
         order_period=offers.later(-offers["lead_time"])["period"],
         planned=planned,
@@ -89,7 +89,7 @@ def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
     return PurchaseOrders(case, lines, _note(case, rounded, rows["spend"].sum() - ledger.spend.sum()))
 
 
-def _sendable(offers: Table, planned: Array) -> Array:
+def sendable(offers: Table, planned: Array) -> Array:
     """Rounding up keeps every minimum and price break. Only the supplier's Capacity holds it back."""
     whole = np.minimum(round_up(planned), round_down(offers["capacity"]))
     return np.where((offers["order_multiple"] > 0) | (whole <= 0), planned, whole)

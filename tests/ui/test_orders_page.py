@@ -24,3 +24,20 @@ def test_the_orders_to_place_now_come_first(page):
     assert page.text.index("To place now, Mon 11 Jan") < page.text.index("To place later")
     assert "1 order, for £210.00" in page.text
     assert list(page.app.dataframe[0].value["Quantity (units)"]) == [21]
+
+
+def open_tab(page, title):
+    page.app.session_state["orders"] = title
+    return page.draw()
+
+
+def test_the_next_period_starts_from_the_orders_placed_and_shows_what_changed(page):
+    open_tab(page, "Next period")
+    assert "1 order line placed" in page.text
+    page.app.session_state["orders"] = "Next period"
+    page.click("Start the next period")
+    assert page.workspace.case.names["period"] == (day(1), day(2), day(3))
+    assert list(page.workspace.case.tables["Open orders"]["quantity"]) == [20.5]
+    assert "To place now, Tue 12 Jan" in page.text
+    (changes,) = (table.value for table in page.app.dataframe if "Change" in table.value)
+    assert list(changes["Change"]) == ["New"]

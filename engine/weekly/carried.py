@@ -1,0 +1,124 @@
+"""What the first periods of a plan leave behind: stock, goods on the road, placed orders, and money spent."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.network import CENTRE, OUTLET, SITE_KEYS
+from engine.case.table import Array, Table
+from engine.plan.ages import ages
+from engine.plan.ledger import Ledger
+from engine.plan.plan import Plan
+from engine.problems import Place, Problem
+from engine.weekly.horizon import Horizon
+from engine.wording import counted, number, some
+
+DECIMALS = 7
+"""Of a quantity that is written into the next case."""
+
+
+class Carried:
+    """The state of things once the horizon's first periods have gone by, as rows for the sheets of the next case.
+
+    An order is placed once its order date has gone by, and so is a drop that holds such an order.
+    """
+
+    def __init__(self, horizon: Horizon, plan: Plan) -> None:
+        self.horizon, self.network = horizon, horizon.case.network
+        self._ledger = ledger = Ledger(self.network, plan)
+        self._ages = ages(ledger)
+        offers = self.network.offers.assign(quantity=ledger.ordered, spend=ledger.spend)
+        self._is_due = offers["period"] - offers["lead_time"] < horizon.passed
+        self.placed = offers.take(self._is_due & (ledger.ordered > 0))
+
+    def _labels(self, periods: Array) -> Array:
+        return np.array(self.horizon.labels, dtype=object)[periods - self.horizon.passed]
+
+    @cached_property
+    def _on_the_road(self) -> dict[str, Table]:
+        passed, goods = self.horizon.passed, {CENTRE: self._ages.shipments, OUTLET: self._ages.deliveries}
+        left = {key: rows.take((rows["period"] < passed) & (rows["arrival"] >= passed)) for key, rows in goods.items()}
+        return {key: rows.assign(period=rows["arrival"]) for key, rows in left.items()}
+
+    def _is_in_time(self, goods: Table) -> Array:
+        return goods["period"] < self.horizon.passed + len(self.horizon.labels)
+
+    @cached_property
+    def stock(self) -> pd.DataFrame:
+        """Rows of Stock, by site, product, arrival and age. What is there already has no `arrives`."""
+        parts = []
+        for key in SITE_KEYS:
+            kept, coming = self._ages.stock[key].later(1), self._on_the_road[key]
+            kept, coming = kept.take(kept["period"] == self.horizon.passed), coming.take(self._is_in_time(coming))
+            parts += [self._stock_rows(key, kept, None), self._stock_rows(key, coming, self._labels(coming["period"]))]
+        keys = ["site", "site_type", "product", "arrives", "life_left"]
+        rows = pd.concat(parts).groupby(keys, sort=False, dropna=False, as_index=False)["quantity"].sum()
+        return rows[rows["quantity"].round(DECIMALS) > 0].round({"quantity": DECIMALS})
+
+    def _stock_rows(self, key: str, goods: Table, arrives: Array | None) -> pd.DataFrame:
+        rows = goods.frame([key, "product", "quantity"]).astype({key: object, "product": object})
+        is_shared = rows[key].isin(self.network.names[OUTLET if key == CENTRE else CENTRE])
+        return rows.rename(columns={key: "site"}).assign(
+            site_type=np.where(is_shared, np.array(key.replace("_", " "), dtype=object), None),
+            arrives=arrives,
+            life_left=_life_left(goods),
+        )
+
+    @cached_property
+    def open_orders(self) -> pd.DataFrame:
+        coming = self.placed.take(self.placed["period"] >= self.horizon.passed)
+        return (
+            coming.assign(life_left=_life_left(coming))
+            .frame([*coming.keys, "quantity", "life_left"])
+            .astype(dict.fromkeys(coming.keys, object))
+        )
+
+    @cached_property
+    def order_terms(self) -> pd.DataFrame:
+        """A drop that is placed, and that more may still join, has paid its fee and part of its minimum value."""
+        drops, placed = self.network.drops, self.placed
+        value = drops.total(placed, placed["price"] * placed["quantity"])
+        has_terms = (drops["delivery_fee"] > 0) | (drops["minimum_order_value"] > 0)
+        is_open = (drops.count(placed) > 0) & (drops.count(self.network.offers.take(~self._is_due)) > 0)
+        terms = drops.assign(
+            delivery_fee=np.zeros(len(drops)),
+            minimum_order_value=np.maximum(drops["minimum_order_value"] - value, 0).round(DECIMALS),
+        )
+        return (
+            terms.take(has_terms & is_open).frame(schema.ORDER_TERMS.fields).astype(dict.fromkeys(drops.keys, object))
+        )
+
+    @cached_property
+    def spent(self) -> float:
+        """The part of the plan's cost that the next case does not count again.
+
+        It is that of the periods gone by, of the orders placed, and of inspecting the deliveries on the road.
+        """
+        network, passed = self.network, self.horizon.passed
+        past = sum(charge.costs[charge.rows["period"] < passed].sum() for charge in self._ledger.charges())
+        coming, on_the_road = self.placed.take(self.placed["period"] >= passed), self._on_the_road[OUTLET]
+        fees = network.drops["delivery_fee"][network.drops.count(coming) > 0]
+        inspection = network.outlets.lookup("inspection_cost", on_the_road) * on_the_road["quantity"]
+        return float(past + coming["spend"].sum() + coming["order_cost"].sum() + fees.sum() + inspection.sum())
+
+    def notes(self) -> Iterator[Problem]:
+        unit, shipments = self.horizon.case.settings.unit, self._on_the_road[CENTRE]
+        if len(late := shipments.take(~self._is_in_time(shipments))):
+            message = (
+                f"{number(late['quantity'].sum())} {unit} of {some(late.frame(['product'])['product'])} are on the "
+                "road and arrive after the last period, so they are not listed. Add them once a plan reaches them."
+            )
+            yield Problem("warning", message, Place(sheet=schema.STOCK.name))
+        if drops := len(self.order_terms):
+            message = (
+                f"The fee is paid for {counted(drops, 'drop')} that open orders are in. A row for each now has no "
+                "fee, and only the rest of the Minimum order value."
+            )
+            yield Problem("info", message, Place(sheet=schema.ORDER_TERMS.name))
+
+
+def _life_left(goods: Table) -> Array:
+    return np.where(np.isinf(goods["use_by"]), np.nan, goods["use_by"] - goods["period"] + 1)

@@ -1,0 +1,124 @@
+"""Stock for the periods after a plan, which would otherwise end with empty shelves."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.case import Case
+from engine.case.network import OUTLET, Network
+from engine.case.rebuilding import rebuilt
+from engine.case.table import Array, Table
+from engine.plan.ledger import TOLERANCE, Ledger
+from engine.plan.plan import Plan
+from engine.problems import FreshplanError, Place, Problem
+from engine.weekly.rows import with_rows
+from engine.wording import number, some
+
+_PAIR = ("outlet", "product")
+_SUBJECT = "The closing stock"
+
+
+def is_closing_stock(case: Case) -> pd.Series:
+    """Which rows of Outlets give nothing but a Safety stock, for the last period and for no other by name."""
+    rows, periods = case.tables[schema.OUTLETS.name], case.names["period"]
+    is_dated = rows["period"].isin(periods) & rows["safety_stock"].notna()
+    is_lone = is_dated.groupby([rows[key] for key in _PAIR]).transform("sum") == 1
+    has_one_value = rows[list(schema.OUTLETS.value_fields)].count(axis=1) == 1
+    return is_dated & is_lone & has_one_value & (rows["period"] == periods[-1])
+
+
+def with_closing_stock(case: Case, cover: float) -> Case:
+    """The case with each outlet ending on this many periods of its average demand, in place of any closing stock.
+
+    It is typed in as the last period's Safety stock. The case's `warnings` say where less is asked for, and why.
+    """
+    if not (math.isfinite(cover) and cover >= 0):
+        raise FreshplanError(f"The closing stock is {cover:g} periods' cover. Give a number of 0 or more.")
+    if cover and case.network.paper_rules:
+        raise FreshplanError("Paper rules have no safety stock, so none can be kept at the end. Use standard rules.")
+    name = schema.OUTLETS.name
+    if (is_closing := is_closing_stock(case)).any():
+        case = rebuilt(case, {name: case.tables[name][~is_closing]})
+    last = _last_period(case.network)
+    wanted = cover * last["usual"]
+    keeping = np.minimum(cover, _periods_of_life(case.network, last)) * last["usual"]
+    fitting = _within_room(case.network, last, keeping)
+    rows = last.assign(safety_stock=np.floor(fitting * 1000) / 1000).take(fitting > last["safety_stock"])
+    if len(rows):
+        case = rebuilt(
+            case, {name: with_rows(schema.OUTLETS, case.tables[name], rows.frame([*rows.keys, "safety_stock"]))}
+        )
+    others = [problem for problem in case.warnings if problem not in closing_warnings(case)]
+    return replace(case, warnings=(*_cuts(last, wanted, keeping, fitting), *others))
+
+
+def closing_warnings(case: Case) -> list[Problem]:
+    """Those of the case's warnings that `with_closing_stock` gave it."""
+    return [problem for problem in case.warnings if problem.message.startswith(_SUBJECT)]
+
+
+def _last_period(network: Network) -> Table:
+    """The outlets' rows for it, with their `usual` demand: the average over the periods in which any is sold."""
+    outlets = network.outlets
+    last = outlets.take(outlets["period"] == len(network.names["period"]) - 1)
+    trading = max(len(np.unique(outlets["period"][outlets["demand"] > 0])), 1)
+    return last.assign(usual=last.keyed(_PAIR).total(outlets, outlets["demand"]) / trading)
+
+
+def _periods_of_life(network: Network, last: Table) -> Array:
+    """How many periods after their arrival the freshest goods that can reach each outlet may still be sold."""
+    offers, lanes = network.offers, network.delivery_lanes
+    longest = np.nan_to_num(network.products["shelf_life"], nan=np.inf, posinf=np.inf) - 1
+    longest[offers["product"]] = 0
+    np.maximum.at(longest, offers["product"], offers["use_by"] - offers["period"])
+    to_centres = Table.grid(network.names, ("distribution_centre",))
+    to_centre, quickest = np.full(len(to_centres), np.inf), np.full(len(last), np.inf)
+    np.minimum.at(to_centre, to_centres.find(network.truck_lanes), network.truck_lanes["transit_time"])
+    journeys = to_centre[to_centres.find(lanes)] + lanes["transit_time"]
+    np.minimum.at(quickest, last.keyed(_PAIR).find(lanes), journeys)
+    return np.maximum(longest[last["product"]] - np.nan_to_num(quickest, posinf=0), 0)
+
+
+def _within_room(network: Network, last: Table, stock: Array) -> Array:
+    """Where an outlet's Space is too small, all its products give way alike."""
+    stock, space = np.minimum(stock, last["storage_capacity"]), network.space[OUTLET]
+    volume = network.products.lookup("volume", last)
+    needed = space.total(last, volume * stock)
+    share = np.divide(space["space"], needed, out=np.ones(len(space)), where=needed > space["space"])
+    return np.where(volume > 0, space.assign(share=share).lookup("share", last, 1.0), 1.0) * stock
+
+
+def _cuts(last: Table, wanted: Array, keeping: Array, fitting: Array) -> Iterator[Problem]:
+    names, place = last.frame(_PAIR), Place(sheet=schema.OUTLETS.name)
+    if (keeping < wanted).any():
+        products = some(names["product"][keeping < wanted])
+        yield Problem("warning", f"{_SUBJECT} of {products} covers only the periods that it keeps for.", place)
+    if (fitting < keeping).any():
+        outlets = some(names["outlet"][fitting < keeping])
+        yield Problem("warning", f"{_SUBJECT} at {outlets} is cut to what there is room for.", place)
+
+
+def closing_sentence(case: Case, plan: Plan) -> str:
+    """What the plan ends with. Goods that expire in the last period count as Safety stock, but are no cover."""
+    network, unit = case.network, case.settings.unit
+    last, ledger = _last_period(network), Ledger(network, plan)
+    left = ledger.stock[OUTLET][network.outlets.find(last)]
+    if not is_closing_stock(case).any():
+        return (
+            "A plan buys nothing for the time after its last period, so it runs the stock down. "
+            f"This one leaves {number(round(left.sum(), 1))} {unit} at the outlets."
+        )
+    cover = left.sum() / last["usual"].sum() if last["usual"].any() else 0.0
+    sentence = (
+        f"The plan has a closing stock: it leaves {number(round(left.sum(), 1))} {unit} at the outlets, "
+        f"which is {cover:.1f} periods of average demand."
+    )
+    if (lacking := np.maximum(last["safety_stock"] - left, 0).sum()) > TOLERANCE * network.typical_quantity:
+        sentence += (
+            f" That is {number(round(lacking, 1))} less than was asked for, since so many expire in the last period."
+        )
+    return sentence

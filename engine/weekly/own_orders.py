@@ -1,0 +1,135 @@
+"""The plan with exactly the manager's own orders, and the cheapest shipping for them.
+
+The orders are first checked against the terms of buying. They are then fixed in a scratch case, by each offer's
+Capacity and a contract for the same amount, so that the search and the diagnosis need know nothing about them.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.analysis import diagnosis
+from engine.analysis.answers import solve
+from engine.case import schema
+from engine.case.case import Case
+from engine.case.problem_log import ProblemLog
+from engine.case.rebuilding import rebuilt
+from engine.case.settings import LEVEL_FIELDS
+from engine.case.supplier_terms import contracts
+from engine.case.table import Table
+from engine.plan.audit import audit
+from engine.problems import FreshplanError, Problem
+from engine.reading.history.orders import PLANNED, order_rows
+from engine.reading.sources import Source
+from engine.solving.control import Control
+from engine.solving.results.result import Result
+from engine.solving.results.selection import pick
+from engine.solving.search.driver import search
+from engine.views.rounding import NOISE
+from engine.weekly.own_faults import broken_terms, shortfalls, surpluses
+from engine.weekly.purchase_orders import sendable
+from engine.weekly.rows import with_rows
+from engine.wording import counted
+
+_KEYS = schema.OFFERS.key_fields
+_BUYING_SHEETS = (schema.OFFERS.name, schema.ORDER_TERMS.name, schema.CONTRACTS.name)
+_OWN = Problem("info", "This plan has exactly your own orders. Its status and its gap are about shipping them.")
+_UNEXPLAINED = Problem("error", "These orders cannot be shipped within the limits of the case.")
+
+
+def read_orders(source: Source | pd.DataFrame, case: Case) -> tuple[Table, tuple[Problem, ...]]:
+    """One row for each offer that is ordered from, with `quantity` and `place`, and what reading had to say."""
+    log = ProblemLog()
+    if isinstance(source, pd.DataFrame):
+        source = [("Orders.csv", source.to_csv(index=False).encode())]
+    rows = order_rows(source, case, log)
+    typed = Table(case.names, _KEYS, {str(field): values.to_numpy() for field, values in rows.items()})
+    orders = Table.distinct(case.names, _KEYS, [typed])
+    first = np.unique(orders.find(typed), return_index=True)[1]
+    orders = orders.assign(
+        quantity=orders.total(typed, typed["quantity"]),
+        planned=orders.total(typed, typed["planned"]),
+        place=typed["place"][first],
+    )
+    return _unrounded(orders, case, log), log.problems
+
+
+def _unrounded(orders: Table, case: Case, log: ProblemLog) -> Table:
+    """A line of a plan's own CSV file that has not been edited stands for the plan's figure."""
+    offers, planned = case.network.offers, orders["planned"]
+    terms = orders.assign(**{field: offers.lookup(field, orders) for field in ("capacity", "order_multiple")})
+    is_rounded = (sendable(terms, planned) == orders["quantity"]) & (np.abs(planned - orders["quantity"]) > NOISE)
+    if is_rounded.any():
+        message = (
+            f"On {counted(int(is_rounded.sum()), 'line')}, Quantity is a plan's figure after rounding, so "
+            f"{PLANNED.name} is priced. Delete that column to price the rounded figures."
+        )
+        log.add("info", message, orders["place"][is_rounded][0])
+    return orders.assign(quantity=np.where(is_rounded, planned, orders["quantity"]))
+
+
+def plan_for(case: Case, orders: Table, control: Control, allow_shortages: bool = False) -> Result:
+    """The cheapest plan with these orders, which is a plan of the case itself, or `infeasible` with the causes."""
+    case = case.with_settings(method="cheapest", demand_tolerance=0.0, **dict.fromkeys(LEVEL_FIELDS))
+    control = control.within(case.settings.time_limit)
+    if faults := broken_terms(case, orders):
+        return _refused(case, *faults)
+    fixed = (_fixed_under_paper_rules if case.network.paper_rules else _fixed)(case, orders)
+    result = pick(fixed, search(fixed, control))
+    if result.status != "infeasible":
+        return _as_answer(case, result)
+    if case.network.paper_rules:
+        return _refused(case, _UNEXPLAINED, Problem("info", "Under standard rules you are told where they fall short."))
+    try:
+        eased = diagnosis.allow_shortages(fixed, control.share(0.6))
+    except FreshplanError as error:
+        return _refused(case, _UNEXPLAINED, Problem("warning", str(error)))
+    nearest = solve(eased if allow_shortages else eased.with_settings(gap=1.0), control)
+    if nearest.plan is None:
+        return _refused(case, _UNEXPLAINED)
+    if too_much := list(surpluses(case, orders, nearest.plan)):
+        return _refused(case, *too_much, *(() if allow_shortages else shortfalls(case, nearest.plan)))
+    if allow_shortages:
+        return _as_answer(rebuilt(eased, {name: case.tables[name] for name in _BUYING_SHEETS}), nearest)
+    if not audit(case.network, nearest.plan):  # The orders missed by no more than a rounding error.
+        return _as_answer(case, solve(eased, control, start=[nearest.plan]))
+    return _refused(case, *(list(shortfalls(case, nearest.plan)) or [_UNEXPLAINED, *eased.warnings[:1]]))
+
+
+def _refused(case: Case, *causes: Problem) -> Result:
+    return Result(case=case, status="infeasible", method="cheapest", problems=(*causes, *case.all_warnings))
+
+
+def _as_answer(case: Case, result: Result) -> Result:
+    if result.plan and (breaches := audit(case.network, result.plan)):
+        return _refused(case, _UNEXPLAINED, *(Problem("error", str(breach)) for breach in breaches[:5]))
+    of_the_search = [problem for problem in result.problems if problem not in result.case.all_warnings]
+    return replace(result, case=case, problems=(_OWN, *case.all_warnings, *of_the_search))
+
+
+def _fixed(case: Case, orders: Table) -> Case:
+    """The terms that have been checked are lifted, so that no rounding error in an order can trip over them."""
+    offers, terms = (case.tables[sheet.name] for sheet in (schema.OFFERS, schema.ORDER_TERMS))
+    with_open = orders["quantity"] + case.network.offers.lookup("placed", orders)
+    rows = orders.frame(_KEYS).astype(object)
+    closed = offers.assign(capacity=0.0, minimum_order=np.nan, order_multiple=np.nan)
+    sheets = {
+        schema.OFFERS.name: with_rows(schema.OFFERS, closed, rows.assign(capacity=with_open)),
+        schema.ORDER_TERMS.name: terms.assign(minimum_order_value=np.nan),
+        schema.CONTRACTS.name: rows.assign(minimum_quantity=with_open),
+    }
+    return rebuilt(case, sheets)
+
+
+def _fixed_under_paper_rules(case: Case, orders: Table) -> Case:
+    """These ignore the Contracts sheet, and choose a supplier even where nothing is ordered. So the network is set."""
+    network, offers = case.network, case.network.offers
+    ordered = offers.total(orders, orders["quantity"])
+    is_idle = network.processing.count(orders)[network.processing.find(offers)] == 0
+    offers = offers.assign(capacity=ordered).take((ordered > 0) | is_idle)
+    limits = {column.field: np.full(len(orders), column.default) for column in schema.CONTRACTS.columns}
+    scopes = orders.assign(**limits | {"minimum_quantity": orders["quantity"]})
+    fixed = replace(case)
+    vars(fixed)["network"] = replace(network, offers=offers, contracts=contracts(scopes, offers, network.open_orders))
+    return fixed

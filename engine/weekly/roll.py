@@ -1,0 +1,175 @@
+"""The case as it stands after the first periods of a plan."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.build import build_case
+from engine.case.calendar import Calendar
+from engine.case.case import Case
+from engine.case.settings import LEVEL_FIELDS, SETTINGS_SHEET, Settings
+from engine.history.forecast import Forecast
+from engine.plan.plan import Plan
+from engine.problems import FreshplanError, Place, Problem
+from engine.reporting.case_workbook import case_workbook
+from engine.weekly.added_demand import forecast_rows, missing_rows, repeated_rows
+from engine.weekly.carried import Carried
+from engine.weekly.contracts import MINIMUMS, contracts_left
+from engine.weekly.horizon import Horizon, Sheets, keep_names, missing_links, moved_sheets
+from engine.weekly.rows import with_rows
+from engine.wording import LEVEL_NAMES, counted, listed, money, number
+
+_MONEY_GOALS = {field: LEVEL_NAMES[field] for field in LEVEL_FIELDS[:2]} | {"budget": "Budget"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Roll:
+    """The next case, and what the manager should know about it.
+
+    - `missing` has a Demand row without figures wherever an added period has none. `case` would plan nothing there.
+    - `spent` is the part of the old plan's cost that `case` does not count again.
+    """
+
+    case: Case
+    missing: pd.DataFrame
+    spent: float
+    summary: str
+    problems: tuple[Problem, ...]
+
+    def workbook(self) -> bytes:
+        """The case, with an empty cell for each missing Demand, so that it cannot be solved until they are filled."""
+        demand = pd.concat([self.missing, self.case.tables[schema.DEMAND.name]], ignore_index=True)
+        return case_workbook(replace(self.case, tables={**self.case.tables, schema.DEMAND.name: demand}))
+
+    def __repr__(self) -> str:
+        return f"Roll({self.case!r}, missing={len(self.missing)})"
+
+
+def roll(
+    case: Case,
+    plan: Plan,
+    periods: int = 1,
+    *,
+    extend: bool = False,
+    forecast: Forecast | None = None,
+    repeat_demand: bool = False,
+) -> Roll:
+    """Carry stock, goods on the road, placed orders and contracts past the first `periods` of a plan.
+
+    With `extend`, as many periods are added at the end. Their demand comes from the `forecast` as far as that goes,
+    and then with `repeat_demand` from the latest periods like them. Raises FreshplanError if the plan is too short.
+    """
+    _check(case, periods, extend, wants_demand=bool(forecast) or repeat_demand)
+    horizon = Horizon(case, int(periods), int(periods) if extend else 0)
+    carried = Carried(horizon, plan)
+    sheets, notes = moved_sheets(horizon)
+    _append(sheets, schema.STOCK, carried.stock)
+    _append(sheets, schema.OPEN_ORDERS, carried.open_orders)
+    terms = schema.ORDER_TERMS
+    sheets[terms.name] = with_rows(terms, sheets[terms.name], carried.order_terms)
+    notes += [*carried.notes(), *keep_names(sheets, horizon)]
+
+    settings, contracts = _with_period_length(horizon), sheets[schema.CONTRACTS.name]
+    no_minimums = contracts.assign(**dict.fromkeys(MINIMUMS, np.nan))
+    draft = build_case(sheets | {schema.CONTRACTS.name: no_minimums}, settings)
+    sheets[schema.CONTRACTS.name], on_contracts = contracts_left(contracts, draft, carried)
+    missing, on_demand = _add_demand(sheets, horizon, draft, forecast, repeat_demand)
+    settings, on_goals = _goals(settings, horizon, draft, carried.spent)
+    rolled = build_case(sheets, settings)
+
+    notes += [*on_demand, *missing_links(horizon, rolled), *on_contracts, *on_goals, *_on_lead_times(horizon, rolled)]
+    own_warnings = [problem for problem in rolled.warnings if not (len(missing) and problem.place.sheet == "Periods")]
+    problems = sorted([*notes, *own_warnings], key=lambda problem: problem.severity == "info")
+    if len(missing):
+        rolled = replace(rolled, warnings=(on_demand[-1], *own_warnings))
+    return Roll(rolled, missing, carried.spent, _summary(carried), tuple(problems))
+
+
+def _check(case: Case, periods: int, extend: bool, wants_demand: bool) -> None:
+    length = len(case.names["period"])
+    if case.network.paper_rules:
+        raise FreshplanError("Paper rules carry no stock or orders forward. Solve the case under standard rules first.")
+    if periods not in range(1, length + 1):
+        raise FreshplanError(
+            f"Cannot move on by {periods} periods, since the plan has {length}. Choose from 1 to {length}."
+        )
+    if periods == length and not extend:
+        raise FreshplanError(f"No period would be left of the plan's {length}. Add periods at the end, with --extend.")
+    if wants_demand and not extend:
+        raise FreshplanError("A sales history or repeated demand is for added periods. Add some, with --extend.")
+
+
+def _append(sheets: Sheets, sheet: schema.Sheet, rows: pd.DataFrame) -> None:
+    sheets[sheet.name] = pd.concat([sheets[sheet.name], rows], ignore_index=True)
+
+
+def _with_period_length(horizon: Horizon) -> Settings:
+    """Too few dates may be left to show how long a period is."""
+    settings, days = horizon.case.settings, horizon.case.calendar.days
+    is_lost = days and Calendar.of(horizon.labels, settings.period_length).days != days
+    return replace(settings, period_length=f"{days:g}") if is_lost else settings
+
+
+def _add_demand(
+    sheets: Sheets, horizon: Horizon, draft: Case, forecast: Forecast | None, repeat: bool
+) -> tuple[pd.DataFrame, list[Problem]]:
+    """Add what is known of the added periods' demand. Returns the rest, and notes of which the last is about that."""
+    missing, notes, place = missing_rows(horizon, draft), [], Place(sheet=schema.DEMAND.name)
+    if forecast:
+        rows, notes = forecast_rows(horizon, draft, forecast)
+        _append(sheets, schema.DEMAND, rows)
+        keys = list(schema.DEMAND.key_fields)
+        missing = missing[~missing.set_index(keys).index.isin(rows.set_index(keys).index)].reset_index(drop=True)
+    if missing.empty:
+        return missing, notes
+    figures, span = counted(len(missing), "figure"), horizon.span(horizon.added)
+    if repeat:
+        _append(sheets, schema.DEMAND, repeated_rows(horizon, missing))
+        message = f"Demand for {span} is a copy of the latest like it, in {figures}. Correct what will differ."
+        return missing.iloc[:0], [*notes, Problem("warning", message, place)]
+    message = f"Demand for {span} is missing: {figures}. Fill in each, with 0 where nothing is sold."
+    return missing, [*notes, Problem("warning", message, place)]
+
+
+def _goals(settings: Settings, horizon: Horizon, draft: Case, spent: float) -> tuple[Settings, list[Problem]]:
+    """Typed performance levels keep their percentage. Sums of money shrink with a plan that gets shorter."""
+    slots, before = draft.network.slots, horizon.case.network.slots
+    scores = {field: level for field in LEVEL_FIELDS[2:] if (level := getattr(settings, field)) is not None}
+    changes: dict[str, float | None] = {
+        field: level * (slots / before) if slots and before else None for field, level in scores.items()
+    }
+    sums = {field: amount for field in _MONEY_GOALS if (amount := getattr(settings, field)) is not None}
+    if not sums:
+        return replace(settings, **changes), []  # type: ignore[arg-type]
+    names = listed([_MONEY_GOALS[field] for field in sums])
+    if horizon.extra:
+        message = f"{names}: kept as typed, since the plan is as long as before. Open orders do not count as cost."
+    else:
+        changes |= {field: max(amount - spent, 0.0) for field, amount in sums.items()}
+        message = f"{names}: lowered by the {money(spent, settings.currency)} that is spent or committed."
+    return replace(settings, **changes), [Problem("info", message, Place(sheet=SETTINGS_SHEET))]  # type: ignore[arg-type]
+
+
+def _on_lead_times(horizon: Horizon, rolled: Case) -> Iterator[Problem]:
+    offers, first_added = rolled.expanded[schema.OFFERS.name], len(horizon.labels) - horizon.extra
+    if ((offers["period"] >= first_added) & (offers["period"] < offers["lead_time"])).any():
+        message = (
+            "Some orders for the added periods had to be placed already, and the old plan did not reach that far. "
+            "List any that you placed. To avoid this, plan further ahead than you move on, or keep a closing stock."
+        )
+        yield Problem("warning", message, Place(sheet=schema.OPEN_ORDERS.name))
+
+
+def _summary(carried: Carried) -> str:
+    horizon, stock, unit = carried.horizon, carried.stock, carried.horizon.case.settings.unit
+    on_hand, on_the_road = (
+        stock["quantity"][rows].sum() for rows in (stock["arrives"].isna(), stock["arrives"].notna())
+    )
+    return (
+        f"The next plan is for {horizon.span(horizon.labels)}. The old one leaves it {number(round(on_hand, 1))} "
+        f"{unit} in stock, {number(round(on_the_road, 1))} on the road, and "
+        f"{counted(len(carried.open_orders), 'order line')} placed and still to arrive."
+    )

@@ -1,0 +1,191 @@
+"""Is it worth it? The manager's own orders beside Freshplan's plan, like for like."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.analysis.answers import solve
+from engine.case.case import Case
+from engine.case.network import OUTLET, SITE_KEYS
+from engine.case.table import Array, Table, dot
+from engine.plan.ledger import TOLERANCE, Ledger
+from engine.plan.plan import COST_PARTS, Plan
+from engine.reading.sources import Source
+from engine.solving.control import Control
+from engine.solving.results.result import Result
+from engine.views.costs import PART_LABELS
+from engine.weekly.own_orders import plan_for, read_orders
+from engine.wording import money, number, percent, some
+
+_QUANTITIES = {
+    "bought": "Bought",
+    "unmet": "Demand not met",
+    "expired": "Expired",
+    "spoiled": "Spoiled",
+    "rejected": "Rejected",
+    "closing": "Closing stock",
+}
+_LEVEL = 5e-5
+"""Costs, or performances, that differ by less than this share are the same."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PricedOrders:
+    """`own` is the plan with the manager's orders, and `best` the one that Freshplan would follow.
+
+    The comparison is there only if both have a plan.
+    """
+
+    own: Result
+    best: Result | None = None
+
+    @cached_property
+    def _sides(self) -> dict[str, Ledger]:
+        if not (self.own.plan and self.best and self.best.plan):
+            return {}
+        return {
+            "own": Ledger(self.own.case.network, self.own.plan),
+            "best": Ledger(self.best.case.network, self.best.plan),
+        }
+
+    @cached_property
+    def _products(self) -> dict[str, Table]:
+        return {side: _by_product(ledger) for side, ledger in self._sides.items()}
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        """By `figure`, its `label`, its `measure`, the `own` and the `best` value, and their `difference`."""
+        lines = {part: (PART_LABELS[part], "money") for part in COST_PARTS}
+        lines |= {"cost": ("Total cost", "money"), "performance_share": ("Supplier performance", "small share")}
+        lines |= {field: (label, "quantity") for field, label in _QUANTITIES.items()}
+        rows = pd.DataFrame.from_dict(lines, "index", columns=["label", "measure"]).rename_axis("figure")
+        if not self._sides:
+            return rows.iloc[:0].assign(own=0.0, best=0.0, difference=0.0)
+        for side, ledger in self._sides.items():
+            plan, share = ledger.plan, ledger.network.performance_share(ledger.plan.performance)
+            totals = {field: self._products[side][field].sum() for field in _QUANTITIES}
+            rows[side] = pd.Series({**plan.cost_parts, "cost": plan.cost, "performance_share": share, **totals})
+        return rows.assign(difference=rows["own"] - rows["best"])
+
+    def _differing(self, field: str) -> list[str]:
+        """The products for which the two plans differ in this quantity."""
+        own, best = self._products.values()
+        differs = np.abs(own[field] - best[field]) > 10 * TOLERANCE * self.own.case.network.typical_quantities(own)
+        return list(own.take(differs).frame(["product"])["product"])
+
+    @cached_property
+    def extra_stock_value(self) -> float:
+        """What the own orders leave at the end beyond the best plan, at the average price that the two pay."""
+        own, best = self._products.values()
+        offers, bought = self.own.case.network.offers, own["bought"] + best["bought"]
+        listed_price = own.total(offers, offers["price"]) / np.maximum(own.count(offers), 1)
+        price = np.divide(own["spend"] + best["spend"], bought, out=listed_price, where=bought > 0)
+        return dot(price, own["closing"] - best["closing"])
+
+    @cached_property
+    def saving(self) -> float | None:
+        """What the best plan saves once closing stock is allowed for. None unless both meet the same demand."""
+        if not self._sides or self._differing("unmet") or self._differing("below_safety"):
+            return None
+        return self._difference("cost") - self.extra_stock_value
+
+    def _difference(self, figure: str) -> float:
+        return float(self.comparison["difference"][figure])
+
+    def sentences(self) -> list[str]:
+        """The verdict, in words."""
+        if not self._sides:
+            return ["Freshplan found no plan of its own to compare with."] if self.own.plan else []
+        own, best = (self._money(cost) for cost in self.comparison.loc["cost", ["own", "best"]])
+        costs = f"Your orders cost {own} with the cheapest shipping for them, and Freshplan's plan costs {best}."
+        return [costs, *self._on_saving(), self._on_performance(), self._on_waste()]
+
+    def _money(self, amount: float) -> str:
+        return money(abs(amount), self.own.case.settings.currency)
+
+    def _pair(self, *figures: str) -> tuple[str, ...]:
+        return tuple(number(round(self.comparison[side][list(figures)].sum(), 2)) for side in self._sides)
+
+    def _on_saving(self) -> list[str]:
+        if self.saving is None:
+            if products := self._differing("unmet"):
+                own, best = self._pair("unmet")
+                reason = f"Yours leave {own} {self.own.case.settings.unit} unmet and the plan {best}"
+            else:
+                products, reason = self._differing("below_safety"), "They do not keep the same Safety stock"
+            return [f"The two are not like for like, so no saving is claimed. {reason}, differing in {some(products)}."]
+        sentences, cost = [], self._sides["own"].plan.cost
+        if abs(self.extra_stock_value) > _LEVEL * cost:
+            side = "more" if self.extra_stock_value > 0 else "less"
+            worth = self._money(self.extra_stock_value)
+            sentences.append(f"Yours end with {worth} {side} in stock, at what it cost to buy, which is allowed for.")
+        if abs(self.saving) <= _LEVEL * cost:
+            return [*sentences, "Like for like, they cost the same."]
+        if self.saving < 0:
+            return [*sentences, f"Like for like, your orders are {self._money(self.saving)} cheaper."]
+        return [
+            *sentences,
+            f"Like for like, the plan saves {self._money(self.saving)} ({percent(self.saving / cost)}).",
+        ]
+
+    def _on_performance(self) -> str:
+        own, best = (percent(share, 2) for share in self.comparison.loc["performance_share", ["own", "best"]])
+        if own == best:
+            return f"Supplier performance is {own} with both."
+        return f"Supplier performance is {own} with your orders, and {best} with the plan."
+
+    def _on_waste(self) -> str:
+        own, best = self._pair("expired", "spoiled", "rejected")
+        unit = self.own.case.settings.unit
+        return f"What expires, spoils or is rejected comes to {own} {unit} with your orders, and {best} with the plan."
+
+    def __repr__(self) -> str:
+        return f"PricedOrders(own={self.own.plan!r}, best={self.best.plan if self.best else None!r})"
+
+
+def price_orders(
+    case: Case,
+    orders: Source | pd.DataFrame,
+    control: Control | None = None,
+    *,
+    allow_shortages: bool = False,
+    start: Iterable[Plan] = (),
+) -> PricedOrders:
+    """Price the manager's own orders, and solve the case to compare them with. Raises CaseError for a bad file.
+
+    That search starts from the manager's plan and any in `start`, so it never does worse than they do.
+    """
+    control = (control or Control()).within(case.settings.time_limit)
+    table, on_reading = read_orders(orders, case)
+    own = plan_for(case, table, control.share(0.7), allow_shortages)
+    own = replace(own, problems=(*own.problems, *on_reading))
+    if own.plan is None:
+        return PricedOrders(own)
+    return PricedOrders(own, solve(case, control, allow_shortages=allow_shortages, start=[own.plan, *start]))
+
+
+def _by_product(ledger: Ledger) -> Table:
+    network = ledger.network
+    products, last = Table.grid(network.names, ("product",)), len(network.names["period"]) - 1
+    sites, outlets = [ledger.sites(key) for key in SITE_KEYS], ledger.sites(OUTLET)
+    late = ledger.shipments.take(ledger.arriving(ledger.shipments)["period"] > last)
+
+    def at_sites(field: str, period: int = 0) -> Array:
+        return np.sum(
+            [products.total(rows, np.where(rows["period"] >= period, rows[field], 0)) for rows in sites], axis=0
+        )
+
+    below_safety = np.maximum(outlets["safety_stock"] - outlets["closing"] - outlets["expired"], 0)
+    return products.assign(
+        bought=products.total(network.offers, ledger.ordered),
+        spend=products.total(network.offers, ledger.spend),
+        unmet=products.total(outlets, np.maximum(outlets["demand"] - ledger.sold, 0)),
+        below_safety=products.total(outlets, below_safety),
+        expired=at_sites("expired"),
+        spoiled=at_sites("spoiled"),
+        rejected=products.total(network.processing, ledger.rejected),
+        closing=at_sites("closing", last) + products.total(late, late["quantity"]),
+    )
