@@ -128,6 +128,7 @@ def test_xls_keeps_percentages_dates_and_merged_cells():
     assert meaning(read_case([("case.xls", stream.getvalue())])) == meaning(read(**RICH, merges=["Offers!A2:A3"]))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_ods_saved_by_libreoffice_keeps_percentages_dates_merged_cells_and_formulas(tmp_path):
     lanes = [["PP", "DC", "LTL rate"], ["PP 1", "DC 1", "=4+5"]]

@@ -37,7 +37,6 @@ def offers(header, *cells):
     return [["Supplier", "Price", header], *([f"S{at}", 1, cell] for at, cell in enumerate(cells))]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("is_in_header", [True, False])
 @pytest.mark.parametrize(("sheet", "column"), COLUMNS, ids=lambda one: one.name)
 def test_a_strange_unit_is_named_in_every_column(sheet, column, is_in_header):
