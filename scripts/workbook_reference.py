@@ -79,6 +79,7 @@ of the rows. If Demand has none, there is one period.
   unless the Periods sheet or a sheet of terms names two times of one day. Demand rows that meet in this way are added up, with a warning.
 - All the labels are read in one way: the one in which they agree most often and leave the fewest gaps. That settles whether
   `01/02/2026` has the day first, and whether `Nov 26` is a day or a month. Where day and month stay in doubt, you are told.
+- A date that has lost its format, and shows as Excel's count of days (`46027`), is still that date.
 - Periods without a year start after their longest break, so `Jan`, `Nov`, `Dec` start in November. Where no break stands out, as
   in a full year, the rows decide.
 

@@ -58,8 +58,7 @@ def dairy() -> Sample:
             edit("The co-op lets us down", "Offers", "Capacity", "0", supplier=COOP),
             edit("Busy Saturday", "Demand", "Demand", "+25%", period=_day(5)),
             edit("No van", "Vehicles", "Trucks available", "0", vehicle="Van"),
-            edit("Milk keeps a day less", "Products", "Shelf life", "5", product=MILK),
-            edit("Milk keeps a day less", "Offers", "Shelf life", "4", supplier=COOP, product=MILK),
+            edit("Half the town cold room is out", "Space", "Space", "-50%", site=TOWN),
         ],
     }
     settings = Settings(name="Dairy week (synthetic)", currency="£", max_suppliers=2, acceptance_losses="yes")

@@ -168,7 +168,7 @@ def test_names_that_differ_on_purpose_are_not_slips():
     assert {name for name, others in near.items() if others} == {"DC 1", "DC1", "Delhi", "Dehli"}
 
 
-@pytest.mark.parametrize("count", [120, 2000])
+@pytest.mark.parametrize("count", [pytest.param(120, marks=pytest.mark.slow), 2000])
 def test_a_case_too_large_with_all_spelt_out_is_refused(count):
     outlets = [dict(outlet=f"O{at}") for at in range(count)]
     lanes = [dict(distribution_centre="D", delivery_cost=1)]
