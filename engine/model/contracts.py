@@ -20,6 +20,7 @@ from engine.case.supplier_terms import (
 from engine.case.table import MISSING, Array, Table
 from engine.model.limits import Limit, Way
 from engine.model.order_bound import needed_orders
+from engine.model.processing import turned_away_orders
 from engine.model.rules import Constraints, Model, Rules, or_zero
 from engine.model.sourcing import spend
 
@@ -37,25 +38,27 @@ MAXIMUM_SPEND = Limit("a contract's Maximum spend", schema.CONTRACTS, "maximum_s
 def _whole_minimum(network: Network, _: Array) -> Array:
     contracts, largest = network.contracts, np.zeros(len(network.offers))
     covering, covered = in_scope(contracts, network.offers)
-    np.maximum.at(largest, covered, (contracts["minimum_quantity"] - contracts["placed"])[covering])
+    np.maximum.at(largest, covered, contracts["minimum_quantity"][covering])
     return largest
 
 
 @RULES.rule(order_bound=_whole_minimum)
 def contract_quantity(model: Model) -> Constraints:
     """minimum quantity − open orders ≤ Σ X ≤ maximum quantity − open orders, or 0 if that is more"""
-    contracts, orders = model.network.contracts, model["orders"].items
-    owed = contracts.take(contracts["minimum_quantity"] > contracts["placed"])
+    contracts, offers, orders = model.network.contracts, model.network.offers, model["orders"].items
+    turned_away = turned_away_orders(model)
+    owed = contracts.take(contracts["minimum_quantity"] > (0 if turned_away.items else contracts["placed"]))
     below = or_zero(model.easing(MINIMUM_QUANTITY, owed), len(owed))
+    totals, lost = _totals(owed, offers, orders), _totals(owed, turned_away.table, turned_away.items)
     least = (owed["minimum_quantity"] - owed["placed"]).tolist()
-    for ordered, eased, quantity in zip(_totals(model, owed, orders), below, least, strict=True):
-        yield ordered + eased >= quantity
+    for ordered, written_off, eased, quantity in zip(totals, lost, below, least, strict=True):
+        yield ordered - written_off + eased >= quantity
 
     capped = contracts.assign(maximum_quantity=np.maximum(contracts["maximum_quantity"], contracts["placed"]))
     capped = capped.take(np.isfinite(capped["maximum_quantity"]))
     above = or_zero(model.easing(MAXIMUM_QUANTITY, capped), len(capped))
     most = (capped["maximum_quantity"] - capped["placed"]).tolist()
-    for ordered, eased, quantity in zip(_totals(model, capped, orders), above, most, strict=True):
+    for ordered, eased, quantity in zip(_totals(capped, offers, orders), above, most, strict=True):
         yield ordered - eased <= quantity
 
 
@@ -101,16 +104,16 @@ def _least_room(markets: Table, contracts: Table) -> Array:
 @RULES.rule(order_bound=_enough_to_meet_shares)
 def contract_share(model: Model) -> Constraints:
     """minimum share × Σ X of all suppliers ≤ Σ X ≤ maximum share × Σ X of all suppliers"""
-    contracts, orders = model.network.contracts, model["orders"].items
+    contracts, offers, orders = model.network.contracts, model.network.offers, model["orders"].items
     for limit, sign, applies in (
         (MINIMUM_SHARE, -1, contracts["minimum_share"] > 0),
         (MAXIMUM_SHARE, 1, contracts["maximum_share"] < 1),
     ):
         scopes = contracts.take(applies)
-        markets = _totals(model, scopes, orders, MARKET)
+        markets = _totals(scopes, offers, orders, MARKET)
         past = or_zero(model.easing(limit, scopes, per=markets), len(scopes))
         shares = scopes[limit.field].tolist()
-        for ordered, market, share, eased in zip(_totals(model, scopes, orders), markets, shares, past, strict=True):
+        for ordered, market, share, eased in zip(_totals(scopes, offers, orders), markets, shares, past, strict=True):
             yield sign * (ordered - share * market) <= eased
 
 
@@ -121,17 +124,17 @@ def contract_spend(model: Model) -> Constraints:
     budgets = contracts.take(np.isfinite(contracts["maximum_spend"]))
     if len(budgets):
         above = or_zero(model.easing(MAXIMUM_SPEND, budgets, unit=model.network.typical_spend), len(budgets))
-        spent = _totals(model, budgets, spend(model))
+        spent = _totals(budgets, model.network.offers, spend(model))
         for total, eased, most in zip(spent, above, budgets["maximum_spend"].tolist(), strict=True):
             yield total - eased <= most
 
 
 def _totals(
-    model: Model, scopes: Table, by_offer: Sequence[Any], keys: Sequence[str] = schema.CONTRACTS.key_fields
+    scopes: Table, orders: Table, amounts: Sequence[Any], keys: Sequence[str] = schema.CONTRACTS.key_fields
 ) -> list[pulp.LpAffineExpression]:
-    """For each scope, the sum of a variable or an expression over the offers that it covers."""
+    """For each scope, the sum of a variable or an expression over the orders that it covers."""
     totals = [pulp.LpAffineExpression() for _ in range(len(scopes))]
-    covering, covered = in_scope(scopes, model.network.offers, keys)
-    for scope, offer in zip(covering.tolist(), covered.tolist(), strict=True):
-        totals[scope] += by_offer[offer]
+    covering, covered = in_scope(scopes, orders, keys)
+    for scope, order in zip(covering.tolist(), covered.tolist(), strict=True):
+        totals[scope] += amounts[order]
     return totals

@@ -33,19 +33,20 @@ class _Throughput:
 
 def _received(model: Model) -> _Throughput:
     placed = model.network.open_orders
-    return _Throughput([(model["orders"], 1.0), (_turned_away(model), -1.0)], placed)
+    return _Throughput([(model["orders"], 1.0), (turned_away_orders(model), -1.0)], placed)
 
 
 def _accepted(model: Model) -> _Throughput:
     orders, points, placed = model["orders"], model.network.processing, model.network.open_orders
     opening = points.assign(quantity=points["released"]).take(points["released"] > 0)
-    turned_away, written_off = _turned_away(model), model.easing(POINT_STOCK, opening, most=opening["quantity"])
+    turned_away, written_off = turned_away_orders(model), model.easing(POINT_STOCK, opening, most=opening["quantity"])
     terms: list[Term] = [(orders, orders.table["kept"]), (turned_away, -turned_away.table["kept"]), (written_off, -1.0)]
     kept = placed.assign(quantity=placed["kept"] * placed["quantity"])
     return _Throughput(terms, Table.stacked([opening, kept], (*points.keys, "batch", "quantity")))
 
 
-def _turned_away(model: Model) -> Variables:
+def turned_away_orders(model: Model) -> Variables:
+    """How much of each open order is written off, which only an elastic model allows."""
     return model.easing(OPEN_ORDERS, model.network.open_orders, most=model.network.open_orders["quantity"])
 
 
@@ -79,7 +80,7 @@ def dispatch(model: Model) -> Constraints:
 @RULES.rule()
 def late_shipments(model: Model) -> Constraints:
     """Σ B that would arrive after the last period ≤ kept × open orders"""
-    network, shipments, turned_away = model.network, model["shipments"], _turned_away(model)
+    network, shipments, turned_away = model.network, model["shipments"], turned_away_orders(model)
     late = shipments.take(shipments.arriving().table["period"] >= len(network.names["period"]))
     points, placed = network.processing.take(network.processing.count(late.table) > 0), network.open_orders
     sent = sums(points, [(late, 1.0), (turned_away, turned_away.table["kept"])])
