@@ -9,6 +9,7 @@ overview.welcome(workspace)
 result, plan = shell.need_plan(workspace)
 
 overview.cards(result, plan)
+overview.orders_due(result.case, plan)
 overview.notices(workspace)
 
 left, right = st.columns([3, 2], gap="large")

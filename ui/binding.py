@@ -1,20 +1,25 @@
 """Widgets that show a value kept elsewhere, so that it survives tabs and page changes.
 
 Streamlit's own `persist_state` is not enough: after a page that ends with `st.stop()`, a widget comes back in the
-browser at its default, and then reports that as the user's choice.
+browser at its default, and then reports that as the user's choice. The same happens if a second redraw arrives while
+the browser is still loading the widget's code, so a widget that changes the case also has its value as its default.
 """
 
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
+_LOADING_SECONDS = 10.0
+
 
 @dataclass
 class _Redraw:
     page: str
+    page_opened: float
     before: set[str]
     """The keys of the widgets that the browser is known to have."""
     drawn: set[str] = field(default_factory=set)
@@ -25,9 +30,11 @@ class _Redraw:
 def redrawing(page: str) -> Iterator[None]:
     """Wraps the frame of a page. A redraw that is cut short inside it may never have reached the browser."""
     last: _Redraw | None = st.session_state.get("redraw")
-    st.session_state.redraw = redraw = _Redraw(
-        page, last.drawn if last and last.was_sent and last.page == page else set()
-    )
+    if last and last.was_sent and last.page == page:
+        redraw = _Redraw(page, last.page_opened, last.drawn)
+    else:
+        redraw = _Redraw(page, time.monotonic(), set())
+    st.session_state.redraw = redraw
     yield
     redraw.was_sent = True
 
@@ -40,13 +47,31 @@ def is_appearing(key: str) -> bool:
 
 
 def bound(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments of a widget that shows `value`, and calls `apply` with what the user enters."""
+    """The arguments of a slider or a field that shows `value`, and calls `apply` with what the user enters."""
+    return _following(key, value, apply) | {"value": value}
+
+
+def bound_choice(key: str, options: Iterable[Any], value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The same for a drop-down list or radio buttons."""
+    options = list(options)
+    return _following(key, value, apply) | {"options": options, "index": options.index(value)}
+
+
+def bound_optional(key: str, value: float | None, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The same for a number that may be left empty. Its default has to be None, so it is told its value for a while."""
+    arguments = _following(key, value, apply) | {"value": None}
+    if value is not None and time.monotonic() - st.session_state.redraw.page_opened < _LOADING_SECONDS:
+        st.session_state[key] = value
+    return arguments
+
+
+def remembered(memory: dict[str, Any], key: str, default: Any) -> dict[str, Any]:
+    """The arguments of a widget of any kind that only chooses what to show, and whose value is kept in `memory`."""
+    return _following(key, memory.get(key, default), lambda entered: memory.update({key: entered}))
+
+
+def _following(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
     # Writing on every redraw would pull the widget out from under the user's hand.
     if is_appearing(key) or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     return {"key": key, "on_change": lambda: apply(st.session_state[key])}
-
-
-def remembered(memory: dict[str, Any], key: str, default: Any) -> dict[str, Any]:
-    """The arguments of a widget whose value is kept in `memory`."""
-    return bound(key, memory.get(key, default), lambda entered: memory.update({key: entered}))

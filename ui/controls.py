@@ -13,7 +13,7 @@ from engine.solving.results.levels import slider_is_idle
 from engine.solving.results.result import Result
 from engine.views.methods import METHOD_LABELS, WEIGHTED_METHODS
 from engine.wording import LEVEL_NAMES, listed, money, percent
-from ui.binding import bound
+from ui.binding import bound, bound_choice, bound_optional
 from ui.text import in_currency, plain
 from ui.workspace import Workspace, current
 
@@ -51,7 +51,13 @@ def setting(workspace: Workspace, field: str) -> dict[str, Any]:
     """The arguments of a widget that shows and changes one setting."""
     value = getattr(workspace.case.settings, field)
     typed = value if value is None else SETTINGS[field].type(value)
-    return bound(field, typed, lambda entered: change(**{field: entered}))
+
+    def apply(entered: Any) -> None:
+        change(**{field: entered})
+
+    if choices := SETTINGS[field].choices:
+        return bound_choice(field, choices, typed, apply)
+    return (bound_optional if field in LEVEL_FIELDS else bound)(field, typed, apply)
 
 
 def show(workspace: Workspace) -> None:
@@ -98,10 +104,8 @@ def _set_method(method: str) -> None:
 
 def _method(workspace: Workspace) -> None:
     settings = workspace.case.settings
-    chosen = bound("method", settings.method, _set_method)
-    st.selectbox(
-        "Method", METHOD_LABELS, format_func=METHOD_LABELS.__getitem__, help=_METHOD_HELP, filter_mode=None, **chosen
-    )
+    chosen = bound_choice("method", METHOD_LABELS, settings.method, _set_method)
+    st.selectbox("Method", format_func=METHOD_LABELS.__getitem__, help=_METHOD_HELP, filter_mode=None, **chosen)
     if settings.method == "budget":
         st.number_input(
             plain(in_currency("Budget", workspace.case)),
@@ -160,7 +164,6 @@ def _level(field: str, name: str, automatic: str | None, **entry: Any) -> None:
     st.number_input(
         plain(f"{name} ({SETTINGS[field].symbol})"),
         0.0,
-        value=None,
         format="%.12g",
         placeholder=f"Automatic: {automatic}" if automatic else "Automatic",
         help=_LEVEL_HELP[field],
@@ -178,7 +181,7 @@ def _as_percentage(case: Case, field: str) -> dict[str, Any]:
         else:
             change(**{field: entered / per_cent if entered is not None and per_cent else None})
 
-    return bound(field, None if level is None else round(level * per_cent, 4), apply)
+    return bound_optional(field, None if level is None else round(level * per_cent, 4), apply)
 
 
 def clear_levels() -> None:
@@ -205,10 +208,10 @@ def _share(workspace: Workspace, text: str, field: str, step: float) -> None:
 
 def _rules_and_search(workspace: Workspace) -> None:
     rules = setting(workspace, "rules")
-    st.radio("Rules", _RULES, format_func=_RULES.__getitem__, help=SETTINGS["rules"].help, **rules)
+    st.radio("Rules", format_func=_RULES.__getitem__, help=SETTINGS["rules"].help, **rules)
     suppliers = setting(workspace, "max_suppliers")
     st.number_input("Suppliers per product and delivery", 1, help=SETTINGS["max_suppliers"].help, **suppliers)
     _share(workspace, "Stop within this of the lowest cost (%)", "gap", step=0.25)
     st.number_input("Time limit (seconds)", 0.0, step=10.0, format="%g", **setting(workspace, "time_limit"))
     names = {"cbc": "CBC", "highs": "HiGHS"}
-    st.radio("Solver", names, format_func=names.__getitem__, horizontal=True, **setting(workspace, "solver"))
+    st.radio("Solver", format_func=names.__getitem__, horizontal=True, **setting(workspace, "solver"))

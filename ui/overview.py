@@ -8,10 +8,14 @@ from engine.case.case import Case
 from engine.plan.plan import COST_PARTS, Plan
 from engine.solving.results.result import Result
 from engine.views.costs import FREIGHT_BASIS, PART_LABELS, cost_breakdown, cost_by
+from engine.views.frames import period_name
 from engine.views.headline import headline
+from engine.views.horizon import horizon
 from engine.views.proof import STATUS_LABELS, excess_text, gap_text, status_sentence
 from engine.views.story import plan_story
 from engine.views.suppliers import offer_use
+from engine.views.terms import pooled_capacity_warnings
+from engine.weekly.purchase_orders import purchase_orders
 from engine.wording import counted, money, number, percent
 from ui import charts, controls, shell, theme, widgets
 from ui.samples import FISH, sample_case
@@ -46,14 +50,26 @@ def welcome(workspace: Workspace) -> None:
             shell.link("Data", "**Use your own data**", icon=":material/upload_file:")
 
 
+def orders_due(case: Case, plan: Plan) -> None:
+    """The first thing to do, and the way to it."""
+    orders, first = purchase_orders(case, plan).orders, period_name(case, case.names["period"][0])
+    due = orders[orders["is_due"]]
+    text = f"Nothing needs ordering now ({first})."
+    if len(due):
+        total = money(due["total"].sum(), case.settings.currency)
+        text = f"To order now ({first}): {counted(len(due), 'purchase order')}, for {total}."
+    with st.container(horizontal=True, vertical_alignment="center", key="orders-due"):
+        st.markdown(plain(text), width="content")
+        shell.link("Orders", "**See the orders**", icon=":material/receipt_long:")
+
+
 def cards(result: Result, plan: Plan) -> None:
     settings, figures = result.case.settings, headline(result.case.network, plan)
     per_unit = "–" if figures.cost_per_unit is None else money(figures.cost_per_unit, settings.currency)
-    periods = counted(len(result.case.names["period"]), "period")
     about_performance = _PAPER_PERFORMANCE_HELP if result.case.network.paper_rules else _PERFORMANCE_HELP
     widgets.figures(
         [
-            Figure("Total cost", money(plan.cost, settings.currency), f"over {periods}", _COST_HELP),
+            Figure("Total cost", money(plan.cost, settings.currency), horizon(result.case), _COST_HELP),
             Figure(
                 "Cost per unit", per_unit, f"{number(figures.sold)} {settings.unit} sold", "Per unit of demand met."
             ),
@@ -82,6 +98,10 @@ def notices(workspace: Workspace) -> None:
     result = workspace.result
     about_data = set(result.case.warnings)
     widgets.problems([problem for problem in result.problems if problem not in about_data])
+    if result.plan and (doubts := pooled_capacity_warnings(result.case, result.plan)):
+        title = f"{counted(len(doubts), 'thing')} to check before you order"
+        with st.expander(title, type="compact", icon=":material/fact_check:"):
+            widgets.problems(doubts)
     controls.idle_slider_notice(result)
     if count := sum(problem.severity == "warning" for problem in workspace.data_warnings):
         text = f"Your data has {counted(count, 'warning')}, which may affect this plan. Read more on the Data page."
@@ -214,5 +234,3 @@ def purchases(case: Case, plan: Plan) -> None:
         row_height=30,
         height=_TABLE_HEIGHT if len(bought) > 6 else "content",
     )
-    if "Orders" in shell.PAGES:
-        shell.link("Orders", "See the purchase orders", icon=":material/arrow_forward:")

@@ -29,7 +29,6 @@ PAGES = {
     "Paper": "pages/Paper.py",
 }
 """In the order of the week's work: what to order, the figures behind it, the choice of plan, and a closer look."""
-PAGES = {title: script for title, script in PAGES.items() if (ROOT / script).exists()}
 _IN_THE_SIDEBAR = "Paper"
 _FIRST_WAIT = 8.0
 """Seconds that a new visitor waits for the opening sample's answer, rather than see an empty page."""

@@ -13,7 +13,7 @@ from engine.views.changes import describe_moves
 from engine.views.proof import gap_text
 from engine.views.story import describe_step
 from ui import charts, controls, widgets
-from ui.binding import bound
+from ui.binding import bound_optional
 from ui.text import capitalised, in_currency, plain
 from ui.trade_off_charts import frontier_chart, membership_chart
 from ui.workspace import Workspace
@@ -64,12 +64,11 @@ def within_budget(result: Result, cheapest: Plan) -> None:
     st.number_input(
         "Best suppliers within this % of the lowest cost",
         0.0,
-        value=None,
         step=0.5,
         format="%g",
         placeholder="For example 2",
         help="Sets a budget that much above the cheapest plan, and finds the best suppliers that it pays for.",
-        **bound("within", extra, apply),
+        **bound_optional("within", extra, apply),
     )
 
 

@@ -17,6 +17,7 @@ from engine.solving.results.findings import Findings
 from engine.solving.results.selection import pick
 from engine.store.encoding import CaseInputs, Part, UnreadableError
 from engine.store.shelf import TABLES, Snapshot, Summary
+from engine.views.horizon import horizon
 from engine.wording import counted
 
 _SETTINGS, _PROOFS, _PLAN, _KEPT = "settings", "proofs", "plan ", "kept "
@@ -92,8 +93,7 @@ class Packer:
 
 def _summary(work: Work) -> Summary:
     case, plan = work.case, pick(work.case, work.findings).plan
-    labels = case.calendar.short_labels
-    periods = f"{labels[0]} to {labels[-1]}" if case.calendar.starts else counted(len(labels), "period")
+    periods = horizon(case)
     if plan is None:
         return Summary(periods, case.settings.currency)
     return Summary(periods, case.settings.currency, plan.cost, case.network.performance_share(plan.performance))

@@ -1,10 +1,12 @@
 """Every page in a browser: from a deep link, on a laptop and a tablet, and with awkward names."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import LAPTOP, PHONE, TABLET
-from tests.cases import chain
+from tests.cases import chain, two_suppliers
 from ui.shell import PAGES
 
 CLIPPED = """main => [...main.querySelectorAll('[data-testid="stMetric"] p, h1, h3, button p, a p'), main]
@@ -46,6 +48,26 @@ def test_page_links_work_with_the_sidebar_collapsed(visit):
         visitor.go(title)
     visitor.page.get_by_test_id("stExpandSidebarButton").click()
     expect(visitor.page.locator(".st-key-cost_weight")).to_be_in_viewport()
+
+
+def test_controls_that_load_after_a_second_redraw_do_not_change_the_case(visit, saved):
+    visitor = visit("Data")
+    visitor.upload(saved(two_suppliers(cost_weight=0.7, method="weighted")))
+    visitor.saved()
+    held = []
+    visitor.page.route(re.compile(r"/(Slider|Selectbox)\.[^/]*js"), lambda route: held.append(route))
+    visitor.page.reload()
+    mark = visitor.page.locator("[data-redraw]")
+    before = mark.get_attribute("data-redraw")
+    visitor.page.get_by_role("tab", name="Network").click()
+    expect(mark).not_to_have_attribute("data-redraw", before)
+    assert held
+    for route in held:
+        route.continue_()
+    expect(visitor.slider).to_be_attached()
+    visitor.go("Overview")
+    expect(visitor.slider).to_have_value("70")
+    expect(visitor.page.get_by_role("combobox", name="Method")).to_have_value("Stay within both limits")
 
 
 def test_names_that_look_like_markup_stay_text_on_every_page(visit, saved):
