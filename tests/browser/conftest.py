@@ -33,9 +33,9 @@ def visit(browser, server):
     visitors = []
     logged = len(server.log.read_text())
 
-    def arrive(path="", size=LAPTOP, dark=False):
+    def arrive(path="", size=LAPTOP, dark=False, settle=True):
         visitors.append(Visitor(browser, server.url, size, dark))
-        return visitors[-1].open(path)
+        return visitors[-1].open(path, settle)
 
     yield arrive
     for visitor in visitors:

@@ -109,10 +109,11 @@ class Visitor:
     def close(self) -> None:
         self.context.close()
 
-    def open(self, path: str = "") -> "Visitor":
+    def open(self, path: str = "", settle: bool = True) -> "Visitor":
         """Follow a deep link, which starts a new session."""
         self.page.goto(f"{self.url}/{path}")
-        self.settle()
+        self.page.locator('[data-redraw], [data-testid="stException"]').first.wait_for(state="attached")
+        self.settle() if settle else self.drawn()
         return self
 
     def reload(self) -> None:

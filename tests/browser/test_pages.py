@@ -51,21 +51,21 @@ def test_page_links_work_with_the_sidebar_collapsed(visit):
 
 
 def test_controls_that_load_after_a_second_redraw_do_not_change_the_case(visit, saved):
-    visitor = visit("Data")
-    visitor.upload(saved(two_suppliers(cost_weight=0.7, method="weighted")))
+    visitor = visit("Data", settle=False)
+    visitor.upload(saved(two_suppliers(cost_weight=0.7, method="weighted")), settle=False)
     visitor.saved()
     held = []
     visitor.page.route(re.compile(r"/(Slider|Selectbox)\.[^/]*js"), lambda route: held.append(route))
     visitor.page.reload()
     mark = visitor.page.locator("[data-redraw]")
     before = mark.get_attribute("data-redraw")
-    visitor.page.get_by_role("tab", name="Network").click()
+    visitor.page.get_by_role("tab", name="Name and units").click()
     expect(mark).not_to_have_attribute("data-redraw", before)
     assert held
     for route in held:
         route.continue_()
     expect(visitor.slider).to_be_attached()
-    visitor.go("Overview")
+    visitor.go("Overview", settle=False)
     expect(visitor.slider).to_have_value("70")
     expect(visitor.page.get_by_role("combobox", name="Method")).to_have_value("Stay within both limits")
 
