@@ -29,7 +29,9 @@ class Program:
         return sum(terms, 1.0 * self._zero)
 
     def require(self, rule):
-        self.lp.addConstr(rule)
+        columns, weights = rule.unique_elements()
+        is_real = abs(weights) > 1e-9  # Terms that cancel leave rounding errors, which HiGHS refuses.
+        self.lp.addRow(*rule.bounds, is_real.sum(), columns[is_real], weights[is_real])
 
     def finish(self, enumerate_choices):
         if enumerate_choices:
@@ -66,7 +68,8 @@ class Program:
 
     def _in_turn(self, objectives, rules, pin):
         rows = self.lp.getNumRow()
-        self.lp.addConstrs(list(rules))
+        for rule in rules:
+            self.require(rule)
         values = []
         for objective in objectives:
             self.lp.setObjective(objective, highspy.ObjSense.kMinimize)
