@@ -93,9 +93,9 @@ def assert_least_cost(reference, expected, result):
         assert_reference_admits(reference, result.plan)
 
 
-def assert_both_solvers_agree(asked):
+def assert_agrees(asked, solvers=SOLVERS):
     expected = asked.exact()
-    for solver in SOLVERS:
+    for solver in solvers:
         result = asked.solve(solver=solver)
         assert_same(result, expected)
         if expected:

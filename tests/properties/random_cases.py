@@ -23,8 +23,9 @@ def seeds(count, first=0):
 
 
 def mostly_slow(values, quick):
-    """Parameters of which only the first `quick` are in `make test`."""
-    return [pytest.param(value, marks=[] if at < quick else [pytest.mark.slow]) for at, value in enumerate(values)]
+    """Parameters of which only `quick`, evenly spread from the first, are in `make test`."""
+    in_make_test = values[:: max(len(values) // quick, 1)][:quick]
+    return [pytest.param(value, marks=[] if value in in_make_test else [pytest.mark.slow]) for value in values]
 
 
 def chosen_seeds(*chosen):

@@ -8,7 +8,7 @@ from engine.case import schema
 from engine.case.schema import Kind
 from engine.case.settings import SOLVERS
 from tests.properties.questions import assert_same, question
-from tests.properties.random_cases import seeds
+from tests.properties.random_cases import mostly_slow, seeds
 
 AWKWARD_NAMES = ("A-B", "A B", "=1+1", "007", "NA", "<b>x</b>", "রুই", "e1")
 PER_ORDER_OR_LOAD = ("order_cost", "truck_cost", "ltl_rate")
@@ -27,7 +27,7 @@ def rescaled(tables, factor_of):
     }
 
 
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(3), quick=1))
 def test_renaming_and_reordering_change_nothing(seed):
     asked, dice = question(seed), random.Random(seed)
     names = asked.case().names
@@ -39,8 +39,8 @@ def test_renaming_and_reordering_change_nothing(seed):
     assert_same(asked.solve(tables, solver=SOLVERS[seed % 2]), asked.exact())
 
 
-@pytest.mark.parametrize("factor", [1000, 0.001])
-@pytest.mark.parametrize("seed", seeds(2, first=2))
+@pytest.mark.parametrize("factor", mostly_slow([1000, 0.001], quick=1))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(2, first=2), quick=1))
 def test_the_unit_of_money_changes_nothing(seed, factor):
     asked = question(seed)
     tables = rescaled(asked.tables, lambda column: factor if column.kind is Kind.MONEY else 1)
@@ -49,8 +49,8 @@ def test_the_unit_of_money_changes_nothing(seed, factor):
     assert_same(result, asked.exact(), money=factor)
 
 
-@pytest.mark.parametrize("factor", [1000, 0.001])
-@pytest.mark.parametrize("seed", seeds(2, first=6))
+@pytest.mark.parametrize("factor", mostly_slow([1000, 0.001], quick=1))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(2, first=6), quick=1))
 def test_the_unit_of_quantity_changes_nothing(seed, factor):
     def factor_of(column):
         if column.kind is Kind.QUANTITY:

@@ -6,11 +6,11 @@ import random
 import pytest
 
 from tests.properties.questions import question
-from tests.properties.random_cases import seeds
+from tests.properties.random_cases import mostly_slow, seeds
 
 
 @pytest.mark.parametrize("sheet", ["Offers", "Processing"])
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(3), quick=1))
 def test_more_capacity_never_raises_the_least_cost(seed, sheet):
     asked, dice = question(seed), random.Random(seed)
     roomier = [
@@ -21,6 +21,7 @@ def test_more_capacity_never_raises_the_least_cost(seed, sheet):
     assert result.plan.cost <= asked.reach[0] * (1 + 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(2, first=3))
 def test_more_weight_on_cost_never_raises_cost_under_fgp(seed):
     asked = question(seed)

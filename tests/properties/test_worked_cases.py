@@ -20,7 +20,6 @@ def least_cost(case):
 
 
 @pytest.mark.parametrize("share", [0.5, 0.505])
-@pytest.mark.xfail(strict=True, reason="The bound on an order allows for one pack only.")
 def test_packs_of_two_sizes_are_bought_until_they_fit_the_shares(share):
     """Packs of 24 and of 25 are level only at 600 each. Equal numbers of each give one supplier over 51%."""
     case = chain(
@@ -35,7 +34,6 @@ def test_packs_of_two_sizes_are_bought_until_they_fit_the_shares(share):
     assert least_cost(case) == pytest.approx(min(fitting))
 
 
-@pytest.mark.xfail(strict=True, reason="The bound on an order does not follow a chain of markets.")
 def test_diluting_one_share_can_call_for_diluting_the_next():
     """Each order may be a fifth of its product or of its period, so each link of the chain is four times the last."""
     links = [("A", "Fish", "1"), ("B", "Fish", "2"), ("C", "Crab", "2"), ("D", "Crab", "3"), ("E", "Eel", "3")]
@@ -69,7 +67,6 @@ def test_a_minimum_for_a_supplier_who_is_forbidden_is_not_passed_over():
         assert "minimum" in str(error)
 
 
-@pytest.mark.xfail(strict=True, reason="A break is reached within 2 parts in a million.")
 def test_an_order_one_unit_short_of_a_large_break_does_not_get_its_price():
     case = chain(
         offers=[dict(supplier="S", price=2, capacity=999_999)],
@@ -79,7 +76,6 @@ def test_an_order_one_unit_short_of_a_large_break_does_not_get_its_price():
     assert least_cost(case) == pytest.approx(2 * 999_999)
 
 
-@pytest.mark.xfail(strict=True, reason="Spelling out All turns a scope that was passed over into an input error.")
 def test_a_minimum_for_all_suppliers_is_diagnosed_where_one_of_them_has_no_offer():
     case = chain(
         {"max_suppliers": 3},
@@ -88,3 +84,14 @@ def test_a_minimum_for_all_suppliers_is_diagnosed_where_one_of_them_has_no_offer
         contracts=[contract(supplier="All", period="All", minimum_share=0.4)],
     )
     assert solve(case).status == "infeasible"
+
+
+def test_writing_off_an_open_order_does_not_bring_back_the_minimum_that_it_met():
+    case = chain(
+        open_orders=[dict(supplier="S", product="Fish", processing_point="P", period="1", quantity=150)],
+        periods=periods(1),
+        contracts=[contract(supplier="S", minimum_quantity=150)],
+        centres=[dict(storage_capacity=0)],
+        outlets=[dict(storage_capacity=0)],
+    )
+    assert solve(case, allow_shortages=True).status == "optimal"
