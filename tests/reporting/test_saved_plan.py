@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from engine.analysis.answers import solve
+from engine.case import schema
 from engine.plan.plan import COLUMNS
 from engine.problems import CaseError
 from engine.reading import read_case
@@ -69,6 +70,16 @@ def test_the_whole_plan_comes_back(solved):
 def test_a_workbook_of_format_version_1_gives_its_plan():
     plan = read_plan(FROZEN / "solution_v1.xlsx", read_case(FROZEN / "solution_v1.xlsx"))
     assert (plan.cost, plan.performance, len(plan.orders)) == pytest.approx((566_228.865, 34.792749, 18))
+
+
+def test_a_workbook_of_format_version_2_opens_whole_and_gives_its_plan():
+    """The file uses every term of the format. It stands for those that users keep: never rewrite it."""
+    case = read_case(FROZEN / "solution_v2.xlsx")
+    saved = read_saved_plan(FROZEN / "solution_v2.xlsx", case)
+    assert (case.warnings, saved.problems) == ((), ())
+    assert all(len(case.tables[sheet.name]) for sheet in schema.TRADE_SHEETS)
+    assert all(len(getattr(saved.plan, table)) for table in COLUMNS.keys() - {"shortages"})
+    assert saved.plan.cost == pytest.approx(495.5196)
 
 
 def test_a_case_with_no_plan_in_it_says_so_only_when_a_plan_is_needed():

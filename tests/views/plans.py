@@ -114,13 +114,14 @@ def every_term_case(**settings):
             for number, amount in enumerate(amounts, 1)
         ],
         stock=[
-            dict(site="Shop", product="Milk", quantity=75, life_left=1),
+            dict(site="Shop", site_type="outlet", product="Milk", quantity=75, use_by=day(1)),
             dict(site="Town", product="Crisps", quantity=30, life_left=12),
             dict(site="Town", product="Milk", quantity=10, arrives=day(2), life_left=2),
         ],
         open_orders=[
-            dict(supplier="Farm", product="Milk", processing_point="Dock", period=day(1), quantity=40),
-            dict(supplier="Co-op", product="Crisps", processing_point="Dock", period=day(4), quantity=320),
+            dict(supplier="Farm", product="Milk", processing_point="Dock", period=day(1), quantity=40, life_left=3),
+            dict(supplier="Co-op", product="Crisps", processing_point="Dock", period=day(4), quantity=320)
+            | dict(use_by="2027-02-12"),
         ],
         order_terms=[dict(supplier="Co-op", delivery_fee=4, minimum_order_value=60)],
         price_breaks=[
@@ -128,10 +129,11 @@ def every_term_case(**settings):
             dict(supplier="Farm", product="Milk", from_quantity=50, price=1.2, applies_to="extra units"),
         ],
         contracts=[
-            whole | dict(supplier="Farm", product="Milk", minimum_quantity=150),
+            whole
+            | dict(supplier="Farm", product="Milk", minimum_quantity=150, maximum_quantity=400, minimum_share=0.1),
             whole | dict(supplier="Co-op", maximum_share=0.8, maximum_spend=500),
         ],
-        space=[dict(site="Town", space=4), dict(site="Shop", space=1)],
+        space=[dict(site="Town", space=4), dict(site="Shop", site_type="outlet", space=1)],
     )
 
 
