@@ -1,6 +1,6 @@
 """Trucks, LTL or both, on each lane and in each period."""
 
-from engine.views.freight import loads
+from engine.views.freight import has_choice_of_mode, loads
 from engine.views.trucks import has_truck_choices, truck_use
 from ui import shell, widgets
 from ui.plan import freight, parts
@@ -16,12 +16,11 @@ if len(rows):
     tabs = {"Mode by lane": lambda: freight.modes(case, rows, parts.periods_shown(case, narrow))}
     if has_truck_choices(case.network):
         tabs["Kinds of truck"] = lambda: freight.kinds(case, narrow(truck_use(case.network, plan)))
-    tabs |= {
-        "Truck fill": lambda: freight.fill(case, rows),
-        "Break-even": lambda: freight.break_even(case, rows),
-        "Savings": lambda: freight.savings(case, rows),
-        "All loads": lambda: freight.all_loads(case, rows),
-    }
+    tabs["Truck fill"] = lambda: freight.fill(case, rows)
+    if has_choice_of_mode(case.network):
+        tabs["Break-even"] = lambda: freight.break_even(case, rows)
+        tabs["Savings"] = lambda: freight.savings(case, rows)
+    tabs["All loads"] = lambda: freight.all_loads(case, rows)
     widgets.tabs("freight", tabs)
 else:
     parts.nothing("No load matches these filters." if len(plan.freight) else "The plan carries no weight on any lane.")

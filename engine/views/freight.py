@@ -23,6 +23,11 @@ BREAK_EVEN_NOTE = (
 )
 
 
+def has_choice_of_mode(network: Network) -> bool:
+    """Whether any lane offers both trucks and LTL."""
+    return bool((network.truck_lanes["ltl_limit"][network.vehicles["lane"]] > 0).any())
+
+
 def loads(network: Network, plan: Plan) -> pd.DataFrame:
     """The plan's freight table with more columns. The other functions here take any of these rows.
 

@@ -9,6 +9,7 @@ from engine.plan.plan import COST_PARTS
 from engine.views.capacities import LTL_LIMIT, SPACE, TRUCKS_AVAILABLE
 from engine.views.costs import PART_LABELS
 from engine.views.flows import SITE_TYPES
+from engine.views.freight import has_choice_of_mode
 from engine.views.listings import Columns, Listing, Measure, in_use, key_columns, listing, without
 from engine.views.shelf_life import life_unit
 
@@ -26,8 +27,8 @@ ORDERS: Columns = {
     **key_columns("product", "processing_point"),
     **_QUANTITY,
     "price": ("Price", "price"),
-    "break_saving": ("Saved by price breaks", "money"),
     "spend": ("Spend", "money"),
+    "break_saving": ("Saved by breaks", "money"),
     "order_cost": ("Order cost", "money"),
     "delivery_fee": ("Delivery fee", "money"),
 }
@@ -61,13 +62,14 @@ DROPS: Columns = {
     "delivery_fee": ("Delivery fee", "money"),
 }
 CONTRACTS: Columns = {
-    **_ORDER,
+    **key_columns("supplier"),
     "term": ("Term", "text"),
     "limit": ("Limit", "count"),
     "actual": ("This plan", "count"),
     "unit": ("Unit", "text"),
-    "use": ("Share of the limit", "share"),
     "state": ("State", "text"),
+    **key_columns("product", "processing_point", "period"),
+    "use": ("Share of the limit", "share"),
     "placed": ("Of which on order", "quantity"),
 }
 DISPATCHES: Columns = {
@@ -172,7 +174,10 @@ def contract_listing(case: Case, terms: pd.DataFrame) -> Listing:
 
 
 def load_listing(case: Case, loads: pd.DataFrame) -> Listing:
-    return listing(loads, LOADS if len(case.network.names["vehicle"]) > 1 else without(LOADS, "kinds"), case.settings)
+    columns = LOADS if len(case.network.names["vehicle"]) > 1 else without(LOADS, "kinds")
+    if not has_choice_of_mode(case.network):
+        columns = without(columns, "break_even", "trucks_only", "ltl_only")
+    return listing(loads, columns, case.settings)
 
 
 def truck_listing(case: Case, trucks: pd.DataFrame) -> Listing:
@@ -188,8 +193,8 @@ def goods_listing(case: Case, goods: pd.DataFrame, columns: Columns) -> Listing:
     if not case.network.has_shelf_life:
         columns = without(columns, "use_by")
     elif "life_left" in goods:
-        when = "on arrival" if "arrival" in goods else "after it"
-        columns = {**columns, "life_left": (f"Life left {when} ({life_unit(case)}s)", "count")}
+        header = "Life on arrival" if "arrival" in goods else "Life left"
+        columns = {**columns, "life_left": (f"{header} ({life_unit(case)}s)", "count")}
     return listing(goods, columns, case.settings)
 
 

@@ -23,7 +23,7 @@ from engine.wording import counted, money, number, percent, some
 NEARLY = 0.8
 """An order of this share of a From quantity, or more, has just missed it."""
 SCOPE = schema.CONTRACTS.key_fields
-REACHED, MISSED = "Reached", "Just missed"
+REACHED, MISSED, SURCHARGED, AVOIDED = "Reached", "Just missed", "Pays a higher price", "Stops at a higher price"
 AT_LIMIT, HAS_ROOM, PASSED_BY_OPEN_ORDERS = "At its limit", "Has room", "Passed by open orders"
 
 BREAKS_NOTE = (
@@ -52,10 +52,13 @@ def price_breaks(network: Network, plan: Plan) -> pd.DataFrame:
     is_missed = is_next & (ordered > 0) & (ordered >= NEARLY * start) & (steps["change"] < 0)
     price_before = steps["price"] - steps["change"]
     extra = np.where(steps["all_units"], steps["price"] * start - spend, price_before * (start - ordered))
+    saving = network.offers["price"][steps["offer"]] * ordered - spend
+    saving[np.abs(saving) <= TOLERANCE * spend] = 0.0
+    is_at_start = ordered <= start * (1 + TOLERANCE)
     rows = steps.assign(
         quantity=ordered,
-        outcome=np.where(is_reached, REACHED, MISSED),
-        saving=np.where(is_reached, network.offers["price"][steps["offer"]] * ordered - spend, np.nan),
+        outcome=np.select([~is_reached, steps["change"] <= 0, is_at_start], [MISSED, REACHED, AVOIDED], SURCHARGED),
+        saving=np.where(is_reached, saving, np.nan),
         missed_by=np.where(is_reached, np.nan, start - ordered),
         extra_spend=np.where(is_reached, np.nan, extra),
     )
@@ -167,7 +170,7 @@ def pooled_capacity_warnings(case: Case, plan: Plan) -> tuple[Problem, ...]:
         f"against a Capacity of {number(worst['capacity'])}. "
     )
     if len(pools) > 1:
-        message += f"The like happens {counted(len(pools) - 1, 'more time')}, with {some(pools['supplier'][1:])}. "
+        message += f"This happens {counted(len(pools), 'time')} in all, with {some(pools['supplier'])}. "
     message += (
         "Capacity applies at each point on its own. If it is all that the supplier has, add a row to Contracts with "
         f"{schema.TOGETHER} as the Processing point, All as the Period, and that Maximum quantity."

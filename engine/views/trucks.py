@@ -57,5 +57,7 @@ def truck_use(network: Network, plan: Plan) -> pd.DataFrame:
 
 
 def lane_names(rows: pd.DataFrame) -> pd.Categorical:
-    names = rows[LANE[0]].astype(str) + " → " + rows[LANE[1]].astype(str)
+    """'PP 1 → DC 2', or 'To DC 2' where the case has one processing point."""
+    points, centres = (rows[end] for end in LANE)
+    names = (points.astype(str) + " → " if len(points.cat.categories) > 1 else "To ") + centres.astype(str)
     return pd.Categorical(names, names.unique())

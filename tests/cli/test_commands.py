@@ -22,7 +22,7 @@ def test_the_json_has_the_promised_names(fish):
         "levels": ("cost_aspiration", "cost_tolerance", "performance_aspiration", "performance_tolerance"),
     }
     rows = {
-        "orders": ("product", "supplier", "processing_point", "period", "quantity"),
+        "orders": ("product", "supplier", "processing_point", "period", "quantity", "spend"),
         "shipments": ("product", "processing_point", "distribution_centre", "period", "quantity"),
         "freight": (
             "processing_point",
@@ -33,13 +33,16 @@ def test_the_json_has_the_promised_names(fish):
             "ltl_weight",
             "mode",
             "cost",
+            "vehicles",
         ),
         "deliveries": ("product", "distribution_centre", "outlet", "period", "quantity"),
     }
     assert {key: tuple(fish[key]) for key in promised} == promised
     assert {key: tuple(fish[key][0]) for key in rows} == rows
     assert (fish["gap"], fish["alpha_bound"], fish["performance_bound"]) == (0, fish["alpha"], None)
-    assert (fish["shortages"], fish["problems"]) == ([], [])
+    assert (fish["shortages"], fish["expired"]) == ([], [])
+    (one_capacity_at_two_points,) = fish["problems"]
+    assert "add a row to Contracts" in one_capacity_at_two_points["message"]
     assert sum(fish["cost_parts"].values()) == pytest.approx(fish["cost"])
 
 

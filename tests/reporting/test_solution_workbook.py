@@ -149,6 +149,7 @@ def test_the_frontier_runs_from_the_cheapest_plan_to_the_best(fish_book):
     ],
     ids=["a weight", "typed levels", "every option"],
 )
+@pytest.mark.slow
 def test_uploading_it_reproduces_the_run(solved):
     first = solved()
     case = read_case([("plan.xlsx", solution_workbook(first))])
@@ -198,6 +199,7 @@ def test_names_stay_text():
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
 
 
+@pytest.mark.slow
 def test_a_workbook_of_format_version_1_opens_whole_and_reproduces_its_run():
     """The file is the fish sample at a cost weight of 0.8. It stands for those that users keep: never rewrite it."""
     path = ROOT / "tests" / "frozen" / "solution_v1.xlsx"

@@ -72,6 +72,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_every_tab_shows_something_and_keeps_names_as_text(dashboard, name):
     for app in every_tab(opened(dashboard, CASES[name](), "Suppliers")):
         assert charts(app) or app.dataframe or app.info
@@ -79,10 +80,12 @@ def test_every_tab_shows_something_and_keeps_names_as_text(dashboard, name):
         assert not any("<b>" in item.value for kind in (app.caption, app.markdown, app.metric) for item in kind)
 
 
+@pytest.mark.slow
 def test_the_supplier_grid_has_each_order_in_its_suppliers_colour_and_follows_the_filters(dashboard):
     board = opened(dashboard, fish().case, "Suppliers")
     case, plan = board.workspace.case, board.workspace.result.plan
     assert cards(board.app)["Spend"] == money(plan.cost_parts["purchase"], "Rs")
+    assert "add a row to Contracts" in board.text
     grid = charts(board.app)[0]["data"][0]
     for product, supplier, point, period, quantity in plan.orders.drop(columns="spend").to_numpy():
         row, column = grid["y"].index(f"{product} · {point}"), grid["x"].index(period)
@@ -95,6 +98,7 @@ def test_the_supplier_grid_has_each_order_in_its_suppliers_colour_and_follows_th
     assert cards(board.app)["Spend"] == money(spend, "Rs")
 
 
+@pytest.mark.slow
 def test_freight_shows_the_worked_savings_and_break_even(dashboard):
     lane = dict(processing_point="P", distribution_centre="D", truck_cost=2000, truck_capacity=250, ltl_rate=9)
     board = opened(dashboard, chain(truck_lanes=[lane], demand=[dict(outlet="O", demand=300)]), "Freight")
@@ -103,13 +107,28 @@ def test_freight_shows_the_worked_savings_and_break_even(dashboard):
     assert "at 222 kg" in str(charts(open_tab(board, "Freight", "Break-even")))
 
 
-def test_freight_claims_no_saving_against_a_mode_that_is_not_offered(dashboard):
+@pytest.mark.slow
+def test_a_plain_case_has_no_tabs_or_cards_for_what_it_does_not_use(dashboard):
     board = opened(dashboard, chain(), "Freight")
-    assert cards(board.app)["Saved against trucks only"] == "–"
-    open_tab(board, "Freight", "Break-even")
-    assert "there is no break-even weight" in board.text
+    assert list(cards(board.app)) == ["Freight cost", "Trucks"]
+    tabs = {tab.label for title in TAB_KEYS for tab in board.go(title).tabs}
+    assert len(tabs) == 12
+    assert not tabs & {"Break-even", "Contracts", "Breaks and fees", "Kinds of truck", "Age and expiry", "Space"}
 
 
+@pytest.mark.slow
+def test_the_terms_of_format_2_are_shown_with_dates(dashboard):
+    board = opened(dashboard, every_term_case(), "Suppliers")
+    contracts = open_tab(board, "Suppliers", "Contracts").dataframe[0].value
+    assert contracts.loc[0, ["Supplier", "This plan", "State"]].tolist() == ["Farm", 150, "At its limit"]
+    board.go("Flows and stock")
+    expiry = open_tab(board, "Flows and stock", "Age and expiry").dataframe[0].value
+    assert expiry.loc[0, ["Site", "Period", "Expires (units)"]].tolist() == ["Shop", "Mon 11 Jan", 15]
+    board.go("Freight")
+    assert [bar["name"] for bar in charts(open_tab(board, "Freight", "Kinds of truck"))[0]["data"]] == ["Truck", "Van"]
+
+
+@pytest.mark.slow
 def test_cost_to_serve_adds_up_to_the_plan_and_states_its_basis(dashboard):
     board = opened(dashboard, CASES["every option"](), "Flows and stock")
     app = open_tab(board, "Flows and stock", "Cost to serve")

@@ -29,7 +29,10 @@ RESULTS = {
 }
 
 
-@pytest.fixture(params=[*RESULTS, "no demand"])
+QUICK = ("every option", "every term", "no demand")
+
+
+@pytest.fixture(params=[*QUICK, *(pytest.param(name, marks=pytest.mark.slow) for name in RESULTS if name not in QUICK)])
 def both(request):
     if request.param == "no demand":
         return solved(demand=[dict(outlet="O", demand=0)])
@@ -37,6 +40,7 @@ def both(request):
     return result.case.network, result.plan
 
 
+@pytest.mark.slow
 def test_the_cases_here_use_what_they_are_meant_to():
     plan = every_option().plan
     assert all(plan.cost_parts[part] + every_term().plan.cost_parts[part] > 0 for part in COST_PARTS)

@@ -41,7 +41,9 @@ def test_a_break_that_is_far_off_or_dearer_is_not_missed_and_a_surcharge_is_no_s
         dict(supplier="S", from_quantity=at, price=price, applies_to="extra units")
         for at, price in ((60, 11), (105, 12))
     ]
-    text = describe_breaks(price_breaks(*solved(price_breaks=dearer)), "$")
+    breaks = price_breaks(*solved(price_breaks=dearer))
+    assert breaks["outcome"].tolist() == ["Pays a higher price"]
+    text = describe_breaks(breaks, "$")
     assert text == "No order reaches a lower price. Higher prices add $40.00 to 1 order."
 
 

@@ -1,5 +1,7 @@
 """The parts of the Flows and stock page. Each draws the filters that apply to it, and they share their choices."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -21,6 +23,7 @@ from ui.plan.sankey import sankey
 from ui.text import label
 from ui.widgets import Figure
 
+_STYLE = Path(__file__).with_name("style.css")
 _MOST_BARS = 12
 _NEARLY_FULL = 0.8
 _FULLNESS = {"Has room": "#D5E6E8", "Nearly full": "#F0CF65", "Full": theme.HIGHLIGHT}
@@ -53,6 +56,7 @@ def flows(case: Case, plan: Plan) -> None:
         if totals[end] or end == "sold"
     ]
     widgets.figures(cards)
+    st.html(_STYLE)
     charts.show(sankey(case, links), "sankey")
     parts.note(
         f"Widths are {unit}. As much leaves each place as enters it.",

@@ -12,7 +12,14 @@ import plotly.graph_objects as go
 from engine.case.case import Case
 from engine.views import plan_listings
 from engine.views.frames import period_name
-from engine.views.freight import BREAK_EVEN_NOTE, MODES_NOTE, Alternative, alternatives, lane_summary
+from engine.views.freight import (
+    BREAK_EVEN_NOTE,
+    MODES_NOTE,
+    Alternative,
+    alternatives,
+    has_choice_of_mode,
+    lane_summary,
+)
 from engine.views.listings import decimals, titled
 from engine.views.trucks import VOLUME_NOTE
 from engine.wording import money, number, percent
@@ -29,9 +36,10 @@ def cards(case: Case, loads: pd.DataFrame) -> None:
     settings = case.settings
     weight, by_truck, room, taken = loads[["weight", "truck_weight", "truck_room", "room_taken"]].sum()
     cost = money(loads["cost"].sum(), settings.currency)
-    trucks = f"{percent(taken / room, 0)} full" if room else "all goes as part loads (LTL)"
+    trucks = f"{percent(taken / room, 0)} full" if room else "only part loads (LTL)"
     if room and weight:
-        trucks += f", with {percent(by_truck / weight, 0)} of the weight"
+        trucks += f", {percent(by_truck / weight, 0)} of weight"
+    others = alternatives(loads) if has_choice_of_mode(case.network) else ()
     widgets.figures(
         [
             Figure(
@@ -41,7 +49,7 @@ def cards(case: Case, loads: pd.DataFrame) -> None:
                 "From processing points to centres.",
             ),
             Figure("Trucks", f"{loads['trucks'].sum():,}", trucks, MODES_NOTE),
-            *(_saving_card(other, settings.currency) for other in alternatives(loads)),
+            *(_saving_card(other, settings.currency) for other in others),
         ]
     )
 
@@ -190,5 +198,6 @@ def savings(case: Case, loads: pd.DataFrame) -> None:
 
 
 def all_loads(case: Case, loads: pd.DataFrame) -> None:
-    parts.note("The last two columns price the same load by one mode, and are blank where the lane cannot do so.")
+    if has_choice_of_mode(case.network):
+        parts.note("The last two columns price the same load by one mode, and are blank where the lane cannot do so.")
     parts.table(case, plan_listings.load_listing(case, loads))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
+from engine.case import schema
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.views.headline import headline
@@ -39,6 +40,8 @@ def table(case: Case, listing: Listing) -> None:
     formats = {header: f"%,.{places}f" for header, places in listing.decimals.items()}
     formats |= {header: f"{formats[header]}%%" for header in listing.shares}
     frame = listing.dated(case.calendar)
+    if len(case.names[schema.POINT.field]) == 1:
+        frame = frame.drop(columns=schema.POINT.name, errors="ignore")
     widgets.table(frame.assign(**{header: 100 * frame[header] for header in listing.shares}), formats)
 
 

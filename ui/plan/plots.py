@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from engine.case.case import Case
 from engine.views.listings import Measure, decimals
+from engine.wording import percent
 from ui import charts, theme
 from ui.text import label, shortened
 
@@ -15,6 +16,8 @@ KEY_ONLY = {"itemclick": False, "itemdoubleclick": False}
 """For a legend of `legend_entry` traces, which have nothing to hide or show."""
 
 _ABOVE = {"xref": "container", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
+_LONGEST_SHARE = 1.5
+"""A bar against a limit stops here, so that one far above its minimum does not flatten the rest."""
 _LIMIT = {"color": theme.NEUTRAL, "width": 1, "dash": "dot"}
 _FROM_THE_TOP = {"autorange": "reversed", "ticksuffix": " ", "dtick": 1}
 
@@ -69,19 +72,19 @@ def by_period(case: Case, series: Sequence[Series], title: str, measure: Measure
 def captioned_bars(names: Sequence[str], shares: Series, title: str) -> go.Figure:
     """Flat bars against a line at 100%, each under its name. That suits long names, and ones that repeat."""
     look = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 6, "showarrow": False}
-    trace = go.Bar(x=shares.values.tolist(), orientation="h", width=0.3, marker_color=shares.colour, hoverinfo="skip")
-    chart = charts.figure(
-        [trace],
+    lengths, texts = shares.values.clip(upper=_LONGEST_SHARE), [percent(share, 0) for share in shares.values]
+    trace = go.Bar(x=lengths.tolist(), text=texts, orientation="h", width=0.3, marker_color=shares.colour)
+    return charts.figure(
+        [trace.update(textposition="outside", constraintext="none", cliponaxis=False, hoverinfo="skip")],
         height=70 + 44 * len(names),
         x=title,
-        xaxis={"tickformat": ".0%", "range": [0, 1.15 * max(shares.values.max(), 1)], "showgrid": False},
+        xaxis={"tickformat": ".0%", "range": [0, 1.15 * max(lengths.max(), 1)], "showgrid": False},
         yaxis={"visible": False, "range": [len(names) - 0.6, -0.8]},
         annotations=[look | {"y": at, "text": label(shortened(name, 60))} for at, name in enumerate(names)],
         shapes=[
             {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": _LIMIT, "layer": "below"}
         ],
     )
-    return with_values(chart, ".0%")
 
 
 def grid(case: Case, cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]) -> go.Figure:
@@ -115,7 +118,12 @@ def grid(case: Case, cells: pd.DataFrame, periods: Sequence[str], colours: Mappi
         [heatmap, *(legend_entry(kind, colours[kind]) for kind in kinds)],
         height=100 + 26 * len(rows) + 20 * (len(kinds) // 4),
         xaxis=charts.periods(case, periods)
-        | {"side": "top", "ticks": "", "title": {"text": "Period"}, "range": [-0.5, len(periods) - 0.5]},
+        | {
+            "side": "top",
+            "ticks": "",
+            "title": {"text": "" if case.calendar.starts else "Period"},
+            "range": [-0.5, len(periods) - 0.5],
+        },
         yaxis=charts.categories(rows, 40)
         | {"range": [len(rows) - 0.5, -0.5], "ticksuffix": " ", "ticks": "", "dtick": 1},
         legend=_ABOVE | KEY_ONLY,

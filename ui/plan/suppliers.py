@@ -87,7 +87,8 @@ def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
             for order in slot
         ]
         text = plots.brief(sum(order["quantity"] for order in slot)) + (" +" if len(slot) > 1 else "")
-        rows.append((f"{product} · {point}", period, slot[0]["supplier"], text, "<br>".join(map(label, lines))))
+        row = f"{product} · {point}" if len(case.names["processing_point"]) > 1 else product
+        rows.append((row, period, slot[0]["supplier"], text, "<br>".join(map(label, lines))))
     return pd.DataFrame(rows, columns=["row", "period", "kind", "text", "hover"])
 
 

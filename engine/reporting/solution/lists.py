@@ -9,7 +9,7 @@ from engine.problems import Problem, SolverError
 from engine.reporting.solution.sheets import Report
 from engine.views import plan_listings, terms
 from engine.views.capacities import CAPACITY_NOTE, SPACE_NOTE, capacity_use, space_use, tightest_capacities
-from engine.views.freight import BREAK_EVEN_NOTE, MODES_NOTE, alternatives, dispatch_list, loads
+from engine.views.freight import BREAK_EVEN_NOTE, MODES_NOTE, alternatives, dispatch_list, has_choice_of_mode, loads
 from engine.views.listings import Listing, listing
 from engine.views.picking import whole_units
 from engine.views.plan_listings import goods_listing
@@ -110,7 +110,7 @@ def _add_freight(report: Report, plan: Plan) -> None:
     report.add("shipments", "Dispatch list, by lane and period", dispatches, [note, MODES_NOTE, _use_by_note(report)])
     rows = loads(case.network, plan)
     notes = [f"{counted(len(rows), 'load')}, costing {money(plan.cost_parts['freight'], currency)}."]
-    if len(rows):
+    if len(rows) and has_choice_of_mode(case.network):
         notes += [*(other.describe(currency) for other in alternatives(rows)), BREAK_EVEN_NOTE]
     report.add("freight", "Freight: trucks, part loads or both", plan_listings.load_listing(case, rows), notes)
 
