@@ -9,9 +9,9 @@ from engine.analysis.what_if.dependence import dependence
 from engine.analysis.what_if.variants import Batch
 from engine.case.case import Case
 from engine.case.schema import SCENARIOS
-from engine.cli.exhibits import add_output, conclude, print_exhibit, print_moves, print_results_problems
 from engine.cli.options import add_case, add_solve_settings, load_case
 from engine.cli.output import check_output
+from engine.cli.studies import add_output, conclude, print_listing, print_moves, print_results_problems
 from engine.cli.terminal import print_problems, watched
 from engine.problems import Place, Problem
 from engine.reporting.comparison import tables
@@ -54,7 +54,7 @@ def _comparison(case: Case, batch: Batch, options: argparse.Namespace) -> int:
         comparison = (compare if options.study == "scenarios" else cost_of_decisions)(case, control, batch)
     print_results_problems(comparison)
     if not options.json:
-        print_exhibit(tables.side_by_side(comparison), case.settings.currency, comparison.basis)
+        print_listing(tables.side_by_side(comparison), case.settings.currency, comparison.basis)
         print_moves(comparison)
     return conclude(options, case, comparison, comparison.baseline.status, partial(comparison_json, comparison))
 
@@ -66,6 +66,6 @@ def _dependence(case: Case, batch: Batch, options: argparse.Namespace) -> int:
     print_results_problems(study.losses)
     print_results_problems(study.swings, with_baseline=False)
     if not options.json:
-        print_exhibit(tables.side_by_side(study.losses, "Case"), case.settings.currency, study.loss_notes)
-        print_exhibit(tables.tornado(study), case.settings.currency, study.swing_notes)
+        print_listing(tables.side_by_side(study.losses, "Case"), case.settings.currency, study.loss_notes)
+        print_listing(tables.tornado(study), case.settings.currency, study.swing_notes)
     return conclude(options, case, study, study.losses.baseline.status, partial(dependence_json, study))

@@ -7,9 +7,9 @@ from engine.analysis.what_if.caution import caution_steps
 from engine.analysis.what_if.demand import Draws, with_spread
 from engine.analysis.what_if.stress import FIGURES_NOTE, stress_plan
 from engine.case.case import Case
-from engine.cli.exhibits import add_output, conclude, print_exhibit, print_results_problems
 from engine.cli.options import add_case, add_solve_settings, load_case, load_case_in_time
 from engine.cli.output import check_output
+from engine.cli.studies import add_output, conclude, print_listing, print_results_problems
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.reporting.comparison import tables
 from engine.reporting.comparison.json import caution_json, stress_json
@@ -52,9 +52,9 @@ def _test(case: Case, draws: Draws, options: argparse.Namespace) -> int:
     test = stress_plan(case, result.plan, draws)
     if not options.json:
         print(tables.stress_overall(test, settings).worded(settings.currency).iloc[0].to_string(), end="\n\n")
-        print_exhibit(tables.stress_by(test.by_product, settings, brief=True), settings.currency)
+        print_listing(tables.stress_by(test.by_product, settings, brief=True), settings.currency)
         notes = (FIGURES_NOTE, *test.assumptions)
-        print_exhibit(tables.stress_by(test.by_outlet, settings, brief=True), settings.currency, notes)
+        print_listing(tables.stress_by(test.by_outlet, settings, brief=True), settings.currency, notes)
     return conclude(options, widened, test, result.status, lambda: answer | stress_json(test))
 
 
@@ -64,5 +64,5 @@ def _steps(case: Case, draws: Draws, options: argparse.Namespace) -> int:
     status = steps.comparison.baseline.status
     print_results_problems(steps.comparison)
     if not options.json:
-        print_exhibit(tables.caution(steps), case.settings.currency, steps.notes)
+        print_listing(tables.caution(steps), case.settings.currency, steps.notes)
     return conclude(options, steps.comparison.case, steps, status, lambda: {"status": status} | caution_json(steps))

@@ -53,7 +53,7 @@ def test_compare_gives_json_and_a_workbook_that_agree_and_reads_back(command, tm
     assert [row[:3] for row in rows(book["Summary"])[4:8]] == [
         ["Baseline", 1000, 0.9],
         ["=1+1", 1100, 100],
-        ["Scarce", "No plan exists"],
+        ["Scarce", 400, 0.36],
         ["No Cheap", 1200, 200],
     ]
     assert book["Summary"]["A6"].data_type == "s"

@@ -82,8 +82,8 @@ def test_a_difference_of_a_thousandth_is_marked_if_the_gap_could_explain_it(proo
     baseline = replace(solve(market({"gap": 0.0025})), **proof)
     dearer = solve(market(offers=[dict(supplier="S", price=10.01)]))
     results = tuple(ScenarioResult.of(Unchanged(), result) for result in (baseline, dearer))
-    exhibit = tables.side_by_side(Comparison(market(), results))
-    assert (exhibit.frame["Result"][1] == tables.WITHIN_GAP) == is_marked == bool(exhibit.notes)
+    listing = tables.side_by_side(Comparison(market(), results))
+    assert (listing.frame["Result"][1] == tables.WITHIN_GAP) == is_marked == any(tables.marks_explained(listing))
 
 
 def test_typed_levels_hold_for_every_scenario_and_automatic_ones_follow_it():

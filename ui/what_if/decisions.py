@@ -7,7 +7,7 @@ from engine.analysis.what_if.decisions import Decision, cost_of_decisions, decid
 from engine.case import schema
 from engine.case.case import Case
 from engine.reporting.comparison import tables
-from engine.reporting.comparison.tables import word
+from engine.views.listings import word
 from ui import widgets
 from ui.what_if import forms, results, runs
 from ui.workspace import Workspace
@@ -56,8 +56,8 @@ def _results(comparison: Comparison) -> None:
             widgets.Figure(
                 "Supplier performance",
                 word(difference.performance, "points"),
-                f"From {word(comparison.baseline.performance_share, 'share')} "
-                f"to {word(decided.performance_share, 'share')}",
+                f"From {word(comparison.baseline.performance_share, 'small share')} "
+                f"to {word(decided.performance_share, 'small share')}",
             ),
         ]
         if difference.lowest_cost is not None:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.analysis.what_if.dependence import Dependence, dependence
 from engine.reporting.comparison import tables
-from engine.wording import some
+from engine.wording import money, some
 from ui import charts, widgets
 from ui.binding import remembered
 from ui.text import plain
@@ -51,7 +51,7 @@ def _results(study: Dependence) -> None:
         swings = tables.tornado(study)
         widgets.section("The cost of a 10% swing", " ".join(study.swing_notes))
         charts.show(plots.tornado(study), "tornado")
-        results.notes(f"≈ {note}" for note in swings.notes)
+        results.notes(f"≈ {note}" for note in tables.marks_explained(swings))
         results.reasons(study.swings, with_baseline=False)
     results.moves(losses)
     if losses.basis[1:]:
@@ -64,7 +64,7 @@ def _headline(study: Dependence) -> str:
     sentences = [f"{some(vital, _MOST_NAMED)} cannot be spared: some demand could not be met."] if vital else []
     dearest = next((result for result in losses.results[1:] if result.plan), None)
     if dearest and (difference := losses.difference(dearest)) and difference.cost > difference.margin:
-        amount = tables.word(difference.cost, "money", losses.case.settings.currency)
+        amount = money(difference.cost, losses.case.settings.currency)
         name = dearest.name.removeprefix("Without ")
         is_partial = any(result.status == "no_plan" for result in losses.results)
         lead = "Of those solved, losing" if is_partial else "Of the rest, losing" if vital else "Losing"

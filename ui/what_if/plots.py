@@ -11,8 +11,9 @@ from engine.analysis.what_if.caution import CautionSteps
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.dependence import Dependence
 from engine.case.case import Case
-from engine.reporting.comparison.tables import VERDICTS, shortage_verdict, word
+from engine.reporting.comparison.tables import VERDICTS, shortage_verdict
 from engine.views.costs import PART_LABELS
+from engine.views.listings import word
 from engine.wording import percent
 from ui import charts, theme
 from ui.text import in_currency, label

@@ -9,21 +9,21 @@ import streamlit as st
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.reporting.comparison import tables
-from engine.reporting.comparison.tables import Exhibit, word
+from engine.views.listings import Listing, word
 from ui import widgets
 from ui.text import plain
 
 _MOST_ROWS = 300
 _ROWS_IN_VIEW = 16
 _MOST_DIAGNOSES = 8
-_MOVED: WeakKeyDictionary[Comparison, Exhibit] = WeakKeyDictionary()
+_MOVED: WeakKeyDictionary[Comparison, Listing] = WeakKeyDictionary()
 
 
-def table(exhibit: Exhibit, currency: str, key: str) -> None:
+def table(listing: Listing, currency: str, key: str) -> None:
     """Figures read as words, and still sort as numbers."""
-    frame = exhibit.frame.head(_MOST_ROWS).reset_index(drop=True)
+    frame = listing.frame.head(_MOST_ROWS).reset_index(drop=True)
     formats: dict[Any, Any] = {
-        header: partial(word, kind=kind, currency=currency) for header, kind in exhibit.kinds.items()
+        header: partial(word, measure=measure, currency=currency) for header, measure in listing.measures.items()
     }
     height: Any = "content" if len(frame) <= _ROWS_IN_VIEW else "auto"
     # Left to itself, the grid sizes a column by its typical cell, and clips the figures in a mostly empty one.
@@ -31,9 +31,9 @@ def table(exhibit: Exhibit, currency: str, key: str) -> None:
     widths = {header: st.column_config.Column(width=min(20 + 7 * size, 420)) for header, size in longest.items()}
     styled = frame.style.format(formats)
     st.dataframe(styled, hide_index=True, column_config=widths, placeholder="", height=height, key=key)
-    if len(exhibit.frame) > _MOST_ROWS:
-        st.caption(f"The first {_MOST_ROWS} of {len(exhibit.frame):,} rows. The workbook has them all.")
-    notes(exhibit.notes)
+    if len(listing.frame) > _MOST_ROWS:
+        st.caption(f"The first {_MOST_ROWS} of {len(listing.frame):,} rows. The workbook has them all.")
+    notes(tables.marks_explained(listing))
 
 
 def notes(lines: Iterable[str]) -> None:
@@ -90,11 +90,11 @@ def moves(comparison: Comparison) -> None:
         result = plans[st.selectbox("Plan", plans, key=f"look-{subject}", width=380)]
         widgets.problems(comparison.problems(result))
         for view in (tables.supplier_moves, tables.freight_moves):
-            if len((exhibit := view(comparison, result)).frame):
-                table(exhibit, currency, f"{view.__name__}-{subject}")
+            if len((listing := view(comparison, result)).frame):
+                table(listing, currency, f"{view.__name__}-{subject}")
 
 
-def _what_moved(comparison: Comparison) -> Exhibit:
+def _what_moved(comparison: Comparison) -> Listing:
     """Kept between redraws, since it reads every plan."""
     if comparison not in _MOVED:
         _MOVED[comparison] = tables.what_moved(comparison)

@@ -1,8 +1,8 @@
 """The what-if tables under the manager's headers. The page, the workbook and the terminal all show these."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 
@@ -15,14 +15,10 @@ from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
 from engine.plan.plan import Plan
 from engine.views import changes
 from engine.views.costs import PART_LABELS
+from engine.views.listings import Columns, Listing, Measure
 from engine.views.proof import STATUS_LABELS, proven_gap
-from engine.wording import LEVEL_NAMES, counted, listed, money, number, percent
+from engine.wording import LEVEL_NAMES, counted, listed, number
 
-Kind = Literal["text", "money", "money change", "share", "share change", "points", "quantity"]
-Columns = Mapping[str, tuple[str, Kind]]
-"""By field, its header and kind. 'points' is a difference of two shares."""
-
-_CHANGES = ("money change", "share change", "points")
 VERDICTS = STATUS_LABELS | {"no_plan": "Not solved"}
 """In a batch, a plan may be missing because of a stop or a lost worker as well as the time limit."""
 WITHIN_GAP = "Within the gap"
@@ -30,71 +26,33 @@ _SHORT = "Short by"
 _MOST_NAMED = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Exhibit:
-    """A table to show, with the kind of each column by header."""
+def _listed(frame: pd.DataFrame, columns: Columns) -> Listing:
+    """These columns under their headers, empty where the rows lack one."""
+    shown = frame.reindex(columns=list(columns))
+    shown = shown.astype({name: object if measure == "text" else float for name, (_, measure) in columns.items()})
+    return Listing(
+        shown.rename(columns={name: header for name, (header, _) in columns.items()}), dict(columns.values())
+    )
 
-    frame: pd.DataFrame
-    kinds: Mapping[str, Kind]
 
-    @classmethod
-    def of(cls, frame: pd.DataFrame, columns: Columns) -> "Exhibit":
-        shown = frame.reindex(columns=list(columns))
-        shown = shown.astype({name: object if kind == "text" else float for name, (_, kind) in columns.items()})
-        return cls(
-            shown.rename(columns={name: header for name, (header, _) in columns.items()}), dict(columns.values())
-        )
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the marks in it mean."""
-        marked = self.frame.iloc[:, 0][(self.frame == WITHIN_GAP).any(axis=1)].tolist()
+def marks_explained(listing: Listing) -> Iterator[str]:
+    """What the verdicts in one of these tables mean."""
+    frame = listing.frame
+    if marked := frame.iloc[:, 0][(frame == WITHIN_GAP).any(axis=1)].tolist():
         names = listed(marked) if len(marked) <= _MOST_NAMED else f"{len(marked):,} of these"
-        note = f"{WITHIN_GAP}: for {names}, the change in cost is less than is left unproven, and may not be real."
-        short = (
-            f"{_SHORT}: no plan meets all demand. This is the best with shortages, and its cost leaves out lost sales."
-        )
-        is_short = "Result" in self.frame and self.frame["Result"].str.startswith(_SHORT).any()
-        return tuple(text for text, applies in ((note, marked), (short, is_short)) if applies)
-
-    def worded(self, currency: str) -> pd.DataFrame:
-        """Every cell as text, and empty where there is no figure."""
-        return pd.DataFrame(
-            {
-                header: [word(value, kind, currency) for value in self.frame[header]]
-                for header, kind in self.kinds.items()
-            }
-        )
+        yield f"{WITHIN_GAP}: for {names}, the change in cost is less than is left unproven, and may not be real."
+    if "Result" in frame and frame["Result"].str.startswith(_SHORT).any():
+        yield f"{_SHORT}: no plan meets all demand. This is the best with shortages, and its cost omits lost sales."
 
 
-def word(value: Any, kind: Kind, currency: str = "") -> str:
-    """A cell as text. A change carries its sign, unless it reads as zero."""
-    if pd.isna(value):
-        return ""
-    if kind == "text":
-        return str(value)
-    text = _figure(abs(value), kind, currency)
-    if text == _figure(0.0, kind, currency):
-        return text
-    return ("−" if value < 0 else "+" if kind in _CHANGES else "") + text
-
-
-def _figure(size: float, kind: Kind, currency: str) -> str:
-    if kind in ("money", "money change"):
-        return money(size, currency)
-    if kind in ("share", "share change"):
-        return percent(size, 2)
-    return f"{100 * size:.2f} pts" if kind == "points" else f"{size:,.1f}"
-
-
-def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Exhibit:
+def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Listing:
     rows = comparison.table()
-    columns: dict[str, tuple[str, Kind]] = {
+    columns: dict[str, tuple[str, Measure]] = {
         "name": (noun, "text"),
         "cost": ("Cost", "money"),
         "cost_change": ("Cost change", "money change"),
         "cost_share_change": ("In %", "share change"),
-        "performance_share": ("Performance", "share"),
+        "performance_share": ("Performance", "small share"),
         "performance_change": ("Performance change", "points"),
         "verdict": ("Result", "text"),
     }
@@ -103,7 +61,7 @@ def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Exhibit:
         if short := result.with_shortages:
             shown = short.plan.cost, short.performance_share, shortage_verdict(short.unmet, comparison.case.settings)
             rows.loc[row, ["cost", "performance_share", "verdict"]] = shown
-    return Exhibit.of(rows, columns)
+    return _listed(rows, columns)
 
 
 def shortage_verdict(unmet: float, settings: Settings) -> str:
@@ -111,7 +69,7 @@ def shortage_verdict(unmet: float, settings: Settings) -> str:
     return f"{_SHORT} {number(round(unmet, 1))} {settings.unit}" if unmet > 0 else "Only by giving something up"
 
 
-def shortages(comparison: Comparison, shortfall: Shortfall) -> Exhibit:
+def shortages(comparison: Comparison, shortfall: Shortfall) -> Listing:
     rows, case = shortfall.plan.shortages, comparison.case
     columns: Columns = {
         "period": ("Period", "text"),
@@ -119,15 +77,15 @@ def shortages(comparison: Comparison, shortfall: Shortfall) -> Exhibit:
         "product": ("Product", "text"),
         "quantity": (f"Short ({case.settings.unit})", "quantity"),
     }
-    return Exhibit.of(rows.assign(period=[case.calendar.short(period) for period in rows["period"]]), columns)
+    return _listed(rows.assign(period=[case.calendar.short(period) for period in rows["period"]]), columns)
 
 
-def cost_parts(comparison: Comparison) -> Exhibit:
-    columns: dict[str, tuple[str, Kind]] = {part: (label, "money") for part, label in PART_LABELS.items()}
-    return Exhibit.of(comparison.table(), {"name": ("Scenario", "text"), **columns, "cost": ("Total", "money")})
+def cost_parts(comparison: Comparison) -> Listing:
+    columns: dict[str, tuple[str, Measure]] = {part: (label, "money") for part, label in PART_LABELS.items()}
+    return _listed(comparison.table(), {"name": ("Scenario", "text"), **columns, "cost": ("Total", "money")})
 
 
-def what_moved(comparison: Comparison) -> Exhibit:
+def what_moved(comparison: Comparison) -> Listing:
     """In words, for each result: what was changed, and how its suppliers and freight differ from the baseline's."""
     base = comparison.baseline.plan
     rows = [
@@ -136,10 +94,10 @@ def what_moved(comparison: Comparison) -> Exhibit:
         for result in comparison.results[1:]
     ]
     headers = {"name": "Scenario", "changes": "What was changed", "suppliers": "Suppliers", "freight": "Freight modes"}
-    return Exhibit.of(pd.DataFrame(rows), {name: (header, "text") for name, header in headers.items()})
+    return _listed(pd.DataFrame(rows), {name: (header, "text") for name, header in headers.items()})
 
 
-def levels_used(comparison: Comparison) -> Exhibit:
+def levels_used(comparison: Comparison) -> Listing:
     share = comparison.case.network.performance_share
     rows = [
         {
@@ -152,38 +110,38 @@ def levels_used(comparison: Comparison) -> Exhibit:
         for result in comparison.results
         if result.levels
     ]
-    levels: dict[str, tuple[str, Kind]] = {
-        name: (f"{LEVEL_NAMES[name]} ({SETTINGS[name].symbol})", "money" if name.startswith("cost") else "share")
+    levels: dict[str, tuple[str, Measure]] = {
+        name: (f"{LEVEL_NAMES[name]} ({SETTINGS[name].symbol})", "money" if name.startswith("cost") else "small share")
         for name in LEVEL_FIELDS
     }
-    rest: Columns = {"alpha": ("Goal fit (α)", "share"), "gap": ("Proven gap", "share")}
-    return Exhibit.of(pd.DataFrame(rows), {"name": ("Scenario", "text"), **levels, **rest})
+    rest: Columns = {"alpha": ("Goal fit (α)", "small share"), "gap": ("Proven gap", "small share")}
+    return _listed(pd.DataFrame(rows), {"name": ("Scenario", "text"), **levels, **rest})
 
 
-def messages(comparison: Comparison) -> Exhibit:
+def messages(comparison: Comparison) -> Listing:
     rows = [
         {"name": result.name, "severity": problem.severity.capitalize(), "message": problem.message}
         for result in comparison.results
         for problem in comparison.problems(result)
     ]
     columns: Columns = {"name": ("Scenario", "text"), "severity": ("Kind", "text"), "message": ("Message", "text")}
-    return Exhibit.of(pd.DataFrame(rows), columns)
+    return _listed(pd.DataFrame(rows), columns)
 
 
-def supplier_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Exhibit:
+def supplier_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Listing:
     unit = comparison.case.settings.unit
     columns: Columns = {
         "product": ("Product", "text"),
         "supplier": ("Supplier", "text"),
         "before": (f"Before ({unit})", "quantity"),
         "after": (f"After ({unit})", "quantity"),
-        "share_before": ("Share before", "share"),
-        "share_after": ("Share after", "share"),
+        "share_before": ("Share before", "small share"),
+        "share_after": ("Share after", "small share"),
     }
     return _against_baseline(comparison, only, changes.supplier_moves, columns)
 
 
-def freight_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Exhibit:
+def freight_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Listing:
     columns: Columns = {
         "processing_point": ("From", "text"),
         "distribution_centre": ("To", "text"),
@@ -191,10 +149,15 @@ def freight_moves(comparison: Comparison, only: ScenarioResult | None = None) ->
         "before": ("Mode before", "text"),
         "after": ("Mode after", "text"),
     }
-    return _against_baseline(comparison, only, changes.mode_changes, columns)
+
+    def dated(base: Plan, plan: Plan) -> pd.DataFrame:
+        rows = changes.mode_changes(base, plan)
+        return rows.assign(period=[comparison.case.calendar.short(period) for period in rows["period"]])
+
+    return _against_baseline(comparison, only, dated, columns)
 
 
-def tornado(dependence: Dependence) -> Exhibit:
+def tornado(dependence: Dependence) -> Listing:
     rows = dependence.tornado()
     verdicts = {
         f"{side}_verdict": _verdicts(rows[f"{side}_status"], rows[f"{side}_within_gap"]) for side in ("down", "up")
@@ -206,19 +169,19 @@ def tornado(dependence: Dependence) -> Exhibit:
         "down_verdict": ("Result at −10%", "text"),
         "up_verdict": ("Result at +10%", "text"),
     }
-    return Exhibit.of(rows.assign(**verdicts), columns)
+    return _listed(rows.assign(**verdicts), columns)
 
 
-def stress_overall(test: StressTest, settings: Settings) -> Exhibit:
+def stress_overall(test: StressTest, settings: Settings) -> Listing:
     columns: Columns = {
         **_stress_columns(settings.unit, "Cost"),
         "planned_cost": ("Cost as planned", "money"),
         "waste_upstream": (f"Waste before the outlets ({settings.unit})", "quantity"),
     }
-    return Exhibit.of(pd.DataFrame([{"planned_cost": test.planned_cost} | test.overall]), columns)
+    return _listed(pd.DataFrame([{"planned_cost": test.planned_cost} | test.overall]), columns)
 
 
-def stress_by(rows: pd.DataFrame, settings: Settings, brief: bool = False) -> Exhibit:
+def stress_by(rows: pd.DataFrame, settings: Settings, brief: bool = False) -> Listing:
     """One of a stress test's tables, lowest fill rate first."""
     keys: Columns = {key: (key.capitalize(), "text") for key in ("outlet", "product") if key in rows}
     columns = _stress_columns(settings.unit, "Stock cost")
@@ -227,30 +190,30 @@ def stress_by(rows: pd.DataFrame, settings: Settings, brief: bool = False) -> Ex
         columns = {
             name: columns[name] for name in ("fill_rate", "run_out_chance", "waste", *expiry, "cost_low", "cost_high")
         }
-    return Exhibit.of(rows.sort_values("fill_rate", kind="stable", ignore_index=True), {**keys, **columns})
+    return _listed(rows.sort_values("fill_rate", kind="stable", ignore_index=True), {**keys, **columns})
 
 
-def caution(steps: CautionSteps) -> Exhibit:
+def caution(steps: CautionSteps) -> Listing:
     rows, unit = steps.table(), steps.comparison.case.settings.unit
     columns: Columns = {
         "name": ("Step", "text"),
         "cost": ("Planned cost", "money"),
         "step_cost": ("Extra cost", "money change"),
-        "fill_rate": ("Fill rate", "share"),
+        "fill_rate": ("Fill rate", "small share"),
         "step_fill_rate": ("Fill rate gained", "points"),
-        "run_out_chance": ("Runs out", "share"),
+        "run_out_chance": ("Runs out", "small share"),
         "waste": (f"Waste ({unit})", "quantity"),
         "verdict": ("Result", "text"),
     }
-    return Exhibit.of(rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"])), columns)
+    return _listed(rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"])), columns)
 
 
 def _stress_columns(unit: str, cost: str) -> Columns:
     return {
-        "fill_rate": ("Fill rate", "share"),
-        "fill_rate_low": ("Fill rate, low", "share"),
-        "run_out_chance": ("Runs out in a period", "share"),
-        "any_run_out_chance": ("Runs out at least once", "share"),
+        "fill_rate": ("Fill rate", "small share"),
+        "fill_rate_low": ("Fill rate, low", "small share"),
+        "run_out_chance": ("Runs out in a period", "small share"),
+        "any_run_out_chance": ("Runs out at least once", "small share"),
         "unmet": (f"Unmet ({unit})", "quantity"),
         "waste": (f"Waste ({unit})", "quantity"),
         "expired": (f"Of which expired ({unit})", "quantity"),
@@ -275,10 +238,10 @@ def _moves_in_words(base: Plan, plan: Plan) -> dict[str, str]:
 
 def _against_baseline(
     comparison: Comparison, only: ScenarioResult | None, view: Callable[[Plan, Plan], pd.DataFrame], columns: Columns
-) -> Exhibit:
+) -> Listing:
     """A view of what differs from the baseline, for one result or for each in turn."""
     base = comparison.baseline.plan
     results = [only] if only else comparison.results[1:]
     frames = [view(base, result.plan).assign(name=result.name) for result in results if base and result.plan]
     named: Columns = {} if only else {"name": ("Scenario", "text")}
-    return Exhibit.of(pd.concat(frames or [pd.DataFrame()], ignore_index=True), {**named, **columns})
+    return _listed(pd.concat(frames or [pd.DataFrame()], ignore_index=True), {**named, **columns})

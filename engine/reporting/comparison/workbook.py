@@ -19,7 +19,6 @@ from engine.case.schema import RESULT_PREFIX, SUMMARY_SHEET
 from engine.reporting.case_workbook import add_case
 from engine.reporting.charts import column_chart, label_axis
 from engine.reporting.comparison import tables
-from engine.reporting.comparison.tables import Exhibit, Kind
 from engine.reporting.workbook import (
     NOTE,
     TITLE,
@@ -31,6 +30,7 @@ from engine.reporting.workbook import (
     put_table,
     set_widths,
 )
+from engine.views.listings import Listing, Measure
 from engine.views.palette import HIGHLIGHT
 
 Study = Comparison | Dependence | StressTest | CautionSteps
@@ -52,7 +52,7 @@ class _Front:
 
     name: str
     title: str
-    exhibit: Exhibit
+    listing: Listing
     notes: Sequence[str]
     charted: Sequence[str] = ()
 
@@ -62,9 +62,9 @@ def comparison_workbook(case: Case, *studies: Study) -> bytes:
     book, currency = Book(), case.settings.currency
     for at, front in enumerate(front for study in studies for front in _fronts(case, study)):
         _add_front(book.sheet(RESULT_PREFIX + front.name if at else SUMMARY_SHEET), front, case)
-    for name, exhibit in _details(case, studies).items():
-        if len(exhibit.frame):
-            book.table(RESULT_PREFIX + name, exhibit.frame, _formats(exhibit, currency))
+    for name, listing in _details(case, studies).items():
+        if len(listing.frame):
+            book.table(RESULT_PREFIX + name, listing.frame, _formats(listing, currency))
     add_case(book, case)
     return book.to_bytes()
 
@@ -77,7 +77,7 @@ def _fronts(case: Case, study: Study) -> list[_Front]:
         losses, swings = tables.side_by_side(study.losses, "Case"), tables.tornado(study)
         return [
             _Front("losses", "The cost of losing a supplier or point", losses, study.loss_notes, ["Cost change"]),
-            _Front("tornado", "The cost of a 10% swing", swings, study.swing_notes, list(swings.kinds)[1:3]),
+            _Front("tornado", "The cost of a 10% swing", swings, study.swing_notes, list(swings.measures)[1:3]),
         ]
     if isinstance(study, CautionSteps):
         return [
@@ -87,9 +87,9 @@ def _fronts(case: Case, study: Study) -> list[_Front]:
     return [_Front("stress test", "The plan under uncertain demand", overall, (FIGURES_NOTE, *study.assumptions))]
 
 
-def _details(case: Case, studies: Sequence[Study]) -> dict[str, Exhibit]:
+def _details(case: Case, studies: Sequence[Study]) -> dict[str, Listing]:
     comparisons: list[Comparison] = []
-    details: dict[str, Exhibit] = {}
+    details: dict[str, Listing] = {}
     for study in studies:
         if isinstance(study, StressTest):
             details |= {
@@ -100,41 +100,41 @@ def _details(case: Case, studies: Sequence[Study]) -> dict[str, Exhibit]:
         else:
             comparisons.append(study.comparison if isinstance(study, CautionSteps) else study)
     for name, table in _DETAILS.items() if comparisons else ():
-        exhibits = [table(comparison) for comparison in comparisons]
-        frames = [exhibit.frame for exhibit in exhibits]
+        listings = [table(comparison) for comparison in comparisons]
+        frames = [listing.frame for listing in listings]
         keys = [comparison.subject.capitalize() for comparison in comparisons]
         frame = pd.concat(frames, keys=keys, names=["Study"]).reset_index("Study") if frames[1:] else frames[0]
-        details[name] = Exhibit(frame, exhibits[0].kinds)
+        details[name] = Listing(frame, listings[0].measures)
     return details
 
 
-def _formats(exhibit: Exhibit, currency: str) -> dict[str, str]:
-    amounts = exhibit.frame[[header for header, kind in exhibit.kinds.items() if kind.startswith("money")]]
+def _formats(listing: Listing, currency: str) -> dict[str, str]:
+    amounts = listing.frame[[header for header, measure in listing.measures.items() if measure.startswith("money")]]
     amount = money_format(currency, 0 if (amounts.abs() >= 1000).any(axis=None) else 2)
-    formats: dict[Kind, str] = {
+    formats: dict[Measure, str] = {
         "money": amount,
         "money change": f"+{amount};−{amount};{amount}",
-        "share": "0.00%",
+        "small share": "0.00%",
         "share change": "+0.00%;−0.00%;0.00%",
         "points": "+0.00%;−0.00%;0.00%",
         "quantity": "#,##0.0",
     }
-    return {header: formats[kind] for header, kind in exhibit.kinds.items() if kind in formats}
+    return {header: formats[measure] for header, measure in listing.measures.items() if measure in formats}
 
 
 def _add_front(sheet: Worksheet, front: _Front, case: Case) -> None:
-    frame, formats = front.exhibit.frame, _formats(front.exhibit, case.settings.currency)
+    frame, formats = front.listing.frame, _formats(front.listing, case.settings.currency)
     sheet.sheet_view.showGridLines = False
     put(sheet, 1, 1, front.title, TITLE)
     put(sheet, 2, 1, case.settings.name, NOTE)
     block = put_table(sheet, frame, 4, formats=formats)
-    worded = front.exhibit.worded(case.settings.currency)
+    worded = front.listing.worded(case.settings.currency)
     widths = [min(max([12, *worded[header].str.len()]) + 4, 60) for header in frame]
     set_widths(sheet, widths)
     sheet.row_dimensions[block.top].height = 32
     _align(block, formats)
     row = block.bottom + 2
-    for note in (*front.exhibit.notes, *front.notes):
+    for note in (*tables.marks_explained(front.listing), *front.notes):
         put(sheet, row, 1, note, NOTE | WRAPPED)
         sheet.merge_cells(start_row=row, start_column=1, end_row=row, end_column=len(widths))
         sheet.row_dimensions[row].height = 15 * math.ceil(len(note) / sum(widths)) + 2

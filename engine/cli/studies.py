@@ -11,10 +11,11 @@ from engine.analysis.what_if.comparison import Comparison
 from engine.case.case import Case
 from engine.cli.output import write_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
-from engine.reporting.comparison.tables import Exhibit, what_moved
+from engine.reporting.comparison.tables import marks_explained, what_moved
 from engine.reporting.comparison.workbook import Study, comparison_workbook
 from engine.reporting.json import problems_json
 from engine.solving.results.result import Status
+from engine.views.listings import Listing
 
 _WIDTH = 110
 
@@ -35,14 +36,14 @@ def conclude(
     return EXIT_CODES["invalid" if failure else status]
 
 
-def print_exhibit(exhibit: Exhibit, currency: str, notes: Iterable[str] = ()) -> None:
+def print_listing(listing: Listing, currency: str, notes: Iterable[str] = ()) -> None:
     columns = []
-    for header, cells in exhibit.worded(currency).items():
+    for header, cells in listing.worded(currency).items():
         lines = [str(header), *cells]
-        pad = str.ljust if exhibit.kinds[str(header)] == "text" else str.rjust
+        pad = str.ljust if listing.measures[str(header)] == "text" else str.rjust
         columns.append([pad(line, max(map(len, lines))) for line in lines])
     print("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)), end="\n\n")
-    if text := " ".join([*exhibit.notes, *notes]):
+    if text := " ".join([*marks_explained(listing), *notes]):
         print(textwrap.fill(text, _WIDTH), end="\n\n")
 
 
