@@ -5,6 +5,7 @@ A series' mean absolute error is divided by that of repeating the last week, and
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -79,10 +80,11 @@ def speed() -> None:
         rows.to_csv(Path(folder, "sales.csv"), index=False)
         Path(folder, "sales.xlsx").write_bytes(book.to_bytes())
         for file in sorted(Path(folder).iterdir()):
-            began = time.monotonic()
+            began = os.times()
             command = [sys.executable, "-m", "engine", "forecast", str(file), "--periods", str(AHEAD), "--json"]
             subprocess.run(command, check=True, capture_output=True)
-            print(f"  {file.name:12} {len(rows):,} rows  {time.monotonic() - began:5.1f} s")
+            _, _, user, system, elapsed = np.subtract(os.times(), began)
+            print(f"  {file.name:12} {len(rows):,} rows  {elapsed:5.1f} s, of which {user + system:.1f} s of CPU")
 
 
 def main() -> None:
