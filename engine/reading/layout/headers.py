@@ -41,7 +41,13 @@ def settle_headings(layout: Layout, name_index: NameIndex, attempt: Attempt) -> 
     _apply_choices(layout, attempt)
     _drop_repeats(layout, attempt.log)
     for heading in layout.headings:
-        if heading.field is None and layout.absent_keys and not (heading.is_reported or is_aside(heading)):
+        is_needed = not heading.is_chosen and not set(layout.sheet.required_keys).isdisjoint(layout.absent_keys)
+        if (
+            heading.field is None
+            and layout.absent_keys
+            and (is_needed or not heading.is_reported)
+            and not is_aside(heading)
+        ):
             _recognise_by_content(layout, heading, name_index, attempt.log)
     guess_columns(layout, name_index, attempt)
 
