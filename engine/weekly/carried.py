@@ -9,10 +9,9 @@ import pandas as pd
 from engine.case import schema
 from engine.case.network import CENTRE, OUTLET, SITE_KEYS
 from engine.case.table import Array, Table
-from engine.plan.ages import ages
-from engine.plan.ledger import Ledger
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
+from engine.views.ledgers import ages_of, ledger_of
 from engine.weekly.horizon import Horizon
 from engine.wording import counted, number, some
 
@@ -28,8 +27,8 @@ class Carried:
 
     def __init__(self, horizon: Horizon, plan: Plan) -> None:
         self.horizon, self.network = horizon, horizon.case.network
-        self._ledger = ledger = Ledger(self.network, plan)
-        self._ages = ages(ledger)
+        self._ledger = ledger = ledger_of(self.network, plan)
+        self._ages = ages_of(self.network, plan)
         offers = self.network.offers.assign(quantity=ledger.ordered, spend=ledger.spend)
         self._is_due = offers["period"] - offers["lead_time"] < horizon.passed
         self.placed = offers.take(self._is_due & (ledger.ordered > 0))

@@ -12,9 +12,10 @@ from engine.case.case import Case
 from engine.case.network import OUTLET, Network
 from engine.case.rebuilding import rebuilt
 from engine.case.table import Array, Table
-from engine.plan.ledger import TOLERANCE, Ledger
+from engine.plan.ledger import TOLERANCE
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Place, Problem
+from engine.views.ledgers import ledger_of
 from engine.weekly.rows import with_rows
 from engine.wording import number, some
 
@@ -72,7 +73,7 @@ def _last_period(network: Network) -> Table:
 def _periods_of_life(network: Network, last: Table) -> Array:
     """How many periods after their arrival the freshest goods that can reach each outlet may still be sold."""
     offers, lanes = network.offers, network.delivery_lanes
-    longest = np.nan_to_num(network.products["shelf_life"], nan=np.inf, posinf=np.inf) - 1
+    longest = np.where(np.isnan(network.products["shelf_life"]), np.inf, network.products["shelf_life"] - 1)
     longest[offers["product"]] = 0
     np.maximum.at(longest, offers["product"], offers["use_by"] - offers["period"])
     to_centres = Table.grid(network.names, ("distribution_centre",))
@@ -105,7 +106,7 @@ def _cuts(last: Table, wanted: Array, keeping: Array, fitting: Array) -> Iterato
 def closing_sentence(case: Case, plan: Plan) -> str:
     """What the plan ends with. Goods that expire in the last period count as Safety stock, but are no cover."""
     network, unit = case.network, case.settings.unit
-    last, ledger = _last_period(network), Ledger(network, plan)
+    last, ledger = _last_period(network), ledger_of(network, plan)
     left = ledger.stock[OUTLET][network.outlets.find(last)]
     if not is_closing_stock(case).any():
         return (

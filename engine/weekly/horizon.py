@@ -1,6 +1,6 @@
 """Move a case's sheets along the calendar: drop what is for the periods that are gone, and provide for added ones."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -165,17 +165,24 @@ def keep_names(sheets: Sheets, horizon: Horizon) -> list[Problem]:
 
 
 def missing_links(horizon: Horizon, rolled: Case) -> Iterator[Problem]:
-    """Warn of the offers and lanes that were typed for certain periods, and are in none of the added ones."""
+    """Warn of the offers and lanes that were typed only for periods by name, and are in none of the added ones."""
     for sheet, keys in _LINKS.items() if horizon.added else ():
-        before, after = (case.expanded[sheet.name].frame([*keys, "period"]) for case in (horizon.case, rolled))
-        going_on = _pairs(after[after["period"].isin(horizon.added)])
-        if ended := [" / ".join(pair) for pair in _pairs(before) if pair not in going_on]:
+        typed, after = horizon.case.tables[sheet.name], rolled.expanded[sheet.name].frame([*keys, "period"])
+        is_dated = typed["period"].isin(horizon.case.names["period"])
+        going_on = [*_pairs(after[after["period"].isin(horizon.added)], keys), *_pairs(typed[~is_dated], keys)]
+        ended = [pair for pair in _pairs(typed[is_dated], keys) if not any(_overlap(pair, other) for other in going_on)]
+        if names := [" / ".join(name for name in pair if name != schema.ALL) for pair in ended]:
             message = (
-                f"{some(ended)} had rows for certain periods only, and none for {horizon.span(horizon.added)}. "
-                "Add a row if that goes on. With All or a weekday as its Period, it carries forward by itself."
+                f"{some(names)} had rows for certain periods only, and none for "
+                f"{horizon.span(horizon.added)}. Add a row if that goes on. With All or a weekday as its Period, it "
+                "carries forward by itself."
             )
             yield Problem("warning", message, Place(sheet=sheet.name))
 
 
-def _pairs(rows: pd.DataFrame) -> Mapping[tuple[str, ...], None]:
-    return dict.fromkeys(rows.drop(columns="period").drop_duplicates().itertuples(index=False, name=None))
+def _pairs(rows: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, ...]]:
+    return list(rows[list(keys)].drop_duplicates().itertuples(index=False, name=None))
+
+
+def _overlap(pair: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    return all(ours == theirs or schema.ALL in (ours, theirs) for ours, theirs in zip(pair, other, strict=True))

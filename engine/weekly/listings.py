@@ -79,5 +79,6 @@ def comparison_table(priced: PricedOrders) -> pd.DataFrame:
         label = titled(row["label"], measure, settings) if measure == "quantity" else row["label"]
         own, best = (word(row[side], measure, settings.currency) for side in ("own", "best"))
         difference = word(round(row["difference"], 6), _DIFFERENCES.get(measure, measure), settings.currency)
-        rows.append((label, own, best, difference))
+        is_unsigned = measure == "quantity" and round(row["difference"], 1) > 0
+        rows.append((label, own, best, f"+{difference}" if is_unsigned else difference))
     return pd.DataFrame(rows, columns=["Figure", "Your orders", "The plan", "Yours less the plan"])

@@ -33,9 +33,9 @@ from engine.views.picking import whole_units
 from engine.weekly import listings
 from engine.weekly.purchase_orders import PurchaseOrders
 
-_WIDTHS = (18, 32, 8, 9, 12, 12, 14)
+_WIDTHS = (17, 28, 8, 8, 12, 13, 15)
 _LAST = len(_WIDTHS)
-_RULED = {"border": Border(bottom=Side("hair"))}
+_RULED = {"border": Border(bottom=Side("thin", "D9D9D9"))}
 _MOST_PAGES = 1000
 """Excel holds 1,026 page breaks on a sheet."""
 
@@ -64,10 +64,8 @@ def _add_listing(book: Book, name: str, listing: Listing, title: str, note: str)
 
 
 def _order_sheet(book: Book) -> Worksheet:
-    """Its scale is fixed, since Excel ignores page breaks on a sheet that is fitted to the page."""
     sheet = book.sheet("Purchase orders")
-    sheet.sheet_properties.pageSetUpPr.fitToPage = False  # type: ignore[union-attr]
-    sheet.page_setup.orientation, sheet.page_setup.paperSize, sheet.page_setup.scale = "portrait", 9, 80
+    sheet.page_setup.orientation = "portrait"
     sheet.page_margins.left = sheet.page_margins.right = 0.6
     sheet.sheet_view.showGridLines = False
     set_widths(sheet, _WIDTHS)
@@ -119,6 +117,7 @@ def _put_lines(sheet: Worksheet, row: int, case: Case, lines: pd.DataFrame) -> i
     for column, (header, format) in enumerate(columns.values(), 1):
         alignment = Alignment("right" if format else "left", "center", wrap_text=True)
         put(sheet, row, column, header, HEADER | {"alignment": alignment})
+    sheet.row_dimensions[row].height = 32
     for line in lines.to_dict("records"):
         row += 1
         line["period"] = _in_full(case, line["period"])

@@ -80,12 +80,15 @@ def roll(
     settings, on_goals = _goals(settings, horizon, draft, carried.spent)
     rolled = build_case(sheets, settings)
 
-    notes += [*on_demand, *missing_links(horizon, rolled), *on_contracts, *on_goals, *_on_lead_times(horizon, rolled)]
-    own_warnings = [problem for problem in rolled.warnings if not (len(missing) and problem.place.sheet == "Periods")]
+    notes += [*on_demand, *missing_links(horizon, rolled), *on_contracts, *on_goals]
+    notes += [*_on_lead_times(horizon, rolled), *_on_free_shortages(rolled)]
+    own_warnings = [
+        problem for problem in rolled.warnings if not (len(missing) and problem.place.sheet == schema.PERIODS.name)
+    ]
     problems = sorted([*notes, *own_warnings], key=lambda problem: problem.severity == "info")
     if len(missing):
         rolled = replace(rolled, warnings=(on_demand[-1], *own_warnings))
-    return Roll(rolled, missing, carried.spent, _summary(carried), tuple(problems))
+    return Roll(rolled, missing, carried.spent, _summary(horizon, rolled), tuple(problems))
 
 
 def _check(case: Case, periods: int, extend: bool, wants_demand: bool) -> None:
@@ -128,7 +131,7 @@ def _add_demand(
     figures, span = counted(len(missing), "figure"), horizon.span(horizon.added)
     if repeat:
         _append(sheets, schema.DEMAND, repeated_rows(horizon, missing))
-        message = f"Demand for {span} is a copy of the latest like it, in {figures}. Correct what will differ."
+        message = f"Demand for {span} is copied from earlier periods ({figures}). Correct what will differ."
         return missing.iloc[:0], [*notes, Problem("warning", message, place)]
     message = f"Demand for {span} is missing: {figures}. Fill in each, with 0 where nothing is sold."
     return missing, [*notes, Problem("warning", message, place)]
@@ -163,13 +166,22 @@ def _on_lead_times(horizon: Horizon, rolled: Case) -> Iterator[Problem]:
         yield Problem("warning", message, Place(sheet=schema.OPEN_ORDERS.name))
 
 
-def _summary(carried: Carried) -> str:
-    horizon, stock, unit = carried.horizon, carried.stock, carried.horizon.case.settings.unit
-    on_hand, on_the_road = (
-        stock["quantity"][rows].sum() for rows in (stock["arrives"].isna(), stock["arrives"].notna())
-    )
+def _on_free_shortages(rolled: Case) -> Iterator[Problem]:
+    """A plan with shortages has them written into its case, where they would outlive their cause."""
+    rows = rolled.tables[schema.OUTLETS.name]
+    if ((rows["shortage_cost"] == 0) & rows["period"].isin(rolled.names["period"])).any():
+        message = (
+            "Some periods have a Shortage cost of 0, as a plan with shortages leaves behind. The next plan will run "
+            "short there too, even if it need not. Clear those cells to plan for all demand again."
+        )
+        yield Problem("warning", message, Place(sheet=schema.OUTLETS.name))
+
+
+def _summary(horizon: Horizon, rolled: Case) -> str:
+    stock, orders = (rolled.tables[sheet.name] for sheet in (schema.STOCK, schema.OPEN_ORDERS))
+    is_there = stock["arrives"].isna()
+    on_hand, on_the_road = (number(round(stock["quantity"][rows].sum(), 1)) for rows in (is_there, ~is_there))
     return (
-        f"The next plan is for {horizon.span(horizon.labels)}. The old one leaves it {number(round(on_hand, 1))} "
-        f"{unit} in stock, {number(round(on_the_road, 1))} on the road, and "
-        f"{counted(len(carried.open_orders), 'order line')} placed and still to arrive."
+        f"The next plan is for {horizon.span(horizon.labels)}. It starts with {on_hand} {rolled.settings.unit} in "
+        f"stock, {on_the_road} on the road, and {counted(len(orders), 'order line')} placed and still to arrive."
     )

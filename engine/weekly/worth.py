@@ -121,7 +121,7 @@ class PricedOrders:
         if abs(self.extra_stock_value) > _LEVEL * cost:
             side = "more" if self.extra_stock_value > 0 else "less"
             worth = self._money(self.extra_stock_value)
-            sentences.append(f"Yours end with {worth} {side} in stock, at what it cost to buy, which is allowed for.")
+            sentences.append(f"Yours end with {side} in stock, worth {worth} at the prices paid. That is allowed for.")
         if abs(self.saving) <= _LEVEL * cost:
             return [*sentences, "Like for like, they cost the same."]
         if self.saving < 0:

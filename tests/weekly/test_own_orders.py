@@ -2,7 +2,6 @@ import pandas as pd
 import pytest
 
 from engine import CaseError, price_orders, purchase_orders
-from engine.plan.audit import audit
 from engine.weekly.order_files import orders_csv
 from engine.weekly.own_orders import read_orders
 from tests.cases import chain, periods
@@ -32,7 +31,7 @@ def test_own_orders_pay_fees_and_breaks_and_are_compared_by_part():
     difference = priced.comparison["difference"]
     assert list(difference[["purchase", "ordering", "performance_share"]]) == pytest.approx([100, 50, -0.05])
     assert "the plan saves £150.00 (13.0%)" in " ".join(priced.sentences())
-    assert audit(case.network, priced.own.plan) == []
+    assert rows(priced.own.plan.orders, "supplier", "quantity", "spend") == [("T", 100, 1100)]
 
 
 def test_stock_that_is_left_is_no_loss_but_stock_that_expires_is():

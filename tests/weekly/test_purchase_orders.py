@@ -70,7 +70,7 @@ def test_the_workbook_prints_one_order_to_a_page(week):
     titles = {cell.row: cell.value for cell in sheet["A"] if str(cell.value).startswith("Purchase order")}
     assert list(titles.values()) == [f"Purchase order {number}" for number in orders.orders["number"]]
     assert [page.id + 1 for page in sheet.row_breaks.brk] == list(titles)[1:]
-    assert not sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
     assert [row[6].value for row in sheet.iter_rows() if row[5].value == "Total"] == [139, 193, 54]
     assert {cell.data_type for cell in sheet["B"] if cell.value == "=Cream"} == {"s"}
     assert sheet["B5"].value == "Mon 11 Jan 2027"

@@ -5,7 +5,7 @@ from engine import forecast, read_case, solve
 from engine.problems import CaseError, FreshplanError
 from engine.weekly.counts import corrected, count_sheet
 from engine.weekly.roll import roll
-from tests.cases import periods
+from tests.cases import chain, periods
 from tests.weekly.plans import day, days, rows, solved
 
 DEAR_TO_KEEP = [dict(holding_cost=1)]
@@ -108,7 +108,7 @@ def test_added_days_copy_the_same_weekday_and_say_which_offers_end():
     rolled = roll(case, plan, 2, extend=True, repeat_demand=True)
     assert rows(rolled.case.network.offers.frame(), "period", "price")[-2:] == [(day(7), 10), (day(8), 11)]
     assert list(rolled.case.network.outlets["demand"]) == [3, 4, 5, 6, 7, 1, 2]
-    assert "Once / Fish had rows for certain periods only" in said(rolled)
+    assert "Once had rows for certain periods only" in said(rolled)
     assert "Once" in rolled.case.names["supplier"]
 
 
@@ -193,3 +193,20 @@ def test_a_roll_past_the_plan_is_refused(week, count, remedy):
 def test_paper_rules_are_refused():
     with pytest.raises(FreshplanError, match="standard rules"):
         roll(*solved({"rules": "paper"}, periods=periods(2)))
+
+
+def test_offers_by_weekday_need_no_warning_even_when_their_day_is_gone():
+    case, plan = solved(
+        periods=days(3),
+        offers=[dict(supplier="S", period="Mon", price=10)],
+        scenarios=[dict(scenario="Dear", sheet="Offers", column="Price", change="+10%", period="Mon")],
+    )
+    for rolled in (roll(case, plan, 2), roll(case, plan, extend=True)):
+        assert list(rolled.case.tables["Offers"]["period"]) == ["Mon"]
+        assert "certain periods only" not in said(rolled)
+
+
+def test_an_allowance_for_shortages_is_not_passed_on_silently():
+    case = chain(periods=periods(2), offers=[dict(supplier="S", price=10, capacity=0)])
+    short = solve(case, allow_shortages=True)
+    assert "Shortage cost of 0" in said(roll(short.case, short.plan))

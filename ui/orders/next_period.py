@@ -5,8 +5,7 @@ import streamlit as st
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.history.forecast import forecast
-from engine.history.sales import Sales
+from engine.history.forecast import from_model
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
 from engine.weekly.counts import corrected, count_sheet
@@ -15,6 +14,7 @@ from engine.weekly.roll import Roll, roll
 from engine.wording import counted
 from ui import shell, widgets
 from ui.binding import remembered
+from ui.history.demand import kept_model
 from ui.orders.purchases import LAST_ORDERS
 from ui.plan import parts
 from ui.text import file_name, plain
@@ -40,10 +40,10 @@ def show(workspace: Workspace, case: Case, plan: Plan) -> None:
 
 
 def _chosen_roll(workspace: Workspace, case: Case, plan: Plan) -> Roll:
-    length, memory, sales = len(case.names["period"]), workspace.scratch, workspace.kept("sales history", Sales)
+    length, memory, model = len(case.names["period"]), workspace.scratch, kept_model(workspace)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         periods = st.selectbox(
-            "Followed up to and including",
+            "Last period that has gone by",
             range(1, length + 1),
             format_func=lambda count: f"{case.calendar.short_label(count - 1)} ({counted(count, 'period')})",
             width=260,
@@ -55,12 +55,12 @@ def _chosen_roll(workspace: Workspace, case: Case, plan: Plan) -> Roll:
             help="For the added periods, where no sales history gives a forecast. Turn it off to type the figures.",
             **remembered(memory, "roll-repeat", True),
         )
-    if extend and sales is None and "History" in shell.PAGES:
+    if extend and model is None:
         shell.link("History", "Add a sales history to have the added periods forecast", icon=":material/history:")
-    key = (case, plan, periods, extend, repeat, sales)
+    key = (case, plan, periods, extend, repeat, model)
     if memory.get("roll key") != key:
-        found = forecast(sales, 1) if sales and extend else None
-        memory["roll"] = roll(case, plan, periods, extend=extend, forecast=found, repeat_demand=repeat)
+        forecast = from_model(model, 1, model.sales.step) if model and extend else None
+        memory["roll"] = roll(case, plan, periods, extend=extend, forecast=forecast, repeat_demand=repeat)
         memory["roll key"] = key
     rolled: Roll = memory["roll"]
     return rolled

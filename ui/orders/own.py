@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.case.case import Case
 from engine.plan.plan import Plan
-from engine.problems import CaseError, FreshplanError, Problem
+from engine.problems import FreshplanError, Problem
 from engine.reading import FILE_TYPES
 from engine.weekly.listings import comparison_table
 from engine.weekly.order_files import orders_csv
@@ -15,12 +15,14 @@ from engine.weekly.own_orders import plan_for, read_orders
 from engine.weekly.purchase_orders import purchase_orders
 from engine.weekly.worth import PricedOrders
 from ui import files, status, widgets
+from ui.history.intake import messages, problems_of
 from ui.plan import parts
 from ui.text import file_name
 from ui.workspace import Workspace
 
 _OWN = "own orders"
 """The name of the file that is kept, of the job that prices it, and of what is remembered about that job."""
+_REFUSED = "own orders refused"
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,11 @@ def show(workspace: Workspace, case: Case, plan: Plan) -> None:
     else:
         parts.nothing("No way to ship these orders was found in the time allowed.")
         st.button("Price these orders", on_click=_price, args=(workspace, file))
-    found = [problem for problem in (*own.problems, *pricing.problems) if problem not in case.all_warnings]
+    found = [problem for problem in own.problems if problem not in case.all_warnings]
     widgets.problems([problem for problem in found if problem.severity != "info"])
     if own.status == "infeasible" and not pricing.allows_shortages:
         st.button("Price them with shortages", on_click=_price, args=(workspace, file, True))
-    parts.note(*(problem.message for problem in pricing.problems if problem.severity == "info"))
+    messages(pricing.problems)
 
 
 def _uploader(workspace: Workspace, case: Case, plan: Plan) -> None:
@@ -80,7 +82,7 @@ def _uploader(workspace: Workspace, case: Case, plan: Plan) -> None:
         workspace.uploads += 1
         files.forget([upload])
         st.rerun()
-    if refusal := workspace.scratch.get(f"refused {_OWN}"):
+    if refusal := workspace.scratch.get(_REFUSED):
         with st.container(border=True):
             widgets.section("Those orders could not be read", "Correct the file and upload it again.")
             widgets.problems(refusal)
@@ -92,10 +94,9 @@ def _price(workspace: Workspace, file: _File, allow_shortages: bool = False) -> 
     try:
         orders, problems = files.convert(partial(read_orders, sources, case), files.is_large(sources))
     except FreshplanError as error:
-        refusal = error.problems if isinstance(error, CaseError) else (Problem("error", str(error)),)
-        workspace.scratch[f"refused {_OWN}"] = refusal
+        workspace.scratch[_REFUSED] = problems_of(error)
         return
-    workspace.scratch.pop(f"refused {_OWN}", None)
+    workspace.scratch.pop(_REFUSED, None)
     workspace.keep(_OWN, file)
     workspace.scratch[_OWN] = _Pricing(case.settings.network_key, problems, allow_shortages)
     workspace.start(_OWN, partial(plan_for, case, orders, allow_shortages=allow_shortages))

@@ -24,4 +24,4 @@ def show(case: Case, plan: Plan) -> None:
             parts.table(case, listing)
         else:
             parts.note("Nothing leaves then.")
-    parts.note(picking.note, "The lists for every period are in the workbook, under Purchase orders.")
+    parts.note(picking.note, "Orders to print, on the first tab, has the lists for every period.")
