@@ -16,7 +16,7 @@ TELLING_SEEDS = (
 )
 """For each rule in turn, a small case in which that rule changes the least cost."""
 SURPLUS_SEEDS = (190, 6, 12, 168, 114, 316, 62, 598, 404)
-"""Cases in which it pays to buy more than is needed. The first five have one motive each, and the rest add packs."""
+"""Cases in which it pays to buy more than is needed: one for each motive, then some with packs and contracts."""
 
 
 def least_cost(reference):
