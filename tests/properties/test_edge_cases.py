@@ -23,6 +23,7 @@ def test_with_no_demand_nothing_is_bought(method, rules, performance):
     assert result.alpha == (1 if method in FUZZY else None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fgp", "weighted"])
 @pytest.mark.parametrize("seed", seeds(1, first=4))
 def test_weights_of_1_and_0_give_the_two_ends(seed, method):
@@ -56,7 +57,7 @@ def test_with_nothing_to_trade_the_cheapest_plan_has_alpha_1_and_says_so(method,
 def test_levels_that_are_equal_reversed_or_cross_an_automatic_one_are_refused_with_the_range(levels):
     result = solve(chain(dict(method="fgp") | levels, offers=OFFERS))
     assert (result.status, result.plan) == ("invalid", None)
-    assert "from a cost of 1,000 with performance 1.7 to a cost of 2,000" in result.problems[-1].message
+    assert "from a cost of 1,000 with performance 85.00% (PR 1.7) to a cost of 2,000" in result.problems[-1].message
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
