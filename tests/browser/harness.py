@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
+import psutil
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -45,6 +46,10 @@ class Server:
     @property
     def url(self) -> str:
         return f"http://localhost:{self.port}"
+
+    def workers(self) -> list[psutil.Process]:
+        """Its worker processes, and their solvers."""
+        return psutil.Process(self.process.pid).children(recursive=True)
 
 
 @contextmanager
@@ -191,7 +196,7 @@ class Visitor:
         ] + 0.5 * track["height"]
 
     def upload(self, *files: Path, settle: bool = True) -> None:
-        """Upload on the Data page, and stay there."""
+        """Upload on this page, or on the Data page if this one takes no files."""
         if not self.page.locator("input[type=file]").count():
             self.go("Data", settle=False)
         self.page.locator("input[type=file]").wait_for(state="attached")

@@ -19,16 +19,12 @@ def endless(saved):
     return saved(make_case("regional", 1).with_settings(gap=0.0, time_limit=3600.0), "endless.xlsx")
 
 
-def descendants(server):
-    return psutil.Process(server.process.pid).children(recursive=True)
-
-
 def solver_of(server):
     """CBC, once it is running."""
 
     def look():
         with suppress(psutil.Error):
-            return next((child for child in descendants(server) if "model.mps" in child.cmdline()), None)
+            return next((child for child in server.workers() if "model.mps" in child.cmdline()), None)
 
     return until(look)
 
@@ -63,7 +59,7 @@ def test_no_solver_outlives_a_stop_a_kill_a_new_upload_or_a_closed_tab(visit, se
     visitor.go("Overview", settle=False)
     expect(visitor.page.locator(".st-key-status")).to_contain_text(re.compile(r"best .*, within [\d.]+%"))
     visitor.click("Stop")
-    assert nothing_is_left(server, [solver, *descendants(server)])
+    assert nothing_is_left(server, [solver, *server.workers()])
     expect(visitor.figure("Optimality")).to_have_text("Best found so far")
 
     visitor.click("Search on", settle=False)
@@ -80,7 +76,7 @@ def test_no_solver_outlives_a_stop_a_kill_a_new_upload_or_a_closed_tab(visit, se
 
     visitor.upload(endless, settle=False)
     solver = solver_of(server)
-    running = descendants(server)
+    running = server.workers()
     visitor.close()
     assert nothing_is_left(server, [solver, *running])
 
@@ -91,7 +87,7 @@ def test_no_solver_outlives_a_killed_server(browser, tmp_path):
         visitor.page.goto(server.url)
         solver = solver_of(server)
         solver.suspend()
-        running = descendants(server)
+        running = server.workers()
         server.process.kill()
         assert nothing_is_left(server, running)
         visitor.close()

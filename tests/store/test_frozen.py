@@ -1,0 +1,25 @@
+"""A store that an earlier release wrote still opens whole. The files in tests/frozen are never rewritten."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from engine.history.sales import Sales
+from engine.solving.results.selection import pick
+from engine.store.keeper import Keeper
+from tests.command import ROOT
+
+
+def test_a_store_of_version_1_opens_whole(shelf):
+    shutil.copyfile(ROOT / "tests" / "frozen" / "store_v1.sqlite3", shelf.database.path)
+    [saved] = shelf.recent()
+    keeper, work, _ = Keeper.open(shelf, saved.link)
+    assert (work.case.settings.name, work.case.settings.cost_weight) == ("Every term", 0.8)
+    assert pick(work.case, work.findings).plan.cost == pytest.approx(2831, abs=0.5)
+    assert work.kept["drafts"].read(dict[str, pd.DataFrame])["Offers"].loc[2, "Price"] == 2.7
+    assert work.kept["sales history"].read(Sales).sold.sum() == sum(range(1, 15))
+
+    _, downloaded = shelf.versions(saved.link)
+    assert (downloaded.note, keeper.earlier(downloaded.id)[0].case.settings.cost_weight) == ("Plan downloaded", 0.5)
+    assert shelf.database.recovery is None
