@@ -77,4 +77,4 @@ def _text(case: Case, title: str, listing: Listing) -> str:
     if listing.frame.empty:
         return f"{title}: none."
     formats = {header: f"{{:,.{places}f}}".format for header, places in listing.decimals.items()}
-    return f"{title}:\n{listing.dated(case.calendar).to_string(index=False, formatters=formats)}"  # type: ignore[arg-type]
+    return f"{title}:\n{listing.dated(case.calendar).to_string(index=False, formatters=formats)}"

@@ -13,7 +13,7 @@ from engine.reporting.saved_plan import read_plan
 from engine.weekly.closing_stock import closing_warnings, with_closing_stock
 from engine.weekly.roll import Roll, roll
 
-NO_ANSWER = {"periods": [], "spent": None, "missing_demand": []}
+NO_ANSWER: dict[str, object] = {"periods": [], "spent": None, "missing_demand": []}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

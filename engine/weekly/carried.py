@@ -61,7 +61,7 @@ class Carried:
         rows = goods.frame([key, "product", "quantity"]).astype({key: object, "product": object})
         is_shared = rows[key].isin(self.network.names[OUTLET if key == CENTRE else CENTRE])
         return rows.rename(columns={key: "site"}).assign(
-            site_type=np.where(is_shared, np.array(key.replace("_", " "), dtype=object), None),
+            site_type=pd.Series(key.replace("_", " "), rows.index, dtype=object).where(is_shared),
             arrives=arrives,
             life_left=_life_left(goods),
         )

@@ -64,10 +64,8 @@ def _less_what_is_used(rows: pd.DataFrame, scopes: Table, carried: Carried) -> p
         renamed = Table.from_frame(scopes.names, _KEYS, orders.frame(_KEYS))
         return scope_totals(scopes, renamed.assign(period=orders["period"] - passed), values)
 
-    arrived = sum(
-        total(orders, np.where(orders["period"] < passed, orders["quantity"], 0.0))
-        for orders in (placed, carried.network.open_orders)
-    )
+    orders = Table.stacked([placed, carried.network.open_orders], [*_KEYS, "quantity"])
+    arrived = total(orders, np.where(orders["period"] < passed, orders["quantity"], 0.0))
     used = {"minimum_quantity": arrived, "maximum_quantity": arrived, "maximum_spend": total(placed, placed["spend"])}
     left = {field: (rows[field] - amounts).clip(lower=0).round(DECIMALS) for field, amounts in used.items()}
     return rows.assign(**{field: left[field].where(used[field] > 0, rows[field]) for field in used})

@@ -13,7 +13,7 @@ from engine.case.names import OWN_SHEETS
 from engine.case.schema import Overlap, Sheet
 from engine.problems import Place, Problem
 from engine.weekly.closing_stock import is_closing_stock
-from engine.wording import listed, some
+from engine.wording import listed, period_prefix, some
 
 Sheets = dict[str, pd.DataFrame]
 
@@ -68,8 +68,8 @@ class Horizon:
         shown = {
             label: calendar.short_label(at) for at, label in enumerate(self.labels, self.passed) if calendar.starts
         }
-        ends = dict.fromkeys(shown.get(label, calendar.short(label)) for label in (labels[0], labels[-1]))
-        return ("period " if labels[0].isdigit() else "") + " to ".join(ends)
+        ends = [shown.get(label, calendar.short(label)) for label in dict.fromkeys((labels[0], labels[-1]))]
+        return period_prefix(ends) + " to ".join(ends)
 
 
 def moved_sheets(horizon: Horizon) -> tuple[Sheets, list[Problem]]:

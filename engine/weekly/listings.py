@@ -3,7 +3,7 @@
 import pandas as pd
 
 from engine.case.case import Case
-from engine.views.listings import Columns, Listing, Measure, in_use, listing, titled, word
+from engine.views.listings import Columns, Listing, Measure, in_use, listing, titled, without, word
 from engine.weekly.worth import PricedOrders
 
 _ORDERS: Columns = {
@@ -44,7 +44,9 @@ def order_list(case: Case, orders: pd.DataFrame) -> Listing:
 
 
 def line_list(case: Case, lines: pd.DataFrame) -> Listing:
-    return listing(lines, in_use(_LINES, lines, "packs", "pack_size"), case.settings)
+    """One order's lines. A delivery date that they all share is left to its heading."""
+    columns = _LINES if lines["period"].nunique() > 1 else without(_LINES, "period")
+    return listing(lines, in_use(columns, lines, "packs", "pack_size"), case.settings)
 
 
 def change_list(case: Case, changes: pd.DataFrame) -> Listing:

@@ -15,7 +15,7 @@ from engine.history.forecast import Forecast
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Place, Problem
 from engine.reporting.case_workbook import case_workbook
-from engine.weekly.added_demand import forecast_rows, missing_rows, repeated_rows
+from engine.weekly.added_demand import added_demand
 from engine.weekly.carried import Carried
 from engine.weekly.contracts import MINIMUMS, contracts_left
 from engine.weekly.horizon import Horizon, Sheets, keep_names, missing_links, moved_sheets
@@ -76,19 +76,18 @@ def roll(
     no_minimums = contracts.assign(**dict.fromkeys(MINIMUMS, np.nan))
     draft = build_case(sheets | {schema.CONTRACTS.name: no_minimums}, settings)
     sheets[schema.CONTRACTS.name], on_contracts = contracts_left(contracts, draft, carried)
-    missing, on_demand = _add_demand(sheets, horizon, draft, forecast, repeat_demand)
+    demand = added_demand(horizon, draft, forecast, repeat_demand)
+    _append(sheets, schema.DEMAND, demand.known)
     settings, on_goals = _goals(settings, horizon, draft, carried.spent)
     rolled = build_case(sheets, settings)
+    if demand.warning:  # It takes the place of the general one about periods with no demand.
+        others = (problem for problem in rolled.warnings if problem.place.sheet != schema.PERIODS.name)
+        rolled = replace(rolled, warnings=(demand.warning, *others))
 
-    notes += [*on_demand, *missing_links(horizon, rolled), *on_contracts, *on_goals]
+    notes += [*rolled.warnings, *demand.notes, *missing_links(horizon, rolled), *on_contracts, *on_goals]
     notes += [*_on_lead_times(horizon, rolled), *_on_free_shortages(rolled)]
-    own_warnings = [
-        problem for problem in rolled.warnings if not (len(missing) and problem.place.sheet == schema.PERIODS.name)
-    ]
-    problems = sorted([*notes, *own_warnings], key=lambda problem: problem.severity == "info")
-    if len(missing):
-        rolled = replace(rolled, warnings=(on_demand[-1], *own_warnings))
-    return Roll(rolled, missing, carried.spent, _summary(horizon, rolled), tuple(problems))
+    problems = sorted(notes, key=lambda problem: problem.severity == "info")
+    return Roll(rolled, demand.missing, carried.spent, _summary(horizon, rolled), tuple(problems))
 
 
 def _check(case: Case, periods: int, extend: bool, wants_demand: bool) -> None:
@@ -106,7 +105,8 @@ def _check(case: Case, periods: int, extend: bool, wants_demand: bool) -> None:
 
 
 def _append(sheets: Sheets, sheet: schema.Sheet, rows: pd.DataFrame) -> None:
-    sheets[sheet.name] = pd.concat([sheets[sheet.name], rows], ignore_index=True)
+    if len(rows):
+        sheets[sheet.name] = pd.concat([sheets[sheet.name], rows], ignore_index=True)
 
 
 def _with_period_length(horizon: Horizon) -> Settings:
@@ -114,27 +114,6 @@ def _with_period_length(horizon: Horizon) -> Settings:
     settings, days = horizon.case.settings, horizon.case.calendar.days
     is_lost = days and Calendar.of(horizon.labels, settings.period_length).days != days
     return replace(settings, period_length=f"{days:g}") if is_lost else settings
-
-
-def _add_demand(
-    sheets: Sheets, horizon: Horizon, draft: Case, forecast: Forecast | None, repeat: bool
-) -> tuple[pd.DataFrame, list[Problem]]:
-    """Add what is known of the added periods' demand. Returns the rest, and notes of which the last is about that."""
-    missing, notes, place = missing_rows(horizon, draft), [], Place(sheet=schema.DEMAND.name)
-    if forecast:
-        rows, notes = forecast_rows(horizon, draft, forecast)
-        _append(sheets, schema.DEMAND, rows)
-        keys = list(schema.DEMAND.key_fields)
-        missing = missing[~missing.set_index(keys).index.isin(rows.set_index(keys).index)].reset_index(drop=True)
-    if missing.empty:
-        return missing, notes
-    figures, span = counted(len(missing), "figure"), horizon.span(horizon.added)
-    if repeat:
-        _append(sheets, schema.DEMAND, repeated_rows(horizon, missing))
-        message = f"Demand for {span} is copied from earlier periods ({figures}). Correct what will differ."
-        return missing.iloc[:0], [*notes, Problem("warning", message, place)]
-    message = f"Demand for {span} is missing: {figures}. Fill in each, with 0 where nothing is sold."
-    return missing, [*notes, Problem("warning", message, place)]
 
 
 def _goals(settings: Settings, horizon: Horizon, draft: Case, spent: float) -> tuple[Settings, list[Problem]]:

@@ -99,7 +99,7 @@ class PricedOrders:
         """The verdict, in words."""
         if not self._sides:
             return ["Freshplan found no plan of its own to compare with."] if self.own.plan else []
-        own, best = (self._money(cost) for cost in self.comparison.loc["cost", ["own", "best"]])
+        own, best = (self._money(self.comparison[side]["cost"]) for side in self._sides)
         costs = f"Your orders cost {own} with the cheapest shipping for them, and Freshplan's plan costs {best}."
         return [costs, *self._on_saving(), self._on_performance(), self._on_waste()]
 
@@ -132,7 +132,7 @@ class PricedOrders:
         ]
 
     def _on_performance(self) -> str:
-        own, best = (percent(share, 2) for share in self.comparison.loc["performance_share", ["own", "best"]])
+        own, best = (percent(self.comparison[side]["performance_share"], 2) for side in self._sides)
         if own == best:
             return f"Supplier performance is {own} with both."
         return f"Supplier performance is {own} with your orders, and {best} with the plan."

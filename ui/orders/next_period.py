@@ -45,11 +45,13 @@ def _chosen_roll(workspace: Workspace, case: Case, plan: Plan) -> Roll:
         periods = st.selectbox(
             "Last period that has gone by",
             range(1, length + 1),
-            format_func=lambda count: f"{case.calendar.short_label(count - 1)} ({counted(count, 'period')})",
+            format_func=lambda count: case.calendar.short_label(count - 1),
             width=260,
             **remembered(memory, f"roll-periods-{length}", 1),
         )
-        extend = periods == length or st.toggle("Add as many at the end", **remembered(memory, "roll-extend", True))
+        extend = periods == length or st.toggle(
+            "Add as many periods at the end", **remembered(memory, "roll-extend", True)
+        )
         repeat = extend and st.toggle(
             "Copy the latest demand",
             help="For the added periods, where no sales history gives a forecast. Turn it off to type the figures.",
@@ -70,7 +72,7 @@ def _editor(rolled: Roll, rows: pd.DataFrame, header: str) -> pd.Series:
     """A table in which one column of figures can be typed. What is typed stays as long as the rows do."""
     column = st.column_config.NumberColumn(min_value=0.0, format="localized")
     key = f"roll-{header}-{pd.util.hash_pandas_object(rows).sum()}-{rolled.case.names['period'][0]}"
-    fixed = [name for name in rows if name != header]
+    fixed = [name for name in rows.columns if name != header]
     edited = st.data_editor(
         rows, hide_index=True, disabled=fixed, column_config={header: column}, placeholder="", key=key
     )

@@ -17,8 +17,8 @@ def show(case: Case, plan: Plan) -> None:
     entry = remembered(current().scratch, f"picking-period-{hash(periods)}", periods[0])
     period = st.selectbox("Leaving on", periods, format_func=case.calendar.short, width=260, **entry)
     narrow = widgets.filters(case, ["processing_point", "distribution_centre", "outlet"], page="picking")
-    lines = (narrow(rows[rows["period"] == period]) for rows in (picking.shipments, picking.deliveries))
-    for title, listing in picking_lists(case, *lines, with_period=False).items():
+    shipments, deliveries = (narrow(rows[rows["period"] == period]) for rows in (picking.shipments, picking.deliveries))
+    for title, listing in picking_lists(case, shipments, deliveries, with_period=False).items():
         widgets.section(title)
         if len(listing.frame):
             parts.table(case, listing)

@@ -13,7 +13,7 @@ from engine.weekly import listings
 from engine.weekly.order_changes import order_changes
 from engine.weekly.order_files import orders_csv, orders_workbook
 from engine.weekly.purchase_orders import PurchaseOrders, purchase_orders
-from engine.wording import counted, money
+from engine.wording import counted, money, period_prefix, some
 from ui import widgets
 from ui.binding import remembered
 from ui.plan import parts
@@ -78,13 +78,16 @@ def _downloads(workspace: Workspace, orders: PurchaseOrders, plan: Plan) -> None
 
 def _order(orders: PurchaseOrders, head: Mapping[Any, Any]) -> None:
     case, currency = orders.case, orders.case.settings.currency
+    lines = orders.lines[orders.lines["number"] == head["number"]]
+    dates = [case.calendar.short(period) for period in lines["period"].unique()]
+    delivery = f"to {head['processing_point']}, for {period_prefix(dates)}{some(dates)}"
     fees = f" The total includes {money(head['fees'], currency)} in fees." if head["fees"] else ""
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
             st.markdown(f"**{plain(head['supplier'])}**", width="content")
             st.markdown(f"**{plain(money(head['total'], currency))}**", width="content")
-        parts.note(f"{head['number']}, to {head['processing_point']}.{fees}")
-        parts.table(case, listings.line_list(case, orders.lines[orders.lines["number"] == head["number"]]))
+        parts.note(f"{head['number']}, {delivery}.{fees}")
+        parts.table(case, listings.line_list(case, lines))
 
 
 def _chosen_order(workspace: Workspace, orders: PurchaseOrders, heads: pd.DataFrame) -> None:
