@@ -64,4 +64,5 @@ def run(options: argparse.Namespace) -> int:
 
 def _closing_on(rolled: Roll, cover: float) -> Roll:
     case = with_closing_stock(rolled.case, cover)
-    return replace(rolled, case=case, problems=(*closing_warnings(case), *rolled.problems))
+    others = [problem for problem in rolled.problems if problem not in closing_warnings(rolled.case)]
+    return replace(rolled, case=case, problems=(*closing_warnings(case), *others))

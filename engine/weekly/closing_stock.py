@@ -9,9 +9,9 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network import OUTLET, Network
+from engine.case.network import CENTRE, OUTLET, Network
 from engine.case.rebuilding import rebuilt
-from engine.case.table import Array, Table
+from engine.case.table import MISSING, Array, Table
 from engine.plan.ledger import TOLERANCE
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Place, Problem
@@ -57,6 +57,17 @@ def with_closing_stock(case: Case, cover: float) -> Case:
     return replace(case, warnings=(*_cuts(last, wanted, keeping, fitting), *others))
 
 
+def cover_of(case: Case) -> float | None:
+    """The cover that gave this case its closing stock. None if it has none, or one that was typed or is out of date."""
+    last = _last_period(case.network)
+    if not (is_closing_stock(case).any() and last["usual"].any()):
+        return None
+    selling = last.take(last["usual"] > 0)
+    cover = round(float(np.max(selling["safety_stock"] / selling["usual"])), 2)
+    again = _last_period(with_closing_stock(case, cover).network)
+    return cover if np.allclose(again["safety_stock"], last["safety_stock"]) else None
+
+
 def closing_warnings(case: Case) -> list[Problem]:
     """Those of the case's warnings that `with_closing_stock` gave it."""
     return [problem for problem in case.warnings if problem.message.startswith(_SUBJECT)]
@@ -71,17 +82,27 @@ def _last_period(network: Network) -> Table:
 
 
 def _periods_of_life(network: Network, last: Table) -> Array:
-    """How many periods after their arrival the freshest goods that can reach each outlet may still be sold."""
-    offers, lanes = network.offers, network.delivery_lanes
-    longest = np.where(np.isnan(network.products["shelf_life"]), np.inf, network.products["shelf_life"] - 1)
-    longest[offers["product"]] = 0
-    np.maximum.at(longest, offers["product"], offers["use_by"] - offers["period"])
-    to_centres = Table.grid(network.names, ("distribution_centre",))
-    to_centre, quickest = np.full(len(to_centres), np.inf), np.full(len(last), np.inf)
-    np.minimum.at(to_centre, to_centres.find(network.truck_lanes), network.truck_lanes["transit_time"])
-    journeys = to_centre[to_centres.find(lanes)] + lanes["transit_time"]
-    np.minimum.at(quickest, last.keyed(_PAIR).find(lanes), journeys)
-    return np.maximum(longest[last["product"]] - np.nan_to_num(quickest, posinf=0), 0)
+    """For how many periods after the plan the freshest goods that can reach each outlet in time may still be sold."""
+    points, trucks, lanes = network.processing, network.truck_lanes, network.delivery_lanes
+    at_points = points.assign(use_by=_freshest(points, network.offers, network.open_orders))
+    point, truck = at_points.join(trucks, ("processing_point", "period"))
+    shipped = at_points.take(point).assign(**{CENTRE: trucks[CENTRE][truck]}).later(trucks["transit_time"][truck])
+    arriving = _freshest(network.centres, shipped, network.on_hand(CENTRE))
+    in_stock = np.maximum.accumulate(arriving.reshape(-1, len(network.names["period"])), axis=1).ravel()
+
+    delivered = lanes.assign(use_by=in_stock[network.centres.find(lanes)]).later(lanes["transit_time"])
+    is_accepted = delivered["use_by"] - delivered["period"] + 1 >= network.outlets.lookup("minimum_life", delivered)
+    use_by = _freshest(last.keyed(_PAIR), delivered.take(is_accepted), network.on_hand(OUTLET))
+    return np.maximum(use_by - last["period"], 0)
+
+
+def _freshest(rows: Table, *goods: Table) -> Array:
+    """For each row, the latest `use_by` among the goods that share its keys."""
+    latest = np.full(len(rows), -np.inf)
+    for table in goods:
+        at = rows.find(table)
+        np.maximum.at(latest, at[at != MISSING], table["use_by"][at != MISSING])
+    return latest
 
 
 def _within_room(network: Network, last: Table, stock: Array) -> Array:
@@ -97,7 +118,9 @@ def _cuts(last: Table, wanted: Array, keeping: Array, fitting: Array) -> Iterato
     names, place = last.frame(_PAIR), Place(sheet=schema.OUTLETS.name)
     if (keeping < wanted).any():
         products = some(names["product"][keeping < wanted])
-        yield Problem("warning", f"{_SUBJECT} of {products} covers only the periods that it keeps for.", place)
+        yield Problem(
+            "warning", f"{_SUBJECT} of {products} covers only as long as the freshest delivery keeps for.", place
+        )
     if (fitting < keeping).any():
         outlets = some(names["outlet"][fitting < keeping])
         yield Problem("warning", f"{_SUBJECT} at {outlets} is cut to what there is room for.", place)

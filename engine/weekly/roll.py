@@ -17,6 +17,7 @@ from engine.problems import FreshplanError, Place, Problem
 from engine.reporting.case_workbook import case_workbook
 from engine.weekly.added_demand import added_demand
 from engine.weekly.carried import Carried
+from engine.weekly.closing_stock import cover_of, with_closing_stock
 from engine.weekly.contracts import MINIMUMS, contracts_left
 from engine.weekly.horizon import Horizon, Sheets, keep_names, missing_links, moved_sheets
 from engine.weekly.rows import with_rows
@@ -80,6 +81,8 @@ def roll(
     _append(sheets, schema.DEMAND, demand.known)
     settings, on_goals = _goals(settings, horizon, draft, carried.spent)
     rolled = build_case(sheets, settings)
+    if extend and (cover := cover_of(case)):
+        rolled = with_closing_stock(rolled, cover)
     if demand.warning:  # It takes the place of the general one about periods with no demand.
         others = (problem for problem in rolled.warnings if problem.place.sheet != schema.PERIODS.name)
         rolled = replace(rolled, warnings=(demand.warning, *others))

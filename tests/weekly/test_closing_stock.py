@@ -3,7 +3,7 @@ import pytest
 from engine import FreshplanError, roll, solve, with_closing_stock
 from engine.weekly.closing_stock import closing_sentence
 from tests.cases import chain, periods
-from tests.weekly.plans import solved
+from tests.weekly.plans import days, solved
 
 
 def safety(case):
@@ -51,3 +51,23 @@ def test_what_expires_at_the_end_is_not_counted_as_cover():
 def test_a_negative_cover_is_refused():
     with pytest.raises(FreshplanError, match="0 or more"):
         with_closing_stock(chain(), -1)
+
+
+def test_the_cover_follows_the_delivery_days_as_the_plan_moves_on():
+    case = chain(
+        periods=days(3),
+        products=[dict(product="Fish", shelf_life=3), dict(product="Salt")],
+        offers=[
+            dict(supplier="S", product="Salt", price=1),
+            *(dict(supplier="S", product="Fish", period=weekday, price=10) for weekday in ("Mon", "Thu")),
+        ],
+    )
+    covered = with_closing_stock(case, 1)
+    assert safety(covered) == [0, 0, 0, 0, 0, 100]
+    assert safety(roll(covered, solve(covered).plan, extend=True).case) == [0, 0, 100, 0, 0, 100]
+
+
+def test_a_typed_closing_stock_moves_on_as_it_is():
+    products = [dict(product=name) for name in ("Fish", "Salt")]
+    planned = solved(periods=periods(2), products=products, outlets=[dict(product="Fish", period="2", safety_stock=7)])
+    assert safety(roll(*planned, extend=True).case) == [0, 7, 0, 0]
