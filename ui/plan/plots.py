@@ -116,7 +116,7 @@ def grid(case: Case, cells: pd.DataFrame, periods: Sequence[str], colours: Mappi
     )
     return charts.figure(
         [heatmap, *(legend_entry(kind, colours[kind]) for kind in kinds)],
-        height=100 + 26 * len(rows) + 20 * (len(kinds) // 4),
+        height=130 + 26 * len(rows) + 20 * (len(kinds) // 4),
         xaxis=charts.periods(case, periods)
         | {
             "side": "top",
