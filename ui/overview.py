@@ -222,15 +222,13 @@ def purchases(case: Case, plan: Plan) -> None:
         record = f"By volume, {percent(figures.on_time)} comes on time and {percent(figures.acceptance)} is accepted."
     widgets.section("What to buy", record)
     use = offer_use(case.network, plan)
-    bought = use[use["quantity"] > 0].groupby(["product", "supplier"])[["quantity", "spend"]].sum().reset_index()
+    bought = use[use["quantity"] > 0].groupby(["product", "supplier"], as_index=False)[["quantity"]].sum()
     bought = bought.sort_values(["product", "quantity"], ascending=[True, False])
-    amounts = [case.settings.unit.capitalize() or "Quantity", in_currency("Spend", case)]
-    formats = {
-        name: widgets.amount_format(bought[field]) for name, field in zip(amounts, ("quantity", "spend"), strict=True)
-    }
+    unit = case.settings.unit.capitalize()
+    amount = unit if unit not in ("", "Product", "Supplier") else "Quantity"
     widgets.table(
-        bought.set_axis(["Product", "Supplier", *amounts], axis="columns"),
-        formats,
+        bought.set_axis(["Product", "Supplier", amount], axis="columns"),
+        {amount: widgets.amount_format(bought["quantity"])},
         row_height=30,
         height=_TABLE_HEIGHT if len(bought) > 6 else "content",
     )

@@ -5,5 +5,5 @@ from engine.views.palette import ACCENT, COST_COLOURS, HIGHLIGHT, MODE_COLOURS, 
 __all__ = ["ACCENT", "COST_COLOURS", "HIGHLIGHT", "MODE_COLOURS", "NEUTRAL", "OTHER", "SERIES", "colours"]
 
 INK = "#1C2B33"
-MUTED = "#5C6B73"
+MUTED = "#4E5C64"
 GRID = "#E6EBED"
