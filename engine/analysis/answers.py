@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from engine.analysis import diagnosis
+from engine.analysis.single_sourcing import single_sourcing_notes
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Problem
@@ -16,6 +17,11 @@ from engine.solving.search.driver import search
 from engine.solving.search.frontier import search_frontier
 
 _Answer = TypeVar("_Answer", Result, Frontier)
+_FRONTIER_OUT_OF_TIME = Problem(
+    "warning",
+    "Time ran out before the trade-off was finished, so plans may be missing, or further from the best than the gap "
+    "that was asked for. Allow more time, or a wider gap.",
+)
 
 
 def solve(
@@ -33,10 +39,10 @@ def solve(
     """
     control = (control or Control()).within(case.settings.time_limit)
     start = tuple(start)
-    result = _searched(case, control, start, effort)
+    result = searched(case, control, start, effort, advises=True)
     if allow_shortages and result.status == "infeasible":
         try:
-            result = _searched(diagnosis.allow_shortages(case, control.share(0.5)), control, start, effort)
+            result = searched(diagnosis.allow_shortages(case, control.share(0.5)), control, start, effort)
         except FreshplanError as error:
             result = replace(result, problems=(*result.problems, Problem("warning", str(error))))
     return _explained(result, control)
@@ -48,13 +54,20 @@ def frontier(case: Case, points: int = DEFAULT_POINTS, control: Control | None =
     in_full = case.with_settings(demand_tolerance=0.0)
     if diagnosis.quick_check(in_full):
         return _explained(Frontier(case=in_full, status="infeasible", problems=case.all_warnings), control)
-    return _explained(pick_frontier(case, search_frontier(case, control, points=points), points), control)
+    result = pick_frontier(case, search_frontier(case, control, points=points), points)
+    if result.status == "feasible" and control.is_over and not control.stop.is_set():
+        result = replace(result, problems=(*result.problems, _FRONTIER_OUT_OF_TIME))
+    return _explained(result, control)
 
 
-def _searched(case: Case, control: Control, start: Iterable[Plan], effort: Effort) -> Result:
+def searched(case: Case, control: Control, start: Iterable[Plan], effort: Effort, *, advises: bool = False) -> Result:
+    """The answer without a diagnosis. If it `advises`, it says where a default setting is what costs money."""
     if diagnosis.quick_check(case):
         return Result(case=case, status="infeasible", method=case.settings.method, problems=case.all_warnings)
-    return pick(case, search(case, control, start=start, effort=effort))
+    findings = search(case, control, start=start, effort=effort)
+    result = pick(case, findings)
+    advice = single_sourcing_notes(case, findings, control) if advises else ()
+    return replace(result, problems=result.problems + advice)
 
 
 def _explained(answer: _Answer, control: Control) -> _Answer:

@@ -19,6 +19,9 @@ _LONGEST_READ = 3600.0
 
 def add_case(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", nargs="+", type=Path, metavar="CASE", help="workbooks, CSV files, a folder or a zip")
+    parser.add_argument(
+        "--add-up", action="store_true", help="add up Demand rows that repeat an outlet, product and period"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -68,7 +71,7 @@ def load_case(options: argparse.Namespace) -> Case:
     changes = {field: value for field in SETTINGS if (value := getattr(options, field, None)) is not None}
     if "budget" in changes:
         changes.setdefault("method", "budget")
-    case = read_case(options.case)
+    case = read_case(options.case, add_up=options.add_up)
     if levels := getattr(options, "levels", None):
         ruled = case.with_settings(rules=changes.get("rules", case.settings.rules))
         changes |= {field: _level_in(ruled, field, typed) for field, typed in zip(LEVEL_FIELDS, levels, strict=True)}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from engine.analysis.diagnosis import Diagnosis, quick_check
+from engine.analysis.single_sourcing import single_sourcing_notes
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.solving.control import Control, Effort, Progress
@@ -22,6 +23,8 @@ def answer(case: Case, earlier: Findings, effort: Effort, control: Control) -> F
         return Diagnosis(reasons, (), complete=False)
     news = _News(earlier, control)
     findings = search(case, news.control, earlier, effort=effort)
+    if not earlier.reach:
+        findings = replace(findings, notes=findings.notes + single_sourcing_notes(case, findings, control))
     return Diagnosis((), (), complete=False) if pick(case, findings).status == "infeasible" else news.of(findings)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pulp
@@ -68,6 +69,15 @@ class Formulation:
         ]
         return np.concatenate([*names, [MISSING, MISSING]])
 
+    @cached_property
+    def owners(self) -> Array:
+        """For each column, its product, or MISSING if products share it."""
+        return self.key("product")
+
+    @cached_property
+    def periods(self) -> Array:
+        return self.key("period")
+
     def mask(self, *groups: Role | str) -> Array:
         """Which columns belong to the groups with these roles or names."""
         mask = np.zeros(len(self.program), dtype=bool)
@@ -75,7 +85,7 @@ class Formulation:
             mask[self.columns[name]] = name in groups or role in groups
         return mask
 
-    def task(self, aim: Aim) -> Task:
+    def task(self, aim: Aim, cuts: Rows | None = None) -> Task:
         """The program that maximises an aim's score."""
         lower, upper = self.program.lower.copy(), self.program.upper.copy()
         lower[self.served], upper[self.served] = (0, 1) if aim.demand_tolerance else (aim.served, aim.served)
@@ -87,8 +97,14 @@ class Formulation:
         else:
             score, aim = self.performance, replace(aim, performance_floor=-math.inf)
         scale = objective_scale(score.weights)
-        rows = self.program.rows + self._goal_rows(aim)
+        rows = self.program.rows + ((cuts or Rows.none()) + self._goal_rows(aim))
         return Task(Program(-scale * score.weights, lower, upper, self.program.integer, rows), score, scale)
+
+    def performance_floor(self, columns: Array) -> tuple[Rows, float]:
+        """A row for the performance of the masked columns, with no limit yet, and the factor that it is scaled by."""
+        weights, unbounded = self.performance.weights[columns], np.array([math.inf])
+        scale, scored = objective_scale(weights) / _OBJECTIVE_SIZE, np.flatnonzero(weights)
+        return Rows(np.zeros_like(scored), scored, scale * weights[scored], -unbounded, unbounded), scale
 
     def _single(self, column: int) -> Linear:
         return Linear(np.where(np.arange(len(self.units)) == column, self.units, 0.0))

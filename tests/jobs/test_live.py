@@ -1,12 +1,14 @@
 """The order of work is tested with jobs that the test finishes by hand, and the whole of it with real ones."""
 
+from dataclasses import replace
+
 import pytest
 
 from engine.analysis.answers import solve
 from engine.live import answer as module
 from engine.live.answer import FRONTIER, LiveAnswer
 from engine.problems import SolverError
-from engine.solving.control import Control
+from engine.solving.control import Control, Effort
 from tests.cases import two_suppliers
 
 
@@ -144,3 +146,32 @@ def test_real_workers_follow_a_moving_slider_to_the_answer_of_a_plain_solve(pool
     assert live.wait(120, for_frontier=True)
     assert live.result().plan.cost == pytest.approx(solve(live.case).plan.cost) == pytest.approx(1126)
     assert len(live.knowledge.findings.plans) >= 15
+
+
+def with_poor_ends(live):
+    """As if the first search had not found the cheapest plan, and a later job has now."""
+    live.job.finish()
+    findings = live.knowledge.findings
+    live.knowledge.findings = replace(findings, reach=replace(findings.reach, lowest_cost=1050), settled={})
+
+
+def test_the_levels_keep_still_during_a_drag_and_then_move_and_say_so(live):
+    with_poor_ends(live)
+    slide(live, 0.9)
+    live.job.finish()
+    assert (live.result().levels.cost_aspiration, live.former_reach) == (1050, None)
+    assert live.job.task.args[2] is Effort.BRIEF
+    live.job.finish()
+    assert (live.result().levels.cost_aspiration, live.former_reach.lowest_cost) == pytest.approx((1000, 1050))
+    assert live.result().plan.cost == pytest.approx(1020)
+    slide(live, 0.8)
+    assert live.former_reach is None
+
+
+def test_searching_on_takes_all_the_time_and_a_renaming_takes_none(live):
+    live.job.finish()
+    live.job.finish()
+    live.follow(live.case.with_settings(name="Another name"))
+    assert live.job is None
+    live.resume(again=True)
+    assert live.job.task.args[2] is Effort.FULL

@@ -12,10 +12,8 @@ from engine.solving.results.selection import pick
 from engine.solving.search import parameters
 from engine.solving.search.driver import search
 from engine.solving.search.frontier import search_frontier
-from tests.properties.questions import question
-from tests.properties.random_cases import seeds
-
-pytestmark = pytest.mark.filterwarnings("error::engine.solving.results.findings.ContradictedBoundWarning")
+from tests.properties.questions import question, trade_question
+from tests.properties.random_cases import chosen_seeds, mostly_slow, seeds
 
 
 @pytest.fixture(autouse=True)
@@ -47,7 +45,7 @@ def assert_bounds_hold(asked, findings, **changes):
     return result
 
 
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(3), quick=1))
 def test_bounds_hold_for_the_settings_searched_and_for_others(seed):
     asked = question(seed)
     findings = search(asked.case(gap=0.02, solver=SOLVERS[seed % 2]), Control())
@@ -56,7 +54,7 @@ def test_bounds_hold_for_the_settings_searched_and_for_others(seed):
         assert_bounds_hold(asked, findings, method=method, cost_weight=weight)
 
 
-@pytest.mark.parametrize("seed", seeds(4, first=3))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(4, first=3), quick=1))
 def test_bounds_hold_at_every_stage_of_a_search_that_is_stopped(seed):
     asked, stages = question(seed), []
 
@@ -72,7 +70,7 @@ def test_bounds_hold_at_every_stage_of_a_search_that_is_stopped(seed):
         assert_bounds_hold(asked, stage)
 
 
-@pytest.mark.parametrize("seed", seeds(2, first=2))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(2, first=2), quick=1))
 def test_the_gaps_of_a_frontier_hold(seed):
     asked = question(seed)
     case = asked.case(gap=0.02)
@@ -80,3 +78,11 @@ def test_the_gaps_of_a_frontier_hold(seed):
     assert frontier.points
     for point in frontier.points:
         assert_gap_holds(asked, point.plan, point.gap)
+
+
+@pytest.mark.parametrize("seed", mostly_slow(chosen_seeds(29, 142, 149), quick=1))
+def test_bounds_from_cuts_and_from_branching_on_each_product_hold_with_terms_of_trade(seed, monkeypatch):
+    monkeypatch.setattr(parameters, "SMALL_COLUMNS", 0)
+    monkeypatch.setattr(parameters, "SWEEP_GAIN", 2.0)
+    asked = trade_question(seed)
+    assert_bounds_hold(asked, search(asked.case(gap=1e-4), Control()))

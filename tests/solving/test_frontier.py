@@ -37,6 +37,7 @@ def test_the_fish_frontier_is_exact_and_runs_from_the_cheapest_to_the_best():
     assert steps(points) == pytest.approx([0.25] * 4, abs=0.06)
 
 
+@pytest.mark.slow
 def test_a_regional_frontier_is_even_and_within_the_gap():
     result = frontier(make_case("regional", 1).with_settings(gap=0.01, time_limit=600), 9)
     assert result.status == "within_gap"

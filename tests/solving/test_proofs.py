@@ -76,4 +76,4 @@ def test_a_starting_plan_that_fails_its_audit_is_not_believed(case, cheapest):
 def test_verbose_gives_each_step_its_time_and_its_gain():
     status, _, err = run("frontier", FISH, "--points", 2, "--verbose")
     assert status == 0
-    assert any("Diving" in line and " s  cost " in line and "bound" in line for line in err.splitlines())
+    assert any("diving" in line and " s  cost " in line and "bound" in line for line in err.splitlines())

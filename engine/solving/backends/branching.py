@@ -22,6 +22,10 @@ class Brancher:
         if self._use_cbc and not cbc.can_run(cbc.BINARY):
             self._give_up_cbc(Problem("info", "The solver CBC cannot run on this machine, so HiGHS was used."))
 
+    @property
+    def solver(self) -> str:
+        return "cbc" if self._use_cbc else "highs"
+
     def __call__(
         self,
         program: Program,
@@ -34,6 +38,8 @@ class Brancher:
         """Branch and bound. `Request` explains the keywords."""
         if control.is_over:
             return Outcome()
+        if start is not None and not program.admits(start):
+            start = None
         request, outcome = Request(start, allowance, nodes), None
         if self._use_cbc and np.any(program.integer & (program.lower < program.upper)):
             try:

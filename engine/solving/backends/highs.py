@@ -13,6 +13,18 @@ from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
 
 _Status = highspy.HighsModelStatus
+_DEVEX = 1
+_SHORT_SEARCH = 500
+_LEAN = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+"""What does not pay in a search of so few nodes."""
 _UNWATCHED_COLUMNS = 10_000
 """A linear program up to this size is solved too quickly to be worth watching for a stop."""
 
@@ -72,12 +84,16 @@ def _run_watched(highs: highspy.Highs, control: Control) -> bool:
 class LinearProgram:
     """A program without its whole-number rules. After a change, it is solved again from the last basis."""
 
-    def __init__(self, program: Program, *, presolve: bool = False) -> None:
+    def __init__(self, program: Program, *, presolve: bool = False, for_diving: bool = False) -> None:
+        """`for_diving` trusts our own scaling and prices more roughly. That is quicker, and no proof rests on it."""
         self.objective = program.objective
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.infeasible = False
         self._highs = _load(program, relaxed=True)
         self._highs.setOptionValue("presolve", "on" if presolve else "off")
+        if for_diving:
+            self._highs.setOptionValue("simplex_scale_strategy", 0)
+            self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
     def set_objective(self, weights: Array) -> None:
         self.objective = weights
@@ -93,15 +109,22 @@ class LinearProgram:
             len(rows), rows.lower, rows.upper, len(rows.value), starts, rows.column.astype(np.int32), rows.value
         )
 
+    def delete_rows(self, rows: Array) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+
     def set_row_lower(self, row: int, lower: float) -> None:
         self._highs.changeRowBounds(row, lower, math.inf)
 
-    def solve(self, control: Control) -> Array | None:
-        """The optimal values. None if it was stopped or failed, or, with `infeasible` set, if there are none."""
+    def solve(self, control: Control, cutoff: float = math.inf) -> Array | None:
+        """The optimal values. None if it was stopped or failed, or, with `infeasible` set, if there are none.
+
+        It may also give up, with None, once the objective is sure to be above `cutoff`.
+        """
         highs, self.infeasible = self._highs, False
         if control.is_over:
             return None
         highs.setOptionValue("time_limit", highs.getRunTime() + control.seconds_left)
+        highs.setOptionValue("objective_bound", cutoff)
         if len(self.lower) <= _UNWATCHED_COLUMNS:
             highs.run()
         elif not _run_watched(highs, control):
@@ -111,6 +134,13 @@ class LinearProgram:
         self.infeasible = status == _Status.kInfeasible
         return np.array(highs.getSolution().col_value) if status == _Status.kOptimal else None
 
+    @property
+    def value(self) -> float:
+        return self._highs.getObjectiveValue()
+
+    def prices(self) -> Array:
+        return np.array(self._highs.getSolution().row_dual)
+
     def reduced_costs(self) -> Array:
         return np.array(self._highs.getSolution().col_dual)
 
@@ -119,10 +149,10 @@ def branch(program: Program, request: Request, control: Control) -> Outcome:
     """Branch and bound."""
     highs = _load(program, relaxed=False)
     options = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": request.allowance, "mip_feasibility_tolerance": 1e-7}
+    if request.nodes is not None:
+        options |= {"mip_max_nodes": request.nodes} | (_LEAN if request.nodes <= _SHORT_SEARCH else {})
     for name, value in (options | {"time_limit": control.seconds_left}).items():
         highs.setOptionValue(name, value)
-    if request.nodes is not None:
-        highs.setOptionValue("mip_max_nodes", request.nodes)
     if (start := request.start) is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     seen: dict[str, Any] = {}

@@ -83,6 +83,24 @@ class Rows:
     def activity(self, values: Array) -> Array:
         return np.bincount(self.row, self.value * values[self.column], len(self))
 
+    def broken(self, values: Array) -> Array:
+        """Which rows these values break by more than a solver's tolerances."""
+        terms = self.value * values[self.column]
+        activity = np.bincount(self.row, terms, len(self))
+        room = _TOLERANCE + _ROUNDING * np.bincount(self.row, np.abs(terms), len(self))
+        return (activity < self.lower - room) | (activity > self.upper + room)
+
+    def headroom(self, values: Array) -> Array:
+        """How far each column alone could rise before it broke a row."""
+        activity, room = self.activity(values), np.full(len(values), math.inf)
+        limits = np.where(self.value > 0, self.upper[self.row], self.lower[self.row])
+        np.minimum.at(room, self.column, (limits - activity[self.row]) / self.value)
+        return room
+
+    def worth(self, prices: Array, columns: int) -> Array:
+        """What each column's entries come to at these prices for the rows."""
+        return np.bincount(self.column, self.value * prices[self.row], columns)
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -132,17 +150,28 @@ class Program:
 
     def admits(self, values: Array) -> bool:
         """Whether these values are a solution, to within a solver's tolerances."""
-        rows = self.rows
-        activity = rows.activity(values)
-        rounding = _ROUNDING * np.bincount(rows.row, np.abs(rows.value * values[rows.column]), len(rows))
-        excesses = (
-            self.lower - values,
-            values - self.upper,
-            rows.lower - activity - rounding,
-            activity - rows.upper - rounding,
-            np.abs(values - np.round(values))[self.integer],
+        is_whole = np.all(np.abs(values - np.round(values))[self.integer] <= _TOLERANCE)
+        return bool(is_whole and not self.out_of_bounds(values).any() and not self.rows.broken(values).any())
+
+    def out_of_bounds(self, values: Array) -> Array:
+        return ~((self.lower - _TOLERANCE <= values) & (values <= self.upper + _TOLERANCE))
+
+    def elastic(self, rows: Array, price: float) -> "Program":
+        """The same program, with a column at this price by which each finite limit of the masked rows can give way."""
+        own = self.rows
+        above, below = (np.flatnonzero(rows & np.isfinite(limit)) for limit in (own.upper, own.lower))
+        count = len(above) + len(below)
+        row = np.concatenate([own.row, above, below])
+        column = np.append(own.column, len(self) + np.arange(count))
+        value = np.concatenate([own.value, -np.ones(len(above)), np.ones(len(below))])
+        order = np.argsort(row, kind="stable")
+        return Program(
+            np.append(self.objective, np.full(count, price)),
+            np.append(self.lower, np.zeros(count)),
+            np.append(self.upper, np.full(count, math.inf)),
+            np.append(self.integer, np.zeros(count, dtype=bool)),
+            Rows(row[order], column[order], value[order], own.lower, own.upper),
         )
-        return all(np.all(excess <= _TOLERANCE) for excess in excesses)
 
     def fixing(self, columns: Array, values: Array) -> "Program":
         """The same program with the masked `columns` held at `values`."""

@@ -88,6 +88,11 @@ class Bounds:
         """No plan with at least this performance is cheaper. No cost is negative, so it is at least 0."""
         return max([0.0, *(floor.at(performance) for floor in self._serving(served))])
 
+    def slope(self, performance: float, served: float = 1.0) -> float:
+        """About what a unit of PR costs here: the slope of the highest floor that has one."""
+        sloped = [floor for floor in self._serving(served) if floor.slope > 0]
+        return max(sloped, key=lambda floor: floor.at(performance)).slope if sloped else 0.0
+
     def highest_score(self, aim: Aim) -> float:
         """No plan has a higher score. It is below `aim.lowest`, or −∞, if the aim is proven to have no plan."""
         floors = [] if aim.demand_tolerance else [Floor(0.0), *self._serving(aim.served)]

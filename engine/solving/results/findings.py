@@ -168,5 +168,13 @@ class Findings:
 
     def is_within(self, aim: Aim, plan: Plan, gap: float) -> bool:
         """Whether a plan is proven to be within `gap` of the best for an aim, in both its score and its cost."""
+        return self._cost_gap(aim, plan) <= max(gap, CLOSED) and self.score_is_within(aim, plan, gap)
+
+    def distance(self, aim: Aim, plan: Plan) -> float:
+        """About the least gap that a plan is within."""
+        short, per_cent = self.score_bound(aim, plan) - score_of(aim, plan), self.score_allowance(aim, plan, 0.01)
+        return min(max(self._cost_gap(aim, plan), 0.01 * short / per_cent if per_cent else 0.0), 1.0)
+
+    def _cost_gap(self, aim: Aim, plan: Plan) -> float:
         least_cost = self.bounds.least_cost(self.tied_performance(aim, plan), plan.served)
-        return least_cost >= plan.cost * (1 - max(gap, CLOSED)) and self.score_is_within(aim, plan, gap)
+        return 1 - least_cost / plan.cost if plan.cost else 0.0

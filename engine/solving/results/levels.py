@@ -51,10 +51,6 @@ def crossed_levels(settings: Settings, levels: Levels) -> list[Sequence[str]]:
     ]
 
 
-def level_errors(settings: Settings, levels: Levels, reach: None) -> list[Sequence[str]]:
-    return crossed_levels(settings, levels)
-
-
 def crossing_errors(case: Case, levels: Levels, reach: Reach | None) -> list[Problem]:
     def described(field: str) -> str:
         level = getattr(levels, field)

@@ -1,18 +1,29 @@
-"""Good plans in a moment: round each product on its own, combine the results, then fill the trucks."""
+"""A first plan for an aim. Products are placed one at a time by diving, in the room that the others leave."""
 
-import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from engine.case.table import Array
-from engine.model.goals import NOISE, Aim
-from engine.solving.control import Control
-from engine.solving.results.findings import score_of
+from engine.case.network import CENTRE, OUTLET
+from engine.case.table import MISSING, Array
+from engine.model import goals
+from engine.model.goals import Aim
+from engine.model.variables import Role
+from engine.plan.plan import Plan
+from engine.solving.backends.branching import Brancher
+from engine.solving.formulation import Formulation
 from engine.solving.search import parameters
-from engine.solving.search.lagrangian import Combinations, LagrangianRelaxation, Point
+from engine.solving.search.blocks import BlockProblem
+from engine.solving.search.combination import Combiner
+from engine.solving.search.coupling import is_separable, products_with_decisions
+from engine.solving.search.full_model import branch_and_bound, dive_full_model, polish, relax_full_model
+from engine.solving.search.lagrangian import LagrangianRelaxation
+from engine.solving.search.placement import Placement
 from engine.solving.search.state import SearchState
-from engine.solving.search.trucks import fill_trucks
+
+Way = Callable[[Placement], Array | None]
 
 
 class Construction:
@@ -20,151 +31,142 @@ class Construction:
 
     def __init__(self, state: SearchState, served: float = 1.0) -> None:
         self.state, self.relaxation = state, LagrangianRelaxation(state, served)
-        self._gap = max(state.gap, parameters.FINEST_GAP)
-        self._part_loads = self._detours = 0.0
-        """What whole trucks added to the cost of the last plan, and what filling them took from its performance."""
+        self.is_separable = is_separable(state.formulation)
 
-    def round(self, aim: Aim, control: Control, *, thorough: bool = True) -> None:
-        """Offer a plan for an aim. Unless `thorough`, trucks are not filled where the plan is good enough without.
+    @cached_property
+    def _combiner(self) -> Combiner:
+        return Combiner(self.state, self.relaxation)
 
-        Whole trucks move a plan from where it was aimed. If that misses the aim, it aims again, allowing for them.
-        """
-        for _ in range(3):
-            expected = self._part_loads, self._detours
-            if (point := self._round_products(aim, control)) is None:
-                return
-            self._assemble(aim, point, control, thorough)
-            if self._is_on_target(aim) or (self._part_loads <= expected[0] and self._detours <= expected[1]):
-                return
-
-    def _is_on_target(self, aim: Aim) -> bool:
-        findings = self.state.findings
-        if (plan := findings.best_for(aim)) is None:
-            return False
-        is_capped = score_of(aim, plan) >= aim.highest
-        return (findings.is_within if is_capped else findings.score_is_within)(aim, plan, self._gap)
-
-    def _allowing_for_trucks(self, aim: Aim) -> Aim:
-        floor = aim.performance_floor + 2 * self._detours
-        return replace(aim, cost_limit=aim.cost_limit - self._part_loads, performance_floor=floor)
-
-    def tighten(self, aim: Aim, control: Control) -> None:
-        """Branch on the products that rounding served worst, for better plans and a higher bound.
-
-        A short spell is often enough, so each is four times as long as the last.
-        """
-        point = self._round_products(aim, control)
-        if point is None or (relaxed := self.relaxation.at(point.slope, control)) is None:
+    def first_plan(self, aim: Aim, *, thorough: bool = True) -> None:
+        """A rough plan for an aim, or failing that any plan at all, or a proof that there is none."""
+        state = self.state
+        if aim.demand_tolerance:
+            self._with_fuzzy_demand(aim)
             return
-        slope, products = point.slope, self.relaxation.products
-        bounds, allowances = relaxed.values, self._allowances(point)
+        self.construct(aim, thorough=thorough)
+        attempts: dict[str, Callable[[], object]] = {
+            "diving on the full model": partial(dive_full_model, state, goals.cheapest()),
+            "branching for a first plan": partial(
+                branch_and_bound, state, goals.cheapest(), 1.0, brancher=Brancher("highs")
+            ),
+        }
+        for name, attempt in attempts.items():
+            if not (state.findings.full_plans or state.findings.infeasible or state.control.is_over):
+                with state.step(name, aim):
+                    attempt()
 
-        def branch(at: int, share: Control) -> None:
-            bounds[at] = max(bounds[at], products[at].branch(slope, self.state.branch, share, allowances[at]))
-
-        for spell in range(parameters.SPELLS):
-            losses = np.array([product.best_value(slope) for product in products]) - bounds
-            queue = [at for at in np.argsort(-losses) if losses[at] > 1.01 * allowances[at]]
-            if not queue or control.is_over or self.state.is_done(aim):
-                return
-            seconds = (
-                4**spell
-                * sum(len(products[at].columns) for at in queue)
-                * parameters.SECONDS_PER_COLUMN
-                / control.threads
-            )
-            self.state.in_turns(branch, queue, control.share(parameters.SPELL_SHARE).within(max(seconds, 0.3)))
-            self.relaxation.prove(slope, bounds.sum())
-            self._assemble(aim, point, control.winding_down(), thorough=True)
-            if control.seconds_left < 2 * seconds:
-                return
-
-    def _allowances(self, point: Point) -> Array:
-        """What rounding may lose on each product."""
-        return self._gap / 3 * point.costs
-
-    def _round_products(self, aim: Aim, control: Control) -> Point | None:
-        """Give every product options near the place where the relaxed frontier meets the aim, and return that place."""
-        point = self.relaxation.locate(self._allowing_for_trucks(aim), control)
-        if point and point.slope == math.inf:
-            return self._round_top(control)
-        if point and point.slope == 0:
-            point = self._steep(parameters.STEEPNESS[0], control)
-        if point:
-            self._round_at(point, control)
-        return point
-
-    def _steep(self, steepness: float, control: Control) -> Point | None:
-        low = self.relaxation.at(0.0, control)
-        slots = max(self.state.formulation.network.slots, 1)
-        return low and self.relaxation.at(steepness * (low.cost or 1.0) / (2 * slots), control)
-
-    def _round_at(self, point: Point, control: Control) -> None:
-        corner, allowances = self.relaxation.at(point.slope, control) or point, self._allowances(point)
-
-        def round_product(at: int) -> None:
-            product, wanted = self.relaxation.products[at], point.performances[at]
-            product.round(point.slope, control, allowances[at])
-            if abs(wanted - corner.performances[at]) > NOISE * abs(corner.performance):
-                product.round_to(wanted, point.slope, control, allowances[at])
-
-        self.state.side_by_side(round_product, range(len(allowances)))
-
-    def _near_the_top(self, control: Control) -> float:
-        """The least performance that counts as the best-performing end."""
-        low, top = self.relaxation.at(0.0, control), self.relaxation.at(math.inf, control)
-        if low is None or top is None:
-            return math.inf
-        margin = min(
-            parameters.TOP_OF_RANGE * (top.performance - low.performance), self._gap / 4 * abs(top.performance)
-        )
-        return top.performance - margin
-
-    def _round_top(self, control: Control) -> Point | None:
-        """Climb the steep end of the frontier for as long as rounding keeps within the gap.
-
-        The last ten-thousandth of PR can cost a percent more, and there the relaxation proves little.
-        """
-        enough = self._near_the_top(control)
-        points = [point for steepness in parameters.STEEPNESS if (point := self._steep(steepness, control))]
-        first, reached = max(sum(point.performance < enough for point in points) - 1, 0), None
-        for reached in points[first:]:
-            self._round_at(reached, control)
-            loss = sum(product.best_value(reached.slope) for product in self.relaxation.products) - reached.values.sum()
-            if reached.performance >= enough and loss > self._gap * reached.cost:
-                break
-        return reached
-
-    def _choose(self, aim: Aim, combinations: Combinations, control: Control) -> int:
-        """The combination that best meets the aim. At the steep end, the best that can be proven cheap enough."""
-        aim, costs, performances = self._allowing_for_trucks(aim), combinations.costs, combinations.performances
-        figures = zip(costs.tolist(), performances.tolist(), strict=True)
-        choice = int(np.argmax([aim.score(cost, performance, self.relaxation.served) for cost, performance in figures]))
-        if choice < len(costs) - 1 or not self.state.gap or not aim.performance_step:
-            return choice
-        gaps = 1 - self.relaxation.least_costs(performances)[0] / np.maximum(costs, NOISE)
-        near = np.flatnonzero(performances >= min(self._near_the_top(control), performances[-1]))
-        return int(near[gaps[near] <= max(self._gap / 2, gaps[near].min())][-1])
-
-    def _assemble(self, aim: Aim, point: Point, control: Control, thorough: bool) -> None:
-        relaxation, state, formulation = self.relaxation, self.state, self.state.formulation
-        if (combinations := relaxation.combinations()) is None:
+    def _with_fuzzy_demand(self, aim: Aim) -> None:
+        """Construct at the share of demand that the full relaxation serves, then let that share find its level."""
+        state = self.state
+        with state.step("relaxing the full model", aim):
+            _, relaxed = relax_full_model(state, aim)
+        if relaxed is None:
             return
-        choice, products = self._choose(aim, combinations, control), relaxation.products
-        values = relaxation.joined(
-            [each.options[pick].values for each, pick in zip(products, combinations.picks[choice], strict=True)]
-        )
-        least_cost, slope = (float(figure) for figure in relaxation.least_costs(combinations.performances[choice]))
-        as_loaded = formulation.cost(formulation.tidy(values))
-        good_enough = least_cost >= as_loaded * (1 - state.gap)
-        kept = (good_enough or not state.findings.plans) and state.offer(values)
-        if kept and good_enough and not thorough:
-            self._part_loads = as_loaded - combinations.costs[choice]
+        fixed = replace(aim, demand_tolerance=0.0, served=float(relaxed[state.formulation.served]))
+        Construction(state, fixed.served).construct(fixed)
+        if plan := state.incumbent(fixed):
+            polish(state, aim, state.formulation.values(plan))
+        if plan := state.incumbent(aim):
+            Construction(state, plan.served).relaxation.locate(goals.cheapest(plan.performance, plan.served))
+
+    def construct(self, aim: Aim, *, thorough: bool = True) -> None:
+        """Where products come apart, the best of their options are combined. Otherwise they are placed in turn."""
+        state, relaxation = self.state, self.relaxation
+        if state.is_tiny:
+            with state.step("diving on the full model", aim):
+                dive_full_model(state, aim)
             return
-        slope = slope or point.slope
-        reduced_costs = relaxation.joined(state.side_by_side(lambda each: each.reduced_costs(slope, control), products))
-        filled = fill_trucks(formulation, values, reduced_costs, slope, control)
-        state.offer(values if filled is None else filled)
-        if filled is not None:
-            self._part_loads = formulation.cost(formulation.tidy(filled)) - combinations.costs[choice]
-            self._detours = max(combinations.performances[choice] - formulation.performance(filled), self._detours / 2)
+        if self.is_separable:
+            with state.step("diving and combining", aim):
+                self._combiner.round(aim, thorough=thorough)
+            if state.findings.plans:
+                return
+        with state.step("Lagrangian relaxation", aim):
+            slope = relaxation.rough_slope(aim)
+        if slope is not None:
+            with state.step("diving product by product", aim):
+                place_all(
+                    BlockProblem(state, goals.cheapest() if aim == goals.best() else aim, slope),
+                    relaxation.solution(slope),
+                    Placement.roughly,
+                )
+
+
+def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
+    """A solution near one with fractions, which stands in for each product until that has been placed. It is offered.
+
+    Trucks are fractional at first, as there is no point in filling them around a forecast. For speed, a rough or a
+    large placement keeps to the routes that the forecast uses.
+    """
+    state, formulation = problem.state, problem.state.formulation
+    values = np.where(formulation.mask(Role.SWITCH), np.round(forecast), forecast)
+    keeps_routes = way is Placement.roughly or state.size > parameters.MEDIUM_COLUMNS
+    closed = _idle_routes(formulation, values) if keeps_routes else None
+    jobs = (
+        partial(_place, problem, product, values.copy(), way, closed)
+        for product in products_with_decisions(formulation)
+    )
+    for block, placed in state.pipeline(jobs):
+        if placed is None:
+            return None
+        values[block] = placed
+    return _mend(problem, values)
+
+
+def repair(state: SearchState, plan: Plan, slope: float) -> None:
+    """Offer a plan of a somewhat different case, with only the products that no longer fit placed anew."""
+    _mend(BlockProblem.free(state, slope, plan.served), state.formulation.values(plan))
+
+
+def _mend(problem: BlockProblem, values: Array) -> Array | None:
+    """Place again, one at a time, the products that have a part in a broken row. Offer the result."""
+    state, formulation = problem.state, problem.state.formulation
+    turns = dict.fromkeys(products_with_decisions(formulation), 0)
+    while not state.admits(values := formulation.tidy(values)):
+        product = min(_at_fault(state, values), key=turns.__getitem__, default=None)
+        if product is None or turns[product] == parameters.REPAIR_TURNS:
+            return None
+        turns[product] += 1
+        block, placed = _place(problem, product, values, Placement.roughly, whole_trucks=True)
+        if placed is None:
+            return None
+        values[block] = placed
+    state.offer(values)
+    return values
+
+
+def _at_fault(state: SearchState, values: Array) -> list[int]:
+    """The products that stand in a broken row, or in one with a column out of bounds. The largest part comes first."""
+    program, owners = state.formulation.program, state.formulation.owners
+    rows, is_out = program.rows, program.out_of_bounds(values)
+    suspect = (rows.broken(values) | rows.involving(is_out))[rows.row] & (owners[rows.column] != MISSING)
+    columns = rows.column[suspect]
+    parts = np.bincount(owners[columns], np.abs(rows.value[suspect] * values[columns]))
+    return sorted(np.unique(owners[columns]).tolist(), key=lambda product: -parts[product])
+
+
+def _place(
+    problem: BlockProblem,
+    product: int,
+    values: Array,
+    way: Way,
+    closed: Array | None = None,
+    whole_trucks: bool = False,
+) -> tuple[Array, Array | None]:
+    """A product's block, and values for it. If that fails without the `closed` columns, they are opened."""
+    block = problem.columns([product], closed)
+    placement = Placement(problem, block, values, whole_trucks=whole_trucks)
+    if (placed := way(placement)) is not None:
+        return block, placed
+    return (
+        (block, placement.by_solver()) if closed is None else _place(problem, product, values, way, None, whole_trucks)
+    )
+
+
+def _idle_routes(formulation: Formulation, values: Array) -> Array:
+    """The columns of each lane, and each outlet's store, that a product does not use in any period."""
+    keys = [formulation.key(key) - MISSING for key in ("product", "processing_point", CENTRE, OUTLET)]
+    route = np.ravel_multi_index(keys, [key.max() + 1 for key in keys])
+    may_close = formulation.mask(Role.SHIPMENT, Role.LOAD, "deliveries", "outlet_stock", "outlet_expired")
+    may_close &= formulation.owners != MISSING
+    return may_close & ~np.isin(route, route[may_close & (values > 0)])

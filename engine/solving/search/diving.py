@@ -7,8 +7,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from engine.case.table import MISSING, Array
+from engine.case.table import MISSING, Array, dot
+from engine.model.variables import Role
 from engine.solving.backends.highs import LinearProgram
+from engine.solving.backends.program import Rows
 from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.search import parameters
@@ -26,29 +28,46 @@ Chooser = Callable[[Array, LinearProgram], list[Choice]]
 """The choices still open in a solution, in the order in which to make them."""
 
 
-def dive(lp: LinearProgram, values: Array | None, choose: Chooser, control: Control, pace: float) -> Array | None:
+def dive(
+    lp: LinearProgram, values: Array | None, choose: Chooser, control: Control, pace: float, tolerance: float = math.inf
+) -> Array | None:
     """Make choices until none is open, and leave them in `lp`. None if that runs into a dead end.
 
-    Each step makes the share `pace` of the open choices. If that leaves no solution it tries half as many, and in
-    the end the opposite of the first.
+    Each step makes the share `pace` of the open choices. If that leaves no solution, or raises the objective by more
+    than `tolerance` for each choice, it tries half as many. In the end it takes the better branch of the first.
     """
+    most = math.inf
     while values is not None and (choices := choose(values, lp)):
-        count = math.ceil(pace * len(choices))
-        while count and (values := _attempt(lp, choices[:count], control)) is None:
+        count, before = int(min(math.ceil(pace * len(choices)), most)), dot(lp.objective, values)
+        while count and (values := _attempt(lp, choices[:count], control, before + tolerance * count**0.5)) is None:
             count //= 2
         if values is None:
-            values = _attempt(lp, [choices[0]._replace(up=not choices[0].up)], control)
+            values = _better_branch(lp, choices[0], control)
+        most = 4 * max(count, 1)
     return values
 
 
-def _attempt(lp: LinearProgram, choices: Sequence[Choice], control: Control) -> Array | None:
-    """Make the choices and solve. They are undone if there is no solution."""
+def _better_branch(lp: LinearProgram, choice: Choice, control: Control) -> Array | None:
+    columns = np.array([choice.column])
+    lower, upper = lp.lower[columns], lp.upper[columns]
+    opposite = _attempt(lp, [choice._replace(up=not choice.up)], control, math.inf)
+    its_bounds = lp.lower[columns], lp.upper[columns]
+    lp.set_bounds(columns, lower, upper)
+    values = _attempt(lp, [choice], control, math.inf if opposite is None else dot(lp.objective, opposite))
+    if values is None:
+        lp.set_bounds(columns, *its_bounds)
+    return opposite if values is None else values
+
+
+def _attempt(lp: LinearProgram, choices: Sequence[Choice], control: Control, cutoff: float) -> Array | None:
+    """Make the choices and solve. They are undone if there is no solution within the cutoff."""
     columns, below, up = (np.array(part) for part in zip(*choices, strict=True))
     lower, upper = lp.lower[columns], lp.upper[columns]
     lp.set_bounds(columns, np.where(up, below + 1, lower), np.where(up, upper, below))
-    values = lp.solve(control)
-    if values is None:
+    values = lp.solve(control, cutoff)
+    if values is None or lp.value > cutoff:
         lp.set_bounds(columns, lower, upper)
+        return None
     return values
 
 
@@ -63,7 +82,10 @@ def _fractional(values: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Sourcing:
-    """The choices of supplier and of lots, among some of a formulation's columns."""
+    """The choices in buying, among some of a formulation's columns: suppliers, other switches such as drops, and lots.
+
+    `terms` are the rows that speak only of what is bought, such as contracts and minimum order values.
+    """
 
     chosen: Array
     order: Array
@@ -72,43 +94,72 @@ class Sourcing:
     minimum: Array
     has_terms: Array
     always_counts: Array
-    lots: Array
-    lot_period: Array
     max_suppliers: int
+    switches: Array
+    shared_switches: Array
+    lots: Array
+    lot_order: Array
+    lot_period: Array
+    terms: Rows
 
     @classmethod
-    def among(cls, formulation: Formulation, columns: Array) -> Self:
-        network, chosen = formulation.network, _positions(formulation, columns, "chosen")
-        offers = formulation.tables["chosen"].take(chosen != MISSING)
-        rows, lots = formulation.tables["orders"].find(offers), _positions(formulation, columns, "lots")
+    def among(cls, formulation: Formulation, columns: Array, rows: Rows) -> Self:
+        """`rows` are those of the program in the masked `columns`. It may have further columns after those."""
+        network, tables = formulation.network, formulation.tables
+        chosen, orders, lots = (_positions(formulation, columns, group) for group in ("chosen", "orders", "lots"))
+        offers, in_lots = tables["chosen"].take(chosen != MISSING), tables["lots"].take(lots != MISSING)
         always_counts = network.paper_rules | (offers["order_cost"] > 0)
+        is_switch = formulation.mask(Role.SWITCH) & ~formulation.mask("chosen")
+        is_shared = is_switch & (formulation.owners == MISSING)
+        others = np.flatnonzero(~(formulation.mask(Role.ORDER) | is_shared)[columns])
         return cls(
             chosen=chosen[chosen != MISSING],
-            order=_positions(formulation, columns, "orders")[rows],
+            order=orders[offers["offer"]],
             slot=np.unique(network.processing.find(offers), return_inverse=True)[1],
             period=offers["period"],
-            minimum=offers["minimum_order"] / formulation.units[formulation.columns["orders"][rows]],
+            minimum=offers["minimum_order"] / formulation.units[formulation.columns["orders"][offers["offer"]]],
             has_terms=always_counts | (offers["minimum_order"] > 0),
             always_counts=always_counts,
-            lots=lots[lots != MISSING],
-            lot_period=formulation.tables["lots"]["period"][lots != MISSING],
             max_suppliers=network.max_suppliers,
+            switches=np.flatnonzero(is_switch[columns]),
+            shared_switches=np.flatnonzero(is_shared[columns]),
+            lots=lots[lots != MISSING],
+            lot_order=orders[in_lots["offer"]],
+            lot_period=in_lots["period"],
+            terms=rows.take(np.bincount(rows.row[np.isin(rows.column, others)], minlength=len(rows)) == 0),
         )
 
     @property
     def dives(self) -> tuple[tuple[Chooser, float], ...]:
+        """Two ways to choose the suppliers, each with its pace."""
         return (self.by_order, parameters.BOLD_PACE), (self.by_capacity, parameters.CAREFUL_PACE)
 
     def by_order(self, values: Array, lp: LinearProgram) -> list[Choice]:
         """In each slot that breaks a rule, decide on the largest order."""
-        return self._choices(values, lp, values[self.order])
+        return self._out_of_reach(values) or self._suppliers(values, lp, values[self.order])
 
     def by_capacity(self, values: Array, lp: LinearProgram) -> list[Choice]:
         """In each slot that breaks a rule, decide on the supplier with most capacity, which frees the other slots."""
-        return self._choices(values, lp, lp.upper[self.order])
+        return self._out_of_reach(values) or self._suppliers(values, lp, lp.upper[self.order])
 
-    def _choices(self, values: Array, lp: LinearProgram, preference: Array) -> list[Choice]:
-        """Early periods come first, as their stock can still make up for later ones. Lots come last."""
+    def the_rest(self, values: Array, lp: LinearProgram) -> list[Choice]:
+        """The other switches, the most nearly on first, and then the lots."""
+        columns = self.switches[_fractional(values[self.switches])]
+        columns = columns[np.argsort(-values[columns], kind="stable")]
+        needed = np.isin(columns, self.shared_switches)
+        ups = needed | (values[columns] >= 0.5)
+        return [Choice(column, 0.0, up) for column, up in zip(columns, ups, strict=True)] or self._lots(values)
+
+    def _out_of_reach(self, values: Array) -> list[Choice]:
+        """Close the drops that are far below their minimum order value, the furthest first."""
+        columns = self.shared_switches[_fractional(values[self.shared_switches])]
+        if not len(columns):
+            return []
+        reach = values[columns] + self.terms.headroom(values)[columns]
+        return [Choice(columns[at], 0.0, False) for at in np.argsort(reach) if reach[at] < parameters.WITHIN_REACH]
+
+    def _suppliers(self, values: Array, lp: LinearProgram, preference: Array) -> list[Choice]:
+        """Early periods come first, as their stock can still make up for later ones."""
         share, ordered = values[self.chosen], values[self.order]
         used = ordered > NEGLIGIBLE
         crowded = used & (np.bincount(self.slot, used)[self.slot] > self.max_suppliers)
@@ -118,28 +169,41 @@ class Sourcing:
         rows = rows[np.lexsort((-share[rows], -preference[rows]))]
         rows = rows[np.unique(self.slot[rows], return_index=True)[1]]
         rows = rows[np.lexsort((-share[rows], self.period[rows]))]
-        keep = crowded | np.where(part_paid, share >= parameters.WORTH_AN_ORDER, ordered >= self.minimum / 2)
-        return [Choice(self.chosen[row], 0.0, keep[row]) for row in rows] or self._lots(values)
+        fee, value = lp.objective[self.chosen], lp.objective[self.order] * ordered
+        is_worth_it = (share >= parameters.WORTH_AN_ORDER) | ((fee > 0) & (fee <= parameters.SMALL_FEE * value))
+        keep = crowded | np.where(part_paid, is_worth_it, ordered >= self.minimum / 2)
+        return [Choice(self.chosen[row], 0.0, keep[row]) for row in rows]
 
     def _lots(self, values: Array) -> list[Choice]:
-        """One period's lots. Rounding up is the safe way, since the surplus goes to stock."""
+        """The lots of the next two periods. Up is the safe way, since the surplus goes to stock, if the terms allow."""
         rows = np.flatnonzero(_fractional(values[self.lots]))
-        rows = rows[self.lot_period[rows] == self.lot_period[rows].min(initial=np.iinfo(int).max)]
-        below, part = np.divmod(values[self.lots[rows]], 1)
-        return [Choice(self.lots[rows[at]], below[at], True) for at in np.argsort(-part)]
+        rows = rows[np.isin(self.lot_period[rows], np.unique(self.lot_period[rows])[:2])]
+        counts, orders = values[self.lots[rows]], self.lot_order[rows]
+        below, part = np.divmod(counts, 1)
+        fits = self.terms.headroom(values)[orders] >= (1 - part) * values[orders] / counts - NEGLIGIBLE
+        order = np.lexsort((np.where(fits, -part, part), fits, self.lot_period[rows]))
+        return [Choice(self.lots[rows[at]], below[at], fits[at]) for at in order]
+
+    def taken(self, values: Array) -> Array:
+        """A rounded solution with just the offers that it uses chosen."""
+        values = values.copy()
+        values[self.chosen] = np.where(self.always_counts, values[self.chosen] > 0.5, values[self.order] > NEGLIGIBLE)
+        return values
 
     def settled(self, values: Array, lp: LinearProgram) -> Array:
-        """A rounded solution with each choice at 0 or 1.
-
-        A slot with room left takes the most promising offers that are free to choose, so that flows can still move.
-        """
-        values, used = values.copy(), values[self.order] > NEGLIGIBLE
-        taken = np.where(self.always_counts, values[self.chosen] > 0.5, used)
+        """The same, but a slot with room left also takes the most promising offers that are free to choose."""
+        values = self.taken(values)
+        taken = values[self.chosen] > 0
         ranked = np.lexsort((lp.objective[self.order], self.has_terms, ~taken, self.slot))
         rank = np.empty(len(ranked), dtype=int)
         rank[ranked] = np.arange(len(ranked)) - np.searchsorted(self.slot[ranked], self.slot[ranked])
         values[self.chosen] = taken | (~self.has_terms & (rank < self.max_suppliers))
         return values
+
+
+def in_turn(*choosers: Chooser) -> Chooser:
+    """The choices of the first chooser that has any."""
+    return lambda values, lp: next((choices for choose in choosers if (choices := choose(values, lp))), [])
 
 
 def nearest_integers(columns: Array) -> Chooser:

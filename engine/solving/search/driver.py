@@ -1,10 +1,6 @@
-"""The search: a good audited plan first, better ones after, and proven bounds throughout. It can stop at any time."""
+"""The search: a rough audited plan first, better ones after, and proven bounds throughout. It can stop at any time."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from functools import cached_property
-
-import numpy as np
+from collections.abc import Iterable, Sequence
 
 from engine.case.case import Case
 from engine.case.settings import Settings
@@ -12,22 +8,15 @@ from engine.model import goals
 from engine.model.goals import Aim
 from engine.plan.plan import Plan
 from engine.solving.control import Control, Effort
-from engine.solving.results.findings import Findings
-from engine.solving.results.selection import FAR_END, aims_for
+from engine.solving.results.findings import MATERIAL, Findings
+from engine.solving.results.selection import aims_for, plain_aim
 from engine.solving.search import parameters
-from engine.solving.search.construction import Construction
-from engine.solving.search.full_model import (
-    branch_and_bound,
-    close_gap,
-    dive_full_model,
-    polish,
-    relax_full_model,
-    settle,
-)
-from engine.solving.search.lns import improve
+from engine.solving.search.construction import Construction, repair
+from engine.solving.search.pursuit import Pursuit
 from engine.solving.search.state import SearchState
 
-_ENDS = {"Finding the cheapest plan": goals.cheapest(), "Finding the best suppliers": goals.best()}
+_ENDS = {goals.cheapest(): "Finding the cheapest plan", goals.best(): "Finding the best suppliers"}
+_COMPROMISE = "Finding the compromise"
 
 
 def search(
@@ -38,135 +27,148 @@ def search(
     start: Iterable[Plan] = (),
     effort: Effort = Effort.NORMAL,
 ) -> Findings:
-    """Add to the findings until they answer the case's settings, or the time limit or a stop comes."""
-    settings = case.settings
-    findings = (findings or Findings()).merged(Findings.of_plans(case.network, start))
+    """Add to the findings until they answer the settings, the effort is spent, or the time limit or a stop comes.
+
+    Given `findings` may be on show, so their automatic levels move only for a material change. Otherwise the levels
+    follow the ends exactly.
+    """
+    settings, start = case.settings, tuple(start)
+    leeway = 0.0 if findings is None else MATERIAL
+    findings, audited = findings or Findings(), Findings.of_plans(case.network, start)
+    if audited.plans:
+        findings = findings.merged(audited)
+    if findings.reach:
+        findings = findings.following_ends(leeway)
     control = control.within(settings.time_limit)
-    if _is_answered(settings, findings) or (state := SearchState.set_up(case, control, findings)) is None:
+    if _is_answered(settings, findings, effort) or (state := SearchState.set_up(case, control, findings)) is None:
         return findings
-    run = Search(state)
-    if settings.method not in ("cheapest", "best"):
-        run.find_reach(control, exactly=settings.method != "budget" and None in settings.typed_levels)
-    aims = aims_for(settings, state.findings.reach)
-    for aim in aims:
-        run.pursue(aim, control, leaving_time=aim is not aims[-1])
-        if state.incumbent(aim):
-            break
+    run = Search(state, effort, leeway)
+    run.repair([plan for plan in start if plan not in audited.plans])
+    run.answer(settings)
     return state.findings
 
 
-def _is_answered(settings: Settings, findings: Findings) -> bool:
+def _is_answered(settings: Settings, findings: Findings, effort: Effort) -> bool:
     aims = aims_for(settings, findings.reach)
     if not aims:
-        return findings.reach is not None or findings.infeasible
+        return findings.infeasible or (findings.reach is not None and effort is Effort.BRIEF)
     answering = next((aim for aim in aims if not findings.bounds.rule_out(aim)), aims[-1])
-    return findings.has_settled(answering, settings.gap)
+    return findings.has_settled(answering, settings.gap) or (effort is Effort.BRIEF and answering in findings.stalled)
 
 
 class Search:
-    """Tries ever more costly ways of meeting an aim, until it is proven met."""
+    """Decides which aims get the next round of work, and when to stop."""
 
-    def __init__(self, state: SearchState) -> None:
-        self.state = state
+    def __init__(self, state: SearchState, effort: Effort, leeway: float) -> None:
+        self.state, self.construction, self._effort = state, Construction(state), effort
+        self._leeway = leeway
+        if state.is_exact_by_choice and effort is not Effort.FULL:
+            state.exact_nodes = parameters.BRIEF_TINY_NODES if effort is Effort.BRIEF else parameters.TINY_NODES
 
-    @cached_property
-    def construction(self) -> Construction:
-        return Construction(self.state)
-
-    def find_reach(self, control: Control, *, exactly: bool) -> None:
-        """Fix the two ends of the trade-off, once. They are proven in a tiny model, and if `exactly` at a gap of 0."""
+    def repair(self, plans: Sequence[Plan]) -> None:
+        """Make these plans fit the case. Each keeps its place on the trade-off, as far as the relaxation can tell."""
         state = self.state
-        if state.findings.reach:
-            return
-        for phase, aim in _ENDS.items():
-            state.begin(phase, aim)
-            with state.step("Diving by product", aim):
-                self.construction.round(aim, control, thorough=len(state.formulation.program) < parameters.FILL_COLUMNS)
-            self._find_any_plan(control)
-            if not state.findings.full_plans:
+        for plan in plans:
+            state.begin("Adapting a starting plan", goals.cheapest())
+            with state.step("placing what no longer fits", goals.cheapest()):
+                repair(state, plan, self.construction.relaxation.rough_slope(goals.cheapest(plan.performance)) or 0.0)
+
+    def answer(self, settings: Settings) -> None:
+        ends = []
+        if settings.method not in ("cheapest", "best"):
+            is_first = self.state.findings.reach is None
+            if not self.find_ends():
                 return
-            if not state.is_tiny:
-                self._refine_end(aim, control)
-        if state.is_tiny or (exactly and state.gap == 0):
-            state.begin("Proving the cheapest and the best plan", goals.cheapest())
-            state.in_turns(
-                lambda aim, share: settle(state, aim, share),
-                list(_ENDS.values()),
-                control.share(parameters.EXACT_ENDS_SHARE),
-            )
-        state.update(reach=state.findings.ends)
+            rests_on_ends = plain_aim(settings) is None and None in settings.typed_levels
+            if rests_on_ends and (is_first or self._effort is not Effort.BRIEF):
+                ends = self.ends()
+        if not self._pursue(settings, 0, ends) and settings.method == "auto":
+            self._pursue(settings, 1, ends)
 
-    def _find_any_plan(self, control: Control) -> None:
-        """Where rounding gave none: branch by product, dive on the full model, and in the end branch on it."""
-        state, aim = self.state, goals.cheapest()
-        attempts = (
-            lambda: self.construction.tighten(aim, control.share(parameters.FIRST_PLAN_SHARE)),
-            lambda: dive_full_model(state, aim, control.share(parameters.STEP_SHARE)),
-            lambda: branch_and_bound(state, aim, control, gap=0.1),
-        )
-        for attempt in attempts:
-            if not (state.findings.full_plans or state.findings.infeasible or control.is_over):
-                attempt()
-
-    def _refine_end(self, aim: Aim, control: Control) -> None:
+    def find_ends(self) -> bool:
+        """Rough ends, on which the levels can rest until there are better. False if there is no plan."""
         state = self.state
-        if aim == goals.best():
-            branch_and_bound(state, aim, control.share(parameters.BEST_END_SHARE), max(state.gap, FAR_END / 2))
-        plan, briefly = (
-            state.incumbent(aim),
-            control.share(parameters.ROUGH_END_SHARE).within(parameters.SECONDS_PER_END),
-        )
-        if not (plan and state.findings.is_within(aim, plan, parameters.FAR_OUTSIDE * state.gap)):
-            self.construction.tighten(aim, briefly.share(parameters.STEP_SHARE))
-            improve(state, aim, briefly)
+        if state.findings.reach is None:
+            for aim, phase in _ENDS.items():
+                state.begin(phase, aim)
+                self.construction.first_plan(aim, thorough=state.size < parameters.FILL_COLUMNS)
+                if not state.findings.full_plans:
+                    return False
+        if state.is_tiny:
+            self.settle(self.ends())
+        self.follow_ends()
+        return True
 
-    def pursue(self, aim: Aim, control: Control, *, leaving_time: bool = False) -> None:
-        """Work on an aim until it is done. With `leaving_time`, give up early if no plan turns up."""
+    def follow_ends(self) -> None:
+        self.state.follow_ends(self._leeway if self.state.gap else 0.0)
+
+    def pursuit(self, name: str, aim: Aim) -> Pursuit:
+        return Pursuit(name, aim, self.construction.relaxation)
+
+    def ends(self) -> list[Pursuit]:
+        return [Pursuit(name, aim, self.construction.relaxation, needs_proof=False) for aim, name in _ENDS.items()]
+
+    def settle(self, pursuits: Sequence[Pursuit]) -> None:
+        """Solve these aims exactly, side by side."""
         state = self.state
-        state.begin(next((phase for phase, end in _ENDS.items() if end == aim), "Finding the compromise"), aim)
-        if state.findings.has_settled(aim, state.gap):
-            return
-        if aim.demand_tolerance:
-            self._round_with_fuzzy_demand(aim, control)
-        else:
-            with state.step("Diving by product", aim):
-                self.construction.round(aim, control)
-        self.close(
-            aim, control.share(parameters.FIRST_METHOD_SHARE) if leaving_time and not state.incumbent(aim) else control
-        )
-        if state.is_done(aim):
-            state.settle(aim)
+        pursuits = [pursuit for pursuit in pursuits if not state.findings.has_settled(pursuit.aim, 0.0)]
+        if pursuits and state.gap == 0:
+            state.begin(pursuits[0].name, pursuits[0].aim)
+            state.on_forks([pursuit.settle for pursuit in pursuits])
+            is_hard = not all(state.findings.has_settled(pursuit.aim, 0.0) for pursuit in pursuits)
+            if is_hard and state.exact_nodes is not None and not state.control.is_over:
+                state.give_up_exactness()
 
-    def close(self, aim: Aim, control: Control) -> None:
-        """Take an aim from its rounded plan to a proof."""
+    def next_round(self, pursuits: Sequence[Pursuit]) -> bool:
+        """Give a round, side by side, to each of these that is still open. False if none is."""
+        if pursuits := [pursuit for pursuit in pursuits if self._is_open(pursuit)]:
+            self.state.begin(pursuits[0].name, pursuits[0].aim)
+            self.state.on_forks([pursuit.next_round for pursuit in pursuits])
+        return bool(pursuits)
+
+    def _is_open(self, pursuit: Pursuit) -> bool:
+        """At a gap of 0, rounds only prepare a start for the exact solve."""
         state = self.state
-        if not state.is_tiny:
-            if not state.is_done(aim) and not aim.demand_tolerance:
-                self.construction.tighten(aim, control.share(parameters.STEP_SHARE))
-            if not state.is_done(aim) and (self._shares_limits or not state.incumbent(aim)):
-                dive_full_model(state, aim, control.share(parameters.STEP_SHARE))
-            with state.step("Large neighbourhood search", aim):
-                improve(state, aim, control.share(parameters.LNS_SHARE if state.gap else parameters.EXACT_LNS_SHARE))
-        if not state.is_done(aim):
-            with state.step("Branch and bound", aim):
-                (close_gap if state.gap else settle)(state, aim, control)
+        if state.is_tiny or pursuit.is_done(state):
+            return False
+        if state.gap == 0:
+            return pursuit.rounds < (1 if state.size <= parameters.MEDIUM_COLUMNS else parameters.EXACT_ROUNDS)
+        if pursuit.is_last_resort and state.incumbent(pursuit.aim) is None:
+            return True
+        if self._effort is Effort.BRIEF:
+            return pursuit.rounds < 1
+        return (self._effort is Effort.FULL and pursuit.needs_proof) or not pursuit.has_stalled(state)
 
-    @cached_property
-    def _shares_limits(self) -> bool:
-        """Whether an LTL limit can bind with fractions allowed. Split by product, the model cannot see it."""
-        lanes = self.state.formulation.tables["ltl"]
-        by_truck = lanes["truck_cost"] / lanes["truck_capacity"]
-        return bool(np.any(np.isfinite(lanes["ltl_limit"]) & ~(by_truck <= lanes["ltl_rate"])))
+    def _pursue(self, settings: Settings, turn: int, ends: list[Pursuit]) -> bool:
+        """Work on one of the settings' aims, and on the ends that its levels rest on. False if it got no plan."""
+        state, main = self.state, self._at_current_levels(settings, turn, [])
+        if state.is_tiny:
+            self.settle(main)
+        while self.next_round(main + ends):
+            main = self._at_current_levels(settings, turn, main)
+        if state.gap == 0 and not state.is_tiny:
+            self.settle(ends)
+            self.settle(main := self._at_current_levels(settings, turn, main))
+        for pursuit in main:
+            if state.gap and state.is_done(pursuit.aim):
+                state.settle(pursuit.aim)
+            elif state.gap and not state.control.is_over:
+                state.learn(Findings(stalled=frozenset([pursuit.aim])))
+        return all(state.incumbent(pursuit.aim) for pursuit in main)
 
-    def _round_with_fuzzy_demand(self, aim: Aim, control: Control) -> None:
-        """Round at the share of demand that the whole relaxed model serves, then let that share find its level."""
+    def _at_current_levels(self, settings: Settings, turn: int, main: list[Pursuit]) -> list[Pursuit]:
+        """The settings' aim, with a rough plan. There is none while typed levels cross automatic ones."""
         state = self.state
-        _, relaxed = relax_full_model(state, aim, control)
-        if relaxed is None:
-            return
-        fixed = replace(aim, demand_tolerance=0.0, served=float(relaxed[state.formulation.served]))
-        Construction(state, fixed.served).round(fixed, control)
-        if plan := state.incumbent(fixed):
-            polish(state, aim, state.formulation.values(plan), control)
-        if plan := state.incumbent(aim):
-            Construction(state, plan.served).relaxation.locate(goals.cheapest(plan.performance, plan.served), control)
+        while True:  # A rough plan can itself be a new end.
+            if state.findings.reach:
+                self.follow_ends()
+            if not (aims := aims_for(settings, state.findings.reach)):
+                return []
+            aim, is_first = aims[turn], not main
+            if main and main[0].aim == aim:
+                return main
+            main = main or [self.pursuit(_ENDS.get(aim, _COMPROMISE), aim)]
+            main[0].aim, main[0].is_last_resort = aim, turn == len(aims) - 1
+            if not main[0].is_done(state) and (is_first or aim.demand_tolerance or state.incumbent(aim) is None):
+                state.begin(main[0].name, aim)
+                self.construction.first_plan(aim)

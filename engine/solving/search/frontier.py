@@ -10,15 +10,15 @@ from engine.model.goals import Aim
 from engine.plan.plan import Plan
 from engine.problems import CaseError, Problem
 from engine.solving.control import Control, Effort
-from engine.solving.results.findings import Findings
+from engine.solving.results.findings import MATERIAL, Findings
 from engine.solving.results.frontier import DEFAULT_POINTS, exact_plans, positions, spread
 from engine.solving.results.frontier import pick_frontier as pick_frontier
 from engine.solving.search import parameters
 from engine.solving.search.driver import Search
-from engine.solving.search.full_model import settle
 from engine.solving.search.state import SearchState
 
 MOST_POINTS = 200
+_PROVING = "Proving the trade-off"
 
 
 def search_frontier(
@@ -31,27 +31,30 @@ def search_frontier(
     """Add to the findings until they hold this many plans within the gap, or as many as exist."""
     if not 2 <= points <= MOST_POINTS:
         raise CaseError([Problem("error", f"A frontier of {points} plans was asked for. Ask for 2 to {MOST_POINTS}.")])
+    leeway = 0.0 if findings is None else MATERIAL
     findings, control = findings or Findings(), control.within(case.settings.time_limit)
     if (state := SearchState.set_up(case, control, findings)) is None:
         return findings
-    run = Search(state)
-    run.find_reach(control, exactly=True)
-    if not state.findings.full_plans:
+    run = Search(state, effort, leeway)
+    if not run.find_ends():
         return state.findings
-    if state.gap:
-        _close_all(run, 2, control.share(parameters.FRONTIER_ENDS_SHARE).within(parameters.SECONDS_PER_END * 2))
+    ends = run.ends()
+    run.next_round(ends)  # The steps are measured from the ends, so those are worked on first.
+    if state.gap == 0 and state.size <= parameters.MEDIUM_COLUMNS:
+        run.settle(ends)
     for _ in range(2 if state.gap else 1):  # Proving can move an end, and so leave a step without its plan.
+        run.follow_ends()
         aims = _missing_steps(state.findings.full_plans, points)
         for number, aim in enumerate(aims, start=points - len(aims) + 1):
             state.begin(f"Tracing the trade-off ({number} of {points})", aim)
-            run.construction.round(aim, control, thorough=False)
-        state.begin("Proving the trade-off", goals.cheapest())
-        if state.gap:
-            _close_all(run, points, control.share(parameters.FRONTIER_SHARE))
-        else:
-            _settle_all(state, points, control)
+            run.construction.construct(aim, thorough=False)
+        if state.gap == 0:
+            _settle_all(run, points)
+        if state.gap:  # Also where a tiny model has just turned out to be hard.
+            _close_all(run, points)
+    run.follow_ends()
     if not control.is_over:
-        state.update(traced=points)
+        state.learn(Findings(traced=points))
     return state.findings
 
 
@@ -87,35 +90,34 @@ def _between(cheap: Plan, good: Plan, share: float) -> Aim:
     )
 
 
-def _close_all(run: Search, points: int, control: Control) -> None:
-    """Share the time among the plans that are still outside the gap, the worst first."""
+def _close_all(run: Search, points: int) -> None:
+    """Give rounds to the places on the frontier whose plans are outside the gap, the worst first."""
     state = run.state
-    tried: set[Plan] = set()
-    while not control.is_over:
-        findings = state.findings
-        plans = spread(findings, points, state.gap)
-        waiting = [plan for plan in plans if findings.gap(plan) > state.gap and plan not in tried]
-        if not waiting:
+    pursuits = [run.pursuit(_PROVING, goals.cheapest()) for _ in range(points)]
+    while True:
+        plans = spread(state.findings, points, state.gap)
+        for pursuit, plan in zip(pursuits[1:], plans[1:], strict=False):
+            pursuit.aim = goals.best() if plan is plans[-1] else goals.cheapest(plan.performance)
+        worst_first = sorted(range(len(plans)), key=lambda place: -state.findings.gap(plans[place]))
+        if not run.next_round([pursuits[place] for place in worst_first]):
             return
-        tried.add(plan := max(waiting, key=findings.gap))
-        aim = {plans[-1]: goals.best(), plans[0]: goals.cheapest()}.get(plan, goals.cheapest(plan.performance))
-        run.close(aim, control.share(1 / len(waiting)))
-        tried.add(state.incumbent(aim) or plan)
 
 
-def _settle_all(state: SearchState, points: int, control: Control) -> None:
-    """Prove the rounded plans or better them, and solve the steps that this leaves empty.
+def _settle_all(run: Search, points: int) -> None:
+    """Prove the rough plans or better them, and solve the steps that this leaves empty.
 
     Where the frontier has holes, steps fall on one plan. Then look between the plans that are furthest apart.
     """
+    state = run.state
 
     def settle_each(aims: list[Aim]) -> None:
-        state.in_turns(lambda aim, share: settle(state, aim, share), aims, control)
+        run.settle([run.pursuit(_PROVING, aim) for aim in aims])
 
+    run.settle(run.ends())
     settle_each([goals.cheapest(plan.performance) for plan in spread(state.findings, points, 1.0)[1:-1]])
     settle_each(_missing_steps(exact_plans(state.findings), points))
     tried: set[Aim] = set()
-    while not control.is_over and 1 < len(exact := exact_plans(state.findings)) < points:
+    while not (state.gap or state.control.is_over) and 1 < len(exact := exact_plans(state.findings)) < points:
         widest_first = np.argsort(-np.diff(positions(exact)))
         untried = [aim for at in widest_first if (aim := _between(exact[at], exact[at + 1], 0.5)) not in tried]
         if not (aims := untried[: points - len(exact)]):

@@ -1,6 +1,7 @@
 """Work on the full model at once: diving, and branch and bound."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,45 +10,42 @@ from engine.model import goals
 from engine.model.goals import NOISE, Aim
 from engine.model.variables import Role
 from engine.plan.plan import Plan
+from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
-from engine.solving.control import Control
 from engine.solving.results.bounds import Bounds
 from engine.solving.results.findings import score_of
 from engine.solving.search import parameters
-from engine.solving.search.diving import Sourcing, dive, nearest_integers
+from engine.solving.search.diving import Sourcing, dive, in_turn, nearest_integers
 from engine.solving.search.state import SearchState
 
 
-def relax_full_model(state: SearchState, aim: Aim, control: Control) -> tuple[LinearProgram, Array | None]:
+def relax_full_model(state: SearchState, aim: Aim) -> tuple[LinearProgram, Array | None]:
     """Solve an aim with fractions allowed, and record the bound."""
-    task = state.formulation.task(aim)
+    task = state.formulation.task(aim, state.cuts_for(aim))
     lp = LinearProgram(task.program, presolve=True)
-    values = lp.solve(control)
+    values = lp.solve(state.control)
     if values is not None or lp.infeasible:
         state.prove(Bounds.of_score(aim, -math.inf if values is None else task.score(values)))
     return lp, values
 
 
-def dive_full_model(state: SearchState, aim: Aim, control: Control) -> None:
-    """Slower than rounding by product, but it sees the limits that products share, and the aim's own rows."""
+def dive_full_model(state: SearchState, aim: Aim) -> None:
+    """Slower than diving by product, but it sees every limit that products share at once."""
     formulation = state.formulation
-    lp, values = relax_full_model(state, aim, control)
-    sourcing = Sourcing.among(formulation, np.ones(len(lp.lower), dtype=bool))
-    values = dive(lp, values, sourcing.by_order, control, parameters.BOLD_PACE)
+    lp, values = relax_full_model(state, aim)
+    sourcing = Sourcing.among(formulation, np.ones(len(lp.lower), dtype=bool), formulation.program.rows)
+    buy = in_turn(sourcing.by_order, sourcing.the_rest)
+    values = dive(lp, values, buy, state.control, parameters.BOLD_PACE)
     if values is not None:
-        values = sourcing.settled(values, lp)
-        suppliers = np.flatnonzero(formulation.mask(Role.SWITCH, Role.LOTS))
-        lp.set_bounds(suppliers, np.round(values[suppliers]), np.round(values[suppliers]))
-        filled = dive(
-            lp, lp.solve(control), nearest_integers(formulation.columns["trucks"]), control, parameters.TRUCK_PACE
-        )
-        state.offer(values if filled is None else filled)
+        choose = in_turn(buy, nearest_integers(np.flatnonzero(formulation.mask(Role.TRUCKS))))
+        filled = dive(lp, values, choose, state.control, parameters.TRUCK_PACE)
+        state.offer(sourcing.taken(values if filled is None else filled))
 
 
-def polish(state: SearchState, aim: Aim, values: Array, control: Control) -> None:
-    """Offer a solver's solution with its whole numbers kept and its flows solved again, to full precision."""
+def polish(state: SearchState, aim: Aim, values: Array, *, from_solver: bool = False) -> None:
+    """Offer a solution with its whole numbers kept and its flows solved again, to full precision."""
     formulation = state.formulation
-    integer, control = formulation.program.integer, control.winding_down()
+    integer, control = formulation.program.integer, state.control.winding_down()
 
     def resolved(aim: Aim, values: Array) -> Array:
         program = formulation.task(aim).program.fixing(integer, np.round(values))
@@ -61,28 +59,27 @@ def polish(state: SearchState, aim: Aim, values: Array, control: Control) -> Non
         values = resolved(goals.cheapest(needed if -math.inf < needed < performance else performance, served), values)
     if state.gap == 0:
         values = resolved(goals.best(formulation.cost(values), served), values)
-    state.offer(values, from_solver=True)
+    state.offer(values, from_solver=from_solver)
 
 
-def start_for(state: SearchState, aim: Aim, plan: Plan) -> Array:
-    """A plan as a solution of an aim's task."""
-    return state.formulation.values(plan, score_of(aim, plan) if aim.is_bounded else 0.0)
-
-
-def branch_and_bound(state: SearchState, aim: Aim, control: Control, gap: float = 0.0) -> bool:
-    """Branch from the best plan so far until the aim's score is proven within `gap`. False if stopped first."""
-    findings = state.findings
+def branch_and_bound(
+    state: SearchState, aim: Aim, gap: float = 0.0, nodes: int | None = None, brancher: Brancher | None = None
+) -> bool:
+    """Branch from the incumbent until the aim's score is proven within `gap`. False if stopped first."""
+    findings, formulation = state.findings, state.formulation
     plan, bound = findings.best_for(aim), findings.bounds.highest_score(aim)
     if plan and bound <= score_of(aim, plan) + findings.score_allowance(aim, plan, max(gap, NOISE)):
         return True
+    task = formulation.task(aim.loosened(), state.cuts_for(aim))
     if plan:
-        start, allowance = start_for(state, aim, plan), findings.score_allowance(aim, plan, gap)
+        start = formulation.values(plan, score_of(aim, plan) if aim.is_bounded else 0.0)
+        allowance = findings.score_allowance(aim, plan, gap)
     else:  # With no plan to measure by, the bound gives the size of a cost or a performance.
         start, allowance = None, gap * abs(bound) if math.isfinite(bound) and not aim.is_bounded else 0.0
-    task = state.formulation.task(aim.loosened())
-    outcome = state.branch(task.program, control, start=start, allowance=0.9 * task.scale * allowance)
+    brancher = brancher or state.branch
+    outcome = brancher(task.program, state.control, start=start, allowance=0.9 * task.scale * allowance, nodes=nodes)
     if outcome.values is not None:
-        polish(state, aim, outcome.values, control)
+        polish(state, aim, outcome.values, from_solver=True)
     state.prove(Bounds.of_score(aim, task.score_at(outcome.bound)))
     return outcome.finished
 
@@ -92,34 +89,29 @@ def cheapest_as_good(aim: Aim, plan: Plan) -> Aim:
     return goals.cheapest(min(aim.performance_at(score_of(aim, plan)), plan.performance), plan.served)
 
 
-def close_gap(state: SearchState, aim: Aim, control: Control) -> None:
-    """Branch on the score and on the cost side by side, until both are proven within the gap."""
-    while not control.is_over and not state.is_done(aim):
-        before = state.findings
-        if (plan := before.best_for(aim)) is None:
-            aims = [aim]
-        elif before.score_is_within(aim, plan, state.gap):
-            aims = [
-                goals.cheapest(
-                    before.tied_performance(aim, plan) if aim.performance_step else aim.performance_floor, plan.served
-                )
-            ]
-        else:
-            aims = list(dict.fromkeys([aim, cheapest_as_good(aim, plan)]))
-        state.in_turns(lambda each, share: branch_and_bound(state, each, share, state.gap), aims, control)
-        if state.findings.plans == before.plans and state.findings.bounds == before.bounds:
-            return
+def close_gap(state: SearchState, aim: Aim, nodes: int, brancher: Brancher) -> None:
+    """Branch on whichever of the score and the cost is not yet proven within the gap, side by side if both."""
+    findings = state.findings
+    if (plan := findings.best_for(aim)) is None or not aim.performance_step:
+        aims = [aim]
+    elif findings.score_is_within(aim, plan, state.gap):
+        aims = [goals.cheapest(findings.tied_performance(aim, plan), plan.served)]
+    else:
+        aims = [aim, cheapest_as_good(aim, plan)]
+    state.on_forks(
+        [partial(branch_and_bound, aim=each, gap=state.gap, nodes=nodes, brancher=brancher) for each in aims]
+    )
 
 
-def settle(state: SearchState, aim: Aim, control: Control) -> None:
+def settle(state: SearchState, aim: Aim) -> None:
     """The exact answer: the best score, then the least cost with that score, then the best PR at that cost."""
-    if not branch_and_bound(state, aim, control):
+    if state.findings.has_settled(aim, 0.0) or not branch_and_bound(state, aim, nodes=state.exact_nodes):
         return
     while plan := state.incumbent(aim):
         ties = [cheapest_as_good(aim, plan)] if aim.performance_step else []
         if aim.cost_step or aim.is_bounded:
             ties.append(goals.best(plan.cost, plan.served))
-        if not all(state.side_by_side(lambda tie: branch_and_bound(state, tie, control), ties)):
+        if not all(state.on_forks([partial(branch_and_bound, aim=tie, nodes=state.exact_nodes) for tie in ties])):
             return
         winner = state.incumbent(aim)
         if len(ties) < 2 or winner is None or winner.cost >= plan.cost * (1 - NOISE):

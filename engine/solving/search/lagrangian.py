@@ -1,13 +1,12 @@
 """The Lagrangian relaxation: the frontier with fractions allowed, product by product. It bounds, and guides diving."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.case.table import Array
 from engine.model.goals import NOISE, Aim
-from engine.solving.control import Control
 from engine.solving.results.bounds import Bounds, Floor
 from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
@@ -23,6 +22,8 @@ class Point:
     performances: Array
     cost: float
     performance: float
+    solutions: list[Array] = field(default_factory=list)
+    reduced_costs: list[Array] = field(default_factory=list)
 
     @property
     def values(self) -> Array:
@@ -51,10 +52,10 @@ class LagrangianRelaxation:
         self._cost, self._performance = formulation.cost(self._base), formulation.performance(self._base)
         self._points: dict[float, Point] = {}
 
-    def at(self, slope: float, control: Control) -> Point | None:
+    def at(self, slope: float) -> Point | None:
         """Solve for one slope, and record the bound. None if stopped, or if there is no plan."""
         if slope not in self._points:
-            solved = self.state.side_by_side(lambda product: product.relax(slope, control), self.products)
+            solved = self.state.side_by_side(lambda product: product.relax(slope, self.state.control), self.products)
             options = [option for option in solved if option]
             if any(product.infeasible for product in self.products):
                 self.prove(slope, math.inf)
@@ -62,7 +63,11 @@ class LagrangianRelaxation:
                 return None
             self.prove(slope, sum(option.value(slope) for option in options))
             costs, performances = np.array([(option.cost, option.performance) for option in options]).reshape(-1, 2).T
-            self._points[slope] = self._point(slope, costs, performances)
+            self._points[slope] = replace(
+                self._point(slope, costs, performances),
+                solutions=[option.values for option in options],
+                reduced_costs=[product.reduced_costs(slope) for product in self.products],
+            )
         return self._points[slope]
 
     def prove(self, slope: float, value: float) -> None:
@@ -75,12 +80,51 @@ class LagrangianRelaxation:
             floor = Floor(value + self._cost - slope * self._performance, slope, served=self.served)
         self.state.prove(Bounds((floor,)))
 
-    def locate(self, aim: Aim, control: Control) -> Point | None:
+    def steep(self, steepness: float) -> Point | None:
+        """The point at which a share of PR costs this many times the same share of cost."""
+        low = self.at(0.0)
+        slots = max(self.state.formulation.network.slots, 1)
+        return low and self.at(steepness * (low.cost or 1.0) / (2 * slots))
+
+    def near_the_top(self) -> float:
+        """The least performance that counts as the best-performing end."""
+        low, top = self.at(0.0), self.at(math.inf)
+        if low is None or top is None:
+            return math.inf
+        by_range = parameters.TOP_OF_RANGE * (top.performance - low.performance)
+        return top.performance - min(by_range, max(self.state.gap, parameters.FINEST_GAP) / 4 * abs(top.performance))
+
+    def rough_slope(self, aim: Aim) -> float | None:
+        """A finite slope at about the place where the relaxed frontier meets an aim. None if there is no plan."""
+        point = self.locate(aim, parameters.ROUGH_DIP)
+        if point is None or point.slope < math.inf:
+            return point and point.slope
+        for steepness in parameters.ROUGH_STEEPNESS:
+            if (point := self.steep(steepness)) is None or point.performance >= self.near_the_top():
+                break
+        return point and point.slope
+
+    def solution(self, slope: float) -> Array:
+        """The products' solutions at the nearest slope that has been solved, on the columns of the full model."""
+        return self.joined(self._nearest(slope).solutions)
+
+    def reduced_costs(self, slope: float) -> Array:
+        return self.joined(self._nearest(slope).reduced_costs)
+
+    def _nearest(self, slope: float) -> Point:
+        return self._points[min(self._points, key=lambda solved: abs(solved - slope))]
+
+    @property
+    def is_solved(self) -> bool:
+        return bool(self._points)
+
+    def locate(self, aim: Aim, precision: float | None = None) -> Point | None:
         """Where the relaxed frontier meets an aim, found by narrowing the chord that it crosses."""
-        low = self.at(0.0, control)
+        precision = precision or max(self.state.gap * parameters.CHORD_DIP, 1e-5)
+        low = self.at(0.0)
         if low is None or not aim.wants_performance(low.cost, low.performance):
             return low
-        high = self.at(math.inf, control)
+        high = self.at(math.inf)
         if high is None or aim.wants_performance(high.cost, high.performance):
             return high
         for point in self._points.values():
@@ -88,10 +132,10 @@ class LagrangianRelaxation:
         while high.performance - low.performance > NOISE * abs(high.performance) and high.cost > low.cost:
             slope = (high.cost - low.cost) / (high.performance - low.performance)
             repeated = slope in self._points
-            if (between := self.at(slope, control)) is None:
+            if (between := self.at(slope)) is None:
                 return None
             dip = low.cost - between.cost + slope * (between.performance - low.performance)
-            if repeated or dip <= max(self.state.gap * parameters.CHORD_DIP, 1e-5) * low.cost:
+            if repeated or dip <= precision * low.cost:
                 return self._crossing(aim, slope, low, high)
             low, high = self._narrowed(aim, low, high, between)
         return low if high.cost > low.cost else high

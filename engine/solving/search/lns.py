@@ -1,75 +1,112 @@
-"""Large neighbourhood search: branch on one part of the incumbent at a time, with the rest held."""
+"""Large neighbourhood search: solve again for a few products in a few periods, with the rest of the plan held."""
 
-import itertools
 import random
-import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
-from engine.case.table import MISSING, Array
+from engine.case.table import Array, dot
 from engine.model import goals
 from engine.model.goals import Aim
-from engine.solving.control import Control
+from engine.plan.plan import Plan
+from engine.solving.backends.branching import Brancher
+from engine.solving.formulation import NEGLIGIBLE
 from engine.solving.results.findings import score_of
 from engine.solving.search import parameters
-from engine.solving.search.full_model import cheapest_as_good, polish, start_for
+from engine.solving.search.blocks import BlockProblem
+from engine.solving.search.coupling import products_with_decisions
+from engine.solving.search.full_model import cheapest_as_good, polish
 from engine.solving.search.state import SearchState
 
-
-def improve(state: SearchState, aim: Aim, control: Control) -> None:
-    parts, lock, misses = _neighbourhoods(state), threading.Lock(), 0
-
-    def work(_: int) -> None:
-        nonlocal misses
-        while misses < parameters.PATIENCE and not control.is_over and not state.is_done(aim):
-            with lock:
-                part = next(parts)
-            misses = 0 if _try(state, aim, part, control.within(parameters.NEIGHBOURHOOD_SECONDS)) else misses + 1
-
-    if state.incumbent(aim):
-        state.side_by_side(work, range(control.threads))
+Move = Callable[[Array], Array]
+"""From a solution to one that is no worse."""
 
 
-def _try(state: SearchState, aim: Aim, free: Array, control: Control) -> bool:
-    formulation, before = state.formulation, state.incumbent(aim)
-    if before is None:
-        return False
-    wanted = aim
-    if aim == goals.best() or score_of(aim, before) >= aim.highest:
-        wanted = cheapest_as_good(aim, before)
-    task = formulation.task(wanted.loosened())
-    values = start_for(state, wanted, before)
-    allowance = task.scale * state.findings.score_allowance(wanted, before, 1e-4)
-    outcome = state.branch(task.program.part(free, values), control, start=values[free], allowance=allowance)
-    if outcome.values is None or task.program.objective[free] @ (values[free] - outcome.values) <= allowance / 10:
-        return False
-    values[free] = outcome.values
-    polish(state, wanted, values, control)
-    return state.incumbent(aim) is not before
+class NeighbourhoodSearch:
+    """Works on a solution of its own, which may stray a little from the aim, and offers it as it improves."""
+
+    def __init__(self, state: SearchState, aim: Aim, plan: Plan, dice: random.Random) -> None:
+        self.state, self.aim, self._dice = state, aim, dice
+        self.problem = _problem(state, aim, plan)
+        self.values = self.problem.scored(state.formulation.values(plan))
+        self._periods = len(state.formulation.network.names["period"])
+
+    def sweep(self, brancher: Brancher, products_at_once: int) -> None:
+        """Each product once, alone or with others, in one window of periods."""
+        products = self._shuffled_products()
+        groups = [
+            (products * 2)[first : first + products_at_once] for first in range(0, len(products), products_at_once)
+        ]
+        self._apply(partial(self._branch, brancher, group, self._dice.random()) for group in groups)
+
+    def _shuffled_products(self) -> list[int]:
+        products = products_with_decisions(self.state.formulation)
+        return self._dice.sample(products, len(products))
+
+    def _apply(self, moves: Iterable[Move]) -> None:
+        state, gains = self.state, 0
+
+        def jobs() -> Iterator[Callable[[], tuple[Array, Array]]]:
+            for move in moves:
+                if not state.control.is_over and not state.is_done(self.aim):
+                    yield partial(_before_and_after, move, self.values)
+
+        for before, after in state.pipeline(jobs()):
+            if self._take(before, after):
+                gains += 1
+                if gains % parameters.OFFER_EVERY == 0:
+                    state.offer(self.values)
+        if gains % parameters.OFFER_EVERY:
+            state.offer(self.values)
+        if gains and state.size <= parameters.LARGE_COLUMNS and not (state.control.is_over or state.is_done(self.aim)):
+            polish(state, self.aim, self.values)
+
+    def _take(self, before: Array, after: Array) -> bool:
+        """Another move may have been taken meanwhile. The two are tried together, and this one alone."""
+        problem, objective = self.problem, self.problem.program.objective
+        if dot(objective, before - after) < problem.least_gain(before) / 2:
+            return False
+        candidates = [after] if before is self.values else [after, self.values + after - before]
+        tidied = [problem.scored(self.state.formulation.tidy(values)) for values in candidates]
+        allowed = [values for values in tidied if problem.program.admits(values)]
+        best = min([self.values, *allowed], key=lambda values: dot(objective, values))
+        has_gained, self.values = best is not self.values, best
+        return has_gained
+
+    def _window_length(self, block: Array, values: Array, orders: int) -> int:
+        """How many periods hold about so many of a block's orders."""
+        placed = np.count_nonzero(values[block & self.state.formulation.mask("orders")] > NEGLIGIBLE)
+        return min(max(round(orders * self._periods / max(placed, 1)), 2), self._periods)
+
+    def _branch(self, brancher: Brancher, products: list[int], chance: float, values: Array) -> Array:
+        """Flows stay free after the window, as whole lots would hardly ever leave exactly the same stock."""
+        formulation, problem = self.state.formulation, self.problem
+        length = self._window_length(problem.columns(products), values, parameters.SOLVER_ORDERS)
+        first = int(chance * (self._periods - length + 1))
+        block = problem.columns(products, formulation.periods < first - parameters.LEAD_IN)
+        block &= ~formulation.program.integer | (
+            (first <= formulation.periods) & (formulation.periods < first + length)
+        )
+        allowance, nodes = 5 * problem.least_gain(values), parameters.SOLVER_NODES[brancher.solver]
+        outcome = brancher(
+            problem.part(block, values), self.state.control, start=values[block], allowance=allowance, nodes=nodes
+        )
+        values = values.copy()
+        if outcome.values is not None:
+            values[block] = outcome.values
+        return values
 
 
-def _neighbourhoods(state: SearchState) -> Iterator[Array]:
-    """Masks of columns, without end: all trucks, some periods, some products, or some products in some periods."""
-    formulation, draw = state.formulation, random.Random(0)
-    integer, names = formulation.program.integer, formulation.network.names
-    keys = {key: formulation.key(key) for key in ("period", "product")}
-    always = ~integer if len(integer) <= parameters.FREE_FLOW_COLUMNS else np.arange(len(integer)) >= formulation.served
-    share = min(parameters.NEIGHBOURHOOD_INTEGERS / max(integer.sum(), 1), 0.75)
+def _before_and_after(move: Move, values: Array) -> tuple[Array, Array]:
+    return values, move(values)
 
-    def some(key: str, share: float, adjacent: bool) -> Array:
-        count = len(names[key])
-        size = min(max(round(share * count), 1), count)
-        first = draw.randrange(count - size + 1)
-        picked = range(first, first + size) if adjacent else draw.sample(range(count), size)
-        return np.isin(keys[key], [*picked, MISSING])
 
-    yield always | formulation.mask("trucks") | ~integer
-    for turn in itertools.count():
-        if turn % 3 == 0:
-            yield always | some("period", share, adjacent=True)
-        elif turn % 3 == 1:
-            yield always | some("product", share / 2, adjacent=False)
-        else:
-            periods = some("period", share**0.5, adjacent=draw.random() < 0.5)
-            yield always | periods & some("product", share**0.5, adjacent=False)
+def _problem(state: SearchState, aim: Aim, plan: Plan) -> BlockProblem:
+    """Where the score cannot rise, or would rise only at any price, the aim is to keep it for less."""
+    slope = state.findings.bounds.slope(plan.performance, plan.served)
+    if aim == goals.best():
+        return BlockProblem(state, cheapest_as_good(aim, plan), slope)
+    if aim.demand_tolerance or score_of(aim, plan) >= aim.highest:
+        return BlockProblem(state, cheapest_as_good(aim, plan), 0.0)
+    return BlockProblem(state, aim, slope if aim.performance_step else 0.0)

@@ -15,7 +15,7 @@ def describe_step(name: str, seconds: float, aim: Aim, before: Findings, after: 
         f"{label} {figure}" if old.get(label, figure) == figure else f"{label} {old[label]} -> {figure}"
         for label, figure in new.items()
     ]
-    return f"{name:<42}{seconds:6.2f} s  {', '.join(changes)}"
+    return f"{name:<66}{seconds:6.2f} s  {', '.join(changes)}"
 
 
 def _figures(aim: Aim, findings: Findings) -> dict[str, str]:

@@ -1,42 +1,70 @@
-"""Every figure that tunes the search. None of them can make a claim untrue: they decide only where the work goes."""
+"""Every figure that tunes the search. None of them can make a claim untrue: they decide only where the work goes.
 
-# When a model is solved exactly, whatever the gap
-TINY_INTEGERS = 80
-TINY_COLUMNS = 1500
+Work is counted in rounds, nodes and linear programs, never in seconds, so a busy machine changes nothing.
+"""
+
+# Sizes of model, in whole-number decisions and in columns
+TINY_INTEGERS, TINY_COLUMNS = 80, 1500  # Within both, a model is solved exactly, whatever the gap.
+TINY_NODES, BRIEF_TINY_NODES = 10_000, 1000  # Unless one step of that takes more nodes than this.
+SMALL_COLUMNS = 1500  # Branching on the full model is the quickest proof.
+MEDIUM_COLUMNS = 6000  # The full relaxation takes only a moment, and every route can be kept open.
+LARGE_COLUMNS = 100_000  # Past this, a linear program of the full model takes too long to be worth solving.
+HUGE_COLUMNS = 300_000  # Past this, so does one that only re-routes the goods.
 
 # The Lagrangian relaxation
-COMBINATIONS = 1500  # The most combinations of the products' options that are carried from one product to the next.
 CHORD_DIP = 1 / 50  # A chord is close enough to the relaxed frontier when that dips below it by this share of the gap.
-STEEPNESS = (1e-4, 1.0, 2.0, 3.0, 4.5, 6.5, 10.0, 16.0, 32.0, 128.0, 1024.0, 16384.0)
-"""Slopes, as the share of cost that is paid for the same share of PR. The first only breaks ties."""
+ROUGH_DIP = 1e-3  # Or, for a first guess, by this share of the cost.
+TIE_BREAK = 1e-4
+STEEPNESS = (TIE_BREAK, 1.0, 2.0, 3.0, 4.5, 6.5, 10.0, 16.0, 32.0, 128.0, 1024.0, 16384.0)
+"""Slopes, as the share of cost that is paid for the same share of PR."""
+ROUGH_STEEPNESS = (10.0, 32.0, 128.0, 1024.0, 16384.0)
 TOP_OF_RANGE = 0.025  # The best-performing end lies within this share of the range of PR from the top.
 
 # Diving
-FINEST_GAP = 1e-3  # Rounding aims at the gap that was asked for, but no finer than this.
+FINEST_GAP = 1e-3  # Diving aims at the gap that was asked for, but no finer than this.
 WORTH_AN_ORDER = 0.3  # An order of less than this share of its capacity is not worth its fixed cost.
+SMALL_FEE = 0.05  # Unless that cost is less than this share of its value.
+WITHIN_REACH = 0.6  # A drop with less than this share of its minimum order value is closed.
+TRUCK_TOLERANCE = 0.2  # Rounding that costs more than this share of a truck gets a second look.
 BOLD_PACE, CAREFUL_PACE, TRUCK_PACE = 0.5, 0.15, 0.4  # The share of the open choices that one step of a dive makes.
+DETOURS = 0.3  # The share of the unused deliveries and stocks that filling the trucks may bring into use.
+FEW_DETOURS = 1000  # With no more than this many of them, all may.
+
+# Construction by combining the products' options
+COMBINATIONS = 1500  # The most combinations that are carried from one product to the next.
 NEARBY_SLOPE = 1.5  # Where diving has failed at one slope, it would do no better at another within this factor.
 SWAPS = 60  # Changes of supplier that are tried on one product.
 SWAP_COLUMNS = 3000  # A larger product is worth swapping only where orders have fixed costs or minimums.
-DETOURS = 0.3  # The share of the unused deliveries and stocks that filling the trucks may bring into use.
-FEW_DETOURS = 1000  # With no more than this many of them, all may.
 FILL_COLUMNS = 50_000  # In a larger model, filling an end's trucks takes seconds and moves the levels very little.
 
-# Branching on single products
-SPELLS = 6  # Each is four times as long as the last.
-SECONDS_PER_COLUMN = 3e-4  # The length of the first.
+# Construction product by product
+ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
+"""A choice that adds more than this share of a slot's cost gets a second look: for a first plan, and for a second."""
+REPAIR_TURNS = 3  # How often a product is placed again to mend a shared row.
+BREACH_PRICE = 100.0  # Breaking a shared row costs this many times the dearest flow.
+RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
 
 # Large neighbourhood search
-NEIGHBOURHOOD_INTEGERS = 45
-NEIGHBOURHOOD_SECONDS = 1.5
-FREE_FLOW_COLUMNS = 3000  # In a model up to this size, flows outside the neighbourhood stay free too.
-PATIENCE = 12  # Neighbourhoods tried in a row, without a better plan, before giving up.
+IN_FLIGHT = 2  # Neighbourhoods searched at once. It is fixed, so that the plan does not depend on the cores.
+BALANCE = 2.0  # The weight of an aim's own score, against 1 for cost − slope × PR.
+LEAST_GAIN = 1e-5  # A share of the cost.
+OFFER_EVERY = 4  # Improvements between audits.
+SOLVER_ORDERS = 16  # A window for a solver holds about this many.
+SOLVER_NODES = {"cbc": 100, "highs": 20}
+SWEEP_GAIN = 0.05  # A kind of neighbourhood pays if a sweep closes this share of the gap.
+LEAD_IN = 2  # Flows may change this many periods before a window.
 
-# The ends of the trade-off
-FAR_OUTSIDE = 3  # An end that is this many gaps from its bound is worked on before the levels are set.
-SECONDS_PER_END = 2.0
+# Bounds
+CUT_ROUNDS = 30
+CUT_GAIN = 0.02  # Cutting ends when two rounds together close less than this share of the gap.
+PRODUCT_NODES = 50  # For each product's own bound, the first time.
+FULL_NODES = 500  # For the full model, the first time.
+GROWTH = 4  # Both grow by this factor each time.
+LIFT_GAIN = 0.05  # Products are branched on again only if that closed this share of the gap.
 
-# Shares of the time that is left
-EXACT_ENDS_SHARE, BEST_END_SHARE, ROUGH_END_SHARE, FRONTIER_ENDS_SHARE = 0.7, 0.3, 0.15, 0.2
-FIRST_PLAN_SHARE, FIRST_METHOD_SHARE, STEP_SHARE, SPELL_SHARE, FRONTIER_SHARE = 0.4, 0.6, 0.5, 0.85, 0.9
-LNS_SHARE, EXACT_LNS_SHARE = 0.7, 0.2
+# When to stop
+END_GAP = 3  # An end of the trade-off needs no proof, so it is good enough within this many gaps.
+END_GAIN = 5e-4  # Or when a round saves less than this share of its cost.
+ROUND_GAIN = 0.1  # A round is poor if it closes less than this share of the gap.
+WIDE_GAP = 0.01  # One poor round stalls the search, but it takes two while the gap is wider than this.
+EXACT_ROUNDS = 3  # At a gap of 0, the rounds that prepare a start for more than a medium model.

@@ -1,15 +1,17 @@
 """The state of one search: the model, the findings so far, and the only door by which a plan joins them."""
 
+import copy
 import gc
 import logging
-import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, TypeVar
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import release_thread
+from engine.solving.backends.program import Rows
 from engine.solving.control import Control, Progress
 from engine.solving.formulation import Formulation
 from engine.solving.results.bounds import Bounds
@@ -35,35 +38,56 @@ Answer = TypeVar("Answer")
 
 
 class SearchState:
-    """Shared by the threads of a search."""
+    """Only one thread uses a state. Work in other threads is either free of side effects or done on a fork, and its
+    results are taken in a fixed order, so the course of a search does not depend on which thread is quicker.
+    """
 
     def __init__(self, case: Case, formulation: Formulation, control: Control, findings: Findings) -> None:
-        self.formulation, self.findings = formulation, findings
-        program = formulation.program
-        self.is_tiny = program.integer.sum() <= parameters.TINY_INTEGERS and len(program) <= parameters.TINY_COLUMNS
+        self.formulation, self.control, self.findings = formulation, control, findings
+        self.size = len(formulation.program)
+        integers = formulation.program.integer.sum()
+        self.is_tiny = integers <= parameters.TINY_INTEGERS and self.size <= parameters.TINY_COLUMNS
         self.gap = 0.0 if self.is_tiny else case.settings.gap
+        self.exact_nodes: int | None = None
+        """The most nodes for one step of an exact solve that nobody asked for."""
+        self._asked_gap = case.settings.gap
         self.branch = Brancher(case.settings.solver)
-        self._control, self._lock = control, threading.RLock()
-        self._phase, self._aim = "", goals.cheapest()
-        self._has_warned = False
+        self.cuts = Rows.none()
+        """Valid inequalities that have proved useful, for plans that serve all demand."""
+        self.purpose = ""
+        """What the steps are for, in the log."""
+        self._reporter = _Reporter(control, findings)
 
     @classmethod
     def set_up(cls, case: Case, control: Control, findings: Findings) -> "SearchState | None":
         """Build the model. None if time ran out first."""
         control.on_progress(Progress("Building the model", partial=findings))
-        collecting = gc.isenabled()
+        began, collecting = time.monotonic(), gc.isenabled()
         gc.disable()  # Looking for garbage among PuLP's millions of live objects takes longer than making them.
         try:
             model = build_model(case.network, is_over=lambda: control.is_over)
-            return None if control.is_over else cls(case, Formulation(model), control, findings)
+            if control.is_over:
+                return None
+            state = cls(case, Formulation(model), control, findings)
+            del model
         finally:
             if collecting:
                 gc.enable()
+        LOG.info("%-66s%6.2f s  %s columns", "Building the model", time.monotonic() - began, f"{state.size:,}")
+        return state
+
+    @property
+    def is_exact_by_choice(self) -> bool:
+        return self.is_tiny and self._asked_gap > 0
+
+    def give_up_exactness(self) -> None:
+        """A tiny model can still be hard. Then it is searched like any other, to the gap that was asked for."""
+        self.is_tiny, self.gap, self.exact_nodes = False, self._asked_gap, None
 
     def begin(self, phase: str, aim: Aim) -> None:
         """From now on, report progress under this name, with the best plan for this aim."""
-        self._phase, self._aim = phase, aim
-        self.update()
+        self._reporter.phase, self._reporter.aim, self.purpose = phase, aim, phase
+        self._reporter.tell(Findings())
 
     @contextmanager
     def step(self, name: str, aim: Aim) -> Iterator[None]:
@@ -71,21 +95,16 @@ class SearchState:
         began, before = time.monotonic(), self.findings
         yield
         if LOG.isEnabledFor(logging.INFO):
-            LOG.info(describe_step(name, time.monotonic() - began, aim, before, self.findings))
-
-    def update(self, **changes: Any) -> None:
-        with self._lock:
-            findings = self.findings = replace(self.findings, **changes).merged(Findings(notes=self.branch.notes))
-            plan = findings.best_for(self._aim)
-            progress = Progress(self._phase, partial=findings)
-            if plan:
-                progress = replace(progress, cost=plan.cost, performance=plan.performance, gap=findings.gap(plan))
-            self._control.on_progress(progress)
+            LOG.info(describe_step(f"{self.purpose}: {name}", time.monotonic() - began, aim, before, self.findings))
 
     def learn(self, news: Findings) -> None:
-        with self._lock:
-            self.findings = self.findings.merged(news)
-            self.update()
+        news = replace(news, notes=news.notes + self.branch.notes)
+        self.findings = self.findings.merged(news)
+        self._reporter.tell(news)
+
+    def follow_ends(self, leeway: float) -> None:
+        self.findings = self.findings.following_ends(leeway)
+        self._reporter.tell(Findings(reach=self.findings.reach))
 
     def offer(self, values: Array, *, from_solver: bool = False) -> Plan | None:
         """Keep a solution if no plan so far is as good, and it meets the model's rows and passes the audit.
@@ -100,11 +119,11 @@ class SearchState:
             return None
         if not self.admits(values):
             if from_solver:
-                self._warn("A solver's plan broke one of the model's rules and was thrown away.")
+                self._warn("A solver's plan broke one of the model's rules.")
             return None
         plan = formulation.plan(values)
         if breaches := audit(formulation.network, plan):
-            self._warn(f"A plan failed its audit and was thrown away. {breaches[0]}.")
+            self._warn(f"{breaches[0]}.")
             return None
         self.learn(Findings((plan,)))
         return plan
@@ -114,13 +133,16 @@ class SearchState:
         formulation = self.formulation
         return formulation.program.fixing(np.arange(len(values)) >= formulation.served, values).admits(values)
 
-    def _warn(self, message: str) -> None:
-        if not self._has_warned:
-            self._has_warned = True
-            self.learn(Findings(notes=(Problem("warning", message),)))
+    def _warn(self, reason: str) -> None:
+        opening = "A plan failed its audit and was thrown away."
+        if not any(note.message.startswith(opening) for note in self.findings.notes):
+            self.learn(Findings(notes=(Problem("warning", f"{opening} {reason}"),)))
 
     def incumbent(self, aim: Aim) -> Plan | None:
         return self.findings.best_for(aim)
+
+    def cuts_for(self, aim: Aim) -> Rows:
+        return self.cuts if aim.served == 1 and not aim.demand_tolerance else Rows.none()
 
     def prove(self, bounds: Bounds) -> None:
         self.learn(Findings(bounds=bounds))
@@ -128,32 +150,66 @@ class SearchState:
     def settle(self, aim: Aim) -> None:
         self.learn(Findings(settled={aim: self.gap}))
 
-    def is_done(self, aim: Aim) -> bool:
+    def is_done(self, aim: Aim, gap: float | None = None) -> bool:
         """Whether an aim has a plan that is proven good enough, or is proven to have none."""
-        findings = self.findings
+        findings, gap = self.findings, self.gap if gap is None else gap
         plan = findings.best_for(aim)
-        return findings.is_within(aim, plan, self.gap) if plan and self.gap else findings.has_settled(aim, self.gap)
+        return findings.is_within(aim, plan, gap) if plan and gap else findings.has_settled(aim, gap)
 
     def side_by_side(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
-        """Solvers run outside Python's lock, so threads put every core to use."""
+        """Solvers run outside Python's lock, so threads put every core to use. The work must not change this state."""
+        with self._pool() as pool:
+            return list(pool.map(_in_thread, [partial(work, item) for item in items]))
 
-        def guarded(item: Item) -> Answer:
-            try:
-                return work(item)
-            finally:
-                release_thread()
+    def on_forks(self, jobs: Sequence[Callable[["SearchState"], Answer]]) -> list[Answer]:
+        """Do each job side by side on a copy of this state, and then take over what they all found."""
+        forks = [copy.copy(self) for _ in jobs]
+        answers = self.side_by_side(lambda turn: jobs[turn](forks[turn]), range(len(jobs)))
+        for fork in forks:
+            self.findings = self.findings.merged(fork.findings)
+        return answers
 
-        with ThreadPoolExecutor(self._control.threads) as pool:
+    def pipeline(self, jobs: Iterable[Callable[[], Answer]]) -> Iterator[Answer]:
+        """The jobs' answers, in order. A job is drawn only once all but the last few before it have been dealt with."""
+        with self._pool() as pool:
+            running: deque[Future[Answer]] = deque()
+            for job in jobs:
+                running.append(pool.submit(_in_thread, job))
+                if len(running) == parameters.IN_FLIGHT:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+
+    @contextmanager
+    def _pool(self) -> Iterator[ThreadPoolExecutor]:
+        with ThreadPoolExecutor(self.control.threads) as pool:
             try:
-                return list(pool.map(guarded, items))
+                yield pool
+            except GeneratorExit:  # The reader of a pipeline has seen enough.
+                raise
             except BaseException:
-                self._control.stop.set()  # Such as Ctrl-C in a script: the solvers must not run on.
+                self.control.stop.set()  # Such as Ctrl-C in a script: the solvers must not run on.
                 raise
 
-    def in_turns(self, work: Callable[[Item, Control], object], items: Sequence[Item], control: Control) -> None:
-        """Work side by side, with a fair share of the time that is left for each item as its turn comes."""
 
-        def take_turn(turn: int) -> None:
-            work(items[turn], control.share(1 / math.ceil((len(items) - turn) / control.threads)))
+def _in_thread(job: Callable[[], Answer]) -> Answer:
+    try:
+        return job()
+    finally:
+        release_thread()
 
-        self.side_by_side(take_turn, range(len(items)))
+
+class _Reporter:
+    """Tells the control what a state and its forks have found, as they find it. The search never reads this."""
+
+    def __init__(self, control: Control, findings: Findings) -> None:
+        self.phase, self.aim = "", goals.cheapest()
+        self._control, self._findings, self._lock = control, findings, threading.Lock()
+
+    def tell(self, news: Findings) -> None:
+        with self._lock:
+            findings = self._findings = replace(self._findings.merged(news), reach=news.reach or self._findings.reach)
+            progress = Progress(self.phase, partial=findings)
+            if plan := findings.best_for(self.aim):
+                progress = replace(progress, cost=plan.cost, performance=plan.performance, gap=findings.gap(plan))
+            self._control.on_progress(progress)

@@ -1,18 +1,18 @@
-"""The model split by product. Only trucks tie products together, so with freight paid by weight they come apart."""
+"""The model split by product, with freight paid by weight and the other rows that tie products together left out."""
 
 import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.case.table import MISSING, Array
+from engine.case.table import Array
 from engine.model.goals import NOISE
-from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation, objective_scale
 from engine.solving.search import parameters
+from engine.solving.search.coupling import products_with_decisions
 from engine.solving.search.diving import Chooser, Sourcing, dive
 from engine.solving.search.swapping import swap_suppliers
 
@@ -37,13 +37,10 @@ class Subproblem:
         self.columns = np.flatnonzero(columns)
         self.options: list[Option] = []
         self._cost, self._performance = cost[columns], formulation.performance.weights[columns]
-        self._sourcing = Sourcing.among(formulation, columns)
+        self._sourcing = Sourcing.among(formulation, columns, Rows.none())
         self._program = program
         self._integers = np.flatnonzero(program.integer)
-        self._row_scale = objective_scale(self._performance) / 16
-        scored = np.flatnonzero(self._performance)
-        weights, unbounded = self._row_scale * self._performance[scored], np.array([math.inf])
-        floor = Rows(np.zeros_like(scored), scored, weights, -unbounded, unbounded)  # For `round_to` to set.
+        floor, self._row_scale = formulation.performance_floor(columns)  # For `round_to` to set.
         self._lp = LinearProgram(replace(program, rows=program.rows + floor))
         self._losses: dict[float, float] = {}
 
@@ -63,9 +60,8 @@ class Subproblem:
         values = self._lp.solve(control)
         return None if values is None else self._option(values)
 
-    def reduced_costs(self, slope: float, control: Control) -> Array:
-        """What it would cost to bring each column into use, at the optimum for this slope."""
-        self.relax(slope, control)
+    def reduced_costs(self, slope: float) -> Array:
+        """What it would cost to bring each column into use, just after `relax` at this slope."""
         return self._lp.reduced_costs() / self._objective(slope)[1]
 
     def round(self, slope: float, control: Control, allowance: float) -> None:
@@ -116,20 +112,6 @@ class Subproblem:
             self.options.append(self._option(self._sourcing.settled(values, self._lp)))
         self._lp.set_bounds(self._integers, self._program.lower[self._integers], self._program.upper[self._integers])
 
-    def branch(self, slope: float, brancher: Brancher, control: Control, allowance: float) -> float:
-        """Branch from the best option, add what is found, and return a bound on cost − slope × PR."""
-        objective, scale = self._objective(slope)
-        start = self.best(slope)
-        outcome = brancher(
-            replace(self._program, objective=objective),
-            control,
-            start=start.values if start else None,
-            allowance=allowance * scale,
-        )
-        self._lp.set_objective(objective)
-        self._keep(outcome.values)
-        return outcome.bound / scale
-
     def _objective(self, slope: float) -> tuple[Array, float]:
         weights = -self._performance if slope == math.inf else self._cost - slope * self._performance
         scale = objective_scale(weights)
@@ -144,16 +126,16 @@ def split(formulation: Formulation, served: float) -> list[Subproblem]:
 
     Each keeps its own rows, and the shared ones that other products can only make harder to meet.
     """
-    program, rows, owners = formulation.program, formulation.program.rows, formulation.key("product")
+    program, rows, owners = formulation.program, formulation.program.rows, formulation.owners
     cost, held = _cost_with_freight_by_weight(formulation), np.zeros(len(program))
     held[formulation.served] = served
     only_a_ceiling = (rows.lower == -math.inf) & (np.bincount(rows.row, rows.value < 0, len(rows)) == 0)
     products = []
-    for product in np.unique(owners[owners != MISSING]):
+    for product in products_with_decisions(formulation):
         own = owners == product
         shared = rows.involving(~own & (np.arange(len(own)) != formulation.served))
         kept = rows.involving(own) & (only_a_ceiling | ~shared)
-        products.append(Subproblem(formulation, own, program.part(own, held, kept), cost))
+        products.append(Subproblem(formulation, own, program.part(own, held, kept).compact(), cost))
     return products
 
 

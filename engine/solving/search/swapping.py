@@ -17,8 +17,8 @@ def swap_suppliers(
 
     With every choice held, the reduced costs bound what a change can gain, so few changes need to be tried.
     """
-    chosen, held = sourcing.chosen, np.append(sourcing.chosen, sourcing.lots)
-    lp.set_bounds(held, values[held].round(), values[held].round())
+    chosen = sourcing.chosen
+    lp.set_bounds(chosen, values[chosen].round(), values[chosen].round())
     if (best := lp.solve(control)) is None:
         return values
     prices = lp.reduced_costs()[chosen]

@@ -1,0 +1,1 @@
+"""Valid inequalities: rows that every plan meets, and that cut off solutions with fractional choices."""

@@ -1,0 +1,73 @@
+"""Whole numbers for one product, by diving on its block in the room that the other products leave."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from engine.case.table import Array, dot
+from engine.model.variables import Role
+from engine.solving.backends import highs
+from engine.solving.backends.highs import LinearProgram
+from engine.solving.backends.outcome import Request
+from engine.solving.search import parameters
+from engine.solving.search.blocks import BlockProblem
+from engine.solving.search.diving import Chooser, Sourcing, dive, in_turn, nearest_integers
+from engine.solving.search.swapping import swap_suppliers
+
+
+class Placement:
+    """Each way of placing gives values for the block's columns, or None. Shared rows give way only at a price."""
+
+    def __init__(self, problem: BlockProblem, block: Array, values: Array, *, whole_trucks: bool = False) -> None:
+        formulation, self._control = problem.state.formulation, problem.state.control
+        program, self._size = problem.elastic_part(block, values), int(block.sum())
+        trucks = np.flatnonzero(formulation.mask(Role.TRUCKS)[block])
+        if not whole_trucks:
+            program = replace(program, integer=program.integer & ~np.isin(np.arange(len(program)), trucks))
+        self._program, self._slot_cost = program, problem.slot_cost(values)
+        self._lp = LinearProgram(program, for_diving=True)
+        self._sourcing = Sourcing.among(formulation, block, program.rows)
+        self._rest = in_turn(self._sourcing.the_rest, nearest_integers(trucks[program.integer[trucks]]))
+
+    def roughly(self) -> Array | None:
+        """By the first dive that does not come to a dead end."""
+        for choose, pace in self._sourcing.dives:
+            self._release()
+            if (placed := self._dive(in_turn(choose, self._rest), pace, parameters.ROUGH_TOLERANCE)) is not None:
+                return self._sourcing.taken(placed)[: self._size]
+        return None
+
+    def finely(self) -> Array | None:
+        """Choose the suppliers in two ways, improve the better choice by swapping, and only then round the rest."""
+        lp, sourcing, found = self._lp, self._sourcing, []
+        if lp.solve(self._control) is None:
+            return None
+        relaxed = lp.value
+        for choose, pace in sourcing.dives:
+            self._release()
+            if (values := self._dive(choose, pace, parameters.FINE_TOLERANCE)) is not None:
+                found.append(sourcing.taken(values))
+        if found:
+            self._release()
+            best = min(found, key=lambda values: dot(lp.objective, values))
+            best = swap_suppliers(lp, sourcing, best, self._control, target=relaxed, tries=parameters.SWAPS)
+            self._release()
+            is_used = best[sourcing.order] > 0
+            lp.set_bounds(sourcing.chosen[is_used], 1.0, 1.0)
+            choose = in_turn(sourcing.by_order, self._rest)
+            if (placed := self._dive(choose, parameters.BOLD_PACE, parameters.FINE_TOLERANCE)) is not None:
+                return sourcing.taken(placed)[: self._size]
+        return self.roughly()
+
+    def by_solver(self) -> Array | None:
+        request = Request(allowance=math.inf, nodes=parameters.RESCUE_NODES)
+        placed = highs.branch(self._program, request, self._control).values
+        return None if placed is None else placed[: self._size]
+
+    def _dive(self, choose: Chooser, pace: float, tolerance: float) -> Array | None:
+        return dive(self._lp, self._lp.solve(self._control), choose, self._control, pace, tolerance * self._slot_cost)
+
+    def _release(self) -> None:
+        integers = np.flatnonzero(self._program.integer)
+        self._lp.set_bounds(integers, self._program.lower[integers], self._program.upper[integers])

@@ -1,0 +1,117 @@
+"""The full model with fractions allowed, tightened by cuts and then by branching on each product at its prices."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from engine.case.table import MISSING, Array, dot
+from engine.model.goals import NOISE
+from engine.solving.backends.branching import Brancher
+from engine.solving.backends.highs import LinearProgram
+from engine.solving.backends.program import Rows
+from engine.solving.control import Control
+from engine.solving.cuts.separation import Separator
+from engine.solving.formulation import Formulation, objective_scale
+from engine.solving.results.bounds import Bounds, Floor
+from engine.solving.search import parameters
+from engine.solving.search.coupling import columns_in, products_with_decisions
+from engine.solving.search.state import SearchState
+
+
+class FullRelaxation:
+    """The least cost with at least some performance. The price of that performance makes it a floor for any other."""
+
+    def __init__(self, formulation: Formulation, served: float) -> None:
+        self.formulation, self.served = formulation, served
+        self._scale = objective_scale(formulation.cost.weights)
+        self._base = np.zeros(len(formulation.program))
+        self._base[formulation.served] = served
+        self._decisions = np.arange(len(self._base)) < formulation.served
+        program = replace(formulation.program, objective=self._scale * formulation.cost.weights)
+        program = program.part(self._decisions, self._base, np.ones(len(program.rows), dtype=bool)).compact()
+        self._performance_row = len(program.rows)
+        floor, self._row_scale = formulation.performance_floor(self._decisions)
+        self._program = replace(program, rows=program.rows + floor)
+        self._lp = LinearProgram(self._program, presolve=True)
+        has_cuts = served == 1 and not formulation.network.paper_rules
+        is_medium = len(formulation.program) <= parameters.MEDIUM_COLUMNS
+        self._separator = Separator(formulation, rounds_trucks=is_medium) if has_cuts else None
+        self._floor = Floor(0.0)
+        self.cuts = Rows.none()
+        self.values: Array | None = None
+        """The latest solution, on the columns of the full model."""
+
+    def tighten(self, state: SearchState, performance: float, cost: float | None) -> None:
+        """Solve at this performance, and add cuts for as long as they bring the bound nearer to a plan's `cost`."""
+        least = performance - self.formulation.performance(self._base)
+        self._lp.set_row_lower(self._performance_row, least * self._row_scale)
+        bounds: list[float] = []
+        while (values := self._solve(state)) is not None:
+            bounds.append(self.formulation.cost(values))
+            if self._separator is None or not _is_worth_cutting(bounds, cost):
+                break
+            if not len(cuts := self._separator.violated(values)):
+                break
+            self._lp.add_rows(cuts)
+            self._program = replace(self._program, rows=self._program.rows + cuts)
+        if self.values is not None:
+            self._keep_binding_cuts()
+
+    def _solve(self, state: SearchState) -> Array | None:
+        if (solution := self._lp.solve(state.control)) is None:
+            self.values = None
+            return None
+        values = self.values = np.append(solution, self._base[~self._decisions])
+        self._prices = self._lp.prices()
+        slope = max(float(self._prices[self._performance_row]), 0.0) * self._row_scale / self._scale
+        cost = self.formulation.cost(values) - slope * self.formulation.performance(values)
+        self._floor = Floor(cost, slope, served=self.served)
+        state.prove(Bounds((self._floor,)))
+        return values
+
+    def _keep_binding_cuts(self) -> None:
+        """Other steps get the cuts that bind, and this one is quicker without the rest."""
+        rows = self._program.rows
+        is_cut = np.arange(len(rows)) > self._performance_row
+        is_idle = is_cut & (self._prices == 0)
+        self._lp.delete_rows(np.flatnonzero(is_idle))
+        self._program, self._prices = replace(self._program, rows=rows.take(~is_idle)), self._prices[~is_idle]
+        self.cuts = rows.take(is_cut & ~is_idle)
+
+    def lift(self, state: SearchState, brancher: Brancher, nodes: int, allowance: float) -> None:
+        """Raise the floor by what whole numbers add to each product, with the rows that tie it to others priced.
+
+        This is a Lagrangian bound at the relaxation's own prices, so with fractions it would add nothing.
+        """
+        if self.values is None:
+            return
+        products = products_with_decisions(self.formulation)
+        each = self._scale * allowance / len(products)
+        lifts = state.side_by_side(
+            partial(self._product_lift, self.values, brancher, nodes, each, state.control), products
+        )
+        state.prove(Bounds((replace(self._floor, cost=self._floor.cost + sum(lifts) / self._scale),)))
+
+    def _product_lift(
+        self, values: Array, brancher: Brancher, nodes: int, allowance: float, control: Control, product: int
+    ) -> float:
+        """A product has copies of the shared columns, and pays for them what they are worth in its own rows."""
+        program, rows, owners = self._program, self._program.rows, self.formulation.owners
+        own = (owners == product)[self._decisions]
+        kept = rows.involving(own) & ~rows.involving(~own & (owners != MISSING)[self._decisions])
+        kept[self._performance_row] = False
+        block = own | columns_in(rows, kept, len(own))
+        in_kept, in_others = (rows.worth(np.where(picked, self._prices, 0.0), len(own)) for picked in (kept, ~kept))
+        objective = np.where(own, program.objective - in_others, in_kept)
+        objective[np.abs(objective) < NOISE] = 0.0
+        part = replace(program, objective=objective).part(block, values[self._decisions], kept)
+        bound = brancher(part, control, allowance=allowance, nodes=nodes).bound
+        return max(bound - dot(part.objective, values[self._decisions][block]), 0.0) if math.isfinite(bound) else 0.0
+
+
+def _is_worth_cutting(bounds: list[float], cost: float | None) -> bool:
+    if len(bounds) > parameters.CUT_ROUNDS or (cost is not None and bounds[-1] >= cost * (1 - NOISE)):
+        return False
+    return cost is None or len(bounds) < 3 or bounds[-1] - bounds[-3] >= parameters.CUT_GAIN * (cost - bounds[-3])
