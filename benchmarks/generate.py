@@ -1,4 +1,4 @@
-"""Seeded synthetic networks of three sizes: python -m benchmarks.generate SIZE OUT.xlsx [SEED]"""
+"""Seeded synthetic networks: python -m benchmarks.generate NAME OUT.xlsx [SEED]"""
 
 import argparse
 from pathlib import Path
@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from benchmarks import classics
+from benchmarks.terms import with_packs, with_trade
 from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.settings import Settings
@@ -25,9 +27,13 @@ class Size(NamedTuple):
 
 SIZES = {
     "small": Size(4, 3, 2, 3, 6, 4),
+    "local": Size(6, 4, 1, 2, 12, 14),
     "regional": Size(10, 6, 3, 5, 30, 8),
     "national": Size(30, 15, 5, 10, 100, 12),
 }
+TERMS = {"packs": with_packs, "trade": with_trade}
+CLASSICS = {"dairy": classics.dairy, "lot_sizing": classics.lot_sizing, "facility_location": classics.facility_location}
+NAMES = (*SIZES, *(f"{size}_{terms}" for size in SIZES for terms in TERMS), *CLASSICS)
 RIVALS = 4
 """Suppliers of each product."""
 NEAREST = 3
@@ -35,9 +41,13 @@ NEAREST = 3
 TRUCK = 2000
 
 
-def make_case(size: str, seed: int) -> Case:
-    """A feasible network in which the better suppliers tend to be the dearer ones."""
-    return _Maker(SIZES[size], seed).case(f"Synthetic {size} network {seed}")
+def make_case(name: str, seed: int) -> Case:
+    """One of NAMES. Each has a plan, and the better suppliers tend to be the dearer ones."""
+    if name in CLASSICS:
+        return CLASSICS[name](seed)
+    size, _, terms = name.partition("_")
+    case = _Maker(SIZES[size], seed).case(f"Synthetic {name.replace('_', ' ')} network {seed}")
+    return TERMS[terms](case, seed) if terms else case
 
 
 def with_order_terms(case: Case) -> Case:
@@ -139,8 +149,8 @@ class _Maker:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("size", choices=SIZES)
+    parser.add_argument("name", choices=NAMES)
     parser.add_argument("out", type=Path)
     parser.add_argument("seed", type=int, nargs="?", default=1)
     options = parser.parse_args()
-    save(case_workbook(make_case(options.size, options.seed)), options.out)
+    save(case_workbook(make_case(options.name, options.seed)), options.out)
