@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    reading = read_files(options.case, Choices(add_up=getattr(options, "add_up", False)))
+    reading = read_files(options.case, Choices(add_up=options.add_up))
     case, problems = reading.case, reading.problems
     if case:
         problems = case.all_warnings + scenario_problems(case) + _level_errors(case)

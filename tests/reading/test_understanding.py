@@ -49,7 +49,7 @@ def test_the_users_word_overrules_a_header_and_a_guess():
 
 
 def test_check_shows_the_columns_the_periods_in_order_and_the_demand(tmp_path, capsys):
-    status, out = checked(tmp_path, capsys, Demand=SALES[:2] + SALES[3:], Scribbles=[["x"]])
+    status, out = checked(tmp_path, capsys, "--add-up", Demand=SALES, Scribbles=[["x"]])
     shown = [" ".join(line.split()) for line in out.splitlines()]
     assert status == 0
     assert "Store → Outlet | Item → Product | Sales date → Period (assumed) | Qty → Demand" in shown

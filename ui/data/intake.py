@@ -80,8 +80,7 @@ def starting_points() -> None:
         st.button("New case", on_click=_start_blank, icon=":material/add:", help="One row in each table, to type over.")
     if not current().keeper.is_on:
         st.caption("A sample or a new case replaces the one that is open. Download yours first to keep it.")
-    if "History" in shell.PAGES:
-        shell.link("History", "Have only an export of your sales? Start from that", icon=":material/history:")
+    shell.link("History", "Have only an export of your sales? Start from that", icon=":material/history:")
 
 
 def summary(workspace: Workspace) -> None:

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Protocol
 
-from engine.analysis.answers import searched
-from engine.analysis.answers import solve
+from engine.analysis.answers import searched, solve
 from engine.analysis.diagnosis import allow_shortages, diagnose
 from engine.analysis.what_if.batch import run_batch
 from engine.analysis.what_if.scenarios import Scenario
