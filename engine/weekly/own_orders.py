@@ -4,6 +4,7 @@ The orders are first checked against the terms of buying. They are then fixed in
 Capacity and a contract for the same amount, so that the search and the diagnosis need know nothing about them.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from engine.case.settings import LEVEL_FIELDS
 from engine.case.supplier_terms import contracts
 from engine.case.table import Table
 from engine.plan.audit import audit
+from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Problem
 from engine.reading.history.orders import PLANNED, order_rows
 from engine.reading.sources import Source
@@ -34,6 +36,8 @@ from engine.wording import counted
 
 _KEYS = schema.OFFERS.key_fields
 _BUYING_SHEETS = (schema.OFFERS.name, schema.ORDER_TERMS.name, schema.CONTRACTS.name)
+_SHARE_OF_THE_GAP = 0.1
+"""Shipping is the small part of the cost, so the usual gap would let it be far from the cheapest."""
 _OWN = Problem("info", "This plan has exactly your own orders. Its status and its gap are about shipping them.")
 _UNEXPLAINED = Problem("error", "These orders cannot be shipped within the limits of the case.")
 
@@ -69,14 +73,20 @@ def _unrounded(orders: Table, case: Case, log: ProblemLog) -> Table:
     return orders.assign(quantity=np.where(is_rounded, planned, orders["quantity"]))
 
 
-def plan_for(case: Case, orders: Table, control: Control, allow_shortages: bool = False) -> Result:
-    """The cheapest plan with these orders, which is a plan of the case itself, or `infeasible` with the causes."""
+def plan_for(
+    case: Case, orders: Table, control: Control, allow_shortages: bool = False, start: Iterable[Plan] = ()
+) -> Result:
+    """The cheapest plan with these orders, which is a plan of the case itself, or `infeasible` with the causes.
+
+    It costs no more than any plan in `start` that has these very orders.
+    """
     case = case.with_settings(method="cheapest", demand_tolerance=0.0, **dict.fromkeys(LEVEL_FIELDS))
+    closely = case.with_settings(gap=_SHARE_OF_THE_GAP * case.settings.gap)
     control = control.within(case.settings.time_limit)
     if faults := broken_terms(case, orders):
         return _refused(case, *faults)
-    fixed = (_fixed_under_paper_rules if case.network.paper_rules else _fixed)(case, orders)
-    result = pick(fixed, search(fixed, control))
+    fixed = (_fixed_under_paper_rules if case.network.paper_rules else _fixed)(closely, orders)
+    result = pick(fixed, search(fixed, control, start=start))
     if result.status != "infeasible":
         return _as_answer(case, result)
     if case.network.paper_rules:
@@ -91,7 +101,8 @@ def plan_for(case: Case, orders: Table, control: Control, allow_shortages: bool 
     if too_much := list(surpluses(case, orders, nearest.plan)):
         return _refused(case, *too_much, *(() if allow_shortages else shortfalls(case, nearest.plan)))
     if allow_shortages:
-        return _as_answer(rebuilt(eased, {name: case.tables[name] for name in _BUYING_SHEETS}), nearest)
+        restored = rebuilt(eased, {name: case.tables[name] for name in _BUYING_SHEETS})
+        return _as_answer(restored.with_settings(gap=case.settings.gap), nearest)
     if not audit(case.network, nearest.plan):  # The orders missed by no more than a rounding error.
         return _as_answer(case, solve(eased, control, start=[nearest.plan]))
     return _refused(case, *(list(shortfalls(case, nearest.plan)) or [_UNEXPLAINED, *eased.warnings[:1]]))

@@ -124,6 +124,9 @@ class PricedOrders:
             sentences.append(f"Yours end with {side} in stock, worth {worth} at the prices paid. That is allowed for.")
         if abs(self.saving) <= _LEVEL * cost:
             return [*sentences, "Like for like, they cost the same."]
+        if 0 < self.saving <= (np.inf if self.own.excess is None else self.own.excess):
+            doubt = "Better shipping for your orders might still make up that much, so no saving is claimed."
+            return [*sentences, f"Like for like, the plan costs {self._money(self.saving)} less. {doubt}"]
         if self.saving < 0:
             return [*sentences, f"Like for like, your orders are {self._money(self.saving)} cheaper."]
         return [
@@ -160,7 +163,8 @@ def price_orders(
     """
     control = (control or Control()).within(case.settings.time_limit)
     table, on_reading = read_orders(orders, case)
-    own = plan_for(case, table, control.share(0.7), allow_shortages)
+    start = tuple(start)
+    own = plan_for(case, table, control.share(0.7), allow_shortages, start)
     own = replace(own, problems=(*own.problems, *on_reading))
     if own.plan is None:
         return PricedOrders(own)

@@ -53,6 +53,7 @@ def test_a_negative_cover_is_refused():
         with_closing_stock(chain(), -1)
 
 
+@pytest.mark.slow
 def test_the_cover_follows_the_delivery_days_as_the_plan_moves_on():
     case = chain(
         periods=days(3),

@@ -25,6 +25,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_orders_writes_both_files_and_can_keep_to_those_due(folder):
     status, out, _ = run(
         "orders", folder / "plan.xlsx", "--now", "--out", folder / "po.xlsx", "--csv", folder / "now.csv"
@@ -43,6 +44,7 @@ def test_a_plans_own_orders_give_its_cost(folder, source):
     assert (status, answer["cost"], answer["comparison"]["saving"]) == (0, 2000, 0)
 
 
+@pytest.mark.slow
 def test_short_orders_are_infeasible_until_shortages_are_allowed(folder):
     (folder / "mine.csv").write_text(f"Supplier,Product,Processing point,Period,Quantity\nS,Fish,P,{day(1)},150\n")
     command = ("solve", folder / "case.xlsx", "--orders", folder / "mine.csv")
@@ -53,6 +55,7 @@ def test_short_orders_are_infeasible_until_shortages_are_allowed(folder):
     assert "no saving is claimed" in out
 
 
+@pytest.mark.slow
 def test_roll_then_solve_then_see_what_changed(folder):
     command = ("roll", folder / "plan.xlsx", "--out", folder / "next.xlsx", "--extend")
     status, answer = run_json(*command)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -32,6 +34,13 @@ def test_own_orders_pay_fees_and_breaks_and_are_compared_by_part():
     assert list(difference[["purchase", "ordering", "performance_share"]]) == pytest.approx([100, 50, -0.05])
     assert "the plan saves £150.00 (13.0%)" in " ".join(priced.sentences())
     assert rows(priced.own.plan.orders, "supplier", "quantity", "spend") == [("T", 100, 1100)]
+
+
+def test_a_difference_within_the_gap_of_the_shipping_is_not_called_a_saving():
+    priced = price_orders(chain(offers=TWO), file("T,100"))
+    unproven = replace(priced, own=replace(priced.own, gap=0.2))
+    assert "the plan saves 200.00" in priced.sentences()[1]
+    assert "no saving is claimed" in unproven.sentences()[1]
 
 
 def test_stock_that_is_left_is_no_loss_but_stock_that_expires_is():

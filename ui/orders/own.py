@@ -99,4 +99,5 @@ def _price(workspace: Workspace, file: _File, allow_shortages: bool = False) -> 
     workspace.scratch.pop(_REFUSED, None)
     workspace.keep(_OWN, file)
     workspace.scratch[_OWN] = _Pricing(case.settings.network_key, problems, allow_shortages)
-    workspace.start(_OWN, partial(plan_for, case, orders, allow_shortages=allow_shortages))
+    on_screen = [plan] if (plan := workspace.result.plan) else []
+    workspace.start(_OWN, partial(plan_for, case, orders, allow_shortages=allow_shortages, start=on_screen))
