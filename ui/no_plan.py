@@ -88,4 +88,4 @@ def detour_banner(workspace: Workspace) -> None:
     if (detour := workspace.detour) and detour.note:
         with st.container(horizontal=True, vertical_alignment="center", key="detour"):
             st.warning(plain(detour.note), icon=":material/warning:")
-            st.button("Back to my case", on_click=workspace.open_case, args=(detour.start,))
+            st.button("Back to my case", on_click=workspace.leave_detour)

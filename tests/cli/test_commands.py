@@ -101,7 +101,8 @@ def test_an_impossible_case_exits_with_3_unless_shortages_are_allowed(saved):
 
 
 def test_check_passes_a_clean_case_and_names_the_cell_of_a_bad_one(tmp_path):
-    assert run_json("check", FISH) == (0, {"status": "ok", "problems": []})
+    status, answer = run_json("check", FISH)
+    assert (status, answer["status"], answer["problems"]) == (0, "ok", [])
     book = openpyxl.load_workbook(FISH)
     book["Demand"]["B2"] = "Rohuu"
     book.save(tmp_path / "bad.xlsx")

@@ -163,6 +163,11 @@ def test_a_row_of_sums_under_any_label_is_left_out_if_the_other_rows_are_known_o
     assert sum(demand(read(Demand=[*GRID, ["Whole chain", 16, 20]])).values()) == 36
 
 
+def test_a_last_row_of_averages_is_named_in_any_language():
+    case = read(Demand=[*GRID, ["Moyenne", 8, 10]], Delivery_lanes=ANY_OUTLET)
+    assert warnings(case)[0].startswith("Demand!A4: 'Moyenne' is the average of the other rows. It is planned for")
+
+
 def test_a_row_that_may_be_a_sum_by_chance_is_kept_with_a_warning():
     case = read(Demand=[*GRID, ["Harbour", 16, 20]], Delivery_lanes=ANY_OUTLET)
     assert sum(demand(case).values()) == 72 and "is the sum of the other rows. It is planned for" in warnings(case)[0]

@@ -1,6 +1,6 @@
 """The Scenarios tab: the comparison, the list of scenarios, and the form that adds one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import streamlit as st
@@ -42,7 +42,7 @@ def tab(workspace: Workspace) -> None:
         return with_scenarios(case, scenarios[:at] + scenarios[at + 1 :])
 
     with st.expander(f"Your scenarios ({len(scenarios):,})", expanded=not comparison, icon=":material/edit:"):
-        forms.listing(workspace, [(one.name, _in_brief(one)) for one in scenarios], without, "scenario")
+        forms.listing(workspace, [(one.name, _in_brief(_dated(case, one))) for one in scenarios], without, "scenario")
         _form(workspace)
     if comparison:
         runs.note_if_bettered(comparison.baseline, runs.on_screen(workspace))
@@ -62,6 +62,16 @@ def _comparison(comparison: Comparison) -> None:
         results.table(tables.cost_parts(comparison), currency, "cost-parts")
     results.moves(comparison)
     results.like_with_like(comparison)
+
+
+def _dated(case: Case, scenario: Scenario) -> Scenario:
+    """The scenario with its periods as the pages show them. It is for its wording alone."""
+    shown = dict(zip(case.calendar.labels, case.calendar.short_labels, strict=True))
+
+    def dated(where: Mapping[str, str]) -> dict[str, str]:
+        return {key: shown.get(name, name) if key == "period" else name for key, name in where.items()}
+
+    return replace(scenario, edits=tuple(replace(edit, where=dated(edit.where)) for edit in scenario.edits))
 
 
 def _in_brief(scenario: Scenario) -> str:
@@ -98,7 +108,7 @@ def _prices(case: Case) -> Scenario:
 
 def _one_edit(case: Case, sheet: Sheet, column: str, change: str) -> Scenario:
     edit = Edit(sheet.name, column, change, forms.narrowing(case, sheet.keys, f"edit-{sheet.name}"))
-    return Scenario(str(edit), (edit,))
+    return Scenario(_dated(case, Scenario("", (edit,))).changes[0], (edit,))
 
 
 def _out(key: schema.Key, case: Case) -> Scenario:
@@ -109,7 +119,9 @@ def _out(key: schema.Key, case: Case) -> Scenario:
     )
     periods = [period for period in every if period in chosen]
     edits = (supplier_out if key is schema.SUPPLIER else point_out)(case, name, periods)
-    return Scenario(f"{name} out{f' in {listed(periods)}' if periods else ''}", edits)
+    return Scenario(
+        f"{name} out{f' in {listed([case.calendar.short(period) for period in periods])}' if periods else ''}", edits
+    )
 
 
 def _other(case: Case) -> Scenario:

@@ -81,6 +81,8 @@ def summing_rows(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[
                         f"{quoted(name)} looks like a total, but is not the sum of the others. {_KEPT}",
                         place,
                     )
+                elif strangers[-1:] == texts[-1:] == [name] and _is_average(layout, key, own, rest):
+                    log.add("warning", f"{quoted(name)} is the average of the other rows. {_KEPT}", place)
             elif name in worded or strangers == [name] or (terms >= _BEYOND_CHANCE and len(texts) > 3):
                 found.update(own)
                 log.add(
@@ -136,6 +138,17 @@ def _terms_summed(layout: Layout, key: Heading, own: list[int], rest: list[int],
     return terms
 
 
+def _is_average(layout: Layout, key: Heading, own: list[int], rest: list[int]) -> bool:
+    """Whether one name's figures are the means of the others', where those are not simply all the same."""
+    others, differs = [one for one in layout.keys if one is not key], False
+    for row in own[:_ROWS_OF_A_NAME_VERIFIED]:
+        parts = _parts(layout, row, others, rest)
+        if len(parts) < 2 or not all(_agreeing(layout, row, parts, share=1 / len(parts))):
+            return False
+        differs |= not all(_agreeing(layout, row, parts[:1]))
+    return differs
+
+
 def _labelled_totals(layout: Layout) -> dict[int, int]:
     """The column of the label in each row that says it is a total. 'Total Foods' is a name; 'RO 1 total' is not."""
     found: dict[int, int] = {}
@@ -185,11 +198,13 @@ def _parts(layout: Layout, row: int, others: list[Heading], data: list[int]) -> 
     return data
 
 
-def _agreeing(layout: Layout, row: int, parts: list[int]) -> list[bool]:
-    """For each figure of a row but its zeros, whether it is the sum of its column over these rows."""
+def _agreeing(layout: Layout, row: int, parts: list[int], share: float = 1.0) -> list[bool]:
+    """For each figure of a row but its zeros, whether it is this share of the sum of its column over these rows."""
     rows, key_columns = layout.tab.rows, {key.column for key in layout.keys}
     stated = {at: _amount(value) for at, value in rows[row].items() if at not in key_columns and is_figure(value)}
-    return [_agree(total, sum(_amount(rows[one].get(at)) for one in parts)) for at, total in stated.items() if total]
+    return [
+        _agree(total, share * sum(_amount(rows[one].get(at)) for one in parts)) for at, total in stated.items() if total
+    ]
 
 
 def _agree(total: float, added: float) -> bool:
