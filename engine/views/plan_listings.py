@@ -41,8 +41,8 @@ SUPPLIERS: Columns = {
     "on_time": ("On-time", "share"),
     "acceptance": ("Acceptance", "share"),
     "capacity_used": ("Capacity used", "share"),
-    "orders": ("Orders", "count"),
-    "full_orders": ("Orders at capacity", "count"),
+    "orders": ("Order lines", "count"),
+    "full_orders": ("Lines at capacity", "count"),
 }
 OPEN_ORDERS: Columns = _ORDER | _QUANTITY | {"use_by": _JOURNEY["use_by"]}
 BREAKS: Columns = {

@@ -62,7 +62,7 @@ def _what_to_buy(case: Case, plan: Plan, figures: Headline) -> str:
     if figures.suppliers > 1:
         source = f"{figures.suppliers} suppliers, led by {source} with {percent(volumes.max() / figures.bought, 0)}"
     return (
-        f"Buy {number(figures.bought)} {unit} in {counted(figures.orders, 'order')} from {source}{placed}. "
+        f"Buy {number(figures.bought)} {unit} in {counted(figures.orders, 'order line')} from {source}{placed}. "
         f"The whole plan costs {money(plan.cost, currency)}."
     )
 

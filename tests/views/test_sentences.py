@@ -25,7 +25,7 @@ def ends():
 def test_the_best_plan_says_what_it_gains_on_the_cheapest(ends):
     case, cheapest, best = ends
     assert plan_story(case, best, cheapest, best) == [
-        "Buy 100 units in 1 order from Good. The whole plan costs $1,100.",
+        "Buy 100 units in 1 order line from Good. The whole plan costs $1,100.",
         "For 10.0% more than the cheapest plan (an extra $100.00), on-time delivery rises from 80.0% to 95.0%, "
         "by moving Fish to Good.",
         "No plan found has better supplier performance.",

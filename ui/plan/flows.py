@@ -1,7 +1,5 @@
 """The parts of the Flows and stock page. Each draws the filters that apply to it, and they share their choices."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -23,7 +21,6 @@ from ui.plan.sankey import sankey
 from ui.text import label
 from ui.widgets import Figure
 
-_STYLE = Path(__file__).with_name("style.css")
 _MOST_BARS = 12
 _NEARLY_FULL = 0.8
 _FULLNESS = {"Has room": "#D5E6E8", "Nearly full": "#F0CF65", "Full": theme.HIGHLIGHT}
@@ -56,8 +53,7 @@ def flows(case: Case, plan: Plan) -> None:
         if totals[end] or end == "sold"
     ]
     widgets.figures(cards)
-    st.html(_STYLE)
-    charts.show(sankey(case, links), "sankey")
+    parts.show_wide(sankey(case, links), "sankey")
     parts.note(
         f"Widths are {unit}. As much leaves each place as enters it.",
         "Rejects include the goods that fail acceptance." if case.network.acceptance_losses else "",
@@ -128,7 +124,7 @@ def space(case: Case, plan: Plan) -> None:
             for site, used, room in cells[["row", "used", "space"]].to_numpy()
         ],
     )
-    charts.show(plots.grid(case, cells, parts.periods_shown(case, narrow), _FULLNESS), "space")
+    parts.grid(case, cells, parts.periods_shown(case, narrow), _FULLNESS, "space")
     parts.table(case, plan_listings.goods_listing(case, use, plan_listings.SPACES))
 
 

@@ -76,7 +76,7 @@ def modes(case: Case, loads: pd.DataFrame, periods: Sequence[str]) -> None:
         text=[_load_text(case, load) if in_words else str(load["trucks"] or "") for load in records],
         hover=[_load_hover(case, load) for load in records],
     )
-    charts.show(plots.grid(case, cells, periods, theme.MODE_COLOURS), "freight-modes")
+    parts.grid(case, cells, periods, theme.MODE_COLOURS, "freight-modes")
 
 
 def _load_text(case: Case, load: dict[Any, Any]) -> str:

@@ -1,8 +1,10 @@
 """What the plan's pages share: notes, tables, and the choice of rows to show."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from engine.case import schema
@@ -12,7 +14,8 @@ from engine.views.headline import headline
 from engine.views.listings import Listing
 from engine.views.story import unmet_sentence
 from engine.wording import counted
-from ui import widgets
+from ui import charts, widgets
+from ui.plan import plots
 from ui.text import plain
 
 Narrow = Callable[[pd.DataFrame], pd.DataFrame]
@@ -20,6 +23,8 @@ Narrow = Callable[[pd.DataFrame], pd.DataFrame]
 
 MOST_ROWS = 24
 """Of bars or of a grid. Beyond this, a chart shows the largest and the filters give the rest."""
+_MOST_PERIODS_ON_A_PHONE = 4
+_STYLE = Path(__file__).with_name("style.css")
 
 
 def note(*sentences: str) -> None:
@@ -43,6 +48,18 @@ def table(case: Case, listing: Listing) -> None:
     if len(case.names[schema.POINT.field]) == 1:
         frame = frame.drop(columns=schema.POINT.name, errors="ignore")
     widgets.table(frame.assign(**{header: 100 * frame[header] for header in listing.shares}), formats)
+
+
+def show_wide(chart: go.Figure, key: str) -> None:
+    """A chart that scrolls sideways on a phone, where it would be too cramped to read."""
+    st.html(_STYLE)
+    with st.container(key=f"wide-{key}"):
+        charts.show(chart, key)
+
+
+def grid(case: Case, cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str], key: str) -> None:
+    show = show_wide if len(periods) > _MOST_PERIODS_ON_A_PHONE else charts.show
+    show(plots.grid(case, cells, periods, colours), key)
 
 
 def flow_filters(case: Case, *keys: str) -> Narrow:

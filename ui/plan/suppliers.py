@@ -46,7 +46,7 @@ def cards(case: Case, use: pd.DataFrame) -> None:
                 f"on {number(bought)} {settings.unit}",
                 "What the orders cost, after any price breaks. This is the Purchase part of the cost.",
             ),
-            Figure("Suppliers used", suppliers, f"in {counted(summary['orders'].sum(), 'order')}"),
+            Figure("Suppliers used", suppliers, f"in {counted(summary['orders'].sum(), 'order line')}"),
             Figure("On time", percent(on_time), "by volume", "The suppliers' on-time rates, weighted by quantity."),
             Figure("Accepted", percent(acceptance), "by volume", "Their acceptance rates, weighted by quantity."),
         ]
@@ -71,7 +71,7 @@ def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
         else "",
         left_out,
     )
-    charts.show(plots.grid(case, _slots(case, shown), periods, theme.colours(case, "supplier")), "supplier-choices")
+    parts.grid(case, _slots(case, shown), periods, theme.colours(case, "supplier"), "supplier-choices")
 
 
 def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
@@ -190,7 +190,9 @@ def order_dates(case: Case, use: pd.DataFrame, narrow: parts.Narrow) -> None:
     early = int((orders["lead_time"] > 0).sum())
     parts.note(
         "Spend by the period in which the order must be placed.",
-        f"Lead time brings {counted(early, 'order')} forward." if early else "None of these orders has a lead time.",
+        f"Lead time brings {counted(early, 'order line')} forward."
+        if early
+        else "None of these orders has a lead time.",
     )
     (_, spend), title = _by_supplier(case, orders, "order_period", "spend"), titled("Spend", "money", case.settings)
     charts.show(plots.by_period(case, spend, title, "money", x="Period of ordering"), "order-dates")

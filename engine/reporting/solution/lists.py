@@ -60,7 +60,7 @@ def _add_purchases(report: Report, plan: Plan) -> None:
     use = offer_use(case.network, plan)
     orders = purchase_list(use)
     notes = [
-        f"{counted(len(orders), 'order')} for {number(orders['quantity'].sum())} {settings.unit}, with a spend of "
+        f"{counted(len(orders), 'order line')} for {number(orders['quantity'].sum())} {settings.unit}, with a spend of "
         f"{money(plan.cost_parts['purchase'], settings.currency)}."
     ]
     if len(case.network.open_orders):
