@@ -23,8 +23,8 @@ from ui.text import in_currency, label, plain
 from ui.widgets import Figure
 from ui.workspace import Workspace
 
-_TABLE_HEIGHT = 217
-"""A header and six whole rows."""
+_TABLE_HEIGHT = 262
+"""A header and seven and a half rows, so that it shows when there are more."""
 _MOST_PRODUCTS = 9
 
 _COST_HELP = "Everything under 'Where the money goes', from buying to waste."
@@ -230,5 +230,5 @@ def purchases(case: Case, plan: Plan) -> None:
         bought.set_axis(["Product", "Supplier", amount], axis="columns"),
         {amount: widgets.amount_format(bought["quantity"])},
         row_height=30,
-        height=_TABLE_HEIGHT if len(bought) > 6 else "content",
+        height=_TABLE_HEIGHT if len(bought) > 7 else "content",
     )

@@ -81,7 +81,7 @@ def _search_line(workspace: Workspace) -> None:
             st.caption(f":material/progress_activity: {plain(_doing(workspace, job))}", width="content")
             st.button("Stop", key="stop-search", on_click=live.stop, disabled=live.halted)
         elif live.halted and not _has_finished(live):
-            st.caption("Stopped. The best plan so far is kept." if result.plan else "Stopped.", width="content")
+            st.caption("Not searching. This plan is kept." if result.plan else "Stopped.", width="content")
             if st.button("Search on", key="resume-search"):
                 live.resume()
                 st.rerun()

@@ -1,4 +1,4 @@
-"""Every page in a browser: from a deep link, on a laptop and a tablet, and with awkward names."""
+"""Every page in a browser: from a deep link, on a laptop, a tablet and a phone, and with awkward names."""
 
 import re
 
@@ -32,7 +32,7 @@ def test_a_page_works_from_a_deep_link_and_clips_nothing(visit, title):
     visitor = visit(PAGES[title].removeprefix("pages/").removesuffix(".py") if title != "Overview" else "")
     expect(visitor.main.get_by_role("heading", level=1)).to_have_text(title)
     expect(visitor.page.get_by_role("button", name="Download plan")).to_be_enabled()
-    for width, height in (LAPTOP, TABLET):
+    for width, height in (LAPTOP, TABLET, PHONE):
         visitor.page.set_viewport_size({"width": width, "height": height})
         visitor.page.wait_for_function(f"() => !({CLIPPED})(document.querySelector('[data-testid=stMain]')).length")
 

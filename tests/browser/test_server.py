@@ -35,21 +35,22 @@ def nothing_is_left(server, processes):
 
 def test_five_visitors_at_once_each_see_only_their_own(visit, saved):
     prices = {"Anchovy": 11, "Bream": 12, "Carp": 13, "Dory": 14, "Eel": 15}
-    visitors = {name: visit("Data") for name in prices}
+    visitors = {name: visit("Data", settle=False) for name in prices}
     for name, visitor in visitors.items():
-        case = chain({"method": "fgp"}, offers=[dict(supplier=f"{name} Ltd", price=prices[name])])
+        case = chain(offers=[dict(supplier=f"{name} Ltd", price=prices[name])])
         visitor.page.locator("input[type=file]").set_input_files(saved(case, f"{name}.xlsx"))
     for name, visitor in visitors.items():
         expect(visitor.page.locator(".st-key-case-summary")).to_contain_text(name)
-        visitor.settle()
-        visitor.go("Overview")
+        visitor.go("Overview", settle=False)
     for name, visitor in visitors.items():
-        visitor.reload()
         expect(visitor.figure("Total cost")).to_have_text(f"{100 * prices[name]:,}")
         assert set(re.findall("|".join(prices), visitor.page.content())) == {name}
-        visitor.go("Cases")
+        visitor.go("Cases", settle=False)
+        expect(visitor.main).to_contain_text("Open now")
         assert set(re.findall("|".join(prices), visitor.page.content())) == {name}
-    assert not re.findall("|".join(prices), visit("Cases").page.content())
+    visitors["Eel"].reload()
+    assert set(re.findall("|".join(prices), visitors["Eel"].page.content())) == {"Eel"}
+    assert not re.findall("|".join(prices), visitors["Eel"].open("Cases").page.content())
 
 
 def test_no_solver_outlives_a_stop_a_kill_a_new_upload_or_a_closed_tab(visit, server, endless, saved):

@@ -75,7 +75,7 @@ def test_from_a_sales_export_to_next_weeks_orders(browser, tmp_path):
         assert not server.workers()
 
         visitor.tab("Next period")
-        visitor.choose("Last period that has gone by", "Sun 27 Dec (7 periods)")
+        visitor.choose("Last period that has gone by", "Sun 27 Dec")
         visitor.click("Start the next period")
         expect(visitor.main).to_contain_text("To place now, Mon 28 Dec")
         assert orders_due(visitor, tmp_path) == orders_for(MONDAY + timedelta(days=7))
