@@ -27,6 +27,7 @@ def beside_the_samples(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_commands_succeed(page, beside_the_samples):
     for arguments in commands(page):
         status, _, err = run(*arguments)
@@ -34,6 +35,7 @@ def test_the_commands_succeed(page, beside_the_samples):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_python_runs_and_shows_something(page, beside_the_samples, capsys):
     exec("\n".join(blocks(page, "python")), {})
     assert capsys.readouterr().out

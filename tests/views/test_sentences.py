@@ -56,6 +56,7 @@ def test_a_step_down_reads_as_one(ends):
     )
 
 
+@pytest.mark.slow
 def test_unmet_demand_is_always_told_with_its_cause():
     cut = every_option(method="maxmin", demand_tolerance=0.2)
     for result, cause in (

@@ -15,6 +15,8 @@ from engine.solving.control import Control
 from tests.command import ROOT
 from tests.what_if.networks import dying, edit, eventually, market, quick, until_stopped
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_stop_keeps_what_is_finished_and_leaves_nothing_behind(tmp_path, monkeypatch):
     marks, temporary = tmp_path / "marks", tmp_path / "temporary"

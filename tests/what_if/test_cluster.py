@@ -22,6 +22,8 @@ distributed = pytest.importorskip("distributed")
 
 from engine.analysis.what_if import cluster as on_dask  # noqa: E402
 
+pytestmark = pytest.mark.slow
+
 LOOPBACK = "127.0.0.1"
 
 

@@ -13,6 +13,8 @@ from engine.reporting.case_workbook import case_workbook
 from tests.command import ROOT, run
 from tests.what_if.networks import edit, market
 
+pytestmark = pytest.mark.slow
+
 SCENARIOS = [
     edit("Offers", "Price", "+10%", "=1+1"),
     edit("Offers", "Capacity", "40", "Scarce"),

@@ -16,6 +16,7 @@ from tests.what_if.networks import edit, market
 from tests.what_if.workbook_edits import assert_same_as_in_the_workbook, fish_with_scenarios
 
 
+@pytest.mark.slow
 def test_a_scenario_gives_the_same_result_as_the_same_edit_in_the_workbook():
     assert_same_as_in_the_workbook(compare(fish_with_scenarios()))
 
@@ -105,6 +106,7 @@ def test_the_basis_says_which_levels_were_used(settings, words):
     assert [phrase for phrase in words if phrase not in " ".join(basis(Settings(**settings)))] == []
 
 
+@pytest.mark.slow
 def test_losses_are_ranked_and_the_tornado_is_widest_first():
     lanes = [dict(processing_point="P", distribution_centre="D", ltl_rate=2)]
     study = dependence(market({"method": "best"}, truck_lanes=lanes))
@@ -121,6 +123,7 @@ def test_losses_are_ranked_and_the_tornado_is_widest_first():
     assert "none: holding, spoilage" in study.swing_notes[-1]
 
 
+@pytest.mark.slow
 def test_decisions_are_costed_together_and_each_alone():
     case = deciding(market(periods=periods(3)), Decision("forbid", dict(supplier="Cheap", period="1")))
     case = deciding(case, Decision("require", dict(supplier="Good", period="2")))
