@@ -134,7 +134,7 @@ def _levels(workspace: Workspace) -> None:
         if ends:
             st.caption(f"Plans reach {ends['performance_tolerance']} to {ends['performance_aspiration']}.")
         if moved := levels_moved(workspace):
-            st.caption(f":material/info: {plain(moved)}")
+            st.caption("These have moved, as the search found better plans.", help=plain(moved))
         if any(level is not None for level in case.settings.typed_levels):
             st.button("Make all automatic", on_click=clear_levels, type="tertiary", icon=":material/restart_alt:")
 

@@ -116,7 +116,10 @@ class Workspace:
 
     def change(self, **settings: Any) -> None:
         """Raises CaseError for a value that is out of range."""
+        knowledge, on_screen = self.live.knowledge, self.findings.reach
         self.live.follow(self.case.with_settings(**settings))
+        if self.live.knowledge is knowledge and knowledge.findings.reach != on_screen:
+            self.live.former_reach = on_screen  # The levels moved after the last redraw, so that is still news.
 
     def open_case(self, case: Case, plan: Plan | None = None) -> None:
         """Start another saved case. Given a plan that has passed the audit, it opens on that and does not search."""

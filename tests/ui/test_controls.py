@@ -36,6 +36,14 @@ def test_levels_that_move_say_so_until_the_next_setting(board):
     assert "moved the automatic" not in board.text
 
 
+def test_a_move_of_the_levels_just_before_a_slider_move_is_not_lost(board):
+    shown = board.workspace.findings
+    board.workspace.findings = replace(shown, reach=replace(shown.reach, lowest_cost=1150.0))
+    board.app.slider(key="cost_weight").set_value(83)
+    board.run()
+    assert "moved the automatic cost aim from Rs 1,150 to Rs 1,000." in board.text
+
+
 def test_the_range_of_plans_is_that_of_the_plans_held_even_if_the_levels_lag(board):
     known = board.workspace.live.knowledge
     known.findings = replace(known.findings, reach=replace(known.findings.reach, lowest_cost=1001.0))
