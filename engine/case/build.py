@@ -21,7 +21,7 @@ from engine.case.horizon import settle_periods, weekday_cells
 from engine.case.joining import complete_triples, joined_rows, warn_of_unmatched
 from engine.case.names import OWN_SHEETS, check_name_counts, flag_unknown_periods, settle_names
 from engine.case.problem_log import ProblemLog
-from engine.case.repeats import settle_repeats
+from engine.case.repeats import settle_repeats, settle_respelt
 from engine.case.settings import Settings
 from engine.case.sites import check_site_types
 from engine.case.spelling import did_you_mean, quoted
@@ -96,6 +96,8 @@ def _with_rows_checked(typed: Mapping[str, Typed], names: Names, calendar: Calen
         convert_durations(table, calendar)
         checked[name] = complete_triples(table)
         check_values(checked[name])
+        if table.sheet.since == 1 and table.sheet in _EXPANDED and table.sheet is not schema.DEMAND:
+            settle_respelt(checked[name])
         if schema.SITE_TYPE in table.sheet.columns:
             check_site_types(checked[name], names)
     checked[schema.DEMAND.name] = settle_repeats(checked[schema.DEMAND.name], add_up)

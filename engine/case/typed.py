@@ -46,7 +46,7 @@ class Typed:
     columns: dict[str, Array]
     origin: Origin
     log: ProblemLog
-    periods_as_typed: Array
+    keys_as_typed: dict[str, Array]
     in_days: dict[str, Array]
 
     def __getitem__(self, field: str) -> Array:
@@ -91,7 +91,8 @@ class Typed:
         kept = np.flatnonzero(mask).tolist()
         origin = Origin(lambda row, field: self.origin.place(kept[row], field), self.origin.joined[kept])
         columns = {field: values[mask] for field, values in self.columns.items()}
-        return replace(self, columns=columns, origin=origin, periods_as_typed=self.periods_as_typed[mask])
+        as_typed = {field: names[mask] for field, names in self.keys_as_typed.items()}
+        return replace(self, columns=columns, origin=origin, keys_as_typed=as_typed)
 
     def flag(
         self, rows: Iterable[int], field: str, message: str | Callable[[int], str], severity: Severity = "error"
@@ -137,7 +138,7 @@ def typed_from(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog)
     given = {str(field): values.to_numpy() for field, values in frame.items()} if len(frame) else {}
     empty = np.full(len(frame), np.nan)
     keys = {field: _names(sheet, given.pop(field, empty)) for field in sheet.key_fields}
-    typed = Typed(sheet, keys, origin, log, keys.get(schema.PERIOD.field, empty).copy(), {})
+    typed = Typed(sheet, keys, origin, log, {field: names.copy() for field, names in keys.items()}, {})
     for field in sheet.value_fields:
         column, values = sheet.column(field), given.pop(field, empty)
         if column in (schema.ARRIVES, schema.USE_BY):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from engine.case.build import build_case
 from engine.reading import read_case
 from tests.reading.books import csv_files, errors, meaning, read, sheets, values, warnings
 from tests.reading.test_units import VERSION_2, periods
@@ -85,3 +86,32 @@ def test_the_sheets_of_format_2_are_read_under_other_names_and_as_grids():
     assert case.tables["Price breaks"][["discount", "applies_to"]].to_numpy().tolist() == [[0.05, "extra units"]]
     assert case.tables["Contracts"]["maximum_share"].tolist() == [0.6]
     assert case.tables["Vehicles"]["truck_capacity"].tolist() == [400]
+
+
+def test_two_spellings_of_a_period_with_two_prices_open_at_the_first_price():
+    case = read(
+        Demand=[["Outlet", "Period", "Demand"], ["All", "Nov", 1], ["All", "Dec", 2], ["All", "December", 3]],
+        Offers=[["Supplier", "Period", "Price"], ["Asha", "Nov", 5], ["Asha", "Dec", 6], ["Asha", "December", 7]],
+    )
+    assert values(case, "Offers", "price") == {"Rohu, Nov": 5, "Rohu, Dec": 6, "Katle, Nov": 5, "Katle, Dec": 6}
+    assert (
+        "Offers!C4: 'December' and 'Dec' are one period, so the Price in Offers!C3 is used, and this one is not. "
+        "Remove one, or rename it."
+    ) in warnings(case)
+    assert values(build_case(case.tables), "Offers", "price") == values(case, "Offers", "price")
+
+
+def test_two_spellings_of_a_code_open_as_one_product():
+    case = read(
+        Products=[["Product", "Weight"], ["123", 1], ["123.0", 2]],
+        Offers=[["Supplier", "Price"], ["Asha", 5]],
+        Demand=[["Outlet", "Product", "Demand"], ["All", "123", 1], ["All", "123.0", 2]],
+    )
+    assert values(case, "Products", "weight") == {"": 1}
+    assert values(case, "Demand", "demand") == {"RO 1": 3, "RO 2": 3}
+    assert sum("'123.0' and '123' are one product" in line for line in warnings(case)) == 2
+
+
+def test_rows_that_differ_only_in_letter_case_still_clash():
+    (error,) = errors(Offers=[["Supplier", "Price"], ["Asha", 5], ["ASHA", 6]])
+    assert "neither row is more specific" in error
