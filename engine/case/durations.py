@@ -79,7 +79,10 @@ def _read_use_by(typed: Typed, calendar: Calendar) -> None:
     typed.flag(
         [row for row in rows if cells[row] in days and rival[cells[row]].moment != days[cells[row]]],
         USE_BY.field,
-        lambda row: f"{quoted(cells[row])} is read day first. To be sure, write it like {USE_BY.example}.",
+        lambda row: (
+            f"{quoted(cells[row])} could have its day or its month first. It is read as {days[cells[row]].start()}. "
+            "To be sure, write it so."
+        ),
         "warning",
     )
     cells[rows] = [

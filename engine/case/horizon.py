@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.case import schema
 from engine.case.calendar import Calendar, odd_ones
+from engine.case.calendar.labels import MONTH_FIRST
 from engine.case.calendar.lengths import in_words
 from engine.case.calendar.ordering import Doubt, Successions, in_time_order
 from engine.case.calendar.reading import read_labels, swapped_by_excel, weekday_named
@@ -83,7 +84,7 @@ def _in_time_order(labels: list[str], demand: Typed) -> list[str]:
     notes: dict[Doubt | None, tuple[Severity, str]] = {
         Doubt.DAY_OR_MONTH: (
             "info",
-            f"{_EITHER_WAY}. They are read day first. To be sure, write them like 2026-01-31.",
+            f"{_EITHER_WAY}. They are read {_first_part(labels)} first. To be sure, write them like 2026-01-31.",
         ),
         Doubt.ORDER_AS_TYPED: (
             "warning",
@@ -113,6 +114,10 @@ def _in_time_order(labels: list[str], demand: Typed) -> list[str]:
         note = f"{quoted(odd)} is not like the other periods, so the rows decide their order. Check it. {_OWN_ORDER}"
         demand.flag_name(PERIOD, odd, note, "warning")
     return order.labels
+
+
+def _first_part(labels: Sequence[str]) -> str:
+    return "month" if any(MONTH_FIRST in sense.assumes for sense in read_labels(labels).senses.values()) else "day"
 
 
 def _successions(demand: Typed, labels: Collection[str]) -> Successions:

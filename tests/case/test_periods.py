@@ -296,3 +296,18 @@ def test_goods_that_are_out_of_date_on_arrival_are_left_out(values):
 )
 def test_a_use_by_that_cannot_be_used_is_an_error(listed, values, cause):
     assert cause in errors(periods=listed, stock=stock(**values))[0]
+
+
+@pytest.mark.parametrize(
+    ("labels", "part", "start", "days"),
+    [
+        ("3/2/2026|3/3/2026|3/4/2026", "month", date(2026, 3, 2), 1),
+        ("2/3/2026|3/3/2026|4/3/2026", "day", date(2026, 3, 2), 1),
+        ("1/2/2026|1/3/2026|1/4/2026", "day", date(2026, 2, 1), 30),
+        ("3.2.2026|3.3.2026|3.4.2026", "day", date(2026, 2, 3), 30),
+    ],
+)
+def test_dates_that_fit_either_way_are_days_rather_than_an_odd_day_of_each_month(labels, part, start, days):
+    case = chain(demand=demand(*labels.split("|")))
+    assert (case.calendar.start(0), case.calendar.days) == (start, days)
+    assert any(f"They are read {part} first" in problem.message for problem in case.warnings)

@@ -30,7 +30,7 @@ class _Misfit(NamedTuple):
 
 @dataclass(frozen=True)
 class Reading:
-    """The sense of each label that has one. `rival` reads the dates month first, where that fits just as well."""
+    """The sense of each label that has one. `rival` swaps day and month, where that fits just as well."""
 
     senses: Senses
     rival: Senses | None = None
@@ -59,7 +59,20 @@ def read_labels(labels: Iterable[str]) -> Reading:
     is_tighter = misfit.missing < rival_misfit.missing and misfit.missing <= len(read)
     if misfit[:-1] < rival_misfit[:-1] or is_tighter or all(read[at].moment == rival[at].moment for at in read):
         return Reading(read)
-    return Reading(read, rival) if best[0] == DAY_FIRST else Reading(rival, read)
+    day_first, month_first = (read, rival) if best[0] == DAY_FIRST else (rival, read)
+    return Reading(month_first, day_first) if _is_run_of_days(day_first) else Reading(day_first, month_first)
+
+
+def _is_run_of_days(day_first: Senses) -> bool:
+    """Whether dates are likelier month first: 3/2, 3/3 and 3/4 are days of March, not the 3rd of three months.
+
+    A month is often named by its 1st, and those who write dates with points put the day first.
+    """
+    doubtful = {label: sense.moment for label, sense in day_first.items() if DAY_FIRST in sense.assumes}
+    days = {moment.day for moment in doubtful.values()}
+    months = sorted({moment.number for moment in doubtful.values()})
+    is_one_day = len(days) == 1 and days != {1} and len({moment.year for moment in doubtful.values()}) == 1
+    return is_one_day and len(months) > 2 and not any("." in label for label in doubtful)
 
 
 def _trial(
@@ -136,7 +149,7 @@ def swapped_by_excel(labels: Sequence[str]) -> tuple[str, date, str] | None:
 class DateReading:
     """The first day of each text that states a day, week, month or quarter with its year.
 
-    `is_ambiguous` says that month first would fit as well as day first, which was taken.
+    `is_ambiguous` says that the dates would fit as well with day and month swapped.
     """
 
     dates: dict[str, date]
