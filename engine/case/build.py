@@ -19,7 +19,7 @@ from engine.case.edits import check_edits
 from engine.case.expansion import Expansion, expand
 from engine.case.horizon import settle_periods, weekday_cells
 from engine.case.joining import complete_triples, joined_rows, warn_of_unmatched
-from engine.case.names import OWN_SHEETS, check_name_counts, flag_unknown_periods, settle_names
+from engine.case.names import OWN_SHEETS, check_name_counts, settle_names
 from engine.case.problem_log import ProblemLog
 from engine.case.repeats import settle_repeats, settle_respelt
 from engine.case.settings import Settings
@@ -29,6 +29,7 @@ from engine.case.table import Names
 from engine.case.trade_tables import trade_tables, with_one_price
 from engine.case.typed import Origin, Typed, typed_from
 from engine.case.typed import Rows as Rows
+from engine.case.unknown_periods import settle_unknown_periods
 from engine.case.values import check_values
 from engine.problems import Place
 
@@ -58,7 +59,7 @@ def build_case(
     weekdays = weekday_cells(typed, calendar)
     names = settle_names(typed, calendar.labels)
     check_loose_ends(typed, names)
-    flag_unknown_periods(typed, calendar, weekdays)
+    settle_unknown_periods(typed, calendar, weekdays)
     typed = _with_rows_checked(typed, names, calendar, add_up)
 
     expansions = _expand(typed, names, calendar, weekdays, log)

@@ -4,11 +4,10 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from engine.case import schema
-from engine.case.calendar import Calendar, read_dates, shape
 from engine.case.limits import MAX_NAMES
 from engine.case.schema import ALL, Key
 from engine.case.sites import settle_sites
-from engine.case.spelling import did_you_mean, identity, is_all, quoted, trimmed
+from engine.case.spelling import ONLY_IN_CONTRACTS, did_you_mean, identity, is_all, is_together, quoted, trimmed
 from engine.case.table import Names
 from engine.case.typed import Tables, Typed
 from engine.problems import Place
@@ -44,7 +43,7 @@ def settle_names(tables: Tables, periods: tuple[str, ...]) -> Names:
         names[key.field] = _names(key, using)
         remedy = f"Correct it, or list it in {OWN_SHEETS[key].name}."
         for typed in using:
-            _flag_unknown(
+            flag_unknown(
                 typed, key, names[key.field], partial(did_you_mean, choices=names[key.field], otherwise=remedy)
             )
     names[schema.PERIOD.field] = periods
@@ -52,33 +51,6 @@ def settle_names(tables: Tables, periods: tuple[str, ...]) -> Names:
         if schema.SITE in typed.sheet.keys:
             settle_sites(typed, names)
     return {key.field: names[key.field] for key in schema.KEYS}
-
-
-def flag_unknown_periods(tables: Tables, calendar: Calendar, weekdays: Collection[str]) -> None:
-    """One date is never a slip for another, so a label that is a period in itself is told the plan's span instead."""
-    first, last = calendar.labels[0], calendar.labels[-1]
-    span = (
-        f"The plan runs from {quoted(first)} to {quoted(last)}."
-        if first != last
-        else f"The only one is {quoted(first)}."
-    )
-    remedy = f"{span} Correct it, or list every period in a Periods sheet."
-
-    def advice(name: str) -> str:
-        if shape(name) == "weekday" and calendar.weekdays is None:
-            return f"A weekday stands for each such day only where the periods are days with dates. {remedy}"
-        day = read_dates([name]).dates.get(name)
-        if (
-            day
-            and calendar.starts
-            and calendar.days
-            and 0 <= (position := calendar.position_on(day)) < len(calendar.labels)
-        ):
-            return f"That day falls in the period {quoted(calendar.labels[position])}. Write that instead."
-        return remedy if shape(name) else did_you_mean(name, calendar.labels, remedy)
-
-    for typed in _using(schema.PERIOD, tables):
-        _flag_unknown(typed, schema.PERIOD, (*calendar.labels, *weekdays), advice)
 
 
 def _using(key: Key, tables: Tables) -> list[Typed]:
@@ -108,11 +80,14 @@ def _names(key: Key, using: list[Typed]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for typed in naming for name in typed.named(key)))
 
 
-def _flag_unknown(typed: Typed, key: Key, names: Collection[str], advice: Callable[[str], str]) -> None:
+def flag_unknown(typed: Typed, key: Key, names: Collection[str], advice: Callable[[str], str]) -> None:
     if (names or key is schema.VEHICLE) and (unknown := set(typed.named(key)) - set(names)):
         cells = typed[typed.field_of(key)]
         typed.flag(
             [row for row, name in enumerate(cells) if name in unknown],
             typed.field_of(key),
-            lambda row: f"There is no {key.name.lower()} {quoted(cells[row])}. {advice(cells[row])}",
+            lambda row: (
+                f"There is no {key.name.lower()} {quoted(cells[row])}. "
+                f"{ONLY_IN_CONTRACTS if is_together(cells[row]) else advice(cells[row])}"
+            ),
         )

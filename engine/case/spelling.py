@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import takewhile
 
-from engine.case.schema import ALL
+from engine.case.schema import ALL, TOGETHER
+
+ONLY_IN_CONTRACTS = "Together sums over names only in Contracts. Here, write a name, or All for each of them."
 
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
 _FOLDED = str.maketrans("‘’“”‐‑–—−", "''\"\"-----", _INVISIBLE)
@@ -41,6 +43,10 @@ def identity(name: str) -> str:
 
 def is_all(text: str) -> bool:
     return folded(text) == ALL.lower()
+
+
+def is_together(text: str) -> bool:
+    return folded(text) == TOGETHER.lower()
 
 
 def quoted(value: object) -> str:

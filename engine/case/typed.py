@@ -13,7 +13,7 @@ import pandas as pd
 from engine.case import schema
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, TOGETHER, Key, Kind, Sheet
-from engine.case.spelling import did_you_mean, folded, quoted
+from engine.case.spelling import did_you_mean, is_together, quoted
 from engine.case.table import Array
 from engine.problems import Place, Severity
 
@@ -163,7 +163,7 @@ def typed_from(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog)
 def _names(sheet: Sheet, cells: Array) -> Array:
     names = [str(name) for name in np.where(pd.isna(cells), np.array(ALL, dtype=object), cells)]
     if sheet is schema.CONTRACTS:
-        names = [TOGETHER if folded(name) == folded(TOGETHER) else name for name in names]
+        names = [TOGETHER if is_together(name) else name for name in names]
     return np.array(names, dtype=object)
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from engine.reading import read_case
 from tests.reading.books import csv_files, errors, meaning, read, sheets, values, warnings
+from tests.reading.test_units import VERSION_2, periods
 
 GRID = [["RO 1", 100], ["RO 2", None, 150]]
 
@@ -99,3 +100,35 @@ def test_a_method_that_shares_its_name_with_a_setting_does_not_turn_the_sheet():
 def test_a_line_of_text_under_the_products_is_pointed_out():
     (warning,) = warnings(read(Products=[*sheets()["Products"], ["Prepared by Asha"]]))
     assert warning.startswith("Products!A4: No other sheet names")
+
+
+def due(day):
+    header = ["Supplier", "Product", "Processing point", "Due date", "Quantity"]
+    return dict(Settings=VERSION_2, Periods=periods(7), Open_orders=[header, ["Asha", "Rohu", "PP 1", day, 60]])
+
+
+@pytest.mark.parametrize("day", ["2026-01-14", "18/01/2026"])
+def test_goods_due_in_the_middle_of_a_week_arrive_in_that_week(day):
+    case = read(**due(day))
+    assert values(case, "Open orders", "quantity") == {"Asha, Rohu, 2026-01-12": 60}
+    assert any(line.startswith(f"Open orders!D2: '{day}' falls in the period '2026-01-12'") for line in warnings(case))
+
+
+@pytest.mark.parametrize(
+    ("day", "advice"),
+    [("2026-01-04", "overdue"), ("2026-02-02", "remove the row"), ("Together", "only in Contracts")],
+)
+def test_goods_due_in_no_period_are_told_what_to_do(day, advice):
+    (error,) = errors(**due(day))
+    assert advice in error
+
+
+@pytest.mark.parametrize("days", ["Mon, Wed", "Mon-Fri", "Tuesday and Thursday"])
+def test_several_weekdays_in_a_cell_are_told_to_take_a_row_each(days):
+    (error,) = errors(Periods=periods(1), Offers=[["Supplier", "Period", "Price"], ["Asha", days, 1]])
+    assert error.endswith("Give each day a row of its own.")
+
+
+def test_together_as_a_site_is_told_where_it_belongs():
+    case = read(Offers=[["Supplier", "Processing point", "Price"], ["Asha", "Together", 1]])
+    assert any("only in Contracts" in line for line in warnings(case))

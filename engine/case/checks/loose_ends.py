@@ -4,7 +4,7 @@ from collections import Counter
 
 from engine.case import schema
 from engine.case.schema import ALL, Key
-from engine.case.spelling import namesakes, quoted, slips
+from engine.case.spelling import ONLY_IN_CONTRACTS, is_together, namesakes, quoted, slips
 from engine.case.table import Names
 from engine.case.typed import Tables, Typed
 from engine.problems import Severity
@@ -51,7 +51,8 @@ def _flag_loose_ends(key: Key, names: tuple[str, ...], tables: Tables) -> None:
             remedy = " If not, add it there." if lacking else ""
             message = f"{fault}. Did you mean {quoted(meant)}?{remedy}"
         else:
-            message = f"The {noun} {quoted(name)} has no row in {lacking}. Add one, or check the spelling."
+            remedy = ONLY_IN_CONTRACTS if is_together(name) else "Add one, or check the spelling."
+            message = f"The {noun} {quoted(name)} has no row in {lacking}. {remedy}"
         typed, row = first[name]
         severity: Severity = "error" if is_slip and lacking else "warning"
         typed.log.add(severity, message, typed.origin.place(row, key.field), kind=("loose end", key))
