@@ -214,3 +214,18 @@ def test_a_unit_in_a_title_a_second_row_or_a_column_of_its_own_is_named(rows, un
 def test_a_column_of_units_is_not_the_demand():
     case = read(Demand=[["Outlet", "Qty", "Unit"], ["All", 9, "crate"]])
     assert case.tables["Demand"]["demand"].tolist() == [9] and "holds the units 'crate'" in warnings(case)[0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "days"), [("2:30", 0), ("36:00", 2), (Formatted(0.5, "h:mm"), 1), (Formatted(0.25, "h:mm:ss"), 0)]
+)
+def test_a_duration_may_be_hours_and_minutes(cell, days):
+    case = read(Settings=VERSION_2, Periods=periods(1), Offers=offers("Lead time", cell))
+    assert set(values(case, "Offers", "lead_time").values()) == {days}
+
+
+@pytest.mark.parametrize("cell", ["-", "None", "n/a"])
+def test_a_product_may_say_that_it_has_no_shelf_life(cell):
+    case = read(Periods=periods(1), Products=[["Product", "Shelf life (days)"], ["Rohu", 2], ["Katle", cell]])
+    assert values(case, "Products", "shelf_life") == {"Rohu": 2}
+    assert not warnings(case)

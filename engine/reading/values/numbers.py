@@ -1,8 +1,9 @@
 """Read cells as the numbers that their column calls for, or say why they are not."""
 
 import math
+import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from engine.reading.values.unit_checks import UnitChecks
 from engine.reading.values.units import has_currency, parse_unit, scale_in
 
 NO_LIMIT_WORDS = ("no limit", "unlimited", "infinite", "infinity", "inf", "∞")
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(:00)?")
+_FIRST_DAYS = (date(1899, 12, 30), date(1899, 12, 31), date(1904, 1, 1))
 _LIKELY = 1
 _LONGEST_DURATION = 1e6
 _SMALLEST_PERCENTAGE = 0.2
@@ -143,6 +146,11 @@ class NumberReader:
     def _cell(self, value: Value, cells: FieldCells, rows: list[int], column: Column, name: str) -> list[Amount]:
         if column.is_limit and isinstance(value, str) and folded(value) in NO_LIMIT_WORDS:
             return [Amount(math.inf)]
+        if column.kind is Kind.PERIODS and (hours := _clock_hours(value)) is not None:
+            return [Amount(hours, unit="hours")]
+        if column.is_life and column.default != 0 and _says_none(value):
+            self.log.add("info", f"{quoted(value)} under {name} is read as an empty cell.", cells.place(rows[0]))
+            return [Amount(math.nan)]
         try:
             if isinstance(value, str) and is_dash(value):
                 return [self._dash(cells.place(rows[0]), column, name)]
@@ -244,6 +252,18 @@ class NumberReader:
                 self.log.add("warning", f"{either} {taken} Add the % sign to be sure.", cells.place(at))
         if not are_shares:
             numbers[bare] = [hundredth(number) for number in numbers[bare].tolist()]
+
+
+def _clock_hours(value: Value) -> float | None:
+    """The hours in '2:30', which Excel keeps as a time on the first day of its calendar."""
+    if isinstance(value, datetime) and value.date() in _FIRST_DAYS:
+        return value.hour + value.minute / 60
+    found = _CLOCK.fullmatch(value) if isinstance(value, str) else None
+    return int(found[1]) + int(found[2]) / 60 if found else None
+
+
+def _says_none(value: Value) -> bool:
+    return isinstance(value, str) and (is_dash(value) or folded(value) in ("none", "n/a"))
 
 
 def _stated_units(cells: FieldCells, units: Array) -> dict[str, Place]:
