@@ -16,7 +16,8 @@ HEADERS = {
         "Billing date, Posting date, Document date, Business date, Trading date, Trading day, Order date, "
         "Receipt date, Date time, Date and time, Timestamp, Created at, Period, Week, Week starting, Week beginning, "
         "Week commencing, Week ending, Month, Datum, Fecha, Data",
-        "Product": "Material, Item description, Product description, Produit, Produkt, Artikel, Producto",
+        "Product": "Material, Item description, Product description, Line item name, Produit, Produkt, "
+        "Artikel, Producto",
         "Outlet": "Branch, Location, Site, Magasin, Filiale, Tienda",
         "Quantity": "Qty, Units, Units sold, Quantity sold, Qty sold, Sold, Sold quantity, Sales quantity, Sales qty, "
         "Sales units, Unit sales, Items sold, Net quantity, Pieces, Pcs, Sales, Volume, Demand, Quantité, Menge, "

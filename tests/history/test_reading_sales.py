@@ -119,3 +119,14 @@ def test_dates_that_read_both_ways_are_reported():
 def test_a_file_that_cannot_be_used_is_refused(source, words):
     with pytest.raises(CaseError, match=words):
         read_sales(source)
+
+
+@pytest.mark.parametrize("header", ["Created at,Lineitem name,Lineitem quantity", "Till date,Menu item,Till qty"])
+def test_a_quantity_named_among_other_words_is_no_product(header):
+    source = csv(f"{header},Lineitem price", "2026-01-13,Milk,3,1.2", "2026-01-14,Milk,2,1.2")
+    assert table(source) == ("2026-01-13", {"Milk": [3, 2]})
+    assert any("is read as Quantity" in problem.message for problem in read_sales(source).warnings)
+
+
+def test_a_product_across_the_top_may_have_a_word_for_quantity_in_its_name():
+    assert table(csv("Date,Milk,Cheese pieces", "2026-01-13,3,1"))[1] == {"Milk": [3], "Cheese pieces": [1]}

@@ -19,9 +19,21 @@ from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.rows import trim_body
 from engine.reading.layout.table import Heading, Layout, fill_merges, find_layout
 from engine.reading.sources import Source, load_files, open_tabs
+from engine.reading.synonyms import NO_QUANTITY_WORDS
 from engine.reading.values.figures import is_figure
 from engine.reading.values.units import has_currency, scale_in
-from engine.reading.vocabulary import bare, column_spellings, is_among, plain, role_of, total_of
+from engine.reading.vocabulary import (
+    bare,
+    column_spellings,
+    fields_within,
+    has_word,
+    headers_of,
+    is_among,
+    plain,
+    role_of,
+    total_of,
+    units_within,
+)
 from engine.wording import listed, some
 
 LIMITS = Limits("history", 200, 800, 2_500_000, 20_000_000, "Export a shorter span of dates, or fewer columns.")
@@ -74,16 +86,39 @@ def require_most(usable: int, rows: int, log: ProblemLog) -> None:
     if not rows:
         log.add("error", "There are no rows under the header. Export the history again.", Place())
     elif not usable or rows - usable > max(_MOST_FAULTY * rows, _FEW_ROWS):
-        message = f"Only {usable:,} of {rows:,} rows can be used. Mend the cells that the warnings name, and try again."
-        log.add("error", message, Place())
+        fault = f"Only {usable:,} of {rows:,} rows can be used" if usable else "No row can be used"
+        log.add("error", f"{fault}. Mend the cells that the warnings name, and try again.", Place())
     log.raise_if_failed()
 
 
 def _lay_out(tab: Tab, sheet: Sheet) -> Layout:
     try:
-        return find_layout(tab, fill_merges(tab), sheet)
+        layout = find_layout(tab, fill_merges(tab), sheet)
     except Refusal:
         return Layout(tab, sheet, None, {})
+    _guess_required(layout)
+    return layout
+
+
+def _guess_required(layout: Layout) -> None:
+    """A required column may have its name among other words, as in 'Lineitem quantity', if no other header has."""
+    present = {heading.field for heading in layout.headings}
+    others = [heading for heading in layout.headings if heading.field is None and not is_aside(heading)]
+    if "product" not in present and all(_has_figures(layout, heading) for heading in others):
+        return  # A column for each product, and a product may have any name.
+    for name in _required(layout.sheet):
+        field = schema.field_name(name)
+        named = [one for one in others if field in fields_within(one.text, headers_of(layout.sheet))]
+        if field == "quantity":
+            named = [one for one in named if _has_figures(layout, one) and not has_word(one.text, NO_QUANTITY_WORDS)]
+        elif field == "product":
+            named = [one for one in named if not _has_figures(layout, one)]
+        if field not in present and len(named) == 1:
+            named[0].field, named[0].unit, named[0].is_assumed = field, units_within(named[0].text), True
+
+
+def _has_figures(layout: Layout, heading: Heading) -> bool:
+    return any(is_figure(layout.tab.rows[row].get(heading.column)) for row in layout.body[:100])
 
 
 def _required(sheet: Sheet) -> list[str]:
@@ -119,8 +154,7 @@ def _grid(layout: Layout) -> tuple[str, list[Heading]] | None:
     if "product" in fields:
         field, across = "date", [heading for heading in others if shape(heading.text) in ("date", "week", "month")]
     else:
-        top = [layout.tab.rows[row] for row in layout.body[:100]]
-        field, across = "product", [one for one in others if any(is_figure(cells.get(one.column)) for cells in top)]
+        field, across = "product", [heading for heading in others if _has_figures(layout, heading)]
     return (field, across) if len(across) > 1 else None
 
 
@@ -186,6 +220,9 @@ def _chosen_headings(layout: Layout, across: list[Heading], log: ProblemLog) -> 
         elif has_currency(heading.unit) or "%" in heading.unit or scale_in(heading.unit):
             message = f"{quoted(heading.text)} is not in single units. Give a column {name} that is."
             log.add("error", message, layout.place_of(heading))
+        elif heading.is_assumed:
+            message = f"The column {quoted(heading.text)} is read as {name}. If not, head the right one {quoted(name)}."
+            log.add("warning", message, layout.place_of(heading))
     unused = [one for one in layout.headings if not (one.field or one.is_reported or one in across)]
     if unused:
         message = f"Not used: {some((quoted(heading.text) for heading in unused), 8)}."
