@@ -76,9 +76,11 @@ of the rows. If Demand has none, there is one period.
 - Months and weekdays may be long or short, in
   {listed(LANGUAGES)}.
 - Spellings of one period are one period: `Dec` and `December`, or `5 Jan` and `2026-01-05`. A time of day is left out,
-  unless the Periods sheet or a sheet of terms names two times of one day. Demand rows that meet in this way are added up, with a warning.
+  unless the Periods sheet or a sheet of terms names two times of one day. Demand rows that meet in this way are added up.
+  If other rows meet and disagree, the first counts. Both come with a warning.
 - All the labels are read in one way: the one in which they agree most often and leave the fewest gaps. That settles whether
   `01/02/2026` has the day first, and whether `Nov 26` is a day or a month. Where day and month stay in doubt, you are told.
+  The day then comes first, unless that turns a run of days into one day of several months, as with `3/2`, `3/3` and `3/4`.
 - A date that has lost its format, and shows as Excel's count of days (`46027`), is still that date.
 - Periods without a year start after their longest break, so `Jan`, `Nov`, `Dec` start in November. Where no break stands out, as
   in a full year, the rows decide.
@@ -95,6 +97,11 @@ A duration is a number of periods, or has a unit in its header or its cell: `Lea
 Converting one needs the length of a period. Evenly spaced days, weeks, months and quarters show it; otherwise give **Period
 length**. A month counts as 30 days. Lead and transit times are rounded to the nearest period, with a half going up. Lives are
 rounded down, but not below 1. Each rounding gets a warning.
+
+### Days within a period
+
+Where the periods are weeks or months with dates, a row of Stock or Open orders may give the day on which its goods are due.
+They arrive in the period that holds that day, with a warning, since the plan then counts on them for all of it.
 
 ### Weekdays
 
