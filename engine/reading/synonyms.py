@@ -145,6 +145,7 @@ HINTS = {
     "Opening stock": "Stock, On hand, Stock on hand, Inventory",
     "Spoilage rate": "Waste, Shrink, Shrinkage",
     "Shelf life": "Expiry days, Days to expiry, Keeps for",
+    "Life left": "Days left, Days remaining, Days to expiry",
 }
 """Headers that often mean a column, but not surely enough to be read as it."""
 

@@ -130,3 +130,9 @@ def test_a_quantity_named_among_other_words_is_no_product(header):
 
 def test_a_product_across_the_top_may_have_a_word_for_quantity_in_its_name():
     assert table(csv("Date,Milk,Cheese pieces", "2026-01-13,3,1"))[1] == {"Milk": [3], "Cheese pieces": [1]}
+
+
+def test_a_column_of_units_is_no_quantity_and_several_units_are_named():
+    source = csv("Date,Product,Unit,Sold", "2026-01-13,Milk,case,3", "2026-01-13,Eggs,tray,2")
+    assert table(source)[1] == {"Milk": [3], "Eggs": [2]}
+    assert any("'Unit' holds 'case' and 'tray'" in problem.message for problem in read_sales(source).warnings)

@@ -132,3 +132,14 @@ def test_several_weekdays_in_a_cell_are_told_to_take_a_row_each(days):
 def test_together_as_a_site_is_told_where_it_belongs():
     case = read(Offers=[["Supplier", "Processing point", "Price"], ["Asha", "Together", 1]])
     assert any("only in Contracts" in line for line in warnings(case))
+
+
+def test_sales_in_units_come_before_sales_in_money():
+    case = read(Demand=[["Outlet", "Product", "Sales (£)", "Sales (units)"], ["RO 1", "Rohu", 250, 100]])
+    assert values(case, "Demand", "demand") == {"RO 1, Rohu": 100}
+    assert any(line.startswith("Demand!C1") and "not used" in line for line in warnings(case))
+
+
+def test_days_left_is_pointed_to_life_left():
+    case = read(Stock=[["Site", "Product", "Quantity", "Days left"], ["RO 1", "Rohu", 5, 2]])
+    assert any(line.endswith("Did you mean 'Life left'?") for line in warnings(case))

@@ -12,9 +12,9 @@ from engine.case.schema import Sheet
 from engine.case.spelling import folded, identity, quoted
 from engine.problems import Place
 from engine.reading import history_words
-from engine.reading.cells import Limits, Refusal, Tab
+from engine.reading.cells import Limits, Refusal, Tab, as_text
 from engine.reading.history.columns import Cells
-from engine.reading.layout.headers import is_aside, report_hidden
+from engine.reading.layout.headers import holds_units, is_aside, report_hidden
 from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.rows import trim_body
 from engine.reading.layout.table import Heading, Layout, fill_merges, find_layout
@@ -96,6 +96,9 @@ def _lay_out(tab: Tab, sheet: Sheet) -> Layout:
         layout = find_layout(tab, fill_merges(tab), sheet)
     except Refusal:
         return Layout(tab, sheet, None, {})
+    for heading in layout.headings:
+        if heading.field == "quantity" and holds_units(layout, heading):
+            heading.field = None
     _guess_required(layout)
     return layout
 
@@ -224,6 +227,11 @@ def _chosen_headings(layout: Layout, across: list[Heading], log: ProblemLog) -> 
             message = f"The column {quoted(heading.text)} is read as {name}. If not, head the right one {quoted(name)}."
             log.add("warning", message, layout.place_of(heading))
     unused = [one for one in layout.headings if not (one.field or one.is_reported or one in across)]
+    for heading in unused:
+        if holds_units(layout, heading) and len(units := set(layout.values(heading.column)) - {None}) > 1:
+            named = some(sorted(quoted(as_text(unit)) for unit in units if unit))
+            message = f"{quoted(heading.text)} holds {named}. Nothing is converted: keep each product to one unit."
+            log.add("warning", message, layout.place_of(heading))
     if unused:
         message = f"Not used: {some((quoted(heading.text) for heading in unused), 8)}."
         known = f"The columns of a {layout.sheet.name.lower()} are {listed(list(layout.sheet.headers.values()))}."

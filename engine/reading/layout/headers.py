@@ -17,7 +17,7 @@ from engine.reading.layout.guesses import guess_columns
 from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.table import Heading, Layout
 from engine.reading.values.figures import is_figure
-from engine.reading.values.units import is_measure, scale_in
+from engine.reading.values.units import has_currency, is_measure, scale_in
 from engine.reading.vocabulary import bare, headers_of, is_among, match, plain, total_of, units_within
 from engine.wording import some
 
@@ -34,7 +34,7 @@ def settle_headings(layout: Layout, name_index: NameIndex, attempt: Attempt) -> 
         if (
             (is_name and not _is_own_header(layout, heading))
             or _is_corner_title(layout, heading, name_index)
-            or (heading.field in layout.sheet.value_fields and _holds_units(layout, heading))
+            or (heading.field in layout.sheet.value_fields and holds_units(layout, heading))
         ):
             heading.field = None
     _add_headless_columns(layout)
@@ -52,7 +52,7 @@ def settle_headings(layout: Layout, name_index: NameIndex, attempt: Attempt) -> 
     guess_columns(layout, name_index, attempt)
 
 
-def _holds_units(layout: Layout, heading: Heading) -> bool:
+def holds_units(layout: Layout, heading: Heading) -> bool:
     """Whether this is an export's column of units of measure, with cells such as 'case' and 'kg'."""
     texts = layout.sample(heading.column)
     return bool(texts) and all(is_measure(text.lower()) for text in texts)
@@ -85,9 +85,11 @@ def _apply_choices(layout: Layout, attempt: Attempt) -> None:
             heading.field, heading.is_reported = None, True
 
 
-def _claim(layout: Layout, heading: Heading) -> tuple[bool, bool, bool]:
+def _claim(layout: Layout, heading: Heading) -> tuple[bool, ...]:
     """How good a column's claim to its field is. Larger is better."""
-    return heading.is_chosen, _is_own_header(layout, heading), not is_among(heading.text, synonyms.VAGUE)
+    is_vague = is_among(heading.text, synonyms.VAGUE)
+    is_takings = layout.sheet is schema.DEMAND and has_currency(heading.unit)
+    return heading.is_chosen, not is_takings, _is_own_header(layout, heading), not is_vague
 
 
 def _is_own_header(layout: Layout, heading: Heading) -> bool:
@@ -167,7 +169,7 @@ def report_unused(layout: Layout, heading: Heading, name_index: NameIndex, log: 
         message = f"Column {column_letters(heading.column)} has no header, so it is not used. Add one if it should be."
     elif is_aside(heading) or not filled:
         severity = "info"
-    elif _holds_units(layout, heading):
+    elif holds_units(layout, heading):
         units = some(map(quoted, layout.sample(heading.column)))
         message += f" It holds the units {units}, but nothing is converted. Give every quantity and price in one unit."
     elif spread and has_figures:
