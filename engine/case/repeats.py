@@ -101,7 +101,8 @@ def _spelt_alike(typed: Typed, first: Array) -> Array:
 
 
 def _are_one(typed: Typed, row: int, other: int) -> str:
-    pairs = ((key, *typed.keys_as_typed[key.field][[row, other]]) for key in typed.sheet.keys)
+    spelt = typed.keys_as_typed
+    pairs = ((key, spelt[key.field][row], spelt[key.field][other]) for key in typed.sheet.keys)
     return next(
         f"{quoted(one)} and {quoted(two)} are one {key.name.lower()}"
         for key, one, two in pairs
