@@ -1,5 +1,6 @@
 """What a page shows when there is no plan: why, and the ways forward."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -8,6 +9,7 @@ from engine.analysis.diagnosis import Diagnosis, allow_shortages, apply_changes
 from engine.case.case import Case
 from engine.live.tasks import within_time_limit
 from engine.problems import CaseError
+from engine.views.frames import with_short_dates
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.wording import counted
 from ui import controls, status, widgets
@@ -27,7 +29,8 @@ def explain(workspace: Workspace) -> None:
         return
     widgets.section(STATUS_LABELS[result.status], status_sentence(result))
     found = [problem for problem in result.problems if problem not in result.case.warnings]
-    widgets.problems([problem for problem in found if problem.severity != "info"])
+    reasons = (problem for problem in found if problem.severity != "info")
+    widgets.problems([replace(one, message=with_short_dates(result.case, one.message)) for one in reasons])
     if workspace.diagnosis:
         _ways_forward(workspace, workspace.diagnosis)
     elif result.status != "no_plan" and result.method == "budget":
@@ -41,7 +44,7 @@ def _ways_forward(workspace: Workspace, diagnosis: Diagnosis) -> None:
     with fix:
         widgets.section("The smallest change that gives a plan")
         remedies = (p.message.removeprefix("To get a plan: ") for p in diagnosis.problems if p.severity == "info")
-        widgets.bullets(map(capitalised, remedies))
+        widgets.bullets(capitalised(with_short_dates(workspace.case, remedy)) for remedy in remedies)
         if diagnosis.changes:
             with st.expander(f"{counted(len(diagnosis.changes), 'change')} in detail"):
                 widgets.table(diagnosis.table())

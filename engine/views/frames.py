@@ -1,5 +1,6 @@
 """Small operations that several views share."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -44,3 +45,11 @@ def shared(pools: Table, costs: Array, rows: Table, sizes: Array) -> Array:
     """Each pool's cost, shared among its rows in proportion to their sizes."""
     rates = pools.assign(rate=np.nan_to_num(ratio(costs, pools.total(rows, sizes))))
     return rates.lookup("rate", rows, 0.0) * sizes
+
+
+def with_short_dates(case: Case, text: str) -> str:
+    """A sentence with each date that names a period as the pages show it, such as 'Mon 21 Dec'."""
+    periods = set(case.calendar.labels)
+    return re.sub(
+        r"\b\d{4}-\d\d-\d\d\b", lambda day: case.calendar.short(day[0]) if day[0] in periods else day[0], text
+    )

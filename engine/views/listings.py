@@ -131,8 +131,8 @@ def decimals(values: pd.Series, measure: Measure) -> int:
     sizes = np.abs(values.to_numpy(dtype=float, na_value=0.0))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     least = 2 if measure in ("price", "score") else 0
-    if not least and np.allclose(sizes, np.round(sizes), rtol=1e-9, atol=0):
-        return 0
+    if np.allclose(sizes, np.round(sizes, least), rtol=1e-9, atol=0):
+        return least
     needed = 2 - math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
     if measure in ("money", "money change") and needed == 1:
         return 2

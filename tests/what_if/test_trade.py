@@ -77,6 +77,12 @@ def test_a_scenario_changes_a_term(sheets, edit, cost):
     assert solve(Scenario("Changed", (edit,)).apply(chain(**sheets))).plan.cost == pytest.approx(cost)
 
 
+def test_what_was_changed_names_dates_as_the_pages_do(in_this_process):
+    busy = Scenario("Busy", (Edit("Demand", "Demand", "+25%", {"period": "2027-01-09"}),))
+    moved = tables.what_moved(compare(with_scenarios(chain(periods=DAYS), [busy])))
+    assert moved.frame["What was changed"].tolist() == ["Demand +25% for Sat 9 Jan"]
+
+
 def test_break_prices_move_with_the_prices_or_else_a_warning_says_that_they_stay():
     case = chain(price_breaks=[dict(supplier="S", from_quantity=50, price=8)])
     both, alone = prices_changed(case, "+10%", {}), (Edit("Offers", "Price", "+10%"),)

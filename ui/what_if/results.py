@@ -1,6 +1,7 @@
 """A comparison on the page: its tables, why some plans are missing, and one plan against the baseline."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -9,6 +10,7 @@ import streamlit as st
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.reporting.comparison import tables
+from engine.views.frames import with_short_dates
 from engine.views.listings import Listing, word
 from ui import widgets
 from ui.text import plain
@@ -55,7 +57,8 @@ def reasons(comparison: Comparison, with_baseline: bool = True) -> None:
                     comparison.case.settings.currency,
                     f"short-{comparison.subject}-{result.name}",
                 )
-            widgets.problems(comparison.problems(result))
+            found = comparison.problems(result)
+            widgets.problems([replace(one, message=with_short_dates(comparison.case, one.message)) for one in found])
     if len(failed) > _MOST_DIAGNOSES:
         st.caption(f"The workbook gives the reasons for {len(failed) - _MOST_DIAGNOSES:,} more.")
     planned = [result for result in comparison.results[1:] if result.plan]

@@ -1,6 +1,6 @@
 """The Scenarios tab: the comparison, the list of scenarios, and the form that adds one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
@@ -21,6 +21,7 @@ from engine.case.case import Case
 from engine.case.edits import plain_figure
 from engine.case.schema import Kind, Sheet
 from engine.reporting.comparison import tables
+from engine.views.frames import with_short_dates
 from engine.wording import counted, listed
 from ui import charts, widgets
 from ui.text import plain
@@ -42,7 +43,9 @@ def tab(workspace: Workspace) -> None:
         return with_scenarios(case, scenarios[:at] + scenarios[at + 1 :])
 
     with st.expander(f"Your scenarios ({len(scenarios):,})", expanded=not comparison, icon=":material/edit:"):
-        forms.listing(workspace, [(one.name, _in_brief(_dated(case, one))) for one in scenarios], without, "scenario")
+        forms.listing(
+            workspace, [(one.name, with_short_dates(case, _in_brief(one))) for one in scenarios], without, "scenario"
+        )
         _form(workspace)
     if comparison:
         runs.note_if_bettered(comparison.baseline, runs.on_screen(workspace))
@@ -62,16 +65,6 @@ def _comparison(comparison: Comparison) -> None:
         results.table(tables.cost_parts(comparison), currency, "cost-parts")
     results.moves(comparison)
     results.like_with_like(comparison)
-
-
-def _dated(case: Case, scenario: Scenario) -> Scenario:
-    """The scenario with its periods as the pages show them. It is for its wording alone."""
-    shown = dict(zip(case.calendar.labels, case.calendar.short_labels, strict=True))
-
-    def dated(where: Mapping[str, str]) -> dict[str, str]:
-        return {key: shown.get(name, name) if key == "period" else name for key, name in where.items()}
-
-    return replace(scenario, edits=tuple(replace(edit, where=dated(edit.where)) for edit in scenario.edits))
 
 
 def _in_brief(scenario: Scenario) -> str:
@@ -108,7 +101,7 @@ def _prices(case: Case) -> Scenario:
 
 def _one_edit(case: Case, sheet: Sheet, column: str, change: str) -> Scenario:
     edit = Edit(sheet.name, column, change, forms.narrowing(case, sheet.keys, f"edit-{sheet.name}"))
-    return Scenario(_dated(case, Scenario("", (edit,))).changes[0], (edit,))
+    return Scenario(with_short_dates(case, str(edit)), (edit,))
 
 
 def _out(key: schema.Key, case: Case) -> Scenario:

@@ -82,4 +82,6 @@ def _summary(case: Case, moved: Mapping[Limit, Table], is_least: bool) -> str:
                 "some safety stock is not kept" if limit is SAFETY_STOCK else f"{limit.cause} is missed by {amount}"
             )
     least = "the least that the limits allow" if is_least else "the least that was found"
-    return f"This is a plan {MARK}: {listed(losses)}. That is {least}. Its cost includes nothing for what is lost."
+    is_priced = (case.network.outlets["shortage_cost"] > 0).any()
+    counted = "only your own Shortage cost" if is_priced else "nothing"
+    return f"This is a plan {MARK}: {listed(losses)}. That is {least}. Its cost includes {counted} for what is lost."

@@ -128,8 +128,8 @@ def basis(settings: Settings) -> tuple[str, ...]:
         same = "cost and performance counting alike" if settings.method == "maxmin" else f"weights of {weights}"
         return (f"Every plan uses the baseline's rules and method, with {same}.", *_levels(settings))
     aims = {
-        "cheapest": "the cheapest there is",
-        "best": "the best-performing there is, at the lowest cost",
+        "cheapest": "the cheapest that is found",
+        "best": "the best-performing that is found, at the lowest cost",
         "budget": f"the best-performing within the same budget of {money(settings.budget or 0, settings.currency)}",
     }
     lines = [f"Every plan is {aims[settings.method]}, so weights and goal levels play no part."]

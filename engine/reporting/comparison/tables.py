@@ -15,6 +15,7 @@ from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
 from engine.plan.plan import Plan
 from engine.views import changes
 from engine.views.costs import PART_LABELS
+from engine.views.frames import with_short_dates
 from engine.views.listings import Columns, Listing, Measure
 from engine.views.proof import STATUS_LABELS, proven_gap
 from engine.wording import LEVEL_NAMES, counted, listed, number
@@ -42,7 +43,7 @@ def marks_explained(listing: Listing) -> Iterator[str]:
         names = listed(marked) if len(marked) <= _MOST_NAMED else f"{len(marked):,} of these"
         yield f"{WITHIN_GAP}: for {names}, the change in cost is less than is left unproven, and may not be real."
     if "Result" in frame and frame["Result"].str.startswith(_SHORT).any():
-        yield f"{_SHORT}: no plan meets all demand. This is the best with shortages, and its cost omits lost sales."
+        yield f"{_SHORT}: this is the best plan with shortages. Lost sales cost only their Shortage cost, if any."
 
 
 def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Listing:
@@ -89,7 +90,7 @@ def what_moved(comparison: Comparison) -> Listing:
     """In words, for each result: what was changed, and how its suppliers and freight differ from the baseline's."""
     base = comparison.baseline.plan
     rows = [
-        {"name": result.name, "changes": "; ".join(result.changes)}
+        {"name": result.name, "changes": with_short_dates(comparison.case, "; ".join(result.changes))}
         | (_moves_in_words(base, result.plan) if base and result.plan else {})
         for result in comparison.results[1:]
     ]
