@@ -156,8 +156,8 @@ class Program:
     def out_of_bounds(self, values: Array) -> Array:
         return ~((self.lower - _TOLERANCE <= values) & (values <= self.upper + _TOLERANCE))
 
-    def elastic(self, rows: Array, price: float) -> "Program":
-        """The same program, with a column at this price by which each finite limit of the masked rows can give way."""
+    def elastic(self, rows: Array, prices: Array) -> "Program":
+        """The same program, with a column, at its row's price, by which each limit of the masked rows can give way."""
         own = self.rows
         above, below = (np.flatnonzero(rows & np.isfinite(limit)) for limit in (own.upper, own.lower))
         count = len(above) + len(below)
@@ -166,7 +166,7 @@ class Program:
         value = np.concatenate([own.value, -np.ones(len(above)), np.ones(len(below))])
         order = np.argsort(row, kind="stable")
         return Program(
-            np.append(self.objective, np.full(count, price)),
+            np.concatenate([self.objective, prices[above], prices[below]]),
             np.append(self.lower, np.zeros(count)),
             np.append(self.upper, np.full(count, math.inf)),
             np.append(self.integer, np.zeros(count, dtype=bool)),

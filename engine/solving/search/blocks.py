@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from engine.case.table import MISSING, Array
 from engine.model import goals
 from engine.model.goals import Aim
+from engine.model.variables import Role
 from engine.solving.backends.program import Program
 from engine.solving.formulation import objective_scale
 from engine.solving.search import parameters
@@ -69,11 +71,28 @@ class BlockProblem:
     def part(self, block: Array, values: Array) -> Program:
         return self.program.part(block, values).compact()
 
-    def elastic_part(self, block: Array, values: Array) -> Program:
-        """The same, but the rows that it shares with other products can give way, at a price."""
-        rows, owners = self.program.rows, self.state.formulation.owners
-        is_tied = rows.involving(block & (owners != MISSING)) & rows.involving(~block & (owners != MISSING))
-        kept = rows.involving(block)
+    def elastic_part(self, block: Array, values: Array, urgency: float) -> Program:
+        """The same, but the rows that it shares with other products can give way, at a price.
+
+        To break a row is very dear. To leave one of the model's rows broken costs `urgency` times the price of the
+        goods that mend it best, lest one product ruin itself to mend what another could mend for little.
+        """
+        formulation, rows = self.state.formulation, self.program.rows
+        is_owned = formulation.owners != MISSING
+        is_tied, kept = rows.involving(block & is_owned) & rows.involving(~block & is_owned), rows.involving(block)
         part = self.program.part(block, values, kept)
         dearest = np.abs(part.objective[:-1][~part.integer[:-1]]).max(initial=1.0)
-        return part.elastic(is_tied[kept], parameters.BREACH_PRICE * dearest).compact()
+        prices = np.full(len(rows), parameters.BREACH_PRICE * dearest)
+        broken = np.flatnonzero(formulation.program.rows.broken(values) & (self._mending_costs > 0))
+        prices[broken] = np.minimum(urgency * self._mending_costs[broken], prices[broken])
+        return part.elastic(is_tied[kept], prices[kept]).compact()
+
+    @cached_property
+    def _mending_costs(self) -> Array:
+        """For each of the model's rows, the price of the goods that move it by 1. It is 0 for those of freight."""
+        formulation = self.state.formulation
+        rows, levers = formulation.program.rows, np.zeros(len(formulation.program.rows))
+        np.maximum.at(levers, rows.row, np.where(formulation.program.integer[rows.column], 0.0, np.abs(rows.value)))
+        levers[(levers == 0) | rows.involving(formulation.mask(Role.TRUCKS, Role.LOAD))] = math.inf
+        prices = formulation.cost.weights[formulation.columns["orders"]]
+        return self._scale * (np.median(prices) if len(prices) else 0.0) / levers

@@ -13,7 +13,7 @@ from engine.model.goals import Aim
 from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
-from engine.solving.formulation import Formulation
+from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
 from engine.solving.search.combination import Combiner
@@ -121,13 +121,18 @@ def repair(state: SearchState, plan: Plan, slope: float) -> None:
 def _mend(problem: BlockProblem, values: Array) -> Array | None:
     """Place again, one at a time, the products that have a part in a broken row. Offer the result."""
     state, formulation = problem.state, problem.state.formulation
-    turns = dict.fromkeys(products_with_decisions(formulation), 0)
+    turns, urgency = dict.fromkeys(products_with_decisions(formulation), 0), parameters.URGENCY
+    program, freight, whole_trucks = formulation.program, formulation.mask(Role.TRUCKS, Role.LOAD), False
     while not state.admits(values := formulation.tidy(values)):
-        product = min(_at_fault(state, values), key=turns.__getitem__, default=None)
+        faults = program.rows.broken(values) | program.rows.involving(_out_of_bounds(formulation, values))
+        product = min(_best_placed_to_mend(formulation, faults, values), key=turns.__getitem__, default=None)
         if product is None or turns[product] == parameters.REPAIR_TURNS:
             return None
-        turns[product] += 1
-        block, placed = _place(problem, product, values, Placement.roughly, whole_trucks=True)
+        whole_trucks = whole_trucks or bool(np.any(faults & program.rows.involving(freight)))
+        keeps_routes = state.size > parameters.LARGE_COLUMNS and turns[product] == 0
+        closed = _idle_routes(formulation, values) if keeps_routes else None
+        turns[product], urgency = turns[product] + 1, 2 * urgency
+        block, placed = _place(problem, product, values, Placement.roughly, closed, urgency, whole_trucks)
         if placed is None:
             return None
         values[block] = placed
@@ -135,14 +140,22 @@ def _mend(problem: BlockProblem, values: Array) -> Array | None:
     return values
 
 
-def _at_fault(state: SearchState, values: Array) -> list[int]:
-    """The products that stand in a broken row, or in one with a column out of bounds. The largest part comes first."""
-    program, owners = state.formulation.program, state.formulation.owners
-    rows, is_out = program.rows, program.out_of_bounds(values)
-    suspect = (rows.broken(values) | rows.involving(is_out))[rows.row] & (owners[rows.column] != MISSING)
-    columns = rows.column[suspect]
-    parts = np.bincount(owners[columns], np.abs(rows.value[suspect] * values[columns]))
-    return sorted(np.unique(owners[columns]).tolist(), key=lambda product: -parts[product])
+def _out_of_bounds(formulation: Formulation, values: Array) -> Array:
+    return formulation.program.out_of_bounds(values) & (np.arange(len(values)) < formulation.served)
+
+
+def _best_placed_to_mend(formulation: Formulation, faults: Array, values: Array) -> list[int]:
+    """The products that can move the faulty rows the right way, by how much their flows would, the most first."""
+    rows = formulation.program.rows.take(faults)
+    owners, amounts = formulation.owners[rows.column], values[rows.column]
+    must_rise = (rows.activity(values) < rows.lower)[rows.row]
+    can_help = (owners != MISSING) & ((amounts > 0) | (must_rise == (rows.value > 0)))
+    levers = np.zeros((len(rows), len(formulation.network.products)))
+    np.maximum.at(
+        levers, (rows.row[can_help], owners[can_help]), np.abs(rows.value * np.maximum(amounts, 1.0))[can_help]
+    )
+    help_of = (levers / np.maximum(levers.max(axis=1, keepdims=True), NEGLIGIBLE)).sum(axis=0)
+    return [int(product) for product in np.argsort(-help_of, kind="stable") if help_of[product] > 0]
 
 
 def _place(
@@ -150,17 +163,18 @@ def _place(
     product: int,
     values: Array,
     way: Way,
-    closed: Array | None = None,
+    closed: Array | None,
+    urgency: float = parameters.URGENCY,
     whole_trucks: bool = False,
 ) -> tuple[Array, Array | None]:
     """A product's block, and values for it. If that fails without the `closed` columns, they are opened."""
     block = problem.columns([product], closed)
-    placement = Placement(problem, block, values, whole_trucks=whole_trucks)
-    if (placed := way(placement)) is not None:
+    placement = Placement(problem, block, values, urgency, whole_trucks)
+    if (placed := way(placement)) is not None or problem.state.control.is_over:
         return block, placed
-    return (
-        (block, placement.by_solver()) if closed is None else _place(problem, product, values, way, None, whole_trucks)
-    )
+    if closed is None:
+        return block, placement.by_solver()
+    return _place(problem, product, values, way, None, urgency, whole_trucks)
 
 
 def _idle_routes(formulation: Formulation, values: Array) -> Array:

@@ -17,11 +17,15 @@ from engine.solving.search import parameters
 
 
 class Choice(NamedTuple):
-    """Push a whole-number column up to `below` + 1, or down to `below`."""
+    """Push a whole-number column up to `below` + 1, or down to `below`.
+
+    If it `stays`, it is held there once pushed down. Otherwise two lots can creep past each other without end.
+    """
 
     column: int
     below: float
     up: bool
+    stays: bool = False
 
 
 Chooser = Callable[[Array, LinearProgram], list[Choice]]
@@ -61,9 +65,9 @@ def _better_branch(lp: LinearProgram, choice: Choice, control: Control) -> Array
 
 def _attempt(lp: LinearProgram, choices: Sequence[Choice], control: Control, cutoff: float) -> Array | None:
     """Make the choices and solve. They are undone if there is no solution within the cutoff."""
-    columns, below, up = (np.array(part) for part in zip(*choices, strict=True))
+    columns, below, up, stays = (np.array(part) for part in zip(*choices, strict=True))
     lower, upper = lp.lower[columns], lp.upper[columns]
-    lp.set_bounds(columns, np.where(up, below + 1, lower), np.where(up, upper, below))
+    lp.set_bounds(columns, np.select([up, stays], [below + 1, below], lower), np.where(up, upper, below))
     values = lp.solve(control, cutoff)
     if values is None or lp.value > cutoff:
         lp.set_bounds(columns, lower, upper)
@@ -182,7 +186,7 @@ class Sourcing:
         below, part = np.divmod(counts, 1)
         fits = self.terms.headroom(values)[orders] >= (1 - part) * values[orders] / counts - NEGLIGIBLE
         order = np.lexsort((np.where(fits, -part, part), fits, self.lot_period[rows]))
-        return [Choice(self.lots[rows[at]], below[at], fits[at]) for at in order]
+        return [Choice(self.lots[rows[at]], below[at], fits[at], stays=True) for at in order]
 
     def taken(self, values: Array) -> Array:
         """A rounded solution with just the offers that it uses chosen."""

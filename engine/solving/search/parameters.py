@@ -42,6 +42,7 @@ ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
 """A choice that adds more than this share of a slot's cost gets a second look: for a first plan, and for a second."""
 REPAIR_TURNS = 3  # How often a product is placed again to mend a shared row.
 BREACH_PRICE = 100.0  # Breaking a shared row costs this many times the dearest flow.
+URGENCY = 0.15  # Leaving one broken costs this share of the price of goods. That doubles with each try to mend it.
 RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
 
 # Large neighbourhood search

@@ -19,22 +19,24 @@ from engine.solving.search.swapping import swap_suppliers
 class Placement:
     """Each way of placing gives values for the block's columns, or None. Shared rows give way only at a price."""
 
-    def __init__(self, problem: BlockProblem, block: Array, values: Array, *, whole_trucks: bool = False) -> None:
+    def __init__(self, problem: BlockProblem, block: Array, values: Array, urgency: float, whole_trucks: bool) -> None:
         formulation, self._control = problem.state.formulation, problem.state.control
-        program, self._size = problem.elastic_part(block, values), int(block.sum())
+        program, self._size = problem.elastic_part(block, values, urgency), int(block.sum())
         trucks = np.flatnonzero(formulation.mask(Role.TRUCKS)[block])
         if not whole_trucks:
             program = replace(program, integer=program.integer & ~np.isin(np.arange(len(program)), trucks))
         self._program, self._slot_cost = program, problem.slot_cost(values)
         self._lp = LinearProgram(program, for_diving=True)
         self._sourcing = Sourcing.among(formulation, block, program.rows)
-        self._rest = in_turn(self._sourcing.the_rest, nearest_integers(trucks[program.integer[trucks]]))
+        self._trucks = nearest_integers(trucks[program.integer[trucks]])
 
     def roughly(self) -> Array | None:
         """By the first dive that does not come to a dead end."""
         for choose, pace in self._sourcing.dives:
             self._release()
-            if (placed := self._dive(in_turn(choose, self._rest), pace, parameters.ROUGH_TOLERANCE)) is not None:
+            if (
+                placed := self._dive(in_turn(choose, self._sourcing.the_rest), pace, parameters.ROUGH_TOLERANCE)
+            ) is not None:
                 return self._sourcing.taken(placed)[: self._size]
         return None
 
@@ -55,7 +57,7 @@ class Placement:
             self._release()
             is_used = best[sourcing.order] > 0
             lp.set_bounds(sourcing.chosen[is_used], 1.0, 1.0)
-            choose = in_turn(sourcing.by_order, self._rest)
+            choose = in_turn(sourcing.by_order, self._sourcing.the_rest)
             if (placed := self._dive(choose, parameters.BOLD_PACE, parameters.FINE_TOLERANCE)) is not None:
                 return sourcing.taken(placed)[: self._size]
         return self.roughly()
@@ -66,6 +68,7 @@ class Placement:
         return None if placed is None else placed[: self._size]
 
     def _dive(self, choose: Chooser, pace: float, tolerance: float) -> Array | None:
+        choose = in_turn(self._trucks, choose)
         return dive(self._lp, self._lp.solve(self._control), choose, self._control, pace, tolerance * self._slot_cost)
 
     def _release(self) -> None:
