@@ -100,7 +100,7 @@ def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
     """
     state, formulation = problem.state, problem.state.formulation
     values = np.where(formulation.mask(Role.SWITCH), np.round(forecast), forecast)
-    keeps_routes = way is Placement.roughly or state.size > parameters.MEDIUM_COLUMNS
+    keeps_routes = way is Placement.roughly or state.size > parameters.LARGE_COLUMNS
     closed = _idle_routes(formulation, values) if keeps_routes else None
     jobs = (
         partial(_place, problem, product, values.copy(), way, closed)
@@ -173,7 +173,7 @@ def _place(
     if (placed := way(placement)) is not None or problem.state.control.is_over:
         return block, placed
     if closed is None:
-        return block, placement.by_solver()
+        return block, placement.at_all()
     return _place(problem, product, values, way, None, urgency, whole_trucks)
 
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from engine.case.table import Array, dot
 from engine.model.variables import Role
-from engine.solving.backends import highs
+from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
-from engine.solving.backends.outcome import Request
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
 from engine.solving.search.diving import Chooser, Sourcing, dive, in_turn, nearest_integers
@@ -62,9 +61,20 @@ class Placement:
                 return sourcing.taken(placed)[: self._size]
         return self.roughly()
 
-    def by_solver(self) -> Array | None:
-        request = Request(allowance=math.inf, nodes=parameters.RESCUE_NODES)
-        placed = highs.branch(self._program, request, self._control).values
+    def by_branching(self) -> Array | None:
+        """Place it finely, and let a solver try to do better."""
+        placed = self.finely()
+        start = None if placed is None else np.append(placed, np.zeros(len(self._program) - self._size))
+        allowance = parameters.FINE_TOLERANCE / 2 * self._slot_cost
+        better = self._branch(start, allowance, nodes=1)
+        return placed if better is None else better
+
+    def at_all(self) -> Array | None:
+        """The first solution that a solver finds."""
+        return self._branch(None, math.inf, parameters.RESCUE_NODES)
+
+    def _branch(self, start: Array | None, allowance: float, nodes: int) -> Array | None:
+        placed = Brancher("highs")(self._program, self._control, start=start, allowance=allowance, nodes=nodes).values
         return None if placed is None else placed[: self._size]
 
     def _dive(self, choose: Chooser, pace: float, tolerance: float) -> Array | None:

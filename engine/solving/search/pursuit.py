@@ -15,7 +15,7 @@ from engine.solving.backends.branching import Brancher
 from engine.solving.results.selection import FAR_END
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.construction import place_all
+from engine.solving.search.construction import Way, place_all
 from engine.solving.search.coupling import products_with_decisions
 from engine.solving.search.full_model import close_gap, dive_full_model, relax_full_model, settle
 from engine.solving.search.lagrangian import LagrangianRelaxation
@@ -38,6 +38,7 @@ class Pursuit:
         """Whether the answer has no plan unless this aim gets one."""
         self._lagrangian, self._highs = lagrangian, Brancher("highs")
         self._relaxation: FullRelaxation | None = None
+        self._forecast: Array | None = None
         self._poor_rounds = self._lifts = self._branchings = self._kind = 0
         self._lifts_pay = self._sweep_paid = True
 
@@ -92,20 +93,25 @@ class Pursuit:
         if is_large and (plan := self._open_plan(state)):
             self._fill(state, state.formulation.values(plan))
         self._relax(state)
-        if (plan := self._open_plan(state)) is None or aim.demand_tolerance:
-            return
-        slope = self._slope(state, plan)
-        forecast = self._relaxation.values if self._relaxation else self._lagrangian.solution(slope)
-        if forecast is None:
-            return
-        with state.step("diving from the relaxation", aim):
-            steering = goals.cheapest(plan.performance) if aim == goals.best() else aim
-            placed = place_all(BlockProblem(state, steering, slope), forecast, Placement.finely)
-        if not self.is_done(state):
-            self._fill(state, state.formulation.values(plan) if placed is None else placed)
-        if aim == goals.best() and not is_large and not state.findings.score_is_within(aim, plan, FAR_END / 2):
+        self._forecast = self._relaxation.values if self._relaxation else None
+        self._place_anew(state, "diving from the relaxation", Placement.finely)
+        plan = self._open_plan(state)
+        if plan and aim == goals.best() and not is_large and not state.findings.score_is_within(aim, plan, FAR_END / 2):
             with state.step("bounding the performance", aim):
                 relax_full_model(state, aim)
+
+    def _place_anew(self, state: SearchState, step: str, way: Way) -> None:
+        """Place every product around the relaxation's solution, and fill the trucks."""
+        aim = self.aim
+        if (plan := self._open_plan(state)) is None or aim.demand_tolerance or not self._lagrangian.is_solved:
+            return
+        slope = self._slope(state, plan)
+        forecast = self._lagrangian.solution(slope) if self._forecast is None else self._forecast
+        with state.step(step, aim):
+            steering = goals.cheapest(plan.performance) if aim == goals.best() else aim
+            placed = place_all(BlockProblem(state, steering, slope), forecast, way)
+        if not self.is_done(state):
+            self._fill(state, state.formulation.values(plan) if placed is None else placed)
 
     def _slope(self, state: SearchState, plan: Plan) -> float:
         wants_performance = self.aim.performance_step or self.aim.performance_floor > -math.inf
@@ -143,8 +149,13 @@ class Pursuit:
         state.on_forks(steps)
 
     def _search_neighbourhoods(self, state: SearchState) -> None:
-        """The two solvers take turns, as each finds what the other misses: first on single products, then on pairs."""
-        if plan := self._open_plan(state):
+        """The two solvers take turns, as each finds what the other misses: first on single products, then on pairs.
+
+        In a larger model they make little headway among whole trucks, so the first try is with fractional ones.
+        """
+        if self.rounds == 1 and parameters.MEDIUM_COLUMNS < state.size <= parameters.LARGE_COLUMNS:
+            self._place_anew(state, "branching from the relaxation", Placement.by_branching)
+        elif plan := self._open_plan(state):
             brancher, at_once = [(state.branch, 1), (self._highs, 1), (state.branch, 2), (self._highs, 2)][
                 self._kind % 4
             ]
