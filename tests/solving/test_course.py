@@ -92,7 +92,8 @@ def test_the_plan_does_not_depend_on_the_threads_or_on_which_is_quicker(not_tiny
     assert together.levels.cost_aspiration == together.ends[0].cost
 
 
-def test_a_brief_search_ends_by_itself_and_says_how_near_it_is_in_money(not_tiny):
+def test_a_brief_search_ends_by_itself_and_says_how_near_it_is_in_money(not_tiny, monkeypatch):
+    monkeypatch.setattr(parameters, "BRIEF_ROUNDS", 1)
     case = shop(method="cheapest", gap=1e-5)
     findings = search(case, Control(), effort=Effort.BRIEF)
     result = pick(case, findings)
@@ -112,7 +113,7 @@ def test_a_search_that_stops_gaining_ends_and_searching_on_goes_further(not_tiny
 
 
 def test_a_tiny_case_that_is_hard_is_searched_only_to_its_gap(monkeypatch):
-    monkeypatch.setattr(parameters, "TINY_NODES", 0)
+    monkeypatch.setattr(parameters, "TINY_WORK", 0)
     case = shop(method="cheapest", gap=0.2)
     findings = search(case, Control())
     assert (pick(case, findings).status, findings.settled) == ("within_gap", {goals.cheapest(): 0.2})

@@ -110,15 +110,15 @@ def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
         if placed is None:
             return None
         values[block] = placed
-    return _mend(problem, values)
+    return _mend(problem, values, Placement.roughly if way is Placement.roughly else Placement.finely)
 
 
 def repair(state: SearchState, plan: Plan, slope: float) -> None:
     """Offer a plan of a somewhat different case, with only the products that no longer fit placed anew."""
-    _mend(BlockProblem.free(state, slope, plan.served), state.formulation.values(plan))
+    _mend(BlockProblem.free(state, slope, plan.served), state.formulation.values(plan), Placement.roughly)
 
 
-def _mend(problem: BlockProblem, values: Array) -> Array | None:
+def _mend(problem: BlockProblem, values: Array, way: Way) -> Array | None:
     """Place again, one at a time, the products that have a part in a broken row. Offer the result."""
     state, formulation = problem.state, problem.state.formulation
     turns, urgency = dict.fromkeys(products_with_decisions(formulation), 0), parameters.URGENCY
@@ -132,7 +132,7 @@ def _mend(problem: BlockProblem, values: Array) -> Array | None:
         keeps_routes = state.size > parameters.LARGE_COLUMNS and turns[product] == 0
         closed = _idle_routes(formulation, values) if keeps_routes else None
         turns[product], urgency = turns[product] + 1, 2 * urgency
-        block, placed = _place(problem, product, values, Placement.roughly, closed, urgency, whole_trucks)
+        block, placed = _place(problem, product, values, way, closed, urgency, whole_trucks)
         if placed is None:
             return None
         values[block] = placed

@@ -147,12 +147,15 @@ class Sourcing:
         return self._out_of_reach(values) or self._suppliers(values, lp, lp.upper[self.order])
 
     def the_rest(self, values: Array, lp: LinearProgram) -> list[Choice]:
-        """The other switches, the most nearly on first, and then the lots."""
+        return self.other_switches(values, lp) or self._lots(values)
+
+    def other_switches(self, values: Array, lp: LinearProgram) -> list[Choice]:
+        """The most nearly on come first. A drop that is still in use is needed."""
         columns = self.switches[_fractional(values[self.switches])]
         columns = columns[np.argsort(-values[columns], kind="stable")]
         needed = np.isin(columns, self.shared_switches)
         ups = needed | (values[columns] >= 0.5)
-        return [Choice(column, 0.0, up) for column, up in zip(columns, ups, strict=True)] or self._lots(values)
+        return [Choice(column, 0.0, up) for column, up in zip(columns, ups, strict=True)]
 
     def _out_of_reach(self, values: Array) -> list[Choice]:
         """Close the drops that are far below their minimum order value, the furthest first."""

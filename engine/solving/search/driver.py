@@ -63,7 +63,8 @@ class Search:
         self.state, self.construction, self._effort = state, Construction(state), effort
         self._leeway = leeway
         if state.is_exact_by_choice and effort is not Effort.FULL:
-            state.exact_nodes = parameters.BRIEF_TINY_NODES if effort is Effort.BRIEF else parameters.TINY_NODES
+            work = parameters.BRIEF_TINY_WORK if effort is Effort.BRIEF else parameters.TINY_WORK
+            state.exact_nodes = work // state.size
 
     def repair(self, plans: Sequence[Plan]) -> None:
         """Make these plans fit the case. Each keeps its place on the trade-off, as far as the relaxation can tell."""
@@ -136,7 +137,8 @@ class Search:
         if pursuit.is_last_resort and state.incumbent(pursuit.aim) is None:
             return True
         if self._effort is Effort.BRIEF:
-            return pursuit.rounds < 1
+            has_room = pursuit.is_last_resort and state.size <= parameters.BRIEF_COLUMNS
+            return pursuit.rounds < (parameters.BRIEF_ROUNDS if has_room else 1)
         return (self._effort is Effort.FULL and pursuit.needs_proof) or not pursuit.has_stalled(state)
 
     def _pursue(self, settings: Settings, turn: int, ends: list[Pursuit]) -> bool:

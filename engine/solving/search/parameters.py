@@ -4,8 +4,8 @@ Work is counted in rounds, nodes and linear programs, never in seconds, so a bus
 """
 
 # Sizes of model, in whole-number decisions and in columns
-TINY_INTEGERS, TINY_COLUMNS = 80, 1500  # Within both, a model is solved exactly, whatever the gap.
-TINY_NODES, BRIEF_TINY_NODES = 10_000, 1000  # Unless one step of that takes more nodes than this.
+TINY_INTEGERS, TINY_COLUMNS = 80, 3000  # Within both, a model is solved exactly, whatever the gap.
+TINY_WORK, BRIEF_TINY_WORK = 5_000_000, 500_000  # Unless one step of that takes more nodes × columns than this.
 SMALL_COLUMNS = 1500  # Branching on the full model is the quickest proof.
 MEDIUM_COLUMNS = 6000  # The full relaxation takes only a moment, and every route can be kept open.
 LARGE_COLUMNS = 100_000  # Past this, a linear program of the full model takes too long to be worth solving.
@@ -27,6 +27,7 @@ SMALL_FEE = 0.05  # Unless that cost is less than this share of its value.
 WITHIN_REACH = 0.6  # A drop with less than this share of its minimum order value is closed.
 TRUCK_TOLERANCE = 0.2  # Rounding that costs more than this share of a truck gets a second look.
 BOLD_PACE, CAREFUL_PACE, TRUCK_PACE = 0.5, 0.15, 0.4  # The share of the open choices that one step of a dive makes.
+FULL_PACE = 0.3  # The same on the full relaxation.
 DETOURS = 0.3  # The share of the unused deliveries and stocks that filling the trucks may bring into use.
 FEW_DETOURS = 1000  # With no more than this many of them, all may.
 
@@ -68,4 +69,5 @@ END_GAP = 3  # An end of the trade-off needs no proof, so it is good enough with
 END_GAIN = 5e-4  # Or when a round saves less than this share of its cost.
 ROUND_GAIN = 0.1  # A round is poor if it closes less than this share of the gap.
 WIDE_GAP = 0.01  # One poor round stalls the search, but it takes two while the gap is wider than this.
+BRIEF_ROUNDS, BRIEF_COLUMNS = 3, 2500  # A brief search gives its own aim so many rounds up to this size, or else one.
 EXACT_ROUNDS = 3  # At a gap of 0, the rounds that prepare a start for more than a medium model.

@@ -6,17 +6,22 @@ and beside that raises the bound.
 
 import math
 import random
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
 
 from engine.case.table import Array
 from engine.model import goals
 from engine.model.goals import Aim
+from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
 from engine.solving.results.selection import FAR_END
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
 from engine.solving.search.construction import Way, place_all
-from engine.solving.search.coupling import products_with_decisions
+from engine.solving.search.coupling import products_with_decisions, shared_columns
 from engine.solving.search.full_model import close_gap, dive_full_model, relax_full_model, settle
 from engine.solving.search.lagrangian import LagrangianRelaxation
 from engine.solving.search.lns import NeighbourhoodSearch
@@ -144,18 +149,28 @@ class Pursuit:
         """A kind of neighbourhood is kept while it pays. If its sweeps are quick, the bound waits for that long too."""
         if self._relaxation:
             state.cuts = self._relaxation.cuts
-        bound_waits = self._sweep_paid and parameters.SMALL_COLUMNS < state.size <= parameters.MEDIUM_COLUMNS
-        steps = [self._search_neighbourhoods] if bound_waits else [self._raise_bound, self._search_neighbourhoods]
-        state.on_forks(steps)
+        is_medium = state.size <= parameters.MEDIUM_COLUMNS
+        improve: Callable[[SearchState], None] = self._search_neighbourhoods
+        if self.rounds == 1 and self._relaxation and not is_medium and self.aim != goals.best():
+            improve = self._second_placement(state, self._relaxation)
+        bound_waits = self._sweep_paid and is_medium and state.size > parameters.SMALL_COLUMNS
+        state.on_forks([improve] if bound_waits else [self._raise_bound, improve])
+
+    def _second_placement(self, state: SearchState, relaxation: FullRelaxation) -> Callable[[SearchState], None]:
+        """In a larger model, neighbourhoods make little headway among whole trucks, so all is placed once more first.
+
+        Switches that products share are best decided for all of them at once.
+        """
+        formulation = state.formulation
+        if not np.any(formulation.mask(Role.SWITCH) & shared_columns(formulation)):
+            return partial(self._place_anew, step="branching from the relaxation", way=Placement.by_branching)
+        with state.step("diving on the shared switches", self.aim):
+            self._forecast = relaxation.with_switches_made(state.control)
+        return partial(self._place_anew, step="diving from those switches", way=Placement.finely)
 
     def _search_neighbourhoods(self, state: SearchState) -> None:
-        """The two solvers take turns, as each finds what the other misses: first on single products, then on pairs.
-
-        In a larger model they make little headway among whole trucks, so the first try is with fractional ones.
-        """
-        if self.rounds == 1 and parameters.MEDIUM_COLUMNS < state.size <= parameters.LARGE_COLUMNS:
-            self._place_anew(state, "branching from the relaxation", Placement.by_branching)
-        elif plan := self._open_plan(state):
+        """The two solvers take turns, as each finds what the other misses: first on single products, then on pairs."""
+        if plan := self._open_plan(state):
             brancher, at_once = [(state.branch, 1), (self._highs, 1), (state.branch, 2), (self._highs, 2)][
                 self._kind % 4
             ]

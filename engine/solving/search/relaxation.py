@@ -17,6 +17,7 @@ from engine.solving.formulation import Formulation, objective_scale
 from engine.solving.results.bounds import Bounds, Floor
 from engine.solving.search import parameters
 from engine.solving.search.coupling import columns_in, products_with_decisions
+from engine.solving.search.diving import Choice, Sourcing, dive
 from engine.solving.search.state import SearchState
 
 
@@ -79,6 +80,27 @@ class FullRelaxation:
         self._lp.delete_rows(np.flatnonzero(is_idle))
         self._program, self._prices = replace(self._program, rows=rows.take(~is_idle)), self._prices[~is_idle]
         self.cuts = rows.take(is_cut & ~is_idle)
+
+    def with_switches_made(self, control: Control) -> Array | None:
+        """The latest solution, with suppliers, drops and price breaks decided by diving as far as that gets."""
+        if self.values is None:
+            return None
+        formulation, program = self.formulation, self._program
+        sourcing = Sourcing.among(
+            formulation, self._decisions, program.rows.take(np.arange(len(program.rows)) < self._performance_row)
+        )
+        reached = self.values[self._decisions]
+
+        def choose(values: Array, lp: LinearProgram) -> list[Choice]:
+            nonlocal reached
+            reached = values
+            return sourcing.by_order(values, lp) or sourcing.other_switches(values, lp)
+
+        slot_cost = self._scale * formulation.cost(self.values) / max(formulation.network.slots, 1)
+        dive(self._lp, reached, choose, control, parameters.FULL_PACE, parameters.FINE_TOLERANCE * slot_cost)
+        integers = np.flatnonzero(program.integer)
+        self._lp.set_bounds(integers, program.lower[integers], program.upper[integers])
+        return np.append(sourcing.taken(reached), self._base[~self._decisions])
 
     def lift(self, state: SearchState, brancher: Brancher, nodes: int, allowance: float) -> None:
         """Raise the floor by what whole numbers add to each product, with the rows that tie it to others priced.
