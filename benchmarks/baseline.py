@@ -11,12 +11,10 @@ from engine.reading import read_case
 from engine.solving.backends import cbc
 
 
-def solve_whole(path: Path, solver: str, gap: float, seconds: float, performance: float | None) -> dict[str, object]:
+def solve_whole(path: Path, solver: str, gap: float, seconds: float) -> dict[str, object]:
     model = build_model(read_case(path).network)
     problem = model.problem
     problem.setObjective(pulp.lpSum(model.cost_parts.values()))
-    if performance is not None:
-        problem.addConstraint(model.performance >= performance)
     options = {"msg": False, "gapRel": gap, "timeLimit": seconds}
     problem.solve(pulp.COIN_CMD(path=cbc.BINARY, **options) if solver == "cbc" else pulp.HiGHS(**options))
     found = problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
@@ -32,5 +30,4 @@ if __name__ == "__main__":
     parser.add_argument("solver", choices=("cbc", "highs"))
     parser.add_argument("--gap", type=float, default=0.0025)
     parser.add_argument("--seconds", type=float, default=120)
-    parser.add_argument("--performance", type=float, help="the least PR allowed")
     print(json.dumps(solve_whole(**vars(parser.parse_args()))))

@@ -50,15 +50,6 @@ def make_case(name: str, seed: int) -> Case:
     return TERMS[terms](case, seed) if terms else case
 
 
-def with_order_terms(case: Case) -> Case:
-    """The case with an order cost of 5%, and a minimum of 40%, of a usual order on every offer."""
-    network, offers = case.network, case.expanded["Offers"]
-    slots_per_product = network.slots / len(network.products)
-    usual = (network.products.total(network.outlets, network.outlets["demand"]) / slots_per_product)[offers["product"]]
-    terms = offers.assign(order_cost=(0.05 * usual * offers["price"]).round(), minimum_order=(0.4 * usual).round())
-    return build_case({**case.tables, "Offers": terms.frame()}, case.settings)
-
-
 class _Maker:
     """Tables hold positions until `case` turns them into names."""
 

@@ -36,14 +36,19 @@ class Run:
         if answer.get("cost") is not None:
             parts += [f"cost {answer['cost']:,.0f}", f"gap {answer['gap']:.2%}"]
         if answer.get("alpha") is not None:
-            parts += [f"α {answer['alpha']:.3f} of {answer['alpha_bound']:.3f}", f"C0 {answer['levels']['cost_aspiration']:,.0f}"]
+            parts += [
+                f"α {answer['alpha']:.3f} of {answer['alpha_bound']:.3f}",
+                f"C0 {answer['levels']['cost_aspiration']:,.0f}",
+            ]
         return ", ".join([*parts, f"{self.megabytes:.0f} MB"])
 
 
 def measure(module: str, *arguments: object) -> Run:
     with tempfile.TemporaryFile("w+") as out:
         began, peak = time.monotonic(), 0
-        process = psutil.Popen([sys.executable, "-m", module, *map(str, arguments)], cwd=ROOT, stdout=out, stderr=subprocess.DEVNULL)
+        process = psutil.Popen(
+            [sys.executable, "-m", module, *map(str, arguments)], cwd=ROOT, stdout=out, stderr=subprocess.DEVNULL
+        )
         while process.poll() is None:
             with contextlib.suppress(psutil.Error, psutil.TimeoutExpired, subprocess.TimeoutExpired):
                 solvers = [child for child in process.children() if child.exe() != process.exe()]
@@ -93,10 +98,16 @@ def cheapest(cases: Cases) -> Iterator[str]:
     """Cases with terms: the cheapest plan after 6 s, against plain HiGHS after 60 s, which runs two at a time"""
     paths = list(cases.of(*WITH_TERMS))
     with ThreadPoolExecutor(2) as pool:
-        rivals = list(pool.map(lambda path: measure("benchmarks.baseline", path, "highs", "--seconds", 60), paths))
+        rivals = list(
+            pool.map(lambda path: measure("benchmarks.baseline", path, "highs", "--gap", 0, "--seconds", 60), paths)
+        )
     for path, rival in zip(paths, rivals, strict=True):
         ours, theirs = solve(path, "--method", "cheapest", "--time-limit", 6), rival.answer["cost"]
-        against = f"{ours.answer['cost'] / theirs - 1:+.2%} against {theirs:,.0f}" if theirs and ours.answer["cost"] else "no rival plan"
+        against = (
+            f"{ours.answer['cost'] / theirs - 1:+.2%} against {theirs:,.0f}"
+            if theirs and ours.answer["cost"]
+            else "no rival plan"
+        )
         yield f"{path.stem}: {ours}; {against}"
 
 
@@ -135,7 +146,9 @@ PARTS: dict[str, Callable[[Cases], Iterator[str]]] = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--cases", type=Path, help="a folder of workbooks named NAME_SEED.xlsx; missing ones are generated")
+    parser.add_argument(
+        "--cases", type=Path, help="a folder of workbooks named NAME_SEED.xlsx; missing ones are generated"
+    )
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

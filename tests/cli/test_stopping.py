@@ -14,7 +14,7 @@ from benchmarks.generate import make_case
 from engine.reporting.case_workbook import case_workbook
 from tests.command import ROOT
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses POSIX signals and Linux's parent-death signal")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")]
 
 
 @pytest.fixture

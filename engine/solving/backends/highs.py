@@ -150,7 +150,9 @@ def branch(program: Program, request: Request, control: Control) -> Outcome:
     highs = _load(program, relaxed=False)
     options = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": request.allowance, "mip_feasibility_tolerance": 1e-7}
     if request.nodes is not None:
-        options |= {"mip_max_nodes": request.nodes} | (_LEAN if request.nodes <= _SHORT_SEARCH else {})
+        options["mip_max_nodes"] = request.nodes
+        if request.nodes <= _SHORT_SEARCH:
+            options |= _LEAN
     for name, value in (options | {"time_limit": control.seconds_left}).items():
         highs.setOptionValue(name, value)
     if (start := request.start) is not None:

@@ -78,9 +78,8 @@ class Search:
         ends = []
         if settings.method not in ("cheapest", "best"):
             is_first = self.state.findings.reach is None
-            if not self.find_ends():
-                return
-            rests_on_ends = plain_aim(settings) is None and None in settings.typed_levels
+            has_ends = self.find_ends()  # With fuzzy demand and typed levels, there may be an answer without them.
+            rests_on_ends = has_ends and plain_aim(settings) is None and None in settings.typed_levels
             if rests_on_ends and (is_first or self._effort is not Effort.BRIEF):
                 ends = self.ends()
         if not self._pursue(settings, 0, ends) and settings.method == "auto":
@@ -135,7 +134,7 @@ class Search:
         if state.gap == 0:
             return pursuit.rounds < (1 if state.size <= parameters.MEDIUM_COLUMNS else parameters.EXACT_ROUNDS)
         if pursuit.is_last_resort and state.incumbent(pursuit.aim) is None:
-            return True
+            return not pursuit.is_hopeless
         if self._effort is Effort.BRIEF:
             has_room = pursuit.is_last_resort and state.size <= parameters.BRIEF_COLUMNS
             return pursuit.rounds < (parameters.BRIEF_ROUNDS if has_room else 1)

@@ -89,8 +89,11 @@ def cheapest_as_good(aim: Aim, plan: Plan) -> Aim:
     return goals.cheapest(min(aim.performance_at(score_of(aim, plan)), plan.performance), plan.served)
 
 
-def close_gap(state: SearchState, aim: Aim, nodes: int, brancher: Brancher) -> None:
-    """Branch on whichever of the score and the cost is not yet proven within the gap, side by side if both."""
+def close_gap(state: SearchState, aim: Aim, nodes: int, brancher: Brancher) -> bool:
+    """Branch on whichever of the score and the cost is not yet proven within the gap, side by side if both.
+
+    False if that was not finished.
+    """
     findings = state.findings
     if (plan := findings.best_for(aim)) is None or not aim.performance_step:
         aims = [aim]
@@ -98,8 +101,10 @@ def close_gap(state: SearchState, aim: Aim, nodes: int, brancher: Brancher) -> N
         aims = [goals.cheapest(findings.tied_performance(aim, plan), plan.served)]
     else:
         aims = [aim, cheapest_as_good(aim, plan)]
-    state.on_forks(
-        [partial(branch_and_bound, aim=each, gap=state.gap, nodes=nodes, brancher=brancher) for each in aims]
+    return all(
+        state.on_forks(
+            [partial(branch_and_bound, aim=each, gap=state.gap, nodes=nodes, brancher=brancher) for each in aims]
+        )
     )
 
 

@@ -98,11 +98,11 @@ class LagrangianRelaxation:
         """A finite slope at about the place where the relaxed frontier meets an aim. None if there is no plan."""
         point = self.locate(aim, parameters.ROUGH_DIP)
         if point is None or point.slope < math.inf:
-            return point and point.slope
+            return None if point is None else point.slope
         for steepness in parameters.ROUGH_STEEPNESS:
             if (point := self.steep(steepness)) is None or point.performance >= self.near_the_top():
                 break
-        return point and point.slope
+        return None if point is None else point.slope
 
     def solution(self, slope: float) -> Array:
         """The products' solutions at the nearest slope that has been solved, on the columns of the full model."""

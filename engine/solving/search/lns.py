@@ -76,7 +76,7 @@ class NeighbourhoodSearch:
 
     def _window_length(self, block: Array, values: Array, orders: int) -> int:
         """How many periods hold about so many of a block's orders."""
-        placed = np.count_nonzero(values[block & self.state.formulation.mask("orders")] > NEGLIGIBLE)
+        placed = int(np.count_nonzero(values[block & self.state.formulation.mask("orders")] > NEGLIGIBLE))
         return min(max(round(orders * self._periods / max(placed, 1)), 2), self._periods)
 
     def _branch(self, brancher: Brancher, products: list[int], chance: float, values: Array) -> Array:

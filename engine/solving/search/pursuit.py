@@ -41,6 +41,8 @@ class Pursuit:
         self.rounds = 0
         self.is_last_resort = False
         """Whether the answer has no plan unless this aim gets one."""
+        self.is_hopeless = False
+        """Whether a solver has finished with it, and every solution failed the audit."""
         self._lagrangian, self._highs = lagrangian, Brancher("highs")
         self._relaxation: FullRelaxation | None = None
         self._forecast: Array | None = None
@@ -200,5 +202,7 @@ class Pursuit:
 
     def _branch(self, state: SearchState) -> None:
         with state.step("branching on the full model", self.aim):
-            close_gap(state, self.aim, parameters.FULL_NODES * parameters.GROWTH**self._branchings, self._highs)
+            nodes = parameters.FULL_NODES * parameters.GROWTH**self._branchings
+            is_finished = close_gap(state, self.aim, nodes, self._highs)
+        self.is_hopeless = is_finished and state.incumbent(self.aim) is None
         self._branchings += 1
