@@ -161,8 +161,8 @@ def _read_column(data: dict[str, Any]) -> Any:
     """Making a Series of each column would take most of the time that a plan takes to read."""
     if "categories" in data:
         names = data["categories"]
-        dtype = _categories(tuple(map(_read_cell, names["cells"])), names["dtype"], data["ordered"])
-        return pd.Categorical.from_codes(np.array(data["codes"], dtype=int), dtype=dtype)
+        categories = _categories(tuple(map(_read_cell, names["cells"])), names["dtype"], data["ordered"])
+        return pd.Categorical.from_codes(np.array(data["codes"], dtype=int), dtype=categories)
     if _is_numeric(dtype := pd.api.types.pandas_dtype(data["dtype"])):
         return np.array(data["cells"], dtype=str(dtype))
     return pd.Index([_read_cell(cell) for cell in data["cells"]], dtype=dtype)
