@@ -51,14 +51,9 @@ class BlockProblem:
             values[formulation.score] = 0.0
         return values
 
-    def least_gain(self, values: Array) -> float:
-        """A fall in the objective that is too small to look for."""
-        return parameters.LEAST_GAIN * self._scale * self.state.formulation.cost(values)
-
-    def slot_cost(self, values: Array) -> float:
-        """The cost of supplying one product at one point in one period, on the objective's scale."""
-        formulation = self.state.formulation
-        return self._scale * formulation.cost(values) / max(formulation.network.slots, 1)
+    def share_of_cost(self, share: float, values: Array) -> float:
+        """This share of a solution's cost, on the objective's scale."""
+        return share * self._scale * self.state.formulation.cost(values)
 
     def columns(self, products: list[int], held: Array | None = None) -> Array:
         """A block: these products' columns but for those `held`, the shared ones that they use, and the score."""

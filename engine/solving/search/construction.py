@@ -92,18 +92,18 @@ class Construction:
                 )
 
 
-def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
+def place_all(problem: BlockProblem, forecast: Array, way: Way, *, whole_trucks: bool = False) -> Array | None:
     """A solution near one with fractions, which stands in for each product until that has been placed. It is offered.
 
-    Trucks are fractional at first, as there is no point in filling them around a forecast. For speed, a rough or a
-    large placement keeps to the routes that the forecast uses.
+    Unless the forecast has `whole_trucks`, they are left fractional until the end. For speed, a rough or a large
+    placement keeps to the routes that the forecast uses.
     """
     state, formulation = problem.state, problem.state.formulation
     values = np.where(formulation.mask(Role.SWITCH), np.round(forecast), forecast)
     keeps_routes = way is Placement.roughly or state.size > parameters.LARGE_COLUMNS
     closed = _idle_routes(formulation, values) if keeps_routes else None
     jobs = (
-        partial(_place, problem, product, values.copy(), way, closed)
+        partial(_place, problem, product, values.copy(), way, closed, whole_trucks=whole_trucks)
         for product in products_with_decisions(formulation)
     )
     for block, placed in state.pipeline(jobs):

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,14 +10,17 @@ import numpy as np
 from engine.case.table import Array, dot
 from engine.model import goals
 from engine.model.goals import Aim
+from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
 from engine.solving.formulation import NEGLIGIBLE
 from engine.solving.results.findings import score_of
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
+from engine.solving.search.construction import place_all
 from engine.solving.search.coupling import products_with_decisions
 from engine.solving.search.full_model import cheapest_as_good, polish
+from engine.solving.search.placement import Placement
 from engine.solving.search.state import SearchState
 
 Move = Callable[[Array], Array]
@@ -39,6 +43,33 @@ class NeighbourhoodSearch:
             (products * 2)[first : first + products_at_once] for first in range(0, len(products), products_at_once)
         ]
         self._apply(partial(self._branch, brancher, group, self._dice.random()) for group in groups)
+
+    def descend(self, brancher: Brancher) -> None:
+        """Sweep over single products for as long as that gains."""
+        for _ in range(parameters.DESCENT_SWEEPS):
+            before = self.values
+            self.sweep(brancher, 1)
+            gain = dot(self.problem.program.objective, before - self.values)
+            if gain < self.problem.share_of_cost(parameters.DESCENT_GAIN, before):
+                return
+
+    def jump(self) -> bool:
+        """Go to a different kind of plan: branch on all products with fractional lots, and then place each.
+
+        This finds patterns of trucks and drops that no one product could change. False if it found nothing.
+        """
+        state, program = self.state, self.problem.program
+        loose = replace(program, integer=program.integer & ~state.formulation.mask(Role.LOTS))
+        allowance = self.problem.share_of_cost(parameters.JUMP_ALLOWANCE, self.values)
+        outcome = Brancher("highs")(
+            loose, state.control, start=self.values, allowance=allowance, nodes=parameters.JUMP_NODES
+        )
+        if outcome.values is None:
+            return False
+        placed = place_all(self.problem, outcome.values, Placement.by_solver, whole_trucks=True)
+        if placed is not None:
+            self.values = self.problem.scored(placed)
+        return placed is not None
 
     def _shuffled_products(self) -> list[int]:
         products = products_with_decisions(self.state.formulation)
@@ -65,7 +96,7 @@ class NeighbourhoodSearch:
     def _take(self, before: Array, after: Array) -> bool:
         """Another move may have been taken meanwhile. The two are tried together, and this one alone."""
         problem, objective = self.problem, self.problem.program.objective
-        if dot(objective, before - after) < problem.least_gain(before) / 2:
+        if dot(objective, before - after) < problem.share_of_cost(parameters.LEAST_GAIN, before):
             return False
         candidates = [after] if before is self.values else [after, self.values + after - before]
         tidied = [problem.scored(self.state.formulation.tidy(values)) for values in candidates]
@@ -88,7 +119,10 @@ class NeighbourhoodSearch:
         block &= ~formulation.program.integer | (
             (first <= formulation.periods) & (formulation.periods < first + length)
         )
-        allowance, nodes = 5 * problem.least_gain(values), parameters.SOLVER_NODES[brancher.solver]
+        allowance, nodes = (
+            problem.share_of_cost(parameters.SOLVER_ALLOWANCE, values),
+            parameters.SOLVER_NODES[brancher.solver],
+        )
         outcome = brancher(
             problem.part(block, values), self.state.control, start=values[block], allowance=allowance, nodes=nodes
         )

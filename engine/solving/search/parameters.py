@@ -49,11 +49,16 @@ RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
 # Large neighbourhood search
 IN_FLIGHT = 2  # Neighbourhoods searched at once. It is fixed, so that the plan does not depend on the cores.
 BALANCE = 2.0  # The weight of an aim's own score, against 1 for cost − slope × PR.
-LEAST_GAIN = 1e-5  # A share of the cost.
+LEAST_GAIN = 5e-6  # A move that saves less than this share of the cost is not taken.
 OFFER_EVERY = 4  # Improvements between audits.
 SOLVER_ORDERS = 16  # A window for a solver holds about this many.
 SOLVER_NODES = {"cbc": 100, "highs": 20}
-SWEEP_GAIN = 0.05  # A kind of neighbourhood pays if a sweep closes this share of the gap.
+SWEEP_GAIN = 0.15  # A kind of neighbourhood pays if a sweep closes this share of the gap.
+JUMP_NODES = 50  # For all products together, with fractional lots.
+JUMP_ALLOWANCE = 5e-4  # A share of the cost, as are the next two.
+SOLVER_ALLOWANCE = 5e-5
+DESCENT_GAIN = 3e-4  # A descent ends with a sweep that saves less.
+DESCENT_SWEEPS = 6
 LEAD_IN = 2  # Flows may change this many periods before a window.
 
 # Bounds
@@ -68,6 +73,7 @@ LIFT_GAIN = 0.05  # Products are branched on again only if that closed this shar
 END_GAP = 3  # An end of the trade-off needs no proof, so it is good enough within this many gaps.
 END_GAIN = 5e-4  # Or when a round saves less than this share of its cost.
 ROUND_GAIN = 0.1  # A round is poor if it closes less than this share of the gap.
-WIDE_GAP = 0.01  # One poor round stalls the search, but it takes two while the gap is wider than this.
+PATIENCE, WIDE_PATIENCE, WIDE_GAP = 3, 6, 0.01
+"""So many poor rounds in a row stall the search: the second figure while the gap is wider than the third."""
 BRIEF_ROUNDS, BRIEF_COLUMNS = 3, 2500  # A brief search gives its own aim so many rounds up to this size, or else one.
 EXACT_ROUNDS = 3  # At a gap of 0, the rounds that prepare a start for more than a medium model.

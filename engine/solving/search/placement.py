@@ -24,7 +24,8 @@ class Placement:
         trucks = np.flatnonzero(formulation.mask(Role.TRUCKS)[block])
         if not whole_trucks:
             program = replace(program, integer=program.integer & ~np.isin(np.arange(len(program)), trucks))
-        self._program, self._slot_cost = program, problem.slot_cost(values)
+        self._program, self._slot_cost = program, problem.share_of_cost(1 / max(formulation.network.slots, 1), values)
+        self._brancher = problem.state.branch
         self._lp = LinearProgram(program, for_diving=True)
         self._sourcing = Sourcing.among(formulation, block, program.rows)
         self._trucks = nearest_integers(trucks[program.integer[trucks]])
@@ -68,6 +69,12 @@ class Placement:
         allowance = parameters.FINE_TOLERANCE / 2 * self._slot_cost
         better = self._branch(start, allowance, nodes=1)
         return placed if better is None else better
+
+    def by_solver(self) -> Array | None:
+        """By a short branch and bound in the chosen solver, which does better than a dive among whole trucks."""
+        nodes = parameters.SOLVER_NODES[self._brancher.solver]
+        placed = self._brancher(self._program, self._control, nodes=nodes).values
+        return None if placed is None else placed[: self._size]
 
     def at_all(self) -> Array | None:
         """The first solution that a solver finds."""

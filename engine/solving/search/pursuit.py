@@ -8,6 +8,7 @@ import math
 import random
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,24 @@ from engine.solving.search.placement import Placement
 from engine.solving.search.relaxation import FullRelaxation
 from engine.solving.search.state import SearchState
 from engine.solving.search.trucks import fill_trucks
+
+
+class _Kind(NamedTuple):
+    """A kind of neighbourhood. It is searched by the chosen solver unless `by_highs`."""
+
+    name: str
+    products: int = 1
+    by_highs: bool = False
+    jumps: bool = False
+
+
+_KINDS = (
+    _Kind("single products"),
+    _Kind("single products", by_highs=True),
+    _Kind("pairs of products", products=2),
+    _Kind("pairs of products", products=2, by_highs=True),
+)
+_KINDS_WITH_JUMP = (_KINDS[0], _Kind("a jump and a descent", jumps=True), *_KINDS[1:])
 
 
 class Pursuit:
@@ -56,8 +75,8 @@ class Pursuit:
     def has_stalled(self, state: SearchState) -> bool:
         if not self.needs_proof:
             return self.rounds > 1 and self._poor_rounds > 0
-        patience = 2 if self._distance(state) > parameters.WIDE_GAP else 1
-        return self._kind > 1 and not self._sweep_paid and self._poor_rounds >= patience
+        is_wide = self._distance(state) > parameters.WIDE_GAP
+        return self._poor_rounds >= (parameters.WIDE_PATIENCE if is_wide else parameters.PATIENCE)
 
     def next_round(self, state: SearchState) -> None:
         state.purpose, before = self.name, self._distance(state)
@@ -171,17 +190,24 @@ class Pursuit:
         return partial(self._place_anew, step="diving from those switches", way=Placement.finely)
 
     def _search_neighbourhoods(self, state: SearchState) -> None:
-        """The two solvers take turns, as each finds what the other misses: first on single products, then on pairs."""
-        if plan := self._open_plan(state):
-            brancher, at_once = [(state.branch, 1), (self._highs, 1), (state.branch, 2), (self._highs, 2)][
-                self._kind % 4
-            ]
-            before, dice = self._distance(state), random.Random(f"{self.rounds} {plan.cost}")
-            with state.step(f"neighbourhoods of {at_once}, by {brancher.solver}", self.aim):
-                NeighbourhoodSearch(state, self.aim, plan, dice).sweep(brancher, at_once)
-            self._sweep_paid = before - self._distance(state) >= parameters.SWEEP_GAIN * before
-            if not self._sweep_paid:
-                self._kind += 1
+        """The kinds take turns, as each finds what the others miss."""
+        if (plan := self._open_plan(state)) is None:
+            return
+        may_jump = (
+            self.needs_proof and state.size <= parameters.MEDIUM_COLUMNS and state.formulation.mask(Role.LOTS).any()
+        )
+        kinds = _KINDS_WITH_JUMP if may_jump else _KINDS
+        kind, before = kinds[self._kind % len(kinds)], self._distance(state)
+        search = NeighbourhoodSearch(state, self.aim, plan, random.Random(f"{self.rounds} {plan.cost}"))
+        brancher = self._highs if kind.by_highs else state.branch
+        with state.step(f"{kind.name}, by {brancher.solver}", self.aim):
+            if not kind.jumps:
+                search.sweep(brancher, kind.products)
+            elif search.jump():
+                search.descend(brancher)
+        self._sweep_paid = before - self._distance(state) >= parameters.SWEEP_GAIN * before
+        if kind.jumps or not self._sweep_paid:
+            self._kind += 1
 
     def _raise_bound(self, state: SearchState) -> None:
         """Branch on each product for as long as that pays, and after that on the full model."""
