@@ -15,7 +15,7 @@ from engine.analysis.what_if.comparison import compare
 from engine.analysis.what_if.variants import Batch
 from engine.solving.control import Control
 from tests.command import ROOT
-from tests.what_if.networks import eventually, market, quick, slow_the_first_time, until_stopped
+from tests.what_if.networks import edit, eventually, market, quick, slow_the_first_time, until_stopped
 from tests.what_if.workbook_edits import assert_same_as_in_the_workbook, fish_with_scenarios
 
 distributed = pytest.importorskip("distributed")
@@ -109,9 +109,10 @@ def test_a_lost_scheduler_keeps_what_was_finished(tmp_path_factory, tmp_path):
 def test_a_cluster_without_workers_is_not_waited_on_for_ever(tmp_path, monkeypatch):
     monkeypatch.setattr(on_dask, "PATIENCE", 0.3)
     with Cluster(tmp_path) as empty:
-        baseline = compare(market(), batch=Batch(cluster=empty.address)).baseline
-    assert baseline.status == "no_plan"
-    assert "dask worker" in baseline.problems[0].message
+        case = market(scenarios=[edit("Offers", "Price", "+10%")])
+        baseline, scenario = compare(case, batch=Batch(cluster=empty.address)).results
+    assert (baseline.status, scenario.status) == ("optimal", "no_plan")
+    assert "dask worker" in scenario.problems[0].message
 
 
 def test_an_address_where_nothing_listens_is_a_clear_error():
