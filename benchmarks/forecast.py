@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from engine.case.network import crisp
+from engine.case.defaults import crisp
 from engine.case.table import Array
 from engine.history.forecast import forecast
 from engine.history.model import SIDES

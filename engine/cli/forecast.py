@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from engine.case.network import crisp
+from engine.case.defaults import crisp
 from engine.cli.output import check_output, write_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.history.demand import awaits_periods, with_demand

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.case.network import crisp
+from engine.case.defaults import crisp
 from engine.case.table import Array
 from engine.history.model import fit
 from engine.history.sales import DAYS_IN, Sales, Step, edges

@@ -46,13 +46,18 @@ def needed_orders(network: Network) -> Array:
 
     on_the_road = sum(lanes["transit_time"].max(initial=0) for lanes in (network.truck_lanes, network.delivery_lanes))
     worth_keeping = periods_worth_keeping(network.products)[offers["product"]] + on_the_road
-    longest_wait = np.minimum(np.minimum(offers["use_by"], periods - 1) - offers["period"], worth_keeping)
+    life = np.minimum(offers["use_by"], periods - 1) - offers["period"]
+    longest_wait = np.minimum(life, worth_keeping)
     needed = np.zeros(len(offers))
     for wait in range(int(longest_wait.max(initial=0)) + 1):
         rows = np.flatnonzero(wait <= longest_wait)
         products = offers["product"][rows]
         needed[rows] += needs[products, offers["period"][rows] + wait] * decay[products] ** wait
-    return _before_rejects(offers, needed, 0.0)
+    needed = _before_rejects(offers, needed, 0.0)
+    # Where later needs were left out, a Capacity still gives a bound that is sure.
+    return np.where(
+        (longest_wait < life) & np.isfinite(offers["capacity"]), np.maximum(needed, offers["capacity"]), needed
+    )
 
 
 def _before_rejects(offers: Table, kept: Array, if_all_rejected: float) -> Array:

@@ -159,6 +159,14 @@ def test_spoilage_over_a_long_plan_does_not_swamp_the_solver():
         assert "more than 99.9% of an order would spoil" in result.problems[0].message
 
 
+def test_with_a_capacity_an_order_may_be_kept_however_much_of_it_spoils():
+    last = [dict(outlet="O", period="12", demand=1)]
+    case = chain(
+        periods=periods(12), offers=[S | dict(period="1", capacity=5000)], demand=last, **fish(spoilage_rate=1)
+    )
+    assert solve(case).plan.cost == pytest.approx(10 * 2**11)
+
+
 def test_paper_rules_ignore_each_term_and_name_it():
     sheets = PRICE_RISE | fish(shelf_life=1) | dict(order_terms=[dict(supplier="S", delivery_fee=9)])
     result = solve(chain(dict(rules="paper", acceptance_losses="yes"), **sheets))

@@ -11,8 +11,8 @@ import pandas as pd
 import streamlit as st
 
 from engine.case import schema
+from engine.case.defaults import crisp
 from engine.case.glossary import entries
-from engine.case.network import crisp
 from engine.case.schema import ALL, Kind, Sheet
 from engine.case.settings import SETTINGS
 from engine.problems import CaseError, Place, Problem

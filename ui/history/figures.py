@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.case.calendar import Calendar
-from engine.case.network import crisp
+from engine.case.defaults import crisp
 from engine.case.spelling import folded
 from engine.history.forecast import Forecast
 from engine.history.model import SIDES

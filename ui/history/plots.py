@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.case.network import crisp
+from engine.case.defaults import crisp
 from engine.case.table import Array
 from engine.history.forecast import Forecast
 from engine.history.model import SIDES
