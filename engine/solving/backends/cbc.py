@@ -42,7 +42,7 @@ def branch(program: Program, request: Request, control: Control) -> Outcome:
         with tempfile.TemporaryDirectory(prefix="freshplan-") as name:
             folder = Path(name)
             (folder / "model.mps").write_text(mps_text(program))
-            if _STOPS_ON_SIGNAL or request.nodes is not None:
+            if _STOPS_ON_SIGNAL or request.is_short:
                 return _solve(folder, program, request, control)
             return _solve_in_relays(folder, program, request, control)
     except OSError as error:

@@ -14,7 +14,6 @@ from engine.solving.control import Control
 
 _Status = highspy.HighsModelStatus
 _DEVEX = 1
-_SHORT_SEARCH = 500
 _LEAN = {
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -24,7 +23,7 @@ _LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
-"""What does not pay in a search of so few nodes."""
+"""What does not pay in a short search."""
 _UNWATCHED_COLUMNS = 10_000
 """A linear program up to this size is solved too quickly to be worth watching for a stop."""
 
@@ -151,8 +150,8 @@ def branch(program: Program, request: Request, control: Control) -> Outcome:
     options = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": request.allowance, "mip_feasibility_tolerance": 1e-7}
     if request.nodes is not None:
         options["mip_max_nodes"] = request.nodes
-        if request.nodes <= _SHORT_SEARCH:
-            options |= _LEAN
+    if request.is_short:
+        options |= _LEAN
     for name, value in (options | {"time_limit": control.seconds_left}).items():
         highs.setOptionValue(name, value)
     if (start := request.start) is not None:

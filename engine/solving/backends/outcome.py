@@ -9,6 +9,7 @@ POLL = 0.05
 """Seconds between looks at whether a running solver should stop."""
 GRACE = 0.7
 """Seconds that a solver gets to hand in its best solution, once told to stop."""
+_FEW_NODES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,10 @@ class Request:
     start: Array | None = None
     allowance: float = 0.0
     nodes: int | None = None
+
+    @property
+    def is_short(self) -> bool:
+        return self.nodes is not None and self.nodes <= _FEW_NODES
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,10 +84,10 @@ class BlockProblem:
 
     @cached_property
     def _mending_costs(self) -> Array:
-        """For each of the model's rows, the price of the goods that move it by 1. It is 0 for those of freight."""
+        """For each of the model's rows, the price of the goods that move it by 1. It is 0 for freight and switches."""
         formulation = self.state.formulation
         rows, levers = formulation.program.rows, np.zeros(len(formulation.program.rows))
         np.maximum.at(levers, rows.row, np.where(formulation.program.integer[rows.column], 0.0, np.abs(rows.value)))
-        levers[(levers == 0) | rows.involving(formulation.mask(Role.TRUCKS, Role.LOAD))] = math.inf
+        levers[(levers == 0) | rows.involving(formulation.mask(Role.TRUCKS, Role.LOAD, Role.SWITCH))] = math.inf
         prices = formulation.cost.weights[formulation.columns["orders"]]
         return self._scale * (np.median(prices) if len(prices) else 0.0) / levers

@@ -17,13 +17,11 @@ from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
 from engine.solving.search.combination import Combiner
-from engine.solving.search.coupling import is_separable, products_with_decisions
+from engine.solving.search.coupling import columns_in, is_separable, products_with_decisions
 from engine.solving.search.full_model import branch_and_bound, dive_full_model, polish, relax_full_model
 from engine.solving.search.lagrangian import LagrangianRelaxation
-from engine.solving.search.placement import Placement
+from engine.solving.search.placement import Placement, Way
 from engine.solving.search.state import SearchState
-
-Way = Callable[[Placement], Array | None]
 
 
 class Construction:
@@ -129,8 +127,7 @@ def _mend(problem: BlockProblem, values: Array, way: Way) -> Array | None:
         if product is None or turns[product] == parameters.REPAIR_TURNS:
             return None
         whole_trucks = whole_trucks or bool(np.any(faults & program.rows.involving(freight)))
-        keeps_routes = state.size > parameters.LARGE_COLUMNS and turns[product] == 0
-        closed = _idle_routes(formulation, values) if keeps_routes else None
+        closed = _far_from(formulation, faults, product) if turns[product] == 0 else None
         turns[product], urgency = turns[product] + 1, 2 * urgency
         block, placed = _place(problem, product, values, way, closed, urgency, whole_trucks)
         if placed is None:
@@ -144,6 +141,13 @@ def _out_of_bounds(formulation: Formulation, values: Array) -> Array:
     return formulation.program.out_of_bounds(values) & (np.arange(len(values)) < formulation.served)
 
 
+def _far_from(formulation: Formulation, faults: Array, product: int) -> Array:
+    """The whole-number columns more than a period away from any of a product's faulty rows."""
+    program, periods = formulation.program, formulation.periods
+    near = periods[columns_in(program.rows, faults, len(program)) & (formulation.owners == product)]
+    return program.integer & ~np.isin(periods, np.concatenate([near - 1, near, near + 1]))
+
+
 def _best_placed_to_mend(formulation: Formulation, faults: Array, values: Array) -> list[int]:
     """The products that can move the faulty rows the right way, by how much their flows would, the most first."""
     rows = formulation.program.rows.take(faults)
@@ -152,7 +156,7 @@ def _best_placed_to_mend(formulation: Formulation, faults: Array, values: Array)
     can_help = (owners != MISSING) & ((amounts > 0) | (must_rise == (rows.value > 0)))
     levers = np.zeros((len(rows), len(formulation.network.products)))
     np.maximum.at(
-        levers, (rows.row[can_help], owners[can_help]), np.abs(rows.value * np.maximum(amounts, 1.0))[can_help]
+        levers, (rows.row[can_help], owners[can_help]), np.abs(rows.value * np.maximum(amounts, 0.01))[can_help]
     )
     help_of = (levers / np.maximum(levers.max(axis=1, keepdims=True), NEGLIGIBLE)).sum(axis=0)
     return [int(product) for product in np.argsort(-help_of, kind="stable") if help_of[product] > 0]
@@ -167,10 +171,10 @@ def _place(
     urgency: float = parameters.URGENCY,
     whole_trucks: bool = False,
 ) -> tuple[Array, Array | None]:
-    """A product's block, and values for it. If that fails without the `closed` columns, they are opened."""
+    """A product's block, and values for it. If that fails with the `closed` columns held, they are freed."""
     block = problem.columns([product], closed)
     placement = Placement(problem, block, values, urgency, whole_trucks)
-    if (placed := way(placement)) is not None or problem.state.control.is_over:
+    if (placed := placement.place(way)) is not None or problem.state.control.is_over:
         return block, placed
     if closed is None:
         return block, placement.at_all()

@@ -108,15 +108,24 @@ def close_gap(state: SearchState, aim: Aim, nodes: int, brancher: Brancher) -> b
     )
 
 
+def _branch_exactly(state: SearchState, aim: Aim) -> bool:
+    """CBC is the quicker on easy models, and HiGHS far the quicker on hard ones, on which it takes over."""
+    if state.branch.solver == "cbc":
+        nodes = max(parameters.CBC_WORK // state.size, parameters.FULL_NODES)
+        if branch_and_bound(state, aim, nodes=nodes if state.exact_nodes is None else min(nodes, state.exact_nodes)):
+            return True
+    return branch_and_bound(state, aim, nodes=state.exact_nodes, brancher=Brancher("highs"))
+
+
 def settle(state: SearchState, aim: Aim) -> None:
     """The exact answer: the best score, then the least cost with that score, then the best PR at that cost."""
-    if state.findings.has_settled(aim, 0.0) or not branch_and_bound(state, aim, nodes=state.exact_nodes):
+    if state.findings.has_settled(aim, 0.0) or not _branch_exactly(state, aim):
         return
     while plan := state.incumbent(aim):
         ties = [cheapest_as_good(aim, plan)] if aim.performance_step else []
         if aim.cost_step or aim.is_bounded:
             ties.append(goals.best(plan.cost, plan.served))
-        if not all(state.on_forks([partial(branch_and_bound, aim=tie, nodes=state.exact_nodes) for tie in ties])):
+        if not all(state.on_forks([partial(_branch_exactly, aim=tie) for tie in ties])):
             return
         winner = state.incumbent(aim)
         if len(ties) < 2 or winner is None or winner.cost >= plan.cost * (1 - NOISE):

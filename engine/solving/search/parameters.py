@@ -67,6 +67,7 @@ CUT_GAIN = 0.02  # Cutting ends when two rounds together close less than this sh
 PRODUCT_NODES = 50  # For each product's own bound, the first time.
 FULL_NODES = 500  # For the full model, the first time.
 GROWTH = 4  # Both grow by this factor each time.
+CBC_WORK = 1_000_000  # In an exact solve, the nodes × columns after which HiGHS takes over from CBC.
 LIFT_GAIN = 0.05  # Products are branched on again only if that closed this share of the gap.
 
 # When to stop

@@ -1,6 +1,7 @@
 """Whole numbers for one product, by diving on its block in the room that the other products leave."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,10 @@ from engine.case.table import Array, dot
 from engine.model.variables import Role
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
+from engine.solving.formulation import NEGLIGIBLE
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
+from engine.solving.search.coupling import columns_in
 from engine.solving.search.diving import Chooser, Sourcing, dive, in_turn, nearest_integers
 from engine.solving.search.swapping import swap_suppliers
 
@@ -30,6 +33,25 @@ class Placement:
         self._sourcing = Sourcing.among(formulation, block, program.rows)
         self._trucks = nearest_integers(trucks[program.integer[trucks]])
 
+    def place(self, way: "Way") -> Array | None:
+        """Where the product leaves a drop below its minimum order value, it keeps out of that drop and tries again."""
+        placed, rows = way(self), self._sourcing.terms
+        with_drops = rows.involving(np.isin(np.arange(len(self._program)), self._sourcing.shared_switches))
+        for _ in range(parameters.REPAIR_TURNS):
+            if placed is None:
+                break
+            values = np.append(placed, np.zeros(len(self._program) - self._size))
+            orders = columns_in(rows, with_drops & rows.broken(values), len(values)) & ~self._program.integer
+            orders[self._size :] = False
+            if not np.any(values[orders] > NEGLIGIBLE):
+                break
+            self._program = self._program.fixing(orders, np.zeros(len(values)))
+            self._lp.set_bounds(np.flatnonzero(orders), 0.0, 0.0)
+            if (again := way(self)) is None:
+                break
+            placed = again
+        return placed
+
     def roughly(self) -> Array | None:
         """By the first dive that does not come to a dead end."""
         for choose, pace in self._sourcing.dives:
@@ -43,6 +65,7 @@ class Placement:
     def finely(self) -> Array | None:
         """Choose the suppliers in two ways, improve the better choice by swapping, and only then round the rest."""
         lp, sourcing, found = self._lp, self._sourcing, []
+        self._release()
         if lp.solve(self._control) is None:
             return None
         relaxed = lp.value
@@ -91,3 +114,6 @@ class Placement:
     def _release(self) -> None:
         integers = np.flatnonzero(self._program.integer)
         self._lp.set_bounds(integers, self._program.lower[integers], self._program.upper[integers])
+
+
+Way = Callable[[Placement], Array | None]

@@ -21,12 +21,12 @@ from engine.solving.backends.branching import Brancher
 from engine.solving.results.selection import FAR_END
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.construction import Way, place_all
+from engine.solving.search.construction import place_all
 from engine.solving.search.coupling import products_with_decisions, shared_columns
 from engine.solving.search.full_model import close_gap, dive_full_model, relax_full_model, settle
 from engine.solving.search.lagrangian import LagrangianRelaxation
 from engine.solving.search.lns import NeighbourhoodSearch
-from engine.solving.search.placement import Placement
+from engine.solving.search.placement import Placement, Way
 from engine.solving.search.relaxation import FullRelaxation
 from engine.solving.search.state import SearchState
 from engine.solving.search.trucks import fill_trucks
