@@ -7,7 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -25,6 +25,7 @@ from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import release_thread
+from engine.solving.backends.outcome import POLL
 from engine.solving.backends.program import Rows
 from engine.solving.control import Control, Progress
 from engine.solving.formulation import Formulation
@@ -159,7 +160,8 @@ class SearchState:
     def side_by_side(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Solvers run outside Python's lock, so threads put every core to use. The work must not change this state."""
         with self._pool() as pool:
-            return list(pool.map(_in_thread, [partial(work, item) for item in items]))
+            futures = [pool.submit(_in_thread, partial(work, item)) for item in items]
+            return [_awaited(future) for future in futures]
 
     def on_forks(self, jobs: Sequence[Callable[["SearchState"], Answer]]) -> list[Answer]:
         """Do each job side by side on a copy of this state, and then take over what they all found."""
@@ -176,9 +178,9 @@ class SearchState:
             for job in jobs:
                 running.append(pool.submit(_in_thread, job))
                 if len(running) == parameters.IN_FLIGHT:
-                    yield running.popleft().result()
+                    yield _awaited(running.popleft())
             while running:
-                yield running.popleft().result()
+                yield _awaited(running.popleft())
 
     @contextmanager
     def _pool(self) -> Iterator[ThreadPoolExecutor]:
@@ -190,6 +192,13 @@ class SearchState:
             except BaseException:
                 self.control.stop.set()  # Such as Ctrl-C in a script: the solvers must not run on.
                 raise
+
+
+def _awaited(future: Future[Answer]) -> Answer:
+    """Python handles Ctrl-C only in the main thread, and only when that is awake. So it wakes now and then."""
+    while not future.done():
+        wait([future], POLL)
+    return future.result()
 
 
 def _in_thread(job: Callable[[], Answer]) -> Answer:
