@@ -18,6 +18,9 @@ from engine.solving.search import parameters
 from engine.solving.search.diving import Sourcing, dive, in_turn, nearest_integers
 from engine.solving.search.state import SearchState
 
+_STEEP_END = 1e-5
+"""At the top of the frontier, the hair's room that a solver has in PR can be worth this share of the cost."""
+
 
 def relax_full_model(state: SearchState, aim: Aim) -> tuple[LinearProgram, Array | None]:
     """Solve an aim with fractions allowed, and record the bound."""
@@ -80,7 +83,11 @@ def branch_and_bound(
     outcome = brancher(task.program, state.control, start=start, allowance=0.9 * task.scale * allowance, nodes=nodes)
     if outcome.values is not None:
         polish(state, aim, outcome.values, from_solver=True)
-    state.prove(Bounds.of_score(aim, task.score_at(outcome.bound)))
+    bound, plan = task.score_at(outcome.bound), state.incumbent(aim)
+    if outcome.finished and plan and not gap and aim.cost_step and not aim.is_bounded:
+        score = score_of(aim, plan)
+        bound = score if 0 < bound - score <= _STEEP_END * plan.cost else bound
+    state.prove(Bounds.of_score(aim, bound))
     return outcome.finished
 
 
