@@ -78,16 +78,19 @@ class BlockProblem:
         part = self.program.part(block, values, kept)
         dearest = np.abs(part.objective[:-1][~part.integer[:-1]]).max(initial=1.0)
         prices = np.full(len(rows), parameters.BREACH_PRICE * dearest)
-        broken = np.flatnonzero(formulation.program.rows.broken(values) & (self._mending_costs > 0))
+        is_mild = formulation.program.rows.broken(values) & (self._mending_costs > 0)
+        if urgency > parameters.URGENCY:  # Once all are placed, one product can mend a drop at once.
+            is_mild &= ~formulation.program.rows.involving(formulation.mask(Role.SWITCH))
+        broken = np.flatnonzero(is_mild)
         prices[broken] = np.minimum(urgency * self._mending_costs[broken], prices[broken])
         return part.elastic(is_tied[kept], prices[kept]).compact()
 
     @cached_property
     def _mending_costs(self) -> Array:
-        """For each of the model's rows, the price of the goods that move it by 1. It is 0 for freight and switches."""
+        """For each of the model's rows, the price of the goods that move it by 1. It is 0 for those of freight."""
         formulation = self.state.formulation
         rows, levers = formulation.program.rows, np.zeros(len(formulation.program.rows))
         np.maximum.at(levers, rows.row, np.where(formulation.program.integer[rows.column], 0.0, np.abs(rows.value)))
-        levers[(levers == 0) | rows.involving(formulation.mask(Role.TRUCKS, Role.LOAD, Role.SWITCH))] = math.inf
+        levers[(levers == 0) | rows.involving(formulation.mask(Role.TRUCKS, Role.LOAD))] = math.inf
         prices = formulation.cost.weights[formulation.columns["orders"]]
         return self._scale * (np.median(prices) if len(prices) else 0.0) / levers

@@ -47,18 +47,26 @@ class Placement:
                 break
             self._program = self._program.fixing(orders, np.zeros(len(values)))
             self._lp.set_bounds(np.flatnonzero(orders), 0.0, 0.0)
-            if (again := way(self)) is None:
+            if (again := way(self)) is None or self._value(again) >= self._value(placed):
                 break
             placed = again
         return placed
+
+    def _value(self, placed: Array) -> float:
+        """The objective, with the price of the rows that have to give way."""
+        rows, objective = self._program.rows, self._program.objective
+        activity = rows.activity(np.append(placed, np.zeros(len(objective) - self._size)))
+        is_slack = rows.column >= self._size
+        row, sign = rows.row[is_slack], rows.value[is_slack]
+        excess = np.where(sign < 0, activity[row] - rows.upper[row], rows.lower[row] - activity[row])
+        return dot(objective[: self._size], placed) + dot(objective[rows.column[is_slack]], np.maximum(excess, 0.0))
 
     def roughly(self) -> Array | None:
         """By the first dive that does not come to a dead end."""
         for choose, pace in self._sourcing.dives:
             self._release()
-            if (
-                placed := self._dive(in_turn(choose, self._sourcing.the_rest), pace, parameters.ROUGH_TOLERANCE)
-            ) is not None:
+            placed = self._dive(in_turn(choose, self._sourcing.the_rest), pace, parameters.ROUGH_TOLERANCE)
+            if placed is not None:
                 return self._sourcing.taken(placed)[: self._size]
         return None
 
