@@ -64,6 +64,7 @@ LEAD_IN = 2  # Flows may change this many periods before a window.
 # Bounds
 CUT_ROUNDS = 30
 CUT_GAIN = 0.02  # Cutting ends when two rounds together close less than this share of the gap.
+WIDEST_GAP = 0.1  # Any more of that gap is put down to a poor plan, and not to the bound.
 PRODUCT_NODES = 50  # For each product's own bound, the first time.
 FULL_NODES = 500  # For the full model, the first time.
 GROWTH = 4  # Both grow by this factor each time.

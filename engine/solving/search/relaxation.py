@@ -136,4 +136,7 @@ class FullRelaxation:
 def _is_worth_cutting(bounds: list[float], cost: float | None) -> bool:
     if len(bounds) > parameters.CUT_ROUNDS or (cost is not None and bounds[-1] >= cost * (1 - NOISE)):
         return False
-    return cost is None or len(bounds) < 3 or bounds[-1] - bounds[-3] >= parameters.CUT_GAIN * (cost - bounds[-3])
+    if cost is None or len(bounds) < 3:
+        return True
+    gap = min(cost - bounds[-3], parameters.WIDEST_GAP * bounds[-3])
+    return bounds[-1] - bounds[-3] >= parameters.CUT_GAIN * gap
