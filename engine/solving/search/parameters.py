@@ -75,7 +75,7 @@ LIFT_GAIN = 0.05  # Products are branched on again only if that closed this shar
 END_GAP = 3  # An end of the trade-off needs no proof, so it is good enough within this many gaps.
 END_GAIN = 5e-4  # Or when a round saves less than this share of its cost.
 ROUND_GAIN = 0.1  # A round is poor if it closes less than this share of the gap.
-PATIENCE, WIDE_PATIENCE, WIDE_GAP = 3, 6, 0.01
-"""So many poor rounds in a row stall the search: the second figure while the gap is wider than the third."""
+WIDE_GAP, WIDE_PATIENCE = 0.01, 6  # One poor round stalls the search, but it takes so many while the gap is this wide.
+SMALL_PATIENCE = 3  # And so many in a small model, whose rounds are short and whose proof is often near.
 BRIEF_ROUNDS, BRIEF_COLUMNS = 3, 2500  # A brief search gives its own aim so many rounds up to this size, or else one.
 EXACT_ROUNDS = 3  # At a gap of 0, the rounds that prepare a start for more than a medium model.

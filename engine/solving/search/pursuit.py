@@ -73,10 +73,12 @@ class Pursuit:
         return state.control.is_over or state.is_done(self.aim, gap)
 
     def has_stalled(self, state: SearchState) -> bool:
-        if not self.needs_proof:
-            return self.rounds > 1 and self._poor_rounds > 0
-        is_wide = self._distance(state) > parameters.WIDE_GAP
-        return self._poor_rounds >= (parameters.WIDE_PATIENCE if is_wide else parameters.PATIENCE)
+        patience = 1
+        if self.needs_proof and self._distance(state) > parameters.WIDE_GAP:
+            patience = parameters.WIDE_PATIENCE
+        elif self.needs_proof and state.size <= parameters.SMALL_COLUMNS:
+            patience = parameters.SMALL_PATIENCE
+        return self.rounds > 1 and self._poor_rounds >= patience
 
     def next_round(self, state: SearchState) -> None:
         state.purpose, before = self.name, self._distance(state)
