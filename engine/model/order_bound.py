@@ -34,6 +34,12 @@ def possible_orders(network: Network) -> Array:
     return np.where(offers["order_multiple"] > 0, _lots(offers) * np.floor(possible / _lots(offers) + 1e-9), possible)
 
 
+def smallest_orders(offers: Table) -> Array:
+    """The Minimum order, in whole lots."""
+    least = offers["minimum_order"]
+    return np.where(offers["order_multiple"] > 0, _lots(offers) * np.ceil(least / _lots(offers) - 1e-6), least)
+
+
 def needed_orders(network: Network) -> Array:
     """All the demand and safety stock within each order's life, grossed up for spoilage and rejects."""
     offers, outlets, periods = network.offers, network.outlets, len(network.names["period"])

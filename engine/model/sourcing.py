@@ -8,6 +8,7 @@ from engine.case.network import Network
 from engine.case.supplier_terms import reaches
 from engine.case.table import MISSING, Array
 from engine.model.limits import Limit, Way
+from engine.model.order_bound import smallest_orders
 from engine.model.rules import Amounts, Constraints, Model, Rules, by_offer, or_zero
 from engine.model.variables import Role, sums
 
@@ -34,7 +35,8 @@ def order_size(model: Model) -> Constraints:
     model.charge("ordering", chosen, chosen.table["order_cost"])
 
     below = by_offer(model.easing(MINIMUM_ORDER, offers.take(offers["minimum_order"] > 0)), chosen.table)
-    limits = chosen.table["minimum_order"].tolist(), chosen.table["largest_order"].tolist()
+    smallest = chosen.table["minimum_order"] if model.is_elastic else smallest_orders(chosen.table)
+    limits = smallest.tolist(), chosen.table["largest_order"].tolist()
     for order, switch, eased, least, most in zip(
         orders.take(is_choice).items, chosen.items, below, *limits, strict=True
     ):

@@ -34,13 +34,14 @@ class Brancher:
         start: Array | None = None,
         allowance: float = 0.0,
         nodes: int | None = None,
+        for_bound: bool = False,
     ) -> Outcome:
         """Branch and bound. `Request` explains the keywords."""
         if control.is_over:
             return Outcome()
         if start is not None and not program.admits(start):
             start = None
-        request, outcome = Request(start, allowance, nodes), None
+        request, outcome = Request(start, allowance, nodes, for_bound), None
         if self._use_cbc and np.any(program.integer & (program.lower < program.upper)):
             try:
                 outcome = cbc.branch(program, request, control)

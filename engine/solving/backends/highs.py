@@ -24,6 +24,12 @@ _LEAN = {
     "mip_pscost_minreliable": 0,
 }
 """What does not pay in a short search."""
+_FOR_BOUND = _LEAN | {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_pscost_minreliable": 2,
+}
 _UNWATCHED_COLUMNS = 10_000
 """A linear program up to this size is solved too quickly to be worth watching for a stop."""
 
@@ -70,6 +76,7 @@ def _run_watched(highs: highspy.Highs, control: Control) -> bool:
         finally:
             release_thread()
 
+    highs.setOptionValue("threads", 1)  # Idle workers would spin on the cores that our other solves need.
     thread = threading.Thread(target=run, name="highs")
     thread.start()
     while thread.is_alive() and not control.is_over:
@@ -147,10 +154,12 @@ class LinearProgram:
 def branch(program: Program, request: Request, control: Control) -> Outcome:
     """Branch and bound."""
     highs = _load(program, relaxed=False)
-    options = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": request.allowance, "mip_feasibility_tolerance": 1e-7}
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": request.allowance, "mip_feasibility_tolerance": 1e-7}
     if request.nodes is not None:
         options["mip_max_nodes"] = request.nodes
-    if request.is_short:
+    if request.for_bound:
+        options |= _FOR_BOUND
+    elif request.is_short:
         options |= _LEAN
     for name, value in (options | {"time_limit": control.seconds_left}).items():
         highs.setOptionValue(name, value)

@@ -16,12 +16,14 @@ _FEW_NODES = 500
 class Request:
     """Minimise, from a feasible `start` if there is one, until the bound is within `allowance` of the best.
 
-    A limit on `nodes` ends the work at the same place on any machine, however busy.
+    A limit on `nodes` ends the work at the same place on any machine, however busy. If it is `for_bound`, the start
+    is good enough, and HiGHS spends nothing on looking for a better solution.
     """
 
     start: Array | None = None
     allowance: float = 0.0
     nodes: int | None = None
+    for_bound: bool = False
 
     @property
     def is_short(self) -> bool:

@@ -76,6 +76,14 @@ class Rows:
             np.append(self.upper, other.upper),
         )
 
+    def distinct(self) -> "Rows":
+        """Without the rows that are a multiple of an earlier one."""
+        weights = np.random.default_rng(0).random(self.column.max(initial=0) + 1)
+        sizes = np.maximum(np.bincount(self.row, np.abs(self.value), len(self)), _ROUNDING)
+        fingerprints = np.column_stack([self.activity(weights), self.lower, self.upper]) / sizes[:, np.newaxis]
+        first = np.unique(fingerprints.round(11), axis=0, return_index=True)[1]
+        return self.take(np.isin(np.arange(len(self)), first))
+
     def involving(self, columns: Array) -> Array:
         """Which rows have an entry in one of the masked columns."""
         return np.bincount(self.row[columns[self.column]], minlength=len(self)) > 0
@@ -172,6 +180,22 @@ class Program:
             np.append(self.integer, np.zeros(count, dtype=bool)),
             Rows(row[order], column[order], value[order], own.lower, own.upper),
         )
+
+    def merged(self, position: Array, ratio: Array) -> "Program":
+        """The program in fewer columns, where each old one is `ratio` times the new one at its `position`."""
+        count, rows = position.max(initial=-1) + 1, self.rows
+        if count == len(self):
+            return self
+        lower, upper = np.full(count, -math.inf), np.full(count, math.inf)
+        np.maximum.at(lower, position, self.lower / ratio)
+        np.minimum.at(upper, position, self.upper / ratio)
+        rows = Rows.summed(rows.row, position[rows.column], rows.value * ratio[rows.column], rows.lower, rows.upper)
+        objective, integer = (np.bincount(position, each, count) for each in (self.objective * ratio, self.integer))
+        return Program(objective, lower, upper, integer > 0, rows.distinct())
+
+    def relaxing(self, columns: Array) -> "Program":
+        """The same program with fractions allowed in the masked `columns`."""
+        return replace(self, integer=self.integer & ~columns)
 
     def fixing(self, columns: Array, values: Array) -> "Program":
         """The same program with the masked `columns` held at `values`."""

@@ -74,7 +74,8 @@ class BlockProblem:
         """
         formulation, rows = self.state.formulation, self.program.rows
         is_owned = formulation.owners != MISSING
-        is_tied, kept = rows.involving(block & is_owned) & rows.involving(~block & is_owned), rows.involving(block)
+        of_others = is_owned & ~np.isin(formulation.owners, formulation.owners[block])
+        is_tied, kept = rows.involving(block & is_owned) & rows.involving(of_others), rows.involving(block)
         part = self.program.part(block, values, kept)
         dearest = np.abs(part.objective[:-1][~part.integer[:-1]]).max(initial=1.0)
         prices = np.full(len(rows), parameters.BREACH_PRICE * dearest)

@@ -115,7 +115,7 @@ class Combiner:
             self._part_loads = as_loaded - combinations.costs[choice]
             return
         slope = slope or point.slope
-        filled = fill_trucks(formulation, values, relaxation.reduced_costs(slope), slope, state.control)
+        filled = fill_trucks(formulation, values, relaxation.reduced_costs(slope), slope, state.control, careful=False)
         state.offer(values if filled is None else filled)
         if filled is not None:
             self._part_loads = formulation.cost(formulation.tidy(filled)) - combinations.costs[choice]

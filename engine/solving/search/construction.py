@@ -1,4 +1,4 @@
-"""A first plan for an aim. Products are placed one at a time by diving, in the room that the others leave."""
+"""A first plan for an aim, by the quickest method that suits the model."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,21 +6,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from engine.case.network import CENTRE, OUTLET
-from engine.case.table import MISSING, Array
 from engine.model import goals
 from engine.model.goals import Aim
-from engine.model.variables import Role
-from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
-from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
 from engine.solving.search.combination import Combiner
-from engine.solving.search.coupling import columns_in, is_separable, products_with_decisions
+from engine.solving.search.coupling import is_separable
 from engine.solving.search.full_model import branch_and_bound, dive_full_model, polish, relax_full_model
 from engine.solving.search.lagrangian import LagrangianRelaxation
-from engine.solving.search.placement import Placement, Way
+from engine.solving.search.placement import Placement
+from engine.solving.search.placing import place_all
+from engine.solving.search.relax_and_fix import relax_and_fix, suits_relax_and_fix
 from engine.solving.search.state import SearchState
 
 
@@ -81,110 +78,13 @@ class Construction:
                 return
         with state.step("Lagrangian relaxation", aim):
             slope = relaxation.rough_slope(aim)
-        if slope is not None:
-            with state.step("diving product by product", aim):
-                place_all(
-                    BlockProblem(state, goals.cheapest() if aim == goals.best() else aim, slope),
-                    relaxation.solution(slope),
-                    Placement.roughly,
-                )
-
-
-def place_all(problem: BlockProblem, forecast: Array, way: Way, *, whole_trucks: bool = False) -> Array | None:
-    """A solution near one with fractions, which stands in for each product until that has been placed. It is offered.
-
-    Unless the forecast has `whole_trucks`, they are left fractional until the end. For speed, a rough or a large
-    placement keeps to the routes that the forecast uses.
-    """
-    state, formulation = problem.state, problem.state.formulation
-    values = np.where(formulation.mask(Role.SWITCH), np.round(forecast), forecast)
-    keeps_routes = way is Placement.roughly or state.size > parameters.LARGE_COLUMNS
-    closed = _idle_routes(formulation, values) if keeps_routes else None
-    jobs = (
-        partial(_place, problem, product, values.copy(), way, closed, whole_trucks=whole_trucks)
-        for product in products_with_decisions(formulation)
-    )
-    for block, placed in state.pipeline(jobs):
-        if placed is None:
-            return None
-        values[block] = placed
-    return _mend(problem, values, Placement.roughly if way is Placement.roughly else Placement.finely)
-
-
-def repair(state: SearchState, plan: Plan, slope: float) -> None:
-    """Offer a plan of a somewhat different case, with only the products that no longer fit placed anew."""
-    _mend(BlockProblem.free(state, slope, plan.served), state.formulation.values(plan), Placement.roughly)
-
-
-def _mend(problem: BlockProblem, values: Array, way: Way) -> Array | None:
-    """Place again, one at a time, the products that have a part in a broken row. Offer the result."""
-    state, formulation = problem.state, problem.state.formulation
-    turns, urgency = dict.fromkeys(products_with_decisions(formulation), 0), parameters.URGENCY
-    program, freight, whole_trucks = formulation.program, formulation.mask(Role.TRUCKS, Role.LOAD), False
-    while not state.admits(values := formulation.tidy(values)):
-        faults = program.rows.broken(values) | program.rows.involving(_out_of_bounds(formulation, values))
-        product = min(_best_placed_to_mend(formulation, faults, values), key=turns.__getitem__, default=None)
-        if product is None or turns[product] == parameters.REPAIR_TURNS:
-            return None
-        whole_trucks = whole_trucks or bool(np.any(faults & program.rows.involving(freight)))
-        closed = _far_from(formulation, faults, product) if turns[product] == 0 else None
-        turns[product], urgency = turns[product] + 1, 2 * urgency
-        block, placed = _place(problem, product, values, way, closed, urgency, whole_trucks)
-        if placed is None:
-            return None
-        values[block] = placed
-    state.offer(values)
-    return values
-
-
-def _out_of_bounds(formulation: Formulation, values: Array) -> Array:
-    return formulation.program.out_of_bounds(values) & (np.arange(len(values)) < formulation.served)
-
-
-def _far_from(formulation: Formulation, faults: Array, product: int) -> Array:
-    """The whole-number columns more than a period away from any of a product's faulty rows."""
-    program, periods = formulation.program, formulation.periods
-    near = periods[columns_in(program.rows, faults, len(program)) & (formulation.owners == product)]
-    return program.integer & ~np.isin(periods, np.concatenate([near - 1, near, near + 1]))
-
-
-def _best_placed_to_mend(formulation: Formulation, faults: Array, values: Array) -> list[int]:
-    """The products that can move the faulty rows the right way, by how much their flows would, the most first."""
-    rows = formulation.program.rows.take(faults)
-    owners, amounts = formulation.owners[rows.column], values[rows.column]
-    must_rise = (rows.activity(values) < rows.lower)[rows.row]
-    can_help = (owners != MISSING) & ((amounts > 0) | (must_rise == (rows.value > 0)))
-    levers = np.zeros((len(rows), len(formulation.network.products)))
-    np.maximum.at(
-        levers, (rows.row[can_help], owners[can_help]), np.abs(rows.value * np.maximum(amounts, 0.01))[can_help]
-    )
-    help_of = (levers / np.maximum(levers.max(axis=1, keepdims=True), NEGLIGIBLE)).sum(axis=0)
-    return [int(product) for product in np.argsort(-help_of, kind="stable") if help_of[product] > 0]
-
-
-def _place(
-    problem: BlockProblem,
-    product: int,
-    values: Array,
-    way: Way,
-    closed: Array | None,
-    urgency: float = parameters.URGENCY,
-    whole_trucks: bool = False,
-) -> tuple[Array, Array | None]:
-    """A product's block, and values for it. If that fails with the `closed` columns held, they are freed."""
-    block = problem.columns([product], closed)
-    placement = Placement(problem, block, values, urgency, whole_trucks)
-    if (placed := placement.place(way)) is not None or problem.state.control.is_over:
-        return block, placed
-    if closed is None:
-        return block, placement.at_all()
-    return _place(problem, product, values, way, None, urgency, whole_trucks)
-
-
-def _idle_routes(formulation: Formulation, values: Array) -> Array:
-    """The columns of each lane, and each outlet's store, that a product does not use in any period."""
-    keys = [formulation.key(key) - MISSING for key in ("product", "processing_point", CENTRE, OUTLET)]
-    route = np.ravel_multi_index(keys, [key.max() + 1 for key in keys])
-    may_close = formulation.mask(Role.SHIPMENT, Role.LOAD, "deliveries", "outlet_stock", "outlet_expired")
-    may_close &= formulation.owners != MISSING
-    return may_close & ~np.isin(route, route[may_close & (values > 0)])
+        if slope is None:
+            return
+        problem = BlockProblem(state, goals.cheapest() if aim == goals.best() else aim, slope)
+        with state.step("diving product by product", aim):
+            place_all(problem, relaxation.solution(slope), Placement.roughly)
+        plan = state.incumbent(aim)
+        is_poor = plan is None or state.findings.distance(aim, plan) > parameters.POOR_GAP
+        if is_poor and state.size <= parameters.MEDIUM_COLUMNS and suits_relax_and_fix(state.formulation):
+            with state.step("diving for a pattern", aim):
+                relax_and_fix(problem, np.zeros(state.size, dtype=bool))

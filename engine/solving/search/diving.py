@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from engine.case.table import MISSING, Array, dot
+from engine.model.order_bound import smallest_orders
 from engine.model.variables import Role
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Rows
@@ -121,7 +122,7 @@ class Sourcing:
             order=orders[offers["offer"]],
             slot=np.unique(network.processing.find(offers), return_inverse=True)[1],
             period=offers["period"],
-            minimum=offers["minimum_order"] / formulation.units[formulation.columns["orders"][offers["offer"]]],
+            minimum=smallest_orders(offers) / formulation.units[formulation.columns["orders"][offers["offer"]]],
             has_terms=always_counts | (offers["minimum_order"] > 0),
             always_counts=always_counts,
             max_suppliers=network.max_suppliers,

@@ -11,7 +11,8 @@ from engine.solving.control import Control, Effort
 from engine.solving.results.findings import MATERIAL, Findings
 from engine.solving.results.selection import aims_for, plain_aim
 from engine.solving.search import parameters
-from engine.solving.search.construction import Construction, repair
+from engine.solving.search.construction import Construction
+from engine.solving.search.placing import repair
 from engine.solving.search.pursuit import Pursuit
 from engine.solving.search.state import SearchState
 
@@ -102,11 +103,12 @@ class Search:
     def follow_ends(self) -> None:
         self.state.follow_ends(self._leeway if self.state.gap else 0.0)
 
-    def pursuit(self, name: str, aim: Aim) -> Pursuit:
-        return Pursuit(name, aim, self.construction.relaxation)
+    def pursuit(self, name: str, aim: Aim, *, needs_proof: bool = True) -> Pursuit:
+        is_brief = self._effort is Effort.BRIEF
+        return Pursuit(name, aim, self.construction.relaxation, is_brief=is_brief, needs_proof=needs_proof)
 
     def ends(self) -> list[Pursuit]:
-        return [Pursuit(name, aim, self.construction.relaxation, needs_proof=False) for aim, name in _ENDS.items()]
+        return [self.pursuit(name, aim, needs_proof=False) for aim, name in _ENDS.items()]
 
     def settle(self, pursuits: Sequence[Pursuit]) -> None:
         """Solve these aims exactly, side by side."""

@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,17 +9,15 @@ import numpy as np
 from engine.case.table import Array, dot
 from engine.model import goals
 from engine.model.goals import Aim
-from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
 from engine.solving.formulation import NEGLIGIBLE
 from engine.solving.results.findings import score_of
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.construction import place_all
 from engine.solving.search.coupling import products_with_decisions
 from engine.solving.search.full_model import cheapest_as_good, polish
-from engine.solving.search.placement import Placement
+from engine.solving.search.relax_and_fix import jump
 from engine.solving.search.state import SearchState
 
 Move = Callable[[Array], Array]
@@ -44,32 +41,11 @@ class NeighbourhoodSearch:
         ]
         self._apply(partial(self._branch, brancher, group, self._dice.random()) for group in groups)
 
-    def descend(self, brancher: Brancher) -> None:
-        """Sweep over single products for as long as that gains."""
-        for _ in range(parameters.DESCENT_SWEEPS):
-            before = self.values
-            self.sweep(brancher, 1)
-            gain = dot(self.problem.program.objective, before - self.values)
-            if gain < self.problem.share_of_cost(parameters.DESCENT_GAIN, before):
-                return
-
     def jump(self) -> bool:
-        """Go to a different kind of plan: branch on all products with fractional lots, and then place each.
-
-        This finds patterns of trucks and drops that no one product could change. False if it found nothing.
-        """
-        state, program = self.state, self.problem.program
-        loose = replace(program, integer=program.integer & ~state.formulation.mask(Role.LOTS))
-        allowance = self.problem.share_of_cost(parameters.JUMP_ALLOWANCE, self.values)
-        outcome = Brancher("highs")(
-            loose, state.control, start=self.values, allowance=allowance, nodes=parameters.JUMP_NODES
-        )
-        if outcome.values is None:
-            return False
-        placed = place_all(self.problem, outcome.values, Placement.by_solver, whole_trucks=True)
-        if placed is not None:
-            self.values = self.problem.scored(placed)
-        return placed is not None
+        """Go to another pattern of suppliers and trucks, even if it is dearer for now. False if none was found."""
+        if (landing := jump(self.problem, self.values)) is not None:
+            self.values = self.problem.scored(landing)
+        return landing is not None
 
     def _shuffled_products(self) -> list[int]:
         products = products_with_decisions(self.state.formulation)

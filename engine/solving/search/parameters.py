@@ -46,6 +46,11 @@ BREACH_PRICE = 100.0  # Breaking a shared row costs this many times the dearest 
 URGENCY = 0.15  # Leaving one broken costs this share of the price of goods. That doubles with each try to mend it.
 RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
 
+# Relax-and-fix
+PATTERN_COLUMNS = 40_000  # In a larger model, a dive among all products at once takes too long.
+POOR_GAP = 0.03  # In a medium model, a first plan this far from its bound is at once dived for again.
+PATTERN_ALLOWANCE = 1e-3  # Branching for a pattern ends within this share of the cost.
+
 # Large neighbourhood search
 IN_FLIGHT = 2  # Neighbourhoods searched at once. It is fixed, so that the plan does not depend on the cores.
 BALANCE = 2.0  # The weight of an aim's own score, against 1 for cost − slope × PR.
@@ -54,11 +59,7 @@ OFFER_EVERY = 4  # Improvements between audits.
 SOLVER_ORDERS = 16  # A window for a solver holds about this many.
 SOLVER_NODES = {"cbc": 100, "highs": 20}
 SWEEP_GAIN = 0.15  # A kind of neighbourhood pays if a sweep closes this share of the gap.
-JUMP_NODES = 50  # For all products together, with fractional lots.
-JUMP_ALLOWANCE = 5e-4  # A share of the cost, as are the next two.
-SOLVER_ALLOWANCE = 5e-5
-DESCENT_GAIN = 3e-4  # A descent ends with a sweep that saves less.
-DESCENT_SWEEPS = 6
+SOLVER_ALLOWANCE = 5e-5  # A share of the cost.
 LEAD_IN = 2  # Flows may change this many periods before a window.
 
 # Bounds

@@ -15,15 +15,19 @@ from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
 from engine.solving.search.coupling import columns_in
 from engine.solving.search.diving import Chooser, Sourcing, dive, in_turn, nearest_integers
+from engine.solving.search.sketch import Sketch
 from engine.solving.search.swapping import swap_suppliers
 
 
 class Placement:
-    """Each way of placing gives values for the block's columns, or None. Shared rows give way only at a price."""
+    """Each way of placing gives values for the block's leaders, or None. Shared rows give way only at a price."""
 
-    def __init__(self, problem: BlockProblem, block: Array, values: Array, urgency: float, whole_trucks: bool) -> None:
+    def __init__(
+        self, problem: BlockProblem, block: Array, sketch: Sketch, values: Array, urgency: float, whole_trucks: bool
+    ) -> None:
         formulation, self._control = problem.state.formulation, problem.state.control
-        program, self._size = problem.elastic_part(block, values, urgency), int(block.sum())
+        program, block = sketch.reduced(problem.elastic_part(block, values, urgency), block), sketch.leaders(block)
+        self._size = int(block.sum())
         trucks = np.flatnonzero(formulation.mask(Role.TRUCKS)[block])
         if not whole_trucks:
             program = replace(program, integer=program.integer & ~np.isin(np.arange(len(program)), trucks))
@@ -65,6 +69,9 @@ class Placement:
         """By the first dive that does not come to a dead end."""
         for choose, pace in self._sourcing.dives:
             self._release()
+            if (placed := self._dive(choose, pace, parameters.ROUGH_TOLERANCE)) is None:
+                continue
+            self._lp.set_bounds(self._sourcing.chosen[placed[self._sourcing.order] > NEGLIGIBLE], 1.0, 1.0)
             placed = self._dive(in_turn(choose, self._sourcing.the_rest), pace, parameters.ROUGH_TOLERANCE)
             if placed is not None:
                 return self._sourcing.taken(placed)[: self._size]
@@ -93,14 +100,6 @@ class Placement:
                 return sourcing.taken(placed)[: self._size]
         return self.roughly()
 
-    def by_branching(self) -> Array | None:
-        """Place it finely, and let a solver try to do better."""
-        placed = self.finely()
-        start = None if placed is None else np.append(placed, np.zeros(len(self._program) - self._size))
-        allowance = parameters.FINE_TOLERANCE / 2 * self._slot_cost
-        better = self._branch(start, allowance, nodes=1)
-        return placed if better is None else better
-
     def by_solver(self) -> Array | None:
         """By a short branch and bound in the chosen solver, which does better than a dive among whole trucks."""
         nodes = parameters.SOLVER_NODES[self._brancher.solver]
@@ -109,10 +108,8 @@ class Placement:
 
     def at_all(self) -> Array | None:
         """The first solution that a solver finds."""
-        return self._branch(None, math.inf, parameters.RESCUE_NODES)
-
-    def _branch(self, start: Array | None, allowance: float, nodes: int) -> Array | None:
-        placed = Brancher("highs")(self._program, self._control, start=start, allowance=allowance, nodes=nodes).values
+        nodes = parameters.RESCUE_NODES
+        placed = Brancher("highs")(self._program, self._control, allowance=math.inf, nodes=nodes).values
         return None if placed is None else placed[: self._size]
 
     def _dive(self, choose: Chooser, pace: float, tolerance: float) -> Array | None:

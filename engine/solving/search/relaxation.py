@@ -8,10 +8,13 @@ import numpy as np
 
 from engine.case.table import MISSING, Array, dot
 from engine.model.goals import NOISE
+from engine.model.variables import Role
+from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Rows
 from engine.solving.control import Control
+from engine.solving.cuts.pack_counts import pack_counts
 from engine.solving.cuts.separation import Separator
 from engine.solving.formulation import Formulation, objective_scale
 from engine.solving.results.bounds import Bounds, Floor
@@ -19,6 +22,7 @@ from engine.solving.search import parameters
 from engine.solving.search.coupling import columns_in, products_with_decisions
 from engine.solving.search.diving import Choice, Sourcing, dive
 from engine.solving.search.state import SearchState
+from engine.solving.search.trucks import long_detours
 
 
 class FullRelaxation:
@@ -34,13 +38,14 @@ class FullRelaxation:
         program = program.part(self._decisions, self._base, np.ones(len(program.rows), dtype=bool)).compact()
         self._performance_row = len(program.rows)
         floor, self._row_scale = formulation.performance_floor(self._decisions)
-        self._program = replace(program, rows=program.rows + floor)
-        self._lp = LinearProgram(self._program, presolve=True)
         has_cuts = served == 1 and not formulation.network.paper_rules
+        self.cuts = pack_counts(formulation) if has_cuts else Rows.none()
+        self._program = replace(program, rows=program.rows + floor + self.cuts)
+        self._lasting_rows = len(self._program.rows)
+        self._lp = LinearProgram(self._program, presolve=True)
         is_medium = len(formulation.program) <= parameters.MEDIUM_COLUMNS
         self._separator = Separator(formulation, rounds_trucks=is_medium) if has_cuts else None
         self._floor = Floor(0.0)
-        self.cuts = Rows.none()
         self.values: Array | None = None
         """The latest solution, on the columns of the full model."""
 
@@ -65,7 +70,7 @@ class FullRelaxation:
             self.values = None
             return None
         values = self.values = np.append(solution, self._base[~self._decisions])
-        self._prices = self._lp.prices()
+        self._prices, self._reduced_costs = self._lp.prices(), self._lp.reduced_costs()
         slope = max(float(self._prices[self._performance_row]), 0.0) * self._row_scale / self._scale
         cost = self.formulation.cost(values) - slope * self.formulation.performance(values)
         self._floor = Floor(cost, slope, served=self.served)
@@ -73,10 +78,10 @@ class FullRelaxation:
         return values
 
     def _keep_binding_cuts(self) -> None:
-        """Other steps get the cuts that bind, and this one is quicker without the rest."""
+        """Other steps get the pack counts and the cuts that bind, and this one is quicker without the rest."""
         rows = self._program.rows
         is_cut = np.arange(len(rows)) > self._performance_row
-        is_idle = is_cut & (self._prices == 0)
+        is_idle = (np.arange(len(rows)) >= self._lasting_rows) & (self._prices == 0)
         self._lp.delete_rows(np.flatnonzero(is_idle))
         self._program, self._prices = replace(self._program, rows=rows.take(~is_idle)), self._prices[~is_idle]
         self.cuts = rows.take(is_cut & ~is_idle)
@@ -101,6 +106,24 @@ class FullRelaxation:
         integers = np.flatnonzero(program.integer)
         self._lp.set_bounds(integers, program.lower[integers], program.upper[integers])
         return np.append(sourcing.taken(reached), self._base[~self._decisions])
+
+    def long_detours(self) -> Array:
+        """Those of the latest solution, on the columns of the full model. None are known if there is no solution."""
+        if self.values is None:
+            return np.zeros(len(self._base), dtype=bool)
+        return long_detours(self.formulation, self.values, np.append(self._reduced_costs, np.zeros(2)))
+
+    def branch(self, state: SearchState, plan: Plan, nodes: int) -> None:
+        """Raise the floor by branching on all products at once, with performance priced and lots fractional."""
+        formulation, slope, program = self.formulation, self._floor.slope, self._program
+        weights = self._scale * (formulation.cost.weights - slope * formulation.performance.weights)[self._decisions]
+        rows = program.rows.take(np.arange(len(program.rows)) != self._performance_row)
+        loose = replace(program, objective=weights, rows=rows).relaxing(formulation.mask(Role.LOTS)[self._decisions])
+        start, allowance = formulation.values(plan)[self._decisions], 0.8 * state.gap * self._scale * plan.cost
+        outcome = Brancher("highs")(loose, state.control, start=start, allowance=allowance, nodes=nodes, for_bound=True)
+        if math.isfinite(outcome.bound):
+            fixed = formulation.cost(self._base) - slope * formulation.performance(self._base)
+            state.prove(Bounds((replace(self._floor, cost=fixed + outcome.bound / self._scale),)))
 
     def lift(self, state: SearchState, brancher: Brancher, nodes: int, allowance: float) -> None:
         """Raise the floor by what whole numbers add to each product, with the rows that tie it to others priced.

@@ -28,6 +28,7 @@ from engine.solving.backends.highs import release_thread
 from engine.solving.backends.outcome import POLL
 from engine.solving.backends.program import Rows
 from engine.solving.control import Control, Progress
+from engine.solving.cuts.pack_counts import pack_counts
 from engine.solving.formulation import Formulation
 from engine.solving.results.bounds import Bounds
 from engine.solving.results.findings import Findings, dominates
@@ -53,7 +54,7 @@ class SearchState:
         """The most nodes for one step of an exact solve that nobody asked for."""
         self._asked_gap = case.settings.gap
         self.branch = Brancher(case.settings.solver)
-        self.cuts = Rows.none()
+        self.cuts = pack_counts(formulation)
         """Valid inequalities that have proved useful, for plans that serve all demand."""
         self.purpose = ""
         """What the steps are for, in the log."""

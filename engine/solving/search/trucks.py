@@ -14,30 +14,32 @@ from engine.solving.search import parameters
 from engine.solving.search.diving import dive, nearest_integers
 
 
-def fill_trucks(
-    formulation: Formulation,
-    values: Array,
-    reduced_costs: Array,
-    slope: float,
-    control: Control,
-    tolerance: float = math.inf,
-) -> Array | None:
-    """Minimise cost − slope × PR, rounding the trucks as we go. None if that fails.
+def long_detours(formulation: Formulation, values: Array, reduced_costs: Array) -> Array:
+    """The deliveries and stocks that a solution does not use, and that are too dear to help with filling a truck."""
+    unused = formulation.mask(Role.DISTRIBUTION) & (values < NEGLIGIBLE)
+    if unused.sum() <= parameters.FEW_DETOURS:
+        return np.zeros_like(unused)
+    return unused & (reduced_costs > np.quantile(reduced_costs[unused], parameters.DETOURS))
 
-    A rounding that costs more than `tolerance`, a share of an average truck's cost, gets a second look.
-    """
-    downstream = formulation.mask(Role.DISTRIBUTION)
-    free = downstream | formulation.mask(Role.ORDER, Role.SHIPMENT, Role.TRUCKS, Role.LOAD)
-    unused = downstream & (values < NEGLIGIBLE)
-    if unused.sum() > parameters.FEW_DETOURS:
-        free &= ~(unused & (reduced_costs > np.quantile(reduced_costs[unused], parameters.DETOURS)))
+
+def second_look(truck_costs: Array) -> float:
+    """In a dive among these trucks, a rounding that costs more than this gets a second look."""
+    return parameters.TRUCK_TOLERANCE * float(truck_costs.mean()) if len(truck_costs) else math.inf
+
+
+def fill_trucks(
+    formulation: Formulation, values: Array, reduced_costs: Array, slope: float, control: Control, *, careful: bool
+) -> Array | None:
+    """Minimise cost − slope × PR, rounding the trucks as we go. None if that fails."""
+    free = formulation.mask(Role.DISTRIBUTION, Role.ORDER, Role.SHIPMENT, Role.TRUCKS, Role.LOAD)
+    free &= ~long_detours(formulation, values, reduced_costs)
     if control.is_over or not free.any():
         return None
     weights = formulation.cost.weights - slope * formulation.performance.weights
     program = replace(formulation.program, objective=weights * objective_scale(weights)).part(free, values).compact()
     lp = LinearProgram(program, presolve=True, for_diving=True)
     trucks = np.flatnonzero(program.integer)
-    tolerance = tolerance * program.objective[trucks].mean() if len(trucks) and tolerance < math.inf else math.inf
+    tolerance = second_look(program.objective[trucks]) if careful else math.inf
     filled = dive(lp, lp.solve(control), nearest_integers(trucks), control, parameters.TRUCK_PACE, tolerance)
     if filled is None:
         return None

@@ -1,0 +1,60 @@
+"""The work on one aim's bound, in steps that each cost more than the last."""
+
+from engine.model.goals import Aim
+from engine.plan.plan import Plan
+from engine.solving.backends.branching import Brancher
+from engine.solving.search import parameters
+from engine.solving.search.coupling import products_with_decisions
+from engine.solving.search.full_model import close_gap
+from engine.solving.search.relaxation import FullRelaxation
+from engine.solving.search.state import SearchState
+
+
+class Bounding:
+    def __init__(self) -> None:
+        self.relaxation: FullRelaxation | None = None
+        self._has_branched_loosely, self._lifts_pay = False, True
+        self._lifts = self._branchings = 0
+
+    def relax(self, state: SearchState, aim: Aim) -> None:
+        """Solve the full relaxation at the incumbent's performance, and hand its cuts to the state."""
+        if (plan := state.incumbent(aim)) is None or state.size > parameters.LARGE_COLUMNS or state.control.is_over:
+            return
+        with state.step("relaxation with cuts", aim):
+            if self.relaxation is None or self.relaxation.served != plan.served:
+                self.relaxation = FullRelaxation(state.formulation, plan.served)
+            performance = state.findings.tied_performance(aim, plan) if aim.performance_step else aim.performance_floor
+            self.relaxation.tighten(state, performance, plan.cost)
+            state.cuts = self.relaxation.cuts
+            if self.relaxation.values is not None:
+                state.offer(self.relaxation.values)
+
+    def next_step(self, state: SearchState, aim: Aim, *, at_any_cost: bool) -> None:
+        """Branching on the full model is slow and gains little, unless it is small. So it waits for `at_any_cost`."""
+        self.relax(state, aim)
+        relaxation, plan = self.relaxation, state.incumbent(aim)
+        if relaxation is None or plan is None or state.control.is_over or state.is_done(aim):
+            return
+        is_small = state.size <= parameters.SMALL_COLUMNS
+        if state.size <= parameters.MEDIUM_COLUMNS and not self._has_branched_loosely:
+            self._has_branched_loosely = True
+            with state.step("branching with fractional lots", aim):
+                relaxation.branch(state, plan, parameters.FULL_NODES if is_small else 1)
+        elif self._lifts_pay and not is_small and len(products_with_decisions(state.formulation)) > 1:
+            self._lift(state, aim, plan, relaxation)
+        elif is_small or at_any_cost:
+            self.branch(state, aim)
+
+    def branch(self, state: SearchState, aim: Aim) -> bool:
+        """On the full model, with more nodes each time. True if the solver finished."""
+        nodes = parameters.FULL_NODES * parameters.GROWTH**self._branchings
+        self._branchings += 1
+        with state.step("branching on the full model", aim):
+            return close_gap(state, aim, nodes, Brancher("highs"))
+
+    def _lift(self, state: SearchState, aim: Aim, plan: Plan, relaxation: FullRelaxation) -> None:
+        before, nodes = state.findings.distance(aim, plan), parameters.PRODUCT_NODES * parameters.GROWTH**self._lifts
+        with state.step("branching on each product", aim):
+            relaxation.lift(state, state.branch, nodes, state.gap / 4 * plan.cost)
+        self._lifts += 1
+        self._lifts_pay = before - state.findings.distance(aim, plan) >= parameters.LIFT_GAIN * before

@@ -1,0 +1,106 @@
+"""Place the products one after another, each in the room that the others leave, and mend what that breaks."""
+
+from functools import partial
+
+import numpy as np
+
+from engine.case.table import MISSING, Array
+from engine.model.variables import Role
+from engine.plan.plan import Plan
+from engine.solving.formulation import NEGLIGIBLE, Formulation
+from engine.solving.search import parameters
+from engine.solving.search.blocks import BlockProblem
+from engine.solving.search.coupling import columns_in, products_with_decisions
+from engine.solving.search.placement import Placement, Way
+from engine.solving.search.sketch import Sketch
+from engine.solving.search.state import SearchState
+
+
+def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
+    """A solution near one with fractions, which stands in for each product until that has been placed. It is offered.
+
+    Trucks are left fractional until the end. For speed, a rough or a large placement keeps to a sketch.
+    """
+    state, formulation = problem.state, problem.state.formulation
+    values = np.where(formulation.mask(Role.SWITCH), np.round(forecast), forecast)
+    keeps_routes = way is Placement.roughly or state.size > parameters.LARGE_COLUMNS
+    sketch = Sketch.around(formulation, values) if keeps_routes else None
+    jobs = (
+        partial(place, problem, product, values.copy(), way, sketch) for product in products_with_decisions(formulation)
+    )
+    for block, placed in state.pipeline(jobs):
+        if placed is None:
+            return None
+        values[block] = placed
+    return mend(problem, values, Placement.roughly if way is Placement.roughly else Placement.finely)
+
+
+def repair(state: SearchState, plan: Plan, slope: float) -> None:
+    """Offer a plan of a somewhat different case, with only the products that no longer fit placed anew."""
+    mend(BlockProblem.free(state, slope, plan.served), state.formulation.values(plan), Placement.roughly)
+
+
+def mend(problem: BlockProblem, values: Array, way: Way) -> Array | None:
+    """Place again, one at a time, the products that have a part in a broken row. Offer the result."""
+    state, formulation = problem.state, problem.state.formulation
+    turns, urgency = dict.fromkeys(products_with_decisions(formulation), 0), parameters.URGENCY
+    program, freight, whole_trucks = formulation.program, formulation.mask(Role.TRUCKS, Role.LOAD), False
+    while not state.admits(values := formulation.tidy(values)):
+        faults = program.rows.broken(values) | program.rows.involving(_out_of_bounds(formulation, values))
+        product = min(_best_placed_to_mend(formulation, faults, values), key=turns.__getitem__, default=None)
+        if product is None or turns[product] == parameters.REPAIR_TURNS:
+            return None
+        whole_trucks = whole_trucks or bool(np.any(faults & program.rows.involving(freight)))
+        sketch = Sketch.holding(_far_from(formulation, faults, product)) if turns[product] == 0 else None
+        turns[product], urgency = turns[product] + 1, 2 * urgency
+        block, placed = place(problem, product, values, way, sketch, urgency, whole_trucks)
+        if placed is None:
+            return None
+        values[block] = placed
+    state.offer(values)
+    return values
+
+
+def _out_of_bounds(formulation: Formulation, values: Array) -> Array:
+    return formulation.program.out_of_bounds(values) & (np.arange(len(values)) < formulation.served)
+
+
+def _far_from(formulation: Formulation, faults: Array, product: int) -> Array:
+    """The whole-number columns more than a period away from any of a product's faulty rows."""
+    program, periods = formulation.program, formulation.periods
+    near = periods[columns_in(program.rows, faults, len(program)) & (formulation.owners == product)]
+    return program.integer & ~np.isin(periods, np.concatenate([near - 1, near, near + 1]))
+
+
+def _best_placed_to_mend(formulation: Formulation, faults: Array, values: Array) -> list[int]:
+    """The products that can move the faulty rows the right way, by how much their flows would, the most first."""
+    rows = formulation.program.rows.take(faults)
+    owners, amounts = formulation.owners[rows.column], values[rows.column]
+    must_rise = (rows.activity(values) < rows.lower)[rows.row]
+    can_help = (owners != MISSING) & ((amounts > 0) | (must_rise == (rows.value > 0)))
+    levers = np.zeros((len(rows), len(formulation.network.products)))
+    np.maximum.at(
+        levers, (rows.row[can_help], owners[can_help]), np.abs(rows.value * np.maximum(amounts, 0.01))[can_help]
+    )
+    help_of = (levers / np.maximum(levers.max(axis=1, keepdims=True), NEGLIGIBLE)).sum(axis=0)
+    return [int(product) for product in np.argsort(-help_of, kind="stable") if help_of[product] > 0]
+
+
+def place(
+    problem: BlockProblem,
+    product: int,
+    values: Array,
+    way: Way,
+    sketch: Sketch | None,
+    urgency: float = parameters.URGENCY,
+    whole_trucks: bool = False,
+) -> tuple[Array, Array | None]:
+    """A product's block, and values for it. If that fails within the sketch, it is tried without."""
+    within = sketch or Sketch.holding(np.zeros(len(values), dtype=bool))
+    block = problem.columns([product], within.closed)
+    placement = Placement(problem, block, within, values, urgency, whole_trucks)
+    if (placed := placement.place(way)) is not None:
+        return block, within.expanded(placed, block)
+    if sketch is None or problem.state.control.is_over:
+        return block, placement.at_all()
+    return place(problem, product, values, way, None, urgency, whole_trucks)
