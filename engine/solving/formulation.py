@@ -1,5 +1,6 @@
 """A network's model in the form that solvers take, and the way back from a solution to a plan."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -77,6 +78,21 @@ class Formulation:
     @cached_property
     def periods(self) -> Array:
         return self.key("period")
+
+    @cached_property
+    def with_freight_by_weight(self) -> "Formulation":
+        """A relaxation with the same rows and columns, in which trucks count for nothing and their rows are empty.
+
+        Instead each shipment pays its lane's lowest rate by weight, which no real load can beat.
+        """
+        lanes, routes, columns = self.network.truck_lanes, self.tables["shipments"], self.columns["shipments"]
+        freight, rows = self.mask(Role.TRUCKS, Role.LOAD), self.program.rows
+        cost, weights = np.where(freight, 0.0, self.cost.weights), self.network.products.lookup("weight", routes)
+        cost[columns] += lanes.lookup("least_rate", routes) * weights * self.units[columns]
+        relaxed = copy.copy(self)
+        relaxed.cost = Linear(cost, self.cost.constant)
+        relaxed.program = replace(self.program, rows=rows.emptying(rows.involving(freight)))
+        return relaxed
 
     def mask(self, *groups: Role | str) -> Array:
         """Which columns belong to the groups with these roles or names."""

@@ -76,6 +76,15 @@ class Rows:
             np.append(self.upper, other.upper),
         )
 
+    def emptying(self, rows: Array) -> "Rows":
+        """With the masked rows kept in their places, but without entries or limits."""
+        kept, lower, upper = (
+            ~rows[self.row],
+            np.where(rows, -math.inf, self.lower),
+            np.where(rows, math.inf, self.upper),
+        )
+        return Rows(self.row[kept], self.column[kept], self.value[kept], lower, upper)
+
     def distinct(self) -> "Rows":
         """Without the rows that are a multiple of an earlier one."""
         weights = np.random.default_rng(0).random(self.column.max(initial=0) + 1)

@@ -1,5 +1,6 @@
 """An aim as one objective that can be lowered a block at a time: some products' columns, with all others held."""
 
+import copy
 import math
 from dataclasses import replace
 from functools import cached_property
@@ -13,7 +14,7 @@ from engine.model.variables import Role
 from engine.solving.backends.program import Program
 from engine.solving.formulation import objective_scale
 from engine.solving.search import parameters
-from engine.solving.search.coupling import with_shared
+from engine.solving.search.coupling import has_freight_limits, with_shared
 from engine.solving.search.state import SearchState
 
 _LOWEST_SCORE = -1e3
@@ -26,8 +27,12 @@ class BlockProblem:
     the plan slide along the frontier. Together they keep it near the aim, and let products make those trades.
     """
 
-    def __init__(self, state: SearchState, aim: Aim, slope: float) -> None:
-        self.state, formulation = state, state.formulation
+    def __init__(self, state: SearchState, aim: Aim, slope: float, *, is_rough: bool = False) -> None:
+        """A rough problem pays for freight by weight, if every lane can carry any load."""
+        by_weight = is_rough and not has_freight_limits(state.formulation.network)
+        formulation = state.formulation.with_freight_by_weight if by_weight else state.formulation
+        self.state, self._formulation = state, formulation
+        self._left_out = formulation.mask(Role.TRUCKS, Role.LOAD) & by_weight
         self.aim = aim = replace(aim.loosened(), lowest=-math.inf)
         task = formulation.task(aim, state.cuts_for(aim))
         weights = formulation.cost.weights - slope * formulation.performance.weights
@@ -40,6 +45,12 @@ class BlockProblem:
     def free(cls, state: SearchState, slope: float, served: float) -> "BlockProblem":
         """With no aim but the slope."""
         return cls(state, goals.cheapest(served=served), slope)
+
+    def without(self, columns: Array) -> "BlockProblem":
+        """The same problem with the masked columns held at 0."""
+        problem = copy.copy(self)
+        problem.program = self.program.fixing(columns, np.zeros(len(columns)))
+        return problem
 
     def scored(self, values: Array) -> Array:
         """The same solution with the highest score that its cost and its performance allow."""
@@ -57,8 +68,8 @@ class BlockProblem:
 
     def columns(self, products: list[int], held: Array | None = None) -> Array:
         """A block: these products' columns but for those `held`, the shared ones that they use, and the score."""
-        formulation = self.state.formulation
-        own = np.isin(formulation.owners, products)
+        formulation = self._formulation
+        own = np.isin(formulation.owners, products) & ~self._left_out
         block = with_shared(formulation, own if held is None else own & ~held)
         block[formulation.score] = True
         return block
@@ -69,21 +80,22 @@ class BlockProblem:
     def elastic_part(self, block: Array, values: Array, urgency: float) -> Program:
         """The same, but the rows that it shares with other products can give way, at a price.
 
-        To break a row is very dear. To leave one of the model's rows broken costs `urgency` times the price of the
-        goods that mend it best, lest one product ruin itself to mend what another could mend for little.
+        To leave one of the model's rows broken costs `urgency` times the price of the goods that mend it best, lest
+        one product ruin itself to mend what another could mend for little. To break one costs more, and once all
+        products are placed it is very dear.
         """
-        formulation, rows = self.state.formulation, self.program.rows
+        formulation, rows = self._formulation, self.program.rows
         is_owned = formulation.owners != MISSING
         of_others = is_owned & ~np.isin(formulation.owners, formulation.owners[block])
         is_tied, kept = rows.involving(block & is_owned) & rows.involving(of_others), rows.involving(block)
         part = self.program.part(block, values, kept)
         dearest = np.abs(part.objective[:-1][~part.integer[:-1]]).max(initial=1.0)
         prices = np.full(len(rows), parameters.BREACH_PRICE * dearest)
-        is_mild = formulation.program.rows.broken(values) & (self._mending_costs > 0)
-        if urgency > parameters.URGENCY:  # Once all are placed, one product can mend a drop at once.
-            is_mild &= ~formulation.program.rows.involving(formulation.mask(Role.SWITCH))
-        broken = np.flatnonzero(is_mild)
-        prices[broken] = np.minimum(urgency * self._mending_costs[broken], prices[broken])
+        is_broken, is_mild = formulation.program.rows.broken(values), self._mending_costs > 0
+        if urgency > parameters.URGENCY:  # All are placed, and one product can mend a drop at once.
+            is_mild &= is_broken & ~formulation.program.rows.involving(formulation.mask(Role.SWITCH))
+        mild, shares = np.flatnonzero(is_mild), np.where(is_broken, urgency, parameters.EARLY_BREACH)
+        prices[mild] = np.minimum((shares * self._mending_costs)[mild], prices[mild])
         return part.elastic(is_tied[kept], prices[kept]).compact()
 
     @cached_property

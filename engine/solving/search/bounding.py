@@ -1,5 +1,9 @@
 """The work on one aim's bound, in steps that each cost more than the last."""
 
+import math
+from dataclasses import replace
+
+from engine.model import goals
 from engine.model.goals import Aim
 from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
@@ -10,30 +14,53 @@ from engine.solving.search.relaxation import FullRelaxation
 from engine.solving.search.state import SearchState
 
 
+def needed_performance(state: SearchState, aim: Aim, plan: Plan) -> float:
+    """The PR at which the cost of this plan has to be proven."""
+    return state.findings.tied_performance(aim, plan) if aim.performance_step else aim.performance_floor
+
+
+def expected_performance(state: SearchState, aim: Aim, plan: Plan) -> float:
+    """About where a good plan for this aim will lie, however far from there the incumbent is."""
+    if not (aim.performance_step and math.isfinite(aim.cost_limit)) or aim.demand_tolerance:
+        return needed_performance(state, aim, plan)
+    excess = min(state.findings.gap(plan), parameters.USUAL_GAP) * plan.cost
+    return aim.performance_at(state.findings.bounds.highest_score(replace(aim, cost_limit=aim.cost_limit - excess)))
+
+
 class Bounding:
     def __init__(self) -> None:
         self.relaxation: FullRelaxation | None = None
+        self._performance = math.nan
         self._has_branched_loosely, self._lifts_pay = False, True
         self._lifts = self._branchings = 0
 
-    def relax(self, state: SearchState, aim: Aim) -> None:
-        """Solve the full relaxation at the incumbent's performance, and hand its cuts to the state."""
+    def is_solved_near(self, state: SearchState, performance: float, share: float) -> bool:
+        """Whether the latest relaxation lay within this share of the range of PR."""
+        ends = state.findings.ends
+        room = share * (ends.highest_performance - ends.lowest_performance) if ends else 0.0
+        return performance == self._performance or abs(performance - self._performance) <= room
+
+    def relax(self, state: SearchState, aim: Aim, performance: float | None = None) -> None:
+        """Solve the full relaxation, by default at the incumbent's performance, and hand its cuts to the state."""
         if (plan := state.incumbent(aim)) is None or state.size > parameters.LARGE_COLUMNS or state.control.is_over:
             return
         with state.step("relaxation with cuts", aim):
             if self.relaxation is None or self.relaxation.served != plan.served:
                 self.relaxation = FullRelaxation(state.formulation, plan.served)
-            performance = state.findings.tied_performance(aim, plan) if aim.performance_step else aim.performance_floor
-            self.relaxation.tighten(state, performance, plan.cost)
+            self._performance = needed_performance(state, aim, plan) if performance is None else performance
+            self.relaxation.tighten(state, self._performance, plan.cost)
             state.cuts = self.relaxation.cuts
             if self.relaxation.values is not None:
                 state.offer(self.relaxation.values)
 
     def next_step(self, state: SearchState, aim: Aim, *, at_any_cost: bool) -> None:
         """Branching on the full model is slow and gains little, unless it is small. So it waits for `at_any_cost`."""
-        self.relax(state, aim)
-        relaxation, plan = self.relaxation, state.incumbent(aim)
-        if relaxation is None or plan is None or state.control.is_over or state.is_done(aim):
+        if (plan := state.incumbent(aim)) is None:
+            return
+        is_current = self.relaxation is not None and self.relaxation.served == plan.served and aim != goals.best()
+        if not (is_current and self.is_solved_near(state, needed_performance(state, aim, plan), parameters.NEARBY)):
+            self.relax(state, aim)
+        if (relaxation := self.relaxation) is None or state.control.is_over or state.is_done(aim):
             return
         is_small = state.size <= parameters.SMALL_COLUMNS
         if state.size <= parameters.MEDIUM_COLUMNS and not self._has_branched_loosely:

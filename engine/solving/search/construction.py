@@ -80,11 +80,13 @@ class Construction:
             slope = relaxation.rough_slope(aim)
         if slope is None:
             return
-        problem = BlockProblem(state, goals.cheapest() if aim == goals.best() else aim, slope)
+        steering = goals.cheapest() if aim == goals.best() else aim
         with state.step("diving product by product", aim):
-            place_all(problem, relaxation.solution(slope), Placement.roughly)
+            place_all(
+                BlockProblem(state, steering, slope, is_rough=True), relaxation.solution(slope), Placement.roughly
+            )
         plan = state.incumbent(aim)
         is_poor = plan is None or state.findings.distance(aim, plan) > parameters.POOR_GAP
         if is_poor and state.size <= parameters.MEDIUM_COLUMNS and suits_relax_and_fix(state.formulation):
             with state.step("diving for a pattern", aim):
-                relax_and_fix(problem, np.zeros(state.size, dtype=bool))
+                relax_and_fix(BlockProblem(state, steering, slope), np.zeros(state.size, dtype=bool))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.case.network import Network
 from engine.case.table import MISSING, Array
 from engine.model.variables import Role
 from engine.solving.backends.program import Rows
@@ -25,6 +26,13 @@ def with_shared(formulation: Formulation, own: Array) -> Array:
     """These columns, and the shared ones that stand in a row with one of them."""
     rows = formulation.program.rows
     return own | (shared_columns(formulation) & columns_in(rows, rows.involving(own), len(own)))
+
+
+def has_freight_limits(network: Network) -> bool:
+    """Whether some lane can carry only so much."""
+    lanes, vehicles = network.truck_lanes, network.vehicles
+    has_any_number = lanes.count(vehicles.take(np.isinf(vehicles["trucks_available"]))) > 0
+    return not np.all(has_any_number | np.isinf(lanes["ltl_limit"]))
 
 
 def is_separable(formulation: Formulation) -> bool:

@@ -147,7 +147,7 @@ class Search:
         state, main = self.state, self._at_current_levels(settings, turn, [])
         if state.is_tiny:
             self.settle(main)
-        while self.next_round(main + ends):
+        while self.next_round(self._in_this_round(main, ends)):
             main = self._at_current_levels(settings, turn, main)
         if state.gap == 0 and not state.is_tiny:
             self.settle(ends)
@@ -158,6 +158,11 @@ class Search:
             elif state.gap and not state.control.is_over:
                 state.learn(Findings(stalled=frozenset([pursuit.aim])))
         return all(state.incumbent(pursuit.aim) for pursuit in main)
+
+    def _in_this_round(self, main: list[Pursuit], ends: list[Pursuit]) -> list[Pursuit]:
+        """Where rounds are long, the ends take turns, so that the main aim does not wait for a third."""
+        pursuits = [each for each in main + sorted(ends, key=lambda end: end.rounds) if self._is_open(each)]
+        return pursuits[: parameters.IN_FLIGHT] if self.state.size > parameters.MEDIUM_COLUMNS else pursuits
 
     def _at_current_levels(self, settings: Settings, turn: int, main: list[Pursuit]) -> list[Pursuit]:
         """The settings' aim, with a rough plan. There is none while typed levels cross automatic ones."""

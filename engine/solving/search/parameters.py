@@ -42,8 +42,10 @@ FILL_COLUMNS = 50_000  # In a larger model, filling an end's trucks takes second
 ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
 """A choice that adds more than this share of a slot's cost gets a second look: for a first plan, and for a second."""
 REPAIR_TURNS = 3  # How often a product is placed again to mend a shared row.
-BREACH_PRICE = 100.0  # Breaking a shared row costs this many times the dearest flow.
-URGENCY = 0.15  # Leaving one broken costs this share of the price of goods. That doubles with each try to mend it.
+DROP_TRIES = 3  # After so many tries to bring a drop up to its minimum order value, it is closed.
+URGENCY = 0.15  # Leaving a shared row broken costs this share of the price of goods. Each try to mend it doubles that.
+EARLY_BREACH = 0.5  # Breaking one costs this share, while products are still to be placed.
+BREACH_PRICE = 100.0  # After that, it costs this many times the dearest flow.
 RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
 
 # Relax-and-fix
@@ -63,6 +65,9 @@ SOLVER_ALLOWANCE = 5e-5  # A share of the cost.
 LEAD_IN = 2  # Flows may change this many periods before a window.
 
 # Bounds
+USUAL_GAP = 0.01  # In guessing where a compromise will lie, a good plan is taken to be at most this far from its bound.
+NEARBY, FAR = 0.02, 0.1
+"""Shares of the range of PR. A relaxation serves any nearby plan, and a far move of the aim calls for a new dive."""
 CUT_ROUNDS = 30
 CUT_GAIN = 0.02  # Cutting ends when two rounds together close less than this share of the gap.
 WIDEST_GAP = 0.1  # Any more of that gap is put down to a poor plan, and not to the bound.

@@ -1,5 +1,6 @@
 """Place the products one after another, each in the room that the others leave, and mend what that breaks."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from engine.plan.plan import Plan
 from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.coupling import columns_in, products_with_decisions
+from engine.solving.search.coupling import columns_in, products_with_decisions, shared_columns
 from engine.solving.search.placement import Placement, Way
 from engine.solving.search.sketch import Sketch
 from engine.solving.search.state import SearchState
@@ -23,8 +24,8 @@ def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
     """
     state, formulation = problem.state, problem.state.formulation
     values = np.where(formulation.mask(Role.SWITCH), np.round(forecast), forecast)
-    keeps_routes = way is Placement.roughly or state.size > parameters.LARGE_COLUMNS
-    sketch = Sketch.around(formulation, values) if keeps_routes else None
+    is_sketched = way is Placement.roughly or state.size > parameters.LARGE_COLUMNS
+    sketch = Sketch.around(formulation, values) if is_sketched else None
     jobs = (
         partial(place, problem, product, values.copy(), way, sketch) for product in products_with_decisions(formulation)
     )
@@ -32,7 +33,7 @@ def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
         if placed is None:
             return None
         values[block] = placed
-    return mend(problem, values, Placement.roughly if way is Placement.roughly else Placement.finely)
+    return mend(problem, values, Placement.roughly if way is Placement.roughly else Placement.finely, sketch)
 
 
 def repair(state: SearchState, plan: Plan, slope: float) -> None:
@@ -40,25 +41,43 @@ def repair(state: SearchState, plan: Plan, slope: float) -> None:
     mend(BlockProblem.free(state, slope, plan.served), state.formulation.values(plan), Placement.roughly)
 
 
-def mend(problem: BlockProblem, values: Array, way: Way) -> Array | None:
-    """Place again, one at a time, the products that have a part in a broken row. Offer the result."""
+def mend(problem: BlockProblem, values: Array, way: Way, sketch: Sketch | None = None) -> Array | None:
+    """Place again, one at a time, the products that have a part in a broken row. Offer the result.
+
+    A product's first turn keeps to the sketch, and to the periods near its faults. A drop that stays below its minimum
+    order value is closed, since no one product can do that.
+    """
     state, formulation = problem.state, problem.state.formulation
     turns, urgency = dict.fromkeys(products_with_decisions(formulation), 0), parameters.URGENCY
-    program, freight, whole_trucks = formulation.program, formulation.mask(Role.TRUCKS, Role.LOAD), False
+    rows, freight, whole_trucks = formulation.program.rows, formulation.mask(Role.TRUCKS, Role.LOAD), False
+    sketch, tries = sketch or Sketch.whole(state.size), np.zeros(len(rows), dtype=int)
     while not state.admits(values := formulation.tidy(values)):
-        faults = program.rows.broken(values) | program.rows.involving(_out_of_bounds(formulation, values))
+        faults = rows.broken(values) | rows.involving(_out_of_bounds(formulation, values))
+        given_up = _orders_in_drops(formulation, faults & (tries >= parameters.DROP_TRIES))
+        if values[given_up].any():
+            problem, values = problem.without(given_up), np.where(given_up, 0.0, values)
+            continue
         product = min(_best_placed_to_mend(formulation, faults, values), key=turns.__getitem__, default=None)
         if product is None or turns[product] == parameters.REPAIR_TURNS:
             return None
-        whole_trucks = whole_trucks or bool(np.any(faults & program.rows.involving(freight)))
-        sketch = Sketch.holding(_far_from(formulation, faults, product)) if turns[product] == 0 else None
+        whole_trucks = whole_trucks or bool(np.any(faults & rows.involving(freight)))
+        nearby = replace(sketch, closed=sketch.closed | _far_from(formulation, faults, product))
+        within = nearby if turns[product] == 0 else None
         turns[product], urgency = turns[product] + 1, 2 * urgency
-        block, placed = place(problem, product, values, way, sketch, urgency, whole_trucks)
+        tries += faults & rows.involving(formulation.owners == product)
+        block, placed = place(problem, product, values, way, within, urgency, whole_trucks)
         if placed is None:
             return None
         values[block] = placed
     state.offer(values)
     return values
+
+
+def _orders_in_drops(formulation: Formulation, picked: Array) -> Array:
+    """The orders in those of the picked rows that belong to a drop."""
+    rows = formulation.program.rows
+    picked = picked & rows.involving(formulation.mask(Role.SWITCH) & shared_columns(formulation))
+    return columns_in(rows, picked, len(formulation.program)) & formulation.mask("orders")
 
 
 def _out_of_bounds(formulation: Formulation, values: Array) -> Array:
@@ -96,7 +115,7 @@ def place(
     whole_trucks: bool = False,
 ) -> tuple[Array, Array | None]:
     """A product's block, and values for it. If that fails within the sketch, it is tried without."""
-    within = sketch or Sketch.holding(np.zeros(len(values), dtype=bool))
+    within = sketch or Sketch.whole(len(values))
     block = problem.columns([product], within.closed)
     placement = Placement(problem, block, within, values, urgency, whole_trucks)
     if (placed := placement.place(way)) is not None:

@@ -22,15 +22,14 @@ from engine.solving.results.findings import MATERIAL
 from engine.solving.results.selection import FAR_END
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.bounding import Bounding
+from engine.solving.search.bounding import Bounding, expected_performance
 from engine.solving.search.coupling import shared_columns
 from engine.solving.search.full_model import dive_full_model, relax_full_model, settle
 from engine.solving.search.lagrangian import LagrangianRelaxation
 from engine.solving.search.lns import NeighbourhoodSearch
-from engine.solving.search.placement import Placement, Way
+from engine.solving.search.placement import Placement
 from engine.solving.search.placing import place_all
 from engine.solving.search.relax_and_fix import relax_and_fix, suits_relax_and_fix
-from engine.solving.search.relaxation import FullRelaxation
 from engine.solving.search.state import SearchState
 from engine.solving.search.trucks import fill_trucks
 
@@ -68,7 +67,6 @@ class Pursuit:
         self.is_hopeless = False
         """Whether a solver has finished with it, and every solution failed the audit."""
         self._lagrangian, self._bounding, self._is_brief = lagrangian, Bounding(), is_brief
-        self._forecast: Array | None = None
         self._kinds: tuple[_Kind, ...] = ()
         self._poor_rounds = self._kinds_tried = 0
 
@@ -82,18 +80,22 @@ class Pursuit:
             patience = parameters.WIDE_PATIENCE
         elif self.needs_proof and state.size <= parameters.SMALL_COLUMNS:
             patience = parameters.SMALL_PATIENCE
-        return self.rounds > 1 and self._poor_rounds >= patience
+        return self._poor_rounds >= patience and (self.rounds > 1 or self.aim == goals.best())
 
     def next_round(self, state: SearchState) -> None:
-        state.purpose, before = self.name, self._distance(state)
-        if state.incumbent(self.aim) is None:
+        state.purpose, plan, before = self.name, state.incumbent(self.aim), self._distance(state)
+        if plan is None:
             self._look_for_a_plan(state)
         elif self.rounds == 0:
-            self._first_round(state)
+            self._first_round(state, plan)
         else:
-            self._later_round(state)
-        is_poor = before - self._distance(state) < self._gain_needed(state, before)
-        self._poor_rounds = self._poor_rounds + 1 if is_poor else 0
+            self._later_round(state, plan)
+        if self.needs_proof or plan is None or (ends := state.findings.ends) is None or not ends.has_trade_off:
+            has_paid = before - self._distance(state) >= parameters.ROUND_GAIN * before
+        else:  # An end is worth another round only if this one has visibly moved the levels.
+            gain = state.findings.distance(self.aim, plan) - self._distance(state)
+            has_paid = gain >= max(parameters.END_GAIN, MATERIAL * (1 - ends.lowest_cost / ends.highest_cost))
+        self._poor_rounds = 0 if has_paid else self._poor_rounds + 1
         self.rounds += 1
 
     def settle(self, state: SearchState) -> None:
@@ -107,12 +109,6 @@ class Pursuit:
         plan = state.incumbent(self.aim)
         return state.findings.distance(self.aim, plan) if plan else 1.0
 
-    def _gain_needed(self, state: SearchState, distance: float) -> float:
-        """An end is worth a round only while that would visibly move the levels."""
-        if self.needs_proof or (ends := state.findings.ends) is None or not ends.highest_cost:
-            return parameters.ROUND_GAIN * distance
-        return max(parameters.END_GAIN, MATERIAL * (1 - ends.lowest_cost / ends.highest_cost))
-
     def _open_plan(self, state: SearchState) -> Plan | None:
         """The incumbent, unless the work on it is done."""
         return None if self.is_done(state) else state.incumbent(self.aim)
@@ -125,47 +121,50 @@ class Pursuit:
         if not self.is_done(state) and state.incumbent(self.aim) is None:
             self.is_hopeless = self._bounding.branch(state, self.aim) and state.incumbent(self.aim) is None
 
-    def _first_round(self, state: SearchState) -> None:
-        """The full relaxation knows what shared limits are worth, which the rough construction did not."""
+    def _first_round(self, state: SearchState, plan: Plan) -> None:
         aim, is_large = self.aim, state.size > parameters.LARGE_COLUMNS
-        if is_large and (plan := self._open_plan(state)):
+        if is_large:
             self._fill(state, state.formulation.values(plan))
-        self._bounding.relax(state, aim)
-        relaxation = self._bounding.relaxation
-        self._forecast = relaxation.values if relaxation else None
-        if not (relaxation and self._relax_and_fix(state, relaxation)):
-            self._place_anew(state, "diving from the relaxation", Placement.finely)
-        plan = self._open_plan(state)
-        if plan and aim == goals.best() and not is_large and not state.findings.score_is_within(aim, plan, FAR_END / 2):
+        self._dive(state)
+        end = self._open_plan(state) if aim == goals.best() and not is_large else None
+        if end and not state.findings.score_is_within(aim, end, FAR_END / 2):
             with state.step("bounding the performance", aim):
                 relax_full_model(state, aim)
 
-    def _relax_and_fix(self, state: SearchState, relaxation: FullRelaxation) -> bool:
-        """False if that does not suit the model, or came to a dead end."""
-        plan = self._open_plan(state)
-        if plan is None or self.aim.demand_tolerance or not suits_relax_and_fix(state.formulation):
-            return False
-        with state.step("diving for a pattern", self.aim):
-            return relax_and_fix(self._problem(state, plan), relaxation.long_detours()) is not None
-
-    def _place_anew(self, state: SearchState, step: str, way: Way) -> None:
-        """Place every product around the relaxation's solution, and fill the trucks."""
+    def _dive(self, state: SearchState) -> None:
+        """From the full relaxation, which knows what shared limits are worth, as the rough construction did not."""
         aim = self.aim
-        if (plan := self._open_plan(state)) is None or aim.demand_tolerance or not self._lagrangian.is_solved:
+        if plan := self._open_plan(state):
+            self._bounding.relax(state, aim, expected_performance(state, aim, plan))
+        if (plan := self._open_plan(state)) is None or aim.demand_tolerance:
             return
-        forecast = self._lagrangian.solution(self._slope(state, plan)) if self._forecast is None else self._forecast
-        with state.step(step, aim):
-            placed = place_all(self._problem(state, plan), forecast, way)
-        if not self.is_done(state):
-            self._fill(state, state.formulation.values(plan) if placed is None else placed)
+        relaxation, slope = self._bounding.relaxation, self._slope(state, plan)
+        steering = goals.cheapest(plan.performance) if aim == goals.best() else aim
+        problem = BlockProblem(state, steering, slope, is_rough=state.size > parameters.LARGE_COLUMNS)
+        if relaxation and suits_relax_and_fix(state.formulation):
+            with state.step("diving for a pattern", aim):
+                if relax_and_fix(problem, relaxation.long_detours()) is not None:
+                    return
+        if self._lagrangian.is_solved:
+            forecast = self._forecast(state, slope)
+            with state.step("diving product by product", aim):
+                placed = place_all(problem, forecast, Placement.finely)
+            if not self.is_done(state):
+                self._fill(state, state.formulation.values(plan) if placed is None else placed)
 
-    def _problem(self, state: SearchState, plan: Plan) -> BlockProblem:
-        steering = goals.cheapest(plan.performance) if self.aim == goals.best() else self.aim
-        return BlockProblem(state, steering, self._slope(state, plan))
+    def _forecast(self, state: SearchState, slope: float) -> Array:
+        """Switches that products share are best decided for all of them at once."""
+        relaxation, formulation = self._bounding.relaxation, state.formulation
+        if relaxation is None or relaxation.values is None:
+            return self._lagrangian.solution(slope)
+        if not np.any(formulation.mask(Role.SWITCH) & shared_columns(formulation)):
+            return relaxation.values
+        with state.step("diving on the shared switches", self.aim):
+            return relaxation.with_switches_made(relaxation.values, state.control)
 
     def _slope(self, state: SearchState, plan: Plan) -> float:
-        wants_performance = self.aim.performance_step or self.aim.performance_floor > -math.inf
-        return state.findings.bounds.slope(plan.performance) if wants_performance else 0.0
+        performance = expected_performance(state, self.aim, plan)
+        return state.findings.bounds.slope(performance) if performance > -math.inf else 0.0
 
     def _fill(self, state: SearchState, values: Array) -> None:
         plan, formulation = state.incumbent(self.aim), state.formulation
@@ -176,17 +175,18 @@ class Pursuit:
                 if (filled := fill_trucks(formulation, values, costs, slope, state.control, careful=True)) is not None:
                     state.offer(filled)
 
-    def _later_round(self, state: SearchState) -> None:
-        if relaxation := self._bounding.relaxation:
-            state.cuts = relaxation.cuts
+    def _later_round(self, state: SearchState, plan: Plan) -> None:
+        bounding, expected = self._bounding, expected_performance(state, self.aim, plan)
+        if bounding.relaxation:
+            state.cuts = bounding.relaxation.cuts
+            if self.rounds < 3 and not bounding.is_solved_near(state, expected, parameters.FAR):
+                self._dive(state)
+                return
         self._kinds = self._kinds or self._kinds_in_turn(state)
-        improve: Callable[[SearchState], None] = self._search_neighbourhoods
-        if self.rounds == 1 and relaxation and state.size > parameters.MEDIUM_COLUMNS and self.aim != goals.best():
-            improve = self._second_placement(state, relaxation) or improve
-        jobs = [improve]
+        jobs: list[Callable[[SearchState], None]] = [self._search_neighbourhoods]
         if self.needs_proof and (state.size <= parameters.SMALL_COLUMNS or not self._is_brief):
             is_stuck = self._kinds_tried >= len(self._kinds)
-            jobs.insert(0, partial(self._bounding.next_step, aim=self.aim, at_any_cost=is_stuck))
+            jobs.insert(0, partial(bounding.next_step, aim=self.aim, at_any_cost=is_stuck))
         state.on_forks(jobs)
 
     def _kinds_in_turn(self, state: SearchState) -> tuple[_Kind, ...]:
@@ -195,14 +195,6 @@ class Pursuit:
             return _KINDS
         place = 0 if self._distance(state) > parameters.WIDE_GAP and self.aim != goals.best() else 2
         return (*_KINDS[:place], _JUMP, *_KINDS[place:])
-
-    def _second_placement(self, state: SearchState, relaxation: FullRelaxation) -> Callable[[SearchState], None] | None:
-        """Switches that products share are best decided for all of them at once. None if there are none."""
-        if not np.any(state.formulation.mask(Role.SWITCH) & shared_columns(state.formulation)):
-            return None
-        with state.step("diving on the shared switches", self.aim):
-            self._forecast = relaxation.with_switches_made(state.control)
-        return partial(self._place_anew, step="diving from those switches", way=Placement.finely)
 
     def _search_neighbourhoods(self, state: SearchState) -> None:
         """The kinds take turns, as each finds what the others miss. A kind is kept while it pays."""

@@ -86,22 +86,20 @@ class FullRelaxation:
         self._program, self._prices = replace(self._program, rows=rows.take(~is_idle)), self._prices[~is_idle]
         self.cuts = rows.take(is_cut & ~is_idle)
 
-    def with_switches_made(self, control: Control) -> Array | None:
+    def with_switches_made(self, solution: Array, control: Control) -> Array:
         """The latest solution, with suppliers, drops and price breaks decided by diving as far as that gets."""
-        if self.values is None:
-            return None
         formulation, program = self.formulation, self._program
         sourcing = Sourcing.among(
             formulation, self._decisions, program.rows.take(np.arange(len(program.rows)) < self._performance_row)
         )
-        reached = self.values[self._decisions]
+        reached = solution[self._decisions]
 
         def choose(values: Array, lp: LinearProgram) -> list[Choice]:
             nonlocal reached
             reached = values
             return sourcing.by_order(values, lp) or sourcing.other_switches(values, lp)
 
-        slot_cost = self._scale * formulation.cost(self.values) / max(formulation.network.slots, 1)
+        slot_cost = self._scale * formulation.cost(solution) / max(formulation.network.slots, 1)
         dive(self._lp, reached, choose, control, parameters.FULL_PACE, parameters.FINE_TOLERANCE * slot_cost)
         integers = np.flatnonzero(program.integer)
         self._lp.set_bounds(integers, program.lower[integers], program.upper[integers])

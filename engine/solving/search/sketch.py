@@ -27,18 +27,18 @@ class Sketch:
     ratio: Array
 
     @classmethod
-    def holding(cls, closed: Array) -> Self:
-        """With no pools."""
-        return cls(closed, np.arange(len(closed)), np.ones(len(closed)))
+    def whole(cls, columns: int) -> Self:
+        """The full model itself."""
+        return cls(np.zeros(columns, dtype=bool), np.arange(columns), np.ones(columns))
 
     @classmethod
     def around(cls, formulation: Formulation, forecast: Array) -> Self:
-        sketch = cls.holding(_idle_routes(formulation, forecast))
+        closed, leader, ratio = _idle_routes(formulation, forecast), np.arange(len(forecast)), np.ones(len(forecast))
         if not formulation.network.paper_rules:
-            columns, pools, demand = _pools(formulation, sketch.closed)
+            columns, pools, demand = _pools(formulation, closed)
             _, first, pool = np.unique(pools, axis=0, return_index=True, return_inverse=True)
-            sketch.leader[columns], sketch.ratio[columns] = columns[first[pool]], demand / demand[first[pool]]
-        return sketch
+            leader[columns], ratio[columns] = columns[first[pool]], demand / demand[first[pool]]
+        return cls(closed, leader, ratio)
 
     def leaders(self, block: Array) -> Array:
         return block & (self.leader == np.arange(len(block)))

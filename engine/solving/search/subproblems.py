@@ -127,7 +127,7 @@ def split(formulation: Formulation, served: float) -> list[Subproblem]:
     Each keeps its own rows, and the shared ones that other products can only make harder to meet.
     """
     program, rows, owners = formulation.program, formulation.program.rows, formulation.owners
-    cost, held = _cost_with_freight_by_weight(formulation), np.zeros(len(program))
+    cost, held = formulation.with_freight_by_weight.cost.weights, np.zeros(len(program))
     held[formulation.served] = served
     only_a_ceiling = (rows.lower == -math.inf) & (np.bincount(rows.row, rows.value < 0, len(rows)) == 0)
     products = []
@@ -137,13 +137,3 @@ def split(formulation: Formulation, served: float) -> list[Subproblem]:
         kept = rows.involving(own) & (only_a_ceiling | ~shared)
         products.append(Subproblem(formulation, own, program.part(own, held, kept).compact(), cost))
     return products
-
-
-def _cost_with_freight_by_weight(formulation: Formulation) -> Array:
-    """Each shipment pays its lane's lowest rate by weight, which no real load can beat."""
-    network, routes, columns = formulation.network, formulation.tables["shipments"], formulation.columns["shipments"]
-    lanes = network.truck_lanes
-    rates = lanes["least_rate"]
-    cost = formulation.cost.weights.copy()
-    cost[columns] += rates[lanes.find(routes)] * network.products.lookup("weight", routes) * formulation.units[columns]
-    return cost
