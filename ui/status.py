@@ -10,6 +10,7 @@ from engine.live.answer import FRONTIER, LiveAnswer, Step
 from engine.solving.results.result import Result
 from engine.views.proof import excess_text, gap_text
 from engine.wording import money, number
+from ui import dragging
 from ui.text import capitalised, plain
 from ui.workspace import Workspace
 
@@ -51,13 +52,16 @@ def watch(job: Job[Any], doing: str) -> None:
 
 
 def poll(active: bool, has_news: Callable[[], bool], draw: Callable[[], None], every: float = POLL_SECONDS) -> None:
-    """Draw a part of the page, again and again while `active`, and the whole page when there is news."""
+    """Draw a part of the page, again and again while `active`, and the whole page when there is news.
+
+    News waits while a slider is held, so that nothing moves under the hand.
+    """
     polling = False
 
     @st.fragment(run_every=every if active else None)
     def part() -> None:
         # As part of a whole redraw it must not start another, or the rest of the page might never be reached.
-        if polling and has_news():
+        if polling and not dragging.is_held() and has_news():
             st.rerun()
         draw()
 
@@ -78,6 +82,7 @@ def _search_line(workspace: Workspace) -> None:
     job = live.job
     with st.container(horizontal=True, vertical_alignment="center", width="content"):
         if job:
+            dragging.watch()
             st.caption(f":material/progress_activity: {plain(_doing(workspace, job))}", width="content")
             st.button("Stop", key="stop-search", on_click=live.stop, disabled=live.halted)
         elif live.halted and not _has_finished(live):

@@ -80,7 +80,8 @@ class Pursuit:
             patience = parameters.WIDE_PATIENCE
         elif self.needs_proof and state.size <= parameters.SMALL_COLUMNS:
             patience = parameters.SMALL_PATIENCE
-        return self._poor_rounds >= patience and (self.rounds > 1 or self.aim == goals.best())
+        is_slow_end = not self.needs_proof and (self.aim == goals.best() or state.size > parameters.LARGE_COLUMNS)
+        return self._poor_rounds >= patience and (self.rounds > 1 or is_slow_end)
 
     def next_round(self, state: SearchState) -> None:
         state.purpose, plan, before = self.name, state.incumbent(self.aim), self._distance(state)
@@ -125,7 +126,8 @@ class Pursuit:
         aim, is_large = self.aim, state.size > parameters.LARGE_COLUMNS
         if is_large:
             self._fill(state, state.formulation.values(plan))
-        self._dive(state)
+        if self.needs_proof or not is_large:
+            self._dive(state)
         end = self._open_plan(state) if aim == goals.best() and not is_large else None
         if end and not state.findings.score_is_within(aim, end, FAR_END / 2):
             with state.step("bounding the performance", aim):
