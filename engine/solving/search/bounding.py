@@ -19,12 +19,25 @@ def needed_performance(state: SearchState, aim: Aim, plan: Plan) -> float:
     return state.findings.tied_performance(aim, plan) if aim.performance_step else aim.performance_floor
 
 
+def net_of_gap(state: SearchState, aim: Aim, *plans: Plan) -> Aim:
+    """The aim for a relaxation, whose costs fall short of a real plan's by as much as the nearest of these does."""
+    excess = min((state.findings.gap(plan) * plan.cost for plan in plans), default=0.0)
+    return replace(aim, cost_limit=aim.cost_limit - excess)
+
+
 def expected_performance(state: SearchState, aim: Aim, plan: Plan) -> float:
     """About where a good plan for this aim will lie, however far from there the incumbent is."""
     if not (aim.performance_step and math.isfinite(aim.cost_limit)) or aim.demand_tolerance:
         return needed_performance(state, aim, plan)
-    excess = min(state.findings.gap(plan), parameters.USUAL_GAP) * plan.cost
-    return aim.performance_at(state.findings.bounds.highest_score(replace(aim, cost_limit=aim.cost_limit - excess)))
+    relaxed = net_of_gap(state, aim, plan, *state.findings.full_plans[:1])
+    return aim.performance_at(state.findings.bounds.highest_score(relaxed))
+
+
+def is_near(state: SearchState, performance: float, other: float, share: float) -> bool:
+    """Whether two performances lie within this share of the range of PR."""
+    ends = state.findings.ends
+    room = share * (ends.highest_performance - ends.lowest_performance) if ends else 0.0
+    return performance == other or abs(performance - other) <= room
 
 
 class Bounding:
@@ -33,12 +46,6 @@ class Bounding:
         self._performance = math.nan
         self._has_branched_loosely, self._lifts_pay = False, True
         self._lifts = self._branchings = 0
-
-    def is_solved_near(self, state: SearchState, performance: float, share: float) -> bool:
-        """Whether the latest relaxation lay within this share of the range of PR."""
-        ends = state.findings.ends
-        room = share * (ends.highest_performance - ends.lowest_performance) if ends else 0.0
-        return performance == self._performance or abs(performance - self._performance) <= room
 
     def relax(self, state: SearchState, aim: Aim, performance: float | None = None) -> None:
         """Solve the full relaxation, by default at the incumbent's performance, and hand its cuts to the state."""
@@ -53,12 +60,24 @@ class Bounding:
             if self.relaxation.values is not None:
                 state.offer(self.relaxation.values)
 
+    def locate(self, state: SearchState, aim: Aim, plan: Plan) -> float:
+        """Relax at the expected performance, and return that. Each bound that this proves can change it."""
+        performance = expected_performance(state, aim, plan)
+        for _ in range(parameters.LOCATING_TRIES):
+            self.relax(state, aim, performance)
+            performance, former = expected_performance(state, aim, plan), performance
+            if is_near(state, performance, former, parameters.FAR):
+                break
+        return performance
+
     def next_step(self, state: SearchState, aim: Aim, *, at_any_cost: bool) -> None:
         """Branching on the full model is slow and gains little, unless it is small. So it waits for `at_any_cost`."""
         if (plan := state.incumbent(aim)) is None:
             return
         is_current = self.relaxation is not None and self.relaxation.served == plan.served and aim != goals.best()
-        if not (is_current and self.is_solved_near(state, needed_performance(state, aim, plan), parameters.NEARBY)):
+        if not (
+            is_current and is_near(state, needed_performance(state, aim, plan), self._performance, parameters.NEARBY)
+        ):
             self.relax(state, aim)
         if (relaxation := self.relaxation) is None or state.control.is_over or state.is_done(aim):
             return

@@ -4,20 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 
-import numpy as np
-
 from engine.model import goals
 from engine.model.goals import Aim
 from engine.solving.backends.branching import Brancher
-from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
+from engine.solving.search.bounding import net_of_gap
 from engine.solving.search.combination import Combiner
 from engine.solving.search.coupling import is_separable
 from engine.solving.search.full_model import branch_and_bound, dive_full_model, polish, relax_full_model
 from engine.solving.search.lagrangian import LagrangianRelaxation
 from engine.solving.search.placement import Placement
 from engine.solving.search.placing import place_all
-from engine.solving.search.relax_and_fix import relax_and_fix, suits_relax_and_fix
 from engine.solving.search.state import SearchState
 
 
@@ -76,17 +73,10 @@ class Construction:
                 self._combiner.round(aim, thorough=thorough)
             if state.findings.plans:
                 return
+        steering = net_of_gap(state, aim, *state.findings.full_plans[:1]) if aim.is_bounded else aim
         with state.step("Lagrangian relaxation", aim):
-            slope = relaxation.rough_slope(aim)
-        if slope is None:
-            return
-        steering = goals.cheapest() if aim == goals.best() else aim
-        with state.step("diving product by product", aim):
-            place_all(
-                BlockProblem(state, steering, slope, is_rough=True), relaxation.solution(slope), Placement.roughly
-            )
-        plan = state.incumbent(aim)
-        is_poor = plan is None or state.findings.distance(aim, plan) > parameters.POOR_GAP
-        if is_poor and state.size <= parameters.MEDIUM_COLUMNS and suits_relax_and_fix(state.formulation):
-            with state.step("diving for a pattern", aim):
-                relax_and_fix(BlockProblem(state, steering, slope), np.zeros(state.size, dtype=bool))
+            slope = relaxation.rough_slope(steering)
+        if slope is not None:
+            problem = BlockProblem(state, goals.cheapest() if aim == goals.best() else steering, slope, is_rough=True)
+            with state.step("diving product by product", aim):
+                place_all(problem, relaxation.solution(slope), Placement.roughly)

@@ -160,9 +160,13 @@ class Search:
         return all(state.incumbent(pursuit.aim) for pursuit in main)
 
     def _in_this_round(self, main: list[Pursuit], ends: list[Pursuit]) -> list[Pursuit]:
-        """Where rounds are long, the ends take turns, so that the main aim does not wait for a third."""
-        pursuits = [each for each in main + sorted(ends, key=lambda end: end.rounds) if self._is_open(each)]
-        return pursuits[: parameters.IN_FLIGHT] if self.state.size > parameters.MEDIUM_COLUMNS else pursuits
+        """Where rounds are long, the ends take turns beside the main aim, or go first if the levels are still poor."""
+        if self.state.size <= parameters.MEDIUM_COLUMNS:
+            return main + ends
+        ends = sorted(ends, key=lambda end: end.rounds)
+        are_poor = any(end.aim == goals.cheapest() and end.is_poor(self.state) for end in ends)
+        pursuits = [each for each in (ends + main if are_poor else main + ends) if self._is_open(each)]
+        return pursuits[: parameters.IN_FLIGHT]
 
     def _at_current_levels(self, settings: Settings, turn: int, main: list[Pursuit]) -> list[Pursuit]:
         """The settings' aim, with a rough plan. There is none while typed levels cross automatic ones."""

@@ -17,7 +17,6 @@ from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
 from engine.solving.search.coupling import products_with_decisions
 from engine.solving.search.full_model import cheapest_as_good, polish
-from engine.solving.search.relax_and_fix import jump
 from engine.solving.search.state import SearchState
 
 Move = Callable[[Array], Array]
@@ -27,10 +26,13 @@ Move = Callable[[Array], Array]
 class NeighbourhoodSearch:
     """Works on a solution of its own, which may stray a little from the aim, and offers it as it improves."""
 
-    def __init__(self, state: SearchState, aim: Aim, plan: Plan, dice: random.Random) -> None:
+    def __init__(
+        self, state: SearchState, aim: Aim, plan: Plan, dice: random.Random, start: Array | None = None
+    ) -> None:
+        """It starts from the incumbent `plan`, unless it is given another solution."""
         self.state, self.aim, self._dice = state, aim, dice
         self.problem = _problem(state, aim, plan)
-        self.values = self.problem.scored(state.formulation.values(plan))
+        self.values = self.problem.scored(state.formulation.values(plan) if start is None else start)
         self._periods = len(state.formulation.network.names["period"])
 
     def sweep(self, brancher: Brancher, products_at_once: int) -> None:
@@ -40,12 +42,6 @@ class NeighbourhoodSearch:
             (products * 2)[first : first + products_at_once] for first in range(0, len(products), products_at_once)
         ]
         self._apply(partial(self._branch, brancher, group, self._dice.random()) for group in groups)
-
-    def jump(self) -> bool:
-        """Go to another pattern of suppliers and trucks, even if it is dearer for now. False if none was found."""
-        if (landing := jump(self.problem, self.values)) is not None:
-            self.values = self.problem.scored(landing)
-        return landing is not None
 
     def _shuffled_products(self) -> list[int]:
         products = products_with_decisions(self.state.formulation)

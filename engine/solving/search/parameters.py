@@ -8,6 +8,7 @@ TINY_INTEGERS, TINY_COLUMNS = 80, 3000  # Within both, a model is solved exactly
 TINY_WORK, BRIEF_TINY_WORK = 5_000_000, 500_000  # Unless one step of that takes more nodes × columns than this.
 SMALL_COLUMNS = 1500  # Branching on the full model is the quickest proof.
 MEDIUM_COLUMNS = 6000  # The full relaxation takes only a moment, and every route can be kept open.
+SLOW_COLUMNS = 25_000  # Past this, a sweep of neighbourhoods takes many times as long as it is worth.
 LARGE_COLUMNS = 100_000  # Past this, a linear program of the full model takes too long to be worth solving.
 HUGE_COLUMNS = 300_000  # Past this, so does one that only re-routes the goods.
 
@@ -50,7 +51,8 @@ RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
 
 # Relax-and-fix
 PATTERN_COLUMNS = 40_000  # In a larger model, a dive among all products at once takes too long.
-POOR_GAP = 0.03  # In a medium model, a first plan this far from its bound is at once dived for again.
+POOR_GAP = 0.03  # A first plan this far from its bound is poor, and is improved before anything rests on it.
+PAST_TARGET = 0.8  # A dive for a compromise values PR beyond its target at this share of the slope.
 PATTERN_ALLOWANCE = 1e-3  # Branching for a pattern ends within this share of the cost.
 
 # Large neighbourhood search
@@ -61,12 +63,14 @@ OFFER_EVERY = 4  # Improvements between audits.
 SOLVER_ORDERS = 16  # A window for a solver holds about this many.
 SOLVER_NODES = {"cbc": 100, "highs": 20}
 SWEEP_GAIN = 0.15  # A kind of neighbourhood pays if a sweep closes this share of the gap.
+SWEEPS_PER_JUMP = 3  # While the gap is wide. The first jump comes after one.
 SOLVER_ALLOWANCE = 5e-5  # A share of the cost.
 LEAD_IN = 2  # Flows may change this many periods before a window.
 
 # Bounds
-USUAL_GAP = 0.01  # In guessing where a compromise will lie, a good plan is taken to be at most this far from its bound.
-NEARBY, FAR = 0.02, 0.1
+LOCATING_TRIES = 3  # Relaxations that are solved to find where a compromise will lie.
+DIVE_ROUNDS = 3  # After so many rounds, a move of the aim is left to the neighbourhoods.
+NEARBY, FAR = 0.02, 0.05
 """Shares of the range of PR. A relaxation serves any nearby plan, and a far move of the aim calls for a new dive."""
 CUT_ROUNDS = 30
 CUT_GAIN = 0.02  # Cutting ends when two rounds together close less than this share of the gap.
@@ -80,7 +84,9 @@ LIFT_GAIN = 0.05  # Products are branched on again only if that closed this shar
 # When to stop
 END_GAP = 3  # An end of the trade-off needs no proof, so it is good enough within this many gaps.
 END_GAIN = 5e-4  # Or when a round saves less than this share of its cost.
-ROUND_GAIN = 0.1  # A round is poor if it closes less than this share of the gap.
+ROUND_GAIN = 0.1  # While the gap is wide, or the model small, a round is poor if it closes less than this share of it.
+ROUNDS_TO_PROOF = 3  # Otherwise it is poor unless so many like it would bring the proof.
+NEAR_PROOF = 1.5  # A slow model gets rounds after its dive only if the gap is wide, or within this many of those asked.
 WIDE_GAP, WIDE_PATIENCE = 0.01, 6  # One poor round stalls the search, but it takes so many while the gap is this wide.
 SMALL_PATIENCE = 3  # And so many in a small model, whose rounds are short and whose proof is often near.
 BRIEF_ROUNDS, BRIEF_COLUMNS = 3, 2500  # A brief search gives its own aim so many rounds up to this size, or else one.

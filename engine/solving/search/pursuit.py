@@ -18,18 +18,18 @@ from engine.model.goals import Aim
 from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
-from engine.solving.results.findings import MATERIAL
 from engine.solving.results.selection import FAR_END
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.bounding import Bounding, expected_performance
+from engine.solving.search.bounding import Bounding, expected_performance, is_near
 from engine.solving.search.coupling import shared_columns
 from engine.solving.search.full_model import dive_full_model, relax_full_model, settle
 from engine.solving.search.lagrangian import LagrangianRelaxation
 from engine.solving.search.lns import NeighbourhoodSearch
 from engine.solving.search.placement import Placement
 from engine.solving.search.placing import place_all
-from engine.solving.search.relax_and_fix import relax_and_fix, suits_relax_and_fix
+from engine.solving.search.relax_and_fix import RelaxAndFix, suits_relax_and_fix
+from engine.solving.search.stalling import gain_needed, patience
 from engine.solving.search.state import SearchState
 from engine.solving.search.trucks import fill_trucks
 
@@ -40,7 +40,6 @@ class _Kind(NamedTuple):
     name: str
     products: int = 1
     by_highs: bool = False
-    jumps: bool = False
 
 
 _KINDS = (
@@ -49,7 +48,6 @@ _KINDS = (
     _Kind("pairs of products", products=2),
     _Kind("pairs of products", products=2, by_highs=True),
 )
-_JUMP = _Kind("a jump, then single products", jumps=True)
 
 
 class Pursuit:
@@ -67,21 +65,23 @@ class Pursuit:
         self.is_hopeless = False
         """Whether a solver has finished with it, and every solution failed the audit."""
         self._lagrangian, self._bounding, self._is_brief = lagrangian, Bounding(), is_brief
-        self._kinds: tuple[_Kind, ...] = ()
-        self._poor_rounds = self._kinds_tried = 0
+        self._dived_at: float | None = None
+        self._poor_rounds = self._kinds_tried = self._sweeps_since_jump = 0
+        self._sweeps_per_jump = 1
 
     def is_done(self, state: SearchState) -> bool:
         gap = state.gap if self.needs_proof else parameters.END_GAP * (state.gap or parameters.FINEST_GAP)
         return state.control.is_over or state.is_done(self.aim, gap)
 
+    def is_poor(self, state: SearchState) -> bool:
+        """Whether it has only a rough plan, which is far from its bound."""
+        return self.rounds == 0 and self._distance(state) > parameters.POOR_GAP
+
     def has_stalled(self, state: SearchState) -> bool:
-        patience = 1
-        if self.needs_proof and self._distance(state) > parameters.WIDE_GAP:
-            patience = parameters.WIDE_PATIENCE
-        elif self.needs_proof and state.size <= parameters.SMALL_COLUMNS:
-            patience = parameters.SMALL_PATIENCE
-        is_slow_end = not self.needs_proof and (self.aim == goals.best() or state.size > parameters.LARGE_COLUMNS)
-        return self._poor_rounds >= patience and (self.rounds > 1 or is_slow_end)
+        has_jump_to_try = self._sweeps_per_jump == 1 and self._jump_is_due(state)
+        if self.rounds == 0 or has_jump_to_try or self._aim_has_moved(state):
+            return False
+        return self._poor_rounds >= patience(state, self.aim, self._distance(state), needs_proof=self.needs_proof)
 
     def next_round(self, state: SearchState) -> None:
         state.purpose, plan, before = self.name, state.incumbent(self.aim), self._distance(state)
@@ -89,14 +89,15 @@ class Pursuit:
             self._look_for_a_plan(state)
         elif self.rounds == 0:
             self._first_round(state, plan)
+        elif self._aim_has_moved(state):
+            self._dive(state)
         else:
-            self._later_round(state, plan)
-        if self.needs_proof or plan is None or (ends := state.findings.ends) is None or not ends.has_trade_off:
-            has_paid = before - self._distance(state) >= parameters.ROUND_GAIN * before
-        else:  # An end is worth another round only if this one has visibly moved the levels.
-            gain = state.findings.distance(self.aim, plan) - self._distance(state)
-            has_paid = gain >= max(parameters.END_GAIN, MATERIAL * (1 - ends.lowest_cost / ends.highest_cost))
-        self._poor_rounds = 0 if has_paid else self._poor_rounds + 1
+            self._later_round(state)
+            if not self.needs_proof:  # For an end, only a better plan counts, and not a better bound.
+                before = state.findings.distance(self.aim, plan)
+            has_paid = before - self._distance(state) >= gain_needed(state, before, needs_proof=self.needs_proof)
+            self._poor_rounds = 0 if has_paid else self._poor_rounds + 1
+        self._poor_rounds += plan is None
         self.rounds += 1
 
     def settle(self, state: SearchState) -> None:
@@ -109,6 +110,21 @@ class Pursuit:
     def _distance(self, state: SearchState) -> float:
         plan = state.incumbent(self.aim)
         return state.findings.distance(self.aim, plan) if plan else 1.0
+
+    def _aim_has_moved(self, state: SearchState) -> bool:
+        """Whether the levels have moved so far since the last dive that neighbourhoods would follow them badly."""
+        plan = state.incumbent(self.aim)
+        if plan is None or not self.aim.is_bounded or self._dived_at is None or self.rounds >= parameters.DIVE_ROUNDS:
+            return False
+        return not is_near(state, expected_performance(state, self.aim, plan), self._dived_at, parameters.FAR)
+
+    def _jump_is_due(self, state: SearchState) -> bool:
+        """A jump is slow, so it waits for a sweep, and for a gap that stays wide. In a small model, branching does."""
+        may_jump = not (self._is_brief or self.aim == goals.best() or self.aim.demand_tolerance)
+        if not may_jump or self._sweeps_since_jump < self._sweeps_per_jump:
+            return False
+        is_medium = parameters.SMALL_COLUMNS < state.size <= parameters.MEDIUM_COLUMNS
+        return is_medium and self._distance(state) > parameters.WIDE_GAP
 
     def _open_plan(self, state: SearchState) -> Plan | None:
         """The incumbent, unless the work on it is done."""
@@ -136,19 +152,20 @@ class Pursuit:
     def _dive(self, state: SearchState) -> None:
         """From the full relaxation, which knows what shared limits are worth, as the rough construction did not."""
         aim = self.aim
-        if plan := self._open_plan(state):
-            self._bounding.relax(state, aim, expected_performance(state, aim, plan))
+        if (plan := self._open_plan(state)) is None:
+            return
+        performance = self._dived_at = self._bounding.locate(state, aim, plan)
         if (plan := self._open_plan(state)) is None or aim.demand_tolerance:
             return
         relaxation, slope = self._bounding.relaxation, self._slope(state, plan)
         steering = goals.cheapest(plan.performance) if aim == goals.best() else aim
-        problem = BlockProblem(state, steering, slope, is_rough=state.size > parameters.LARGE_COLUMNS)
         if relaxation and suits_relax_and_fix(state.formulation):
             with state.step("diving for a pattern", aim):
-                if relax_and_fix(problem, relaxation.long_detours()) is not None:
+                if RelaxAndFix(state, steering, performance, slope).by_diving(relaxation.long_detours()) is not None:
                     return
         if self._lagrangian.is_solved:
             forecast = self._forecast(state, slope)
+            problem = BlockProblem(state, steering, slope, is_rough=state.size > parameters.LARGE_COLUMNS)
             with state.step("diving product by product", aim):
                 placed = place_all(problem, forecast, Placement.finely)
             if not self.is_done(state):
@@ -177,36 +194,31 @@ class Pursuit:
                 if (filled := fill_trucks(formulation, values, costs, slope, state.control, careful=True)) is not None:
                     state.offer(filled)
 
-    def _later_round(self, state: SearchState, plan: Plan) -> None:
-        bounding, expected = self._bounding, expected_performance(state, self.aim, plan)
-        if bounding.relaxation:
-            state.cuts = bounding.relaxation.cuts
-            if self.rounds < 3 and not bounding.is_solved_near(state, expected, parameters.FAR):
-                self._dive(state)
-                return
-        self._kinds = self._kinds or self._kinds_in_turn(state)
+    def _later_round(self, state: SearchState) -> None:
+        if relaxation := self._bounding.relaxation:
+            state.cuts = relaxation.cuts
         jobs: list[Callable[[SearchState], None]] = [self._search_neighbourhoods]
         if self.needs_proof and (state.size <= parameters.SMALL_COLUMNS or not self._is_brief):
-            is_stuck = self._kinds_tried >= len(self._kinds)
-            jobs.insert(0, partial(bounding.next_step, aim=self.aim, at_any_cost=is_stuck))
+            is_stuck = self._kinds_tried >= len(_KINDS)
+            jobs.insert(0, partial(self._bounding.next_step, aim=self.aim, at_any_cost=is_stuck))
         state.on_forks(jobs)
 
-    def _kinds_in_turn(self, state: SearchState) -> tuple[_Kind, ...]:
-        """A jump is slow, so it comes first only where the gap is wide. In a small model, branching does as much."""
-        if self._is_brief or not parameters.SMALL_COLUMNS < state.size <= parameters.MEDIUM_COLUMNS:
-            return _KINDS
-        place = 0 if self._distance(state) > parameters.WIDE_GAP and self.aim != goals.best() else 2
-        return (*_KINDS[:place], _JUMP, *_KINDS[place:])
+    def _jump(self, state: SearchState, plan: Plan) -> Array | None:
+        """A solution with another pattern. It is worth a sweep even if it is dearer for now."""
+        self._sweeps_since_jump, self._sweeps_per_jump = 0, parameters.SWEEPS_PER_JUMP
+        way = RelaxAndFix(state, self.aim, expected_performance(state, self.aim, plan), self._slope(state, plan))
+        with state.step("branching for a pattern", self.aim):
+            return way.by_branching(state.formulation.values(plan))
 
     def _search_neighbourhoods(self, state: SearchState) -> None:
         """The kinds take turns, as each finds what the others miss. A kind is kept while it pays."""
         if (plan := self._open_plan(state)) is None:
             return
-        kind, before = self._kinds[self._kinds_tried % len(self._kinds)], self._distance(state)
-        search = NeighbourhoodSearch(state, self.aim, plan, random.Random(f"{self.rounds} {plan.cost}"))
+        kind, before = _KINDS[self._kinds_tried % len(_KINDS)], self._distance(state)
+        landing = self._jump(state, plan) if self._jump_is_due(state) else None
+        search = NeighbourhoodSearch(state, self.aim, plan, random.Random(f"{self.rounds} {plan.cost}"), landing)
         brancher = Brancher("highs") if kind.by_highs else state.branch
         with state.step(f"{kind.name}, by {brancher.solver}", self.aim):
-            if not kind.jumps or search.jump():
-                search.sweep(brancher, kind.products)
-        if kind.jumps or before - self._distance(state) < parameters.SWEEP_GAIN * before:
-            self._kinds_tried += 1
+            search.sweep(brancher, kind.products)
+        self._sweeps_since_jump += 1
+        self._kinds_tried += before - self._distance(state) < parameters.SWEEP_GAIN * before

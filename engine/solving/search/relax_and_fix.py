@@ -3,9 +3,13 @@
 Once the relaxation counts packs, a pattern that is good with fractional lots loses very little to whole ones.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from engine.case.table import Array
+from engine.model.goals import Aim
 from engine.model.variables import Role
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
@@ -16,6 +20,7 @@ from engine.solving.search.coupling import products_with_decisions
 from engine.solving.search.diving import Sourcing, dive, in_turn, nearest_integers
 from engine.solving.search.placement import Placement
 from engine.solving.search.placing import mend, place
+from engine.solving.search.state import SearchState
 from engine.solving.search.trucks import second_look
 
 
@@ -25,50 +30,65 @@ def suits_relax_and_fix(formulation: Formulation) -> bool:
     return len(formulation.program) <= most
 
 
-def relax_and_fix(problem: BlockProblem, closed: Array) -> Array | None:
-    """A solution that leaves the `closed` columns unused if it can. It is offered."""
-    pattern = _dive_for_pattern(problem, closed)
-    return None if pattern is None else _round_lots(problem, pattern, closed)
+class RelaxAndFix:
+    """Each way gives a solution, which it has offered, or None.
 
+    A compromise is sought as the cheapest plan near the `performance` that it is expected to have. That is several
+    times quicker, since no row then holds the whole cost.
+    """
 
-def jump(problem: BlockProblem, start: Array) -> Array | None:
-    """The same by branch and bound, which takes longer and finds patterns that no dive would."""
-    state = problem.state
-    loose = problem.program.relaxing(state.formulation.mask(Role.LOTS))
-    allowance = problem.share_of_cost(parameters.PATTERN_ALLOWANCE, start)
-    pattern = Brancher("highs")(loose, state.control, start=start, allowance=allowance, nodes=1).values
-    return None if pattern is None else _round_lots(problem, pattern, np.zeros(len(start), dtype=bool))
+    def __init__(self, state: SearchState, aim: Aim, performance: float, slope: float) -> None:
+        self._state, self._pattern = state, state.formulation.mask(Role.SWITCH, Role.TRUCKS)
+        if aim.is_bounded and aim.performance_step:
+            score = (performance - aim.performance_floor) / aim.performance_step
+            target = replace(aim, cost_limit=math.inf, cost_step=0.0, highest=score)
+            self._for_pattern = BlockProblem(state, target, parameters.PAST_TARGET * slope)
+            self._for_lots = BlockProblem.free(state, slope, aim.served)
+        else:
+            self._for_pattern = self._for_lots = BlockProblem(state, aim, slope)
 
-
-def _dive_for_pattern(problem: BlockProblem, closed: Array) -> Array | None:
-    """A solution in which only the lots have fractions. None at a dead end."""
-    formulation, control, values = problem.state.formulation, problem.state.control, np.zeros(len(closed))
-    program = problem.part(~closed, values)
-    lp = LinearProgram(program, presolve=True, for_diving=True)
-    sourcing = Sourcing.among(formulation, ~closed, program.rows)
-    trucks = np.flatnonzero(formulation.mask(Role.TRUCKS)[~closed])
-    choose = in_turn(sourcing.by_order, sourcing.other_switches, nearest_integers(trucks))
-    found = dive(lp, lp.solve(control), choose, control, parameters.TRUCK_PACE, second_look(program.objective[trucks]))
-    if found is None:
-        return None
-    values[~closed] = sourcing.taken(found)
-    return values
-
-
-def _round_lots(problem: BlockProblem, pattern: Array, closed: Array) -> Array | None:
-    """Whole lots for one product after another, within the pattern if they fit into it. The result is offered."""
-    formulation, control = problem.state.formulation, problem.state.control
-    held = formulation.mask(Role.SWITCH, Role.TRUCKS)
-    values = np.where(held, np.round(pattern), pattern)
-    lots, allowance = formulation.mask(Role.LOTS), problem.share_of_cost(parameters.SOLVER_ALLOWANCE, values)
-    for product in products_with_decisions(formulation):
-        if not np.any(lots & (formulation.owners == product)):
-            continue
-        block = problem.columns([product], closed) & ~held
-        placed = Brancher("highs")(problem.part(block, values), control, allowance=allowance, nodes=1).values
-        if placed is None:
-            block, placed = place(problem, product, values, Placement.by_solver, None, whole_trucks=True)
-        if placed is None:
+    def by_diving(self, closed: Array) -> Array | None:
+        """The `closed` columns are left unused if possible."""
+        formulation, control, values = self._state.formulation, self._state.control, np.zeros(len(closed))
+        program = self._for_pattern.part(~closed, values)
+        lp = LinearProgram(program, presolve=True, for_diving=True)
+        sourcing = Sourcing.among(formulation, ~closed, program.rows)
+        trucks = np.flatnonzero(formulation.mask(Role.TRUCKS)[~closed])
+        choose = in_turn(sourcing.by_order, sourcing.other_switches, nearest_integers(trucks))
+        tolerance = second_look(program.objective[trucks])
+        if (found := dive(lp, lp.solve(control), choose, control, parameters.TRUCK_PACE, tolerance)) is None:
             return None
-        values[block] = placed
-    return mend(problem, values, Placement.finely)
+        values[~closed] = sourcing.taken(found)
+        return self._lots_by_product(values, closed)
+
+    def by_branching(self, start: Array) -> Array | None:
+        """This takes longer, and finds patterns that no dive would. Their trucks are too full to round lots in turn."""
+        state, problem, highs = self._state, self._for_pattern, Brancher("highs")
+        loose = problem.program.relaxing(state.formulation.mask(Role.LOTS))
+        allowance = problem.share_of_cost(parameters.PATTERN_ALLOWANCE, start)
+        values = highs(loose, state.control, start=problem.scored(start), allowance=allowance, nodes=1).values
+        if values is None:
+            return None
+        for held in (self._pattern, state.formulation.mask(Role.SWITCH)):
+            program = problem.program.fixing(held, np.round(values))
+            if (rounded := highs(program, state.control, allowance=allowance / 4, nodes=1).values) is not None:
+                state.offer(rounded)
+                return rounded
+        return self._lots_by_product(values, np.zeros(len(values), dtype=bool))
+
+    def _lots_by_product(self, values: Array, closed: Array) -> Array | None:
+        """Each product keeps to the pattern if its lots fit into it."""
+        problem, formulation, control = self._for_lots, self._state.formulation, self._state.control
+        values = problem.scored(np.where(self._pattern, np.round(values), values))
+        lots, allowance = formulation.mask(Role.LOTS), problem.share_of_cost(parameters.SOLVER_ALLOWANCE, values)
+        for product in products_with_decisions(formulation):
+            if not np.any(lots & (formulation.owners == product)):
+                continue
+            block = problem.columns([product], closed) & ~self._pattern
+            placed = Brancher("highs")(problem.part(block, values), control, allowance=allowance, nodes=1).values
+            if placed is None:
+                block, placed = place(problem, product, values, Placement.by_solver, None, whole_trucks=True)
+            if placed is None:
+                return None
+            values[block] = placed
+        return mend(problem, values, Placement.finely)
