@@ -14,6 +14,7 @@ from engine.solving.control import Control, Effort
 from engine.solving.results.findings import Findings
 from engine.solving.results.selection import pick
 from engine.solving.search import construction, parameters
+from engine.solving.search.bounding import Bounding
 from engine.solving.search.driver import search
 from engine.solving.search.pursuit import Pursuit
 from tests.cases import chain, periods, two_suppliers
@@ -104,11 +105,11 @@ def test_a_brief_search_ends_by_itself_and_says_how_near_it_is_in_money(not_tiny
 
 @pytest.mark.slow
 def test_a_search_that_stops_gaining_ends_and_searching_on_goes_further(not_tiny, monkeypatch):
-    case, raise_bound = shop(method="cheapest", gap=1e-5), Pursuit._raise_bound
-    monkeypatch.setattr(Pursuit, "_raise_bound", lambda *_: None)
+    case, raise_bound = shop(method="cheapest", gap=1e-5), Bounding.next_step
+    monkeypatch.setattr(Bounding, "next_step", lambda *_, **__: None)
     stalled = search(case, Control())
     assert pick(case, stalled).stalled
-    monkeypatch.setattr(Pursuit, "_raise_bound", raise_bound)
+    monkeypatch.setattr(Bounding, "next_step", raise_bound)
     assert pick(case, search(case, Control(), stalled, effort=Effort.FULL)).status in ("optimal", "within_gap")
 
 

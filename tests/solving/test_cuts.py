@@ -177,3 +177,23 @@ def test_a_plan_that_serves_less_than_all_demand_gets_no_cuts():
     relaxation.tighten(state, -np.inf, cost=None)
     assert len(relaxation.cuts) == 0
     assert 0 < state.findings.bounds.least_cost(served=0.8) <= 3 * 400 + 50
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", seeds(4))
+def test_branching_with_fractional_lots_raises_a_floor_that_no_exact_optimum_is_under(seed):
+    state = state_of(awkward_case(seed))
+    formulation = state.formulation
+
+    def optimum(aim):
+        values = Brancher("highs")(formulation.task(aim).program, Control()).values
+        return formulation.plan(formulation.tidy(values))
+
+    cheapest, best = optimum(goals.cheapest()), optimum(goals.best())
+    between = optimum(goals.cheapest((cheapest.performance + best.performance) / 2))
+    state.gap, relaxation = 1e-4, FullRelaxation(formulation, 1.0)
+    relaxation.tighten(state, between.performance, cost=None)
+    relaxed = state.findings.bounds.least_cost(between.performance)
+    relaxation.branch(state, between, nodes=500)
+    assert state.findings.bounds.least_cost(between.performance) > relaxed
+    assert not any(map(state.findings.bounds.cut_off, (cheapest, between, best)))

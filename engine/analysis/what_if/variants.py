@@ -122,14 +122,15 @@ class Batch:
     ) -> Results:
         """A result for each variant, whatever befalls the others. `known` is one for the unchanged case, if at hand.
 
-        The unchanged case is solved first, as `solve` would, and each of the others starts from its plans.
+        The unchanged case is solved first, as `solve` would, and each of the others starts from its plans and gets
+        this `effort`.
         As each is finished, progress carries what `report` makes of the results so far.
         """
         control = control or Control()
         results = [ScenarioResult.unsolved(variant) for variant in variants]
         if known is None and any(isinstance(variant, Unchanged) for variant in variants):
             control.on_progress(Progress("Solving", done=0, total=len(variants), partial=report(tuple(results))))
-            known = solve(case, replace(control, on_progress=lambda _: None), effort=effort)
+            known = solve(case, replace(control, on_progress=lambda _: None))
         start = tuple(dict.fromkeys((known.plan, *known.ends))) if known and known.plan else ()
         wanted = []
         for at, variant in enumerate(variants):

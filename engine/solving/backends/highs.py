@@ -13,7 +13,7 @@ from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
 
 _Status = highspy.HighsModelStatus
-_DEVEX = 1
+_CHOOSE, _DEVEX = 0, 1
 _LEAN = {
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -102,7 +102,9 @@ class LinearProgram:
             self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
     def set_objective(self, weights: Array) -> None:
+        """The last basis stays feasible, so HiGHS is left to choose the primal simplex method."""
         self.objective = weights
+        self._highs.setOptionValue("simplex_strategy", _CHOOSE)
         self._highs.changeColsCost(len(weights), np.arange(len(weights), dtype=np.int32), weights)
 
     def set_bounds(self, columns: Array, lower: Array | float, upper: Array | float) -> None:

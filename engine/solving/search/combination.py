@@ -1,6 +1,7 @@
 """Construction by combination: dive on each product on its own, combine the results, then fill the trucks."""
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
 
 import numpy as np
@@ -78,12 +79,17 @@ class Combiner:
 
         The last ten-thousandth of PR can cost a percent more, and there the relaxation proves little.
         """
-        enough = self.relaxation.near_the_top()
-        points = [point for steepness in parameters.STEEPNESS if (point := self.relaxation.steep(steepness))]
-        first, reached = max(sum(point.performance < enough for point in points) - 1, 0), None
-        for reached in points[first:]:
-            self._round_at(reached)
-            loss = sum(product.best_value(reached.slope) for product in self.relaxation.products) - reached.values.sum()
+        relaxation, enough, reached = self.relaxation, self.relaxation.near_the_top(), None
+
+        def is_enough(steepness: float) -> bool:
+            return (point := relaxation.steep(steepness)) is None or point.performance >= enough
+
+        first = max(bisect_left(parameters.STEEPNESS, True, key=is_enough) - 1, 0)
+        for steepness in parameters.STEEPNESS[first:]:
+            if (point := relaxation.steep(steepness)) is None:
+                break
+            self._round_at(reached := point)
+            loss = sum(product.best_value(reached.slope) for product in relaxation.products) - reached.values.sum()
             if reached.performance >= enough and loss > self._gap * reached.cost:
                 break
         return reached

@@ -8,6 +8,7 @@ import numpy as np
 from engine.case.table import MISSING, Array
 from engine.model.variables import Role
 from engine.plan.plan import Plan
+from engine.solving.backends.highs import LinearProgram
 from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
@@ -37,8 +38,17 @@ def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
 
 
 def repair(state: SearchState, plan: Plan, slope: float) -> None:
-    """Offer a plan of a somewhat different case, with only the products that no longer fit placed anew."""
-    mend(BlockProblem.free(state, slope, plan.served), state.formulation.values(plan), Placement.roughly)
+    """Offer a plan of a somewhat different case, with only the products that no longer fit placed anew.
+
+    Good lots are hard to find again, so first the same ones are tried with other flows.
+    """
+    formulation, problem = state.formulation, BlockProblem.free(state, slope, plan.served)
+    values = formulation.values(plan)
+    if formulation.mask(Role.LOTS).any() and state.size <= parameters.SLOW_COLUMNS:
+        same_lots = problem.program.fixing(formulation.program.integer, np.round(values))
+        if (rerouted := LinearProgram(same_lots, presolve=True).solve(state.control)) is not None:
+            state.offer(rerouted)
+    mend(problem, values, Placement.roughly)
 
 
 def mend(problem: BlockProblem, values: Array, way: Way, sketch: Sketch | None = None) -> Array | None:
