@@ -92,3 +92,23 @@ def test_no_solver_outlives_a_killed_server(browser, tmp_path):
         server.process.kill()
         assert nothing_is_left(server, running)
         visitor.close()
+
+
+def test_nothing_moves_while_the_slider_is_held_and_the_news_comes_on_its_release(visit, saved):
+    visitor = visit("Data")
+    visitor.upload(saved(make_case("dairy", 1).with_settings(time_limit=600.0), "dairy.xlsx"), settle=False)
+    visitor.go("Overview", settle=False)
+    levels, status = visitor.page.locator(".st-key-levels"), visitor.page.locator(".st-key-status")
+    expect(levels).to_contain_text("Plans cost")
+    visitor.page.mouse.move(*visitor.slider_position(50))
+    visitor.page.mouse.down()
+    visitor.page.mouse.move(*visitor.slider_position(80), steps=4)
+    visitor.page.wait_for_timeout(1000)  # For a redraw that was already on its way.
+    held = levels.inner_text(), visitor.figure("Total cost").inner_text()
+    expect(status).to_contain_text("Tracing the trade-off", timeout=240_000)
+    assert (levels.inner_text(), visitor.figure("Total cost").inner_text()) == held
+    with visitor.redrawing(settle=False):
+        visitor.page.mouse.up()
+    assert levels.inner_text() != held[0]
+    expect(levels).to_contain_text("These have moved")
+    visitor.click("Stop")

@@ -83,6 +83,18 @@ def test_the_gaps_of_a_frontier_hold(seed):
 @pytest.mark.parametrize("seed", mostly_slow(chosen_seeds(29, 142, 149), quick=1))
 def test_bounds_from_cuts_and_from_branching_on_each_product_hold_with_terms_of_trade(seed, monkeypatch):
     monkeypatch.setattr(parameters, "SMALL_COLUMNS", 0)
-    monkeypatch.setattr(parameters, "SWEEP_GAIN", 2.0)
     asked = trade_question(seed)
     assert_bounds_hold(asked, search(asked.case(gap=1e-4), Control()))
+
+
+SIZES = ("SMALL_COLUMNS", "MEDIUM_COLUMNS", "SLOW_COLUMNS", "PATTERN_COLUMNS", "LARGE_COLUMNS", "HUGE_COLUMNS")
+
+
+@pytest.mark.parametrize("seed", mostly_slow(seeds(len(SIZES)), quick=1))
+def test_the_methods_for_each_size_of_model_find_a_plan_and_true_bounds(seed, monkeypatch):
+    for size in SIZES[: 1 + seed % len(SIZES)]:
+        monkeypatch.setattr(parameters, size, 0)
+    monkeypatch.setattr(parameters, "WIDE_GAP", 0.0)
+    monkeypatch.setattr(parameters, "WIDE_PATIENCE", 2)
+    asked = trade_question(seed)
+    assert assert_bounds_hold(asked, search(asked.case(gap=1e-4), Control())).status != "no_plan"

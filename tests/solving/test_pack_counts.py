@@ -83,6 +83,15 @@ def test_the_relaxation_pays_for_the_part_of_a_pack_that_is_carried_along_and_sp
     assert relaxed_cost(case) == pytest.approx(14 * 300)
 
 
+def test_safety_stock_that_expires_does_not_spoil_first():
+    case = chain(
+        products=[dict(product="Fish", spoilage_rate=0.4, shelf_life=1)],
+        offers=[dict(supplier="S", price=10, order_multiple=30)],
+        outlets=[dict(safety_stock=20)],
+    )
+    assert relaxed_cost(case) == pytest.approx(4 * 300)
+
+
 @pytest.mark.parametrize(
     "change",
     [
