@@ -81,6 +81,7 @@ class LiveAnswer:
         self._searching_on = False
         self._by_network = {case.settings.network_key: knowledge or Knowledge()}
         self._working_on: Knowledge | None = None
+        self._started_under: Step | None = None
         self._changed = threading.Condition()
         with self._changed:
             self._advance()
@@ -162,7 +163,13 @@ class LiveAnswer:
             self.job.stop(_HANDOVER)
 
     def _may_interrupt(self) -> bool:
-        """Every setting needs the two ends of the trade-off, so the first search for them runs on."""
+        """Every setting needs the two ends of the trade-off, so the first search for them runs on.
+
+        The frontier gives way only to a new setting. If it gave way to the levels that it moves, the plan would depend
+        on how far it had got by then.
+        """
+        if self.step == FRONTIER:
+            return Step("search", self.case.settings) != self._started_under
         return not (self.step and self.step.kind == "search") or self.knowledge.findings.reach is not None
 
     def _start(self, step: Step, knowledge: Knowledge, delay: float) -> None:
@@ -172,7 +179,7 @@ class LiveAnswer:
         else:
             work = tasks.trace if step == FRONTIER else tasks.answer
             task = partial(work, self.case, knowledge.findings, self._effort(step, knowledge))
-        self.step, self._working_on = step, knowledge
+        self.step, self._working_on, self._started_under = step, knowledge, Step("search", self.case.settings)
         take = partial(self._take, step, self.case.settings, knowledge)
         self.job = Job(task, on_change=take, delay=delay, spare=step == FRONTIER, pool=self._pool)
 
@@ -197,10 +204,13 @@ class LiveAnswer:
             self._changed.notify_all()
 
     def _learn(self, knowledge: Knowledge, news: Findings, *, is_cut_short: bool) -> None:
-        """The search says when the levels move. One that was cut short may not have reached an end, so it sets none."""
+        """The levels are the search's own, unless it has since found a materially better end in the middle of a round.
+
+        One that was cut short may not have reached an end, so it sets none.
+        """
         knowledge.findings = knowledge.findings.merged(replace(news, reach=None))
         if news.reach and not is_cut_short:
-            self._move_levels(knowledge, news.reach)
+            self._move_levels(knowledge, replace(knowledge.findings, reach=news.reach).following_ends().reach)
 
     def _move_levels(self, knowledge: Knowledge, reach: Reach | None) -> None:
         former = knowledge.findings.reach

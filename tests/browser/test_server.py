@@ -94,21 +94,27 @@ def test_no_solver_outlives_a_killed_server(browser, tmp_path):
         visitor.close()
 
 
-def test_nothing_moves_while_the_slider_is_held_and_the_news_comes_on_its_release(visit, saved):
+def test_nothing_moves_while_the_slider_is_held_and_the_news_comes_on_its_release(visit, server, saved):
     visitor = visit("Data")
     visitor.upload(saved(make_case("dairy", 1).with_settings(time_limit=600.0), "dairy.xlsx"), settle=False)
-    visitor.go("Overview", settle=False)
     levels, status = visitor.page.locator(".st-key-levels"), visitor.page.locator(".st-key-status")
-    expect(levels).to_contain_text("Plans cost")
+    expect(levels).to_contain_text(re.compile(r"Plans cost \D*1\d,\d{3} "))
+    for worker in (workers := server.workers()):  # The levels are still rough, and stay so until the slider is held.
+        with suppress(psutil.NoSuchProcess):
+            worker.suspend()
     visitor.page.mouse.move(*visitor.slider_position(50))
     visitor.page.mouse.down()
     visitor.page.mouse.move(*visitor.slider_position(80), steps=4)
-    visitor.page.wait_for_timeout(1000)  # For a redraw that was already on its way.
-    held = levels.inner_text(), visitor.figure("Total cost").inner_text()
-    expect(status).to_contain_text("Tracing the trade-off", timeout=240_000)
-    assert (levels.inner_text(), visitor.figure("Total cost").inner_text()) == held
+    visitor.page.wait_for_timeout(1500)  # For a redraw that was already on its way.
+    held = levels.text_content()
+    for worker in workers:
+        with suppress(psutil.NoSuchProcess):
+            worker.resume()
+    expect(status).to_contain_text(re.compile(r"within [01]\.\d+%|Tracing"), timeout=240_000)
+    visitor.page.wait_for_timeout(1500)  # For a redraw that must not come.
+    assert levels.text_content() == held
     with visitor.redrawing(settle=False):
         visitor.page.mouse.up()
-    assert levels.inner_text() != held[0]
+    assert levels.text_content() != held
     expect(levels).to_contain_text("These have moved")
     visitor.click("Stop")

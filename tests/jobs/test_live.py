@@ -168,6 +168,16 @@ def test_the_levels_keep_still_during_a_drag_and_then_move_and_say_so(live):
     assert live.former_reach is None
 
 
+def test_the_levels_follow_a_better_end_at_once_and_the_frontier_still_runs_to_its_end(live):
+    with_poor_ends(live)
+    tracing = live.job
+    tracing.report(live.knowledge.findings)
+    assert (live.result().levels.cost_aspiration, live.former_reach.lowest_cost) == pytest.approx((1000, 1050))
+    assert (live.step, tracing.stopped, live.is_answering) == (FRONTIER, False, True)
+    tracing.finish()
+    assert live.step.kind == "search"
+
+
 def test_searching_on_takes_all_the_time_and_a_renaming_takes_none(live):
     live.job.finish()
     live.job.finish()
