@@ -33,6 +33,12 @@ def expected_performance(state: SearchState, aim: Aim, plan: Plan) -> float:
     return aim.performance_at(state.findings.bounds.highest_score(relaxed))
 
 
+def expected_slope(state: SearchState, aim: Aim, plan: Plan) -> float:
+    """What a unit of PR costs there."""
+    performance = expected_performance(state, aim, plan)
+    return state.findings.bounds.slope(performance) if performance > -math.inf else 0.0
+
+
 def is_near(state: SearchState, performance: float, other: float, share: float) -> bool:
     """Whether two performances lie within this share of the range of PR."""
     ends = state.findings.ends

@@ -51,7 +51,6 @@ RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
 
 # Relax-and-fix
 PATTERN_COLUMNS = 40_000  # In a larger model, a dive among all products at once takes too long.
-POOR_GAP = 0.03  # A first plan this far from its bound is poor, and is improved before anything rests on it.
 PAST_TARGET = 0.8  # A dive for a compromise values PR beyond its target at this share of the slope.
 PATTERN_ALLOWANCE = 1e-3  # Branching for a pattern ends within this share of the cost.
 
@@ -82,6 +81,7 @@ CBC_WORK = 1_000_000  # In an exact solve, the nodes × columns after which HiGH
 LIFT_GAIN = 0.05  # Products are branched on again only if that closed this share of the gap.
 
 # When to stop
+POOR_GAP = 0.03  # A cheapest plan this far from its bound is improved before a larger model's compromise.
 END_GAP = 3  # An end of the trade-off needs no proof, so it is good enough within this many gaps.
 END_GAIN = 5e-4  # Or when a round saves less than this share of its cost.
 ROUND_GAIN = 0.1  # While the gap is wide, or the model small, a round is poor if it closes less than this share of it.

@@ -4,11 +4,9 @@ The first round solves the full relaxation and dives from it. Each later one sea
 raises the bound.
 """
 
-import math
 import random
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,37 +15,20 @@ from engine.model import goals
 from engine.model.goals import Aim
 from engine.model.variables import Role
 from engine.plan.plan import Plan
-from engine.solving.backends.branching import Brancher
 from engine.solving.results.selection import FAR_END
 from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.bounding import Bounding, expected_performance, is_near
+from engine.solving.search.bounding import Bounding, expected_performance, expected_slope, is_near
 from engine.solving.search.coupling import shared_columns
 from engine.solving.search.full_model import dive_full_model, relax_full_model, settle
 from engine.solving.search.lagrangian import LagrangianRelaxation
-from engine.solving.search.lns import NeighbourhoodSearch
 from engine.solving.search.placement import Placement
 from engine.solving.search.placing import place_all
 from engine.solving.search.relax_and_fix import RelaxAndFix, suits_relax_and_fix
 from engine.solving.search.stalling import gain_needed, patience
 from engine.solving.search.state import SearchState
+from engine.solving.search.sweeps import Sweeps
 from engine.solving.search.trucks import fill_trucks
-
-
-class _Kind(NamedTuple):
-    """A kind of neighbourhood. It is searched by the chosen solver unless `by_highs`."""
-
-    name: str
-    products: int = 1
-    by_highs: bool = False
-
-
-_KINDS = (
-    _Kind("single products"),
-    _Kind("single products", by_highs=True),
-    _Kind("pairs of products", products=2),
-    _Kind("pairs of products", products=2, by_highs=True),
-)
 
 
 class Pursuit:
@@ -66,8 +47,7 @@ class Pursuit:
         """Whether a solver has finished with it, and every solution failed the audit."""
         self._lagrangian, self._bounding, self._is_brief = lagrangian, Bounding(), is_brief
         self._dived_at: float | None = None
-        self._poor_rounds = self._kinds_tried = self._sweeps_since_jump = 0
-        self._sweeps_per_jump = 1
+        self._sweeps, self._poor_rounds = Sweeps(may_jump=not is_brief), 0
 
     def is_done(self, state: SearchState) -> bool:
         gap = state.gap if self.needs_proof else parameters.END_GAP * (state.gap or parameters.FINEST_GAP)
@@ -75,18 +55,19 @@ class Pursuit:
 
     def is_poor(self, state: SearchState) -> bool:
         """Whether it has only a rough plan, which is far from its bound."""
-        return self.rounds == 0 and self._distance(state) > parameters.POOR_GAP
+        return self.rounds == 0 and state.distance(self.aim) > parameters.POOR_GAP
 
     def has_stalled(self, state: SearchState) -> bool:
-        has_jump_to_try = self._sweeps_per_jump == 1 and self._jump_is_due(state)
+        has_jump_to_try = not self._sweeps.has_jumped and self._sweeps.jump_is_due(state, self.aim)
         if self.rounds == 0 or has_jump_to_try or self._aim_has_moved(state):
             return False
-        return self._poor_rounds >= patience(state, self.aim, self._distance(state), needs_proof=self.needs_proof)
+        return self._poor_rounds >= patience(state, self.aim, state.distance(self.aim), needs_proof=self.needs_proof)
 
     def next_round(self, state: SearchState) -> None:
-        state.purpose, plan, before = self.name, state.incumbent(self.aim), self._distance(state)
+        state.purpose, plan, before = self.name, state.incumbent(self.aim), state.distance(self.aim)
         if plan is None:
             self._look_for_a_plan(state)
+            self._poor_rounds += 1
         elif self.rounds == 0:
             self._first_round(state, plan)
         elif self._aim_has_moved(state):
@@ -95,9 +76,8 @@ class Pursuit:
             self._later_round(state)
             if not self.needs_proof:  # For an end, only a better plan counts, and not a better bound.
                 before = state.findings.distance(self.aim, plan)
-            has_paid = before - self._distance(state) >= gain_needed(state, before, needs_proof=self.needs_proof)
+            has_paid = before - state.distance(self.aim) >= gain_needed(state, before, needs_proof=self.needs_proof)
             self._poor_rounds = 0 if has_paid else self._poor_rounds + 1
-        self._poor_rounds += plan is None
         self.rounds += 1
 
     def settle(self, state: SearchState) -> None:
@@ -107,24 +87,12 @@ class Pursuit:
         with state.step("branching to the optimum", self.aim):
             settle(state, self.aim)
 
-    def _distance(self, state: SearchState) -> float:
-        plan = state.incumbent(self.aim)
-        return state.findings.distance(self.aim, plan) if plan else 1.0
-
     def _aim_has_moved(self, state: SearchState) -> bool:
         """Whether the levels have moved so far since the last dive that neighbourhoods would follow them badly."""
         plan = state.incumbent(self.aim)
         if plan is None or not self.aim.is_bounded or self._dived_at is None or self.rounds >= parameters.DIVE_ROUNDS:
             return False
         return not is_near(state, expected_performance(state, self.aim, plan), self._dived_at, parameters.FAR)
-
-    def _jump_is_due(self, state: SearchState) -> bool:
-        """A jump is slow, so it waits for a sweep, and for a gap that stays wide. In a small model, branching does."""
-        may_jump = not (self._is_brief or self.aim == goals.best() or self.aim.demand_tolerance)
-        if not may_jump or self._sweeps_since_jump < self._sweeps_per_jump:
-            return False
-        is_medium = parameters.SMALL_COLUMNS < state.size <= parameters.MEDIUM_COLUMNS
-        return is_medium and self._distance(state) > parameters.WIDE_GAP
 
     def _open_plan(self, state: SearchState) -> Plan | None:
         """The incumbent, unless the work on it is done."""
@@ -157,7 +125,7 @@ class Pursuit:
         performance = self._dived_at = self._bounding.locate(state, aim, plan)
         if (plan := self._open_plan(state)) is None or aim.demand_tolerance:
             return
-        relaxation, slope = self._bounding.relaxation, self._slope(state, plan)
+        relaxation, slope = self._bounding.relaxation, expected_slope(state, self.aim, plan)
         steering = goals.cheapest(plan.performance) if aim == goals.best() else aim
         if relaxation and suits_relax_and_fix(state.formulation):
             with state.step("diving for a pattern", aim):
@@ -181,15 +149,11 @@ class Pursuit:
         with state.step("diving on the shared switches", self.aim):
             return relaxation.with_switches_made(relaxation.values, state.control)
 
-    def _slope(self, state: SearchState, plan: Plan) -> float:
-        performance = expected_performance(state, self.aim, plan)
-        return state.findings.bounds.slope(performance) if performance > -math.inf else 0.0
-
     def _fill(self, state: SearchState, values: Array) -> None:
         plan, formulation = state.incumbent(self.aim), state.formulation
         if plan and plan.served == 1 and state.size <= parameters.HUGE_COLUMNS and self._lagrangian.is_solved:
             with state.step("filling the trucks", self.aim):
-                slope = self._slope(state, plan)
+                slope = expected_slope(state, self.aim, plan)
                 costs = self._lagrangian.reduced_costs(slope)
                 if (filled := fill_trucks(formulation, values, costs, slope, state.control, careful=True)) is not None:
                     state.offer(filled)
@@ -197,28 +161,11 @@ class Pursuit:
     def _later_round(self, state: SearchState) -> None:
         if relaxation := self._bounding.relaxation:
             state.cuts = relaxation.cuts
-        jobs: list[Callable[[SearchState], None]] = [self._search_neighbourhoods]
+        jobs: list[Callable[[SearchState], None]] = [self._sweep]
         if self.needs_proof and (state.size <= parameters.SMALL_COLUMNS or not self._is_brief):
-            is_stuck = self._kinds_tried >= len(_KINDS)
-            jobs.insert(0, partial(self._bounding.next_step, aim=self.aim, at_any_cost=is_stuck))
+            jobs.insert(0, partial(self._bounding.next_step, aim=self.aim, at_any_cost=self._sweeps.is_stuck))
         state.on_forks(jobs)
 
-    def _jump(self, state: SearchState, plan: Plan) -> Array | None:
-        """A solution with another pattern. It is worth a sweep even if it is dearer for now."""
-        self._sweeps_since_jump, self._sweeps_per_jump = 0, parameters.SWEEPS_PER_JUMP
-        way = RelaxAndFix(state, self.aim, expected_performance(state, self.aim, plan), self._slope(state, plan))
-        with state.step("branching for a pattern", self.aim):
-            return way.by_branching(state.formulation.values(plan))
-
-    def _search_neighbourhoods(self, state: SearchState) -> None:
-        """The kinds take turns, as each finds what the others miss. A kind is kept while it pays."""
-        if (plan := self._open_plan(state)) is None:
-            return
-        kind, before = _KINDS[self._kinds_tried % len(_KINDS)], self._distance(state)
-        landing = self._jump(state, plan) if self._jump_is_due(state) else None
-        search = NeighbourhoodSearch(state, self.aim, plan, random.Random(f"{self.rounds} {plan.cost}"), landing)
-        brancher = Brancher("highs") if kind.by_highs else state.branch
-        with state.step(f"{kind.name}, by {brancher.solver}", self.aim):
-            search.sweep(brancher, kind.products)
-        self._sweeps_since_jump += 1
-        self._kinds_tried += before - self._distance(state) < parameters.SWEEP_GAIN * before
+    def _sweep(self, state: SearchState) -> None:
+        if plan := self._open_plan(state):
+            self._sweeps.next_sweep(state, self.aim, plan, random.Random(f"{self.rounds} {plan.cost}"))

@@ -121,7 +121,7 @@ class FullRelaxation:
         outcome = Brancher("highs")(loose, state.control, start=start, allowance=allowance, nodes=nodes, for_bound=True)
         if math.isfinite(outcome.bound):
             fixed = formulation.cost(self._base) - slope * formulation.performance(self._base)
-            state.prove(Bounds((replace(self._floor, cost=fixed + outcome.bound / self._scale),)))
+            state.prove(Bounds((Floor(fixed + outcome.bound / self._scale, slope, served=self.served),)))
 
     def lift(self, state: SearchState, brancher: Brancher, nodes: int, allowance: float) -> None:
         """Raise the floor by what whole numbers add to each product, with the rows that tie it to others priced.

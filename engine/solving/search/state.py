@@ -143,6 +143,11 @@ class SearchState:
     def incumbent(self, aim: Aim) -> Plan | None:
         return self.findings.best_for(aim)
 
+    def distance(self, aim: Aim) -> float:
+        """About the least gap that the aim's incumbent is within, or 1 if it has none."""
+        plan = self.incumbent(aim)
+        return self.findings.distance(aim, plan) if plan else 1.0
+
     def cuts_for(self, aim: Aim) -> Rows:
         return self.cuts if aim.served == 1 and not aim.demand_tolerance else Rows.none()
 

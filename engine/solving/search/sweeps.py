@@ -1,0 +1,68 @@
+"""Which neighbourhoods of an incumbent are searched next. The kinds take turns, as each finds what others miss."""
+
+import random
+from typing import NamedTuple
+
+from engine.case.table import Array
+from engine.model import goals
+from engine.model.goals import Aim
+from engine.plan.plan import Plan
+from engine.solving.backends.branching import Brancher
+from engine.solving.search import parameters
+from engine.solving.search.bounding import expected_performance, expected_slope
+from engine.solving.search.lns import NeighbourhoodSearch
+from engine.solving.search.relax_and_fix import RelaxAndFix
+from engine.solving.search.state import SearchState
+
+
+class _Kind(NamedTuple):
+    """A kind of neighbourhood. It is searched by the chosen solver unless `by_highs`."""
+
+    name: str
+    products: int = 1
+    by_highs: bool = False
+
+
+_KINDS = (
+    _Kind("single products"),
+    _Kind("single products", by_highs=True),
+    _Kind("pairs of products", products=2),
+    _Kind("pairs of products", products=2, by_highs=True),
+)
+
+
+class Sweeps:
+    """A kind is kept while it pays. Now and then a sweep starts from a jump to another pattern of trucks."""
+
+    def __init__(self, *, may_jump: bool) -> None:
+        self.has_jumped = False
+        self._may_jump, self._kinds_tried, self._sweeps_to_jump = may_jump, 0, 1
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether every kind has failed to pay."""
+        return self._kinds_tried >= len(_KINDS)
+
+    def jump_is_due(self, state: SearchState, aim: Aim) -> bool:
+        """A jump is slow, so it waits for a sweep that leaves much to gain. A small model has branching instead."""
+        if not self._may_jump or self._sweeps_to_jump > 0 or aim == goals.best() or aim.demand_tolerance:
+            return False
+        is_medium = parameters.SMALL_COLUMNS < state.size <= parameters.MEDIUM_COLUMNS
+        return is_medium and (self.is_stuck or state.distance(aim) > parameters.WIDE_GAP)
+
+    def next_sweep(self, state: SearchState, aim: Aim, plan: Plan, dice: random.Random) -> None:
+        kind, before = _KINDS[self._kinds_tried % len(_KINDS)], state.distance(aim)
+        landing = self._jump(state, aim, plan) if self.jump_is_due(state, aim) else None
+        brancher = Brancher("highs") if kind.by_highs else state.branch
+        with state.step(f"{kind.name}, by {brancher.solver}", aim):
+            NeighbourhoodSearch(state, aim, plan, dice, landing).sweep(brancher, kind.products)
+        self._sweeps_to_jump -= 1
+        if before - state.distance(aim) < parameters.SWEEP_GAIN * before:
+            self._kinds_tried += 1
+
+    def _jump(self, state: SearchState, aim: Aim, plan: Plan) -> Array | None:
+        """A solution with another pattern. It is worth a sweep even if it is dearer for now."""
+        self.has_jumped, self._sweeps_to_jump = True, parameters.SWEEPS_PER_JUMP
+        way = RelaxAndFix(state, aim, expected_performance(state, aim, plan), expected_slope(state, aim, plan))
+        with state.step("branching for a pattern", aim):
+            return way.by_branching(state.formulation.values(plan))
