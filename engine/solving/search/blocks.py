@@ -38,7 +38,9 @@ class BlockProblem:
         weights = formulation.cost.weights - slope * formulation.performance.weights
         self._scale = objective_scale(weights)
         if aim.performance_step:
-            weights = weights - parameters.BALANCE * (aim.cost_step + slope * aim.performance_step) * task.score.weights
+            is_gentle = aim.cost_step and not is_rough and state.size > parameters.MEDIUM_COLUMNS
+            balance = parameters.GENTLE_BALANCE if is_gentle else parameters.BALANCE
+            weights = weights - balance * (aim.cost_step + slope * aim.performance_step) * task.score.weights
         self.program = replace(task.program, objective=self._scale * weights)
 
     @classmethod

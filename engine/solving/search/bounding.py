@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from engine.model import goals
 from engine.model.goals import Aim
@@ -61,7 +62,9 @@ class Bounding:
             if self.relaxation is None or self.relaxation.served != plan.served:
                 self.relaxation = FullRelaxation(state.formulation, plan.served)
             self._performance = needed_performance(state, aim, plan) if performance is None else performance
-            self.relaxation.tighten(state, self._performance, plan.cost)
+            least_cost = partial(state.findings.bounds.least_cost, served=plan.served)
+            dearer_there = max(least_cost(self._performance) - least_cost(plan.performance), 0.0)
+            self.relaxation.tighten(state, self._performance, plan.cost + dearer_there)
             state.cuts = self.relaxation.cuts
             if self.relaxation.values is not None:
                 state.offer(self.relaxation.values)

@@ -57,12 +57,13 @@ PATTERN_ALLOWANCE = 1e-3  # Branching for a pattern ends within this share of th
 # Large neighbourhood search
 IN_FLIGHT = 2  # Neighbourhoods searched at once. It is fixed, so that the plan does not depend on the cores.
 BALANCE = 2.0  # The weight of an aim's own score, against 1 for cost − slope × PR.
+GENTLE_BALANCE = 0.15  # In a larger model, lest the first product make up at any price for what all could do cheaply.
 LEAST_GAIN = 5e-6  # A move that saves less than this share of the cost is not taken.
 OFFER_EVERY = 4  # Improvements between audits.
 SOLVER_ORDERS = 16  # A window for a solver holds about this many.
 SOLVER_NODES = {"cbc": 100, "highs": 20}
 SWEEP_GAIN = 0.15  # A kind of neighbourhood pays if a sweep closes this share of the gap.
-SWEEPS_PER_JUMP = 3  # While the gap is wide. The first jump comes after one.
+SWEEPS_PER_JUMP = 3  # While the gap is wide.
 SOLVER_ALLOWANCE = 5e-5  # A share of the cost.
 LEAD_IN = 2  # Flows may change this many periods before a window.
 

@@ -47,7 +47,9 @@ class Pursuit:
         """Whether a solver has finished with it, and every solution failed the audit."""
         self._lagrangian, self._bounding, self._is_brief = lagrangian, Bounding(), is_brief
         self._dived_at: float | None = None
-        self._sweeps, self._poor_rounds = Sweeps(may_jump=not is_brief), 0
+        self._poor_rounds = 0
+        # A compromise and its ends sweep before they jump, which gives the levels time to settle.
+        self._sweeps = Sweeps(may_jump=not is_brief, sweeps_first=aim.is_bounded or not needs_proof)
 
     def is_done(self, state: SearchState) -> bool:
         gap = state.gap if self.needs_proof else parameters.END_GAP * (state.gap or parameters.FINEST_GAP)

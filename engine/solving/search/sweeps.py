@@ -34,9 +34,9 @@ _KINDS = (
 class Sweeps:
     """A kind is kept while it pays. Now and then a sweep starts from a jump to another pattern of trucks."""
 
-    def __init__(self, *, may_jump: bool) -> None:
+    def __init__(self, *, may_jump: bool, sweeps_first: bool) -> None:
         self.has_jumped = False
-        self._may_jump, self._kinds_tried, self._sweeps_to_jump = may_jump, 0, 1
+        self._may_jump, self._kinds_tried, self._sweeps_to_jump = may_jump, 0, int(sweeps_first)
 
     @property
     def is_stuck(self) -> bool:
@@ -44,7 +44,7 @@ class Sweeps:
         return self._kinds_tried >= len(_KINDS)
 
     def jump_is_due(self, state: SearchState, aim: Aim) -> bool:
-        """A jump is slow, so it waits for a sweep that leaves much to gain. A small model has branching instead."""
+        """A jump is slow, so it is made only where much is left to gain. A small model has branching instead."""
         if not self._may_jump or self._sweeps_to_jump > 0 or aim == goals.best() or aim.demand_tolerance:
             return False
         is_medium = parameters.SMALL_COLUMNS < state.size <= parameters.MEDIUM_COLUMNS
