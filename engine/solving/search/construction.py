@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from engine.model import goals
 from engine.model.goals import Aim
 from engine.solving.backends.branching import Brancher
+from engine.solving.search import parameters
 from engine.solving.search.blocks import BlockProblem
 from engine.solving.search.bounding import net_of_gap
 from engine.solving.search.combination import Combiner
@@ -73,7 +74,8 @@ class Construction:
                 self._combiner.round(aim, thorough=thorough)
             if state.findings.plans:
                 return
-        steering = net_of_gap(state, aim, *state.findings.full_plans[:1]) if aim.is_bounded else aim
+        is_far_from_bound = aim.is_bounded and state.size <= parameters.LARGE_COLUMNS  # A large model rounds well.
+        steering = net_of_gap(state, aim, *state.findings.full_plans[:1]) if is_far_from_bound else aim
         with state.step("Lagrangian relaxation", aim):
             slope = relaxation.rough_slope(steering)
         if slope is not None:
