@@ -1,5 +1,7 @@
 """Who supplies what, where and when."""
 
+from engine.views.headline import headline
+from engine.views.performance import performance_sentence
 from engine.views.suppliers import offer_use
 from engine.views.terms import has_order_terms
 from ui import shell, widgets
@@ -13,6 +15,9 @@ narrow = widgets.filters(case, ["product", "processing_point", "period"], page="
 use = narrow(offer_use(case.network, plan))
 if use["quantity"].any():
     suppliers.cards(case, use)
+    is_whole_plan = (use["quantity"] > 0).sum() == len(plan.orders)
+    if is_whole_plan and (why := performance_sentence(case, plan, headline(case.network, plan))):
+        parts.note(why)
     tabs = {
         "Who supplies what": lambda: suppliers.choices(case, use, parts.periods_shown(case, narrow)),
         "Shares": lambda: suppliers.shares(case, use),

@@ -29,8 +29,8 @@ _MOST_PRODUCTS = 9
 
 _COST_HELP = "Everything under 'Where the money goes', from buying to waste."
 _PERFORMANCE_HELP = (
-    "The suppliers' on-time and acceptance rates together, where 100% is a perfect record. Unmet demand counts "
-    "against it. The paper calls it PR."
+    "The suppliers' on-time and acceptance rates together, measured against demand, where 100% is a perfect record. "
+    "'In short' says why it differs from the rates of what is bought, if it does. The paper calls it PR."
 )
 _PAPER_PERFORMANCE_HELP = (
     "The chosen suppliers' on-time and acceptance rates together, where 100% is a perfect record. Under the paper's "

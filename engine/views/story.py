@@ -5,6 +5,7 @@ from engine.model.goals import NOISE, Reach
 from engine.plan.plan import Plan
 from engine.views.changes import describe_moves
 from engine.views.headline import Headline, headline
+from engine.views.performance import performance_sentence
 from engine.wording import counted, listed, money, number, percent, some
 
 
@@ -27,7 +28,7 @@ def plan_story(
     if reach and plan.served == 1:
         sentences.append(_against_cheapest(case, plan, reach.lowest_cost, reach.lowest_performance, cheapest))
         sentences.append(_against_best(case, plan, reach.highest_cost, reach.highest_performance))
-    return [sentence for sentence in sentences if sentence]
+    return list(filter(None, [*sentences, performance_sentence(case, plan, figures)]))
 
 
 def unmet_sentence(case: Case, plan: Plan, figures: Headline) -> str:

@@ -47,7 +47,7 @@ def cards(case: Case, use: pd.DataFrame) -> None:
                 "What the orders cost, after any price breaks. This is the Purchase part of the cost.",
             ),
             Figure("Suppliers used", suppliers, f"in {counted(summary['orders'].sum(), 'order line')}"),
-            Figure("On time", percent(on_time), "by volume", "The suppliers' on-time rates, weighted by quantity."),
+            Figure("On time", percent(on_time), "by volume", "The on-time rates of these orders, by quantity."),
             Figure("Accepted", percent(acceptance), "by volume", "Their acceptance rates, weighted by quantity."),
         ]
     )
@@ -134,7 +134,7 @@ def prices(case: Case, use: pd.DataFrame) -> None:
     parts.note(
         "Each bubble is " + ("one supplier's product," if each_product else "a supplier's whole range,"),
         "sized by the quantity bought, and hollow if none is. Higher and further left is better.",
-        "Performance is the mean of on-time and acceptance.",
+        "A supplier's score is the mean of its on-time and acceptance rates.",
     )
     offers = offers.assign(
         x=offers["price"] if one_product else offers["price_index"] - 1,
@@ -148,7 +148,7 @@ def prices(case: Case, use: pd.DataFrame) -> None:
     x = titled("Price per unit", "price", case.settings) if one_product else "Price against the product's average"
     axes = {"xaxis": {} if one_product else {"tickformat": "+.1~%"}, "yaxis": {"tickformat": ".2~%"}}
     chart = charts.figure(
-        bubbles, height=420, x=x, y="Supplier performance", showlegend=True, legend=plots.KEY_ONLY, **axes
+        bubbles, height=420, x=x, y="Supplier's score", showlegend=True, legend=plots.KEY_ONLY, **axes
     )
     charts.show(chart, "price-score")
 
@@ -161,7 +161,7 @@ def _offer_hover(case: Case, offer: dict[Any, Any]) -> str:
     lines = (
         offer["supplier"],
         price,
-        f"Performance {percent(offer['score'])}",
+        f"Score {percent(offer['score'])}",
         f"{number(offer['quantity'])} {settings.unit} bought",
     )
     return "<br>".join(map(label, lines))

@@ -71,6 +71,7 @@ def add_frontier(report: Report, points: Sequence[FrontierPoint], plan: Plan | N
     ]
     table = listing(pd.DataFrame(rows), _FRONTIER, report.case.settings)
     note = "Each plan has better suppliers than the one above, and costs more."
+    note += " Supplier performance is measured against demand, and the two rates against what is bought."
     block = report.add("frontier", "The trade-off between cost and supplier performance", table, [note])
     headers = dict(zip(_FRONTIER, block.headers, strict=True))
     own: list[dict[str, Any]] = [_figures(report, plan, cheapest) | {"name": _THIS_PLAN}] if plan else []
