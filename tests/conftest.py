@@ -4,6 +4,14 @@ from contextlib import contextmanager
 import pytest
 
 from engine.reporting.case_workbook import case_workbook
+from tests import equality
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_equality_of_nan():
+    """Any test fails in which our code compares or hashes a dataclass that holds NaN, on whichever Python."""
+    for kind in equality.our_dataclasses():
+        equality.guard(kind)
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """The terms in which the schema declares a sheet, its keys and its columns."""
 
+import dataclasses
 import math
 import re
 from dataclasses import dataclass
@@ -71,7 +72,7 @@ class Column:
     unit: str
     help: str
     example: float | str
-    default: float = 0.0
+    default: float = dataclasses.field(default=0.0, compare=False)  # It may be NaN, which equals nothing.
     required: bool = False
     fuzzy: bool = False
     choices: tuple[str, ...] = ()

@@ -16,6 +16,7 @@ from engine.history.remarks import remarks, series_table
 from engine.history.sales import DAYS_IN, STEPS, Sales, Step, edges, in_words, read_sales, weekdays
 from engine.history.spans import Spans, coming_spans
 from engine.problems import FreshplanError, Place, Problem
+from engine.reading.history.dates import DAY
 from engine.reading.history.tables import Export
 
 MOST_PERIODS: dict[Step, int] = {"day": 366, "week": 106, "month": 36}
@@ -92,5 +93,5 @@ def _first_day(sales: Sales, by: Step) -> np.datetime64:
     if DAYS_IN[by] <= DAYS_IN[sales.step]:
         return sales.end
     if by == "week":
-        return sales.end + int(-weekdays(np.array(sales.end)) % 7)
-    return edges(sales.end - 1, "month", 1)[-1]
+        return sales.end + int(-weekdays(np.array(sales.end)) % 7) * DAY
+    return edges(sales.end - DAY, "month", 1)[-1]

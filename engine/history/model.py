@@ -13,6 +13,7 @@ from engine.history.sales import DAYS_IN, YEARS_USED, Sales, Step, edges, weekda
 from engine.history.seasons import parts_of_year, weekday_index, yearly_index
 from engine.history.smoothing import SMOOTHERS, Path, smooth
 from engine.history.spread import Spread, measure_spread, triples
+from engine.reading.history.dates import MONTH
 
 SIDES = ("low", "likely", "high")
 _MEDIAN_REACH: dict[Step, int] = {"day": 7, "week": 4, "month": 4}
@@ -73,7 +74,7 @@ class Model:
         years, is_unbroken = np.zeros((len(self.are_whole), len(days)), dtype=int), np.True_
         months = days.astype("datetime64[M]")
         for back in range(1, YEARS_USED["day"] + 1):
-            then = ((months - 12 * back) + (days - months) - self.sales.first).astype(int)
+            then = ((months - 12 * back * MONTH) + (days - months) - self.sales.first).astype(int)
             is_known = (then >= 0) & (then < self.sales.length)
             then = then.clip(0, self.sales.length - 1)
             was_closed = self.observed.is_closed[:, then] & is_known

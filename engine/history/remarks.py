@@ -11,6 +11,7 @@ from engine.history.arrays import count
 from engine.history.model import Model
 from engine.history.sales import DAYS_IN, Step, edges, in_words
 from engine.problems import Problem, Severity
+from engine.reading.history.dates import DAY
 from engine.wording import counted, listed, some
 
 _ENOUGH_PERIODS: dict[Step, int] = {"day": 21, "week": 8, "month": 6}
@@ -73,7 +74,7 @@ def _doubts(model: Model, by: Step, end: np.datetime64) -> Iterator[str]:
         yield f"The history is by {sales.step}, so each {sales.step}'s forecast is spread evenly over its days."
     if end - sales.end > sales.end - sales.first:
         yield f"The forecast looks further ahead than the {counted(sales.length, sales.step)} of history go back."
-    a_year_before = (sales.starts >= sales.end - 365) & (sales.starts < end - 365)
+    a_year_before = (sales.starts >= sales.end - 365 * DAY) & (sales.starts < end - 365 * DAY)
     if (is_seasonal := model.observed.has_stopped & _came_back(sales.sold, a_year_before)).any():
         yield f"A year ago, {sales.named(is_seasonal)} came on sale in these periods. Type figures if it will again."
     if sales.step == "day":

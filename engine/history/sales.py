@@ -11,6 +11,7 @@ from engine.case.limits import MAX_NAMES
 from engine.case.problem_log import ProblemLog
 from engine.case.table import Array
 from engine.problems import Place, Problem
+from engine.reading.history.dates import DAY, MONTH
 from engine.reading.history.sales import sales_rows
 from engine.reading.history.tables import Export
 from engine.wording import counted, some
@@ -83,8 +84,8 @@ def edges(first: np.datetime64, step: Step, periods: int) -> Array:
     """The first day of each period, and then the day after the last."""
     counts = np.arange(periods + 1)
     if step == "month":
-        return (first.astype("datetime64[M]") + counts).astype("datetime64[D]")
-    return first + counts * int(DAYS_IN[step])
+        return (first.astype("datetime64[M]") + counts * MONTH).astype("datetime64[D]")
+    return first + counts * int(DAYS_IN[step]) * DAY
 
 
 def weekdays(days: Array) -> Array:
@@ -150,5 +151,5 @@ def _spacing(days: Array) -> tuple[Step, np.datetime64]:
     on_usual_day = days[weekdays(days) == np.bincount(weekdays(days)).argmax()]
     if len(days) > 1 and len(on_usual_day) >= 0.8 * len(days) and gaps.min() >= 4:
         weeks_before = round((on_usual_day[0] - days[0]).astype(int) / 7)
-        return "week", on_usual_day[0] - 7 * weeks_before
+        return "week", on_usual_day[0] - 7 * weeks_before * DAY
     return "day", days[0]

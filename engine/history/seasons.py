@@ -9,6 +9,7 @@ import numpy as np
 from engine.case.table import Array
 from engine.history.arrays import group_sums, mean, moving_level, ratio, recency
 from engine.history.sales import DAYS_IN, Step
+from engine.reading.history.dates import DAY
 
 ORDINARY_SCATTER = 0.25
 """How far one period's sales are usually off their expected value, as a share of it."""
@@ -67,7 +68,7 @@ def _shrunk(own: Array, noise: Array, prior: Array) -> Array:
 
 def parts_of_year(starts: Array, step: Step) -> Array:
     """The month, or the week of the year, in which the middle of each period falls."""
-    middles = starts + int(DAYS_IN[step] // 2)
+    middles = starts + int(DAYS_IN[step] // 2) * DAY
     days = (middles - middles.astype("datetime64[Y]")).astype(int)
     return (days * _PARTS_OF_YEAR[step] / 366).astype(int)
 

@@ -9,6 +9,7 @@ from engine.case.calendar import Calendar, shape
 from engine.case.table import Array
 from engine.history.sales import DAYS_IN, Sales, Step, edges, in_words, weekdays
 from engine.problems import FreshplanError
+from engine.reading.history.dates import DAY, MONTH
 from engine.wording import counted, some
 
 _STALE_DAYS = 28
@@ -47,17 +48,17 @@ def _dated(calendar: Calendar, sales: Sales, by: Step) -> tuple[Array, Array, li
         starts = np.array(calendar.starts, dtype="datetime64[D]")
         if is_monthly:
             months = starts.astype("datetime64[M]")
-            return starts, (months + round(days / 30)) + (starts - months), notes
-        return starts, starts + round(days), notes
+            return starts, (months + round(days / 30) * MONTH) + (starts - months), notes
+        return starts, starts + round(days) * DAY, notes
     first = sales.end
     if named_days := _weekdays(calendar):
         steps = (np.diff(named_days, prepend=weekdays(np.array(first))) - 1) % 7 + 1
-        starts = first - 1 + np.cumsum(steps)
-        ends = starts + 1
+        starts = first + (np.cumsum(steps) - 1) * DAY
+        ends = starts + DAY
     else:
-        bounds = first + np.rint(np.arange(count + 1) * days).astype(int)
+        bounds = first + np.rint(np.arange(count + 1) * days).astype(int) * DAY
         if is_monthly:
-            bounds = edges(edges(first - 1, "month", 1)[-1], "month", count * round(days / 30))[:: round(days / 30)]
+            bounds = edges(edges(first - DAY, "month", 1)[-1], "month", count * round(days / 30))[:: round(days / 30)]
         starts, ends = bounds[:-1], bounds[1:]
     notes.append(f"The periods have no dates, so {calendar.labels[0]} is taken to start on {in_words(starts[0])}.")
     return starts, ends, notes
@@ -72,11 +73,11 @@ def _weekdays(calendar: Calendar) -> Sequence[int] | None:
 
 def _timing_notes(labels: Sequence[str], starts: Array, ends: Array, sales: Sales) -> list[str]:
     notes = []
-    last = in_words(sales.end - 1)
+    last = in_words(sales.end - DAY)
     if ends[-1] <= sales.end:
         raise FreshplanError(
-            f"The case's periods end on {in_words(ends[-1] - 1)}, and the history runs to {last}, so there is nothing "
-            "to forecast. Move the periods on first."
+            f"The case's periods end on {in_words(ends[-1] - DAY)}, and the history runs to {last}, so there is "
+            "nothing to forecast. Move the periods on first."
         )
     if (ends[-1] - sales.end).astype(int) > _FURTHEST_DAYS:
         raise FreshplanError(

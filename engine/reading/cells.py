@@ -1,5 +1,6 @@
 """What every file format is read into: sheets of sparse cells that keep their addresses."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -59,6 +60,11 @@ def is_error_code(text: str) -> bool:
 
 def error_cell(code: str) -> Broken:
     return Broken(code, f"This cell shows the error {code[:20]}. Mend its formula, or type the value.")
+
+
+def number_cell(number: float, meaning: Callable[[float], Value] | None = None) -> Value:
+    """Some programs write NaN, which no spreadsheet can show, and which would not equal itself as a name or a key."""
+    return error_cell("#NUM!") if math.isnan(number) else meaning(number) if meaning else number
 
 
 class Refusal(Exception):

@@ -125,6 +125,8 @@ _field_types = cache(get_type_hints)
 
 def _decoded(kind: Any, data: Any) -> Any:
     outer, inner = get_origin(kind) or kind, get_args(kind)
+    if hasattr(outer, "__value__"):  # A `type` alias, as NumPy's NDArray is from 2.5
+        return _decoded(outer.__value__, data)
     if outer in (Union, UnionType):
         return None if data is None else _decoded(next(each for each in inner if each is not NoneType), data)
     if outer is Case:

@@ -1,6 +1,7 @@
 """Corners of the file formats, each of which once gave a wrong cell or a damaged copy."""
 
 import io
+import math
 import posixpath
 import re
 import struct
@@ -16,7 +17,20 @@ from engine.reading import read_case
 from engine.reading.cells import Percent, error_cell, formatter
 from engine.reading.sources import open_tabs
 from engine.reporting.marked import marked_workbook
-from tests.reading.books import csv_files, lines, meaning, patched, read, refusal, sheets, upload, values, xlsx, zipped
+from tests.reading.books import (
+    Formatted,
+    csv_files,
+    lines,
+    meaning,
+    patched,
+    read,
+    refusal,
+    sheets,
+    upload,
+    values,
+    xlsx,
+    zipped,
+)
 
 OFFERS_PART = "xl/worksheets/sheet2.xml"
 FIRST_PRICE = b'<c r="C2" t="n"><v>134</v></c>'
@@ -47,20 +61,13 @@ def test_an_inline_string_is_not_joined_to_the_value_beside_it(inside):
 @pytest.mark.parametrize("shape", ["draw:custom-shape", "draw:rect", "draw:g", "draw:line", "office:annotation"])
 def test_the_words_in_a_drawn_shape_are_not_those_of_the_cell_beneath(shape):
     cell = f"<table:table-cell><text:p>Asha</text:p><{shape}><text:p>Check this</text:p></{shape}></table:table-cell>"
-    content = f'<table:table table:name="Offers"><table:table-row>{cell}</table:table-row></table:table>'
-    assert first_tab("case.ods", zipped([("content.xml", content)])).rows == {1: {1: "Asha"}}
+    assert first_tab("case.ods", ods(cell)).rows == {1: {1: "Asha"}}
 
 
-@pytest.mark.parametrize("number", [14, 27, 31, 36, 57, 71])
-def test_built_in_date_formats_of_any_country_give_dates_in_xls(number):
-    book = xlwt.Workbook()
-    book.add_sheet("Periods").write(0, 0, 46023, xlwt.easyxf(num_format_str="0.00E+00"))
-    stream = io.BytesIO()
-    book.save(stream)
-    content, count = re.subn(
-        rb"(?s)(\xe0\x00\x14\x00..)\x0b\x00", lambda style: style[1] + struct.pack("<H", number), stream.getvalue()
-    )
-    assert count == 1 and first_tab("case.xls", content).rows == {1: {1: datetime(2026, 1, 1)}}
+@pytest.mark.parametrize("kind", ["xlsx", "xlsb", "xls"])
+@pytest.mark.parametrize("format", [14, 27, 31, 36, 57, 71])
+def test_built_in_date_formats_of_any_country_give_dates(kind, format):
+    assert lone_cell(kind, 46023, format) == datetime(2026, 1, 1)
 
 
 @pytest.mark.parametrize(
@@ -96,10 +103,54 @@ def relationships(*links):
     return f"<Relationships>{''.join(listed)}</Relationships>"
 
 
-def test_xlsb_keeps_percentages_dates_errors_merges_and_hidden_rows():
-    def cell(kind, column, style, data):
-        return record(kind, struct.pack("<2I", column, style), data)
+def cell(kind, column, style, data):
+    return record(kind, struct.pack("<2I", column, style), data)
 
+
+def xlsb(sheet, formats):
+    styles = [record(47, struct.pack("<2H", 0, number), bytes(12)) for number in formats]
+    parts = {
+        "xl/workbook.bin": record(156, bytes(8), "a", "Offers"),
+        "xl/_rels/workbook.bin.rels": relationships(
+            ("a", "worksheet", "one.bin"), ("b", "styles", "styles.bin"), ("c", "sharedStrings", "texts.bin")
+        ),
+        "xl/one.bin": b"".join(sheet),
+        "xl/texts.bin": record(19, b"\0", "Asha"),
+        "xl/styles.bin": b"".join([record(44, struct.pack("<H", 164), "d.m.yy"), styles[-1], record(617), *styles]),
+    }
+    return zipped(parts.items())
+
+
+def lone_cell(kind, number, format=0):
+    """What is read from a file of this kind that holds one number, in one of Excel's built-in formats."""
+    if kind == "xlsx":
+        content = xlsx({"Offers": [[Formatted(7, "0.00E+00")]]})
+        content = patched(content, "xl/styles.xml", b'numFmtId="11"', b'numFmtId="%d"' % format)
+        content = patched(content, "xl/worksheets/sheet1.xml", b"<v>7</v>", b"<v>%f</v>" % number)
+    elif kind == "xlsb":
+        content = xlsb([record(0, bytes(17)), cell(5, 0, 0, struct.pack("<d", number))], [format])
+    elif kind == "ods":
+        content = ods(f'<table:table-cell office:value-type="float" office:value="{number}"/>')
+    else:
+        book, stream = xlwt.Workbook(), io.BytesIO()
+        book.add_sheet("Offers").write(0, 0, 0.123456789, xlwt.easyxf(num_format_str="0.00E+00"))
+        book.save(stream)
+        content = stream.getvalue().replace(struct.pack("<d", 0.123456789), struct.pack("<d", number))
+        content = re.sub(rb"(?s)(\xe0\0\x14\0..)\x0b\0", lambda style: style[1] + struct.pack("<H", format), content)
+    return first_tab(f"case.{kind}", content).rows[1][1]
+
+
+def ods(cells):
+    table = f'<table:table table:name="Offers"><table:table-row>{cells}</table:table-row></table:table>'
+    return zipped([("content.xml", table)])
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xlsb", "xls", "ods"])
+def test_a_cell_that_holds_nan_is_an_error_cell(kind):
+    assert (lone_cell(kind, 2.5), lone_cell(kind, math.nan)) == (2.5, error_cell("#NUM!"))
+
+
+def test_xlsb_keeps_percentages_dates_errors_merges_and_hidden_rows():
     sheet = [
         record(0, bytes(17)),
         cell(7, 0, 0, struct.pack("<I", 0)),
@@ -113,17 +164,7 @@ def test_xlsb_keeps_percentages_dates_errors_merges_and_hidden_rows():
         record(16, bytes(4), struct.pack("<d", 7)),
         record(176, struct.pack("<4I", 0, 4, 4, 4)),
     ]
-    styles = [record(47, struct.pack("<2H", 0, number), bytes(12)) for number in (0, 9, 164)]
-    parts = {
-        "xl/workbook.bin": record(156, bytes(8), "a", "Offers"),
-        "xl/_rels/workbook.bin.rels": relationships(
-            ("a", "worksheet", "one.bin"), ("b", "styles", "styles.bin"), ("c", "sharedStrings", "texts.bin")
-        ),
-        "xl/one.bin": b"".join(sheet),
-        "xl/texts.bin": record(19, b"\0", "Asha"),
-        "xl/styles.bin": b"".join([record(44, struct.pack("<H", 164), "d.m.yy"), styles[1], record(617), *styles]),
-    }
-    tab = first_tab("case.xlsb", zipped(parts.items()))
+    tab = first_tab("case.xlsb", xlsb(sheet, (0, 9, 164)))
     assert tab.rows == {
         1: {1: "Asha", 2: "Köln", 3: Percent(0.95), 4: datetime(2026, 1, 1)},
         5: {1: -12.34, 2: 2.5, 3: error_cell("#DIV/0!"), 4: 7},

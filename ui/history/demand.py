@@ -16,6 +16,7 @@ from engine.history.model import Model, fit
 from engine.history.overrides import out_of_order
 from engine.history.sales import STEPS, Sales, Step, in_words, read_sales, series_name
 from engine.problems import CaseError, FreshplanError, Problem
+from engine.reading.history.dates import DAY
 from engine.reporting.history import demand_sheets, demand_template, demand_workbook
 from engine.wording import counted, some
 from ui import ROOT, charts, shell, widgets
@@ -58,7 +59,7 @@ def show(workspace: Workspace) -> None:
             "Upload your sales", "Freshplan forecasts low, likely and high demand. You check it before use."
         )
     else:
-        widgets.section(f"Sales to {in_words(model.sales.end - 1)}", _extent(model.sales))
+        widgets.section(f"Sales to {in_words(model.sales.end - DAY)}", _extent(model.sales))
     intake.uploader(workspace, EXPORT, is_first=model is None)
     if model is None:
         return

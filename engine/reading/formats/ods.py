@@ -13,6 +13,7 @@ from engine.reading.cells import (
     Wanted,
     error_cell,
     is_error_code,
+    number_cell,
     text_or_none,
 )
 from engine.reading.formats.archive import PROTECTED, Archive, Attributes, local, parse
@@ -121,7 +122,7 @@ class _Reader:
         if kind in ("float", "currency", "percentage"):
             number = float(self.cell["value"])
             is_padded = re.fullmatch(r"0\d+", text or "") and float(text or 0) == number
-            return Percent(number) if kind == "percentage" else text if is_padded else number
+            return number_cell(number, Percent) if kind == "percentage" else text if is_padded else number_cell(number)
         if kind == "date":
             return datetime.fromisoformat(self.cell["date-value"]).replace(tzinfo=None)
         if kind is None and "formula" in self.cell and not self.text:

@@ -13,6 +13,7 @@ from engine.reading.cells import (
     Wanted,
     error_cell,
     formatter,
+    number_cell,
     text_or_none,
 )
 from engine.reading.formats.archive import PROTECTED
@@ -39,7 +40,7 @@ def read_xls(file: str, content: bytes, wanted: Wanted, allowance: Allowance) ->
         xlrd.XL_CELL_TEXT: lambda cell: text_or_none(cell.value),
         xlrd.XL_CELL_BOOLEAN: lambda cell: "TRUE" if cell.value else "FALSE",
         xlrd.XL_CELL_ERROR: lambda cell: error_cell(xlrd.error_text_from_code.get(cell.value, "#VALUE!")),
-        xlrd.XL_CELL_NUMBER: lambda cell: (readers[cell.xf_index] or float)(float(cell.value)),
+        xlrd.XL_CELL_NUMBER: lambda cell: number_cell(float(cell.value), readers[cell.xf_index]),
     }
     converters[xlrd.XL_CELL_DATE] = converters[xlrd.XL_CELL_NUMBER]
     tabs = []

@@ -7,7 +7,17 @@ import struct
 from collections.abc import Callable, Iterator
 from enum import IntEnum
 
-from engine.reading.cells import BUILT_IN_FORMATS, Allowance, Tab, Value, Wanted, error_cell, formatter, text_or_none
+from engine.reading.cells import (
+    BUILT_IN_FORMATS,
+    Allowance,
+    Tab,
+    Value,
+    Wanted,
+    error_cell,
+    formatter,
+    number_cell,
+    text_or_none,
+)
 from engine.reading.formats.archive import Archive, links
 
 Formatters = list[Callable[[float], Value] | None]
@@ -123,7 +133,7 @@ def _fill(
             column = struct.unpack_from("<I", data)[0] + 1
             value = _value(kind, data[8:], strings)
             if isinstance(value, float):
-                value = (formatters[int.from_bytes(data[4:7], "little")] or float)(value)
+                value = number_cell(value, formatters[int.from_bytes(data[4:7], "little")])
             if value is not None:
                 cells[column] = value
         elif kind == Record.MERGE:

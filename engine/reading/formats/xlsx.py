@@ -20,6 +20,7 @@ from engine.reading.cells import (
     Wanted,
     error_cell,
     formatter,
+    number_cell,
     text_or_none,
 )
 from engine.reading.formats.archive import Archive, Attributes, elements, links, local, parse
@@ -226,8 +227,7 @@ class _SheetReader(_TextReader):
         if not text:
             return UNSAVED if self.is_formula and not (self.has_value and kind == "str") else None
         if kind == "n":
-            reader = self.book.formatters.get(self.cell.get("s", "0"))
-            return reader(float(text)) if reader else float(text)
+            return number_cell(float(text), self.book.formatters.get(self.cell.get("s", "0")))
         if kind == "s":
             return self.book.strings[int(text)]
         if kind == "e":

@@ -14,6 +14,7 @@ from engine.case.table import Array
 from engine.reading.cells import Broken, Value, as_text
 from engine.reading.history.columns import Cells
 
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 _TIME_OF_DAY = re.compile(r"(?i)[ ,t]+\d\d?:\d\d.*")
 _IN_FIGURES = re.compile(r"(\d\d?)[/. -]+(\d\d?)[/. -]+\d{2,4}")
 _SERIALS = (20_000, 80_000)
@@ -36,7 +37,7 @@ def read_days(columns: Sequence[Cells], log: ProblemLog, outcome: str, may_be_em
         cells.report(log, faults, outcome)
         codes, days = pd.factorize(np.array(dates, dtype=object), use_na_sentinel=False)
         by_value = np.array([None if pd.isna(day) else day for day in days], dtype="datetime64[D]")[codes]
-        by_value[list(faults)] = np.datetime64("NaT")
+        by_value[list(faults)] = np.datetime64("NaT", "D")
         found.append(by_value[cells.codes])
     in_figures = [parts.groups() for text in reading.dates if (parts := _IN_FIGURES.fullmatch(text))]
     if in_figures and all(int(part) <= 12 for parts in in_figures for part in parts):
@@ -76,7 +77,7 @@ def _date_text(value: Value | None) -> str:
         return value.date().isoformat()
     text = _TIME_OF_DAY.sub("", as_text(value))
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and _SERIALS[0] < float(text) < _SERIALS[1]:
-        return str(np.datetime64("1899-12-30") + int(float(text)))
+        return str(np.datetime64("1899-12-30") + int(float(text)) * DAY)
     return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
 
 

@@ -10,7 +10,7 @@ from engine.case.table import Array
 from engine.reading import history_words
 from engine.reading.cells import as_text
 from engine.reading.history.columns import read_names, read_quantities
-from engine.reading.history.dates import read_days
+from engine.reading.history.dates import DAY, read_days
 from engine.reading.history.strays import A_YEAR_OFF, drop_strays
 from engine.reading.history.tables import Export, Table, find_tables, joined, require_most
 from engine.wording import counted
@@ -44,7 +44,7 @@ def delivery_rows(source: Export, log: ProblemLog) -> pd.DataFrame:
     days = dict(zip(dates, read_days(list(dates.values()), log, _NEEDS_DATES, may_be_empty=True), strict=True))
     drop_strays(list(dates.values()), list(days.values()), A_YEAR_OFF, log, _NEEDS_DATES)
     due, received = (np.concatenate([days[at, field] for at in range(len(tables))]) for field in ("due", "received"))
-    last = pd.Series(received[~(received > due + A_YEAR_OFF)]).max().to_datetime64()
+    last = pd.Series(received[~(received > due + A_YEAR_OFF * DAY)]).max().to_datetime64()
     frames = [
         _rows(table, {field: column for (of, field), column in days.items() if of == at}, last, log)
         for at, table in enumerate(tables)
@@ -68,8 +68,8 @@ def _without_units_ordered(table: Table, log: ProblemLog) -> Table:
 def _rows(table: Table, days: dict[str, Array], last: np.datetime64, log: ProblemLog) -> pd.DataFrame:
     due, received, cells = days["due"], days["received"], table["received"]
     table["due"].warn(log, table["due"].is_empty, lambda _: f"Due is empty. Type the date. {_NOT_TIMED}", "empty")
-    ordered = days.get("ordered", np.full_like(due, np.datetime64("NaT")))
-    is_too_soon = (received < ordered) | (np.isnat(ordered) & (received < due - _EARLIEST))
+    ordered = days.get("ordered", np.full_like(due, np.datetime64("NaT", "D")))
+    is_too_soon = (received < ordered) | (np.isnat(ordered) & (received < due - _EARLIEST * DAY))
 
     def too_soon(at: int) -> str:
         other = (
@@ -78,7 +78,7 @@ def _rows(table: Table, days: dict[str, Array], last: np.datetime64, log: Proble
         return f"Received is {cells.shown(at)}, {other}. Mend one of the dates. {_NOT_TIMED}"
 
     cells.warn(log, is_too_soon, too_soon, "too soon")
-    is_too_late = received > due + A_YEAR_OFF
+    is_too_late = received > due + A_YEAR_OFF * DAY
     cells.flag(log, is_too_late, f"which is most of a year after Due. Mend one of the dates. {_NOT_TIMED}")
     is_overdue = cells.is_empty & (due < last)
     is_awaited = cells.is_empty & ~is_overdue & ~np.isnat(due)

@@ -11,7 +11,7 @@ from engine.case.schema import Column, Key, Kind, Sheet
 from engine.case.spelling import folded
 from engine.reading import history_words
 from engine.reading.history.columns import read_names, read_quantities
-from engine.reading.history.dates import read_days
+from engine.reading.history.dates import DAY, read_days
 from engine.reading.history.strays import drop_strays
 from engine.reading.history.tables import Export, Table, find_tables, joined, require_most
 
@@ -48,6 +48,6 @@ def _rows(table: Table, days: np.ndarray, has_outlets: bool, log: ProblemLog) ->
         log.add("error", "This sheet has no Outlet column, though another has. Add one.", cells.layout.tab.place())
     outlets = read_names(table["outlet"], log, _LEFT_OUT) if "outlet" in table else pd.Categorical([None] * len(days))
     heading = next((one.text for one in cells.layout.headings if one.field == "date"), "")
-    starts = days - 6 if re.match(r"week end", folded(heading)) else days
+    starts = days - 6 * DAY if re.match(r"week end", folded(heading)) else days
     products = read_names(table["product"], log, _LEFT_OUT)
     return pd.DataFrame({"date": starts, "outlet": outlets, "product": products, "quantity": quantities})

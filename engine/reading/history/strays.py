@@ -22,7 +22,7 @@ def drop_strays(columns: list[Cells], days: list[Array], least_gap: int, log: Pr
     for cells, column in zip(columns, days, strict=True):
         is_stray = (column < first) | (column > last)
         cells.flag(log, is_stray, f"far from the other dates, which run from {first} to {last}. Mend it. {outcome}")
-        column[is_stray] = np.datetime64("NaT")
+        column[is_stray] = np.datetime64("NaT", "D")
 
 
 def _bulk(known: Array, least_gap: int) -> tuple[np.datetime64, np.datetime64]:

@@ -36,7 +36,7 @@ class Fault(Exception):
     """What is wrong with one cell, and what to do."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Amount:
     """A number from a cell. A percentage is already a share. `doubt` is set if its decimal mark was a guess.
 
