@@ -1,5 +1,6 @@
 """What the user is told when something is wrong, or worth knowing."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -52,3 +53,8 @@ class OutOfTimeError(FreshplanError):
 
 class SolverError(FreshplanError):
     """The solver could not run, or died."""
+
+
+def hide_python_warnings() -> None:
+    """What a user needs to know is a `Problem`. Filters that a developer has set, with -W or in pytest, come first."""
+    warnings.simplefilter("ignore", append=True)

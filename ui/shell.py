@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from engine.plan.plan import Plan
+from engine.problems import hide_python_warnings
 from engine.reporting.solution import solution_workbook
 from engine.solving.results.frontier import pick_frontier
 from engine.solving.results.result import Result
@@ -36,6 +37,7 @@ _FIRST_WAIT = 8.0
 
 def open_page(title: str, follow_findings: bool = False) -> Workspace:
     """Draw the frame of a page. With `follow_findings` it is redrawn for every new plan, not only a better one."""
+    hide_python_warnings()
     st.set_page_config(f"{title} · Freshplan", ROOT / "ui" / "icon.svg", layout="wide", initial_sidebar_state=290)
     st.html(ROOT / "ui" / "style.css")
     sign_in.require()

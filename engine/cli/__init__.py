@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from importlib import import_module, metadata
 
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
-from engine.problems import CaseError, FreshplanError, OutOfTimeError, Problem
+from engine.problems import CaseError, FreshplanError, OutOfTimeError, Problem, hide_python_warnings
 
 COMMANDS = ("app", "template", "check", "solve", "orders", "roll", "frontier", "compare", "stress", "forecast", "score")
 INTERRUPTED = 130
@@ -45,6 +45,7 @@ def run(arguments: Sequence[str], began: float | None = None) -> int:
 
 def main() -> None:
     gc.set_threshold(100_000)  # Start-up makes many objects and next to no garbage.
+    hide_python_warnings()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

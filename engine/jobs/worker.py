@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from engine.jobs.channel import Channel, kill_family, unexpected
-from engine.problems import FreshplanError
+from engine.problems import FreshplanError, hide_python_warnings
 from engine.solving.control import Control
 
 _LAST_WORDS = 0.5
@@ -94,6 +94,7 @@ def _take_over_pipes() -> Channel:
 
 
 def main() -> None:
+    hide_python_warnings()
     if sys.platform != "win32":
         os.nice(_NICENESS)
     worker = _Worker(_take_over_pipes())

@@ -13,6 +13,11 @@ NOISE = 1e-8
 """Relative differences in cost or performance below this are rounding error."""
 
 
+def margin(performance: float, share: float = NOISE) -> float:
+    """A tolerance on a performance. PR is a best score less its losses, so a PR of 0 has rounding error too."""
+    return share * max(abs(performance), 1.0)
+
+
 @dataclass(frozen=True)
 class Reach:
     """The payoff table: cost and performance of the cheapest plan, and of the best-performing one."""
@@ -101,7 +106,7 @@ class Aim:
         and then a solver cuts off solutions at random.
         """
         more = 0.0 if self.cost_step else NOISE / 2 * abs(self.cost_limit)
-        less = 0.0 if self.performance_step else NOISE / 2 * abs(self.performance_floor)
+        less = 0.0 if self.performance_step else margin(self.performance_floor) / 2
         return replace(self, cost_limit=self.cost_limit + more, performance_floor=self.performance_floor - less)
 
     def demand_membership(self, served: float) -> float:
@@ -123,9 +128,8 @@ class Aim:
         return max(min(by_cost, by_performance, self.highest), self.lowest)
 
     def _allows(self, score: float, cost: float, performance: float, slack: float) -> bool:
-        return cost * (1 - slack) <= self.cost_at(score) and performance + slack * abs(
-            performance
-        ) >= self.performance_at(score)
+        is_affordable = cost * (1 - slack) <= self.cost_at(score)
+        return is_affordable and performance + margin(performance, slack) >= self.performance_at(score)
 
     def wants_performance(self, cost: float, performance: float) -> bool:
         """Whether, along the frontier, this aim lies towards dearer and better plans than this one."""

@@ -1,7 +1,7 @@
 """A plan in a few sentences. They hold the user's names as plain text, so a page must escape them."""
 
 from engine.case.case import Case
-from engine.model.goals import NOISE, Reach
+from engine.model.goals import NOISE, Reach, margin
 from engine.plan.plan import Plan
 from engine.views.changes import describe_moves
 from engine.views.headline import Headline, headline
@@ -87,7 +87,7 @@ def _against_cheapest(case: Case, plan: Plan, cost: float, performance: float, c
 
 
 def _against_best(case: Case, plan: Plan, cost: float, performance: float) -> str:
-    if plan.performance >= performance - NOISE * abs(performance):
+    if plan.performance >= performance - margin(performance):
         return "No plan found has better supplier performance."
     now, then = _told_apart(*map(case.network.performance_share, (plan.performance, performance)))
     difference = _difference(case, plan.cost, cost, "")

@@ -1,6 +1,8 @@
 """A proof cannot fail silently, and no plan gets round the model's rows or the audit."""
 
 import pickle
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +18,7 @@ from engine.solving.results.selection import pick
 from engine.solving.search.driver import search
 from engine.solving.search.state import SearchState
 from tests.cases import two_suppliers
-from tests.command import FISH, run
+from tests.command import FISH, ROOT, run
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +53,21 @@ def test_a_relaxation_that_overcharges_is_caught(case, monkeypatch):
     with pytest.warns(ContradictedBoundWarning):
         result = solve(case)
     assert (result.status, result.plan.cost) == ("feasible", 1000)
+
+
+WITH_A_FALSE_BOUND = """
+from engine.cli import main
+from engine.solving.results.bounds import Bounds
+Bounds.cut_off = lambda bounds, plan: True
+main()
+"""
+
+
+def test_the_command_tells_of_a_contradicted_bound_in_words_and_not_by_pythons_warning():
+    command = [sys.executable, "-c", WITH_A_FALSE_BOUND, "solve", FISH, "--method", "cheapest"]
+    err = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stderr
+    assert "nothing is claimed" in err
+    assert "ContradictedBoundWarning" not in err
 
 
 def test_a_row_that_the_audit_does_not_know_still_bars_a_plan(case, cheapest):

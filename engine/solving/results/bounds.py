@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from engine.model.goals import NOISE, Aim
+from engine.model.goals import NOISE, Aim, margin
 from engine.plan.plan import Plan
 
 _WRONG = 1e-6
@@ -27,8 +27,8 @@ class Floor:
     def covers(self, performance: float) -> bool:
         if self.performance == -math.inf:
             return True
-        margin = NOISE * abs(self.performance)
-        return performance > self.performance + margin if self.strict else performance >= self.performance - margin
+        room = margin(self.performance)
+        return performance > self.performance + room if self.strict else performance >= self.performance - room
 
     def at(self, performance: float) -> float:
         if not self.covers(performance):
@@ -75,11 +75,13 @@ class Bounds:
             return cls(scores={aim: score})
         reached = max(score, aim.lowest)
         strict = bool(aim.performance_step) and score >= aim.lowest
-        return cls((Floor(aim.cost_at(reached), 0.0, aim.performance_at(reached), strict, aim.served),), {aim: score})
+        # A score that was rounded down must not put the best plan itself among those that perform better.
+        performance = aim.performance_at(reached + NOISE if strict and aim.is_bounded else reached)
+        return cls((Floor(aim.cost_at(reached), 0.0, performance, strict, aim.served),), {aim: score})
 
     def cut_off(self, plan: Plan) -> bool:
         """Whether one of these bounds says that this plan cannot exist."""
-        cost, performance = plan.cost * (1 + _WRONG), plan.performance - _WRONG * abs(plan.performance)
+        cost, performance = plan.cost * (1 + _WRONG), plan.performance - margin(plan.performance, _WRONG)
         return any(floor.at(performance) > cost for floor in self._serving(plan.served)) or any(
             aim.score(cost, performance, plan.served) > top + _WRONG for aim, top in self.scores.items()
         )

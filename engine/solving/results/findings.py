@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, field, replace
 
 from engine.case.network import Network
-from engine.model.goals import NOISE, Aim, Reach
+from engine.model.goals import NOISE, Aim, Reach, margin
 from engine.plan.audit import audit
 from engine.plan.plan import Plan
 from engine.problems import Problem
@@ -37,7 +37,7 @@ def dominates(plan: Plan, cost: float, performance: float, served: float) -> boo
     return (
         abs(served - plan.served) <= NOISE
         and plan.cost <= cost * (1 + NOISE)
-        and plan.performance >= performance - NOISE * abs(performance)
+        and plan.performance >= performance - margin(performance)
     )
 
 
@@ -137,7 +137,8 @@ class Findings:
     def score_bound(self, aim: Aim, plan: Plan) -> float:
         """The highest score that any plan could have: this plan's own, if the bound is closed."""
         score, bound = score_of(aim, plan), self.bounds.highest_score(aim)
-        return bound if bound > score + CLOSED * (1.0 if aim.is_bounded else abs(score)) else score
+        room = CLOSED if aim.is_bounded else margin(score, CLOSED) if aim.performance_step else CLOSED * plan.cost
+        return bound if bound > score + room else score
 
     def score_allowance(self, aim: Aim, plan: Plan, gap: float) -> float:
         """How much higher a plan's score would be if its cost and its performance were both better by `gap`.

@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, SETTINGS_SHEET, Settings
-from engine.model.goals import NOISE, Levels, Reach
+from engine.model.goals import NOISE, Levels, Reach, margin
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
 from engine.wording import LEVEL_NAMES, money, number, percent
@@ -72,7 +72,7 @@ def level_notes(case: Case, levels: Levels, plan: Plan) -> list[Problem]:
     if plan.cost > levels.cost_tolerance * (1 + NOISE):
         cost, limit = (money(value, case.settings.currency) for value in (plan.cost, levels.cost_tolerance))
         notes.append(Problem("warning", f"This plan costs {cost}, which is past your cost limit of {limit}."))
-    if plan.performance < levels.performance_tolerance - NOISE * abs(plan.performance):
+    if plan.performance < levels.performance_tolerance - margin(plan.performance):
         score, limit = (_performance(case, value) for value in (plan.performance, levels.performance_tolerance))
         notes.append(Problem("warning", f"This plan's performance is {score}, which is below your limit of {limit}."))
     return notes

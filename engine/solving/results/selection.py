@@ -6,7 +6,7 @@ from dataclasses import replace
 from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.model import goals
-from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships, Reach
+from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships, Reach, margin
 from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.results.findings import Findings, score_of
@@ -154,7 +154,7 @@ def _with_reach_noted(result: Result, findings: Findings) -> Result:
     if reach is None:
         return result
     shortfall = findings.bounds.highest_score(goals.best()) - reach.highest_performance
-    if shortfall > max(settings.gap, FAR_END) * abs(reach.highest_performance):
+    if shortfall > margin(reach.highest_performance, max(settings.gap, FAR_END)):
         message = (
             "The search ended before it had found the best suppliers, so the automatic levels rest on the plans so far."
         )

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.case.table import Array
-from engine.model.goals import NOISE, Aim
+from engine.model.goals import NOISE, Aim, margin
 from engine.solving.results.findings import score_of
 from engine.solving.search import parameters
 from engine.solving.search.lagrangian import Combinations, LagrangianRelaxation, Point
@@ -69,7 +69,7 @@ class Combiner:
         def round_product(at: int) -> None:
             product, wanted = self.relaxation.products[at], point.performances[at]
             product.round(point.slope, self.state.control, allowances[at])
-            if abs(wanted - corner.performances[at]) > NOISE * abs(corner.performance):
+            if abs(wanted - corner.performances[at]) > margin(corner.performance):
                 product.round_to(wanted, point.slope, self.state.control, allowances[at])
 
         self.state.side_by_side(round_product, range(len(allowances)))

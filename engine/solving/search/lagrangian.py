@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.case.table import Array
-from engine.model.goals import NOISE, Aim
+from engine.model.goals import Aim, margin
 from engine.solving.results.bounds import Bounds, Floor
 from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
@@ -129,7 +129,7 @@ class LagrangianRelaxation:
             return high
         for point in self._points.values():
             low, high = self._narrowed(aim, low, high, point)
-        while high.performance - low.performance > NOISE * abs(high.performance) and high.cost > low.cost:
+        while high.performance - low.performance > margin(high.performance) and high.cost > low.cost:
             slope = (high.cost - low.cost) / (high.performance - low.performance)
             repeated = slope in self._points
             if (between := self.at(slope)) is None:
