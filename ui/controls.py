@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS
-from engine.model.goals import Reach
+from engine.model.goals import PayoffTable
 from engine.problems import CaseError
 from engine.solving.results.levels import slider_is_idle
 from engine.solving.results.result import Result
@@ -139,7 +139,7 @@ def _levels(workspace: Workspace) -> None:
             st.button("Make all automatic", on_click=clear_levels, type="tertiary", icon=":material/restart_alt:")
 
 
-def _worded(case: Case, reach: Reach) -> dict[str, str]:
+def _worded(case: Case, reach: PayoffTable) -> dict[str, str]:
     """The levels that these ends of the trade-off give, by setting."""
     levels = dict(zip(LEVEL_FIELDS, astuple(reach), strict=True))
     costs = {field: money(levels[field], case.settings.currency) for field in _COST_LEVELS}

@@ -13,7 +13,7 @@ from engine.case.settings import Settings
 from engine.jobs.job import Job
 from engine.jobs.pool import POOL, Pool
 from engine.live import tasks
-from engine.model.goals import Reach
+from engine.model.goals import PayoffTable
 from engine.problems import FreshplanError
 from engine.solving.control import Effort
 from engine.solving.results.findings import Findings
@@ -77,7 +77,7 @@ class LiveAnswer:
         self.step: Step | None = None
         self.error: FreshplanError | None = None
         self.halted = halted
-        self.former_reach: Reach | None = None
+        self.former_reach: PayoffTable | None = None
         self._searching_on = False
         self._by_network = {case.settings.network_key: knowledge or Knowledge()}
         self._working_on: Knowledge | None = None
@@ -212,7 +212,7 @@ class LiveAnswer:
         if news.reach and not is_cut_short:
             self._move_levels(knowledge, replace(knowledge.findings, reach=news.reach).following_ends().reach)
 
-    def _move_levels(self, knowledge: Knowledge, reach: Reach | None) -> None:
+    def _move_levels(self, knowledge: Knowledge, reach: PayoffTable | None) -> None:
         former = knowledge.findings.reach
         knowledge.findings = replace(knowledge.findings, reach=reach)
         if former and former != reach:

@@ -1,4 +1,4 @@
-"""The fuzzy goals: levels, memberships, and each method as one kind of aim."""
+"""The fuzzy goals: levels, memberships, and each method as one kind of target."""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ def margin(performance: float, share: float = NOISE) -> float:
 
 
 @dataclass(frozen=True)
-class Reach:
+class PayoffTable:
     """The payoff table: cost and performance of the cheapest plan, and of the best-performing one."""
 
     lowest_cost: float
@@ -69,7 +69,7 @@ class Levels:
 
 
 @dataclass(frozen=True)
-class Aim:
+class Scalarisation:
     """Every method in one form: the highest score in [lowest, highest], then the least cost, then the best PR.
 
         cost        ≤ cost_limit − cost_step × score
@@ -101,7 +101,7 @@ class Aim:
             self.performance_floor + self.performance_step * score if self.performance_step else self.performance_floor
         )
 
-    def loosened(self) -> "Aim":
+    def loosened(self) -> "Scalarisation":
         """With a hair's room in its fixed limits. One set at a plan's own, rounded, figure may be just out of reach,
         and then a solver cuts off solutions at random.
         """
@@ -114,7 +114,7 @@ class Aim:
         return 1 - (1 - served) / self.demand_tolerance if self.demand_tolerance else 1.0
 
     def score(self, cost: float, performance: float, served: float = 1.0) -> float:
-        """A plan's score, or −∞ if the aim rules it out. With fuzzy demand, μ_D = α ties it to the share served."""
+        """A plan's score, or −∞ if the target rules it out. With fuzzy demand, μ_D = α ties it to the share served."""
         if self.demand_tolerance:
             score = self.demand_membership(served)
             return (
@@ -132,39 +132,41 @@ class Aim:
         return is_affordable and performance + margin(performance, slack) >= self.performance_at(score)
 
     def wants_performance(self, cost: float, performance: float) -> bool:
-        """Whether, along the frontier, this aim lies towards dearer and better plans than this one."""
+        """Whether, along the frontier, this target lies towards dearer and better plans than this one."""
         if not self.performance_step:
             return performance < self.performance_floor
         score = (performance - self.performance_floor) / self.performance_step
         return score < self.highest and cost < self.cost_at(score)
 
 
-def goal_constraints(aim: Aim, cost: Any, performance: Any, served: Any, score: Any) -> Iterator[pulp.LpConstraint]:
-    """An aim's rows, over PuLP variables or expressions."""
-    if math.isfinite(aim.cost_limit):
-        yield cost + aim.cost_step * score <= aim.cost_limit
-    if math.isfinite(aim.performance_floor):
-        yield performance - aim.performance_step * score >= aim.performance_floor
-    if aim.demand_tolerance:
-        yield served == 1 - aim.demand_tolerance * (1 - score)
+def goal_constraints(
+    target: Scalarisation, cost: Any, performance: Any, served: Any, score: Any
+) -> Iterator[pulp.LpConstraint]:
+    """A target's rows, over PuLP variables or expressions."""
+    if math.isfinite(target.cost_limit):
+        yield cost + target.cost_step * score <= target.cost_limit
+    if math.isfinite(target.performance_floor):
+        yield performance - target.performance_step * score >= target.performance_floor
+    if target.demand_tolerance:
+        yield served == 1 - target.demand_tolerance * (1 - score)
 
 
-def cheapest(performance: float = -math.inf, served: float = 1.0) -> Aim:
+def cheapest(performance: float = -math.inf, served: float = 1.0) -> Scalarisation:
     """min C with PR ≥ performance, then max PR."""
-    return Aim(cost_limit=0.0, cost_step=1.0, performance_floor=performance, served=served)
+    return Scalarisation(cost_limit=0.0, cost_step=1.0, performance_floor=performance, served=served)
 
 
-def best(budget: float = math.inf, served: float = 1.0) -> Aim:
+def best(budget: float = math.inf, served: float = 1.0) -> Scalarisation:
     """max PR with C ≤ budget, then min C."""
-    return Aim(cost_limit=budget, performance_floor=0.0, performance_step=1.0, served=served)
+    return Scalarisation(cost_limit=budget, performance_floor=0.0, performance_step=1.0, served=served)
 
 
-def fgp(levels: Levels, settings: Settings) -> Aim:
+def fgp(levels: Levels, settings: Settings) -> Scalarisation:
     """min u, with u ≥ w_C (1 − μ_C), u ≥ w_PR (1 − μ_PR) and 0 ≤ u ≤ 1; α = 1 − u. A weight of 0 drops its row."""
     on_cost, on_performance = settings.cost_weight, 1 - settings.cost_weight
     cost_step = levels.cost_range / on_cost if on_cost else 0.0
     performance_step = levels.performance_range / on_performance if on_performance else 0.0
-    return Aim(
+    return Scalarisation(
         cost_limit=levels.cost_aspiration + cost_step if on_cost else math.inf,
         cost_step=cost_step,
         performance_floor=levels.performance_aspiration - performance_step if on_performance else -math.inf,
@@ -174,18 +176,18 @@ def fgp(levels: Levels, settings: Settings) -> Aim:
     )
 
 
-def maxmin(levels: Levels, settings: Settings) -> Aim:
+def maxmin(levels: Levels, settings: Settings) -> Scalarisation:
     """max α ≤ 1, with μ_C, μ_PR, μ_D ≥ α ≥ 0."""
     return _from_tolerances(levels, 1.0, 1.0, settings.demand_tolerance)
 
 
-def weighted(levels: Levels, settings: Settings) -> Aim:
+def weighted(levels: Levels, settings: Settings) -> Scalarisation:
     """max α ≤ 1, with μ_C ≥ w_C α, μ_PR ≥ w_PR α and μ_D ≥ α ≥ 0."""
     return _from_tolerances(levels, settings.cost_weight, 1 - settings.cost_weight, settings.demand_tolerance)
 
 
-def _from_tolerances(levels: Levels, on_cost: float, on_performance: float, demand_tolerance: float) -> Aim:
-    return Aim(
+def _from_tolerances(levels: Levels, on_cost: float, on_performance: float, demand_tolerance: float) -> Scalarisation:
+    return Scalarisation(
         cost_limit=levels.cost_tolerance,
         cost_step=on_cost * levels.cost_range,
         performance_floor=levels.performance_tolerance,

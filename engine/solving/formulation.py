@@ -11,7 +11,7 @@ import pulp
 
 from engine.case.network import Network
 from engine.case.table import MISSING, Array
-from engine.model.goals import NOISE, Aim, goal_constraints
+from engine.model.goals import NOISE, Scalarisation, goal_constraints
 from engine.model.rules import Model
 from engine.model.variables import Role
 from engine.plan.ledger import Ledger
@@ -27,7 +27,7 @@ _OBJECTIVE_SIZE = 16.0
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """A program whose objective falls by `scale` as an aim's score rises by 1."""
+    """A program whose objective falls by `scale` as a target's score rises by 1."""
 
     program: Program
     score: Linear
@@ -38,7 +38,7 @@ class Task:
 
 
 class Formulation:
-    """The columns are the model's groups of variables, then the share of demand served, then an aim's score."""
+    """The columns are the model's groups of variables, then the share of demand served, then a target's score."""
 
     def __init__(self, model: Model) -> None:
         self.network: Network = model.network
@@ -101,19 +101,19 @@ class Formulation:
             mask[self.columns[name]] = name in groups or role in groups
         return mask
 
-    def task(self, aim: Aim, cuts: Rows | None = None) -> Task:
-        """The program that maximises an aim's score."""
+    def task(self, target: Scalarisation, cuts: Rows | None = None) -> Task:
+        """The program that maximises a target's score."""
         lower, upper = self.program.lower.copy(), self.program.upper.copy()
-        lower[self.served], upper[self.served] = (0, 1) if aim.demand_tolerance else (aim.served, aim.served)
-        if aim.is_bounded:
-            lower[self.score], upper[self.score] = aim.lowest / _SCORE_UNIT, aim.highest / _SCORE_UNIT
+        lower[self.served], upper[self.served] = (0, 1) if target.demand_tolerance else (target.served, target.served)
+        if target.is_bounded:
+            lower[self.score], upper[self.score] = target.lowest / _SCORE_UNIT, target.highest / _SCORE_UNIT
             score = self._single(self.score)
-        elif aim.cost_step:  # With one objective, solvers do better on that than on a score tied to it by a row.
-            score, aim = Linear(-self.cost.weights, -self.cost.constant), replace(aim, cost_limit=math.inf)
+        elif target.cost_step:  # With one objective, solvers do better on that than on a score tied to it by a row.
+            score, target = Linear(-self.cost.weights, -self.cost.constant), replace(target, cost_limit=math.inf)
         else:
-            score, aim = self.performance, replace(aim, performance_floor=-math.inf)
+            score, target = self.performance, replace(target, performance_floor=-math.inf)
         scale = objective_scale(score.weights)
-        rows = self.program.rows + ((cuts or Rows.none()) + self._goal_rows(aim))
+        rows = self.program.rows + ((cuts or Rows.none()) + self._goal_rows(target))
         return Task(Program(-scale * score.weights, lower, upper, self.program.integer, rows), score, scale)
 
     def performance_floor(self, columns: Array) -> tuple[Rows, float]:
@@ -125,12 +125,12 @@ class Formulation:
     def _single(self, column: int) -> Linear:
         return Linear(np.where(np.arange(len(self.units)) == column, self.units, 0.0))
 
-    def _goal_rows(self, aim: Aim) -> Rows:
-        """The aim's constraints, written over four stand-ins that are then replaced by what they stand for."""
+    def _goal_rows(self, target: Scalarisation) -> Rows:
+        """The target's constraints, written over four stand-ins that are then replaced by what they stand for."""
         meanings = self.cost, self.performance, self._single(self.served), self._single(self.score)
         scratch = pulp.LpProblem()
         stand_ins = [scratch.add_variable(name) for name in ("cost", "performance", "served", "score")]
-        rows = Columns(stand_ins, np.ones(4)).rows(goal_constraints(aim, *stand_ins))
+        rows = Columns(stand_ins, np.ones(4)).rows(goal_constraints(target, *stand_ins))
         matrix = np.zeros((len(rows), 4))
         matrix[rows.row, rows.column] = rows.value
         dense = np.einsum("rm,mc->rc", matrix, [meaning.weights for meaning in meanings])

@@ -1,7 +1,7 @@
 """A plan in a few sentences. They hold the user's names as plain text, so a page must escape them."""
 
 from engine.case.case import Case
-from engine.model.goals import NOISE, Reach, margin
+from engine.model.goals import NOISE, PayoffTable, margin
 from engine.plan.plan import Plan
 from engine.views.changes import describe_moves
 from engine.views.headline import Headline, headline
@@ -10,7 +10,7 @@ from engine.wording import counted, listed, money, number, percent, some
 
 
 def plan_story(
-    case: Case, plan: Plan, cheapest: Plan | None = None, best: Plan | None = None, reach: Reach | None = None
+    case: Case, plan: Plan, cheapest: Plan | None = None, best: Plan | None = None, reach: PayoffTable | None = None
 ) -> list[str]:
     """What to buy and what it costs; what is unmet or expires; the gain on the cheapest plan; what better would cost.
 
@@ -24,7 +24,7 @@ def plan_story(
         _what_expires(case, plan, figures),
     ]
     if cheapest and best:
-        reach = Reach(cheapest.cost, best.cost, best.performance, cheapest.performance)
+        reach = PayoffTable(cheapest.cost, best.cost, best.performance, cheapest.performance)
     if reach and plan.served == 1:
         sentences.append(_against_cheapest(case, plan, reach.lowest_cost, reach.lowest_performance, cheapest))
         sentences.append(_against_best(case, plan, reach.highest_cost, reach.highest_performance))

@@ -102,6 +102,6 @@ def test_a_bound_on_alpha_that_is_rounded_down_does_not_prove_the_dearer_of_two_
     """The cheaper end is withheld, so that no plan could give a false proof away."""
     found = search(ham(), Control())
     case = ham(**dict(zip(LEVEL_FIELDS, (67.24, 73.64, 2, 0), strict=True)))
-    aim = goals.fgp(goals.Levels(*case.settings.typed_levels), case.settings)
-    result = pick(case, Findings(found.plans[1:], Bounds.of_score(aim, 0.5 - error)))
+    target = goals.fgp(goals.Levels(*case.settings.typed_levels), case.settings)
+    result = pick(case, Findings(found.plans[1:], Bounds.of_score(target, 0.5 - error)))
     assert (result.plan.cost, result.alpha, result.status) == (pytest.approx(73.64), pytest.approx(0.5), "feasible")

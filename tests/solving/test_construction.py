@@ -6,14 +6,14 @@ import pytest
 from engine.analysis.answers import solve
 from engine.model import goals
 from engine.solving.backends.highs import LinearProgram
+from engine.solving.bounds.full_relaxation import FullRelaxation
 from engine.solving.control import Control
-from engine.solving.search import placing
-from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.construction import Construction
-from engine.solving.search.placement import Placement
-from engine.solving.search.relax_and_fix import RelaxAndFix
-from engine.solving.search.relaxation import FullRelaxation
-from engine.solving.search.sketch import Sketch
+from engine.solving.heuristics import sequential_fixing
+from engine.solving.heuristics.aggregation import AggregatedModel
+from engine.solving.heuristics.blocks import BlockProblem
+from engine.solving.heuristics.construction import Construction
+from engine.solving.heuristics.product_dive import ProductDive
+from engine.solving.heuristics.relax_and_fix import RelaxAndFix
 from tests.cases import chain, periods
 from tests.properties.random_cases import mostly_slow, seeds
 from tests.solving.test_cuts import awkward_case, state_of
@@ -46,7 +46,7 @@ def solved_in_sketch(case):
     state = state_of(case)
     formulation, program = state.formulation, state.formulation.task(goals.cheapest()).program
     forecast = LinearProgram(program).solve(Control())
-    sketch, values = Sketch.around(formulation, forecast), forecast.copy()
+    sketch, values = AggregatedModel.around(formulation, forecast), forecast.copy()
     block = ~sketch.closed
     reduced = sketch.reduced(program.part(block, forecast), block)
     values[block] = sketch.expanded(LinearProgram(reduced).solve(Control()), block)
@@ -82,7 +82,7 @@ def test_a_drop_that_no_product_can_fill_or_leave_alone_is_closed():
     terms = [dict(supplier="Small", minimum_order_value=500)]
     tempted = solve(chain(dict(max_suppliers=2), products=products, offers=offers)).plan
     state = state_of(chain(dict(max_suppliers=2), products=products, offers=offers, order_terms=terms))
-    placing.repair(state, tempted, 0.0)
+    sequential_fixing.repair(state, tempted, 0.0)
     assert (tempted.cost, state.findings.plans[0].cost) == pytest.approx((3960, 4000))
 
 
@@ -101,7 +101,7 @@ def test_a_rough_plan_leaves_the_trucks_out_only_if_there_are_enough(available, 
     assert (problem.columns([0]) & state.formulation.mask("trucks")).any() != is_by_weight
     relaxation = Construction(state).relaxation
     relaxation.at(0.0)
-    placing.place_all(problem, relaxation.solution(0.0), Placement.roughly)
+    sequential_fixing.place_all(problem, relaxation.solution(0.0), ProductDive.roughly)
     assert state.findings.plans[0].cost == pytest.approx(1040 if is_by_weight else 1100)
 
 
@@ -133,6 +133,6 @@ def test_relax_and_fix_comes_near_the_optimum_by_diving_and_reaches_it_by_branch
 
 def test_a_starting_plan_keeps_its_lots_where_other_flows_make_them_fit(monkeypatch):
     before, state = solve(creamery()).plan, state_of(creamery(spoilage_rate=0.01))
-    monkeypatch.setattr(placing, "mend", lambda *_: None)
-    placing.repair(state, before, 0.0)
+    monkeypatch.setattr(sequential_fixing, "mend", lambda *_: None)
+    sequential_fixing.repair(state, before, 0.0)
     assert state.findings.plans[0].orders["quantity"].tolist() == pytest.approx(before.orders["quantity"].tolist())

@@ -10,13 +10,14 @@ import pytest
 from engine.analysis.answers import frontier, solve
 from engine.model import goals
 from engine.solving.backends.highs import LinearProgram
+from engine.solving.bounds.bounding import Bounding
 from engine.solving.control import Control, Effort
+from engine.solving.heuristics import construction
 from engine.solving.results.findings import Findings
 from engine.solving.results.selection import pick
-from engine.solving.search import construction, parameters
-from engine.solving.search.bounding import Bounding
+from engine.solving.search import parameters
 from engine.solving.search.driver import search
-from engine.solving.search.pursuit import Pursuit
+from engine.solving.search.objective_search import ObjectiveSearch
 from tests.cases import chain, periods, two_suppliers
 
 
@@ -66,7 +67,7 @@ def figures(plan):
 
 def test_a_rough_compromise_comes_before_any_end_is_polished(not_tiny, monkeypatch):
     control = Control()
-    monkeypatch.setattr(Pursuit, "next_round", lambda *_: control.stop.set())
+    monkeypatch.setattr(ObjectiveSearch, "next_round", lambda *_: control.stop.set())
     monkeypatch.setattr(construction, "dive_full_model", lambda *_: pytest.fail("placing in turn should be enough"))
     result = solve(shop(), control)
     assert result.reach.lowest_cost < result.plan.cost < result.reach.highest_cost

@@ -10,10 +10,10 @@ from engine.model import goals
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Rows
+from engine.solving.bounds.full_relaxation import FullRelaxation
 from engine.solving.control import Control
 from engine.solving.cuts.separation import Separator
 from engine.solving.results.findings import Findings
-from engine.solving.search.relaxation import FullRelaxation
 from engine.solving.search.state import SearchState
 from tests.cases import chain, periods
 from tests.properties.random_cases import seeds

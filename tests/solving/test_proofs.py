@@ -12,7 +12,7 @@ from engine.analysis.answers import solve
 from engine.model import goals
 from engine.solving.backends.program import Rows
 from engine.solving.control import Control
-from engine.solving.results.bounds import Bounds, Floor
+from engine.solving.results.bounds import Bounds, CostBound
 from engine.solving.results.findings import ContradictedBoundWarning, Findings
 from engine.solving.results.selection import pick
 from engine.solving.search.driver import search
@@ -33,11 +33,11 @@ def cheapest(case):
 
 @pytest.mark.parametrize("bound_first", [True, False])
 def test_a_contradicted_bound_withdraws_every_claim_and_says_so(case, cheapest, bound_first):
-    bounds = Findings(bounds=Bounds((Floor(1200.0), Floor(999.0))), settled={goals.cheapest(): 0.0})
+    bounds = Findings(bounds=Bounds((CostBound(1200.0), CostBound(999.0))), settled={goals.cheapest(): 0.0})
     first, second = (bounds, Findings((cheapest,))) if bound_first else (Findings((cheapest,)), bounds)
     with pytest.warns(ContradictedBoundWarning):
         findings = first.merged(second)
-    findings = pickle.loads(pickle.dumps(findings)).merged(Findings(bounds=Bounds((Floor(1000.0),))))
+    findings = pickle.loads(pickle.dumps(findings)).merged(Findings(bounds=Bounds((CostBound(1000.0),))))
     result = pick(case, findings)
     assert (result.status, result.plan.cost, result.excess, findings.settled) == ("feasible", 1000, None, {})
     assert "nothing is claimed" in result.problems[-1].message

@@ -8,8 +8,9 @@ from engine.case.build import build_case
 from engine.reading import read_case
 from engine.solving.backends import cbc, highs
 from engine.solving.control import Control
+from engine.solving.heuristics import construction
 from engine.solving.results.selection import pick
-from engine.solving.search import construction, state
+from engine.solving.search import state
 from engine.solving.search.driver import search
 from tests.command import FISH
 

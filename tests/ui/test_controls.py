@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from engine.solving.results.bounds import Bounds, Floor
+from engine.solving.results.bounds import Bounds, CostBound
 from engine.solving.results.findings import Findings
 from tests.cases import two_suppliers
 
@@ -53,7 +53,7 @@ def test_the_range_of_plans_is_that_of_the_plans_held_even_if_the_levels_lag(boa
 
 def test_an_unproven_plan_says_how_near_it_is_in_money_and_offers_to_search_on(board):
     known = board.workspace.live.knowledge
-    known.findings = Findings(known.findings.plans, Bounds((Floor(920.4),)), known.findings.reach)
+    known.findings = Findings(known.findings.plans, Bounds((CostBound(920.4),)), known.findings.reach)
     board.draw()
     assert "At most Rs 180 above the best possible." in board.text
     assert board.click("Search on").metric[3].value == "Proven optimal"

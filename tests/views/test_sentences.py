@@ -6,7 +6,7 @@ from typing import get_args
 import pytest
 
 from engine.analysis.answers import solve
-from engine.model.goals import Reach
+from engine.model.goals import PayoffTable
 from engine.solving.results.result import Status
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.views.story import describe_step, plan_story
@@ -43,7 +43,7 @@ def test_the_cheapest_plan_says_what_better_suppliers_would_cost(ends):
 
 def test_the_payoff_table_stands_in_for_plans_that_are_not_at_hand(ends):
     case, _, best = ends
-    assert plan_story(case, best, reach=Reach(1000, 1100, 1.95, 1.8))[1] == (
+    assert plan_story(case, best, reach=PayoffTable(1000, 1100, 1.95, 1.8))[1] == (
         "For 10.0% more than the cheapest plan (an extra $100.00), supplier performance rises from 90.0% to 97.5%."
     )
     assert len(plan_story(case, best)) == 1

@@ -11,12 +11,12 @@ from engine.analysis.what_if.batch import run_batch
 from engine.analysis.what_if.scenarios import Scenario
 from engine.case.case import Case
 from engine.case.edits import BASELINE
-from engine.model.goals import Levels, Reach
+from engine.model.goals import Levels, PayoffTable
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.solving.control import Control, Effort, Progress
 from engine.solving.results.result import Result, Status
-from engine.solving.results.selection import plain_aim
+from engine.solving.results.selection import plain_target
 
 _NOT_REACHED = (Problem("warning", "The run was stopped before this was solved."),)
 _NOT_ALIKE = Problem(
@@ -68,7 +68,7 @@ class ScenarioResult:
     plan: Plan | None = None
     performance_share: float | None = None
     levels: Levels | None = None
-    reach: Reach | None = None
+    reach: PayoffTable | None = None
     alpha: float | None = None
     gap: float | None = None
     margin: float = 0.0
@@ -176,7 +176,7 @@ def _solve(variant: Variant, start: tuple[Plan, ...], effort: Effort, case: Case
 def _concluded(variant: Variant, result: Result, control: Control) -> ScenarioResult:
     if result.status == "no_plan" and control.stop.is_set():
         return ScenarioResult.unsolved(variant)
-    if result.plan and not (result.levels or plain_aim(result.case.settings)):
+    if result.plan and not (result.levels or plain_target(result.case.settings)):
         result = replace(result, problems=(*result.problems, _NOT_ALIKE))
     return ScenarioResult.of(variant, result)
 

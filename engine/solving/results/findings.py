@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, field, replace
 
 from engine.case.network import Network
-from engine.model.goals import NOISE, Aim, Reach, margin
+from engine.model.goals import NOISE, PayoffTable, Scalarisation, margin
 from engine.plan.audit import audit
 from engine.plan.plan import Plan
 from engine.problems import Problem
@@ -28,8 +28,8 @@ class ContradictedBoundWarning(RuntimeWarning):
     """A defect in a bound. The project's tests turn it into an error."""
 
 
-def score_of(aim: Aim, plan: Plan) -> float:
-    return aim.score(plan.cost, plan.performance, plan.served)
+def score_of(target: Scalarisation, plan: Plan) -> float:
+    return target.score(plan.cost, plan.performance, plan.served)
 
 
 def dominates(plan: Plan, cost: float, performance: float, served: float) -> bool:
@@ -47,19 +47,19 @@ class Findings:
 
     - `plans` are audited, cheapest first, and none dominates another.
     - `reach` holds the ends that the automatic levels rest on. It changes only through `following_ends`.
-    - `settled` gives the gap to which an aim has been pursued. At 0 its ties are broken too.
-    - `stalled` holds the aims that were given up because the search had stopped gaining.
+    - `settled` gives the gap to which a target has been pursued. At 0 its ties are broken too.
+    - `stalled` holds the targets that were given up because the search had stopped gaining.
     - `traced` is the size of the last frontier that was traced to its end.
     - `notes` says what befell the solver.
     """
 
     plans: tuple[Plan, ...] = ()
     bounds: Bounds = field(default_factory=Bounds)
-    reach: Reach | None = None
-    settled: Mapping[Aim, float] = field(default_factory=dict)
+    reach: PayoffTable | None = None
+    settled: Mapping[Scalarisation, float] = field(default_factory=dict)
     traced: int = 0
     notes: tuple[Problem, ...] = ()
-    stalled: frozenset[Aim] = frozenset()
+    stalled: frozenset[Scalarisation] = frozenset()
 
     @classmethod
     def of_plans(cls, network: Network, plans: Iterable[Plan]) -> "Findings":
@@ -103,30 +103,30 @@ class Findings:
         return [plan for plan in self.plans if plan.served == 1]
 
     @property
-    def ends(self) -> Reach | None:
+    def ends(self) -> PayoffTable | None:
         """The payoff table that the plans so far give."""
         if not (plans := self.full_plans):
             return None
-        return Reach(plans[0].cost, plans[-1].cost, plans[-1].performance, plans[0].performance)
+        return PayoffTable(plans[0].cost, plans[-1].cost, plans[-1].performance, plans[0].performance)
 
     @property
     def infeasible(self) -> bool:
         """Whether it is proven that no plan serves all demand."""
         return not self.full_plans and self.bounds.least_cost() == math.inf
 
-    def has_settled(self, aim: Aim, gap: float) -> bool:
-        """Whether more search for an aim is pointless at this gap."""
-        if self.best_for(aim) is None:
-            return self.bounds.rule_out(aim) or (self.infeasible and not aim.demand_tolerance)
-        return self.settled.get(aim, math.inf) <= gap
+    def has_settled(self, target: Scalarisation, gap: float) -> bool:
+        """Whether more search for a target is pointless at this gap."""
+        if self.best_for(target) is None:
+            return self.bounds.rule_out(target) or (self.infeasible and not target.demand_tolerance)
+        return self.settled.get(target, math.inf) <= gap
 
-    def best_for(self, aim: Aim) -> Plan | None:
+    def best_for(self, target: Scalarisation) -> Plan | None:
         """The cheapest of the plans with the best score."""
-        scores = [score_of(aim, plan) for plan in self.plans]
+        scores = [score_of(target, plan) for plan in self.plans]
         top = max(scores, default=-math.inf)
         if top == -math.inf:
             return None
-        tie = 10 * NOISE if aim.is_bounded else 0.0
+        tie = 10 * NOISE if target.is_bounded else 0.0
         return next(plan for plan, score in zip(self.plans, scores, strict=True) if score >= top - tie)
 
     def gap(self, plan: Plan) -> float:
@@ -134,48 +134,51 @@ class Findings:
         gap = 1 - self.bounds.least_cost(plan.performance, plan.served) / plan.cost if plan.cost else 0.0
         return float(gap) if gap > CLOSED else 0.0
 
-    def score_bound(self, aim: Aim, plan: Plan) -> float:
+    def score_bound(self, target: Scalarisation, plan: Plan) -> float:
         """The highest score that any plan could have: this plan's own, if the bound is closed."""
-        score, bound = score_of(aim, plan), self.bounds.highest_score(aim)
-        room = CLOSED if aim.is_bounded else margin(score, CLOSED) if aim.performance_step else CLOSED * plan.cost
+        score, bound = score_of(target, plan), self.bounds.highest_score(target)
+        room = CLOSED if target.is_bounded else margin(score, CLOSED) if target.performance_step else CLOSED * plan.cost
         return bound if bound > score + room else score
 
-    def score_allowance(self, aim: Aim, plan: Plan, gap: float) -> float:
+    def score_allowance(self, target: Scalarisation, plan: Plan, gap: float) -> float:
         """How much higher a plan's score would be if its cost and its performance were both better by `gap`.
 
         Where suppliers are much alike, that share of PR could span the whole goal, so its part in α is capped.
         """
-        span = _ALPHA_PER_GAP * aim.performance_step if aim.is_bounded else math.inf
-        loose = replace(aim, demand_tolerance=0.0, served=plan.served)
+        span = _ALPHA_PER_GAP * target.performance_step if target.is_bounded else math.inf
+        loose = replace(target, demand_tolerance=0.0, served=plan.served)
         better = loose.score(
             plan.cost * (1 - gap), plan.performance + gap * min(abs(plan.performance), span), plan.served
         )
-        return max(better - score_of(aim, plan), 0.0)
+        return max(better - score_of(target, plan), 0.0)
 
-    def score_is_within(self, aim: Aim, plan: Plan, gap: float) -> bool:
-        score = score_of(aim, plan)
-        return self.score_bound(aim, plan) <= score + self.score_allowance(aim, plan, gap)
+    def score_is_within(self, target: Scalarisation, plan: Plan, gap: float) -> bool:
+        score = score_of(target, plan)
+        return self.score_bound(target, plan) <= score + self.score_allowance(target, plan, gap)
 
-    def tied_performance(self, aim: Aim, plan: Plan) -> float:
+    def tied_performance(self, target: Scalarisation, plan: Plan) -> float:
         """The PR at which a plan's cost has to be proven: its own, or once no better score is possible, the least
         that has the same score. A plan far past an aspiration is efficient, and yet leaves money on the table.
         """
-        score = score_of(aim, plan)
+        score = score_of(target, plan)
         return (
-            min(aim.performance_at(score), plan.performance)
-            if self.score_bound(aim, plan) == score
+            min(target.performance_at(score), plan.performance)
+            if self.score_bound(target, plan) == score
             else plan.performance
         )
 
-    def is_within(self, aim: Aim, plan: Plan, gap: float) -> bool:
-        """Whether a plan is proven to be within `gap` of the best for an aim, in both its score and its cost."""
-        return self._cost_gap(aim, plan) <= max(gap, CLOSED) and self.score_is_within(aim, plan, gap)
+    def is_within(self, target: Scalarisation, plan: Plan, gap: float) -> bool:
+        """Whether a plan is proven to be within `gap` of the best for a target, in both its score and its cost."""
+        return self._cost_gap(target, plan) <= max(gap, CLOSED) and self.score_is_within(target, plan, gap)
 
-    def distance(self, aim: Aim, plan: Plan) -> float:
+    def distance(self, target: Scalarisation, plan: Plan) -> float:
         """About the least gap that a plan is within."""
-        short, per_cent = self.score_bound(aim, plan) - score_of(aim, plan), self.score_allowance(aim, plan, 0.01)
-        return min(max(self._cost_gap(aim, plan), 0.01 * short / per_cent if per_cent else 0.0), 1.0)
+        short, per_cent = (
+            self.score_bound(target, plan) - score_of(target, plan),
+            self.score_allowance(target, plan, 0.01),
+        )
+        return min(max(self._cost_gap(target, plan), 0.01 * short / per_cent if per_cent else 0.0), 1.0)
 
-    def _cost_gap(self, aim: Aim, plan: Plan) -> float:
-        least_cost = self.bounds.least_cost(self.tied_performance(aim, plan), plan.served)
+    def _cost_gap(self, target: Scalarisation, plan: Plan) -> float:
+        least_cost = self.bounds.least_cost(self.tied_performance(target, plan), plan.served)
         return 1 - least_cost / plan.cost if plan.cost else 0.0

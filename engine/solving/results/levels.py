@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS, SETTINGS_SHEET, Settings
-from engine.model.goals import NOISE, Levels, Reach, margin
+from engine.model.goals import NOISE, Levels, PayoffTable, margin
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
 from engine.wording import LEVEL_NAMES, money, number, percent
@@ -13,7 +13,7 @@ from engine.wording import LEVEL_NAMES, money, number, percent
 _SETTINGS = Place(sheet=SETTINGS_SHEET)
 
 
-def resolve_levels(settings: Settings, reach: Reach | None) -> Levels | None:
+def resolve_levels(settings: Settings, reach: PayoffTable | None) -> Levels | None:
     """A blank level comes from the payoff table. None while that is needed and not yet known."""
     automatic = astuple(reach) if reach else (None,) * 4
     chosen = [auto if typed is None else typed for typed, auto in zip(settings.typed_levels, automatic, strict=True)]
@@ -21,7 +21,7 @@ def resolve_levels(settings: Settings, reach: Reach | None) -> Levels | None:
     return Levels(*known) if len(known) == len(chosen) else None
 
 
-def describe_reach(reach: Reach | None, case: Case) -> str:
+def describe_reach(reach: PayoffTable | None, case: Case) -> str:
     if reach is None:
         return ""
     low, high = (money(cost, case.settings.currency) for cost in (reach.lowest_cost, reach.highest_cost))
@@ -51,7 +51,7 @@ def crossed_levels(settings: Settings, levels: Levels) -> list[Sequence[str]]:
     ]
 
 
-def crossing_errors(case: Case, levels: Levels, reach: Reach | None) -> list[Problem]:
+def crossing_errors(case: Case, levels: Levels, reach: PayoffTable | None) -> list[Problem]:
     def described(field: str) -> str:
         level = getattr(levels, field)
         figure = money(level, case.settings.currency) if field.startswith("cost") else _performance(case, level)
@@ -78,6 +78,6 @@ def level_notes(case: Case, levels: Levels, plan: Plan) -> list[Problem]:
     return notes
 
 
-def slider_is_idle(levels: Levels, reach: Reach) -> bool:
+def slider_is_idle(levels: Levels, reach: PayoffTable) -> bool:
     """Whether every plan already meets one aspiration, so that the weights have nothing to choose between."""
     return levels.cost_aspiration >= reach.highest_cost or levels.performance_aspiration <= reach.lowest_performance

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.case.case import Case
-from engine.model.goals import Levels, Memberships, Reach
+from engine.model.goals import Levels, Memberships, PayoffTable
 from engine.plan.plan import Plan
 from engine.problems import Problem
 
@@ -27,7 +27,7 @@ class Result:
     method: str
     plan: Plan | None = None
     levels: Levels | None = None
-    reach: Reach | None = None
+    reach: PayoffTable | None = None
     alpha: float | None = None
     memberships: Memberships | None = None
     gap: float | None = None

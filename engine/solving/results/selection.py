@@ -6,7 +6,7 @@ from dataclasses import replace
 from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.model import goals
-from engine.model.goals import FUZZY_METHODS, Aim, Levels, Memberships, Reach, margin
+from engine.model.goals import FUZZY_METHODS, Levels, Memberships, PayoffTable, Scalarisation, margin
 from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.results.findings import Findings, score_of
@@ -19,31 +19,31 @@ FAR_END = 0.01
 """A best-performing plan further than this share from the bound on PR is not yet the end of the trade-off."""
 
 
-def plain_aim(settings: Settings) -> Aim | None:
-    """The aim of a method that needs no levels."""
+def plain_target(settings: Settings) -> Scalarisation | None:
+    """The target of a method that needs no levels."""
     if settings.method == "budget" and settings.budget is not None:
         return goals.best(settings.budget)
     return {"cheapest": goals.cheapest(), "best": goals.best()}.get(settings.method)
 
 
-def fuzzy_aims(settings: Settings, levels: Levels) -> dict[str, Aim]:
-    """By method, the aims to try in turn until one has a plan."""
+def fuzzy_targets(settings: Settings, levels: Levels) -> dict[str, Scalarisation]:
+    """By method, the targets to try in turn until one has a plan."""
     methods = ("weighted", "fgp") if settings.method == "auto" else (settings.method,)
     return {method: FUZZY_METHODS[method](levels, settings) for method in methods}
 
 
-def aims_for(settings: Settings, reach: Reach | None) -> list[Aim]:
-    """The aims to try in turn. There are none while the levels are unknown or wrong."""
-    if aim := plain_aim(settings):
-        return [aim]
+def targets_for(settings: Settings, reach: PayoffTable | None) -> list[Scalarisation]:
+    """The targets to try in turn. There are none while the levels are unknown or wrong."""
+    if target := plain_target(settings):
+        return [target]
     levels = resolve_levels(settings, reach)
-    return list(fuzzy_aims(settings, levels).values()) if levels and not crossed_levels(settings, levels) else []
+    return list(fuzzy_targets(settings, levels).values()) if levels and not crossed_levels(settings, levels) else []
 
 
-def proof_status(findings: Findings, aim: Aim, plan: Plan, gap: float) -> Status:
-    if findings.is_within(aim, plan, 0.0):
+def proof_status(findings: Findings, target: Scalarisation, plan: Plan, gap: float) -> Status:
+    if findings.is_within(target, plan, 0.0):
         return "optimal"
-    return "within_gap" if findings.is_within(aim, plan, gap) else "feasible"
+    return "within_gap" if findings.is_within(target, plan, gap) else "feasible"
 
 
 def pick(case: Case, findings: Findings) -> Result:
@@ -54,8 +54,8 @@ def pick(case: Case, findings: Findings) -> Result:
     if findings.reach and (plans := findings.full_plans):
         blank = replace(blank, reach=findings.ends, ends=(plans[0], plans[-1]))
     levels = resolve_levels(settings, findings.reach)
-    if aim := plain_aim(settings):
-        return _plain(blank, findings, aim, levels)
+    if target := plain_target(settings):
+        return _plain(blank, findings, target, levels)
     if levels is None:
         return _provisional(blank, findings)
     if errors := crossing_errors(case, levels, findings.reach):
@@ -67,43 +67,43 @@ def _noting(result: Result, *problems: Problem) -> Result:
     return replace(result, problems=result.problems + problems)
 
 
-def _with_plan(result: Result, findings: Findings, aim: Aim, plan: Plan) -> Result:
-    status = proof_status(findings, aim, plan, result.case.settings.gap)
-    stalled = status == "feasible" and aim in findings.stalled
+def _with_plan(result: Result, findings: Findings, target: Scalarisation, plan: Plan) -> Result:
+    status = proof_status(findings, target, plan, result.case.settings.gap)
+    stalled = status == "feasible" and target in findings.stalled
     return replace(result, status=status, plan=plan, gap=findings.gap(plan), stalled=stalled)
 
 
-def _without_plan(result: Result, findings: Findings, aim: Aim, unreachable: str) -> Result:
-    if findings.infeasible and (not aim.demand_tolerance or findings.bounds.rule_out(aim)):
+def _without_plan(result: Result, findings: Findings, target: Scalarisation, unreachable: str) -> Result:
+    if findings.infeasible and (not target.demand_tolerance or findings.bounds.rule_out(target)):
         return replace(result, status="infeasible")
-    if findings.plans and findings.bounds.rule_out(aim):
+    if findings.plans and findings.bounds.rule_out(target):
         problem = Problem("error", unreachable + describe_reach(findings.reach, result.case))
         return _noting(replace(result, status="goals_unreachable"), problem)
     return _noting(result, NO_PLAN_IN_TIME)
 
 
-def _memberships(levels: Levels, aim: Aim, plan: Plan) -> Memberships:
+def _memberships(levels: Levels, target: Scalarisation, plan: Plan) -> Memberships:
     shares = (
         levels.cost_membership(plan.cost),
         levels.performance_membership(plan.performance),
-        aim.demand_membership(plan.served),
+        target.demand_membership(plan.served),
     )
     return Memberships(*(min(max(share, 0.0), 1.0) for share in shares))
 
 
-def _plain(result: Result, findings: Findings, aim: Aim, levels: Levels | None) -> Result:
+def _plain(result: Result, findings: Findings, target: Scalarisation, levels: Levels | None) -> Result:
     settings = result.case.settings
-    plan = findings.best_for(aim)
+    plan = findings.best_for(target)
     if plan is None:
-        budget = money(aim.cost_limit, settings.currency)
-        return _without_plan(result, findings, aim, f"No plan costs {budget} or less. Raise the budget.")
-    result = _with_plan(result, findings, aim, plan)
-    if aim.performance_step:
+        budget = money(target.cost_limit, settings.currency)
+        return _without_plan(result, findings, target, f"No plan costs {budget} or less. Raise the budget.")
+    result = _with_plan(result, findings, target, plan)
+    if target.performance_step:
         result = replace(
-            result, performance_bound=min(findings.score_bound(aim, plan), 2.0 * result.case.network.slots)
+            result, performance_bound=min(findings.score_bound(target, plan), 2.0 * result.case.network.slots)
         )
-    if math.isfinite(aim.cost_limit) and not aim.cost_step and levels and not crossed_levels(settings, levels):
-        result = replace(result, levels=levels, memberships=_memberships(levels, aim, plan))
+    if math.isfinite(target.cost_limit) and not target.cost_step and levels and not crossed_levels(settings, levels):
+        result = replace(result, levels=levels, memberships=_memberships(levels, target, plan))
     return result
 
 
@@ -117,34 +117,34 @@ def _provisional(result: Result, findings: Findings) -> Result:
 
 def _fuzzy(result: Result, findings: Findings, levels: Levels) -> Result:
     settings = result.case.settings
-    passed_over: list[Aim] = []
-    for method, aim in fuzzy_aims(settings, levels).items():
-        if compromise := _compromise(replace(result, method=method), findings, levels, aim):
+    passed_over: list[Scalarisation] = []
+    for method, target in fuzzy_targets(settings, levels).items():
+        if compromise := _compromise(replace(result, method=method), findings, levels, target):
             result = _with_reach_noted(compromise, findings)
             return _fallen_back(result, findings.bounds.rule_out(passed_over[0])) if passed_over else result
-        passed_over.append(aim)
+        passed_over.append(target)
     unreachable = (
         "Plans exist, but none comes near enough to these goal levels. Loosen a limit, or leave the levels blank."
     )
     return _without_plan(result, findings, passed_over[-1], unreachable)
 
 
-def _compromise(result: Result, findings: Findings, levels: Levels, aim: Aim) -> Result | None:
+def _compromise(result: Result, findings: Findings, levels: Levels, target: Scalarisation) -> Result | None:
     """With fuzzy demand, a plan that serves all demand stands in until there is one with μ_D = α."""
-    plan, judge = findings.best_for(aim), aim
-    if plan is None and aim.demand_tolerance and not findings.bounds.rule_out(aim):
-        judge = replace(aim, demand_tolerance=0.0)
+    plan, judge = findings.best_for(target), target
+    if plan is None and target.demand_tolerance and not findings.bounds.rule_out(target):
+        judge = replace(target, demand_tolerance=0.0)
         plan = findings.best_for(judge)
     if plan is None:
         return None
     alpha = score_of(judge, plan)
     result = replace(
-        _with_plan(result, findings, judge, plan), alpha=alpha, memberships=_memberships(levels, aim, plan)
+        _with_plan(result, findings, judge, plan), alpha=alpha, memberships=_memberships(levels, target, plan)
     )
-    if judge is aim:
-        result = replace(result, alpha_bound=findings.score_bound(aim, plan))
+    if judge is target:
+        result = replace(result, alpha_bound=findings.score_bound(target, plan))
     else:
-        result = replace(result, status="feasible", alpha_bound=max(alpha, findings.bounds.highest_score(aim)))
+        result = replace(result, status="feasible", alpha_bound=max(alpha, findings.bounds.highest_score(target)))
     return _noting(result, *level_notes(result.case, levels, plan))
 
 

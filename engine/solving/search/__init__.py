@@ -1,1 +1,1 @@
-"""Heuristics that find plans, and relaxations that bound them."""
+"""What decides which heuristic or bound gets the next turn, and when to stop."""

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.model import goals
-from engine.model.goals import Aim
+from engine.model.goals import Scalarisation
 from engine.plan.plan import Plan
 from engine.solving.control import Control, Effort
+from engine.solving.heuristics.construction import Construction
+from engine.solving.heuristics.sequential_fixing import repair
 from engine.solving.results.findings import MATERIAL, Findings
-from engine.solving.results.selection import aims_for, plain_aim
+from engine.solving.results.selection import plain_target, targets_for
 from engine.solving.search import parameters
-from engine.solving.search.construction import Construction
-from engine.solving.search.placing import repair
-from engine.solving.search.pursuit import Pursuit
+from engine.solving.search.objective_search import ObjectiveSearch
 from engine.solving.search.state import SearchState
 
 _ENDS = {goals.cheapest(): "Finding the cheapest plan", goals.best(): "Finding the best suppliers"}
@@ -50,15 +50,15 @@ def search(
 
 
 def _is_answered(settings: Settings, findings: Findings, effort: Effort) -> bool:
-    aims = aims_for(settings, findings.reach)
-    if not aims:
+    targets = targets_for(settings, findings.reach)
+    if not targets:
         return findings.infeasible or (findings.reach is not None and effort is Effort.BRIEF)
-    answering = next((aim for aim in aims if not findings.bounds.rule_out(aim)), aims[-1])
+    answering = next((target for target in targets if not findings.bounds.rule_out(target)), targets[-1])
     return findings.has_settled(answering, settings.gap) or (effort is Effort.BRIEF and answering in findings.stalled)
 
 
 class Search:
-    """Decides which aims get the next round of work, and when to stop."""
+    """Decides which targets get the next round of work, and when to stop."""
 
     def __init__(self, state: SearchState, effort: Effort, leeway: float) -> None:
         self.state, self.construction, self._effort = state, Construction(state), effort
@@ -80,7 +80,7 @@ class Search:
         if settings.method not in ("cheapest", "best"):
             is_first = self.state.findings.reach is None
             has_ends = self.find_ends()  # With fuzzy demand and typed levels, there may be an answer without them.
-            rests_on_ends = has_ends and plain_aim(settings) is None and None in settings.typed_levels
+            rests_on_ends = has_ends and plain_target(settings) is None and None in settings.typed_levels
             if rests_on_ends and (is_first or self._effort is not Effort.BRIEF):
                 ends = self.ends()
         if not self._pursue(settings, 0, ends) and settings.method == "auto":
@@ -90,9 +90,9 @@ class Search:
         """Rough ends, on which the levels can rest until there are better. False if there is no plan."""
         state = self.state
         if state.findings.reach is None:
-            for aim, phase in _ENDS.items():
-                state.begin(phase, aim)
-                self.construction.first_plan(aim, thorough=state.size < parameters.FILL_COLUMNS)
+            for target, phase in _ENDS.items():
+                state.begin(phase, target)
+                self.construction.first_plan(target, thorough=state.size < parameters.FILL_COLUMNS)
                 if not state.findings.full_plans:
                     return False
         if state.is_tiny:
@@ -103,47 +103,47 @@ class Search:
     def follow_ends(self) -> None:
         self.state.follow_ends(self._leeway if self.state.gap else 0.0)
 
-    def pursuit(self, name: str, aim: Aim, *, needs_proof: bool = True) -> Pursuit:
+    def pursuit(self, name: str, target: Scalarisation, *, needs_proof: bool = True) -> ObjectiveSearch:
         is_brief = self._effort is Effort.BRIEF
-        return Pursuit(name, aim, self.construction.relaxation, is_brief=is_brief, needs_proof=needs_proof)
+        return ObjectiveSearch(name, target, self.construction.relaxation, is_brief=is_brief, needs_proof=needs_proof)
 
-    def ends(self) -> list[Pursuit]:
-        return [self.pursuit(name, aim, needs_proof=False) for aim, name in _ENDS.items()]
+    def ends(self) -> list[ObjectiveSearch]:
+        return [self.pursuit(name, target, needs_proof=False) for target, name in _ENDS.items()]
 
-    def settle(self, pursuits: Sequence[Pursuit]) -> None:
-        """Solve these aims exactly, side by side."""
+    def settle(self, pursuits: Sequence[ObjectiveSearch]) -> None:
+        """Solve these targets exactly, side by side."""
         state = self.state
-        pursuits = [pursuit for pursuit in pursuits if not state.findings.has_settled(pursuit.aim, 0.0)]
+        pursuits = [pursuit for pursuit in pursuits if not state.findings.has_settled(pursuit.target, 0.0)]
         if pursuits and state.gap == 0:
-            state.begin(pursuits[0].name, pursuits[0].aim)
+            state.begin(pursuits[0].name, pursuits[0].target)
             state.on_forks([pursuit.settle for pursuit in pursuits])
-            is_hard = not all(state.findings.has_settled(pursuit.aim, 0.0) for pursuit in pursuits)
+            is_hard = not all(state.findings.has_settled(pursuit.target, 0.0) for pursuit in pursuits)
             if is_hard and state.exact_nodes is not None and not state.control.is_over:
                 state.give_up_exactness()
 
-    def next_round(self, pursuits: Sequence[Pursuit]) -> bool:
+    def next_round(self, pursuits: Sequence[ObjectiveSearch]) -> bool:
         """Give a round, side by side, to each of these that is still open. False if none is."""
         if pursuits := [pursuit for pursuit in pursuits if self._is_open(pursuit)]:
-            self.state.begin(pursuits[0].name, pursuits[0].aim)
+            self.state.begin(pursuits[0].name, pursuits[0].target)
             self.state.on_forks([pursuit.next_round for pursuit in pursuits])
         return bool(pursuits)
 
-    def _is_open(self, pursuit: Pursuit) -> bool:
+    def _is_open(self, pursuit: ObjectiveSearch) -> bool:
         """At a gap of 0, rounds only prepare a start for the exact solve."""
         state = self.state
         if state.is_tiny or pursuit.is_done(state):
             return False
         if state.gap == 0:
             return pursuit.rounds < (1 if state.size <= parameters.MEDIUM_COLUMNS else parameters.EXACT_ROUNDS)
-        if pursuit.is_last_resort and state.incumbent(pursuit.aim) is None:
+        if pursuit.is_last_resort and state.incumbent(pursuit.target) is None:
             return not pursuit.is_hopeless
         if self._effort is Effort.BRIEF:
             has_room = pursuit.is_last_resort and state.size <= parameters.BRIEF_COLUMNS
             return pursuit.rounds < (parameters.BRIEF_ROUNDS if has_room else 1)
         return (self._effort is Effort.FULL and pursuit.needs_proof) or not pursuit.has_stalled(state)
 
-    def _pursue(self, settings: Settings, turn: int, ends: list[Pursuit]) -> bool:
-        """Work on one of the settings' aims, and on the ends that its levels rest on. False if it got no plan."""
+    def _pursue(self, settings: Settings, turn: int, ends: list[ObjectiveSearch]) -> bool:
+        """Work on one of the settings' targets, and on the ends that its levels rest on. False if it got no plan."""
         state, main = self.state, self._at_current_levels(settings, turn, [])
         if state.is_tiny:
             self.settle(main)
@@ -153,34 +153,34 @@ class Search:
             self.settle(ends)
             self.settle(main := self._at_current_levels(settings, turn, main))
         for pursuit in main:
-            if state.gap and state.is_done(pursuit.aim):
-                state.settle(pursuit.aim)
+            if state.gap and state.is_done(pursuit.target):
+                state.settle(pursuit.target)
             elif state.gap and not state.control.is_over:
-                state.learn(Findings(stalled=frozenset([pursuit.aim])))
-        return all(state.incumbent(pursuit.aim) for pursuit in main)
+                state.learn(Findings(stalled=frozenset([pursuit.target])))
+        return all(state.incumbent(pursuit.target) for pursuit in main)
 
-    def _in_this_round(self, main: list[Pursuit], ends: list[Pursuit]) -> list[Pursuit]:
-        """Where rounds are long, the ends take turns beside the main aim, or go first if the levels are still poor."""
+    def _in_this_round(self, main: list[ObjectiveSearch], ends: list[ObjectiveSearch]) -> list[ObjectiveSearch]:
+        """Where rounds are long, the ends take turns beside the main target, or go first if the levels are poor."""
         if self.state.size <= parameters.MEDIUM_COLUMNS:
             return main + ends
         ends = sorted(ends, key=lambda end: end.rounds)
-        are_poor = any(end.aim == goals.cheapest() and end.is_poor(self.state) for end in ends)
+        are_poor = any(end.target == goals.cheapest() and end.is_poor(self.state) for end in ends)
         pursuits = [each for each in (ends + main if are_poor else main + ends) if self._is_open(each)]
         return pursuits[: parameters.IN_FLIGHT]
 
-    def _at_current_levels(self, settings: Settings, turn: int, main: list[Pursuit]) -> list[Pursuit]:
-        """The settings' aim, with a rough plan. There is none while typed levels cross automatic ones."""
+    def _at_current_levels(self, settings: Settings, turn: int, main: list[ObjectiveSearch]) -> list[ObjectiveSearch]:
+        """The settings' target, with a rough plan. There is none while typed levels cross automatic ones."""
         state = self.state
         while True:  # A rough plan can itself be a new end.
             if state.findings.reach:
                 self.follow_ends()
-            if not (aims := aims_for(settings, state.findings.reach)):
+            if not (targets := targets_for(settings, state.findings.reach)):
                 return []
-            aim, is_first = aims[turn], not main
-            if main and main[0].aim == aim:
+            target, is_first = targets[turn], not main
+            if main and main[0].target == target:
                 return main
-            main = main or [self.pursuit(_ENDS.get(aim, _COMPROMISE), aim)]
-            main[0].aim, main[0].is_last_resort = aim, turn == len(aims) - 1
-            if not main[0].is_done(state) and (is_first or aim.demand_tolerance or state.incumbent(aim) is None):
-                state.begin(main[0].name, aim)
-                self.construction.first_plan(aim)
+            main = main or [self.pursuit(_ENDS.get(target, _COMPROMISE), target)]
+            main[0].target, main[0].is_last_resort = target, turn == len(targets) - 1
+            if not main[0].is_done(state) and (is_first or target.demand_tolerance or state.incumbent(target) is None):
+                state.begin(main[0].name, target)
+                self.construction.first_plan(target)

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.case.case import Case
 from engine.model import goals
-from engine.model.goals import Aim
+from engine.model.goals import Scalarisation
 from engine.plan.plan import Plan
 from engine.problems import CaseError, Problem
 from engine.solving.control import Control, Effort
@@ -44,10 +44,10 @@ def search_frontier(
         run.settle(ends)
     for _ in range(2 if state.gap else 1):  # Proving can move an end, and so leave a step without its plan.
         run.follow_ends()
-        aims = _missing_steps(state.findings.full_plans, points)
-        for number, aim in enumerate(aims, start=points - len(aims) + 1):
-            state.begin(f"Tracing the trade-off ({number} of {points})", aim)
-            run.construction.construct(aim, thorough=False)
+        targets = _missing_steps(state.findings.full_plans, points)
+        for number, target in enumerate(targets, start=points - len(targets) + 1):
+            state.begin(f"Tracing the trade-off ({number} of {points})", target)
+            run.construction.construct(target, thorough=False)
         if state.gap == 0:
             _settle_all(run, points)
         if state.gap:  # Also where a tiny model has just turned out to be hard.
@@ -58,8 +58,8 @@ def search_frontier(
     return state.findings
 
 
-def _missing_steps(plans: Sequence[Plan], points: int) -> list[Aim]:
-    """The aims of the steps that have no plan near them.
+def _missing_steps(plans: Sequence[Plan], points: int) -> list[Scalarisation]:
+    """The targets of the steps that have no plan near them.
 
     The middle comes first, then the quarters and so on, so that the plans are evenly spread at any stop.
     """
@@ -74,13 +74,13 @@ def _halvings(step: int) -> int:
     return 0 if step % 2 else 1 + _halvings(step // 2)
 
 
-def _between(cheap: Plan, good: Plan, share: float) -> Aim:
-    """The aim of the efficient plan that lies this share of the way from one plan to another.
+def _between(cheap: Plan, good: Plan, share: float) -> Scalarisation:
+    """The target of the efficient plan that lies this share of the way from one plan to another.
 
     Its score rises at right angles to the line that joins them, and is 0.5 on that line.
     """
     cost_range, performance_range = good.cost - cheap.cost, good.performance - cheap.performance
-    return Aim(
+    return Scalarisation(
         cost_limit=cheap.cost + (share + 0.5) * cost_range,
         cost_step=cost_range,
         performance_floor=cheap.performance + (share - 0.5) * performance_range,
@@ -97,7 +97,7 @@ def _close_all(run: Search, points: int) -> None:
     while True:
         plans = spread(state.findings, points, state.gap)
         for pursuit, plan in zip(pursuits[1:], plans[1:], strict=False):
-            pursuit.aim = goals.best() if plan is plans[-1] else goals.cheapest(plan.performance)
+            pursuit.target = goals.best() if plan is plans[-1] else goals.cheapest(plan.performance)
         worst_first = sorted(range(len(plans)), key=lambda place: -state.findings.gap(plans[place]))
         if not run.next_round([pursuits[place] for place in worst_first]):
             return
@@ -110,17 +110,17 @@ def _settle_all(run: Search, points: int) -> None:
     """
     state = run.state
 
-    def settle_each(aims: list[Aim]) -> None:
-        run.settle([run.pursuit(_PROVING, aim) for aim in aims])
+    def settle_each(targets: list[Scalarisation]) -> None:
+        run.settle([run.pursuit(_PROVING, target) for target in targets])
 
     run.settle(run.ends())
     settle_each([goals.cheapest(plan.performance) for plan in spread(state.findings, points, 1.0)[1:-1]])
     settle_each(_missing_steps(exact_plans(state.findings), points))
-    tried: set[Aim] = set()
+    tried: set[Scalarisation] = set()
     while not (state.gap or state.control.is_over) and 1 < len(exact := exact_plans(state.findings)) < points:
         widest_first = np.argsort(-np.diff(positions(exact)))
-        untried = [aim for at in widest_first if (aim := _between(exact[at], exact[at + 1], 0.5)) not in tried]
-        if not (aims := untried[: points - len(exact)]):
+        untried = [target for at in widest_first if (target := _between(exact[at], exact[at + 1], 0.5)) not in tried]
+        if not (targets := untried[: points - len(exact)]):
             return
-        tried.update(aims)
-        settle_each(aims)
+        tried.update(targets)
+        settle_each(targets)

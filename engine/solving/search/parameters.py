@@ -22,7 +22,7 @@ ROUGH_STEEPNESS = (10.0, 32.0, 128.0, 1024.0, 16384.0)
 TOP_OF_RANGE = 0.025  # The best-performing end lies within this share of the range of PR from the top.
 
 # Diving
-FINEST_GAP = 1e-3  # Diving aims at the gap that was asked for, but no finer than this.
+FINEST_GAP = 1e-3  # Diving strives for the gap that was asked for, but no finer than this.
 WORTH_AN_ORDER = 0.3  # An order of less than this share of its capacity is not worth its fixed cost.
 SMALL_FEE = 0.05  # Unless that cost is less than this share of its value.
 WITHIN_REACH = 0.6  # A drop with less than this share of its minimum order value is closed.
@@ -56,7 +56,7 @@ PATTERN_ALLOWANCE = 1e-3  # Branching for a pattern ends within this share of th
 
 # Large neighbourhood search
 IN_FLIGHT = 2  # Neighbourhoods searched at once. It is fixed, so that the plan does not depend on the cores.
-BALANCE = 2.0  # The weight of an aim's own score, against 1 for cost − slope × PR.
+BALANCE = 2.0  # The weight of a target's own score, against 1 for cost − slope × PR.
 GENTLE_BALANCE = 0.15  # In a larger model, lest the first product make up at any price for what all could do cheaply.
 LEAST_GAIN = 5e-6  # A move that saves less than this share of the cost is not taken.
 OFFER_EVERY = 4  # Improvements between audits.
@@ -69,9 +69,9 @@ LEAD_IN = 2  # Flows may change this many periods before a window.
 
 # Bounds
 LOCATING_TRIES = 3  # Relaxations that are solved to find where a compromise will lie.
-DIVE_ROUNDS = 3  # After so many rounds, a move of the aim is left to the neighbourhoods.
+DIVE_ROUNDS = 3  # After so many rounds, a move of the target is left to the neighbourhoods.
 NEARBY, FAR = 0.02, 0.05
-"""Shares of the range of PR. A relaxation serves any nearby plan, and a far move of the aim calls for a new dive."""
+"""Shares of the range of PR. A relaxation serves any nearby plan, and a far move of the target calls for a new dive."""
 CUT_ROUNDS = 30
 CUT_GAIN = 0.02  # Cutting ends when two rounds together close less than this share of the gap.
 WIDEST_GAP = 0.1  # Any more of that gap is put down to a poor plan, and not to the bound.
@@ -90,5 +90,8 @@ ROUNDS_TO_PROOF = 3  # Otherwise it is poor unless so many like it would bring t
 NEAR_PROOF = 1.5  # A slow model gets rounds after its dive only if the gap is wide, or within this many of those asked.
 WIDE_GAP, WIDE_PATIENCE = 0.01, 6  # One poor round stalls the search, but it takes so many while the gap is this wide.
 SMALL_PATIENCE = 3  # And so many in a small model, whose rounds are short and whose proof is often near.
-BRIEF_ROUNDS, BRIEF_COLUMNS = 3, 2500  # A brief search gives its own aim so many rounds up to this size, or else one.
+BRIEF_ROUNDS, BRIEF_COLUMNS = (
+    3,
+    2500,
+)  # A brief search gives its own target so many rounds up to this size, or else one.
 EXACT_ROUNDS = 3  # At a gap of 0, the rounds that prepare a start for more than a medium model.

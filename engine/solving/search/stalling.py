@@ -1,7 +1,7 @@
-"""When the work on an aim has stopped gaining, short of a proof."""
+"""When the work on a target has stopped gaining, short of a proof."""
 
 from engine.model import goals
-from engine.model.goals import Aim
+from engine.model.goals import Scalarisation
 from engine.solving.results.findings import MATERIAL
 from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
@@ -18,11 +18,11 @@ def gain_needed(state: SearchState, distance: float, *, needs_proof: bool) -> fl
     return (distance - state.gap) / parameters.ROUNDS_TO_PROOF
 
 
-def patience(state: SearchState, aim: Aim, distance: float, *, needs_proof: bool) -> int:
+def patience(state: SearchState, target: Scalarisation, distance: float, *, needs_proof: bool) -> int:
     """How many poor rounds in a row end the work. With 0, it ends after the dive."""
     size, is_wide = state.size, distance > parameters.WIDE_GAP
     if not needs_proof:
-        most = parameters.LARGE_COLUMNS if is_wide and aim != goals.best() else parameters.MEDIUM_COLUMNS
+        most = parameters.LARGE_COLUMNS if is_wide and target != goals.best() else parameters.MEDIUM_COLUMNS
         return int(size <= most)
     if is_wide:
         return parameters.WIDE_PATIENCE

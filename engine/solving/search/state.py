@@ -18,7 +18,7 @@ import numpy as np
 from engine.case.case import Case
 from engine.case.table import Array
 from engine.model import goals
-from engine.model.goals import Aim
+from engine.model.goals import Scalarisation
 from engine.model.model import build_model
 from engine.plan.audit import audit
 from engine.plan.plan import Plan
@@ -86,18 +86,18 @@ class SearchState:
         """A tiny model can still be hard. Then it is searched like any other, to the gap that was asked for."""
         self.is_tiny, self.gap, self.exact_nodes = False, self._asked_gap, None
 
-    def begin(self, phase: str, aim: Aim) -> None:
-        """From now on, report progress under this name, with the best plan for this aim."""
-        self._reporter.phase, self._reporter.aim, self.purpose = phase, aim, phase
+    def begin(self, phase: str, target: Scalarisation) -> None:
+        """From now on, report progress under this name, with the best plan for this target."""
+        self._reporter.phase, self._reporter.target, self.purpose = phase, target, phase
         self._reporter.tell(Findings())
 
     @contextmanager
-    def step(self, name: str, aim: Aim) -> Iterator[None]:
-        """Log a step's time, and what it did to an aim's incumbent and bound."""
+    def step(self, name: str, target: Scalarisation) -> Iterator[None]:
+        """Log a step's time, and what it did to a target's incumbent and bound."""
         began, before = time.monotonic(), self.findings
         yield
         if LOG.isEnabledFor(logging.INFO):
-            LOG.info(describe_step(f"{self.purpose}: {name}", time.monotonic() - began, aim, before, self.findings))
+            LOG.info(describe_step(f"{self.purpose}: {name}", time.monotonic() - began, target, before, self.findings))
 
     def learn(self, news: Findings) -> None:
         news = replace(news, notes=news.notes + self.branch.notes)
@@ -140,28 +140,28 @@ class SearchState:
         if not any(note.message.startswith(opening) for note in self.findings.notes):
             self.learn(Findings(notes=(Problem("warning", f"{opening} {reason}"),)))
 
-    def incumbent(self, aim: Aim) -> Plan | None:
-        return self.findings.best_for(aim)
+    def incumbent(self, target: Scalarisation) -> Plan | None:
+        return self.findings.best_for(target)
 
-    def distance(self, aim: Aim) -> float:
-        """About the least gap that the aim's incumbent is within, or 1 if it has none."""
-        plan = self.incumbent(aim)
-        return self.findings.distance(aim, plan) if plan else 1.0
+    def distance(self, target: Scalarisation) -> float:
+        """About the least gap that the target's incumbent is within, or 1 if it has none."""
+        plan = self.incumbent(target)
+        return self.findings.distance(target, plan) if plan else 1.0
 
-    def cuts_for(self, aim: Aim) -> Rows:
-        return self.cuts if aim.served == 1 and not aim.demand_tolerance else Rows.none()
+    def cuts_for(self, target: Scalarisation) -> Rows:
+        return self.cuts if target.served == 1 and not target.demand_tolerance else Rows.none()
 
     def prove(self, bounds: Bounds) -> None:
         self.learn(Findings(bounds=bounds))
 
-    def settle(self, aim: Aim) -> None:
-        self.learn(Findings(settled={aim: self.gap}))
+    def settle(self, target: Scalarisation) -> None:
+        self.learn(Findings(settled={target: self.gap}))
 
-    def is_done(self, aim: Aim, gap: float | None = None) -> bool:
-        """Whether an aim has a plan that is proven good enough, or is proven to have none."""
+    def is_done(self, target: Scalarisation, gap: float | None = None) -> bool:
+        """Whether a target has a plan that is proven good enough, or is proven to have none."""
         findings, gap = self.findings, self.gap if gap is None else gap
-        plan = findings.best_for(aim)
-        return findings.is_within(aim, plan, gap) if plan and gap else findings.has_settled(aim, gap)
+        plan = findings.best_for(target)
+        return findings.is_within(target, plan, gap) if plan and gap else findings.has_settled(target, gap)
 
     def side_by_side(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Solvers run outside Python's lock, so threads put every core to use. The work must not change this state."""
@@ -218,13 +218,13 @@ class _Reporter:
     """Tells the control what a state and its forks have found, as they find it. The search never reads this."""
 
     def __init__(self, control: Control, findings: Findings) -> None:
-        self.phase, self.aim = "", goals.cheapest()
+        self.phase, self.target = "", goals.cheapest()
         self._control, self._findings, self._lock = control, findings, threading.Lock()
 
     def tell(self, news: Findings) -> None:
         with self._lock:
             findings = self._findings = replace(self._findings.merged(news), reach=news.reach or self._findings.reach)
             progress = Progress(self.phase, partial=findings)
-            if plan := findings.best_for(self.aim):
+            if plan := findings.best_for(self.target):
                 progress = replace(progress, cost=plan.cost, performance=plan.performance, gap=findings.gap(plan))
             self._control.on_progress(progress)

@@ -8,30 +8,30 @@ import numpy as np
 
 from engine.case.table import Array, dot
 from engine.model import goals
-from engine.model.goals import Aim
+from engine.model.goals import Scalarisation
 from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
+from engine.solving.bounds.branch_and_bound import cheapest_as_good, polish
+from engine.solving.coupling import products_with_decisions
 from engine.solving.formulation import NEGLIGIBLE
+from engine.solving.heuristics.blocks import BlockProblem
 from engine.solving.results.findings import score_of
 from engine.solving.search import parameters
-from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.coupling import products_with_decisions
-from engine.solving.search.full_model import cheapest_as_good, polish
 from engine.solving.search.state import SearchState
 
 Move = Callable[[Array], Array]
 """From a solution to one that is no worse."""
 
 
-class NeighbourhoodSearch:
-    """Works on a solution of its own, which may stray a little from the aim, and offers it as it improves."""
+class FixAndOptimise:
+    """Works on a solution of its own, which may stray a little from the target, and offers it as it improves."""
 
     def __init__(
-        self, state: SearchState, aim: Aim, plan: Plan, dice: random.Random, start: Array | None = None
+        self, state: SearchState, target: Scalarisation, plan: Plan, dice: random.Random, start: Array | None = None
     ) -> None:
         """It starts from the incumbent `plan`, unless it is given another solution."""
-        self.state, self.aim, self._dice = state, aim, dice
-        self.problem = _problem(state, aim, plan)
+        self.state, self.target, self._dice = state, target, dice
+        self.problem = _problem(state, target, plan)
         self.values = self.problem.scored(state.formulation.values(plan) if start is None else start)
         self._periods = len(state.formulation.network.names["period"])
 
@@ -52,7 +52,7 @@ class NeighbourhoodSearch:
 
         def jobs() -> Iterator[Callable[[], tuple[Array, Array]]]:
             for move in moves:
-                if not state.control.is_over and not state.is_done(self.aim):
+                if not state.control.is_over and not state.is_done(self.target):
                     yield partial(_before_and_after, move, self.values)
 
         for before, after in state.pipeline(jobs()):
@@ -62,8 +62,12 @@ class NeighbourhoodSearch:
                     state.offer(self.values)
         if gains % parameters.OFFER_EVERY:
             state.offer(self.values)
-        if gains and state.size <= parameters.LARGE_COLUMNS and not (state.control.is_over or state.is_done(self.aim)):
-            polish(state, self.aim, self.values)
+        if (
+            gains
+            and state.size <= parameters.LARGE_COLUMNS
+            and not (state.control.is_over or state.is_done(self.target))
+        ):
+            polish(state, self.target, self.values)
 
     def _take(self, before: Array, after: Array) -> bool:
         """Another move may have been taken meanwhile. The two are tried together, and this one alone."""
@@ -108,11 +112,11 @@ def _before_and_after(move: Move, values: Array) -> tuple[Array, Array]:
     return values, move(values)
 
 
-def _problem(state: SearchState, aim: Aim, plan: Plan) -> BlockProblem:
-    """Where the score cannot rise, or would rise only at any price, the aim is to keep it for less."""
+def _problem(state: SearchState, target: Scalarisation, plan: Plan) -> BlockProblem:
+    """Where the score cannot rise, or would rise only at any price, the target is to keep it for less."""
     slope = state.findings.bounds.slope(plan.performance, plan.served)
-    if aim == goals.best():
-        return BlockProblem(state, cheapest_as_good(aim, plan), slope)
-    if aim.demand_tolerance or score_of(aim, plan) >= aim.highest:
-        return BlockProblem(state, cheapest_as_good(aim, plan), 0.0)
-    return BlockProblem(state, aim, slope if aim.performance_step else 0.0)
+    if target == goals.best():
+        return BlockProblem(state, cheapest_as_good(target, plan), slope)
+    if target.demand_tolerance or score_of(target, plan) >= target.highest:
+        return BlockProblem(state, cheapest_as_good(target, plan), 0.0)
+    return BlockProblem(state, target, slope if target.performance_step else 0.0)

@@ -10,20 +10,26 @@ from engine.case.table import Array, dot
 from engine.model.variables import Role
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
+from engine.solving.coupling import columns_in
 from engine.solving.formulation import NEGLIGIBLE
+from engine.solving.heuristics.aggregation import AggregatedModel
+from engine.solving.heuristics.blocks import BlockProblem
+from engine.solving.heuristics.diving import Chooser, Sourcing, dive, in_turn, nearest_integers
+from engine.solving.heuristics.swapping import swap_suppliers
 from engine.solving.search import parameters
-from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.coupling import columns_in
-from engine.solving.search.diving import Chooser, Sourcing, dive, in_turn, nearest_integers
-from engine.solving.search.sketch import Sketch
-from engine.solving.search.swapping import swap_suppliers
 
 
-class Placement:
+class ProductDive:
     """Each way of placing gives values for the block's leaders, or None. Shared rows give way only at a price."""
 
     def __init__(
-        self, problem: BlockProblem, block: Array, sketch: Sketch, values: Array, urgency: float, whole_trucks: bool
+        self,
+        problem: BlockProblem,
+        block: Array,
+        sketch: AggregatedModel,
+        values: Array,
+        urgency: float,
+        whole_trucks: bool,
     ) -> None:
         formulation, self._control = problem.state.formulation, problem.state.control
         program, block = sketch.reduced(problem.elastic_part(block, values, urgency), block), sketch.leaders(block)
@@ -91,7 +97,7 @@ class Placement:
         if found:
             self._release()
             best = min(found, key=lambda values: dot(lp.objective, values))
-            best = swap_suppliers(lp, sourcing, best, self._control, target=relaxed, tries=parameters.SWAPS)
+            best = swap_suppliers(lp, sourcing, best, self._control, enough=relaxed, tries=parameters.SWAPS)
             self._release()
             is_used = best[sourcing.order] > 0
             lp.set_bounds(sourcing.chosen[is_used], 1.0, 1.0)
@@ -121,4 +127,4 @@ class Placement:
         self._lp.set_bounds(integers, self._program.lower[integers], self._program.upper[integers])
 
 
-Way = Callable[[Placement], Array | None]
+Way = Callable[[ProductDive], Array | None]

@@ -10,8 +10,8 @@ from engine.model.variables import Role
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation, objective_scale
+from engine.solving.heuristics.diving import dive, nearest_integers
 from engine.solving.search import parameters
-from engine.solving.search.diving import dive, nearest_integers
 
 
 def long_detours(formulation: Formulation, values: Array, reduced_costs: Array) -> Array:

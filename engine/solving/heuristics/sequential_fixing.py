@@ -9,12 +9,12 @@ from engine.case.table import MISSING, Array
 from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.backends.highs import LinearProgram
+from engine.solving.coupling import columns_in, products_with_decisions, shared_columns
 from engine.solving.formulation import NEGLIGIBLE, Formulation
+from engine.solving.heuristics.aggregation import AggregatedModel
+from engine.solving.heuristics.blocks import BlockProblem
+from engine.solving.heuristics.product_dive import ProductDive, Way
 from engine.solving.search import parameters
-from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.coupling import columns_in, products_with_decisions, shared_columns
-from engine.solving.search.placement import Placement, Way
-from engine.solving.search.sketch import Sketch
 from engine.solving.search.state import SearchState
 
 
@@ -25,8 +25,8 @@ def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
     """
     state, formulation = problem.state, problem.state.formulation
     values = np.where(formulation.mask(Role.SWITCH), np.round(forecast), forecast)
-    is_sketched = way is Placement.roughly or state.size > parameters.LARGE_COLUMNS
-    sketch = Sketch.around(formulation, values) if is_sketched else None
+    is_sketched = way is ProductDive.roughly or state.size > parameters.LARGE_COLUMNS
+    sketch = AggregatedModel.around(formulation, values) if is_sketched else None
     jobs = (
         partial(place, problem, product, values.copy(), way, sketch) for product in products_with_decisions(formulation)
     )
@@ -34,7 +34,7 @@ def place_all(problem: BlockProblem, forecast: Array, way: Way) -> Array | None:
         if placed is None:
             return None
         values[block] = placed
-    return mend(problem, values, Placement.roughly if way is Placement.roughly else Placement.finely, sketch)
+    return mend(problem, values, ProductDive.roughly if way is ProductDive.roughly else ProductDive.finely, sketch)
 
 
 def repair(state: SearchState, plan: Plan, slope: float) -> None:
@@ -48,10 +48,10 @@ def repair(state: SearchState, plan: Plan, slope: float) -> None:
         same_lots = problem.program.fixing(formulation.program.integer, np.round(values))
         if (rerouted := LinearProgram(same_lots, presolve=True).solve(state.control)) is not None:
             state.offer(rerouted)
-    mend(problem, values, Placement.roughly)
+    mend(problem, values, ProductDive.roughly)
 
 
-def mend(problem: BlockProblem, values: Array, way: Way, sketch: Sketch | None = None) -> Array | None:
+def mend(problem: BlockProblem, values: Array, way: Way, sketch: AggregatedModel | None = None) -> Array | None:
     """Place again, one at a time, the products that have a part in a broken row. Offer the result.
 
     A product's first turn keeps to the sketch, and to the periods near its faults. A drop that stays below its minimum
@@ -60,7 +60,7 @@ def mend(problem: BlockProblem, values: Array, way: Way, sketch: Sketch | None =
     state, formulation = problem.state, problem.state.formulation
     turns, urgency = dict.fromkeys(products_with_decisions(formulation), 0), parameters.URGENCY
     rows, freight, whole_trucks = formulation.program.rows, formulation.mask(Role.TRUCKS, Role.LOAD), False
-    sketch, tries = sketch or Sketch.whole(state.size), np.zeros(len(rows), dtype=int)
+    sketch, tries = sketch or AggregatedModel.whole(state.size), np.zeros(len(rows), dtype=int)
     while not state.admits(values := formulation.tidy(values)):
         faults = rows.broken(values) | rows.involving(_out_of_bounds(formulation, values))
         given_up = _orders_in_drops(formulation, faults & (tries >= parameters.DROP_TRIES))
@@ -120,14 +120,14 @@ def place(
     product: int,
     values: Array,
     way: Way,
-    sketch: Sketch | None,
+    sketch: AggregatedModel | None,
     urgency: float = parameters.URGENCY,
     whole_trucks: bool = False,
 ) -> tuple[Array, Array | None]:
     """A product's block, and values for it. If that fails within the sketch, it is tried without."""
-    within = sketch or Sketch.whole(len(values))
+    within = sketch or AggregatedModel.whole(len(values))
     block = problem.columns([product], within.closed)
-    placement = Placement(problem, block, within, values, urgency, whole_trucks)
+    placement = ProductDive(problem, block, within, values, urgency, whole_trucks)
     if (placed := placement.place(way)) is not None:
         return block, within.expanded(placed, block)
     if sketch is None or problem.state.control.is_over:

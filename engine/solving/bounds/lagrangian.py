@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.case.table import Array
-from engine.model.goals import Aim, margin
-from engine.solving.results.bounds import Bounds, Floor
+from engine.model.goals import Scalarisation, margin
+from engine.solving.bounds.subproblems import split
+from engine.solving.results.bounds import Bounds, CostBound
 from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
-from engine.solving.search.subproblems import split
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +73,11 @@ class LagrangianRelaxation:
     def prove(self, slope: float, value: float) -> None:
         """Record that the products' values at this slope cannot add up to less."""
         if value == math.inf:
-            floor = Floor(math.inf, served=self.served)
+            floor = CostBound(math.inf, served=self.served)
         elif slope == math.inf:
-            floor = Floor(math.inf, performance=self._performance - value, strict=True, served=self.served)
+            floor = CostBound(math.inf, performance=self._performance - value, strict=True, served=self.served)
         else:
-            floor = Floor(value + self._cost - slope * self._performance, slope, served=self.served)
+            floor = CostBound(value + self._cost - slope * self._performance, slope, served=self.served)
         self.state.prove(Bounds((floor,)))
 
     def steep(self, steepness: float) -> Point | None:
@@ -94,9 +94,9 @@ class LagrangianRelaxation:
         by_range = parameters.TOP_OF_RANGE * (top.performance - low.performance)
         return top.performance - min(by_range, max(self.state.gap, parameters.FINEST_GAP) / 4 * abs(top.performance))
 
-    def rough_slope(self, aim: Aim) -> float | None:
-        """A finite slope at about the place where the relaxed frontier meets an aim. None if there is no plan."""
-        point = self.locate(aim, parameters.ROUGH_DIP)
+    def rough_slope(self, target: Scalarisation) -> float | None:
+        """A finite slope at about the place where the relaxed frontier meets a target. None if there is no plan."""
+        point = self.locate(target, parameters.ROUGH_DIP)
         if point is None or point.slope < math.inf:
             return None if point is None else point.slope
         for steepness in parameters.ROUGH_STEEPNESS:
@@ -118,17 +118,17 @@ class LagrangianRelaxation:
     def is_solved(self) -> bool:
         return bool(self._points)
 
-    def locate(self, aim: Aim, precision: float | None = None) -> Point | None:
-        """Where the relaxed frontier meets an aim, found by narrowing the chord that it crosses."""
+    def locate(self, target: Scalarisation, precision: float | None = None) -> Point | None:
+        """Where the relaxed frontier meets a target, found by narrowing the chord that it crosses."""
         precision = precision or max(self.state.gap * parameters.CHORD_DIP, 1e-5)
         low = self.at(0.0)
-        if low is None or not aim.wants_performance(low.cost, low.performance):
+        if low is None or not target.wants_performance(low.cost, low.performance):
             return low
         high = self.at(math.inf)
-        if high is None or aim.wants_performance(high.cost, high.performance):
+        if high is None or target.wants_performance(high.cost, high.performance):
             return high
         for point in self._points.values():
-            low, high = self._narrowed(aim, low, high, point)
+            low, high = self._narrowed(target, low, high, point)
         while high.performance - low.performance > margin(high.performance) and high.cost > low.cost:
             slope = (high.cost - low.cost) / (high.performance - low.performance)
             repeated = slope in self._points
@@ -136,18 +136,18 @@ class LagrangianRelaxation:
                 return None
             dip = low.cost - between.cost + slope * (between.performance - low.performance)
             if repeated or dip <= precision * low.cost:
-                return self._crossing(aim, slope, low, high)
-            low, high = self._narrowed(aim, low, high, between)
+                return self._crossing(target, slope, low, high)
+            low, high = self._narrowed(target, low, high, between)
         return low if high.cost > low.cost else high
 
     @staticmethod
-    def _narrowed(aim: Aim, low: Point, high: Point, point: Point) -> tuple[Point, Point]:
+    def _narrowed(target: Scalarisation, low: Point, high: Point, point: Point) -> tuple[Point, Point]:
         if not low.slope < point.slope < high.slope:
             return low, high
-        return (point, high) if aim.wants_performance(point.cost, point.performance) else (low, point)
+        return (point, high) if target.wants_performance(point.cost, point.performance) else (low, point)
 
-    def _crossing(self, aim: Aim, slope: float, low: Point, high: Point) -> Point:
-        """The point on a chord at which the aim is met. Products move one at a time, so only one is caught halfway."""
+    def _crossing(self, target: Scalarisation, slope: float, low: Point, high: Point) -> Point:
+        """The point on a chord that meets the target. Products move one at a time, so only one is caught halfway."""
         order = np.argsort(-np.abs(high.performances - low.performances))
         least, most = 0.0, float(len(order))
         for _ in range(40):
@@ -158,7 +158,7 @@ class LagrangianRelaxation:
                 low.costs + moved * (high.costs - low.costs),
                 low.performances + moved * (high.performances - low.performances),
             )
-            least, most = (middle, most) if aim.wants_performance(point.cost, point.performance) else (least, middle)
+            least, most = (middle, most) if target.wants_performance(point.cost, point.performance) else (least, middle)
         return point
 
     def _point(self, slope: float, costs: Array, performances: Array) -> Point:
@@ -183,7 +183,7 @@ class LagrangianRelaxation:
         floors = [
             f for f in self.state.findings.bounds.floors if f.served == self.served and f.performance == -math.inf
         ]
-        costs, slopes = np.array([(floor.cost, floor.slope) for floor in (Floor(0.0), *floors)]).T
+        costs, slopes = np.array([(floor.cost, floor.slope) for floor in (CostBound(0.0), *floors)]).T
         heights = costs + np.multiply.outer(performances, slopes)
         return heights.max(axis=-1), slopes[heights.argmax(axis=-1)]
 

@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from engine.case.table import Array
-from engine.model.goals import NOISE, Aim, margin
+from engine.model.goals import NOISE, Scalarisation, margin
+from engine.solving.bounds.lagrangian import Combinations, LagrangianRelaxation, Point
+from engine.solving.heuristics.trucks import fill_trucks
 from engine.solving.results.findings import score_of
 from engine.solving.search import parameters
-from engine.solving.search.lagrangian import Combinations, LagrangianRelaxation, Point
 from engine.solving.search.state import SearchState
-from engine.solving.search.trucks import fill_trucks
 
 
 class Combiner:
-    """For products that only freight ties together. It keeps their options, so each further aim takes less work."""
+    """For products that only freight ties together. It keeps their options, so each further target takes less work."""
 
     def __init__(self, state: SearchState, relaxation: LagrangianRelaxation) -> None:
         self.state, self.relaxation = state, relaxation
@@ -24,37 +24,37 @@ class Combiner:
         self._part_loads = self._detours = 0.0
         """What whole trucks added to the cost of the last plan, and what filling them took from its performance."""
 
-    def round(self, aim: Aim, *, thorough: bool = True) -> None:
-        """Offer a plan for an aim. Unless `thorough`, trucks are not filled where the plan is good enough without.
+    def round(self, target: Scalarisation, *, thorough: bool = True) -> None:
+        """Offer a plan for a target. Unless `thorough`, trucks are not filled where the plan is good enough without.
 
-        Whole trucks move a plan from where it was aimed. If that misses the aim, it aims again, allowing for them.
+        Whole trucks move a plan from where it was aimed. If that misses the target, it tries again, allowing for them.
         """
         for _ in range(3):
             expected = self._part_loads, self._detours
-            if (point := self._round_products(aim)) is None:
+            if (point := self._round_products(target)) is None:
                 return
-            self._assemble(aim, point, thorough)
-            if self._is_on_target(aim) or (self._part_loads <= expected[0] and self._detours <= expected[1]):
+            self._assemble(target, point, thorough)
+            if self._is_on_target(target) or (self._part_loads <= expected[0] and self._detours <= expected[1]):
                 return
 
-    def _is_on_target(self, aim: Aim) -> bool:
+    def _is_on_target(self, target: Scalarisation) -> bool:
         findings = self.state.findings
-        if (plan := findings.best_for(aim)) is None:
+        if (plan := findings.best_for(target)) is None:
             return False
-        is_capped = score_of(aim, plan) >= aim.highest
-        return (findings.is_within if is_capped else findings.score_is_within)(aim, plan, self._gap)
+        is_capped = score_of(target, plan) >= target.highest
+        return (findings.is_within if is_capped else findings.score_is_within)(target, plan, self._gap)
 
-    def _allowing_for_trucks(self, aim: Aim) -> Aim:
-        floor = aim.performance_floor + 2 * self._detours
-        return replace(aim, cost_limit=aim.cost_limit - self._part_loads, performance_floor=floor)
+    def _allowing_for_trucks(self, target: Scalarisation) -> Scalarisation:
+        floor = target.performance_floor + 2 * self._detours
+        return replace(target, cost_limit=target.cost_limit - self._part_loads, performance_floor=floor)
 
     def _allowances(self, point: Point) -> Array:
         """What rounding may lose on each product."""
         return self._gap / 3 * point.costs
 
-    def _round_products(self, aim: Aim) -> Point | None:
-        """Give every product options near the place where the relaxed frontier meets the aim, and return that place."""
-        point = self.relaxation.locate(self._allowing_for_trucks(aim))
+    def _round_products(self, target: Scalarisation) -> Point | None:
+        """Give every product options near where the relaxed frontier meets the target, and return that place."""
+        point = self.relaxation.locate(self._allowing_for_trucks(target))
         if point and point.slope == math.inf:
             return self._round_top()
         if point and point.slope == 0:
@@ -94,22 +94,24 @@ class Combiner:
                 break
         return reached
 
-    def _choose(self, aim: Aim, combinations: Combinations) -> int:
-        """The combination that best meets the aim. At the steep end, the best that can be proven cheap enough."""
-        aim, costs, performances = self._allowing_for_trucks(aim), combinations.costs, combinations.performances
+    def _choose(self, target: Scalarisation, combinations: Combinations) -> int:
+        """The combination that best meets the target. At the steep end, the best that can be proven cheap enough."""
+        target, costs, performances = self._allowing_for_trucks(target), combinations.costs, combinations.performances
         figures = zip(costs.tolist(), performances.tolist(), strict=True)
-        choice = int(np.argmax([aim.score(cost, performance, self.relaxation.served) for cost, performance in figures]))
-        if choice < len(costs) - 1 or not self.state.gap or not aim.performance_step:
+        choice = int(
+            np.argmax([target.score(cost, performance, self.relaxation.served) for cost, performance in figures])
+        )
+        if choice < len(costs) - 1 or not self.state.gap or not target.performance_step:
             return choice
         gaps = 1 - self.relaxation.least_costs(performances)[0] / np.maximum(costs, NOISE)
         near = np.flatnonzero(performances >= min(self.relaxation.near_the_top(), performances[-1]))
         return int(near[gaps[near] <= max(self._gap / 2, gaps[near].min())][-1])
 
-    def _assemble(self, aim: Aim, point: Point, thorough: bool) -> None:
+    def _assemble(self, target: Scalarisation, point: Point, thorough: bool) -> None:
         relaxation, state, formulation = self.relaxation, self.state, self.state.formulation
         if (combinations := relaxation.combinations()) is None:
             return
-        choice, products = self._choose(aim, combinations), relaxation.products
+        choice, products = self._choose(target, combinations), relaxation.products
         values = relaxation.joined(
             [each.options[pick].values for each, pick in zip(products, combinations.picks[choice], strict=True)]
         )

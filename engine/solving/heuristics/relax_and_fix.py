@@ -9,19 +9,19 @@ from dataclasses import replace
 import numpy as np
 
 from engine.case.table import Array
-from engine.model.goals import Aim
+from engine.model.goals import Scalarisation
 from engine.model.variables import Role
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
+from engine.solving.coupling import products_with_decisions
 from engine.solving.formulation import Formulation
+from engine.solving.heuristics.blocks import BlockProblem
+from engine.solving.heuristics.diving import Sourcing, dive, in_turn, nearest_integers
+from engine.solving.heuristics.product_dive import ProductDive
+from engine.solving.heuristics.sequential_fixing import mend, place
+from engine.solving.heuristics.trucks import second_look
 from engine.solving.search import parameters
-from engine.solving.search.blocks import BlockProblem
-from engine.solving.search.coupling import products_with_decisions
-from engine.solving.search.diving import Sourcing, dive, in_turn, nearest_integers
-from engine.solving.search.placement import Placement
-from engine.solving.search.placing import mend, place
 from engine.solving.search.state import SearchState
-from engine.solving.search.trucks import second_look
 
 
 def suits_relax_and_fix(formulation: Formulation) -> bool:
@@ -37,15 +37,15 @@ class RelaxAndFix:
     times quicker, since no row then holds the whole cost.
     """
 
-    def __init__(self, state: SearchState, aim: Aim, performance: float, slope: float) -> None:
+    def __init__(self, state: SearchState, target: Scalarisation, performance: float, slope: float) -> None:
         self._state, self._pattern = state, state.formulation.mask(Role.SWITCH, Role.TRUCKS)
-        if aim.is_bounded and aim.performance_step:
-            score = (performance - aim.performance_floor) / aim.performance_step
-            target = replace(aim, cost_limit=math.inf, cost_step=0.0, highest=score)
-            self._for_pattern = BlockProblem(state, target, parameters.PAST_TARGET * slope)
-            self._for_lots = BlockProblem.free(state, slope, aim.served)
+        if target.is_bounded and target.performance_step:
+            score = (performance - target.performance_floor) / target.performance_step
+            capped = replace(target, cost_limit=math.inf, cost_step=0.0, highest=score)
+            self._for_pattern = BlockProblem(state, capped, parameters.PAST_TARGET * slope)
+            self._for_lots = BlockProblem.free(state, slope, target.served)
         else:
-            self._for_pattern = self._for_lots = BlockProblem(state, aim, slope)
+            self._for_pattern = self._for_lots = BlockProblem(state, target, slope)
 
     def by_diving(self, closed: Array) -> Array | None:
         """The `closed` columns are left unused if possible."""
@@ -87,8 +87,8 @@ class RelaxAndFix:
             block = problem.columns([product], closed) & ~self._pattern
             placed = Brancher("highs")(problem.part(block, values), control, allowance=allowance, nodes=1).values
             if placed is None:
-                block, placed = place(problem, product, values, Placement.by_solver, None, whole_trucks=True)
+                block, placed = place(problem, product, values, ProductDive.by_solver, None, whole_trucks=True)
             if placed is None:
                 return None
             values[block] = placed
-        return mend(problem, values, Placement.finely)
+        return mend(problem, values, ProductDive.finely)

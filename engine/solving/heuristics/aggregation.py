@@ -19,7 +19,7 @@ _STOCKS = ("outlet_stock", "outlet_expired")
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
+class AggregatedModel:
     """The `closed` columns keep their values. Each other column is `ratio` times its `leader`, which may be itself."""
 
     closed: Array

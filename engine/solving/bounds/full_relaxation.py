@@ -14,15 +14,15 @@ from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Rows
 from engine.solving.control import Control
+from engine.solving.coupling import columns_in, products_with_decisions
 from engine.solving.cuts.pack_counts import pack_counts
 from engine.solving.cuts.separation import Separator
 from engine.solving.formulation import Formulation, objective_scale
-from engine.solving.results.bounds import Bounds, Floor
+from engine.solving.heuristics.diving import Choice, Sourcing, dive
+from engine.solving.heuristics.trucks import long_detours
+from engine.solving.results.bounds import Bounds, CostBound
 from engine.solving.search import parameters
-from engine.solving.search.coupling import columns_in, products_with_decisions
-from engine.solving.search.diving import Choice, Sourcing, dive
 from engine.solving.search.state import SearchState
-from engine.solving.search.trucks import long_detours
 
 
 class FullRelaxation:
@@ -45,7 +45,7 @@ class FullRelaxation:
         self._lp = LinearProgram(self._program, presolve=True)
         is_medium = len(formulation.program) <= parameters.MEDIUM_COLUMNS
         self._separator = Separator(formulation, rounds_trucks=is_medium) if has_cuts else None
-        self._floor = Floor(0.0)
+        self._floor = CostBound(0.0)
         self.values: Array | None = None
         """The latest solution, on the columns of the full model."""
 
@@ -73,7 +73,7 @@ class FullRelaxation:
         self._prices, self._reduced_costs = self._lp.prices(), self._lp.reduced_costs()
         slope = max(float(self._prices[self._performance_row]), 0.0) * self._row_scale / self._scale
         cost = self.formulation.cost(values) - slope * self.formulation.performance(values)
-        self._floor = Floor(cost, slope, served=self.served)
+        self._floor = CostBound(cost, slope, served=self.served)
         state.prove(Bounds((self._floor,)))
         return values
 
@@ -121,7 +121,7 @@ class FullRelaxation:
         outcome = Brancher("highs")(loose, state.control, start=start, allowance=allowance, nodes=nodes, for_bound=True)
         if math.isfinite(outcome.bound):
             fixed = formulation.cost(self._base) - slope * formulation.performance(self._base)
-            state.prove(Bounds((Floor(fixed + outcome.bound / self._scale, slope, served=self.served),)))
+            state.prove(Bounds((CostBound(fixed + outcome.bound / self._scale, slope, served=self.served),)))
 
     def lift(self, state: SearchState, brancher: Brancher, nodes: int, allowance: float) -> None:
         """Raise the floor by what whole numbers add to each product, with the rows that tie it to others priced.

@@ -10,11 +10,11 @@ from engine.model.goals import NOISE
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
+from engine.solving.coupling import products_with_decisions
 from engine.solving.formulation import Formulation, objective_scale
+from engine.solving.heuristics.diving import Chooser, Sourcing, dive
+from engine.solving.heuristics.swapping import swap_suppliers
 from engine.solving.search import parameters
-from engine.solving.search.coupling import products_with_decisions
-from engine.solving.search.diving import Chooser, Sourcing, dive
-from engine.solving.search.swapping import swap_suppliers
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +85,9 @@ class Subproblem:
                 return
         worth_swapping = self._sourcing.has_terms.any() or len(self.columns) <= parameters.SWAP_COLUMNS
         if loss() > allowance and worth_swapping and (best := self.best(slope)):
-            target = (relaxed.value(slope) + allowance / 2) * self._objective(slope)[1]
+            enough = (relaxed.value(slope) + allowance / 2) * self._objective(slope)[1]
             self._keep(
-                swap_suppliers(self._lp, self._sourcing, best.values, control, target=target, tries=parameters.SWAPS)
+                swap_suppliers(self._lp, self._sourcing, best.values, control, enough=enough, tries=parameters.SWAPS)
             )
         if self.options:
             self._losses[slope] = loss()

@@ -5,15 +5,15 @@ import numpy as np
 from engine.case.table import Array
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
-from engine.solving.search.diving import Sourcing
+from engine.solving.heuristics.diving import Sourcing
 
 _NONE = -1
 
 
 def swap_suppliers(
-    lp: LinearProgram, sourcing: Sourcing, values: Array, control: Control, *, target: float, tries: int
+    lp: LinearProgram, sourcing: Sourcing, values: Array, control: Control, *, enough: float, tries: int
 ) -> Array:
-    """Add, drop or replace a supplier while that pays, until the objective is down to `target` or the tries run out.
+    """Add, drop or replace a supplier while that pays, until the objective is down to `enough` or the tries run out.
 
     With every choice held, the reduced costs bound what a change can gain, so few changes need to be tried.
     """
@@ -23,7 +23,7 @@ def swap_suppliers(
         return values
     prices = lp.reduced_costs()[chosen]
     tried: set[tuple[int, int]] = set()
-    while (excess := lp.objective @ best - target) > 0 and len(tried) < tries:
+    while (excess := lp.objective @ best - enough) > 0 and len(tried) < tries:
         moves = (move for move in _moves(sourcing, best[chosen] > 0.5, prices, excess / 50) if move not in tried)
         for drop, add in moves:
             tried.add((drop, add))

@@ -1,4 +1,4 @@
-"""An aim as one objective that can be lowered a block at a time: some products' columns, with all others held."""
+"""A target as one objective that can be lowered a block at a time: some products' columns, with all others held."""
 
 import copy
 import math
@@ -9,12 +9,12 @@ import numpy as np
 
 from engine.case.table import MISSING, Array
 from engine.model import goals
-from engine.model.goals import Aim
+from engine.model.goals import Scalarisation
 from engine.model.variables import Role
 from engine.solving.backends.program import Program
+from engine.solving.coupling import has_freight_limits, with_shared
 from engine.solving.formulation import objective_scale
 from engine.solving.search import parameters
-from engine.solving.search.coupling import has_freight_limits, with_shared
 from engine.solving.search.state import SearchState
 
 _LOWEST_SCORE = -1e3
@@ -24,28 +24,28 @@ class BlockProblem:
     """The objective is cost − slope × PR − weight × score.
 
     The score alone would let no product trade cost for performance unless it gained on both. The slope alone would let
-    the plan slide along the frontier. Together they keep it near the aim, and let products make those trades.
+    the plan slide along the frontier. Together they keep it near the target, and let products make those trades.
     """
 
-    def __init__(self, state: SearchState, aim: Aim, slope: float, *, is_rough: bool = False) -> None:
+    def __init__(self, state: SearchState, target: Scalarisation, slope: float, *, is_rough: bool = False) -> None:
         """A rough problem pays for freight by weight, if every lane can carry any load."""
         by_weight = is_rough and not has_freight_limits(state.formulation.network)
         formulation = state.formulation.with_freight_by_weight if by_weight else state.formulation
         self.state, self._formulation = state, formulation
         self._left_out = formulation.mask(Role.TRUCKS, Role.LOAD) & by_weight
-        self.aim = aim = replace(aim.loosened(), lowest=-math.inf)
-        task = formulation.task(aim, state.cuts_for(aim))
+        self.target = target = replace(target.loosened(), lowest=-math.inf)
+        task = formulation.task(target, state.cuts_for(target))
         weights = formulation.cost.weights - slope * formulation.performance.weights
         self._scale = objective_scale(weights)
-        if aim.performance_step:
-            is_gentle = aim.cost_step and not is_rough and state.size > parameters.MEDIUM_COLUMNS
+        if target.performance_step:
+            is_gentle = target.cost_step and not is_rough and state.size > parameters.MEDIUM_COLUMNS
             balance = parameters.GENTLE_BALANCE if is_gentle else parameters.BALANCE
-            weights = weights - balance * (aim.cost_step + slope * aim.performance_step) * task.score.weights
+            weights = weights - balance * (target.cost_step + slope * target.performance_step) * task.score.weights
         self.program = replace(task.program, objective=self._scale * weights)
 
     @classmethod
     def free(cls, state: SearchState, slope: float, served: float) -> "BlockProblem":
-        """With no aim but the slope."""
+        """With no target but the slope."""
         return cls(state, goals.cheapest(served=served), slope)
 
     def without(self, columns: Array) -> "BlockProblem":
@@ -57,8 +57,8 @@ class BlockProblem:
     def scored(self, values: Array) -> Array:
         """The same solution with the highest score that its cost and its performance allow."""
         formulation, values = self.state.formulation, values.copy()
-        if self.aim.is_bounded:
-            score = self.aim.score(formulation.cost(values), formulation.performance(values), self.aim.served)
+        if self.target.is_bounded:
+            score = self.target.score(formulation.cost(values), formulation.performance(values), self.target.served)
             values[formulation.score] = max(score, _LOWEST_SCORE) / formulation.units[formulation.score]
         else:
             values[formulation.score] = 0.0

@@ -1,0 +1,1 @@
+"""Relaxations and branching, which prove how good a plan can be."""

@@ -1,0 +1,86 @@
+"""A first plan for a target, by the quickest method that suits the model."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+
+from engine.model import goals
+from engine.model.goals import Scalarisation
+from engine.solving.backends.branching import Brancher
+from engine.solving.bounds.bounding import net_of_gap
+from engine.solving.bounds.branch_and_bound import branch_and_bound, dive_full_model, polish, relax_full_model
+from engine.solving.bounds.lagrangian import LagrangianRelaxation
+from engine.solving.coupling import is_separable
+from engine.solving.heuristics.blocks import BlockProblem
+from engine.solving.heuristics.combination import Combiner
+from engine.solving.heuristics.product_dive import ProductDive
+from engine.solving.heuristics.sequential_fixing import place_all
+from engine.solving.search import parameters
+from engine.solving.search.state import SearchState
+
+
+class Construction:
+    """Finds plans that serve one share of demand."""
+
+    def __init__(self, state: SearchState, served: float = 1.0) -> None:
+        self.state, self.relaxation = state, LagrangianRelaxation(state, served)
+        self.is_separable = is_separable(state.formulation)
+
+    @cached_property
+    def _combiner(self) -> Combiner:
+        return Combiner(self.state, self.relaxation)
+
+    def first_plan(self, target: Scalarisation, *, thorough: bool = True) -> None:
+        """A rough plan for a target, or failing that any plan at all, or a proof that there is none."""
+        state = self.state
+        if target.demand_tolerance:
+            self._with_fuzzy_demand(target)
+            return
+        self.construct(target, thorough=thorough)
+        attempts: dict[str, Callable[[], object]] = {
+            "diving on the full model": partial(dive_full_model, state, goals.cheapest()),
+            "branching for a first plan": partial(
+                branch_and_bound, state, goals.cheapest(), 1.0, brancher=Brancher("highs")
+            ),
+        }
+        for name, attempt in attempts.items():
+            if not (state.findings.full_plans or state.findings.infeasible or state.control.is_over):
+                with state.step(name, target):
+                    attempt()
+
+    def _with_fuzzy_demand(self, target: Scalarisation) -> None:
+        """Construct at the share of demand that the full relaxation serves, then let that share find its level."""
+        state = self.state
+        with state.step("relaxing the full model", target):
+            _, relaxed = relax_full_model(state, target)
+        if relaxed is None:
+            return
+        fixed = replace(target, demand_tolerance=0.0, served=float(relaxed[state.formulation.served]))
+        Construction(state, fixed.served).construct(fixed)
+        if plan := state.incumbent(fixed):
+            polish(state, target, state.formulation.values(plan))
+        if plan := state.incumbent(target):
+            Construction(state, plan.served).relaxation.locate(goals.cheapest(plan.performance, plan.served))
+
+    def construct(self, target: Scalarisation, *, thorough: bool = True) -> None:
+        """Where products come apart, the best of their options are combined. Otherwise they are placed in turn."""
+        state, relaxation = self.state, self.relaxation
+        if state.is_tiny:
+            with state.step("diving on the full model", target):
+                dive_full_model(state, target)
+            return
+        if self.is_separable:
+            with state.step("diving and combining", target):
+                self._combiner.round(target, thorough=thorough)
+            if state.findings.plans:
+                return
+        is_far_from_bound = target.is_bounded and state.size <= parameters.LARGE_COLUMNS  # A large model rounds well.
+        steering = net_of_gap(state, target, *state.findings.full_plans[:1]) if is_far_from_bound else target
+        with state.step("Lagrangian relaxation", target):
+            slope = relaxation.rough_slope(steering)
+        if slope is not None:
+            problem = BlockProblem(
+                state, goals.cheapest() if target == goals.best() else steering, slope, is_rough=True
+            )
+            with state.step("diving product by product", target):
+                place_all(problem, relaxation.solution(slope), ProductDive.roughly)
