@@ -1,48 +1,28 @@
-"""The SQLite file: where it lies, its tables, and what is done when it cannot be read or written."""
+"""The SQLite file: where it lies, its spare copy, and what is done when it cannot be read or written."""
 
 import os
 import sqlite3
 import threading
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar
 
 import platformdirs
 
 from engine.problems import FreshplanError
+from engine.store import tables
+from engine.store.tables import STORE_VERSION
+from engine.wording import counted
 
 T = TypeVar("T")
 
-STORE_VERSION = 1
 DEFAULT_MEGABYTES = 1000
 
-_SCHEMA = (
-    """CREATE TABLE cases (
-        link TEXT PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, revision INTEGER NOT NULL, used REAL NOT NULL
-    )""",
-    """CREATE TABLE versions (
-        id INTEGER PRIMARY KEY AUTOINCREMENT, link TEXT NOT NULL REFERENCES cases ON DELETE CASCADE,
-        saved REAL NOT NULL, note TEXT NOT NULL,
-        periods TEXT NOT NULL, currency TEXT NOT NULL, cost REAL, performance REAL
-    )""",
-    """CREATE TABLE contents (
-        version INTEGER NOT NULL REFERENCES versions ON DELETE CASCADE, role TEXT NOT NULL, digest TEXT NOT NULL,
-        PRIMARY KEY (version, role)
-    )""",
-    "CREATE TABLE parts (digest TEXT PRIMARY KEY, content BLOB NOT NULL)",
-    "CREATE INDEX cases_by_owner ON cases (owner, used)",
-    "CREATE INDEX versions_by_case ON versions (link)",
-    "CREATE INDEX contents_by_part ON contents (digest)",
-    """CREATE TRIGGER drop_unused_part AFTER DELETE ON contents
-        WHEN NOT EXISTS (SELECT 1 FROM contents WHERE digest = old.digest)
-        BEGIN DELETE FROM parts WHERE digest = old.digest; END""",
-    f"PRAGMA user_version = {STORE_VERSION}",
-)
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 """The last is a missing table or column, since every statement here is sound."""
 _PATIENCE = 10.0
@@ -55,20 +35,23 @@ class StoreError(FreshplanError):
     """Saved work cannot be read or written. Nothing that was saved before has been changed."""
 
 
-class _DamagedError(Exception):
-    pass
+class DamagedError(Exception):
+    """Raised inside a transaction, it has the file recovered and the transaction tried again."""
 
 
 @dataclass(frozen=True)
 class Recovery:
-    """What was done about a damaged file, and when."""
+    """What was done about a damaged, missing or replaced file, and when."""
 
     message: str
     at: float
 
 
 class Database:
-    """One file, and a spare copy that follows it and stands in if it is damaged. Any thread may use it."""
+    """One file, and a spare copy that follows it and gives back whatever it loses. Any thread may use it.
+
+    The two are examined on first use, whenever anything else has touched the file, and before the spare is replaced.
+    """
 
     def __init__(self, folder: Path, megabytes: float = DEFAULT_MEGABYTES) -> None:
         self.path, self.spare = folder / "freshplan.sqlite3", folder / "spare.sqlite3"
@@ -76,90 +59,83 @@ class Database:
         self.recovery: Recovery | None = None
         self._lock = threading.Lock()
         self._spare_is_due, self._spare_seconds = False, 0.0
+        self._trusted: tuple[int, ...] | None = None
 
     def run(self, work: Callable[[sqlite3.Connection], T]) -> T:
         """Do `work` in one transaction, so that all of it happens or none. Raises StoreError."""
         with self._lock:
             try:
+                if self._trusted != _stamp(self.path):
+                    self._examine()
                 try:
                     return self._transact(work)
-                except _DamagedError:
-                    self._recover()
+                except DamagedError:
+                    self._examine(is_damaged=True)
                     return self._transact(work)
-            except (sqlite3.Error, OSError, _DamagedError) as error:
+            except (sqlite3.Error, OSError, DamagedError) as error:
                 raise StoreError(_reason(error)) from error
-
-    def from_spare(self, digest: str) -> bytes | None:
-        """The spare's copy of a part."""
-        with suppress(sqlite3.Error), closing(_read_only(self.spare)) as spare:
-            for (content,) in spare.execute("SELECT content FROM parts WHERE digest = ?", (digest,)):
-                return bytes(content)
-        return None
+            finally:
+                self._trusted = self._trusted and _stamp(self.path)
 
     def copy_spare(self) -> None:
-        """The old spare is replaced only by a whole copy. SQLite refuses to copy a file whose structure is damaged."""
+        """The old spare is replaced only by a whole copy of a sound file that has lost nothing."""
         draft, began = self.spare.with_suffix(".part"), time.monotonic()
-        with self._lock, suppress(sqlite3.Error, OSError):
+        with self._lock, suppress(sqlite3.Error, OSError, DamagedError, StoreError):
             self._spare_is_due = False
             try:
+                self._examine()
                 draft.unlink(missing_ok=True)
-                with closing(_read_only(self.path)) as connection:
-                    if _version(connection) == STORE_VERSION:
+                if self.path.exists():
+                    with _opened(self.path) as connection:
                         connection.execute("VACUUM INTO ?", (str(draft),))
-                        with draft.open("r+b") as copy:
-                            os.fsync(copy.fileno())
-                        draft.replace(self.spare)
+                    with draft.open("r+b") as copy:
+                        os.fsync(copy.fileno())
+                    draft.replace(self.spare)
             finally:
                 draft.unlink(missing_ok=True)
         self._spare_seconds = time.monotonic() - began
 
     def _transact(self, work: Callable[[sqlite3.Connection], T]) -> T:
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        was_there = self.path.exists()
-        try:
-            with closing(sqlite3.connect(self.path, timeout=_PATIENCE, isolation_level=None)) as connection:
-                self._begin(connection, was_there)
-                value = work(connection)
-                connection.execute("COMMIT")
-                if connection.total_changes:
-                    self._copy_spare_soon()
-                return value
-        except sqlite3.DatabaseError as error:
-            if _code(error) in _DAMAGE:
-                raise _DamagedError(str(error)) from error
-            raise
+        with _opened(self.path) as connection:
+            if tables.version(connection) == 0:
+                connection.execute("PRAGMA auto_vacuum = FULL")
+            connection.execute("BEGIN IMMEDIATE")
+            _refuse_if_later(connection)
+            tables.make_writable(connection)
+            value = work(connection)
+            connection.execute("COMMIT")
+            if connection.total_changes:
+                self._copy_spare_soon()
+            return value
 
-    def _begin(self, connection: sqlite3.Connection, was_there: bool) -> None:
-        if _version(connection) == 0:
-            if was_there and self.spare.exists():
-                raise _DamagedError("the file is empty")
-            connection.execute("PRAGMA auto_vacuum = FULL")
-        connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute("PRAGMA secure_delete = ON")
-        connection.execute("BEGIN IMMEDIATE")
-        if _version(connection) > STORE_VERSION:
-            raise StoreError("The saved work belongs to a later release of Freshplan. Upgrade to use it.")
-        if _version(connection) == 0:
-            for statement in _SCHEMA:
-                connection.execute(statement)
+    def _examine(self, is_damaged: bool = False) -> None:
+        """Set aside whichever file is damaged, and give the main file what it has lost."""
+        self._trusted, aside = None, []
+        is_gone, fault = _is_blank(self.path), "had been replaced by an older one, or by another"
+        if is_gone:
+            fault = "was missing or empty"
+        elif is_damaged or not _is_sound(self.path):
+            is_gone, fault, aside = True, "was damaged", [_set_aside(self.path)]
+        if self.spare.exists() and not _is_sound(self.spare):
+            aside.append(_set_aside(self.spare, "-spare"))
 
-    def _recover(self) -> None:
-        """Nothing is deleted: a damaged file is renamed, since SQLite's own tools can often read most of it."""
-        aside = self.path.with_name(f"damaged-{datetime.now():%Y%m%d-%H%M%S-%f}.sqlite3")
-        self.path.replace(aside)
-        with suppress(FileNotFoundError):  # SQLite would play a journal that was left behind into the next file.
-            Path(f"{self.path}-journal").replace(f"{aside}-journal")
-        if _is_sound(self.spare):
-            copied = datetime.fromtimestamp(self.spare.stat().st_mtime)
-            self.spare.replace(self.path)
+        def tell(outcome: str) -> None:
+            kept = "".join(f" A damaged file is kept as {path.name}." for path in aside)
+            self.recovery = Recovery(f"The file of saved work {fault}. {outcome}{kept}", time.time())
+
+        if self.spare.exists():
+            if (count := self._transact(partial(tables.bring_over, str(self.spare)))) or aside:
+                copy = f"Its spare copy of {datetime.fromtimestamp(self.spare.stat().st_mtime):%d %b, %H:%M}"
+                tell(f"{copy} has given back {counted(count, 'case')}, so check your latest changes.")
+        elif aside:
+            if is_gone:
+                tell("It had no sound spare copy, so a new one was started with what could be read. Check your cases.")
+                for path in aside:
+                    with suppress(DamagedError, sqlite3.IntegrityError):
+                        self._transact(partial(tables.bring_over, str(path)))
             self._copy_spare_soon()
-            outcome = f"Its spare copy of {copied:%d %b, %H:%M} is used instead, so check your latest changes."
-        else:
-            with suppress(FileNotFoundError):
-                self.spare.replace(aside.with_stem(f"{aside.stem}-spare"))
-            outcome = "It had no sound spare copy, so a new one was started. Upload a workbook or restore a back-up."
-        message = f"The file of saved work was damaged. {outcome} The damaged file is kept as {aside.name}."
-        self.recovery = Recovery(message, time.time())
+        self._trusted = _stamp(self.path)
 
     def _copy_spare_soon(self) -> None:
         if not self._spare_is_due:
@@ -169,18 +145,59 @@ class Database:
             timer.start()
 
 
-def _read_only(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True, timeout=_PATIENCE)
+@contextmanager
+def _opened(path: Path) -> Iterator[sqlite3.Connection]:
+    """By its plain path, since SQLite refuses the URI of a Windows network path. Raises DamagedError."""
+    try:
+        with closing(sqlite3.connect(path, timeout=_PATIENCE, isolation_level=None)) as connection:
+            tables.prepare(connection)
+            yield connection
+    except (sqlite3.DatabaseError, UnicodeDecodeError) as error:  # The second is a report that quotes damaged text.
+        if _code(error) in _DAMAGE or isinstance(error, UnicodeDecodeError):
+            raise DamagedError(str(error)) from error
+        raise
 
 
-def _version(connection: sqlite3.Connection) -> int:
-    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+def _is_blank(path: Path) -> bool:
+    """Raises StoreError for the file of a later release."""
+    if path.exists():
+        with suppress(DamagedError), _opened(path) as connection:
+            _refuse_if_later(connection)
+            return not connection.execute("SELECT 1 FROM sqlite_master").fetchall()
+    return not path.exists()
 
 
 def _is_sound(path: Path) -> bool:
-    with suppress(sqlite3.Error), closing(_read_only(path)) as connection:
-        return _version(connection) > 0 and connection.execute("PRAGMA quick_check").fetchone() == ("ok",)
+    with path.open("rb") as file:
+        is_writable = file.read(19)[18:] <= b"\2"  # More in this byte has SQLite refuse every write, and see no fault.
+    with suppress(DamagedError), _opened(path) as connection:
+        connection.execute("BEGIN")
+        return is_writable and tables.is_sound(connection)
     return False
+
+
+def _refuse_if_later(connection: sqlite3.Connection) -> None:
+    if tables.version(connection) > STORE_VERSION:
+        raise StoreError(
+            "The saved work belongs to a later release of Freshplan. Upgrade to use it. If no later release was ever "
+            "used here, move freshplan.sqlite3 out of the data folder, and its spare copy takes its place."
+        )
+
+
+def _set_aside(path: Path, label: str = "") -> Path:
+    """Nothing is deleted: a damaged file is renamed, since SQLite's own tools can often read most of it."""
+    aside = path.replace(path.with_name(f"damaged-{datetime.now():%Y%m%d-%H%M%S-%f}{label}.sqlite3"))
+    with suppress(FileNotFoundError):  # SQLite would play a journal that was left behind into the next file.
+        Path(f"{path}-journal").replace(f"{aside}-journal")
+    return aside
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    """What changes when a file is written to, replaced or removed."""
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return (0,)
 
 
 def _code(error: Exception) -> int:

@@ -81,12 +81,12 @@ class Keeper:
             return
         with self._queueing:
             before, self._latest = self._latest, work
-            was_recovered = self.link is not None and self._recovery is not self.shelf.database.recovery
+            was_recovered = self._recovery is not self.shelf.database.recovery
             self._recovery = self.shelf.database.recovery
-            if before is None or was_recovered or not work.has_inputs_of(before):
+            if before is None or not work.has_inputs_of(before):
                 self.link = self.link or new_link()
                 self._queue(_Save(work, is_change=True))
-            elif self.link and (work.findings is not before.findings or work.done != before.done):
+            elif self.link and (was_recovered or work.findings is not before.findings or work.done != before.done):
                 self._queue(_Save(work, is_change=False))
 
     def mark(self, note: str) -> None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import astuple, dataclass
 from sqlite3 import Connection
 
-from engine.store.database import Database, StoreError
+from engine.store.database import DamagedError, Database, StoreError
 from engine.store.encoding import Part
 
 THIS_COMPUTER = "this computer"
@@ -102,14 +102,14 @@ class Shelf:
         return self.database.run(lambda connection: _versions(connection, link) if self._find(connection, link) else [])
 
     def read(self, link: str, version: int | None = None) -> tuple[SavedCase, dict[str, Part]] | None:
-        """A case, with the parts of its latest version or of this one. A part that is damaged has no content."""
+        """A case, with the parts of its latest version or of this one. A part that is lost has no content."""
 
         def work(connection: Connection) -> tuple[SavedCase, dict[str, Part]] | None:
             saved = self._find(connection, link)
             if saved is None or version not in (None, *(each.id for each in _versions(connection, link))):
                 return None
             digests = _digests(connection, version or saved.latest.id)
-            return saved, {role: self._part(connection, digest) for role, digest in digests.items()}
+            return saved, {role: _part(connection, digest) for role, digest in digests.items()}
 
         if found := self.database.run(work):
             with suppress(StoreError):  # A full disk must not keep anyone from their case.
@@ -120,13 +120,15 @@ class Shelf:
     def write(self, link: str, revision: int, snapshot: Snapshot, is_change: bool = True) -> int:
         """Save over the `revision` that was last read or written, and return the new one.
 
-        What a search adds is no change: it leaves the revision alone, and gives way to whatever another tab did.
+        What a search adds, or a recovery lost, is no change: it leaves the revision alone, and gives way to whatever
+        another tab did.
         """
 
         def work(connection: Connection) -> int:
             saved = self._find(connection, link)
             is_outdated = saved is not None and saved.revision > revision
-            if not is_change and (saved is None or is_outdated):
+            is_deleted = connection.execute("SELECT 1 FROM deleted WHERE link = ?", (link,)).fetchall()
+            if not is_change and (is_deleted or is_outdated):
                 return revision
             if is_outdated:
                 raise ChangedElsewhereError("The case was changed in another tab.")
@@ -160,6 +162,7 @@ class Shelf:
     def delete(self, link: str) -> None:
         statement = "DELETE FROM cases WHERE link = ? AND owner = ?"
         self.database.run(lambda connection: connection.execute(statement, (link, self.owner)))
+        self.database.copy_spare()  # At once, so that no recovery brings the case back.
 
     def _cases(self, connection: Connection, link: str | None = None) -> list[SavedCase]:
         query = f"""SELECT link, name, revision, {_VERSION} FROM cases JOIN versions USING (link)
@@ -169,18 +172,6 @@ class Shelf:
 
     def _find(self, connection: Connection, link: str) -> SavedCase | None:
         return next(iter(self._cases(connection, link)), None)
-
-    def _part(self, connection: Connection, digest: str) -> Part:
-        """SQLite does not notice damage inside a value. Such a part is mended from the spare, or else removed."""
-        row = connection.execute("SELECT content FROM parts WHERE digest = ?", (digest,)).fetchone()
-        if row and (part := Part(digest, row[0])).is_whole:
-            return part
-        connection.execute("DELETE FROM parts WHERE digest = ?", (digest,))
-        part = Part(digest, self.database.from_spare(digest) or b"")
-        if not part.is_whole:
-            return Part(digest, b"")
-        _add_part(connection, part)
-        return part
 
     def _keep_within_bounds(self, connection: Connection, link: str) -> None:
         """Room is made from this owner's earlier plans, oldest first. A case is never given up for it."""
@@ -211,17 +202,21 @@ def _digests(connection: Connection, version: int) -> dict[str, str]:
     return dict(connection.execute("SELECT role, digest FROM contents WHERE version = ? ORDER BY rowid", (version,)))
 
 
+def _part(connection: Connection, digest: str) -> Part:
+    for (content,) in connection.execute("SELECT content FROM parts WHERE digest = ?", (digest,)).fetchall():
+        if not (part := Part(digest, content)).is_whole:
+            raise DamagedError("a part does not match its digest")
+        return part
+    return Part(digest, b"")
+
+
 def _add_version(connection: Connection, link: str, snapshot: Snapshot) -> None:
     values = (link, time.time(), snapshot.note, *astuple(snapshot.summary))
     version = connection.execute("INSERT INTO versions VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", values).lastrowid
     for role, part in snapshot.parts.items():
         connection.execute("INSERT INTO contents VALUES (?, ?, ?)", (version, role, part.digest))
-        _add_part(connection, part)
-
-
-def _add_part(connection: Connection, part: Part) -> None:
-    if not connection.execute("SELECT 1 FROM parts WHERE digest = ?", (part.digest,)).fetchone():
-        connection.execute("INSERT INTO parts VALUES (?, ?)", (part.digest, part.content))
+        if part.content:
+            connection.execute("INSERT OR IGNORE INTO parts VALUES (?, ?)", (part.digest, part.content))
 
 
 def _is_worth_keeping(connection: Connection, latest: Version, following: Snapshot) -> bool:

@@ -8,11 +8,14 @@ import pytest
 from engine.history.sales import Sales
 from engine.solving.results.selection import pick
 from engine.store.keeper import Keeper
+from engine.store.tables import STORE_VERSION
 from tests.command import ROOT
 
 
-def test_a_store_of_version_1_opens_whole(shelf):
-    shutil.copyfile(ROOT / "tests" / "frozen" / "store_v1.sqlite3", shelf.database.path)
+@pytest.mark.parametrize("place", ["path", "spare"])
+@pytest.mark.parametrize("version", range(1, STORE_VERSION + 1))
+def test_a_store_of_every_version_opens_whole(shelf, version, place):
+    shutil.copyfile(ROOT / "tests" / "frozen" / f"store_v{version}.sqlite3", getattr(shelf.database, place))
     [saved] = shelf.recent()
     keeper, work, _ = Keeper.open(shelf, saved.link)
     assert (work.case.settings.name, work.case.settings.cost_weight) == ("Every term", 0.8)
@@ -22,4 +25,6 @@ def test_a_store_of_version_1_opens_whole(shelf):
 
     _, downloaded = shelf.versions(saved.link)
     assert (downloaded.note, keeper.earlier(downloaded.id)[0].case.settings.cost_weight) == ("Plan downloaded", 0.5)
-    assert shelf.database.recovery is None
+    shelf.database.copy_spare()
+    assert (shelf.database.recovery is None) == (place == "path")
+    assert not list(shelf.database.path.parent.glob("damaged-*"))

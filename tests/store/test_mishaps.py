@@ -88,7 +88,6 @@ def test_a_value_that_cannot_be_saved_is_reported_and_not_raised(shelf, work):
 
 DAMAGE = {
     "overwritten": lambda content: b"not a database" * 100,
-    "emptied": lambda content: b"",
     "cut short": lambda content: content[: len(content) // 2],
     "pages wiped": lambda content: content[:4096] + bytes(len(content) - 4096),
 }
@@ -120,17 +119,19 @@ def spoil_every_part(database):
         connection.execute("UPDATE parts SET content = zeroblob(length(content))")
 
 
-def test_damage_inside_a_value_is_mended_from_the_spare(shelf, work):
+@pytest.mark.parametrize("is_unseen", [False, True], ids=["by another program", "by the disk"])
+def test_damage_inside_a_value_is_mended_from_the_spare(shelf, work, monkeypatch, is_unseen):
+    if is_unseen:
+        monkeypatch.setattr("engine.store.database._stamp", lambda path: (1,))
     link = saved_by_a_tab(shelf, work).link
     shelf.database.copy_spare()
     spoil_every_part(shelf.database)
     assert len(reopened(shelf, link).findings.plans) == len(work.findings.plans)
 
 
-def test_damage_that_cannot_be_mended_is_reported_and_does_not_spread(shelf, work, monkeypatch):
+def test_damage_that_cannot_be_mended_is_reported_and_does_not_spread(shelf, work):
     link = saved_by_a_tab(shelf, work).link
     spoil_every_part(shelf.database)
-    monkeypatch.setattr(shelf.database, "from_spare", lambda digest: None)
     with pytest.raises(StoreError, match="It is damaged"):
         reopened(shelf, link)
     assert weight(shelf, saved_by_a_tab(shelf, work).link) == 0.5
