@@ -1,10 +1,9 @@
 """Write an empty case to fill in."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from engine.cli.output import check_output
+from engine.cli.output import check_output, write
 from engine.problems import FreshplanError
 
 
@@ -15,12 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from engine.reporting.template import template
-    from engine.reporting.workbook import save
 
     check_output(options.out, [])
-    content = template()
     if options.out.exists() and options.out.stat().st_size and not options.force:
         raise FreshplanError(f"{options.out} exists, and may hold your data. Choose another name, or add --force.")
-    save(content, options.out)
-    print(f"Wrote {options.out}", file=sys.stderr)
+    write(template(), options.out)
     return 0
