@@ -105,7 +105,7 @@ class Planner:
         return due.groupby("product", observed=False)["quantity"].sum()[self._products].to_numpy()
 
     def _first_case(self, day: int, delivery: Array) -> engine.Case:
-        days = [str(self._sales.starts[day] + ahead) for ahead in range(HORIZON)]
+        days = [str(self._sales.starts[day] + np.timedelta64(ahead, "D")) for ahead in range(HORIZON)]
         coming = {"supplier": "Bakery", "processing_point": "Door", "period": days[0]}
         tables = {
             "Periods": [{"period": label} for label in days],

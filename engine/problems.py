@@ -2,10 +2,12 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["error", "warning", "info"]
+Code = Literal["closing_stock", "fillable_gap", "left_out", "repeated_demand"]
+"""Names the problems that other code acts on, so that none is known by its wording. Saved work holds these names."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Problem:
     severity: Severity
     message: str
     place: Place = Place()
+    code: Code | None = field(default=None, kw_only=True, compare=False)
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if str(self.place) else self.message

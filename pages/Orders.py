@@ -10,6 +10,7 @@ workspace = shell.open_page("Orders")
 result, plan = shell.need_plan(workspace)
 case = result.case
 parts.warn_of_unmet_demand(case, plan)
+purchases.warn_of_left_out(workspace)
 
 
 def purchase_orders() -> None:

@@ -42,6 +42,11 @@ class Case:
         """Those from reading, and those that depend on the settings."""
         return self.warnings + self.network.warnings
 
+    @property
+    def left_out(self) -> tuple[Problem, ...]:
+        """The warnings about data that was set aside. They go with the case into its workbooks and its orders."""
+        return tuple(problem for problem in self.warnings if problem.code == "left_out")
+
     def with_settings(self, **changes: Any) -> "Case":
         """The same case under other settings. Raises CaseError for a value that is out of range."""
         changed = replace(self, settings=replace(self.settings, **changes))

@@ -64,7 +64,7 @@ class Column:
 
     `since` is the format version that brought it. Paper rules ignore a column that is not `in_paper`.
     One that `is_key` tells rows apart as a `Key` does, but holds numbers or may be left empty.
-    A duration that `is_life` is rounded down to whole periods, and any other to the nearest.
+    A duration that `is_life` is rounded down to whole periods, one that `is_minimum` up, and any other to the nearest.
     """
 
     name: str
@@ -80,6 +80,7 @@ class Column:
     in_paper: bool = True
     is_key: bool = False
     is_life: bool = False
+    is_minimum: bool = False
 
     @property
     def field(self) -> str:

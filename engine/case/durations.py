@@ -45,8 +45,12 @@ def _convert(typed: Typed, column: Column, calendar: Calendar) -> None:
         typed[column.field][rows] = UNREADABLE
         return
     exact = (days / length).round(9)
-    whole = np.maximum(np.floor(exact), 1) if column.is_life else np.floor(exact + 0.5)
-    rule = "A life is rounded down, but not below 1." if column.is_life else "It is rounded to the nearest period."
+    if column.is_life:
+        whole, rule = np.maximum(np.floor(exact), 1), "A life is rounded down, but not below 1."
+    elif column.is_minimum:
+        whole, rule = np.ceil(exact), "A minimum is rounded up."
+    else:
+        whole, rule = np.floor(exact + 0.5), "It is rounded to the nearest period."
     typed.flag(
         rows & (whole != exact),
         column.field,

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from engine.case.build import build_case
 from engine.case.case import Case
-from engine.case.horizon import GAP_REMEDY
 
 
 def with_gaps_filled(case: Case) -> Case:
     """The case with every period of `case.calendar.gaps` added. Rows for `All` periods cover those too."""
     filled = build_case(case.tables, replace(case.settings, fill_gaps="yes"))
-    return replace(filled, warnings=tuple(problem for problem in case.warnings if GAP_REMEDY not in problem.message))
+    return replace(filled, warnings=tuple(problem for problem in case.warnings if problem.code != "fillable_gap"))

@@ -21,7 +21,7 @@ from engine.case.typed import Tables, Typed
 from engine.problems import Place, Severity
 from engine.wording import counted
 
-GAP_REMEDY = "To plan them too, with no demand, set Fill gaps to yes in Settings."
+_GAP_REMEDY = "To plan them too, with no demand, set Fill gaps to yes in Settings."
 _OWN_ORDER = "To set the order yourself, list the periods in a Periods sheet."
 _EITHER_WAY = "These dates can be read day first or month first"
 
@@ -147,9 +147,9 @@ def _warn_of_gaps(source: Typed, calendar: Calendar) -> None:
     message = (
         f"There is a gap between {quoted(earlier)} and {quoted(later)}. In all, {counted(calendar.missing, 'period')} "
         f"{'is' if calendar.missing == 1 else 'are'} missing. Lead times, lives, spoilage and holding costs count only "
-        f"the periods that are there. {GAP_REMEDY if calendar.gaps else 'Check these two for a slip.'}"
+        f"the periods that are there. {_GAP_REMEDY if calendar.gaps else 'Check these two for a slip.'}"
     )
-    source.flag_name(PERIOD, later, message, "warning")
+    source.flag_name(PERIOD, later, message, "warning", "fillable_gap" if calendar.gaps else None)
 
 
 def _warn_of_other_length(source: Typed, calendar: Calendar) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from engine.problems import CaseError, Place, Problem, Severity
+from engine.problems import CaseError, Code, Place, Problem, Severity
 
 Item = TypeVar("Item")
 
@@ -22,6 +22,10 @@ class ProblemGroup(Problem):
     places: tuple[Place, ...] = ()
 
 
+def places_of(problem: Problem) -> tuple[Place, ...]:
+    return problem.places if isinstance(problem, ProblemGroup) else (problem.place,)
+
+
 class ProblemLog:
     """The problems found so far. A cell gets one error at most: the first, since the rest follow from it.
 
@@ -35,9 +39,11 @@ class ProblemLog:
         self.failed = False
         self.file: str | None = None
 
-    def add(self, severity: Severity, message: str, place: Place, kind: Hashable = None) -> None:
+    def add(
+        self, severity: Severity, message: str, place: Place, kind: Hashable = None, code: Code | None = None
+    ) -> None:
         """Record one problem. Those that share a `kind` are grouped when there are many."""
-        self.add_each(severity, [place], lambda _: message, lambda at: at, kind or message)
+        self.add_each(severity, [place], lambda _: message, lambda at: at, kind or message, code)
 
     def add_each(
         self,
@@ -46,6 +52,7 @@ class ProblemLog:
         message: Callable[[Item], str],
         place: Callable[[Item], Place],
         kind: Hashable = None,
+        code: Code | None = None,
     ) -> None:
         """Record one kind of problem for each item. Only the messages that will be shown are worded."""
         kind = (severity, kind or message)
@@ -59,7 +66,7 @@ class ProblemLog:
                     continue
                 if severity == "error" and at.cell:
                     self._faulty.add(at)
-                kept.append(Problem(severity, message(item) if len(kept) < _SHOWN_IN_FULL else "", at))
+                kept.append(Problem(severity, message(item) if len(kept) < _SHOWN_IN_FULL else "", at, code=code))
             self._counts[kind] += 1
 
     @property
@@ -79,4 +86,4 @@ class ProblemLog:
 def _group(kept: list[Problem], count: int) -> ProblemGroup:
     places = tuple(problem.place for problem in kept[_SHOWN_OF_MANY:])
     message = f"{count - _SHOWN_OF_MANY:,} more like the {_SHOWN_OF_MANY} above, from here on."
-    return ProblemGroup(kept[0].severity, message, places[0], places)
+    return ProblemGroup(kept[0].severity, message, places[0], places, code=kept[0].code)

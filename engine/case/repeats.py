@@ -14,7 +14,7 @@ from engine.case.table import Array
 from engine.case.typed import Typed
 from engine.wording import counted
 
-ADD_UP_REMEDY = "Keep one row, or have the rows added up: on the Data page, or with --add-up."
+_ADD_UP_REMEDY = "Keep one row, or have the rows added up: on the Data page, or with --add-up."
 _DEMAND = schema.DEMAND.columns[0]
 
 
@@ -77,7 +77,8 @@ def _report(typed: Typed, first: Array) -> None:
     typed.flag(
         twins != rows,
         _DEMAND.field,
-        lambda row: f"This repeats the demand in {typed.address(twins[row], _DEMAND.field, row)}. {ADD_UP_REMEDY}",
+        lambda row: f"This repeats the demand in {typed.address(twins[row], _DEMAND.field, row)}. {_ADD_UP_REMEDY}",
+        code="repeated_demand",
     )
     typed.flag(
         (twins == rows) & (first != rows),

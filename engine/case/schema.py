@@ -53,8 +53,8 @@ def _share(name: str, help: str, example: float, default: float = 0.0, fuzzy: bo
     return Column(name, Kind.RATE, "share, as 0.95 or 95%", help, example, default=default, fuzzy=fuzzy)
 
 
-def _life(name: str, help: str, example: float, default: float = ABSENT) -> Column:
-    return Column(name, Kind.PERIODS, "whole periods", help, example, default, is_life=True)
+def _life(name: str, help: str, example: float) -> Column:
+    return Column(name, Kind.PERIODS, "whole periods", help, example, ABSENT, is_life=True)
 
 
 def _not_in_paper(*columns: Column) -> tuple[Column, ...]:
@@ -255,7 +255,16 @@ OUTLETS = Sheet(
             ),
             _capacity("Shortage limit", "The most demand that may go unmet, where there is a Shortage cost.", 50),
         ),
-        *_format_2(_life("Minimum life", "The least life that a delivery must have left when it arrives.", 2, 0.0)),
+        *_format_2(
+            Column(
+                "Minimum life",
+                Kind.PERIODS,
+                "whole periods",
+                "The least life that a delivery must have left when it arrives.",
+                2,
+                is_minimum=True,
+            )
+        ),
     ),
     question="Must an outlet keep stock or get goods with a minimum life, or may it run short?",
 )
@@ -451,8 +460,10 @@ RESULT_PREFIX = "Plan "
 PROBLEMS_SHEET = "Problems"
 GUIDE_SHEET = "Guide"
 ABOUT_SHEET = "About"
+LEFT_OUT_SHEET, LEFT_OUT_HEADER = "Left out", "What was left out"
 
 
 def is_output_sheet(name: str) -> bool:
     """Whether Freshplan itself writes a sheet of this name beside the inputs. Reading passes over those."""
-    return name in (SUMMARY_SHEET, PROBLEMS_SHEET, GUIDE_SHEET, ABOUT_SHEET) or name.startswith(RESULT_PREFIX)
+    own = (SUMMARY_SHEET, PROBLEMS_SHEET, GUIDE_SHEET, ABOUT_SHEET, LEFT_OUT_SHEET)
+    return name in own or name.startswith(RESULT_PREFIX)

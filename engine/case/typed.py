@@ -15,7 +15,7 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, TOGETHER, Key, Kind, Sheet
 from engine.case.spelling import did_you_mean, is_together, quoted
 from engine.case.table import Array
-from engine.problems import Place, Severity
+from engine.problems import Code, Place, Severity
 
 Rows = pd.DataFrame | Sequence[Mapping[str, Any]]
 
@@ -95,7 +95,12 @@ class Typed:
         return replace(self, columns=columns, origin=origin, keys_as_typed=as_typed)
 
     def flag(
-        self, rows: Iterable[int], field: str, message: str | Callable[[int], str], severity: Severity = "error"
+        self,
+        rows: Iterable[int],
+        field: str,
+        message: str | Callable[[int], str],
+        severity: Severity = "error",
+        code: Code | None = None,
     ) -> None:
         """Report a field of these rows, which are given as positions or as a mask."""
         if isinstance(rows, np.ndarray):
@@ -105,11 +110,11 @@ class Typed:
             text = message if isinstance(message, str) else message(row)
             return text if self.origin.place(row, field).cell else f"{text} See {self.address(row, field)}."
 
-        self.log.add_each(severity, rows, worded, lambda row: self.origin.place(row, field))
+        self.log.add_each(severity, rows, worded, lambda row: self.origin.place(row, field), code=code)
 
-    def flag_name(self, key: Key, name: str, message: str, severity: Severity) -> None:
+    def flag_name(self, key: Key, name: str, message: str, severity: Severity, code: Code | None = None) -> None:
         """Report the first cell that holds a name."""
-        self.flag([int(np.argmax(self[key.field] == name))], key.field, message, severity)
+        self.flag([int(np.argmax(self[key.field] == name))], key.field, message, severity, code)
 
     def address(self, row: int, field: str, seen_from: int | None = None) -> str:
         """A cell as a message names it. Rows that came from no file are named by their keys."""

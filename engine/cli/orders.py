@@ -45,10 +45,11 @@ def run(options: argparse.Namespace) -> int:
     changes = order_changes(order_lines(*_planned(options.against)), case, plan) if options.against else None
     failures = write_output(options.out, partial(orders_workbook, orders, plan))
     failures += write_output(options.csv, partial(orders_csv, orders))
-    print_problems(failures)
+    problems = [*case.left_out, *failures]
+    print_problems(problems)
     if options.json:
         tables = {"purchase_orders": orders.orders, "lines": orders.lines, "changes": changes}
-        print_json({key: _records(rows) for key, rows in tables.items()} | {"problems": problems_json(failures)})
+        print_json({key: _records(rows) for key, rows in tables.items()} | {"problems": problems_json(problems)})
     else:
         print("\n\n".join(filter(None, [*_summary(orders, changes), closing_sentence(case, plan)])))
     return EXIT_CODES["invalid"] if failures else 0

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from engine.case import schema
 from engine.case.schema import Key, Kind, Sheet
 from engine.reading.attempt import Attempt
+from engine.reading.bad_rows import without_bad_rows
 from engine.reading.cells import Refusal, Tab, as_text
 from engine.reading.layout.field_cells import TableCells, cells_by_field
 from engine.reading.layout.grids import report_new_names
@@ -61,6 +62,7 @@ class Assembly:
             with self._reading(tab, roles[tab]):
                 layout = self.layouts[tab] = self._choose(options[tab], roles[tab])
                 table_cells = cells_by_field(layout, roles[tab].field is not None, self._name_index, self.attempt)
+                table_cells = without_bad_rows(layout, roles[tab].name, table_cells, self.attempt)
                 for key in (key for key in layout.keys if key.is_chosen or key.is_assumed):
                     self._name_index.add(key.field or "", layout.values(key.column), tab)
                 self._found.append(_Found(roles[tab], layout, table_cells))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from engine.case.problem_log import ProblemLog
-from engine.problems import Place, Problem
+from engine.problems import Code, Place, Problem
 
 SheetId = tuple[str | None, str]
 """A file and one of its sheets."""
@@ -44,6 +44,7 @@ class Trial:
     scope: Scope
     place: Place
     withdrawal: str
+    code: Code | None = None
 
     def is_cause_of(self, error: Problem) -> bool:
         if (error.place.sheet, error.place.file or self.place.file) != (self.place.sheet, self.place.file):
@@ -59,10 +60,14 @@ def _letters(place: Place) -> str:
 
 @dataclass
 class Attempt:
-    """`withdrawn` has the error that ended each earlier trial, and `trials` gathers those of this attempt."""
+    """`withdrawn` has the error that ended each earlier trial, and `trials` gathers those of this attempt.
+
+    `faults` has, cell by cell, the errors that each trial has met so far.
+    """
 
     choices: Choices = field(default_factory=Choices)
     withdrawn: Mapping[Trial, Problem] = field(default_factory=dict)
+    faults: Mapping[Trial, Mapping[Place, Problem]] = field(default_factory=dict)
     log: ProblemLog = field(default_factory=ProblemLog)
     version: int = 1
     trials: list[Trial] = field(default_factory=list)
@@ -71,7 +76,7 @@ class Attempt:
         """Whether to go ahead with this reading. If not, the user is told why."""
         if error := self.withdrawn.get(trial):
             cause = str(error) if error.place.cell else error.message
-            self.log.add("warning", f"{trial.withdrawal} {cause}", trial.place)
+            self.log.add("warning", f"{trial.withdrawal} {cause}", trial.place, code=trial.code)
             return False
         self.trials.append(trial)
         return True
@@ -80,4 +85,4 @@ class Attempt:
         """Whether to use a sheet, column or setting that came with this format version."""
         noun = "setting" if scope is Scope.CELL else scope.value
         withdrawal = f"This {noun} is left out, since it cannot be used as {name}."
-        return since <= self.version or self.tries(Trial(scope, place, withdrawal))
+        return since <= self.version or self.tries(Trial(scope, place, withdrawal, "left_out"))

@@ -159,10 +159,12 @@ def as_text(value: Value) -> str:
     return f"{100 * value.share:.13g}%" if isinstance(value, Percent) else value.shown
 
 
-BUILT_IN_FORMATS = dict.fromkeys([9, 10, 67, 68], "0%") | dict.fromkeys(
-    [*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82)], "d"
+BUILT_IN_FORMATS = (
+    dict.fromkeys([9, 10, 67, 68], "0%")
+    | dict.fromkeys([*range(14, 23), *range(27, 37), 45, 47, *range(50, 59), *range(71, 79), 80, 81], "d")
+    | dict.fromkeys([46, 79], "[h]:mm:ss")
 )
-"""Excel's numbered formats of percentages and dates, with the East Asian and Thai ones. Files do not spell them out."""
+"""Excel's numbered formats, with the East Asian and Thai ones. Files do not spell them out."""
 
 
 def formatter(code: str, dates_from_1904: bool) -> Callable[[float], Value] | None:
@@ -173,7 +175,7 @@ def formatter(code: str, dates_from_1904: bool) -> Callable[[float], Value] | No
         return Percent
     if "%" in re.sub("[_*].", "", first):
         return lambda number: Percent(hundredth(number))
-    if "[h" in bare:
+    if re.search(r"\[[hms]", bare):
         return lambda days: Measured(round(24 * days, 6), "hours")
     if re.search("[dmyhs]", bare):
         return lambda serial: _date(serial, dates_from_1904)

@@ -14,13 +14,13 @@ import pandas as pd
 from engine.case import schema
 from engine.case.build import build_case
 from engine.case.case import Case
-from engine.case.problem_log import ProblemLog
+from engine.case.problem_log import ProblemLog, places_of
 from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.problems import CaseError, Place, Problem
 from engine.reading.assembly import Assembly
 from engine.reading.attempt import Attempt, Choices, Scope, Trial
 from engine.reading.cells import Allowance, Tab, Value, text_or_none
-from engine.reading.roles import admitted, assign_roles, is_wanted, report_unused
+from engine.reading.roles import admitted, assign_roles, is_wanted, report_left_out, report_unused
 from engine.reading.settings_sheet import files_with_version, find_entries, read_settings, version_of, with_shares
 from engine.reading.sources import Source, load_files, open_tabs, refusing
 from engine.reading.understanding import SheetReading, sheet_readings
@@ -98,12 +98,14 @@ def _cell(value: Any) -> Value | None:
 def _with_trials(read: Callable[[Attempt], Reading], start: Attempt) -> Reading:
     """Give up the trials that cause errors, or failing that all of them, until the case can be built.
 
-    If it never can, the errors shown are those from before any guess or blameless trial was given up.
+    A sheet or column is first tried without the rows at fault, and is given up once an error comes again. If the case
+    never can be built, the errors shown are those from before any guess or blameless trial was given up.
     """
     withdrawn: dict[Trial, Problem] = {}
+    faults: dict[Trial, dict[Place, Problem]] = {}
     refusal: Reading | None = None
     while True:
-        attempt = replace(start, withdrawn=withdrawn, log=deepcopy(start.log), trials=[])
+        attempt = replace(start, withdrawn=withdrawn, faults=faults, log=deepcopy(start.log), trials=[])
         reading = read(attempt)
         if reading.case is not None:
             return reading
@@ -112,10 +114,15 @@ def _with_trials(read: Callable[[Attempt], Reading], start: Attempt) -> Reading:
         errors = [problem for problem in reading.problems if problem.severity == "error"]
         blamed = {trial: error for error in errors[::-1] for trial in attempt.trials if trial.is_cause_of(error)}
         newcomers = {trial: error for trial, error in blamed.items() if trial.scope is not Scope.GUESS}
+        for trial, first in newcomers.items():
+            own = {place: error for error in errors if trial.is_cause_of(error) for place in places_of(error)}
+            if faults.setdefault(trial, {}).keys() & own or not all(place.cell for place in own):
+                withdrawn[trial] = first
+            faults[trial] |= own
         if not newcomers:
             refusal = refusal or reading
-        guesses = [trial for trial in attempt.trials if trial.scope is Scope.GUESS]
-        withdrawn = withdrawn | (newcomers or blamed or dict.fromkeys(guesses or attempt.trials, errors[0]))
+            guesses = [trial for trial in attempt.trials if trial.scope is Scope.GUESS]
+            withdrawn |= blamed or dict.fromkeys(guesses or attempt.trials, errors[0])
 
 
 def _read(tabs: list[Tab], settings: Settings | None, file: str | None, attempt: Attempt) -> Reading:
@@ -133,6 +140,7 @@ def _case(tabs: list[Tab], settings: Settings | None, file: str | None, assembly
     roles, passed_over = assign_roles(tabs, log, attempt.choices)
     entries = find_entries([tab for tab in roles if roles[tab].name == SETTINGS_SHEET and tab.rows], log)
     attempt.version = max(attempt.version, version_of(entries))
+    report_left_out(passed_over, log)
     report_unused(passed_over, files_with_version(entries), attempt)
     roles = admitted(roles, attempt)
     _check_for_tables(roles, file, log)

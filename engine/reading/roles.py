@@ -1,5 +1,6 @@
 """Decide which sheets make up the case, and list those that are not used."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
@@ -9,7 +10,7 @@ from engine.case.spelling import quoted
 from engine.problems import Severity
 from engine.reading import history_words, synonyms
 from engine.reading.attempt import Attempt, Choices, Scope
-from engine.reading.cells import Tab
+from engine.reading.cells import Tab, as_text
 from engine.reading.hints import likely_sheet
 from engine.reading.sources import stem
 from engine.reading.vocabulary import Role, is_among, role_of
@@ -19,6 +20,8 @@ def is_wanted(choices: Choices, file: str, title: str) -> bool:
     """Whether a sheet may be an input: by the user's word, by its own name, or by its file's."""
     if (file, title) in choices.sheets:
         return choices.sheets[file, title] is not None
+    if title == schema.LEFT_OUT_SHEET:
+        return True
     is_named = role_of(title) or role_of(stem(file), is_file_name=True)
     return bool(is_named) and not schema.is_output_sheet(title) and not _history_in(title)
 
@@ -63,6 +66,15 @@ def admitted(roles: Mapping[Tab, Role], attempt: Attempt) -> dict[Tab, Role]:
         if (tab.file, tab.name) in attempt.choices.sheets
         or attempt.admits(role.since, Scope.SHEET, tab.place(), role.name)
     }
+
+
+def report_left_out(tabs: Sequence[Tab], log: ProblemLog) -> None:
+    """Repeat what an earlier reading left out, as Freshplan lists it in a workbook that it writes."""
+    for tab in (tab for tab in tabs if tab.name == schema.LEFT_OUT_SHEET):
+        texts = {row: as_text(cells[1]) for row, cells in tab.rows.items() if 1 in cells}
+        top = next((row for row, text in texts.items() if text == schema.LEFT_OUT_HEADER), math.inf)
+        for row in (row for row in texts if row > top):
+            log.add("warning", texts[row], tab.place(row, 1), code="left_out")
 
 
 def report_unused(tabs: Sequence[Tab], own_files: Collection[str | None], attempt: Attempt) -> None:

@@ -19,11 +19,15 @@ def case_workbook(case: Case) -> bytes:
 
 
 def add_case(book: Book, case: Case) -> None:
-    """Add the Settings sheet, and every input sheet that has rows."""
+    """Add the Settings sheet, and every input sheet that has rows, and a list of what reading left out."""
     add_settings(book, case.settings)
     for name, frame in input_frames(case).items():
         if len(frame) or not schema.SHEETS[name].optional:
             add_input(book, name, frame)
+    if case.left_out:
+        sheet, note = schema.LEFT_OUT_SHEET, "Each row is a warning until you delete it. Type in what is missing first."
+        rows = [problem.message if problem.place.sheet == sheet else str(problem) for problem in case.left_out]
+        book.table(sheet, pd.DataFrame({schema.LEFT_OUT_HEADER: rows}), {}, "Missing from this case", [note])
 
 
 def add_input(book: Book, name: str, frame: pd.DataFrame) -> Block:

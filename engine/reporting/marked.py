@@ -16,7 +16,7 @@ from openpyxl.utils import quote_sheetname
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
-from engine.case.problem_log import ProblemGroup, ProblemLog
+from engine.case.problem_log import ProblemGroup, ProblemLog, places_of
 from engine.case.schema import PROBLEMS_SHEET
 from engine.problems import CaseError, Problem
 from engine.reading.attempt import Choices
@@ -132,7 +132,7 @@ def _copies(book: Book, tabs: Sequence[Tab]) -> Pages:
 def _mark(pages: Pages, problems: Sequence[Problem]) -> None:
     found = defaultdict(list)
     for problem in problems:
-        for place in problem.places if isinstance(problem, ProblemGroup) else [problem.place]:
+        for place in places_of(problem):
             if place.cell and problem.severity in _MARKS and (place.file, place.sheet) in pages:
                 found[place].append(problem)
     for place, here in found.items():

@@ -20,7 +20,6 @@ from engine.weekly.rows import with_rows
 from engine.wording import number, some
 
 _PAIR = ("outlet", "product")
-_SUBJECT = "The closing stock"
 
 
 def is_closing_stock(case: Case) -> pd.Series:
@@ -70,7 +69,7 @@ def cover_of(case: Case) -> float | None:
 
 def closing_warnings(case: Case) -> list[Problem]:
     """Those of the case's warnings that `with_closing_stock` gave it."""
-    return [problem for problem in case.warnings if problem.message.startswith(_SUBJECT)]
+    return [problem for problem in case.warnings if problem.code == "closing_stock"]
 
 
 def _last_period(network: Network) -> Table:
@@ -118,12 +117,12 @@ def _cuts(last: Table, wanted: Array, keeping: Array, fitting: Array) -> Iterato
     names, place = last.frame(_PAIR), Place(sheet=schema.OUTLETS.name)
     if (keeping < wanted).any():
         products = some(names["product"][keeping < wanted])
-        yield Problem(
-            "warning", f"{_SUBJECT} of {products} covers only as long as the freshest delivery keeps for.", place
-        )
+        message = f"The closing stock of {products} covers only as long as the freshest delivery keeps for."
+        yield Problem("warning", message, place, code="closing_stock")
     if (fitting < keeping).any():
         outlets = some(names["outlet"][fitting < keeping])
-        yield Problem("warning", f"{_SUBJECT} at {outlets} is cut to what there is room for.", place)
+        message = f"The closing stock at {outlets} is cut to what there is room for."
+        yield Problem("warning", message, place, code="closing_stock")
 
 
 def closing_sentence(case: Case, plan: Plan) -> str:

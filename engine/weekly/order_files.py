@@ -43,7 +43,8 @@ _MOST_PAGES = 1000
 def orders_workbook(orders: PurchaseOrders, plan: Plan) -> bytes:
     """A list of the orders, the orders themselves with one to a page, and the two picking lists."""
     book, case = Book(), orders.case
-    _add_listing(book, "Overview", listings.order_list(case, orders.orders), "Purchase orders", orders.note)
+    note = " ".join([*map(str, case.left_out), orders.note]).strip()
+    _add_listing(book, "Overview", listings.order_list(case, orders.orders), "Purchase orders", note)
     heads, lines = orders.orders.to_dict("records"), dict(iter(orders.lines.groupby("number", sort=False)))
     for first in range(0, len(heads), _MOST_PAGES):
         sheet, top = _order_sheet(book), 1

@@ -71,7 +71,7 @@ def roll(
     _append(sheets, schema.OPEN_ORDERS, carried.open_orders)
     terms = schema.ORDER_TERMS
     sheets[terms.name] = with_rows(terms, sheets[terms.name], carried.order_terms)
-    notes += [*carried.notes(), *keep_names(sheets, horizon)]
+    notes += [*case.left_out, *carried.notes(), *keep_names(sheets, horizon)]
 
     settings, contracts = _with_period_length(horizon), sheets[schema.CONTRACTS.name]
     no_minimums = contracts.assign(**dict.fromkeys(MINIMUMS, np.nan))

@@ -17,9 +17,9 @@ UNUSABLE = [
     dict(Space=[["Site", "Space"], ["DC 1", 20]]),
     dict(Price_breaks=[["Supplier", "From quantity", "Price"], ["Asha", "ask", 5]]),
     dict(Volume=[["Year", "Tonnes"], [2025, 40]]),
-    dict(Products=[["Product", "Weight", "Shelf life"], ["Rohu", 1, "short"], ["Katle", 2, 4]]),
+    dict(Products=[["Product", "Weight", "Shelf life"], ["Rohu", 1, "short"], ["Katle", 2, "long"]]),
     dict(Products=[["Product", "Weight", "Shelf life (days)"], ["Rohu", 1, 3], ["Katle", 2, 4]]),
-    dict(Products=[["Product", "Weight", "Volume", "Volume"], ["Rohu", 1, "big", 1], ["Katle", 2, 4, 1]]),
+    dict(Products=[["Product", "Weight", "Volume", "Volume"], ["Rohu", 1, "big", 1], ["Katle", 2, "small", 1]]),
     dict(Truck_lanes=[["PP", "DC", "LTL rate", "Transit time"], ["PP 1", "DC 1", 9, 0.5]]),
 ]
 
@@ -32,7 +32,7 @@ def test_a_new_name_that_cannot_be_used_is_left_out_unless_the_file_says_version
 
 
 def test_only_what_cannot_be_used_is_left_out_and_the_warning_says_why():
-    products = [["Product", "Shelf life", "Volume"], ["Rohu", "short", 3], ["Katle", 4, 3]]
+    products = [["Product", "Shelf life", "Volume"], ["Rohu", "short", 3], ["Katle", "long", 3]]
     case = read_case(csv_files(sheets(Products=products, Order_terms=[["Supplier", "Delivery fee"], ["Asha", 40]])))
     assert values(case, "Products", "volume") == {"Rohu": 3, "Katle": 3} and len(case.tables["Order terms"]) == 1
     (warning,) = warnings(case)

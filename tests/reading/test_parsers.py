@@ -78,6 +78,7 @@ def test_built_in_date_formats_of_any_country_give_dates(kind, format):
         (r"0\ \k\g", "kg"),
         ('General" h"', "h"),
         ("[h]:mm", "hours"),
+        ("[mm]:ss", "hours"),
     ],
 )
 def test_a_unit_in_a_number_format_stays_with_the_number(code, unit):
@@ -148,6 +149,19 @@ def ods(cells):
 @pytest.mark.parametrize("kind", ["xlsx", "xlsb", "xls", "ods"])
 def test_a_cell_that_holds_nan_is_an_error_cell(kind):
     assert (lone_cell(kind, 2.5), lone_cell(kind, math.nan)) == (2.5, error_cell("#NUM!"))
+
+
+@pytest.mark.parametrize("format", [46, 79])
+@pytest.mark.parametrize("kind", ["xlsx", "xlsb", "xls"])
+def test_the_built_in_format_of_elapsed_hours_gives_a_duration(kind, format):
+    hours = lone_cell(kind, 1.5, format)
+    assert (hours, hours.unit) == (36, "hours")
+
+
+def test_a_time_of_a_day_or_more_is_a_duration_in_ods_however_it_is_shown():
+    cell = '<table:table-cell office:value-type="time" office:time-value="{}"><text:p>12:30</text:p></table:table-cell>'
+    long, short = first_tab("case.ods", ods(cell.format("PT36H30M00S") + cell.format("PT12H30M00S"))).rows[1].values()
+    assert (long, long.unit, short) == (36.5, "hours", "12:30")
 
 
 def test_xlsb_keeps_percentages_dates_errors_merges_and_hidden_rows():

@@ -140,6 +140,7 @@ def test_a_unit_in_a_scenario_or_a_setting_is_named():
         ("Lead time (days)", "2 periods", 7, 2),
         ("Lead time", Formatted(14, '0" days"'), 7, 2),
         ("Lead time", Formatted(2, "[h]:mm"), 1, 2),
+        ("Lead time", Formatted(2, "[h]:mm:ss"), 1, 2),
         ("Shelf life (days)", 20, 7, 2),
         ("Shelf life", "1 month", 7, 4),
         ("Shelf life", "3 days", 7, 1),
@@ -222,6 +223,13 @@ def test_a_column_of_units_is_not_the_demand():
 def test_a_duration_may_be_hours_and_minutes(cell, days):
     case = read(Settings=VERSION_2, Periods=periods(1), Offers=offers("Lead time", cell))
     assert set(values(case, "Offers", "lead_time").values()) == {days}
+
+
+@pytest.mark.parametrize(("days", "weeks"), [(10, 2), (7, 1), (1, 1), (0, 0)])
+def test_a_minimum_life_is_rounded_up(days, weeks):
+    case = read(Outlets=[["Outlet", "Minimum life (days)"], ["All", days]], Periods=periods(7))
+    assert case.tables["Outlets"]["minimum_life"].tolist() == [weeks]
+    assert any("rounded up" in line for line in warnings(case)) == bool(days % 7)
 
 
 @pytest.mark.parametrize("cell", ["-", "None", "n/a"])

@@ -76,3 +76,18 @@ def test_a_solution_workbook_opens_on_its_own_plan(dashboard):
     uploads.take(page.workspace, [("plan.xlsx", solution_workbook(result))], Choices())
     page.workspace.refresh()
     assert page.cost == pytest.approx(result.plan.cost) and not page.workspace.is_busy
+
+
+def test_a_row_that_was_left_out_is_told_beside_the_orders_until_it_is_dismissed(dashboard):
+    stock = [["Site", "Product", "Quantity"], ["DC 1", "Rohu", 5], ["Shed", "Rohu", 1]]
+    page, told = dashboard(read_case(upload(Stock=stock))), "The row 'Shed, Rohu, 1' is left out"
+    page.app.session_state["data"] = "Tables"
+    page.go("Data")
+    drafts = page.workspace.scratch["drafts"]
+    drafts["Stock"].edited = drafts["Stock"].edited.assign(Quantity=6.0)
+    editor._apply(page.workspace, drafts)
+    page.run()
+    page.go("Orders")
+    assert told in page.text
+    page.click("I have dealt with this")
+    assert told not in page.text and not page.workspace.case.left_out

@@ -231,7 +231,7 @@ def _apply(workspace: Workspace, drafts: dict[str, _Draft]) -> None:
     except CaseError as error:
         workspace.scratch[_PROBLEMS] = [_by_row(problem) for problem in error.problems]
     else:
-        workspace.replace_case(case)
+        workspace.replace_case(replace(case, warnings=(*workspace.case.left_out, *case.warnings)))
         discard_edits(workspace)
 
 

@@ -8,7 +8,6 @@ import streamlit as st
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.gaps import with_gaps_filled
-from engine.case.repeats import ADD_UP_REMEDY
 from engine.problems import CaseError
 from engine.reading import synonyms
 from engine.reading.understanding import ColumnReading, SheetReading
@@ -127,7 +126,7 @@ def _pick_table(sheet: SheetReading, upload: Upload, key: str) -> str | None:
 
 
 def offer_to_add_up(workspace: Workspace, upload: Upload) -> None:
-    has_repeats = any(problem.message.endswith(ADD_UP_REMEDY) for problem in upload.problems)
+    has_repeats = any(problem.code == "repeated_demand" for problem in upload.problems)
     if has_repeats and st.button("Add up the repeated Demand rows", type="primary", icon=":material/functions:"):
         with st.spinner("Reading and checking"):
             uploads.read_again(workspace, upload, replace(upload.choices, add_up=True))

@@ -1,6 +1,7 @@
 """The purchase orders: those to place now in full, the later ones in a list, and what changed since the last plan."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,6 +24,14 @@ from ui.workspace import Workspace
 LAST_ORDERS = "orders of the last plan"
 """The name under which starting the next period keeps them."""
 _MOST_IN_FULL = 6
+
+
+def warn_of_left_out(workspace: Workspace) -> None:
+    case = workspace.case
+    widgets.problems(case.left_out)
+    if case.left_out and st.button("I have dealt with this", help="Ends the warnings about what was left out."):
+        workspace.replace_case(replace(case, warnings=tuple(one for one in case.warnings if one not in case.left_out)))
+        st.rerun()
 
 
 def show(workspace: Workspace, case: Case, plan: Plan) -> None:

@@ -6,6 +6,7 @@ from datetime import datetime
 from engine.reading.cells import (
     UNSAVED,
     Allowance,
+    Measured,
     Percent,
     Refusal,
     Tab,
@@ -125,6 +126,8 @@ class _Reader:
             return number_cell(number, Percent) if kind == "percentage" else text if is_padded else number_cell(number)
         if kind == "date":
             return datetime.fromisoformat(self.cell["date-value"]).replace(tzinfo=None)
+        if (time := re.match(r"PT(\d+)H(\d+)M", self.cell.get("time-value", ""))) and int(time[1]) >= 24:
+            return Measured(round(int(time[1]) + int(time[2]) / 60, 6), "hours")  # Less may be a time of day.
         if kind is None and "formula" in self.cell and not self.text:
             return UNSAVED
         return text or text_or_none(self.cell.get("string-value", ""))

@@ -148,7 +148,7 @@ class NumberReader:
             return [Amount(math.inf)]
         if column.kind is Kind.PERIODS and (hours := _clock_hours(value)) is not None:
             return [Amount(hours, unit="hours")]
-        if column.is_life and column.default != 0 and _says_none(value):
+        if column.is_life and _says_none(value):
             self.log.add("info", f"{quoted(value)} under {name} is read as an empty cell.", cells.place(rows[0]))
             return [Amount(math.nan)]
         try:
