@@ -19,7 +19,7 @@ from engine.solving.results.findings import Findings
 from engine.solving.results.result import Result
 from engine.solving.results.selection import pick
 from engine.store.database import StoreError
-from engine.store.encoding import Part, UnreadableError
+from engine.store.encoding import Packed, UnreadableError
 from engine.store.keeper import Keeper, flush_all
 from engine.store.shelf import Shelf
 from engine.store.work import Work
@@ -104,7 +104,7 @@ class Workspace:
     def kept(self, name: str, kind: type[T]) -> T | None:
         """What was kept under this name, if it is there and can still be read as this type."""
         value = self._kept.get(name)
-        if not isinstance(value, Part):
+        if not isinstance(value, Packed):
             return cast(T | None, value)
         if name not in self._read:
             try:

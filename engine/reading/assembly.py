@@ -19,7 +19,7 @@ from engine.reading.values.decimals import Evidence
 from engine.reading.values.numbers import NumberReader
 from engine.reading.values.sheet_rows import SheetRows, read_rows, stand_in
 from engine.reading.values.unit_checks import UnitChecks
-from engine.reading.vocabulary import Role
+from engine.reading.vocabulary import SheetRole
 
 _MAKES_ROWS = ("price", "truck_cost", "ltl_rate", "delivery_cost", "weight", "spoilage_rate")
 """Value sheets that may stand in for their whole table."""
@@ -27,7 +27,7 @@ _MAKES_ROWS = ("price", "truck_cost", "ltl_rate", "delivery_cost", "weight", "sp
 
 @dataclass(frozen=True, eq=False)
 class _Found:
-    role: Role
+    role: SheetRole
     layout: Layout
     table_cells: TableCells
 
@@ -37,14 +37,14 @@ class Assembly:
     """Reads sheets in two passes, since a grid's headers and a file's decimal mark show only in other sheets."""
 
     attempt: Attempt
-    roles: Mapping[Tab, Role] = field(default_factory=dict)
+    roles: Mapping[Tab, SheetRole] = field(default_factory=dict)
     layouts: dict[Tab, Layout] = field(default_factory=dict)
     evidence: Evidence = field(default_factory=Evidence)
     _name_index: NameIndex = field(default_factory=NameIndex)
     _found: list[_Found] = field(default_factory=list)
-    _unread: list[Role] = field(default_factory=list)
+    _unread: list[SheetRole] = field(default_factory=list)
 
-    def lay_out(self, roles: Mapping[Tab, Role]) -> None:
+    def lay_out(self, roles: Mapping[Tab, SheetRole]) -> None:
         """The first pass: find each table, its columns and its rows."""
         self.roles = roles
         options: dict[Tab, list[Layout]] = {}
@@ -89,7 +89,7 @@ class Assembly:
         return tables
 
     @contextmanager
-    def _reading(self, tab: Tab, role: Role) -> Iterator[None]:
+    def _reading(self, tab: Tab, role: SheetRole) -> Iterator[None]:
         try:
             yield
         except Refusal as refusal:
@@ -99,7 +99,7 @@ class Assembly:
     def _reader(self, found: _Found, units: UnitChecks) -> NumberReader:
         return NumberReader(self.evidence.convention(found.layout.tab), units, self.attempt)
 
-    def _choose(self, options: list[Layout], role: Role) -> Layout:
+    def _choose(self, options: list[Layout], role: SheetRole) -> Layout:
         """A value such as Holding cost belongs to the table whose keys the sheet names."""
         if len(options) == 1:
             return options[0]
@@ -139,7 +139,7 @@ class Assembly:
         self.attempt.log.add("warning", message, found.layout.tab.place())
         return False
 
-    def _stand_ins(self, sheet: Sheet, found: list[_Found], unread: list[Role]) -> list[SheetRows]:
+    def _stand_ins(self, sheet: Sheet, found: list[_Found], unread: list[SheetRole]) -> list[SheetRows]:
         """Report a required column that no sheet supplies, once."""
         fields = [role.field for role in unread if role.field]
         filled = [one.layout for one in found if one.layout.body]
@@ -152,7 +152,7 @@ class Assembly:
         return [stand_in(name) for name in fields if sheet is not schema.SCENARIOS]
 
 
-def _is_only_source(tab: Tab, roles: Mapping[Tab, Role]) -> bool:
+def _is_only_source(tab: Tab, roles: Mapping[Tab, SheetRole]) -> bool:
     """Whether the case needs this sheet's table, and no filled sheet has anything for it."""
     needed = {sheet for sheet in roles[tab].tables if not sheet.optional}
     return bool(needed) and not any(other.rows and needed.intersection(role.tables) for other, role in roles.items())

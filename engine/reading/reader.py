@@ -26,13 +26,13 @@ from engine.reading.sources import Source, load_files, open_tabs, refusing
 from engine.reading.understanding import SheetReading, sheet_readings
 from engine.reading.values.sheet_rows import combine
 from engine.reading.values.unit_checks import UnitChecks
-from engine.reading.vocabulary import Role
+from engine.reading.vocabulary import SheetRole
 
 _NO_CHOICES = Choices()
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOutcome:
     """What came of some files: a case unless there were errors, every problem, and what each sheet became."""
 
     case: Case | None
@@ -55,14 +55,14 @@ def read_case(source: Source, *, add_up: bool = False) -> Case:
     return read_files(source, Choices(add_up=add_up)).checked_case()
 
 
-def read_files(source: Source, choices: Choices = _NO_CHOICES) -> Reading:
+def read_files(source: Source, choices: Choices = _NO_CHOICES) -> ReadOutcome:
     """The same, for those who show how the files were understood. Bad input raises nothing."""
     log = ProblemLog()
     try:
         files = load_files(source, log)
         tabs = open_tabs(files, partial(is_wanted, choices), log)
     except CaseError as error:
-        return Reading(None, error.problems)
+        return ReadOutcome(None, error.problems)
     file = files[0][0] if len(files) == 1 else None
     return _with_trials(partial(_read, tabs, None, file), Attempt(choices, log=log))
 
@@ -95,7 +95,7 @@ def _cell(value: Any) -> Value | None:
     return text_or_none(str(value))
 
 
-def _with_trials(read: Callable[[Attempt], Reading], start: Attempt) -> Reading:
+def _with_trials(read: Callable[[Attempt], ReadOutcome], start: Attempt) -> ReadOutcome:
     """Give up the trials that cause errors, or failing that all of them, until the case can be built.
 
     A sheet or column is first tried without the rows at fault, and is given up once an error comes again. If the case
@@ -103,7 +103,7 @@ def _with_trials(read: Callable[[Attempt], Reading], start: Attempt) -> Reading:
     """
     withdrawn: dict[Trial, Problem] = {}
     faults: dict[Trial, dict[Place, Problem]] = {}
-    refusal: Reading | None = None
+    refusal: ReadOutcome | None = None
     while True:
         attempt = replace(start, withdrawn=withdrawn, faults=faults, log=deepcopy(start.log), trials=[])
         reading = read(attempt)
@@ -125,13 +125,13 @@ def _with_trials(read: Callable[[Attempt], Reading], start: Attempt) -> Reading:
             withdrawn |= blamed or dict.fromkeys(guesses or attempt.trials, errors[0])
 
 
-def _read(tabs: list[Tab], settings: Settings | None, file: str | None, attempt: Attempt) -> Reading:
+def _read(tabs: list[Tab], settings: Settings | None, file: str | None, attempt: Attempt) -> ReadOutcome:
     assembly = Assembly(attempt)
     try:
         case = _case(tabs, settings, file, assembly)
     except CaseError as error:
-        return Reading(None, error.problems, sheet_readings(tabs, assembly))
-    return Reading(case, case.warnings, sheet_readings(tabs, assembly))
+        return ReadOutcome(None, error.problems, sheet_readings(tabs, assembly))
+    return ReadOutcome(case, case.warnings, sheet_readings(tabs, assembly))
 
 
 def _case(tabs: list[Tab], settings: Settings | None, file: str | None, assembly: Assembly) -> Case:
@@ -165,7 +165,7 @@ def _case(tabs: list[Tab], settings: Settings | None, file: str | None, assembly
     return with_shares(replace(case, warnings=log.problems), shares)
 
 
-def _check_for_tables(roles: Mapping[Tab, Role], file: str | None, log: ProblemLog) -> None:
+def _check_for_tables(roles: Mapping[Tab, SheetRole], file: str | None, log: ProblemLog) -> None:
     if any(role.tables for role in roles.values()):
         return
     if not log.failed:

@@ -13,7 +13,7 @@ from engine.reading.attempt import Attempt, Choices, Scope
 from engine.reading.cells import Tab, as_text
 from engine.reading.hints import likely_sheet
 from engine.reading.sources import stem
-from engine.reading.vocabulary import Role, is_among, role_of
+from engine.reading.vocabulary import SheetRole, is_among, role_of
 
 
 def is_wanted(choices: Choices, file: str, title: str) -> bool:
@@ -26,7 +26,7 @@ def is_wanted(choices: Choices, file: str, title: str) -> bool:
     return bool(is_named) and not schema.is_output_sheet(title) and not _history_in(title)
 
 
-def assign_roles(tabs: Sequence[Tab], log: ProblemLog, choices: Choices) -> tuple[dict[Tab, Role], list[Tab]]:
+def assign_roles(tabs: Sequence[Tab], log: ProblemLog, choices: Choices) -> tuple[dict[Tab, SheetRole], list[Tab]]:
     """The sheets to read, and those whose names mean nothing.
 
     'Demand (2)' gives way to 'Demand'. Otherwise, sheets of one role are read together.
@@ -58,7 +58,7 @@ def assign_roles(tabs: Sequence[Tab], log: ProblemLog, choices: Choices) -> tupl
     return {tab: roles[tab] for tab in tabs if tab in roles}, passed_over
 
 
-def admitted(roles: Mapping[Tab, Role], attempt: Attempt) -> dict[Tab, Role]:
+def admitted(roles: Mapping[Tab, SheetRole], attempt: Attempt) -> dict[Tab, SheetRole]:
     """These roles, less the sheets of a later format that turned out to hold something else."""
     return {
         tab: role

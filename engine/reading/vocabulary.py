@@ -155,7 +155,7 @@ def pivot_subject(text: str) -> str | None:
 
 
 @dataclass(frozen=True)
-class Role:
+class SheetRole:
     """What a sheet's name says it holds: a table, or one value of a table.
 
     `rank` is 0 for the table's own name, 1 for a synonym, and 2 for a name with more around it, as 'Demand 2026'.
@@ -188,12 +188,12 @@ def sheet_names() -> dict[str, str]:
             names |= {form: sheet.headers[field] for form, field in _with_sides(column, spellings).items()}
     for name, others in synonyms.SHEETS.items():
         forms = {plain(spelling): name for spelling in (name, *listed(others))}
-        names = forms | names if Role(name, 0).since > 1 else names | forms
+        names = forms | names if SheetRole(name, 0).since > 1 else names | forms
     return names
 
 
 @lru_cache(maxsize=2000)
-def role_of(title: str, is_file_name: bool = False) -> Role | None:
+def role_of(title: str, is_file_name: bool = False) -> SheetRole | None:
     """The role of a sheet with this title. A file's name may also start with the workbook's: 'Fish - Demand'."""
     trials = [title, _FILLER.sub(" ", folded(title).replace("_", " "))]
     if is_file_name:
@@ -203,5 +203,5 @@ def role_of(title: str, is_file_name: bool = False) -> Role | None:
         if name:
             is_adorned = trial != title or not is_unit(unit)
             rank = 2 if is_adorned else int(bare(title) != plain(name))
-            return Role(name, rank, None if name in synonyms.SHEETS else field_name(name))
+            return SheetRole(name, rank, None if name in synonyms.SHEETS else field_name(name))
     return None

@@ -6,13 +6,13 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.settings import Settings
-from engine.reading import Choices, Reading, Source, read_files
+from engine.reading import Choices, ReadOutcome, Source, read_files
 from engine.reporting.case_workbook import add_input, add_settings
 from engine.reporting.saved_plan import SavedPlan, read_saved_plan
 from engine.reporting.workbook import Book
 
 
-def read_upload(source: Source, choices: Choices) -> tuple[Reading, SavedPlan]:
+def read_upload(source: Source, choices: Choices) -> tuple[ReadOutcome, SavedPlan]:
     """The case in these files, and the plan too if they are a solution workbook."""
     reading = read_files(source, choices)
     return reading, read_saved_plan(source, reading.case) if reading.case else SavedPlan()

@@ -31,14 +31,14 @@ class UnreadableError(FreshplanError):
 
 
 @dataclass(frozen=True)
-class Part:
+class Packed:
     """One packed value. Its digest is its name in the store, so that equal values are saved once."""
 
     digest: str
     content: bytes
 
     @classmethod
-    def of(cls, value: object) -> "Part":
+    def of(cls, value: object) -> "Packed":
         content = zlib.compress(json.dumps(_encoded(value), separators=(",", ":")).encode(), level=3)
         return cls(_digest(content), content)
 

@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass
 from sqlite3 import Connection
 
 from engine.store.database import DamagedError, Database, StoreError
-from engine.store.encoding import Part
+from engine.store.encoding import Packed
 
 THIS_COMPUTER = "this computer"
 """The owner of all that is saved while the dashboard serves only the computer that it runs on."""
@@ -65,7 +65,7 @@ class Snapshot:
     """A version that is ready to be saved, with its parts by role. One with a note is never overwritten."""
 
     name: str
-    parts: Mapping[str, Part]
+    parts: Mapping[str, Packed]
     summary: Summary
     note: str = ""
 
@@ -101,10 +101,10 @@ class Shelf:
         """The latest first."""
         return self.database.run(lambda connection: _versions(connection, link) if self._find(connection, link) else [])
 
-    def read(self, link: str, version: int | None = None) -> tuple[SavedCase, dict[str, Part]] | None:
+    def read(self, link: str, version: int | None = None) -> tuple[SavedCase, dict[str, Packed]] | None:
         """A case, with the parts of its latest version or of this one. A part that is lost has no content."""
 
-        def work(connection: Connection) -> tuple[SavedCase, dict[str, Part]] | None:
+        def work(connection: Connection) -> tuple[SavedCase, dict[str, Packed]] | None:
             saved = self._find(connection, link)
             if saved is None or version not in (None, *(each.id for each in _versions(connection, link))):
                 return None
@@ -202,12 +202,12 @@ def _digests(connection: Connection, version: int) -> dict[str, str]:
     return dict(connection.execute("SELECT role, digest FROM contents WHERE version = ? ORDER BY rowid", (version,)))
 
 
-def _part(connection: Connection, digest: str) -> Part:
+def _part(connection: Connection, digest: str) -> Packed:
     for (content,) in connection.execute("SELECT content FROM parts WHERE digest = ?", (digest,)).fetchall():
-        if not (part := Part(digest, content)).is_whole:
+        if not (part := Packed(digest, content)).is_whole:
             raise DamagedError("a part does not match its digest")
         return part
-    return Part(digest, b"")
+    return Packed(digest, b"")
 
 
 def _add_version(connection: Connection, link: str, snapshot: Snapshot) -> None:

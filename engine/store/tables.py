@@ -7,7 +7,7 @@ add up to a seal. A change moves the seal only by its own rows' checksums, so it
 import zlib
 from sqlite3 import Connection
 
-from engine.store.encoding import Part
+from engine.store.encoding import Packed
 
 STORE_VERSION = 2
 
@@ -87,7 +87,7 @@ def prepare(connection: Connection) -> None:
 
     connection.text_factory = lambda text: text.decode(errors="replace")
     connection.create_function("checksum", -1, checksum)
-    connection.create_function("is_whole", 2, lambda *part: Part(*part).is_whole)
+    connection.create_function("is_whole", 2, lambda *part: Packed(*part).is_whole)
     for setting in "foreign_keys = ON", "secure_delete = ON", "temp_store = MEMORY":
         connection.execute(f"PRAGMA {setting}")
 

@@ -15,7 +15,7 @@ from engine.plan.plan import Plan
 from engine.problems import CaseError
 from engine.solving.results.findings import Findings
 from engine.solving.results.selection import pick
-from engine.store.encoding import CaseInputs, Part, UnreadableError
+from engine.store.encoding import CaseInputs, Packed, UnreadableError
 from engine.store.shelf import TABLES, Snapshot, Summary
 from engine.views.horizon import horizon
 from engine.wording import counted
@@ -27,7 +27,7 @@ _PROVERS = ("case", "model", "plan", "solving")
 @dataclass(frozen=True, eq=False)
 class Work:
     """`done` is the searches that ran to their end. `kept` is what pages keep with the case: a value that has been
-    read from the store stays a Part until a page says what type it is.
+    read from the store stays a Packed until a page says what type it is.
     """
 
     case: Case
@@ -64,7 +64,7 @@ class Packer:
     """Packs each table and plan once, so that saving a moved slider costs little more than its settings."""
 
     def __init__(self) -> None:
-        self._packed: dict[int, tuple[object, Part]] = {}
+        self._packed: dict[int, tuple[object, Packed]] = {}
         """By the identity of a value, which is held too, so that no other can take that identity."""
 
     def pack(self, work: Work, note: str = "") -> Snapshot:
@@ -74,20 +74,20 @@ class Packer:
         }
         known, self._packed = self._packed, {}
 
-        def once(identity: object, value: object) -> Part:
-            entry = known.get(id(identity)) or (identity, value if isinstance(value, Part) else Part.of(value))
+        def once(identity: object, value: object) -> Packed:
+            entry = known.get(id(identity)) or (identity, value if isinstance(value, Packed) else Packed.of(value))
             self._packed[id(identity)] = entry
             return entry[1]
 
         parts = {
             TABLES: once(case.tables, CaseInputs(case.tables, case.warnings)),
-            _SETTINGS: Part.of(case.settings),
-            _PROOFS: Part.of(_Proofs(fingerprint(), replace(findings, plans=()), work.done)),
+            _SETTINGS: Packed.of(case.settings),
+            _PROOFS: Packed.of(_Proofs(fingerprint(), replace(findings, plans=()), work.done)),
             **{role: once(value, value) for role, value in values.items()},
         }
         return Snapshot(case.settings.name, parts, _summary(work), note)
 
-    def remember(self, value: object, part: Part) -> None:
+    def remember(self, value: object, part: Packed) -> None:
         self._packed[id(value)] = value, part
 
 
@@ -99,7 +99,7 @@ def _summary(work: Work) -> Summary:
     return Summary(periods, case.settings.currency, plan.cost, case.network.performance_share(plan.performance))
 
 
-def unpack(name: str, parts: Mapping[str, Part], packer: Packer) -> tuple[Work, str]:
+def unpack(name: str, parts: Mapping[str, Packed], packer: Packer) -> tuple[Work, str]:
     """The work, and a sentence on what of it had to be left out, if any. Raises UnreadableError without the case."""
     if not parts.keys() >= {TABLES, _SETTINGS, _PROOFS}:
         raise UnreadableError("A part of it is missing.")
@@ -124,7 +124,7 @@ def unpack(name: str, parts: Mapping[str, Part], packer: Packer) -> tuple[Work, 
     return Work(case, replace(findings, plans=plans), done, kept), remark.strip()
 
 
-def _audited(case: Case, part: Part, packer: Packer) -> Plan | None:
+def _audited(case: Case, part: Packed, packer: Packer) -> Plan | None:
     # A plan of another release may lack a column that today's audit reads.
     with suppress(UnreadableError, KeyError):
         plan = part.read(Plan)
@@ -134,7 +134,7 @@ def _audited(case: Case, part: Part, packer: Packer) -> Plan | None:
     return None
 
 
-def _trusted(part: Part) -> tuple[Findings, frozenset[Step], str]:
+def _trusted(part: Packed) -> tuple[Findings, frozenset[Step], str]:
     """The automatic levels are no claim, and are kept from any release, so that the same plan is picked."""
     remark = "Its plans have passed the audit again. Choose Search on to prove how good they are."
     try:

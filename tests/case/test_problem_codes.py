@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from engine.case.gaps import with_gaps_filled
 from engine.problems import Place, Problem
-from engine.store.encoding import Part
+from engine.store.encoding import Packed
 from engine.weekly.closing_stock import closing_warnings, with_closing_stock
 from tests.case.test_periods import chain, demand
 
@@ -34,5 +34,5 @@ def test_a_problem_is_saved_with_its_code_and_one_saved_without_still_opens():
         place: Place
 
     parts = ("warning", "Gone", Place(sheet="Stock"))
-    assert Part.of(Problem(*parts, code="left_out")).read(Problem).code == "left_out"
-    assert Part.of(Released(*parts)).read(Problem) == Problem(*parts) == Problem(*parts, code="left_out")
+    assert Packed.of(Problem(*parts, code="left_out")).read(Problem).code == "left_out"
+    assert Packed.of(Released(*parts)).read(Problem) == Problem(*parts) == Problem(*parts, code="left_out")

@@ -11,7 +11,7 @@ import pytest
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.reading import read_case
-from engine.store.encoding import Part, UnreadableError
+from engine.store.encoding import Packed, UnreadableError
 from ui.samples import SAMPLES
 
 
@@ -36,7 +36,7 @@ class New:
 
 def test_a_class_may_gain_and_lose_fields():
     kept, pair = {("a", 1): -math.inf, ("é", 2): 0.1 + 0.2}, Pair(date(2026, 12, 21), ("x",))
-    assert Part.of(Old(kept, pair, 3)).read(New) == New(kept, pair)
+    assert Packed.of(Old(kept, pair, 3)).read(New) == New(kept, pair)
 
 
 def test_a_frame_keeps_its_types_its_index_and_every_digit():
@@ -52,18 +52,18 @@ def test_a_frame_keeps_its_types_its_index_and_every_digit():
         },
         index=[2, 3, 7],
     )
-    pd.testing.assert_frame_equal(Part.of({"t": frame}).read(dict[str, pd.DataFrame])["t"], frame, check_exact=True)
+    pd.testing.assert_frame_equal(Packed.of({"t": frame}).read(dict[str, pd.DataFrame])["t"], frame, check_exact=True)
 
 
 def test_an_array_keeps_its_shape():
     array = np.arange(6.0).reshape(2, 3)
-    np.testing.assert_array_equal(Part.of(array).read(np.ndarray), array, strict=True)
+    np.testing.assert_array_equal(Packed.of(array).read(np.ndarray), array, strict=True)
 
 
 @pytest.mark.parametrize("sample", [pytest.param(each, marks=pytest.mark.slow, id=each.file) for each in SAMPLES])
 def test_a_sample_comes_back_as_it_was(sample):
     case = read_case(sample.path)
-    again = Part.of(case).read(Case)
+    again = Packed.of(case).read(Case)
     assert (again.settings, again.names, again.warnings) == (case.settings, case.names, case.warnings)
     for name, table in case.tables.items():
         pd.testing.assert_frame_equal(again.tables[name], table, check_exact=True, check_dtype=len(table) > 0)
@@ -71,7 +71,7 @@ def test_a_sample_comes_back_as_it_was(sample):
 
 def test_every_table_of_a_plan_comes_back(work):
     plan = work.findings.plans[0]
-    again = Part.of(plan).read(Plan)
+    again = Packed.of(plan).read(Plan)
     for field in fields(Plan):
         before, after = getattr(plan, field.name), getattr(again, field.name)
         if isinstance(before, pd.DataFrame):
@@ -82,6 +82,6 @@ def test_every_table_of_a_plan_comes_back(work):
 
 def test_what_is_not_data_is_refused_and_so_is_the_wrong_type():
     with pytest.raises(TypeError, match="cannot be saved"):
-        Part.of({"code": print})
+        Packed.of({"code": print})
     with pytest.raises(UnreadableError):
-        Part.of([1, 2]).read(Plan)
+        Packed.of([1, 2]).read(Plan)

@@ -9,7 +9,7 @@ from engine.solving.results.selection import pick
 from engine.store import shelf as shelves
 from engine.store import work as works
 from engine.store.database import Database, StoreError, configured
-from engine.store.encoding import Part
+from engine.store.encoding import Packed
 from engine.store.keeper import Keeper
 from engine.store.shelf import ANYONE, MOST_VERSIONS, SITTING, UNLISTED_DAYS, Shelf
 from engine.store.work import Work
@@ -59,8 +59,8 @@ def test_a_sample_is_saved_only_once_it_is_changed(shelf, work):
 
 def test_a_moved_slider_packs_no_table_or_plan_again(shelf, work, monkeypatch):
     keeper, again, _ = Keeper.open(shelf, saved_by_a_tab(shelf, work).link)
-    packed, pack = [], Part.of
-    monkeypatch.setattr(Part, "of", lambda value: packed.append(type(value).__name__) or pack(value))
+    packed, pack = [], Packed.of
+    monkeypatch.setattr(Packed, "of", lambda value: packed.append(type(value).__name__) or pack(value))
     for weight in (0.6, 0.7, 0.8):
         save_now(keeper, with_settings(again, cost_weight=weight))
     assert set(packed) == {"Settings", "_Proofs"}

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from engine.store.database import Database, StoreError
-from engine.store.encoding import Part
+from engine.store.encoding import Packed
 from engine.store.shelf import TABLES, Shelf, Snapshot, Summary
 from tests.store.steps import save_now, saved_by_a_tab
 
@@ -29,7 +29,7 @@ def stocked(shelf):
 
 
 def write(shelf, link, text, revision=0):
-    shelf.write(link, revision, Snapshot(link.title(), {TABLES: Part.of(text)}, Summary("a week", "£", 10.5, 1)))
+    shelf.write(link, revision, Snapshot(link.title(), {TABLES: Packed.of(text)}, Summary("a week", "£", 10.5, 1)))
 
 
 def restarted(shelf):

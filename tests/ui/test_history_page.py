@@ -5,7 +5,7 @@ from pytest import approx
 
 import engine
 from engine.history.sales import read_sales
-from engine.store.encoding import Part
+from engine.store.encoding import Packed
 from tests.cases import chain
 from tests.history.exports import csv, sales
 from ui.history.figures import TYPED, Typed
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 def on_history(dashboard, kept, **sheets):
     page = dashboard(chain(periods=[dict(period="2025-02-03"), dict(period="2025-02-04")], **sheets))
     for name, value in kept.items():
-        page.workspace.keep(name, Part.of(value).read(Typed if name == TYPED else type(value)))
+        page.workspace.keep(name, Packed.of(value).read(Typed if name == TYPED else type(value)))
     page.run()
     page.go("History")
     return page

@@ -9,7 +9,7 @@ import streamlit as st
 
 from engine.case.settings import Settings
 from engine.problems import FreshplanError, Problem
-from engine.reading import Choices, Reading
+from engine.reading import Choices, ReadOutcome
 from engine.reading.sources import File
 from engine.reading.understanding import SheetReading
 from engine.reporting.exchange import read_upload
@@ -60,7 +60,7 @@ def take(workspace: Workspace, sources: Sequence[File], choices: Choices, former
     try:
         reading, saved = files.convert(partial(read_upload, sources, choices), files.is_large(sources))
     except FreshplanError as error:
-        reading, saved = Reading(None, (Problem("error", str(error)),)), SavedPlan()
+        reading, saved = ReadOutcome(None, (Problem("error", str(error)),)), SavedPlan()
     workspace.uploads += 1
     upload, case = Upload(sources, choices, reading.sheets, reading.problems, None), reading.case
     if case is None:

@@ -57,7 +57,7 @@ class Moment(NamedTuple):
         return date(year, 3 * self.number - 2 if self.unit == "quarter" else self.number, self.day or 1)
 
 
-class Part(NamedTuple):
+class LabelSpan(NamedTuple):
     """Where a label has its 'year', 'number', 'day', 'month' name, 'weekday' name or 'ordinal' ending."""
 
     role: str
@@ -74,7 +74,7 @@ class Sense:
 
     moment: Moment
     assumes: frozenset[str] = frozenset()
-    parts: tuple[Part, ...] = ()
+    parts: tuple[LabelSpan, ...] = ()
     weekday: int | None = None
     time: int = 0
     names_week: bool = False
@@ -110,7 +110,7 @@ def _senses(label: str) -> Iterator[Sense]:
                 yield Sense(
                     moment,
                     frozenset(filter(None, (language, assumption))),
-                    (*parts, *(Part(role, *span) for role, span in zip(roles, figures, strict=True))),
+                    (*parts, *(LabelSpan(role, *span) for role, span in zip(roles, figures, strict=True))),
                     named.get("weekday"),
                     _seconds(time) if time else 0,
                     names_week=bool(week_of),
@@ -129,7 +129,7 @@ def _figures(token: re.Match[str], tokens: Sequence[re.Match[str]]) -> list[tupl
 
 def _wordings(
     tokens: Sequence[re.Match[str]], label: str
-) -> Iterator[tuple[str, Sequence[tuple[str, int]], list[Part]]]:
+) -> Iterator[tuple[str, Sequence[tuple[str, int]], list[LabelSpan]]]:
     """Each language and way in which all the words of a label make sense. Words such as 'week' need no language."""
     common = [_common_meanings(words.plain(token[0]), label[: token.start()][-1:].isdecimal()) for token in tokens]
     for language in ("", *words.LANGUAGES) if tokens else ("",):
@@ -137,7 +137,7 @@ def _wordings(
         options = [own + names.get(words.plain(token[0]), []) for token, own in zip(tokens, common, strict=True)]
         for meanings in itertools.product(*options):
             if bool(language) == any(role in ("month", "weekday") for role, _ in meanings):
-                parts = [Part(role, *token.span()) for (role, _), token in zip(meanings, tokens, strict=True)]
+                parts = [LabelSpan(role, *token.span()) for (role, _), token in zip(meanings, tokens, strict=True)]
                 yield language, meanings, parts
 
 

@@ -29,14 +29,14 @@ class _Misfit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class LabelSenses:
     """The sense of each label that has one. `rival` swaps day and month, where that fits just as well."""
 
     senses: Senses
     rival: Senses | None = None
 
 
-def read_labels(labels: Iterable[str]) -> Reading:
+def read_labels(labels: Iterable[str]) -> LabelSenses:
     """Take the choices under which the labels are most alike, agree most often, and leave the fewest gaps."""
     labels = list(dict.fromkeys(labels))
     options = {label: found for label in labels if (found := senses(trimmed(label)))}
@@ -53,14 +53,14 @@ def read_labels(labels: Iterable[str]) -> Reading:
     best = min(trials, key=lambda chosen: trials[chosen][0])
     misfit, read = trials[best]
     if best[0] == YEAR_FIRST:
-        return Reading(read)
+        return LabelSenses(read)
     other_way = (MONTH_FIRST if best[0] == DAY_FIRST else DAY_FIRST, *best[1:])
     rival_misfit, rival = trials.get(other_way, trials[best])
     is_tighter = misfit.missing < rival_misfit.missing and misfit.missing <= len(read)
     if misfit[:-1] < rival_misfit[:-1] or is_tighter or all(read[at].moment == rival[at].moment for at in read):
-        return Reading(read)
+        return LabelSenses(read)
     day_first, month_first = (read, rival) if best[0] == DAY_FIRST else (rival, read)
-    return Reading(month_first, day_first) if _is_run_of_days(day_first) else Reading(day_first, month_first)
+    return LabelSenses(month_first, day_first) if _is_run_of_days(day_first) else LabelSenses(day_first, month_first)
 
 
 def _is_run_of_days(day_first: Senses) -> bool:
