@@ -1,5 +1,6 @@
 """Streamlit's own sign-in, which every page asks for once secrets.toml has an [auth] section."""
 
+import time
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from typing import Any
@@ -9,17 +10,24 @@ from streamlit.errors import StreamlitSecretNotFoundError
 
 from ui.text import plain
 
+_HOURS, _MOST_HOURS = 12, 720
+"""How long a sign-in lasts unless secrets.toml says otherwise, and how long Streamlit's cookie does."""
+
 
 def require() -> None:
     """End the page here for anyone who may not see it."""
     secrets = _secrets()
     if "auth" not in secrets:
         return
-    if not st.user.get("is_logged_in"):
+    rules = secrets.get("freshplan", {})
+    hours = _hours(rules)
+    if not (st.user.get("is_logged_in") and _is_recent(st.user, hours)):
         st.title("Freshplan", anchor=False)
+        if st.user.get("is_logged_in"):
+            st.info(f"A sign-in lasts {hours:g} h here, and yours has run out. Sign in again to open your saved work.")
         st.button("Sign in", on_click=st.login, type="primary")
         st.stop()
-    if not is_allowed(st.user, secrets.get("freshplan", {})):
+    if not is_allowed(st.user, rules):
         st.error(
             f"{plain(st.user.get('email') or 'This account')} may not use this dashboard. Either it is not on the "
             "list, or the sign-in provider has not verified its address. Ask whoever runs the dashboard."
@@ -50,6 +58,26 @@ def is_allowed(user: Mapping[str, Any], rules: Mapping[str, Any]) -> bool:
     is_verified = str(user.get("email_verified")).lower() == "true"  # Some providers send it as text.
     address = str(user.get("email") or "").lower()
     return is_verified and any(fnmatchcase(address, pattern) for pattern in _lowered(rules.get("allowed", [])))
+
+
+def _is_recent(user: Mapping[str, Any], hours: float) -> bool:
+    """Streamlit never asks the provider again, so someone who has been removed there is only found out by signing in.
+
+    `iat`, which every OpenID Connect token has, is when the provider last vouched for them.
+    """
+    issued = user.get("iat")
+    return isinstance(issued, int | float) and time.time() - issued < hours * 3600
+
+
+def _hours(rules: Mapping[str, Any]) -> float:
+    hours = rules.get("sign_in_hours", _HOURS)
+    if type(hours) not in (int, float) or not 0 < hours <= _MOST_HOURS:
+        st.error(
+            plain(f"In the server's secrets.toml, sign_in_hours under [freshplan] is {hours!r}. ")
+            + f"Whoever runs the dashboard needs to make it a number above 0 and up to {_MOST_HOURS}, without quotes."
+        )
+        st.stop()
+    return float(hours)
 
 
 def _lowered(entries: str | list[str]) -> list[str]:

@@ -9,6 +9,7 @@ import streamlit as st
 from engine.case import schema
 from engine.case.case import Case
 from engine.problems import Problem
+from ui import downloads
 from ui.binding import remembered
 from ui.text import period_labels, plain
 from ui.workspace import current
@@ -123,4 +124,5 @@ def problems(found: Sequence[Problem]) -> None:
 
 def download(text: str, content: Callable[[], bytes], name: str, **options: Any) -> None:
     """A download that is made when it is clicked. `content` cannot see the session, so bind its inputs first."""
+    downloads.protect()
     st.download_button(plain(text), content, name, on_click="ignore", icon=":material/download:", **options)

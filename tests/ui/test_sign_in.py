@@ -1,3 +1,5 @@
+import time
+
 import pytest
 from streamlit import config
 from streamlit.testing.v1 import AppTest
@@ -30,6 +32,46 @@ def test_a_damaged_secrets_file_lets_nobody_in(tmp_path):
 
 VERIFIED = {"sub": "1", "email": "Buyer@Example.com", "email_verified": True}
 OUR_ADDRESSES = {"allowed": ["*@example.com"]}
+
+
+@pytest.fixture
+def signed_in(monkeypatch):
+    """`signed_in(3)` is a page for someone who signed in three hours ago."""
+
+    def draw(hours_ago, **rules):
+        claims = VERIFIED | {"is_logged_in": True} | ({"iat": int(time.time() - hours_ago * 3600)} if hours_ago else {})
+        monkeypatch.setattr("streamlit.user_info._get_user_info", lambda: claims)
+        app = AppTest.from_string(
+            "import streamlit as st; from ui import sign_in; sign_in.require(); st.text('In')", default_timeout=120
+        )
+        app.secrets.update(auth={"client_id": "freshplan"}, freshplan=OUR_ADDRESSES | rules)
+        assert not app.run().exception
+        return app
+
+    return draw
+
+
+@pytest.mark.parametrize(
+    ("hours_ago", "rules", "is_in"),
+    [
+        (11.9, {}, True),
+        (12.1, {}, False),
+        (None, {}, False),
+        (100, {"sign_in_hours": 168}, True),
+        (0.6, {"sign_in_hours": 0.5}, False),
+    ],
+)
+def test_a_sign_in_runs_out(signed_in, hours_ago, rules, is_in):
+    app = signed_in(hours_ago, **rules)
+    assert (bool(app.text), [button.label for button in app.button]) == (is_in, [] if is_in else ["Sign in"])
+    assert is_in or "has run out" in app.info[0].value
+
+
+@pytest.mark.parametrize("hours", ["8", 0, 721, True, float("nan")])
+def test_a_bad_limit_lets_nobody_in(signed_in, hours):
+    app = signed_in(0.1, sign_in_hours=hours)
+    assert not app.text
+    assert "up to 720" in app.error[0].value
 
 
 @pytest.mark.parametrize(
