@@ -19,10 +19,10 @@ from engine.history.scores import Scores, score
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reporting.comparison.workbook import comparison_workbook
-from engine.reporting.resuming import read_case, solve
 from engine.reporting.saved_plan import read_plan
 from engine.reporting.solution import solution_workbook
 from engine.reporting.workbook import save
+from engine.solve import read_case, solve
 from engine.solving.control import Control, Progress
 from engine.solving.results.result import Frontier, Result
 from engine.weekly.closing_stock import with_closing_stock

@@ -1,6 +1,6 @@
-"""The `freshplan` command. Each subcommand is a module with `add_arguments` and `run`.
+"""The `freshplan` command. A subcommand's `add_NAME` declares its arguments and its `run`. The docstring is its help.
 
-One whose JSON is not a plan's also has `NO_ANSWER`: its keys, as they are printed when the input is refused.
+One whose JSON is not a plan's also sets `no_answer`: its keys, as they are printed when the input is refused.
 """
 
 import argparse
@@ -15,7 +15,14 @@ from importlib import import_module, metadata
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.problems import CaseError, FreshplanError, OutOfTimeError, Problem, hide_python_warnings
 
-COMMANDS = ("app", "template", "check", "solve", "orders", "roll", "frontier", "compare", "stress", "forecast", "score")
+_MODULES = {
+    "starting": ("app", "template"),
+    "solving": ("check", "solve", "frontier"),
+    "weekly": ("orders", "roll"),
+    "studies": ("compare", "stress"),
+    "history": ("forecast", "score"),
+}
+COMMANDS = {name: module for module, names in _MODULES.items() for name in names}
 INTERRUPTED = 130
 
 
@@ -60,7 +67,7 @@ def main() -> None:
 
 
 def _parser(wanted: str) -> argparse.ArgumentParser:
-    """Only the command that is wanted is imported, since importing takes longer than solving a small case."""
+    """Only the wanted command's module is imported, since importing takes longer than solving a small case."""
     parser = argparse.ArgumentParser(
         prog="freshplan",
         description="What to buy, from whom, and how to ship it. With no command, opens the dashboard.",
@@ -71,10 +78,8 @@ def _parser(wanted: str) -> argparse.ArgumentParser:
         parser.add_argument("--version", action="version", version=_version())
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in [wanted] if wanted in COMMANDS else COMMANDS:
-        command = import_module(f"engine.cli.{name}")
-        subparser = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
-        command.add_arguments(subparser)
-        subparser.set_defaults(run=command.run, no_answer=getattr(command, "NO_ANSWER", None))
+        add = getattr(import_module(f"engine.cli.{COMMANDS[name]}"), f"add_{name}")
+        add(commands.add_parser(name, help=add.__doc__, description=add.__doc__, allow_abbrev=False))
     return parser
 
 

@@ -50,12 +50,6 @@ def add_solve_settings(parser: argparse.ArgumentParser) -> None:
     add_settings(parser, ("caution", *SEARCH_FLAGS))
 
 
-def add_verbose(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--verbose", action="store_true", help="print each step of the search, its time, and what it gained"
-    )
-
-
 class Percentage(float):
     """A level that was typed as a share of a perfect performance."""
 

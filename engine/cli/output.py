@@ -2,17 +2,20 @@
 what was there before.
 """
 
+import argparse
 import io
 import os
 import sys
 import tempfile
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
+from engine.cli.terminal import EXIT_CODES, print_json, print_problems
 from engine.problems import FreshplanError, Problem
+from engine.reporting.json import problems_json
 
 _REPLACED = ".freshplan-replaced"
 """Its name is a hidden one, so that it is no part of a case, whether the folder around it is read or zipped."""
@@ -38,6 +41,22 @@ def write_output(path: Path | None, content: Callable[[], bytes]) -> tuple[Probl
     except FreshplanError as error:
         return (Problem("error", str(error)),)
     return ()
+
+
+def conclude(
+    options: argparse.Namespace,
+    failures: tuple[Problem, ...],
+    others: Iterable[Problem],
+    as_json: Callable[[], Mapping[str, object]],
+    lines: Callable[[], Iterable[str]],
+) -> int:
+    """Print any `failures` to write, the other problems, and the answer as JSON or words. Returns the exit status."""
+    print_problems(problems := (*failures, *others))
+    if options.json:
+        print_json({**as_json(), "problems": problems_json(problems)})
+    else:
+        print("\n".join(lines()))
+    return EXIT_CODES["invalid"] if failures else 0
 
 
 def write(content: bytes, path: Path) -> None:

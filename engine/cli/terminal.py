@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 
 from engine.problems import Problem
 from engine.solving.control import Control, Progress
@@ -40,35 +40,17 @@ def print_problems(problems: Iterable[Problem]) -> None:
 def watched(deadline: float = math.inf, *, verbose: bool = False) -> Iterator[Control]:
     """A control that prints progress, or if `verbose` the search's own log. Ctrl-C stops it, keeping the best plan."""
     control = Control(deadline=deadline) if verbose else Control(_ProgressLines(), deadline=deadline)
-    with _stopped_by_signals(control), _printed_log() if verbose else nullcontext():
+    with ExitStack() as afterwards:
+        if verbose:
+            log, handler = logging.getLogger("engine.solving"), logging.StreamHandler(sys.stderr)
+            afterwards.callback(log.setLevel, log.level)
+            afterwards.callback(log.removeHandler, handler)
+            log.addHandler(handler)
+            log.setLevel(logging.INFO)
+        if threading.current_thread() is threading.main_thread():
+            for stopper in (getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)):
+                afterwards.callback(signal.signal, stopper, signal.signal(stopper, lambda *_: control.stop.set()))
         yield control
-
-
-@contextmanager
-def _printed_log() -> Iterator[None]:
-    log, handler = logging.getLogger("engine.solving"), logging.StreamHandler(sys.stderr)
-    level = log.level
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
-        log.setLevel(level)
-
-
-@contextmanager
-def _stopped_by_signals(control: Control) -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    stoppers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    before = {number: signal.signal(number, lambda *_: control.stop.set()) for number in stoppers}
-    try:
-        yield
-    finally:
-        for stopper, handler in before.items():
-            signal.signal(stopper, handler)
 
 
 class _ProgressLines:

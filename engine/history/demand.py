@@ -1,21 +1,30 @@
-"""Put a forecast into a case's Demand, under the case's own names."""
+"""Put a forecast into a case's Demand: under the case's own names, and added up to fit its periods."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.calendar import Calendar, shape
 from engine.case.case import Case
 from engine.case.rebuilding import rebuilt
-from engine.history.matching import matched
-from engine.history.sales import series_name
+from engine.case.schema import Key
+from engine.case.spelling import identity, nearest, quoted
+from engine.case.table import Array
+from engine.history.sales import DAYS_IN, Sales, Step, edges, in_words, series_name, weekdays
 from engine.problems import FreshplanError, Problem
-from engine.wording import some
+from engine.reading.history.dates import DAY, MONTH
+from engine.wording import counted, some
 
 FIELDS = {"likely": "demand", "low": "demand_low", "high": "demand_high"}
 """The field of the Demand sheet that each figure of a forecast goes to."""
 _KEYS = list(schema.DEMAND.key_fields)
+_SUGGESTIONS = 4
+_STALE_DAYS = 28
+_FURTHEST_DAYS = 1100
 
 
 def with_demand(case: Case, rows: pd.DataFrame, problems: Iterable[Problem] = ()) -> Case:
@@ -66,3 +75,91 @@ def _without_history(rows: pd.DataFrame, case: Case) -> Iterator[str]:
     demanded = case.expanded[schema.DEMAND.name].frame(pairs).drop_duplicates().itertuples(index=False, name=None)
     if lacking := [series_name(*pair) for pair in demanded if pair not in forecast]:
         yield f"The history has no sales of {some(lacking)}, so that Demand is left as it is."
+
+
+def matched(names: pd.Series, case: Case, key: Key) -> tuple[pd.Series, str]:
+    """Each name as the case spells it, or NaN if it has none such, and a sentence on those. A near miss is no match."""
+    own = {identity(name): name for name in case.names[key.field]}
+    spelt = {name: own.get(identity(name)) for name in names.dropna().unique()}
+    unknown = [name for name, spelling in spelt.items() if spelling is None]
+    unclaimed = set(own.values()) - set(spelt.values())
+    hints = {name: nearest(name, sorted(unclaimed)) for name in unknown[:_SUGGESTIONS]}
+    shown = [f"{quoted(name)} (is it {quoted(hints[name])}?)" if hints.get(name) else quoted(name) for name in unknown]
+    note = f"The case has no {key.name.lower()} {some(shown)}, so that history is not used. Spell the names alike."
+    return names.map(spelt), note if unknown else ""
+
+
+class Spans(NamedTuple):
+    """Each period's label, its first day and the day after its last. `notes` says what was assumed or left out."""
+
+    labels: list[str]
+    starts: Array
+    ends: Array
+    notes: list[str]
+
+
+def coming_spans(calendar: Calendar, sales: Sales, by: Step) -> Spans:
+    """The periods that the history does not already cover. Raises FreshplanError if there are none.
+
+    Periods without dates are taken to follow the history, and to last one `by` if the case does not say how long.
+    """
+    starts, ends, notes = _dated(calendar, sales, by)
+    notes += _timing_notes(calendar.labels, starts, ends, sales)
+    coming = np.flatnonzero(ends > sales.end)
+    return Spans([calendar.labels[at] for at in coming], starts[coming], ends[coming], notes)
+
+
+def _dated(calendar: Calendar, sales: Sales, by: Step) -> tuple[Array, Array, list[str]]:
+    """The first day of each period, the day after its last, and what was assumed."""
+    count, days = len(calendar.labels), calendar.days or calendar.spacing
+    notes = [] if days else [f"Each period is taken to be one {by}. Set Period length if it is not."]
+    days = days or DAYS_IN[by]
+    if days < 1:
+        raise FreshplanError("The case's periods are shorter than a day, and a forecast is by whole days.")
+    is_monthly = round(days) % 30 == 0
+    if calendar.starts:
+        starts = np.array(calendar.starts, dtype="datetime64[D]")
+        if is_monthly:
+            months = starts.astype("datetime64[M]")
+            return starts, (months + round(days / 30) * MONTH) + (starts - months), notes
+        return starts, starts + round(days) * DAY, notes
+    first = sales.end
+    if named_days := _weekdays(calendar):
+        steps = (np.diff(named_days, prepend=weekdays(np.array(first))) - 1) % 7 + 1
+        starts = first + (np.cumsum(steps) - 1) * DAY
+        ends = starts + DAY
+    else:
+        bounds = first + np.rint(np.arange(count + 1) * days).astype(int) * DAY
+        if is_monthly:
+            bounds = edges(edges(first - DAY, "month", 1)[-1], "month", count * round(days / 30))[:: round(days / 30)]
+        starts, ends = bounds[:-1], bounds[1:]
+    notes.append(f"The periods have no dates, so {calendar.labels[0]} is taken to start on {in_words(starts[0])}.")
+    return starts, ends, notes
+
+
+def _weekdays(calendar: Calendar) -> Sequence[int] | None:
+    """From 1 for Monday, for periods such as 'Mon' or 'Mon 21 Dec'."""
+    if all(shape(label) == "weekday" for label in calendar.labels):
+        return [calendar.senses[label].moment.number for label in calendar.labels]
+    return calendar.weekdays
+
+
+def _timing_notes(labels: Sequence[str], starts: Array, ends: Array, sales: Sales) -> list[str]:
+    notes = []
+    last = in_words(sales.end - DAY)
+    if ends[-1] <= sales.end:
+        raise FreshplanError(
+            f"The case's periods end on {in_words(ends[-1] - DAY)}, and the history runs to {last}, so there is "
+            "nothing to forecast. Move the periods on first."
+        )
+    if (ends[-1] - sales.end).astype(int) > _FURTHEST_DAYS:
+        raise FreshplanError(
+            f"The case's periods end over three years after the history, on {last}. Use a newer export."
+        )
+    if past := [label for label, end in zip(labels, ends, strict=True) if end <= sales.end]:
+        notes.append(f"The history runs to {last}, so Demand is left as it is for {some(past)}.")
+    for at in np.flatnonzero((starts < sales.end) & (ends > sales.end)).tolist():
+        notes.append(f"The history runs to {last}, so the forecast for {labels[at]} is for the rest of it only.")
+    if (wait := int((starts[0] - sales.end).astype(int))) > max(_STALE_DAYS, 2 * DAYS_IN[sales.step]):
+        notes.append(f"The history ends on {last}, {counted(wait, 'day')} before the case starts. Use a newer export.")
+    return notes

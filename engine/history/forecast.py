@@ -1,5 +1,6 @@
-"""Low, likely and high demand for the days, weeks or months after a sales history."""
+"""Low, likely and high demand for the periods after a sales history, and the figures that are typed over it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,16 +11,17 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.table import Array
 from engine.history.backtest import Backtest, backtest
-from engine.history.demand import awaits_periods, in_names_of, with_demand
-from engine.history.model import Model, fit
+from engine.history.demand import Spans, awaits_periods, coming_spans, in_names_of, with_demand
+from engine.history.model import SIDES, Model, fit
 from engine.history.remarks import remarks, series_table
 from engine.history.sales import DAYS_IN, STEPS, Sales, Step, edges, in_words, read_sales, weekdays
-from engine.history.spans import Spans, coming_spans
 from engine.problems import FreshplanError, Place, Problem
 from engine.reading.history.dates import DAY
 from engine.reading.history.tables import Export
 
 MOST_PERIODS: dict[Step, int] = {"day": 366, "week": 106, "month": 36}
+Typed = Mapping[int, Mapping[str, float]]
+"""Low, likely or high, by the label of the row."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,3 +97,25 @@ def _first_day(sales: Sales, by: Step) -> np.datetime64:
     if by == "week":
         return sales.end + int(-weekdays(np.array(sales.end)) % 7) * DAY
     return edges(sales.end - DAY, "month", 1)[-1]
+
+
+def overridden(demand: pd.DataFrame, typed: Typed) -> pd.DataFrame:
+    """Typed figures stand. The others move in proportion to a typed likely, and give way to any typed one."""
+    changed = demand.copy()
+    for row, own in typed.items():
+        low, likely, high = (float(demand[side][row]) for side in SIDES)
+        if "likely" in own:
+            scale = own["likely"] / likely if likely else 0.0
+            low, likely, high = _rounded(low * scale), own["likely"], _rounded(high * scale)
+        else:
+            likely = min(max(likely, own.get("low", 0.0)), own.get("high", float("inf")))
+        changed.loc[row, list(SIDES)] = [own.get("low", min(low, likely)), likely, own.get("high", max(high, likely))]
+    return changed
+
+
+def _rounded(figure: float) -> float:
+    return round(figure) if figure >= 100 else float(f"{figure:.3g}")
+
+
+def out_of_order(demand: pd.DataFrame) -> pd.DataFrame:
+    return demand[(demand["low"] > demand["likely"]) | (demand["likely"] > demand["high"])]

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.case.table import Array
-from engine.history.gaps import Observed, observe
-from engine.history.outliers import capped, winsorised
+from engine.history.cleaning import Observed, capped, observe, winsorised
 from engine.history.sales import DAYS_IN, YEARS_USED, Sales, Step, edges, weekdays
 from engine.history.seasons import parts_of_year, weekday_index, yearly_index
 from engine.history.smoothing import SMOOTHERS, Path, smooth

@@ -94,13 +94,12 @@ def weekdays(days: Array) -> Array:
 
 
 def read_sales(source: Export) -> Sales:
-    """Read a sales export, or the Sales history sheet of a case. Raises CaseError if it cannot be used."""
+    """Read a sales export, or the Sales history sheet of a case. Raises CaseError if it cannot be used.
+
+    Its rows are added up. The spacing of their dates tells days from weeks and months.
+    """
     log = ProblemLog()
-    return tabulate(sales_rows(source, log), log)
-
-
-def tabulate(rows: pd.DataFrame, log: ProblemLog) -> Sales:
-    """Add up rows of date, outlet, product and quantity. The spacing of the dates tells days from weeks and months."""
+    rows = sales_rows(source, log)
     days = rows["date"].to_numpy().astype("datetime64[D]")
     distinct = np.unique(days)
     step, first = _spacing(distinct)

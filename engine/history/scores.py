@@ -13,7 +13,7 @@ from engine.case.problem_log import ProblemLog
 from engine.case.rebuilding import rebuilt
 from engine.case.schema import ALL
 from engine.case.table import Array
-from engine.history.matching import matched
+from engine.history.demand import matched
 from engine.history.spread import Z
 from engine.problems import FreshplanError, Place, Problem
 from engine.reading.history.deliveries import delivery_rows

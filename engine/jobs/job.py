@@ -5,9 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from engine.jobs.channel import pickled, unexpected
 from engine.jobs.pool import POOL, Pool
-from engine.jobs.process import WorkerProcess
+from engine.jobs.process import WorkerProcess, pickled, unexpected
 from engine.problems import FreshplanError, SolverError
 from engine.solving.control import Progress
 

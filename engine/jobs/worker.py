@@ -10,7 +10,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from engine.jobs.channel import Channel, kill_family, unexpected
+from engine.jobs.process import Channel, kill_family, unexpected
 from engine.problems import FreshplanError, hide_python_warnings
 from engine.solving.control import Control
 

@@ -4,7 +4,7 @@ import threading
 from dataclasses import dataclass, replace
 from weakref import WeakSet
 
-from engine.jobs.channel import unexpected
+from engine.jobs.process import unexpected
 from engine.store.database import StoreError
 from engine.store.encoding import UnreadableError
 from engine.store.shelf import ChangedElsewhereError, Shelf, copy_name, new_link

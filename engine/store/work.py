@@ -115,9 +115,8 @@ def unpack(name: str, parts: Mapping[str, Packed], packer: Packer) -> tuple[Work
     plans = tuple(plan for part in saved_plans if (plan := _audited(case, part, packer)))
     if len(plans) < len(saved_plans):
         lost = counted(len(saved_plans) - len(plans), "saved plan")
-        return Work(
-            case, Findings(plans), kept=kept
-        ), f"{lost} could not be read or failed the audit. The rest is kept."
+        remark = f"{lost} could not be read or failed the audit. The rest is kept."
+        return Work(case, Findings(plans), kept=kept), remark
     findings, done, remark = _trusted(parts[_PROOFS])
     if any(not part.content for role, part in parts.items() if role.startswith(_KEPT)):
         remark += " Something that was kept with this case, such as a history or unsolved edits, was damaged."

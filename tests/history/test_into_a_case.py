@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import engine
-from engine.history.overrides import out_of_order, overridden
+from engine.history.forecast import out_of_order, overridden
 from tests.cases import chain
 from tests.history.exports import WEEK, csv, planned, sales, sales_lines, weeks
 

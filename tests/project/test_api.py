@@ -1,5 +1,7 @@
 """The public names are promised for good. Adding one is a decision, and removing one is a break."""
 
+from importlib import import_module
+
 import engine
 from tests.command import ROOT
 
@@ -17,3 +19,8 @@ def test_the_public_names_are_the_promised_ones_and_each_is_in_the_manual():
     )
     assert [getattr(engine, name).__name__ for name in engine.__all__] == PROMISED.split()
     assert [name for name in engine.__all__ if f"`{name}" not in manual and f"engine.{name}" not in manual] == []
+
+
+def test_solve_is_still_the_function_once_its_module_has_been_imported():
+    module = import_module("engine.solve")
+    assert engine.solve is module.solve

@@ -23,6 +23,7 @@ LAYERS = [
     "engine.weekly",
     "engine.live",
     "engine.store",
+    "engine.solve",
     "engine.api",
     "engine.cli",
     "engine.__main__",

@@ -7,12 +7,12 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import engine
 from engine.analysis.answers import solve
 from engine.case import schema
 from engine.plan.plan import COLUMNS
 from engine.problems import CaseError
 from engine.reading import read_case
-from engine.reporting import resuming
 from engine.reporting.case_workbook import case_workbook
 from engine.reporting.saved_plan import SavedPlan, read_plan, read_saved_plan
 from engine.reporting.solution import solution_workbook
@@ -150,5 +150,5 @@ def test_the_command_and_python_keep_the_workbooks_plan_even_with_no_time_to_sea
     (tmp_path / "plan.xlsx").write_bytes(solution_workbook(hurried))
     status, answer = run_json("solve", tmp_path / "plan.xlsx")
     assert (status, answer["cost"]) == (0, pytest.approx(every_term().plan.cost))
-    case = resuming.read_case(tmp_path / "plan.xlsx").with_settings(solver="cbc")
-    assert resuming.solve(case).plan.cost == pytest.approx(every_term().plan.cost)
+    case = engine.read_case(tmp_path / "plan.xlsx").with_settings(solver="cbc")
+    assert engine.solve(case).plan.cost == pytest.approx(every_term().plan.cost)

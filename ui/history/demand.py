@@ -11,9 +11,8 @@ from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.schema import ALL
 from engine.history.demand import awaits_periods, has_demand, with_demand
-from engine.history.forecast import MOST_PERIODS, Forecast, from_model
+from engine.history.forecast import MOST_PERIODS, Forecast, from_model, out_of_order
 from engine.history.model import Model, fit
-from engine.history.overrides import out_of_order
 from engine.history.sales import STEPS, Sales, Step, in_words, read_sales, series_name
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading.history.dates import DAY

@@ -12,9 +12,8 @@ import streamlit as st
 from engine.case.calendar import Calendar
 from engine.case.defaults import crisp
 from engine.case.spelling import folded
-from engine.history.forecast import Forecast
+from engine.history.forecast import Forecast, overridden
 from engine.history.model import SIDES
-from engine.history.overrides import overridden
 from engine.wording import counted
 from ui import widgets
 from ui.workspace import Workspace

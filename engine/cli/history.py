@@ -1,29 +1,30 @@
-"""Forecast low, likely and high demand from a sales export."""
+"""`forecast` and `score`: from exports of sales and deliveries to the figures of a case."""
 
 import argparse
+import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from engine.case.defaults import crisp
-from engine.cli.output import check_output, write_output
-from engine.cli.terminal import EXIT_CODES, print_json, print_problems
+from engine.cli.output import check_output, conclude, write_output
 from engine.history.demand import awaits_periods, with_demand
 from engine.history.forecast import Forecast, forecast
 from engine.history.model import SIDES
 from engine.history.sales import STEPS, in_words, series_name
+from engine.history.scores import TRIPLES, Scores, score
 from engine.problems import FreshplanError, Problem
 from engine.reading import read_case
 from engine.reporting.case_workbook import case_workbook
-from engine.reporting.history import demand_template, demand_workbook, forecast_json
-from engine.reporting.json import problems_json
-from engine.wording import counted, number
+from engine.reporting.history import demand_template, demand_workbook, forecast_json, scores_json, scores_workbook
+from engine.wording import counted, number, percent
 
-NO_ANSWER: dict[str, object] = {"by": None, "demand": [], "series": [], "backtest": None}
 _MOST_LINES = 30
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_forecast(parser: argparse.ArgumentParser) -> None:
+    """Forecast low, likely and high demand from a sales export."""
+    parser.set_defaults(run=_forecast, no_answer={"by": None, "demand": [], "series": [], "backtest": None})
     parser.add_argument("sales", nargs="+", type=Path, metavar="SALES", help="Date, Product, Quantity and maybe Outlet")
     parser.add_argument("--periods", type=int, metavar="N", help="how many days, weeks or months to forecast")
     parser.add_argument("--by", type=str.lower, choices=STEPS, help="the length of a period [that of the history]")
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     whole.add_argument("--template", action="store_true", help="write the template with the forecast filled in")
 
 
-def run(options: argparse.Namespace) -> int:
+def _forecast(options: argparse.Namespace) -> int:
     if (options.into or options.template) and not options.out:
         raise FreshplanError("--into and --template write a workbook. Name it with --out.")
     check_output(options.out, [*options.sales, *(options.into or [])])
@@ -51,16 +52,12 @@ def run(options: argparse.Namespace) -> int:
         message = "The history names no outlet, so the workbook says All. In a case with several, name the right one."
         notes = (Problem("warning", message),)
     failures = write_output(options.out, content)
-    problems = (*failures, *notes, *found.problems)
-    print_problems(problems)
-    if options.json:
-        print_json(forecast_json(found) | {"problems": problems_json(problems)})
-    else:
-        print("\n".join(_summary(found)))
-    return EXIT_CODES["invalid"] if failures else 0
+    return conclude(
+        options, failures, notes + found.problems, lambda: forecast_json(found), lambda: _demand_lines(found)
+    )
 
 
-def _summary(found: Forecast) -> list[str]:
+def _demand_lines(found: Forecast) -> list[str]:
     """Every period of a small forecast, and otherwise each series' total."""
     sales, rows = found.model.sales, found.demand
     rows = rows.assign(
@@ -84,3 +81,44 @@ def _summary(found: Forecast) -> list[str]:
         lines += [f"and {len(totals) - _MOST_LINES:,} more"] if len(totals) > _MOST_LINES else []
         lines.append("Add --out or --json for each period's low, likely and high.")
     return [*lines, "", *found.backtest.sentences()]
+
+
+def add_score(parser: argparse.ArgumentParser) -> None:
+    """Score suppliers for punctuality and quality from a delivery export."""
+    parser.set_defaults(run=_score, no_answer={"scores": []})
+    columns = "Supplier, Due, Received and maybe Product, Quantity and Rejected"
+    parser.add_argument("deliveries", nargs="+", type=Path, metavar="DELIVERIES", help=columns)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--out", type=Path, metavar="SCORES.xlsx", help="write the sheets On-time and Acceptance")
+    parser.add_argument("--into", nargs="+", type=Path, metavar="CASE", help="write this case with its Offers scored")
+
+
+def _score(options: argparse.Namespace) -> int:
+    if options.into and not options.out:
+        raise FreshplanError("--into writes a workbook. Name it with --out.")
+    check_output(options.out, [*options.deliveries, *(options.into or [])])
+    scores = score(options.deliveries)
+    content = partial(scores_workbook, scores)
+    unmatched: tuple[Problem, ...] = ()
+    if options.into:
+        case = read_case(options.into)
+        _, unmatched = scores.in_names_of(case)
+        content = partial(case_workbook, scores.apply(case))
+    failures = write_output(options.out, content)
+    problems = unmatched + scores.problems
+    return conclude(options, failures, problems, lambda: scores_json(scores), lambda: _score_lines(scores))
+
+
+def _score_lines(scores: Scores) -> list[str]:
+    rows = scores.table.to_dict("records")
+    names = [f"  {row['product']}" if row["product"] else row["supplier"] for row in rows]
+    width = max(map(len, names))
+    lines = [f"{'':{width}}  Deliveries  {'On time (90% range)':26}Acceptance (90% range)"]
+    for name, row in zip(names, rows, strict=True):
+        on_time, acceptance = (_with_range(*(row[field] for field in triple)) for triple in TRIPLES)
+        lines.append(f"{name:{width}}  {row['deliveries']:>10,}  {on_time:26}{acceptance}")
+    return lines
+
+
+def _with_range(low: float, likely: float, high: float) -> str:
+    return "not known" if math.isnan(likely) else f"{percent(likely)} ({percent(low)} to {percent(high)})"
