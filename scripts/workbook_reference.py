@@ -3,6 +3,8 @@
 Run `python -m scripts.workbook_reference` from the project's root after changing any of them.
 """
 
+import math
+import re
 from dataclasses import asdict
 from pathlib import Path
 
@@ -128,9 +130,13 @@ Goods with a Use by date can be sold up to the last period that starts on or bef
 arrives is left out, with a warning. The same holds in Open orders.
 """,
     schema.OPEN_ORDERS: """\
-An open order needs a row in Processing, but no offer. It is never turned away, and adds nothing to the cost of purchases. It
-uses up its offer's Capacity and counts towards a contract's quantities, but not towards a share, a spend, a drop, a price break
-or Max suppliers.
+An open order needs a row in Processing, but no offer. It is never turned away, and is processed like any other order.
+
+| For | An open order |
+|---|---|
+| The plan's cost | Adds no price, Order cost or Delivery fee, since it is paid for. Handling, carrying and storing its goods still cost money. |
+| Its offer's Capacity, and a contract's Minimum and Maximum quantity | Counts |
+| A contract's share or spend, a Minimum order value, a price break, and Max suppliers | Does not count |
 """,
     schema.PRICE_BREAKS: """\
 A break applies to one order: one product, from one supplier, at one point, in one period. All the steps of an offer are of one
@@ -166,6 +172,19 @@ text column.
 """,
 }
 
+IF_EMPTY = {
+    "Volume": "allowed unless Space or a Truck volume applies",
+    "Truck cost": "the lane has no trucks but those in Vehicles",
+    "Truck capacity": "allowed only with no Truck cost",
+    "LTL rate": "nothing goes by LTL",
+    "Use by": "Life left applies",
+    "Site type": "a site of either type",
+    "Price": "Discount applies",
+    "Discount": "Price applies",
+    "From quantity": "every step",
+}
+"""For the columns that have no default, and whose help does not say."""
+
 PROBLEMS = """\
 ## Problems
 
@@ -196,7 +215,11 @@ def _link(sheet: Sheet) -> str:
 def _entry(entry: Entry) -> tuple[str, ...]:
     name = f"__{entry.header}__" if entry.is_required else entry.header
     mark = " ~" if entry.column and entry.column.fuzzy else ""
-    return name + mark, entry.help, entry.unit, entry.if_empty, entry.example
+    meaning, if_empty = entry.help, entry.if_empty
+    if entry.column and not entry.column.required and math.isnan(entry.column.default):
+        meaning, *said = re.split(r" If empty[:,] ", entry.help)
+        if_empty = said[0].removesuffix(".") if said else IF_EMPTY[entry.header]
+    return name + mark, meaning, entry.unit, if_empty, entry.example
 
 
 def _sheet(sheet: Sheet) -> str:
@@ -209,7 +232,8 @@ def _sheet(sheet: Sheet) -> str:
 def _sheets() -> str:
     legend = (
         "**Bold** columns are required. `~` marks a value that may be fuzzy, through the extra columns `<name> low` and\n"
-        "`<name> high`. A missing one equals the likely value. Paper rules ignore what the paper's model lacks, with a warning.\n"
+        "`<name> high`. A missing one equals the likely value, and the plan uses the [planning figure](guide.md#glossary) of the three.\n"
+        "Paper rules ignore what the paper's model lacks, with a warning.\n"
     )
     return "\n".join(["## Sheets\n", legend, *map(_sheet, schema.SHEETS.values())])
 
@@ -234,7 +258,10 @@ def _limits() -> str:
         ("Filled rows in one sheet", f"{limits.MAX_ROWS:,}"),
         ("Filled cells in all input sheets", f"{limits.MAX_CELLS:,}"),
         ("Different names of one key, such as outlets", f"{limits.MAX_NAMES:,}"),
-        ("Possible orders, shipments, deliveries and stocks, with `All` spelt out", f"{limits.MAX_FLOWS:,}"),
+        (
+            "Possible orders, shipments, deliveries and stocks, counting every name that an `All` stands for",
+            f"{limits.MAX_FLOWS:,}",
+        ),
         ("Combinations of names that one sheet's rows cover, counting overlaps", f"{limits.MAX_COMBINATIONS:,}"),
         ("Periods of a Transit time or a Minimum life", f"{limits.MAX_DELAY:,}"),
     ]
