@@ -98,7 +98,7 @@ the missing periods. They have no demand of their own, but rows for `All` period
 A duration is a number of periods, or has a unit in its header or its cell: `Lead time (days)`, `3 days`, `48 h`, `2 weeks`.
 Converting one needs the length of a period. Evenly spaced days, weeks, months and quarters show it; otherwise give **Period
 length**. A month counts as 30 days. Lead and transit times are rounded to the nearest period, with a half going up. Lives are
-rounded down, but not below 1. Each rounding gets a warning.
+rounded down, but not below 1, and a Minimum life is rounded up. Each rounding gets a warning.
 
 ### Days within a period
 
