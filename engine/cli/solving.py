@@ -34,8 +34,8 @@ from engine.wording import counted, listed, money, number, percent
 
 _VERBOSE = "print each step of the search, its time, and what it gained"
 _PRODUCTS_SHOWN = 40
-_SECONDS_PER_ROW = 3e-5
-"""Time set aside for writing the workbook, for each row of the network."""
+_SECONDS_PER_ROW, _SECONDS_PER_ROW_REPLACED = 3e-5, 7e-5
+"""Time set aside to write the workbook, for each row of the network. It is compared with any that it replaces."""
 
 
 def add_check(parser: argparse.ArgumentParser) -> None:
@@ -125,7 +125,7 @@ def _solve(options: argparse.Namespace) -> int:
     saved = read_saved_plan(options.case, case)
     if options.closing_stock is not None:
         case = with_closing_stock(case, options.closing_stock)
-    deadline = options.began + case.settings.time_limit - (_writing_time(case) if options.out else 0)
+    deadline = options.began + case.settings.time_limit - (_writing_time(case, options.out) if options.out else 0)
     with watched(deadline, verbose=options.verbose) as control:
         if options.orders:
             return _price(options, case, control, saved.start)
@@ -165,9 +165,9 @@ def _report(options: argparse.Namespace, result: Result, summary: list[str], **m
     return EXIT_CODES["invalid" if failure else result.status]
 
 
-def _writing_time(case: Case) -> float:
+def _writing_time(case: Case, out: Path) -> float:
     rows = len(case.network.outlets) + len(case.network.offers)
-    return min(rows * _SECONDS_PER_ROW, case.settings.time_limit / 3)
+    return min(rows * (_SECONDS_PER_ROW_REPLACED if out.exists() else _SECONDS_PER_ROW), case.settings.time_limit / 3)
 
 
 def _workbook(result: Result) -> bytes:

@@ -7,6 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from engine.cli.solving import _writing_time
 from engine.reading import read_case
 from engine.reporting.template import template
 from tests.cases import chain, periods
@@ -88,6 +89,11 @@ def test_the_copy_in_a_case_folder_is_no_part_of_the_case():
     for source in "week", shutil.make_archive("week", "zip", "week"):
         case = read_case(source)
         assert (case.settings.cost_weight, case.network.total_demand, case.warnings) == (0.9, 200, ())
+
+
+def test_the_time_limit_allows_for_comparing_with_the_file_that_is_replaced():
+    case = read_case("case.xlsx")
+    assert _writing_time(case, Path("plan.xlsx")) > 2 * _writing_time(case, Path("new.xlsx"))
 
 
 def test_a_file_stays_if_no_copy_can_be_kept():
