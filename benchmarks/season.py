@@ -19,6 +19,7 @@ from engine.case.build import build_case
 from engine.case.rebuilding import rebuilt
 from engine.case.table import Array
 from engine.history.sales import Sales, read_sales
+from engine.simulation.shelf import Shelf
 from engine.views.rounding import round_up
 from engine.wording import percent
 
@@ -54,16 +55,17 @@ def whole(units: Array) -> Array:
 
 def play(sales: Sales, first: int, policy: Policy) -> Outcome:
     """The shop. An order comes the next morning, and can be sold on that day and the next, the older goods first."""
-    outcome, left, delivery = Outcome(), np.zeros(len(sales.series)), whole(MARGIN * sales.sold[:, first - 7])
+    outcome, shelf, left = Outcome(), Shelf(), np.zeros(len(sales.series))
+    delivery = whole(MARGIN * sales.sold[:, first - 7])
     for day in range(first, sales.length):
         order, demand = policy(day, left, delivery), sales.sold[:, day]
-        old = np.minimum(left, demand)
-        fresh = np.minimum(delivery, demand - old)
-        wasted, left = (left - old).sum(), delivery - fresh
+        shelf.put(day + 1, delivery)
+        lost = np.sum(shelf.take(demand)[1])
+        wasted, left = np.sum(shelf.close(day)[1]), np.asarray(shelf.total)
         outcome.bought += delivery.sum()
         outcome.wasted += wasted
-        outcome.sold += (old + fresh).sum()
-        outcome.lost += (demand - old - fresh).sum()
+        outcome.sold += demand.sum() - lost
+        outcome.lost += lost
         outcome.paid += PRICE * delivery.sum() + DISPOSAL_COST * wasted + HOLDING_COST * left.sum()
         outcome.paid += DELIVERY_FEE if delivery.any() else 0.0
         delivery = order

@@ -11,7 +11,7 @@ tabs = {"Flows": lambda: flows.flows(case, plan), "Stock and demand": lambda: fl
 if case.network.has_shelf_life:
     tabs["Age and expiry"] = lambda: shelf_life.age_and_expiry(case, plan)
     tabs["Life on delivery"] = lambda: shelf_life.on_delivery(case, plan)
-if any(len(rows) for rows in case.network.space.values()):
+if len(case.network.space):
     tabs["Space"] = lambda: flows.space(case, plan)
 tabs["Full capacities"] = lambda: flows.capacities(case, plan)
 tabs["Cost to serve"] = lambda: flows.serving(case, plan)

@@ -39,7 +39,7 @@ def single_sourcing_notes(case: Case, findings: Findings, control: Control) -> t
 
 def _likely_saving(network: Network, plan: Plan) -> float:
     """What cheaper offers that are too small for a whole order could save, and any shortage beside a full supplier."""
-    offers, slots, ordered = network.offers, network.processing, Ledger(network, plan).ordered
+    offers, slots, ordered = network.offers, network.nodes, Ledger(network, plan).ordered
     slot = slots.find(offers)
     quantity = slots.total(offers, ordered)[slot]
     paid = slots.total(offers, ordered * offers["price"])[slot] / np.where(quantity > 0, quantity, 1.0)

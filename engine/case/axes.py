@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.checks.values import figure
 from engine.case.schema import ALL, TOGETHER, Key
 from engine.case.sites import site_positions
 from engine.case.spelling import identity
 from engine.case.table import Array, Names
 from engine.case.typed import Typed
-from engine.case.values import figure
 
 Groups = Mapping[str, Sequence[int]]
 """The positions of the names that each of some words stands for."""

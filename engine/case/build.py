@@ -8,20 +8,22 @@ import pandas as pd
 from engine.case import schema
 from engine.case.axes import Groups, axes_of
 from engine.case.calendar import Calendar
+from engine.case.calendar.cells import settle_unknown_periods
+from engine.case.calendar.durations import convert_durations, with_lives
+from engine.case.calendar.horizon import settle_periods, weekday_cells
 from engine.case.case import Case
 from engine.case.checks.completeness import check_expansion, check_lanes
+from engine.case.checks.edits import check_edits
 from engine.case.checks.effects import warn_of_idle_input, warn_of_idle_periods
 from engine.case.checks.loose_ends import check_loose_ends
+from engine.case.checks.repeats import settle_repeats, settle_respelt
 from engine.case.checks.size import check_coverage, check_flows
 from engine.case.checks.trade import check_trade
-from engine.case.durations import convert_durations, with_lives
-from engine.case.edits import check_edits
+from engine.case.checks.values import check_values
 from engine.case.expansion import Expansion, expand
-from engine.case.horizon import settle_periods, weekday_cells
 from engine.case.joining import complete_triples, joined_rows, warn_of_unmatched
 from engine.case.names import OWN_SHEETS, check_name_counts, settle_names
 from engine.case.problem_log import ProblemLog
-from engine.case.repeats import settle_repeats, settle_respelt
 from engine.case.settings import Settings
 from engine.case.sites import check_site_types
 from engine.case.spelling import did_you_mean, quoted
@@ -29,8 +31,6 @@ from engine.case.table import Names
 from engine.case.trade_tables import trade_tables, with_one_price
 from engine.case.typed import Origin, Typed, typed_from
 from engine.case.typed import Rows as Rows
-from engine.case.unknown_periods import settle_unknown_periods
-from engine.case.values import check_values
 from engine.problems import Place
 
 _EXPANDED = (*schema.NUMBER_SHEETS, schema.DECISIONS)

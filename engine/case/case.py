@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine.case.calendar import Calendar
 from engine.case.network import Network, build_network
+from engine.case.schema import Sheet
 from engine.case.settings import Settings
 from engine.case.table import Names, Table
 from engine.problems import Problem
@@ -37,6 +38,10 @@ class Case:
     def calendar(self) -> Calendar:
         return Calendar.of(self.names["period"], self.settings.period_length)
 
+    def sheet(self, sheet: Sheet) -> Table:
+        """An expanded sheet under the network's keys, with the rows that the network leaves out too."""
+        return self.network.sites.from_sheet(sheet, self.expanded[sheet.name])
+
     @property
     def all_warnings(self) -> tuple[Problem, ...]:
         """Those from reading, and those that depend on the settings."""
@@ -50,9 +55,14 @@ class Case:
     def with_settings(self, **changes: Any) -> "Case":
         """The same case under other settings. Raises CaseError for a value that is out of range."""
         changed = replace(self, settings=replace(self.settings, **changes))
-        if changed.settings.network_key == self.settings.network_key:
-            vars(changed)["network"] = self.network
-        return changed
+        is_alike = changed.settings.network_key == self.settings.network_key
+        return changed.with_network(self.network) if is_alike else changed
+
+    def with_network(self, network: Network) -> "Case":
+        """A copy that takes this network as its own, and so does not build one from its sheets."""
+        copy = replace(self)
+        object.__setattr__(copy, "network", network)
+        return copy
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{key}s={len(names)}" for key, names in self.names.items())

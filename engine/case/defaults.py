@@ -23,16 +23,11 @@ def triple(table: Table, field: str, default: float) -> tuple[Array, Array, Arra
     return np.where(np.isnan(low), likely, low), likely, np.where(np.isnan(high), likely, high)
 
 
-def on_grid(table: Table) -> Table:
-    """A row for every combination of names, empty where the table has none."""
-    grid = Table.grid(table.names, table.keys)
-    return grid.assign(**{field: table.lookup(field, grid) for field in table.columns if field not in table.keys})
-
-
 def filled(sheet: Sheet, table: Table, paper_rules: bool = False) -> Table:
     """An expanded sheet with a value in every cell. Where rows may share their keys, `row` tells them apart."""
-    if sheet in (schema.PRODUCTS, schema.CENTRES, schema.OUTLETS):
-        table = on_grid(table)
+    if sheet is schema.PRODUCTS:
+        every = Table.grid(table.names, table.keys)
+        table = every.assign(**{field: table.lookup(field, every) for field in sheet.value_fields})
     if sheet.overlap is not Overlap.OVERRIDE:
         table = table.assign(row=np.arange(len(table)))
     if paper_rules and not sheet.in_paper:

@@ -1,10 +1,18 @@
-"""A case with some of its sheets replaced, checked again as a workbook is."""
+"""Change a case: pick its rows, spell them out, and build it again from new sheets, checked as a workbook is."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
 from engine.case.build import Rows, build_case
+from engine.case.calendar.reading import read_labels, weekday_named
 from engine.case.case import Case
+from engine.case.network.sites import CENTRE, OUTLET
+from engine.case.table import Array, Table
+from engine.case.trade_tables import typed_rows
 
 
 def rebuilt(case: Case, sheets: Mapping[str, Rows], *, rechecking: str | None = None) -> Case:
@@ -19,3 +27,41 @@ def rebuilt(case: Case, sheets: Mapping[str, Rows], *, rechecking: str | None = 
     kept = [problem for problem in case.warnings if problem.place.sheet != rechecking]
     fresh = [problem for problem in changed.warnings if problem.place.sheet == rechecking]
     return replace(changed, warnings=(*kept, *fresh))
+
+
+def with_gaps_filled(case: Case) -> Case:
+    """The case with every period of `case.calendar.gaps` added. Rows for `All` periods cover those too."""
+    filled = build_case(case.tables, replace(case.settings, fill_gaps="yes"))
+    return replace(filled, warnings=tuple(problem for problem in case.warnings if problem.code != "fillable_gap"))
+
+
+def spelt_out(case: Case, sheet: schema.Sheet, table: Table) -> pd.DataFrame:
+    """`table` is the case's expanded sheet, perhaps with other values.
+
+    A contract for `All` passes over a supplier who has no offer. With the name spelt out, its minimums would be errors.
+    """
+    if sheet is schema.CONTRACTS:
+        holds = np.isin(np.arange(len(table)), case.network.contracts["row"])
+        minimums = ("minimum_quantity", "minimum_share")
+        table = table.assign(**{field: np.where(holds, table[field], np.nan) for field in minimums})
+    return typed_rows(sheet, table)
+
+
+def matching(case: Case, table: Table, where: Mapping[str, str]) -> Array:
+    """Which rows have these names. A site is a centre or an outlet, and a weekday stands for each such day."""
+
+    def has(key: str, name: str) -> Array:
+        if key not in table.columns:
+            return np.zeros(len(table), dtype=bool)
+        return np.isin(table[key], [at for at, own in enumerate(table.names[key]) if own == name])
+
+    rows = np.ones(len(table), dtype=bool)
+    for key, name in where.items():
+        if key == schema.SITE.field:
+            rows &= np.any([has(site, name) for site in (key, CENTRE, OUTLET)], axis=0)
+        elif key == schema.PERIOD.field and name not in case.names[key]:
+            weekday = weekday_named(name, read_labels([name]).senses)
+            rows &= np.isin(table[key], [at for at, own in enumerate(case.calendar.weekdays or ()) if own == weekday])
+        else:
+            rows &= has(key, name)
+    return rows

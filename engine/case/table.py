@@ -38,15 +38,23 @@ def _codes(names: Names, keys: Sequence[str], rows: "Table") -> Array:
 
 
 @lru_cache(maxsize=64)
-def _categories(names: tuple[str, ...]) -> pd.CategoricalDtype:
-    return pd.CategoricalDtype(pd.Index(names, dtype=str))
+def _categories(names: tuple[str, ...]) -> tuple[pd.CategoricalDtype, Array, Array]:
+    """The different names, each name's code among those, and the first position of each code and of MISSING."""
+    codes, different = pd.Index(names, dtype=str).factorize()
+    return pd.CategoricalDtype(pd.Index(different)), codes, np.append(np.unique(codes, return_index=True)[1], MISSING)
 
 
-def _positions(names: tuple[str, ...], values: pd.Series) -> Array:
-    categories = _categories(names)
-    if isinstance(values.array, pd.Categorical) and values.array.categories is categories.categories:
-        return values.array.codes.astype(int)
-    return categories.categories.get_indexer(pd.Index(values))
+def positions(names: tuple[str, ...], values: pd.Series) -> Array:
+    """Where each value first stands among the names, or MISSING."""
+    dtype, _, first = _categories(names)
+    if isinstance(values.array, pd.Categorical) and values.array.categories is dtype.categories:
+        return first[values.array.codes]
+    return first[dtype.categories.get_indexer(pd.Index(values))]
+
+
+def _categorical(names: tuple[str, ...], at: Array) -> pd.Categorical:
+    dtype, codes, _ = _categories(names)
+    return pd.Categorical.from_codes(np.append(codes, MISSING)[at], dtype=dtype)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +83,7 @@ class Table:
     def from_frame(cls, names: Names, keys: Sequence[str], frame: pd.DataFrame | Mapping[str, pd.Series]) -> Self:
         """The inverse of `frame`. An unknown name becomes MISSING."""
         columns = {
-            str(field): _positions(names[str(field)], values) if field in keys else values.to_numpy()
+            str(field): positions(names[str(field)], values) if field in keys else values.to_numpy()
             for field, values in frame.items()
         }
         return cls(names, tuple(keys), columns)
@@ -125,8 +133,8 @@ class Table:
         ours, theirs = self.code(keys), _codes(self.names, keys, other)
         order = np.argsort(theirs, kind="stable")
         first, end = (np.searchsorted(theirs[order], ours, side) for side in ("left", "right"))
-        rows, positions = spans(first, np.where(ours == MISSING, first, end))
-        return rows, order[positions]
+        rows, at = spans(first, np.where(ours == MISSING, first, end))
+        return rows, order[at]
 
     def lookup(self, field: str, other: "Table", default: Any = math.nan) -> Array:
         """This table's `field` for each row of `other`."""
@@ -165,9 +173,7 @@ class Table:
         """A data frame in which keys are categories, so that they sort and group in the user's order."""
         return pd.DataFrame(
             {
-                field: pd.Categorical.from_codes(self[field], dtype=_categories(self.names[field]))
-                if field in self.keys
-                else self[field]
+                field: _categorical(self.names[field], self[field]) if field in self.keys else self[field]
                 for field in fields or self.columns
             }
         )

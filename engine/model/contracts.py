@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pulp
 
-from engine.case import schema
 from engine.case.network import Network
-from engine.case.supplier_terms import (
+from engine.case.network.contracts import (
     MARKET,
     in_awkward_market,
     in_scope,
@@ -17,22 +16,21 @@ from engine.case.supplier_terms import (
     scope_totals,
     with_shares,
 )
+from engine.case.network.limits import (
+    MAXIMUM_QUANTITY,
+    MAXIMUM_SHARE,
+    MAXIMUM_SPEND,
+    MINIMUM_QUANTITY,
+    MINIMUM_SHARE,
+    OPEN_ORDERS,
+)
 from engine.case.table import MISSING, Array, Table
-from engine.model.limits import Limit, Way
+from engine.model.balance import written_off
 from engine.model.order_bound import needed_orders
-from engine.model.processing import turned_away_orders
 from engine.model.rules import Constraints, Model, Rules, or_zero
 from engine.model.sourcing import spend
 
 RULES = Rules()
-
-MINIMUM_QUANTITY = Limit(
-    "a contract's Minimum quantity", schema.CONTRACTS, "minimum_quantity", 0.82, Way.LOWER, going_without=20.0
-)
-MAXIMUM_QUANTITY = Limit("a contract's Maximum quantity", schema.CONTRACTS, "maximum_quantity")
-MINIMUM_SHARE = Limit("a contract's Minimum share", schema.CONTRACTS, "minimum_share", 0.75, Way.LOWER)
-MAXIMUM_SHARE = Limit("a contract's Maximum share", schema.CONTRACTS, "maximum_share", 0.75)
-MAXIMUM_SPEND = Limit("a contract's Maximum spend", schema.CONTRACTS, "maximum_spend")
 
 
 def _whole_minimum(network: Network, _: Array) -> Array:
@@ -46,13 +44,13 @@ def _whole_minimum(network: Network, _: Array) -> Array:
 def contract_quantity(model: Model) -> Constraints:
     """minimum quantity − open orders ≤ Σ X ≤ maximum quantity − open orders, or 0 if that is more"""
     contracts, offers, orders = model.network.contracts, model.network.offers, model["orders"].items
-    turned_away = turned_away_orders(model)
+    turned_away = written_off(model, OPEN_ORDERS)
     owed = contracts.take(contracts["minimum_quantity"] > (0 if turned_away.items else contracts["placed"]))
     below = or_zero(model.easing(MINIMUM_QUANTITY, owed), len(owed))
     totals, lost = _totals(owed, offers, orders), _totals(owed, turned_away.table, turned_away.items)
     least = (owed["minimum_quantity"] - owed["placed"]).tolist()
-    for ordered, written_off, eased, quantity in zip(totals, lost, below, least, strict=True):
-        yield ordered - written_off + eased >= quantity
+    for ordered, cancelled, eased, quantity in zip(totals, lost, below, least, strict=True):
+        yield ordered - cancelled + eased >= quantity
 
     capped = contracts.assign(maximum_quantity=np.maximum(contracts["maximum_quantity"], contracts["placed"]))
     capped = capped.take(np.isfinite(capped["maximum_quantity"]))
@@ -130,7 +128,7 @@ def contract_spend(model: Model) -> Constraints:
 
 
 def _totals(
-    scopes: Table, orders: Table, amounts: Sequence[Any], keys: Sequence[str] = schema.CONTRACTS.key_fields
+    scopes: Table, orders: Table, amounts: Sequence[Any], keys: Sequence[str] = ()
 ) -> list[pulp.LpAffineExpression]:
     """For each scope, the sum of a variable or an expression over the orders that it covers."""
     totals = [pulp.LpAffineExpression() for _ in range(len(scopes))]

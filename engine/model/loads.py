@@ -1,11 +1,11 @@
-"""The cheapest way to carry given shipments on each lane."""
+"""The cheapest way to carry given moves on each lane."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from engine.case.freight_terms import lane_charges
 from engine.case.network import Network
+from engine.case.network.lanes import lane_charges, measured
 from engine.case.table import Array, Table
 
 _SLACK = 1e-6
@@ -58,14 +58,14 @@ def _side_loads(available: Array) -> Iterator[tuple[int, Array]]:
 
 
 def reloaded(network: Network, routes: Table, aboard: Table, amounts: Mapping[str, Array]) -> dict[str, Array]:
-    """Trucks, LTL and loads for a solution's shipments: on each lane its own, or a cheaper way if one is quickly found.
+    """Trucks, LTL and loads for a solution's moves: on each lane its own, or a cheaper way if one is quickly found.
 
-    `routes` and `aboard` are the tables of the shipments and of the loads.
+    `routes` and `aboard` are the tables of the moves and of the loads.
     """
-    lanes, vehicles, slack = network.truck_lanes, network.vehicles, _SLACK * network.typical_load
+    lanes, vehicles, slack = network.freight, network.vehicles, _SLACK * network.typical_load
     cargo = Table.distinct(network.names, ("product", *lanes.keys), [aboard])
-    shipped = cargo.total(routes, amounts["shipments"])[cargo.find(aboard)]
-    weight, volume = _measured(network, lanes, routes, amounts["shipments"])
+    shipped = cargo.total(routes, amounts["moves"])[cargo.find(aboard)]
+    weight, volume = measured(network.products, lanes, routes, amounts["moves"])
 
     # With the same mix of products in every truck, one figure says how much each kind holds.
     chargeable, lane = np.maximum(weight, lanes["density"] * volume), vehicles["lane"]
@@ -90,16 +90,16 @@ def reloaded(network: Network, routes: Table, aboard: Table, amounts: Mapping[st
 def _as_loaded(
     network: Network, routes: Table, aboard: Table, amounts: Mapping[str, Array], slack: float
 ) -> tuple[Array, Array, Array]:
-    """The trucks and LTL weight that a solution's own division of the shipments takes, and where that fits."""
-    lanes, vehicles = network.truck_lanes, network.vehicles
-    weight, volume = _measured(network, vehicles, aboard, amounts["loads"])
+    """The trucks and LTL weight that a solution's own division of the moves takes, and where that fits."""
+    lanes, vehicles = network.freight, network.vehicles
+    weight, volume = measured(network.products, vehicles, aboard, amounts["loads"])
     fill = np.maximum(weight / vehicles["truck_capacity"], volume / vehicles["truck_volume"])
     trucks = np.where(lanes["by_volume"][vehicles["lane"]], np.ceil(fill - _SLACK) + 0.0, amounts["trucks"])
 
     cargo = Table.distinct(network.names, ("product", *lanes.keys), [aboard])
-    rest = cargo.total(routes, amounts["shipments"]) - cargo.total(aboard, amounts["loads"])
-    rest_weight, rest_volume = _measured(network, lanes, cargo, rest)
-    over_capacity = _measured(network, lanes, routes, amounts["shipments"])[0]
+    rest = cargo.total(routes, amounts["moves"]) - cargo.total(aboard, amounts["loads"])
+    rest_weight, rest_volume = measured(network.products, lanes, cargo, rest)
+    over_capacity = measured(network.products, lanes, routes, amounts["moves"])[0]
     over_capacity -= lanes.total(vehicles, vehicles["truck_capacity"] * trucks)
     ltl = np.where(lanes["by_volume"], np.maximum(rest_weight, lanes["density"] * rest_volume), over_capacity)
     ltl = np.where(ltl > slack, ltl, 0.0)
@@ -108,9 +108,3 @@ def _as_loaded(
     is_misdivided = (rest < -noise) | ((rest > noise) & (lanes.lookup("ltl_limit", cargo) == 0))
     faults = lanes.count(cargo.take(is_misdivided)) + lanes.count(vehicles.take(trucks > vehicles["trucks_available"]))
     return trucks, ltl, (faults == 0) & (ltl <= lanes["ltl_limit"] + slack)
-
-
-def _measured(network: Network, rows: Table, goods: Table, quantities: Array) -> tuple[Array, Array]:
-    """The weight and the volume of these goods, totalled onto `rows`."""
-    weight, volume = (network.products[measure][goods["product"]] for measure in ("weight", "volume"))
-    return rows.total(goods, weight * quantities), rows.total(goods, volume * quantities)

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
+import pulp
 
 from engine.case.network import Network
-from engine.model import contracts, freight, inventory, processing, sourcing
+from engine.case.table import dot
+from engine.model import balance, contracts, freight, paper, processing, sourcing, storage
 from engine.model.order_bound import possible_orders, useful_orders
-from engine.model.performance import paper_performance, standard_performance
 from engine.model.rules import Model, Rule
 
-RULES = (*sourcing.RULES, *contracts.RULES, *processing.RULES, *freight.RULES, *inventory.RULES)
-"""A rule may use the variables of those before it."""
+RULES = tuple(
+    rule for each in (sourcing, contracts, processing, freight, storage, paper, balance) for rule in each.RULES
+)
+"""A rule may use the variables of those before it. The balance comes last, when all its terms are known."""
 
 
 def build_model(
@@ -30,5 +33,20 @@ def build_model(
             return model
         for constraint in rule.add_to(model):
             model.problem.addConstraint(constraint)
-    model.performance = paper_performance(model) if network.paper_rules else standard_performance(model)
+    model.performance = paper.paper_performance(model) if network.paper_rules else standard_performance(model)
     return model
+
+
+def standard_performance(model: Model) -> pulp.LpAffineExpression:
+    """PR = slots × (2 − loss / total demand)
+
+    loss = Σ (2 − on-time − acceptance) × kept × (X + open orders) + 2 Σ short + (1 − s) Σ worst loss × demand
+    """
+    network, shortages = model.network, model["shortages"]
+    loss = (
+        model["orders"].total(network.offers["loss"])
+        + dot(network.receipts["loss"], network.receipts["quantity"])
+        + shortages.total(np.full(len(shortages.items), 2.0))
+        + dot(network.products.lookup("worst_loss", network.nodes), network.nodes["demand"]) * (1 - model.served)
+    )
+    return 2 * network.slots - loss * (network.slots / network.total_demand if network.total_demand else 0.0)

@@ -8,8 +8,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from engine.case.batches import periods_worth_keeping
 from engine.case.network import Network
+from engine.case.network.batches import periods_worth_keeping
+from engine.case.network.supply import in_packs
 from engine.case.table import Array, Table
 from engine.model.rules import Rule
 
@@ -20,37 +21,36 @@ def useful_orders(network: Network, rules: Iterable[Rule]) -> Array:
     for rule in rules:
         if rule.order_bound:
             worth_buying = np.maximum(worth_buying, rule.order_bound(network, worth_buying))
-    useful = np.maximum(needed_orders(network), worth_buying)
-    return np.where(offers["order_multiple"] > 0, _lots(offers) * np.ceil(useful / _lots(offers)), useful)
+    return in_packs(offers, np.maximum(needed_orders(network), worth_buying), np.ceil)
 
 
 def possible_orders(network: Network) -> Array:
-    """The most that the supplier can send and the point can handle, in whole lots."""
+    """The most that the supplier can send and the site can handle, in whole lots."""
     offers = network.offers
-    points = network.processing.take(network.processing.find(offers))
-    onward = np.maximum(np.minimum(points["sorting_capacity"], points["dispatch_capacity"]) - points["released"], 0)
-    intake = np.minimum(points["receiving_capacity"], _before_rejects(offers, onward, np.inf))
-    possible = np.minimum(offers["capacity"], intake)
-    return np.where(offers["order_multiple"] > 0, _lots(offers) * np.floor(possible / _lots(offers) + 1e-9), possible)
+    return in_packs(offers, np.minimum(offers["capacity"], intake_limits(network, offers)), np.floor)
+
+
+def intake_limits(network: Network, offers: Table) -> Array:
+    """The most that each offer's site can receive, given all three of its capacities and its opening stock."""
+    nodes, at = network.nodes, network.nodes.find(offers)
+    onward = np.minimum(nodes["sorting_capacity"], nodes["dispatch_capacity"]) - network.on_hand
+    return np.minimum(nodes["receiving_capacity"][at], _before_rejects(offers, np.maximum(onward[at], 0), np.inf))
 
 
 def smallest_orders(offers: Table) -> Array:
     """The Minimum order, in whole lots."""
-    least = offers["minimum_order"]
-    return np.where(offers["order_multiple"] > 0, _lots(offers) * np.ceil(least / _lots(offers) - 1e-6), least)
+    return in_packs(offers, offers["minimum_order"], np.ceil)
 
 
 def needed_orders(network: Network) -> Array:
     """All the demand and safety stock within each order's life, grossed up for spoilage and rejects."""
-    offers, outlets, periods = network.offers, network.outlets, len(network.names["period"])
+    offers, nodes, periods = network.offers, network.nodes, network.periods
     decay = 1 + network.products["spoilage_rate"]
-    calendar = Table.grid(network.names, ("product", "period"))
-    needs = calendar.total(outlets, outlets["demand"] + decay[outlets["product"]] * outlets["safety_stock"])
-    needs = needs.reshape(len(decay), periods)
+    needs = network.over_all_sites(nodes["demand"] + decay[nodes["product"]] * nodes["safety_stock"])
     if network.paper_rules:  # Stock that arrives in any period counts towards the first period's demand.
         needs[:, -1] += decay * needs[:, 0]
 
-    on_the_road = sum(lanes["transit_time"].max(initial=0) for lanes in (network.truck_lanes, network.delivery_lanes))
+    on_the_road = network.longest_transit
     worth_keeping = periods_worth_keeping(network.products)[offers["product"]] + on_the_road
     life = np.minimum(offers["use_by"], periods - 1) - offers["period"]
     longest_wait = np.minimum(life, worth_keeping)
@@ -68,7 +68,3 @@ def needed_orders(network: Network) -> Array:
 
 def _before_rejects(offers: Table, kept: Array, if_all_rejected: float) -> Array:
     return np.divide(kept, offers["kept"], out=np.full(len(offers), if_all_rejected), where=offers["kept"] > 0)
-
-
-def _lots(offers: Table) -> Array:
-    return np.where(offers["order_multiple"] > 0, offers["order_multiple"], 1.0)

@@ -9,13 +9,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pulp
 
 from engine.case.network import Network
+from engine.case.network.limits import Limit
 from engine.case.table import Array, Table
-from engine.model.limits import Limit
 from engine.model.routes import Routes
 from engine.model.variables import Role, Term, Variables, sums
 
@@ -57,6 +58,14 @@ class Eased:
     per: Sequence[pulp.LpAffineExpression] | None
 
 
+class BalanceTerm(NamedTuple):
+    """Each variable of a group brings its weight in goods to the node `at` its row. A negative weight takes them."""
+
+    group: str
+    at: Table
+    weights: Array | float
+
+
 class Model:
     """The constraints in `problem`, which has no objective yet, and the expressions to make one from.
 
@@ -72,6 +81,8 @@ class Model:
         """The share of demand planned for, which is 1 unless an aim frees it."""
         self.cost_parts: dict[str, pulp.LpAffineExpression] = defaultdict(pulp.LpAffineExpression)
         self.performance = pulp.LpAffineExpression()
+        self.balance: list[BalanceTerm] = []
+        """All that the plan's decisions add to a node or take from it. The cuts take their arcs from this too."""
         self.eased: dict[Limit, Eased] = {}
         self.implied: dict[str, Callable[[Amounts], Array]] = {}
         """For each group that a plan does not record, how its values follow from those of the groups before it."""

@@ -3,22 +3,21 @@
 import numpy as np
 import pulp
 
-from engine.case import schema
 from engine.case.network import Network
-from engine.case.supplier_terms import reaches
+from engine.case.network.limits import (
+    MAX_SUPPLIERS,
+    MINIMUM_ORDER,
+    MINIMUM_ORDER_VALUE,
+    ORDER_MULTIPLE,
+    SUPPLIER_CAPACITY,
+)
+from engine.case.network.supply import reaches
 from engine.case.table import MISSING, Array
-from engine.model.limits import Limit, Way
 from engine.model.order_bound import smallest_orders
-from engine.model.rules import Amounts, Constraints, Model, Rules, by_offer, or_zero
+from engine.model.rules import Amounts, BalanceTerm, Constraints, Model, Rules, by_offer, or_zero
 from engine.model.variables import Role, sums
 
 RULES = Rules()
-
-SUPPLIER_CAPACITY = Limit("supplier capacity", schema.OFFERS, "capacity")
-MINIMUM_ORDER = Limit("the minimum order", schema.OFFERS, "minimum_order", 0.8, Way.LOWER)
-ORDER_MULTIPLE = Limit("the order multiple", schema.OFFERS, "order_multiple", 0.85, Way.REMOVE)
-MAX_SUPPLIERS = Limit("the limit on suppliers per processing point", None, "max_suppliers", 0.001)
-MINIMUM_ORDER_VALUE = Limit("the minimum order value", schema.ORDER_TERMS, "minimum_order_value", 0.8, Way.LOWER)
 
 
 @RULES.rule(order_bound=lambda network, _: network.offers["minimum_order"])
@@ -31,6 +30,7 @@ def order_size(model: Model) -> Constraints:
     # Under paper rules a supplier is chosen even with no order.
     implied = None if network.paper_rules else lambda amounts: amounts["orders"][is_choice] > 0
     chosen = model.add("chosen", Role.SWITCH, offers.take(is_choice), implied=implied)
+    model.balance.append(BalanceTerm("orders", offers, offers["kept"]))
     model.charge("purchase", orders, offers["price"])
     model.charge("ordering", chosen, chosen.table["order_cost"])
 
@@ -53,7 +53,7 @@ def order_size(model: Model) -> Constraints:
 
 
 def _choice_matters(network: Network) -> Array:
-    offers, slots = network.offers, network.processing
+    offers, slots = network.offers, network.nodes
     has_terms = (offers["minimum_order"] > 0) | (offers["order_cost"] > 0)
     return network.paper_rules | has_terms | (slots.count(offers)[slots.find(offers)] > network.max_suppliers)
 
@@ -83,13 +83,11 @@ def order_multiple(model: Model) -> Constraints:
 
 @RULES.rule()
 def sourcing(model: Model) -> Constraints:
-    """Σ_j V ≤ max suppliers in each slot. Under paper rules, Σ_j V = 1."""
+    """Σ_j V ≤ max suppliers in each slot"""
     network, chosen = model.network, model["chosen"]
-    choices = network.processing.count(chosen.table)
-    if network.paper_rules:
-        yield from (suppliers == 1 for suppliers in chosen.sums(network.processing.take(choices > 0)))
-        return
-    crowded = network.processing.take(choices > network.max_suppliers)
+    crowded = network.nodes.take(
+        (network.nodes.count(chosen.table) > network.max_suppliers) & (not network.paper_rules)
+    )
     extra = model.easing(MAX_SUPPLIERS, crowded, unit=1)
     yield from (suppliers <= network.max_suppliers for suppliers in sums(crowded, [(chosen, 1.0), (extra, -1.0)]))
 
@@ -103,7 +101,7 @@ def _highest_break(network: Network, _: Array) -> Array:
 
 @RULES.rule(order_bound=_highest_break)
 def price_breaks(model: Model) -> Constraints:
-    """X is x of one step, with from × z ≤ x ≤ to × z and Σ z ≤ V, or else lies below the first step"""
+    """X is x of one step, with from × b ≤ x ≤ to × b and Σ b ≤ V, or else lies below the first step"""
     network, orders = model.network, model["orders"]
     steps = network.breaks
     # The units below a step for extra units still pay the prices before it.

@@ -11,7 +11,7 @@ from engine.case.table import MISSING, Array, Table
 
 
 class Role(Enum):
-    """What a group of variables is. The search goes by this, and so needs no change for a new group."""
+    """What a group of variables is. The search treats all groups of one role alike."""
 
     ORDER = auto()
     """Units that are bought."""
@@ -19,14 +19,12 @@ class Role(Enum):
     """A choice in buying, 0 or 1."""
     LOTS = auto()
     """An order as a whole number of packs."""
-    SHIPMENT = auto()
-    """Units from a processing point to a centre."""
+    FLOW = auto()
+    """Units moved, kept, expired or short."""
     TRUCKS = auto()
     """Whole trucks."""
     LOAD = auto()
-    """How shipments are divided among trucks and LTL."""
-    DISTRIBUTION = auto()
-    """Units delivered, kept, expired or short."""
+    """How moves are divided among trucks and LTL."""
     EASING = auto()
     """How far a limit gives way. Only an elastic model has these."""
 
@@ -57,13 +55,9 @@ class Variables:
         items = [self.items[row] for row in np.arange(len(self.items))[rows].tolist()]
         return Variables(self.role, self.table.take(rows), items, self.units[rows])
 
-    def later(self, periods: Array | int) -> "Variables":
-        """The same variables, counted so many periods on."""
-        return replace(self, table=self.table.later(periods))
-
-    def arriving(self) -> "Variables":
-        """Goods on a lane, counted in the period of their arrival."""
-        return self.later(self.table["transit_time"])
+    def at(self, rows: Table) -> "Variables":
+        """The same variables, counted at these rows."""
+        return replace(self, table=rows)
 
 
 Term = tuple[Variables, Array | float]

@@ -1,1 +1,1 @@
-"""A plan, the audit that every plan passes, and the views that explain it."""
+"""A plan, its books, and the audit that checks them without the model."""

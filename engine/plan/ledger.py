@@ -2,26 +2,29 @@
 all read this, and nothing here uses the model.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from engine.case import schema
-from engine.case.batches import LASTING
-from engine.case.freight_terms import lane_charges
-from engine.case.network import CENTRE, OUTLET, SITE_KEYS, Network
-from engine.case.supplier_terms import spend
+from engine.case.network import Network, limits
+from engine.case.network.lanes import LANE, arriving, lane_charges, leaving
+from engine.case.network.sites import NODE
+from engine.case.network.supply import spend
 from engine.case.table import MISSING, Array, Table, dot
-from engine.plan.plan import COST_PARTS, Plan
+from engine.plan.paper import sold_under_paper_rules
+from engine.plan.plan import COST_PARTS, Plan, holding_parts
 from engine.wording import number
 
 TOLERANCE = 1e-5
 """A quantity may be out by this share of a typical quantity."""
 RELATIVE_TOLERANCE = 1e-7
 """And any figure by this share of itself."""
+_FREIGHT = ("weight", "trucks", "ltl_weight", "cost")
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,15 @@ class Charge(NamedTuple):
     costs: Array
 
 
+class Use(NamedTuple):
+    """How much of a capacity a plan uses on each of the rows that have it. `unit` is an ordinary amount."""
+
+    limit: limits.Limit
+    rows: Table
+    used: Array
+    unit: Array | float
+
+
 def stock_step(left: Array, spoilage: Array | float, expires: Array | bool = False) -> tuple[Array, Array, Array]:
     """What is left of a batch at the end of a period, as the stock that is kept, what spoils, and what expires."""
     kept = np.where(expires, 0.0, left / (1 + spoilage))
@@ -57,25 +69,14 @@ def freight_modes(trucks: Array, ltl_weights: Array) -> Array:
     return np.select([by_truck & by_ltl, by_truck, by_ltl], ["TL+LTL", "TL", "LTL"], "none")
 
 
-def rejects_in_stock(network: Network, ordered: Array) -> Array:
-    """Under paper rules, rejects add up at the processing point, on top of its opening stock. Otherwise none do."""
-    points = network.processing
-    if not network.paper_rules:
-        return np.zeros(len(points))
-    added = points["opening_stock"] + points["reject_rate"] * points.total(network.offers, ordered)
-    return pd.Series(added).groupby(points.code(("processing_point", "product"))).cumsum().to_numpy()
-
-
 class Ledger:
     """A plan's quantities, laid out on the rows of the network's tables.
 
     - By offer: `ordered`, `chosen` and `spend`. By drop: `drop_value`, before breaks, and `is_dropped`.
-    - By processing row: `received` (open orders too), `accepted`, `rejected` and `dispatched`.
-    - By truck lane: `weight`, `trucks`, `ltl` and `lane_charges`. By vehicle: `trucks_by_kind`.
-    - By delivery lane: `delivered`, in the period of departure.
-    - By centre or outlet row: `at_centres` and `at_outlets`, which arrive then, `centre_stock`, `outlet_stock`,
-      `short` and `sold`. `sites` has the whole balance.
-    - `shipments`, `loads` and the `batch_` tables have only the plan's own rows, with their `quantity`.
+    - By node: what is `received` from suppliers (open orders too), `rejected` and `accepted`, what has `arrived` by
+      a lane, and what is `sold`, `short`, `expired` and left in `stock`. `balance` has it all.
+    - By row of the network's freight: `weight`, `trucks`, `ltl` and `lane_charges`. By vehicle: `trucks_by_kind`.
+    - `moves`, `loads` and `batch_stock` have only the plan's own rows, with their `quantity`.
 
     `strays` lists the rows that cannot be: those with no such offer, lane or site, or without a proper quantity.
     """
@@ -83,70 +84,59 @@ class Ledger:
     def __init__(self, network: Network, plan: Plan) -> None:
         self.network, self.plan = network, plan
         self.strays: list[Breach] = []
-        offers, lanes = network.offers, network.truck_lanes
+        offers, nodes, lanes, vehicles = network.offers, network.nodes, network.lanes, network.vehicles
         self.ordered = self._lay("offer", offers, plan.orders)
         self.chosen = self._lay("offer", offers, plan.selections.assign(quantity=1.0))
-        self.delivered = self._lay("delivery lane", network.delivery_lanes, plan.deliveries)
-        self.short = self._lay("outlet", network.outlets, plan.shortages.rename(columns={"site": OUTLET}))
-        self.point_stock = self._lay("site", network.processing, _at(plan.stock, "processing_point"))
-        self.stock = {key: self._lay("site", network.sites(key), _at(plan.stock, key)) for key in SITE_KEYS}
-        self.centre_stock, self.outlet_stock = self.stock[CENTRE], self.stock[OUTLET]
-        self.expired = {key: self._lay("site", network.sites(key), _at(plan.expired, key)) for key in SITE_KEYS}
-        self.weight, self.trucks, self.ltl, self.lane_cost = (
-            self._lay("truck lane", lanes, plan.freight, field) for field in ("weight", "trucks", "ltl_weight", "cost")
-        )
-        own_trucks = plan.freight[plan.freight["trucks"] > 0].assign(vehicle=schema.OWN_TRUCK)
-        by_kind = plan.vehicles if len(plan.vehicles) else own_trucks
-        self.trucks_by_kind = self._lay("kind of truck", network.vehicles, by_kind, "trucks")
-        self.shipments = self._read("truck lane", lanes, plan.shipments, ("product", *lanes.keys))
-        self.loads = self._read("kind of truck", network.vehicles, plan.loads, ("product", *network.vehicles.keys))
-        self.dispatched = self._lay("processing of this product", network.processing, plan.shipments)
+        self.short, self.expired = (self._lay("site", nodes, rows) for rows in (plan.shortages, plan.expired))
+        stated = self._lay("site", nodes, plan.stock)
+        self.stock, self.rejects_in_stock = stated * ~nodes["processes"], stated * nodes["processes"]
+        if network.has_shelf_life:
+            self.batch_stock = self._read("site or batch", nodes, plan.batch_stock, (*NODE, "batch"))
+            moves = self._read("lane or batch", lanes, plan.moves, (*LANE, "batch"))
+        else:
+            lasting = len(network.names["batch"]) - 1
+            self.batch_stock = self._in_batch(nodes.assign(quantity=self.stock).take(self.stock > 0), lasting)
+            moves = self._in_batch(self._read("lane", lanes, plan.moves, LANE), lasting)
+        lane = lanes.find(moves)
+        self.moves = moves.assign(**{field: lanes[field][lane] for field in ("transit_time", "cost_per_unit")})
 
-    def _read(
-        self, what: str, rows: Table, frame: pd.DataFrame, keys: tuple[str, ...], field: str = "quantity"
-    ) -> Table:
+        freight = self._read("lane with freight", network.freight, plan.freight, network.freight.keys, *_FREIGHT)
+        self.weight, self.trucks, self.ltl, self.lane_cost = (
+            network.freight.total(freight, freight[field]) for field in _FREIGHT
+        )
+        by_kind = plan.vehicles
+        if not len(by_kind):
+            by_kind = plan.freight[plan.freight["trucks"] > 0].assign(vehicle=schema.OWN_TRUCK)
+        self.trucks_by_kind = self._lay("kind of truck", vehicles, by_kind, "trucks")
+        self.loads = self._read("kind of truck", vehicles, plan.loads, ("product", *vehicles.keys))
+
+    def _read(self, what: str, rows: Table, frame: pd.DataFrame, keys: tuple[str, ...], *fields: str) -> Table:
+        names, fields = self.network.names, fields or ("quantity",)
         if not len(frame):
-            return Table(self.network.names, keys, {key: np.zeros(0, dtype=int) for key in keys} | {field: np.zeros(0)})
-        table = Table.from_frame(self.network.names, keys, {column: frame[column] for column in (*keys, field)})
-        values = table[field].astype(float)
+            return Table(names, keys, dict.fromkeys(keys, np.zeros(0, dtype=int)) | dict.fromkeys(fields, np.zeros(0)))
+        table = self.network.table(frame, keys)
+        values = np.array([frame[field].to_numpy(float) for field in fields])
         known = (table.code(keys) != MISSING) & (rows.find(table) != MISSING)
         proper = np.isfinite(values) & (values >= 0)
-        for row in np.flatnonzero(~(known & proper)):
-            rule = f"Improper {field}" if known[row] else f"No such {what}"
-            self.strays.append(Breach(rule, tuple(map(str, frame[list(keys)].iloc[row])), values[row], 0.0))
-        return table.assign(**{field: values}).take(known & proper)
+        for row in np.flatnonzero(~(known & proper.all(axis=0))):
+            field = int(np.argmin(proper[:, row]))
+            rule = f"Improper {fields[field]}" if known[row] else f"No such {what}"
+            where = (str(frame[column].iloc[row]) for column in frame if column in (*names, "from", "to"))
+            self.strays.append(Breach(rule, tuple(where), values[field, row], 0.0))
+        return table.assign(**dict(zip(fields, values, strict=True))).take(known & proper.all(axis=0))
 
     def _lay(self, what: str, rows: Table, frame: pd.DataFrame, field: str = "quantity") -> Array:
         table = self._read(what, rows, frame, rows.keys, field)
         return rows.total(table, table[field])
 
-    def _by_batch(self, rows: Table, batches: pd.DataFrame, totals: pd.DataFrame, keys: tuple[str, ...]) -> Table:
-        frame = batches if self.network.has_shelf_life else totals.assign(batch=LASTING)
-        return self._read("batch", rows, frame, (*keys, "batch"))
+    def _in_batch(self, goods: Table, batch: Array | int) -> Table:
+        return goods.assign(batch=np.broadcast_to(batch, len(goods))).keyed((*goods.keys, "batch"), self.network.names)
 
     @cached_property
-    def batch_shipments(self) -> Table:
-        plan = self.plan
-        return self._by_batch(self.network.truck_lanes, plan.batch_shipments, plan.shipments, self.shipments.keys)
-
-    @cached_property
-    def batch_deliveries(self) -> Table:
-        lanes = self.network.delivery_lanes
-        return self._by_batch(lanes, self.plan.batch_deliveries, self.plan.deliveries, lanes.keys)
-
-    @cached_property
-    def batch_stock(self) -> dict[str, Table]:
-        plan, sites = self.plan, {key: self.network.sites(key) for key in SITE_KEYS}
-        return {
-            key: self._by_batch(rows, _at(plan.batch_stock, key), _at(plan.stock, key), rows.keys)
-            for key, rows in sites.items()
-        }
-
-    def batch_expired(self, key: str) -> Table:
+    def batch_expired(self) -> Table:
         """What expires in a period is of that period's batch."""
-        sites = self.network.sites(key)
-        expired = sites.assign(quantity=self.expired[key], batch=sites["period"]).take(self.expired[key] > 0)
-        return expired.keyed((*sites.keys, "batch"), self.network.names)
+        expired = self.network.nodes.assign(quantity=self.expired).take(self.expired > 0)
+        return self._in_batch(expired, expired["period"])
 
     def flows(self) -> dict[str, Table]:
         """The plan by the names of the model's groups of variables: the inverse of `tabulate`."""
@@ -154,16 +144,13 @@ class Ledger:
         return {
             "orders": network.offers.assign(quantity=self.ordered),
             "chosen": network.offers.assign(quantity=self.chosen),
-            "shipments": self.batch_shipments,
+            "moves": self.moves,
             "trucks": network.vehicles.assign(quantity=self.trucks_by_kind),
-            "ltl": network.truck_lanes.assign(quantity=self.ltl),
+            "ltl": network.freight.assign(quantity=self.ltl),
             "loads": self.loads,
-            "centre_stock": self.batch_stock[CENTRE],
-            "centre_expired": self.batch_expired(CENTRE),
-            "deliveries": self.batch_deliveries,
-            "outlet_stock": self.batch_stock[OUTLET],
-            "outlet_expired": self.batch_expired(OUTLET),
-            "shortages": network.outlets.assign(quantity=self.short),
+            "stock": self.batch_stock,
+            "expired": self.batch_expired,
+            "shortages": network.nodes.assign(quantity=self.short),
         }
 
     @cached_property
@@ -187,123 +174,126 @@ class Ledger:
 
     @cached_property
     def intake(self) -> Table:
-        """Every order that reaches a processing point, open ones too, with `quantity`, `kept`, `loss` and its life."""
-        offers, placed = self.network.offers.assign(quantity=self.ordered), self.network.open_orders
-        fields = (*offers.keys, "quantity", "kept", "loss", "use_by", "batch")
-        return Table.stacked([offers.take(self.ordered > 0), placed], fields)
+        """Every order, open ones too, with `quantity`, `kept`, `loss` and its life."""
+        return self._orders_and(self.network.open_orders)
 
     @cached_property
-    def output(self) -> Table:
-        """What the processing points have to send on, with its `quantity` and life: the intake after rejects, and
-        their opening stock.
-        """
-        points, intake = self.network.processing, self.intake
-        opening = points.assign(quantity=points["released"]).take(points["released"] > 0)
-        kept = intake.assign(quantity=intake["kept"] * intake["quantity"])
-        return Table.stacked([opening, kept], (*points.keys, "quantity", "use_by", "batch"))
+    def supply(self) -> Table:
+        """All that enters the network, as the `quantity` that is left after rejects: the orders and the receipts."""
+        goods = self._orders_and(self.network.receipts)
+        return goods.assign(quantity=goods["kept"] * goods["quantity"])
+
+    def _orders_and(self, receipts: Table) -> Table:
+        orders = self.network.offers.assign(quantity=self.ordered).take(self.ordered > 0)
+        return Table.stacked([orders, receipts], (*orders.keys, "quantity", "kept", "loss", "use_by", "batch"))
+
+    def by_node(self, goods: Table) -> Array:
+        return self.network.nodes.total(goods, goods["quantity"])
 
     @cached_property
     def received(self) -> Array:
-        return self.network.processing.total(self.intake, self.intake["quantity"])
+        return self.by_node(self.intake)
 
     @cached_property
     def accepted(self) -> Array:
-        return self.network.processing.total(self.output, self.output["quantity"])
+        return self.by_node(self.supply)
 
     @cached_property
     def rejected(self) -> Array:
-        return self.network.processing.total(self.intake, (1 - self.intake["kept"]) * self.intake["quantity"])
-
-    def arriving(self, goods: Table) -> Table:
-        """Shipments or deliveries, dated by their arrival. Those that arrive after the plan match no site's row."""
-        lanes = self.network.delivery_lanes if OUTLET in goods.keys else self.network.truck_lanes
-        return goods.later(lanes.lookup("transit_time", goods, 0))
+        return self.network.nodes.total(self.intake, (1 - self.intake["kept"]) * self.intake["quantity"])
 
     @cached_property
-    def at_centres(self) -> Array:
-        return self.network.centres.total(self.arriving(self.shipments), self.shipments["quantity"])
+    def arrived(self) -> Array:
+        return self.by_node(arriving(self.moves))
 
     @cached_property
-    def at_outlets(self) -> Array:
-        lanes = self.network.delivery_lanes
-        return self.network.outlets.total(lanes.later(lanes["transit_time"]), self.delivered)
+    def late_moves(self) -> Table:
+        """Those that arrive after the plan."""
+        return self.moves.take(arriving(self.moves)["period"] >= self.network.periods)
 
     @cached_property
     def sold(self) -> Array:
-        """The demand that is met. Paper rules leave period 1 unbalanced: there, it is what is delivered."""
-        outlets = self.network.outlets
-        slack = TOLERANCE * self.network.typical_quantities(outlets)
+        """The demand that is met."""
+        nodes = self.network.nodes
+        slack = TOLERANCE * self.network.typical_quantities(nodes)
         if self.network.paper_rules:
-            differs = (outlets["period"] == 0) & (np.abs(self.at_outlets - outlets["demand"]) > slack)
-            return np.where(differs, self.at_outlets, outlets["demand"])
-        met = self.plan.served * outlets["demand"] - self.short
+            return sold_under_paper_rules(self.network, self.arrived, slack)
+        met = self.plan.served * nodes["demand"] - self.short
         return np.where((self.short > 0) & (np.abs(met) < slack), 0.0, met)
 
-    def sites(self, key: str) -> Table:
-        """Each row of the centres or outlets, with opening + added + received = sent + spoiled + expired + closing.
+    @cached_property
+    def balance(self) -> Table:
+        """Each node, with opening + accepted + arrived = sent + sold + spoiled + expired + closing.
 
-        `added` is from the Stock sheet, and what an outlet has `sent` is what it sold.
+        `opening` is what the period before has left, so the opening stock is among what is `accepted`.
         """
-        network, stock = self.network, self.stock[key]
-        sites, added = network.sites(key), network.stock[key]
-        return sites.assign(
-            opening=np.where(sites["period"] == 0, sites["opening_stock"], np.roll(stock, 1)),
-            added=sites.total(added, added["quantity"]),
-            received=self.at_centres if key == CENTRE else self.at_outlets,
-            sent=sites.total(network.delivery_lanes, self.delivered) if key == CENTRE else self.sold,
-            spoiled=network.products.lookup("spoilage_rate", sites) * stock,
-            expired=self.expired[key],
-            closing=stock,
+        nodes = self.network.nodes
+        return nodes.assign(
+            opening=np.where(nodes["period"] == 0, 0.0, np.roll(self.stock, 1)),
+            accepted=self.accepted,
+            arrived=self.arrived,
+            sent=self.by_node(leaving(self.moves)),
+            sold=self.sold,
+            spoiled=self.network.products["spoilage_rate"][nodes["product"]] * self.stock,
+            expired=self.expired,
+            closing=self.stock,
         )
 
-    def batches(self, key: str) -> Table:
-        """The same balance for each batch that is at a site in a period. Here `opening` has no goods on hand, which are
-        all `added`, and an outlet has `sent` whatever is not left.
-        """
-        network, stock, expired = self.network, self.batch_stock[key], self.batch_expired(key)
+    @cached_property
+    def batches(self) -> Table:
+        """The same balance for each batch that is at a node. Here whatever is not left or sent counts as `sold`."""
         goods = {
-            "opening": stock.later(1),
-            "added": network.on_hand(key),
-            "received": self.arriving(self.batch_shipments if key == CENTRE else self.batch_deliveries),
-            "expired": expired,
-            "closing": stock,
+            "opening": self.batch_stock.later(1),
+            "accepted": self.supply,
+            "arrived": arriving(self.moves),
+            "sent": leaving(self.moves),
+            "expired": self.batch_expired,
+            "closing": self.batch_stock,
         }
-        if key == CENTRE:
-            goods["sent"] = self.batch_deliveries
-        rows = Table.distinct(network.names, stock.keys, goods.values())
+        rows = Table.distinct(self.network.names, self.batch_stock.keys, goods.values())
         rows = rows.assign(**{field: rows.total(table, table["quantity"]) for field, table in goods.items()})
-        rows = rows.assign(spoiled=network.products.lookup("spoilage_rate", rows) * rows["closing"])
-        left = rows["spoiled"] + rows["expired"] + rows["closing"]
-        return rows if key == CENTRE else rows.assign(sent=rows["opening"] + rows["added"] + rows["received"] - left)
+        spoiled = self.network.products.lookup("spoilage_rate", rows) * rows["closing"]
+        used = rows["sent"] + spoiled + rows["expired"] + rows["closing"]
+        return rows.assign(spoiled=spoiled, sold=rows["opening"] + rows["accepted"] + rows["arrived"] - used)
 
-    def space_used(self, key: str) -> Array:
+    @cached_property
+    def space_used(self) -> Array:
         """For each row of the network's Space, the volume that is carried into the next period."""
-        sites = self.network.sites(key)
-        return self.network.space[key].total(sites, self.network.products.lookup("volume", sites) * self.stock[key])
+        nodes = self.network.nodes
+        return self.network.space.total(nodes, self.network.products["volume"][nodes["product"]] * self.stock)
+
+    def capacities(self) -> Iterator[Use]:
+        network, nodes = self.network, self.network.nodes
+        quantities = network.typical_quantities(nodes)
+        yield Use(limits.SUPPLIER_CAPACITY, network.offers, self.ordered, network.typical_quantities(network.offers))
+        yield Use(limits.RECEIVING, nodes, self.received, quantities)
+        yield Use(limits.SORTING, nodes, self.accepted, quantities)
+        yield Use(limits.DISPATCH, nodes, self.accepted, quantities)
+        yield Use(limits.LTL_LIMIT, network.freight, self.ltl, network.typical_load)
+        yield Use(limits.TRUCKS_AVAILABLE, network.vehicles, self.trucks_by_kind, 0.0)
+        yield Use(limits.STORAGE, nodes, self.stock, quantities)
+        yield Use(limits.SPACE, network.space, self.space_used, network.typical_volume)
 
     @cached_property
     def lane_charges(self) -> Array:
-        return lane_charges(self.network.truck_lanes, self.network.vehicles, self.trucks_by_kind, self.ltl)
+        return lane_charges(self.network.freight, self.network.vehicles, self.trucks_by_kind, self.ltl)
 
     def charges(self) -> list[Charge]:
         """Every cost. All rows have a period, and all but those of delivery fees and freight have a product."""
-        network = self.network
-        offers, points, centres, outlets = network.offers, network.processing, network.centres, network.outlets
-        onward = points["sorting_cost"] + points["dispatch_cost"]
-        held = self.at_centres if network.paper_rules else self.centre_stock
+        network, offers, nodes = self.network, self.network.offers, self.network.nodes
+        onward = nodes["sorting_cost"] + nodes["dispatch_cost"]
+        holding = nodes["holding_cost"] * self.stock + nodes["holding_on_arrival"] * self.arrived
         return [
             Charge("purchase", offers, self.spend),
             Charge("ordering", offers, offers["order_cost"] * self.chosen),
             Charge("ordering", network.drops, network.drops["delivery_fee"] * self.is_dropped),
-            Charge("processing", points, points["receiving_cost"] * self.received + onward * self.accepted),
-            Charge("centre_holding", centres, centres["holding_cost"] * held),
-            Charge("freight", network.truck_lanes, self.lane_charges),
-            Charge("delivery", network.delivery_lanes, network.delivery_lanes["delivery_cost"] * self.delivered),
-            Charge("outlet_holding", outlets, outlets["holding_cost"] * self.outlet_stock),
-            Charge("inspection", outlets, outlets["inspection_cost"] * self.at_outlets),
-            Charge("shortage", outlets, np.nan_to_num(outlets["shortage_cost"]) * self.short),
-            Charge("disposal", centres, network.products.lookup("disposal_cost", centres) * self.expired[CENTRE]),
-            Charge("disposal", outlets, network.products.lookup("disposal_cost", outlets) * self.expired[OUTLET]),
+            Charge("processing", nodes, nodes["receiving_cost"] * self.received + onward * self.accepted),
+            *(Charge(part, nodes, holding * is_own) for part, is_own in holding_parts(nodes)),
+            Charge("freight", network.freight, self.lane_charges),
+            Charge("delivery", self.moves, self.moves["cost_per_unit"] * self.moves["quantity"]),
+            Charge("inspection", nodes, nodes["inspection_cost"] * self.arrived),
+            Charge("shortage", nodes, np.nan_to_num(nodes["shortage_cost"]) * self.short),
+            Charge("disposal", nodes, network.products["disposal_cost"][nodes["product"]] * self.expired),
         ]
 
     def cost_parts(self) -> dict[str, float]:
@@ -313,16 +303,17 @@ class Ledger:
         return parts
 
     def performance(self) -> float:
-        network, outlets = self.network, self.network.outlets
+        network, nodes = self.network, self.network.nodes
         if network.paper_rules:
             return dot(network.offers["on_time"] + network.offers["acceptance"], self.chosen)
         if not network.total_demand:
             return 2.0 * network.slots
-        cut = dot(network.products.lookup("worst_loss", outlets), (1 - self.plan.served) * outlets["demand"])
+        cut = dot(network.products["worst_loss"][nodes["product"]], (1 - self.plan.served) * nodes["demand"])
         loss = dot(self.intake["loss"], self.intake["quantity"]) + 2 * self.short.sum() + cut
         return float(network.slots * (2 - loss / network.total_demand))
 
 
-def _at(frame: pd.DataFrame, site_type: str) -> pd.DataFrame:
-    """The rows of a table by site that are at one kind of site, under that key."""
-    return frame[frame["site_type"] == site_type].rename(columns={"site": site_type}) if len(frame) else frame
+@lru_cache(maxsize=8)
+def ledger_of(network: Network, plan: Plan) -> Ledger:
+    """A page asks for several views of the same few plans, and laying a plan out is most of the work of each."""
+    return Ledger(network, plan)

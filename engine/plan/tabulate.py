@@ -5,15 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from engine.case.freight_terms import lane_charges
-from engine.case.network import CENTRE, OUTLET, Network
-from engine.case.supplier_terms import spend
-from engine.case.table import Array, Names, Table
-from engine.plan.ledger import freight_modes, rejects_in_stock
-from engine.plan.plan import COLUMNS, COST_PARTS, Plan
-
-_DIGITS = 10
-"""Significant digits kept. Beyond them, 99.99999999997 packets are the solver's rounding error."""
+from engine.case.network import Network
+from engine.case.network.lanes import lane_charges, measured
+from engine.case.network.sites import NODE, site_keys
+from engine.case.network.supply import spend
+from engine.case.table import Table
+from engine.plan.ledger import freight_modes
+from engine.plan.paper import rejects_in_stock
+from engine.plan.plan import COLUMNS, COST_PARTS, DIGITS, Plan, rounded
 
 
 def tabulate(
@@ -24,79 +23,58 @@ def tabulate(
     `Ledger.flows` is the way back.
     """
     flows = {name: table.take(table["quantity"] > 0) for name, table in flows.items()}
-    orders = network.offers.assign(
-        quantity=_rounded(network.offers.total(flows["orders"], flows["orders"]["quantity"]))
-    )
-    orders = orders.assign(spend=_rounded(spend(network.offers, network.breaks, orders["quantity"])))
-    stocks = {CENTRE: flows["centre_stock"], OUTLET: flows["outlet_stock"]}
-    rejects = network.processing.assign(quantity=rejects_in_stock(network, orders["quantity"]))
-    by_batch = {}
-    if network.has_shelf_life:
-        by_batch["batch_shipments"] = _listing(network, flows["shipments"], "batch_shipments")
-        by_batch["batch_deliveries"] = _listing(network, flows["deliveries"], "batch_deliveries")
-        by_batch["batch_stock"] = _by_site(network, stocks, "batch_stock")
+    ordered = rounded(network.offers.total(flows["orders"], flows["orders"]["quantity"]))
+    orders = network.offers.assign(quantity=ordered, spend=rounded(spend(network.offers, network.breaks, ordered)))
+    rejects = network.nodes.assign(quantity=rejects_in_stock(network, ordered))
+    stock = Table.stacked([rejects.take(rejects["quantity"] > 0), flows["stock"]], (*NODE, "quantity"))
+    trucks = flows["trucks"].assign(trucks=flows["trucks"]["quantity"].astype(int))
     return Plan(
-        orders=_sorted(orders.take(orders["quantity"] > 0), "orders"),
-        selections=_sorted(flows["chosen" if network.paper_rules else "orders"], "selections"),
-        shipments=_listing(network, flows["shipments"], "shipments"),
+        orders=_sorted(network, orders.take(ordered > 0), "orders"),
+        selections=_sorted(network, flows["chosen" if network.paper_rules else "orders"], "selections"),
+        moves=_added_up(network, flows["moves"], "moves"),
         freight=_freight(network, flows),
-        deliveries=_listing(network, flows["deliveries"], "deliveries"),
-        stock=_by_site(network, {"processing_point": rejects, **stocks}, "stock"),
-        shortages=_by_site(network, {OUTLET: flows["shortages"]}, "shortages"),
+        stock=_added_up(network, stock, "stock"),
+        shortages=_added_up(network, flows["shortages"], "shortages"),
         cost_parts={
             name: _significant(cost) for name, cost in (dict.fromkeys(COST_PARTS, 0.0) | {**cost_parts}).items()
         },
         performance=_significant(performance),
         served=served,
-        expired=_by_site(network, {CENTRE: flows["centre_expired"], OUTLET: flows["outlet_expired"]}, "expired"),
-        vehicles=_sorted(flows["trucks"].assign(trucks=flows["trucks"]["quantity"].astype(int)), "vehicles"),
-        loads=_listing(network, flows["loads"], "loads"),
-        **by_batch,
+        expired=_added_up(network, flows["expired"], "expired"),
+        vehicles=_sorted(network, trucks, "vehicles"),
+        loads=_added_up(network, flows["loads"], "loads"),
+        batch_stock=_added_up(network, flows["stock"], "batch_stock") if network.has_shelf_life else None,
     )
 
 
 def _significant(value: float) -> float:
-    return float(f"{value:.{_DIGITS + 1}g}") + 0.0
+    return float(f"{value:.{DIGITS + 1}g}") + 0.0
 
 
-def _rounded(values: Array) -> Array:
-    scale = 10.0 ** (_DIGITS - np.ceil(np.log10(np.where(values > 0, values, 1.0))))
-    return np.round(values * scale) / scale + 0.0
+def _keys(network: Network, name: str) -> list[str]:
+    """The network's keys for one of the plan's tables, in the order of its columns."""
+    sites = site_keys(COLUMNS[name])
+    return [sites.get(column, column) for column in COLUMNS[name] if column in sites or column in network.names]
 
 
-def _sorted(table: Table, name: str) -> pd.DataFrame:
-    """The columns of one of the plan's tables, sorted by its keys."""
-    order = np.argsort(table.code([field for field in COLUMNS[name] if field in table.keys]), kind="stable")
-    return table.take(order).frame(COLUMNS[name])
+def _sorted(network: Network, table: Table, name: str) -> pd.DataFrame:
+    return network.sites.frame(table.take(np.argsort(table.code(_keys(network, name)), kind="stable")), COLUMNS[name])
 
 
-def _listing(network: Network, table: Table, name: str, names: Names | None = None) -> pd.DataFrame:
-    """Quantities, added up by the keys of one of the plan's tables."""
-    rows = Table.distinct(names or network.names, COLUMNS[name][:-1], [table])
-    rows = rows.assign(quantity=_rounded(rows.total(table, table["quantity"])))
-    return rows.take(rows["quantity"] > 0).frame()
-
-
-def _by_site(network: Network, tables: Mapping[str, Table], name: str) -> pd.DataFrame:
-    """One listing for several kinds of site, where a name may be used by more than one kind."""
-    sites = pd.Index(dict.fromkeys(site for key in tables for site in network.names[key]))
-    names = {**network.names, "site_type": tuple(tables), "site": tuple(sites)}
-    parts = [
-        table.assign(site_type=np.full(len(table), kind), site=sites.get_indexer(pd.Index(names[key]))[table[key]])
-        for kind, (key, table) in enumerate(tables.items())
-    ]
-    return _listing(network, Table.stacked(parts, COLUMNS[name]).keyed(COLUMNS[name][:-1]), name, names)
+def _added_up(network: Network, table: Table, name: str) -> pd.DataFrame:
+    rows = Table.distinct(network.names, _keys(network, name), [table])
+    return network.sites.frame(rows.assign(quantity=rounded(rows.total(table, table["quantity"]))), COLUMNS[name])
 
 
 def _freight(network: Network, flows: Mapping[str, Table]) -> pd.DataFrame:
-    lanes, shipments = network.truck_lanes, flows["shipments"]
+    lanes, moves = network.freight, flows["moves"]
     by_kind = network.vehicles.total(flows["trucks"], flows["trucks"]["quantity"])
-    trucks, ltl = lanes.total(network.vehicles, by_kind), _rounded(lanes.total(flows["ltl"], flows["ltl"]["quantity"]))
+    trucks, ltl = lanes.total(network.vehicles, by_kind), rounded(lanes.total(flows["ltl"], flows["ltl"]["quantity"]))
     freight = lanes.assign(
-        weight=_rounded(lanes.total(shipments, shipments["quantity"] * network.products.lookup("weight", shipments))),
+        weight=rounded(measured(network.products, lanes, moves, moves["quantity"])[0]),
         trucks=trucks.astype(int),
         ltl_weight=ltl,
         mode=freight_modes(trucks, ltl),
-        cost=_rounded(lane_charges(lanes, network.vehicles, by_kind, ltl)),
+        cost=rounded(lane_charges(lanes, network.vehicles, by_kind, ltl)),
     )
-    return _sorted(freight.take((freight["weight"] > 0) | (freight["mode"] != "none")), "freight")
+    return _sorted(network, freight.take((freight["weight"] > 0) | (freight["mode"] != "none")), "freight")

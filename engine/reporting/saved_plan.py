@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.case import schema
-from engine.case.batches import batch_of
 from engine.case.case import Case
-from engine.case.network import SITE_KEYS, Network
+from engine.case.network import Network
+from engine.case.network.batches import batch_of
 from engine.case.problem_log import ProblemLog
 from engine.case.table import Table
 from engine.plan.audit import audit
@@ -34,10 +34,8 @@ _NOT_USED = (
     "changed since it was made. Undo that, or solve the case again."
 )
 _BALANCES = {
-    "Processing point balance": "{actual} are shipped, but the orders leave {expected} after rejects",
-    "Centre balance": "{actual} are there or arrive, but {expected} are sent on, lost or kept",
-    "Outlet balance": "{actual} are there or arrive, but demand, losses and closing stock come to {expected}",
-    "Batch dispatched": "{actual} are shipped with this Use by, but the orders give {expected}",
+    "Balance": "{actual} are there or arrive, but {expected} are sent on, sold, lost or kept",
+    "Stock of a batch": "{actual} are kept with this Use by, but what comes and goes leaves {expected}",
 }
 _OTHER_BREACH = "the plan has {actual} against {expected}"
 
@@ -127,24 +125,21 @@ def _plan(network: Network, sheets: SavedSheets) -> Plan:
 def _flows(network: Network, sheets: SavedSheets, served: float) -> dict[str, Table]:
     """The sheets' rows, under the names that `tabulate` takes."""
     orders = sheets.rows("orders", plan_listings.ORDERS, network.offers, "offer that can be used")
-    lanes = network.truck_lanes
-    shipments = sheets.rows("shipments", plan_listings.DISPATCHES, lanes, "truck lane", "product")
-    deliveries = sheets.rows("deliveries", plan_listings.DELIVERIES, network.delivery_lanes, "delivery lane")
-    flows = {
+    moves = [
+        sheets.rows("shipments", plan_listings.DISPATCHES, network.lanes, "truck lane"),
+        sheets.rows("deliveries", plan_listings.DELIVERIES, network.lanes, "delivery lane"),
+    ]
+    return {
         "orders": orders,
         "chosen": _chosen(network, orders),
-        "shipments": _in_batches(network, shipments),
+        "moves": _in_batches(network, Table.stacked(moves, list(moves[0].columns))),
         "trucks": _trucks(network, sheets),
-        "ltl": sheets.rows("freight", plan_listings.LOADS, lanes, "truck lane", amount="ltl_weight"),
+        "ltl": sheets.rows("freight", plan_listings.LOADS, network.freight, "truck lane", amount="ltl_weight"),
         "loads": sheets.rows("loads", plan_listings.CARGO, network.vehicles, "kind of truck", "product"),
-        "deliveries": _in_batches(network, deliveries),
+        "stock": _in_batches(network, sheets.rows("stock", plan_listings.STOCK, network.nodes, "site")),
+        "expired": sheets.rows("expiry", plan_listings.EXPIRY, network.nodes, "site"),
         "shortages": _shortages(network, sheets, served),
     }
-    for key, kind in zip(SITE_KEYS, ("centre", "outlet"), strict=True):
-        sites = network.sites(key)
-        flows[f"{kind}_stock"] = _in_batches(network, sheets.rows("stock", plan_listings.STOCK, sites, "site"))
-        flows[f"{kind}_expired"] = sheets.rows("expiry", plan_listings.EXPIRY, sites, "site")
-    return flows
 
 
 def _in_batches(network: Network, goods: Table) -> Table:
@@ -154,7 +149,7 @@ def _in_batches(network: Network, goods: Table) -> Table:
 
 def _chosen(network: Network, orders: Table) -> Table:
     """Under paper rules a slot with no order still has a supplier. It costs nothing, so it is the best there is."""
-    offers, slots = network.offers, network.processing
+    offers, slots = network.offers, network.nodes
     is_chosen = offers.total(orders, orders["quantity"]) > 0
     slot = slots.find(offers)
     best_first = np.lexsort((-(offers["on_time"] + offers["acceptance"]), ~is_chosen, slot))
@@ -166,7 +161,7 @@ def _trucks(network: Network, sheets: SavedSheets) -> Table:
     """By kind where the workbook has that sheet, and otherwise all of the lanes' own kind."""
     if sheets.has("trucks"):
         return sheets.rows("trucks", plan_listings.TRUCKS, network.vehicles, "kind of truck", amount="trucks")
-    own = network.vehicles.take(network.vehicles["vehicle"] == 0).keyed(network.truck_lanes.keys)
+    own = network.vehicles.take(network.vehicles["vehicle"] == 0).keyed(network.freight.keys)
     trucks = sheets.rows("freight", plan_listings.LOADS, own, "truck on this lane", amount="trucks")
     return trucks.assign(vehicle=np.zeros(len(trucks), dtype=int)).keyed(network.vehicles.keys)
 

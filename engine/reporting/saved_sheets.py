@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.network.sites import KINDS, POINT, site_keys
 from engine.case.problem_log import ProblemLog
 from engine.case.spelling import identity, quoted
 from engine.case.table import MISSING, Table
@@ -22,6 +23,7 @@ PLAN_COLUMN = "This plan"
 """Where the Summary has the two figures that are read back."""
 
 _Cells = Mapping[int, Value]
+_KINDS = {identity(SITE_TYPES[kind]): kind for kind in KINDS}
 
 
 class SavedSheets:
@@ -49,7 +51,6 @@ class SavedSheets:
         """A sheet's rows that have an `amount`, as `quantity`, with their `use_by`. A missing sheet has none.
 
         They have the keys of `among` and any `more`, and each must match a row of `among`, which holds `noun`s.
-        A sheet by site gives only the rows for that kind of site.
         """
         keys = (*more, *among.keys)
         found = list(self._read(self._tabs[name], columns, keys, amount)) if self.has(name) else []
@@ -65,18 +66,18 @@ class SavedSheets:
 
     def _read(self, tab: Tab, columns: Columns, keys: Sequence[str], amount: str) -> Iterator[tuple[float, ...]]:
         """For each usable row: its number, the positions of its names, its amount and its Use by."""
-        fields = {key: key if key in columns else "site" for key in keys}
-        site_key = next((key for key, field in fields.items() if field == "site"), None)
-        needed = [*fields.values(), amount, *(["site_type"] if site_key else [])]
-        top, at = self._header(tab, columns, needed)
-        other_kinds = {identity(label) for key, label in SITE_TYPES.items() if key != site_key}
+        headers = {key: header for header, key in site_keys(columns).items()}
+        fields = [headers.get(key, key) for key in keys]
+        top, at = self._header(tab, columns, [*fields, amount, *({"site_type"} & columns.keys())])
         for row, cells in tab.rows.items():
-            if not at or row <= top or sum(at[field] in cells for field in fields.values()) <= 1:
+            if not at or row <= top or sum(at[field] in cells for field in fields) <= 1:
                 continue  # A note or a total has at most one of the names.
-            if site_key and identity(as_text(cells.get(at["site_type"], ""))) in other_kinds:
-                continue
+            kind = _KINDS.get(identity(as_text(cells.get(at.get("site_type", 0), ""))), "site")
+            if kind == POINT:
+                continue  # The paper's rejects follow from the orders.
+            cells_of_names = [(at[field], kind if field == "site" else field) for field in fields]
             quantity = self._amount(tab, row, at[amount], is_whole=amount == "trucks")
-            if quantity and MISSING not in (names := [self._name(tab, row, at[fields[key]], key) for key in keys]):
+            if quantity and MISSING not in (names := [self._name(tab, row, *cell) for cell in cells_of_names]):
                 use_by = identity(as_text(cells.get(at.get("use_by", 0), "")))
                 yield row, *names, quantity, self._last_periods.get(use_by, math.inf)
 
@@ -111,8 +112,11 @@ class SavedSheets:
 
     @cached_property
     def _positions(self) -> dict[str, dict[str, int]]:
-        names = self._case.network.names
-        return {key: {identity(name): at for at, name in enumerate(names[key])} for key in names}
+        names, sites = self._case.network.names, self._case.network.sites
+        found = {key: {identity(name): at for at, name in enumerate(names[key])} for key in names}
+        return found | {
+            kind: {identity(sites.names[at]): at for at in np.flatnonzero(sites.are(kind)).tolist()} for kind in KINDS
+        }
 
     @cached_property
     def _last_periods(self) -> dict[str, float]:

@@ -30,7 +30,7 @@ def with_shared(formulation: Formulation, own: Array) -> Array:
 
 def has_freight_limits(network: Network) -> bool:
     """Whether some lane can carry only so much."""
-    lanes, vehicles = network.truck_lanes, network.vehicles
+    lanes, vehicles = network.freight, network.vehicles
     has_any_number = lanes.count(vehicles.take(np.isinf(vehicles["trucks_available"]))) > 0
     return not np.all(has_any_number | np.isinf(lanes["ltl_limit"]))
 

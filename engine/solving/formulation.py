@@ -50,7 +50,7 @@ class Formulation:
             name: np.arange(end - len(self.tables[name]), end) for name, end in zip(groups, ends, strict=True)
         }
         self.served, self.score = int(ends[-1]), int(ends[-1]) + 1
-        self._implied, self._improvements = model.implied, model.improvements
+        self.balance, self._implied, self._improvements = model.balance, model.implied, model.improvements
 
         variables = [variable for group in groups.values() for variable in group.items]
         variables += [model.served, model.problem.add_variable("score", 0, 0)]
@@ -80,15 +80,22 @@ class Formulation:
         return self.key("period")
 
     @cached_property
+    def pays_freight(self) -> Array:
+        """Which columns are moves on a lane that pays freight."""
+        mask = self.mask("moves")
+        mask[self.columns["moves"]] = self.network.freight.find(self.tables["moves"]) != MISSING
+        return mask
+
+    @cached_property
     def with_freight_by_weight(self) -> "Formulation":
         """A relaxation with the same rows and columns, in which trucks count for nothing and their rows are empty.
 
-        Instead each shipment pays its lane's lowest rate by weight, which no real load can beat.
+        Instead each move pays its lane's lowest rate by weight, which no real load can beat.
         """
-        lanes, routes, columns = self.network.truck_lanes, self.tables["shipments"], self.columns["shipments"]
+        lanes, routes, columns = self.network.freight, self.tables["moves"], self.columns["moves"]
         freight, rows = self.mask(Role.TRUCKS, Role.LOAD), self.program.rows
         cost, weights = np.where(freight, 0.0, self.cost.weights), self.network.products.lookup("weight", routes)
-        cost[columns] += lanes.lookup("least_rate", routes) * weights * self.units[columns]
+        cost[columns] += lanes.lookup("least_rate", routes, 0.0) * weights * self.units[columns]
         relaxed = copy.copy(self)
         relaxed.cost = Linear(cost, self.cost.constant)
         relaxed.program = replace(self.program, rows=rows.emptying(rows.involving(freight)))

@@ -1,7 +1,7 @@
 """Values as compressed JSON. Reading follows the type that the caller asks for, so saved data never names any code.
 
 A dataclass is saved field by field. On reading, a field that has since been added takes its default, and one that has
-been removed is passed over.
+been removed is passed over. A plan's constructor still takes the tables that came before its moves.
 """
 
 import hashlib
@@ -21,6 +21,7 @@ import pandas as pd
 from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.settings import Settings
+from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Problem
 
 T = TypeVar("T")
@@ -139,7 +140,7 @@ def _decoded(kind: Any, data: Any) -> Any:
     if not isinstance(outer, type):
         return _read_cell(data)
     if is_dataclass(outer):
-        types = _field_types(outer)
+        types = _field_types(outer) | _field_types(outer.__init__) if outer is Plan else _field_types(outer)
         return outer(**{name: _decoded(types[name], item) for name, item in data.items() if name in types})
     if isinstance(data, list):
         return _collection(outer, inner, data)

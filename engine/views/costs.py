@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from engine.case.network import Network
+from engine.case.network.lanes import leaving
+from engine.case.network.sites import OUTLET
 from engine.case.table import Array, Table
-from engine.plan.ledger import RELATIVE_TOLERANCE, Charge, Ledger
+from engine.plan.ledger import RELATIVE_TOLERANCE, Charge, Ledger, ledger_of
 from engine.plan.plan import COST_PARTS, Plan
 from engine.views.frames import ratio, shared
-from engine.views.ledgers import ledger_of
 
 PART_LABELS = {part: part.replace("_", " ").capitalize() for part in COST_PARTS}
 FREIGHT_BASIS = "A lane's freight is shared among its products by weight, or for bulky goods by chargeable weight."
@@ -21,8 +22,6 @@ COST_TO_SERVE_BASIS = (
     "shortages, and holding and disposal at an outlet are its own. The cost of goods at a centre that sends none out "
     "is shared by demand. Stock at the start and open orders are taken as already paid for."
 )
-
-_AT_POINTS = ("purchase", "ordering", "processing")
 
 
 def cost_breakdown(plan: Plan) -> pd.DataFrame:
@@ -45,16 +44,16 @@ def cost_by(network: Network, plan: Plan, key: str) -> pd.DataFrame:
 def cost_to_serve(network: Network, plan: Plan) -> pd.DataFrame:
     """By `outlet` and `product`: the cost parts, `total`, units `sold` and `per_unit`, on `COST_TO_SERVE_BASIS`."""
     ledger = ledger_of(network, plan)
-    pairs = Table.grid(network.names, ("outlet", "product"))
+    pairs = Table.distinct(network.names, ("site", "product"), [network.outlets])
     parts = {part: np.zeros(len(pairs)) for part in COST_PARTS}
     for part, rows, costs in _charges(ledger):
-        traced = pairs.total(*_follow_goods(ledger, part, rows, costs))
+        traced = pairs.total(*_follow_goods(ledger, rows, costs))
         untraced = network.products.total(rows, costs) - network.products.total(pairs, traced)
         untraced[untraced <= RELATIVE_TOLERANCE * costs.sum()] = 0.0
         parts[part] += traced + untraced[pairs["product"]] * _demand_shares(network, pairs)
-    total, units = np.sum(list(parts.values()), axis=0), pairs.total(network.outlets, ledger.sold)
+    total, units = np.sum(list(parts.values()), axis=0), pairs.total(network.nodes, ledger.sold)
     served = pairs.assign(**parts, total=total, sold=units, per_unit=ratio(total, units))
-    return served.take((total > 0) | (units > 0)).frame()
+    return network.sites.frame(served.take((total > 0) | (units > 0)), (OUTLET, *list(served.columns)[1:]))
 
 
 def cost_to_serve_by(served: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -65,28 +64,37 @@ def cost_to_serve_by(served: pd.DataFrame, key: str) -> pd.DataFrame:
 
 def _charges(ledger: Ledger) -> Iterator[Charge]:
     """Every cost, on rows that have a product and a period. Freight and delivery fees are shared among products."""
-    network, shipments, offers = ledger.network, ledger.shipments, ledger.network.offers
+    network, moves, offers = ledger.network, ledger.moves, ledger.network.offers
     for part, rows, costs in ledger.charges():
-        if rows is network.truck_lanes:
-            by_volume = rows.lookup("density", shipments) * network.products.lookup("volume", shipments)
-            weights = shipments["quantity"] * np.maximum(network.products.lookup("weight", shipments), by_volume)
-            yield Charge(part, shipments, shared(rows, costs, shipments, weights))
+        if rows is network.freight:
+            by_volume = rows.lookup("density", moves, 0.0) * network.products.lookup("volume", moves)
+            weights = moves["quantity"] * np.maximum(network.products.lookup("weight", moves), by_volume)
+            yield Charge(part, moves, shared(rows, costs, moves, weights))
         elif rows is network.drops:
             yield Charge(part, offers, shared(rows, costs, offers, ledger.ordered))
         else:
             yield Charge(part, rows, costs)
 
 
-def _follow_goods(ledger: Ledger, part: str, rows: Table, costs: Array) -> tuple[Table, Array]:
-    """Pass a part's costs down the network until they stand on rows that have an outlet."""
-    network, shipments = ledger.network, ledger.shipments
-    if part in _AT_POINTS:
-        points = network.processing
-        rows, costs = shipments, shared(points, points.total(rows, costs), shipments, shipments["quantity"])
-    if "outlet" not in rows.keys:
-        pools, lanes = Table.grid(network.names, ("distribution_centre", "product")), network.delivery_lanes
-        rows, costs = lanes, shared(pools, pools.total(rows, costs), lanes, ledger.delivered)
-    return rows, costs
+def _follow_goods(ledger: Ledger, rows: Table, costs: Array) -> tuple[Table, Array]:
+    """Pass costs down the lanes until they stand at sites that sell. Returns each site and product, and its cost."""
+    network, nodes, sent = ledger.network, ledger.network.nodes, leaving(ledger.moves)
+    pairs = Table.grid(network.names, ("site", "product"))
+    sells = pairs.count(network.outlets) > 0
+
+    def at_destinations(moves: Table, costs: Array) -> Array:
+        return pairs.total(moves.assign(site=moves["destination"]), costs)
+
+    if "destination" in rows.keys:
+        held = at_destinations(rows, costs)
+    else:
+        costs = nodes.total(rows, costs)
+        at_once = shared(nodes, costs * nodes["processes"], sent, sent["quantity"])
+        held = pairs.total(nodes, costs * ~nodes["processes"]) + at_destinations(sent, at_once)
+    for _ in network.sites.names:
+        if held[~sells].any():
+            held = held * sells + at_destinations(sent, shared(pairs, held * ~sells, sent, sent["quantity"]))
+    return pairs, held
 
 
 def _demand_shares(network: Network, pairs: Table) -> Array:

@@ -6,12 +6,13 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
-from engine.case.network import CENTRE, OUTLET, SITE_KEYS, Network
+from engine.case.network import Network
+from engine.case.network.lanes import arriving
+from engine.case.network.sites import KINDS
 from engine.case.table import Array, Table
-from engine.plan.ledger import Ledger
+from engine.plan.ledger import Ledger, ledger_of
 from engine.plan.plan import Plan
 from engine.views.frames import among
-from engine.views.ledgers import ledger_of
 
 SITE_TYPES = {
     "supplier": "Supplier",
@@ -45,11 +46,10 @@ def flow_links(
     is_shown = among(Table.grid(network.names, ("period",)), "period", periods)
     for source, target, rows, quantities in _streams(ledger_of(network, plan), is_shown):
         wanted = (quantities > 0) & among(rows, "product", products)
-        sites = Table.grid(network.names, [end for end in (source, target) if end in SITE_TYPES])
-        totals = sites.total(rows.take(wanted), quantities[wanted])
+        ends = Table.grid(network.names, [end for end in (source, target) if end not in ENDS])
+        totals = ends.total(rows.take(wanted), quantities[wanted])
         for row in np.flatnonzero(totals).tolist():
-            names = ENDS | sites.label(row)
-            links[source, names[source], target, names[target]] += totals[row]
+            links[*_end(network, ends, row, source), *_end(network, ends, row, target)] += totals[row]
     columns = ["source_type", "source", "target_type", "target", "quantity"]
     return pd.DataFrame([(*ends, quantity) for ends, quantity in links.items()], columns=columns)
 
@@ -61,32 +61,34 @@ def flow_totals(links: pd.DataFrame) -> dict[str, float]:
     return {"bought": float(sources.get("supplier", 0.0))} | ends
 
 
+def _end(network: Network, ends: Table, row: int, end: str) -> tuple[str, str]:
+    """The type and the name of one end of a link."""
+    if end in ENDS:
+        return end, ENDS[end]
+    return end if end == "supplier" else KINDS[network.sites.kinds[ends[end][row]]], ends.label(row)[end]
+
+
 def _streams(ledger: Ledger, is_shown: Array) -> Iterator[tuple[str, str, Table, Array]]:
-    """The source, target, rows and quantities of all that moves in the periods that are shown."""
-    network, points = ledger.network, ledger.network.processing
+    """The source, target, rows and quantities of all that moves in the periods that are shown. An end is a key of the
+    rows, or one of `ENDS`.
+    """
+    network, nodes, moves = ledger.network, ledger.balance, ledger.moves
 
     def shown(rows: Table, later: int = 0) -> Array:
         return np.isin(rows["period"] + later, np.flatnonzero(is_shown))
 
+    at_start = np.where(nodes["period"] == 0, network.on_hand, 0.0)
     for source, target, rows, quantities in (
-        ("supplier", "processing_point", network.offers, ledger.ordered),
-        ("on_order", "processing_point", network.open_orders, network.open_orders["quantity"]),
-        ("opening", "processing_point", points, points["released"]),
-        ("processing_point", "rejected", points, ledger.rejected),
-        (OUTLET, "sold", network.outlets, ledger.sold),
+        ("supplier", "site", network.offers, ledger.ordered),
+        ("on_order", "site", network.open_orders, network.open_orders["quantity"]),
+        ("opening", "site", nodes, (nodes["opening"] + at_start) * ~shown(nodes, -1)),
+        ("incoming", "site", nodes, network.on_hand - at_start),
+        ("site", "rejected", nodes, ledger.rejected),
+        *(("site", end, nodes, nodes[end]) for end in ("sold", "spoiled", "expired")),
+        ("site", "closing", nodes, nodes["closing"] * ~shown(nodes, 1)),
     ):
         yield source, target, rows, quantities * shown(rows)
-    deliveries = network.delivery_lanes.assign(quantity=ledger.delivered).take(ledger.delivered > 0)
-    for source, target, goods in ("processing_point", CENTRE, ledger.shipments), (CENTRE, OUTLET, deliveries):
-        leaves, arrives = shown(goods), shown(ledger.arriving(goods))
-        yield source, target, goods, goods["quantity"] * (leaves & arrives)
-        yield source, "outgoing", goods, goods["quantity"] * (leaves & ~arrives)
-        yield "incoming", target, goods, goods["quantity"] * (arrives & ~leaves)
-    for key in SITE_KEYS:
-        sites = ledger.sites(key)
-        now, at_start = shown(sites), np.where(sites["period"] == 0, sites["added"], 0.0)
-        yield "opening", key, sites, (sites["opening"] + at_start) * (now & ~shown(sites, -1))
-        yield "incoming", key, sites, (sites["added"] - at_start) * now
-        yield key, "spoiled", sites, sites["spoiled"] * now
-        yield key, "expired", sites, sites["expired"] * now
-        yield key, "closing", sites, sites["closing"] * (now & ~shown(sites, 1))
+    leaves, arrives = shown(moves), shown(arriving(moves))
+    yield "origin", "destination", moves, moves["quantity"] * (leaves & arrives)
+    yield "origin", "outgoing", moves, moves["quantity"] * (leaves & ~arrives)
+    yield "incoming", "destination", moves, moves["quantity"] * (arrives & ~leaves)

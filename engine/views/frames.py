@@ -1,13 +1,15 @@
 """Small operations that several views share."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.case.case import Case
+from engine.case.network import Network
+from engine.case.network.sites import OUTLET
 from engine.case.table import Array, Table
 from engine.wording import period_prefix
 
@@ -29,16 +31,11 @@ def among(rows: Table, key: str, names: Collection[str]) -> Array:
     return np.array([not names or name in names for name in rows.names[key]], dtype=bool)[rows[key]]
 
 
-def by_site(tables: Mapping[str, Table], fields: Sequence[str]) -> pd.DataFrame:
-    """Tables for several kinds of site as one frame: `site_type`, `site` and these fields, sorted by their keys.
-
-    Each kind's sites stand under its own key as well, so that a filter on outlets finds them.
-    """
-    frames = []
-    for key, table in tables.items():
-        frame = table.take(np.argsort(table.code(table.keys), kind="stable")).frame((key, *fields))
-        frames.append(frame.assign(site_type=key, site=frame[key].astype(str)))
-    return pd.concat(frames, ignore_index=True)
+def by_site(network: Network, rows: Table, fields: Sequence[str]) -> pd.DataFrame:
+    """`site_type`, `site` and these fields, sorted by their keys. A filter on outlets finds them under `outlet` too."""
+    rows = rows.take(np.argsort(rows.code(rows.keys), kind="stable"))
+    frame = network.sites.frame(rows, ("site_type", "site", *fields)).astype({"site_type": str, "site": str})
+    return frame.assign(outlet=frame["site"].where(frame["site_type"] == OUTLET))
 
 
 def shared(pools: Table, costs: Array, rows: Table, sizes: Array) -> Array:

@@ -7,14 +7,14 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.network import Network
+from engine.case.network.lanes import measured
 from engine.case.table import Array, Table
 from engine.model.loads import cheapest_loads
-from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE, Ledger
+from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE, Ledger, ledger_of
 from engine.plan.plan import Plan
 from engine.views.frames import ratio
-from engine.views.ledgers import ledger_of
 from engine.views.shelf_life import dated_shipments
-from engine.views.trucks import LANE, lane_names, loaded, measured
+from engine.views.trucks import LANE, lane_names, loaded
 from engine.wording import counted, money, percent
 
 MODES_NOTE = "Whole trucks (TL) have a price per truck. A part load (LTL) is paid by weight. TL+LTL is both."
@@ -25,7 +25,7 @@ BREAK_EVEN_NOTE = (
 
 def has_choice_of_mode(network: Network) -> bool:
     """Whether any lane offers both trucks and LTL."""
-    return bool((network.truck_lanes["ltl_limit"][network.vehicles["lane"]] > 0).any())
+    return bool((network.freight["ltl_limit"][network.vehicles["lane"]] > 0).any())
 
 
 def loads(network: Network, plan: Plan) -> pd.DataFrame:
@@ -41,9 +41,9 @@ def loads(network: Network, plan: Plan) -> pd.DataFrame:
     - `trucks_only` and `ltl_only` price the same load by one mode, and are NaN where the lane lacks it or has too few
       trucks. `ltl_only` disregards the LTL limit, and `over_ltl_limit` says where that matters.
     """
-    ledger, lanes, slack = ledger_of(network, plan), network.truck_lanes, TOLERANCE * network.typical_load
+    ledger, lanes, slack = ledger_of(network, plan), network.freight, TOLERANCE * network.typical_load
     kinds = loaded(ledger)
-    volume = measured(network, lanes, ledger.shipments, "volume")
+    volume = measured(network.products, lanes, ledger.moves, ledger.moves["quantity"])[1]
     chargeable = np.maximum(ledger.weight, lanes["density"] * volume)
     room, taken = lanes.total(kinds, kinds["room"]), lanes.total(kinds, kinds["room"] * np.nan_to_num(kinds["fill"]))
     cheapest = _cheapest_kinds(lanes, kinds)
@@ -63,7 +63,7 @@ def loads(network: Network, plan: Plan) -> pd.DataFrame:
         "ltl_only": ltl_rate * chargeable,
         "over_ltl_limit": (chargeable > lanes["ltl_limit"] + slack) & ~np.isnan(ltl_rate),
     }
-    rows = lanes.find(Table.from_frame(network.names, lanes.keys, plan.freight[list(lanes.keys)]))
+    rows = lanes.find(network.table(plan.freight, lanes.keys))
     return plan.freight.assign(lane=lane_names(plan.freight), **{field: figures[field][rows] for field in figures})
 
 
@@ -87,7 +87,7 @@ def _kind_names(lanes: Table, kinds: Table) -> Array:
 def _by_trucks_only(ledger: Ledger, volume: Array, chargeable: Array) -> Array:
     """What each lane's load costs with the same mix of products in every truck, or as planned if that has no LTL."""
     network = ledger.network
-    lanes, vehicles, lane = network.truck_lanes, network.vehicles, network.vehicles["lane"]
+    lanes, vehicles, lane = network.freight, network.vehicles, network.vehicles["lane"]
     needed = np.maximum(ledger.weight[lane] / vehicles["truck_capacity"], volume[lane] / vehicles["truck_volume"])
     holding = vehicles.assign(truck_capacity=np.nan_to_num(ratio(chargeable[lane], needed), nan=1.0))
     without_ltl = lanes.assign(ltl_limit=np.zeros(len(lanes)), ltl_rate=np.zeros(len(lanes)))

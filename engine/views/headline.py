@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.case.network import SITE_KEYS, Network
+from engine.case.network import Network
 from engine.case.table import dot
+from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
-from engine.views.ledgers import ledger_of
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,11 @@ def headline(network: Network, plan: Plan) -> Headline:
         demand=network.total_demand,
         sold=units,
         short=float(ledger.short.sum()),
-        unmet=float(np.maximum(network.outlets["demand"] - met, 0).sum()),
+        unmet=float(np.maximum(network.nodes["demand"] - met, 0).sum()),
         spend=plan.cost_parts["purchase"],
-        in_stock=float(
-            network.processing["released"].sum() + sum(network.on_hand(key)["quantity"].sum() for key in SITE_KEYS)
-        ),
+        in_stock=float(network.on_hand.sum()),
         on_order=float(network.open_orders["quantity"].sum()),
         rejected=float(ledger.rejected.sum()),
-        spoiled=sum(
-            dot(network.products.lookup("spoilage_rate", network.sites(key)), ledger.stock[key]) for key in SITE_KEYS
-        ),
-        expired=float(sum(ledger.expired[key].sum() for key in SITE_KEYS)),
+        spoiled=float(ledger.balance["spoiled"].sum()),
+        expired=float(ledger.expired.sum()),
     )

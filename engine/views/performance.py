@@ -2,9 +2,9 @@
 
 from engine.case.case import Case
 from engine.case.table import dot
+from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.views.headline import Headline
-from engine.views.ledgers import ledger_of
 from engine.wording import number, percent
 
 

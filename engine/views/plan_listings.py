@@ -5,8 +5,8 @@ left out.
 import pandas as pd
 
 from engine.case.case import Case
+from engine.case.network.limits import LTL_LIMIT, SPACE, TRUCKS_AVAILABLE
 from engine.plan.plan import COST_PARTS
-from engine.views.capacities import LTL_LIMIT, SPACE, TRUCKS_AVAILABLE
 from engine.views.costs import PART_LABELS
 from engine.views.flows import SITE_TYPES
 from engine.views.freight import has_choice_of_mode
@@ -200,6 +200,6 @@ def goods_listing(case: Case, goods: pd.DataFrame, columns: Columns) -> Listing:
 
 def capacity_listing(case: Case, limits: pd.DataFrame) -> Listing:
     settings = case.settings
-    units = {LTL_LIMIT: settings.weight_unit, TRUCKS_AVAILABLE: "trucks", SPACE: "volume"}
+    units = {LTL_LIMIT.name: settings.weight_unit, TRUCKS_AVAILABLE.name: "trucks", SPACE.name: "volume"}
     rows = limits.assign(unit=[units.get(limit, settings.unit) for limit in limits["limit"]])
     return listing(rows, _CAPACITIES, settings)

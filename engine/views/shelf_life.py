@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from engine.case.case import Case
-from engine.case.network import SITE_KEYS, Network
+from engine.case.network import Network
+from engine.case.network.lanes import arriving
 from engine.case.table import Table
-from engine.plan.plan import Plan
+from engine.plan.ledger import ledger_of
+from engine.plan.plan import DELIVERIES, SHIPMENTS, Plan
+from engine.simulation.ages import ages_of
 from engine.views.frames import by_site, ratio
-from engine.views.ledgers import ages_of, ledger_of
 
 USE_BY_NOTE = "Use by is the last period in which the goods can be sold."
 EXPIRY_NOTE = (
@@ -19,6 +21,7 @@ EXPIRY_NOTE = (
     "product, or else that suppliers ask. It is not a further cost."
 )
 
+_JOURNEY = ("quantity", "arrival", "use_by")
 _FAR_AHEAD = 1000
 """Goods that outlast the plan by this many periods are shown as keeping. No calendar has dates for them all."""
 
@@ -30,36 +33,36 @@ def life_unit(case: Case) -> str:
 
 def with_use_by(network: Network, goods: Table) -> Table:
     """The goods, oldest first within their keys, with `use_by` as it is shown."""
-    goods = goods.take(np.lexsort((goods["use_by"], goods.code(_keys(goods)))))
+    goods = goods.take(np.lexsort((goods["use_by"], goods.code([key for key in goods.keys if key != "batch"]))))
     keeps = goods["use_by"] >= len(network.names["batch"]) + _FAR_AHEAD
     return goods.assign(use_by=np.where(keeps, np.nan, goods["use_by"]))
 
 
-def _keys(goods: Table) -> list[str]:
-    return [key for key in goods.keys if key != "batch"]
+def _dated_moves(network: Network, plan: Plan, ends: tuple[str, str]) -> Table:
+    moves = ages_of(network, plan).moves
+    return with_use_by(network, moves.take(network.sites.joins(moves, *ends)))
 
 
 def dated_shipments(network: Network, plan: Plan) -> pd.DataFrame:
     """The plan's shipments, divided by `use_by`, with the position of their `arrival`."""
-    goods = with_use_by(network, ages_of(network, plan).shipments)
-    return goods.frame((*_keys(goods), "quantity", "arrival", "use_by"))
+    return network.sites.frame(_dated_moves(network, plan, SHIPMENTS), ("product", *SHIPMENTS, "period", *_JOURNEY))
 
 
 def dated_deliveries(network: Network, plan: Plan) -> pd.DataFrame:
     """The same for deliveries, with their `life_left`, which counts the period of arrival, and the `minimum_life`."""
-    goods = with_use_by(network, ages_of(network, plan).deliveries)
-    goods = goods.assign(
-        life_left=goods["use_by"] - goods["arrival"] + 1,
-        minimum_life=network.outlets.lookup("minimum_life", goods.assign(period=goods["arrival"])),
-    )
-    return goods.frame((*_keys(goods), "quantity", "arrival", "use_by", "life_left", "minimum_life"))
+    goods = _dated_moves(network, plan, DELIVERIES)
+    lives = {
+        "life_left": goods["use_by"] - goods["arrival"] + 1,
+        "minimum_life": network.nodes.lookup("minimum_life", arriving(goods)),
+    }
+    return network.sites.frame(goods.assign(**lives), (*DELIVERIES, "product", "period", *_JOURNEY, *lives))
 
 
 def stock_by_age(network: Network, plan: Plan) -> pd.DataFrame:
     """The closing stock of centres and outlets, divided by `use_by`. `life_left` counts the periods still to come."""
-    stocks = {key: with_use_by(network, goods) for key, goods in ages_of(network, plan).stock.items()}
-    stock = by_site(stocks, ("product", "period", "quantity", "use_by"))
-    return stock.assign(life_left=stock["use_by"] - stock["period"].cat.codes)
+    goods = with_use_by(network, ages_of(network, plan).stock)
+    goods = goods.assign(life_left=goods["use_by"] - goods["period"])
+    return by_site(network, goods, ("product", "period", "quantity", "use_by", "life_left"))
 
 
 def expiries(network: Network, plan: Plan) -> pd.DataFrame:
@@ -67,14 +70,12 @@ def expiries(network: Network, plan: Plan) -> pd.DataFrame:
     ledger, products, offers = ledger_of(network, plan), network.products, network.offers
     paid = ratio(products.total(offers, ledger.spend), products.total(offers, ledger.ordered))
     asked = ratio(products.total(offers, offers["price"]), products.count(offers))
-    prices, tables = np.where(np.isnan(paid), asked, paid), {}
-    for key in SITE_KEYS:
-        goods = ledger.batch_expired(key)
-        tables[key] = goods.assign(
-            disposal=goods["quantity"] * products.lookup("disposal_cost", goods),
-            worth=goods["quantity"] * prices[goods["product"]],
-        )
-    return by_site(tables, ("product", "period", "quantity", "disposal", "worth"))
+    goods = ledger.batch_expired
+    goods = goods.assign(
+        disposal=goods["quantity"] * products.lookup("disposal_cost", goods),
+        worth=goods["quantity"] * np.where(np.isnan(paid), asked, paid)[goods["product"]],
+    )
+    return by_site(network, goods, ("product", "period", "quantity", "disposal", "worth"))
 
 
 def life_on_delivery(deliveries: pd.DataFrame) -> pd.DataFrame:

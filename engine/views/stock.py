@@ -5,11 +5,12 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from engine.case.network import CENTRE, OUTLET, Network
+from engine.case import schema
+from engine.case.network import Network
 from engine.case.table import Table
+from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.views.frames import among
-from engine.views.ledgers import ledger_of
 
 
 def stock_by_period(
@@ -20,26 +21,25 @@ def stock_by_period(
     first period. Naming products or outlets leaves out the others. The centres belong to no outlet, so they are then
     left out too.
     """
-    ledger, periods = ledger_of(network, plan), Table.grid(network.names, ("period",))
-    shops, centres = ledger.sites(OUTLET), ledger.sites(CENTRE)
-    shops = shops.take(among(shops, "product", products) & among(shops, "outlet", outlets))
-    centres = centres.take(among(centres, "product", products) & (not outlets))
+    nodes, periods = ledger_of(network, plan).balance, Table.grid(network.names, ("period",))
+    is_shop = nodes["sells"] & among(nodes, "site", outlets)
+    is_centre = ~nodes["sells"] & (not outlets)
     figures = {
-        "demand": shops["demand"],
-        "delivered": shops["received"] + np.where(shops["period"] > 0, shops["added"], 0.0),
-        "sold": shops["sent"],
-        "unmet": np.maximum(shops["demand"] - shops["sent"], 0),
-        "outlet_stock": shops["closing"],
-        "safety_stock": shops["safety_stock"],
+        "demand": nodes["demand"] * is_shop,
+        "delivered": (nodes["arrived"] + nodes["accepted"] - network.on_hand * (nodes["period"] == 0)) * is_shop,
+        "sold": nodes["sold"] * is_shop,
+        "unmet": np.maximum(nodes["demand"] - nodes["sold"], 0) * is_shop,
+        "outlet_stock": nodes["closing"] * is_shop,
+        "safety_stock": nodes["safety_stock"] * is_shop,
+        "centre_stock": nodes["closing"] * is_centre,
+        "expired": nodes["expired"] * (is_shop | is_centre),
     }
-    totals = {field: periods.total(shops, values) for field, values in figures.items()}
-    totals["centre_stock"] = periods.total(centres, centres["closing"])
-    totals["expired"] = periods.total(centres, centres["expired"]) + periods.total(shops, shops["expired"])
-    return periods.assign(**totals).frame()
+    is_wanted = among(nodes, "product", products)
+    return periods.assign(**{field: periods.total(nodes, figures[field] * is_wanted) for field in figures}).frame()
 
 
 def unmet_demand(network: Network, plan: Plan) -> pd.DataFrame:
     """Each `outlet`, `product` and `period` that gets less than its `demand`: what is `sold`, and what is `unmet`."""
-    outlets, met = network.outlets, ledger_of(network, plan).sold
-    rows = outlets.assign(sold=met, unmet=outlets["demand"] - met)
-    return rows.take(rows["unmet"] > 0).frame((*outlets.keys, "demand", "sold", "unmet"))
+    nodes = ledger_of(network, plan).balance
+    nodes = nodes.assign(unmet=nodes["demand"] - nodes["sold"])
+    return network.frame(nodes.take(nodes["unmet"] > 0), schema.DEMAND, "demand", "sold", "unmet")

@@ -5,10 +5,10 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.network import Network
+from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.views.capacities import is_full
 from engine.views.frames import ratio, shared
-from engine.views.ledgers import ledger_of
 from engine.views.shelf_life import with_use_by
 
 SUMMARY_NOTE = (
@@ -28,7 +28,7 @@ def offer_use(network: Network, plan: Plan) -> pd.DataFrame:
     """
     ledger, offers, products, drops = ledger_of(network, plan), network.offers, network.products, network.drops
     usual = ratio(products.total(offers, offers["price"]), products.count(offers))
-    use = offers.frame((*offers.keys, "price", "placed", "on_time", "acceptance", "lead_time"))
+    use = network.frame(offers, schema.OFFERS, "price", "placed", "on_time", "acceptance", "lead_time")
     return use.assign(
         order_period=offers.later(-offers["lead_time"]).frame(("period",))["period"],
         chosen=ledger.chosen > 0,
@@ -53,8 +53,7 @@ def purchase_list(use: pd.DataFrame) -> pd.DataFrame:
 
 def open_orders(network: Network) -> pd.DataFrame:
     """The orders that were placed before the plan, with their `quantity` and `use_by`."""
-    orders = with_use_by(network, network.open_orders)
-    return orders.frame((*orders.keys, "quantity", "use_by"))
+    return network.frame(with_use_by(network, network.open_orders), schema.OPEN_ORDERS, "quantity", "use_by")
 
 
 def supplier_summary(use: pd.DataFrame) -> pd.DataFrame:

@@ -10,14 +10,14 @@ import pandas as pd
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
-from engine.case.supplier_terms import MARKET, in_scope, reaches, scope_totals
+from engine.case.network.contracts import MARKET, in_scope, scope_totals
+from engine.case.network.supply import reaches
 from engine.case.table import Array
-from engine.plan.ledger import TOLERANCE, Ledger
+from engine.plan.ledger import TOLERANCE, Ledger, ledger_of
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
 from engine.solving.results.result import Result
 from engine.views.frames import period_name, ratio
-from engine.views.ledgers import ledger_of
 from engine.wording import counted, money, number, percent, some
 
 NEARLY = 0.8
@@ -63,7 +63,7 @@ def price_breaks(network: Network, plan: Plan) -> pd.DataFrame:
         extra_spend=np.where(is_reached, np.nan, extra),
     )
     fields = ("quantity", "outcome", "from_quantity", "price", "saving", "missed_by", "extra_spend")
-    return rows.take(is_last | is_missed).frame((*network.offers.keys, *fields))
+    return network.frame(rows.take(is_last | is_missed), schema.OFFERS, *fields)
 
 
 def describe_breaks(breaks: pd.DataFrame, currency: str) -> str:
@@ -89,7 +89,7 @@ def drops(network: Network, plan: Plan) -> pd.DataFrame:
     ledger, terms = ledger_of(network, plan), network.drops
     has_terms = (terms["minimum_order_value"] > 0) | (terms["delivery_fee"] > 0)
     made = terms.assign(value=ledger.drop_value).take(ledger.is_dropped & has_terms)
-    return made.frame((*terms.keys, "value", "minimum_order_value", "delivery_fee"))
+    return network.frame(made, schema.ORDER_TERMS, "value", "minimum_order_value", "delivery_fee")
 
 
 def contract_use(network: Network, plan: Plan) -> pd.DataFrame:
@@ -106,7 +106,9 @@ def contract_use(network: Network, plan: Plan) -> pd.DataFrame:
         state = np.select([is_passed, np.abs(use - 1) <= TOLERANCE], [PASSED_BY_OPEN_ORDERS, AT_LIMIT], HAS_ROOM)
         placed = contracts["placed"] if measure == "quantity" else np.full(len(contracts), np.nan)
         rows = contracts.assign(limit=limit, actual=actual, use=use, state=state, placed=placed)
-        frame = rows.take(is_set & ~np.isnan(actual)).frame((*rows.keys, "limit", "actual", "use", "state", "placed"))
+        frame = network.frame(
+            rows.take(is_set & ~np.isnan(actual)), schema.CONTRACTS, "limit", "actual", "use", "state", "placed"
+        )
         parts.append(frame.assign(term=schema.CONTRACTS.headers[field], measure=measure))
     terms = pd.concat(parts, ignore_index=True)
     room = (terms["use"] - 1).abs().where(terms["state"] == HAS_ROOM, 0.0)
@@ -142,16 +144,16 @@ def pooled_capacity(case: Case, plan: Plan) -> pd.DataFrame:
     Nor are those of a supplier whose total for the product a contract already limits.
     """
     network, intake = case.network, ledger_of(case.network, plan).intake
-    intake = intake.assign(capacity=case.expanded[schema.OFFERS.name].lookup("capacity", intake))
+    intake = intake.assign(capacity=case.sheet(schema.OFFERS).lookup("capacity", intake))
     contracts = network.contracts
     is_total = np.isfinite(contracts["maximum_quantity"])
-    for key, is_together in ("processing_point", True), ("supplier", False):
+    for key, is_together in ("site", True), ("supplier", False):
         is_total &= (contracts[key] == len(network.names[key])) == is_together
     is_open = np.isfinite(intake["capacity"])
     is_open[in_scope(contracts.take(is_total), intake)[1]] = False
     orders = intake.take(is_open).frame((*intake.keys, "capacity", "quantity"))
     pools = orders.groupby(["supplier", "product", "period", "capacity"], as_index=False).agg(
-        quantity=("quantity", "sum"), points=("processing_point", "nunique")
+        quantity=("quantity", "sum"), points=("site", "nunique")
     )
     pools = pools[(pools["points"] > 1) & (pools["quantity"] > pools["capacity"] * (1 + TOLERANCE))]
     return pools.iloc[np.argsort((pools["capacity"] - pools["quantity"]).to_numpy(), kind="stable")]

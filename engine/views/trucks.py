@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from engine.case.network import Network
-from engine.case.table import Array, Table
-from engine.plan.ledger import Ledger
+from engine.case.network.lanes import measured
+from engine.case.table import Table
+from engine.plan.ledger import Ledger, ledger_of
 from engine.plan.plan import Plan
 from engine.views.frames import ratio
-from engine.views.ledgers import ledger_of
 
 LANE = ["processing_point", "distribution_centre"]
 VOLUME_NOTE = "A truck is as full as the larger of its two fills. A bulky part load is charged for more than it weighs."
@@ -16,12 +16,7 @@ VOLUME_NOTE = "A truck is as full as the larger of its two fills. A bulky part l
 
 def has_truck_choices(network: Network) -> bool:
     """Whether there is more to a load than its weight and a number of trucks."""
-    return len(network.names["vehicle"]) > 1 or bool(network.truck_lanes["by_volume"].any())
-
-
-def measured(network: Network, rows: Table, goods: Table, measure: str) -> Array:
-    """The 'weight' or 'volume' of these goods, totalled onto `rows`."""
-    return rows.total(goods, goods["quantity"] * network.products.lookup(measure, goods))
+    return len(network.names["vehicle"]) > 1 or bool(network.freight["by_volume"].any())
 
 
 def loaded(ledger: Ledger) -> Table:
@@ -30,10 +25,10 @@ def loaded(ledger: Ledger) -> Table:
     Where volume does not count, a plan does not say which kind takes what, and all are filled alike.
     """
     network, trucks = ledger.network, ledger.trucks_by_kind
-    lanes, vehicles = network.truck_lanes, network.vehicles
+    lanes, vehicles = network.freight, network.vehicles
     lane, room = vehicles["lane"], vehicles["truck_capacity"] * trucks
     even_fill = np.nan_to_num(ratio(ledger.weight - ledger.ltl, lanes.total(vehicles, room))).clip(0, 1)
-    weight, volume = (measured(network, vehicles, ledger.loads, measure) for measure in ("weight", "volume"))
+    weight, volume = measured(network.products, vehicles, ledger.loads, ledger.loads["quantity"])
     weight = np.where(lanes["by_volume"][lane], weight, even_fill[lane] * room)
     volume_room = np.nan_to_num(vehicles["truck_volume"], posinf=0) * trucks
     return vehicles.assign(
@@ -52,7 +47,7 @@ def truck_use(network: Network, plan: Plan) -> pd.DataFrame:
     """The rows of `loaded` that have a truck, with the name of their `lane`."""
     kinds = loaded(ledger_of(network, plan))
     fields = ("trucks", "weight", "volume", "room", "weight_fill", "volume_fill", "fill", "cost")
-    use = kinds.take(kinds["trucks"] > 0).frame((*kinds.keys, *fields))
+    use = network.sites.frame(kinds.take(kinds["trucks"] > 0), (*LANE, "period", "vehicle", *fields))
     return use.assign(lane=lane_names(use))
 
 

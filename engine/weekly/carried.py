@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
-from engine.case.network import CENTRE, OUTLET, SITE_KEYS
+from engine.case.network.lanes import arriving
 from engine.case.table import Array, Table
+from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
-from engine.views.ledgers import ages_of, ledger_of
+from engine.simulation.ages import ages_of
 from engine.weekly.horizon import Horizon
 from engine.wording import counted, number, some
 
@@ -37,10 +38,10 @@ class Carried:
         return np.array(self.horizon.labels, dtype=object)[periods - self.horizon.passed]
 
     @cached_property
-    def _on_the_road(self) -> dict[str, Table]:
-        passed, goods = self.horizon.passed, {CENTRE: self._ages.shipments, OUTLET: self._ages.deliveries}
-        left = {key: rows.take((rows["period"] < passed) & (rows["arrival"] >= passed)) for key, rows in goods.items()}
-        return {key: rows.assign(period=rows["arrival"]) for key, rows in left.items()}
+    def _on_the_road(self) -> Table:
+        """At the node where they will arrive."""
+        passed, moves = self.horizon.passed, self._ages.moves
+        return arriving(moves.take((moves["period"] < passed) & (moves["arrival"] >= passed)))
 
     def _is_in_time(self, goods: Table) -> Array:
         return goods["period"] < self.horizon.passed + len(self.horizon.labels)
@@ -48,31 +49,27 @@ class Carried:
     @cached_property
     def stock(self) -> pd.DataFrame:
         """Rows of Stock, by site, product, arrival and age. What is there already has no `arrives`."""
-        parts = []
-        for key in SITE_KEYS:
-            kept, coming = self._ages.stock[key].later(1), self._on_the_road[key]
-            kept, coming = kept.take(kept["period"] == self.horizon.passed), coming.take(self._is_in_time(coming))
-            parts += [self._stock_rows(key, kept, None), self._stock_rows(key, coming, self._labels(coming["period"]))]
+        kept, coming = self._ages.stock.later(1), self._on_the_road
+        kept, coming = kept.take(kept["period"] == self.horizon.passed), coming.take(self._is_in_time(coming))
+        parts = self._stock_rows(kept, None), self._stock_rows(coming, self._labels(coming["period"]))
         keys = ["site", "site_type", "product", "arrives", "life_left"]
         rows = pd.concat(parts).groupby(keys, sort=False, dropna=False, as_index=False)["quantity"].sum()
         return rows[rows["quantity"].round(DECIMALS) > 0].round({"quantity": DECIMALS})
 
-    def _stock_rows(self, key: str, goods: Table, arrives: Array | None) -> pd.DataFrame:
-        rows = goods.frame([key, "product", "quantity"]).astype({key: object, "product": object})
-        is_shared = rows[key].isin(self.network.names[OUTLET if key == CENTRE else CENTRE])
-        return rows.rename(columns={key: "site"}).assign(
-            site_type=pd.Series(key.replace("_", " "), rows.index, dtype=object).where(is_shared),
-            arrives=arrives,
-            life_left=_life_left(goods),
+    def _stock_rows(self, goods: Table, arrives: Array | None) -> pd.DataFrame:
+        rows = goods.frame(["site", "product", "quantity"]).astype({"site": object, "product": object})
+        return rows.assign(
+            site_type=self.network.sites.types(goods["site"]), arrives=arrives, life_left=_life_left(goods)
         )
+
+    def _sheet_rows(self, rows: Table, sheet: schema.Sheet, *fields: str) -> pd.DataFrame:
+        return self.network.frame(rows, sheet, *fields).astype(dict.fromkeys(sheet.key_fields, object))
 
     @cached_property
     def open_orders(self) -> pd.DataFrame:
         coming = self.placed.take(self.placed["period"] >= self.horizon.passed)
-        return (
-            coming.assign(life_left=_life_left(coming))
-            .frame([*coming.keys, "quantity", "life_left"])
-            .astype(dict.fromkeys(coming.keys, object))
+        return self._sheet_rows(
+            coming.assign(life_left=_life_left(coming)), schema.OPEN_ORDERS, "quantity", "life_left"
         )
 
     @cached_property
@@ -86,9 +83,7 @@ class Carried:
             delivery_fee=np.zeros(len(drops)),
             minimum_order_value=np.maximum(drops["minimum_order_value"] - value, 0).round(DECIMALS),
         )
-        return (
-            terms.take(has_terms & is_open).frame(schema.ORDER_TERMS.fields).astype(dict.fromkeys(drops.keys, object))
-        )
+        return self._sheet_rows(terms.take(has_terms & is_open), schema.ORDER_TERMS, *schema.ORDER_TERMS.value_fields)
 
     @cached_property
     def spent(self) -> float:
@@ -98,14 +93,14 @@ class Carried:
         """
         network, passed = self.network, self.horizon.passed
         past = sum(charge.costs[charge.rows["period"] < passed].sum() for charge in self._ledger.charges())
-        coming, on_the_road = self.placed.take(self.placed["period"] >= passed), self._on_the_road[OUTLET]
+        coming, on_the_road = self.placed.take(self.placed["period"] >= passed), self._on_the_road
         fees = network.drops["delivery_fee"][network.drops.count(coming) > 0]
-        inspection = network.outlets.lookup("inspection_cost", on_the_road) * on_the_road["quantity"]
+        inspection = network.nodes.lookup("inspection_cost", on_the_road, 0.0) * on_the_road["quantity"]
         return float(past + coming["spend"].sum() + coming["order_cost"].sum() + fees.sum() + inspection.sum())
 
     def notes(self) -> Iterator[Problem]:
-        unit, shipments = self.horizon.case.settings.unit, self._on_the_road[CENTRE]
-        if len(late := shipments.take(~self._is_in_time(shipments))):
+        unit, coming = self.horizon.case.settings.unit, self._on_the_road
+        if len(late := coming.take(~self._is_in_time(coming))):
             message = (
                 f"{number(late['quantity'].sum())} {unit} of {some(late.frame(['product'])['product'])} are on the "
                 "road and arrive after the last period, so they are not listed. Add them once a plan reaches them."

@@ -9,13 +9,13 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network import CENTRE, OUTLET, Network
+from engine.case.network import Network
+from engine.case.network.lanes import arriving, leaving
 from engine.case.rebuilding import rebuilt
 from engine.case.table import MISSING, Array, Table
-from engine.plan.ledger import TOLERANCE
+from engine.plan.ledger import TOLERANCE, ledger_of
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Place, Problem
-from engine.views.ledgers import ledger_of
 from engine.weekly.rows import with_rows
 from engine.wording import number, some
 
@@ -50,7 +50,12 @@ def with_closing_stock(case: Case, cover: float) -> Case:
     rows = last.assign(safety_stock=np.floor(fitting * 1000) / 1000).take(fitting > last["safety_stock"])
     if len(rows):
         case = rebuilt(
-            case, {name: with_rows(schema.OUTLETS, case.tables[name], rows.frame([*rows.keys, "safety_stock"]))}
+            case,
+            {
+                name: with_rows(
+                    schema.OUTLETS, case.tables[name], case.network.frame(rows, schema.OUTLETS, "safety_stock")
+                )
+            },
         )
     others = [problem for problem in case.warnings if problem not in closing_warnings(case)]
     return replace(case, warnings=(*_cuts(last, wanted, keeping, fitting), *others))
@@ -77,22 +82,20 @@ def _last_period(network: Network) -> Table:
     outlets = network.outlets
     last = outlets.take(outlets["period"] == len(network.names["period"]) - 1)
     trading = max(len(np.unique(outlets["period"][outlets["demand"] > 0])), 1)
-    return last.assign(usual=last.keyed(_PAIR).total(outlets, outlets["demand"]) / trading)
+    return last.assign(usual=last.keyed(("site", "product")).total(outlets, outlets["demand"]) / trading)
 
 
 def _periods_of_life(network: Network, last: Table) -> Array:
     """For how many periods after the plan the freshest goods that can reach each outlet in time may still be sold."""
-    points, trucks, lanes = network.processing, network.truck_lanes, network.delivery_lanes
-    at_points = points.assign(use_by=_freshest(points, network.offers, network.open_orders))
-    point, truck = at_points.join(trucks, ("processing_point", "period"))
-    shipped = at_points.take(point).assign(**{CENTRE: trucks[CENTRE][truck]}).later(trucks["transit_time"][truck])
-    arriving = _freshest(network.centres, shipped, network.on_hand(CENTRE))
-    in_stock = np.maximum.accumulate(arriving.reshape(-1, len(network.names["period"])), axis=1).ravel()
-
-    delivered = lanes.assign(use_by=in_stock[network.centres.find(lanes)]).later(lanes["transit_time"])
-    is_accepted = delivered["use_by"] - delivered["period"] + 1 >= network.outlets.lookup("minimum_life", delivered)
-    use_by = _freshest(last.keyed(_PAIR), delivered.take(is_accepted), network.on_hand(OUTLET))
-    return np.maximum(use_by - last["period"], 0)
+    nodes, lanes = network.nodes, network.lanes
+    least = nodes.lookup("minimum_life", arriving(lanes)) + arriving(lanes)["period"] - 1
+    use_by, before = _freshest(nodes, network.offers, network.receipts), np.zeros(0)
+    while not np.array_equal(use_by, before):
+        before = use_by
+        in_stock = np.maximum.accumulate(use_by.reshape(-1, network.periods), axis=1).ravel()
+        sent = np.where(nodes["processes"], use_by, in_stock)[nodes.find(leaving(lanes))]
+        use_by = np.maximum(use_by, _freshest(nodes, arriving(lanes).assign(use_by=sent).take(sent >= least)))
+    return np.maximum(in_stock[nodes.find(last)] - last["period"], 0)
 
 
 def _freshest(rows: Table, *goods: Table) -> Array:
@@ -106,7 +109,7 @@ def _freshest(rows: Table, *goods: Table) -> Array:
 
 def _within_room(network: Network, last: Table, stock: Array) -> Array:
     """Where an outlet's Space is too small, all its products give way alike."""
-    stock, space = np.minimum(stock, last["storage_capacity"]), network.space[OUTLET]
+    stock, space = np.minimum(stock, last["storage_capacity"]), network.space
     volume = network.products.lookup("volume", last)
     needed = space.total(last, volume * stock)
     share = np.divide(space["space"], needed, out=np.ones(len(space)), where=needed > space["space"])
@@ -114,13 +117,13 @@ def _within_room(network: Network, last: Table, stock: Array) -> Array:
 
 
 def _cuts(last: Table, wanted: Array, keeping: Array, fitting: Array) -> Iterator[Problem]:
-    names, place = last.frame(_PAIR), Place(sheet=schema.OUTLETS.name)
+    names, place = last.frame(last.keys), Place(sheet=schema.OUTLETS.name)
     if (keeping < wanted).any():
         products = some(names["product"][keeping < wanted])
         message = f"The closing stock of {products} covers only as long as the freshest delivery keeps for."
         yield Problem("warning", message, place, code="closing_stock")
     if (fitting < keeping).any():
-        outlets = some(names["outlet"][fitting < keeping])
+        outlets = some(names["site"][fitting < keeping])
         message = f"The closing stock at {outlets} is cut to what there is room for."
         yield Problem("warning", message, place, code="closing_stock")
 
@@ -129,7 +132,7 @@ def closing_sentence(case: Case, plan: Plan) -> str:
     """What the plan ends with. Goods that expire in the last period count as Safety stock, but are no cover."""
     network, unit = case.network, case.settings.unit
     last, ledger = _last_period(network), ledger_of(network, plan)
-    left = ledger.stock[OUTLET][network.outlets.find(last)]
+    left = ledger.stock[network.nodes.find(last)]
     if not is_closing_stock(case).any():
         return (
             "A plan buys nothing for the time after its last period, so it runs the stock down. "

@@ -7,8 +7,8 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.network.contracts import scope_totals, scopes_of
 from engine.case.schema import ALL, TOGETHER
-from engine.case.supplier_terms import scope_totals
 from engine.case.table import Array, Table
 from engine.case.trade_tables import typed_rows
 from engine.plan.ledger import TOLERANCE
@@ -33,7 +33,7 @@ def contracts_left(typed: pd.DataFrame, draft: Case, carried: Carried) -> tuple[
         return typed, []
     typed, source = typed.reset_index(drop=True), expanded["row"]
     spelt = typed_rows(schema.CONTRACTS, expanded)[_KEYS]
-    scopes = Table.from_frame({key: (*draft.names[key], TOGETHER) for key in _KEYS}, _KEYS, spelt)
+    scopes = scopes_of(draft.sheet(schema.CONTRACTS))
     before = spelt.join(typed.loc[source, _VALUES].astype(float).reset_index(drop=True))
     after = _less_what_is_used(before, scopes, carried)
 
@@ -61,10 +61,10 @@ def _less_what_is_used(rows: pd.DataFrame, scopes: Table, carried: Carried) -> p
     passed, placed = carried.horizon.passed, carried.placed
 
     def total(orders: Table, values: Array) -> Array:
-        renamed = Table.from_frame(scopes.names, _KEYS, orders.frame(_KEYS))
+        renamed = Table.from_frame(scopes.names, orders.keys, orders.frame(orders.keys)).assign(site=orders["site"])
         return scope_totals(scopes, renamed.assign(period=orders["period"] - passed), values)
 
-    orders = Table.stacked([placed, carried.network.open_orders], [*_KEYS, "quantity"])
+    orders = Table.stacked([placed, carried.network.open_orders], [*placed.keys, "quantity"])
     arrived = total(orders, np.where(orders["period"] < passed, orders["quantity"], 0.0))
     used = {"minimum_quantity": arrived, "maximum_quantity": arrived, "maximum_spend": total(placed, placed["spend"])}
     left = {field: (rows[field] - amounts).clip(lower=0).round(DECIMALS) for field, amounts in used.items()}

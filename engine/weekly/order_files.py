@@ -11,7 +11,7 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.case.case import Case
-from engine.case.edits import plain_figure
+from engine.case.checks.edits import plain_figure
 from engine.plan.plan import Plan
 from engine.reading.history.orders import PLANNED
 from engine.reporting.workbook import (

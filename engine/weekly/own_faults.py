@@ -1,52 +1,39 @@
 """Where the manager's own orders break a term, run short, or cannot be taken in."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.network import limits
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import TOGETHER
-from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import MISSING, Array, Table
 from engine.plan.audit import audit
 from engine.plan.ledger import TOLERANCE, Ledger
-from engine.plan.plan import COLUMNS, Plan
+from engine.plan.plan import Plan
 from engine.problems import Place, Problem
 from engine.wording import money, number, some
 
-
-@dataclass(frozen=True)
-class _Term:
-    sheet: str
-    text: str
-    is_money: bool = False
-
-
-_OFFERS, _CONTRACTS, _PROCESSING = schema.OFFERS.name, schema.CONTRACTS.name, schema.PROCESSING.name
 _TERMS = {
-    "Supplier capacity": _Term(_OFFERS, "you order {actual}, but the supplier's Capacity leaves {limit}"),
-    "Minimum order": _Term(_OFFERS, "you order {actual}, but the Minimum order is {limit}"),
-    "Order multiple": _Term(
-        _OFFERS, "you order {actual}, which is not in whole packs of the Order multiple. Try {limit}"
-    ),
-    "Suppliers in a slot": _Term(SETTINGS_SHEET, "you order from {actual} suppliers, but Max suppliers is {limit}"),
-    "Minimum order value": _Term(
-        schema.ORDER_TERMS.name, "the drop is worth {actual}, but the Minimum order value is {limit}", is_money=True
-    ),
-    "Minimum quantity": _Term(_CONTRACTS, "you order {actual}, but the contract's Minimum quantity calls for {limit}"),
-    "Maximum quantity": _Term(_CONTRACTS, "you order {actual}, but the contract's Maximum quantity leaves {limit}"),
-    "Minimum share": _Term(_CONTRACTS, "you order {actual}, but the contract's Minimum share comes to {limit}"),
-    "Maximum share": _Term(_CONTRACTS, "you order {actual}, but the contract's Maximum share comes to {limit}"),
-    "Maximum spend": _Term(_CONTRACTS, "you spend {actual}, but the Maximum spend is {limit}", is_money=True),
-    "Receiving capacity": _Term(_PROCESSING, "{actual} arrive, but the Receiving capacity is {limit}"),
-    "Sorting capacity": _Term(_PROCESSING, "{actual} are left after rejects, but the Sorting capacity is {limit}"),
-    "Dispatch capacity": _Term(_PROCESSING, "{actual} are left after rejects, but the Dispatch capacity is {limit}"),
+    limits.SUPPLIER_CAPACITY: "you order {actual}, but the supplier's Capacity leaves {limit}",
+    limits.MINIMUM_ORDER: "you order {actual}, but the Minimum order is {limit}",
+    limits.ORDER_MULTIPLE: "you order {actual}, which is not in whole packs of the Order multiple. Try {limit}",
+    limits.MAX_SUPPLIERS: "you order from {actual} suppliers, but Max suppliers is {limit}",
+    limits.MINIMUM_ORDER_VALUE: "the drop is worth {actual}, but the Minimum order value is {limit}",
+    limits.MINIMUM_QUANTITY: "you order {actual}, but the contract's Minimum quantity calls for {limit}",
+    limits.MAXIMUM_QUANTITY: "you order {actual}, but the contract's Maximum quantity leaves {limit}",
+    limits.MINIMUM_SHARE: "you order {actual}, but the contract's Minimum share comes to {limit}",
+    limits.MAXIMUM_SHARE: "you order {actual}, but the contract's Maximum share comes to {limit}",
+    limits.MAXIMUM_SPEND: "you spend {actual}, but the Maximum spend is {limit}",
+    limits.RECEIVING: "{actual} arrive, but the Receiving capacity is {limit}",
+    limits.SORTING: "{actual} are left after rejects, but the Sorting capacity is {limit}",
+    limits.DISPATCH: "{actual} are left after rejects, but the Dispatch capacity is {limit}",
 }
-"""The audit's rules that the orders alone decide, whatever is done with the goods."""
+"""The limits that the orders alone can break, whatever is done with the goods."""
+_BY_NAME = {limit.name: limit for limit in _TERMS}
+_IN_MONEY = (limits.MINIMUM_ORDER_VALUE, limits.MAXIMUM_SPEND)
 
 
 def broken_terms(case: Case, orders: Table) -> tuple[Problem, ...]:
@@ -56,23 +43,17 @@ def broken_terms(case: Case, orders: Table) -> tuple[Problem, ...]:
         reason = _why_not_offered(case, orders.take(np.array([row])))
         log.add("error", f"{_subject(case, orders.label(row).values())}: {reason}.", orders["place"][row], "offer")
     places = {tuple(orders.label(row).values()): orders["place"][row] for row in range(len(orders))}
-    for breach in audit(case.network, _only_orders(orders.take(is_offered))):
-        if term := _TERMS.get(breach.rule):
+    frame = case.network.frame(orders.take(is_offered), schema.OFFERS, "quantity")
+    for breach in audit(case.network, Plan(frame, frame)):
+        if term := _BY_NAME.get(breach.rule):
             actual, limit = (
-                money(figure, case.settings.currency) if term.is_money else number(figure)
+                money(figure, case.settings.currency) if term in _IN_MONEY else number(figure)
                 for figure in (breach.actual, breach.expected)
             )
-            place = places[breach.where] if term.sheet == _OFFERS else Place(sheet=term.sheet)
-            message = f"{_subject(case, breach.where)}: {term.text.format(actual=actual, limit=limit)}."
+            place = places[breach.where] if term.sheet == schema.OFFERS.name else Place(sheet=term.sheet)
+            message = f"{_subject(case, breach.where)}: {_TERMS[term].format(actual=actual, limit=limit)}."
             log.add("error", message, place, breach.rule)
     return log.problems
-
-
-def _only_orders(orders: Table) -> Plan:
-    frame = orders.frame([*orders.keys, "quantity"])
-    empty = {name: pd.DataFrame(columns=list(COLUMNS[name])) for name in ("shipments", "freight", "deliveries")}
-    stock, shortages = (pd.DataFrame(columns=list(COLUMNS[name])) for name in ("stock", "shortages"))
-    return Plan(frame, frame, empty["shipments"], empty["freight"], empty["deliveries"], stock, shortages, {}, 0.0)
 
 
 def _subject(case: Case, names: Iterable[str]) -> str:
@@ -83,17 +64,17 @@ def _subject(case: Case, names: Iterable[str]) -> str:
 
 
 def _why_not_offered(case: Case, order: Table) -> str:
-    offers, period = case.expanded[_OFFERS], int(order["period"][0])
+    offers, period = case.sheet(schema.OFFERS), int(order["period"][0])
     if offers.find(order)[0] == MISSING:
         return "Offers has no such offer. Correct the order, or add the offer"
-    if case.network.processing.find(order)[0] == MISSING:
+    if not case.network.nodes.lookup("handles", order)[0]:
         return "Processing has no row for this product there and then"
     if (lead_time := offers.lookup("lead_time", order)[0]) > period and not case.network.paper_rules:
         due = case.calendar.short_label(period - int(lead_time))
         return f"this had to be ordered before the plan starts ({due}). If it was, list it in Open orders"
-    decisions = case.expanded[schema.DECISIONS.name]
+    decisions = case.sheet(schema.DECISIONS)
     own = decisions.lookup("decision", order, "")[0]
-    required = decisions.take(decisions["decision"] == "require").keyed(case.network.processing.keys)
+    required = decisions.take(decisions["decision"] == "require").keyed(case.network.nodes.keys)
     if own == "forbid" or (own != "require" and required.find(order)[0] != MISSING):
         return "your Decisions rule this supplier out"
     return "the supplier or the processing point has no capacity left for it"
@@ -102,7 +83,7 @@ def _why_not_offered(case: Case, order: Table) -> str:
 def shortfalls(case: Case, nearest: Plan) -> Iterator[Problem]:
     """What the nearest plan for these orders goes without, beyond what the case allows."""
     network, ledger = case.network, Ledger(case.network, nearest)
-    outlets = ledger.sites("outlet")
+    outlets = ledger.balance
     lacks: Mapping[str, Array] = {
         "demand unmet": ledger.short - outlets["allowed_shortage"],
         "Safety stock missing": outlets["safety_stock"] - outlets["closing"] - outlets["expired"],
@@ -113,7 +94,7 @@ def shortfalls(case: Case, nearest: Plan) -> Iterator[Problem]:
             when = some(_subject(case, [period]) for period in own["period"].sort_values())
             message = (
                 f"{product}: however they are shipped, your orders leave {number(own['amount'].sum())} "
-                f"{case.settings.unit} of {what}. The nearest plan has that at {some(own['outlet'])}, in {when}. "
+                f"{case.settings.unit} of {what}. The nearest plan has that at {some(own['site'])}, in {when}. "
                 "Order more or at other times, or allow shortages."
             )
             yield Problem(

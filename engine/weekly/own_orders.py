@@ -14,10 +14,10 @@ from engine.analysis import diagnosis
 from engine.analysis.answers import solve
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.network.contracts import contracts
 from engine.case.problem_log import ProblemLog
 from engine.case.rebuilding import rebuilt
 from engine.case.settings import LEVEL_FIELDS
-from engine.case.supplier_terms import contracts
 from engine.case.table import Table
 from engine.plan.audit import audit
 from engine.plan.plan import Plan
@@ -49,7 +49,8 @@ def read_orders(source: Source | pd.DataFrame, case: Case) -> tuple[Table, tuple
         source = [("Orders.csv", source.to_csv(index=False).encode())]
     rows = order_rows(source, case, log)
     typed = Table(case.names, _KEYS, {str(field): values.to_numpy() for field, values in rows.items()})
-    orders = Table.distinct(case.names, _KEYS, [typed])
+    typed = case.network.sites.from_sheet(schema.OFFERS, typed)
+    orders = Table.distinct(typed.names, typed.keys, [typed])
     first = np.unique(orders.find(typed), return_index=True)[1]
     orders = orders.assign(
         quantity=orders.total(typed, typed["quantity"]),
@@ -123,7 +124,7 @@ def _fixed(case: Case, orders: Table) -> Case:
     """The terms that have been checked are lifted, so that no rounding error in an order can trip over them."""
     offers, terms = (case.tables[sheet.name] for sheet in (schema.OFFERS, schema.ORDER_TERMS))
     with_open = orders["quantity"] + case.network.offers.lookup("placed", orders)
-    rows = orders.frame(_KEYS).astype(object)
+    rows = case.network.frame(orders, schema.OFFERS).astype(object)
     closed = offers.assign(capacity=0.0, minimum_order=np.nan, order_multiple=np.nan)
     sheets = {
         schema.OFFERS.name: with_rows(schema.OFFERS, closed, rows.assign(capacity=with_open)),
@@ -137,10 +138,8 @@ def _fixed_under_paper_rules(case: Case, orders: Table) -> Case:
     """These ignore the Contracts sheet, and choose a supplier even where nothing is ordered. So the network is set."""
     network, offers = case.network, case.network.offers
     ordered = offers.total(orders, orders["quantity"])
-    is_idle = network.processing.count(orders)[network.processing.find(offers)] == 0
+    is_idle = network.nodes.count(orders)[network.nodes.find(offers)] == 0
     offers = offers.assign(capacity=ordered).take((ordered > 0) | is_idle)
     limits = {column.field: np.full(len(orders), column.default) for column in schema.CONTRACTS.columns}
     scopes = orders.assign(**limits | {"minimum_quantity": orders["quantity"]})
-    fixed = replace(case)
-    vars(fixed)["network"] = replace(network, offers=offers, contracts=contracts(scopes, offers, network.open_orders))
-    return fixed
+    return case.with_network(replace(network, offers=offers, contracts=contracts(scopes, offers, network.open_orders)))

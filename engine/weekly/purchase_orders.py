@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from engine.case.case import Case
+from engine.case.network.supply import spend
 from engine.case.spelling import identity
-from engine.case.supplier_terms import spend
 from engine.case.table import Array, Table
+from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
-from engine.views.ledgers import ledger_of
 from engine.views.picking import is_counted
 from engine.views.rounding import NOISE, round_down, round_up
 from engine.wording import counted, money
@@ -69,13 +69,11 @@ def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
         quantity=quantity,
         spend=spend(offers, network.breaks, quantity),
     ).take(quantity > 0)
-    rows = rows.take(
-        np.lexsort([rows[key] for key in ("product", "period", "processing_point", "supplier", "order_period")])
-    )
+    rows = rows.take(np.lexsort([rows[key] for key in ("product", "period", "site", "supplier", "order_period")]))
     rows = rows.keyed((*rows.keys, "order_period"), {**rows.names, "order_period": rows.names["period"]})
     pack_size = np.where(rows["order_multiple"] > 0, rows["order_multiple"], np.nan)
     opens_drop = ~pd.Series(rows.code(network.drops.keys)).duplicated().to_numpy()
-    lines = rows.assign(
+    rows = rows.assign(
         number=_numbers(case, rows),
         is_due=rows["order_period"] == 0,
         pack_size=pack_size,
@@ -83,7 +81,8 @@ def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
         list_price=rows["price"],
         price=rows["spend"] / rows["quantity"],
         delivery_fee=np.where(opens_drop, network.drops.lookup("delivery_fee", rows, 0.0), 0.0),
-    ).frame([*_HEAD, *_LINE, *FEES])
+    )
+    lines = network.sites.frame(rows, [*_HEAD, *_LINE, *FEES])
     lines.insert(len(_HEAD), "line", lines.groupby("number").cumcount() + 1)
     rounded = int((np.abs(quantity - planned) > NOISE).sum())
     return PurchaseOrders(case, lines, _note(case, rounded, rows["spend"].sum() - ledger.spend.sum()))
@@ -105,8 +104,8 @@ def _note(case: Case, rounded: int, extra: float) -> str:
 
 
 def _numbers(case: Case, rows: Table) -> Array:
-    orders = Table.distinct(rows.names, ("supplier", "processing_point", "order_period"), [rows])
-    numbers = [order_number(case, **orders.label(row)) for row in range(len(orders))]
+    orders = Table.distinct(rows.names, ("supplier", "site", "order_period"), [rows])
+    numbers = [order_number(case, *orders.label(row).values()) for row in range(len(orders))]
     return np.array(numbers, dtype=object)[orders.find(rows)]
 
 

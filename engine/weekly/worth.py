@@ -9,8 +9,7 @@ import pandas as pd
 
 from engine.analysis.answers import solve
 from engine.case.case import Case
-from engine.case.network import OUTLET, SITE_KEYS
-from engine.case.table import Array, Table, dot
+from engine.case.table import Table, dot
 from engine.plan.ledger import TOLERANCE, Ledger
 from engine.plan.plan import COST_PARTS, Plan
 from engine.reading.sources import Source
@@ -172,24 +171,19 @@ def price_orders(
 
 
 def _by_product(ledger: Ledger) -> Table:
-    network = ledger.network
-    products, last = Table.grid(network.names, ("product",)), len(network.names["period"]) - 1
-    sites, outlets = [ledger.sites(key) for key in SITE_KEYS], ledger.sites(OUTLET)
-    late = ledger.shipments.take(ledger.arriving(ledger.shipments)["period"] > last)
-
-    def at_sites(field: str, period: int = 0) -> Array:
-        return np.sum(
-            [products.total(rows, np.where(rows["period"] >= period, rows[field], 0)) for rows in sites], axis=0
-        )
-
-    below_safety = np.maximum(outlets["safety_stock"] - outlets["closing"] - outlets["expired"], 0)
+    network, nodes, late = ledger.network, ledger.balance, ledger.late_moves
+    products = Table.grid(network.names, ("product",))
+    figures = {
+        "unmet": np.maximum(nodes["demand"] - nodes["sold"], 0),
+        "below_safety": np.maximum(nodes["safety_stock"] - nodes["closing"] - nodes["expired"], 0),
+        "expired": nodes["expired"],
+        "spoiled": nodes["spoiled"],
+        "rejected": ledger.rejected,
+    }
+    left = products.total(nodes, nodes["closing"] * (nodes["period"] == network.periods - 1))
     return products.assign(
         bought=products.total(network.offers, ledger.ordered),
         spend=products.total(network.offers, ledger.spend),
-        unmet=products.total(outlets, np.maximum(outlets["demand"] - ledger.sold, 0)),
-        below_safety=products.total(outlets, below_safety),
-        expired=at_sites("expired"),
-        spoiled=at_sites("spoiled"),
-        rejected=products.total(network.processing, ledger.rejected),
-        closing=at_sites("closing", last) + products.total(late, late["quantity"]),
+        closing=left + products.total(late, late["quantity"]),
+        **{field: products.total(nodes, values) for field, values in figures.items()},
     )

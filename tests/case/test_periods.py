@@ -7,7 +7,7 @@ import pytest
 
 from engine.analysis.answers import solve
 from engine.case.build import build_case
-from engine.case.gaps import with_gaps_filled
+from engine.case.rebuilding import with_gaps_filled
 from engine.case.settings import Settings
 from engine.problems import CaseError
 from tests.case.saying import errors, warnings

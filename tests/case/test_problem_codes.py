@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from engine.case.gaps import with_gaps_filled
+from engine.case.rebuilding import with_gaps_filled
 from engine.problems import Place, Problem
 from engine.store.encoding import Packed
 from engine.weekly.closing_stock import closing_warnings, with_closing_stock

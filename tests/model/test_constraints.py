@@ -60,7 +60,7 @@ ROWS = {
         dict(max_suppliers=2),
     ),
     "one supplier under paper rules": Worked(
-        "sourcing", 100 * 20, 60 * 10 + 40 * 20, dict(offers=[CHEAP | dict(capacity=60), DEAR]), PAPER
+        "one_supplier", 100 * 20, 60 * 10 + 40 * 20, dict(offers=[CHEAP | dict(capacity=60), DEAR]), PAPER
     ),
     **{
         f"{stage} capacity shared by two suppliers": Worked(
@@ -74,7 +74,7 @@ ROWS = {
         for stage, received in (("receiving", 75), ("sorting", 75 / 0.8), ("dispatch", 75 / 0.8))
     },
     "rejects and opening stock": Worked(
-        "dispatch", (100 - 20) / 0.8 * 10, 0, dict(processing=[POINT | dict(reject_rate=0.2, opening_stock=20)])
+        "balance", (100 - 20) / 0.8 * 10, 0, dict(processing=[POINT | dict(reject_rate=0.2, opening_stock=20)])
     ),
     "three trucks of 80 for a weight of 200": Worked(
         "freight",
@@ -92,14 +92,14 @@ ROWS = {
         ),
     ),
     "stock spoils at a centre": Worked(
-        "centre_balance",
+        "balance",
         (100 + 125 - 40) * 10 + 100 * 2,
         0,
         PRICE_RISE
         | dict(products=SPOILING, centres=[dict(holding_cost=2, opening_stock=40)], outlets=[dict(holding_cost=9)]),
     ),
     "stock spoils at an outlet": Worked(
-        "outlet_balance",
+        "balance",
         (100 + 125 - 40) * 10 + 100 * 2,
         0,
         PRICE_RISE
@@ -110,7 +110,7 @@ ROWS = {
     ),
     "safety stock": Worked("safety_stock", 115 * 10, 1000, dict(outlets=[dict(safety_stock=15)])),
     "a cheap shortage cannot be stocked for later": Worked(
-        "shortage_limit",
+        "shortage",
         100 * 1 + 100 * 10,
         200 * 1,
         dict(periods=periods(2), outlets=[dict(period="1", shortage_cost=1)]),
@@ -176,7 +176,7 @@ ROWS = {
         dict(max_suppliers=2),
     ),
     "only an open order may leave too late to arrive": Worked(
-        "late_shipments",
+        "moving",
         200 * 10 + (230 - 100 - 30) * 7,
         200 * 10,
         dict(
@@ -261,13 +261,13 @@ BOUNDS = {
         dict(truck_lanes=[LANE | dict(truck_cost=500, truck_capacity=80, ltl_rate=1, ltl_limit=30)]),
     ),
     "storage_capacity at a centre": Worked(
-        "centre_stock",
+        "stock",
         130 * 10 + 70 * 30,
         2000,
         PRICE_RISE | dict(centres=[dict(storage_capacity=30)], outlets=[dict(holding_cost=99)]),
     ),
     "storage_capacity at an outlet": Worked(
-        "outlet_stock",
+        "stock",
         130 * 10 + 70 * 30,
         2000,
         PRICE_RISE | dict(centres=[dict(holding_cost=99)], outlets=[dict(storage_capacity=30)]),
@@ -323,3 +323,15 @@ def test_every_limit_in_the_workbook_has_a_worked_case():
     }
     limits = {(sheet.name, c.field) for sheet in schema.NUMBER_SHEETS for c in sheet.columns if c.is_limit}
     assert limits <= used
+
+
+def test_the_largest_order_allows_for_a_long_road_on_which_nothing_spoils():
+    """On a shelf, 99.9% of these goods would be gone within ten periods."""
+    sheets = dict(
+        periods=periods(12),
+        products=[dict(product="Fish", spoilage_rate=1)],
+        offers=[CHEAP | dict(period="1")],
+        truck_lanes=[LANE | dict(ltl_rate=0, transit_time=11)],
+        demand=[dict(outlet="O", period="12", demand=100)],
+    )
+    assert least_cost(Worked("order_size", 1000, 0, sheets)) == pytest.approx(1000)

@@ -1,16 +1,19 @@
 """Goods that outlast the plan keep their true last period, and the oldest go first."""
 
 import math
+from types import SimpleNamespace
 
 from engine.analysis.answers import solve
-from engine.plan.ages import ages
-from engine.plan.ledger import Ledger
+from engine.plan.plan import DELIVERIES, SHIPMENTS
+from engine.simulation.ages import ages_of
 from tests.cases import chain, periods
 
 
 def aged(**sheets):
     case = chain(**sheets)
-    return ages(Ledger(case.network, solve(case).plan))
+    found, sites = ages_of(case.network, solve(case).plan), case.network.sites
+    shipments, deliveries = (found.moves.take(sites.joins(found.moves, *ends)) for ends in (SHIPMENTS, DELIVERIES))
+    return SimpleNamespace(shipments=shipments, deliveries=deliveries, stock=found.stock)
 
 
 def rows(table, *fields):
@@ -27,8 +30,8 @@ def test_the_oldest_of_the_lasting_batches_is_delivered_and_sold_first():
     )
     assert rows(found.shipments, "period") == [(0, 19, 200)]
     assert rows(found.deliveries, "period") == [(0, 9, 100), (1, 9, 40), (1, 19, 60)]
-    assert rows(found.stock["distribution_centre"], "period") == [(0, 9, 40), (0, 19, 160), (1, 19, 80)]
-    assert len(found.stock["outlet"]) == 0
+    assert rows(found.stock, "period") == [(0, 9, 40), (0, 19, 160), (1, 19, 80)]
+    assert set(found.stock.frame()["site"]) == {"D"}
 
 
 def test_goods_on_the_road_have_their_arrival_and_goods_that_keep_have_no_last_period():

@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 
 from engine.analysis.answers import solve
+from engine.case.network import limits
 from engine.plan import audit as audit_module
 from engine.plan.audit import audit
+from engine.plan.ledger import Ledger
 from engine.plan.plan import COLUMNS, COST_PARTS
 from tests.cases import chain, periods
 from tests.properties.random_cases import random_case, seeds
@@ -71,13 +73,13 @@ def without_selections(plan):
 
 DAMAGE = [
     ("standard", "No such offer", edited("orders", supplier="Nobody")),
-    ("standard", "No such delivery lane", edited("deliveries", outlet="Nowhere")),
-    ("standard", "No such truck lane", edited("shipments", distribution_centre="Nowhere")),
+    ("standard", "No such lane", edited("deliveries", outlet="Nowhere")),
+    ("standard", "No such lane", edited("shipments", distribution_centre="Nowhere")),
     ("standard", "Improper quantity", edited("orders", quantity=-1.0)),
     ("standard", "Improper quantity", edited("stock", quantity=float("nan"))),
     ("standard", "Order from a supplier not chosen", without_selections),
-    ("standard", "Suppliers in a slot", with_second_supplier),
-    ("standard", "Processing point balance", edited("orders", quantity=199.0)),
+    ("standard", "Max suppliers", with_second_supplier),
+    ("standard", "Balance", edited("orders", quantity=199.0)),
     ("standard", "Lane weight", edited("freight", weight=159.0)),
     ("standard", "Whole trucks", edited("vehicles", trucks=1.5)),
     ("standard", "Trucks of all kinds", edited("freight", trucks=1.5)),
@@ -88,25 +90,26 @@ DAMAGE = [
     ("standard", "Truck capacity", edited("freight", ltl_weight=9.0)),
     ("standard", "Lane cost", edited("freight", cost=100.0)),
     ("standard", "Lanes with the wrong mode", edited("freight", mode="TL")),
-    ("standard", "Centre balance", edited("stock", quantity=54.0)),
-    ("standard", "Outlet balance", edited("shortages", quantity=44.0)),
+    ("standard", "Balance", edited("stock", quantity=54.0)),
+    ("standard", "Balance", edited("shortages", quantity=44.0)),
     ("standard", "Shortage", edited("shortages", period="1")),
     ("standard", "Share of demand served", lambda plan: replace(plan, served=1.1)),
     ("standard", "Performance", lambda plan: replace(plan, performance=plan.performance + 1e-4)),
-    ("trade", "No such batch", edited("batch_stock", batch="99")),
-    ("trade", "Shipments of all batches", edited("batch_shipments", quantity=159.0)),
-    ("trade", "Deliveries of all batches", edited("batch_deliveries", quantity=159.0)),
+    ("trade", "No such site or batch", edited("batch_stock", batch="99")),
+    ("trade", "No such lane or batch", edited("moves", batch="99")),
+    ("trade", "Balance", edited("moves", quantity=159.0)),
+    ("trade", "Balance", edited("moves", row=-1, quantity=39.0)),
     ("trade", "Stock of all batches", edited("batch_stock", quantity=159.0)),
-    ("trade", "Batch dispatched", edited("batch_shipments", batch="later")),
-    ("trade", "Life on arrival at a centre", edited("batch_shipments", row=1, batch="2")),
+    ("trade", "Stock of a batch", edited("moves", batch="later")),
+    ("trade", "Minimum life", edited("moves", row=1, batch="2")),
     ("trade", "Stock of a batch", edited("batch_stock", batch="1")),
     ("trade", "Sales of a batch", edited("expired", period="2")),
     ("trade", "Expiry of a batch", edited("batch_stock", batch="1")),
-    ("trade", "Outlet balance", edited("expired", quantity=19.0)),
+    ("trade", "Balance", edited("expired", quantity=19.0)),
     ("trade", "Goods with no truck or LTL", edited("loads", quantity=161.0)),
     ("trade", "Chargeable weight", edited("loads", quantity=149.0)),
     ("paper", "Slot with no supplier", without_selections),
-    ("paper", "Processing point stock", edited("stock", quantity=1.0)),
+    ("paper", "Stock where none is kept", edited("stock", quantity=1.0)),
     ("paper", "Demand over the horizon", edited("deliveries", quantity=90.0)),
     ("paper", "Performance", lambda plan: replace(plan, performance=4.0)),
     *[
@@ -124,8 +127,8 @@ TIGHTER = {
     "Sorting capacity": dict(processing=[POINT | dict(sorting_capacity=159)]),
     "Dispatch capacity": dict(processing=[POINT | dict(dispatch_capacity=159)]),
     "LTL limit": dict(truck_lanes=[LANE | dict(ltl_limit=9)]),
-    "Centre storage": dict(centres=[dict(holding_cost=1, storage_capacity=54)]),
-    "Outlet storage": dict(outlets=[*SHEETS["outlets"], dict(period="1", storage_capacity=4)]),
+    "Storage capacity": dict(centres=[dict(holding_cost=1, storage_capacity=54)]),
+    "Storage capacity, at an outlet": dict(outlets=[*SHEETS["outlets"], dict(period="1", storage_capacity=4)]),
     "Safety stock": dict(outlets=[*SHEETS["outlets"], dict(period="1", safety_stock=6)]),
     "Shortage": dict(outlets=[*SHEETS["outlets"], dict(outlet="O", shortage_limit=44)]),
 }
@@ -145,14 +148,12 @@ TIGHTER_TERMS = {
 OTHER_TERMS = {
     "Truck volume": dict(truck_lanes=[VAN_LANE | dict(truck_volume=14.9)]),
     "Weight aboard": dict(truck_lanes=[VAN_LANE | dict(truck_capacity=149)]),
-    "Shipment that arrives after the plan": dict(truck_lanes=[VAN_LANE | dict(transit_time=1)]),
-    "Delivery that arrives after the plan": dict(
+    "Move that arrives after the plan": dict(truck_lanes=[VAN_LANE | dict(transit_time=1)]),
+    "Move that arrives after the plan, at an outlet": dict(
         delivery_lanes=[dict(distribution_centre="D", outlet="O", delivery_cost=0, transit_time=1)]
     ),
-    "Batch dispatched": dict(products=[MILK | dict(shelf_life=2)]),
-    "Processing point balance": dict(
-        open_orders=[dict(SCOPE, product="Fish", processing_point="P", period="1", quantity=1)]
-    ),
+    "Stock of a batch": dict(products=[MILK | dict(shelf_life=2)]),
+    "Balance": dict(open_orders=[dict(SCOPE, product="Fish", processing_point="P", period="1", quantity=1)]),
     "Spend on an order": dict(price_breaks=[dict(supplier="S", from_quantity=160, price=9)]),
     "Cost": dict(order_terms=[dict(supplier="S", delivery_fee=1)]),
 }
@@ -167,14 +168,14 @@ def test_a_plan_just_past_one_term_breaks_that_rule_alone(rule):
 @pytest.mark.parametrize("rule", OTHER_TERMS)
 def test_a_plan_that_was_made_for_other_terms_is_caught(rule):
     network = chain(**TRADE | OTHER_TERMS[rule]).network
-    assert rule in {breach.rule for breach in audit(network, solved("trade")[1])}
+    assert rule.partition(",")[0] in {breach.rule for breach in audit(network, solved("trade")[1])}
 
 
 def test_a_plan_that_counts_on_goods_which_fail_acceptance_is_caught():
     sheets = SHEETS | dict(offers=[offer | dict(acceptance=0.9) for offer in SHEETS["offers"]])
     plan = solve(chain(**sheets)).plan
     breaches = audit(chain(dict(acceptance_losses="yes"), **sheets).network, plan)
-    assert "Processing point balance" in {breach.rule for breach in breaches}
+    assert "Balance" in {breach.rule for breach in breaches}
 
 
 @pytest.mark.parametrize("rules", ["standard", "paper", "trade"])
@@ -191,12 +192,14 @@ def test_damage_to_a_plan_is_named(rules, rule, damage):
 @pytest.mark.parametrize("rule", TIGHTER)
 def test_a_plan_just_past_one_limit_breaks_that_rule_alone(rule):
     network = chain(**SHEETS | TIGHTER[rule]).network
-    assert {breach.rule for breach in audit(network, solved("standard")[1])} == {rule}
+    assert {breach.rule for breach in audit(network, solved("standard")[1])} == {rule.partition(",")[0]}
 
 
 def test_every_rule_of_the_audit_is_broken_by_a_test():
     source = Path(audit_module.__file__).read_text(encoding="utf-8")
-    rules = set(re.findall(r'(?:at_most|at_least|equal|Breach|_same_totals)\(\s*(?:ledger,\s*)?"([^"]+)"', source))
+    rules = set(re.findall(r'(?:at_most|at_least|equal|Breach)\(\s*"([^"]+)"', source))
+    rules |= {getattr(limits, name).name for name in re.findall(r"limits\.(\w+)\.name", source)}
+    rules |= {use.limit.name for use in Ledger(*solved("trade")).capacities()}
     assert len(rules) > 40
     assert rules <= {rule for _, rule, _ in DAMAGE} | {*TIGHTER, *TIGHTER_TERMS, *OTHER_TERMS}
 

@@ -1,6 +1,7 @@
 """Imports go one way: each part may use only those before it."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 
 import pytest
@@ -14,6 +15,7 @@ LAYERS = [
     "engine.reading",
     "engine.history",
     "engine.plan",
+    "engine.simulation",
     "engine.model",
     "engine.solving",
     "engine.jobs",
@@ -75,3 +77,10 @@ def test_a_part_keeps_clear_of(part, barred):
     used = {name for module in MODULES if module.startswith(part) for name in imports(module)}
     assert used
     assert [name for name in used if name.startswith(barred)] == []
+
+
+def test_only_the_papers_rules_and_the_public_tables_name_a_kind_of_site():
+    kinds = re.compile(r"processing.point|(?<!analytic_)centre|outlet|shipment|deliveries", re.IGNORECASE)
+    core = [module for module in MODULES if module.startswith(("engine.model", "engine.solving", "engine.plan"))]
+    naming = {module for module in core if kinds.search(MODULES[module].read_text(encoding="utf-8"))}
+    assert naming == {"engine.model.paper", "engine.plan.paper", "engine.plan.plan"}

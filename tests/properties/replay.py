@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 
 import pytest
 
-from engine.plan.ages import ages
-from engine.plan.ledger import Ledger
+from engine.simulation.ages import ages_of
 from tests.properties.reference.facts import OFFER, SLOT, key_of, keyed
 
 CENTRE, OUTLET = "distribution_centre", "outlet"
@@ -14,11 +13,15 @@ NOISE = 1e-3
 
 def replay(facts, case, plan):
     """Fail if goods are sent or sold out of date, or come from nowhere. Return how much expires."""
-    aged = ages(Ledger(case.network, plan))
+    aged, sites = ages_of(case.network, plan), case.network.sites
+
+    def moves(*ends):
+        return _rows(sites.under(aged.moves.take(sites.joins(aged.moves, *ends)), ends))
+
     arriving, leaving = _on_hand(facts), defaultdict(Counter)
     lanes = keyed(facts["Truck lanes"], ("processing_point", CENTRE, "period"))
     dispatched = Counter()
-    for row in _rows(aged.shipments):
+    for row in moves("processing_point", CENTRE):
         arrival = row["period"] + lanes[key_of(row, ("processing_point", CENTRE, "period"))].get("transit_time", 0)
         assert arrival <= row["batch"]
         dispatched[*key_of(row, SLOT), row["batch"]] += row["quantity"]
@@ -27,7 +30,7 @@ def replay(facts, case, plan):
 
     lanes = keyed(facts["Delivery lanes"], ("product", CENTRE, OUTLET, "period"))
     outlets = keyed(facts["Outlets"], ("product", OUTLET, "period"))
-    for row in _rows(aged.deliveries):
+    for row in moves(CENTRE, OUTLET):
         arrival = row["period"] + lanes[key_of(row, ("product", CENTRE, OUTLET, "period"))].get("transit_time", 0)
         there = row["product"], row[OUTLET], arrival
         assert row["batch"] - arrival + 1 >= max(outlets[there].get("minimum_life", 0), 1)
@@ -36,7 +39,7 @@ def replay(facts, case, plan):
 
     kept = defaultdict(Counter)
     for site in (CENTRE, OUTLET):
-        for row in _rows(aged.stock[site]):
+        for row in _rows(sites.under(aged.stock.take(sites.are(site)[aged.stock["site"]]), [site])):
             assert row["period"] < row["batch"]
             kept[key_of(row, ("product", site, "period"))][row["batch"]] += row["quantity"]
     expired, short = (_by_site(facts, frame) for frame in (plan.expired, plan.shortages))

@@ -99,8 +99,8 @@ def test_a_changed_price_keeps_the_plan_at_its_new_cost(small):
     ("sheet", "header", "value", "reason"),
     [
         ("Offers", "Capacity", 90, "Supplier capacity (S, Fish, P, 1): the plan has 100 against 90."),
-        ("Demand", "Demand", 110, "100 are there or arrive, but demand, losses and closing stock come to 110."),
-        ("Plan orders", "Quantity (units)", 105, "100 are shipped, but the orders leave 105 after rejects."),
+        ("Demand", "Demand", 110, "100 are there or arrive, but 110 are sent on, sold, lost or kept."),
+        ("Plan orders", "Quantity (units)", 105, "105 are there or arrive, but 100 are sent on, sold, lost or kept."),
         ("Plan freight", "Trucks", 0, "Truck capacity (P, D, 1): the plan has 100 against 20."),
         ("Offers", "Lead time", 1, "The case has no offer that can be used for this row (S, Fish, P, 1)."),
     ],

@@ -51,7 +51,8 @@ def solved_in_sketch(case):
     reduced = sketch.reduced(program.part(block, forecast), block)
     values[block] = sketch.expanded(LinearProgram(reduced).solve(Control()), block)
     assert program.relaxing(program.integer).admits(values)
-    kept = np.count_nonzero(sketch.leaders(block) & formulation.mask("deliveries"))
+    to_shops = np.isin(formulation.key("destination"), formulation.network.outlets["site"])
+    kept = np.count_nonzero(sketch.leaders(block) & formulation.mask("moves") & to_shops)
     return formulation.cost(forecast), formulation.cost(values), kept
 
 

@@ -7,15 +7,19 @@ import numpy as np
 import pytest
 
 from engine.model import goals
+from engine.model.variables import Role
+from engine.reading.reader import read_case
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Rows
 from engine.solving.bounds.full_relaxation import FullRelaxation
 from engine.solving.control import Control
+from engine.solving.cuts.flow_graph import FlowGraph
 from engine.solving.cuts.separation import Separator
 from engine.solving.results.findings import Findings
 from engine.solving.search.state import SearchState
 from tests.cases import chain, periods
+from tests.command import ROOT
 from tests.properties.random_cases import seeds
 
 
@@ -131,10 +135,37 @@ def test_no_cut_removes_the_optimum_or_the_optimum_at_other_prices(seed):
     assert not any(cuts.broken(optimum).any() for optimum in optima)
 
 
+@pytest.mark.parametrize("seed", seeds(6))
+def test_every_flow_variable_is_an_arc_of_the_cuts_graph_and_the_arcs_balance(seed):
+    formulation = state_of(awkward_case(seed)).formulation
+    graphs = FlowGraph.by_product(formulation)
+    in_arcs = np.concatenate([graph.flows.column for graph in graphs])
+    assert set(np.flatnonzero(formulation.mask(Role.FLOW, "orders"))) <= set(in_arcs)
+    assert len(formulation.columns["shortages"])
+
+    values = LinearProgram(formulation.task(goals.cheapest()).program).solve(Control())
+    for graph in graphs if values is not None else ():
+        arcs, nodes = graph.arcs, graph.outside + 1
+        flows = graph.flows.at(values, len(arcs.head))
+        net = np.bincount(arcs.head, arcs.brought * flows, nodes) - np.bincount(arcs.tail, arcs.taken * flows, nodes)
+        assert (net + graph.given)[:-1] == pytest.approx(graph.demand[:-1], abs=1e-5)
+
+
 def bound_with_cuts(case):
     state = state_of(case)
     FullRelaxation(state.formulation, 1.0).tighten(state, -np.inf, cost=None)
     return state.findings.bounds.least_cost()
+
+
+@pytest.mark.parametrize(
+    ("sample", "plain", "with_cuts"),
+    [("dairy", 3768.65, 3775.01), ("fish", 559672.89, 559680.61), ("fish_paper", 471375.84, 471375.84)],
+)
+def test_no_bound_on_a_sample_is_weaker_than_it_has_been(sample, plain, with_cuts):
+    case = read_case(ROOT / "sample_data" / f"{sample}.xlsx")
+    formulation = state_of(case).formulation
+    assert formulation.cost(LinearProgram(formulation.task(goals.cheapest()).program).solve(Control())) >= plain - 0.01
+    assert bound_with_cuts(case) >= with_cuts * (1 - 1e-4)
 
 
 def test_the_cuts_solve_lot_sizing_with_spoilage():

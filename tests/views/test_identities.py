@@ -105,7 +105,7 @@ def test_loads_add_up_and_no_single_mode_is_cheaper_within_its_limits(both):
     assert trucks[["trucks", "weight"]].sum().tolist() == pytest.approx(rows[["trucks", "truck_weight"]].sum().tolist())
     assert (trucks["fill"] <= 1 + 1e-6).all()
     assert (rows["truck_weight"] + rows["ltl_weight"] >= rows["weight"] - 1e-6).all()
-    if not both[0].truck_lanes["by_volume"].any():
+    if not both[0].freight["by_volume"].any():
         assert np.allclose(rows["truck_weight"] + rows["ltl_weight"], rows["weight"])
     assert all(other.saving >= 0 or other.over_limit for other in alternatives(rows))
 

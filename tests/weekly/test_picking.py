@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine.case.table import Table
-from engine.plan.plan import COLUMNS
+from engine.plan.plan import DELIVERIES, SHIPMENTS
 from engine.views.picking import is_counted, whole_units
 from tests.cases import chain, periods
 from tests.weekly.plans import solved
@@ -25,7 +25,9 @@ def fan(**settings):
 
 def drift(exact, rounded, keys, lanes=None):
     """The furthest that any total or running total of these keys is off. With `lanes`, by period of arrival."""
-    extra = rounded["quantity"].reindex(exact.index, fill_value=0) - exact["quantity"]
+    names = list(exact.columns.drop("quantity"))
+    lines = exact[names].astype(str).merge(rounded.astype(dict.fromkeys(names, str)), how="left")
+    extra = lines["quantity"].fillna(0) - exact["quantity"]
     period = exact["period"].cat.codes.to_numpy()
     if lanes is not None:
         period = period + lanes.lookup("transit_time", Table.from_frame(lanes.names, lanes.keys, exact))
@@ -78,14 +80,15 @@ def test_no_total_or_running_total_of_a_tangled_network_is_off_by_a_unit(seed):
         demand=[dict(outlet="A", demand=1)],
     )
     network, flows = case.network, {}
-    for name in ("shipments", "deliveries"):
-        lines = Table.grid(network.names, COLUMNS[name][:-1])
+    keys = {"shipments": ("product", *SHIPMENTS, "period"), "deliveries": ("product", *DELIVERIES, "period")}
+    for name in keys:
+        lines = Table.grid(network.names, keys[name])
         lines = lines.assign(quantity=np.array([dice.choice([0, 3, dice.uniform(0, 9)]) for _ in range(len(lines))]))
         flows[name] = lines.take(lines["quantity"] > 0).frame()
-    plan = replace(solved()[1], **flows)
+    plan = replace(solved()[1], moves=None, **flows)
     picking = whole_units(case, plan)
-    for name, lanes in (("shipments", network.truck_lanes), ("deliveries", network.delivery_lanes)):
-        exact, rounded, (product, origin, destination) = flows[name], getattr(picking, name), COLUMNS[name][:3]
+    for name, lanes in (("shipments", case.expanded["Truck lanes"]), ("deliveries", case.expanded["Delivery lanes"])):
+        exact, rounded, (product, origin, destination) = flows[name], getattr(picking, name), keys[name][:3]
         assert (rounded["quantity"] % 1 == 0).all()
         assert drift(exact, rounded, [product, origin]) < 1
         assert drift(exact, rounded, [product, destination], lanes) < 1

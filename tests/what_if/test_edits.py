@@ -72,7 +72,7 @@ def test_an_empty_cell_scales_from_its_default():
 def test_an_empty_ltl_limit_scales_from_one_truckload():
     lanes = [dict(processing_point="P", distribution_centre="D", truck_cost=9, truck_capacity=80, ltl_rate=1)]
     case = edited(edit("Truck lanes", "LTL limit", "-25%"), truck_lanes=lanes)
-    assert case.network.truck_lanes["ltl_limit"].tolist() == [60]
+    assert case.network.freight["ltl_limit"].tolist() == [60]
 
 
 def test_scaling_leaves_no_limit_alone_and_says_so():
@@ -89,7 +89,7 @@ def test_a_cut_of_100_percent_closes_even_an_offer_with_no_limit():
 
 def test_scaling_gives_no_lane_trucks_and_allows_no_shortage():
     case = edited(edit("Truck lanes", "Truck cost", "-100%"), edit("Outlets", "Shortage cost", "+10%"), outlets=[{}])
-    assert math.isnan(case.network.truck_lanes["truck_cost"][0])
+    assert math.isnan(case.network.freight["truck_cost"][0])
     assert math.isnan(case.network.outlets["shortage_cost"][0])
     assert said(case).count("changes nothing") == 2
 

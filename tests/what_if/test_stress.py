@@ -39,8 +39,9 @@ def test_at_the_crisp_demand_it_reproduces_the_plans_stock_and_cost():
     plan = solve(case).plan
     books = Ledger(case.network, plan)
     played = [play(shelves, shelves.figures["demand"].T[:, None]) for shelves in outlet_shelves(books)]
-    assert books.outlet_stock.max() > 50
-    assert np.concatenate([stock[:, 0].T.ravel() for _, stock in played]) == pytest.approx(books.outlet_stock)
+    planned = books.stock[case.network.nodes["sells"]]
+    assert planned.max() > 50
+    assert np.concatenate([stock[:, 0].T.ravel() for _, stock in played]) == pytest.approx(planned)
     assert sum(tally.cost.sum() for tally, _ in played) == pytest.approx(plan.cost_parts["outlet_holding"])
 
 

@@ -56,7 +56,10 @@ def network_chart(case: Case) -> go.Figure:
 def _nodes(case: Case, key: str) -> pd.Series:
     """The node of each name: its own, or one for all the outlets with least demand, or sites with fewest links."""
     if key == schema.OUTLET.field:
-        rows, weights = case.network.outlets, case.network.outlets["demand"]
+        rows, weights = (
+            case.network.sites.as_sheet(schema.OUTLETS, case.network.outlets),
+            case.network.outlets["demand"],
+        )
     else:
         rows, weights = next(case.expanded[sheet.name] for sheet in _LINKS if key in sheet.key_fields), None
     sites = pd.DataFrame({key: case.names[key], "size": np.bincount(rows[key], weights, len(case.names[key]))})

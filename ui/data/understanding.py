@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.gaps import with_gaps_filled
+from engine.case.rebuilding import with_gaps_filled
 from engine.problems import CaseError
 from engine.reading import synonyms
 from engine.reading.understanding import ColumnReading, SheetReading

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from engine.case.case import Case
-from engine.case.network import SITE_KEYS
+from engine.case.network.sites import CENTRE, OUTLET
 from engine.case.schema import PERIOD, VEHICLES, Key
 from engine.problems import CaseError
 from ui import widgets
@@ -18,7 +18,7 @@ _MOST_LISTED = 20
 
 def narrowing(case: Case, keys: Sequence[Key], form: str) -> dict[str, str]:
     """A list for each key that has a choice. Returns the names chosen, by key field."""
-    sites = tuple(dict.fromkeys(site for key in SITE_KEYS for site in case.names[key]))
+    sites = tuple(dict.fromkeys(site for key in (CENTRE, OUTLET) for site in case.names[key]))
     choices = {**case.names, "site": sites, "vehicle": case.expanded[VEHICLES.name].names["vehicle"]}
     chosen = {
         key.field: st.selectbox(

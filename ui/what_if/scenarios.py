@@ -18,7 +18,7 @@ from engine.analysis.what_if.scenarios import (
 )
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.edits import plain_figure
+from engine.case.checks.edits import plain_figure
 from engine.case.schema import Kind, Sheet
 from engine.reporting.comparison import tables
 from engine.views.frames import with_short_dates

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from engine.case import schema
-from engine.case.batches import batch_of
 from engine.case.case import Case
 from engine.case.network import Network, build_network
-from engine.case.supplier_terms import allowed_by
+from engine.case.network.batches import batch_of
+from engine.case.network.lanes import arriving
+from engine.case.network.sites import CENTRE
+from engine.case.network.supply import allowed_by
 from engine.case.table import MISSING, Array, Table, spans
 
 _LONGER_LIFE = 7
@@ -22,19 +24,20 @@ def widened(case: Case) -> Network:
     no point handles, for a point or centre with no truck lane, and for an outlet in need with no delivery lane.
     """
     network, expanded = case.network, case.expanded
-    outlets, lanes, deliveries = network.outlets, network.truck_lanes, network.delivery_lanes
     offers, decisions = expanded[schema.OFFERS.name], expanded[schema.DECISIONS.name]
+    trucks, outlets = expanded[schema.TRUCK_LANES.name], network.outlets
 
-    every_lane = Table.grid(network.names, lanes.keys)
-    linked = [np.isin(every_lane.code((end, "period")), lanes.code((end, "period"))) for end in lanes.keys[:2]]
-    is_reached = outlets.count(deliveries.later(deliveries["transit_time"])) + outlets.count(deliveries) > 0
-    cut_off = outlets.take((outlets["demand"] + outlets["safety_stock"] > 0) & ~is_reached)
-    centres = Table.grid(network.names, ("distribution_centre",))
-    outlet, centre = cut_off.join(centres, ())
+    every_lane = Table.grid(network.names, trucks.keys)
+    linked = [np.isin(every_lane.code((end, "period")), trucks.code((end, "period"))) for end in trucks.keys[:2]]
+    inbound = arriving(network.lanes)
+    is_reached = outlets.count(inbound) + outlets.count(inbound.assign(period=network.lanes["period"])) > 0
+    is_cut_off = (outlets["demand"] + outlets["safety_stock"] > 0) & ~is_reached
+    cut_off = network.sites.as_sheet(schema.OUTLETS, outlets.take(is_cut_off))
+    outlet, centre = cut_off.join(Table.grid(network.names, (CENTRE,)), ())
     wanted = {
         schema.PROCESSING: offers,
         schema.TRUCK_LANES: every_lane.take(~(linked[0] & linked[1])),
-        schema.DELIVERY_LANES: cut_off.take(outlet).assign(distribution_centre=centre),
+        schema.DELIVERY_LANES: cut_off.take(outlet).assign(**{CENTRE: centre}),
     }
     opened = {sheet.name: _with_rows(expanded[sheet.name], rows) for sheet, rows in wanted.items()}
     opened[schema.OFFERS.name] = offers.assign(lead_time=np.zeros(len(offers)))
@@ -44,6 +47,9 @@ def widened(case: Case) -> Network:
     has_budget = np.isfinite(network.contracts["maximum_spend"]).any()
     return replace(
         wide,
+        nodes=wide.nodes.assign(missing=wide.nodes["handles"] & ~network.nodes["handles"]),
+        lanes=wide.lanes.assign(missing=network.lanes.find(wide.lanes) == MISSING),
+        freight=wide.freight.assign(missing=network.freight.find(wide.freight) == MISSING),
         offers=_with_bars(wide.offers, case),
         contracts=network.contracts,
         breaks=wide.breaks.take(np.full(len(wide.breaks), has_budget)),
@@ -51,18 +57,17 @@ def widened(case: Case) -> Network:
 
 
 def _with_rows(table: Table, wanted: Table) -> Table:
-    """An expanded sheet with a `missing` row, free of cost and limits, for each of `wanted` that it lacks."""
+    """An expanded sheet with a row, free of cost and limits, for each of `wanted` that it lacks."""
     added = Table.distinct(table.names, table.keys, [wanted.take(table.find(wanted) == MISSING)])
     blanks = {field: np.full(len(added), 0.0 if field == "ltl_rate" else np.nan) for field in table.columns}
     added = added.assign(**blanks | {**added.columns})
-    whole = Table.stacked([table, added], list(table.columns))
-    return whole.assign(missing=np.arange(len(whole)) >= len(table))
+    return Table.stacked([table, added], list(table.columns))
 
 
 def _with_bars(offers: Table, case: Case) -> Table:
     """`lifted` is the decision that would let an offer in: none, or 'require' beside another that is required."""
-    decisions = case.expanded[schema.DECISIONS.name]
-    lead_time = np.nan_to_num(case.expanded[schema.OFFERS.name].lookup("lead_time", offers))
+    decisions = case.sheet(schema.DECISIONS)
+    lead_time = np.nan_to_num(case.sheet(schema.OFFERS).lookup("lead_time", offers))
     requirements = decisions.take(decisions["decision"] == "require")
     return offers.assign(
         lead_time=lead_time,
@@ -79,27 +84,20 @@ def with_more_time(wide: Network, products: Array) -> Network:
     A copy of an offer has a life that is `longer` by so many periods, and one of a lane arrives so many `sooner`.
     Outlets keep their Minimum life as `life_asked`.
     """
-    offers, outlets = wide.offers, wide.outlets
-    route = sum(lanes["transit_time"].max(initial=0) for lanes in (wide.truck_lanes, wide.delivery_lanes))
+    offers, nodes = wide.offers, wide.nodes
     most = np.minimum(
         wide.products["lasting"][offers["product"]] - offers["use_by"],
-        max(_LONGER_LIFE, route + outlets["minimum_life"].max()),
+        max(_LONGER_LIFE, wide.longest_transit + nodes["minimum_life"].max()),
     )
     offers = _with_copies(offers, "longer", np.where(np.isin(offers["product"], products), np.maximum(most, 0), 0))
     use_by = offers["use_by"] + offers["longer"]
-    trucks, deliveries = (_sooner(lanes) for lanes in (wide.truck_lanes, wide.delivery_lanes))
+    lanes = _with_copies(wide.lanes, "sooner", wide.lanes["transit_time"])
     return replace(
         wide,
         offers=offers.assign(use_by=use_by, batch=batch_of(offers, use_by, wide.products)),
-        truck_lanes=trucks.assign(ltl_rate=np.where(trucks["sooner"] > 0, np.nan, trucks["ltl_rate"])),
-        delivery_lanes=deliveries,
-        outlets=outlets.assign(life_asked=outlets["minimum_life"], minimum_life=np.zeros(len(outlets))),
+        lanes=lanes.assign(transit_time=lanes["transit_time"] - lanes["sooner"]),
+        nodes=nodes.assign(life_asked=nodes["minimum_life"], minimum_life=np.zeros(len(nodes))),
     )
-
-
-def _sooner(lanes: Table) -> Table:
-    lanes = _with_copies(lanes, "sooner", lanes["transit_time"])
-    return lanes.assign(transit_time=lanes["transit_time"] - lanes["sooner"])
 
 
 def _with_copies(table: Table, field: str, counts: Array) -> Table:

@@ -10,9 +10,9 @@ import pandas as pd
 from engine.case import schema
 from engine.case.build import build_case
 from engine.case.case import Case
+from engine.case.rebuilding import spelt_out
 from engine.case.schema import Overlap
 from engine.case.settings import SETTINGS, SETTINGS_SHEET
-from engine.case.spelling_out import spelt_out
 
 
 @dataclass(frozen=True)

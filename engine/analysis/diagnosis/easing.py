@@ -11,10 +11,9 @@ from engine.analysis.diagnosis.elastic import NOISE, Elastic
 from engine.analysis.diagnosis.levers import new_values
 from engine.analysis.diagnosis.supply import orderable
 from engine.case.case import Case
+from engine.case.network.limits import MAX_SUPPLIERS, REMOVE, Limit
 from engine.case.table import Array, Table
-from engine.model.limits import Limit, Way
 from engine.model.order_bound import possible_orders
-from engine.model.sourcing import MAX_SUPPLIERS
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Program, Rows
@@ -47,7 +46,7 @@ class Answers:
 
 def parts(
     case: Case, elastic: Elastic, control: Control, phase: str, first: Collection[int] = ()
-) -> tuple[Answers, Iterator["Part"]]:
+) -> tuple[Answers, Iterator["Subproblem"]]:
     """The products one by one, starting with those in `first`.
 
     Products that some limit ties together are one part or, in a large network, take turns, each with what the ones
@@ -60,16 +59,16 @@ def parts(
     groups = [products] if is_one else [[product] for product in products]
     answers = Answers(elastic.no_flows(), elastic.no_flows())
 
-    def in_turn() -> Iterator[Part]:
+    def in_turn() -> Iterator[Subproblem]:
         for done, group in enumerate(groups):
             control.on_progress(Progress(phase, done=done, total=len(groups)))
             seconds = max(branching.seconds_left / min(len(groups) - done + 1, 8), _LEAST_SECONDS)
-            yield Part(elastic, group, answers, control, case.settings.gap, seconds)
+            yield Subproblem(elastic, group, answers, control, case.settings.gap, seconds)
 
     return answers, in_turn()
 
 
-class Part:
+class Subproblem:
     """Branching stops within `gap` of the least movement, or after `seconds`. Nothing runs past the `control`.
 
     Each question gives None if time ran out.
@@ -85,7 +84,7 @@ class Part:
 
     def least_shortage(self) -> Easing | None:
         """What has to go short within the limits as they are. Ties go to the plan that is cheaper to run."""
-        weights = {limit: limit.going_without for limit in self.elastic.levers if limit.going_without}
+        weights = {limit: limit.shortage_weight for limit in self.elastic.levers if limit.shortage_weight}
         answer = self._answers.shortage
         program = self._own(self.elastic.program(weights), answer)
         values, is_least = self._minimise(program)
@@ -115,7 +114,7 @@ class Part:
         return self._change(self._answers.change.copy(), barred)
 
     def _change(self, answer: Array, barred: Collection[Limit]) -> Easing | None:
-        weights = {limit: limit.reluctance for limit in self.elastic.levers if limit not in barred}
+        weights = {limit: limit.penalty for limit in self.elastic.levers if limit not in barred}
         whole = self.elastic.program(weights, break_ties=True)
         values, is_least = self._minimise(self._own(whole, answer))
         if values is None:
@@ -158,10 +157,10 @@ class Part:
         """Upper bounds that allow just what the changes will, and the columns of each change, the dearest first."""
         elastic, upper, cells = self.elastic, whole.upper.copy(), []
         moved = elastic.moved(elastic.levers, answer, self._columns)
-        for limit, lever in sorted(elastic.levers.items(), key=lambda pair: -pair[0].reluctance):
+        for limit, lever in sorted(elastic.levers.items(), key=lambda pair: -pair[0].penalty):
             is_used = (answer[lever.columns] > NOISE) & self._columns[lever.columns]
             granted = np.zeros(len(lever.columns))
-            if limit in moved and limit.sheet is None:
+            if limit in moved and not limit.sheets:
                 granted[:] = answer[lever.columns[is_used]].max()
                 cells.append(lever.columns)
             elif limit in moved:
@@ -217,11 +216,11 @@ class Part:
             return positions[formulation.columns[group][inside]], formulation.tables[group]["offer"][inside]
 
         (orders, ordered), (chosen, choices), (lots, in_lots) = own("orders"), own("chosen"), own("lots")
-        offers, slots, amounts = wide.offers, wide.processing.find(wide.offers), np.zeros(len(wide.offers))
+        offers, slots, amounts = wide.offers, wide.nodes.find(wide.offers), np.zeros(len(wide.offers))
         amounts[ordered] = relaxed[orders]
         is_open = ~(offers["too_early"] | offers["ruled_out"]) & (offers.columns.get("longer", 0) == 0)
         largest = np.where(is_open, orderable(offers, possible_orders(wide)), 0)
-        is_used = (np.bincount(slots, amounts, len(wide.processing)) > NOISE)[slots] | (offers["minimum_order"] == 0)
+        is_used = (np.bincount(slots, amounts, len(wide.nodes)) > NOISE)[slots] | (offers["minimum_order"] == 0)
         most_lots = np.round(largest[in_lots] / offers["order_multiple"][in_lots])
         others = np.setdiff1d(np.flatnonzero(program.integer), np.append(chosen, lots))
         for sizes, direction in (
@@ -245,7 +244,7 @@ class Part:
 
 def _headroom(limit: Limit, rows: Table) -> Array | float:
     """How many times its amount each change allows, once it is typed."""
-    if "to" in rows.columns or limit.way is Way.REMOVE:
+    if "to" in rows.columns or limit.adjustment is REMOVE:
         return math.inf
     is_share = limit.field.endswith("share")
     return 1.0 if is_share else np.maximum(np.abs(new_values(limit, rows) - rows[limit.field]) / rows["amount"], 1.0)

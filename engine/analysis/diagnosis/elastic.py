@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.analysis.diagnosis.levers import Lever, openings
 from engine.case.network import Network
+from engine.case.network.limits import Limit
+from engine.case.schema import Sheet
 from engine.case.table import MISSING, Array, Table
-from engine.model.limits import Limit
 from engine.model.model import build_model
 from engine.model.variables import Role
 from engine.solving.backends.program import Program
@@ -61,11 +62,13 @@ class Elastic:
                 upper[lever.columns] = 0.0
         return replace(self._program, objective=objective, upper=upper)
 
-    def hold(self, sheet: str, field: str, picks: Callable[[Table], Array]) -> None:
+    def hold(self, sheet: Sheet, field: str, picks: Callable[[Table], Array]) -> None:
         """Keep a limit from moving in the rows that are picked, unless there may be no solution without it."""
         for limit, lever in self.levers.items():
-            if limit.sheet and (limit.sheet.name, limit.field) == (sheet, field) and not limit.going_without:
-                self._program.upper[lever.columns[picks(lever.rows)]] = 0.0
+            if sheet in limit.sheets and limit.field == field and not limit.shortage_weight:
+                own = limit.is_on(sheet, lever.rows)
+                rows = self.formulation.network.sites.as_sheet(sheet, lever.rows.take(own))
+                self._program.upper[lever.columns[own][picks(rows)]] = 0.0
 
     def no_flows(self) -> Array:
         return self._program.lower.copy()
@@ -86,7 +89,7 @@ class Elastic:
                 if limit in self._per:
                     amounts /= [self._per[limit][row](values) for row in rows]
                 moved[limit] = lever.rows.take(rows).assign(amount=amounts)
-        return dict(sorted(moved.items(), key=lambda pair: pair[0].reluctance))
+        return dict(sorted(moved.items(), key=lambda pair: pair[0].penalty))
 
 
 def _rank(rows: Table) -> Array:

@@ -16,12 +16,11 @@ from engine.analysis.diagnosis.remedies import remedies, shown, subject
 from engine.analysis.diagnosis.structure import has_unknown_rules, least_served, structural_causes
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.matching import matching
 from engine.case.network import Network
+from engine.case.network.limits import DEMAND, LEAD_TIME, TRANSIT_TIME, WRITE_OFF, Limit
+from engine.case.rebuilding import matching
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import Table
-from engine.model.inventory import DEMAND
-from engine.model.limits import Limit, Way
 from engine.problems import Place, Problem
 from engine.solving.control import Control
 from engine.wording import listed
@@ -116,7 +115,7 @@ def _ease(case: Case, wide: Network, control: Control, settled: Collection[Cells
         return replace(found, complete=False)
     explained, elastic = frozenset().union(*(cause.products for cause in found.causes)), Elastic(wide)
     for cells in settled:
-        elastic.hold(cells.sheet, cells.field, partial(matching, case, where=cells.where))
+        elastic.hold(schema.SHEETS[cells.sheet], cells.field, partial(matching, case, where=cells.where))
     answers, in_turn = parts(case, elastic, control, "Finding why no plan exists", first=explained)
     for part in in_turn:
         shortage = None if explained.issuperset(part.products) and not part.takes_turns else part.least_shortage()
@@ -147,7 +146,7 @@ def _shortfalls(
     moved = (repair or shortage).moved or shortage.moved
     sheet = next(levers.changes(case, *next(iter(moved.items())))).sheet
     blamed = list(repair.moved) if repair else []
-    others = list(other.moved) if other and all(limit.way is not Way.WRITE_OFF for limit in other.moved) else []
+    others = list(other.moved) if other and all(limit.adjustment is not WRITE_OFF for limit in other.moved) else []
     nearest = "even the nearest plan" if shortage.is_least else "the nearest plan found"
     for limit, rows in shortage.moved.items():
         products, when = named(rows, "product"), periods(rows.names, rows["period"])
@@ -157,7 +156,7 @@ def _shortfalls(
             sentences.append("No other change can make up for that.")
         else:
             sentences += _reasons(causes, others)
-        if limit.way is Way.WRITE_OFF and limit is not DEMAND and len(shortage.moved) == 1:
+        if limit.adjustment is WRITE_OFF and limit is not DEMAND and len(shortage.moved) == 1:
             sentences.append("Writing that off would give a plan.")
         yield Remark("products fall short", sheet, products, " ".join(sentences), frozenset(rows["product"].tolist()))
 
@@ -168,7 +167,7 @@ def _loss(case: Case, limit: Limit, rows: Table) -> str:
     where = f"{'from' if site == 'supplier' else 'at'} {named(rows, site)}"
     if limit is DEMAND:
         return f"{amount} of demand unmet, {where}"
-    if limit.way is Way.WRITE_OFF:
+    if limit.adjustment is WRITE_OFF:
         return f"{amount} of {limit.cause}, {where}"
     return f"{limit.cause} {amount} short, {where}"
 
@@ -178,7 +177,7 @@ def _reasons(blamed: list[Limit], others: list[Limit]) -> Iterator[str]:
     further = list(dict.fromkeys(limit.cause for limit in others if limit.cause not in causes))
     if causes or further:
         yield f"That is because of {', together with '.join(listed(group) for group in (causes, further) if group)}."
-    if {levers.LEAD_TIME, levers.TRUCK_TRANSIT, levers.DELIVERY_TRANSIT} & {*blamed}:
+    if {LEAD_TIME, TRANSIT_TIME} & {*blamed}:
         yield "If goods are in stock or on their way already, enter them in Stock or Open orders."
 
 

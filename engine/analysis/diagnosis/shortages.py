@@ -17,10 +17,9 @@ from engine.analysis.diagnosis.elastic import Elastic
 from engine.analysis.diagnosis.phrases import named, quantity
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.network.limits import DEMAND, NOWHERE_TO_GO, SAFETY_STOCK, WRITE_OFF, Limit
 from engine.case.settings import LEVEL_FIELDS
 from engine.case.table import Table
-from engine.model.inventory import DEMAND, SAFETY_STOCK
-from engine.model.limits import NOWHERE_TO_GO, Limit, Way
 from engine.problems import FreshplanError, Problem
 from engine.solving.control import Control
 from engine.wording import listed, percent
@@ -45,7 +44,7 @@ def allow_shortages(case: Case, control: Control | None = None) -> Case:
     changes = [
         change
         for limit, rows in moved.items()
-        for change in (_going_short(rows) if limit is DEMAND else levers.changes(standard, limit, rows))
+        for change in (_going_short(standard, rows) if limit is DEMAND else levers.changes(standard, limit, rows))
     ]
     notes = ["Paper rules have no shortages, so standard rules are used."] if case.settings.rules == "paper" else []
     if changes:
@@ -59,7 +58,8 @@ def allow_shortages(case: Case, control: Control | None = None) -> Case:
     return replace(standard, warnings=(Problem("warning", " ".join(notes)), *case.warnings)) if notes else case
 
 
-def _going_short(outlets: Table) -> Iterator[Change]:
+def _going_short(case: Case, nodes: Table) -> Iterator[Change]:
+    outlets = case.network.sites.as_sheet(schema.OUTLETS, nodes)
     allowed = outlets["allowed_shortage"]
     limits, costs = levers.rounded(allowed + outlets["amount"]), np.nan_to_num(outlets["shortage_cost"])
     for row in range(len(outlets)):
@@ -75,7 +75,7 @@ def _summary(case: Case, moved: Mapping[Limit, Table], is_least: bool) -> str:
         if limit is DEMAND:
             share = percent(total / case.network.total_demand)
             losses.append(f"{amount} of {named(rows, 'product')} ({share} of all demand) are not supplied")
-        elif limit.way is Way.WRITE_OFF:
+        elif limit.adjustment is WRITE_OFF:
             losses.append(f"{amount} of {limit.cause.removesuffix(NOWHERE_TO_GO)} are written off")
         else:
             losses.append(

@@ -11,6 +11,7 @@ from engine.analysis.diagnosis.supply import LTL, STORAGE, Bottleneck, ltl_only_
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
+from engine.case.network.lanes import arriving, leaving
 from engine.case.settings import Settings
 from engine.case.table import Array, Table
 from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE
@@ -30,7 +31,7 @@ def has_unknown_rules(network: Network) -> bool:
     """Whether the case uses anything else. The quick checks then stand aside, as they could be wrong about it."""
     known_sheets = {sheet.name for sheet in schema.NETWORK_SHEETS}
     unknown = (sheet not in known_sheets or field not in _KNOWN_FIELDS for sheet, field in network.in_use)
-    return network.acceptance_losses or any(unknown)
+    return network.acceptance_losses or not network.has_four_stages or any(unknown)
 
 
 def quick_check(case: Case) -> tuple[Problem, ...]:
@@ -65,6 +66,10 @@ class _Needs:
 
     arrivals: Array
     room: Array
+
+
+def _centres(wide: Network) -> Table:
+    return wide.nodes.take(~wide.nodes["processes"] & ~wide.nodes["sells"])
 
 
 def _by_period(sites: Table, values: Array) -> Array:
@@ -111,12 +116,12 @@ def _shortfall(needs: Array, supply: Array, room: Array, decay: Array, opening: 
 
 def _short_products(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark]:
     """Pool each product's sites, and tighten one limit at a time to see which ones add to the shortfall."""
-    calendar = Table.grid(wide.names, ("product", "period"))
+    pools = Table.grid(wide.names, ("product", "period"))
 
     def pooled(sites: Table, values: Array) -> Array:
-        return _by_period(calendar, calendar.total(sites, values))
+        return _by_period(pools, pools.total(sites, values))
 
-    centres, outlets, decay = wide.centres, wide.outlets, _decay(wide, calendar)
+    centres, outlets, decay = _centres(wide), wide.outlets, _decay(wide, pools)
     need, opening = pooled(outlets, needs.arrivals), pooled(centres, centres["opening_stock"])[:, 0]
     room = pooled(outlets, needs.room) + (0 if wide.paper_rules else pooled(centres, centres["storage_capacity"]))
     any_room = room if wide.paper_rules else np.full(room.shape, np.inf)
@@ -124,7 +129,7 @@ def _short_products(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark]
     limits = [limit for limit, _ in stages] + [STORAGE]
     shorts = [_shortfall(need, supply, any_room, decay, opening) for _, supply in stages]
     shorts.append(_shortfall(need, stages[-1][1], room, decay, opening))
-    is_short = shorts[-1] > _slack(wide, calendar, need)
+    is_short = shorts[-1] > _slack(wide, pools, need)
     added = np.diff(shorts, axis=0, prepend=0)
     demand = pooled(outlets, outlets["demand"])
 
@@ -161,9 +166,10 @@ def _allowing(causes: list[Bottleneck], allowed: float, has_stock: bool) -> str:
 
 def _overloaded_lanes(wide: Network, needs: _Needs) -> Iterator[Remark]:
     """Without trucks, all products together must fit within the LTL limits."""
-    calendar, lanes = Table.grid(wide.names, ("product", "period")), wide.truck_lanes.take(~wide.truck_lanes["missing"])
-    net = calendar.total(wide.outlets, needs.arrivals) - calendar.total(wide.centres, wide.centres["opening_stock"])
-    weight = wide.products["weight"] @ np.maximum(_by_period(calendar, net).cumsum(axis=1), 0)
+    pools, lanes = Table.grid(wide.names, ("product", "period")), wide.freight.take(~wide.freight["missing"])
+    centres = _centres(wide)
+    net = pools.total(wide.outlets, needs.arrivals) - pools.total(centres, centres["opening_stock"])
+    weight = wide.products["weight"] @ np.maximum(_by_period(pools, net).cumsum(axis=1), 0)
     room = np.bincount(lanes["period"], ltl_only_limit(lanes), len(weight)).cumsum()
     is_over = weight - room > TOLERANCE * (weight + wide.typical_load)
     if is_over.any():
@@ -178,27 +184,25 @@ def _overloaded_lanes(wide: Network, needs: _Needs) -> Iterator[Remark]:
 
 def _outlets_cut_off(wide: Network, needs: _Needs, unit: str) -> Iterator[Remark]:
     """Outlets that no lane reaches in time, or only from centres that can get nothing."""
-    outlets, centres = wide.outlets, wide.centres
-    trucks, lanes = (table.take(~table["missing"]) for table in (wide.truck_lanes, wide.delivery_lanes))
-    arrivals = Table.grid(wide.names, ("distribution_centre", "period"))
-    is_fed = arrivals.count(trucks)[arrivals.find(centres)] + centres["opening_stock"] > 0
+    outlets, nodes, lanes = wide.outlets, wide.nodes, wide.lanes.take(~wide.lanes["missing"])
+    is_fed = nodes.count(arriving(lanes)) + nodes["opening_stock"] > 0
     if not wide.paper_rules:
-        is_fed = np.logical_or.accumulate(_by_period(centres, is_fed), axis=1).ravel()
+        is_fed = np.logical_or.accumulate(_by_period(nodes, is_fed), axis=1).ravel()
     reported = np.zeros(len(outlets), dtype=bool)
     for sheet, reason, usable in (
         (schema.DELIVERY_LANES, "no delivery lane reaches it in time", lanes),
         (
             schema.TRUCK_LANES,
             "no truck lane reaches a centre that delivers to it",
-            lanes.take(is_fed[centres.find(lanes)]),
+            lanes.take(is_fed[nodes.find(leaving(lanes))]),
         ),
     ):
-        supply = np.where(outlets.count(usable) > 0, np.inf, 0.0)
+        supply = np.where(outlets.count(arriving(usable)) > 0, np.inf, 0.0)
         need, supply, room = (_by_period(outlets, values) for values in (needs.arrivals, supply, needs.room))
         short = _shortfall(need, supply, room, _decay(wide, outlets)).ravel()
         is_short = (short > _slack(wide, outlets, needs.arrivals)) & ~reported
         reported |= is_short
-        for name, rows in _per_site(outlets.assign(short=short).take(is_short), "outlet"):
+        for name, rows in _per_site(outlets.assign(short=short).take(is_short)):
             is_limited = np.isfinite(rows["storage_capacity"]).any()
             stock = ", or it cannot store enough between deliveries" if is_limited else ""
             text = (
@@ -212,7 +216,7 @@ def _overfull_outlets(wide: Network, unit: str) -> Iterator[Remark]:
     outlets = wide.outlets
     stock = _least_stock(wide, outlets["demand"])[0]
     is_over = stock > outlets["storage_capacity"] + _slack(wide, outlets, stock)
-    for name, rows in _per_site(outlets.assign(stock=stock).take(is_over), "outlet"):
+    for name, rows in _per_site(outlets.assign(stock=stock).take(is_over)):
         kept, room = rows["stock"][0], rows["storage_capacity"][0]
         if rows["safety_stock"][0] > room:
             what = f"Safety stock is {number(kept := rows['safety_stock'][0])}"
@@ -226,13 +230,11 @@ def _overfull_outlets(wide: Network, unit: str) -> Iterator[Remark]:
 
 
 def _stranded_at_points(wide: Network, unit: str) -> Iterator[Remark]:
-    points, lanes = wide.processing, wide.truck_lanes
-    has_lane = np.isin(
-        points["processing_point"], lanes["processing_point"][~lanes["missing"] & (lanes["period"] == 0)]
-    )
+    points, lanes = wide.processing.assign(released=wide.given(wide.processing)), wide.lanes
+    has_lane = points.count(leaving(lanes.take(~lanes["missing"]))) > 0
     room = np.where(has_lane, np.minimum(points["sorting_capacity"], points["dispatch_capacity"]), 0.0)
     is_over = points["released"] > room + _slack(wide, points, points["released"])
-    for name, rows in _per_site(points.assign(room=room, has_lane=has_lane).take(is_over), "processing_point"):
+    for name, rows in _per_site(points.assign(room=room, has_lane=has_lane).take(is_over)):
         if rows["has_lane"][0]:
             sheet, remedy = schema.PROCESSING, "Raise the capacity"
             reason = f"sorting and dispatch capacity allow {number(rows['room'][0])}"
@@ -245,9 +247,9 @@ def _stranded_at_points(wide: Network, unit: str) -> Iterator[Remark]:
         yield _remark("processing points cannot send on their opening stock", sheet, name, text, rows)
 
 
-def _per_site(rows: Table, key: str) -> Iterator[tuple[str, Table]]:
-    for site in np.unique(rows[key]).tolist():
-        yield rows.names[key][site], rows.take(rows[key] == site)
+def _per_site(rows: Table) -> Iterator[tuple[str, Table]]:
+    for site in np.unique(rows["site"]).tolist():
+        yield rows.names["site"][site], rows.take(rows["site"] == site)
 
 
 def _first(rows: Table, site: str) -> str:

@@ -7,9 +7,10 @@ import numpy as np
 
 from engine.analysis.diagnosis.candidates import rank_in_slot
 from engine.case import schema
-from engine.case.network import Network
-from engine.case.settings import SETTINGS_SHEET
+from engine.case.network import Network, limits
+from engine.case.network.supply import in_packs
 from engine.case.table import Array, Table
+from engine.model.order_bound import intake_limits
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,10 @@ class Bottleneck:
     sheet: str
     remedy: str
     blocks: str = ""
+
+    @classmethod
+    def of(cls, limit: limits.Limit, remedy: str, blocks: str = "") -> "Bottleneck":
+        return cls(limit.cause, limit.sheet, remedy, blocks)
 
 
 NO_OFFER = Bottleneck("the lack of an offer", schema.OFFERS.name, "Add an offer.", "no supplier offers it by then")
@@ -35,52 +40,42 @@ NO_TRUCK_LANE = Bottleneck(
     "Add a truck lane.",
     "no truck lane leaves the processing points that can get it",
 )
-PROCESSING = Bottleneck("processing capacity", schema.PROCESSING.name, "Raise receiving, sorting or dispatch capacity.")
-SUPPLIERS = Bottleneck("supplier capacity", schema.OFFERS.name, "Raise a supplier's Capacity, or add an offer.")
-LEAD_TIME = Bottleneck(
-    "lead time",
-    schema.OFFERS.name,
+PROCESSING = Bottleneck.of(limits.RECEIVING, "Raise receiving, sorting or dispatch capacity.")
+SUPPLIERS = Bottleneck.of(limits.SUPPLIER_CAPACITY, "Raise a supplier's Capacity, or add an offer.")
+LEAD_TIME = Bottleneck.of(
+    limits.LEAD_TIME,
     "Shorten a Lead time, or enter what is already on its way in Open orders or Stock.",
     "with the suppliers' lead times nothing can arrive by then",
 )
-DECISIONS = Bottleneck(
-    "your choice of suppliers", schema.DECISIONS.name, "Lift a decision.", "your decisions rule out all who offer it"
-)
+DECISIONS = Bottleneck.of(limits.DECISION, "Lift a decision.", "your decisions rule out all who offer it")
 ORDER_TERMS = Bottleneck(
     "the size of orders (minimum or multiple)",
     schema.OFFERS.name,
     "Lower a Minimum order or an Order multiple.",
     "the smallest order that a supplier takes is more than it can send or the processing point can handle",
 )
-SOURCING = Bottleneck(
-    "the limit on suppliers per processing point",
-    SETTINGS_SHEET,
-    "Raise a supplier's Capacity or, under standard rules, Max suppliers.",
-)
-LTL = Bottleneck("the LTL limit", schema.TRUCK_LANES.name, "Raise an LTL limit, or give the lane trucks.")
-STORAGE = Bottleneck(
-    "storage capacity", schema.OUTLETS.name, "Raise a Storage capacity, so that more can be bought ahead."
-)
+SOURCING = Bottleneck.of(limits.MAX_SUPPLIERS, "Raise a supplier's Capacity or, under standard rules, Max suppliers.")
+LTL = Bottleneck.of(limits.LTL_LIMIT, "Raise an LTL limit, or give the lane trucks.")
+STORAGE = Bottleneck.of(limits.STORAGE, "Raise a Storage capacity, so that more can be bought ahead.")
 
 
 def supplies(wide: Network) -> Iterator[tuple[Bottleneck, Array]]:
     """Each limit, with the supply by product and period that it and those before it allow."""
-    calendar = Table.grid(wide.names, ("product", "period"))
-    most = np.full(len(wide.processing), np.inf)
+    pools, most = Table.grid(wide.names, ("product", "period")), np.full(len(wide.processing), np.inf)
     for limit, output in _outputs(wide):
         most = np.minimum(most, output)
-        yield limit, calendar.total(wide.processing, most).reshape(len(wide.products), -1)
+        yield limit, pools.total(wide.processing, most).reshape(len(wide.products), -1)
 
 
 def _outputs(wide: Network) -> Iterator[tuple[Bottleneck, Array]]:
     """What each limit lets each processing point send on."""
     points, offers = wide.processing, wide.offers
-    lanes = wide.truck_lanes.take(~wide.truck_lanes["missing"])
-    departures = Table.grid(wide.names, ("processing_point", "period"))
-    slots, intake = points.find(offers), _intake_limit(points)
+    lanes = wide.freight.assign(site=wide.freight["origin"]).take(~wide.freight["missing"])
+    departures, slots = Table.grid(wide.names, ("site", "period")), points.find(offers)
+    intake = intake_limits(wide, points.assign(kept=1 - points["reject_rate"]))
 
     def output(received: Array) -> Array:
-        return (1 - points["reject_rate"]) * received + points["released"]
+        return (1 - points["reject_rate"]) * received + wide.given(points)
 
     yield NO_OFFER, output(np.where(points.count(offers) > 0, np.inf, 0.0))
     yield NOT_HANDLED, np.where(points["missing"], 0.0, np.inf)
@@ -99,13 +94,6 @@ def _outputs(wide: Network) -> Iterator[tuple[Bottleneck, Array]]:
     yield LTL, np.divide(room[departures.find(points)], weights, out=np.full(len(points), np.inf), where=weights > 0)
 
 
-def _intake_limit(points: Table) -> Array:
-    """The most that each processing row can receive, given all three of its capacities."""
-    onward = np.minimum(points["sorting_capacity"], points["dispatch_capacity"])
-    room = np.maximum(onward - points["released"], 0) / (1 - points["reject_rate"])
-    return np.minimum(points["receiving_capacity"], room)
-
-
 def ltl_only_limit(lanes: Table) -> Array:
     """The most weight that each lane can take. Trucks are never scarce here, so only LTL has a limit."""
     return np.where(np.isnan(lanes["truck_cost"]), lanes["ltl_limit"], np.inf)
@@ -113,7 +101,5 @@ def ltl_only_limit(lanes: Table) -> Array:
 
 def orderable(offers: Table, most: Array) -> Array:
     """The largest order up to `most` that each offer's minimum and multiple allow."""
-    most = most * (1 + 1e-9)
-    lot = np.where(offers["order_multiple"] > 0, offers["order_multiple"], np.nan)
-    sizes = np.where(np.isnan(lot), most, lot * np.floor(most / lot))
+    sizes = in_packs(offers, most, np.floor)
     return np.where(sizes * (1 + 1e-9) >= offers["minimum_order"], sizes, 0.0)

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from engine.analysis.paper import published
-from engine.analysis.paper.reading import Reading, delivery_cost_range, implied_orders, on_rows
-from engine.case.freight_terms import lane_charges
+from engine.analysis.paper.reading import PublishedPlan, delivery_cost_range, implied_orders, on_rows
+from engine.case.network.lanes import lane_charges
+from engine.case.network.sites import OUTLET
 from engine.case.table import Table
 from engine.model.goals import fgp, weighted
 from engine.model.loads import cheapest_loads
@@ -32,7 +33,7 @@ class Check:
 def checks(ours: Result) -> list[Check]:
     """`ours` is the answer to the fish case under paper rules, at the paper's levels."""
     network = ours.case.network
-    printed, implied = Reading(network, published.ORDERS), Reading(network, implied_orders(network))
+    printed, implied = PublishedPlan(network, published.ORDERS), PublishedPlan(network, implied_orders(network))
     return [
         *_orders(printed, implied),
         *_flows(implied),
@@ -46,9 +47,9 @@ def _place(where: tuple[str, ...]) -> str:
     return f"{where[0]} at {where[1]} in period {where[2]}"
 
 
-def _orders(printed: Reading, implied: Reading) -> Iterator[Check]:
+def _orders(printed: PublishedPlan, implied: PublishedPlan) -> Iterator[Check]:
     breaches, largest = printed.breaches, number(printed.orders["quantity"].max())
-    rules = ("Supplier capacity", "Suppliers in a slot", "Slot with no supplier")
+    rules = ("Supplier capacity", "Max suppliers", "Slot with no supplier")
     broken = sum(len(breaches[rule]) for rule in rules)
     yield Check(
         "Supplier capacity and sourcing",
@@ -58,7 +59,7 @@ def _orders(printed: Reading, implied: Reading) -> Iterator[Check]:
     )
     points = printed.network.processing
     over = {breach.where[:2]: breach.expected for breach in breaches["Receiving capacity"]}
-    pairs = len(np.unique(points.code(("processing_point", "product"))))
+    pairs = len(np.unique(points.code(("site", "product"))))
     yield Check(
         "Processing capacity",
         f"Orders of up to {largest} (Table 7)",
@@ -72,7 +73,7 @@ def _orders(printed: Reading, implied: Reading) -> Iterator[Check]:
         "The one smaller order",
         f"{number(small[0]['quantity'])} of {_place(tuple(small[0][keys]))} (Table 7)",
         f"The rejects in Table 8 make it {number(small[1]['quantity'])} of {_place(tuple(small[1][keys]))}",
-        not breaches["Processing point stock"],
+        not breaches["Stock where none is kept"],
     )
     bought, demand = printed.orders["quantity"].sum(), printed.network.total_demand
     yield Check(
@@ -83,11 +84,13 @@ def _orders(printed: Reading, implied: Reading) -> Iterator[Check]:
     )
 
 
-def _flows(implied: Reading) -> Iterator[Check]:
+def _flows(implied: PublishedPlan) -> Iterator[Check]:
     network, ledger = implied.network, implied.ledger
-    calendar = Table.grid(network.names, ("product", "period"))
-    sent = calendar.total(network.processing, ledger.accepted)
-    apart = max(np.abs(on_rows(calendar, table) - sent).max() for table in (published.AT_CENTRES, published.AT_OUTLETS))
+    pools = Table.grid(network.names, ("product", "period"))
+    sent = pools.total(network.nodes, ledger.accepted)
+    apart = max(
+        np.abs(on_rows(network, pools, table) - sent).max() for table in (published.AT_CENTRES, published.AT_OUTLETS)
+    )
     yield Check(
         "Flow through the centres",
         f"{number(published.AT_OUTLETS['quantity'].sum())} packets arrive (Tables 11 and 12)",
@@ -95,15 +98,15 @@ def _flows(implied: Reading) -> Iterator[Check]:
         f"the largest difference for any product and period is {number(round(apart))}",
         apart <= _ROUNDING,
     )
-    apart = max((abs(breach.actual - breach.expected) for breach in implied.breaches["Outlet balance"]), default=0)
+    at_outlets = [breach for breach in implied.breaches["Balance"] if breach.where[0] in network.names[OUTLET]]
+    apart = max((abs(breach.actual - breach.expected) for breach in at_outlets), default=0)
     yield Check(
         "Outlet stock after period 1",
         "Table 9",
         f"Arrivals, demand and spoilage give the same, to within {number(apart)} of a packet",
         apart <= _ROUNDING,
     )
-    first = network.outlets["period"] == 0
-    spare = (ledger.at_outlets - network.outlets["demand"])[first]
+    spare = (ledger.arrived - network.nodes["demand"])[~network.nodes["balanced"]]
     yield Check(
         "Demand in period 1",
         "No shortages are allowed (section 4)",
@@ -123,12 +126,12 @@ def _flows(implied: Reading) -> Iterator[Check]:
     )
 
 
-def _loads(implied: Reading) -> Iterator[Check]:
+def _loads(implied: PublishedPlan) -> Iterator[Check]:
     network, ledger = implied.network, implied.ledger
-    lanes, apart = network.truck_lanes, 0.0
-    for sites, amounts in (network.processing, ledger.accepted), (network.centres, ledger.at_centres):
-        ends = Table.grid(network.names, (sites.keys[0], "period"))
-        weights = ends.total(sites, amounts * network.products.lookup("weight", sites))
+    lanes, nodes, apart = network.freight, network.nodes, 0.0
+    for end, amounts in ("origin", ledger.accepted), ("destination", ledger.arrived):
+        ends = Table.distinct(network.names, (end, "period"), [lanes])
+        weights = ends.total(nodes.assign(**{end: nodes["site"]}), amounts * network.products.lookup("weight", nodes))
         apart = max(apart, np.abs(ends.total(lanes, ledger.weight) - weights).max())
     yield Check(
         "Weight on the lanes",
@@ -138,7 +141,7 @@ def _loads(implied: Reading) -> Iterator[Check]:
     )
     unequal = np.flatnonzero(ledger.weight != lanes["truck_capacity"] * ledger.trucks + ledger.ltl).tolist()
     cases = [
-        "{processing_point} to {distribution_centre} in period {period}".format_map(lanes.label(row))
+        "{origin} to {destination} in period {period}".format_map(lanes.label(row))
         + f" ({number(ledger.weight[row])} kg, j = {ledger.trucks[row]:.0f}, Q = {ledger.ltl[row]:.0f})"
         for row in unequal
     ]
@@ -150,7 +153,7 @@ def _loads(implied: Reading) -> Iterator[Check]:
     )
 
 
-def _costs(printed: Reading, implied: Reading) -> Iterator[Check]:
+def _costs(printed: PublishedPlan, implied: PublishedPlan) -> Iterator[Check]:
     network, ledger, found = implied.network, implied.ledger, implied.ledger.cost_parts()
 
     def part(name: str, topic: str, how: str, value: float | None = None) -> Check:
@@ -160,14 +163,14 @@ def _costs(printed: Reading, implied: Reading) -> Iterator[Check]:
     as_printed = number(printed.ledger.cost_parts()["purchase"])
     yield part("purchase", "Purchase cost", f"{as_printed} at Table 1's prices, or {{}} with the smaller order moved")
     yield part("processing", "Processing cost", "{}")
-    rate = number(published.COST_PARTS["centre_holding"] / ledger.at_centres.sum())
+    rate = number(published.COST_PARTS["centre_holding"] / ledger.arrived[~network.nodes["sells"]].sum())
     yield part(
         "centre_holding", "Centre holding cost", f"{{}} at the stated rates. The figure reported is {rate} a packet"
     )
 
-    lanes = network.truck_lanes
+    lanes = network.freight
     freight_cost = partial(lane_charges, lanes, network.vehicles)
-    by_truck = on_rows(lanes, published.FREIGHT.assign(quantity=published.FREIGHT["mode"] == "TL"))
+    by_truck = on_rows(network, lanes, published.FREIGHT.assign(quantity=published.FREIGHT["mode"] == "TL"))
     formula = freight_cost(ledger.trucks + by_truck, ledger.ltl * (1 - by_truck)).sum()
     full, rest = np.divmod(ledger.weight, lanes["truck_capacity"])
     cheaper = np.minimum(freight_cost(full, rest), freight_cost(full + 1, 0 * rest)).sum()
@@ -192,7 +195,7 @@ def _costs(printed: Reading, implied: Reading) -> Iterator[Check]:
     )
 
 
-def _goals(ours: Result, printed: Reading) -> Iterator[Check]:
+def _goals(ours: Result, printed: PublishedPlan) -> Iterator[Check]:
     settings, levels = ours.case.settings, ours.levels
     assert levels and ours.plan and ours.reach
     performance = number(printed.ledger.performance())

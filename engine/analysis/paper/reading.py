@@ -8,17 +8,18 @@ import pulp
 
 from engine.analysis.paper import published
 from engine.case.network import Network
+from engine.case.network.lanes import arriving, leaving
 from engine.case.table import Array, Table
 from engine.model.variables import Role, Variables
 from engine.plan.audit import audit
 from engine.plan.ledger import Breach, Ledger
-from engine.plan.plan import COLUMNS, Plan
+from engine.plan.plan import DELIVERIES, Plan
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Columns
 from engine.solving.control import Control
 
 
-class Reading:
+class PublishedPlan:
     """The published plan with these `orders`, on the network of the fish case under paper rules.
 
     The paper gives what each site receives, but not from where. Each is taken to draw on its sources in
@@ -35,7 +36,6 @@ class Reading:
             freight=published.FREIGHT.assign(cost=0.0),
             deliveries=_in_proportion(published.AT_CENTRES, published.AT_OUTLETS),
             stock=pd.concat(table.rename(columns={key: "site"}).assign(site_type=key) for key, table in stocks.items()),
-            shortages=pd.DataFrame(columns=list(COLUMNS["shortages"])),
             cost_parts=published.COST_PARTS,
             performance=published.PERFORMANCE,
         )
@@ -48,30 +48,29 @@ class Reading:
 def implied_orders(network: Network) -> pd.DataFrame:
     """The orders whose rejects add up to the stock in Table 8."""
     points = network.processing
-    stock = on_rows(points, published.POINT_STOCK).reshape(-1, len(network.names["period"]))
+    stock = on_rows(network, points, published.POINT_STOCK).reshape(-1, network.periods)
     received = points.assign(quantity=(np.diff(stock, prepend=0).ravel() / points["reject_rate"]).round())
-    ordered = Table.from_frame(network.names, points.keys, published.ORDERS)
-    return published.ORDERS.assign(quantity=received.lookup("quantity", ordered))
+    return published.ORDERS.assign(quantity=received.lookup("quantity", network.table(published.ORDERS, points.keys)))
 
 
-def on_rows(rows: Table, frame: pd.DataFrame, field: str = "quantity") -> Array:
+def on_rows(network: Network, rows: Table, frame: pd.DataFrame) -> Array:
     """A published column, summed onto the rows of one of the network's tables."""
-    table = Table.from_frame(rows.names, rows.keys, frame[[*rows.keys, field]])
-    return rows.total(table, table[field].astype(float))
+    return rows.total(network.table(frame, rows.keys), frame["quantity"].to_numpy(float))
 
 
 def delivery_cost_range(network: Network) -> tuple[float, float]:
     """The least and the most that it can cost to take the goods of Table 11 to the outlets of Table 12."""
-    problem, lanes = pulp.LpProblem(), network.delivery_lanes
+    problem, lanes = pulp.LpProblem(), network.lanes.take(network.sites.joins(network.lanes, *DELIVERIES))
     items = [problem.add_variable(f"deliver_{row}", 0) for row in range(len(lanes))]
-    deliveries = Variables(Role.DISTRIBUTION, lanes, items, np.ones(len(lanes)))
-    for sites, table in (network.centres, published.AT_CENTRES), (network.outlets, published.AT_OUTLETS):
-        for total, amount in zip(deliveries.sums(sites), on_rows(sites, table).tolist(), strict=True):
+    deliveries = Variables(Role.FLOW, lanes, items, np.ones(len(lanes)))
+    for ends, table in (leaving(lanes), published.AT_CENTRES), (arriving(lanes), published.AT_OUTLETS):
+        nodes = Table.distinct(network.names, ends.keys, [ends])
+        for total, amount in zip(deliveries.at(ends).sums(nodes), on_rows(network, nodes, table).tolist(), strict=True):
             problem.addConstraint(total == amount)
     transport, costs = LinearProgram(Columns(items, deliveries.units).program(problem)), []
     for sign in (1.0, -1.0):
-        transport.set_objective(sign * lanes["delivery_cost"])
-        costs.append(float(lanes["delivery_cost"] @ transport.solve(Control())))
+        transport.set_objective(sign * lanes["cost_per_unit"])
+        costs.append(float(lanes["cost_per_unit"] @ transport.solve(Control())))
     return costs[0], costs[1]
 
 

@@ -9,8 +9,7 @@ from engine.analysis.what_if.editing import narrowed_to
 from engine.analysis.what_if.variants import Batch, Unchanged, Variant
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.matching import matching
-from engine.case.rebuilding import rebuilt
+from engine.case.rebuilding import matching, rebuilt
 from engine.problems import CaseError, Place, Problem
 from engine.solving.control import Control
 from engine.solving.results.result import Result

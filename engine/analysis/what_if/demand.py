@@ -92,8 +92,8 @@ def draw_demand(network: Network, draws: Draws) -> Iterator[Array]:
     draws.check(network)
     outlets = network.outlets
     low, high = _widened(outlets["demand_low"], outlets["demand_high"], draws.spread or 0.0)
-    sites, products, periods = (len(network.names[key]) for key in outlets.keys)
-    corners = np.stack([low, outlets["demand_likely"], high], axis=1).reshape(sites, products, periods, 1, 3)
+    products, periods = len(network.products), network.periods
+    corners = np.stack([low, outlets["demand_likely"], high], axis=1).reshape(-1, products, periods, 1, 3)
     generator = np.random.default_rng(int(draws.seed))
     common = generator.random((int(draws.count), 1))
     for site in corners.transpose(0, 4, 2, 3, 1):

@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.freight_terms import default_ltl_limit
-from engine.case.matching import matching
+from engine.case.network.lanes import default_ltl_limit
+from engine.case.rebuilding import matching
 from engine.case.schema import Column, Kind
 from engine.case.table import MISSING, Array, Table
 from engine.problems import Severity

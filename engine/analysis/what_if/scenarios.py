@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from itertools import groupby
 
 import numpy as np
@@ -12,12 +12,10 @@ from engine.analysis.diagnosis import Cells
 from engine.analysis.what_if.editing import Edit, Remark, apply_edit
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.matching import matching
 from engine.case.network import Network
-from engine.case.rebuilding import rebuilt
+from engine.case.rebuilding import matching, rebuilt, spelt_out
 from engine.case.schema import ALL
 from engine.case.spelling import folded, quoted
-from engine.case.spelling_out import spelt_out
 from engine.case.table import Array, Table
 from engine.problems import CaseError, Place, Problem
 from engine.wording import listed, period_prefix
@@ -160,13 +158,10 @@ def supplier_out(case: Case, supplier: str, periods: Sequence[str] = ()) -> tupl
 
 def point_out(case: Case, point: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:
     """The edits that close a processing point. If it is closed from the start, its opening stock is lost with it."""
-    sheet, processing, scopes = (
-        schema.PROCESSING.name,
-        case.network.processing,
-        _during(periods, processing_point=point),
-    )
+    sheet, scopes = schema.PROCESSING.name, _during(periods, processing_point=point)
     edits = [Edit(sheet, "Receiving capacity", "0", where) for where in scopes]
-    stock = processing["released"][processing["processing_point"] == case.names["processing_point"].index(point)]
+    nodes = case.network.processing
+    stock = nodes["opening_stock"][nodes["site"] == case.names["processing_point"].index(point)]
     if stock.any() and (not periods or case.names["period"][0] in periods):
         edits.append(Edit(sheet, "Opening stock", "0", {"processing_point": point}))
     return (*edits, *_released(case, scopes))
@@ -197,6 +192,6 @@ def _same_network(one: Network, other: Network) -> bool:
 
 
 def _columns(network: Network) -> Iterator[Array]:
-    tables = [*vars(network).values(), *network.stock.values(), *network.space.values()]
+    tables = (getattr(network, item.name) for item in fields(network))
     for table in (table for table in tables if isinstance(table, Table)):
         yield from (table[field] for field in sorted(table.columns))

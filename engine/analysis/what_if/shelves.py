@@ -5,16 +5,16 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from engine.case.network import OUTLET
 from engine.case.table import Array, Table
-from engine.plan.ledger import TOLERANCE, Ledger, stock_step
+from engine.plan.ledger import TOLERANCE, Ledger
+from engine.simulation.shelf import Shelf
 
 RANGE = (0.05, 0.95)
 """The quantiles behind every low and high figure: nine draws in ten fall between them."""
 
 
 @dataclass(frozen=True)
-class Tally:
+class Trading:
     """What happened over all periods, by draw (rows) and by product or other group (columns).
 
     `periods` counts those with demand and `run_outs` those in which some went unmet. `cost` is that of holding,
@@ -30,12 +30,12 @@ class Tally:
     left_over: Array
     cost: Array
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(mine + theirs for mine, theirs in zip(self._parts, other._parts, strict=True)))
+    def __add__(self, other: "Trading") -> "Trading":
+        return Trading(*(mine + theirs for mine, theirs in zip(self._parts, other._parts, strict=True)))
 
-    def pooled(self) -> "Tally":
+    def pooled(self) -> "Trading":
         """All columns as one."""
-        return Tally(*(part.sum(axis=1, keepdims=True) for part in self._parts))
+        return Trading(*(part.sum(axis=1, keepdims=True) for part in self._parts))
 
     @property
     def _parts(self) -> list[Array]:
@@ -77,7 +77,7 @@ class Shelves:
 
 
 def outlet_shelves(ledger: Ledger) -> list[Shelves]:
-    network, batches = ledger.network, ledger.batches(OUTLET)
+    network, batches = ledger.network, ledger.batches
     outlets = network.outlets.assign(
         **{
             field: network.products.lookup(field, network.outlets)
@@ -86,10 +86,14 @@ def outlet_shelves(ledger: Ledger) -> list[Shelves]:
         shortage_cost=np.nan_to_num(network.outlets["shortage_cost"]),
         slack=TOLERANCE * network.typical_quantities(network.outlets),
     )
-    sites, products, periods = (len(network.names[key]) for key in outlets.keys)
-    space = network.space[OUTLET].lookup("space", Table.grid(network.names, (OUTLET, "period")), np.inf)
+    sellers, products, periods = np.unique(outlets["site"]), len(network.products), network.periods
+    sites, grid = len(sellers), Table.distinct(network.names, ("site", "period"), [outlets])
+    space = network.space.lookup("space", grid, np.inf)
     arrivals: list[list[dict[int, Array]]] = [[{} for _ in range(periods)] for _ in range(sites)]
-    batches = batches.assign(quantity=batches["added"] + batches["received"])
+    batches = batches.take(np.isin(batches["site"], sellers))
+    batches = batches.assign(
+        site=np.searchsorted(sellers, batches["site"]), quantity=batches["accepted"] + batches["arrived"]
+    )
     rows = (batches[field][batches["quantity"] > 0].tolist() for field in (*batches.keys, "quantity"))
     for site, product, period, batch, quantity in zip(*rows, strict=True):
         arrivals[site][period].setdefault(min(batch, periods), np.zeros(products))[product] += quantity
@@ -104,43 +108,29 @@ def outlet_shelves(ledger: Ledger) -> list[Shelves]:
     ]
 
 
-def play(shelves: Shelves, demand: Array) -> tuple[Tally, Array]:
-    """One outlet's tally and end-of-period stock, for demand by period, draw and product.
+def play(shelves: Shelves, demand: Array) -> tuple[Trading, Array]:
+    """One outlet's trading and end-of-period stock, for demand by period, draw and product.
 
     The oldest goods are sold first. A lack within the slack is rounding error.
     """
     stock, unmet, waste, expired = (np.zeros_like(demand) for _ in range(4))
     figures = shelves.figures
-    batches: dict[int, Array] = {}
+    shelf = Shelf()
     for period, wanted in enumerate(demand):
         for batch, quantities in shelves.arrivals[period].items():
-            batches[batch] = batches.get(batch, np.zeros_like(wanted)) + quantities
-        lack = _take_oldest(batches, wanted)
+            shelf.put(batch, quantities)
+        lack = shelf.take(wanted)[1]
         unmet[period] = np.where(lack > figures["slack"][:, period], lack, 0.0)
-        for batch, left in batches.items():
-            batches[batch], spoiled, out_of_date = stock_step(
-                left, figures["spoilage_rate"][:, period], batch == period
-            )
-            stock[period] += batches[batch]
-            waste[period] += spoiled + out_of_date
-            expired[period] += out_of_date
-        batches.pop(period, None)
+        spoiled, expired[period] = shelf.close(period, figures["spoilage_rate"][:, period])
+        stock[period] = shelf.total
         overflow = stock[period] - _what_fits(shelves, period, stock[period])
-        _take_oldest(batches, overflow)
+        shelf.take(overflow)
         stock[period] -= overflow
-        waste[period] += overflow
+        waste[period] = spoiled + expired[period] + overflow
     charged = (stock, "holding_cost"), (unmet, "shortage_cost"), (expired, "disposal_cost")
     cost = np.sum([amounts * figures[rate].T[:, np.newaxis] for amounts, rate in charged], axis=(0, 1))
     totals = (values.sum(axis=0) for values in (demand, unmet, demand > 0, unmet > 0, waste, expired))
-    return Tally(*totals, left_over=stock[-1], cost=cost), stock  # type: ignore[misc]
-
-
-def _take_oldest(batches: dict[int, Array], wanted: Array) -> Array:
-    """Take this much off the shelf, and return what is lacking."""
-    for batch in sorted(batches):
-        taken = np.minimum(batches[batch], wanted)
-        batches[batch], wanted = batches[batch] - taken, wanted - taken
-    return wanted
+    return Trading(*totals, left_over=stock[-1], cost=cost), stock  # type: ignore[misc]
 
 
 def _what_fits(shelves: Shelves, period: int, stock: Array) -> Array:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from engine.analysis.what_if.demand import Draws, draw_demand
-from engine.analysis.what_if.shelves import Tally, outlet_shelves, play
+from engine.analysis.what_if.shelves import Trading, outlet_shelves, play
 from engine.case.case import Case
-from engine.case.network import CENTRE, OUTLET, Network
+from engine.case.network import Network
 from engine.case.table import Array, Table, dot
 from engine.plan.ledger import Ledger
 from engine.plan.plan import Plan
@@ -64,16 +64,16 @@ def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     """Outlets do not affect one another, so they are played one at a time, which keeps the memory small."""
     network, ledger = case.network, Ledger(case.network, plan)
     pairs, outlets = [], []
-    products: Tally | None = None
+    products: Trading | None = None
     for shelves, demand in zip(outlet_shelves(ledger), draw_demand(network, draws), strict=True):
-        tally = play(shelves, demand)[0]
-        pairs.append(tally.figures())
-        outlets.append(tally.pooled().figures())
-        products = tally if products is None else products + tally
+        trading = play(shelves, demand)[0]
+        pairs.append(trading.figures())
+        outlets.append(trading.pooled().figures())
+        products = trading if products is None else products + trading
     assert products is not None
     whole = products.pooled()
     fixed_cost = plan.cost - plan.cost_parts["outlet_holding"] - plan.cost_parts["shortage"]
-    fixed_cost -= dot(network.products.lookup("disposal_cost", network.outlets), ledger.expired[OUTLET])
+    fixed_cost -= dot(network.products.lookup("disposal_cost", network.nodes), ledger.expired * network.nodes["sells"])
     by_draw = {
         "fill_rate": whole.fill_rates,
         "waste": whole.waste,
@@ -100,8 +100,8 @@ def _listing(network: Network, keys: tuple[str, ...], parts: list[dict[str, Arra
 
 
 def _waste_upstream(ledger: Ledger) -> float:
-    centres = ledger.sites(CENTRE)
-    return float(ledger.rejected.sum() + centres["spoiled"].sum() + centres["expired"].sum())
+    nodes = ledger.balance
+    return float(ledger.rejected.sum() + (nodes["spoiled"] + nodes["expired"])[~nodes["sells"]].sum())
 
 
 def _assumptions(network: Network) -> tuple[str, ...]:

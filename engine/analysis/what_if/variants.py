@@ -10,7 +10,7 @@ from engine.analysis.diagnosis import allow_shortages, diagnose
 from engine.analysis.what_if.batch import run_batch
 from engine.analysis.what_if.scenarios import Scenario
 from engine.case.case import Case
-from engine.case.edits import BASELINE
+from engine.case.checks.edits import BASELINE
 from engine.model.goals import Levels, PayoffTable
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Problem

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.checks.values import figure
 from engine.case.expansion import Expansion
 from engine.case.schema import Column, Kind
 from engine.case.spelling import quoted
 from engine.case.table import MISSING, Array
 from engine.case.typed import UNREADABLE, Typed
-from engine.case.values import figure
 
 
 def check_expansion(typed: Typed, expansion: Expansion) -> None:

@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.case import schema
 from engine.case.expansion import Expansion
+from engine.case.network.contracts import scope_totals
 from engine.case.schema import Sheet
 from engine.case.spelling import quoted
-from engine.case.supplier_terms import scope_totals
 from engine.case.table import MISSING, Array, Table
 from engine.case.typed import Typed
 from engine.problems import Place

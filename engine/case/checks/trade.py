@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.checks.values import figure
 from engine.case.expansion import Expansion
+from engine.case.network.contracts import scope_totals
+from engine.case.network.supply import allowed_by
 from engine.case.schema import ALL, OWN_TRUCK, TOGETHER, Sheet
 from engine.case.spelling import folded, quoted
-from engine.case.supplier_terms import allowed_by, scope_totals
 from engine.case.table import MISSING, Array, Table
 from engine.case.typed import Typed
-from engine.case.values import figure
 
 Checked = Mapping[Sheet, tuple[Typed, Expansion]]
 _ROUNDING = 1e-9

@@ -7,12 +7,12 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
+from engine.case.checks.values import figure as shown
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Kind
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array
 from engine.case.typed import UNREADABLE
-from engine.case.values import figure as shown
 from engine.problems import Place
 from engine.reading.attempt import Attempt, Scope, Trial
 from engine.reading.cells import Broken, Measured, Percent, Value, as_text, error_cell, hundredth, is_error_code

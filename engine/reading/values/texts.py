@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from engine.case import schema
-from engine.case.edits import plain_figure
+from engine.case.checks.edits import plain_figure
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, Key, Kind, Sheet
 from engine.case.spelling import folded, quoted

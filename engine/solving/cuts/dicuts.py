@@ -13,10 +13,9 @@ standard rules, for plans that serve all demand.
 
 import numpy as np
 
-from engine.case.network import CENTRE, OUTLET
 from engine.case.table import Array
 from engine.solving.backends.program import Rows
-from engine.solving.cuts.flow_graph import POINT, FlowGraph, Terms
+from engine.solving.cuts.flow_graph import FlowGraph, Terms
 from engine.solving.cuts.markets import Sets, markets, most_violated, traffic, windows
 
 LONGEST_WINDOW = 6
@@ -35,13 +34,14 @@ def violated_dicuts(graph: FlowGraph, values: Array) -> Rows:
     used = np.flatnonzero(flows > _ROUNDING)
     if not np.any(gates[used] < 1 - LEAST_VIOLATION):
         return Rows.none()
-    upstream = used[np.minimum(graph.arcs.tail, graph.arcs.head)[used] < graph.nodes(POINT).stop]
+    passes_on = graph.nodes_of(graph.passes_on)
+    upstream = used[passes_on[graph.arcs.tail[used]] | passes_on[graph.arcs.head[used]]]
     runs, families = windows(markets(graph, traffic(graph, flows)), graph.periods, LONGEST_WINDOW)
-    outlets = _single_outlets(graph, flows, gates)
-    sets = Sets(*map(np.concatenate, zip(runs, outlets, strict=True)))
-    families = np.append(families, families.max() + 1 + np.arange(len(outlets.last)))
+    singles = _single_sellers(graph, flows, gates)
+    sets = Sets(*map(np.concatenate, zip(runs, singles, strict=True)))
+    families = np.append(families, families.max() + 1 + np.arange(len(singles.last)))
 
-    worth = _with_points(graph, sets, _Inflow(graph, _worth(graph, sets), sets, upstream), flows, gates)
+    worth = _with_passing_sites(graph, sets, _Inflow(graph, _worth(graph, sets), sets, upstream), flows, gates)
     inflow = _Inflow(graph, worth, sets, used)
     shortfall = (1 - LEAST_VIOLATION) * inflow.need - inflow.least(flows, gates).sum(axis=1)
     violations = np.where(inflow.need > 0, shortfall / np.sqrt(np.maximum(inflow.need, _ROUNDING)), 0.0)
@@ -50,7 +50,11 @@ def violated_dicuts(graph: FlowGraph, values: Array) -> Rows:
 
 
 class _Inflow:
-    """For each set and each of some arcs, the `rate` at which its flow counts, and its `cover` if it enters the set."""
+    """For each set and each of some arcs, the `rate` at which its flow counts, and its `cover` if it enters the set.
+
+    Every array has a row for each set. The columns of `worth` are the nodes, those of `wanted` and `to_come` the
+    periods, and those of `rate`, `enters` and `cover` the `arcs`. `need` has one figure for each set.
+    """
 
     def __init__(self, graph: FlowGraph, worth: Array, sets: Sets, arcs: Array) -> None:
         self.graph, self.worth, self.arcs = graph, worth, arcs
@@ -60,11 +64,12 @@ class _Inflow:
         self.rate = np.where(gain > _ROUNDING * arriving, gain, 0.0)
         self.enters = (worth[:, head] > 0) & (worth[:, tail] == 0)
 
-        shape = len(worth), -1 if len(worth) else 0, graph.periods
+        shape = len(worth), len(graph.sells), graph.periods
         wanted = (worth * graph.demand)[:, :-1].reshape(shape).sum(axis=1)
         kept = (worth * graph.safety_stock)[:, :-1].reshape(shape).sum(axis=1)
         wanted += np.where(np.arange(graph.periods) == sets.last[:, np.newaxis], kept, 0.0)
         self.need = (1 - _ROUNDING) * wanted.sum(axis=1) - (worth * graph.given).sum(axis=1)
+        # From each period on, with a last column of 0 for goods that outlast the plan.
         to_come = np.pad(np.cumsum(wanted[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
         out_of_date = np.minimum(use_by + 1, graph.periods).astype(int)
         cover = to_come[:, head % graph.periods] - to_come[:, out_of_date]
@@ -88,44 +93,44 @@ class _Inflow:
 
 
 def _entries(factors: Array, terms: Terms) -> tuple[Array, Array, Array]:
+    """The rows, columns and values of Σ factor × expression, for factors by set and arc."""
     weights = factors[:, terms.arc] * terms.weight
     row, term = np.nonzero(weights)
     return row, terms.column[term], weights[row, term]
 
 
 def _worth(graph: FlowGraph, sets: Sets) -> Array:
-    """For each set, the value of a unit at each node, or 0 outside it. Every point that might help is in for now."""
-    age = np.arange(graph.periods) - sets.first[:, np.newaxis]
+    """For each set, the value of a unit at each node, or 0 outside it. All sites that pass goods on are in for now."""
+    age = np.arange(graph.periods) - sets.first[:, np.newaxis]  # By set and period.
     by_period = graph.decay ** np.clip(age, -LONGEST_WINDOW, LONGEST_WINDOW)
     by_period[(age < -LONGEST_WINDOW) | (np.arange(graph.periods) > sets.last[:, np.newaxis])] = 0.0
     worth = np.where(sets.sites[:, :, np.newaxis] & (age >= 0)[:, np.newaxis], by_period[:, np.newaxis], 0.0)
-    worth[:, graph.sites[POINT]] = by_period[:, np.newaxis]
+    worth[:, graph.passes_on] = by_period[:, np.newaxis]
     return np.pad(worth.reshape(len(worth), graph.outside), ((0, 0), (0, 1)))
 
 
-def _with_points(graph: FlowGraph, sets: Sets, inside: _Inflow, flows: Array, gates: Array) -> Array:
-    """Keep a point in a set only if its orders count for less than its shipments into the set would."""
-    points, worth = graph.nodes(POINT), inside.worth.copy()
+def _with_passing_sites(graph: FlowGraph, sets: Sets, inside: _Inflow, flows: Array, gates: Array) -> Array:
+    """Keep a node that passes goods on in a set only if its orders count for less than its moves into the set would."""
+    passes_on = graph.nodes_of(graph.passes_on)
     tail, head = graph.arcs.tail[inside.arcs], graph.arcs.head[inside.arcs]
-    worth[:, points] = 0.0
-    outside = _Inflow(graph, worth, sets, inside.arcs)
-    change = inside.least(flows, gates) - outside.least(flows, gates)
-    point, gains = np.minimum(tail, head), (inside.worth * graph.given)[:, points]
-    places = np.add.outer(np.arange(len(gains)) * points.stop, point)
-    gains += np.bincount(places.ravel(), change.ravel(), gains.size).reshape(gains.shape)
-    worth[:, points] = np.where(gains < -_ROUNDING, inside.worth[:, points], 0.0)
-    return worth
+    outside = _Inflow(graph, inside.worth * ~passes_on, sets, inside.arcs)
+    change = inside.least(flows, gates) - outside.least(flows, gates)  # By set and arc.
+    gains = inside.worth * graph.given  # By set and node.
+    np.add.at(gains.T, np.where(passes_on[tail], tail, head), change.T)
+    return np.where(~passes_on | (gains < -_ROUNDING), inside.worth, 0.0)
 
 
-def _single_outlets(graph: FlowGraph, flows: Array, gates: Array) -> Sets:
-    """Each outlet in each period, with the centres that meet a larger share of its demand than they are open."""
+def _single_sellers(graph: FlowGraph, flows: Array, gates: Array) -> Sets:
+    """Each node that sells, with the sites that meet a larger share of its demand than they are open."""
     tail, head, nodes = graph.arcs.tail, graph.arcs.head, graph.outside + 1
     gates = np.where(flows > _ROUNDING, np.nan_to_num(gates, nan=1.0), 0.0)
     openness = np.bincount(head, gates, nodes) + (graph.given > 0)
-    openness = np.bincount(head, np.minimum(gates, np.where(graph.leaving(POINT), openness[tail], 1.0)), nodes)
-    too_much = graph.leaving(CENTRE) & (flows > (openness[tail] + LEAST_VIOLATION) * graph.demand[head])
-    outlets, position = np.unique(head[too_much & (graph.demand[head] > 0)], return_inverse=True)
-    sites = np.zeros((len(outlets), graph.sites[OUTLET].stop), dtype=bool)
-    sites[np.arange(len(outlets)), outlets // graph.periods] = True
-    sites[position, tail[too_much & (graph.demand[head] > 0)] // graph.periods] = True
-    return Sets(sites, outlets % graph.periods, outlets % graph.periods)
+    is_passed_on = graph.nodes_of(graph.passes_on)[tail]
+    openness = np.bincount(head, np.minimum(gates, np.where(is_passed_on, openness[tail], 1.0)), nodes)
+    demand = graph.demand[head]
+    too_much = graph.is_move & (demand > 0) & (flows > (openness[tail] + LEAST_VIOLATION) * demand)
+    sellers, position = np.unique(head[too_much], return_inverse=True)
+    sites = np.zeros((len(sellers), len(graph.sells)), dtype=bool)
+    sites[np.arange(len(sellers)), sellers // graph.periods] = True
+    sites[position, tail[too_much] // graph.periods] = True
+    return Sets(sites, sellers % graph.periods, sellers % graph.periods)

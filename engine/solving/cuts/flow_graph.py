@@ -1,16 +1,15 @@
-"""One product's goods as a flow between sites and periods, with all batches taken together."""
+"""One product's goods as a flow between sites and periods, with all batches taken together.
+
+The arcs are the terms of the model's own balance, so no cut can overlook a way in which goods come or go.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from engine.case.network import CENTRE, OUTLET
 from engine.case.table import MISSING, Array, Table
 from engine.solving.formulation import Formulation
-
-POINT = "processing_point"
-LAYERS = (POINT, CENTRE, OUTLET)
 
 
 class Terms(NamedTuple):
@@ -37,14 +36,16 @@ class Arcs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FlowGraph:
-    """A node is a site in a period, numbered site × periods + period. The points come first, then centres and outlets.
+    """A node is a site in a period, numbered site × periods + period. One more, the last, is all that lies outside.
 
-    One more node, the last, stands for everything outside the plan. An arc's `gate` is a whole number that is 0 only
-    if the arc carries nothing, such as the choice of an offer or the trucks on a lane. Not every arc has one.
+    `given`, `demand` and `safety_stock` are by node. `sells` and `passes_on`, which is to keep nothing, are by site.
+    An arc's `gate` is a whole number that is 0 only if the arc carries nothing, such as the choice of an offer or the
+    trucks on a lane. Not every arc has one.
     """
 
     periods: int
-    sites: dict[str, slice]
+    sells: Array
+    passes_on: Array
     decay: float
     given: Array
     demand: Array
@@ -55,36 +56,38 @@ class FlowGraph:
 
     @classmethod
     def by_product(cls, formulation: Formulation) -> list[Self]:
-        network, parts = formulation.network, _Parts(formulation)
-        arcs, flows, gates = parts.joined()
-        points, placed, outlets = network.processing, network.open_orders, network.outlets
-        given = parts.by_node(POINT, points, points["released"])
-        given += parts.by_node(POINT, placed, placed["kept"] * placed["quantity"])
-        for key in (CENTRE, OUTLET):
-            given += parts.by_node(key, network.on_hand(key), network.on_hand(key)["quantity"])
-        demand, safety_stock = (parts.by_node(OUTLET, outlets, outlets[field]) for field in ("demand", "safety_stock"))
+        network, nodes = formulation.network, formulation.network.nodes
+        arcs, flows, gates = _Builder(formulation).joined()
+        shape = len(network.sites.names), len(network.products), network.periods
+        sells, passes_on = (nodes[field].reshape(shape)[:, 0, 0] for field in ("sells", "processes"))
+        figures = np.reshape([network.given(nodes), nodes["demand"], nodes["safety_stock"]], (3, *shape))
         graphs = []
         for product, rate in enumerate(network.products["spoilage_rate"]):
             own = arcs.product == product
-            amounts = given[product], demand[product], safety_stock[product]
-            its_arcs = Arcs(*(field[own] for field in arcs))
-            graphs.append(
-                cls(parts.periods, parts.sites, 1 + rate, *amounts, its_arcs, _among(flows, own), _among(gates, own))
-            )
+            given, demand, safety_stock = (np.append(figure[:, product], 0.0) for figure in figures)
+            its_arcs = Arcs(*(field[own] for field in arcs)), _among(flows, own), _among(gates, own)
+            graphs.append(cls(network.periods, sells, passes_on, 1 + rate, given, demand, safety_stock, *its_arcs))
         return graphs
 
     @property
     def outside(self) -> int:
         return len(self.given) - 1
 
-    def nodes(self, layer: str) -> slice:
-        return slice(self.sites[layer].start * self.periods, self.sites[layer].stop * self.periods)
+    def nodes_of(self, sites: Array) -> Array:
+        """A mask of sites as one of nodes."""
+        return np.append(np.repeat(sites, self.periods), False)
 
-    def leaving(self, layer: str) -> Array:
-        """Which arcs run from this layer to the next."""
-        nodes = self.nodes(layer)
-        is_onward = (nodes.stop <= self.arcs.head) & (self.arcs.head < self.outside)
-        return (nodes.start <= self.arcs.tail) & (self.arcs.tail < nodes.stop) & is_onward
+    @property
+    def is_move(self) -> Array:
+        """Which arcs run from one site to another."""
+        tail, head = self.arcs.tail, self.arcs.head
+        return (np.maximum(tail, head) < self.outside) & (tail // self.periods != head // self.periods)
+
+
+def node_numbers(formulation: Formulation, rows: Table) -> Array:
+    """The node of each of these rows, which is the outside for one after the plan."""
+    periods, sites = formulation.network.periods, len(formulation.network.sites.names)
+    return np.where(rows["period"] < periods, rows["site"] * periods + rows["period"], sites * periods)
 
 
 def _among(terms: Terms, arcs: Array) -> Terms:
@@ -92,104 +95,70 @@ def _among(terms: Terms, arcs: Array) -> Terms:
     return Terms((np.cumsum(arcs) - 1)[terms.arc[kept]], terms.column[kept], terms.weight[kept])
 
 
-class _Parts:
-    """The arcs of all products, gathered from the formulation's groups of variables."""
+class _Builder:
+    """The arcs of all products, with their flows and their gates."""
 
     def __init__(self, formulation: Formulation) -> None:
-        self.formulation, names = formulation, formulation.network.names
-        self.periods = len(names["period"])
-        ends = np.cumsum([len(names[layer]) for layer in LAYERS]).tolist()
-        self.sites = {layer: slice(end - len(names[layer]), end) for layer, end in zip(LAYERS, ends, strict=True)}
-        self.outside = ends[-1] * self.periods
+        self._formulation = formulation
         self._arcs: list[Arcs] = []
         self._flows: list[Terms] = []
         self._gates: list[Terms] = []
 
     def joined(self) -> tuple[Arcs, Terms, Terms]:
-        self._orders()
-        self._shipments()
-        self._distribution()
+        arcs = {group: self._group(group) for group in dict.fromkeys(term.group for term in self._formulation.balance)}
+        self._order_gates(arcs["orders"])
+        self._truck_gates(arcs["moves"])
         flows, gates = (Terms(*map(np.concatenate, zip(*each, strict=True))) for each in (self._flows, self._gates))
         return Arcs(*map(np.concatenate, zip(*self._arcs, strict=True))), flows, gates
 
-    def by_node(self, layer: str, rows: Table, amounts: Array) -> Array:
-        totals = np.zeros((len(self.formulation.network.products), self.outside + 1))
-        np.add.at(totals, (rows["product"], self._node(layer, rows)), amounts)
-        return totals
+    def _ends(self, group: str) -> Arcs:
+        """Each variable of a group as an arc, from the node that it takes goods from to the one it brings them to."""
+        network, table = self._formulation.network, self._formulation.tables[group]
+        nodes, rates = np.full((2, len(table)), len(network.sites.names) * network.periods), np.zeros((2, len(table)))
+        for _, at, weights in (term for term in self._formulation.balance if term.group == group):
+            end = (np.broadcast_to(weights, len(table)) >= 0).astype(int), np.arange(len(table))
+            assert not rates[end].any(), f"A variable of {group} has two tails or two heads."
+            nodes[end], rates[end] = node_numbers(self._formulation, at), np.abs(weights)
+        use_by = table.columns.get("use_by", np.full(len(table), np.inf))
+        return Arcs(table["product"], nodes[0], nodes[1], rates[0], rates[1], use_by)
 
-    def _node(self, layer: str, rows: Table, later: Array | int = 0) -> Array:
-        period = rows["period"] + np.asarray(later, dtype=int)
-        return np.where(
-            period < self.periods, (self.sites[layer].start + rows[layer]) * self.periods + period, self.outside
-        )
+    def _group(self, group: str) -> Array:
+        """Add one arc for the variables that differ only in their batch. Returns each variable's arc."""
+        table = self._formulation.tables[group]
+        codes = table.code([key for key in table.keys if key != "batch"])
+        _, first, position = np.unique(codes, return_index=True, return_inverse=True)
+        arcs = self._add(self._ends(group), first)[position]
+        self._flows.append(self._terms(arcs, group))
+        return arcs
 
-    def _add(
-        self,
-        rows: Table,
-        tail: Array | int,
-        head: Array,
-        taken: Array | float = 1.0,
-        brought: Array | float = 1.0,
-        use_by: Array | float = np.inf,
-    ) -> Array:
-        """An arc for each row. Returns their numbers."""
-        first = sum(len(arcs.head) for arcs in self._arcs)
-        self._arcs.append(Arcs(*np.broadcast_arrays(rows["product"], tail, head, taken, brought, use_by)))
+    def _add(self, arcs: Arcs, rows: Array) -> Array:
+        first = sum(len(each.head) for each in self._arcs)
+        self._arcs.append(Arcs(*(field[rows] for field in arcs)))
         return first + np.arange(len(rows))
 
     def _terms(self, arcs: Array, group: str, rows: Array | slice = slice(None), sign: float = 1.0) -> Terms:
-        columns = self.formulation.columns[group][rows]
-        return Terms(arcs, columns, sign * self.formulation.units[columns])
+        columns = self._formulation.columns[group][rows]
+        return Terms(arcs, columns, sign * self._formulation.units[columns])
 
-    def _orders(self) -> None:
+    def _order_gates(self, arcs: Array) -> None:
         """An order that has price breaks is one arc for each step, and one for an order below the steps."""
-        tables = self.formulation.tables
-        offers = tables["orders"]
-
-        def add(rows: Table) -> Array:
-            return self._add(rows, self.outside, self._node(POINT, rows), brought=rows["kept"], use_by=rows["use_by"])
-
-        arcs, chosen, drops = add(offers), tables["chosen"].find(offers), tables["drops"].find(offers)
+        tables = self._formulation.tables
+        chosen, drops = tables["chosen"].find(tables["orders"]), tables["drops"].find(tables["orders"])
         by_drop = (chosen == MISSING) & (drops != MISSING)
-        self._flows.append(self._terms(arcs, "orders"))
         self._gates.append(self._terms(arcs[chosen != MISSING], "chosen", chosen[chosen != MISSING]))
         self._gates.append(self._terms(arcs[by_drop], "drops", drops[by_drop]))
 
         steps = np.flatnonzero(chosen[tables["on_step"]["offer"]] != MISSING)
         ladders = tables["on_step"]["offer"][steps]
-        step_arcs = add(offers.take(ladders))
+        step_arcs = self._add(self._ends("orders"), ladders)
         for terms, group in ((self._flows, "at_step"), (self._gates, "on_step")):
             terms += [self._terms(step_arcs, group, steps), self._terms(arcs[ladders], group, steps, sign=-1.0)]
 
-    def _shipments(self) -> None:
-        """Goods that weigh something need a truck on a lane with no LTL."""
-        tables, network = self.formulation.tables, self.formulation.network
-        routes, arcs = self._lanes("shipments", POINT, CENTRE)
-        needs_truck = network.truck_lanes.lookup("ltl_limit", routes) == 0
-        needs_truck &= network.products.lookup("weight", routes) > 0
-        route, kind = routes.take(needs_truck).join(tables["trucks"], network.truck_lanes.keys)
-        self._gates.append(self._terms(arcs[needs_truck][route], "trucks", kind))
-
-    def _distribution(self) -> None:
-        tables, products = self.formulation.tables, self.formulation.network.products
-        self._lanes("deliveries", CENTRE, OUTLET)
-        for layer, group in ((CENTRE, "centre_stock"), (OUTLET, "outlet_stock")):
-            stocks, position = self._without_batches(group)
-            decay = 1 + products.lookup("spoilage_rate", stocks)
-            arcs = self._add(stocks, self._node(layer, stocks), self._node(layer, stocks, 1), taken=decay)
-            self._flows.append(self._terms(arcs[position], group))
-        short = tables["shortages"]
-        self._flows.append(self._terms(self._add(short, self.outside, self._node(OUTLET, short)), "shortages"))
-
-    def _lanes(self, group: str, start: str, end: str) -> tuple[Table, Array]:
-        routes, position = self._without_batches(group)
-        arcs = self._add(routes, self._node(start, routes), self._node(end, routes, routes["transit_time"]))
-        self._flows.append(self._terms(arcs[position], group))
-        return routes, arcs
-
-    def _without_batches(self, group: str) -> tuple[Table, Array]:
-        """A group's rows with their batches merged, and the position of each of its own rows among them."""
-        table = self.formulation.tables[group]
-        keys = [key for key in table.keys if key != "batch"]
-        _, first, position = np.unique(table.code(keys), return_index=True, return_inverse=True)
-        return table.take(first).keyed(keys), position
+    def _truck_gates(self, arcs: Array) -> None:
+        """Goods that weigh something need a truck on a lane that pays freight and has no LTL."""
+        tables, network = self._formulation.tables, self._formulation.network
+        arcs, first = np.unique(arcs, return_index=True)
+        moves = tables["moves"].take(first)
+        needs_truck = (network.freight.lookup("ltl_limit", moves) == 0) & (network.products.lookup("weight", moves) > 0)
+        move, kind = moves.take(needs_truck).join(tables["trucks"], network.freight.keys)
+        self._gates.append(self._terms(arcs[needs_truck][move], "trucks", kind))

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.case.network import CENTRE, OUTLET
 from engine.case.table import Array, spans
-from engine.solving.cuts.flow_graph import POINT, FlowGraph
+from engine.solving.cuts.flow_graph import FlowGraph
 
 
 class Sets(NamedTuple):
@@ -29,19 +28,20 @@ class Sets(NamedTuple):
 
 def traffic(graph: FlowGraph, flows: Array) -> Array:
     """For each site, how much it gets from each other."""
-    count, onward = graph.sites[OUTLET].stop, graph.leaving(POINT) | graph.leaving(CENTRE)
+    count, onward = len(graph.sells), graph.is_move
     pairs = graph.arcs.head[onward] // graph.periods * count + graph.arcs.tail[onward] // graph.periods
     return np.bincount(pairs, flows[onward], count * count).reshape(count, count)
 
 
 def markets(graph: FlowGraph, received: Array) -> Array:
-    """Sets of centres and outlets: all of them, and those that each centre, and each point, mainly serves."""
+    """Sets of sites that keep stock: all of them, and for each site those whose goods mainly come through it."""
     site = np.arange(len(received))
     source = np.where(received.any(axis=1), received.argmax(axis=1), site)
-    roots = np.arange(graph.sites[CENTRE].stop)[:, np.newaxis]
-    sets = np.vstack([np.ones(len(site), dtype=bool), (site == roots) | (source == roots) | (source[source] == roots)])
-    sets[:, graph.sites[POINT]] = False
-    return np.unique(sets[sets[:, graph.sites[OUTLET]].any(axis=1)], axis=0)
+    served = site == np.unique(source[source != site])[:, np.newaxis]
+    while (served[:, source] > served).any():
+        served |= served[:, source]
+    sets = np.vstack([np.ones(len(site), dtype=bool), served]) & ~graph.passes_on
+    return np.unique(sets[sets[:, graph.sells].any(axis=1)], axis=0)
 
 
 def windows(sites: Array, periods: int, longest: int) -> tuple[Sets, Array]:

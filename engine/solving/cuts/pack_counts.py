@@ -13,8 +13,8 @@ import math
 
 import numpy as np
 
-from engine.case.network import SITE_KEYS, Network
-from engine.case.table import Array, Table
+from engine.case.network import Network
+from engine.case.table import Array
 from engine.solving.backends.program import Rows
 from engine.solving.formulation import Formulation
 
@@ -29,7 +29,7 @@ def pack_counts(formulation: Formulation) -> Rows:
     network, lots = formulation.network, formulation.tables["lots"]
     if network.paper_rules or not len(lots):
         return Rows.none()
-    periods = len(network.names["period"])
+    periods = network.periods
     parts = lots["order_multiple"] * _PARTS
     is_countable = np.abs(parts - np.round(parts)) <= 1e-12 * parts
     comes_in_packs = network.products.count(lots.take(is_countable)) == network.products.count(network.offers)
@@ -55,20 +55,12 @@ def _pooled(network: Network) -> tuple[Array, Array, Array]:
 
     Also each product's 1 + spoilage, unless goods can escape spoilage by being in transit.
     """
-    calendar = Table.grid(network.names, ("product", "period"))
-    outlets, points, placed = network.outlets, network.processing, network.open_orders
-    net_needs = calendar.total(outlets, outlets["demand"] - outlets["allowed_shortage"])
-    net_needs -= calendar.total(points, points["released"])
-    net_needs -= calendar.total(placed, placed["kept"] * placed["quantity"])
-    for goods in map(network.on_hand, SITE_KEYS):
-        net_needs -= calendar.total(goods, goods["quantity"])
-
-    takes_time = any(lanes["transit_time"].any() for lanes in (network.truck_lanes, network.delivery_lanes))
-    decays = 1 + network.products["spoilage_rate"] * (not takes_time)
-    reserves = calendar.total(outlets, outlets["safety_stock"])
-    if not network.has_shelf_life:  # Goods that expire count as safety stock, and do not spoil first.
-        reserves *= decays[calendar["product"]]
-    return net_needs.reshape(len(decays), -1), reserves.reshape(len(decays), -1), decays
+    nodes = network.nodes
+    figures = nodes["demand"] - nodes["allowed_shortage"] - network.given(nodes), nodes["safety_stock"]
+    net_needs, reserves = map(network.over_all_sites, figures)
+    decays = 1 + network.products["spoilage_rate"] * (not network.longest_transit)
+    # Goods that expire count as safety stock, and do not spoil first.
+    return net_needs, reserves if network.has_shelf_life else reserves * decays[:, np.newaxis], decays
 
 
 def _just_in_time(net_needs: Array, reserves: Array, decay: float, brought: float) -> Array:

@@ -1,7 +1,7 @@
 """Mixed-integer rounding (MIR) inequalities on the weight that trucks must bring into a market.
 
 Over all products, what enters a set of sites and periods weighs at least its net demand W. Losses only add to that.
-For some lanes into the set, the shipments are replaced by what the lane can carry: its trucks n, each of capacity
+For some lanes into the set, the moves are replaced by what the lane can carry: its trucks n, each of capacity
 c, and its LTL weight. With s for the weight of everything else, s + Σ c × n ≥ W. Take a truck's capacity C, and let r
 be what is left of W after filling as many such trucks as it can. Then
 
@@ -14,10 +14,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.case.network import CENTRE
+from engine.case.network.lanes import arriving, leaving
 from engine.case.table import MISSING, Array
 from engine.solving.backends.program import Rows
-from engine.solving.cuts.flow_graph import FlowGraph
+from engine.solving.cuts.flow_graph import FlowGraph, node_numbers
 from engine.solving.cuts.markets import Sets, markets, most_violated, traffic, windows
 from engine.solving.formulation import Formulation
 
@@ -31,21 +31,19 @@ _ROUNDING = 1e-9
 
 class TruckRounding:
     def __init__(self, formulation: Formulation, graphs: Sequence[FlowGraph]) -> None:
-        network, tables, graph = formulation.network, formulation.tables, graphs[0]
-        lanes, self._graphs, self._weights = network.truck_lanes, graphs, network.products["weight"]
+        network, tables = formulation.network, formulation.tables
+        lanes, self._graphs, self._weights = network.freight, graphs, network.products["weight"]
         self._trucks, self._ltl = formulation.columns["trucks"], formulation.columns["ltl"]
         self._truck_lane, self._ltl_lane = lanes.find(tables["trucks"]), lanes.find(tables["ltl"])
         self._capacity, self._ltl_unit = tables["trucks"]["truck_capacity"], formulation.units[self._ltl]
-        arrival = lanes["period"] + lanes["transit_time"].astype(int)
-        head = (graph.sites[CENTRE].start + lanes[CENTRE]) * graph.periods + arrival
-        self._lane_head = np.where(arrival < graph.periods, head, graph.outside)
+        self._lane_tail, self._lane_head = (node_numbers(formulation, end(lanes)) for end in (leaving, arriving))
         self._net_demand = sum(
             weight * (each.demand - each.given) for weight, each in zip(self._weights, graphs, strict=True)
         )
 
-        # Each term of an arc's flow, weighed. Those of shipments also have their lane.
+        # Each term of an arc's flow, weighed. Those of moves that pay freight also have their lane.
         lane = np.full(len(formulation.program), MISSING)
-        lane[formulation.columns["shipments"]] = lanes.find(tables["shipments"])
+        lane[formulation.columns["moves"]] = lanes.find(tables["moves"])
         self._column = np.concatenate([each.flows.column for each in graphs])
         self._tail = np.concatenate([each.arcs.tail[each.flows.arc] for each in graphs])
         self._head = np.concatenate([each.arcs.head[each.flows.arc] for each in graphs])
@@ -76,14 +74,14 @@ class TruckRounding:
         whole, part = np.divmod(self._capacity, size)
         per_truck = rest[:, np.newaxis] * whole + np.minimum(rest[:, np.newaxis], part)
 
-        weighed, is_shipment = self._weight * values[self._column], self._lane != MISSING
-        shipped = np.bincount(self._lane[is_shipment], weighed[is_shipment], lanes)
+        weighed, pays_freight = self._weight * values[self._column], self._lane != MISSING
+        shipped = np.bincount(self._lane[pays_freight], weighed[pays_freight], lanes)
         room = np.tile(np.bincount(self._ltl_lane, self._ltl_unit * values[self._ltl], lanes), (len(need), 1))
         np.add.at(room.T, self._truck_lane, (per_truck * values[self._trucks]).T)
-        enters = inside[:, self._lane_head]
+        enters = inside[:, self._lane_head] & ~inside[:, self._lane_tail]
         by_room = enters & (room <= shipped + _ROUNDING)
 
-        others = ~is_shipment & (weighed != 0)
+        others = ~pays_freight & (weighed != 0)
         links, link = np.unique(np.stack([self._tail[others], self._head[others]]), axis=1, return_inverse=True)
         entering = (
             (inside[:, links[1]] & ~inside[:, links[0]]) * np.bincount(link, weighed[others], links.shape[1])

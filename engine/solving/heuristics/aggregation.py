@@ -1,21 +1,20 @@
-"""A smaller model for placing products near a forecast: only its routes are open, and outlets are served in pools.
+"""A smaller model for placing products near an LP's solution: only its routes are open, and sales are pooled.
 
-Outlets that keep no stock of a product, and that can get it in the same ways, each take the same mix in proportion to
-their demand. So any solution of the sketch is one of the full model.
+Sites that sell a product, keep none of it and can get it in the same ways each take the same mix, in proportion to
+their demand. So any solution of the aggregated model is one of the full model.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from engine.case.network import CENTRE, OUTLET
+from engine.case.network.lanes import arriving, leaving
 from engine.case.table import MISSING, Array
 from engine.model.variables import Role
 from engine.solving.backends.program import Program
 from engine.solving.formulation import Formulation
-
-_STOCKS = ("outlet_stock", "outlet_expired")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +31,8 @@ class AggregatedModel:
         return cls(np.zeros(columns, dtype=bool), np.arange(columns), np.ones(columns))
 
     @classmethod
-    def around(cls, formulation: Formulation, forecast: Array) -> Self:
-        closed, leader, ratio = _idle_routes(formulation, forecast), np.arange(len(forecast)), np.ones(len(forecast))
+    def around(cls, formulation: Formulation, relaxed: Array) -> Self:
+        closed, leader, ratio = _idle_routes(formulation, relaxed), np.arange(len(relaxed)), np.ones(len(relaxed))
         if not formulation.network.paper_rules:
             columns, pools, demand = _pools(formulation, closed)
             _, first, pool = np.unique(pools, axis=0, return_index=True, return_inverse=True)
@@ -58,29 +57,35 @@ class AggregatedModel:
 
 
 def _idle_routes(formulation: Formulation, values: Array) -> Array:
-    """The columns of each lane, and each outlet's store, that a product does not use in any period."""
-    keys = [formulation.key(key) - MISSING for key in ("product", "processing_point", CENTRE, OUTLET)]
+    """The columns of each lane, and of each store at a site that sells, that a product does not use in any period."""
+    nodes = formulation.network.nodes
+    keys = [formulation.key(key) - MISSING for key in ("product", "origin", "destination", "site")]
     route = np.ravel_multi_index(keys, [key.max() + 1 for key in keys])
-    may_close = formulation.mask(Role.SHIPMENT, Role.LOAD, "deliveries", *_STOCKS) & (formulation.owners != MISSING)
+    at_shops = formulation.mask("stock", "expired") & np.isin(formulation.key("site"), nodes["site"][nodes["sells"]])
+    may_close = (formulation.mask("moves", Role.LOAD) | at_shops) & (formulation.owners != MISSING)
     return may_close & ~np.isin(route, route[may_close & (values > 0)])
 
 
 def _pools(formulation: Formulation, closed: Array) -> tuple[Array, Array, Array]:
-    """The deliveries and shortages that can be pooled. For each, figures that its pool shares, and its demand."""
-    network, tables = formulation.network, formulation.tables
-    outlets, deliveries, shortages = network.outlets, tables["deliveries"], tables["shortages"]
-    is_plain = (outlets["demand"] > 0) & (outlets.count(network.on_hand(OUTLET)) == 0)
-    for group in _STOCKS:
-        stocks = tables[group].take(~closed[formulation.columns[group]])
-        is_plain &= outlets.count(stocks) + outlets.count(stocks.later(1)) == 0
-
-    columns = np.append(formulation.columns["deliveries"], formulation.columns["shortages"])
-    served = np.append(outlets.find(deliveries.later(deliveries["transit_time"])), outlets.find(shortages))
-    ways = np.append(
-        deliveries.code((CENTRE, "product", "period", "batch")), -1 - shortages.code(("product", "period"))
+    """The moves and shortages that can be pooled. For each, figures that its pool shares, and its demand."""
+    network, nodes, tables = formulation.network, formulation.network.nodes, formulation.tables
+    moves, stock, expired = (
+        tables[name].take(~closed[formulation.columns[name]]) for name in ("moves", "stock", "expired")
     )
+    by_truck = arriving(moves.take(network.freight.find(moves) != MISSING))
+    others = network.offers, network.receipts, leaving(moves), by_truck, stock, stock.later(1), expired
+    is_plain = np.append((nodes["demand"] > 0) & (sum(nodes.count(rows) for rows in others) == 0), False)
+
+    moves, shortages = tables["moves"], tables["shortages"]
+    columns = np.append(formulation.columns["moves"], formulation.columns["shortages"])
+    served = np.append(nodes.find(arriving(moves)), nodes.find(shortages))
+    ways = np.append(moves.code(("origin", "product", "period", "batch")), -1 - shortages.code(("product", "period")))
     is_pooled = ~closed[columns] & is_plain[served]
-    columns, served, way = columns[is_pooled], served[is_pooled], np.unique(ways[is_pooled], return_inverse=True)[1]
-    fingerprints = np.bincount(served, np.random.default_rng(0).integers(2**40, size=len(way))[way], len(outlets))
-    pools = np.column_stack([fingerprints[served], outlets["period"][served], way])
-    return columns, pools, outlets["demand"][served]
+    columns, served, ways = columns[is_pooled], served[is_pooled], ways[is_pooled]
+    ways_to = defaultdict(set)
+    for node, way in zip(served.tolist(), ways.tolist(), strict=True):
+        ways_to[node].add(way)
+    numbers: dict[frozenset[int], int] = {}
+    alike = np.zeros(len(nodes), dtype=int)
+    alike[list(ways_to)] = [numbers.setdefault(frozenset(own), len(numbers)) for own in ways_to.values()]
+    return columns, np.column_stack([alike[served], nodes["period"][served], ways]), nodes["demand"][served]

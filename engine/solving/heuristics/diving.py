@@ -120,7 +120,7 @@ class Sourcing:
         return cls(
             chosen=chosen[chosen != MISSING],
             order=orders[offers["offer"]],
-            slot=np.unique(network.processing.find(offers), return_inverse=True)[1],
+            slot=np.unique(network.nodes.find(offers), return_inverse=True)[1],
             period=offers["period"],
             minimum=smallest_orders(offers) / formulation.units[formulation.columns["orders"][offers["offer"]]],
             has_terms=always_counts | (offers["minimum_order"] > 0),

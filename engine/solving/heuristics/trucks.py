@@ -15,8 +15,8 @@ from engine.solving.search import parameters
 
 
 def long_detours(formulation: Formulation, values: Array, reduced_costs: Array) -> Array:
-    """The deliveries and stocks that a solution does not use, and that are too dear to help with filling a truck."""
-    unused = formulation.mask(Role.DISTRIBUTION) & (values < NEGLIGIBLE)
+    """The flows off the trucks that a solution does not use, and that are too dear to help with filling a truck."""
+    unused = formulation.mask(Role.FLOW) & ~formulation.pays_freight & (values < NEGLIGIBLE)
     if unused.sum() <= parameters.FEW_DETOURS:
         return np.zeros_like(unused)
     return unused & (reduced_costs > np.quantile(reduced_costs[unused], parameters.DETOURS))
@@ -31,7 +31,7 @@ def fill_trucks(
     formulation: Formulation, values: Array, reduced_costs: Array, slope: float, control: Control, *, careful: bool
 ) -> Array | None:
     """Minimise cost − slope × PR, rounding the trucks as we go. None if that fails."""
-    free = formulation.mask(Role.DISTRIBUTION, Role.ORDER, Role.SHIPMENT, Role.TRUCKS, Role.LOAD)
+    free = formulation.mask(Role.FLOW, Role.ORDER, Role.TRUCKS, Role.LOAD)
     free &= ~long_detours(formulation, values, reduced_costs)
     if control.is_over or not free.any():
         return None

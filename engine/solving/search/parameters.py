@@ -29,7 +29,7 @@ WITHIN_REACH = 0.6  # A drop with less than this share of its minimum order valu
 TRUCK_TOLERANCE = 0.2  # Rounding that costs more than this share of a truck gets a second look.
 BOLD_PACE, CAREFUL_PACE, TRUCK_PACE = 0.5, 0.15, 0.4  # The share of the open choices that one step of a dive makes.
 FULL_PACE = 0.3  # The same on the full relaxation.
-DETOURS = 0.3  # The share of the unused deliveries and stocks that filling the trucks may bring into use.
+DETOURS = 0.3  # The share of the unused moves and stocks that filling the trucks may bring into use.
 FEW_DETOURS = 1000  # With no more than this many of them, all may.
 
 # Construction by combining the products' options

@@ -1,4 +1,4 @@
-"""Price breaks and contracts, laid out against the offers."""
+"""Contracts, laid out against the offers that fall in their scopes."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -6,61 +6,32 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.case import schema
-from engine.case.table import MISSING, Array, Table
+from engine.case.table import Array, Table
 from engine.problems import Place, Problem
 from engine.wording import some
 
-_NEARLY = 1 - 2e-7
-"""An order that is this share of a From quantity reaches it. The rest is a solver's rounding error."""
 
-
-def breaks(rows: Table, offers: Table) -> Table:
-    """The steps of each offer's ladder of prices, in rising order of quantity.
-
-    A step has its `offer`, its `price` with any discount worked out, the `change` from the price before it, the
-    `to_quantity` at which the next step starts, and whether the price is for `all_units`.
-    """
-    rows = rows.assign(offer=offers.find(rows))
-    rows = rows.take(rows["offer"] != MISSING)
-    rows = rows.take(np.lexsort((rows["from_quantity"], rows["offer"])))
-    own_price = offers["price"][rows["offer"]]
-    price = np.where(np.isnan(rows["price"]), own_price * (1 - rows["discount"]), rows["price"])
-    is_first, is_last = np.diff(rows["offer"], prepend=MISSING) != 0, np.diff(rows["offer"], append=MISSING) != 0
-    return rows.assign(
-        price=price,
-        change=price - np.where(is_first, own_price, np.roll(price, 1)),
-        to_quantity=np.where(is_last, np.inf, np.roll(rows["from_quantity"], -1)),
-        all_units=rows["applies_to"] == schema.ALL_UNITS,
-    )
-
-
-def reaches(ordered: Array, quantities: Array) -> Array:
-    """Whether each order is placed, and is at least this quantity."""
-    return (ordered > 0) & (ordered >= _NEARLY * quantities)
-
-
-def spend(offers: Table, steps: Table, ordered: Array) -> Array:
-    """What the order on each offer costs after its price breaks."""
-    order, start = ordered[steps["offer"]], steps["from_quantity"]
-    units = np.where(reaches(order, start), np.where(steps["all_units"], order, order - start), 0.0)
-    return offers["price"] * ordered + np.bincount(steps["offer"], steps["change"] * units, len(offers))
+def scopes_of(rows: Table) -> Table:
+    """The rows of Contracts, with `Together` as one more name of each key."""
+    names = {key: (*rows.names[key], schema.TOGETHER) for key in rows.keys}
+    keys = {key: np.where(rows[key] == schema.TOGETHER_CODE, len(rows.names[key]), rows[key]) for key in rows.keys}
+    return rows.keyed(rows.keys, names).assign(**keys)
 
 
 def contracts(rows: Table, offers: Table, open_orders: Table) -> Table:
-    """The scopes that hold an offer. `Together` is one more name of each key, and `placed` is their open orders."""
-    names = {key: (*rows.names[key], schema.TOGETHER) for key in rows.keys}
-    keys = {key: np.where(rows[key] == schema.TOGETHER_CODE, len(rows.names[key]), rows[key]) for key in rows.keys}
-    rows = rows.keyed(rows.keys, names).assign(**keys)
+    """The scopes that hold an offer. `placed` is their open orders."""
+    rows = scopes_of(rows)
     rows = rows.assign(placed=scope_totals(rows, open_orders, open_orders["quantity"]))
     return rows.take(scope_totals(rows, offers, np.ones(len(offers))) > 0)
 
 
-MARKET = tuple(key for key in schema.CONTRACTS.key_fields if key != schema.SUPPLIER.field)
-"""The keys of what a share is a share of: the orders from all suppliers, in the same products, points and periods."""
+MARKET = ("product", "site", "period")
+"""The keys of what a share is a share of: the orders from all suppliers, in the same products, sites and periods."""
 
 
-def in_scope(scopes: Table, orders: Table, keys: Sequence[str] = schema.CONTRACTS.key_fields) -> tuple[Array, Array]:
-    """The positions of each contract and each order or offer that it covers, judged by these keys."""
+def in_scope(scopes: Table, orders: Table, keys: Sequence[str] = ()) -> tuple[Array, Array]:
+    """The positions of each contract and each order or offer that it covers, judged by all keys or by these."""
+    keys = keys or scopes.keys
     pairs = [(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))]
     is_together = np.column_stack([scopes[key] == len(scopes.names[key]) - 1 for key in keys])
     for pattern in np.unique(is_together, axis=0):
@@ -109,16 +80,7 @@ def share_notes(contracts: Table, offers: Table) -> Iterator[Problem]:
         yield Problem("info", message, Place(sheet=schema.CONTRACTS.name))
 
 
-def allowed_by(decisions: Table, offers: Table) -> Array:
-    """Which offers the manager's decisions leave. Several suppliers required in one slot all stay."""
-    decision, slot = decisions.lookup("decision", offers, "").astype(str), schema.PROCESSING.key_fields
-    is_reserved = np.isin(offers.code(slot), decisions.code(slot)[decisions["decision"] == "require"])
-    return (decision == "require") | ((decision != "forbid") & ~is_reserved)
-
-
-def scope_totals(
-    scopes: Table, orders: Table, values: Array, keys: Sequence[str] = schema.CONTRACTS.key_fields
-) -> Array:
+def scope_totals(scopes: Table, orders: Table, values: Array, keys: Sequence[str] = ()) -> Array:
     """For each contract, the sum of `values` over the orders that it covers."""
     covering, covered = in_scope(scopes, orders, keys)
     return np.bincount(covering, values[covered], len(scopes)).astype(float)

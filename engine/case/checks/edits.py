@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.checks.values import out_of_range
 from engine.case.schema import ALL, Column, Kind
 from engine.case.spelling import did_you_mean, folded, quoted, trimmed
 from engine.case.typed import UNREADABLE, Typed
-from engine.case.values import out_of_range
 
 BASELINE = "Baseline"
 _FIGURE = r"(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"

@@ -9,11 +9,11 @@ import numpy as np
 
 from engine.case import schema
 from engine.case.calendar import Calendar, odd_ones
+from engine.case.calendar.cells import adopt_filled, respell_periods
 from engine.case.calendar.labels import MONTH_FIRST
 from engine.case.calendar.lengths import in_words
 from engine.case.calendar.ordering import Doubt, Successions, in_time_order
 from engine.case.calendar.reading import read_labels, swapped_by_excel, weekday_named
-from engine.case.period_spellings import adopt_filled, respell_periods
 from engine.case.schema import ALL, PERIOD
 from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.case.spelling import quoted

@@ -20,12 +20,11 @@ MOST_SPOILT = 0.999
 """Goods are not bought so far ahead that a larger share of them would spoil. No solver could weigh such an order."""
 
 
-def lasting_from(outlets: Table, truck_lanes: Table, open_orders: Table) -> Array:
+def lasting_from(nodes: Table, freight: Table, open_orders: Table) -> Array:
     """For each product, the first `use_by` that is after the plan, meets any Minimum life and survives any trip."""
-    periods = len(outlets.names["period"])
-    lasting = np.full(len(outlets.names["product"]), periods)
-    np.maximum.at(lasting, outlets["product"], (outlets["period"] + outlets["minimum_life"] - 1).astype(int))
-    last_arrival = int(np.max(truck_lanes["period"] + truck_lanes["transit_time"], initial=0))
+    lasting = np.full(len(nodes.names["product"]), len(nodes.names["period"]))
+    np.maximum.at(lasting, nodes["product"], (nodes["period"] + nodes["minimum_life"] - 1).astype(int))
+    last_arrival = int(np.max(freight["period"] + freight["transit_time"], initial=0))
     np.maximum.at(lasting, open_orders["product"], last_arrival)
     return lasting
 
@@ -46,9 +45,9 @@ def dated(goods: Table, life: Array, products: Table) -> Table:
     return goods.assign(use_by=use_by, batch=batch_of(goods, use_by, products))
 
 
-def fresh(sites: Table, products: Table) -> Table:
-    """Sites with the `use_by` and `batch` of their opening stock, which has all its life before it."""
-    return dated(sites, np.full(len(sites), np.nan), products)
+def expires(goods: Table) -> Array:
+    """Which goods are in their batch's last period."""
+    return goods["batch"] == goods["period"]
 
 
 def periods_worth_keeping(products: Table) -> Array:

@@ -1,0 +1,89 @@
+"""Lanes from one site to another, the goods on them, and what can carry those: kinds of truck, and LTL."""
+
+import numpy as np
+
+from engine.case import schema
+from engine.case.network.sites import ENDS, NODE
+from engine.case.table import Array, Table
+
+LANE = (*ENDS, "product", "period")
+
+
+def lanes_of(truck_lanes: Table, delivery_lanes: Table) -> Table:
+    """Each lane, with each product that may use it and each period of departure.
+
+    A row has its `cost_per_unit`, its `transit_time` and its `sheet`.
+    """
+    product, lane = Table.grid(truck_lanes.names, ("product",)).join(truck_lanes, ())
+    by_truck = truck_lanes.take(lane).assign(product=product, cost_per_unit=np.zeros(len(lane)))
+    by_unit = delivery_lanes.assign(cost_per_unit=delivery_lanes["delivery_cost"])
+    return Table.stacked([by_truck.keyed(LANE), by_unit], (*LANE, "cost_per_unit", "transit_time", "sheet"))
+
+
+def leaving(moves: Table) -> Table:
+    """Goods on lanes, at the node that they leave."""
+    return _at(moves, "origin")
+
+
+def arriving(moves: Table) -> Table:
+    """The same at the node that they reach. Those that arrive after the plan match no node."""
+    return _at(moves, "destination").later(moves["transit_time"])
+
+
+def _at(moves: Table, end: str) -> Table:
+    return moves.assign(site=moves[end]).keyed((*NODE, *(key for key in moves.keys if key not in LANE)))
+
+
+def longest_paths(origins: Array, destinations: Array, lengths: Array | float, ends: int, most_steps: int) -> Array:
+    """For each of so many ends, the length of the longest way to it in no more than so many steps (Bellman–Ford)."""
+    longest = np.zeros(ends)
+    for _ in range(most_steps):
+        before = longest.copy()
+        np.maximum.at(longest, destinations, before[origins] + lengths)
+        if np.array_equal(longest, before):
+            break
+    return longest
+
+
+def default_ltl_limit(lanes: Table) -> Array:
+    """One of the lane's own trucks, or no limit where it has none."""
+    return np.where(np.isnan(lanes["truck_cost"]), schema.NO_LIMIT, lanes["truck_capacity"])
+
+
+def freight_and_vehicles(lanes: Table, others: Table) -> tuple[Table, Table]:
+    """The lanes and periods that pay freight, for all products together, and a row for each kind of truck on each.
+
+    A kind has its `lane`'s position, and the lane's own kind comes first.
+    A lane's own truck columns are NaN if it has no truck of its own, and its LTL limit is 0 if it has no LTL. It is
+    `by_volume` if a kind has a Truck volume. Its `density` is then the weight that LTL charges for a unit of volume.
+    `least_rate` is a cost by weight that no load on it can beat.
+    """
+    kinds = tuple(dict.fromkeys((schema.OWN_TRUCK, *others.names["vehicle"])))
+    positions = np.array([kinds.index(name) for name in others.names["vehicle"]], dtype=np.int64)
+    own = lanes.assign(vehicle=np.zeros(len(lanes), dtype=np.int64)).take(~np.isnan(lanes["truck_cost"]))
+    keys = (*lanes.keys, "vehicle")
+    vehicles = Table.stacked(
+        [own.keyed(keys, {**lanes.names, "vehicle": kinds}), others.assign(vehicle=positions[others["vehicle"]])],
+        (*keys, *schema.VEHICLES.value_fields, "sheet"),
+    )
+    vehicles = vehicles.assign(lane=lanes.find(vehicles))
+    vehicles = vehicles.take(np.lexsort((vehicles["vehicle"], vehicles["lane"])))
+
+    limit = np.where(np.isnan(lanes["ltl_limit"]), default_ltl_limit(lanes), lanes["ltl_limit"])
+    limit = np.where(np.isnan(lanes["ltl_rate"]), 0.0, limit)
+    density, least_rate = np.zeros(len(lanes)), np.where(limit > 0, lanes["ltl_rate"], np.nan)
+    np.maximum.at(density, vehicles["lane"], vehicles["truck_capacity"] / vehicles["truck_volume"])
+    np.fmin.at(least_rate, vehicles["lane"], vehicles["truck_cost"] / vehicles["truck_capacity"])
+    lanes = lanes.assign(ltl_limit=limit, by_volume=density > 0, density=density, least_rate=np.nan_to_num(least_rate))
+    return lanes, vehicles
+
+
+def lane_charges(lanes: Table, vehicles: Table, trucks: Array, ltl_weights: Array) -> Array:
+    """Σ truck cost × trucks + LTL rate × LTL weight, from the trucks of each row of `vehicles`."""
+    return lanes.total(vehicles, vehicles["truck_cost"] * trucks) + np.nan_to_num(lanes["ltl_rate"]) * ltl_weights
+
+
+def measured(products: Table, rows: Table, goods: Table, quantities: Array) -> tuple[Array, Array]:
+    """The weight and the volume of these goods, totalled onto `rows`."""
+    weight, volume = (products[measure][goods["product"]] for measure in ("weight", "volume"))
+    return rows.total(goods, weight * quantities), rows.total(goods, volume * quantities)

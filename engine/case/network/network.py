@@ -1,0 +1,236 @@
+"""The numbers that a plan is made from: expanded, crisp, with defaults filled in and the rules applied."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.defaults import filled, paper_warnings, used_fields
+from engine.case.network import batches
+from engine.case.network.contracts import contracts, share_notes
+from engine.case.network.lanes import freight_and_vehicles, lanes_of, longest_paths
+from engine.case.network.sites import POINT, Sites, nodes
+from engine.case.network.supply import OFFER, allowed_by, breaks, on_their_offers, receipts, with_yields
+from engine.case.settings import SETTINGS_SHEET, Settings
+from engine.case.table import MISSING, Array, Names, Table, positions
+from engine.problems import Place, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Tables with the schema's fields, in which a fuzzy field holds its crisp value. The function that makes each one
+    says what else it has.
+
+    - `names` has the case's keys, and `site`, `origin`, `destination`, `batch` and `vehicle`.
+    - `nodes` are the `sites` by product and period. `lanes` join them, and `freight` and `vehicles` say how.
+    - `offers` holds only those that can be used: not too early for their lead time, not ruled out by a
+      decision, at a site that handles the product, and with some `capacity` left beyond the open orders, `placed`.
+    - `offers` and `receipts` carry `use_by`, the last period in which the goods can be sold (infinite if they keep),
+      and their `batch`. Receipts may share their keys.
+    - `drops` has the Order terms of each supplier, site and period that has an offer.
+    - `products` carries `worst_loss`, the largest 2 − on-time − acceptance among the product's offers, and
+      `lasting`, the period from which its batches need not be told apart.
+    - `in_use` has the sheet and field of each column that differs from its default somewhere.
+    """
+
+    names: Names
+    paper_rules: bool
+    acceptance_losses: bool
+    max_suppliers: int
+    slots: int
+    sites: Sites
+    products: Table
+    nodes: Table
+    lanes: Table
+    freight: Table
+    vehicles: Table
+    offers: Table
+    receipts: Table
+    drops: Table
+    breaks: Table
+    contracts: Table
+    space: Table
+    in_use: frozenset[tuple[str, str]]
+    warnings: tuple[Problem, ...]
+
+    @cached_property
+    def outlets(self) -> Table:
+        """The nodes that sell."""
+        return self.nodes.take(self.nodes["sells"])
+
+    @cached_property
+    def processing(self) -> Table:
+        """The nodes that have a Processing row."""
+        return self.nodes.take(self.nodes["processes"] & self.nodes["handles"])
+
+    @cached_property
+    def open_orders(self) -> Table:
+        """The receipts that come from a supplier."""
+        return self.receipts.take(self.receipts["supplier"] != MISSING).keyed(OFFER)
+
+    @cached_property
+    def on_hand(self) -> Array:
+        """By node, the other receipts: opening stock, and the rows of Stock."""
+        return self.nodes.total(self.receipts, self.receipts["quantity"] * (self.receipts["supplier"] == MISSING))
+
+    def given(self, rows: Table) -> Array:
+        """What the receipts bring after rejects, totalled onto these rows."""
+        return rows.total(self.receipts, self.receipts["kept"] * self.receipts["quantity"])
+
+    def table(self, frame: pd.DataFrame, keys: Sequence[str]) -> Table:
+        """The keys of a frame that `sites.frame` made, or of one like it. An unknown name becomes MISSING."""
+        sites = self.sites.in_frame(frame)
+        others = {key: positions(self.names[key], frame[key]) for key in keys if key not in sites}
+        return Table(self.names, tuple(keys), sites | others)
+
+    def frame(self, rows: Table, sheet: schema.Sheet, *fields: str) -> pd.DataFrame:
+        """The keys of these rows as this sheet has them, and these fields."""
+        return self.sites.frame(rows, (*sheet.key_fields, *fields))
+
+    def over_all_sites(self, by_node: Array) -> Array:
+        """A figure for each node, totalled into a row for each product and a column for each period."""
+        return by_node.reshape(-1, len(self.products), self.periods).sum(axis=0)
+
+    @property
+    def periods(self) -> int:
+        return len(self.names["period"])
+
+    @cached_property
+    def longest_transit(self) -> float:
+        """The most periods that goods can spend on the road between a supplier and a shelf."""
+        ways = self.lanes["origin"], self.lanes["destination"], self.lanes["transit_time"]
+        return float(longest_paths(*ways, len(self.sites.names), len(self.sites.names)).max(initial=0))
+
+    @cached_property
+    def has_four_stages(self) -> bool:
+        """Whether all goods take the paper's way: from a supplier by a processing point and a centre to an outlet."""
+        is_usual = np.isin(self.lanes["sheet"], [schema.TRUCK_LANES.name, schema.DELIVERY_LANES.name])
+        bought = np.append(self.offers["site"], self.open_orders["site"])
+        return bool(is_usual.all() and self.sites.are(POINT)[bought].all())
+
+    @cached_property
+    def has_shelf_life(self) -> bool:
+        """Whether any goods have a last period."""
+        return any(field in ("shelf_life", "life_left") for _, field in self.in_use)
+
+    @cached_property
+    def total_demand(self) -> float:
+        return float(self.outlets["demand"].sum())
+
+    @cached_property
+    def typical_quantity(self) -> float:
+        """The size of an ordinary flow. Tolerances scale with it, so that the choice of unit changes nothing."""
+        return _typical(self._needs, 1.0)
+
+    def typical_quantities(self, rows: Table) -> Array:
+        """The same for the product of each of these rows, as one may be sold in grams and another in tonnes."""
+        return self._typical_by_product[rows["product"]]
+
+    @cached_property
+    def _needs(self) -> Array:
+        return self.nodes["demand"] + self.nodes["safety_stock"]
+
+    @cached_property
+    def _typical_by_product(self) -> Array:
+        shape = [len(self.names[key]) for key in self.nodes.keys]
+        return np.array([_typical(needs, self.typical_quantity) for needs in self._needs.reshape(shape).swapaxes(0, 1)])
+
+    @cached_property
+    def typical_load(self) -> float:
+        """What a typical quantity weighs."""
+        return self._typical_total(self.products["weight"])
+
+    @cached_property
+    def typical_volume(self) -> float:
+        return self._typical_total(self.products["volume"])
+
+    @cached_property
+    def typical_spend(self) -> float:
+        return self._typical_total(self.offers["price"])
+
+    def _typical_total(self, per_unit: Array) -> float:
+        return self.typical_quantity * (float(np.median(per_unit[per_unit > 0])) if per_unit.any() else 1.0)
+
+    def performance_share(self, performance: float) -> float:
+        """PR as a share of a perfect score."""
+        return performance / (2 * self.slots) if self.slots else 0.0
+
+
+def _typical(needs: Array, otherwise: float) -> float:
+    """The median need, or up to a thousand times less where that keeps the smallest need clear of the tolerances."""
+    needs = needs[needs > 0]
+    return float(np.clip(1e3 * needs.min(), np.median(needs) / 1e3, np.median(needs))) if len(needs) else otherwise
+
+
+def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_closed_offers: bool = False) -> Network:
+    """Turn the expanded sheets into the network that these settings describe.
+
+    `with_closed_offers` keeps the offers that only a capacity of 0 rules out.
+    """
+    paper, sites = settings.rules == "paper", Sites(expanded[schema.PRODUCTS.name].names)
+    acceptance_losses = settings.acceptance_losses == "yes" and not paper
+    sheets = {sheet: filled(sheet, expanded[sheet.name], paper) for sheet in schema.NUMBER_SHEETS}
+    tables = {sheet: sites.from_sheet(sheet, table) for sheet, table in sheets.items()}
+    demand, decisions = (sites.from_sheet(sheet, expanded[sheet.name]) for sheet in (schema.DEMAND, schema.DECISIONS))
+    all_nodes = nodes(sites, tables, demand, settings.caution, paper)
+    freight, vehicles = freight_and_vehicles(tables[schema.TRUCK_LANES], tables[schema.VEHICLES])
+    lasting = batches.lasting_from(all_nodes, freight, tables[schema.OPEN_ORDERS])
+    products = _products(tables[schema.PRODUCTS].assign(lasting=lasting), tables[schema.OFFERS])
+
+    typed_offers = batches.dated(tables[schema.OFFERS], tables[schema.OFFERS]["shelf_life"], products)
+    open_orders = on_their_offers(tables[schema.OPEN_ORDERS], typed_offers, products)
+    open_orders, offers = (with_yields(goods, all_nodes, acceptance_losses) for goods in (open_orders, typed_offers))
+    offers = offers.take(offers["period"] >= offers["lead_time"])
+    slots = len(np.unique(all_nodes.find(offers)))
+    offers = offers.take(allowed_by(decisions, offers))
+    scopes = contracts(tables[schema.CONTRACTS], offers, open_orders)
+    placed = offers.total(open_orders, open_orders["quantity"])
+    offers = offers.assign(placed=placed, capacity=np.maximum(offers["capacity"] - placed, 0))
+    if not with_closed_offers:
+        stages = [all_nodes[f"{stage}_capacity"] for stage in ("receiving", "sorting", "dispatch")]
+        offers = offers.take((np.minimum.reduce(stages) > 0)[all_nodes.find(offers)] & (offers["capacity"] > 0))
+
+    # Under paper rules the only opening stock is that of rejects, which go nowhere.
+    stocked, drops = all_nodes.take(np.full(len(all_nodes), not paper)), tables[schema.ORDER_TERMS]
+    return Network(
+        names={**products.names, "batch": batches.batch_names(products), "vehicle": vehicles.names["vehicle"]},
+        paper_rules=paper,
+        acceptance_losses=acceptance_losses,
+        max_suppliers=1 if paper else int(settings.max_suppliers),
+        slots=slots,
+        sites=sites,
+        products=products,
+        nodes=all_nodes,
+        lanes=lanes_of(freight, tables[schema.DELIVERY_LANES]),
+        freight=freight,
+        vehicles=vehicles,
+        offers=offers,
+        receipts=receipts(stocked, tables[schema.STOCK], open_orders, products),
+        drops=drops.take(drops.count(offers) > 0),
+        breaks=breaks(tables[schema.PRICE_BREAKS], offers),
+        contracts=scopes,
+        space=tables[schema.SPACE],
+        in_use=frozenset((sheet.name, field) for sheet in sheets for field in used_fields(sheet, sheets[sheet])),
+        warnings=(
+            *(paper_warnings(expanded, settings) if paper else ()),
+            *_idle_caution(all_nodes, settings),
+            *batches.spoilage_notes(products, offers),
+            *share_notes(scopes, offers),
+        ),
+    )
+
+
+def _products(products: Table, offers: Table) -> Table:
+    worst_loss = np.zeros(len(products))
+    np.maximum.at(worst_loss, offers["product"], 2 - offers["on_time"] - offers["acceptance"])
+    return products.assign(worst_loss=worst_loss, volume=np.nan_to_num(products["volume"]))
+
+
+def _idle_caution(nodes: Table, settings: Settings) -> tuple[Problem, ...]:
+    if not settings.caution or not np.array_equal(nodes["demand_low"], nodes["demand_high"]):
+        return ()
+    message = "Caution changes nothing, because no demand has a range. Fill in Demand low and Demand high."
+    return (Problem("warning", message, Place(sheet=SETTINGS_SHEET)),)
