@@ -1,4 +1,5 @@
 import os
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -29,7 +30,21 @@ def server(browser, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser, server):
-    """`visit("Freight")` is a new visitor at that deep link. None may load from elsewhere or cause a traceback."""
+    """`visit("Freight")` is a new visitor at that deep link."""
+    with arrivals(browser, server) as arrive:
+        yield arrive
+
+
+@pytest.fixture(scope="module")
+def onlooker(browser, server):
+    """One visitor for the tests that change nothing. A new one spends most of its time on compiling scripts."""
+    with arrivals(browser, server) as arrive:
+        yield arrive()
+
+
+@contextmanager
+def arrivals(browser, server):
+    """No visitor may load from elsewhere or cause a traceback."""
     visitors = []
     logged = len(server.log.read_text())
 

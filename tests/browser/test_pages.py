@@ -28,8 +28,9 @@ def each_tab(visitor):
 
 
 @pytest.mark.parametrize("title", PAGES)
-def test_a_page_works_from_a_deep_link_and_clips_nothing(visit, title):
-    visitor = visit(PAGES[title].removeprefix("pages/").removesuffix(".py") if title != "Overview" else "")
+def test_a_page_works_from_a_deep_link_and_clips_nothing(onlooker, title):
+    onlooker.page.set_viewport_size({"width": LAPTOP[0], "height": LAPTOP[1]})
+    visitor = onlooker.open(PAGES[title].removeprefix("pages/").removesuffix(".py") if title != "Overview" else "")
     expect(visitor.main.get_by_role("heading", level=1)).to_have_text(title)
     expect(visitor.page.get_by_role("button", name="Download plan")).to_be_enabled()
     for width, height in (LAPTOP, TABLET, PHONE):
