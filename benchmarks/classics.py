@@ -1,4 +1,4 @@
-"""Small synthetic cases that are hard for a solver: a dairy's fortnight, lot sizing and facility location."""
+"""Small synthetic cases that are hard for a solver: a creamery's fortnight, lot sizing and facility location."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from engine.case.settings import Settings
 Row = dict[str, Any]
 
 # Each product's weight, spoilage, price, pack, and daily sales in one shop
-_DAIRY = {
+_CREAMERY = {
     "Milk": (2.1, 0.01, 1.1, 6, 45),
     "Yoghurt": (0.55, 0.005, 0.9, 12, 18),
     "Salad": (0.2, 0.08, 0.6, 12, 24),
@@ -24,12 +24,12 @@ def _days(count: int) -> list[Row]:
     return [{"period": str(day + 1)} for day in range(count)]
 
 
-def dairy(seed: int) -> Case:
+def creamery(seed: int) -> Case:
     """Five products, ten shops and 14 days, with packs, minimum orders, order costs, and whole trucks only."""
     dice, days = np.random.default_rng(seed), _days(14)
     depots = {f"Shop {shop + 1}": "North" if shop < 5 else "South" for shop in range(10)}
     offers: list[Row] = []
-    for product, (_, _, price, pack, sales) in _DAIRY.items():
+    for product, (_, _, price, pack, sales) in _CREAMERY.items():
         terms = {"product": product, "order_cost": 15}
         offers.append(
             terms
@@ -57,7 +57,7 @@ def dairy(seed: int) -> Case:
     tables: dict[str, list[Row]] = {
         "Periods": days,
         "Products": [
-            {"product": name, "weight": facts[0], "spoilage_rate": facts[1]} for name, facts in _DAIRY.items()
+            {"product": name, "weight": facts[0], "spoilage_rate": facts[1]} for name, facts in _CREAMERY.items()
         ],
         "Offers": offers,
         "Processing": [{"processing_point": "Packhouse", "sorting_cost": 0.04}],
@@ -67,7 +67,7 @@ def dairy(seed: int) -> Case:
         ],
         "Centres": [
             {"product": name, "holding_cost": 0.005, "storage_capacity": 1000, "opening_stock": 8 * facts[4]}
-            for name, facts in _DAIRY.items()
+            for name, facts in _CREAMERY.items()
         ],
         "Delivery lanes": [
             {"distribution_centre": depot, "outlet": shop, "delivery_cost": 0.05} for shop, depot in depots.items()
@@ -76,11 +76,11 @@ def dairy(seed: int) -> Case:
         "Demand": [
             day | {"outlet": shop, "product": name, "demand": round(facts[4] * dice.uniform(0.7, 1.3))}
             for shop in depots
-            for name, facts in _DAIRY.items()
+            for name, facts in _CREAMERY.items()
             for day in days
         ],
     }
-    return build_case(tables, Settings(name=f"Synthetic dairy {seed}", currency="£"))
+    return build_case(tables, Settings(name=f"Synthetic creamery {seed}", currency="£"))
 
 
 def lot_sizing(seed: int) -> Case:

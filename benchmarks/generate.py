@@ -32,7 +32,11 @@ SIZES = {
     "national": Size(30, 15, 5, 10, 100, 12),
 }
 TERMS = {"packs": with_packs, "trade": with_trade}
-CLASSICS = {"dairy": classics.dairy, "lot_sizing": classics.lot_sizing, "facility_location": classics.facility_location}
+CLASSICS = {
+    "creamery": classics.creamery,
+    "lot_sizing": classics.lot_sizing,
+    "facility_location": classics.facility_location,
+}
 NAMES = (*SIZES, *(f"{size}_{terms}" for size in SIZES for terms in TERMS), *CLASSICS)
 RIVALS = 4
 """Suppliers of each product."""

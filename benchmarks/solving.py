@@ -19,7 +19,7 @@ from benchmarks.generate import make_case
 from engine.reporting.case_workbook import case_workbook
 
 ROOT = Path(__file__).resolve().parents[1]
-WITH_TERMS = ("dairy", "local_packs", "local_trade", "regional_packs", "regional_trade")
+WITH_TERMS = ("creamery", "local_packs", "local_trade", "regional_packs", "regional_trade")
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ def test_no_solver_outlives_a_killed_server(browser, tmp_path):
 
 def test_nothing_moves_while_the_slider_is_held_and_the_news_comes_on_its_release(visit, server, saved):
     visitor = visit("Data")
-    visitor.upload(saved(make_case("dairy", 1).with_settings(time_limit=600.0), "dairy.xlsx"), settle=False)
+    visitor.upload(saved(make_case("creamery", 1).with_settings(time_limit=600.0), "creamery.xlsx"), settle=False)
     levels, status = visitor.page.locator(".st-key-levels"), visitor.page.locator(".st-key-status")
     expect(levels).to_contain_text(re.compile(r"Plans cost \D*1\d,\d{3} "))
     for worker in (workers := server.workers()):  # The levels are still rough, and stay so until the slider is held.

@@ -1,6 +1,7 @@
 """No reported bound cuts off the exact optimum, however the findings behind it came about."""
 
 import itertools
+import math
 from dataclasses import astuple
 
 import pytest
@@ -9,7 +10,7 @@ from engine.case.settings import METHODS, SOLVERS
 from engine.solving.control import Control
 from engine.solving.results.frontier import pick_frontier
 from engine.solving.results.selection import pick
-from engine.solving.search import parameters
+from engine.solving.search import objective_search, strategy
 from engine.solving.search.driver import search
 from engine.solving.search.frontier import search_frontier
 from tests.properties.questions import question, trade_question
@@ -18,7 +19,7 @@ from tests.properties.random_cases import chosen_seeds, mostly_slow, seeds
 
 @pytest.fixture(autouse=True)
 def small_cases_are_rounded_like_large_ones(monkeypatch):
-    monkeypatch.setattr(parameters, "TINY_INTEGERS", -1)
+    monkeypatch.setattr(strategy, "EXACT_INTEGERS", -1)
 
 
 def assert_gap_holds(asked, plan, gap):
@@ -82,19 +83,18 @@ def test_the_gaps_of_a_frontier_hold(seed):
 
 @pytest.mark.parametrize("seed", mostly_slow(chosen_seeds(29, 142, 149), quick=1))
 def test_bounds_from_cuts_and_from_branching_on_each_product_hold_with_terms_of_trade(seed, monkeypatch):
-    monkeypatch.setattr(parameters, "SMALL_COLUMNS", 0)
+    monkeypatch.setattr(strategy, "BY_COLUMNS", {math.inf: strategy.LARGE})
     asked = trade_question(seed)
     assert_bounds_hold(asked, search(asked.case(gap=1e-4), Control()))
 
 
-SIZES = ("SMALL_COLUMNS", "MEDIUM_COLUMNS", "SLOW_COLUMNS", "PATTERN_COLUMNS", "LARGE_COLUMNS", "HUGE_COLUMNS")
+STRATEGIES = list(strategy.BY_COLUMNS.values())[1:]
 
 
-@pytest.mark.parametrize("seed", mostly_slow(seeds(len(SIZES)), quick=1))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(len(STRATEGIES) + 2), quick=1))
 def test_the_methods_for_each_size_of_model_find_a_plan_and_true_bounds(seed, monkeypatch):
-    for size in SIZES[: 1 + seed % len(SIZES)]:
-        monkeypatch.setattr(parameters, size, 0)
-    monkeypatch.setattr(parameters, "WIDE_GAP", 0.0)
-    monkeypatch.setattr(parameters, "WIDE_PATIENCE", 2)
+    monkeypatch.setattr(strategy, "BY_COLUMNS", {math.inf: STRATEGIES[seed % len(STRATEGIES)]})
+    monkeypatch.setattr(objective_search, "WIDE_GAP", 0.0)
+    monkeypatch.setattr(objective_search, "WIDE_PATIENCE", 2)
     asked = trade_question(seed)
     assert assert_bounds_hold(asked, search(asked.case(gap=1e-4), Control())).status != "no_plan"

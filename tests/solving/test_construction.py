@@ -12,8 +12,8 @@ from engine.solving.heuristics import sequential_fixing
 from engine.solving.heuristics.aggregation import AggregatedModel
 from engine.solving.heuristics.blocks import BlockProblem
 from engine.solving.heuristics.construction import Construction
-from engine.solving.heuristics.product_dive import ProductDive
 from engine.solving.heuristics.relax_and_fix import RelaxAndFix
+from engine.solving.heuristics.sequential_fixing import ProductDive
 from tests.cases import chain, periods
 from tests.properties.random_cases import mostly_slow, seeds
 from tests.solving.test_cuts import awkward_case, state_of
@@ -122,7 +122,7 @@ def creamery(spoilage_rate=0.02):
 def test_relax_and_fix_comes_near_the_optimum_by_diving_and_reaches_it_by_branching():
     case = creamery()
     state, optimum = state_of(case), solve(case).plan.cost
-    relaxation = FullRelaxation(state.formulation, 1.0)
+    relaxation = FullRelaxation(state, 1.0)
     relaxation.tighten(state, -np.inf, cost=None)
     state.cuts = relaxation.cuts
     way = RelaxAndFix(state, goals.cheapest(), -np.inf, 0.0)

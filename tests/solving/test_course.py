@@ -15,7 +15,7 @@ from engine.solving.control import Control, Effort
 from engine.solving.heuristics import construction
 from engine.solving.results.findings import Findings
 from engine.solving.results.selection import pick
-from engine.solving.search import parameters
+from engine.solving.search import driver, strategy
 from engine.solving.search.driver import search
 from engine.solving.search.objective_search import ObjectiveSearch
 from tests.cases import chain, periods, two_suppliers
@@ -58,7 +58,7 @@ def shop(dearer=0.0, **settings):
 
 @pytest.fixture
 def not_tiny(monkeypatch):
-    monkeypatch.setattr(parameters, "TINY_INTEGERS", -1)
+    monkeypatch.setattr(strategy, "EXACT_INTEGERS", -1)
 
 
 def figures(plan):
@@ -95,7 +95,7 @@ def test_the_plan_does_not_depend_on_the_threads_or_on_which_is_quicker(not_tiny
 
 
 def test_a_brief_search_ends_by_itself_and_says_how_near_it_is_in_money(not_tiny, monkeypatch):
-    monkeypatch.setattr(parameters, "BRIEF_ROUNDS", 1)
+    monkeypatch.setitem(strategy.BY_COLUMNS, 1500, replace(strategy.SMALL, brief_rounds=1))
     case = shop(method="cheapest", gap=1e-5)
     findings = search(case, Control(), effort=Effort.BRIEF)
     result = pick(case, findings)
@@ -115,7 +115,7 @@ def test_a_search_that_stops_gaining_ends_and_searching_on_goes_further(not_tiny
 
 
 def test_a_tiny_case_that_is_hard_is_searched_only_to_its_gap(monkeypatch):
-    monkeypatch.setattr(parameters, "TINY_WORK", 0)
+    monkeypatch.setattr(driver, "EXACT_WORK", 0)
     case = shop(method="cheapest", gap=0.2)
     findings = search(case, Control())
     assert (pick(case, findings).status, findings.settled) == ("within_gap", {goals.cheapest(): 0.2})

@@ -50,17 +50,12 @@ class Brancher:
         if outcome is None or _is_doubtful(outcome, program, start):
             outcome = highs.branch(program, request, control)
         if outcome.values is not None and not program.admits(outcome.values):
-            outcome = replace(outcome, values=_repaired(program, outcome.values, control))
+            # A solver that is stopped may hand in the right whole numbers with the wrong flows.
+            outcome = replace(outcome, values=highs.with_integers_held(program, outcome.values, control.winding_down()))
         return Outcome(outcome.values) if start is not None and _is_doubtful(outcome, program, start) else outcome
 
     def _give_up_cbc(self, note: Problem) -> None:
         self._use_cbc, self.notes = False, (note,)
-
-
-def _repaired(program: Program, values: Array, control: Control) -> Array | None:
-    """A solver that is stopped may hand in the right whole numbers with the wrong flows."""
-    held = program.fixing(program.integer, np.clip(np.round(values), program.lower, program.upper))
-    return highs.LinearProgram(held, presolve=True).solve(control.winding_down())
 
 
 def _is_doubtful(outcome: Outcome, program: Program, start: Array | None) -> bool:

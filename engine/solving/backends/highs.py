@@ -111,6 +111,11 @@ class LinearProgram:
         self.lower[columns], self.upper[columns] = lower, upper
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), self.lower[columns], self.upper[columns])
 
+    def release(self, program: Program) -> None:
+        """Undo a dive: give the whole-number columns the bounds that they have in this program."""
+        integers = np.flatnonzero(program.integer)
+        self.set_bounds(integers, program.lower[integers], program.upper[integers])
+
     def add_rows(self, rows: Rows) -> None:
         starts = np.searchsorted(rows.row, np.arange(len(rows))).astype(np.int32)
         self._highs.addRows(
@@ -151,6 +156,12 @@ class LinearProgram:
 
     def reduced_costs(self) -> Array:
         return np.array(self._highs.getSolution().col_dual)
+
+
+def with_integers_held(program: Program, values: Array, control: Control) -> Array | None:
+    """The best solution that has the same whole numbers as `values`, or None."""
+    whole = np.clip(np.round(values), program.lower, program.upper)
+    return LinearProgram(program.fixing(program.integer, whole), presolve=True).solve(control)
 
 
 def branch(program: Program, request: Request, control: Control) -> Outcome:

@@ -11,12 +11,14 @@ from engine.model.goals import NOISE, Scalarisation
 from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.backends.branching import Brancher
-from engine.solving.backends.highs import LinearProgram
-from engine.solving.heuristics.diving import Sourcing, dive, in_turn, nearest_integers
+from engine.solving.backends.highs import LinearProgram, with_integers_held
+from engine.solving.heuristics.diving import BOLD_PACE, TRUCK_PACE, Sourcing, dive, in_turn, nearest_integers
 from engine.solving.results.bounds import Bounds
 from engine.solving.results.findings import score_of
-from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
+
+FULL_NODES = 500  # For the full model, the first time.
+CBC_WORK = 1_000_000  # In an exact solve, the nodes × columns after which HiGHS takes over from CBC.
 
 _STEEP_END = 1e-5
 """At the top of the frontier, the hair's room that a solver has in PR can be worth this share of the cost."""
@@ -38,21 +40,19 @@ def dive_full_model(state: SearchState, target: Scalarisation) -> None:
     lp, values = relax_full_model(state, target)
     sourcing = Sourcing.among(formulation, np.ones(len(lp.lower), dtype=bool), formulation.program.rows)
     buy = in_turn(sourcing.by_order, sourcing.the_rest)
-    values = dive(lp, values, buy, state.control, parameters.BOLD_PACE)
+    values = dive(lp, values, buy, state.control, BOLD_PACE)
     if values is not None:
         choose = in_turn(buy, nearest_integers(np.flatnonzero(formulation.mask(Role.TRUCKS))))
-        filled = dive(lp, values, choose, state.control, parameters.TRUCK_PACE)
+        filled = dive(lp, values, choose, state.control, TRUCK_PACE)
         state.offer(sourcing.taken(values if filled is None else filled))
 
 
 def polish(state: SearchState, target: Scalarisation, values: Array, *, from_solver: bool = False) -> None:
     """Offer a solution with its whole numbers kept and its flows solved again, to full precision."""
-    formulation = state.formulation
-    integer, control = formulation.program.integer, state.control.winding_down()
+    formulation, control = state.formulation, state.control.winding_down()
 
     def resolved(target: Scalarisation, values: Array) -> Array:
-        program = formulation.task(target).program.fixing(integer, np.round(values))
-        better = LinearProgram(program, presolve=True).solve(control)
+        better = with_integers_held(formulation.task(target).program, values, control)
         return values if better is None else better
 
     values = resolved(target, values)
@@ -122,7 +122,7 @@ def close_gap(state: SearchState, target: Scalarisation, nodes: int, brancher: B
 def _branch_exactly(state: SearchState, target: Scalarisation) -> bool:
     """CBC is the quicker on easy models, and HiGHS far the quicker on hard ones, on which it takes over."""
     if state.branch.solver == "cbc":
-        nodes = max(parameters.CBC_WORK // state.size, parameters.FULL_NODES)
+        nodes = max(CBC_WORK // state.size, FULL_NODES)
         if branch_and_bound(state, target, nodes=nodes if state.exact_nodes is None else min(nodes, state.exact_nodes)):
             return True
     return branch_and_bound(state, target, nodes=state.exact_nodes, brancher=Brancher("highs"))

@@ -15,21 +15,24 @@ from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Rows
 from engine.solving.control import Control
 from engine.solving.coupling import columns_in, products_with_decisions
-from engine.solving.cuts.pack_counts import pack_counts
 from engine.solving.cuts.separation import Separator
-from engine.solving.formulation import Formulation, objective_scale
-from engine.solving.heuristics.diving import Choice, Sourcing, dive
+from engine.solving.formulation import objective_scale
+from engine.solving.heuristics.diving import FINE_TOLERANCE, Choice, Sourcing, dive
 from engine.solving.heuristics.trucks import long_detours
 from engine.solving.results.bounds import Bounds, CostBound
-from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
+
+CUT_ROUNDS = 30
+CUT_GAIN = 0.02  # Cutting ends when two rounds together close less than this share of the gap.
+WIDEST_GAP = 0.1  # Any more of that gap is put down to a poor plan, and not to the bound.
+SWITCH_PACE = 0.3  # The share of the open switches that one step of the dive decides.
 
 
 class FullRelaxation:
     """The least cost with at least some performance. The price of that performance makes it a floor for any other."""
 
-    def __init__(self, formulation: Formulation, served: float) -> None:
-        self.formulation, self.served = formulation, served
+    def __init__(self, state: SearchState, served: float) -> None:
+        self.formulation, self.served = (formulation := state.formulation), served
         self._scale = objective_scale(formulation.cost.weights)
         self._base = np.zeros(len(formulation.program))
         self._base[formulation.served] = served
@@ -39,12 +42,11 @@ class FullRelaxation:
         self._performance_row = len(program.rows)
         floor, self._row_scale = formulation.performance_floor(self._decisions)
         has_cuts = served == 1 and not formulation.network.paper_rules
-        self.cuts = pack_counts(formulation) if has_cuts else Rows.none()
+        self.cuts = state.pack_counts if has_cuts else Rows.none()
         self._program = replace(program, rows=program.rows + floor + self.cuts)
         self._lasting_rows = len(self._program.rows)
         self._lp = LinearProgram(self._program, presolve=True)
-        is_medium = len(formulation.program) <= parameters.MEDIUM_COLUMNS
-        self._separator = Separator(formulation, rounds_trucks=is_medium) if has_cuts else None
+        self._separator = Separator(formulation, rounds_trucks=state.strategy.joint_branching) if has_cuts else None
         self._floor = CostBound(0.0)
         self.values: Array | None = None
         """The latest solution, on the columns of the full model."""
@@ -86,9 +88,10 @@ class FullRelaxation:
         self._program, self._prices = replace(self._program, rows=rows.take(~is_idle)), self._prices[~is_idle]
         self.cuts = rows.take(is_cut & ~is_idle)
 
-    def with_switches_made(self, solution: Array, control: Control) -> Array:
+    def with_switches_made(self, control: Control) -> Array:
         """The latest solution, with suppliers, drops and price breaks decided by diving as far as that gets."""
-        formulation, program = self.formulation, self._program
+        formulation, program, solution = self.formulation, self._program, self.values
+        assert solution is not None
         sourcing = Sourcing.among(
             formulation, self._decisions, program.rows.take(np.arange(len(program.rows)) < self._performance_row)
         )
@@ -100,9 +103,8 @@ class FullRelaxation:
             return sourcing.by_order(values, lp) or sourcing.other_switches(values, lp)
 
         slot_cost = self._scale * formulation.cost(solution) / max(formulation.network.slots, 1)
-        dive(self._lp, reached, choose, control, parameters.FULL_PACE, parameters.FINE_TOLERANCE * slot_cost)
-        integers = np.flatnonzero(program.integer)
-        self._lp.set_bounds(integers, program.lower[integers], program.upper[integers])
+        dive(self._lp, reached, choose, control, SWITCH_PACE, FINE_TOLERANCE * slot_cost)
+        self._lp.release(program)
         return np.append(sourcing.taken(reached), self._base[~self._decisions])
 
     def long_detours(self) -> Array:
@@ -123,7 +125,7 @@ class FullRelaxation:
             fixed = formulation.cost(self._base) - slope * formulation.performance(self._base)
             state.prove(Bounds((CostBound(fixed + outcome.bound / self._scale, slope, served=self.served),)))
 
-    def lift(self, state: SearchState, brancher: Brancher, nodes: int, allowance: float) -> None:
+    def branch_by_product(self, state: SearchState, brancher: Brancher, nodes: int, allowance: float) -> None:
         """Raise the floor by what whole numbers add to each product, with the rows that tie it to others priced.
 
         This is a Lagrangian bound at the relaxation's own prices, so with fractions it would add nothing.
@@ -132,12 +134,12 @@ class FullRelaxation:
             return
         products = products_with_decisions(self.formulation)
         each = self._scale * allowance / len(products)
-        lifts = state.side_by_side(
-            partial(self._product_lift, self.values, brancher, nodes, each, state.control), products
+        gains = state.side_by_side(
+            partial(self._product_gain, self.values, brancher, nodes, each, state.control), products
         )
-        state.prove(Bounds((replace(self._floor, cost=self._floor.cost + sum(lifts) / self._scale),)))
+        state.prove(Bounds((replace(self._floor, cost=self._floor.cost + sum(gains) / self._scale),)))
 
-    def _product_lift(
+    def _product_gain(
         self, values: Array, brancher: Brancher, nodes: int, allowance: float, control: Control, product: int
     ) -> float:
         """A product has copies of the shared columns, and pays for them what they are worth in its own rows."""
@@ -155,9 +157,9 @@ class FullRelaxation:
 
 
 def _is_worth_cutting(bounds: list[float], cost: float | None) -> bool:
-    if len(bounds) > parameters.CUT_ROUNDS or (cost is not None and bounds[-1] >= cost * (1 - NOISE)):
+    if len(bounds) > CUT_ROUNDS or (cost is not None and bounds[-1] >= cost * (1 - NOISE)):
         return False
     if cost is None or len(bounds) < 3:
         return True
-    gap = min(cost - bounds[-3], parameters.WIDEST_GAP * bounds[-3])
-    return bounds[-1] - bounds[-3] >= parameters.CUT_GAIN * gap
+    gap = min(cost - bounds[-3], WIDEST_GAP * bounds[-3])
+    return bounds[-1] - bounds[-3] >= CUT_GAIN * gap

@@ -1,43 +1,94 @@
-"""The Lagrangian relaxation: the frontier with fractions allowed, product by product. It bounds, and guides diving."""
+"""The Lagrangian relaxation: the frontier with fractions allowed, product by product. It bounds, and guides diving.
+
+Freight is paid by weight, and the other rows that tie products together are left out.
+"""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.case.table import Array
 from engine.model.goals import Scalarisation, margin
-from engine.solving.bounds.subproblems import split
+from engine.solving.backends.highs import LinearProgram
+from engine.solving.backends.program import Program
+from engine.solving.control import Control
+from engine.solving.coupling import products_with_decisions
+from engine.solving.formulation import Formulation, objective_scale
 from engine.solving.results.bounds import Bounds, CostBound
-from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
+
+FINEST_GAP = 1e-3  # Heuristics strive for the gap that was asked for, but no finer than this.
+CHORD_DIP = 1 / 50  # A chord is close enough to the relaxed frontier when that dips below it by this share of the gap.
+ROUGH_DIP = 1e-3  # Or, for a first guess, by this share of the cost.
+STEEPNESS = (10.0, 32.0, 128.0, 1024.0, 16384.0)  # Shares of cost that are paid for the same share of PR.
+TOP_OF_RANGE = 0.025  # The best-performing end lies within this share of the range of PR from the top.
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """A solution for one product. Its cost has freight at the lowest rate by weight."""
+
+    cost: float
+    performance: float
+    values: Array = field(repr=False)
+
+    def value(self, slope: float) -> float:
+        """cost − slope × PR, or at an infinite slope, −PR."""
+        return -self.performance if slope == math.inf else self.cost - slope * self.performance
+
+
+class Subproblem:
+    """One product's share of the model, with its linear program kept alive."""
+
+    def __init__(self, formulation: Formulation, columns: Array, program: Program, cost: Array) -> None:
+        self.columns, self.program, self.lp = columns, program, LinearProgram(program)
+        self._cost, self._performance = cost[columns], formulation.performance.weights[columns]
+        self._scale = 1.0
+
+    def relax(self, slope: float, control: Control) -> Option | None:
+        """Minimise cost − slope × PR, with fractions allowed."""
+        weights = -self._performance if slope == math.inf else self._cost - slope * self._performance
+        self._scale = objective_scale(weights)
+        self.lp.set_objective(self._scale * weights)
+        values = self.lp.solve(control)
+        return None if values is None else self.option(values)
+
+    def reduced_costs(self) -> Array:
+        """What it would cost to bring each column into use, just after `relax`."""
+        return self.lp.reduced_costs() / self._scale
+
+    def option(self, values: Array) -> Option:
+        return Option(float(self._cost @ values), float(self._performance @ values), values)
+
+
+def split(formulation: Formulation, served: float) -> list[Subproblem]:
+    """The products that have any decisions, with this share of demand served.
+
+    Each keeps its own rows, and the shared ones that other products can only make harder to meet.
+    """
+    program, rows, owners = formulation.program, formulation.program.rows, formulation.owners
+    cost, held = formulation.with_freight_by_weight.cost.weights, np.zeros(len(program))
+    held[formulation.served] = served
+    only_a_ceiling = (rows.lower == -math.inf) & (np.bincount(rows.row, rows.value < 0, len(rows)) == 0)
+    products = []
+    for product in products_with_decisions(formulation):
+        own = owners == product
+        shared = rows.involving(~own & (np.arange(len(own)) != formulation.served))
+        kept = rows.involving(own) & (only_a_ceiling | ~shared)
+        products.append(Subproblem(formulation, own, program.part(own, held, kept).compact(), cost))
+    return products
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """A place on the relaxed frontier, where a unit of PR costs `slope`, with each product's share of it."""
+    """A corner of the relaxed frontier, where a unit of PR costs `slope`, with each product's part in it."""
 
     slope: float
-    costs: Array
-    performances: Array
     cost: float
     performance: float
-    solutions: list[Array] = field(default_factory=list)
-    reduced_costs: list[Array] = field(default_factory=list)
-
-    @property
-    def values(self) -> Array:
-        """Each product's cost − slope × PR."""
-        return self.costs - self.slope * self.performances
-
-
-@dataclass(frozen=True, eq=False)
-class Combinations:
-    """Cheapest first. `picks` has a row for each, with the position of each product's option."""
-
-    costs: Array
-    performances: Array
-    picks: Array
+    solutions: list[Array]
+    reduced_costs: list[Array]
 
 
 class LagrangianRelaxation:
@@ -49,7 +100,7 @@ class LagrangianRelaxation:
         self.products = split(formulation, served)
         self._base = np.zeros(len(formulation.program))
         self._base[formulation.served] = served
-        self._cost, self._performance = formulation.cost(self._base), formulation.performance(self._base)
+        self.base_cost, self.base_performance = formulation.cost(self._base), formulation.performance(self._base)
         self._points: dict[float, Point] = {}
 
     def at(self, slope: float) -> Point | None:
@@ -57,16 +108,17 @@ class LagrangianRelaxation:
         if slope not in self._points:
             solved = self.state.side_by_side(lambda product: product.relax(slope, self.state.control), self.products)
             options = [option for option in solved if option]
-            if any(product.infeasible for product in self.products):
+            if any(product.lp.infeasible for product in self.products):
                 self.prove(slope, math.inf)
             if len(options) < len(solved):
                 return None
             self.prove(slope, sum(option.value(slope) for option in options))
-            costs, performances = np.array([(option.cost, option.performance) for option in options]).reshape(-1, 2).T
-            self._points[slope] = replace(
-                self._point(slope, costs, performances),
-                solutions=[option.values for option in options],
-                reduced_costs=[product.reduced_costs(slope) for product in self.products],
+            self._points[slope] = Point(
+                slope,
+                self.base_cost + sum(option.cost for option in options),
+                self.base_performance + sum(option.performance for option in options),
+                [option.values for option in options],
+                [product.reduced_costs() for product in self.products],
             )
         return self._points[slope]
 
@@ -75,9 +127,9 @@ class LagrangianRelaxation:
         if value == math.inf:
             floor = CostBound(math.inf, served=self.served)
         elif slope == math.inf:
-            floor = CostBound(math.inf, performance=self._performance - value, strict=True, served=self.served)
+            floor = CostBound(math.inf, performance=self.base_performance - value, strict=True, served=self.served)
         else:
-            floor = CostBound(value + self._cost - slope * self._performance, slope, served=self.served)
+            floor = CostBound(value + self.base_cost - slope * self.base_performance, slope, served=self.served)
         self.state.prove(Bounds((floor,)))
 
     def steep(self, steepness: float) -> Point | None:
@@ -91,17 +143,16 @@ class LagrangianRelaxation:
         low, top = self.at(0.0), self.at(math.inf)
         if low is None or top is None:
             return math.inf
-        by_range = parameters.TOP_OF_RANGE * (top.performance - low.performance)
-        return top.performance - min(by_range, max(self.state.gap, parameters.FINEST_GAP) / 4 * abs(top.performance))
+        by_range = TOP_OF_RANGE * (top.performance - low.performance)
+        return top.performance - min(by_range, max(self.state.gap, FINEST_GAP) / 4 * abs(top.performance))
 
-    def rough_slope(self, target: Scalarisation) -> float | None:
+    def slope_for(self, target: Scalarisation, precision: float = ROUGH_DIP) -> float | None:
         """A finite slope at about the place where the relaxed frontier meets a target. None if there is no plan."""
-        point = self.locate(target, parameters.ROUGH_DIP)
-        if point is None or point.slope < math.inf:
-            return None if point is None else point.slope
-        for steepness in parameters.ROUGH_STEEPNESS:
-            if (point := self.steep(steepness)) is None or point.performance >= self.near_the_top():
-                break
+        point = self.locate(target, precision)
+        if point and point.slope == math.inf:
+            for steepness in STEEPNESS:
+                if (point := self.steep(steepness)) is None or point.performance >= self.near_the_top():
+                    break
         return None if point is None else point.slope
 
     def solution(self, slope: float) -> Array:
@@ -115,12 +166,19 @@ class LagrangianRelaxation:
         return self._points[min(self._points, key=lambda solved: abs(solved - slope))]
 
     @property
+    def fine_dip(self) -> float:
+        """The precision that a proof needs."""
+        return max(self.state.gap * CHORD_DIP, 1e-5)
+
+    @property
     def is_solved(self) -> bool:
         return bool(self._points)
 
-    def locate(self, target: Scalarisation, precision: float | None = None) -> Point | None:
-        """Where the relaxed frontier meets a target, found by narrowing the chord that it crosses."""
-        precision = precision or max(self.state.gap * parameters.CHORD_DIP, 1e-5)
+    def locate(self, target: Scalarisation, precision: float) -> Point | None:
+        """Where the relaxed frontier meets a target, found by narrowing the chord that it crosses.
+
+        That ends once the frontier dips below the chord by no more than the share `precision` of the cost.
+        """
         low = self.at(0.0)
         if low is None or not target.wants_performance(low.cost, low.performance):
             return low
@@ -136,7 +194,7 @@ class LagrangianRelaxation:
                 return None
             dip = low.cost - between.cost + slope * (between.performance - low.performance)
             if repeated or dip <= precision * low.cost:
-                return self._crossing(target, slope, low, high)
+                return between
             low, high = self._narrowed(target, low, high, between)
         return low if high.cost > low.cost else high
 
@@ -146,67 +204,9 @@ class LagrangianRelaxation:
             return low, high
         return (point, high) if target.wants_performance(point.cost, point.performance) else (low, point)
 
-    def _crossing(self, target: Scalarisation, slope: float, low: Point, high: Point) -> Point:
-        """The point on a chord that meets the target. Products move one at a time, so only one is caught halfway."""
-        order = np.argsort(-np.abs(high.performances - low.performances))
-        least, most = 0.0, float(len(order))
-        for _ in range(40):
-            middle, moved = (least + most) / 2, np.empty(len(order))
-            moved[order] = np.clip(middle - np.arange(len(order)), 0, 1)
-            point = self._point(
-                slope,
-                low.costs + moved * (high.costs - low.costs),
-                low.performances + moved * (high.performances - low.performances),
-            )
-            least, most = (middle, most) if target.wants_performance(point.cost, point.performance) else (least, middle)
-        return point
-
-    def _point(self, slope: float, costs: Array, performances: Array) -> Point:
-        return Point(slope, costs, performances, self._cost + costs.sum(), self._performance + performances.sum())
-
-    def combinations(self) -> Combinations | None:
-        """The efficient ways to take one option of each product. None while some product has no option."""
-        costs, performances = np.array([self._cost]), np.array([self._performance])
-        picks = np.zeros((1, 0), dtype=int)
-        for product in self.products:
-            if not (count := len(product.options)):
-                return None
-            costs = np.add.outer(costs, [option.cost for option in product.options]).ravel()
-            performances = np.add.outer(performances, [option.performance for option in product.options]).ravel()
-            kept = _efficient(costs, performances)
-            costs, performances = costs[kept], performances[kept]
-            picks = np.column_stack([picks[kept // count], kept % count])
-        return Combinations(costs, performances, picks)
-
-    def least_costs(self, performances: Array) -> tuple[Array, Array]:
-        """The highest floor at each of these performances, and its slope."""
-        floors = [
-            f for f in self.state.findings.bounds.floors if f.served == self.served and f.performance == -math.inf
-        ]
-        costs, slopes = np.array([(floor.cost, floor.slope) for floor in (CostBound(0.0), *floors)]).T
-        heights = costs + np.multiply.outer(performances, slopes)
-        return heights.max(axis=-1), slopes[heights.argmax(axis=-1)]
-
     def joined(self, parts: list[Array]) -> Array:
         """Each product's values, laid on the columns of the full model."""
         values = self._base.copy()
         for product, part in zip(self.products, parts, strict=True):
             values[product.columns] = part
         return values
-
-
-def _efficient(costs: Array, performances: Array) -> Array:
-    """The positions of the points that no other dominates, cheapest first, thinned evenly if there are too many."""
-    order = np.lexsort((-performances, costs))
-    best_before = np.maximum.accumulate(np.append(-np.inf, performances[order][:-1]))
-    kept = order[performances[order] > best_before]
-    if len(kept) <= parameters.COMBINATIONS:
-        return kept
-    position = sum((values[kept] - values[kept[0]]) / np.ptp(values[kept]) for values in (costs, performances))
-    return kept[
-        np.unique(
-            np.append(
-                np.searchsorted(position, np.linspace(0, 2, parameters.COMBINATIONS, endpoint=False)), len(kept) - 1
-            )
-        )
-    ]

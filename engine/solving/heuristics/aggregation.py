@@ -61,8 +61,8 @@ def _idle_routes(formulation: Formulation, values: Array) -> Array:
     nodes = formulation.network.nodes
     keys = [formulation.key(key) - MISSING for key in ("product", "origin", "destination", "site")]
     route = np.ravel_multi_index(keys, [key.max() + 1 for key in keys])
-    at_shops = formulation.mask("stock", "expired") & np.isin(formulation.key("site"), nodes["site"][nodes["sells"]])
-    may_close = (formulation.mask("moves", Role.LOAD) | at_shops) & (formulation.owners != MISSING)
+    where_sold = formulation.mask("stock", "expired") & np.isin(formulation.key("site"), nodes["site"][nodes["sells"]])
+    may_close = (formulation.mask("moves", Role.LOAD) | where_sold) & (formulation.owners != MISSING)
     return may_close & ~np.isin(route, route[may_close & (values > 0)])
 
 

@@ -14,8 +14,15 @@ from engine.model.variables import Role
 from engine.solving.backends.program import Program
 from engine.solving.coupling import has_freight_limits, with_shared
 from engine.solving.formulation import objective_scale
-from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
+
+BALANCE = 2.0  # The weight of a target's own score, against 1 for cost − slope × PR.
+GENTLE_BALANCE = 0.15  # In a larger model, lest the first product make up at any price for what all could do cheaply.
+URGENCY = 0.15  # Leaving a shared row broken costs this share of the price of goods. Each try to mend it doubles that.
+EARLY_BREACH = 0.5  # Breaking one costs this share, while products are still to be placed.
+BREACH_PRICE = 100.0  # After that, it costs this many times the dearest flow.
+SOLVER_NODES = {"cbc": 100, "highs": 20}  # For branching on one block.
+SOLVER_ALLOWANCE = 5e-5  # That ends within this share of the cost.
 
 _LOWEST_SCORE = -1e3
 
@@ -38,8 +45,8 @@ class BlockProblem:
         weights = formulation.cost.weights - slope * formulation.performance.weights
         self._scale = objective_scale(weights)
         if target.performance_step:
-            is_gentle = target.cost_step and not is_rough and state.size > parameters.MEDIUM_COLUMNS
-            balance = parameters.GENTLE_BALANCE if is_gentle else parameters.BALANCE
+            is_gentle = target.cost_step and not is_rough and not state.strategy.joint_branching
+            balance = GENTLE_BALANCE if is_gentle else BALANCE
             weights = weights - balance * (target.cost_step + slope * target.performance_step) * task.score.weights
         self.program = replace(task.program, objective=self._scale * weights)
 
@@ -92,11 +99,11 @@ class BlockProblem:
         is_tied, kept = rows.involving(block & is_owned) & rows.involving(of_others), rows.involving(block)
         part = self.program.part(block, values, kept)
         dearest = np.abs(part.objective[:-1][~part.integer[:-1]]).max(initial=1.0)
-        prices = np.full(len(rows), parameters.BREACH_PRICE * dearest)
+        prices = np.full(len(rows), BREACH_PRICE * dearest)
         is_broken, is_mild = formulation.program.rows.broken(values), self._mending_costs > 0
-        if urgency > parameters.URGENCY:  # All are placed, and one product can mend a drop at once.
-            is_mild &= is_broken & ~formulation.program.rows.involving(formulation.mask(Role.SWITCH))
-        mild, shares = np.flatnonzero(is_mild), np.where(is_broken, urgency, parameters.EARLY_BREACH)
+        if urgency > URGENCY:  # All are placed, and one product can mend a drop at once.
+            is_mild &= is_broken & ~formulation.program.rows.involving(formulation.mask("drops"))
+        mild, shares = np.flatnonzero(is_mild), np.where(is_broken, urgency, EARLY_BREACH)
         prices[mild] = np.minimum((shares * self._mending_costs)[mild], prices[mild])
         return part.elastic(is_tied[kept], prices[kept]).compact()
 

@@ -1,18 +1,22 @@
 """Construction by combination: dive on each product on its own, combine the results, then fill the trucks."""
 
-import math
-from bisect import bisect_left
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from engine.case.table import Array
-from engine.model.goals import NOISE, Scalarisation, margin
-from engine.solving.bounds.lagrangian import Combinations, LagrangianRelaxation, Point
+from engine.model.goals import NOISE, Scalarisation
+from engine.solving.backends.program import Rows
+from engine.solving.bounds.lagrangian import FINEST_GAP, LagrangianRelaxation, Option
+from engine.solving.heuristics.diving import Sourcing, dive
 from engine.solving.heuristics.trucks import fill_trucks
 from engine.solving.results.findings import score_of
-from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
+
+TIE_BREAK = 1e-4  # The steepness for the cheapest end, at which performance only breaks ties.
+ROUNDING_LOSS = (1 / 12, 1 / 6)  # A product is spared its first dive, and its second, within these shares of the gap.
+COMBINATIONS = 1500  # The most combinations that are carried from one product to the next.
 
 
 class Combiner:
@@ -20,7 +24,9 @@ class Combiner:
 
     def __init__(self, state: SearchState, relaxation: LagrangianRelaxation) -> None:
         self.state, self.relaxation = state, relaxation
-        self._gap = max(state.gap, parameters.FINEST_GAP)
+        self._gap = max(state.gap, FINEST_GAP)
+        self._options: list[list[Option]] = [[] for _ in relaxation.products]
+        self._sourcings = [Sourcing.among(state.formulation, each.columns, Rows.none()) for each in relaxation.products]
         self._part_loads = self._detours = 0.0
         """What whole trucks added to the cost of the last plan, and what filling them took from its performance."""
 
@@ -31,9 +37,14 @@ class Combiner:
         """
         for _ in range(3):
             expected = self._part_loads, self._detours
-            if (point := self._round_products(target)) is None:
+            relaxation = self.relaxation
+            if (slope := relaxation.slope_for(self._allowing_for_trucks(target), relaxation.fine_dip)) is None:
                 return
-            self._assemble(target, point, thorough)
+            if (point := relaxation.at(slope) if slope else relaxation.steep(TIE_BREAK)) is None:
+                return
+            self.state.side_by_side(partial(self._add_options, point.slope), range(len(self._options)))
+            if all(self._options):
+                self._assemble(target, point.slope, thorough)
             if self._is_on_target(target) or (self._part_loads <= expected[0] and self._detours <= expected[1]):
                 return
 
@@ -48,83 +59,71 @@ class Combiner:
         floor = target.performance_floor + 2 * self._detours
         return replace(target, cost_limit=target.cost_limit - self._part_loads, performance_floor=floor)
 
-    def _allowances(self, point: Point) -> Array:
-        """What rounding may lose on each product."""
-        return self._gap / 3 * point.costs
+    def _add_options(self, slope: float, at: int) -> None:
+        """Dive until one of a product's options is near enough to its optimum at this slope, or the dives run out."""
+        product, sourcing, options = self.relaxation.products[at], self._sourcings[at], self._options[at]
+        lp, control = product.lp, self.state.control
+        if (relaxed := product.relax(slope, control)) is None:
+            return
+        for (choose, pace), share in zip(sourcing.dives, ROUNDING_LOSS, strict=True):
+            if any(each.value(slope) - relaxed.value(slope) <= share * self._gap * relaxed.cost for each in options):
+                return
+            if (values := dive(lp, lp.solve(control), choose, control, pace)) is not None:
+                options.append(product.option(sourcing.settled(values, lp)))
+            lp.release(product.program)
 
-    def _round_products(self, target: Scalarisation) -> Point | None:
-        """Give every product options near where the relaxed frontier meets the target, and return that place."""
-        point = self.relaxation.locate(self._allowing_for_trucks(target))
-        if point and point.slope == math.inf:
-            return self._round_top()
-        if point and point.slope == 0:
-            point = self.relaxation.steep(parameters.TIE_BREAK)
-        if point:
-            self._round_at(point)
-        return point
-
-    def _round_at(self, point: Point) -> None:
-        corner, allowances = self.relaxation.at(point.slope) or point, self._allowances(point)
-
-        def round_product(at: int) -> None:
-            product, wanted = self.relaxation.products[at], point.performances[at]
-            product.round(point.slope, self.state.control, allowances[at])
-            if abs(wanted - corner.performances[at]) > margin(corner.performance):
-                product.round_to(wanted, point.slope, self.state.control, allowances[at])
-
-        self.state.side_by_side(round_product, range(len(allowances)))
-
-    def _round_top(self) -> Point | None:
-        """Climb the steep end of the frontier for as long as rounding keeps within the gap.
-
-        The last ten-thousandth of PR can cost a percent more, and there the relaxation proves little.
+    def _combinations(self) -> tuple[Array, Array, Array]:
+        """The efficient ways to take one option of each product, cheapest first: their costs, their performances, and
+        a row for each with the position of each product's option.
         """
-        relaxation, enough, reached = self.relaxation, self.relaxation.near_the_top(), None
+        costs, performances = np.array([self.relaxation.base_cost]), np.array([self.relaxation.base_performance])
+        picks = np.zeros((1, 0), dtype=int)
+        for options in self._options:
+            costs = np.add.outer(costs, [option.cost for option in options]).ravel()
+            performances = np.add.outer(performances, [option.performance for option in options]).ravel()
+            kept = _efficient(costs, performances)
+            costs, performances = costs[kept], performances[kept]
+            picks = np.column_stack([picks[kept // len(options)], kept % len(options)])
+        return costs, performances, picks
 
-        def is_enough(steepness: float) -> bool:
-            return (point := relaxation.steep(steepness)) is None or point.performance >= enough
-
-        first = max(bisect_left(parameters.STEEPNESS, True, key=is_enough) - 1, 0)
-        for steepness in parameters.STEEPNESS[first:]:
-            if (point := relaxation.steep(steepness)) is None:
-                break
-            self._round_at(reached := point)
-            loss = sum(product.best_value(reached.slope) for product in relaxation.products) - reached.values.sum()
-            if reached.performance >= enough and loss > self._gap * reached.cost:
-                break
-        return reached
-
-    def _choose(self, target: Scalarisation, combinations: Combinations) -> int:
+    def _choose(self, target: Scalarisation, costs: Array, performances: Array) -> int:
         """The combination that best meets the target. At the steep end, the best that can be proven cheap enough."""
-        target, costs, performances = self._allowing_for_trucks(target), combinations.costs, combinations.performances
+        target, served, bounds = self._allowing_for_trucks(target), self.relaxation.served, self.state.findings.bounds
         figures = zip(costs.tolist(), performances.tolist(), strict=True)
-        choice = int(
-            np.argmax([target.score(cost, performance, self.relaxation.served) for cost, performance in figures])
-        )
+        choice = int(np.argmax([target.score(cost, performance, served) for cost, performance in figures]))
         if choice < len(costs) - 1 or not self.state.gap or not target.performance_step:
             return choice
-        gaps = 1 - self.relaxation.least_costs(performances)[0] / np.maximum(costs, NOISE)
         near = np.flatnonzero(performances >= min(self.relaxation.near_the_top(), performances[-1]))
-        return int(near[gaps[near] <= max(self._gap / 2, gaps[near].min())][-1])
+        gaps = 1 - np.array([bounds.least_cost(performances[at], served) / max(costs[at], NOISE) for at in near])
+        return int(near[gaps <= max(self._gap / 2, gaps.min())][-1])
 
-    def _assemble(self, target: Scalarisation, point: Point, thorough: bool) -> None:
+    def _assemble(self, target: Scalarisation, slope: float, thorough: bool) -> None:
         relaxation, state, formulation = self.relaxation, self.state, self.state.formulation
-        if (combinations := relaxation.combinations()) is None:
-            return
-        choice, products = self._choose(target, combinations), relaxation.products
-        values = relaxation.joined(
-            [each.options[pick].values for each, pick in zip(products, combinations.picks[choice], strict=True)]
-        )
-        least_cost, slope = (float(figure) for figure in relaxation.least_costs(combinations.performances[choice]))
+        costs, performances, picks = self._combinations()
+        choice = self._choose(target, costs, performances)
+        values = relaxation.joined([each[pick].values for each, pick in zip(self._options, picks[choice], strict=True)])
         as_loaded = formulation.cost(formulation.tidy(values))
-        good_enough = least_cost >= as_loaded * (1 - state.gap)
+        good_enough = state.findings.bounds.least_cost(performances[choice], relaxation.served) >= as_loaded * (
+            1 - state.gap
+        )
         kept = (good_enough or not state.findings.plans) and state.offer(values)
         if kept and good_enough and not thorough:
-            self._part_loads = as_loaded - combinations.costs[choice]
+            self._part_loads = as_loaded - costs[choice]
             return
-        slope = slope or point.slope
         filled = fill_trucks(formulation, values, relaxation.reduced_costs(slope), slope, state.control, careful=False)
         state.offer(values if filled is None else filled)
         if filled is not None:
-            self._part_loads = formulation.cost(formulation.tidy(filled)) - combinations.costs[choice]
-            self._detours = max(combinations.performances[choice] - formulation.performance(filled), self._detours / 2)
+            self._part_loads = formulation.cost(formulation.tidy(filled)) - costs[choice]
+            self._detours = max(performances[choice] - formulation.performance(filled), self._detours / 2)
+
+
+def _efficient(costs: Array, performances: Array) -> Array:
+    """The positions of the points that no other dominates, cheapest first, thinned evenly if there are too many."""
+    order = np.lexsort((-performances, costs))
+    best_before = np.maximum.accumulate(np.append(-np.inf, performances[order][:-1]))
+    kept = order[performances[order] > best_before]
+    if len(kept) <= COMBINATIONS:
+        return kept
+    position = sum((values[kept] - values[kept[0]]) / np.ptp(values[kept]) for values in (costs, performances))
+    steps = np.searchsorted(position, np.linspace(0, 2, COMBINATIONS, endpoint=False))
+    return kept[np.unique(np.append(steps, len(kept) - 1))]

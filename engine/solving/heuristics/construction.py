@@ -13,9 +13,7 @@ from engine.solving.bounds.lagrangian import LagrangianRelaxation
 from engine.solving.coupling import is_separable
 from engine.solving.heuristics.blocks import BlockProblem
 from engine.solving.heuristics.combination import Combiner
-from engine.solving.heuristics.product_dive import ProductDive
-from engine.solving.heuristics.sequential_fixing import place_all
-from engine.solving.search import parameters
+from engine.solving.heuristics.sequential_fixing import ProductDive, place_all
 from engine.solving.search.state import SearchState
 
 
@@ -60,12 +58,13 @@ class Construction:
         if plan := state.incumbent(fixed):
             polish(state, target, state.formulation.values(plan))
         if plan := state.incumbent(target):
-            Construction(state, plan.served).relaxation.locate(goals.cheapest(plan.performance, plan.served))
+            relaxation = LagrangianRelaxation(state, plan.served)
+            relaxation.locate(goals.cheapest(plan.performance, plan.served), relaxation.fine_dip)
 
     def construct(self, target: Scalarisation, *, thorough: bool = True) -> None:
         """Where products come apart, the best of their options are combined. Otherwise they are placed in turn."""
-        state, relaxation = self.state, self.relaxation
-        if state.is_tiny:
+        state = self.state
+        if state.strategy.exact:
             with state.step("diving on the full model", target):
                 dive_full_model(state, target)
             return
@@ -74,13 +73,16 @@ class Construction:
                 self._combiner.round(target, thorough=thorough)
             if state.findings.plans:
                 return
-        is_far_from_bound = target.is_bounded and state.size <= parameters.LARGE_COLUMNS  # A large model rounds well.
-        steering = net_of_gap(state, target, *state.findings.full_plans[:1]) if is_far_from_bound else target
+        self._place_in_turn(target)
+        plans = state.findings.full_plans
+        if target.is_bounded and plans and state.incumbent(target) in (None, plans[0], plans[-1]):
+            self._place_in_turn(net_of_gap(state, target, plans[0]))  # Rounding cost more than the trade-off spans.
+
+    def _place_in_turn(self, target: Scalarisation) -> None:
+        state = self.state
         with state.step("Lagrangian relaxation", target):
-            slope = relaxation.rough_slope(steering)
+            slope = self.relaxation.slope_for(target)
         if slope is not None:
-            problem = BlockProblem(
-                state, goals.cheapest() if target == goals.best() else steering, slope, is_rough=True
-            )
+            problem = BlockProblem(state, goals.cheapest() if target == goals.best() else target, slope, is_rough=True)
             with state.step("diving product by product", target):
-                place_all(problem, relaxation.solution(slope), ProductDive.roughly)
+                place_all(problem, self.relaxation.solution(slope), ProductDive.roughly)

@@ -14,7 +14,13 @@ from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Rows
 from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation
-from engine.solving.search import parameters
+
+BOLD_PACE, CAREFUL_PACE, TRUCK_PACE = 0.5, 0.15, 0.4  # The share of the open choices that one step of a dive makes.
+ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
+"""A choice that adds more than this share of a slot's cost gets a second look: for a first plan, and for a second."""
+WORTH_AN_ORDER = 0.3  # An order of less than this share of its capacity is not worth its fixed cost.
+SMALL_FEE = 0.05  # Unless that cost is less than this share of its value.
+WITHIN_REACH = 0.6  # A drop with less than this share of its minimum order value is closed.
 
 
 class Choice(NamedTuple):
@@ -101,7 +107,7 @@ class Sourcing:
     always_counts: Array
     max_suppliers: int
     switches: Array
-    shared_switches: Array
+    drops: Array
     lots: Array
     lot_order: Array
     lot_period: Array
@@ -115,8 +121,7 @@ class Sourcing:
         offers, in_lots = tables["chosen"].take(chosen != MISSING), tables["lots"].take(lots != MISSING)
         always_counts = network.paper_rules | (offers["order_cost"] > 0)
         is_switch = formulation.mask(Role.SWITCH) & ~formulation.mask("chosen")
-        is_shared = is_switch & (formulation.owners == MISSING)
-        others = np.flatnonzero(~(formulation.mask(Role.ORDER) | is_shared)[columns])
+        others = np.flatnonzero(~formulation.mask(Role.ORDER, "drops")[columns])
         return cls(
             chosen=chosen[chosen != MISSING],
             order=orders[offers["offer"]],
@@ -127,7 +132,7 @@ class Sourcing:
             always_counts=always_counts,
             max_suppliers=network.max_suppliers,
             switches=np.flatnonzero(is_switch[columns]),
-            shared_switches=np.flatnonzero(is_shared[columns]),
+            drops=np.flatnonzero(formulation.mask("drops")[columns]),
             lots=lots[lots != MISSING],
             lot_order=orders[in_lots["offer"]],
             lot_period=in_lots["period"],
@@ -137,7 +142,7 @@ class Sourcing:
     @property
     def dives(self) -> tuple[tuple[Chooser, float], ...]:
         """Two ways to choose the suppliers, each with its pace."""
-        return (self.by_order, parameters.BOLD_PACE), (self.by_capacity, parameters.CAREFUL_PACE)
+        return (self.by_order, BOLD_PACE), (self.by_capacity, CAREFUL_PACE)
 
     def by_order(self, values: Array, lp: LinearProgram) -> list[Choice]:
         """In each slot that breaks a rule, decide on the largest order."""
@@ -154,17 +159,17 @@ class Sourcing:
         """The most nearly on come first. A drop that is still in use is needed."""
         columns = self.switches[_fractional(values[self.switches])]
         columns = columns[np.argsort(-values[columns], kind="stable")]
-        needed = np.isin(columns, self.shared_switches)
+        needed = np.isin(columns, self.drops)
         ups = needed | (values[columns] >= 0.5)
         return [Choice(column, 0.0, up) for column, up in zip(columns, ups, strict=True)]
 
     def _out_of_reach(self, values: Array) -> list[Choice]:
         """Close the drops that are far below their minimum order value, the furthest first."""
-        columns = self.shared_switches[_fractional(values[self.shared_switches])]
+        columns = self.drops[_fractional(values[self.drops])]
         if not len(columns):
             return []
         reach = values[columns] + self.terms.headroom(values)[columns]
-        return [Choice(columns[at], 0.0, False) for at in np.argsort(reach) if reach[at] < parameters.WITHIN_REACH]
+        return [Choice(columns[at], 0.0, False) for at in np.argsort(reach) if reach[at] < WITHIN_REACH]
 
     def _suppliers(self, values: Array, lp: LinearProgram, preference: Array) -> list[Choice]:
         """Early periods come first, as their stock can still make up for later ones."""
@@ -178,7 +183,7 @@ class Sourcing:
         rows = rows[np.unique(self.slot[rows], return_index=True)[1]]
         rows = rows[np.lexsort((-share[rows], self.period[rows]))]
         fee, value = lp.objective[self.chosen], lp.objective[self.order] * ordered
-        is_worth_it = (share >= parameters.WORTH_AN_ORDER) | ((fee > 0) & (fee <= parameters.SMALL_FEE * value))
+        is_worth_it = (share >= WORTH_AN_ORDER) | ((fee > 0) & (fee <= SMALL_FEE * value))
         keep = crowded | np.where(part_paid, is_worth_it, ordered >= self.minimum / 2)
         return [Choice(self.chosen[row], 0.0, keep[row]) for row in rows]
 

@@ -1,7 +1,6 @@
-"""Large neighbourhood search: solve again for a few products in a few periods, with the rest of the plan held."""
+"""Fix-and-optimise: solve again for one product in a few periods, with the rest of the plan held."""
 
 import random
-from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -10,17 +9,58 @@ from engine.case.table import Array, dot
 from engine.model import goals
 from engine.model.goals import Scalarisation
 from engine.plan.plan import Plan
-from engine.solving.backends.branching import Brancher
+from engine.solving.bounds.bounding import expected_performance, expected_slope
 from engine.solving.bounds.branch_and_bound import cheapest_as_good, polish
 from engine.solving.coupling import products_with_decisions
 from engine.solving.formulation import NEGLIGIBLE
-from engine.solving.heuristics.blocks import BlockProblem
+from engine.solving.heuristics.blocks import SOLVER_ALLOWANCE, SOLVER_NODES, BlockProblem
+from engine.solving.heuristics.relax_and_fix import RelaxAndFix
 from engine.solving.results.findings import score_of
-from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
 
-Move = Callable[[Array], Array]
-"""From a solution to one that is no worse."""
+WINDOW_ORDERS = 16  # A window holds about this many orders.
+LEAD_IN = 2  # Flows may change this many periods before a window.
+LEAST_GAIN = 5e-6  # A move that saves less than this share of the cost is not taken.
+OFFER_EVERY = 4  # Improvements between audits.
+SWEEP_GAIN = 0.15  # A sweep is poor if it closes less than this share of the gap.
+POOR_SWEEPS = 4  # After so many, the sweeps are stuck.
+WIDE_GAP = 0.01  # A gap above this is worth slow steps.
+SWEEPS_PER_JUMP = 3  # While the gap is wide.
+
+
+class Sweeps:
+    """One target's sweeps. Now and then one starts from a jump to another pattern of suppliers and trucks."""
+
+    def __init__(self, *, may_jump: bool, sweeps_first: bool) -> None:
+        self.has_jumped = False
+        self._may_jump, self._poor_sweeps, self._sweeps_to_jump = may_jump, 0, int(sweeps_first)
+
+    @property
+    def is_stuck(self) -> bool:
+        return self._poor_sweeps >= POOR_SWEEPS
+
+    def jump_is_due(self, state: SearchState, target: Scalarisation) -> bool:
+        """A jump is slow, so it is made only where much is left to gain. A small model has branching instead."""
+        if not self._may_jump or self._sweeps_to_jump > 0 or target == goals.best() or target.demand_tolerance:
+            return False
+        is_medium = state.strategy.joint_branching and not state.strategy.full_branching
+        return is_medium and (self.is_stuck or state.distance(target) > WIDE_GAP)
+
+    def next_sweep(self, state: SearchState, target: Scalarisation, plan: Plan, dice: random.Random) -> None:
+        before = state.distance(target)
+        landing = self._jump(state, target, plan) if self.jump_is_due(state, target) else None
+        with state.step(f"fix-and-optimise, by {state.branch.solver}", target):
+            FixAndOptimise(state, target, plan, dice, landing).sweep()
+        self._sweeps_to_jump -= 1
+        if before - state.distance(target) < SWEEP_GAIN * before:
+            self._poor_sweeps += 1
+
+    def _jump(self, state: SearchState, target: Scalarisation, plan: Plan) -> Array | None:
+        """A solution with another pattern. It is worth a sweep even if it is dearer for now."""
+        self.has_jumped, self._sweeps_to_jump = True, SWEEPS_PER_JUMP
+        way = RelaxAndFix(state, target, expected_performance(state, target, plan), expected_slope(state, target, plan))
+        with state.step("branching for a pattern", target):
+            return way.by_branching(state.formulation.values(plan))
 
 
 class FixAndOptimise:
@@ -35,44 +75,29 @@ class FixAndOptimise:
         self.values = self.problem.scored(state.formulation.values(plan) if start is None else start)
         self._periods = len(state.formulation.network.names["period"])
 
-    def sweep(self, brancher: Brancher, products_at_once: int) -> None:
-        """Each product once, alone or with others, in one window of periods."""
-        products = self._shuffled_products()
-        groups = [
-            (products * 2)[first : first + products_at_once] for first in range(0, len(products), products_at_once)
-        ]
-        self._apply(partial(self._branch, brancher, group, self._dice.random()) for group in groups)
-
-    def _shuffled_products(self) -> list[int]:
-        products = products_with_decisions(self.state.formulation)
-        return self._dice.sample(products, len(products))
-
-    def _apply(self, moves: Iterable[Move]) -> None:
-        state, gains = self.state, 0
-
-        def jobs() -> Iterator[Callable[[], tuple[Array, Array]]]:
-            for move in moves:
-                if not state.control.is_over and not state.is_done(self.target):
-                    yield partial(_before_and_after, move, self.values)
-
-        for before, after in state.pipeline(jobs()):
+    def sweep(self) -> None:
+        """Each product once, in one window of periods."""
+        state, gains, products = self.state, 0, products_with_decisions(self.state.formulation)
+        products = self._dice.sample(products, len(products))
+        jobs = (partial(self._branch, each, self._dice.random(), self.values) for each in products if not self._is_done)
+        for before, after in state.pipeline(jobs):
             if self._take(before, after):
                 gains += 1
-                if gains % parameters.OFFER_EVERY == 0:
+                if gains % OFFER_EVERY == 0:
                     state.offer(self.values)
-        if gains % parameters.OFFER_EVERY:
+        if gains % OFFER_EVERY:
             state.offer(self.values)
-        if (
-            gains
-            and state.size <= parameters.LARGE_COLUMNS
-            and not (state.control.is_over or state.is_done(self.target))
-        ):
+        if gains and state.strategy.full_relaxation and not self._is_done:
             polish(state, self.target, self.values)
+
+    @property
+    def _is_done(self) -> bool:
+        return self.state.control.is_over or self.state.is_done(self.target)
 
     def _take(self, before: Array, after: Array) -> bool:
         """Another move may have been taken meanwhile. The two are tried together, and this one alone."""
         problem, objective = self.problem, self.problem.program.objective
-        if dot(objective, before - after) < problem.share_of_cost(parameters.LEAST_GAIN, before):
+        if dot(objective, before - after) < problem.share_of_cost(LEAST_GAIN, before):
             return False
         candidates = [after] if before is self.values else [after, self.values + after - before]
         tidied = [problem.scored(self.state.formulation.tidy(values)) for values in candidates]
@@ -81,35 +106,22 @@ class FixAndOptimise:
         has_gained, self.values = best is not self.values, best
         return has_gained
 
-    def _window_length(self, block: Array, values: Array, orders: int) -> int:
-        """How many periods hold about so many of a block's orders."""
-        placed = int(np.count_nonzero(values[block & self.state.formulation.mask("orders")] > NEGLIGIBLE))
-        return min(max(round(orders * self._periods / max(placed, 1)), 2), self._periods)
-
-    def _branch(self, brancher: Brancher, products: list[int], chance: float, values: Array) -> Array:
-        """Flows stay free after the window, as whole lots would hardly ever leave exactly the same stock."""
-        formulation, problem = self.state.formulation, self.problem
-        length = self._window_length(problem.columns(products), values, parameters.SOLVER_ORDERS)
+    def _branch(self, product: int, chance: float, values: Array) -> tuple[Array, Array]:
+        """A solution before and after. Flows stay free after the window, as lots would hardly leave the same stock."""
+        formulation, problem, periods = self.state.formulation, self.problem, self.state.formulation.periods
+        orders = int(np.sum(values[problem.columns([product]) & formulation.mask("orders")] > NEGLIGIBLE))
+        length = min(max(round(WINDOW_ORDERS * self._periods / max(orders, 1)), 2), self._periods)
         first = int(chance * (self._periods - length + 1))
-        block = problem.columns(products, formulation.periods < first - parameters.LEAD_IN)
-        block &= ~formulation.program.integer | (
-            (first <= formulation.periods) & (formulation.periods < first + length)
-        )
-        allowance, nodes = (
-            problem.share_of_cost(parameters.SOLVER_ALLOWANCE, values),
-            parameters.SOLVER_NODES[brancher.solver],
-        )
-        outcome = brancher(
-            problem.part(block, values), self.state.control, start=values[block], allowance=allowance, nodes=nodes
-        )
-        values = values.copy()
-        if outcome.values is not None:
-            values[block] = outcome.values
-        return values
-
-
-def _before_and_after(move: Move, values: Array) -> tuple[Array, Array]:
-    return values, move(values)
+        block = problem.columns([product], periods < first - LEAD_IN)
+        block &= ~formulation.program.integer | ((first <= periods) & (periods < first + length))
+        allowance, nodes = problem.share_of_cost(SOLVER_ALLOWANCE, values), SOLVER_NODES[self.state.branch.solver]
+        part, after = problem.part(block, values), values.copy()
+        found = self.state.branch(
+            part, self.state.control, start=values[block], allowance=allowance, nodes=nodes
+        ).values
+        if found is not None:
+            after[block] = found
+        return values, after
 
 
 def _problem(state: SearchState, target: Scalarisation, plan: Plan) -> BlockProblem:

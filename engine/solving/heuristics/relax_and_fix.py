@@ -14,20 +14,14 @@ from engine.model.variables import Role
 from engine.solving.backends.branching import Brancher
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.coupling import products_with_decisions
-from engine.solving.formulation import Formulation
-from engine.solving.heuristics.blocks import BlockProblem
-from engine.solving.heuristics.diving import Sourcing, dive, in_turn, nearest_integers
-from engine.solving.heuristics.product_dive import ProductDive
-from engine.solving.heuristics.sequential_fixing import mend, place
+from engine.solving.heuristics.blocks import SOLVER_ALLOWANCE, BlockProblem
+from engine.solving.heuristics.diving import TRUCK_PACE, Sourcing, dive, in_turn, nearest_integers
+from engine.solving.heuristics.sequential_fixing import ProductDive, mend, place
 from engine.solving.heuristics.trucks import second_look
-from engine.solving.search import parameters
 from engine.solving.search.state import SearchState
 
-
-def suits_relax_and_fix(formulation: Formulation) -> bool:
-    """Lots are slow to round among batches, since what is left of one may expire."""
-    most = parameters.SMALL_COLUMNS if formulation.network.has_shelf_life else parameters.PATTERN_COLUMNS
-    return len(formulation.program) <= most
+PAST_TARGET = 0.8  # A dive for a compromise values PR beyond its target at this share of the slope.
+PATTERN_ALLOWANCE = 1e-3  # Branching for a pattern ends within this share of the cost.
 
 
 class RelaxAndFix:
@@ -42,7 +36,7 @@ class RelaxAndFix:
         if target.is_bounded and target.performance_step:
             score = (performance - target.performance_floor) / target.performance_step
             capped = replace(target, cost_limit=math.inf, cost_step=0.0, highest=score)
-            self._for_pattern = BlockProblem(state, capped, parameters.PAST_TARGET * slope)
+            self._for_pattern = BlockProblem(state, capped, PAST_TARGET * slope)
             self._for_lots = BlockProblem.free(state, slope, target.served)
         else:
             self._for_pattern = self._for_lots = BlockProblem(state, target, slope)
@@ -56,7 +50,7 @@ class RelaxAndFix:
         trucks = np.flatnonzero(formulation.mask(Role.TRUCKS)[~closed])
         choose = in_turn(sourcing.by_order, sourcing.other_switches, nearest_integers(trucks))
         tolerance = second_look(program.objective[trucks])
-        if (found := dive(lp, lp.solve(control), choose, control, parameters.TRUCK_PACE, tolerance)) is None:
+        if (found := dive(lp, lp.solve(control), choose, control, TRUCK_PACE, tolerance)) is None:
             return None
         values[~closed] = sourcing.taken(found)
         return self._lots_by_product(values, closed)
@@ -65,7 +59,7 @@ class RelaxAndFix:
         """This takes longer, and finds patterns that no dive would. Their trucks are too full to round lots in turn."""
         state, problem, highs = self._state, self._for_pattern, Brancher("highs")
         loose = problem.program.relaxing(state.formulation.mask(Role.LOTS))
-        allowance = problem.share_of_cost(parameters.PATTERN_ALLOWANCE, start)
+        allowance = problem.share_of_cost(PATTERN_ALLOWANCE, start)
         values = highs(loose, state.control, start=problem.scored(start), allowance=allowance, nodes=1).values
         if values is None:
             return None
@@ -80,7 +74,7 @@ class RelaxAndFix:
         """Each product keeps to the pattern if its lots fit into it."""
         problem, formulation, control = self._for_lots, self._state.formulation, self._state.control
         values = problem.scored(np.where(self._pattern, np.round(values), values))
-        lots, allowance = formulation.mask(Role.LOTS), problem.share_of_cost(parameters.SOLVER_ALLOWANCE, values)
+        lots, allowance = formulation.mask(Role.LOTS), problem.share_of_cost(SOLVER_ALLOWANCE, values)
         for product in products_with_decisions(formulation):
             if not np.any(lots & (formulation.owners == product)):
                 continue

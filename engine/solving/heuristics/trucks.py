@@ -10,21 +10,24 @@ from engine.model.variables import Role
 from engine.solving.backends.highs import LinearProgram
 from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation, objective_scale
-from engine.solving.heuristics.diving import dive, nearest_integers
-from engine.solving.search import parameters
+from engine.solving.heuristics.diving import TRUCK_PACE, dive, nearest_integers
+
+TRUCK_TOLERANCE = 0.2  # Rounding that costs more than this share of a truck gets a second look.
+DETOURS = 0.3  # The share of the unused flows that filling the trucks may bring into use.
+FEW_DETOURS = 1000  # With no more than this many of them, all may.
 
 
 def long_detours(formulation: Formulation, values: Array, reduced_costs: Array) -> Array:
     """The flows off the trucks that a solution does not use, and that are too dear to help with filling a truck."""
     unused = formulation.mask(Role.FLOW) & ~formulation.pays_freight & (values < NEGLIGIBLE)
-    if unused.sum() <= parameters.FEW_DETOURS:
+    if unused.sum() <= FEW_DETOURS:
         return np.zeros_like(unused)
-    return unused & (reduced_costs > np.quantile(reduced_costs[unused], parameters.DETOURS))
+    return unused & (reduced_costs > np.quantile(reduced_costs[unused], DETOURS))
 
 
 def second_look(truck_costs: Array) -> float:
     """In a dive among these trucks, a rounding that costs more than this gets a second look."""
-    return parameters.TRUCK_TOLERANCE * float(truck_costs.mean()) if len(truck_costs) else math.inf
+    return TRUCK_TOLERANCE * float(truck_costs.mean()) if len(truck_costs) else math.inf
 
 
 def fill_trucks(
@@ -40,7 +43,7 @@ def fill_trucks(
     lp = LinearProgram(program, presolve=True, for_diving=True)
     trucks = np.flatnonzero(program.integer)
     tolerance = second_look(program.objective[trucks]) if careful else math.inf
-    filled = dive(lp, lp.solve(control), nearest_integers(trucks), control, parameters.TRUCK_PACE, tolerance)
+    filled = dive(lp, lp.solve(control), nearest_integers(trucks), control, TRUCK_PACE, tolerance)
     if filled is None:
         return None
     values = values.copy()

@@ -12,9 +12,11 @@ from engine.solving.heuristics.construction import Construction
 from engine.solving.heuristics.sequential_fixing import repair
 from engine.solving.results.findings import MATERIAL, Findings
 from engine.solving.results.selection import plain_target, targets_for
-from engine.solving.search import parameters
 from engine.solving.search.objective_search import ObjectiveSearch
-from engine.solving.search.state import SearchState
+from engine.solving.search.state import IN_FLIGHT, SearchState
+
+EXACT_WORK, BRIEF_EXACT_WORK = 5_000_000, 500_000  # Nodes × columns for a step of an exact solve that nobody asked for.
+EXACT_ROUNDS = 3  # At a gap of 0, the rounds that prepare a start where there is no joint branching.
 
 _ENDS = {goals.cheapest(): "Finding the cheapest plan", goals.best(): "Finding the best suppliers"}
 _COMPROMISE = "Finding the compromise"
@@ -64,7 +66,7 @@ class Search:
         self.state, self.construction, self._effort = state, Construction(state), effort
         self._leeway = leeway
         if state.is_exact_by_choice and effort is not Effort.FULL:
-            work = parameters.BRIEF_TINY_WORK if effort is Effort.BRIEF else parameters.TINY_WORK
+            work = BRIEF_EXACT_WORK if effort is Effort.BRIEF else EXACT_WORK
             state.exact_nodes = work // state.size
 
     def repair(self, plans: Sequence[Plan]) -> None:
@@ -73,7 +75,7 @@ class Search:
         for plan in plans:
             state.begin("Adapting a starting plan", goals.cheapest())
             with state.step("placing what no longer fits", goals.cheapest()):
-                repair(state, plan, self.construction.relaxation.rough_slope(goals.cheapest(plan.performance)) or 0.0)
+                repair(state, plan, self.construction.relaxation.slope_for(goals.cheapest(plan.performance)) or 0.0)
 
     def answer(self, settings: Settings) -> None:
         ends = []
@@ -83,8 +85,8 @@ class Search:
             rests_on_ends = has_ends and plain_target(settings) is None and None in settings.typed_levels
             if rests_on_ends and (is_first or self._effort is not Effort.BRIEF):
                 ends = self.ends()
-        if not self._pursue(settings, 0, ends) and settings.method == "auto":
-            self._pursue(settings, 1, ends)
+        if not self._work_on(settings, 0, ends) and settings.method == "auto":
+            self._work_on(settings, 1, ends)
 
     def find_ends(self) -> bool:
         """Rough ends, on which the levels can rest until there are better. False if there is no plan."""
@@ -92,10 +94,10 @@ class Search:
         if state.findings.reach is None:
             for target, phase in _ENDS.items():
                 state.begin(phase, target)
-                self.construction.first_plan(target, thorough=state.size < parameters.FILL_COLUMNS)
+                self.construction.first_plan(target, thorough=state.strategy.full_relaxation)
                 if not state.findings.full_plans:
                     return False
-        if state.is_tiny:
+        if state.strategy.exact:
             self.settle(self.ends())
         self.follow_ends()
         return True
@@ -103,70 +105,69 @@ class Search:
     def follow_ends(self) -> None:
         self.state.follow_ends(self._leeway if self.state.gap else 0.0)
 
-    def pursuit(self, name: str, target: Scalarisation, *, needs_proof: bool = True) -> ObjectiveSearch:
+    def search_for(self, name: str, target: Scalarisation, *, needs_proof: bool = True) -> ObjectiveSearch:
         is_brief = self._effort is Effort.BRIEF
         return ObjectiveSearch(name, target, self.construction.relaxation, is_brief=is_brief, needs_proof=needs_proof)
 
     def ends(self) -> list[ObjectiveSearch]:
-        return [self.pursuit(name, target, needs_proof=False) for target, name in _ENDS.items()]
+        return [self.search_for(name, target, needs_proof=False) for target, name in _ENDS.items()]
 
-    def settle(self, pursuits: Sequence[ObjectiveSearch]) -> None:
+    def settle(self, searches: Sequence[ObjectiveSearch]) -> None:
         """Solve these targets exactly, side by side."""
         state = self.state
-        pursuits = [pursuit for pursuit in pursuits if not state.findings.has_settled(pursuit.target, 0.0)]
-        if pursuits and state.gap == 0:
-            state.begin(pursuits[0].name, pursuits[0].target)
-            state.on_forks([pursuit.settle for pursuit in pursuits])
-            is_hard = not all(state.findings.has_settled(pursuit.target, 0.0) for pursuit in pursuits)
+        searches = [each for each in searches if not state.findings.has_settled(each.target, 0.0)]
+        if searches and state.gap == 0:
+            state.begin(searches[0].name, searches[0].target)
+            state.on_forks([each.settle for each in searches])
+            is_hard = not all(state.findings.has_settled(each.target, 0.0) for each in searches)
             if is_hard and state.exact_nodes is not None and not state.control.is_over:
                 state.give_up_exactness()
 
-    def next_round(self, pursuits: Sequence[ObjectiveSearch]) -> bool:
+    def next_round(self, searches: Sequence[ObjectiveSearch]) -> bool:
         """Give a round, side by side, to each of these that is still open. False if none is."""
-        if pursuits := [pursuit for pursuit in pursuits if self._is_open(pursuit)]:
-            self.state.begin(pursuits[0].name, pursuits[0].target)
-            self.state.on_forks([pursuit.next_round for pursuit in pursuits])
-        return bool(pursuits)
+        if searches := [each for each in searches if self._is_open(each)]:
+            self.state.begin(searches[0].name, searches[0].target)
+            self.state.on_forks([each.next_round for each in searches])
+        return bool(searches)
 
-    def _is_open(self, pursuit: ObjectiveSearch) -> bool:
+    def _is_open(self, search: ObjectiveSearch) -> bool:
         """At a gap of 0, rounds only prepare a start for the exact solve."""
         state = self.state
-        if state.is_tiny or pursuit.is_done(state):
+        if state.strategy.exact or search.is_done(state):
             return False
         if state.gap == 0:
-            return pursuit.rounds < (1 if state.size <= parameters.MEDIUM_COLUMNS else parameters.EXACT_ROUNDS)
-        if pursuit.is_last_resort and state.incumbent(pursuit.target) is None:
-            return not pursuit.is_hopeless
+            return search.rounds < (1 if state.strategy.joint_branching else EXACT_ROUNDS)
+        if search.is_last_resort and state.incumbent(search.target) is None:
+            return not search.is_hopeless
         if self._effort is Effort.BRIEF:
-            has_room = pursuit.is_last_resort and state.size <= parameters.BRIEF_COLUMNS
-            return pursuit.rounds < (parameters.BRIEF_ROUNDS if has_room else 1)
-        return (self._effort is Effort.FULL and pursuit.needs_proof) or not pursuit.has_stalled(state)
+            return search.rounds < (state.strategy.brief_rounds if search.is_last_resort else 1)
+        return (self._effort is Effort.FULL and search.needs_proof) or not search.has_stalled(state)
 
-    def _pursue(self, settings: Settings, turn: int, ends: list[ObjectiveSearch]) -> bool:
+    def _work_on(self, settings: Settings, turn: int, ends: list[ObjectiveSearch]) -> bool:
         """Work on one of the settings' targets, and on the ends that its levels rest on. False if it got no plan."""
         state, main = self.state, self._at_current_levels(settings, turn, [])
-        if state.is_tiny:
+        if state.strategy.exact:
             self.settle(main)
         while self.next_round(self._in_this_round(main, ends)):
             main = self._at_current_levels(settings, turn, main)
-        if state.gap == 0 and not state.is_tiny:
+        if state.gap == 0 and not state.strategy.exact:
             self.settle(ends)
             self.settle(main := self._at_current_levels(settings, turn, main))
-        for pursuit in main:
-            if state.gap and state.is_done(pursuit.target):
-                state.settle(pursuit.target)
+        for each in main:
+            if state.gap and state.is_done(each.target):
+                state.settle(each.target)
             elif state.gap and not state.control.is_over:
-                state.learn(Findings(stalled=frozenset([pursuit.target])))
-        return all(state.incumbent(pursuit.target) for pursuit in main)
+                state.learn(Findings(stalled=frozenset([each.target])))
+        return all(state.incumbent(each.target) for each in main)
 
     def _in_this_round(self, main: list[ObjectiveSearch], ends: list[ObjectiveSearch]) -> list[ObjectiveSearch]:
         """Where rounds are long, the ends take turns beside the main target, or go first if the levels are poor."""
-        if self.state.size <= parameters.MEDIUM_COLUMNS:
+        if self.state.strategy.joint_branching:
             return main + ends
         ends = sorted(ends, key=lambda end: end.rounds)
         are_poor = any(end.target == goals.cheapest() and end.is_poor(self.state) for end in ends)
-        pursuits = [each for each in (ends + main if are_poor else main + ends) if self._is_open(each)]
-        return pursuits[: parameters.IN_FLIGHT]
+        searches = [each for each in (ends + main if are_poor else main + ends) if self._is_open(each)]
+        return searches[:IN_FLIGHT]
 
     def _at_current_levels(self, settings: Settings, turn: int, main: list[ObjectiveSearch]) -> list[ObjectiveSearch]:
         """The settings' target, with a rough plan. There is none while typed levels cross automatic ones."""
@@ -179,7 +180,7 @@ class Search:
             target, is_first = targets[turn], not main
             if main and main[0].target == target:
                 return main
-            main = main or [self.pursuit(_ENDS.get(target, _COMPROMISE), target)]
+            main = main or [self.search_for(_ENDS.get(target, _COMPROMISE), target)]
             main[0].target, main[0].is_last_resort = target, turn == len(targets) - 1
             if not main[0].is_done(state) and (is_first or target.demand_tolerance or state.incumbent(target) is None):
                 state.begin(main[0].name, target)

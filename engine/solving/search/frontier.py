@@ -13,7 +13,6 @@ from engine.solving.control import Control, Effort
 from engine.solving.results.findings import MATERIAL, Findings
 from engine.solving.results.frontier import DEFAULT_POINTS, exact_plans, positions, spread
 from engine.solving.results.frontier import pick_frontier as pick_frontier
-from engine.solving.search import parameters
 from engine.solving.search.driver import Search
 from engine.solving.search.state import SearchState
 
@@ -40,7 +39,7 @@ def search_frontier(
         return state.findings
     ends = run.ends()
     run.next_round(ends)  # The steps are measured from the ends, so those are worked on first.
-    if state.gap == 0 and state.size <= parameters.MEDIUM_COLUMNS:
+    if state.gap == 0 and state.strategy.joint_branching:
         run.settle(ends)
     for _ in range(2 if state.gap else 1):  # Proving can move an end, and so leave a step without its plan.
         run.follow_ends()
@@ -93,13 +92,13 @@ def _between(cheap: Plan, good: Plan, share: float) -> Scalarisation:
 def _close_all(run: Search, points: int) -> None:
     """Give rounds to the places on the frontier whose plans are outside the gap, the worst first."""
     state = run.state
-    pursuits = [run.pursuit(_PROVING, goals.cheapest()) for _ in range(points)]
+    searches = [run.search_for(_PROVING, goals.cheapest()) for _ in range(points)]
     while True:
         plans = spread(state.findings, points, state.gap)
-        for pursuit, plan in zip(pursuits[1:], plans[1:], strict=False):
-            pursuit.target = goals.best() if plan is plans[-1] else goals.cheapest(plan.performance)
+        for each, plan in zip(searches[1:], plans[1:], strict=False):
+            each.target = goals.best() if plan is plans[-1] else goals.cheapest(plan.performance)
         worst_first = sorted(range(len(plans)), key=lambda place: -state.findings.gap(plans[place]))
-        if not run.next_round([pursuits[place] for place in worst_first]):
+        if not run.next_round([searches[place] for place in worst_first]):
             return
 
 
@@ -111,7 +110,7 @@ def _settle_all(run: Search, points: int) -> None:
     state = run.state
 
     def settle_each(targets: list[Scalarisation]) -> None:
-        run.settle([run.pursuit(_PROVING, target) for target in targets])
+        run.settle([run.search_for(_PROVING, target) for target in targets])
 
     run.settle(run.ends())
     settle_each([goals.cheapest(plan.performance) for plan in spread(state.findings, points, 1.0)[1:-1]])

@@ -15,20 +15,27 @@ from engine.model import goals
 from engine.model.goals import Scalarisation
 from engine.model.variables import Role
 from engine.plan.plan import Plan
-from engine.solving.bounds.bounding import Bounding, expected_performance, expected_slope, is_near
+from engine.solving.bounds.bounding import FAR, Bounding, expected_performance, expected_slope, is_near
 from engine.solving.bounds.branch_and_bound import dive_full_model, relax_full_model, settle
-from engine.solving.bounds.lagrangian import LagrangianRelaxation
+from engine.solving.bounds.lagrangian import FINEST_GAP, LagrangianRelaxation
 from engine.solving.coupling import shared_columns
 from engine.solving.heuristics.blocks import BlockProblem
-from engine.solving.heuristics.product_dive import ProductDive
-from engine.solving.heuristics.relax_and_fix import RelaxAndFix, suits_relax_and_fix
-from engine.solving.heuristics.sequential_fixing import place_all
-from engine.solving.heuristics.sweeps import Sweeps
+from engine.solving.heuristics.fix_and_optimise import WIDE_GAP, Sweeps
+from engine.solving.heuristics.relax_and_fix import RelaxAndFix
+from engine.solving.heuristics.sequential_fixing import ProductDive, place_all
 from engine.solving.heuristics.trucks import fill_trucks
+from engine.solving.results.findings import MATERIAL
 from engine.solving.results.selection import FAR_END
-from engine.solving.search import parameters
-from engine.solving.search.stalling import gain_needed, patience
 from engine.solving.search.state import SearchState
+
+POOR_GAP = 0.03  # A cheapest plan this far from its bound is improved before a larger model's compromise.
+DIVE_ROUNDS = 3  # After so many rounds, a move of the target is left to the neighbourhoods.
+END_GAP = 3  # An end of the trade-off needs no proof, so it is good enough within this many gaps.
+END_GAIN = 5e-4  # Or when a round saves less than this share of its cost.
+ROUND_GAIN = 0.1  # While the gap is wide, or the model small, a round is poor if it closes less than this share of it.
+ROUNDS_TO_PROOF = 3  # Otherwise it is poor unless so many like it would bring the proof.
+NEAR_PROOF = 1.5  # Within this many of the gaps that were asked for, any model gets a round after its dive.
+WIDE_PATIENCE = 6  # While the gap is wide, it takes so many poor rounds in a row to stall the search.
 
 
 class ObjectiveSearch:
@@ -58,20 +65,38 @@ class ObjectiveSearch:
         self._sweeps = Sweeps(may_jump=not is_brief, sweeps_first=target.is_bounded or not needs_proof)
 
     def is_done(self, state: SearchState) -> bool:
-        gap = state.gap if self.needs_proof else parameters.END_GAP * (state.gap or parameters.FINEST_GAP)
+        gap = state.gap if self.needs_proof else END_GAP * (state.gap or FINEST_GAP)
         return state.control.is_over or state.is_done(self.target, gap)
 
     def is_poor(self, state: SearchState) -> bool:
         """Whether it has only a rough plan, which is far from its bound."""
-        return self.rounds == 0 and state.distance(self.target) > parameters.POOR_GAP
+        return self.rounds == 0 and state.distance(self.target) > POOR_GAP
 
     def has_stalled(self, state: SearchState) -> bool:
         has_jump_to_try = not self._sweeps.has_jumped and self._sweeps.jump_is_due(state, self.target)
         if self.rounds == 0 or has_jump_to_try or self._target_has_moved(state):
             return False
-        return self._poor_rounds >= patience(
-            state, self.target, state.distance(self.target), needs_proof=self.needs_proof
-        )
+        return self._poor_rounds >= self._patience(state)
+
+    def _patience(self, state: SearchState) -> int:
+        """How many poor rounds in a row end the work. With 0, it ends after the dive."""
+        strategy, distance = state.strategy, state.distance(self.target)
+        if not self.needs_proof:
+            is_wide = distance > WIDE_GAP and self.target != goals.best()
+            return int(strategy.full_relaxation if is_wide else strategy.joint_branching)
+        if distance > WIDE_GAP:
+            return WIDE_PATIENCE
+        return max(strategy.patience, int(distance <= NEAR_PROOF * state.gap))
+
+    def _gain_needed(self, state: SearchState, distance: float) -> float:
+        """A round that began so far from the bound is poor if it gains less than this share of the cost."""
+        ends = state.findings.ends
+        if not self.needs_proof:  # An end is worth a round only while that visibly moves the levels.
+            span = 1 - ends.lowest_cost / ends.highest_cost if ends and ends.has_trade_off else 0.0
+            return max(END_GAIN, MATERIAL * span)
+        if distance > WIDE_GAP or state.strategy.full_branching:
+            return ROUND_GAIN * distance
+        return (distance - state.gap) / ROUNDS_TO_PROOF
 
     def next_round(self, state: SearchState) -> None:
         state.purpose, plan, before = self.name, state.incumbent(self.target), state.distance(self.target)
@@ -86,7 +111,7 @@ class ObjectiveSearch:
             self._later_round(state)
             if not self.needs_proof:  # For an end, only a better plan counts, and not a better bound.
                 before = state.findings.distance(self.target, plan)
-            has_paid = before - state.distance(self.target) >= gain_needed(state, before, needs_proof=self.needs_proof)
+            has_paid = before - state.distance(self.target) >= self._gain_needed(state, before)
             self._poor_rounds = 0 if has_paid else self._poor_rounds + 1
         self.rounds += 1
 
@@ -100,14 +125,9 @@ class ObjectiveSearch:
     def _target_has_moved(self, state: SearchState) -> bool:
         """Whether the levels have moved so far since the last dive that neighbourhoods would follow them badly."""
         plan = state.incumbent(self.target)
-        if (
-            plan is None
-            or not self.target.is_bounded
-            or self._dived_at is None
-            or self.rounds >= parameters.DIVE_ROUNDS
-        ):
+        if plan is None or not self.target.is_bounded or self._dived_at is None or self.rounds >= DIVE_ROUNDS:
             return False
-        return not is_near(state, expected_performance(state, self.target, plan), self._dived_at, parameters.FAR)
+        return not is_near(state, expected_performance(state, self.target, plan), self._dived_at, FAR)
 
     def _open_plan(self, state: SearchState) -> Plan | None:
         """The incumbent, unless the work on it is done."""
@@ -122,12 +142,12 @@ class ObjectiveSearch:
             self.is_hopeless = self._bounding.branch(state, self.target) and state.incumbent(self.target) is None
 
     def _first_round(self, state: SearchState, plan: Plan) -> None:
-        target, is_large = self.target, state.size > parameters.LARGE_COLUMNS
-        if is_large:
+        target, is_huge = self.target, not state.strategy.full_relaxation
+        if is_huge:
             self._fill(state, state.formulation.values(plan))
-        if self.needs_proof or not is_large:
+        if self.needs_proof or not is_huge:
             self._dive(state)
-        end = self._open_plan(state) if target == goals.best() and not is_large else None
+        end = self._open_plan(state) if target == goals.best() and not is_huge else None
         if end and not state.findings.score_is_within(target, end, FAR_END / 2):
             with state.step("bounding the performance", target):
                 relax_full_model(state, target)
@@ -142,19 +162,19 @@ class ObjectiveSearch:
             return
         relaxation, slope = self._bounding.relaxation, expected_slope(state, self.target, plan)
         steering = goals.cheapest(plan.performance) if target == goals.best() else target
-        if relaxation and suits_relax_and_fix(state.formulation):
+        if relaxation and state.strategy.relax_and_fix:
             with state.step("diving for a pattern", target):
                 if RelaxAndFix(state, steering, performance, slope).by_diving(relaxation.long_detours()) is not None:
                     return
         if self._lagrangian.is_solved:
-            forecast = self._forecast(state, slope)
-            problem = BlockProblem(state, steering, slope, is_rough=state.size > parameters.LARGE_COLUMNS)
+            relaxed = self._relaxed_solution(state, slope)
+            problem = BlockProblem(state, steering, slope, is_rough=not state.strategy.full_relaxation)
             with state.step("diving product by product", target):
-                placed = place_all(problem, forecast, ProductDive.finely)
+                placed = place_all(problem, relaxed, ProductDive.finely)
             if not self.is_done(state):
                 self._fill(state, state.formulation.values(plan) if placed is None else placed)
 
-    def _forecast(self, state: SearchState, slope: float) -> Array:
+    def _relaxed_solution(self, state: SearchState, slope: float) -> Array:
         """Switches that products share are best decided for all of them at once."""
         relaxation, formulation = self._bounding.relaxation, state.formulation
         if relaxation is None or relaxation.values is None:
@@ -162,11 +182,11 @@ class ObjectiveSearch:
         if not np.any(formulation.mask(Role.SWITCH) & shared_columns(formulation)):
             return relaxation.values
         with state.step("diving on the shared switches", self.target):
-            return relaxation.with_switches_made(relaxation.values, state.control)
+            return relaxation.with_switches_made(state.control)
 
     def _fill(self, state: SearchState, values: Array) -> None:
         plan, formulation = state.incumbent(self.target), state.formulation
-        if plan and plan.served == 1 and state.size <= parameters.HUGE_COLUMNS and self._lagrangian.is_solved:
+        if plan and plan.served == 1 and state.strategy.fills_trucks and self._lagrangian.is_solved:
             with state.step("filling the trucks", self.target):
                 slope = expected_slope(state, self.target, plan)
                 costs = self._lagrangian.reduced_costs(slope)
@@ -177,7 +197,7 @@ class ObjectiveSearch:
         if relaxation := self._bounding.relaxation:
             state.cuts = relaxation.cuts
         jobs: list[Callable[[SearchState], None]] = [self._sweep]
-        if self.needs_proof and (state.size <= parameters.SMALL_COLUMNS or not self._is_brief):
+        if self.needs_proof and (state.strategy.full_branching or not self._is_brief):
             jobs.insert(0, partial(self._bounding.next_step, target=self.target, at_any_cost=self._sweeps.is_stuck))
         state.on_forks(jobs)
 

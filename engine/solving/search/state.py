@@ -32,8 +32,12 @@ from engine.solving.cuts.pack_counts import pack_counts
 from engine.solving.formulation import Formulation
 from engine.solving.results.bounds import Bounds
 from engine.solving.results.findings import Findings, dominates
-from engine.solving.search import parameters
-from engine.solving.search.log import LOG, describe_step
+from engine.solving.search.strategy import choose_strategy
+from engine.wording import number, percent
+
+IN_FLIGHT = 2  # Jobs that run at once. It is fixed, so that the plan does not depend on the cores.
+LOG = logging.getLogger("engine.solving")  # What `--verbose` prints.
+_LOG_LINE = "%-66s%6.2f s  %s"
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -47,14 +51,13 @@ class SearchState:
     def __init__(self, case: Case, formulation: Formulation, control: Control, findings: Findings) -> None:
         self.formulation, self.control, self.findings = formulation, control, findings
         self.size = len(formulation.program)
-        integers = formulation.program.integer.sum()
-        self.is_tiny = integers <= parameters.TINY_INTEGERS and self.size <= parameters.TINY_COLUMNS
-        self.gap = 0.0 if self.is_tiny else case.settings.gap
+        self.strategy = choose_strategy(formulation)
+        self.gap = 0.0 if self.strategy.exact else case.settings.gap
         self.exact_nodes: int | None = None
         """The most nodes for one step of an exact solve that nobody asked for."""
         self._asked_gap = case.settings.gap
         self.branch = Brancher(case.settings.solver)
-        self.cuts = pack_counts(formulation)
+        self.cuts = self.pack_counts = pack_counts(formulation)
         """Valid inequalities that have proved useful, for plans that serve all demand."""
         self.purpose = ""
         """What the steps are for, in the log."""
@@ -75,16 +78,17 @@ class SearchState:
         finally:
             if collecting:
                 gc.enable()
-        LOG.info("%-66s%6.2f s  %s columns", "Building the model", time.monotonic() - began, f"{state.size:,}")
+        size = f"{state.size:,} columns, searched as a {state.strategy.name} model"
+        LOG.info(_LOG_LINE, "Building the model", time.monotonic() - began, size)
         return state
 
     @property
     def is_exact_by_choice(self) -> bool:
-        return self.is_tiny and self._asked_gap > 0
+        return self.strategy.exact and self._asked_gap > 0
 
     def give_up_exactness(self) -> None:
         """A tiny model can still be hard. Then it is searched like any other, to the gap that was asked for."""
-        self.is_tiny, self.gap, self.exact_nodes = False, self._asked_gap, None
+        self.strategy, self.gap, self.exact_nodes = replace(self.strategy, exact=False), self._asked_gap, None
 
     def begin(self, phase: str, target: Scalarisation) -> None:
         """From now on, report progress under this name, with the best plan for this target."""
@@ -97,7 +101,8 @@ class SearchState:
         began, before = time.monotonic(), self.findings
         yield
         if LOG.isEnabledFor(logging.INFO):
-            LOG.info(describe_step(f"{self.purpose}: {name}", time.monotonic() - began, target, before, self.findings))
+            changes = _changes(_figures(target, before), _figures(target, self.findings))
+            LOG.info(_LOG_LINE, f"{self.purpose}: {name}", time.monotonic() - began, changes)
 
     def learn(self, news: Findings) -> None:
         news = replace(news, notes=news.notes + self.branch.notes)
@@ -183,7 +188,7 @@ class SearchState:
             running: deque[Future[Answer]] = deque()
             for job in jobs:
                 running.append(pool.submit(_in_thread, job))
-                if len(running) == parameters.IN_FLIGHT:
+                if len(running) == IN_FLIGHT:
                     yield _awaited(running.popleft())
             while running:
                 yield _awaited(running.popleft())
@@ -198,6 +203,24 @@ class SearchState:
             except BaseException:
                 self.control.stop.set()  # Such as Ctrl-C in a script: the solvers must not run on.
                 raise
+
+
+def _changes(old: dict[str, str], new: dict[str, str]) -> str:
+    return ", ".join(
+        f"{label} {figure}" if old.get(label, figure) == figure else f"{label} {old[label]} -> {figure}"
+        for label, figure in new.items()
+    )
+
+
+def _figures(target: Scalarisation, findings: Findings) -> dict[str, str]:
+    if (plan := findings.best_for(target)) is None:
+        return {"plan": "none", "bound": number(findings.bounds.least_cost(served=target.served))}
+    return {
+        "cost": number(plan.cost),
+        "PR": f"{plan.performance:.3f}",
+        "bound": number(findings.bounds.least_cost(plan.performance, plan.served)),
+        "gap": percent(findings.gap(plan), 2),
+    }
 
 
 def _awaited(future: Future[Answer]) -> Answer:
