@@ -11,8 +11,7 @@ from benchmarks.generate import make_case
 from engine.analysis.answers import solve
 from engine.analysis.what_if.comparison import compare
 from engine.analysis.what_if.demand import Draws
-from engine.analysis.what_if.editing import Edit
-from engine.analysis.what_if.scenarios import Scenario, point_out, supplier_out, with_scenarios
+from engine.analysis.what_if.scenarios import Edit, Scenario, point_out, supplier_out, with_scenarios
 from engine.analysis.what_if.stress import stress_test
 from engine.analysis.what_if.variants import Batch
 from engine.case.case import Case

@@ -1,7 +1,6 @@
 """Trucks, LTL or both, on each lane and in each period."""
 
-from engine.views.freight import has_choice_of_mode, loads
-from engine.views.trucks import has_truck_choices, truck_use
+from engine.views.freight import has_choice_of_mode, has_truck_choices, loads, truck_use
 from ui import shell, widgets
 from ui.plan import freight, parts
 

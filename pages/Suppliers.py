@@ -1,7 +1,6 @@
 """Who supplies what, where and when."""
 
-from engine.views.headline import headline
-from engine.views.performance import performance_sentence
+from engine.views.headline import headline, performance_sentence
 from engine.views.suppliers import offer_use
 from engine.views.terms import has_order_terms
 from ui import shell, widgets

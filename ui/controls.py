@@ -11,7 +11,7 @@ from engine.model.goals import PayoffTable
 from engine.problems import CaseError
 from engine.solving.results.levels import slider_is_idle
 from engine.solving.results.result import Result
-from engine.views.methods import METHOD_LABELS, WEIGHTED_METHODS
+from engine.views.proof import METHOD_LABELS, WEIGHTED_METHODS
 from engine.wording import LEVEL_NAMES, listed, money, percent
 from ui.binding import bound, bound_choice, bound_optional
 from ui.text import in_currency, plain

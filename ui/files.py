@@ -8,8 +8,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.case.case import Case
-from engine.jobs.job import Job
-from engine.jobs.pool import Pool
+from engine.jobs.job import Job, Pool
 from engine.live.tasks import unwatched
 
 T = TypeVar("T")

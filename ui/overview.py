@@ -8,9 +8,8 @@ from engine.case.case import Case
 from engine.plan.plan import COST_PARTS, Plan
 from engine.solving.results.result import Result
 from engine.views.costs import FREIGHT_BASIS, PART_LABELS, cost_breakdown, cost_by
-from engine.views.frames import period_name
+from engine.views.frames import horizon, period_name
 from engine.views.headline import headline
-from engine.views.horizon import horizon
 from engine.views.proof import STATUS_LABELS, excess_text, gap_text, status_sentence
 from engine.views.story import plan_story
 from engine.views.suppliers import offer_use

@@ -25,8 +25,7 @@ from engine.solving.results.levels import are_out_of_order
 from engine.solving.results.result import Result
 from engine.views import read_back
 from engine.views.costs import PART_LABELS
-from engine.views.methods import method_sentence
-from engine.views.proof import STATUS_LABELS, gap_text, status_sentence
+from engine.views.proof import STATUS_LABELS, gap_text, method_sentence, status_sentence
 from engine.views.story import plan_story
 from engine.views.terms import with_plan_warnings
 from engine.weekly.closing_stock import closing_sentence, is_closing_stock, with_closing_stock

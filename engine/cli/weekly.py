@@ -18,9 +18,8 @@ from engine.reporting.saved_plan import read_plan
 from engine.views.listings import Listing
 from engine.weekly import listings
 from engine.weekly.closing_stock import closing_sentence, closing_warnings, with_closing_stock
-from engine.weekly.order_changes import order_changes, order_lines
 from engine.weekly.order_files import orders_csv, orders_workbook
-from engine.weekly.purchase_orders import PurchaseOrders, purchase_orders
+from engine.weekly.purchase_orders import PurchaseOrders, order_changes, order_lines, purchase_orders
 from engine.weekly.roll import Roll, roll
 
 

@@ -1,6 +1,9 @@
-"""Low, likely and high demand for the periods after a sales history, and the figures that are typed over it."""
+"""Low, likely and high demand for the periods after a sales history, and what a manager should know before trusting
+it: where the history is thin, and what was read into its gaps.
+"""
 
-from collections.abc import Mapping
+import calendar
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,18 +13,42 @@ import pandas as pd
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.table import Array
+from engine.history.arrays import count
 from engine.history.backtest import Backtest, backtest
 from engine.history.demand import Spans, awaits_periods, coming_spans, in_names_of, with_demand
 from engine.history.model import SIDES, Model, fit
-from engine.history.remarks import remarks, series_table
 from engine.history.sales import DAYS_IN, STEPS, Sales, Step, edges, in_words, read_sales, weekdays
-from engine.problems import FreshplanError, Place, Problem
+from engine.problems import FreshplanError, Place, Problem, Severity
 from engine.reading.history.dates import DAY
 from engine.reading.history.tables import Export
+from engine.wording import counted, listed, some
 
 MOST_PERIODS: dict[Step, int] = {"day": 366, "week": 106, "month": 36}
 Typed = Mapping[int, Mapping[str, float]]
 """Low, likely or high, by the label of the row."""
+_ENOUGH_PERIODS: dict[Step, int] = {"day": 21, "week": 8, "month": 6}
+_ENOUGH_SALES = 10
+_MOST_WEEKS_LISTED = 8
+_MESSAGES: dict[str, tuple[Severity, str]] = {
+    "no sales": ("warning", "There is no sale of {}, so the forecast is 0. Type your own figures if it will sell."),
+    "stopped": (
+        "warning",
+        "Sales of {} have stopped, so the forecast is 0. Type your own figures if it was only out of stock.",
+    ),
+    "paused": (
+        "warning",
+        "There are no sales of {} at the very end of the history. The forecast takes it to come back on sale.",
+    ),
+    "short history": ("warning", "The history is too short to rely on for {}. Check these figures."),
+    "few sales": (
+        "warning",
+        f"The history is too thin to rely on for {{}}, with under {_ENOUGH_SALES} sales on record.",
+    ),
+    "slow seller": (
+        "info",
+        "Most periods have no sale of {}. Such a forecast is an average rate, and can be a fraction of a unit.",
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,3 +146,87 @@ def _rounded(figure: float) -> float:
 
 def out_of_order(demand: pd.DataFrame) -> pd.DataFrame:
     return demand[(demand["low"] > demand["likely"]) | (demand["likely"] > demand["high"])]
+
+
+def series_table(model: Model) -> pd.DataFrame:
+    """Outlet, product, how many periods of history count, and the first remark that applies, or None."""
+    observed, sales = model.observed, model.sales
+    periods, selling = count(observed.sold), np.sum(observed.sold > 0, axis=1)
+    conditions = [
+        selling == 0,
+        observed.has_stopped,
+        (observed.is_off_sale | observed.is_closed)[:, -2:].any(axis=1) & ~(observed.sold[:, -1] > 0),
+        periods < _ENOUGH_PERIODS[sales.step],
+        (selling < _ENOUGH_SALES) & (selling < periods / 2),
+        selling < periods / 2,
+    ]
+    remarks = np.select(conditions, [np.array(remark, dtype=object) for remark in _MESSAGES], np.array(None))
+    return sales.series.assign(periods=periods, remark=pd.Series(remarks, dtype=object))
+
+
+def remarks(model: Model, by: Step, end: np.datetime64) -> tuple[Problem, ...]:
+    """For a forecast that runs up to the day before `end`."""
+    table = series_table(model)
+    found = [
+        Problem(severity, message.format(model.sales.named(which)))
+        for remark, (severity, message) in _MESSAGES.items()
+        if (which := (table["remark"] == remark).to_numpy()).any()
+    ]
+    found += [Problem("warning", message) for message in _doubts(model, by, end)]
+    found += [Problem("info", message) for message in _closures(model)]
+    return tuple(found)
+
+
+def _doubts(model: Model, by: Step, end: np.datetime64) -> Iterator[str]:
+    sales = model.sales
+    if DAYS_IN[by] < DAYS_IN[sales.step]:
+        yield f"The history is by {sales.step}, so each {sales.step}'s forecast is spread evenly over its days."
+    if end - sales.end > sales.end - sales.first:
+        yield f"The forecast looks further ahead than the {counted(sales.length, sales.step)} of history go back."
+    a_year_before = (sales.starts >= sales.end - 365 * DAY) & (sales.starts < end - 365 * DAY)
+    if (is_seasonal := model.observed.has_stopped & _came_back(sales.sold, a_year_before)).any():
+        yield f"A year ago, {sales.named(is_seasonal)} came on sale in these periods. Type figures if it will again."
+    if sales.step == "day":
+        days = edges(sales.end, "day", int((end - sales.end).astype(int)))[:-1]
+        years = model.years_closed(days)
+        if (once := (years == 1).any(axis=0)).any():
+            yield (
+                f"{_outlets(model, years == 1)} closed a year before {some(map(in_words, days[once]))}. "
+                "The forecast is for an open day: make it 0 if you will be closed again."
+            )
+        if (always := (years > 1).any(axis=0)).any():
+            yield (
+                f"{_outlets(model, years > 1)} closed in each past year on the date of "
+                f"{some(map(in_words, days[always]))}, so the forecast there is 0."
+            )
+
+
+def _came_back(sold: Array, periods: Array) -> Array:
+    """Whether a series sold in these periods, though not in the first of them."""
+    return (np.nansum(sold[:, periods], axis=1) > 0) & (np.nansum(sold[:, periods][:, :1], axis=1) <= 0)
+
+
+def _closures(model: Model) -> Iterator[str]:
+    sales, observed = model.sales, model.observed
+    is_selling = (observed.sold > 0).any(axis=1) & ~observed.has_stopped
+    weeks, kinds = np.unique(observed.open_on, axis=0, return_inverse=True)
+    for kind, week in enumerate(weeks[:_MOST_WEEKS_LISTED]):
+        if not week.all() and (which := (kinds.ravel() == kind) & is_selling).any():
+            days = listed([f"{name}s" for name, is_open in zip(calendar.day_name, week, strict=True) if not is_open])
+            if np.isin(sales.outlets[is_selling & ~which], sales.outlets[which]).any():
+                yield f"There are no sales of {sales.named(which)} on {days}, so the forecast for those days is 0."
+            else:
+                yield f"{_outlets(model, which)} closed on {days}, so the forecast for those days is 0."
+    if (closed := observed.is_closed.any(axis=0)).any():
+        yield (
+            f"{_outlets(model, observed.is_closed)} taken to have been closed where nothing at all sold: "
+            f"{some(map(in_words, sales.starts[closed][::-1]))}. Those {sales.step}s do not lower the forecast."
+        )
+    if (which := observed.is_off_sale.any(axis=1) & is_selling).any():
+        yield f"A break in the sales of {sales.named(which)} counts as time off sale, not as low demand."
+
+
+def _outlets(model: Model, which: Array) -> str:
+    """'Ashby was', or 'Ashby and Bourne were', for any series that has a mark in `which`."""
+    names = list(model.sales.series["outlet"].iloc[np.nonzero(which)[0]].dropna().unique())
+    return f"{some(names) or 'The outlet'} {'were' if len(names) > 1 else 'was'}"

@@ -12,7 +12,7 @@ from engine.case.problem_log import ProblemLog
 from engine.case.table import Array
 from engine.problems import Place, Problem
 from engine.reading.history.dates import DAY, MONTH
-from engine.reading.history.sales import sales_rows
+from engine.reading.history.exports import sales_rows
 from engine.reading.history.tables import Export
 from engine.wording import counted, some
 

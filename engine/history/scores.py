@@ -16,7 +16,7 @@ from engine.case.table import Array
 from engine.history.demand import matched
 from engine.history.spread import Z
 from engine.problems import FreshplanError, Place, Problem
-from engine.reading.history.deliveries import delivery_rows
+from engine.reading.history.exports import delivery_rows
 from engine.reading.history.tables import Export
 from engine.wording import some
 

@@ -1,15 +1,17 @@
-"""One function, run in a worker process."""
+"""A job is one function, run in a worker process. A pool bounds how many run at once, and keeps their workers warm."""
 
+import os
 import threading
 import time
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from engine.jobs.pool import POOL, Pool
 from engine.jobs.process import WorkerProcess, pickled, unexpected
 from engine.problems import FreshplanError, SolverError
 from engine.solving.control import Progress
 
+IDLE_SECONDS = 30.0
+"""How long a worker waits for more work. A warm one saves a second of imports, but holds on to its memory."""
 T = TypeVar("T")
 
 GRACE = 3.0
@@ -19,6 +21,92 @@ _WORKER_DIED = (
     "The solver's process ended unexpectedly. It may have been killed or run out of memory. "
     "Your case and the plans found so far are kept."
 )
+
+
+class Pool:
+    """At most `size` workers, handed out in order of asking, with spare work last."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._changed = threading.Condition()
+        self._waiting: list[Job[Any]] = []
+        self._running: list[Job[Any]] = []
+        self._idle: dict[WorkerProcess, threading.Timer] = {}
+
+    def acquire(self, job: "Job[Any]") -> WorkerProcess | None:
+        """Wait for a worker. None if the job is stopped first."""
+        with self._changed:
+            self._waiting.append(job)
+            self._waiting.sort(key=lambda waiting: waiting.spare)
+            try:
+                while not job.stopped:
+                    if self._waiting.index(job) < self.size - len(self._running):
+                        worker = self._warm_worker() or WorkerProcess()
+                        self._running.append(job)
+                        return worker
+                    self._make_room()
+                    self._changed.wait()
+                return None
+            finally:
+                self._waiting.remove(job)
+                self._changed.notify_all()
+
+    def release(self, job: "Job[Any]", worker: WorkerProcess) -> None:
+        if not (alive := worker.is_alive):
+            worker.close()
+        with self._changed:
+            if alive:
+                self._idle[worker] = timer = threading.Timer(IDLE_SECONDS, self._retire, [worker])
+                timer.daemon = True
+                timer.start()
+            self._running.remove(job)
+            self._changed.notify_all()
+
+    def is_waiting(self, job: "Job[Any]") -> bool:
+        with self._changed:
+            return job in self._waiting
+
+    def wake(self) -> None:
+        """Have the waiting jobs look again at whether they were stopped."""
+        with self._changed:
+            self._changed.notify_all()
+
+    def rest(self) -> None:
+        """End the idle workers now."""
+        with self._changed:
+            for worker in list(self._idle):
+                self._retire(worker)
+
+    def _retire(self, worker: WorkerProcess) -> None:
+        with self._changed:
+            if timer := self._idle.pop(worker, None):
+                timer.cancel()
+                worker.close()
+
+    def _warm_worker(self) -> WorkerProcess | None:
+        while self._idle:
+            worker, timer = self._idle.popitem()
+            timer.cancel()
+            if worker.is_alive:
+                return worker
+            worker.close()
+        return None
+
+    def _make_room(self) -> None:
+        staying = [job for job in self._running if not job.stopped]
+        excess = len(staying) + sum(not job.spare for job in self._waiting) - self.size
+        for job in [job for job in staying if job.spare][: max(excess, 0)]:
+            job.stop()
+
+
+def _default_size() -> int:
+    """FRESHPLAN_SOLVES, or half the cores, since a search uses several. Never one, so that a batch blocks nobody."""
+    asked = os.environ.get("FRESHPLAN_SOLVES", "")
+    return int(asked) if asked.isdecimal() and int(asked) else max(2, (os.cpu_count() or 1) // 2)
+
+
+POOL = Pool(_default_size())
+"""Shared by every user of this process."""
 
 
 class Job(Generic[T]):

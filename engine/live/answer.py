@@ -10,8 +10,7 @@ from engine.analysis.diagnosis import Diagnosis, diagnose
 from engine.analysis.diagnosis.structure import least_served
 from engine.case.case import Case
 from engine.case.settings import Settings
-from engine.jobs.job import Job
-from engine.jobs.pool import POOL, Pool
+from engine.jobs.job import POOL, Job, Pool
 from engine.live import tasks
 from engine.model.goals import PayoffTable
 from engine.problems import FreshplanError

@@ -11,9 +11,8 @@ from engine.problems import Severity
 from engine.reading import history_words, synonyms
 from engine.reading.attempt import Attempt, Choices, Scope
 from engine.reading.cells import Tab, as_text
-from engine.reading.hints import likely_sheet
 from engine.reading.sources import stem
-from engine.reading.vocabulary import SheetRole, is_among, role_of
+from engine.reading.vocabulary import SheetRole, is_among, likely_sheet, role_of
 
 
 def is_wanted(choices: Choices, file: str, title: str) -> bool:

@@ -13,13 +13,11 @@ from engine.problems import CaseError, Place, Problem
 from engine.reading import synonyms
 from engine.reading.attempt import Attempt, Scope
 from engine.reading.cells import Broken, Measured, Percent, Tab, Value, as_text, hundredth
-from engine.reading.hints import misspelt
-from engine.reading.values.decimals import Convention, Evidence
-from engine.reading.values.figures import is_figure
+from engine.reading.values.figures import Convention, Evidence, is_figure
 from engine.reading.values.numbers import Fault, amounts, scaled
-from engine.reading.values.texts import choice
+from engine.reading.values.sheet_rows import choice
 from engine.reading.values.units import parse_unit, scale_in
-from engine.reading.vocabulary import is_among, listed, match, plain
+from engine.reading.vocabulary import is_among, listed, match, misspelt, plain
 from engine.wording import LEVEL_NAMES
 
 _VERSION = "format_version"

@@ -1,4 +1,4 @@
-"""From paths, folders, zips and uploads to sheets. A file is name_index by its content, whatever its extension."""
+"""From paths, folders, zips and uploads to sheets. A file is known by its content, whatever its extension."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,8 +13,14 @@ from engine.problems import CaseError, Place
 from engine.reading.cells import CASE_LIMITS, Allowance, Limits, Refusal, Tab, TooLarge
 from engine.reading.formats import xls
 from engine.reading.formats.archive import DAMAGED, PROTECTED, Archive
-from engine.reading.formats.decoding import CODE_PAGES, NOT_A_SPREADSHEET, code_page, legacy_text, unicode_text
-from engine.reading.formats.delimited import read_delimited
+from engine.reading.formats.delimited import (
+    CODE_PAGES,
+    NOT_A_SPREADSHEET,
+    code_page,
+    legacy_text,
+    read_delimited,
+    unicode_text,
+)
 from engine.reading.formats.ods import is_ods, read_ods
 from engine.reading.formats.xlsb import is_xlsb, read_xlsb
 from engine.reading.formats.xlsx import is_xlsx, read_xlsx

@@ -1,5 +1,6 @@
 """A case written as a workbook that reads back as the same case."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 
 import pandas as pd
@@ -47,3 +48,13 @@ def input_frames(case: Case) -> dict[str, pd.DataFrame]:
         name: case.tables[name][list(sheet.headers)].rename(columns=sheet.headers)
         for name, sheet in schema.SHEETS.items()
     }
+
+
+def draft_workbook(settings: Settings, frames: Mapping[str, pd.DataFrame]) -> bytes:
+    """Tables that are being edited, written as they are, even with errors, so that no edit is lost."""
+    book = Book()
+    add_settings(book, settings)
+    for name, frame in frames.items():
+        if len(frame) or not schema.SHEETS[name].optional:
+            add_input(book, name, frame)
+    return book.to_bytes()

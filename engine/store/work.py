@@ -17,7 +17,7 @@ from engine.solving.results.findings import Findings
 from engine.solving.results.selection import pick
 from engine.store.encoding import CaseInputs, Packed, UnreadableError
 from engine.store.shelf import TABLES, Snapshot, Summary
-from engine.views.horizon import horizon
+from engine.views.frames import horizon
 from engine.wording import counted
 
 _SETTINGS, _PROOFS, _PLAN, _KEPT = "settings", "proofs", "plan ", "kept "

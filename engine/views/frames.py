@@ -1,4 +1,4 @@
-"""Small operations that several views share."""
+"""Small operations that several views share, and the names of periods in a sentence."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -11,7 +11,7 @@ from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.network.sites import OUTLET
 from engine.case.table import Array, Table
-from engine.wording import period_prefix
+from engine.wording import counted, period_prefix
 
 
 def ratio(part: Any, whole: Any) -> Array:
@@ -50,3 +50,11 @@ def with_short_dates(case: Case, text: str) -> str:
     return re.sub(
         r"\b\d{4}-\d\d-\d\d\b", lambda day: case.calendar.short(day[0]) if day[0] in periods else day[0], text
     )
+
+
+def horizon(case: Case) -> str:
+    """'Mon 21 Dec to Sun 27 Dec', or '3 periods' where they have no dates."""
+    labels = case.calendar.short_labels
+    if case.calendar.starts is None:
+        return counted(len(labels), "period")
+    return f"{labels[0]} to {labels[-1]}" if len(labels) > 1 else labels[0]

@@ -11,7 +11,7 @@ from engine.views.costs import PART_LABELS
 from engine.views.flows import SITE_TYPES
 from engine.views.freight import has_choice_of_mode
 from engine.views.listings import Columns, Listing, Measure, in_use, key_columns, listing, without
-from engine.views.shelf_life import life_unit
+from engine.views.stock import life_unit
 
 _Columns = dict[str, tuple[str, Measure]]
 _QUANTITY: _Columns = {"quantity": ("Quantity", "quantity")}

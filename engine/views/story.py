@@ -4,8 +4,7 @@ from engine.case.case import Case
 from engine.model.goals import NOISE, PayoffTable, margin
 from engine.plan.plan import Plan
 from engine.views.changes import describe_moves
-from engine.views.headline import Headline, headline
-from engine.views.performance import performance_sentence
+from engine.views.headline import Headline, headline, performance_sentence
 from engine.wording import counted, listed, money, number, percent, some
 
 

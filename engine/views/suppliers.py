@@ -9,7 +9,7 @@ from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.views.capacities import is_full
 from engine.views.frames import ratio, shared
-from engine.views.shelf_life import with_use_by
+from engine.views.stock import with_use_by
 
 SUMMARY_NOTE = (
     "On-time and acceptance are averaged by volume. Capacity used is the share of all that a supplier offers, at "

@@ -1,4 +1,7 @@
-"""Move a case's sheets along the calendar: drop what is for the periods that are gone, and provide for added ones."""
+"""Move a case's sheets along the calendar: drop what is for the periods that are gone, and provide for added ones.
+
+Their demand is forecast, repeated, or known to be missing.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,9 +14,11 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.names import OWN_SHEETS
 from engine.case.schema import Overlap, Sheet
+from engine.history.demand import FIELDS
+from engine.history.forecast import Forecast
 from engine.problems import Place, Problem
 from engine.weekly.closing_stock import is_closing_stock
-from engine.wording import listed, period_prefix, some
+from engine.wording import counted, listed, period_prefix, some
 
 Sheets = dict[str, pd.DataFrame]
 
@@ -31,6 +36,8 @@ _LINKS = {
 }
 """The sheets in which no row means no way through, and the keys that a message names their rows by."""
 _OPENING = "opening_stock"
+_DEMAND_KEYS = list(schema.DEMAND.key_fields)
+_ON_DEMAND = Place(sheet=schema.DEMAND.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,3 +193,63 @@ def _pairs(rows: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, ...]]:
 
 def _overlap(pair: tuple[str, ...], other: tuple[str, ...]) -> bool:
     return all(ours == theirs or schema.ALL in (ours, theirs) for ours, theirs in zip(pair, other, strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class AddedDemand:
+    """Demand rows that are `known`, and rows without figures for what is `missing`, which the `warning` is about."""
+
+    known: pd.DataFrame
+    missing: pd.DataFrame
+    notes: list[Problem]
+    warning: Problem | None = None
+
+
+def added_demand(horizon: Horizon, draft: Case, forecast: Forecast | None, repeat: bool) -> AddedDemand:
+    """`draft` is the next case, with only the Demand rows that the old one had."""
+    missing = _missing_rows(horizon, draft)
+    known, notes = _forecast_rows(horizon, draft, forecast) if forecast else (missing.iloc[:0], [])
+    missing = missing[~missing.set_index(_DEMAND_KEYS).index.isin(known.set_index(_DEMAND_KEYS).index)].reset_index(
+        drop=True
+    )
+    if missing.empty:
+        return AddedDemand(known, missing, notes)
+    figures, span = counted(len(missing), "figure"), horizon.span(horizon.added)
+    if not repeat:
+        message = f"Demand for {span} is missing: {figures}. Fill in each, with 0 where nothing is sold."
+        return AddedDemand(known, missing, notes, Problem("warning", message, _ON_DEMAND))
+    message = f"Demand for {span} is copied from earlier periods ({figures}). Correct what will differ."
+    known = pd.concat([known, _repeated_rows(horizon, missing)])
+    return AddedDemand(known, missing.iloc[:0], [*notes, Problem("warning", message, _ON_DEMAND)])
+
+
+def _forecast_rows(horizon: Horizon, rolled: Case, forecast: Forecast) -> tuple[pd.DataFrame, list[Problem]]:
+    """Demand rows for the added periods. The periods that were there keep the manager's figures."""
+    fitted = forecast.for_case(rolled)
+    rows = fitted.demand[fitted.demand["period"].isin(horizon.added)].rename(columns=FIELDS)
+    note = Problem("info", f"Demand for {horizon.span(horizon.added)} is forecast from the sales history.", _ON_DEMAND)
+    return rows[list(schema.DEMAND.fields)], [note, *fitted.notes] if len(rows) else list(fitted.notes)
+
+
+def _missing_rows(horizon: Horizon, rolled: Case) -> pd.DataFrame:
+    """A Demand row with no figures for each added period in which an outlet has none for a product that it sold."""
+    before, after = (_demand(case) for case in (horizon.case, rolled))
+    wanted = (
+        before[_DEMAND_KEYS[:2]].drop_duplicates().merge(pd.DataFrame({"period": horizon.added}, dtype=object), "cross")
+    )
+    rows = wanted.merge(after, how="left")
+    if not horizon.case.tables[schema.DEMAND.name]["period"].isin(horizon.case.names["period"]).any():
+        return rows.iloc[:0]  # Demand that is all by weekday, and leaves out Sunday, says that nothing is sold then.
+    return rows[rows["demand"].isna()]
+
+
+def _repeated_rows(horizon: Horizon, missing: pd.DataFrame) -> pd.DataFrame:
+    """The missing rows with the figures of the old period that is most like theirs, where no row means 0."""
+    models = {label: label if label in horizon.gone else model for label, model in horizon.models.items()}
+    rows = missing[_DEMAND_KEYS].assign(period=missing["period"].map(models).astype(object))
+    rows = rows.merge(_demand(horizon.case), how="left")
+    return rows.assign(period=missing["period"].to_numpy(), demand=np.nan_to_num(rows["demand"]))
+
+
+def _demand(case: Case) -> pd.DataFrame:
+    return case.expanded[schema.DEMAND.name].frame(schema.DEMAND.fields).astype(dict.fromkeys(_DEMAND_KEYS, object))

@@ -1,4 +1,4 @@
-"""A plan's orders as they are sent: one purchase order for each supplier, processing point and order date."""
+"""A plan's orders as they are sent, one for each supplier, processing point and order date, and how they changed."""
 
 import base64
 import hashlib
@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from engine.case import schema
 from engine.case.case import Case
 from engine.case.network.supply import spend
 from engine.case.spelling import identity
@@ -21,6 +22,7 @@ from engine.wording import counted, money
 _HEAD = ["number", "supplier", "processing_point", "order_period", "is_due"]
 _LINE = ["period", "product", "packs", "pack_size", "quantity", "planned", "list_price", "price", "spend"]
 FEES = ["order_cost", "delivery_fee"]
+_KEYS = list(schema.OFFERS.key_fields)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,3 +118,36 @@ def order_number(case: Case, supplier: str, processing_point: str, order_period:
     names = "\n".join(map(identity, (supplier, processing_point, stamp if day else order_period)))
     code = base64.b32encode(hashlib.sha256(names.encode()).digest()).decode()[:6]
     return "-".join(filter(None, ("PO", stamp, code)))
+
+
+def order_lines(case: Case, plan: Plan) -> pd.DataFrame:
+    """What `order_changes` needs to remember of a plan."""
+    lines = purchase_orders(case, plan).lines[["order_period", *_KEYS, "quantity"]]
+    return lines.astype(dict.fromkeys(["order_period", *_KEYS], str))
+
+
+def order_changes(before: pd.DataFrame, case: Case, plan: Plan) -> pd.DataFrame:
+    """The lines that differ from `before`, an earlier plan's `order_lines`, with the next to be ordered first.
+
+    Each has its quantity `before` and `after`, the `difference`, and its `change`: New, Dropped, More or Less.
+    Lines that were due before this plan's first period have been placed, and are no change.
+    """
+    periods = case.names["period"]
+    still_to_place = before[before["order_period"].isin(periods)]
+    both = pd.concat(
+        [
+            order_lines(case, plan).rename(columns={"quantity": "after"}),
+            still_to_place.rename(columns={"quantity": "before"}),
+        ]
+    )
+    rows = both.groupby(_KEYS, sort=False, as_index=False).agg(
+        order_period=("order_period", "first"), before=("before", "sum"), after=("after", "sum")
+    )
+    rows["difference"] = rows["after"] - rows["before"]
+    rows["change"] = np.select(
+        [rows["before"] == 0, rows["after"] == 0, rows["difference"] > 0], ["New", "Dropped", "More"], "Less"
+    )
+    rows = rows[rows["difference"].abs() > NOISE * rows["before"]]
+    return rows.sort_values(
+        "order_period", key=lambda names: names.map(periods.index), kind="stable", ignore_index=True
+    )

@@ -15,11 +15,9 @@ from engine.history.forecast import Forecast
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Place, Problem
 from engine.reporting.case_workbook import case_workbook
-from engine.weekly.added_demand import added_demand
-from engine.weekly.carried import Carried
+from engine.weekly.carried import MINIMUMS, Carried, contracts_left
 from engine.weekly.closing_stock import cover_of, with_closing_stock
-from engine.weekly.contracts import MINIMUMS, contracts_left
-from engine.weekly.horizon import Horizon, Sheets, keep_names, missing_links, moved_sheets
+from engine.weekly.horizon import Horizon, Sheets, added_demand, keep_names, missing_links, moved_sheets
 from engine.weekly.rows import with_rows
 from engine.wording import LEVEL_NAMES, counted, listed, money, number
 

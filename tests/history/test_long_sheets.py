@@ -5,7 +5,7 @@ from datetime import datetime
 import openpyxl
 
 from engine.case.problem_log import ProblemLog
-from engine.reading.formats import plain_rows
+from engine.reading.formats import xlsx as xlsx_format
 from engine.reading.sources import open_tabs
 
 
@@ -23,8 +23,8 @@ def test_it_reads_the_same_cells(tmp_path, monkeypatch):
         (tab,) = open_tabs([("long.xlsx", (tmp_path / "long.xlsx").read_bytes())], lambda *_: True, ProblemLog())
         return list(tab.rows.items()), tab.merges, tab.hidden_rows
 
-    ordinary, runs, shortcut = read(), [], plain_rows.PlainRows.read
-    monkeypatch.setattr(plain_rows, "_RUN_BYTES", 1500)
-    monkeypatch.setattr(plain_rows.PlainRows, "read", lambda *given: runs.append(shortcut(*given)) or runs[-1])
+    ordinary, runs, shortcut = read(), [], xlsx_format.PlainRows.read
+    monkeypatch.setattr(xlsx_format, "_RUN_BYTES", 1500)
+    monkeypatch.setattr(xlsx_format.PlainRows, "read", lambda *given: runs.append(shortcut(*given)) or runs[-1])
     assert read() == ordinary
     assert 3 <= runs.count(None) < len(runs) / 2

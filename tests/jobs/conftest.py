@@ -1,6 +1,6 @@
 import pytest
 
-from engine.jobs.pool import Pool
+from engine.jobs.job import Pool
 
 
 @pytest.fixture(scope="module")

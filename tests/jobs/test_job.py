@@ -10,8 +10,7 @@ import psutil
 import pytest
 
 from engine.analysis.answers import solve
-from engine.jobs.job import Job
-from engine.jobs.pool import Pool
+from engine.jobs.job import Job, Pool
 from engine.jobs.process import pickled
 from engine.problems import CaseError
 from engine.reading import read_case

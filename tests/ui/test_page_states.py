@@ -2,8 +2,7 @@
 
 import pytest
 
-from engine.jobs.job import Job
-from engine.jobs.pool import POOL
+from engine.jobs.job import POOL, Job
 from tests.cases import chain, two_suppliers
 from tests.jobs.tasks import until, work_until_stopped
 from ui import ROOT

@@ -4,9 +4,8 @@ import io
 import openpyxl
 import pytest
 
-from engine.weekly.order_changes import order_changes, order_lines
 from engine.weekly.order_files import orders_csv, orders_workbook
-from engine.weekly.purchase_orders import order_number, purchase_orders
+from engine.weekly.purchase_orders import order_changes, order_lines, order_number, purchase_orders
 from tests.cases import chain
 from tests.weekly.plans import day, days, rows, solved
 

@@ -4,8 +4,7 @@ import pytest
 from engine.analysis.answers import solve
 from engine.analysis.what_if.caution import caution_steps
 from engine.analysis.what_if.demand import Draws, with_spread
-from engine.analysis.what_if.shelves import outlet_shelves, play
-from engine.analysis.what_if.stress import stress_test
+from engine.analysis.what_if.stress import outlet_shelves, play, stress_test
 from engine.plan.ledger import Ledger
 from engine.problems import FreshplanError
 from tests.cases import chain, periods

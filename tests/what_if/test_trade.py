@@ -8,10 +8,8 @@ from engine.analysis.what_if import variants
 from engine.analysis.what_if.comparison import compare
 from engine.analysis.what_if.demand import Draws
 from engine.analysis.what_if.dependence import dependence
-from engine.analysis.what_if.editing import Edit
-from engine.analysis.what_if.scenarios import Scenario, point_out, prices_changed, supplier_out, with_scenarios
-from engine.analysis.what_if.shelves import outlet_shelves, play
-from engine.analysis.what_if.stress import stress_test
+from engine.analysis.what_if.scenarios import Edit, Scenario, point_out, prices_changed, supplier_out, with_scenarios
+from engine.analysis.what_if.stress import outlet_shelves, play, stress_test
 from engine.plan.ledger import Ledger
 from engine.reporting.comparison import tables
 from engine.reporting.comparison.json import comparison_json

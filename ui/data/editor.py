@@ -17,8 +17,7 @@ from engine.case.schema import ALL, Kind, Sheet
 from engine.case.settings import SETTINGS
 from engine.problems import CaseError, Place, Problem
 from engine.reading import read_tables
-from engine.reporting.case_workbook import case_workbook, input_frames
-from engine.reporting.exchange import draft_workbook
+from engine.reporting.case_workbook import case_workbook, draft_workbook, input_frames
 from engine.wording import listed
 from ui import controls, files, widgets
 from ui.binding import is_appearing, remembered

@@ -12,8 +12,7 @@ from engine.problems import FreshplanError, Problem
 from engine.reading import Choices, ReadOutcome
 from engine.reading.sources import File
 from engine.reading.understanding import SheetReading
-from engine.reporting.exchange import read_upload
-from engine.reporting.saved_plan import SavedPlan
+from engine.reporting.saved_plan import SavedPlan, read_upload
 from ui import files
 from ui.data.editor import discard_edits
 from ui.workspace import Workspace

@@ -9,7 +9,7 @@ from engine.history.forecast import from_model
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
 from engine.weekly.counts import corrected, count_sheet
-from engine.weekly.order_changes import order_lines
+from engine.weekly.purchase_orders import order_lines
 from engine.weekly.roll import Roll, roll
 from engine.wording import counted
 from ui import shell, widgets

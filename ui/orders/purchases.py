@@ -11,9 +11,8 @@ import streamlit as st
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.weekly import listings
-from engine.weekly.order_changes import order_changes
 from engine.weekly.order_files import orders_csv, orders_workbook
-from engine.weekly.purchase_orders import PurchaseOrders, purchase_orders
+from engine.weekly.purchase_orders import PurchaseOrders, order_changes, purchase_orders
 from engine.wording import counted, money, period_prefix, some
 from ui import widgets
 from ui.binding import remembered

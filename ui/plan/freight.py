@@ -15,13 +15,13 @@ from engine.views.frames import period_name
 from engine.views.freight import (
     BREAK_EVEN_NOTE,
     MODES_NOTE,
+    VOLUME_NOTE,
     Alternative,
     alternatives,
     has_choice_of_mode,
     lane_summary,
 )
 from engine.views.listings import decimals, titled
-from engine.views.trucks import VOLUME_NOTE
 from engine.wording import money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots

@@ -9,7 +9,7 @@ from engine.plan.plan import Plan
 from engine.views import plan_listings
 from engine.views.listings import Columns, listing, titled
 from engine.views.plan_listings import goods_listing
-from engine.views.shelf_life import (
+from engine.views.stock import (
     EXPIRY_NOTE,
     USE_BY_NOTE,
     dated_deliveries,

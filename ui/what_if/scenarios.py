@@ -6,8 +6,8 @@ from dataclasses import replace
 import streamlit as st
 
 from engine.analysis.what_if.comparison import Comparison, compare
-from engine.analysis.what_if.editing import Edit
 from engine.analysis.what_if.scenarios import (
+    Edit,
     Scenario,
     adding,
     point_out,

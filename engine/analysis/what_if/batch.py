@@ -10,8 +10,7 @@ from typing import Any
 
 from engine.analysis.what_if.tasks import GRACE, POLL, Answers, Task
 from engine.case.case import Case
-from engine.jobs.job import Job
-from engine.jobs.pool import Pool
+from engine.jobs.job import Job, Pool
 from engine.problems import FreshplanError
 from engine.solving.control import Control
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from engine.analysis.what_if.comparison import Comparison
-from engine.analysis.what_if.editing import narrowed_to
+from engine.analysis.what_if.scenarios import narrowed_to
 from engine.analysis.what_if.variants import Batch, Unchanged, Variant
 from engine.case import schema
 from engine.case.case import Case

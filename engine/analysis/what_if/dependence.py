@@ -7,8 +7,7 @@ from functools import partial
 import pandas as pd
 
 from engine.analysis.what_if.comparison import Comparison
-from engine.analysis.what_if.editing import Edit
-from engine.analysis.what_if.scenarios import Scenario, if_any, point_out, supplier_out
+from engine.analysis.what_if.scenarios import Edit, Scenario, if_any, point_out, supplier_out
 from engine.analysis.what_if.variants import Batch, Results, ScenarioResult, Unchanged, Variant
 from engine.case import schema
 from engine.case.case import Case

@@ -13,7 +13,7 @@ from engine.case.table import Array
 from engine.problems import Place
 from engine.reading.cells import Broken, Value, as_text
 from engine.reading.layout.table import Layout
-from engine.reading.values.decimals import Evidence
+from engine.reading.values.figures import Evidence
 from engine.reading.values.numbers import Fault, amounts
 from engine.reading.values.units import has_currency
 from engine.wording import some

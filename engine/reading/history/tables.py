@@ -15,9 +15,8 @@ from engine.reading import history_words
 from engine.reading.cells import Limits, Refusal, Tab, as_text
 from engine.reading.history.columns import Cells
 from engine.reading.layout.headers import holds_units, is_aside, report_hidden
-from engine.reading.layout.name_index import NameIndex
 from engine.reading.layout.rows import trim_body
-from engine.reading.layout.table import Heading, Layout, fill_merges, find_layout
+from engine.reading.layout.table import Heading, Layout, NameIndex, fill_merges, find_layout
 from engine.reading.sources import Source, load_files, open_tabs
 from engine.reading.synonyms import NO_QUANTITY_WORDS
 from engine.reading.values.figures import is_figure

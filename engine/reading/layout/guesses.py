@@ -14,9 +14,8 @@ from engine.case.spelling import quoted
 from engine.reading import synonyms
 from engine.reading.attempt import Attempt, Scope, Trial
 from engine.reading.cells import Refusal
-from engine.reading.layout.name_index import NameIndex
-from engine.reading.layout.table import Heading, Layout
-from engine.reading.layout.totals import starts_with_subtotal
+from engine.reading.layout.rows import starts_with_subtotal
+from engine.reading.layout.table import Heading, Layout, NameIndex
 from engine.reading.values.figures import figures
 from engine.reading.values.units import has_currency, is_count, is_unit
 from engine.reading.vocabulary import (

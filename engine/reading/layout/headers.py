@@ -12,13 +12,11 @@ from engine.problems import Severity
 from engine.reading import synonyms
 from engine.reading.attempt import Attempt, Scope
 from engine.reading.cells import Refusal, as_text, column_letters
-from engine.reading.hints import column_hint
 from engine.reading.layout.guesses import guess_columns
-from engine.reading.layout.name_index import NameIndex
-from engine.reading.layout.table import Heading, Layout
+from engine.reading.layout.table import Heading, Layout, NameIndex
 from engine.reading.values.figures import is_figure
 from engine.reading.values.units import has_currency, is_measure, scale_in
-from engine.reading.vocabulary import bare, headers_of, is_among, match, plain, total_of, units_within
+from engine.reading.vocabulary import bare, column_hint, headers_of, is_among, match, plain, total_of, units_within
 from engine.wording import some
 
 

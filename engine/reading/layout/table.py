@@ -1,13 +1,15 @@
 """Find a table on its sheet: the header, wherever it stands, and the rows beneath it."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 from engine.case import schema
 from engine.case.limits import MAX_CELLS
 from engine.case.schema import Sheet
+from engine.case.spelling import folded
 from engine.problems import Place
 from engine.reading import synonyms
 from engine.reading.cells import Refusal, Tab, Value, as_text
@@ -24,6 +26,7 @@ _MAIN_FIELDS = {
 }
 
 Cell = tuple[int, int]
+_EVERY = (schema.ALL.lower(), schema.TOGETHER.lower())
 
 
 @dataclass
@@ -237,3 +240,23 @@ def _headings(layout: Layout, top: int, bottom: int) -> list[Heading]:
             heading.field, heading.unit = joint, f"{_meaning(layout, above)[1]} {heading.unit}".strip()
         headings.append(heading)
     return headings
+
+
+class NameIndex:
+    """The names that the sheets use under their key columns. They tell what a grid's headers are."""
+
+    def __init__(self) -> None:
+        self._sheets: dict[str, dict[str, set[Tab]]] = defaultdict(dict)
+
+    def add(self, key: str, values: Iterable[Value | None], tab: Tab) -> None:
+        for value in set(values):
+            if value is not None and (name := folded(as_text(value))) not in _EVERY:
+                self._sheets[key].setdefault(name, set()).add(tab)
+
+    def has(self, key: str, text: str, besides: Tab | None = None) -> bool:
+        keys = (key, schema.CENTRE.field, schema.OUTLET.field) if key == schema.SITE.field else (key,)
+        return any(self._sheets[one].get(folded(text), set()) - {besides} for one in keys)
+
+    def of(self, key: str) -> list[str]:
+        """The names of a key, in lower case."""
+        return list(self._sheets[key])

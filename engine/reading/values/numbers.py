@@ -17,8 +17,7 @@ from engine.problems import Place
 from engine.reading.attempt import Attempt, Scope, Trial
 from engine.reading.cells import Broken, Measured, Percent, Value, as_text, error_cell, hundredth, is_error_code
 from engine.reading.layout.field_cells import FieldCells
-from engine.reading.values.decimals import Convention, has_support
-from engine.reading.values.figures import COMMA, POINT, Figure, figures, is_dash, with_any_unit
+from engine.reading.values.figures import COMMA, POINT, Convention, Figure, figures, has_support, is_dash, with_any_unit
 from engine.reading.values.unit_checks import UnitChecks
 from engine.reading.values.units import has_currency, parse_unit, scale_in
 

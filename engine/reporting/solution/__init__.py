@@ -2,9 +2,7 @@
 
 from engine.case.schema import SUMMARY_SHEET
 from engine.reporting.case_workbook import add_case
-from engine.reporting.solution.analysis import add_costs, add_frontier
-from engine.reporting.solution.lists import add_lists, add_messages
-from engine.reporting.solution.sheets import Report
+from engine.reporting.solution.sheets import Report, add_costs, add_frontier, add_lists, add_messages
 from engine.reporting.solution.summary import write_summary
 from engine.reporting.workbook import Book
 from engine.solving.results.result import Frontier, Result

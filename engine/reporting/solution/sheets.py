@@ -1,22 +1,68 @@
-"""The result sheets' common form."""
+"""The result sheets, in one common form.
+
+People work from the lists: what to order, load, deliver and hold. Between them they hold the whole plan. The other
+sheets explain it: where the money goes, and what other plans would cost.
+"""
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
 
 import pandas as pd
-from openpyxl.chart import ScatterChart
+from openpyxl.chart import Reference, ScatterChart
 from openpyxl.styles import Alignment
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.case.case import Case
 from engine.case.schema import RESULT_PREFIX
-from engine.reporting.workbook import ACCENT, Block, Book, number_format, set_widths
-from engine.views.listings import Listing
+from engine.plan.plan import Plan
+from engine.problems import Problem, SolverError
+from engine.reporting.charts import bar_chart, column_chart, curve_chart, fit_axis, label_axis
+from engine.reporting.workbook import ACCENT, BOLD, Block, Book, number_format, put, set_widths
+from engine.solving.results.result import FrontierPoint
+from engine.views import plan_listings, terms
+from engine.views.capacities import CAPACITY_NOTE, SPACE_NOTE, capacity_use, space_use, tightest_capacities
+from engine.views.changes import describe_moves
+from engine.views.costs import COST_TO_SERVE_BASIS, FREIGHT_BASIS, cost_by, cost_to_serve
+from engine.views.freight import (
+    BREAK_EVEN_NOTE,
+    LANE,
+    MODES_NOTE,
+    VOLUME_NOTE,
+    alternatives,
+    dispatch_list,
+    has_choice_of_mode,
+    has_truck_choices,
+    loads,
+    truck_use,
+)
+from engine.views.headline import headline
+from engine.views.listings import Columns, Listing, listing, titled
+from engine.views.picking import whole_units
+from engine.views.plan_listings import cost_listing, goods_listing
+from engine.views.proof import proven_gap
+from engine.views.stock import EXPIRY_NOTE, USE_BY_NOTE, dated_deliveries, expiries, stock_by_age, unmet_demand
+from engine.views.suppliers import SUMMARY_NOTE, offer_use, purchase_list, supplier_summary
+from engine.wording import counted, money, number
 
 _MARGIN = "_0"
 """A digit's width after each number, to keep it off the text in the next column."""
 _WEEKDAY = len("Mon ")
+MOST_MESSAGES = 6
+"""More than this do not fit on the summary, and get a sheet."""
+_FRONTIER: Columns = {
+    "name": ("Plan", "text"),
+    "cost": ("Cost", "money"),
+    "extra": ("Over the cheapest", "small share"),
+    "performance_share": ("Supplier performance", "small share"),
+    "on_time": ("On-time", "share"),
+    "acceptance": ("Acceptance", "share"),
+    "gap": ("Proven within", "small share"),
+    "moves": ("From the plan above, by", "text"),
+}
+_THIS_PLAN = "This plan"
+_MOST_BARS = 40
 
 
 def formats(listing: Listing) -> dict[str, str]:
@@ -36,15 +82,14 @@ def prepare(sheet: Worksheet) -> None:
         footer.left.text, footer.right.text = "&A", "Page &P of &N"
 
 
-@dataclass
 class Report:
     """The result sheets written so far, by name, each with its table and its title, and the frontier's chart."""
 
-    book: Book
-    case: Case
-    blocks: dict[str, Block] = field(default_factory=dict)
-    titles: dict[str, str] = field(default_factory=dict)
-    trade_off: ScatterChart | None = None
+    def __init__(self, book: Book, case: Case) -> None:
+        self.book, self.case = book, case
+        self.blocks: dict[str, Block] = {}
+        self.titles: dict[str, str] = {}
+        self.trade_off: ScatterChart | None = None
 
     def add(self, name: str, title: str, listing: Listing, notes: Sequence[str] = ()) -> Block:
         """A sheet with one table, under a title and notes that are no wider than it."""
@@ -87,3 +132,200 @@ def _widths(listing: Listing, frame: pd.DataFrame) -> list[float]:
         longest_word = max(map(len, str(header).split()))
         widths.append(min(max(content, two_lines, longest_word) + 4, 100.0))
     return widths
+
+
+def add_lists(report: Report, plan: Plan) -> None:
+    _add_shortages(report, plan)
+    _add_purchases(report, plan)
+    _add_terms(report, plan)
+    _add_picking(report, plan)
+    _add_freight(report, plan)
+    _add_trucks(report, plan)
+    _add_deliveries(report, plan)
+    _add_stock(report, plan)
+    _add_limits(report, plan)
+
+
+def add_messages(report: Report, problems: Sequence[Problem]) -> None:
+    if len(problems) > MOST_MESSAGES:
+        rows = [(problem.severity.capitalize(), str(problem.place), problem.message) for problem in problems]
+        report.add("messages", "All messages", Listing(pd.DataFrame(rows, columns=["Kind", "Where", "Message"])))
+
+
+def _in_all(report: Report, quantities: pd.Series) -> str:
+    return f"{number(quantities.sum())} {report.case.settings.unit} in all."
+
+
+def _use_by_note(report: Report) -> str:
+    return USE_BY_NOTE if report.case.network.has_shelf_life else ""
+
+
+def _add_shortages(report: Report, plan: Plan) -> None:
+    if len(rows := unmet_demand(report.case.network, plan)):
+        table = listing(rows, plan_listings.SHORTAGES, report.case.settings)
+        report.add("shortages", "Demand that is not met", table, [_in_all(report, rows["unmet"])])
+
+
+def _add_purchases(report: Report, plan: Plan) -> None:
+    case, settings = report.case, report.case.settings
+    use = offer_use(case.network, plan)
+    orders = purchase_list(use)
+    notes = [
+        f"{counted(len(orders), 'order line')} for {number(orders['quantity'].sum())} {settings.unit}, with a spend of "
+        f"{money(plan.cost_parts['purchase'], settings.currency)}."
+    ]
+    if len(case.network.open_orders):
+        notes.append("The orders on the Open orders sheet are already placed, and are not listed here.")
+    if (orders["quantity"] % 1).any():
+        notes.append("Quantities are not rounded. For whole units or cases, give the offers an Order multiple.")
+    report.add("orders", "Purchase list, by supplier and order date", plan_listings.order_listing(case, orders), notes)
+    suppliers = listing(supplier_summary(use), plan_listings.SUPPLIERS, settings)
+    notes = [SUMMARY_NOTE, *(warning.message for warning in terms.pooled_capacity_warnings(case, plan))]
+    report.add("suppliers", "Suppliers' shares, scores and capacity", suppliers, notes)
+
+
+def _add_terms(report: Report, plan: Plan) -> None:
+    case, network = report.case, report.case.network
+    if len(network.breaks):
+        breaks = terms.price_breaks(network, plan)
+        notes = [terms.describe_breaks(breaks, case.settings.currency), terms.BREAKS_NOTE]
+        report.add("breaks", "Price breaks reached and just missed", plan_listings.break_listing(case, breaks), notes)
+    if len(drops := terms.drops(network, plan)):
+        table = listing(drops, plan_listings.DROPS, case.settings)
+        report.add("drops", "Delivery fees and minimum order values", table, [terms.DROPS_NOTE])
+    if len(contracts := terms.contract_use(network, plan)):
+        table = plan_listings.contract_listing(case, contracts)
+        report.add("contracts", "Each contract against its limit", table, [terms.CONTRACTS_NOTE])
+
+
+def _add_picking(report: Report, plan: Plan) -> None:
+    """Where the plan's own lists have fractions of a unit, the same in whole units."""
+    try:
+        picking = whole_units(report.case, plan)
+    except SolverError:
+        return  # The exact lists are still there.
+    if not picking.note:
+        return
+    for name, title, rows, columns in (
+        ("loading", "Loading at processing points, in whole units", picking.shipments, plan_listings.LOADING),
+        ("picking", "Picking at centres, in whole units", picking.deliveries, plan_listings.PICKING),
+    ):
+        table = listing(rows.sort_values(list(columns)[:-1]), columns, report.case.settings)
+        report.add(name, title, table, [picking.note])
+
+
+def _add_freight(report: Report, plan: Plan) -> None:
+    case, currency = report.case, report.case.settings.currency
+    dispatches = goods_listing(case, dispatch_list(case.network, plan), plan_listings.DISPATCHES)
+    note = "The products that leave on one lane in one period form a load. Its trucks and LTL are on its first line."
+    report.add("shipments", "Dispatch list, by lane and period", dispatches, [note, MODES_NOTE, _use_by_note(report)])
+    rows = loads(case.network, plan)
+    notes = [f"{counted(len(rows), 'load')}, costing {money(plan.cost_parts['freight'], currency)}."]
+    if len(rows) and has_choice_of_mode(case.network):
+        notes += [*(other.describe(currency) for other in alternatives(rows)), BREAK_EVEN_NOTE]
+    report.add("freight", "Freight: trucks, part loads or both", plan_listings.load_listing(case, rows), notes)
+
+
+def _add_trucks(report: Report, plan: Plan) -> None:
+    case = report.case
+    if has_truck_choices(case.network):
+        trucks = plan_listings.truck_listing(case, truck_use(case.network, plan))
+        report.add("trucks", "Trucks by kind", trucks, [VOLUME_NOTE if len(plan.loads) else ""])
+    if len(plan.loads):
+        cargo = listing(plan.loads.sort_values([*LANE, "period", "vehicle"]), plan_listings.CARGO, case.settings)
+        note = "This is for the lanes where volume counts. The rest of a shipment there goes as a part load (LTL)."
+        report.add("loads", "What each kind of truck carries", cargo, [note])
+
+
+def _add_deliveries(report: Report, plan: Plan) -> None:
+    deliveries = dated_deliveries(report.case.network, plan)
+    deliveries = deliveries.sort_values(["distribution_centre", "outlet", "period", "product"], kind="stable")
+    table = goods_listing(report.case, deliveries, plan_listings.DELIVERIES)
+    notes = [_in_all(report, deliveries["quantity"]), _use_by_note(report)]
+    report.add("deliveries", "Deliveries to outlets, by the period in which they leave", table, notes)
+
+
+def _add_stock(report: Report, plan: Plan) -> None:
+    case, network = report.case, report.case.network
+    stock = goods_listing(
+        case, stock_by_age(network, plan) if network.has_shelf_life else plan.stock, plan_listings.STOCK
+    )
+    note = "A site that ends a period with no stock is left out." if len(plan.stock) else "The plan holds no stock."
+    report.add("stock", "Stock at the end of each period", stock, [note, _use_by_note(report)])
+    if len(plan.expired):
+        expiry = goods_listing(case, expiries(network, plan), plan_listings.EXPIRY)
+        report.add(
+            "expiry", "What expires, and where", expiry, [_in_all(report, plan.expired["quantity"]), EXPIRY_NOTE]
+        )
+
+
+def _add_limits(report: Report, plan: Plan) -> None:
+    case = report.case
+    if len(space := space_use(case.network, plan)):
+        report.add("space", "Space used", goods_listing(case, space, plan_listings.SPACES), [SPACE_NOTE])
+    limits = tightest_capacities(capacity_use(case.network, plan))
+    full = limits[limits["full_periods"] > 0]
+    note = CAPACITY_NOTE if len(full) else "No capacity is full."
+    report.add("capacities", "Capacities that are full", plan_listings.capacity_listing(case, full), [note])
+
+
+def add_costs(report: Report, plan: Plan) -> None:
+    settings, network = report.case.settings, report.case.network
+    total = f"{money(plan.cost, settings.currency)} in all."
+    for name, key, notes in ("costs", "product", [f"{total} {FREIGHT_BASIS}"]), ("costs by period", "period", [total]):
+        costs = cost_by(network, plan, key)
+        table = cost_listing(report.case, costs)
+        block = report.add(name, f"Cost by {key}", table, notes)
+        _add_totals(block, table)
+        if 1 < block.rows <= _MOST_BARS:
+            header, title = block.headers[1], titled(f"Cost by {key}", "money", settings)
+            if key == "period":
+                chart = column_chart(block, header, title, (20, 8))
+                label_axis(chart.x_axis, "", "ddd d mmm")
+            else:
+                chart = bar_chart(block, header, title, costs["total"].max())
+            block.sheet.add_chart(chart, f"A{block.bottom + 4}")
+    served = cost_to_serve(network, plan)
+    table = cost_listing(report.case, served)
+    report.add("cost to serve", "Cost to serve each outlet and product", table, [f"{total} {COST_TO_SERVE_BASIS}"])
+
+
+def _add_totals(block: Block, table: Listing) -> None:
+    """After an empty row, so that sorting and filtering leave them alone."""
+    put(block.sheet, block.bottom + 2, 1, "Total", BOLD)
+    for header, format in formats(table).items():
+        put(block.sheet, block.bottom + 2, block.column(header), table.frame[header].sum(), BOLD, format)
+
+
+def add_frontier(report: Report, points: Sequence[FrontierPoint], plan: Plan | None) -> None:
+    cheapest = points[0].plan
+    moves = ["", *(describe_moves(before.plan, after.plan) for before, after in pairwise(points))]
+    rows: list[dict[str, Any]] = [
+        _figures(report, point.plan, cheapest) | {"name": f"Plan {at}", "gap": proven_gap(point.gap), "moves": move}
+        for at, (point, move) in enumerate(zip(points, moves, strict=True), 1)
+    ]
+    table = listing(pd.DataFrame(rows), _FRONTIER, report.case.settings)
+    note = "Each plan has better suppliers than the one above, and costs more."
+    note += " Supplier performance is measured against demand, and the two rates against what is bought."
+    block = report.add("frontier", "The trade-off between cost and supplier performance", table, [note])
+    headers = dict(zip(_FRONTIER, block.headers, strict=True))
+    own: list[dict[str, Any]] = [_figures(report, plan, cheapest) | {"name": _THIS_PLAN}] if plan else []
+    for field, value in own[0].items() if own else ():
+        format = formats(table).get(headers[field], "")
+        put(block.sheet, block.bottom + 2, block.column(headers[field]), value, BOLD, format)
+    if len(points) > 1:
+        x, y = headers["cost"], headers["performance_share"]
+        mark = [Reference(block.sheet, block.column(header), block.bottom + 2) for header in (x, y)]
+        curve, names = (block.reference(x), block.reference(y)), ("Efficient plans", _THIS_PLAN)
+        chart = curve_chart(curve, (mark[0], mark[1]) if own else None, names, "What better suppliers cost", (22, 9))
+        for axis, field in (chart.x_axis, "cost"), (chart.y_axis, "performance_share"):
+            fit_axis(axis, [row[field] for row in rows + own])
+            label_axis(axis, headers[field], formats(table)[headers[field]])
+        block.sheet.add_chart(chart, f"A{block.bottom + 4}")
+        report.trade_off = chart
+
+
+def _figures(report: Report, plan: Plan, cheapest: Plan) -> dict[str, Any]:
+    figures = vars(headline(report.case.network, plan))
+    extra = plan.cost / cheapest.cost - 1 if cheapest.cost else None
+    return {field: figures[field] for field in _FRONTIER if field in figures} | {"extra": extra}

@@ -17,9 +17,8 @@ from openpyxl.worksheet.worksheet import Worksheet
 from engine.case.settings import SETTINGS_SHEET
 from engine.plan.plan import Plan
 from engine.reporting.charts import bar_chart
-from engine.reporting.saved_sheets import PLAN_COLUMN, SERVED_ROW, TOTAL_ROW
-from engine.reporting.solution.lists import MOST_MESSAGES
-from engine.reporting.solution.sheets import Report, prepare
+from engine.reporting.saved_plan import PLAN_COLUMN, SERVED_ROW, TOTAL_ROW
+from engine.reporting.solution.sheets import MOST_MESSAGES, Report, prepare
 from engine.reporting.workbook import (
     BOLD,
     HEADING,
@@ -41,8 +40,7 @@ from engine.views import palette
 from engine.views.costs import cost_breakdown
 from engine.views.headline import headline
 from engine.views.listings import Measure, decimals, titled
-from engine.views.methods import method_sentence
-from engine.views.proof import STATUS_LABELS, status_sentence
+from engine.views.proof import STATUS_LABELS, method_sentence, status_sentence
 from engine.views.story import plan_story, unmet_sentence
 from engine.views.suppliers import offer_use, supplier_summary
 from engine.wording import listed, number

@@ -1,21 +1,34 @@
-"""A delivery export: one row for each delivery that was due."""
+"""The two histories. A sales export has one row for each sale, or for each day, week or month. A delivery export has
+one for each delivery that was due.
+"""
+
+import re
 
 import numpy as np
 import pandas as pd
 
 from engine.case import schema
 from engine.case.problem_log import ProblemLog
-from engine.case.schema import Column, Kind, Sheet
+from engine.case.schema import Column, Key, Kind, Sheet
+from engine.case.spelling import folded
 from engine.case.table import Array
 from engine.reading import history_words
 from engine.reading.cells import as_text
 from engine.reading.history.columns import read_names, read_quantities
-from engine.reading.history.dates import DAY, read_days
-from engine.reading.history.strays import A_YEAR_OFF, drop_strays
+from engine.reading.history.dates import A_YEAR_OFF, DAY, drop_strays, read_days
 from engine.reading.history.tables import Export, Table, find_tables, joined, require_most
 from engine.wording import counted
 
-SHEET = Sheet(
+_DATE = Key("Date", "2026-01-31")
+SALES = Sheet(
+    history_words.SALES,
+    "What was sold. Rows add up.",
+    (_DATE, schema.OUTLET, schema.PRODUCT),
+    (_DATE, schema.PRODUCT),
+    (Column("Quantity", Kind.QUANTITY, "units", "The units sold. A return is negative.", 12, required=True),),
+)
+_LEAST_GAP = 14
+DELIVERIES = Sheet(
     history_words.DELIVERIES,
     "When each delivery was due and came, and how much of it was rejected.",
     (schema.SUPPLIER, schema.PRODUCT),
@@ -37,16 +50,42 @@ _EARLIEST = 60
 """No delivery comes more than this many days before it is due."""
 
 
+def sales_rows(source: Export, log: ProblemLog) -> pd.DataFrame:
+    """Date, outlet, product and quantity. The quantity is NaN where it could not be read. Raises CaseError."""
+    tables = find_tables(source, SALES, log)
+    dates = [table["date"] for table in tables]
+    days = read_days(dates, log, _LEFT_OUT)
+    drop_strays(dates, days, _LEAST_GAP, log, _LEFT_OUT)
+    has_outlets = any("outlet" in table for table in tables)
+    rows = joined([_sold(table, column, has_outlets, log) for table, column in zip(tables, days, strict=True)])
+    kept = rows.dropna(subset=["date", "product", "outlet"] if has_outlets else ["date", "product"])
+    require_most(int(kept["quantity"].count()), len(rows), log)
+    return kept
+
+
+def _sold(table: Table, days: np.ndarray, has_outlets: bool, log: ProblemLog) -> pd.DataFrame:
+    cells = table["quantity"]
+    quantities = read_quantities(cells, log, "That period's sales of the product count as unknown.")
+    cells.flag(log, quantities < 0, "so this is a return. It is taken off that period's sales, which never go below 0.")
+    if has_outlets and "outlet" not in table:
+        log.add("error", "This sheet has no Outlet column, though another has. Add one.", cells.layout.tab.place())
+    outlets = read_names(table["outlet"], log, _LEFT_OUT) if "outlet" in table else pd.Categorical([None] * len(days))
+    heading = next((one.text for one in cells.layout.headings if one.field == "date"), "")
+    starts = days - 6 * DAY if re.match(r"week end", folded(heading)) else days
+    products = read_names(table["product"], log, _LEFT_OUT)
+    return pd.DataFrame({"date": starts, "outlet": outlets, "product": products, "quantity": quantities})
+
+
 def delivery_rows(source: Export, log: ProblemLog) -> pd.DataFrame:
     """Supplier, product, on_time (1 or 0), quantity and rejected. What a row cannot tell is NaN. Raises CaseError."""
-    tables = [_without_units_ordered(table, log) for table in find_tables(source, SHEET, log)]
+    tables = [_without_units_ordered(table, log) for table in find_tables(source, DELIVERIES, log)]
     dates = {(at, field): table[field] for at, table in enumerate(tables) for field in _DATES if field in table}
     days = dict(zip(dates, read_days(list(dates.values()), log, _NEEDS_DATES, may_be_empty=True), strict=True))
     drop_strays(list(dates.values()), list(days.values()), A_YEAR_OFF, log, _NEEDS_DATES)
     due, received = (np.concatenate([days[at, field] for at in range(len(tables))]) for field in ("due", "received"))
     last = pd.Series(received[~(received > due + A_YEAR_OFF * DAY)]).max().to_datetime64()
     frames = [
-        _rows(table, {field: column for (of, field), column in days.items() if of == at}, last, log)
+        _delivered(table, {field: column for (of, field), column in days.items() if of == at}, last, log)
         for at, table in enumerate(tables)
     ]
     rows = joined(frames)
@@ -65,7 +104,7 @@ def _without_units_ordered(table: Table, log: ProblemLog) -> Table:
     return {field: own for field, own in table.items() if own is not cells}
 
 
-def _rows(table: Table, days: dict[str, Array], last: np.datetime64, log: ProblemLog) -> pd.DataFrame:
+def _delivered(table: Table, days: dict[str, Array], last: np.datetime64, log: ProblemLog) -> pd.DataFrame:
     due, received, cells = days["due"], days["received"], table["received"]
     table["due"].warn(log, table["due"].is_empty, lambda _: f"Due is empty. Type the date. {_NOT_TIMED}", "empty")
     ordered = days.get("ordered", np.full_like(due, np.datetime64("NaT", "D")))
