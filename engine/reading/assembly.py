@@ -6,6 +6,7 @@ In a workbook of format 1, a few bad rows of a newer sheet or column cost only t
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 from engine.case import schema
 from engine.case.schema import Key, Kind, Sheet
@@ -80,7 +81,8 @@ class Assembly:
         """The second pass: read the cells. A table that no sheet mentions is left out."""
         tables = {}
         for name, sheet in schema.SHEETS.items():
-            found = sorted((one for one in self._found if one.layout.sheet is sheet), key=_precedence)
+            found = [one for one in self._found if one.layout.sheet is sheet]
+            found.sort(key=lambda one: (one.role.field is not None, one.role.rank))
             unread = [role for role in self._unread if sheet in role.tables]
             leaders = self._leaders(sheet, found)
             if leaders or (found and sheet.optional) or any(role.field is None for role in unread):
@@ -162,10 +164,6 @@ def _is_only_source(tab: Tab, roles: Mapping[Tab, SheetRole]) -> bool:
     return bool(needed) and not any(other.rows and needed.intersection(role.tables) for other, role in roles.items())
 
 
-def _precedence(found: _Found) -> tuple[bool, int]:
-    return found.role.field is not None, found.role.rank
-
-
 def without_bad_rows(layout: Layout, name: str, table_cells: TableCells, attempt: Attempt) -> TableCells:
     """Leave out the rows at fault in a sheet that is on trial, and empty the cells at fault in such a column.
 
@@ -199,17 +197,12 @@ def _usable(trial: Trial, name: str, table_cells: TableCells, attempt: Attempt) 
         warn(f"The {noun} {quoted(', '.join(texts))}", place, faults[place].message)
     if more := places[_TOLD_IN_FULL:]:
         warn(f"Each further {noun} with a fault", more[0], f"See {some(place.cell or '' for place in more)}.")
-    leave = _dropped if trial.scope is Scope.SHEET else _emptied
-    return {own: leave(cells, bad) for own, cells in table_cells.items()}
+    return {own: _less(cells, bad, trial.scope) for own, cells in table_cells.items()}
 
 
-def _dropped(cells: FieldCells, bad: set[int]) -> FieldCells:
-    kept = [at for at in range(len(cells.values)) if at not in bad]
-    values, rows, columns = cells.values, cells.rows, cells.columns
-    return replace(
-        cells, values=[values[at] for at in kept], rows=[rows[at] for at in kept], columns=[columns[at] for at in kept]
-    )
-
-
-def _emptied(cells: FieldCells, bad: set[int]) -> FieldCells:
-    return replace(cells, values=[None if at in bad else value for at, value in enumerate(cells.values)])
+def _less(cells: FieldCells, bad: set[int], scope: Scope) -> FieldCells:
+    if scope is not Scope.SHEET:
+        return replace(cells, values=[None if at in bad else value for at, value in enumerate(cells.values)])
+    is_kept = [at not in bad for at in range(len(cells.values))]
+    rows, columns = list(compress(cells.rows, is_kept)), list(compress(cells.columns, is_kept))
+    return replace(cells, values=list(compress(cells.values, is_kept)), rows=rows, columns=columns)

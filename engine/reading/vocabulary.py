@@ -216,11 +216,8 @@ def misspelt(text: str, meanings: Mapping[str, str]) -> str | None:
     """The meaning of the known name that this one is a slip of the finger for."""
     form = bare(text)
     one_slip = 1 - 1.2 / max(len(form), 2)
-    found = nearest(
-        form,
-        (name for name in meanings if len(name) > 3 and abs(len(name) - len(form)) <= 2),
-        min(one_slip, _MOST_ALIKE),
-    )
+    names = (name for name in meanings if len(name) > 3 and abs(len(name) - len(form)) <= 2)
+    found = nearest(form, names, min(one_slip, _MOST_ALIKE))
     return meanings[found] if found else None
 
 

@@ -21,10 +21,7 @@ def case_workbook(case: Case) -> bytes:
 
 def add_case(book: Book, case: Case) -> None:
     """Add the Settings sheet, and every input sheet that has rows, and a list of what reading left out."""
-    add_settings(book, case.settings)
-    for name, frame in input_frames(case).items():
-        if len(frame) or not schema.SHEETS[name].optional:
-            add_input(book, name, frame)
+    _add_inputs(book, case.settings, input_frames(case))
     if case.left_out:
         sheet, note = schema.LEFT_OUT_SHEET, "Each row is a warning until you delete it. Type in what is missing first."
         rows = [problem.message if problem.place.sheet == sheet else str(problem) for problem in case.left_out]
@@ -53,8 +50,12 @@ def input_frames(case: Case) -> dict[str, pd.DataFrame]:
 def draft_workbook(settings: Settings, frames: Mapping[str, pd.DataFrame]) -> bytes:
     """Tables that are being edited, written as they are, even with errors, so that no edit is lost."""
     book = Book()
+    _add_inputs(book, settings, frames)
+    return book.to_bytes()
+
+
+def _add_inputs(book: Book, settings: Settings, frames: Mapping[str, pd.DataFrame]) -> None:
     add_settings(book, settings)
     for name, frame in frames.items():
         if len(frame) or not schema.SHEETS[name].optional:
             add_input(book, name, frame)
-    return book.to_bytes()

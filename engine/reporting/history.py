@@ -8,7 +8,7 @@ from engine.case import schema
 from engine.history.demand import FIELDS
 from engine.history.forecast import Forecast
 from engine.history.scores import Scores
-from engine.reporting.json import problems_json
+from engine.reporting.json import problems_json, records_json
 from engine.reporting.template import template
 from engine.reporting.workbook import Book
 
@@ -19,19 +19,15 @@ def forecast_json(forecast: Forecast) -> dict[str, Any]:
     return {
         "status": "ok",
         "by": forecast.by,
-        "demand": _records(forecast.demand),
-        "series": _records(forecast.series),
+        "demand": records_json(forecast.demand),
+        "series": records_json(forecast.series),
         "backtest": forecast.backtest.figures(),
         "problems": problems_json(forecast.problems),
     }
 
 
 def scores_json(scores: Scores) -> dict[str, Any]:
-    return {"status": "ok", "scores": _records(scores.table), "problems": problems_json(scores.problems)}
-
-
-def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+    return {"status": "ok", "scores": records_json(scores.table), "problems": problems_json(scores.problems)}
 
 
 def demand_workbook(rows: pd.DataFrame) -> bytes:
@@ -50,9 +46,8 @@ def demand_sheets(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The sheets of a case that a forecast settles."""
     demand = _as_demand(rows, "Outlet 1")
     own = {schema.PERIODS: "period", schema.PRODUCTS: "product", schema.OUTLETS: "outlet"}
-    return {sheet.name: demand[[field]].drop_duplicates() for sheet, field in own.items()} | {
-        schema.DEMAND.name: demand
-    }
+    sheets = {sheet.name: demand[[field]].drop_duplicates() for sheet, field in own.items()}
+    return sheets | {schema.DEMAND.name: demand}
 
 
 def _as_demand(rows: pd.DataFrame, only_outlet: str) -> pd.DataFrame:

@@ -6,6 +6,8 @@ from dataclasses import asdict
 from operator import itemgetter
 from typing import Any
 
+import pandas as pd
+
 from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.solving.results.result import Frontier, Result
@@ -55,3 +57,7 @@ def frontier_json(frontier: Frontier) -> dict[str, Any]:
         {"cost": point.plan.cost, "performance": point.plan.performance, "gap": point.gap} for point in frontier.points
     ]
     return {"status": frontier.status, "plans": plans, "problems": problems_json(frontier.problems)}
+
+
+def records_json(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")

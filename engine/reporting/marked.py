@@ -151,13 +151,11 @@ def _add_list(book: Book, pages: Pages, problems: Sequence[Problem]) -> None:
     book.workbook.active = 0
     put(page, 1, 1, _TITLE, TITLE)
     put(page, 2, 1, "Errors are red and warnings amber. Correct them, save, and upload this workbook again.", NOTE)
+    headers = ["Severity", "File", "Sheet", "Cell", "What is wrong, and what to do"]
     rows = [
         (one.severity.capitalize(), one.place.file, one.place.sheet, one.place.cell, one.message) for one in problems
     ]
-    frame = pd.DataFrame(
-        rows, columns=["Severity", "File", "Sheet", "Cell", "What is wrong, and what to do"], dtype=str
-    )
-    block = put_table(page, frame, 4)
+    block = put_table(page, pd.DataFrame(rows, columns=headers, dtype=str), 4)
     set_widths(page, (11, 24, 18, 9, 100))
     page.freeze_panes = f"A{block.top + 1}"
     for row, (problem, values) in enumerate(zip(problems, rows, strict=True), block.top + 1):

@@ -44,7 +44,6 @@ HEADER: dict[str, Any] = {
 }
 
 WHOLE = "#,##0"
-DECIMAL = "#,##0.00"
 PERCENT = "0.0%"
 DATE = "ddd d mmm yyyy"
 NO_LIMIT_TEXT = "No limit"
@@ -84,8 +83,8 @@ def put(sheet: Worksheet, row: int, column: int, value: object, style: Style | N
     return cell
 
 
-def set_widths(sheet: Worksheet, widths: Iterable[float], left: int = 1) -> None:
-    for column, width in enumerate(widths, left):
+def set_widths(sheet: Worksheet, widths: Iterable[float]) -> None:
+    for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
 
 
@@ -96,7 +95,6 @@ class Block:
     sheet: Worksheet
     headers: tuple[str, ...]
     top: int
-    left: int
     rows: int
 
     @property
@@ -104,7 +102,7 @@ class Block:
         return self.top + self.rows
 
     def column(self, header: str) -> int:
-        return self.left + self.headers.index(header)
+        return self.headers.index(header) + 1
 
     def reference(self, header: str, with_header: bool = False) -> Reference:
         """One column's cells, for a chart."""
@@ -112,13 +110,11 @@ class Block:
         return Reference(self.sheet, min_col=self.column(header), min_row=first, max_row=max(self.bottom, first))
 
 
-def put_table(
-    sheet: Worksheet, frame: pd.DataFrame, top: int, left: int = 1, formats: Mapping[str, str] | None = None
-) -> Block:
+def put_table(sheet: Worksheet, frame: pd.DataFrame, top: int, formats: Mapping[str, str] | None = None) -> Block:
     """Write a small table anywhere on a sheet. Its cells can be restyled afterwards."""
-    block = _put_header(sheet, frame, top, left)
+    block = _put_header(sheet, frame, top)
     for row, values in enumerate(frame.itertuples(index=False), top + 1):
-        for column, (header, value) in enumerate(zip(block.headers, values, strict=True), left):
+        for column, (header, value) in enumerate(zip(block.headers, values, strict=True), 1):
             put(sheet, row, column, value, format=(formats or {}).get(header, ""))
     return block
 
@@ -168,7 +164,7 @@ class Book:
         lines = ([(title, TITLE)] if title else []) + [(note, NOTE) for note in notes]
         for row, (line, style) in enumerate(lines, 1):
             put(sheet, row, 1, line, style)
-        block = _put_header(sheet, frame, len(lines) + 2 if lines else 1, 1)
+        block = _put_header(sheet, frame, len(lines) + 2 if lines else 1)
         if block.bottom > _LAST_ROW:
             raise FreshplanError(f"The sheet '{name}' needs {block.bottom:,} rows, more than Excel can hold.")
         columns = [(frame.iloc[:, at], formats.get(header, "")) for at, header in enumerate(block.headers)]
@@ -232,13 +228,13 @@ def _plain(value: Any) -> str | float | None:
     return legal(_LOOKS_ESCAPED.sub("_x005F_", str(value))) or None
 
 
-def _put_header(sheet: Worksheet, frame: pd.DataFrame, top: int, left: int) -> Block:
-    for column, (header, values) in enumerate(frame.items(), left):
+def _put_header(sheet: Worksheet, frame: pd.DataFrame, top: int) -> Block:
+    for column, (header, values) in enumerate(frame.items(), 1):
         side = "right" if pd.api.types.is_numeric_dtype(values) else "left"
         # The indent keeps a right-aligned header clear of its filter button.
         alignment = Alignment(side, "center", wrap_text=True, indent=2 if side == "right" else 0)
         put(sheet, top, column, str(header), HEADER | {"alignment": alignment})
-    return Block(sheet, tuple(map(str, frame.columns)), top, left, len(frame))
+    return Block(sheet, tuple(map(str, frame.columns)), top, len(frame))
 
 
 def _dates(periods: pd.Series) -> pd.Series | None:

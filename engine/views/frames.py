@@ -14,10 +14,10 @@ from engine.case.table import Array, Table
 from engine.wording import counted, period_prefix
 
 
-def ratio(part: Any, whole: Any) -> Array:
-    """part / whole, and NaN where there is no whole to speak of."""
+def ratio(part: Any, whole: Any, otherwise: float = np.nan) -> Array:
+    """part / whole, and `otherwise` where there is no whole to speak of."""
     part, whole = np.asarray(part, dtype=float), np.asarray(whole, dtype=float)
-    return np.divide(part, whole, out=np.full(np.broadcast(part, whole).shape, np.nan), where=whole > 0)
+    return np.divide(part, whole, out=np.full(np.broadcast(part, whole).shape, otherwise), where=whole > 0)
 
 
 def period_name(case: Case, period: str) -> str:

@@ -49,14 +49,8 @@ def with_closing_stock(case: Case, cover: float) -> Case:
     fitting = _within_room(case.network, last, keeping)
     rows = last.assign(safety_stock=np.floor(fitting * 1000) / 1000).take(fitting > last["safety_stock"])
     if len(rows):
-        case = rebuilt(
-            case,
-            {
-                name: with_rows(
-                    schema.OUTLETS, case.tables[name], case.network.frame(rows, schema.OUTLETS, "safety_stock")
-                )
-            },
-        )
+        closing = case.network.frame(rows, schema.OUTLETS, "safety_stock")
+        case = rebuilt(case, {name: with_rows(schema.OUTLETS, case.tables[name], closing)})
     others = [problem for problem in case.warnings if problem not in closing_warnings(case)]
     return replace(case, warnings=(*_cuts(last, wanted, keeping, fitting), *others))
 

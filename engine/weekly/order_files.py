@@ -90,9 +90,8 @@ def _put_order(sheet: Worksheet, top: int, case: Case, head: Mapping[Any, Any], 
         "Order cost": lines["order_cost"].sum(),
         "Delivery fee": lines["delivery_fee"].sum(),
     }
-    for label, amount in (
-        {label: amount for label, amount in sums.items() if amount} | {"Total": head["total"]}
-    ).items():
+    sums = {label: amount for label, amount in sums.items() if amount} | {"Total": head["total"]}
+    for label, amount in sums.items():
         row += 1
         style = BOLD if label == "Total" else None
         put(sheet, row, _LAST - 1, label, style)

@@ -227,9 +227,8 @@ def shortfalls(case: Case, nearest: Plan) -> Iterator[Problem]:
                 f"{case.settings.unit} of {what}. The nearest plan has that at {some(own['site'])}, in {when}. "
                 "Order more or at other times, or allow shortages."
             )
-            yield Problem(
-                "error", message, Place(sheet=schema.DEMAND.name if "demand" in what else schema.OUTLETS.name)
-            )
+            sheet = schema.DEMAND if "demand" in what else schema.OUTLETS
+            yield Problem("error", message, Place(sheet=sheet.name))
 
 
 def surpluses(case: Case, orders: Table, nearest: Plan) -> Iterator[Problem]:

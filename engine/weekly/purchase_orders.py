@@ -43,12 +43,9 @@ class PurchaseOrders:
 
     @property
     def orders(self) -> pd.DataFrame:
-        orders = (
-            self.lines.assign(fees=self.lines[FEES].sum(axis=1))
-            .groupby(_HEAD, sort=False, observed=True, as_index=False)
-            .agg(
-                lines=("line", "size"), first_delivery=("period", "first"), goods=("spend", "sum"), fees=("fees", "sum")
-            )
+        lines = self.lines.assign(fees=self.lines[FEES].sum(axis=1))
+        orders = lines.groupby(_HEAD, sort=False, observed=True, as_index=False).agg(
+            lines=("line", "size"), first_delivery=("period", "first"), goods=("spend", "sum"), fees=("fees", "sum")
         )
         return orders.assign(total=orders["goods"] + orders["fees"])
 
@@ -133,13 +130,8 @@ def order_changes(before: pd.DataFrame, case: Case, plan: Plan) -> pd.DataFrame:
     Lines that were due before this plan's first period have been placed, and are no change.
     """
     periods = case.names["period"]
-    still_to_place = before[before["order_period"].isin(periods)]
-    both = pd.concat(
-        [
-            order_lines(case, plan).rename(columns={"quantity": "after"}),
-            still_to_place.rename(columns={"quantity": "before"}),
-        ]
-    )
+    still_to_place = before[before["order_period"].isin(periods)].rename(columns={"quantity": "before"})
+    both = pd.concat([order_lines(case, plan).rename(columns={"quantity": "after"}), still_to_place])
     rows = both.groupby(_KEYS, sort=False, as_index=False).agg(
         order_period=("order_period", "first"), before=("before", "sum"), after=("after", "sum")
     )

@@ -45,10 +45,8 @@ class PricedOrders:
     def _sides(self) -> dict[str, Ledger]:
         if not (self.own.plan and self.best and self.best.plan):
             return {}
-        return {
-            "own": Ledger(self.own.case.network, self.own.plan),
-            "best": Ledger(self.best.case.network, self.best.plan),
-        }
+        own, best = Ledger(self.own.case.network, self.own.plan), Ledger(self.best.case.network, self.best.plan)
+        return {"own": own, "best": best}
 
     @cached_property
     def _products(self) -> dict[str, Table]:
@@ -121,17 +119,17 @@ class PricedOrders:
             side = "more" if self.extra_stock_value > 0 else "less"
             worth = self._money(self.extra_stock_value)
             sentences.append(f"Yours end with {side} in stock, worth {worth} at the prices paid. That is allowed for.")
+        amount = self._money(self.saving)
         if abs(self.saving) <= _LEVEL * cost:
-            return [*sentences, "Like for like, they cost the same."]
-        if 0 < self.saving <= (np.inf if self.own.excess is None else self.own.excess):
+            verdict = "they cost the same."
+        elif 0 < self.saving <= (np.inf if self.own.excess is None else self.own.excess):
             doubt = "Better shipping for your orders might still make up that much, so no saving is claimed."
-            return [*sentences, f"Like for like, the plan costs {self._money(self.saving)} less. {doubt}"]
-        if self.saving < 0:
-            return [*sentences, f"Like for like, your orders are {self._money(self.saving)} cheaper."]
-        return [
-            *sentences,
-            f"Like for like, the plan saves {self._money(self.saving)} ({percent(self.saving / cost)}).",
-        ]
+            verdict = f"the plan costs {amount} less. {doubt}"
+        elif self.saving < 0:
+            verdict = f"your orders are {amount} cheaper."
+        else:
+            verdict = f"the plan saves {amount} ({percent(self.saving / cost)})."
+        return [*sentences, f"Like for like, {verdict}"]
 
     def _on_performance(self) -> str:
         own, best = (percent(self.comparison[side]["performance_share"], 2) for side in self._sides)

@@ -6,7 +6,7 @@ from engine.analysis.answers import solve
 from engine.analysis.what_if.comparison import Comparison, basis, compare
 from engine.analysis.what_if.decisions import Decision, cost_of_decisions, deciding, decisions_of, with_decisions
 from engine.analysis.what_if.dependence import dependence
-from engine.analysis.what_if.variants import ScenarioResult, Unchanged
+from engine.analysis.what_if.variants import Change, ScenarioResult
 from engine.case.settings import Settings
 from engine.problems import CaseError, Place, Problem
 from engine.reporting.comparison import tables
@@ -82,7 +82,7 @@ def test_a_scenario_that_cannot_be_made_is_refused_before_any_solving():
 def test_a_difference_of_a_thousandth_is_marked_if_the_gap_could_explain_it(proof, is_marked):
     baseline = replace(solve(market({"gap": 0.0025})), **proof)
     dearer = solve(market(offers=[dict(supplier="S", price=10.01)]))
-    results = tuple(ScenarioResult.of(Unchanged(), result) for result in (baseline, dearer))
+    results = tuple(ScenarioResult.of(Change(), result) for result in (baseline, dearer))
     listing = tables.side_by_side(Comparison(market(), results))
     assert (listing.frame["Result"][1] == tables.WITHIN_GAP) == is_marked == any(tables.marks_explained(listing))
 

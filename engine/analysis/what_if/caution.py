@@ -1,35 +1,20 @@
 """Caution: what it costs to plan for more than the planning figure of demand, and what fill rate that buys."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import pandas as pd
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.demand import Draws, with_spread
 from engine.analysis.what_if.stress import StressTest, stress_plan
-from engine.analysis.what_if.variants import Batch, Results
+from engine.analysis.what_if.variants import Batch, Change, Results
 from engine.case.case import Case
 from engine.solving.control import Control
 from engine.wording import percent
 
 STEPS = (0.0, 0.25, 0.5, 0.75, 1.0)
 _FIGURES = ("fill_rate", "run_out_chance", "waste", "left_over")
-
-
-@dataclass(frozen=True)
-class _Cautious:
-    caution: float
-
-    @property
-    def name(self) -> str:
-        return f"Caution {percent(self.caution, 0)}"
-
-    @property
-    def changes(self) -> tuple[str, ...]:
-        return (f"Plans for {percent(self.caution, 0)} of the way from the planning figure to the high demand",)
-
-    def apply(self, case: Case) -> Case:
-        return case.with_settings(caution=self.caution)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,4 +67,9 @@ def caution_steps(
                 tests[step] = stress_plan(case, result.plan, draws)
         return CautionSteps(Comparison(widened, results, "caution"), draws, tuple(map(tests.get, range(len(STEPS)))))
 
-    return report((batch or Batch()).solve(widened, [_Cautious(step) for step in STEPS], control, report))
+    return report((batch or Batch()).solve(widened, [_cautious(step) for step in STEPS], control, report))
+
+
+def _cautious(caution: float) -> Change:
+    words = f"Plans for {percent(caution, 0)} of the way from the planning figure to the high demand"
+    return Change(f"Caution {percent(caution, 0)}", (words,), partial(Case.with_settings, caution=caution))

@@ -7,7 +7,7 @@ from itertools import takewhile
 import pandas as pd
 
 from engine.analysis.what_if.scenarios import scenario_problems, scenarios_of
-from engine.analysis.what_if.variants import Batch, Results, ScenarioResult, Unchanged
+from engine.analysis.what_if.variants import Batch, Change, Results, ScenarioResult
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, Settings
 from engine.case.spelling import quoted
@@ -53,7 +53,7 @@ class Comparison:
 
     def difference(self, result: ScenarioResult) -> Difference | None:
         """None for the baseline itself, and where either has no plan."""
-        base = self.baseline
+        base, reach = self.baseline, result.reach
         if result is base or not (result.plan and base.plan):
             return None
         cost = _less(result.plan.cost, base.plan.cost)
@@ -62,9 +62,7 @@ class Comparison:
             cost_share=cost / base.plan.cost if base.plan.cost else None,
             performance=_less(result.performance_share or 0.0, base.performance_share or 0.0),
             margin=max(result.margin, base.margin),
-            lowest_cost=_less(result.reach.lowest_cost, base.reach.lowest_cost)
-            if result.reach and base.reach
-            else None,
+            lowest_cost=_less(reach.lowest_cost, base.reach.lowest_cost) if reach and base.reach else None,
         )
 
     def problems(self, result: ScenarioResult) -> tuple[Problem, ...]:
@@ -117,7 +115,7 @@ def compare(
     if any(problem.severity == "error" for problem in problems):
         raise CaseError(problems)
     report = partial(Comparison, case)
-    return report((batch or Batch()).solve(case, [Unchanged(), *scenarios], control, report, baseline))
+    return report((batch or Batch()).solve(case, [Change(), *scenarios], control, report, baseline))
 
 
 def basis(settings: Settings) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from functools import partial
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.scenarios import narrowed_to
-from engine.analysis.what_if.variants import Batch, Unchanged, Variant
+from engine.analysis.what_if.variants import Batch, Change
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.rebuilding import matching, rebuilt
@@ -28,19 +28,6 @@ class Decision:
     def __str__(self) -> str:
         rest = {key: name for key, name in self.where.items() if key != "supplier"}
         return f"{self.decision.capitalize()} {self.where.get('supplier', 'every supplier')}{narrowed_to(rest)}"
-
-
-@dataclass(frozen=True)
-class _Decided:
-    name: str
-    decisions: tuple[Decision, ...]
-
-    @property
-    def changes(self) -> tuple[str, ...]:
-        return tuple(map(str, self.decisions))
-
-    def apply(self, case: Case) -> Case:
-        return with_decisions(case, self.decisions)
 
 
 def decisions_of(case: Case) -> tuple[Decision, ...]:
@@ -74,8 +61,12 @@ def cost_of_decisions(
     if not decisions:
         message = "There are no decisions to put a cost on. Add a row that requires or forbids a supplier."
         raise CaseError([Problem("error", message, _PLACE)])
-    alone = [_Decided(str(one), (one,)) for one in decisions]
-    together = Unchanged("All your decisions" if alone[1:] else alone[0].name, tuple(one.name for one in alone))
-    variants: list[Variant] = [_Decided("Free choice", ()), together, *(alone if alone[1:] else ())]
+    alone = [Change(str(one), (str(one),), partial(with_decisions, decisions=[one])) for one in decisions]
+    together = Change("All your decisions" if alone[1:] else alone[0].name, tuple(one.name for one in alone))
+    variants = [
+        Change("Free choice", (), partial(with_decisions, decisions=[])),
+        together,
+        *(alone if alone[1:] else ()),
+    ]
     report = partial(Comparison, case, subject="decisions")
     return report((batch or Batch()).solve(case, variants, control, report, decided))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.scenarios import Edit, Scenario, if_any, point_out, supplier_out
-from engine.analysis.what_if.variants import Batch, Results, ScenarioResult, Unchanged, Variant
+from engine.analysis.what_if.variants import Batch, Change, Results, ScenarioResult, Variant
 from engine.case import schema
 from engine.case.case import Case
 from engine.solving.control import Control, Effort
@@ -82,7 +82,7 @@ def dependence(
     factors = tuple(factor for factor in FACTORS if _swing(case, factor, SWINGS[0]).edits)
     swings = [_swing(case, factor, change) for factor in factors for change in SWINGS]
     report = partial(_report, case, factors)
-    variants: list[Variant] = [Unchanged(), *_losses(case), *swings]
+    variants: list[Variant] = [Change(), *_losses(case), *swings]
     return report((batch or Batch()).solve(case, variants, control, report, baseline, Effort.BRIEF))
 
 

@@ -72,17 +72,11 @@ def narrowed_to(where: Mapping[str, str]) -> str:
     return f" for {', '.join(names)}" if names else ""
 
 
-@dataclass(frozen=True)
-class Edited:
-    """A sheet after an edit. `reached` holds a number for each of the rows that the edit matched."""
+def apply_edit(case: Case, table: Table, edit: Edit) -> tuple[Table, Array, list[Remark]]:
+    """The sheet after the edit, a number for each of the rows that it matched, and what there is to say of it.
 
-    table: Table
-    reached: Array
-    remarks: tuple[Remark, ...]
-
-
-def apply_edit(case: Case, table: Table, edit: Edit) -> Edited:
-    """Make the edit. An empty cell counts as its default, so a capacity with no limit keeps none unless cut to 0."""
+    An empty cell counts as its default, so a capacity with no limit keeps none unless cut to 0.
+    """
     sheet, has_rows = schema.SHEETS[edit.sheet], matching(case, table, edit.where).any()
     if sheet in _ROWS_IMPLIED:
         table = _with_implied_rows(case, table, edit)
@@ -102,7 +96,7 @@ def apply_edit(case: Case, table: Table, edit: Edit) -> Edited:
     for name, values in after.items():
         columns[name][rows] = values
     reached = table.code(table.keys)[rows] if sheet in _ROWS_IMPLIED else np.flatnonzero(rows)
-    return Edited(table.assign(**columns), reached, tuple(remarks))
+    return table.assign(**columns), reached, remarks
 
 
 def _with_implied_rows(case: Case, table: Table, edit: Edit) -> Table:
@@ -217,17 +211,17 @@ class Scenario:
         remarks: list[Remark] = []
         reached: dict[tuple[str, str], list[Array]] = defaultdict(list)
         for edit in self.edits:
-            edited = apply_edit(case, tables.get(edit.sheet, case.expanded[edit.sheet]), edit)
-            tables[edit.sheet] = edited.table
-            remarks += [(severity, f"'{edit}' {remark}") for severity, remark in edited.remarks]
+            tables[edit.sheet], matched, said = apply_edit(
+                case, tables.get(edit.sheet, case.expanded[edit.sheet]), edit
+            )
+            remarks += [(severity, f"'{edit}' {remark}") for severity, remark in said]
             earlier = reached[edit.sheet, edit.column]
-            if any(np.isin(edited.reached, rows).any() for rows in earlier):
+            if any(np.isin(matched, rows).any() for rows in earlier):
                 effect = "replaces" if edit.factor is None else "comes on top of"
                 remarks.append(("info", f"'{edit}' {effect} an earlier change of the same values."))
-            earlier.append(edited.reached)
-        if any(edit.sheet == schema.OFFERS.name and _has_break_prices(case, edit) for edit in self.edits) and not any(
-            edit.sheet == schema.PRICE_BREAKS.name for edit in self.edits
-        ):
+            earlier.append(matched)
+        leaves_breaks = any(edit.sheet == schema.OFFERS.name and _has_break_prices(case, edit) for edit in self.edits)
+        if leaves_breaks and schema.PRICE_BREAKS.name not in tables:
             remarks.append(("warning", "The prices in Price breaks stay as they are. Add a row to change those too."))
         return tables, remarks
 
@@ -295,9 +289,8 @@ def if_any(case: Case, *edits: Edit) -> tuple[Edit, ...]:
 
 def prices_changed(case: Case, change: str, where: Mapping[str, str]) -> tuple[Edit, ...]:
     """The edits that scale prices, those in Price breaks too."""
-    return Edit(schema.OFFERS.name, "Price", change, where), *if_any(
-        case, Edit(schema.PRICE_BREAKS.name, "Price", change, where)
-    )
+    offers, breaks = (Edit(sheet.name, "Price", change, where) for sheet in (schema.OFFERS, schema.PRICE_BREAKS))
+    return offers, *if_any(case, breaks)
 
 
 def supplier_out(case: Case, supplier: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:

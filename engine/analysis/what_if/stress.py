@@ -18,6 +18,7 @@ from engine.plan.plan import Plan
 from engine.problems import FreshplanError
 from engine.simulation.shelf import Shelf
 from engine.solving.results.result import Result
+from engine.views.frames import ratio
 
 RANGE = (0.05, 0.95)
 """The quantiles behind every low and high figure: nine draws in ten fall between them."""
@@ -60,7 +61,7 @@ class Trading:
 
     @property
     def fill_rates(self) -> Array:
-        return 1 - _share(self.unmet, self.demand)
+        return 1 - ratio(self.unmet, self.demand, 0.0)
 
     def figures(self, fixed_cost: float = 0.0) -> dict[str, Array]:
         """For each column, the figures over all draws."""
@@ -68,9 +69,9 @@ class Trading:
         return {
             "demand": self.demand.mean(axis=0),
             "unmet": self.unmet.mean(axis=0),
-            "fill_rate": 1 - _share(self.unmet.sum(axis=0), self.demand.sum(axis=0)),
+            "fill_rate": 1 - ratio(self.unmet.sum(axis=0), self.demand.sum(axis=0), 0.0),
             "fill_rate_low": np.quantile(self.fill_rates, RANGE[0], axis=0),
-            "run_out_chance": _share(self.run_outs.sum(axis=0), self.periods.sum(axis=0)),
+            "run_out_chance": ratio(self.run_outs.sum(axis=0), self.periods.sum(axis=0), 0.0),
             "any_run_out_chance": (self.run_outs > 0).mean(axis=0),
             "waste": self.waste.mean(axis=0),
             "expired": self.expired.mean(axis=0),
@@ -95,11 +96,9 @@ class Shelves:
 
 def outlet_shelves(ledger: Ledger) -> list[Shelves]:
     network, batches = ledger.network, ledger.batches
+    of_products = ("spoilage_rate", "disposal_cost", "volume")
     outlets = network.outlets.assign(
-        **{
-            field: network.products.lookup(field, network.outlets)
-            for field in ("spoilage_rate", "disposal_cost", "volume")
-        },
+        **{name: network.products.lookup(name, network.outlets) for name in of_products},
         shortage_cost=np.nan_to_num(network.outlets["shortage_cost"]),
         slack=TOLERANCE * network.typical_quantities(network.outlets),
     )
@@ -115,14 +114,8 @@ def outlet_shelves(ledger: Ledger) -> list[Shelves]:
     for site, product, period, batch, quantity in zip(*rows, strict=True):
         arrivals[site][period].setdefault(min(batch, periods), np.zeros(products))[product] += quantity
     figures = {name: values.reshape(sites, products, periods) for name, values in outlets.columns.items()}
-    return [
-        Shelves(
-            {name: values[site] for name, values in figures.items()},
-            space.reshape(sites, periods)[site],
-            arrivals[site],
-        )
-        for site in range(sites)
-    ]
+    by_site = [{name: values[site] for name, values in figures.items()} for site in range(sites)]
+    return list(map(Shelves, by_site, space.reshape(sites, periods), arrivals))
 
 
 def play(shelves: Shelves, demand: Array) -> tuple[Trading, Array]:
@@ -152,22 +145,12 @@ def play(shelves: Shelves, demand: Array) -> tuple[Trading, Array]:
 
 def _what_fits(shelves: Shelves, period: int, stock: Array) -> Array:
     """Within each product's storage, and then within the shared space, which all that take room lose alike."""
-    stock, volumes = (
-        np.minimum(stock, shelves.figures["storage_capacity"][:, period]),
-        shelves.figures["volume"][:, period],
-    )
-    if np.isinf(shelves.space[period]):
+    volumes, space = shelves.figures["volume"][:, period], shelves.space[period]
+    stock = np.minimum(stock, shelves.figures["storage_capacity"][:, period])
+    if np.isinf(space):
         return stock
     needed = (stock * volumes).sum(axis=1, keepdims=True)
-    return np.where(
-        (volumes > 0) & (needed > shelves.space[period]),
-        stock * _share(np.full(needed.shape, shelves.space[period]), needed),
-        stock,
-    )
-
-
-def _share(part: Array, whole: Array) -> Array:
-    return np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0)
+    return np.where((volumes > 0) & (needed > space), stock * ratio(space, needed, 0.0), stock)
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,11 +203,7 @@ def stress_plan(case: Case, plan: Plan, draws: Draws) -> StressTest:
     whole = products.pooled()
     fixed_cost = plan.cost - plan.cost_parts["outlet_holding"] - plan.cost_parts["shortage"]
     fixed_cost -= dot(network.products.lookup("disposal_cost", network.nodes), ledger.expired * network.nodes["sells"])
-    by_draw = {
-        "fill_rate": whole.fill_rates,
-        "waste": whole.waste,
-        "cost": whole.cost + fixed_cost,
-    }
+    by_draw = {"fill_rate": whole.fill_rates, "waste": whole.waste, "cost": whole.cost + fixed_cost}
     return StressTest(
         draws=draws,
         planned_cost=plan.cost,

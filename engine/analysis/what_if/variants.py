@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Protocol
 
 from engine.analysis.answers import searched, solve
 from engine.analysis.diagnosis import allow_shortages, diagnose
@@ -26,25 +25,16 @@ _NOT_ALIKE = Problem(
 )
 
 
-class Variant(Protocol):
-    """A named change of a case, with `changes` describing it in words."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def changes(self) -> tuple[str, ...]: ...
-
-    def apply(self, case: Case) -> Case: ...
-
-
 @dataclass(frozen=True)
-class Unchanged:
+class Change:
+    """A named change of a case, which `changes` describes in words. With nothing to `apply`, the case is unchanged."""
+
     name: str = BASELINE
     changes: tuple[str, ...] = ()
+    apply: Callable[[Case], Case] | None = None
 
-    def apply(self, case: Case) -> Case:
-        return case
+
+Variant = Change | Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,13 +118,13 @@ class Batch:
         """
         control = control or Control()
         results = [ScenarioResult.unsolved(variant) for variant in variants]
-        if known is None and any(isinstance(variant, Unchanged) for variant in variants):
+        if known is None and any(variant.apply is None for variant in variants):
             control.on_progress(Progress("Solving", done=0, total=len(variants), partial=report(tuple(results))))
             known = solve(case, replace(control, on_progress=lambda _: None))
         start = tuple(dict.fromkeys((known.plan, *known.ends))) if known and known.plan else ()
         wanted = []
         for at, variant in enumerate(variants):
-            if known and isinstance(variant, Unchanged):
+            if known and variant.apply is None:
                 results[at] = _concluded(variant, known, control)
             else:
                 wanted.append(at)
@@ -146,10 +136,8 @@ class Batch:
         tell(0)
         tasks = [partial(_solve, variants[at], start, effort) for at in wanted]
         for count, (position, answer) in enumerate(run_batch(case, tasks, control, self.cluster, self.workers), 1):
-            at = wanted[position]
-            results[at] = (
-                ScenarioResult.unsolved(variants[at], answer) if isinstance(answer, FreshplanError) else answer
-            )
+            at, has_failed = wanted[position], isinstance(answer, FreshplanError)
+            results[at] = ScenarioResult.unsolved(variants[at], answer) if has_failed else answer
             tell(count)
         return tuple(results)
 
@@ -157,13 +145,12 @@ class Batch:
 def _margin(result: Result) -> float:
     """The proven gap holds at a plan's own performance. A compromise may also be out by the gap that was allowed."""
     is_pinned = result.status == "optimal" or result.method == "cheapest"
-    return max(result.gap or 0.0, 0.0 if is_pinned else result.case.settings.gap) * (
-        result.plan.cost if result.plan else 0.0
-    )
+    gap = max(result.gap or 0.0, 0.0 if is_pinned else result.case.settings.gap)
+    return gap * result.plan.cost if result.plan else 0.0
 
 
 def _solve(variant: Variant, start: tuple[Plan, ...], effort: Effort, case: Case, control: Control) -> ScenarioResult:
-    control, changed = control.within(case.settings.time_limit), variant.apply(case)
+    control, changed = control.within(case.settings.time_limit), variant.apply(case) if variant.apply else case
     result = searched(changed, control, start, effort)
     if result.status != "infeasible":
         return _concluded(variant, result, control)

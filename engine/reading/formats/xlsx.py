@@ -72,7 +72,7 @@ class PlainRows(dict[bytes, Value | None]):
 
     def read(self, run: bytes) -> Rows | None:
         """The cells of a run, or None if any of its rows is hidden, has a formula or is otherwise not plain."""
-        width = max(map(_width, run[:20_000].split(_ROW_END)))
+        width = max(row.count(b"<c ") for row in run[:20_000].split(_ROW_END))
         if not 0 < width <= _WIDEST or b'hidden="1"' in run or b'hidden="true"' in run:
             return None
         found = _row_pattern(width).findall(run)
@@ -89,10 +89,6 @@ class PlainRows(dict[bytes, Value | None]):
             for number, values in rows
             if (filled := {at: value for at, value in enumerate(values, 1) if value is not None})
         }
-
-
-def _width(row: bytes) -> int:
-    return row.count(b"<c ")
 
 
 @cache
@@ -134,13 +130,10 @@ class _Workbook:
         self.sheets = [attributes for tag, attributes in found if tag == "sheet"]
         self.links = links(archive, main)
         self.awaits_calculation = options.get("fullCalcOnLoad") in _TRUE
-        parts = {kind: archive.read(part) for kind, part in self.links.values() if _is_shared(kind, part, archive)}
+        shared = [(kind, part) for kind, part in self.links.values() if kind in ("sharedStrings", "styles")]
+        parts = {kind: archive.read(part) for kind, part in shared if part in archive}
         self.strings = _strings(parts.get("sharedStrings", b"<none/>"), archive.allowance)
         self.formatters = _formatters(parts.get("styles", b"<none/>"), options.get("date1904") in _TRUE)
-
-
-def _is_shared(kind: str, part: str, archive: Archive) -> bool:
-    return kind in ("sharedStrings", "styles") and part in archive
 
 
 def _formatters(xml: bytes, dates_from_1904: bool) -> dict[str, Callable[[float], Value]]:

@@ -29,23 +29,17 @@ def settle_headings(layout: Layout, name_index: NameIndex, attempt: Attempt) -> 
     """Leave at most one heading for each field, and add one for each column that has none."""
     for heading in layout.headings:
         is_name = layout.main and any(name_index.has(key.field, heading.text) for key in layout.sheet.keys)
-        if (
-            (is_name and not _is_own_header(layout, heading))
-            or _is_corner_title(layout, heading, name_index)
-            or (heading.field in layout.sheet.value_fields and holds_units(layout, heading))
-        ):
+        is_unit_column = heading.field in layout.sheet.value_fields and holds_units(layout, heading)
+        is_grid_header = is_name and not _is_own_header(layout, heading)
+        if is_grid_header or is_unit_column or _is_corner_title(layout, heading, name_index):
             heading.field = None
     _add_headless_columns(layout)
     _apply_choices(layout, attempt)
     _drop_repeats(layout, attempt.log)
     for heading in layout.headings:
         is_needed = not heading.is_chosen and not set(layout.sheet.required_keys).isdisjoint(layout.absent_keys)
-        if (
-            heading.field is None
-            and layout.absent_keys
-            and (is_needed or not heading.is_reported)
-            and not is_aside(heading)
-        ):
+        is_open = heading.field is None and (is_needed or not heading.is_reported)
+        if is_open and layout.absent_keys and not is_aside(heading):
             _recognise_by_content(layout, heading, name_index, attempt.log)
     guess_columns(layout, name_index, attempt)
 

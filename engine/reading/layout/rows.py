@@ -163,20 +163,14 @@ def summing_rows(layout: Layout, name_index: NameIndex, log: ProblemLog) -> set[
             place = layout.place(layout.body[names.index(name)], key.column)
             if not terms:
                 if is_plain and layout.sheet in _OF_QUANTITIES:
-                    log.add(
-                        "warning",
-                        f"{quoted(name)} looks like a total, but is not the sum of the others. {_KEPT}",
-                        place,
-                    )
+                    message = f"{quoted(name)} looks like a total, but is not the sum of the others. {_KEPT}"
+                    log.add("warning", message, place)
                 elif strangers[-1:] == texts[-1:] == [name] and _is_average(layout, key, own, rest):
                     log.add("warning", f"{quoted(name)} is the average of the other rows. {_KEPT}", place)
             elif name in worded or strangers == [name] or (terms >= _BEYOND_CHANCE and len(texts) > 3):
                 found.update(own)
-                log.add(
-                    "warning",
-                    f"{fault}, so it is left out as a total. If it is a name, list it in the other sheets.",
-                    place,
-                )
+                message = f"{fault}, so it is left out as a total. If it is a name, list it in the other sheets."
+                log.add("warning", message, place)
             else:
                 log.add("warning", f"{fault}. {_KEPT}", place)
         if layout.sheet in _OF_QUANTITIES:

@@ -109,12 +109,9 @@ def _tidy(text: str) -> str:
 
 def _figure(text: str) -> Figure | None:
     found = _FIGURE.fullmatch(text)
-    if (
-        not found
-        or (found["sign"] and found["late"])
-        or not is_unit(found["after"])
-        or found["after"][:1] in ("-", ")")
-    ):
+    if not found or (found["sign"] and found["late"]):
+        return None
+    if not is_unit(found["after"]) or found["after"][:1] in ("-", ")"):
         return None
     sign, digits = found["sign"] or found["late"], found["digits"]
     readings = {
@@ -134,7 +131,7 @@ def _triple(text: str, is_percent: bool) -> list[Figure] | None:
             # In '90/95/98%' the one sign covers all three.
             shares_sign = found[2].is_percent and all(not one.is_percent and one.value() > 1 for one in found[:2])
             if is_percent or shares_sign:
-                return [Figure(figure.readings, True, figure.is_signed, figure.unit) for figure in found]
+                return [replace(figure, is_percent=True) for figure in found]
             return found
     return None
 

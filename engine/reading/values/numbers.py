@@ -138,9 +138,7 @@ class NumberReader:
         is_converted = column.kind is Kind.PERIODS and self._converts(cells, column, units)
         for unit, place in _stated_units(cells, units).items():
             self.units.note(column, unit, place, is_converted)
-        if column.kind is Kind.PERIODS:
-            return self._durations(cells, column, numbers, units if is_converted else None)
-        return numbers
+        return self._durations(cells, column, numbers, units) if is_converted else numbers
 
     def _cell(self, value: Value, cells: FieldCells, rows: list[int], column: Column, name: str) -> list[Amount]:
         if column.is_limit and isinstance(value, str) and folded(value) in NO_LIMIT_WORDS:
@@ -194,20 +192,15 @@ class NumberReader:
 
     def _converts(self, cells: FieldCells, column: Column, units: Array) -> bool:
         """Format 1 took a Lead time as periods whatever its unit, and still does where that cannot be converted."""
-        if (
-            column.since > 1
-            or self.attempt.version > 1
-            or not any(parse_unit(one).days for one in _stated_units(cells, units))
-        ):
+        is_format_1 = column.since == 1 and self.attempt.version == 1
+        if not (is_format_1 and any(parse_unit(one).days for one in _stated_units(cells, units))):
             return True
         place = cells.layout.place_of(cells.headings[0])
         withdrawal = f"{column.name} is taken as whole periods, since its unit cannot be converted."
         return self.attempt.tries(Trial(Scope.SHEET if len(cells.headings) > 1 else Scope.COLUMN, place, withdrawal))
 
-    def _durations(self, cells: FieldCells, column: Column, numbers: Array, units: Array | None) -> Array:
-        """A cell's own unit comes before its header's. With no `units`, nothing is converted."""
-        if units is None:
-            return numbers
+    def _durations(self, cells: FieldCells, column: Column, numbers: Array, units: Array) -> Array:
+        """A cell's own unit comes before its header's."""
         above = {heading.column: heading.unit for heading in cells.headings}
         durations, bare = numbers.astype(object), []
         rows = np.flatnonzero((numbers[:, _LIKELY] > 0) & (numbers[:, _LIKELY] < _LONGEST_DURATION)).tolist()

@@ -36,6 +36,10 @@ def _listed(frame: pd.DataFrame, columns: Columns) -> Listing:
     )
 
 
+def _texts(**headers: str) -> dict[str, tuple[str, Measure]]:
+    return {name: (header, "text") for name, header in headers.items()}
+
+
 def marks_explained(listing: Listing) -> Iterator[str]:
     """What the verdicts in one of these tables mean."""
     frame = listing.frame
@@ -72,12 +76,8 @@ def shortage_verdict(unmet: float, settings: Settings) -> str:
 
 def shortages(comparison: Comparison, shortfall: Shortfall) -> Listing:
     rows, case = shortfall.plan.shortages, comparison.case
-    columns: Columns = {
-        "period": ("Period", "text"),
-        "site": ("Outlet", "text"),
-        "product": ("Product", "text"),
-        "quantity": (f"Short ({case.settings.unit})", "quantity"),
-    }
+    columns = _texts(period="Period", site="Outlet", product="Product")
+    columns["quantity"] = f"Short ({case.settings.unit})", "quantity"
     return _listed(rows.assign(period=[case.calendar.short(period) for period in rows["period"]]), columns)
 
 
@@ -94,8 +94,8 @@ def what_moved(comparison: Comparison) -> Listing:
         | (_moves_in_words(base, result.plan) if base and result.plan else {})
         for result in comparison.results[1:]
     ]
-    headers = {"name": "Scenario", "changes": "What was changed", "suppliers": "Suppliers", "freight": "Freight modes"}
-    return _listed(pd.DataFrame(rows), {name: (header, "text") for name, header in headers.items()})
+    columns = _texts(name="Scenario", changes="What was changed", suppliers="Suppliers", freight="Freight modes")
+    return _listed(pd.DataFrame(rows), columns)
 
 
 def levels_used(comparison: Comparison) -> Listing:
@@ -125,15 +125,13 @@ def messages(comparison: Comparison) -> Listing:
         for result in comparison.results
         for problem in comparison.problems(result)
     ]
-    columns: Columns = {"name": ("Scenario", "text"), "severity": ("Kind", "text"), "message": ("Message", "text")}
-    return _listed(pd.DataFrame(rows), columns)
+    return _listed(pd.DataFrame(rows), _texts(name="Scenario", severity="Kind", message="Message"))
 
 
 def supplier_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Listing:
     unit = comparison.case.settings.unit
     columns: Columns = {
-        "product": ("Product", "text"),
-        "supplier": ("Supplier", "text"),
+        **_texts(product="Product", supplier="Supplier"),
         "before": (f"Before ({unit})", "quantity"),
         "after": (f"After ({unit})", "quantity"),
         "share_before": ("Share before", "small share"),
@@ -143,13 +141,8 @@ def supplier_moves(comparison: Comparison, only: ScenarioResult | None = None) -
 
 
 def freight_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Listing:
-    columns: Columns = {
-        "processing_point": ("From", "text"),
-        "distribution_centre": ("To", "text"),
-        "period": ("Period", "text"),
-        "before": ("Mode before", "text"),
-        "after": ("Mode after", "text"),
-    }
+    lane = _texts(processing_point="From", distribution_centre="To", period="Period")
+    columns = lane | _texts(before="Mode before", after="Mode after")
 
     def dated(base: Plan, plan: Plan) -> pd.DataFrame:
         rows = changes.mode_changes(base, plan)
@@ -167,8 +160,7 @@ def tornado(dependence: Dependence) -> Listing:
         "factor": ("Input", "text"),
         "down": ("Cost at −10%", "money change"),
         "up": ("Cost at +10%", "money change"),
-        "down_verdict": ("Result at −10%", "text"),
-        "up_verdict": ("Result at +10%", "text"),
+        **_texts(down_verdict="Result at −10%", up_verdict="Result at +10%"),
     }
     return _listed(rows.assign(**verdicts), columns)
 

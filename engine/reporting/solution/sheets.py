@@ -247,16 +247,14 @@ def _add_deliveries(report: Report, plan: Plan) -> None:
 
 def _add_stock(report: Report, plan: Plan) -> None:
     case, network = report.case, report.case.network
-    stock = goods_listing(
-        case, stock_by_age(network, plan) if network.has_shelf_life else plan.stock, plan_listings.STOCK
-    )
+    held = stock_by_age(network, plan) if network.has_shelf_life else plan.stock
+    stock = goods_listing(case, held, plan_listings.STOCK)
     note = "A site that ends a period with no stock is left out." if len(plan.stock) else "The plan holds no stock."
     report.add("stock", "Stock at the end of each period", stock, [note, _use_by_note(report)])
     if len(plan.expired):
         expiry = goods_listing(case, expiries(network, plan), plan_listings.EXPIRY)
-        report.add(
-            "expiry", "What expires, and where", expiry, [_in_all(report, plan.expired["quantity"]), EXPIRY_NOTE]
-        )
+        notes = [_in_all(report, plan.expired["quantity"]), EXPIRY_NOTE]
+        report.add("expiry", "What expires, and where", expiry, notes)
 
 
 def _add_limits(report: Report, plan: Plan) -> None:

@@ -193,10 +193,9 @@ def _goals(page: _Page, result: Result) -> None:
     frame = pd.DataFrame([[goal, *figures] for goal, figures in rows.items()])
     frame.columns = pd.Index(["Goal", "Aim", "Limit", PLAN_COLUMN, "Goal met"][: frame.shape[1]])
     block = page.table(frame, dict.fromkeys(frame.columns[1:], _FINE_PERCENT) | {"Goal met": PERCENT})
+    in_money = _format(levels.cost_tolerance, "money", settings.currency)
     for column in 2, 3, 4:
-        page.sheet.cell(block.top + 1, column).number_format = _format(
-            levels.cost_tolerance, "money", settings.currency
-        )
+        page.sheet.cell(block.top + 1, column).number_format = in_money
     if result.alpha is not None:
         page.figure("Goal fit (α)", result.alpha, PERCENT, "100% meets every aim")
     typed = [level is not None for level in settings.typed_levels]
