@@ -20,7 +20,7 @@ from engine.case.rebuilding import rebuilt
 from engine.case.table import Array
 from engine.history.sales import Sales, read_sales
 from engine.simulation.shelf import Shelf
-from engine.views.rounding import round_up
+from engine.views.picking import round_up
 from engine.wording import percent
 
 PRICE, DISPOSAL_COST, LOST_SALE_COST, HOLDING_COST, DELIVERY_FEE = 0.30, 0.02, 0.90, 0.01, 10.0

@@ -16,7 +16,7 @@ from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.plan.plan import Plan
 from engine.problems import Problem
 from engine.reading import Choices, read_files
-from engine.reading.understanding import SheetReading
+from engine.reading.reader import SheetReading
 from engine.reporting.json import frontier_json, problems_json, refusal_json, result_json
 from engine.reporting.saved_plan import read_saved_plan
 from engine.solving.control import Control
@@ -133,8 +133,7 @@ def _solve(options: argparse.Namespace) -> int:
 
 
 def _price(options: argparse.Namespace, case: Case, control: Control, start: Sequence[Plan]) -> int:
-    from engine.weekly.listings import comparison_table
-    from engine.weekly.worth import price_orders
+    from engine.weekly.worth import comparison_table, price_orders
 
     priced = price_orders(case, options.orders, control, allow_shortages=options.allow_shortages, start=start)
     lines, comparison = priced.sentences(), None

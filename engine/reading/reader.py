@@ -1,11 +1,15 @@
-"""The two ways in: from files, and from the data frames of a table editor."""
+"""The two ways in: from files, and from the data frames of a table editor.
+
+What comes of files also says how they were understood, in a form that shows a misreading at a glance.
+"""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import partial
+from itertools import islice
 from numbers import Real
 from typing import Any
 
@@ -19,16 +23,79 @@ from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.problems import CaseError, Place, Problem
 from engine.reading.assembly import Assembly
 from engine.reading.attempt import Attempt, Choices, Scope, Trial
-from engine.reading.cells import Allowance, Tab, Value, text_or_none
-from engine.reading.roles import admitted, assign_roles, is_wanted, report_left_out, report_unused
+from engine.reading.cells import Allowance, Tab, Value, as_text, text_or_none
+from engine.reading.layout.table import Heading, Layout
+from engine.reading.roles import admitted, assign_roles, is_aside, is_wanted, report_left_out, report_unused
 from engine.reading.settings_sheet import files_with_version, find_entries, read_settings, version_of, with_shares
 from engine.reading.sources import Source, load_files, open_tabs, refusing
-from engine.reading.understanding import SheetReading, sheet_readings
 from engine.reading.values.sheet_rows import combine
 from engine.reading.values.unit_checks import UnitChecks
 from engine.reading.vocabulary import SheetRole
 
+_EXAMPLES = 3
+_MOST_COLUMNS = 1000
 _NO_CHOICES = Choices()
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """One column of a sheet. `meaning` is None if it is not used.
+
+    A column of a grid has no `field`, and `across` names the key whose names head such columns.
+    """
+
+    number: int
+    header: str
+    field: str | None
+    meaning: str | None
+    across: str | None
+    is_assumed: bool
+    examples: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SheetReading:
+    """One sheet of a file. `meaning` is a table or one of its values, and None if the sheet is not used."""
+
+    file: str | None
+    name: str
+    meaning: str | None
+    table: str | None = None
+    rows: int = 0
+    columns: tuple[ColumnReading, ...] = ()
+
+    @property
+    def is_unknown(self) -> bool:
+        """Whether it is left out, and is not plainly prose or a history."""
+        return self.meaning is None and not is_aside(self.name)
+
+
+def sheet_readings(tabs: Sequence[Tab], assembly: Assembly) -> tuple[SheetReading, ...]:
+    """Every sheet that has something in it, but for those that Freshplan writes beside the inputs."""
+    readings = []
+    for tab in (tab for tab in tabs if tab.rows and (tab in assembly.roles or not schema.is_output_sheet(tab.name))):
+        meaning = assembly.roles[tab].name if tab in assembly.roles else None
+        if layout := assembly.layouts.get(tab):
+            columns = tuple(_column(layout, heading) for heading in layout.headings[:_MOST_COLUMNS])
+            readings.append(SheetReading(tab.file, tab.name, meaning, layout.sheet.name, len(layout.body), columns))
+        else:
+            readings.append(SheetReading(tab.file, tab.name, meaning))
+    return tuple(readings)
+
+
+def _column(layout: Layout, heading: Heading) -> ColumnReading:
+    field = layout.main if heading.across else heading.field or heading.joins
+    cells = (layout.tab.rows[row].get(heading.column) for row in layout.body[:200])
+    examples = dict.fromkeys(as_text(value) for value in cells if value is not None)
+    return ColumnReading(
+        heading.column,
+        heading.text,
+        heading.field,
+        layout.sheet.headers[field] if field else None,
+        heading.across.name if heading.across else None,
+        heading.is_assumed,
+        tuple(islice(examples, _EXAMPLES)),
+    )
 
 
 @dataclass(frozen=True)

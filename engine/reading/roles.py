@@ -8,7 +8,7 @@ from engine.case import schema
 from engine.case.problem_log import ProblemLog
 from engine.case.spelling import quoted
 from engine.problems import Severity
-from engine.reading import history_words, synonyms
+from engine.reading import synonyms
 from engine.reading.attempt import Attempt, Choices, Scope
 from engine.reading.cells import Tab, as_text
 from engine.reading.sources import stem
@@ -102,6 +102,6 @@ def is_aside(title: str) -> bool:
 
 def _history_in(title: str) -> str | None:
     """The command that reads a sheet of this name, if it is a history of sales or deliveries."""
-    commands = {history_words.SALES: "forecast", history_words.DELIVERIES: "score"}
-    names = (name for name, others in history_words.SHEETS.items() if is_among(title, f"{name}, {others}"))
+    commands = {synonyms.SALES: "forecast", synonyms.DELIVERIES: "score"}
+    names = (name for name, others in synonyms.EXPORTS.items() if is_among(title, f"{name}, {others}"))
     return next(map(commands.get, names), None)

@@ -4,8 +4,6 @@ Letter case, spacing, punctuation, a plural and US spelling never matter, so non
 A word that could mean two things on one sheet is left out on purpose.
 """
 
-from engine.reading import history_words
-
 SHEETS = {
     "Settings": "Parameters, Options, Config, Configuration",
     "Periods": "Time periods, Weeks, Months, Calendar, Horizon",
@@ -27,6 +25,17 @@ SHEETS = {
     "Decisions": "Supplier decisions",
     "Scenarios": "What if",
 }
+
+SALES = "Sales history"
+DELIVERIES = "Delivery history"
+ORDERS = "Purchase list"
+
+EXPORTS = {
+    SALES: "Past sales, Historical sales, Sales export, Sales log, Demand history",
+    DELIVERIES: "Deliveries history, Past deliveries, Delivery log, Goods received, Receipts, Supplier history",
+    ORDERS: "Orders, My orders, Own orders, Purchase orders, Order lines, Plan orders",
+}
+"""The sheets of exports of sales, deliveries and orders."""
 
 COLUMNS = {
     "Product": "Item, SKU, Article, Commodity, Goods",
@@ -120,7 +129,39 @@ ON_ONE_SHEET = {
     "Space": {"Site": _SITES, "Space": "Capacity, Volume"},
     "Decisions": {"Decision": "Action, Rule"},
     "Scenarios": {"Scenario": "Name, Scenario name", "Sheet": "Table", "Column": "Field", "Change": "Value"},
-    **history_words.HEADERS,
+    SALES: {
+        "Date": "Day, Sale date, Sales date, Date of sale, Date sold, Sold on, Transaction date, Invoice date, "
+        "Billing date, Posting date, Document date, Business date, Trading date, Trading day, Order date, "
+        "Receipt date, Date time, Date and time, Timestamp, Created at, Period, Week, Week starting, Week beginning, "
+        "Week commencing, Week ending, Month, Datum, Fecha, Data",
+        "Product": "Material, Item description, Product description, Line item name, Produit, Produkt, "
+        "Artikel, Producto",
+        "Outlet": "Branch, Location, Site, Magasin, Filiale, Tienda",
+        "Quantity": "Qty, Units, Units sold, Quantity sold, Qty sold, Sold, Sold quantity, Sales quantity, Sales qty, "
+        "Sales units, Unit sales, Items sold, Net quantity, Pieces, Pcs, Sales, Volume, Demand, Quantité, Menge, "
+        "Cantidad",
+    },
+    DELIVERIES: {
+        "Product": "Material, Item description, Product description",
+        "Due": "Due date, Date due, Due on, Promised, Promised date, Date promised, Expected, Expected date, "
+        "Expected delivery, Expected delivery date, Requested date, Required date, Requested delivery date, "
+        "Planned date, Planned delivery date, Scheduled, Scheduled date, Confirmed date, Need by, ETA",
+        "Received": "Received date, Date received, Received on, Receipt date, Goods receipt date, GR date, GRN date, "
+        "Delivered, Delivered on, Date delivered, Delivery date, Actual date, Actual delivery, Actual delivery date, "
+        "Arrived, Arrival, Arrival date",
+        "Ordered": "Order date, Date ordered, Ordered on, PO date, Placed, Placed on",
+        "Quantity": "Qty, Units, Quantity received, Qty received, Received quantity, Received qty, "
+        "Quantity delivered, Qty delivered, Delivered quantity, Delivered qty",
+        "Rejected": "Rejects, Quantity rejected, Qty rejected, Rejected quantity, Rejected qty, Units rejected, "
+        "Refused, Returned, Defective, Damaged",
+    },
+    ORDERS: {
+        "Product": "Material, Item description, Product description",
+        "Processing point": "Deliver to, Ship to",
+        "Period": "Delivery date, Delivery period, Delivery, Deliver on, Arrives, Arrives in period, Arrival, "
+        "Arrival date, Due, Due date",
+        "Quantity": "Qty, Units, Order quantity, Order qty, Quantity ordered, Qty ordered, Ordered quantity, Ordered",
+    },
 }
 
 SIDES = {

@@ -11,7 +11,7 @@ from engine.case.calendar.lengths import in_words
 from engine.case.case import Case
 from engine.case.spelling import folded
 from engine.reading.cells import column_letters
-from engine.reading.understanding import ColumnReading, SheetReading
+from engine.reading.reader import ColumnReading, SheetReading
 from engine.wording import counted
 
 _PERIODS_SHOWN = 16

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from engine.case.case import Case
-from engine.views.listings import Columns, Listing, Measure, in_use, listing, titled, without, word
-from engine.weekly.worth import PricedOrders
+from engine.views.listings import Columns, Listing, in_use, listing, without
 
 _ORDERS: Columns = {
     "order_period": ("Order on", "period"),
@@ -36,7 +35,6 @@ _CHANGES: Columns = {
     "period": ("Delivery", "period"),
     "processing_point": ("Deliver to", "text"),
 }
-_DIFFERENCES: dict[str, Measure] = {"money": "money change", "small share": "points"}
 
 
 def order_list(case: Case, orders: pd.DataFrame) -> Listing:
@@ -71,16 +69,3 @@ def picking_lists(
         }
         lists[title] = listing(rows.sort_values(["period", origin, destination, "product"]), columns, case.settings)
     return lists
-
-
-def comparison_table(priced: PricedOrders) -> pd.DataFrame:
-    """The figures that either plan has, as text, since each row has a measure of its own."""
-    settings, rows = priced.own.case.settings, []
-    for row in priced.comparison[priced.comparison[["own", "best"]].round(6).any(axis=1)].to_dict("records"):
-        measure = row["measure"]
-        label = titled(row["label"], measure, settings) if measure == "quantity" else row["label"]
-        own, best = (word(row[side], measure, settings.currency) for side in ("own", "best"))
-        difference = word(round(row["difference"], 6), _DIFFERENCES.get(measure, measure), settings.currency)
-        is_unsigned = measure == "quantity" and round(row["difference"], 1) > 0
-        rows.append((label, own, best, f"+{difference}" if is_unsigned else difference))
-    return pd.DataFrame(rows, columns=["Figure", "Your orders", "The plan", "Yours less the plan"])

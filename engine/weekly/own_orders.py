@@ -32,7 +32,7 @@ from engine.solving.control import Control
 from engine.solving.results.result import Result
 from engine.solving.results.selection import pick
 from engine.solving.search.driver import search
-from engine.views.rounding import NOISE
+from engine.views.picking import NOISE
 from engine.weekly.purchase_orders import sendable
 from engine.weekly.rows import with_rows
 from engine.wording import counted, money, number, some

@@ -16,6 +16,7 @@ from engine.reading.sources import Source
 from engine.solving.control import Control
 from engine.solving.results.result import Result
 from engine.views.costs import PART_LABELS
+from engine.views.listings import Measure, titled, word
 from engine.weekly.own_orders import plan_for, read_orders
 from engine.wording import money, number, percent, some
 
@@ -29,6 +30,7 @@ _QUANTITIES = {
 }
 _LEVEL = 5e-5
 """Costs, or performances, that differ by less than this share are the same."""
+_DIFFERENCES: dict[str, Measure] = {"money": "money change", "small share": "points"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -185,3 +187,16 @@ def _by_product(ledger: Ledger) -> Table:
         closing=left + products.total(late, late["quantity"]),
         **{field: products.total(nodes, values) for field, values in figures.items()},
     )
+
+
+def comparison_table(priced: PricedOrders) -> pd.DataFrame:
+    """The figures that either plan has, as text, since each row has a measure of its own."""
+    settings, rows = priced.own.case.settings, []
+    for row in priced.comparison[priced.comparison[["own", "best"]].round(6).any(axis=1)].to_dict("records"):
+        measure = row["measure"]
+        label = titled(row["label"], measure, settings) if measure == "quantity" else row["label"]
+        own, best = (word(row[side], measure, settings.currency) for side in ("own", "best"))
+        difference = word(round(row["difference"], 6), _DIFFERENCES.get(measure, measure), settings.currency)
+        is_unsigned = measure == "quantity" and round(row["difference"], 1) > 0
+        rows.append((label, own, best, f"+{difference}" if is_unsigned else difference))
+    return pd.DataFrame(rows, columns=["Figure", "Your orders", "The plan", "Yours less the plan"])

@@ -10,7 +10,7 @@ from engine.case.case import Case
 from engine.case.rebuilding import with_gaps_filled
 from engine.problems import CaseError
 from engine.reading import synonyms
-from engine.reading.understanding import ColumnReading, SheetReading
+from engine.reading.reader import ColumnReading, SheetReading
 from engine.views import read_back
 from engine.wording import counted, some
 from ui import widgets

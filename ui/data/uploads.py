@@ -10,8 +10,8 @@ import streamlit as st
 from engine.case.settings import Settings
 from engine.problems import FreshplanError, Problem
 from engine.reading import Choices, ReadOutcome
+from engine.reading.reader import SheetReading
 from engine.reading.sources import File
-from engine.reading.understanding import SheetReading
 from engine.reporting.saved_plan import SavedPlan, read_upload
 from ui import files
 from ui.data.editor import discard_edits

@@ -9,11 +9,10 @@ from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Problem
 from engine.reading import FILE_TYPES
-from engine.weekly.listings import comparison_table
 from engine.weekly.order_files import orders_csv
 from engine.weekly.own_orders import plan_for, read_orders
 from engine.weekly.purchase_orders import purchase_orders
-from engine.weekly.worth import PricedOrders
+from engine.weekly.worth import PricedOrders, comparison_table
 from ui import files, status, widgets
 from ui.history.intake import messages, problems_of
 from ui.plan import parts

@@ -12,7 +12,7 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Key, Kind, Sheet
 from engine.case.spelling import folded
 from engine.case.table import Array
-from engine.reading import history_words
+from engine.reading import synonyms
 from engine.reading.cells import as_text
 from engine.reading.history.columns import read_names, read_quantities
 from engine.reading.history.dates import A_YEAR_OFF, DAY, drop_strays, read_days
@@ -21,7 +21,7 @@ from engine.wording import counted
 
 _DATE = Key("Date", "2026-01-31")
 SALES = Sheet(
-    history_words.SALES,
+    synonyms.SALES,
     "What was sold. Rows add up.",
     (_DATE, schema.OUTLET, schema.PRODUCT),
     (_DATE, schema.PRODUCT),
@@ -29,7 +29,7 @@ SALES = Sheet(
 )
 _LEAST_GAP = 14
 DELIVERIES = Sheet(
-    history_words.DELIVERIES,
+    synonyms.DELIVERIES,
     "When each delivery was due and came, and how much of it was rejected.",
     (schema.SUPPLIER, schema.PRODUCT),
     (schema.SUPPLIER,),

@@ -14,14 +14,14 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Key, Kind, Sheet
 from engine.case.spelling import did_you_mean, identity, is_all, quoted
 from engine.case.table import Array
-from engine.reading import history_words
+from engine.reading import synonyms
 from engine.reading.history.columns import Cells, read_names, read_quantities
 from engine.reading.history.tables import Table, find_tables
 from engine.reading.sources import Source
 
 PLANNED = Column("Planned quantity", Kind.QUANTITY, "units", "A plan's own figure, before it was rounded.", 119.4)
 SHEET = Sheet(
-    history_words.ORDERS,
+    synonyms.ORDERS,
     "What to buy. Period is the period of arrival, and rows add up.",
     schema.OFFERS.keys,
     (schema.SUPPLIER,),

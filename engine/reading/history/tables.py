@@ -11,14 +11,13 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import Sheet
 from engine.case.spelling import folded, identity, quoted
 from engine.problems import Place
-from engine.reading import history_words
+from engine.reading import synonyms
 from engine.reading.cells import Limits, Refusal, Tab, as_text
 from engine.reading.history.columns import Cells
 from engine.reading.layout.headers import holds_units, is_aside, report_hidden
 from engine.reading.layout.rows import trim_body
 from engine.reading.layout.table import Heading, Layout, NameIndex, fill_merges, find_layout
 from engine.reading.sources import Source, load_files, open_tabs
-from engine.reading.synonyms import NO_QUANTITY_WORDS
 from engine.reading.values.figures import is_figure
 from engine.reading.values.units import has_currency, scale_in
 from engine.reading.vocabulary import (
@@ -52,7 +51,7 @@ def find_tables(source: Export, sheet: Sheet, log: ProblemLog) -> list[Table]:
     tabs = [tab for tab in open_tabs(files, lambda *_: True, log, LIMITS) if tab.rows]
     log.file = files[0][0] if len(files) == 1 else None
     log.raise_if_failed()
-    named = [tab for tab in tabs if is_among(tab.name, f"{sheet.name}, {history_words.SHEETS[sheet.name]}")]
+    named = [tab for tab in tabs if is_among(tab.name, f"{sheet.name}, {synonyms.EXPORTS[sheet.name]}")]
     is_case = sum(bool(role_of(tab.name)) for tab in tabs) > 2
     layouts = [_lay_out(tab, sheet) for tab in named or tabs if not (is_case and role_of(tab.name) and not named)]
     usable = [layout for layout in layouts if not _lacking(layout)]
@@ -112,7 +111,8 @@ def _guess_required(layout: Layout) -> None:
         field = schema.field_name(name)
         named = [one for one in others if field in fields_within(one.text, headers_of(layout.sheet))]
         if field == "quantity":
-            named = [one for one in named if _has_figures(layout, one) and not has_word(one.text, NO_QUANTITY_WORDS)]
+            named = [one for one in named if _has_figures(layout, one)]
+            named = [one for one in named if not has_word(one.text, synonyms.NO_QUANTITY_WORDS)]
         elif field == "product":
             named = [one for one in named if not _has_figures(layout, one)]
         if field not in present and len(named) == 1:
@@ -150,7 +150,7 @@ def _refuse(layouts: list[Layout], sheet: Sheet, log: ProblemLog) -> None:
 def _grid(layout: Layout) -> tuple[str, list[Heading]] | None:
     """For sales with a column for each date or each product: that field, and those columns."""
     fields = {heading.field for heading in layout.headings}
-    if layout.sheet.name != history_words.SALES or "quantity" in fields or {"date", "product"} <= fields:
+    if layout.sheet.name != synonyms.SALES or "quantity" in fields or {"date", "product"} <= fields:
         return None
     others = [heading for heading in layout.headings if heading.field is None and not is_aside(heading)]
     if "product" in fields:
