@@ -16,9 +16,8 @@ from engine.problems import FreshplanError
 from engine.reading import read_case
 from engine.reporting.saved_plan import read_plan
 from engine.views.listings import Listing
-from engine.weekly import listings
 from engine.weekly.closing_stock import closing_sentence, closing_warnings, with_closing_stock
-from engine.weekly.order_files import orders_csv, orders_workbook
+from engine.weekly.order_files import change_list, order_list, orders_csv, orders_workbook
 from engine.weekly.purchase_orders import PurchaseOrders, order_changes, order_lines, purchase_orders
 from engine.weekly.roll import Roll, roll
 
@@ -60,11 +59,11 @@ def _records(tables: dict[str, pd.DataFrame | None]) -> dict[str, object]:
 
 def _order_lines(orders: PurchaseOrders, changes: pd.DataFrame | None, plan: Plan) -> list[str]:
     case, heads = orders.case, orders.orders
-    parts = [_text(case, "To place now", listings.order_list(case, heads[heads["is_due"]]))]
+    parts = [_text(case, "To place now", order_list(case, heads[heads["is_due"]]))]
     if len(later := heads[~heads["is_due"]]):
-        parts.append(_text(case, "To place later", listings.order_list(case, later)))
+        parts.append(_text(case, "To place later", order_list(case, later)))
     if changes is not None:
-        parts.append(_text(case, "Changes against the last plan", listings.change_list(case, changes)))
+        parts.append(_text(case, "Changes against the last plan", change_list(case, changes)))
     return ["\n\n".join(filter(None, [*parts, orders.note, closing_sentence(case, plan)]))]
 
 

@@ -38,12 +38,6 @@ def with_demand(case: Case, rows: pd.DataFrame, problems: Iterable[Problem] = ()
     return replace(changed, warnings=(*problems, *changed.warnings))
 
 
-def has_demand(case: Case, rows: pd.DataFrame) -> bool:
-    """Whether `with_demand` would change no figure."""
-    new = rows.rename(columns=FIELDS)
-    return len(new.merge(case.tables[schema.DEMAND.name], on=list(schema.DEMAND.fields))) == len(new)
-
-
 def awaits_periods(case: Case) -> bool:
     """Whether this is a template that was filled in but for its Periods and Demand."""
     return case.tables[schema.DEMAND.name].empty and len(case.calendar.labels) == 1 and not case.calendar.starts

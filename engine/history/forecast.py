@@ -3,7 +3,7 @@ it: where the history is thin, and what was read into its gaps.
 """
 
 import calendar
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +16,7 @@ from engine.case.table import Array
 from engine.history.arrays import count
 from engine.history.backtest import Backtest, backtest
 from engine.history.demand import Spans, awaits_periods, coming_spans, in_names_of, with_demand
-from engine.history.model import SIDES, Model, fit
+from engine.history.model import Model, fit
 from engine.history.sales import DAYS_IN, STEPS, Sales, Step, edges, in_words, read_sales, weekdays
 from engine.problems import FreshplanError, Place, Problem, Severity
 from engine.reading.history.dates import DAY
@@ -24,8 +24,6 @@ from engine.reading.history.tables import Export
 from engine.wording import counted, listed, some
 
 MOST_PERIODS: dict[Step, int] = {"day": 366, "week": 106, "month": 36}
-Typed = Mapping[int, Mapping[str, float]]
-"""Low, likely or high, by the label of the row."""
 _ENOUGH_PERIODS: dict[Step, int] = {"day": 21, "week": 8, "month": 6}
 _ENOUGH_SALES = 10
 _MOST_WEEKS_LISTED = 8
@@ -124,28 +122,6 @@ def _first_day(sales: Sales, by: Step) -> np.datetime64:
     if by == "week":
         return sales.end + int(-weekdays(np.array(sales.end)) % 7) * DAY
     return edges(sales.end - DAY, "month", 1)[-1]
-
-
-def overridden(demand: pd.DataFrame, typed: Typed) -> pd.DataFrame:
-    """Typed figures stand. The others move in proportion to a typed likely, and give way to any typed one."""
-    changed = demand.copy()
-    for row, own in typed.items():
-        low, likely, high = (float(demand[side][row]) for side in SIDES)
-        if "likely" in own:
-            scale = own["likely"] / likely if likely else 0.0
-            low, likely, high = _rounded(low * scale), own["likely"], _rounded(high * scale)
-        else:
-            likely = min(max(likely, own.get("low", 0.0)), own.get("high", float("inf")))
-        changed.loc[row, list(SIDES)] = [own.get("low", min(low, likely)), likely, own.get("high", max(high, likely))]
-    return changed
-
-
-def _rounded(figure: float) -> float:
-    return round(figure) if figure >= 100 else float(f"{figure:.3g}")
-
-
-def out_of_order(demand: pd.DataFrame) -> pd.DataFrame:
-    return demand[(demand["low"] > demand["likely"]) | (demand["likely"] > demand["high"])]
 
 
 def series_table(model: Model) -> pd.DataFrame:

@@ -28,7 +28,7 @@ from engine.reading import Choices, ReadOutcome, read_files
 from engine.reading.cells import Percent, Tab, Value, as_text
 from engine.reading.sources import Source, load_files, open_tabs
 from engine.views import plan_listings
-from engine.views.flows import SITE_TYPES
+from engine.views.frames import SITE_TYPES
 from engine.views.listings import Columns
 from engine.wording import money, number
 

@@ -56,12 +56,6 @@ def cost_to_serve(network: Network, plan: Plan) -> pd.DataFrame:
     return network.sites.frame(served.take((total > 0) | (units > 0)), (OUTLET, *list(served.columns)[1:]))
 
 
-def cost_to_serve_by(served: pd.DataFrame, key: str) -> pd.DataFrame:
-    """Rows of `cost_to_serve`, added up by 'outlet' or 'product'."""
-    totals = served.groupby(key)[[*COST_PARTS, "total", "sold"]].sum().reset_index()
-    return totals.assign(per_unit=ratio(totals["total"], totals["sold"]))
-
-
 def _charges(ledger: Ledger) -> Iterator[Charge]:
     """Every cost, on rows that have a product and a period. Freight and delivery fees are shared among products."""
     network, moves, offers = ledger.network, ledger.moves, ledger.network.offers

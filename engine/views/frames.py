@@ -1,7 +1,7 @@
 """Small operations that several views share, and the names of periods in a sentence."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,13 @@ from engine.case.network import Network
 from engine.case.network.sites import OUTLET
 from engine.case.table import Array, Table
 from engine.wording import counted, period_prefix
+
+SITE_TYPES = {
+    "supplier": "Supplier",
+    "processing_point": "Processing point",
+    "distribution_centre": "Distribution centre",
+    "outlet": "Outlet",
+}
 
 
 def ratio(part: Any, whole: Any, otherwise: float = np.nan) -> Array:
@@ -24,11 +31,6 @@ def period_name(case: Case, period: str) -> str:
     """A period in a sentence: 'period 3', 'W12' or 'Mon 21 Dec'."""
     shown = case.calendar.short(period)
     return period_prefix([shown]) + shown
-
-
-def among(rows: Table, key: str, names: Collection[str]) -> Array:
-    """Which rows have one of these names. No names at all stands for every name."""
-    return np.array([not names or name in names for name in rows.names[key]], dtype=bool)[rows[key]]
 
 
 def by_site(network: Network, rows: Table, fields: Sequence[str]) -> pd.DataFrame:

@@ -141,18 +141,6 @@ def _by_trucks_only(ledger: Ledger, volume: Array, chargeable: Array) -> Array:
     return np.where(ledger.ltl > 0, costs, ledger.lane_cost)
 
 
-def lane_summary(rows: pd.DataFrame) -> pd.DataFrame:
-    """Loads added up by `lane`, with the dearest first. Rates may change, so `break_even` is the loads' mean."""
-    totals = dict.fromkeys(
-        ("weight", "truck_weight", "ltl_weight", "truck_room", "room_taken", "trucks", "cost"), "sum"
-    )
-    lanes = rows.groupby("lane").agg(totals | {"break_even": "mean", "truck_capacity": "mean"})
-    lanes = lanes.assign(
-        fill=ratio(lanes["room_taken"], lanes["truck_room"]), cost_per_weight=ratio(lanes["cost"], lanes["weight"])
-    )
-    return lanes.sort_values("cost", ascending=False, kind="stable").reset_index()
-
-
 def dispatch_list(network: Network, plan: Plan) -> pd.DataFrame:
     """The `dated_shipments` by lane and period, with their `weight` and their load's `mode`.
 

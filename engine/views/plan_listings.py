@@ -8,7 +8,7 @@ from engine.case.case import Case
 from engine.case.network.limits import LTL_LIMIT, SPACE, TRUCKS_AVAILABLE
 from engine.plan.plan import COST_PARTS
 from engine.views.costs import PART_LABELS
-from engine.views.flows import SITE_TYPES
+from engine.views.frames import SITE_TYPES
 from engine.views.freight import has_choice_of_mode
 from engine.views.listings import Columns, Listing, Measure, in_use, key_columns, listing, without
 from engine.views.stock import life_unit

@@ -1,9 +1,7 @@
-"""What comes into each site, what leaves it and what is left, and how old those goods are.
+"""The demand that goes unmet, and how old the goods are: in stock, on the way, and when they expire.
 
 Here `use_by` is the position of the last period in which goods can be sold, and is NaN for those that keep.
 """
-
-from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -16,7 +14,7 @@ from engine.case.table import Table
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import DELIVERIES, SHIPMENTS, Plan
 from engine.simulation.ages import ages_of
-from engine.views.frames import among, by_site, ratio
+from engine.views.frames import by_site, ratio
 
 USE_BY_NOTE = "Use by is the last period in which the goods can be sold."
 EXPIRY_NOTE = (
@@ -27,31 +25,6 @@ EXPIRY_NOTE = (
 _JOURNEY = ("quantity", "arrival", "use_by")
 _FAR_AHEAD = 1000
 """Goods that outlast the plan by this many periods are shown as keeping. No calendar has dates for them all."""
-
-
-def stock_by_period(
-    network: Network, plan: Plan, products: Collection[str] = (), outlets: Collection[str] = ()
-) -> pd.DataFrame:
-    """By `period`: `demand`, `delivered`, `sold`, `unmet`, `outlet_stock`, `safety_stock`, `centre_stock` and
-    `expired`. What is `delivered` arrives at the outlets then, and includes their rows of the Stock sheet after the
-    first period. Naming products or outlets leaves out the others. The centres belong to no outlet, so they are then
-    left out too.
-    """
-    nodes, periods = ledger_of(network, plan).balance, Table.grid(network.names, ("period",))
-    is_shop = nodes["sells"] & among(nodes, "site", outlets)
-    is_centre = ~nodes["sells"] & (not outlets)
-    figures = {
-        "demand": nodes["demand"] * is_shop,
-        "delivered": (nodes["arrived"] + nodes["accepted"] - network.on_hand * (nodes["period"] == 0)) * is_shop,
-        "sold": nodes["sold"] * is_shop,
-        "unmet": np.maximum(nodes["demand"] - nodes["sold"], 0) * is_shop,
-        "outlet_stock": nodes["closing"] * is_shop,
-        "safety_stock": nodes["safety_stock"] * is_shop,
-        "centre_stock": nodes["closing"] * is_centre,
-        "expired": nodes["expired"] * (is_shop | is_centre),
-    }
-    is_wanted = among(nodes, "product", products)
-    return periods.assign(**{field: periods.total(nodes, figures[field] * is_wanted) for field in figures}).frame()
 
 
 def unmet_demand(network: Network, plan: Plan) -> pd.DataFrame:
@@ -111,15 +84,3 @@ def expiries(network: Network, plan: Plan) -> pd.DataFrame:
         worth=goods["quantity"] * np.where(np.isnan(paid), asked, paid)[goods["product"]],
     )
     return by_site(network, goods, ("product", "period", "quantity", "disposal", "worth"))
-
-
-def life_on_delivery(deliveries: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `dated_deliveries` by `product` and `outlet`: the `quantity`, its `least` and `mean` life, and the
-    `tight` share of it, which arrives with no more than the outlet's Minimum life. Goods that keep are left out.
-    """
-    rows = deliveries.dropna(subset="life_left")
-    is_tight = rows["life_left"] <= rows["minimum_life"]
-    rows = rows.assign(mean=rows["life_left"] * rows["quantity"], tight=rows["quantity"].where(is_tight, 0.0))
-    totals = {"quantity": "sum", "life_left": "min", "mean": "sum", "minimum_life": "max", "tight": "sum"}
-    lives = rows.groupby(["product", "outlet"]).agg(totals).reset_index().rename(columns={"life_left": "least"})
-    return lives.assign(mean=lives["mean"] / lives["quantity"], tight=lives["tight"] / lives["quantity"])

@@ -9,13 +9,11 @@ from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.views.capacities import is_full
 from engine.views.frames import ratio, shared
-from engine.views.stock import with_use_by
 
 SUMMARY_NOTE = (
     "On-time and acceptance are averaged by volume. Capacity used is the share of all that a supplier offers, at "
     "every processing point and in every period, and is blank where it has no limit."
 )
-OPEN_ORDERS_NOTE = "These were placed before the plan and are already paid for, so they are not in its spend."
 
 
 def offer_use(network: Network, plan: Plan) -> pd.DataFrame:
@@ -51,11 +49,6 @@ def purchase_list(use: pd.DataFrame) -> pd.DataFrame:
     return orders.assign(delivery_fee=fees.mask(orders.duplicated(drop)))
 
 
-def open_orders(network: Network) -> pd.DataFrame:
-    """The orders that were placed before the plan, with their `quantity` and `use_by`."""
-    return network.frame(with_use_by(network, network.open_orders), schema.OPEN_ORDERS, "quantity", "use_by")
-
-
 def supplier_summary(use: pd.DataFrame) -> pd.DataFrame:
     """A row for each supplier that has an offer, with the largest `spend` first.
 
@@ -82,9 +75,3 @@ def supplier_summary(use: pd.DataFrame) -> pd.DataFrame:
         capacity_used=ratio(sums["capacity_used"], sums["capacity"]),
     )
     return summary.drop(columns="capacity").sort_values("spend", ascending=False, kind="stable").reset_index()
-
-
-def price_and_score(use: pd.DataFrame, keys: tuple[str, ...] = ("supplier", "product")) -> pd.DataFrame:
-    """The mean `price`, `price_index` and `score` of the offers, taken or not, and the `quantity` bought."""
-    totals = {"price": "mean", "price_index": "mean", "score": "mean", "quantity": "sum"}
-    return use.groupby(list(keys)).agg(totals).reset_index()

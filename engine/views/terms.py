@@ -1,8 +1,7 @@
 """How a plan stands against its suppliers' terms: price breaks, order terms, contracts and total capacity."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +21,6 @@ from engine.wording import counted, money, number, percent, some
 
 NEARLY = 0.8
 """An order of this share of a From quantity, or more, has just missed it."""
-SCOPE = schema.CONTRACTS.key_fields
 REACHED, MISSED, SURCHARGED, AVOIDED = "Reached", "Just missed", "Pays a higher price", "Stops at a higher price"
 AT_LIMIT, HAS_ROOM, PASSED_BY_OPEN_ORDERS = "At its limit", "Has room", "Passed by open orders"
 
@@ -113,13 +111,6 @@ def contract_use(network: Network, plan: Plan) -> pd.DataFrame:
     terms = pd.concat(parts, ignore_index=True)
     room = (terms["use"] - 1).abs().where(terms["state"] == HAS_ROOM, 0.0)
     return terms.iloc[np.argsort(room.to_numpy(), kind="stable")].reset_index(drop=True)
-
-
-def scope_name(case: Case, row: Mapping[Any, Any]) -> str:
-    """'Farm, Milk' or 'All suppliers, Mon 21 Dec', for a row of `contract_use`."""
-    supplier = "All suppliers" if row["supplier"] == schema.TOGETHER else row["supplier"]
-    names = (row["product"], row["processing_point"], period_name(case, row["period"]))
-    return ", ".join([supplier, *(name for name in names if name != schema.TOGETHER)])
 
 
 def _terms(ledger: Ledger) -> Iterator[tuple[str, str, Array, Array]]:

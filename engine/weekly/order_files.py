@@ -1,4 +1,7 @@
-"""Purchase orders and picking lists as files: a workbook to print, and a CSV file for an ERP system."""
+"""Purchase orders and picking lists as tables, a workbook to print, and a CSV file for an ERP system.
+
+The page, the workbook and the command share the tables.
+"""
 
 import csv
 import io
@@ -28,9 +31,8 @@ from engine.reporting.workbook import (
     put,
     set_widths,
 )
-from engine.views.listings import Listing, titled
+from engine.views.listings import Columns, Listing, listing, titled
 from engine.views.picking import whole_units
-from engine.weekly import listings
 from engine.weekly.purchase_orders import PurchaseOrders
 
 _WIDTHS = (17, 28, 8, 8, 12, 13, 15)
@@ -38,13 +40,34 @@ _LAST = len(_WIDTHS)
 _RULED = {"border": Border(bottom=Side("thin", "D9D9D9"))}
 _MOST_PAGES = 1000
 """Excel holds 1,026 page breaks on a sheet."""
+_ORDERS: Columns = {
+    "order_period": ("Order on", "period"),
+    "supplier": ("Supplier", "text"),
+    "total": ("Total", "price"),
+    "processing_point": ("Deliver to", "text"),
+    "first_delivery": ("First delivery", "period"),
+    "lines": ("Lines", "count"),
+    "goods": ("Goods", "price"),
+    "fees": ("Fees", "price"),
+    "number": ("Number", "text"),
+}
+_CHANGES: Columns = {
+    "order_period": ("Order on", "period"),
+    "supplier": ("Supplier", "text"),
+    "product": ("Product", "text"),
+    "change": ("Change", "text"),
+    "before": ("Last plan", "quantity"),
+    "after": ("This plan", "quantity"),
+    "period": ("Delivery", "period"),
+    "processing_point": ("Deliver to", "text"),
+}
 
 
 def orders_workbook(orders: PurchaseOrders, plan: Plan) -> bytes:
     """A list of the orders, the orders themselves with one to a page, and the two picking lists."""
     book, case = Book(), orders.case
     note = " ".join([*map(str, case.left_out), orders.note]).strip()
-    _add_listing(book, "Overview", listings.order_list(case, orders.orders), "Purchase orders", note)
+    _add_listing(book, "Overview", order_list(case, orders.orders), "Purchase orders", note)
     heads, lines = orders.orders.to_dict("records"), dict(iter(orders.lines.groupby("number", sort=False)))
     for first in range(0, len(heads), _MOST_PAGES):
         sheet, top = _order_sheet(book), 1
@@ -53,15 +76,15 @@ def orders_workbook(orders: PurchaseOrders, plan: Plan) -> bytes:
                 sheet.row_breaks.append(Break(id=top - 1))
             top = _put_order(sheet, top, case, head, lines[head["number"]]) + 2
     picking = whole_units(case, plan)
-    for name, listing in listings.picking_lists(case, picking.shipments, picking.deliveries).items():
-        _add_listing(book, name, listing, name, picking.note)
+    for name, table in picking_lists(case, picking.shipments, picking.deliveries).items():
+        _add_listing(book, name, table, name, picking.note)
     return book.to_bytes()
 
 
-def _add_listing(book: Book, name: str, listing: Listing, title: str, note: str) -> None:
-    formats = {header: number_format(places) for header, places in listing.decimals.items()}
+def _add_listing(book: Book, name: str, table: Listing, title: str, note: str) -> None:
+    formats = {header: number_format(places) for header, places in table.decimals.items()}
     sentences = [f"{sentence.rstrip('.')}." for sentence in note.split(". ") if sentence]
-    book.table(name, listing.frame, formats, title, sentences, listing.periods)
+    book.table(name, table.frame, formats, title, sentences, table.periods)
 
 
 def _order_sheet(book: Book) -> Worksheet:
@@ -170,3 +193,31 @@ def _csv_cell(value: str | float) -> str:
     if isinstance(value, str):
         return f"'{legal(value)}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else legal(value)
     return "" if pd.isna(value) else plain_figure(value)
+
+
+def order_list(case: Case, orders: pd.DataFrame) -> Listing:
+    return listing(orders, _ORDERS, case.settings)
+
+
+def change_list(case: Case, changes: pd.DataFrame) -> Listing:
+    return listing(changes, _CHANGES, case.settings)
+
+
+def picking_lists(
+    case: Case, shipments: pd.DataFrame, deliveries: pd.DataFrame, with_period: bool = True
+) -> dict[str, Listing]:
+    """By title: what leaves the processing points, and what leaves the distribution centres."""
+    lists = {}
+    for title, rows, origin, destination in (
+        ("Loading at processing points", shipments, "processing_point", "distribution_centre"),
+        ("Picking at centres", deliveries, "distribution_centre", "outlet"),
+    ):
+        columns: Columns = {
+            **({"period": ("Leaves", "period")} if with_period else {}),
+            destination: ("To", "text"),
+            "product": ("Product", "text"),
+            "quantity": ("Quantity", "quantity"),
+            origin: ("From", "text"),
+        }
+        lists[title] = listing(rows.sort_values(["period", origin, destination, "product"]), columns, case.settings)
+    return lists

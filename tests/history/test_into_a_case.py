@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 import engine
-from engine.history.forecast import out_of_order, overridden
 from tests.cases import chain
 from tests.history.exports import WEEK, csv, planned, sales, sales_lines, weeks
+from ui.history.figures import out_of_order, overridden
 
 HISTORY = sales(outlet="o", FISH=weeks(12))
 """It ends on Sunday 30 March 2025, and sells 700 a week."""

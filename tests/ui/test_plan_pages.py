@@ -4,12 +4,12 @@ import json
 
 import pytest
 
-from engine.views.flows import flow_links
 from engine.wording import money
 from tests.cases import chain
 from tests.views.plans import every_option, every_term_case, fish
 from ui import theme
 from ui.plan import parts, plots, sankey
+from ui.plan.chart_data import flow_links
 
 TAB_KEYS = {"Suppliers": "suppliers", "Freight": "freight", "Flows and stock": "flows"}
 MARKUP = "<b>x</b>"

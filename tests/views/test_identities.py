@@ -5,13 +5,14 @@ import pytest
 
 from engine.plan.plan import COLUMNS, COST_PARTS
 from engine.views.capacities import capacity_use
-from engine.views.costs import cost_breakdown, cost_by, cost_to_serve, cost_to_serve_by
-from engine.views.flows import SITE_TYPES, flow_links, flow_totals
-from engine.views.freight import alternatives, dispatch_list, lane_summary, loads, truck_use
+from engine.views.costs import cost_breakdown, cost_by, cost_to_serve
+from engine.views.frames import SITE_TYPES
+from engine.views.freight import alternatives, dispatch_list, loads, truck_use
 from engine.views.headline import headline
-from engine.views.stock import dated_deliveries, expiries, stock_by_age, stock_by_period
+from engine.views.stock import dated_deliveries, expiries, stock_by_age
 from engine.views.suppliers import offer_use, purchase_list, supplier_summary
 from tests.views.plans import every_option, every_term, fish, solved
+from ui.plan.chart_data import cost_to_serve_by, flow_links, flow_totals, lane_summary, stock_by_period
 
 CUT = dict(method="maxmin", demand_tolerance=0.2)
 RESULTS = {

@@ -7,14 +7,14 @@ import pytest
 from engine.analysis.answers import solve
 from engine.views.capacities import capacity_use, space_use
 from engine.views.costs import cost_by
-from engine.views.flows import flow_links, flow_totals
 from engine.views.freight import alternatives, loads, truck_use
-from engine.views.stock import dated_deliveries, expiries, life_on_delivery, stock_by_age
+from engine.views.stock import dated_deliveries, expiries, stock_by_age
 from engine.views.story import plan_story
 from engine.views.suppliers import offer_use, purchase_list
 from engine.views.terms import contract_use, describe_breaks, drops, price_breaks, with_plan_warnings
 from tests.cases import chain, periods
 from tests.views.plans import solved
+from ui.plan.chart_data import flow_links, flow_totals, life_on_delivery
 
 LANE = dict(processing_point="P", distribution_centre="D")
 WHOLE = dict(supplier="S", product="Together", processing_point="Together", period="Together")

@@ -7,13 +7,12 @@ import pytest
 from engine.views.capacities import capacity_use, tightest_capacities
 from engine.views.changes import describe_moves, mode_changes, supplier_moves
 from engine.views.costs import cost_by, cost_to_serve
-from engine.views.flows import ENDS, flow_links, flow_totals
 from engine.views.freight import alternatives, dispatch_list, loads
 from engine.views.headline import headline
-from engine.views.stock import stock_by_period
-from engine.views.suppliers import offer_use, price_and_score, purchase_list, supplier_summary
+from engine.views.suppliers import offer_use, purchase_list, supplier_summary
 from tests.cases import periods
 from tests.views.plans import every_option, solved
+from ui.plan.chart_data import ENDS, flow_links, flow_totals, price_and_score, stock_by_period
 
 TWO_SUPPLIERS = [
     dict(supplier="Cheap", price=10, capacity=75, on_time=0.8, acceptance=0.9),

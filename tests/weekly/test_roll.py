@@ -3,10 +3,10 @@ import pytest
 
 from engine import forecast, read_case, solve
 from engine.problems import CaseError, FreshplanError
-from engine.weekly.counts import corrected, count_sheet
 from engine.weekly.roll import roll
 from tests.cases import chain, periods
 from tests.weekly.plans import day, days, rows, solved
+from ui.orders.counts import corrected, count_sheet
 
 DEAR_TO_KEEP = [dict(holding_cost=1)]
 NO_KEEPING = dict(centres=DEAR_TO_KEEP, outlets=DEAR_TO_KEEP)

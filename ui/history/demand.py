@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from engine.case import schema
 from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.schema import ALL
-from engine.history.demand import awaits_periods, has_demand, with_demand
-from engine.history.forecast import MOST_PERIODS, Forecast, from_model, out_of_order
+from engine.history.demand import FIELDS, awaits_periods, with_demand
+from engine.history.forecast import MOST_PERIODS, Forecast, from_model
 from engine.history.model import Model, fit
 from engine.history.sales import STEPS, Sales, Step, in_words, read_sales, series_name
 from engine.problems import CaseError, FreshplanError, Problem
@@ -21,7 +22,7 @@ from engine.wording import counted, some
 from ui import ROOT, charts, shell, widgets
 from ui.binding import remembered
 from ui.history import intake, plots
-from ui.history.figures import TYPED, Figures
+from ui.history.figures import TYPED, Figures, out_of_order
 from ui.samples import blank_case
 from ui.text import capitalised, plain
 from ui.workspace import Workspace
@@ -146,7 +147,7 @@ def _actions(workspace: Workspace, figures: Figures, case: Case | None) -> None:
     if len(wrong := out_of_order(rows)):
         places = (f"{series_name(row['outlet'], row['product'])} in {row['period']}" for _, row in wrong.iterrows())
         widgets.problems([Problem("error", f"Low, likely and high are out of order for {some(places)}. Change one.")])
-    is_used = case is not None and has_demand(case, rows)
+    is_used = case is not None and _has_demand(case, rows)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         text = "Use as Demand" if case else "Start a case with this demand"
         use = st.button(text, type="primary", disabled=is_used or not wrong.empty)
@@ -187,3 +188,9 @@ def _starter_case(rows: pd.DataFrame) -> Case:
         for name, table in blank.tables.items()
     }
     return build_case(general | demand_sheets(rows), blank.settings)
+
+
+def _has_demand(case: Case, rows: pd.DataFrame) -> bool:
+    """Whether `with_demand` would change no figure."""
+    new = rows.rename(columns=FIELDS)
+    return len(new.merge(case.tables[schema.DEMAND.name], on=list(schema.DEMAND.fields))) == len(new)

@@ -3,6 +3,7 @@
 What is typed is kept with the case, by series and days. A figure for Christmas thus outlasts next week's export.
 """
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ import streamlit as st
 from engine.case.calendar import Calendar
 from engine.case.defaults import crisp
 from engine.case.spelling import folded
-from engine.history.forecast import Forecast, overridden
+from engine.history.forecast import Forecast
 from engine.history.model import SIDES
 from engine.wording import counted
 from ui import widgets
@@ -98,3 +99,28 @@ class Figures:
 
     def _redraw_editor(self) -> None:
         self.workspace.scratch[_RESETS] = self.workspace.scratch.get(_RESETS, 0) + 1
+
+
+def overridden(demand: pd.DataFrame, typed: Mapping[int, Mapping[str, float]]) -> pd.DataFrame:
+    """`typed` has low, likely or high, by the label of the row.
+
+    Typed figures stand. The others move in proportion to a typed likely, and give way to any typed one.
+    """
+    changed = demand.copy()
+    for row, own in typed.items():
+        low, likely, high = (float(demand[side][row]) for side in SIDES)
+        if "likely" in own:
+            scale = own["likely"] / likely if likely else 0.0
+            low, likely, high = _rounded(low * scale), own["likely"], _rounded(high * scale)
+        else:
+            likely = min(max(likely, own.get("low", 0.0)), own.get("high", float("inf")))
+        changed.loc[row, list(SIDES)] = [own.get("low", min(low, likely)), likely, own.get("high", max(high, likely))]
+    return changed
+
+
+def _rounded(figure: float) -> float:
+    return round(figure) if figure >= 100 else float(f"{figure:.3g}")
+
+
+def out_of_order(demand: pd.DataFrame) -> pd.DataFrame:
+    return demand[(demand["low"] > demand["likely"]) | (demand["likely"] > demand["high"])]

@@ -8,13 +8,13 @@ from engine.case.case import Case
 from engine.history.forecast import from_model
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
-from engine.weekly.counts import corrected, count_sheet
 from engine.weekly.purchase_orders import order_lines
 from engine.weekly.roll import Roll, roll
 from engine.wording import counted
 from ui import shell, widgets
 from ui.binding import remembered
 from ui.history.demand import kept_model
+from ui.orders.counts import corrected, count_sheet
 from ui.orders.purchases import LAST_ORDERS
 from ui.plan import parts
 from ui.text import file_name, plain

@@ -5,7 +5,7 @@ import streamlit as st
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.views.picking import whole_units
-from engine.weekly.listings import picking_lists
+from engine.weekly.order_files import picking_lists
 from ui import widgets
 from ui.binding import remembered
 from ui.plan import parts

@@ -10,8 +10,8 @@ import streamlit as st
 
 from engine.case.case import Case
 from engine.plan.plan import Plan
-from engine.weekly import listings
-from engine.weekly.order_files import orders_csv, orders_workbook
+from engine.views.listings import Columns, Listing, in_use, listing, without
+from engine.weekly.order_files import change_list, order_list, orders_csv, orders_workbook
 from engine.weekly.purchase_orders import PurchaseOrders, order_changes, purchase_orders
 from engine.wording import counted, money, period_prefix, some
 from ui import widgets
@@ -23,6 +23,15 @@ from ui.workspace import Workspace
 LAST_ORDERS = "orders of the last plan"
 """The name under which starting the next period keeps them."""
 _MOST_IN_FULL = 6
+_LINES: Columns = {
+    "product": ("Product", "text"),
+    "quantity": ("Quantity", "quantity"),
+    "period": ("Delivery", "period"),
+    "packs": ("Packs", "count"),
+    "pack_size": ("Pack size", "count"),
+    "price": ("Price", "price"),
+    "spend": ("Amount", "price"),
+}
 
 
 def warn_of_left_out(workspace: Workspace) -> None:
@@ -47,7 +56,7 @@ def show(workspace: Workspace, case: Case, plan: Plan) -> None:
     _changes(workspace, case, plan)
     if len(others := heads.iloc[min(len(due), _MOST_IN_FULL) :]):
         widgets.section("Further orders" if len(due) > _MOST_IN_FULL else "To place later", _count(case, others))
-        parts.table(case, listings.order_list(case, others))
+        parts.table(case, order_list(case, others))
         _chosen_order(workspace, orders, others)
     if orders.note:
         parts.note(orders.note)
@@ -95,7 +104,7 @@ def _order(orders: PurchaseOrders, head: Mapping[Any, Any]) -> None:
             st.markdown(f"**{plain(head['supplier'])}**", width="content")
             st.markdown(f"**{plain(money(head['total'], currency))}**", width="content")
         parts.note(f"{head['number']}, {delivery}.{fees}")
-        parts.table(case, listings.line_list(case, lines))
+        parts.table(case, _line_list(case, lines))
 
 
 def _chosen_order(workspace: Workspace, orders: PurchaseOrders, heads: pd.DataFrame) -> None:
@@ -122,4 +131,10 @@ def _changes(workspace: Workspace, case: Case, plan: Plan) -> None:
         widgets.section(title, "None. The orders that were still to be placed stand as they were.")
     else:
         widgets.section(title, f"{counted(len(changes), 'line')}, among the orders that were still to be placed.")
-        parts.table(case, listings.change_list(case, changes))
+        parts.table(case, change_list(case, changes))
+
+
+def _line_list(case: Case, lines: pd.DataFrame) -> Listing:
+    """One order's lines. A delivery date that they all share is left to its heading."""
+    columns = _LINES if lines["period"].nunique() > 1 else without(_LINES, "period")
+    return listing(lines, in_use(columns, lines, "packs", "pack_size"), case.settings)

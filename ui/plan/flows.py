@@ -9,13 +9,13 @@ from engine.case.case import Case
 from engine.plan.plan import COST_PARTS, Plan
 from engine.views import plan_listings
 from engine.views.capacities import CAPACITY_NOTE, SPACE_NOTE, capacity_use, is_full, space_use, tightest_capacities
-from engine.views.costs import COST_TO_SERVE_BASIS, PART_LABELS, cost_to_serve, cost_to_serve_by
-from engine.views.flows import SINKS, SOURCES, flow_links, flow_totals
+from engine.views.costs import COST_TO_SERVE_BASIS, PART_LABELS, cost_to_serve
 from engine.views.listings import Columns, decimals, in_use, listing, titled
-from engine.views.stock import stock_by_period, unmet_demand
+from engine.views.stock import unmet_demand
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
+from ui.plan.chart_data import SINKS, SOURCES, cost_to_serve_by, flow_links, flow_totals, stock_by_period
 from ui.plan.plots import Series
 from ui.plan.sankey import sankey
 from ui.text import label

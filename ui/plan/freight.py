@@ -12,19 +12,12 @@ import plotly.graph_objects as go
 from engine.case.case import Case
 from engine.views import plan_listings
 from engine.views.frames import period_name
-from engine.views.freight import (
-    BREAK_EVEN_NOTE,
-    MODES_NOTE,
-    VOLUME_NOTE,
-    Alternative,
-    alternatives,
-    has_choice_of_mode,
-    lane_summary,
-)
+from engine.views.freight import BREAK_EVEN_NOTE, MODES_NOTE, VOLUME_NOTE, Alternative, alternatives, has_choice_of_mode
 from engine.views.listings import decimals, titled
 from engine.wording import money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
+from ui.plan.chart_data import lane_summary
 from ui.plan.plots import Series
 from ui.text import label
 from ui.widgets import Figure

@@ -8,9 +8,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.case.case import Case
-from engine.views.flows import ENDS, SINKS, SITE_TYPES
+from engine.views.frames import SITE_TYPES
 from engine.wording import number
 from ui import charts, theme
+from ui.plan.chart_data import ENDS, SINKS
 from ui.plan.plots import faded
 from ui.text import label, shortened
 

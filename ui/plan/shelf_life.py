@@ -9,18 +9,11 @@ from engine.plan.plan import Plan
 from engine.views import plan_listings
 from engine.views.listings import Columns, listing, titled
 from engine.views.plan_listings import goods_listing
-from engine.views.stock import (
-    EXPIRY_NOTE,
-    USE_BY_NOTE,
-    dated_deliveries,
-    expiries,
-    life_on_delivery,
-    life_unit,
-    stock_by_age,
-)
+from engine.views.stock import EXPIRY_NOTE, USE_BY_NOTE, dated_deliveries, expiries, life_unit, stock_by_age
 from engine.wording import counted, money, number
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
+from ui.plan.chart_data import life_on_delivery
 from ui.plan.plots import Series
 
 _AGE_COLOURS = ("#E69F00", "#F0CF65", "#7CC4B8", "#2E8C95", "#0B4F6C")

@@ -8,29 +8,27 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.case import schema
 from engine.case.case import Case
+from engine.case.network import Network
 from engine.plan.plan import Plan
 from engine.views import plan_listings
 from engine.views.frames import period_name
 from engine.views.listings import listing, titled
-from engine.views.suppliers import (
-    OPEN_ORDERS_NOTE,
-    SUMMARY_NOTE,
-    open_orders,
-    price_and_score,
-    purchase_list,
-    supplier_summary,
-)
+from engine.views.stock import with_use_by
+from engine.views.suppliers import SUMMARY_NOTE, purchase_list, supplier_summary
 from engine.views.terms import pooled_capacity_warnings
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
+from ui.plan.chart_data import price_and_score
 from ui.plan.plots import Series
 from ui.text import label
 from ui.widgets import Figure
 
 _MOST_SUPPLIERS = len(theme.SERIES) - 1
 _MOST_POINTS = 40
+_OPEN_ORDERS_NOTE = "These were placed before the plan and are already paid for, so they are not in its spend."
 
 
 def cards(case: Case, use: pd.DataFrame) -> None:
@@ -201,8 +199,8 @@ def order_dates(case: Case, use: pd.DataFrame, narrow: parts.Narrow) -> None:
 
 
 def already_placed(case: Case, narrow: parts.Narrow) -> None:
-    if len(placed := narrow(open_orders(case.network))):
-        widgets.section("Open orders", OPEN_ORDERS_NOTE)
+    if len(placed := narrow(_open_orders(case.network))):
+        widgets.section("Open orders", _OPEN_ORDERS_NOTE)
         parts.table(case, plan_listings.goods_listing(case, placed, plan_listings.OPEN_ORDERS))
 
 
@@ -211,3 +209,8 @@ def _by_supplier(case: Case, orders: pd.DataFrame, key: str, amount: str) -> tup
     merged, colours = charts.top_n(orders, "supplier", "spend", _MOST_SUPPLIERS), theme.colours(case, "supplier")
     totals = merged.pivot_table(amount, key, "supplier", "sum", observed=False, fill_value=0)
     return totals.index, [Series(str(name), values, colours[str(name)]) for name, values in totals.items()]
+
+
+def _open_orders(network: Network) -> pd.DataFrame:
+    """The orders that were placed before the plan, with their `quantity` and `use_by`."""
+    return network.frame(with_use_by(network, network.open_orders), schema.OPEN_ORDERS, "quantity", "use_by")

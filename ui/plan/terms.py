@@ -1,11 +1,15 @@
 """The Suppliers page's tabs for price breaks, order terms and contracts."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.views import plan_listings, terms
+from engine.views.frames import period_name
 from engine.views.listings import listing
 from engine.wording import counted, money
 from ui import charts, theme, widgets
@@ -14,6 +18,7 @@ from ui.plan.parts import Narrow
 from ui.plan.plots import Series
 
 _MOST_BARS = 12
+_SCOPE = schema.CONTRACTS.key_fields
 
 
 def breaks_and_fees(case: Case, plan: Plan, narrow: Narrow) -> None:
@@ -34,7 +39,7 @@ def breaks_and_fees(case: Case, plan: Plan, narrow: Narrow) -> None:
 
 def contracts(case: Case, plan: Plan, narrow: Narrow) -> None:
     rows = terms.contract_use(case.network, plan)
-    for key in terms.SCOPE:
+    for key in _SCOPE:
         if names := parts.chosen(case, narrow, key):
             rows = rows[rows[key].isin([*names, schema.TOGETHER])]
     if rows.empty:
@@ -54,6 +59,13 @@ def contracts(case: Case, plan: Plan, narrow: Narrow) -> None:
 def _against_limits(case: Case, rows: pd.DataFrame) -> None:
     """A bar for each term, under its name, which is too long to stand beside it on a phone."""
     colours = [theme.ACCENT if state == terms.HAS_ROOM else theme.HIGHLIGHT for state in rows["state"]]
-    names = [f"{row['term']}: {terms.scope_name(case, row)}" for row in rows.to_dict("records")]
+    names = [f"{row['term']}: {_scope_name(case, row)}" for row in rows.to_dict("records")]
     chart = plots.captioned_bars(names, Series("", rows["use"], colours), "This plan as a share of the limit")
     charts.show(chart, "contracts")
+
+
+def _scope_name(case: Case, row: Mapping[Any, Any]) -> str:
+    """'Farm, Milk' or 'All suppliers, Mon 21 Dec', for a row of `contract_use`."""
+    supplier = "All suppliers" if row["supplier"] == schema.TOGETHER else row["supplier"]
+    names = (row["product"], row["processing_point"], period_name(case, row["period"]))
+    return ", ".join([supplier, *(name for name in names if name != schema.TOGETHER)])

@@ -1,4 +1,7 @@
-"""The goods' way from suppliers to outlets, with all that is gained or lost on it."""
+"""The figures behind the plan's charts, which no workbook or command shows.
+
+The flow diagram has the goods' way from suppliers to outlets, with all that is gained or lost on it.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -11,15 +14,9 @@ from engine.case.network.lanes import arriving
 from engine.case.network.sites import KINDS
 from engine.case.table import Array, Table
 from engine.plan.ledger import Ledger, ledger_of
-from engine.plan.plan import Plan
-from engine.views.frames import among
+from engine.plan.plan import COST_PARTS, Plan
+from engine.views.frames import ratio
 
-SITE_TYPES = {
-    "supplier": "Supplier",
-    "processing_point": "Processing point",
-    "distribution_centre": "Distribution centre",
-    "outlet": "Outlet",
-}
 SOURCES = {"opening": "Opening stock", "on_order": "Open orders", "incoming": "Already on the road"}
 """Where goods come from, other than the plan's own orders."""
 SINKS = {
@@ -92,3 +89,69 @@ def _streams(ledger: Ledger, is_shown: Array) -> Iterator[tuple[str, str, Table,
     yield "origin", "destination", moves, moves["quantity"] * (leaves & arrives)
     yield "origin", "outgoing", moves, moves["quantity"] * (leaves & ~arrives)
     yield "incoming", "destination", moves, moves["quantity"] * (arrives & ~leaves)
+
+
+def stock_by_period(
+    network: Network, plan: Plan, products: Collection[str] = (), outlets: Collection[str] = ()
+) -> pd.DataFrame:
+    """By `period`: `demand`, `delivered`, `sold`, `unmet`, `outlet_stock`, `safety_stock`, `centre_stock` and
+    `expired`. What is `delivered` arrives at the outlets then, and includes their rows of the Stock sheet after the
+    first period. Naming products or outlets leaves out the others. The centres belong to no outlet, so they are then
+    left out too.
+    """
+    nodes, periods = ledger_of(network, plan).balance, Table.grid(network.names, ("period",))
+    is_shop = nodes["sells"] & among(nodes, "site", outlets)
+    is_centre = ~nodes["sells"] & (not outlets)
+    figures = {
+        "demand": nodes["demand"] * is_shop,
+        "delivered": (nodes["arrived"] + nodes["accepted"] - network.on_hand * (nodes["period"] == 0)) * is_shop,
+        "sold": nodes["sold"] * is_shop,
+        "unmet": np.maximum(nodes["demand"] - nodes["sold"], 0) * is_shop,
+        "outlet_stock": nodes["closing"] * is_shop,
+        "safety_stock": nodes["safety_stock"] * is_shop,
+        "centre_stock": nodes["closing"] * is_centre,
+        "expired": nodes["expired"] * (is_shop | is_centre),
+    }
+    is_wanted = among(nodes, "product", products)
+    return periods.assign(**{field: periods.total(nodes, figures[field] * is_wanted) for field in figures}).frame()
+
+
+def life_on_delivery(deliveries: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `dated_deliveries` by `product` and `outlet`: the `quantity`, its `least` and `mean` life, and the
+    `tight` share of it, which arrives with no more than the outlet's Minimum life. Goods that keep are left out.
+    """
+    rows = deliveries.dropna(subset="life_left")
+    is_tight = rows["life_left"] <= rows["minimum_life"]
+    rows = rows.assign(mean=rows["life_left"] * rows["quantity"], tight=rows["quantity"].where(is_tight, 0.0))
+    totals = {"quantity": "sum", "life_left": "min", "mean": "sum", "minimum_life": "max", "tight": "sum"}
+    lives = rows.groupby(["product", "outlet"]).agg(totals).reset_index().rename(columns={"life_left": "least"})
+    return lives.assign(mean=lives["mean"] / lives["quantity"], tight=lives["tight"] / lives["quantity"])
+
+
+def among(rows: Table, key: str, names: Collection[str]) -> Array:
+    """Which rows have one of these names. No names at all stands for every name."""
+    return np.array([not names or name in names for name in rows.names[key]], dtype=bool)[rows[key]]
+
+
+def lane_summary(rows: pd.DataFrame) -> pd.DataFrame:
+    """Loads added up by `lane`, with the dearest first. Rates may change, so `break_even` is the loads' mean."""
+    totals = dict.fromkeys(
+        ("weight", "truck_weight", "ltl_weight", "truck_room", "room_taken", "trucks", "cost"), "sum"
+    )
+    lanes = rows.groupby("lane").agg(totals | {"break_even": "mean", "truck_capacity": "mean"})
+    lanes = lanes.assign(
+        fill=ratio(lanes["room_taken"], lanes["truck_room"]), cost_per_weight=ratio(lanes["cost"], lanes["weight"])
+    )
+    return lanes.sort_values("cost", ascending=False, kind="stable").reset_index()
+
+
+def cost_to_serve_by(served: pd.DataFrame, key: str) -> pd.DataFrame:
+    """Rows of `cost_to_serve`, added up by 'outlet' or 'product'."""
+    totals = served.groupby(key)[[*COST_PARTS, "total", "sold"]].sum().reset_index()
+    return totals.assign(per_unit=ratio(totals["total"], totals["sold"]))
+
+
+def price_and_score(use: pd.DataFrame, keys: tuple[str, ...] = ("supplier", "product")) -> pd.DataFrame:
+    """The mean `price`, `price_index` and `score` of the offers, taken or not, and the `quantity` bought."""
+    totals = {"price": "mean", "price_index": "mean", "score": "mean", "quantity": "sum"}
+    return use.groupby(list(keys)).agg(totals).reset_index()
