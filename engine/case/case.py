@@ -10,9 +10,9 @@ import pandas as pd
 from engine.case.calendar import Calendar
 from engine.case.network import Network, build_network
 from engine.case.schema import Sheet
-from engine.case.settings import Settings
+from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.case.table import Names, Table
-from engine.problems import Problem
+from engine.problems import CaseError, Place, Problem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,8 +20,9 @@ class Case:
     """A network and its settings, known to be free of input errors.
 
     `tables` holds every sheet of the schema in clean form, by sheet name: one column per field, `All` kept
-    in key cells and NaN in empty value cells. `expanded` holds the same with `All` spelt out, for the sheets
-    of numbers and Decisions. `warnings` is what reading and checking had to say.
+    in key cells and NaN in empty value cells. `expanded` holds the same with `All` spelt out, but for
+    Periods and Scenarios. There, a column that may name any site has them all among its own `names`, and the products
+    of Demand and Bookings are followed by the recipes. `warnings` is what reading and checking had to say.
     """
 
     tables: Mapping[str, pd.DataFrame]
@@ -56,7 +57,17 @@ class Case:
         """The same case under other settings. Raises CaseError for a value that is out of range."""
         changed = replace(self, settings=replace(self.settings, **changes))
         is_alike = changed.settings.network_key == self.settings.network_key
-        return changed.with_network(self.network) if is_alike else changed
+        return changed.with_network(self.network) if is_alike else changed.checked_for_rules()
+
+    def checked_for_rules(self) -> "Case":
+        """This case, unless its rules cannot plan its network."""
+        if self.settings.rules == "paper" and not self.network.has_four_stages:
+            message = (
+                "Paper rules need the paper's four stages: suppliers, processing points, distribution centres and "
+                "outlets, with none skipped. Use standard rules for this network."
+            )
+            raise CaseError([Problem("error", message, Place(sheet=SETTINGS_SHEET))])
+        return self
 
     def with_network(self, network: Network) -> "Case":
         """A copy that takes this network as its own, and so does not build one from its sheets."""

@@ -105,7 +105,7 @@ class Column:
 class Sheet:
     """One table of the workbook. An optional one has the `question` that a manager would turn to it with.
 
-    A sheet with a `host` adds to that sheet's offers or lanes, and brings none into being.
+    A sheet with `hosts` adds to their offers or lanes, and brings none into being.
     """
 
     name: str
@@ -117,7 +117,7 @@ class Sheet:
     overlap: Overlap = Overlap.OVERRIDE
     since: int = 1
     in_paper: bool = True
-    host: "Sheet | None" = None
+    hosts: "tuple[Sheet, ...]" = ()
     keys_last: bool = False
 
     @property
@@ -128,6 +128,11 @@ class Sheet:
     def value_columns(self) -> tuple[Column, ...]:
         """The columns less those that act as keys."""
         return tuple(column for column in self.columns if not column.is_key)
+
+    @property
+    def row_keys(self) -> tuple[str, ...]:
+        """The fields that tell rows apart: the keys, and the columns that act as keys."""
+        return (*self.key_fields, *(column.field for column in self.columns if column.is_key))
 
     @property
     def key_fields(self) -> tuple[str, ...]:

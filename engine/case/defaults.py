@@ -25,10 +25,10 @@ def triple(table: Table, field: str, default: float) -> tuple[Array, Array, Arra
 
 def filled(sheet: Sheet, table: Table, paper_rules: bool = False) -> Table:
     """An expanded sheet with a value in every cell. Where rows may share their keys, `row` tells them apart."""
-    if sheet is schema.PRODUCTS:
+    if sheet in (schema.PRODUCTS, schema.SUPPLIER_DETAILS):
         every = Table.grid(table.names, table.keys)
         table = every.assign(**{field: table.lookup(field, every) for field in sheet.value_fields})
-    if sheet.overlap is not Overlap.OVERRIDE:
+    if sheet.overlap is not Overlap.OVERRIDE or sheet is schema.STANDING_ORDERS:
         table = table.assign(row=np.arange(len(table)))
     if paper_rules and not sheet.in_paper:
         table = table.take(np.zeros(len(table), dtype=bool))
@@ -63,7 +63,7 @@ def paper_warnings(expanded: Mapping[str, Table], settings: Settings) -> Iterato
         for name in ("max_suppliers", "acceptance_losses")
         if getattr(settings, name) != getattr(unset, name)
     ]
-    for sheet in schema.NUMBER_SHEETS:
+    for sheet in (*schema.NUMBER_SHEETS, schema.CLOSED):
         if sheet.in_paper:
             used = map(sheet.column, used_fields(sheet, filled(sheet, expanded[sheet.name])))
             ignored += [(sheet.name, column.name) for column in used if not column.in_paper]

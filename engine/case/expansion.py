@@ -10,7 +10,7 @@ from engine.case.axes import Axis
 from engine.case.schema import Column, Kind, Overlap
 from engine.case.table import MISSING, Array, Names, Table
 from engine.case.typed import Typed
-from engine.problems import Severity
+from engine.problems import Code, Severity
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,27 @@ class Expansion:
         return replace(self, table=self.table.take(rows), sources=sources, origins=self.origins[rows])
 
     def flag(
-        self, typed: Typed, faulty: Array, field: str, message: str | Callable[[int], str], severity: Severity = "error"
+        self,
+        typed: Typed,
+        faulty: Array,
+        field: str,
+        message: str | Callable[[int], str],
+        severity: Severity = "error",
+        code: Code | None = None,
     ) -> None:
         """Report once each typed row behind these rows. A message is worded from the first of them."""
         at = np.flatnonzero(faulty)
         sources = self.sources.get(field, self.origins)[at]
         rows, first = np.unique(np.where(sources == MISSING, self.origins[at], sources), return_index=True)
         example = dict(zip(rows.tolist(), at[first].tolist(), strict=True))
-        typed.flag(rows, field, message if isinstance(message, str) else lambda row: message(example[row]), severity)
+        worded = message if isinstance(message, str) else lambda row: message(example[row])
+        typed.flag(rows, field, worded, severity, code)
 
 
-def expand(typed: Typed, axes: Sequence[Axis], names: Names, host: Table | None = None) -> Expansion:
-    """Expand a sheet along its axes, as far as its `host` has rows: price breaks need an offer, and vehicles a lane.
+def expand(
+    typed: Typed, axes: Sequence[Axis], names: Names, may_be: Callable[[Table], Array] | None = None
+) -> Expansion:
+    """Expand a sheet along its axes, to the rows that `may_be`: price breaks need an offer, and vehicles a lane.
 
     Rows that were only joined give values only to what the other rows cover.
     """
@@ -59,8 +68,8 @@ def expand(typed: Typed, axes: Sequence[Axis], names: Names, host: Table | None 
         names = {**names, **own_names}
     codes, origins = _covered(axes, len(typed))
     exists = np.isin(codes, codes[~typed.origin.joined[origins]]) if typed.origin.joined.any() else codes >= 0
-    if host is not None:
-        exists &= host.find(Table.from_codes(names, keys, codes)) != MISSING
+    if may_be and len(codes):
+        exists &= may_be(Table.from_codes(names, keys, codes))
     overreaching = np.zeros(len(typed), dtype=bool)
     overreaching[origins[~exists]] = True
     codes, origins = codes[exists], origins[exists]

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from engine.case import schema
 from engine.case.expansion import Expansion
 from engine.case.schema import ALL
-from engine.case.typed import Origin, Typed
+from engine.case.typed import Typed
 
 
 def complete_triples(typed: Typed) -> Typed:
@@ -25,19 +26,24 @@ def complete_triples(typed: Typed) -> Typed:
                 if (host := hosts.get(groups[row])) is not None and np.isnan(values[host]):
                     values[host], values[row], moved[host, field] = values[row], np.nan, row
     is_empty = np.all([pd.isna(typed[field]) for field in typed.sheet.value_fields], axis=0)
-    origin = Origin(lambda row, field: typed.origin.place(moved.get((row, field), row), field), typed.origin.joined)
+    origin = replace(typed.origin, place=lambda row, field: typed.origin.place(moved.get((row, field), row), field))
     return replace(typed, origin=origin).take(~(is_empty & typed.origin.joined))
 
 
 def warn_of_unmatched(typed: Typed, expansion: Expansion) -> None:
-    if host := typed.sheet.host:
+    if typed.sheet is schema.LANES:
+        message = "This row gives no lane, since each pair that it covers is passed over. Check it, or remove it."
+        typed.flag(expansion.unmatched & ~typed.origin.joined, schema.TO.field, message, "warning")
+        expansion = replace(expansion, unmatched=expansion.unmatched & typed.origin.joined)
+    if typed.sheet.hosts:
+        hosts = " or ".join(host.name for host in typed.sheet.hosts)
         message = (
-            f"This row is not used, since {host.name} has no row for these names, and {typed.sheet.name} adds none. "
+            f"This row is not used, since {hosts} has no row for these names, and {typed.sheet.name} adds none. "
             "Add the row there, or check the names."
         )
         typed.flag(expansion.unmatched, typed.sheet.key_fields[0], message, "warning")
         return
-    for column in typed.sheet.columns if expansion.unmatched.any() else ():
+    for column in typed.sheet.value_columns if expansion.unmatched.any() else ():
         message = (
             f"This {column.name} is not used, since {typed.sheet.name} has no row for these names. "
             "Add the row there, or check the spelling."
@@ -49,9 +55,10 @@ def joined_rows(typed: Typed, expansion: Expansion) -> pd.DataFrame:
     """Rows of one plain table that mean what the table and its value sheets meant together."""
     rows, keys = typed.frame(), list(typed.sheet.key_fields)
     parts = [rows[~expansion.overreaching]]
-    for column in typed.sheet.columns:
+    for column in typed.sheet.value_columns:
         fields = [*keys, *column.fields]
         wins = np.isin(expansion.sources[column.field], np.flatnonzero(expansion.overreaching))
         spelt_out = expansion.table.take(wins).frame(fields).astype(dict.fromkeys(keys, object))
         parts.append(spelt_out.assign(**{key: ALL for key in keys if (rows[key] == ALL).all()}))
-    return pd.concat(parts).groupby(keys, sort=False, as_index=False).first()[list(typed.sheet.fields)]
+    alike = pd.concat(parts).groupby(list(typed.sheet.row_keys), sort=False, as_index=False, dropna=False)
+    return alike.first()[list(typed.sheet.fields)]

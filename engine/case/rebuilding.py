@@ -8,10 +8,11 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.build import Rows, build_case
-from engine.case.calendar.reading import read_labels, weekday_named
+from engine.case.calendar.reading import read_labels
 from engine.case.case import Case
 from engine.case.network.sites import CENTRE, OUTLET
-from engine.case.table import Array, Table
+from engine.case.sites import GROUPS
+from engine.case.table import MISSING, Array, Table
 from engine.case.trade_tables import typed_rows
 
 
@@ -57,11 +58,14 @@ def matching(case: Case, table: Table, where: Mapping[str, str]) -> Array:
 
     rows = np.ones(len(table), dtype=bool)
     for key, name in where.items():
-        if key == schema.SITE.field:
+        if name in GROUPS and key in table.columns and name not in table.names[key]:
+            rows &= np.isin(np.array(table.names[key])[table[key]], case.names[GROUPS[name]])
+        elif key == schema.SITE.field and name in GROUPS:
+            rows &= table[GROUPS[name]] != MISSING
+        elif key == schema.SITE.field:
             rows &= np.any([has(site, name) for site in (key, CENTRE, OUTLET)], axis=0)
         elif key == schema.PERIOD.field and name not in case.names[key]:
-            weekday = weekday_named(name, read_labels([name]).senses)
-            rows &= np.isin(table[key], [at for at, own in enumerate(case.calendar.weekdays or ()) if own == weekday])
+            rows &= np.isin(table[key], case.calendar.positions(name, read_labels([name]).senses))
         else:
             rows &= has(key, name)
     return rows

@@ -16,7 +16,7 @@ from engine.case.declarations import Overlap as Overlap
 from engine.case.declarations import Sheet as Sheet
 from engine.case.declarations import field_name as field_name
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 VERSION_SETTING = "Format version"
 VERSION_HELP = "The version of the workbook's layout."
 TOGETHER_CODE = -2
@@ -34,7 +34,17 @@ SITE = Key("Site", "DC 1", since=2)
 """A distribution centre or an outlet."""
 VEHICLE = Key("Vehicle", "Van", since=2)
 OWN_TRUCK = "Truck"
-"""What a plan calls the kind of truck that Truck lanes describes."""
+"""What a plan calls the kind of truck that a lane's own row describes."""
+DELIVER_TO = Key("Deliver to", "Depot", since=3)
+"""Another header for POINT on the sheets about buying, under which any site may stand. Its field stays POINT's."""
+FROM, TO = Key("From", "Depot", since=3), Key("To", "High Street", since=3)
+"""Any site. On Vehicles they are other headers for POINT and CENTRE."""
+NAME = Key("Name", "High Street", since=3)
+"""A supplier or a site."""
+SOLD_AS = Key("Sold as", "Bouquet", since=3)
+ALL_OUTLETS, ALL_CENTRES, ALL_SUPPLIERS = "All outlets", "All centres", "All suppliers"
+ONLY_OUTLET = "Shop"
+"""The outlet of a case that names none."""
 
 
 def _capacity(name: str, help: str, example: float) -> Column:
@@ -62,7 +72,15 @@ def _not_in_paper(*columns: Column) -> tuple[Column, ...]:
 
 
 def _format_2(*columns: Column) -> tuple[Column, ...]:
-    return tuple(replace(column, since=2, in_paper=False) for column in columns)
+    return tuple(replace(column, since=max(column.since, 2), in_paper=False) for column in columns)
+
+
+def _format_3(*columns: Column, in_paper: bool = True) -> tuple[Column, ...]:
+    return tuple(replace(column, since=3, in_paper=column.in_paper and in_paper) for column in columns)
+
+
+def _text(name: str, help: str, example: str, is_key: bool = False) -> Column:
+    return Column(name, Kind.TEXT, "", help, example, ABSENT, is_key=is_key)
 
 
 def _trade_sheet(
@@ -73,10 +91,10 @@ def _trade_sheet(
     required_keys: tuple[Key, ...],
     columns: tuple[Column, ...],
     overlap: Overlap = Overlap.OVERRIDE,
-    host: Sheet | None = None,
+    hosts: tuple[Sheet, ...] = (),
 ) -> Sheet:
     return Sheet(
-        name, help, keys, required_keys, _format_2(*columns), question, overlap, since=2, in_paper=False, host=host
+        name, help, keys, required_keys, _format_2(*columns), question, overlap, since=2, in_paper=False, hosts=hosts
     )
 
 
@@ -124,6 +142,28 @@ SITE_TYPE, ARRIVES, FROM_QUANTITY, USE_BY = _format_2(
     Column("Use by", Kind.TEXT, "date", "In place of Life left, where the periods are dates.", "2027-01-08", ABSENT),
 )
 
+_ONLY_WITHIN = "period of arrival for which this row holds. Within its dates it overrides a row that has none."
+VALID_FROM, VALID_TO = _format_3(
+    _text("Valid from", f"The first date or {_ONLY_WITHIN}", "2027-01-04", is_key=True),
+    _text("Valid to", f"The last date or {_ONLY_WITHIN}", "2027-01-31", is_key=True),
+)
+_CODE = _text("Code", "Stands for this name in any file, and is shown on purchase orders.", "1042")
+_ADDRESS = _text("Address", "Shown on purchase orders.", "1 Market Street")
+TRUCK_COLUMNS = (
+    Column("Truck cost", Kind.MONEY, "money per truck", "Leave empty on an LTL-only lane.", 2000, ABSENT),
+    Column("Truck capacity", Kind.WEIGHT, "weight", "What one truck carries, all products together.", 250, ABSENT),
+    Column("LTL rate", Kind.MONEY, "money per weight", "Leave empty on a trucks-only lane.", 9, ABSENT),
+    Column(
+        "LTL limit",
+        Kind.WEIGHT,
+        "weight per period",
+        "The most that can go by LTL. If empty: one truck's capacity, or no limit on a lane without trucks.",
+        250,
+        ABSENT,
+    ),
+    *_format_2(_TRUCK_VOLUME, _TRUCKS_AVAILABLE),
+)
+
 PERIODS = Sheet(
     "Periods",
     "The periods of the plan, in time order.",
@@ -152,6 +192,7 @@ PRODUCTS = Sheet(
                 ABSENT,
             ),
         ),
+        *_format_3(_text("Unit", "What it is counted in, such as kg. If empty: the Unit in Settings.", "kg"), _CODE),
     ),
 )
 
@@ -161,8 +202,8 @@ OFFERS = Sheet(
     (SUPPLIER, PRODUCT, POINT, PERIOD),
     (SUPPLIER,),
     (
-        _unit_cost("Price", "Price delivered to the processing point.", 134, required=True),
-        _capacity("Capacity", "The most this supplier sends. It applies separately at each processing point.", 300),
+        _unit_cost("Price", "The price delivered, in the supplier's currency.", 134, required=True),
+        _capacity("Capacity", "The most this supplier sends. It applies separately at each site.", 300),
         _share("On-time", "Share of the supplier's deliveries that come on time.", 0.98, 1.0, fuzzy=True),
         _share("Acceptance", "Share of the supplier's goods that pass inspection.", 0.95, 1.0, fuzzy=True),
         *_not_in_paper(
@@ -172,6 +213,22 @@ OFFERS = Sheet(
             Column("Lead time", Kind.PERIODS, "whole periods", "Periods from ordering to arrival.", 1),
         ),
         *_format_2(_life("Shelf life", "The life of this supplier's goods on arrival. If empty: the product's.", 4)),
+        *_format_3(
+            Column("Price per", Kind.QUANTITY, "units", "How many units the Price, and any break, is for.", 12, 1.0),
+            Column(
+                "Working days",
+                Kind.TEXT,
+                "",
+                "'yes' if the Lead time skips Saturdays and Sundays. If empty: no.",
+                "yes",
+                ABSENT,
+                choices=("yes", "no"),
+                in_paper=False,
+            ),
+            _text("Supplier's code", "What the supplier calls the product. Shown on purchase orders.", "IM410"),
+            VALID_FROM,
+            VALID_TO,
+        ),
     ),
 )
 
@@ -190,6 +247,7 @@ PROCESSING = Sheet(
         _share("Reject rate", "Share of what is received that is thrown out.", 0.02),
         _OPENING_STOCK,
     ),
+    question="Are goods received, sorted and sent on at a processing point, where some are thrown out?",
 )
 
 TRUCK_LANES = Sheet(
@@ -197,20 +255,8 @@ TRUCK_LANES = Sheet(
     "Routes from processing points to distribution centres. No row means no lane.",
     (POINT, CENTRE, PERIOD),
     (POINT, CENTRE),
-    (
-        Column("Truck cost", Kind.MONEY, "money per truck", "Leave empty on an LTL-only lane.", 2000, ABSENT),
-        Column("Truck capacity", Kind.WEIGHT, "weight", "What one truck carries, all products together.", 250, ABSENT),
-        Column("LTL rate", Kind.MONEY, "money per weight", "Leave empty on a trucks-only lane.", 9, ABSENT),
-        Column(
-            "LTL limit",
-            Kind.WEIGHT,
-            "weight per period",
-            "The most that can go by LTL. If empty: one truck's capacity, or no limit on a lane without trucks.",
-            250,
-            ABSENT,
-        ),
-        *_format_2(_TRANSIT_TIME, _TRUCK_VOLUME, _TRUCKS_AVAILABLE),
-    ),
+    (*TRUCK_COLUMNS[:4], *_format_2(_TRANSIT_TIME), *TRUCK_COLUMNS[4:]),
+    question="Do goods go by truck or LTL from processing points to distribution centres? Lanes can say this too.",
 )
 
 CENTRES = Sheet(
@@ -231,7 +277,27 @@ DELIVERY_LANES = Sheet(
         _unit_cost("Delivery cost", "Cost of bringing one unit to the outlet.", 2.2, required=True),
         *_format_2(_TRANSIT_TIME),
     ),
+    question="Do goods go from distribution centres to outlets at a cost per unit? Lanes can say this too.",
 )
+
+LANES = Sheet(
+    "Lanes",
+    "Routes from any site to a centre or an outlet. No row means no lane.",
+    (FROM, TO, PRODUCT, PERIOD),
+    (FROM, TO),
+    _format_3(
+        _unit_cost("Cost per unit", "Cost of moving one unit.", 0.05),
+        *_not_in_paper(
+            _TRANSIT_TIME,
+            _units("Multiple", "A product goes in whole crates of this size.", 12),
+            Column("Trip cost", Kind.MONEY, "money per trip", "Paid once in a period with any goods.", 18, ABSENT),
+        ),
+        *TRUCK_COLUMNS,
+    ),
+    question="Do goods move between your own sites, such as from a depot to shops?",
+    since=3,
+)
+LANE_SHEETS = (TRUCK_LANES, DELIVERY_LANES, LANES)
 
 OUTLETS = Sheet(
     "Outlets",
@@ -273,7 +339,7 @@ DEMAND = Sheet(
     "Demand",
     "What each outlet sells. No row means no demand.",
     (OUTLET, PRODUCT, PERIOD),
-    (OUTLET,),
+    (),
     (Column("Demand", Kind.QUANTITY, "units per period", "The likely demand.", 100, required=True, fuzzy=True),),
 )
 
@@ -296,7 +362,7 @@ DECISIONS = Sheet(
     question="Is there a supplier that you must use, or must not?",
 )
 
-NETWORK_SHEETS = (PRODUCTS, OFFERS, PROCESSING, TRUCK_LANES, CENTRES, DELIVERY_LANES, OUTLETS, DEMAND)
+NETWORK_SHEETS = (PRODUCTS, OFFERS, PROCESSING, TRUCK_LANES, CENTRES, DELIVERY_LANES, LANES, OUTLETS, DEMAND)
 """The sheets that lay out the network and name its parts."""
 
 STOCK = _trade_sheet(
@@ -320,7 +386,7 @@ OPEN_ORDERS = _trade_sheet(
     "Have you placed orders that are still to arrive?",
     "Orders that are placed and paid for. Period is the period of arrival.",
     (SUPPLIER, PRODUCT, POINT, PERIOD),
-    (SUPPLIER, PRODUCT, POINT, PERIOD),
+    (SUPPLIER, PRODUCT, PERIOD),
     (
         Column("Quantity", Kind.QUANTITY, "units", "How much will arrive.", 300, required=True),
         _life("Life left", "Its life on arrival. If empty: the offer's Shelf life, or else the product's.", 4),
@@ -332,7 +398,7 @@ OPEN_ORDERS = _trade_sheet(
 ORDER_TERMS = _trade_sheet(
     "Order terms",
     "Does a supplier charge for each delivery, or ask for a minimum order value?",
-    "Terms for a drop: all that one supplier brings to one processing point in one period.",
+    "Terms for a drop: all that one supplier brings to one site in one period.",
     (SUPPLIER, POINT, PERIOD),
     (SUPPLIER,),
     (
@@ -343,6 +409,9 @@ ORDER_TERMS = _trade_sheet(
             "money per drop",
             "The least that a drop may be worth, at the offers' own prices.",
             500,
+        ),
+        *_format_3(
+            Column("Free from", Kind.MONEY, "money per drop", "A drop worth this much pays no fee.", 900, NO_LIMIT)
         ),
     ),
 )
@@ -368,7 +437,7 @@ PRICE_BREAKS = _trade_sheet(
             choices=(ALL_UNITS, EXTRA_UNITS),
         ),
     ),
-    host=OFFERS,
+    hosts=(OFFERS,),
 )
 
 CONTRACTS = _trade_sheet(
@@ -376,7 +445,7 @@ CONTRACTS = _trade_sheet(
     "Is there a limit or a commitment on how much you buy from a supplier, or on what you spend?",
     "Limits on the orders that a row covers.",
     (SUPPLIER, PRODUCT, POINT, PERIOD),
-    (SUPPLIER, PRODUCT, POINT, PERIOD),
+    (SUPPLIER, PRODUCT, PERIOD),
     (
         _units("Minimum quantity", "The least to order in this scope. Open orders count towards it.", 1000),
         Column("Maximum quantity", Kind.QUANTITY, "units", "The most to order, open orders included.", 900, NO_LIMIT),
@@ -390,7 +459,7 @@ CONTRACTS = _trade_sheet(
 VEHICLES = _trade_sheet(
     "Vehicles",
     "Does a lane have more than one kind of truck?",
-    "Further kinds of truck on the lanes of Truck lanes. A row here adds no lane.",
+    "Further kinds of truck on the lanes of Lanes or Truck lanes. A row here adds no lane.",
     (POINT, CENTRE, VEHICLE, PERIOD),
     (POINT, CENTRE, VEHICLE),
     (
@@ -399,7 +468,7 @@ VEHICLES = _trade_sheet(
         _TRUCK_VOLUME,
         _TRUCKS_AVAILABLE,
     ),
-    host=TRUCK_LANES,
+    hosts=(TRUCK_LANES, LANES),
 )
 
 SPACE = _trade_sheet(
@@ -422,15 +491,93 @@ SPACE = _trade_sheet(
     ),
 )
 
-TRADE_SHEETS = (STOCK, OPEN_ORDERS, ORDER_TERMS, PRICE_BREAKS, CONTRACTS, VEHICLES, SPACE)
+STANDING_ORDERS = Sheet(
+    "Standing orders",
+    "Orders that come again and again, unasked. Period is the period of arrival. A dated 0 skips one delivery.",
+    (SUPPLIER, PRODUCT, POINT, PERIOD),
+    (SUPPLIER, PRODUCT, PERIOD),
+    _format_3(Column("Quantity", Kind.QUANTITY, "units", "How much arrives each time.", 60, required=True)),
+    "Does a supplier bring the same amount on fixed days?",
+    since=3,
+    in_paper=False,
+)
+
+BOOKINGS = Sheet(
+    "Bookings",
+    "Sales that are certain, on top of Demand. They never run short.",
+    (OUTLET, PRODUCT, PERIOD),
+    (PRODUCT, PERIOD),
+    _format_3(Column("Quantity", Kind.QUANTITY, "units", "How much is booked.", 300, required=True)),
+    "Have customers ordered ahead?",
+    Overlap.ADD_UP,
+    since=3,
+    in_paper=False,
+)
+
+RECIPES = Sheet(
+    "Recipes",
+    "Things that are made at the outlet as they are sold. Demand and Bookings may name them in place of a product.",
+    (SOLD_AS, PRODUCT),
+    (SOLD_AS, PRODUCT),
+    _format_3(Column("Quantity", Kind.QUANTITY, "units", "How much of the product one takes.", 12, required=True)),
+    "Does the till sell things that you make from what you buy, such as bouquets or six-packs?",
+    since=3,
+)
+
+SUPPLIER_DETAILS = Sheet(
+    "Supplier details",
+    "Each supplier's currency, and what a purchase order needs.",
+    (SUPPLIER,),
+    (SUPPLIER,),
+    _format_3(
+        _text("Currency", "That of its prices, fees and order values. If empty: the Currency in Settings.", "EUR"),
+        Column("Exchange rate", Kind.MONEY, "money", "What one unit of its Currency costs in yours.", 0.86, 1.0),
+        _CODE,
+        _ADDRESS,
+        _text("Email", "Shown on purchase orders.", "orders@example.com"),
+    ),
+    "Does a supplier charge in another currency, or should orders show its address?",
+    since=3,
+)
+
+SITE_DETAILS = Sheet(
+    "Site details",
+    "What a purchase order says of each place of delivery.",
+    (SITE,),
+    (SITE,),
+    _format_3(_CODE, _ADDRESS),
+    "Do your sites have codes, or should orders show their addresses?",
+    since=3,
+)
+
+CLOSED = Sheet(
+    "Closed",
+    "When a supplier or a site is closed. Nothing is ordered, delivered, sent or sold there then.",
+    (NAME, PERIOD),
+    (NAME, PERIOD),
+    question="Is a supplier or a site closed on some days?",
+    since=3,
+    in_paper=False,
+)
+
+GOODS_SHEETS = (OFFERS, OPEN_ORDERS, STANDING_ORDERS)
+"""The sheets by which goods are bought for a site."""
+BUYING_SHEETS = (*GOODS_SHEETS, ORDER_TERMS, PRICE_BREAKS, CONTRACTS, DECISIONS)
+"""The sheets on which Deliver to may head the column of POINT."""
+TRADE_SHEETS = (
+    *(STOCK, OPEN_ORDERS, ORDER_TERMS, PRICE_BREAKS, CONTRACTS, VEHICLES, SPACE),
+    *(STANDING_ORDERS, BOOKINGS, RECIPES, SUPPLIER_DETAILS),
+)
 """The sheets of a running business, which refer to the network's names."""
 NUMBER_SHEETS = (*NETWORK_SHEETS, *TRADE_SHEETS)
 """The sheets that a scenario may change."""
+EXPANDED_SHEETS = (*NUMBER_SHEETS, SITE_DETAILS, CLOSED, DECISIONS)
+"""The sheets in which `All` is spelt out."""
 
 SCENARIOS = Sheet(
     "Scenarios",
     "Named changes to compare with the baseline. Rows with one name form one scenario.",
-    (*KEYS, SITE, VEHICLE),
+    (*KEYS, SITE, VEHICLE, FROM, TO),
     (),
     (
         Column("Scenario", Kind.TEXT, "", "The scenario's name.", "Dearer fish", required=True),
@@ -452,7 +599,7 @@ SCENARIOS = Sheet(
     keys_last=True,
 )
 
-SHEETS = {sheet.name: sheet for sheet in (PERIODS, *NUMBER_SHEETS, DECISIONS, SCENARIOS)}
+SHEETS = {sheet.name: sheet for sheet in (PERIODS, *EXPANDED_SHEETS, SCENARIOS)}
 """Every table, by name and in workbook order. The Settings sheet is declared in `settings`."""
 
 SUMMARY_SHEET = "Summary"

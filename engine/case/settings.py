@@ -65,6 +65,7 @@ class Settings:
     """A case's settings. A goal level left at None is taken from the cheapest and the best plan."""
 
     name: str = _setting("", "Name", str, "A title for the case.")
+    company: str = _setting("", "Company", str, "Your firm's name, for purchase orders.", since=3)
     currency: str = _setting("", "Currency", str, "Shown with money, such as Rs or €.")
     unit: str = _setting("units", "Unit", str, "Shown with quantities, such as packets.")
     weight_unit: str = _setting("kg", "Weight unit", str, "Shown with weights.")
@@ -94,9 +95,7 @@ class Settings:
     budget: float | None = _setting(
         None, "Budget", float, "For the method 'budget': the best suppliers at a total cost up to this."
     )
-    max_suppliers: int = _setting(
-        1, "Max suppliers", int, "Suppliers allowed per product, processing point and period.", lowest=1
-    )
+    max_suppliers: int = _setting(1, "Max suppliers", int, "Suppliers allowed per product, site and period.", lowest=1)
     demand_tolerance: float = _setting(
         0.0, "Demand tolerance", float, "Share of demand that 'maxmin' and 'weighted' may leave out.", highest=1
     )

@@ -24,6 +24,14 @@ def with_one_price(breaks: Expansion) -> Expansion:
     return replace(breaks, table=breaks.table.assign(**values), sources=sources)
 
 
+def with_own_lead_times(typed: Typed, offers: Expansion) -> Expansion:
+    """Working days beside a Lead time speaks of that one, and not of a more specific row's."""
+    flags, times = offers.sources["working_days"], offers.sources["lead_time"]
+    is_displaced = (flags != times) & np.append(typed["lead_time"] >= 0, False)[flags]
+    working_days = np.where(is_displaced, np.nan, offers.table["working_days"])
+    return replace(offers, table=offers.table.assign(working_days=working_days))
+
+
 def trade_tables(typed: Mapping[str, Typed], expansions: Mapping[str, Expansion], names: Names) -> dict[str, Table]:
     """The sheets whose expansion is not yet what `Case.expanded` describes."""
     stock, orders, space = (expansions[sheet.name].table for sheet in (schema.STOCK, schema.OPEN_ORDERS, schema.SPACE))
@@ -56,6 +64,7 @@ def _by_site_type(table: Table, names: Names) -> Table:
 
 def _ladders(typed: Typed, breaks: Expansion, names: Names) -> Table:
     applies_to = breaks.table["applies_to"]
+    names = {**names, schema.POINT.field: breaks.table.names[schema.POINT.field]}
     return Table(names, schema.PRICE_BREAKS.key_fields, breaks.table.columns).assign(
         from_quantity=typed[schema.FROM_QUANTITY.field][breaks.origins],
         applies_to=np.where(pd.isna(applies_to), schema.ALL_UNITS, applies_to),
@@ -64,6 +73,7 @@ def _ladders(typed: Typed, breaks: Expansion, names: Names) -> Table:
 
 def _scopes(contracts: Expansion, names: Names) -> Table:
     table = contracts.table
+    names = {**names, schema.POINT.field: table.names[schema.POINT.field][:-1]}
     keys = {key: np.where(table[key] == len(names[key]), schema.TOGETHER_CODE, table[key]) for key in table.keys}
     return Table(names, table.keys, table.columns).assign(**keys, row=contracts.origins)
 
@@ -77,7 +87,7 @@ def typed_rows(sheet: Sheet, table: Table) -> pd.DataFrame:
 
     rows = {field: values for field, values in table.columns.items() if field in sheet.fields}
     rows |= {key: named(key) for key in table.keys if key in sheet.key_fields}
-    if schema.SITE in sheet.keys:
+    if schema.SITE_TYPE in sheet.columns:
         is_centre = table[schema.CENTRE.field] != MISSING
         rows[schema.SITE.field] = np.where(is_centre, named(schema.CENTRE.field), named(schema.OUTLET.field))
         rows[schema.SITE_TYPE.field] = np.where(is_centre, *schema.SITE_TYPE.choices).astype(object)

@@ -28,11 +28,13 @@ class Origin:
     """Where a table's rows came from.
 
     `place` gives the cell of a row's field. `joined` marks the rows of value sheets, which add values to
-    other rows and bring no offer or lane into being.
+    other rows and bring no offer or lane into being. `names_points` says that the field `processing_point` stood under
+    that very header. Otherwise, as in `Case.tables`, the other sheets show what kind of site each name is.
     """
 
     place: Callable[[int, str], Place]
     joined: Array
+    names_points: bool = False
 
 
 @dataclass(eq=False)
@@ -40,6 +42,7 @@ class Typed:
     """One table under inspection. `columns` has every field of the sheet, and is tidied in place.
 
     By field, `in_days` marks the durations that had a unit, and are still to be turned from days into periods.
+    `names_any_site` marks the rows that gave their site under Deliver to.
     """
 
     sheet: Sheet
@@ -48,6 +51,7 @@ class Typed:
     log: ProblemLog
     keys_as_typed: dict[str, Array]
     in_days: dict[str, Array]
+    names_any_site: Array
 
     def __getitem__(self, field: str) -> Array:
         return self.columns[field]
@@ -63,7 +67,7 @@ class Typed:
     def same_keys(self) -> Array:
         """For each row, the first row that has the same keys."""
         first: dict[tuple[str, ...], int] = {}
-        keys = zip(*(self[key] for key in self.sheet.key_fields), strict=True)
+        keys = zip(*(self[key].astype(str).tolist() for key in self.sheet.row_keys), strict=True)
         return np.array([first.setdefault(names, row) for row, names in enumerate(keys)], dtype=int)
 
     def field_of(self, key: Key) -> str:
@@ -87,12 +91,16 @@ class Typed:
         known = {*names, ALL}
         return np.array([name in known for name in self[key]], dtype=bool)
 
-    def take(self, mask: Array) -> "Typed":
-        kept = np.flatnonzero(mask).tolist()
-        origin = Origin(lambda row, field: self.origin.place(kept[row], field), self.origin.joined[kept])
-        columns = {field: values[mask] for field, values in self.columns.items()}
-        as_typed = {field: names[mask] for field, names in self.keys_as_typed.items()}
-        return replace(self, columns=columns, origin=origin, keys_as_typed=as_typed)
+    def take(self, rows: Array) -> "Typed":
+        """The rows picked by a mask or by positions, each still with the way back to its cells."""
+        kept, place = np.arange(len(self))[rows], self.origin.place
+        origin = replace(self.origin, place=lambda row, field: place(int(kept[row]), field))
+        columns, as_typed, in_days = (
+            {field: values[kept] for field, values in each.items()}
+            for each in (self.columns, self.keys_as_typed, self.in_days)
+        )
+        origin = replace(origin, joined=origin.joined[kept])
+        return Typed(self.sheet, columns, origin, self.log, as_typed, in_days, self.names_any_site[kept])
 
     def flag(
         self,
@@ -136,17 +144,29 @@ def _empty_frame(types: tuple[tuple[str, np.dtype[Any]], ...]) -> pd.DataFrame:
     return pd.DataFrame({field: pd.Series(dtype=dtype) for field, dtype in types})
 
 
+def other_headers(sheet: Sheet) -> dict[Key, Key]:
+    """The keys of a sheet that have a second header, under which any site may stand. Rows may use either's field."""
+    if sheet is schema.VEHICLES:
+        return {schema.POINT: schema.FROM, schema.CENTRE: schema.TO}
+    return {schema.POINT: schema.DELIVER_TO} if sheet in (*schema.BUYING_SHEETS, schema.SCENARIOS) else {}
+
+
 def typed_from(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog) -> Typed:
     """Take in a sheet's rows, and report the cells and fields that are not what the sheet has."""
     frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object) if rows else _empty_frame(())
     origin = origin or Origin(lambda *_: Place(sheet=sheet.name), np.zeros(len(frame), dtype=bool))
     given = {str(field): values.to_numpy() for field, values in frame.items()} if len(frame) else {}
     empty = np.full(len(frame), np.nan)
+    is_any_site = np.zeros(len(frame), dtype=bool)
+    for key, other in other_headers(sheet).items():
+        if (sites := given.pop(other.field, None)) is not None:
+            is_any_site = pd.notna(sites)
+            given[key.field] = np.where(is_any_site, sites.astype(object), given.get(key.field, empty))
     keys = {field: _names(sheet, given.pop(field, empty)) for field in sheet.key_fields}
-    typed = Typed(sheet, keys, origin, log, {field: names.copy() for field, names in keys.items()}, {})
+    typed = Typed(sheet, keys, origin, log, {field: names.copy() for field, names in keys.items()}, {}, is_any_site)
     for field in sheet.value_fields:
         column, values = sheet.column(field), given.pop(field, empty)
-        if column in (schema.ARRIVES, schema.USE_BY):
+        if column.kind is Kind.TEXT and not column.choices and sheet is not schema.SCENARIOS:
             values = np.array([cell if pd.isna(cell) or cell == UNREADABLE else str(cell) for cell in values], object)
         if column.kind is Kind.TEXT:
             typed.columns[field] = np.where(pd.isna(values), np.nan, values.astype(object))

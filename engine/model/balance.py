@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.case.network.limits import DEMAND, OPEN_ORDERS, OPENING_STOCK, STOCK, Limit
+from engine.case.network.limits import BOOKINGS, DEMAND, OPEN_ORDERS, OPENING_STOCK, STOCK, Limit
 from engine.model.rules import BalanceTerm, Constraints, Model, Rules
 from engine.model.variables import Role, Variables, sums
 
@@ -21,26 +21,32 @@ def written_off(model: Model, limit: Limit) -> Variables:
 def unmet(model: Model) -> Variables:
     """The demand that is given up, beyond the shortage that the case itself allows."""
     nodes = model.network.nodes
-    owed = nodes["demand"] - nodes["allowed_shortage"]
+    owed = nodes["forecast"] - nodes["allowed_shortage"]
     return model.easing(DEMAND, nodes.take(owed > 0), most=owed[owed > 0])
+
+
+def cancelled(model: Model) -> Variables:
+    """How much of each booking is given up, for each of its products."""
+    bookings = model.network.bookings
+    return model.easing(BOOKINGS, bookings, most=bookings["quantity"])
 
 
 @RULES.rule()
 def shortage(model: Model) -> Constraints:
-    """short ≤ s × demand"""
+    """short ≤ s × demand, which leaves out bookings"""
     nodes = model.network.nodes
-    nodes = nodes.take(~np.isnan(nodes["shortage_cost"]) & (nodes["demand"] > 0))
+    nodes = nodes.take(~np.isnan(nodes["shortage_cost"]) & (nodes["forecast"] > 0))
     shortages = model.add("shortages", Role.FLOW, nodes, most=nodes["shortage_limit"])
     model.charge("shortage", shortages, nodes["shortage_cost"])
     model.balance.append(BalanceTerm("shortages", nodes, 1.0))
-    for short, demand in zip(shortages.items, nodes["demand"].tolist(), strict=True):
+    for short, demand in zip(shortages.items, nodes["forecast"].tolist(), strict=True):
         yield short <= demand * model.served
 
 
 @RULES.rule()
 def balance(model: Model) -> Constraints:
     """Each batch sells I_t−1 + kept × (X + receipts) + M that arrives − M that leaves − (1 + spoilage) I_t − expired.
-    That is 0 at a site that does not sell. Elsewhere it is 0 or more, and all sales + short = s × demand.
+    That is 0 at a site that does not sell. Elsewhere it is 0 or more, and all sales + short = s × demand + bookings.
     """
     network, batches = model.network, model.routes.batches
     terms = [(model[group].at(rows), weights) for group, rows, weights in model.balance]
@@ -53,9 +59,10 @@ def balance(model: Model) -> Constraints:
 
     selling = network.nodes.take(network.nodes["sells"] & network.nodes["balanced"])
     served = 1 if network.paper_rules else model.served
-    met = sums(selling, [*terms, (unmet(model), 1.0)])
-    for sold, given, demand in zip(met, network.given(selling).tolist(), selling["demand"].tolist(), strict=True):
-        yield sold - demand * served == -given
+    met = sums(selling, [*terms, (unmet(model), 1.0), (cancelled(model), cancelled(model).table["per"])])
+    owed = selling["booked"] - network.given(selling)
+    for sold, least, demand in zip(met, owed.tolist(), selling["forecast"].tolist(), strict=True):
+        yield sold - demand * served == least
 
     # A batch that is alone at its node sells demand − short, which is never negative.
     mixed = batches.take(selling.assign(batches=selling.count(batches)).lookup("batches", batches, 0) > 1)

@@ -1,15 +1,16 @@
-"""Moves from site to site, and their freight: whole trucks of each kind, and LTL."""
+"""Moves from site to site, and their terms: crates, trips, whole trucks of each kind, and LTL."""
 
 from functools import partial
 
 import numpy as np
 
-from engine.case.network.lanes import arriving, leaving
-from engine.case.network.limits import LTL_LIMIT, OPEN_ORDERS, TRUCKS_AVAILABLE
-from engine.case.table import MISSING, Table
+from engine.case.network.lanes import LANE, arriving, leaving
+from engine.case.network.limits import LANE_MULTIPLE, LTL_LIMIT, OPEN_ORDERS, TRUCKS_AVAILABLE
+from engine.case.table import MISSING, Array, Table
 from engine.model.balance import written_off
 from engine.model.loads import reloaded
-from engine.model.rules import BalanceTerm, Constraints, Model, Rules
+from engine.model.order_bound import filling_multiples
+from engine.model.rules import BalanceTerm, Constraints, Model, Rules, or_zero
 from engine.model.variables import Role, sums
 from engine.plan.plan import holding_parts
 
@@ -37,6 +38,51 @@ def moving(model: Model) -> Constraints:
     sent = sums(nodes, [(late, 1.0), (turned_away, turned_away.table["kept"])])
     kept = nodes.total(placed, placed["kept"] * placed["quantity"]).tolist()
     yield from (moved <= most for moved, most in zip(sent, kept, strict=True))
+
+
+@RULES.rule(order_bound=lambda network, worth_buying: worth_buying + filling_multiples(network))
+def lane_multiple(model: Model) -> Constraints:
+    """Σ M over a product's batches = multiple × crates"""
+    moves, lanes = model["moves"], model.network.lanes
+    cargo = Table.distinct(lanes.names, LANE, [moves.table.take(moves.table["multiple"] > 0)])
+    sizes = lanes.lookup("multiple", cargo)
+    crates = model.add(
+        "crates",
+        Role.LOTS,
+        cargo,
+        most=np.ceil(_most_sent(model, cargo) / sizes),
+        implied=lambda amounts: np.round(cargo.total(moves.table, amounts["moves"]) / sizes),
+    )
+    odd = or_zero(model.easing(LANE_MULTIPLE, cargo.assign(multiple=sizes)), len(cargo))
+    for loose, eased in zip(sums(cargo, [(moves, 1.0), (crates, -sizes)]), odd, strict=True):
+        yield from (loose <= eased, -loose <= eased) if model.is_elastic else (loose == 0,)
+
+
+@RULES.rule()
+def trip_cost(model: Model) -> Constraints:
+    """Σ M over a product's batches ≤ all of it that there can be × the trip"""
+    moves, trips = model["moves"], model.network.trips
+    trips = trips.take((trips["trip_cost"] > 0) & (trips.count(moves.table) > 0))
+    made = model.add(
+        "trips", Role.SWITCH, trips, implied=lambda amounts: trips.total(moves.table, amounts["moves"]) > 0
+    )
+    model.charge("freight", made, trips["trip_cost"])
+    cargo = Table.distinct(trips.names, LANE, [moves.table.take(trips.find(moves.table) != MISSING)])
+    switches = made.take(trips.find(cargo)).at(cargo)
+    yield from (excess <= 0 for excess in sums(cargo, [(moves, 1.0), (switches, -_most_sent(model, cargo))]))
+
+
+def _most_sent(model: Model, cargo: Table) -> Array:
+    """For each product on a lane, all that can have been bought or received by then, of the batches that may go."""
+    if not len(cargo):
+        return np.zeros(0)
+    network, moves = model.network, model["moves"].table
+    goods = network.offers.assign(quantity=model.largest_orders), network.receipts
+    batches = Table.distinct(network.names, ("product", "batch"), [*goods, moves])
+    supply = np.zeros((len(batches), network.periods))
+    for each in goods:
+        np.add.at(supply, (batches.find(each), each["period"]), each["kept"] * each["quantity"])
+    return cargo.total(moves, supply.cumsum(axis=1)[batches.find(moves), moves["period"]])
 
 
 @RULES.rule()

@@ -47,6 +47,6 @@ def standard_performance(model: Model) -> pulp.LpAffineExpression:
         model["orders"].total(network.offers["loss"])
         + dot(network.receipts["loss"], network.receipts["quantity"])
         + shortages.total(np.full(len(shortages.items), 2.0))
-        + dot(network.products.lookup("worst_loss", network.nodes), network.nodes["demand"]) * (1 - model.served)
+        + dot(network.products.lookup("worst_loss", network.nodes), network.nodes["forecast"]) * (1 - model.served)
     )
     return 2 * network.slots - loss * (network.slots / network.total_demand if network.total_demand else 0.0)

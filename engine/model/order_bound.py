@@ -4,6 +4,7 @@ Every cost and every loss of performance grows with what is bought. So an order 
 only because some rule makes that pay, and each such rule says by how much.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -13,6 +14,9 @@ from engine.case.network.batches import periods_worth_keeping
 from engine.case.network.supply import in_packs
 from engine.case.table import Array, Table
 from engine.model.rules import Rule
+
+_PARTS, _MOST_CRATES = 10_000, 200
+"""Sizes are compared in this many parts of a unit, and no more crates than this are bought just to suit a pack."""
 
 
 def useful_orders(network: Network, rules: Iterable[Rule]) -> Array:
@@ -46,10 +50,16 @@ def needed_orders(network: Network) -> Array:
     """All the demand and safety stock within each order's life, grossed up for spoilage and rejects."""
     offers, nodes, periods = network.offers, network.nodes, network.periods
     decay = 1 + network.products["spoilage_rate"]
-    needs = network.over_all_sites(nodes["demand"] + decay[nodes["product"]] * nodes["safety_stock"])
+    by_node = nodes["demand"] + decay[nodes["product"]] * nodes["safety_stock"]
+    needs = network.over_all_sites(by_node)
     if network.paper_rules:  # Stock that arrives in any period counts towards the first period's demand.
         needs[:, -1] += decay * needs[:, 0]
 
+    # Goods at a site that no lane leaves serve only that site.
+    is_sink, node = (
+        ~np.isin(offers["site"], network.lanes["origin"]) & ~nodes.lookup("processes", offers, True),
+        nodes.find(offers),
+    )
     on_the_road = network.longest_transit
     worth_keeping = periods_worth_keeping(network.products)[offers["product"]] + on_the_road
     life = np.minimum(offers["use_by"], periods - 1) - offers["period"]
@@ -58,12 +68,37 @@ def needed_orders(network: Network) -> Array:
     for wait in range(int(longest_wait.max(initial=0)) + 1):
         rows = np.flatnonzero(wait <= longest_wait)
         products = offers["product"][rows]
-        needed[rows] += needs[products, offers["period"][rows] + wait] * decay[products] ** wait
-    needed = _before_rejects(offers, needed, 0.0)
+        later = np.where(is_sink[rows], by_node[node[rows] + wait], needs[products, offers["period"][rows] + wait])
+        needed[rows] += later * decay[products] ** wait
+    needed = _before_rejects(offers, needed, 0.0) + filling_multiples(network)
     # Where later needs were left out, a Capacity still gives a bound that is sure.
     return np.where(
         (longest_wait < life) & np.isfinite(offers["capacity"]), np.maximum(needed, offers["capacity"]), needed
     )
+
+
+def filling_multiples(network: Network) -> Array:
+    """What an order may be larger by, so that every lane that it can take within its life has a whole Multiple.
+
+    Where a surplus cannot just be left, it may also have to reach a size that suits packs and crates at once.
+    """
+    offers, nodes, lanes = network.offers, network.nodes, network.lanes.take(network.lanes["multiple"] > 0)
+    if not len(lanes):
+        return np.zeros(len(offers))
+    crates = np.zeros((len(network.products), network.periods + 1))
+    np.add.at(crates, (lanes["product"], lanes["period"] + 1), lanes["multiple"])
+    crates, last = crates.cumsum(axis=1), np.minimum(offers["use_by"], network.periods - 1).astype(int)
+    extra = crates[offers["product"], last + 1] - crates[offers["product"], offers["period"]]
+
+    is_tight = np.isfinite(network.space["space"]).any() or np.isfinite(nodes["storage_capacity"]).any()
+    sizes = [np.unique(lanes["multiple"][lanes["product"] == product]) for product in range(len(network.products))]
+    for offer in np.flatnonzero((extra > 0) & (is_tight | nodes.lookup("processes", offers, False))).tolist():
+        own = [*sizes[offers["product"][offer]], offers["order_multiple"][offer] * offers["kept"][offer]]
+        common = math.lcm(*(max(round(size * _PARTS), 1) for size in own)) / _PARTS
+        extra[offer] += min(common, _MOST_CRATES * max(own))
+    waits = np.minimum(last - offers["period"], periods_worth_keeping(network.products)[offers["product"]])
+    extra *= (1 + network.products["spoilage_rate"][offers["product"]]) ** waits
+    return _before_rejects(offers, extra * np.isin(offers["site"], network.lanes["origin"]), 0.0)
 
 
 def _before_rejects(offers: Table, kept: Array, if_all_rejected: float) -> Array:

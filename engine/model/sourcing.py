@@ -11,10 +11,10 @@ from engine.case.network.limits import (
     ORDER_MULTIPLE,
     SUPPLIER_CAPACITY,
 )
-from engine.case.network.supply import reaches
-from engine.case.table import MISSING, Array
+from engine.case.network.supply import is_delivered_free, reaches
+from engine.case.table import MISSING, Array, dot
 from engine.model.order_bound import smallest_orders
-from engine.model.rules import Amounts, BalanceTerm, Constraints, Model, Rules, by_offer, or_zero
+from engine.model.rules import Amounts, BalanceTerm, Constraints, Model, OrderBound, Rules, by_offer, or_zero
 from engine.model.variables import Role, sums
 
 RULES = Rules()
@@ -33,6 +33,9 @@ def order_size(model: Model) -> Constraints:
     model.balance.append(BalanceTerm("orders", offers, offers["kept"]))
     model.charge("purchase", orders, offers["price"])
     model.charge("ordering", chosen, chosen.table["order_cost"])
+    placed = network.open_orders
+    on_offers, on_placed = (network.nodes.lookup("inspection_cost", goods) for goods in (offers, placed))
+    model.charge("inspection", orders, on_offers, dot(on_placed, placed["quantity"]))
 
     below = by_offer(model.easing(MINIMUM_ORDER, offers.take(offers["minimum_order"] > 0)), chosen.table)
     smallest = chosen.table["minimum_order"] if model.is_elastic else smallest_orders(chosen.table)
@@ -154,12 +157,17 @@ def spend(model: Model) -> list[pulp.LpAffineExpression]:
     return sums(orders.table, terms)
 
 
-def _whole_minimum_value(network: Network, _: Array) -> Array:
-    prices, values = network.offers["price"], network.drops.lookup("minimum_order_value", network.offers, 0.0)
-    return np.divide(values, prices, out=np.zeros(len(prices)), where=prices > 0)
+def _enough_for(field: str) -> OrderBound:
+    """One order may have to make up all of this value of its drop."""
+
+    def bound(network: Network, _: Array) -> Array:
+        prices, values = network.offers["price"], network.drops.lookup(field, network.offers, 0.0)
+        return np.divide(values, prices, out=np.zeros(len(prices)), where=(prices > 0) & np.isfinite(values))
+
+    return bound
 
 
-@RULES.rule(order_bound=_whole_minimum_value)
+@RULES.rule(order_bound=_enough_for("minimum_order_value"))
 def drop_terms(model: Model) -> Constraints:
     """X ≤ capacity × D for each order in a drop, and Σ_i price × X ≥ minimum order value × D"""
     network, orders = model.network, model["orders"]
@@ -179,3 +187,22 @@ def drop_terms(model: Model) -> Constraints:
         with_minimum, [(orders, offers["price"]), (below, 1.0), (drops, -terms["minimum_order_value"])]
     )
     yield from (value >= 0 for value in above_minimum)
+
+
+@RULES.rule(order_bound=_enough_for("free_from"))
+def free_delivery(model: Model) -> Constraints:
+    """Σ_i price × X ≥ free from × F and F ≤ D, where F takes the delivery fee back"""
+    orders, drops = model["orders"], model["drops"]
+    drops = drops.take(np.isfinite(drops.table["free_from"]) & (drops.table["delivery_fee"] > 0))
+    offers, terms = orders.table, drops.table
+
+    def is_free(amounts: Amounts) -> Array:
+        return is_delivered_free(terms, offers, amounts["orders"])
+
+    free = model.add("free_drops", Role.SWITCH, terms, implied=is_free)
+    model.charge("ordering", free, -terms["delivery_fee"])
+    yield from (switch <= drop for switch, drop in zip(free.items, drops.items, strict=True))
+    # A drop that is made is worth its minimum in any case, so only the rest hangs on F.
+    least = np.minimum(terms["minimum_order_value"], terms["free_from"]) * (not model.is_elastic)
+    values = sums(terms, [(orders, offers["price"]), (drops, -least), (free, least - terms["free_from"])])
+    yield from (value >= 0 for value in values)

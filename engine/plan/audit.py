@@ -21,7 +21,8 @@ Breaches = Iterator[Breach]
 def audit(network: Network, plan: Plan) -> list[Breach]:
     """Every breach of the network's rules, and every total that the plan's tables do not bear out."""
     ledger = Ledger(network, plan)
-    checks = [_capacities, _orders, _sourcing, _drops, _contracts, _freight, _volumes, _balance, _demand, _totals]
+    checks = [_capacities, _orders, _sourcing, _drops, _contracts]
+    checks += [_lanes, _freight, _volumes, _balance, _demand, _totals]
     if network.has_shelf_life:
         checks.append(_batches)
     if network.paper_rules:
@@ -109,16 +110,28 @@ def _measured(ledger: Ledger, rows: Table, goods: Table) -> tuple[Array, Array]:
     return measured(ledger.network.products, rows, goods, goods["quantity"])
 
 
+def _lanes(ledger: Ledger) -> Breaches:
+    network, moves, stated = ledger.network, ledger.moves, ledger.freight
+    in_crates, lanes = network.lanes.take(network.lanes["multiple"] > 0), network.charged_lanes
+    sent, sizes = in_crates.total(moves, moves["quantity"]), in_crates["multiple"]
+    yield from _quantities(ledger, in_crates).equal(limits.LANE_MULTIPLE.name, sent, sizes * np.round(sent / sizes))
+    weight = _measured(ledger, lanes, moves)[0]
+    yield from _Rows(lanes, TOLERANCE * network.typical_load).equal(
+        "Lane weight", lanes.total(stated, stated["weight"]), weight
+    )
+    trucks = lanes.total(network.vehicles, ledger.trucks_by_kind)
+    yield from _Rows(lanes, 0).equal("Trucks of all kinds", lanes.total(stated, stated["trucks"]), trucks)
+    charges = lanes.total(network.freight, ledger.lane_charges) + lanes.total(network.trips, ledger.trip_charges)
+    yield from _Rows(lanes, 0).equal("Lane cost", lanes.total(stated, stated["cost"]), charges)
+
+
 def _freight(ledger: Ledger) -> Breaches:
     network, trucks = ledger.network, ledger.trucks_by_kind
     lanes, vehicles = network.freight, network.vehicles
     rows, weight = _Rows(lanes, TOLERANCE * network.typical_load), _measured(ledger, lanes, ledger.moves)[0]
-    yield from rows.equal("Lane weight", ledger.weight, weight)
     yield from rows.at_most(
         "Truck capacity", weight, lanes.total(vehicles, vehicles["truck_capacity"] * trucks) + ledger.ltl
     )
-    yield from _Rows(lanes, 0).equal("Trucks of all kinds", ledger.trucks, lanes.total(vehicles, trucks))
-    yield from _Rows(lanes, 0).equal("Lane cost", ledger.lane_cost, ledger.lane_charges)
     yield from _Rows(vehicles, 0).equal("Whole trucks", trucks, np.round(trucks))
     freight = ledger.plan.freight
     modes = freight_modes(freight["trucks"].to_numpy(), freight["ltl_weight"].to_numpy())
@@ -168,7 +181,7 @@ def _demand(ledger: Ledger) -> Breaches:
     nodes, served = ledger.network.nodes, ledger.plan.served
     rows = _quantities(ledger, nodes)
     yield from rows.at_least(limits.SAFETY_STOCK.name, ledger.stock + ledger.expired, nodes["safety_stock"])
-    yield from rows.at_most("Shortage", ledger.short, np.minimum(nodes["allowed_shortage"], served * nodes["demand"]))
+    yield from rows.at_most("Shortage", ledger.short, np.minimum(nodes["allowed_shortage"], served * nodes["forecast"]))
     if not 0 <= served <= 1:
         yield Breach("Share of demand served", (), served, 1)
 

@@ -12,9 +12,9 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.network import Network, limits
-from engine.case.network.lanes import LANE, arriving, lane_charges, leaving
+from engine.case.network.lanes import LANE, TRIP, arriving, lane_charges, leaving
 from engine.case.network.sites import NODE
-from engine.case.network.supply import spend
+from engine.case.network.supply import is_delivered_free, spend
 from engine.case.table import MISSING, Array, Table, dot
 from engine.plan.paper import sold_under_paper_rules
 from engine.plan.plan import COST_PARTS, Plan, holding_parts
@@ -72,11 +72,12 @@ def freight_modes(trucks: Array, ltl_weights: Array) -> Array:
 class Ledger:
     """A plan's quantities, laid out on the rows of the network's tables.
 
-    - By offer: `ordered`, `chosen` and `spend`. By drop: `drop_value`, before breaks, and `is_dropped`.
+    - By offer: `ordered`, `chosen` and `spend`. By drop: `drop_value`, before breaks, `is_dropped` and `fees`.
     - By node: what is `received` from suppliers (open orders too), `rejected` and `accepted`, what has `arrived` by
       a lane, and what is `sold`, `short`, `expired` and left in `stock`. `balance` has it all.
     - By row of the network's freight: `weight`, `trucks`, `ltl` and `lane_charges`. By vehicle: `trucks_by_kind`.
-    - `moves`, `loads` and `batch_stock` have only the plan's own rows, with their `quantity`.
+      By row of its trips: `trip_charges`.
+    - `moves`, `loads`, `batch_stock` and `freight` have only the plan's own rows.
 
     `strays` lists the rows that cannot be: those with no such offer, lane or site, or without a proper quantity.
     """
@@ -100,9 +101,9 @@ class Ledger:
         lane = lanes.find(moves)
         self.moves = moves.assign(**{field: lanes[field][lane] for field in ("transit_time", "cost_per_unit")})
 
-        freight = self._read("lane with freight", network.freight, plan.freight, network.freight.keys, *_FREIGHT)
-        self.weight, self.trucks, self.ltl, self.lane_cost = (
-            network.freight.total(freight, freight[field]) for field in _FREIGHT
+        self.freight = self._read("lane with freight", network.charged_lanes, plan.freight, TRIP, *_FREIGHT)
+        self.weight, self.trucks, self.ltl = (
+            network.freight.total(self.freight, self.freight[f]) for f in _FREIGHT[:3]
         )
         by_kind = plan.vehicles
         if not len(by_kind):
@@ -173,6 +174,11 @@ class Ledger:
         return self.network.drops.total(self.network.offers, self.ordered) > 0
 
     @cached_property
+    def fees(self) -> Array:
+        drops = self.network.drops
+        return drops["delivery_fee"] * (self.is_dropped & ~is_delivered_free(drops, self.network.offers, self.ordered))
+
+    @cached_property
     def intake(self) -> Table:
         """Every order, open ones too, with `quantity`, `kept`, `loss` and its life."""
         return self._orders_and(self.network.open_orders)
@@ -218,7 +224,7 @@ class Ledger:
         slack = TOLERANCE * self.network.typical_quantities(nodes)
         if self.network.paper_rules:
             return sold_under_paper_rules(self.network, self.arrived, slack)
-        met = self.plan.served * nodes["demand"] - self.short
+        met = self.network.wanted(self.plan.served) - self.short
         return np.where((self.short > 0) & (np.abs(met) < slack), 0.0, met)
 
     @cached_property
@@ -278,6 +284,11 @@ class Ledger:
     def lane_charges(self) -> Array:
         return lane_charges(self.network.freight, self.network.vehicles, self.trucks_by_kind, self.ltl)
 
+    @cached_property
+    def trip_charges(self) -> Array:
+        trips = self.network.trips
+        return trips["trip_cost"] * (trips.total(self.moves, self.moves["quantity"]) > 0)
+
     def charges(self) -> list[Charge]:
         """Every cost. All rows have a period, and all but those of delivery fees and freight have a product."""
         network, offers, nodes = self.network, self.network.offers, self.network.nodes
@@ -286,12 +297,13 @@ class Ledger:
         return [
             Charge("purchase", offers, self.spend),
             Charge("ordering", offers, offers["order_cost"] * self.chosen),
-            Charge("ordering", network.drops, network.drops["delivery_fee"] * self.is_dropped),
+            Charge("ordering", network.drops, self.fees),
             Charge("processing", nodes, nodes["receiving_cost"] * self.received + onward * self.accepted),
             *(Charge(part, nodes, holding * is_own) for part, is_own in holding_parts(nodes)),
             Charge("freight", network.freight, self.lane_charges),
+            Charge("freight", network.trips, self.trip_charges),
             Charge("delivery", self.moves, self.moves["cost_per_unit"] * self.moves["quantity"]),
-            Charge("inspection", nodes, nodes["inspection_cost"] * self.arrived),
+            Charge("inspection", nodes, nodes["inspection_cost"] * (self.arrived + self.received)),
             Charge("shortage", nodes, np.nan_to_num(nodes["shortage_cost"]) * self.short),
             Charge("disposal", nodes, network.products["disposal_cost"][nodes["product"]] * self.expired),
         ]
@@ -308,7 +320,7 @@ class Ledger:
             return dot(network.offers["on_time"] + network.offers["acceptance"], self.chosen)
         if not network.total_demand:
             return 2.0 * network.slots
-        cut = dot(network.products["worst_loss"][nodes["product"]], (1 - self.plan.served) * nodes["demand"])
+        cut = dot(network.products["worst_loss"][nodes["product"]], (1 - self.plan.served) * nodes["forecast"])
         loss = dot(self.intake["loss"], self.intake["quantity"]) + 2 * self.short.sum() + cut
         return float(network.slots * (2 - loss / network.total_demand))
 

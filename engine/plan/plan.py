@@ -24,16 +24,17 @@ COST_PARTS = (
     "disposal",
 )
 
+_END_TYPES = ("from_type", "to_type")
 COLUMNS = {
-    "orders": ("product", "supplier", POINT, "period", "quantity", "spend"),
-    "selections": ("product", "supplier", POINT, "period"),
+    "orders": ("product", "supplier", POINT, "period", "quantity", "spend", "site_type"),
+    "selections": ("product", "supplier", POINT, "period", "site_type"),
     "moves": ("product", "from_type", "from", "to_type", "to", "period", "batch", "quantity"),
-    "freight": (POINT, CENTRE, "period", "weight", "trucks", "ltl_weight", "mode", "cost"),
+    "freight": (POINT, CENTRE, "period", "weight", "trucks", "ltl_weight", "mode", "cost", *_END_TYPES),
     "stock": ("site_type", "site", "product", "period", "quantity"),
     "shortages": ("site", "product", "period", "quantity"),
     "expired": ("site_type", "site", "product", "period", "quantity"),
-    "vehicles": (POINT, CENTRE, "period", "vehicle", "trucks"),
-    "loads": ("product", POINT, CENTRE, "period", "vehicle", "quantity"),
+    "vehicles": (POINT, CENTRE, "period", "vehicle", "trucks", *_END_TYPES),
+    "loads": ("product", POINT, CENTRE, "period", "vehicle", "quantity", *_END_TYPES),
     "batch_stock": ("site_type", "site", "product", "period", "batch", "quantity"),
 }
 """The columns of each of a plan's tables."""
@@ -58,12 +59,15 @@ def holding_parts(nodes: Table) -> Iterator[tuple[str, Array]]:
 class Plan:
     """A plan's tables and totals. Rows with no flow are left out, and names are categories in the case's order.
 
+    - The columns `processing_point` and `distribution_centre` may name any site: that of an order, or the two ends of
+      a lane. `site_type`, `from_type` and `to_type` give its kind.
     - `orders` are dated by arrival, and their `spend` is after price breaks. Open orders are not among them.
     - `moves` and `freight` are dated by departure. `shipments` and `deliveries` are views of the moves, over all
       batches or by batch.
     - `selections` lists the chosen offers. Under paper rules each slot has one, even with no order.
-    - `freight` has the mode 'TL', 'LTL' or 'TL+LTL', and its `ltl_weight` is the chargeable weight. `vehicles` has
-      its trucks by kind. On lanes where volume counts, `loads` says what each kind carries, and the rest goes by LTL.
+    - `freight` has the mode 'TL', 'LTL' or 'TL+LTL', or 'none' where only a trip is paid for. Its `cost` includes the
+      trip, and its `ltl_weight` is the chargeable weight. `vehicles` has its trucks by kind. On lanes where volume
+      counts, `loads` says what each kind carries, and the rest goes by LTL.
     - `stock` is what is left at the end of a period. Its `site_type` is 'processing_point' (paper rules only),
       'distribution_centre' or 'outlet'. Where goods have a shelf life, `batch_stock` divides it.
     - `expired` is what is left of a batch at the end of its last period.

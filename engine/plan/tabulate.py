@@ -67,14 +67,16 @@ def _added_up(network: Network, table: Table, name: str) -> pd.DataFrame:
 
 
 def _freight(network: Network, flows: Mapping[str, Table]) -> pd.DataFrame:
-    lanes, moves = network.freight, flows["moves"]
+    lanes, by_weight, moves = network.charged_lanes, network.freight, flows["moves"]
     by_kind = network.vehicles.total(flows["trucks"], flows["trucks"]["quantity"])
     trucks, ltl = lanes.total(network.vehicles, by_kind), rounded(lanes.total(flows["ltl"], flows["ltl"]["quantity"]))
+    charges = lane_charges(by_weight, network.vehicles, by_kind, ltl[lanes.find(by_weight)])
+    is_used = lanes.count(moves) > 0
     freight = lanes.assign(
         weight=rounded(measured(network.products, lanes, moves, moves["quantity"])[0]),
         trucks=trucks.astype(int),
         ltl_weight=ltl,
         mode=freight_modes(trucks, ltl),
-        cost=rounded(lane_charges(lanes, network.vehicles, by_kind, ltl)),
+        cost=rounded(lanes.total(by_weight, charges) + network.trips.lookup("trip_cost", lanes, 0.0) * is_used),
     )
-    return _sorted(network, freight.take((freight["weight"] > 0) | (freight["mode"] != "none")), "freight")
+    return _sorted(network, freight.take(is_used | (freight["mode"] != "none")), "freight")

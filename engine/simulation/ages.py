@@ -88,7 +88,7 @@ def _by_age(ledger: Ledger, outflows: Table) -> Iterator[tuple[int, float, float
 
 def _in_turn(network: Network, outflows: Table) -> Array:
     """The rows in an order in which all that reaches a node comes before all that leaves it."""
-    onward = outflows.take(outflows["to"] != MISSING)
+    onward = outflows.take((outflows["to"] != MISSING) & (outflows["batch"] == len(network.names["batch"]) - 1))
     onward = onward.take(network.nodes["period"][onward["to"]] == onward["period"])
     depth = longest_paths(onward["node"], onward["to"], 1.0, len(network.nodes), len(network.sites.names))
     return np.lexsort((depth[outflows["node"]], outflows["period"]))

@@ -64,6 +64,8 @@ def _charges(ledger: Ledger) -> Iterator[Charge]:
             by_volume = rows.lookup("density", moves, 0.0) * network.products.lookup("volume", moves)
             weights = moves["quantity"] * np.maximum(network.products.lookup("weight", moves), by_volume)
             yield Charge(part, moves, shared(rows, costs, moves, weights))
+        elif rows is network.trips:
+            yield Charge(part, moves, shared(rows, costs, moves, moves["quantity"]))
         elif rows is network.drops:
             yield Charge(part, offers, shared(rows, costs, offers, ledger.ordered))
         else:

@@ -138,7 +138,7 @@ def _by_trucks_only(ledger: Ledger, volume: Array, chargeable: Array) -> Array:
     without_ltl = lanes.assign(ltl_limit=np.zeros(len(lanes)), ltl_rate=np.zeros(len(lanes)))
     trucks, left_over = cheapest_loads(without_ltl, holding, chargeable, TOLERANCE * network.typical_load)
     costs = np.where(left_over > 0, np.nan, lanes.total(vehicles, vehicles["truck_cost"] * trucks))
-    return np.where(ledger.ltl > 0, costs, ledger.lane_cost)
+    return np.where(ledger.ltl > 0, costs, ledger.lane_charges)
 
 
 def dispatch_list(network: Network, plan: Plan) -> pd.DataFrame:

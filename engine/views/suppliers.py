@@ -28,7 +28,7 @@ def offer_use(network: Network, plan: Plan) -> pd.DataFrame:
     usual = ratio(products.total(offers, offers["price"]), products.count(offers))
     use = network.frame(offers, schema.OFFERS, "price", "placed", "on_time", "acceptance", "lead_time")
     return use.assign(
-        order_period=offers.later(-offers["lead_time"]).frame(("period",))["period"],
+        order_period=offers.assign(period=offers["due"]).frame(("period",))["period"],
         chosen=ledger.chosen > 0,
         quantity=ledger.ordered,
         spend=ledger.spend,

@@ -41,7 +41,7 @@ class Carried:
         self._ledger = ledger = ledger_of(self.network, plan)
         self._ages = ages_of(self.network, plan)
         offers = self.network.offers.assign(quantity=ledger.ordered, spend=ledger.spend)
-        self._is_due = offers["period"] - offers["lead_time"] < horizon.passed
+        self._is_due = offers["due"] < horizon.passed
         self.placed = offers.take(self._is_due & (ledger.ordered > 0))
 
     def _labels(self, periods: Array) -> Array:

@@ -62,7 +62,7 @@ def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
     offers, planned = network.offers, ledger.ordered
     quantity = sendable(offers, planned) if is_counted(case.settings.unit) else planned
     rows = offers.assign(
-        order_period=offers.later(-offers["lead_time"])["period"],
+        order_period=offers["due"],
         planned=planned,
         quantity=quantity,
         spend=spend(offers, network.breaks, quantity),

@@ -179,7 +179,7 @@ def test_dates_that_excel_half_converted_get_a_warning():
 
 
 def test_an_unknown_date_is_not_taken_for_a_slip():
-    (error,) = errors(periods=DAYS, offers=[dict(supplier="S", period="2026-12-30", price=1)])
+    (error,) = errors(periods=DAYS, outlets=[dict(period="2026-12-30", holding_cost=1)])
     assert "runs from '2026-12-21' to '2026-12-29'" in error and "Did you mean" not in error
 
 

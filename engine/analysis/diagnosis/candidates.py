@@ -8,8 +8,8 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network, build_network
 from engine.case.network.batches import batch_of
-from engine.case.network.lanes import arriving
-from engine.case.network.sites import CENTRE
+from engine.case.network.lanes import LANE, arriving, on_loops
+from engine.case.network.sites import CENTRE, ENDS, OUTLET
 from engine.case.network.supply import allowed_by
 from engine.case.table import MISSING, Array, Table, spans
 
@@ -18,61 +18,80 @@ _LONGER_LIFE = 7
 
 
 def widened(case: Case) -> Network:
-    """The case's network with every typed offer, and with `missing` rows where a link in the chain is absent.
+    """The case's network with every typed offer and lane, barred or not, and `missing` rows where a link is absent.
 
-    Offers are marked `too_early` for their lead time and `ruled_out` by a decision. Rows are added for an offer that
-    no point handles, for a point or centre with no truck lane, and for an outlet in need with no delivery lane.
+    Rows are added for an offer that no point handles, and for the lanes of `_missing_lanes`.
     """
     network, expanded = case.network, case.expanded
-    offers, decisions = expanded[schema.OFFERS.name], expanded[schema.DECISIONS.name]
-    trucks, outlets = expanded[schema.TRUCK_LANES.name], network.outlets
-
-    every_lane = Table.grid(network.names, trucks.keys)
-    linked = [np.isin(every_lane.code((end, "period")), trucks.code((end, "period"))) for end in trucks.keys[:2]]
-    inbound = arriving(network.lanes)
-    is_reached = outlets.count(inbound) + outlets.count(inbound.assign(period=network.lanes["period"])) > 0
-    is_cut_off = (outlets["demand"] + outlets["safety_stock"] > 0) & ~is_reached
-    cut_off = network.sites.as_sheet(schema.OUTLETS, outlets.take(is_cut_off))
-    outlet, centre = cut_off.join(Table.grid(network.names, (CENTRE,)), ())
-    wanted = {
-        schema.PROCESSING: offers,
-        schema.TRUCK_LANES: every_lane.take(~(linked[0] & linked[1])),
-        schema.DELIVERY_LANES: cut_off.take(outlet).assign(**{CENTRE: centre}),
-    }
+    lanes = (
+        build_network(expanded, case.settings, with_barred=True).lanes
+        if network.closures.sites.any()
+        else network.lanes
+    )
+    wanted = {schema.PROCESSING: expanded[schema.OFFERS.name], **_missing_lanes(case, lanes)}
     opened = {sheet.name: _with_rows(expanded[sheet.name], rows) for sheet, rows in wanted.items()}
-    opened[schema.OFFERS.name] = offers.assign(lead_time=np.zeros(len(offers)))
-    opened[schema.DECISIONS.name] = decisions.take(np.zeros(0, dtype=int))
-    wide = build_network({**expanded, **opened}, case.settings, with_closed_offers=True)
+    wide = build_network({**expanded, **opened}, case.settings, with_barred=True)
     # Price breaks can stand in the way of a plan only through a limit on spend.
     has_budget = np.isfinite(network.contracts["maximum_spend"]).any()
     return replace(
         wide,
-        nodes=wide.nodes.assign(missing=wide.nodes["handles"] & ~network.nodes["handles"]),
-        lanes=wide.lanes.assign(missing=network.lanes.find(wide.lanes) == MISSING),
+        nodes=wide.nodes.assign(
+            missing=wide.nodes["handles"] & ~network.nodes["handles"], life_asked=wide.nodes["minimum_life"]
+        ),
+        lanes=wide.lanes.assign(missing=lanes.find(wide.lanes) == MISSING),
         freight=wide.freight.assign(missing=network.freight.find(wide.freight) == MISSING),
-        offers=_with_bars(wide.offers, case),
+        offers=_with_decisions(wide.offers, case),
         contracts=network.contracts,
         breaks=wide.breaks.take(np.full(len(wide.breaks), has_budget)),
     )
 
 
+def _missing_lanes(case: Case, lanes: Table) -> dict[schema.Sheet, Table]:
+    """In the paper's chain, lanes for a point or centre with no truck lane and for an outlet in need with no delivery
+    lane. In any other network, lanes from the sites that buy a product to each such outlet, and from each point with
+    no way out, as far as they make no loop.
+    """
+    network, trucks = case.network, case.expanded[schema.TRUCK_LANES.name]
+    outlets, inbound = network.outlets, arriving(lanes)
+    is_reached = outlets.count(inbound) + outlets.count(inbound.assign(period=lanes["period"])) > 0
+    is_reached |= outlets.count(network.offers) > 0
+    cut_off = outlets.take((outlets["demand"] + outlets["safety_stock"] > 0) & ~is_reached)
+    if network.has_four_stages and network.names[CENTRE] and not len(case.expanded[schema.LANES.name]):
+        every_lane = Table.grid(network.names, trucks.keys)
+        linked = [np.isin(every_lane.code((end, "period")), trucks.code((end, "period"))) for end in trucks.keys[:2]]
+        cut_off = network.sites.as_sheet(schema.OUTLETS, cut_off)
+        outlet, centre = cut_off.join(Table.grid(network.names, (CENTRE,)), ())
+        return {
+            schema.TRUCK_LANES: every_lane.take(~(linked[0] & linked[1])),
+            schema.DELIVERY_LANES: cut_off.take(outlet).assign(**{CENTRE: centre}),
+        }
+    bought = Table.distinct(network.names, ("site", "product"), [case.sheet(schema.OFFERS), network.receipts])
+    bought = bought.take(~network.sites.are(OUTLET)[bought["site"]])
+    stranded = ~np.isin(bought["site"], lanes["origin"])
+    new = []
+    for origins, ends in ((bought, cut_off), (bought.take(stranded), outlets.take(outlets["demand"] > 0))):
+        origin, end = origins.join(ends, ("product",))
+        new.append(ends.take(end).assign(origin=origins["site"][origin], destination=ends["site"][end]))
+    added = Table.distinct(network.names, LANE, new)
+    old = lanes.take(lanes["sheet"] != schema.LANES.name)
+    is_free = ~on_loops(Table.stacked([added, lanes], LANE))[: len(added)] & ~np.isin(added.code(ENDS), old.code(ENDS))
+    return {schema.LANES: network.sites.as_sheet(schema.LANES, added.take(is_free))}
+
+
 def _with_rows(table: Table, wanted: Table) -> Table:
     """An expanded sheet with a row, free of cost and limits, for each of `wanted` that it lacks."""
     added = Table.distinct(table.names, table.keys, [wanted.take(table.find(wanted) == MISSING)])
-    blanks = {field: np.full(len(added), 0.0 if field == "ltl_rate" else np.nan) for field in table.columns}
+    free = "ltl_rate" if "cost_per_unit" not in table.columns else ""
+    blanks = {field: np.full(len(added), 0.0 if field == free else np.nan) for field in table.columns}
     added = added.assign(**blanks | {**added.columns})
     return Table.stacked([table, added], list(table.columns))
 
 
-def _with_bars(offers: Table, case: Case) -> Table:
+def _with_decisions(offers: Table, case: Case) -> Table:
     """`lifted` is the decision that would let an offer in: none, or 'require' beside another that is required."""
     decisions = case.sheet(schema.DECISIONS)
-    lead_time = np.nan_to_num(case.sheet(schema.OFFERS).lookup("lead_time", offers))
     requirements = decisions.take(decisions["decision"] == "require")
     return offers.assign(
-        lead_time=lead_time,
-        too_early=(offers["period"] < lead_time) & (not case.network.paper_rules),
-        ruled_out=~allowed_by(decisions, offers),
         decision=decisions.lookup("decision", offers, "").astype(str),
         lifted=np.where(allowed_by(requirements, offers), np.array(None), "require"),
     )
@@ -96,7 +115,7 @@ def with_more_time(wide: Network, products: Array) -> Network:
         wide,
         offers=offers.assign(use_by=use_by, batch=batch_of(offers, use_by, wide.products)),
         lanes=lanes.assign(transit_time=lanes["transit_time"] - lanes["sooner"]),
-        nodes=nodes.assign(life_asked=nodes["minimum_life"], minimum_life=np.zeros(len(nodes))),
+        nodes=nodes.assign(minimum_life=np.zeros(len(nodes))),
     )
 
 

@@ -21,7 +21,7 @@ class Change:
 
     `was` is the present value of the first field. It is None where the row does not exist yet: the values are then
     stand-ins, from the dearest row of that sheet. Where rows may share their names, `row` is the position of this one
-    in the case's expanded sheet.
+    in the case's expanded sheet. A row of Closed has no values, and is removed.
     """
 
     sheet: str
@@ -33,8 +33,8 @@ class Change:
     @property
     def column(self) -> str:
         """The header of the first field, or nothing for a new row."""
-        if self.was is None:
-            return ""
+        if self.was is None or not self.values:
+            return "" if self.was is None else self.sheet
         first = next(iter(self.values))
         return SETTINGS[first].name if self.sheet == SETTINGS_SHEET else schema.SHEETS[self.sheet].headers[first]
 
@@ -90,6 +90,9 @@ def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
         sheet = schema.SHEETS[name]
         if sheet is schema.DECISIONS:  # No row can lift a more general decision, so `All` has to be spelt out.
             tables[name] = _changed(sheet, case.expanded[name].frame(), edits).dropna(subset="decision")
+        elif sheet is schema.CLOSED:
+            opened, rows = [change.where for change in edits], case.expanded[name].frame().to_dict("records")
+            tables[name] = pd.DataFrame([row for row in rows if row not in opened], columns=list(sheet.fields))
         elif sheet.overlap is Overlap.OVERRIDE:
             tables[name] = _changed(sheet, tables[name], edits)
         else:

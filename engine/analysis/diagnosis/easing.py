@@ -12,6 +12,7 @@ from engine.analysis.diagnosis.levers import new_values
 from engine.analysis.diagnosis.supply import orderable
 from engine.case.case import Case
 from engine.case.network.limits import MAX_SUPPLIERS, REMOVE, Limit
+from engine.case.network.supply import can_arrive
 from engine.case.table import Array, Table
 from engine.model.order_bound import possible_orders
 from engine.solving.backends.branching import Brancher
@@ -218,7 +219,7 @@ class Subproblem:
         (orders, ordered), (chosen, choices), (lots, in_lots) = own("orders"), own("chosen"), own("lots")
         offers, slots, amounts = wide.offers, wide.nodes.find(wide.offers), np.zeros(len(wide.offers))
         amounts[ordered] = relaxed[orders]
-        is_open = ~(offers["too_early"] | offers["ruled_out"]) & (offers.columns.get("longer", 0) == 0)
+        is_open = can_arrive(offers) & ~offers["ruled_out"] & (offers.columns.get("longer", 0) == 0)
         largest = np.where(is_open, orderable(offers, possible_orders(wide)), 0)
         is_used = (np.bincount(slots, amounts, len(wide.nodes)) > NOISE)[slots] | (offers["minimum_order"] == 0)
         most_lots = np.round(largest[in_lots] / offers["order_multiple"][in_lots])

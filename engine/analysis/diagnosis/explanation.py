@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from engine.analysis.diagnosis import levers
@@ -17,7 +18,7 @@ from engine.analysis.diagnosis.structure import has_unknown_rules, least_served,
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
-from engine.case.network.limits import DEMAND, LEAD_TIME, TRANSIT_TIME, WRITE_OFF, Limit
+from engine.case.network.limits import BOOKINGS, DEMAND, LEAD_TIME, TRANSIT_TIME, WRITE_OFF, Limit
 from engine.case.rebuilding import matching
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import Table
@@ -102,8 +103,9 @@ def _examine(case: Case, control: Control, settled: Collection[Cells]) -> _Exami
     wide = widened(case)
     found = _ease(case, wide, control, settled)
     has_timing = any(name in ("shelf_life", "life_left", "transit_time") for _, name in wide.in_use)
-    if has_timing and found.complete and DEMAND in found.moved:
-        with_time = _ease(case, with_more_time(wide, found.moved[DEMAND]["product"]), control, settled)
+    given_up = [found.moved[limit]["product"] for limit in (DEMAND, BOOKINGS) if limit in found.moved]
+    if has_timing and found.complete and given_up:
+        with_time = _ease(case, with_more_time(wide, np.concatenate(given_up)), control, settled)
         return with_time if with_time.complete else found
     return found
 
@@ -168,7 +170,7 @@ def _loss(case: Case, limit: Limit, rows: Table) -> str:
     if limit is DEMAND:
         return f"{amount} of demand unmet, {where}"
     if limit.adjustment is WRITE_OFF:
-        return f"{amount} of {limit.cause}, {where}"
+        return f"{amount} of {limit.cause}{' unmet' * (limit is BOOKINGS)}, {where}"
     return f"{limit.cause} {amount} short, {where}"
 
 

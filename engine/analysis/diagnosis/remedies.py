@@ -16,6 +16,10 @@ _SUBJECTS = {
     schema.TRUCK_LANES.name: "the lane from {processing_point} to {distribution_centre}",
     schema.CENTRES.name: "{product} at {distribution_centre}",
     schema.DELIVERY_LANES.name: "{product} from {distribution_centre} to {outlet}",
+    schema.LANES.name: "{product} from {from} to {to}",
+    schema.CLOSED.name: "{name}",
+    schema.BOOKINGS.name: "the booking of {product} at {outlet}",
+    schema.STANDING_ORDERS.name: "the standing order of {product} from {supplier} at {processing_point}",
     schema.OUTLETS.name: "{product} at {outlet}",
     schema.DEMAND.name: "{product} at {outlet}",
     schema.STOCK.name: "the stock of {product} at {site}",
@@ -72,6 +76,10 @@ def _action(changes: list[Change]) -> str:
         headers = schema.SHEETS[first.sheet].headers
         figures = listed([f"{headers[field]} {number(value)}" for field, value in first.values.items()])
         return "add a row with your own figures" + (f" (until then, these stand in: {figures})" if figures else "")
+    if first.sheet == schema.CLOSED.name:
+        return "agree that it opens"
+    if first.column == "Multiple":
+        return "allow a load that is not a whole Multiple"
     if isinstance(first.was, str):
         return "lift the decision that shuts this supplier out"
     if first.column == "Order multiple":

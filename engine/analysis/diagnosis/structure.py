@@ -22,7 +22,7 @@ _KNOWN_FIELDS = frozenset(
     """weight spoilage_rate price capacity on_time acceptance minimum_order order_multiple order_cost lead_time
     receiving_capacity sorting_capacity dispatch_capacity receiving_cost sorting_cost dispatch_cost reject_rate
     opening_stock truck_cost truck_capacity ltl_rate ltl_limit holding_cost storage_capacity delivery_cost
-    inspection_cost safety_stock shortage_cost shortage_limit demand disposal_cost volume""".split()  # noqa: SIM905
+    inspection_cost safety_stock shortage_cost shortage_limit demand disposal_cost volume price_per""".split()  # noqa: SIM905
 )
 """The columns that these checks allow for, or that cannot matter to them."""
 

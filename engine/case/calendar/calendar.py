@@ -4,6 +4,7 @@ import bisect
 import itertools
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,7 +13,7 @@ from typing import Self
 from engine.case.calendar import words
 from engine.case.calendar.labels import Sense
 from engine.case.calendar.lengths import DAYS, period_days
-from engine.case.calendar.reading import Senses, read_labels, timeline_for, weekday_named
+from engine.case.calendar.reading import Senses, read_labels, timeline_for, weekdays_named
 from engine.case.calendar.respelling import Style, style_of
 from engine.case.calendar.series import counted_word, series_of
 from engine.case.calendar.timeline import Timeline
@@ -146,12 +147,46 @@ class Calendar:
         weekdays = tuple(filter(None, map(self._weekday, self.timeline.ticks)))
         return weekdays or None
 
+    @cached_property
+    def days_of_week(self) -> tuple[int, ...] | None:
+        """The same, and also where the periods are named Mon, Tue and so on."""
+        is_named = self._unit == "weekday"
+        return tuple(self.senses[label].moment.number for label in self.labels) if is_named else self.weekdays
+
     def positions(self, cell: str, language_of: Senses | None = None) -> list[int]:
-        """The periods that a Period cell stands for: its own, or each such day for a weekday."""
+        """The periods that a Period cell stands for: its own, or each such day for a weekday or a list of them."""
         if cell in self._positions:
             return [self._positions[cell]]
-        weekday = weekday_named(cell, language_of or {})
-        return [position for position, own in enumerate(self.weekdays or ()) if own == weekday]
+        weekdays = weekdays_named(cell, language_of or {})
+        return [position for position, own in enumerate(self.weekdays or ()) if own in weekdays]
+
+    def between(self, first: str, last: str) -> range:
+        """The periods from one label or ISO date to another, by the day on which each starts. '' is no end."""
+
+        def bound(cell: str, is_end: bool) -> int:
+            if cell in self._positions:
+                return self._positions[cell] + is_end
+            return (bisect.bisect_right if is_end else bisect.bisect_left)(self.starts or (), date.fromisoformat(cell))
+
+        return range(bound(first, False) if first else 0, bound(last, True) if last else len(self.labels))
+
+    def dates_of(self, texts: Sequence[str]) -> dict[str, date]:
+        """The first day of each text that is a day, or a period of the plan's own sort. One with no year takes the
+        nearest. There are none unless the periods have dates.
+        """
+        if not (self.starts and texts):
+            return {}
+        read, start = read_labels([*self.labels, *texts]).senses, self.starts[0]
+        days = {}
+        for text, sense in ((text, read[text]) for text in texts if text in read and not read[text].is_partial):
+            if sense.moment.unit in ("day", self._first.moment.unit):
+                options = []
+                for year in range(start.year - 1, start.year + 2):
+                    with suppress(ValueError):
+                        options.append(sense.moment.start(year))
+                if options:
+                    days[text] = min(options, key=lambda day: max(start - day, day - (self.starts or (start,))[-1]))
+        return days
 
     @cached_property
     def _positions(self) -> dict[str, int]:

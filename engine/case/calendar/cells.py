@@ -1,21 +1,22 @@
 """Period cells: which spellings are one period, and what becomes of those that name none."""
 
-import re
+import itertools
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
 
 from engine.case import schema
 from engine.case.calendar import Calendar, read_dates, shape
 from engine.case.calendar.labels import Moment, Sense
-from engine.case.calendar.reading import Senses, read_labels
+from engine.case.calendar.reading import Senses, read_labels, weekdays_named
 from engine.case.calendar.respelling import plainly
 from engine.case.calendar.series import plain_identity
 from engine.case.names import flag_unknown
 from engine.case.schema import ALL, PERIOD
 from engine.case.spelling import did_you_mean, is_all, quoted, trimmed
-from engine.case.typed import Tables, Typed
+from engine.case.typed import UNREADABLE, Tables, Typed
+from engine.wording import counted
 
 
 def respell_periods(listed: Typed, demand: Typed, others: Sequence[Typed]) -> None:
@@ -78,13 +79,19 @@ def _listed_apart(listed: Sequence[str], same: Mapping[str, Hashable]) -> dict[s
     }
 
 
+def periods_named(labels: Sequence[str], texts: Iterable[str]) -> dict[str, str]:
+    """The label that each of these texts is a spelling of, if any."""
+    spellings = list(dict.fromkeys([*labels, *texts]))
+    same = _identities(spellings, read_labels(spellings).senses, keeps_times=False)
+    by_identity = {same[label]: label for label in labels}
+    return {name: by_identity[same[name]] for name in spellings if same[name] in by_identity}
+
+
 def adopt_filled(calendar: Calendar, sheets: Sequence[Typed]) -> None:
     """Rewrite the cells that name a period which was only filled in."""
-    spellings = list(dict.fromkeys([*calendar.labels, *(name for typed in sheets for name in typed.named(PERIOD))]))
-    same = _identities(spellings, read_labels(spellings).senses, keeps_times=False)
-    labels = {same[label]: label for label in calendar.labels}
+    labels = periods_named(calendar.labels, (name for typed in sheets for name in typed.named(PERIOD)))
     for typed in sheets:
-        typed.respell(PERIOD, {name: labels.get(same[name], name) for name in spellings})
+        typed.respell(PERIOD, labels)
 
 
 def _note_dropped_times(demand: Typed, read: Senses) -> None:
@@ -95,19 +102,67 @@ def _note_dropped_times(demand: Typed, read: Senses) -> None:
         demand.flag_name(PERIOD, name, note, "info")
 
 
-_GOODS = (schema.STOCK, schema.OPEN_ORDERS)
-_LIST_MARK = re.compile(r"[,;/&+–-]| and | to ")
+_GOODS = (schema.STOCK, schema.OPEN_ORDERS, schema.BOOKINGS)
+_MAY_BE_EARLY = (schema.OFFERS, schema.STANDING_ORDERS, schema.CLOSED)
+_MAY_BE_LATE = (*_MAY_BE_EARLY, schema.OPEN_ORDERS, schema.BOOKINGS)
 
 
 def settle_unknown_periods(tables: Tables, calendar: Calendar, weekdays: Collection[str]) -> None:
-    """Goods that are due on a day arrive in that day's week or month. Any other unknown period is an error."""
+    """Goods that are due on a day arrive in that day's week or month. Some sheets may have dates outside the plan,
+    which are left in ISO form. Any other unknown period is an error.
+    """
     known = {*calendar.labels, *weekdays}
     for typed in tables.values():
         if typed.field_of(PERIOD) and (unknown := [name for name in typed.named(PERIOD) if name not in known]):
-            positions = _positions(unknown, calendar)
+            positions, outside = _positions(unknown, calendar), _outside(typed.sheet, unknown, calendar)
             if typed.sheet in _GOODS:
                 _move_into_periods(typed, positions, calendar)
-            flag_unknown(typed, PERIOD, known, partial(_advice, typed, calendar, positions))
+            _note_outside(typed, outside)
+            typed.respell(PERIOD, outside)
+            flag_unknown(typed, PERIOD, {*known, *outside.values()}, partial(_advice, typed, calendar, positions))
+
+
+def _outside(sheet: schema.Sheet, names: list[str], calendar: Calendar) -> dict[str, str]:
+    """The dates that this sheet may have though they are in no period, each in the spelling that is kept."""
+    kept = {}
+    for name, day in calendar.dates_of(names if sheet in _MAY_BE_LATE else []).items():
+        position = calendar.position_on(day)
+        is_left_out = sheet is schema.CLOSED and calendar.weekdays is not None
+        if position >= len(calendar.labels) or (position < 0 and sheet in _MAY_BE_EARLY) or is_left_out:
+            kept[name] = day.isoformat() if shape(name) == "date" else name
+    return kept
+
+
+def _note_outside(typed: Typed, outside: Collection[str]) -> None:
+    rows = [row for row, cell in enumerate(typed[typed.field_of(PERIOD)]) if cell in outside]
+    if rows and typed.sheet is not schema.CLOSED:
+        others = f", like {counted(len(rows) - 1, 'other row')}" if len(rows) > 1 else ""
+        message = f"{quoted(typed[PERIOD.field][rows[0]])} lies outside the plan{others}. It is kept, and not used."
+        typed.flag(rows[:1], PERIOD.field, message, "info")
+
+
+def read_validity(offers: Typed, calendar: Calendar) -> None:
+    """Leave each Valid from and Valid to as an ISO date or, where the periods have no dates, as one of their labels."""
+    ends = [offers[column.field] for column in (schema.VALID_FROM, schema.VALID_TO)]
+    if not (texts := [cell for cell in dict.fromkeys(itertools.chain(*ends)) if isinstance(cell, str)]):
+        return
+    read = periods_named(calendar.labels, texts)
+    read |= {text: day.isoformat() for text, day in calendar.dates_of(texts).items()}
+    wanted = "a date" if calendar.starts else f"one of the periods, such as {quoted(calendar.labels[0])}"
+    for column, cells in zip((schema.VALID_FROM, schema.VALID_TO), ends, strict=True):
+        for text in set(texts) - set(read):
+            offers.flag(cells == text, column.field, f"{column.name} is {quoted(text)}. It must be {wanted}.")
+        cells[:] = [read.get(cell, UNREADABLE) if isinstance(cell, str) else cell for cell in cells]
+    order = {label: f"{at:06}" for at, label in enumerate(() if calendar.starts else calendar.labels)}
+    offers.flag(
+        [
+            row
+            for row, (first, last) in enumerate(zip(*ends, strict=True))
+            if isinstance(first, str) and isinstance(last, str) and order.get(last, last) < order.get(first, first)
+        ],
+        schema.VALID_TO.field,
+        "Valid to is before Valid from. Correct one of them.",
+    )
 
 
 def _positions(names: list[str], calendar: Calendar) -> dict[str, int]:
@@ -145,13 +200,10 @@ def _advice(typed: Typed, calendar: Calendar, positions: dict[str, int], name: s
     if (position := positions.get(name)) is not None:
         if 0 <= position < len(calendar.labels):
             return f"That day falls in the period {quoted(calendar.labels[position])}. Write that instead."
-        if typed.sheet in _GOODS and position < 0:
+        if typed.sheet in _GOODS and typed.sheet is not schema.BOOKINGS and position < 0:
             return f"{span} If these goods are overdue, write when they will come. If they came, count them in Stock."
-        if typed.sheet in _GOODS:
+        if typed.sheet is schema.STOCK:
             return f"{span} If these goods come after that, remove the row until the plan reaches them."
-    if shape(name) == "weekday" and calendar.weekdays is None:
+    if weekdays_named(name, {}) and calendar.weekdays is None:
         return f"A weekday stands for each such day only where the periods are days with dates. {remedy}"
-    parts = _LIST_MARK.split(name)
-    if len(parts) > 1 and all(shape(part) == "weekday" for part in parts):
-        return "A cell holds one weekday. Give each day a row of its own."
     return remedy if shape(name) else did_you_mean(name, calendar.labels, remedy)

@@ -13,7 +13,7 @@ from engine.case.calendar.cells import adopt_filled, respell_periods
 from engine.case.calendar.labels import MONTH_FIRST
 from engine.case.calendar.lengths import in_words
 from engine.case.calendar.ordering import Doubt, Successions, in_time_order
-from engine.case.calendar.reading import read_labels, swapped_by_excel, weekday_named
+from engine.case.calendar.reading import read_labels, swapped_by_excel, weekdays_named
 from engine.case.schema import ALL, PERIOD
 from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.case.spelling import quoted
@@ -39,7 +39,7 @@ def settle_periods(tables: Tables, settings: Settings) -> Calendar:
     )
     if labels := listed.named(PERIOD):
         source = listed
-    elif labels := _less_weekdays(demand.named(PERIOD)):
+    elif labels := less_weekdays(demand.named(PERIOD)):
         source, labels = demand, _in_time_order(labels, demand)
     else:
         elsewhere = {name for typed in others if typed.sheet in schema.NETWORK_SHEETS for name in typed.named(PERIOD)}
@@ -67,15 +67,15 @@ def weekday_cells(tables: Tables, calendar: Calendar) -> dict[str, list[int]]:
     named = (name for typed in tables.values() if typed.field_of(PERIOD) for name in typed.named(PERIOD))
     cells = sorted(set(named) - set(calendar.labels))
     read = read_labels(cells).senses
-    return {cell: calendar.positions(cell, read) for cell in cells if weekday_named(cell, read)}
+    return {cell: calendar.positions(cell, read) for cell in cells if weekdays_named(cell, read)}
 
 
-def _less_weekdays(labels: Sequence[str]) -> list[str]:
+def less_weekdays(labels: Sequence[str]) -> list[str]:
     """Beside dates, a weekday is not one more period."""
     read = read_labels(labels).senses
     if not any(sense.moment.unit == "day" for sense in read.values()):
         return list(labels)
-    return [label for label in labels if label not in read or read[label].moment.unit != "weekday"]
+    return [label for label in labels if not weekdays_named(label, read)]
 
 
 def _in_time_order(labels: list[str], demand: Typed) -> list[str]:

@@ -1,6 +1,7 @@
 """Read a set of labels in the one way that fits them best."""
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,10 @@ from engine.case.spelling import trimmed
 _EXCEL_EPOCH = date(1899, 12, 30)
 _NEARBY = timedelta(days=400)
 _OUR_TIME = range(2010, 2060)
+
+_LONGEST_LIST = 200
+LIST_MARK = re.compile(r"[,;&+]| and ", re.I)
+RANGE_MARK = re.compile(r" (?:to|until|through|thru|bis) |[-–—]|\.\.", re.I)
 
 Senses = Mapping[str, Sense]
 
@@ -115,6 +120,21 @@ def weekday_named(label: str, language_of: Senses) -> int | None:
     weekdays = [sense for sense in senses(trimmed(label)) if sense.moment.unit == "weekday"]
     chosen = [sense for sense in weekdays if sense == language_of.get(label)] or weekdays
     return chosen[0].moment.number if chosen else None
+
+
+def weekdays_named(cell: str, language_of: Senses) -> list[int]:
+    """Those of a weekday, or of a list of them or ranges such as 'Mon-Wed, Sat'. Any other cell has none."""
+    runs = [RANGE_MARK.split(part) for part in re.split(f"{LIST_MARK.pattern}|/", cell) if part.strip()]
+    words = [word.strip() for run in runs for word in run]
+    if len(words) > 1 and len(cell) < _LONGEST_LIST:
+        language_of = read_labels(words).senses
+    weekdays: list[int] = []
+    for run in runs:
+        ends = [weekday_named(word.strip(), language_of) or 0 for word in run]
+        if len(ends) > 2 or not all(ends):
+            return []
+        weekdays += [(ends[0] + ahead - 1) % 7 + 1 for ahead in range((ends[-1] - ends[0]) % 7 + 1)]
+    return list(dict.fromkeys(weekdays))
 
 
 def swapped_by_excel(labels: Sequence[str]) -> tuple[str, date, str] | None:

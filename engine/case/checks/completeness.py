@@ -1,6 +1,4 @@
-"""Checks that need `All` spelt out: clashing rows, missing values, and the rules of truck lanes."""
-
-from collections.abc import Mapping
+"""Checks that need `All` spelt out: clashing rows and missing values."""
 
 import numpy as np
 import pandas as pd
@@ -20,7 +18,7 @@ def check_expansion(typed: Typed, expansion: Expansion) -> None:
         if column.required:
             missing = expansion.sources[column.field] == MISSING
             remedy = "Fill it in, or remove the row."
-            _flag_gaps(typed, expansion, missing, column.field, f"There is no {column.name} for {{}}. {remedy}")
+            flag_gaps(typed, expansion, missing, column.field, f"There is no {column.name} for {{}}. {remedy}")
 
 
 def _check_clashes(typed: Typed, column: Column, expansion: Expansion) -> None:
@@ -51,32 +49,24 @@ def _check_clashes(typed: Typed, column: Column, expansion: Expansion) -> None:
 
 def _way_out(typed: Typed, row: int, rival: int) -> str:
     """Two rows for the very same names are often a second price or a second truck, which have sheets of their own."""
-    if all(typed[key][row] == typed[key][rival] for key in typed.sheet.key_fields):
+    if all(str(typed[key][row]) == str(typed[key][rival]) for key in typed.sheet.row_keys):
         pairs = {field: typed[field][[row, rival]] for field in typed.sheet.value_fields}
         differing = {field for field, pair in pairs.items() if pair[0] != pair[1] and pd.notna(pair).any()}
         if typed.sheet is schema.OFFERS and {"price", "minimum_order"} <= differing:
             return "If the price falls with the quantity, keep the first price here and put the others in Price breaks."
-        if typed.sheet is schema.TRUCK_LANES and differing & {"truck_cost", "truck_capacity"}:
+        if typed.sheet in schema.LANE_SHEETS and differing & {"truck_cost", "truck_capacity"}:
             return "If these are two kinds of truck, keep one here and put the other in Vehicles. Otherwise remove one."
+    if typed.sheet is schema.OFFERS and pd.notna([typed[end][row] for end in ("valid_from", "valid_to")]).any():
+        return "Give them dates that do not overlap."
     return "Remove one, or add a row for the names where they overlap."
 
 
-def check_lanes(typed: Typed, expansions: Mapping[str, Expansion]) -> None:
-    expansion, vehicles = expansions[schema.TRUCK_LANES.name], expansions[schema.VEHICLES.name].table
-    has_vehicles = expansion.table.total(vehicles, np.ones(len(vehicles))) > 0
-    has = {field: source != MISSING for field, source in expansion.sources.items()}
-    wording = "The lane {} has neither a Truck cost nor an LTL rate. Give one, add Vehicles, or remove the lane."
-    _flag_gaps(typed, expansion, ~has["truck_cost"] & ~has["ltl_rate"] & ~has_vehicles, "truck_cost", wording)
-    wording = "The lane {} has a Truck cost but no Truck capacity. Say what one truck carries."
-    _flag_gaps(typed, expansion, has["truck_cost"] & ~has["truck_capacity"], "truck_capacity", wording)
-
-
-def _flag_gaps(typed: Typed, expansion: Expansion, gaps: Array, field: str, wording: str) -> None:
+def flag_gaps(typed: Typed, expansion: Expansion, gaps: Array, field: str, wording: str) -> None:
     """Report each typed row that has a gap once, naming its first combination of names without a value."""
 
     def message(at: int) -> str:
         label = expansion.table.label(at)
-        period = label.pop(schema.PERIOD.field)
+        period = label.pop(schema.PERIOD.field, "")
         is_by_period = schema.PERIOD in typed.sheet.keys and (typed[schema.PERIOD.field] != schema.ALL).any()
         return wording.format(", ".join([*label.values(), *([f"period {period}"] if is_by_period else [])]))
 

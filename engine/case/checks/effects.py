@@ -1,12 +1,15 @@
 """Warn of what is given but can have no effect on any plan, since it is probably not what was meant."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from engine.case import schema
+from engine.case.checks.trade import is_unhandled
 from engine.case.expansion import Expansion
 from engine.case.network.contracts import scope_totals
+from engine.case.network.lanes import for_all_products
+from engine.case.network.sites import Sites
 from engine.case.schema import Sheet
 from engine.case.spelling import quoted
 from engine.case.table import MISSING, Array, Table
@@ -18,20 +21,27 @@ Checked = tuple[Typed, Expansion]
 _HIGH_SPOILAGE = 0.25
 
 
-def warn_of_idle_input(tables: Mapping[str, Typed], expansions: Mapping[str, Expansion]) -> None:
+def warn_of_idle_input(
+    tables: Mapping[str, Typed], expansions: Mapping[str, Expansion], also_needed: Collection[Sheet]
+) -> None:
     checked = {schema.SHEETS[name]: (tables[name], expansion) for name, expansion in expansions.items()}
     _offers(checked[schema.OFFERS], expansions[schema.PROCESSING.name].table)
-    _lanes(checked[schema.TRUCK_LANES])
+    _trucks(checked[schema.TRUCK_LANES], expansions[schema.TRUCK_LANES.name].table)
+    lanes = expansions[schema.LANES.name].table
+    lanes = Sites(lanes.names).from_sheet(schema.LANES, lanes)
+    shared = for_all_products(lanes)
+    _trucks(checked[schema.LANES], shared.take(shared.find(lanes)))
     _decisions(checked[schema.DECISIONS], expansions[schema.OFFERS.name].table)
     for sheet in (schema.PROCESSING, schema.CENTRES, schema.OUTLETS):
         _opening_stock(checked[sheet])
-    for sheet in (schema.TRUCK_LANES, schema.DELIVERY_LANES):
+    for sheet in schema.LANE_SHEETS:
         _transit(checked[sheet])
     _spoilage(tables[schema.PRODUCTS.name])
     _buying_terms(checked)
     _lives(checked)
     for name, typed in tables.items():
-        if not len(typed) and not typed.sheet.optional and typed.sheet is not schema.PRODUCTS:
+        is_needed = typed.sheet in also_needed or not typed.sheet.optional
+        if is_needed and not len(typed) and typed.sheet is not schema.PRODUCTS:
             typed.log.add("warning", f"{name} has no rows. {typed.sheet.help}", Place(sheet=name))
 
 
@@ -60,7 +70,7 @@ def _offers(checked: Checked, processing: Table) -> None:
     _warn(
         checked,
         "price",
-        processing.find(offers) == MISSING,
+        is_unhandled(offers, processing),
         "This offer cannot be used, since Processing has no row for its product, point and period. Add one there.",
     )
     _warn(
@@ -76,8 +86,7 @@ def _offers(checked: Checked, processing: Table) -> None:
         _warn(checked, field, (offers[field] > offers["capacity"]) & (offers["capacity"] > 0), message)
 
 
-def _lanes(checked: Checked) -> None:
-    lanes = checked[1].table
+def _trucks(checked: Checked, lanes: Table) -> None:
     for field, needed, mode in (
         ("truck_capacity", "truck_cost", "trucks"),
         ("truck_volume", "truck_cost", "trucks"),
@@ -126,6 +135,8 @@ def _buying_terms(checked: Mapping[Sheet, Checked]) -> None:
     for column in schema.ORDER_TERMS.columns:
         message = f"This supplier has no offer here, so {column.name} has no effect. Check the names, or add the offer."
         _warn((typed, terms), column.field, has_no_offer, message)
+    message = "Free from has no effect, since there is no Delivery fee to be free of. Give one, or clear this."
+    _warn((typed, terms), "free_from", ~(terms.table["delivery_fee"] > 0), message)
 
     typed, breaks = checked[schema.PRICE_BREAKS]
     is_beyond = typed["from_quantity"][breaks.origins] > offers.lookup("capacity", breaks.table)
@@ -154,6 +165,12 @@ def _lives(checked: Mapping[Sheet, Checked]) -> None:
     for sheet in (schema.STOCK, schema.OPEN_ORDERS):
         table = checked[sheet][1].table
         expires[table["product"][~np.isnan(table["life_left"])]] = True
+    offers, outlets = checked[schema.OFFERS][1].table, checked[schema.OUTLETS][1].table
+    sites = Sites(products.names)
+    asked = sites.from_sheet(schema.OUTLETS, outlets).lookup("minimum_life", sites.from_sheet(schema.OFFERS, offers))
+    lives = np.where(np.isnan(offers["shelf_life"]), products.lookup("shelf_life", offers), offers["shelf_life"])
+    message = "This offer cannot be used, since its Shelf life is below the outlet's Minimum life. Check both."
+    _warn(checked[schema.OFFERS], "price", lives < asked, message)
     for sheet, field in ((schema.PRODUCTS, "disposal_cost"), (schema.OUTLETS, "minimum_life")):
         table = checked[sheet][1].table
         message = f"{sheet.headers[field]} has no effect, since these goods never expire. Give them a Shelf life."

@@ -22,6 +22,7 @@ _LIVES = {
     schema.OPEN_ORDERS: "life_left",
     schema.STOCK: "life_left",
 }
+_BY_PRODUCT = (schema.DELIVERY_LANES, schema.LANES)
 _REMEDY = "Name only the offers and lanes that exist instead of All, or plan fewer periods or products at a time."
 
 
@@ -36,7 +37,7 @@ def check_coverage(axes: Mapping[Sheet, Sequence[Axis]], names: Names, log: Prob
         )
         log.add("error", message, Place(sheet=largest.name))
         return False
-    at_least = {sheet: min(covered[sheet], _grid(sheet, names)) for sheet in schema.NETWORK_SHEETS}
+    at_least = {sheet: min(covered[sheet], _reach(axes[sheet])) for sheet in schema.NETWORK_SHEETS}
     return _fits(at_least, names, log, slack=2)
 
 
@@ -49,7 +50,7 @@ def check_flows(expanded: Mapping[str, Table], names: Names, log: ProblemLog) ->
 
 def _fits(rows: Mapping[Sheet, float], names: Names, log: ProblemLog, slack: int = 1) -> bool:
     products = len(names[schema.PRODUCT.field])
-    flows = {sheet: rows.get(sheet, 0) for sheet in (schema.OFFERS, schema.PRICE_BREAKS, schema.DELIVERY_LANES)}
+    flows = {sheet: rows.get(sheet, 0) for sheet in (schema.OFFERS, schema.PRICE_BREAKS, *_BY_PRODUCT)}
     flows |= {sheet: rows.get(sheet, 0) * products for sheet in (schema.TRUCK_LANES, schema.VEHICLES)}
     flows |= {sheet: _grid(sheet, names) for sheet in (schema.CENTRES, schema.OUTLETS)}
     total = sum(flows.values())
@@ -63,10 +64,10 @@ def _fits(rows: Mapping[Sheet, float], names: Names, log: ProblemLog, slack: int
 def _check_batches(expanded: Mapping[str, Table], names: Names, log: ProblemLog) -> None:
     """Goods that expire in different periods are shipped, delivered and stocked apart, which multiplies the flows."""
     batches = _live_batches(expanded, names)
-    lanes, deliveries = expanded[schema.TRUCK_LANES.name], expanded[schema.DELIVERY_LANES.name]
     places = np.full(batches.shape, len(names[schema.CENTRE.field]) + len(names[schema.OUTLET.field]))
-    places += np.bincount(lanes["period"], minlength=batches.shape[1])
-    np.add.at(places, (deliveries["product"], deliveries["period"]), 1)
+    places += np.bincount(expanded[schema.TRUCK_LANES.name]["period"], minlength=batches.shape[1])
+    for lanes in (expanded[sheet.name] for sheet in _BY_PRODUCT):
+        np.add.at(places, (lanes["product"], lanes["period"]), 1)
     flows = (batches * places).sum(axis=1)
     total = int(flows.sum()) + len(expanded[schema.OFFERS.name])
     if total > MAX_FLOWS:
@@ -104,6 +105,11 @@ def _live_batches(expanded: Mapping[str, Table], names: Names) -> Array:
 
 def _grid(sheet: Sheet, names: Names) -> int:
     return math.prod(max(len(names[key]), 1) for key in sheet.key_fields)
+
+
+def _reach(axes: Sequence[Axis]) -> int:
+    """The combinations of all the names that a sheet's cells stand for."""
+    return math.prod(len({position for positions, _ in axis.covers for position in positions}) for axis in axes)
 
 
 def _covered(axes: Sequence[Axis]) -> float:

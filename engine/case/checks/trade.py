@@ -9,32 +9,69 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.calendar import Calendar
+from engine.case.checks.lanes import all_lanes
 from engine.case.checks.values import figure
+from engine.case.currencies import currency_code
 from engine.case.expansion import Expansion
+from engine.case.network.closures import Closures
 from engine.case.network.contracts import scope_totals
+from engine.case.network.lanes import TRIP, reached_from
+from engine.case.network.sites import POINT, Sites
 from engine.case.network.supply import allowed_by
-from engine.case.schema import ALL, OWN_TRUCK, TOGETHER, Sheet
-from engine.case.spelling import folded, quoted
+from engine.case.schema import ALL, TOGETHER, Sheet
+from engine.case.spelling import quoted
 from engine.case.table import MISSING, Array, Table
 from engine.case.typed import Typed
+from engine.problems import Severity
 
 Checked = Mapping[Sheet, tuple[Typed, Expansion]]
 _ROUNDING = 1e-9
 
 
-def check_trade(tables: Mapping[str, Typed], expansions: Mapping[str, Expansion]) -> None:
+def check_trade(tables: Mapping[str, Typed], expansions: Mapping[str, Expansion], calendar: Calendar) -> None:
     checked = {schema.SHEETS[name]: (tables[name], expansion) for name, expansion in expansions.items()}
     offers, processing = expansions[schema.OFFERS.name].table, expansions[schema.PROCESSING.name].table
-    _check_open_orders(*checked[schema.OPEN_ORDERS], processing)
+    closures, sites = Closures.of(expansions[schema.CLOSED.name].table), Sites(processing.names)
+    for sheet in (schema.OPEN_ORDERS, schema.STANDING_ORDERS):
+        _check_received(*checked[sheet], processing)
+    _check_closures(checked, sites)
     _check_breaks(*checked[schema.PRICE_BREAKS], offers)
     _check_limits(tables[schema.CONTRACTS.name])
-    can_arrive = (processing.find(offers) != MISSING) & ~(offers["lead_time"] > offers["period"])
-    _check_minimums(checked, offers.take(can_arrive))
-    _check_vehicle_names(*checked[schema.VEHICLES], expansions[schema.TRUCK_LANES.name].table)
-    _check_volumes(checked)
+    if len(expansions[schema.CONTRACTS.name].table):
+        is_in_time = ~closures.with_due_dates(offers, calendar.days_of_week)["too_early"]
+        is_closed = closures.of_supplier(offers) | closures.of_site(offers, schema.POINT.field)
+        _check_minimums(checked, offers.take(~is_unhandled(offers, processing) & (is_in_time | is_closed)), closures)
+    _check_volumes(checked, sites)
 
 
-def _check_open_orders(typed: Typed, orders: Expansion, processing: Table) -> None:
+def is_unhandled(orders: Table, processing: Table) -> Array:
+    """Which of these offers or orders are for a processing point that has no row for them."""
+    point = schema.POINT.field
+    return (orders[point] < len(processing.names[point])) & (processing.find(orders) == MISSING)
+
+
+def check_currencies(typed: Typed, details: Expansion, own: str) -> None:
+    """Where the case states no currency, it is taken to be the first that has no Exchange rate."""
+    table = details.table
+    stated = np.array(
+        [currency_code(text) if isinstance(text, str) else "" for text in table["currency"]], dtype=object
+    )
+    has_rate = ~np.isnan(table["exchange_rate"])
+    own = currency_code(own) or next(filter(None, stated[~has_rate]), "")
+
+    def message(at: int) -> str:
+        return (
+            f"{quoted(table.label(at)['supplier'])} charges in {quoted(table['currency'][at])}, and the case is in "
+            f"{own}. Give an Exchange rate: what one {stated[at]} costs in {own}."
+        )
+
+    details.flag(typed, (stated != "") & (stated != own) & ~has_rate, "currency", message, code="no_exchange_rate")
+    fault = "This supplier charges in the case's currency, so its Exchange rate is 1. Clear it, or correct Currency."
+    details.flag(typed, (stated == own) & bool(own) & has_rate & (table["exchange_rate"] != 1), "exchange_rate", fault)
+
+
+def _check_received(typed: Typed, orders: Expansion, processing: Table) -> None:
     def message(at: int) -> str:
         names = orders.table.label(at)
         return (
@@ -42,7 +79,29 @@ def _check_open_orders(typed: Typed, orders: Expansion, processing: Table) -> No
             "so this order cannot be received. Add one there, or correct this row."
         )
 
-    orders.flag(typed, processing.find(orders.table) == MISSING, schema.POINT.field, message)
+    is_skipped = (orders.table["quantity"] == 0) & (typed.sheet is schema.STANDING_ORDERS)
+    orders.flag(typed, is_unhandled(orders.table, processing) & ~is_skipped, schema.POINT.field, message)
+
+
+def _check_closures(checked: Checked, sites: Sites) -> None:
+    closed, closures = checked[schema.CLOSED]
+    suppliers = len(closures.table.names[schema.SUPPLIER.field])
+
+    def flag(sheet: Sheet, key: str, remedy: str, severity: Severity) -> None:
+        typed, expansion = checked[sheet]
+        rows = sites.from_sheet(sheet, expansion.table)
+        closure = closures.table.find(rows.assign(name=rows[key] + (suppliers if key == "site" else 0)))
+
+        def message(at: int) -> str:
+            name, period = closures.table.label(closure[at]).values()
+            address = closed.address(closures.origins[closure[at]], schema.PERIOD.field)
+            return f"{quoted(name)} is closed in the period {quoted(period)}, by {address}. {remedy}"
+
+        expansion.flag(typed, (closure != MISSING) & (rows["quantity"] > 0), schema.PERIOD.field, message, severity)
+
+    flag(schema.OPEN_ORDERS, "site", "This order cannot arrive then. Change its Period, or that closure.", "error")
+    flag(schema.BOOKINGS, "site", "Nothing can be sold then. Change this Period, or that closure.", "error")
+    flag(schema.OPEN_ORDERS, "supplier", "This order is still taken to arrive. Check that it will.", "warning")
 
 
 def _check_breaks(typed: Typed, breaks: Expansion, offers: Table) -> None:
@@ -91,12 +150,13 @@ def _check_limits(contracts: Typed) -> None:
         contracts.flag((most >= 0) & (least > most), f"minimum_{measure}", message)
 
 
-def _check_minimums(checked: Checked, offers: Table) -> None:
+def _check_minimums(checked: Checked, offers: Table, closures: Closures) -> None:
     typed, contracts = checked[schema.CONTRACTS]
     scopes, open_orders = contracts.table, checked[schema.OPEN_ORDERS][1].table
-    if not len(scopes):
-        return
     is_spelt_out = ~np.isin(typed[schema.SUPPLIER.field], [ALL, TOGETHER])[contracts.origins]
+    for key, is_closed in ((schema.SUPPLIER.field, closures.suppliers), (schema.POINT.field, closures.sites)):
+        # The name after the last, Together, is never closed.
+        is_spelt_out &= ~np.pad(is_closed, ((0, 1), (0, 0)))[scopes[key], scopes[schema.PERIOD.field]]
     is_allowed = allowed_by(checked[schema.DECISIONS][1].table, offers)
     has_no_offer = is_spelt_out & (scope_totals(scopes, offers, is_allowed.astype(float)) == 0)
     is_by_decision = scope_totals(scopes, offers, np.ones(len(offers))) > 0
@@ -120,22 +180,13 @@ def _check_minimums(checked: Checked, offers: Table) -> None:
     contracts.flag(typed, has_no_offer & (scopes["minimum_share"] > 0), "minimum_share", message)
 
 
-def _check_vehicle_names(typed: Typed, vehicles: Expansion, lanes: Table) -> None:
-    table, field = vehicles.table, schema.VEHICLE.field
-    is_taken = np.array([folded(name) == folded(OWN_TRUCK) for name in table.names[field]], dtype=bool)
-    message = (
-        f"'{OWN_TRUCK}' is what a plan calls this lane's own truck, in Truck lanes. Give this vehicle another name."
-    )
-    vehicles.flag(typed, is_taken[table[field]] & ~np.isnan(lanes.lookup("truck_cost", table)), field, message)
-
-
-def _check_volumes(checked: Checked) -> None:
+def _check_volumes(checked: Checked, sites: Sites) -> None:
     """A product needs a Volume if it can be on a truck or at a site whose room is limited."""
     typed, products = checked[schema.PRODUCTS]
     names = products.table.names[schema.PRODUCT.field]
     grid = Table.grid(products.table.names, products.table.keys)
     is_lacking = np.isnan(products.table.lookup("volume", grid))
-    for sheet, field, reached in _limited_rooms(checked):
+    for sheet, field, reached in _limited_rooms(checked, sites):
         limits, expansion = checked[sheet]
         rows, needy = np.nonzero(reached & is_lacking)
         if not len(rows):
@@ -151,30 +202,42 @@ def _check_volumes(checked: Checked) -> None:
             typed.flag(own[-1:], "volume", message)
 
 
-def _limited_rooms(checked: Checked) -> list[tuple[Sheet, str, Array]]:
+def _limited_rooms(checked: Checked, sites: Sites) -> list[tuple[Sheet, str, Array]]:
     """Each column that limits volume, with the products (across) that each of its limited rows (down) applies to."""
-    table = {sheet: expansion.table for sheet, (_, expansion) in checked.items()}
-    lanes, vehicles, space = table[schema.TRUCK_LANES], table[schema.VEHICLES], table[schema.SPACE]
-    on_lanes = np.isfinite(lanes["truck_volume"]) & ~np.isnan(lanes["truck_cost"])
-    if not (on_lanes.any() or len(vehicles) or len(space)):
+    limited = {schema.TRUCK_LANES: "truck_volume", schema.LANES: "truck_volume", schema.VEHICLES: "truck_volume"}
+    limited[schema.SPACE] = "space"
+    is_limited = {sheet: np.isfinite(checked[sheet][1].table[field]) for sheet, field in limited.items()}
+    is_limited[schema.TRUCK_LANES] &= ~np.isnan(checked[schema.TRUCK_LANES][1].table["truck_cost"])
+    if not any(rows.any() for rows in is_limited.values()):
         return []
-    point, centre, outlet = schema.POINT.field, schema.CENTRE.field, schema.OUTLET.field
-    at_points = _products_by(point, table[schema.PROCESSING])
-    at_centres = _products_by(centre, table[schema.CENTRES].take(table[schema.CENTRES]["opening_stock"] > 0))
-    for origin, destination in set(zip(lanes[point].tolist(), lanes[centre].tolist(), strict=True)):
-        at_centres[destination] |= at_points[origin]
-    at_outlets = _products_by(outlet, table[schema.OUTLETS].take(table[schema.OUTLETS]["opening_stock"] > 0))
-    at_outlets |= _products_by(outlet, table[schema.DELIVERY_LANES])
-    at_sites = np.vstack([at_centres, at_outlets]) | _products_by(schema.SITE.field, table[schema.STOCK])
-    return [
-        (schema.TRUCK_LANES, "truck_volume", at_points[lanes[point]] & on_lanes[:, None]),
-        (schema.VEHICLES, "truck_volume", at_points[vehicles[point]] & np.isfinite(vehicles["truck_volume"])[:, None]),
-        (schema.SPACE, "space", at_sites[space[schema.SITE.field]] & np.isfinite(space["space"])[:, None]),
-    ]
+    lanes = all_lanes({sheet.name: checked[sheet][1] for sheet in schema.LANE_SHEETS}, sites)
+    can_be = _products_at(checked, sites, lanes)
+    lanes = lanes.take(can_be[lanes["origin"], lanes["product"]])
+    trips = Table.distinct(lanes.names, TRIP, [lanes])
+    aboard = np.zeros((len(trips) + 1, can_be.shape[1]), dtype=bool)
+    aboard[trips.find(lanes), lanes["product"]] = True
+    rooms = []
+    for sheet, field in limited.items():
+        rows = checked[sheet][1].table
+        if sheet is schema.SPACE:
+            products = can_be[~sites.are(POINT)][rows[schema.SITE.field]]
+        else:
+            products = aboard[trips.find(sites.from_sheet(sheet, rows))]
+        rooms.append((sheet, field, products & is_limited[sheet][:, np.newaxis]))
+    return rooms
 
 
-def _products_by(key: str, rows: Table) -> Array:
-    """Whether the table has a row for each name of a key (down) and each product (across)."""
-    has_row = np.zeros((len(rows.names[key]), len(rows.names[schema.PRODUCT.field])), dtype=bool)
-    has_row[rows[key], rows[schema.PRODUCT.field]] = True
-    return has_row
+def _products_at(checked: Checked, sites: Sites, lanes: Table) -> Array:
+    """Whether each site (down) can have each product (across)."""
+    stock = checked[schema.STOCK][1].table
+    can_be = np.zeros((len(sites.names), len(stock.names[schema.PRODUCT.field])), dtype=bool)
+    can_be[stock[schema.SITE.field] + sites.are(POINT).sum(), stock["product"]] = True
+    for sheet in (schema.PROCESSING, schema.CENTRES, schema.OUTLETS, *schema.GOODS_SHEETS):
+        rows = sites.from_sheet(sheet, checked[sheet][1].table)
+        if sheet is not schema.PROCESSING:
+            is_buying = sheet in schema.BUYING_SHEETS
+            rows = rows.take(~sites.are(POINT)[rows["site"]] if is_buying else rows["opening_stock"] > 0)
+        can_be[rows["site"], rows["product"]] = True
+    for product in range(can_be.shape[1]):
+        can_be[:, product] = reached_from(can_be[:, product], lanes.take(lanes["product"] == product))
+    return can_be

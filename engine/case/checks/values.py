@@ -32,6 +32,8 @@ def out_of_range(column: Column, values: Array) -> list[tuple[Array, str]]:
         rules.append((values > MAX_DELAY, f"It counts periods, and can be at most {MAX_DELAY:,}."))
     if column.field == "shelf_life":
         rules.append((values == 0, "It counts the period of arrival, so it is at least 1. Leave it empty for no end."))
+    if column.field in ("price_per", "exchange_rate"):
+        rules.append((values == 0, "It must be above 0. Leave it empty for 1."))
     if column.field == "truck_volume":
         rules.append((values == 0, "It must be above 0. Leave it empty for no limit."))
     if column.field == "reject_rate":

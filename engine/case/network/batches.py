@@ -20,11 +20,12 @@ MOST_SPOILT = 0.999
 """Goods are not bought so far ahead that a larger share of them would spoil. No solver could weigh such an order."""
 
 
-def lasting_from(nodes: Table, freight: Table, open_orders: Table) -> Array:
+def lasting_from(nodes: Table, lanes: Table, open_orders: Table) -> Array:
     """For each product, the first `use_by` that is after the plan, meets any Minimum life and survives any trip."""
     lasting = np.full(len(nodes.names["product"]), len(nodes.names["period"]))
     np.maximum.at(lasting, nodes["product"], (nodes["period"] + nodes["minimum_life"] - 1).astype(int))
-    last_arrival = int(np.max(freight["period"] + freight["transit_time"], initial=0))
+    may_be_late = np.isin(lanes["origin"], nodes["site"][nodes["processes"]])
+    last_arrival = int(np.max((lanes["period"] + lanes["transit_time"])[may_be_late], initial=0))
     np.maximum.at(lasting, open_orders["product"], last_arrival)
     return lasting
 

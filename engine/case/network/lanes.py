@@ -3,21 +3,39 @@
 import numpy as np
 
 from engine.case import schema
+from engine.case.network.closures import Closures
 from engine.case.network.sites import ENDS, NODE
 from engine.case.table import Array, Table
 
 LANE = (*ENDS, "product", "period")
+TRIP = (*ENDS, "period")
+SHARED_FIELDS = ("trip_cost", *(column.field for column in schema.TRUCK_COLUMNS))
+"""The columns of Lanes that are for all products together."""
 
 
-def lanes_of(truck_lanes: Table, delivery_lanes: Table) -> Table:
+def lanes_of(truck_lanes: Table, delivery_lanes: Table, others: Table, closures: Closures) -> Table:
     """Each lane, with each product that may use it and each period of departure.
 
-    A row has its `cost_per_unit`, its `transit_time` and its `sheet`.
+    A row has its `cost_per_unit`, `transit_time`, `multiple` and `sheet`. `closed_origin` and `closed_destination` say
+    whether a closure bars it.
     """
     product, lane = Table.grid(truck_lanes.names, ("product",)).join(truck_lanes, ())
     by_truck = truck_lanes.take(lane).assign(product=product, cost_per_unit=np.zeros(len(lane)))
     by_unit = delivery_lanes.assign(cost_per_unit=delivery_lanes["delivery_cost"])
-    return Table.stacked([by_truck.keyed(LANE), by_unit], (*LANE, "cost_per_unit", "transit_time", "sheet"))
+    old = [each.assign(multiple=np.zeros(len(each))).keyed(LANE) for each in (by_truck, by_unit)]
+    lanes = Table.stacked([*old, others], (*LANE, "cost_per_unit", "transit_time", "multiple", "sheet"))
+    return lanes.assign(
+        closed_origin=closures.of_site(leaving(lanes)), closed_destination=closures.of_site(arriving(lanes))
+    )
+
+
+def for_all_products(lanes: Table) -> Table:
+    """The rows of Lanes by period alone, with the columns that their products share."""
+    trips = Table.distinct(lanes.names, TRIP, [lanes])
+    columns, at = {field: np.full(len(trips), np.nan) for field in (*SHARED_FIELDS, "transit_time")}, trips.find(lanes)
+    for field, values in columns.items():
+        np.fmin.at(values, at, lanes[field])
+    return trips.assign(**columns, sheet=np.full(len(trips), schema.LANES.name, dtype=object))
 
 
 def leaving(moves: Table) -> Table:
@@ -45,12 +63,31 @@ def longest_paths(origins: Array, destinations: Array, lengths: Array | float, e
     return longest
 
 
+def reached_from(sites: Array, lanes: Table, ends: tuple[str, ...] = ENDS) -> Array:
+    """A mask of sites, with all that these lanes lead to from them. The `ends` may be turned round."""
+    reached = sites.copy()
+    while (new := reached[lanes[ends[0]]] & ~reached[lanes[ends[1]]]).any():
+        reached[lanes[ends[1]][new]] = True
+    return reached
+
+
+def on_loops(lanes: Table) -> Array:
+    """Which lanes have others that lead from their destination back to their origin."""
+    pairs, sites = Table.distinct(lanes.names, ENDS, [lanes]), np.arange(len(lanes.names["site"]))
+    component = sites.copy()
+    for site in np.intersect1d(pairs["origin"], pairs["destination"]).tolist():
+        if component[site] == site:
+            ahead, behind = (reached_from(sites == site, pairs, ends) for ends in (ENDS, ENDS[::-1]))
+            component[ahead & behind] = site
+    return component[lanes["origin"]] == component[lanes["destination"]]
+
+
 def default_ltl_limit(lanes: Table) -> Array:
     """One of the lane's own trucks, or no limit where it has none."""
     return np.where(np.isnan(lanes["truck_cost"]), schema.NO_LIMIT, lanes["truck_capacity"])
 
 
-def freight_and_vehicles(lanes: Table, others: Table) -> tuple[Table, Table]:
+def freight_and_vehicles(truck_lanes: Table, trips: Table, others: Table) -> tuple[Table, Table]:
     """The lanes and periods that pay freight, for all products together, and a row for each kind of truck on each.
 
     A kind has its `lane`'s position, and the lane's own kind comes first.
@@ -58,6 +95,8 @@ def freight_and_vehicles(lanes: Table, others: Table) -> tuple[Table, Table]:
     `by_volume` if a kind has a Truck volume. Its `density` is then the weight that LTL charges for a unit of volume.
     `least_rate` is a cost by weight that no load on it can beat.
     """
+    by_weight = ~np.isnan(trips["truck_cost"]) | ~np.isnan(trips["ltl_rate"]) | (trips.count(others) > 0)
+    lanes = Table.stacked([truck_lanes, trips.take(by_weight)], (*TRIP, *schema.TRUCK_LANES.value_fields, "sheet"))
     kinds = tuple(dict.fromkeys((schema.OWN_TRUCK, *others.names["vehicle"])))
     positions = np.array([kinds.index(name) for name in others.names["vehicle"]], dtype=np.int64)
     own = lanes.assign(vehicle=np.zeros(len(lanes), dtype=np.int64)).take(~np.isnan(lanes["truck_cost"]))

@@ -1,6 +1,6 @@
 """The numbers that a plan is made from: expanded, crisp, with defaults filled in and the rules applied."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,15 +8,19 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.calendar import Calendar
 from engine.case.defaults import filled, paper_warnings, used_fields
-from engine.case.network import batches
+from engine.case.network import batches, supply
+from engine.case.network.closures import Closures
 from engine.case.network.contracts import contracts, share_notes
-from engine.case.network.lanes import freight_and_vehicles, lanes_of, longest_paths
-from engine.case.network.sites import POINT, Sites, nodes
-from engine.case.network.supply import OFFER, allowed_by, breaks, on_their_offers, receipts, with_yields
+from engine.case.network.lanes import TRIP, for_all_products, freight_and_vehicles, lanes_of, longest_paths
+from engine.case.network.sales import in_products, with_demand
+from engine.case.network.sites import CENTRE, OUTLET, POINT, Sites, nodes
+from engine.case.network.supply import OFFER
 from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.case.table import MISSING, Array, Names, Table, positions
 from engine.problems import Place, Problem
+from engine.wording import some
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,15 +29,18 @@ class Network:
     says what else it has.
 
     - `names` has the case's keys, and `site`, `origin`, `destination`, `batch` and `vehicle`.
-    - `nodes` are the `sites` by product and period. `lanes` join them, and `freight` and `vehicles` say how.
-    - `offers` holds only those that can be used: not too early for their lead time, not ruled out by a
-      decision, at a site that handles the product, and with some `capacity` left beyond the open orders, `placed`.
+    - `nodes` are the `sites` by product and period. Their demand comes from `demands` and `bookings`.
+    - `lanes` join the nodes, unless an end is closed. For all products together, `trips` has the lanes with a Trip
+      cost, and `freight` those that pay by weight, with their `vehicles`.
+    - `offers` holds only those that can be used: with nothing to bar them, at a site that handles the product, and
+      with some `capacity` left beyond the open orders, `placed`. Standing orders are among the open orders.
+    - All money is in the case's currency, and every price is for one unit.
     - `offers` and `receipts` carry `use_by`, the last period in which the goods can be sold (infinite if they keep),
       and their `batch`. Receipts may share their keys.
-    - `drops` has the Order terms of each supplier, site and period that has an offer.
     - `products` carries `worst_loss`, the largest 2 − on-time − acceptance among the product's offers, and
       `lasting`, the period from which its batches need not be told apart.
-    - `in_use` has the sheet and field of each column that differs from its default somewhere.
+    - `in_use` has the sheet and field of each column that differs from its default somewhere. Lanes and Closed
+      are there with an empty field if they have any row.
     """
 
     names: Names
@@ -42,9 +49,13 @@ class Network:
     max_suppliers: int
     slots: int
     sites: Sites
+    closures: Closures
     products: Table
     nodes: Table
+    demands: Table
+    bookings: Table
     lanes: Table
+    trips: Table
     freight: Table
     vehicles: Table
     offers: Table
@@ -72,9 +83,18 @@ class Network:
         return self.receipts.take(self.receipts["supplier"] != MISSING).keyed(OFFER)
 
     @cached_property
+    def charged_lanes(self) -> Table:
+        """The rows of `freight` and of `trips` together, which a plan's freight may have."""
+        return Table.distinct(self.names, TRIP, [self.freight, self.trips])
+
+    @cached_property
     def on_hand(self) -> Array:
         """By node, the other receipts: opening stock, and the rows of Stock."""
         return self.nodes.total(self.receipts, self.receipts["quantity"] * (self.receipts["supplier"] == MISSING))
+
+    def wanted(self, served: float) -> Array:
+        """By node, the demand that is planned for if only this share of it is. Bookings are never cut."""
+        return self.nodes["booked"] + served * self.nodes["forecast"]
 
     def given(self, rows: Table) -> Array:
         """What the receipts bring after rejects, totalled onto these rows."""
@@ -107,7 +127,7 @@ class Network:
     @cached_property
     def has_four_stages(self) -> bool:
         """Whether all goods take the paper's way: from a supplier by a processing point and a centre to an outlet."""
-        is_usual = np.isin(self.lanes["sheet"], [schema.TRUCK_LANES.name, schema.DELIVERY_LANES.name])
+        is_usual = self.sites.joins(self.lanes, POINT, CENTRE) | self.sites.joins(self.lanes, CENTRE, OUTLET)
         bought = np.append(self.offers["site"], self.open_orders["site"])
         return bool(is_usual.all() and self.sites.are(POINT)[bought].all())
 
@@ -165,36 +185,47 @@ def _typical(needs: Array, otherwise: float) -> float:
     return float(np.clip(1e3 * needs.min(), np.median(needs) / 1e3, np.median(needs))) if len(needs) else otherwise
 
 
-def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_closed_offers: bool = False) -> Network:
+def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_barred: bool = False) -> Network:
     """Turn the expanded sheets into the network that these settings describe.
 
-    `with_closed_offers` keeps the offers that only a capacity of 0 rules out.
+    `with_barred` keeps the offers and lanes that cannot be used, for a diagnosis to open.
     """
     paper, sites = settings.rules == "paper", Sites(expanded[schema.PRODUCTS.name].names)
+    calendar = Calendar.of(expanded[schema.PRODUCTS.name].names["period"], settings.period_length)
     acceptance_losses = settings.acceptance_losses == "yes" and not paper
-    sheets = {sheet: filled(sheet, expanded[sheet.name], paper) for sheet in schema.NUMBER_SHEETS}
+    sheets = {sheet: filled(sheet, expanded[sheet.name], paper) for sheet in (*schema.NUMBER_SHEETS, schema.CLOSED)}
     tables = {sheet: sites.from_sheet(sheet, table) for sheet, table in sheets.items()}
     demand, decisions = (sites.from_sheet(sheet, expanded[sheet.name]) for sheet in (schema.DEMAND, schema.DECISIONS))
-    all_nodes = nodes(sites, tables, demand, settings.caution, paper)
-    freight, vehicles = freight_and_vehicles(tables[schema.TRUCK_LANES], tables[schema.VEHICLES])
-    lasting = batches.lasting_from(all_nodes, freight, tables[schema.OPEN_ORDERS])
+    closures, suppliers = Closures.of(sheets[schema.CLOSED]), tables[schema.SUPPLIER_DETAILS]
+
+    demands, bookings = (in_products(sales, tables[schema.RECIPES]) for sales in (demand, tables[schema.BOOKINGS]))
+    lost, demands = demands.take(closures.of_site(demands)), demands.take(~closures.of_site(demands))
+    all_nodes = with_demand(nodes(sites, tables, closures, paper), demands, bookings, settings.caution)
+    lanes = lanes_of(tables[schema.TRUCK_LANES], tables[schema.DELIVERY_LANES], tables[schema.LANES], closures)
+    trips = for_all_products(tables[schema.LANES])
+    freight, vehicles = freight_and_vehicles(tables[schema.TRUCK_LANES], trips, tables[schema.VEHICLES])
+    open_orders = supply.placed_orders(tables[schema.OPEN_ORDERS], tables[schema.STANDING_ORDERS], closures)
+    lasting = batches.lasting_from(all_nodes, lanes, open_orders)
     products = _products(tables[schema.PRODUCTS].assign(lasting=lasting), tables[schema.OFFERS])
 
-    typed_offers = batches.dated(tables[schema.OFFERS], tables[schema.OFFERS]["shelf_life"], products)
-    open_orders = on_their_offers(tables[schema.OPEN_ORDERS], typed_offers, products)
-    open_orders, offers = (with_yields(goods, all_nodes, acceptance_losses) for goods in (open_orders, typed_offers))
-    offers = offers.take(offers["period"] >= offers["lead_time"])
-    slots = len(np.unique(all_nodes.find(offers)))
-    offers = offers.take(allowed_by(decisions, offers))
-    scopes = contracts(tables[schema.CONTRACTS], offers, open_orders)
+    offers = closures.with_due_dates(supply.in_own_money(tables[schema.OFFERS], suppliers), calendar.days_of_week)
+    offers = batches.dated(offers, offers["shelf_life"], products)
+    open_orders = supply.on_their_offers(open_orders, offers, products)
+    open_orders, offers = (supply.with_yields(goods, all_nodes, acceptance_losses) for goods in (open_orders, offers))
+    offers = supply.with_bars(offers, all_nodes, closures, decisions)
+    can_arrive = supply.can_arrive(offers)
+    slots, is_allowed = len(np.unique(all_nodes.find(offers)[can_arrive])), can_arrive & ~offers["ruled_out"]
+    scopes = contracts(tables[schema.CONTRACTS], offers.take(is_allowed), open_orders)
     placed = offers.total(open_orders, open_orders["quantity"])
     offers = offers.assign(placed=placed, capacity=np.maximum(offers["capacity"] - placed, 0))
-    if not with_closed_offers:
-        stages = [all_nodes[f"{stage}_capacity"] for stage in ("receiving", "sorting", "dispatch")]
-        offers = offers.take((np.minimum.reduce(stages) > 0)[all_nodes.find(offers)] & (offers["capacity"] > 0))
+    if not with_barred:
+        room = np.minimum.reduce([all_nodes[f"{stage}_capacity"] for stage in ("receiving", "sorting", "dispatch")])
+        offers = offers.take(is_allowed & (room > 0)[all_nodes.find(offers)] & (offers["capacity"] > 0))
+        lanes = lanes.take(~lanes["closed_origin"] & ~lanes["closed_destination"])
 
     # Under paper rules the only opening stock is that of rejects, which go nowhere.
-    stocked, drops = all_nodes.take(np.full(len(all_nodes), not paper)), tables[schema.ORDER_TERMS]
+    stocked = all_nodes.take(np.full(len(all_nodes), not paper))
+    in_use = {(sheet.name, field) for sheet in sheets for field in used_fields(sheet, sheets[sheet])}
     return Network(
         names={**products.names, "batch": batches.batch_names(products), "vehicle": vehicles.names["vehicle"]},
         paper_rules=paper,
@@ -202,25 +233,37 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_clo
         max_suppliers=1 if paper else int(settings.max_suppliers),
         slots=slots,
         sites=sites,
+        closures=closures,
         products=products,
         nodes=all_nodes,
-        lanes=lanes_of(freight, tables[schema.DELIVERY_LANES]),
+        demands=demands,
+        bookings=bookings,
+        lanes=lanes,
+        trips=trips.take(~np.isnan(trips["trip_cost"])),
         freight=freight,
         vehicles=vehicles,
         offers=offers,
-        receipts=receipts(stocked, tables[schema.STOCK], open_orders, products),
-        drops=drops.take(drops.count(offers) > 0),
-        breaks=breaks(tables[schema.PRICE_BREAKS], offers),
+        receipts=supply.receipts(stocked, tables[schema.STOCK], open_orders, products),
+        drops=supply.drops(tables[schema.ORDER_TERMS], offers, suppliers),
+        breaks=supply.breaks(tables[schema.PRICE_BREAKS], offers),
         contracts=scopes,
         space=tables[schema.SPACE],
-        in_use=frozenset((sheet.name, field) for sheet in sheets for field in used_fields(sheet, sheets[sheet])),
+        in_use=frozenset(in_use | {(sheet.name, "") for sheet in (schema.LANES, schema.CLOSED) if len(sheets[sheet])}),
         warnings=(
             *(paper_warnings(expanded, settings) if paper else ()),
             *_idle_caution(all_nodes, settings),
+            *_closed_demand(lost.take(lost["demand"] > 0)),
             *batches.spoilage_notes(products, offers),
             *share_notes(scopes, offers),
         ),
     )
+
+
+def _closed_demand(demands: Table) -> Iterator[Problem]:
+    if len(demands):
+        outlets = some(demands.names["site"][site] for site in np.unique(demands["site"]))
+        message = f"Demand is taken as 0 while an outlet is closed. That sets some aside at {outlets}."
+        yield Problem("info", message, Place(sheet=schema.CLOSED.name))
 
 
 def _products(products: Table, offers: Table) -> Table:

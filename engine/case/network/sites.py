@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
-from engine.case.defaults import crisp, triple
+from engine.case.network.closures import Closures
 from engine.case.schema import Sheet
 from engine.case.table import MISSING, Array, Names, Table, positions
 
@@ -15,7 +15,9 @@ POINT, CENTRE, OUTLET = KINDS = (schema.POINT.field, schema.CENTRE.field, schema
 ENDS = ("origin", "destination")
 NODE = ("site", "product", "period")
 _HEADERS = (*KINDS, "site", "from", "to")
-"""The columns that name a site. Beside one of the last three, a column such as `site_type` can give its kind."""
+"""The columns that name a site."""
+_TYPES = {"site": "site_type", "origin": "from_type", "destination": "to_type"}
+"""The column that may give the kind of site, for each of the network's keys."""
 _SHEETS = (schema.PROCESSING, schema.CENTRES, schema.OUTLETS)
 
 
@@ -29,6 +31,7 @@ class Sites:
     """A site is its kind and its name, so a name may be there twice. `kinds` has each one's position in KINDS."""
 
     def __init__(self, names: Names) -> None:
+        self._by_kind = {kind: names[kind] for kind in KINDS}
         self.names = tuple(name for kind in KINDS for name in names[kind])
         self.kinds = np.repeat(np.arange(len(KINDS)), [len(names[kind]) for kind in KINDS])
 
@@ -46,9 +49,10 @@ class Sites:
         columns = {field: values for field, values in table.columns.items() if field not in keys}
         for kind, key in keys.items():
             # A Site has a column for each kind, of which one is MISSING. `Together` is negative too.
-            own = table[kind] + np.where(table[kind] < 0, 0, np.searchsorted(self.kinds, KINDS.index(kind)))
+            has_all = len(table.names[kind]) >= len(self.names)
+            own = table[kind] + (table[kind] >= 0) * (0 if has_all else np.searchsorted(self.kinds, KINDS.index(kind)))
             columns[key] = np.maximum(columns.get(key, own), own)
-        names = {**table.names, **dict.fromkeys(("site", *ENDS), self.names)}
+        names = {**table.names, **self._by_kind, **dict.fromkeys(("site", *ENDS), self.names)}
         columns["sheet"] = np.full(len(table), sheet.name, dtype=object)
         return Table(names, tuple(dict.fromkeys(keys.get(key, key) for key in table.keys)), columns)
 
@@ -71,7 +75,7 @@ class Sites:
 
     def frame(self, rows: Table, columns: Sequence[str]) -> pd.DataFrame:
         """A data frame with these columns, which may name the rows' sites and their kinds in any of the usual ways."""
-        types = {f"{header}_type": key for header, key in site_keys(columns).items() if f"{header}_type" in columns}
+        types = {column: key for key, column in _TYPES.items() if column in columns}
         rows = rows.assign(**{column: self.kinds[rows[key]] for column, key in types.items()})
         rows = rows.keyed((*rows.keys, *types), {**rows.names, **dict.fromkeys(types, KINDS)})
         return self.under(rows, columns).frame(columns)
@@ -81,11 +85,11 @@ class Sites:
         found = {}
         for header, key in site_keys(header for header in _HEADERS if header in frame).items():
             named = positions(self.names, frame[header])
-            if f"{header}_type" in frame:
-                found[key] = self._namesakes[positions(KINDS, frame[f"{header}_type"]), named]
-            else:
-                own = self._namesakes[KINDS.index(header if header in KINDS else OUTLET), named]
-                found[key] = np.where(own == MISSING, named, own)
+            own = self._namesakes[KINDS.index(header if header in KINDS else OUTLET), named]
+            found[key] = np.where(own == MISSING, named, own)
+            if _TYPES[key] in frame:
+                kinds = positions(KINDS, frame[_TYPES[key]])
+                found[key] = np.where(kinds == MISSING, found[key], self._namesakes[kinds, named])
         return found
 
     @cached_property
@@ -103,7 +107,7 @@ class Sites:
         return np.where(is_shared[sites], types, np.array(None))
 
 
-def nodes(sites: Sites, tables: dict[Sheet, Table], demand: Table, caution: float, paper_rules: bool) -> Table:
+def nodes(sites: Sites, tables: dict[Sheet, Table], closures: Closures, paper_rules: bool) -> Table:
     """Every site, product and period, with the period varying fastest.
 
     A node has the columns of Processing, Centres and Outlets, at their defaults where they are not of its own `sheet`.
@@ -111,12 +115,11 @@ def nodes(sites: Sites, tables: dict[Sheet, Table], demand: Table, caution: floa
 
     - It `processes` if all that it accepts must leave at once, and then `handles` only what has a Processing row.
     - It `keeps` if goods may stay there until the next period.
-    - It `sells` if it meets `demand`, which is the figure planned for, from `demand_low`, `demand_likely` and
-      `demand_high`. Up to the `allowed_shortage` may go unmet.
+    - It `sells` if it meets demand. While it is `closed` it has no safety stock.
     - Under paper rules a centre keeps nothing and charges `holding_on_arrival`. An outlet's first period keeps nothing
       either, and is the only node that is not `balanced`.
     """
-    grid = Table.grid(demand.names, NODE)
+    grid = Table.grid(tables[schema.OUTLETS].names, NODE)
     columns = {column.field: np.full(len(grid), column.default) for sheet in _SHEETS for column in sheet.columns}
     for sheet in _SHEETS:
         for column in sheet.columns:
@@ -126,10 +129,8 @@ def nodes(sites: Sites, tables: dict[Sheet, Table], demand: Table, caution: floa
         paper_rules & sites.are(CENTRE)[grid["site"]],
         ~(sells & (grid["period"] == 0) & paper_rules),
     )
-
-    low, likely, high = (grid.total(demand, side) for side in triple(demand, "demand", 0.0))
-    expected = crisp(low, likely, high)
-    planned = expected + caution * (high - expected)
+    closed = closures.of_site(grid)
+    columns["safety_stock"][closed] = 0.0
     return grid.assign(
         **columns,
         sheet=np.array([sheet.name for sheet in _SHEETS], dtype=object)[sites.kinds[grid["site"]]],
@@ -139,11 +140,5 @@ def nodes(sites: Sites, tables: dict[Sheet, Table], demand: Table, caution: floa
         sells=sells,
         balanced=balanced,
         holding_on_arrival=columns["holding_cost"] * passes_through,
-        demand=planned,
-        demand_low=low,
-        demand_likely=likely,
-        demand_high=high,
-        allowed_shortage=np.where(
-            np.isnan(columns["shortage_cost"]), 0.0, np.minimum(planned, columns["shortage_limit"])
-        ),
+        closed=closed,
     )

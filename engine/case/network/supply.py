@@ -6,12 +6,50 @@ import numpy as np
 
 from engine.case import schema
 from engine.case.network.batches import dated
+from engine.case.network.closures import Closures
 from engine.case.network.sites import NODE
 from engine.case.table import MISSING, Array, Table
 
 OFFER = ("supplier", "product", "site", "period")
 _NEARLY = 1 - 2e-7
 """An order that is this share of a From quantity reaches it. The rest is a solver's rounding error."""
+
+
+def in_own_money(offers: Table, suppliers: Table) -> Table:
+    """The offers with a `price` for one unit, and that and the `order_cost` in the case's currency."""
+    rate = suppliers.lookup("exchange_rate", offers)
+    price = offers["price"] * rate / offers["price_per"]
+    return offers.assign(exchange_rate=rate, price=price, order_cost=offers["order_cost"] * rate)
+
+
+def drops(terms: Table, offers: Table, suppliers: Table) -> Table:
+    """The Order terms of each supplier, site and period that has an offer, in the case's currency."""
+    terms = terms.take(terms.count(offers) > 0)
+    rate = suppliers.lookup("exchange_rate", terms)
+    return terms.assign(**{field: terms[field] * rate for field in schema.ORDER_TERMS.value_fields})
+
+
+def with_bars(offers: Table, nodes: Table, closures: Closures, decisions: Table) -> Table:
+    """The offers with whatever bars each: a `closed_supplier` or `closed_site`, a life that is `too_short` for an
+    outlet's Minimum life, or being `ruled_out` by a decision.
+    """
+    return offers.assign(
+        closed_supplier=closures.of_supplier(offers),
+        closed_site=closures.of_site(offers),
+        too_short=offers["use_by"] - offers["period"] + 1 < nodes.lookup("minimum_life", offers),
+        ruled_out=~allowed_by(decisions, offers),
+    )
+
+
+def can_arrive(offers: Table) -> Array:
+    return ~(offers["too_early"] | offers["closed_supplier"] | offers["closed_site"] | offers["too_short"])
+
+
+def placed_orders(open_orders: Table, standing: Table, closures: Closures) -> Table:
+    """The open orders, and the standing orders that are not skipped."""
+    standing = standing.take((standing["quantity"] > 0) & ~closures.of_supplier(standing) & ~closures.of_site(standing))
+    standing = standing.assign(life_left=np.full(len(standing), np.nan))
+    return Table.stacked([open_orders, standing], (*OFFER, "quantity", "life_left", "sheet", "row"))
 
 
 def with_yields(orders: Table, nodes: Table, acceptance_losses: bool) -> Table:
@@ -47,8 +85,8 @@ def breaks(rows: Table, offers: Table) -> Table:
     rows = rows.assign(offer=offers.find(rows))
     rows = rows.take(rows["offer"] != MISSING)
     rows = rows.take(np.lexsort((rows["from_quantity"], rows["offer"])))
-    own_price = offers["price"][rows["offer"]]
-    price = np.where(np.isnan(rows["price"]), own_price * (1 - rows["discount"]), rows["price"])
+    own_price, per_unit = offers["price"][rows["offer"]], (offers["exchange_rate"] / offers["price_per"])[rows["offer"]]
+    price = np.where(np.isnan(rows["price"]), own_price * (1 - rows["discount"]), rows["price"] * per_unit)
     is_first, is_last = np.diff(rows["offer"], prepend=MISSING) != 0, np.diff(rows["offer"], append=MISSING) != 0
     return rows.assign(
         price=price,
@@ -61,6 +99,12 @@ def breaks(rows: Table, offers: Table) -> Table:
 def reaches(ordered: Array, quantities: Array) -> Array:
     """Whether each order is placed, and is at least this quantity."""
     return (ordered > 0) & (ordered >= _NEARLY * quantities)
+
+
+def is_delivered_free(terms: Table, offers: Table, ordered: Array) -> Array:
+    """Which drops hold something, and are worth their Free from."""
+    value = terms.total(offers, offers["price"] * ordered)
+    return (terms.total(offers, ordered) > 0) & (value >= _NEARLY * terms["free_from"])
 
 
 def spend(offers: Table, steps: Table, ordered: Array) -> Array:

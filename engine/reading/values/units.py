@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from engine.case.calendar import duration_days
+from engine.case.currencies import CURRENCIES
 from engine.case.schema import Column, Kind
 from engine.case.spelling import folded
 
@@ -23,15 +24,6 @@ _WEIGHTS = _by_word(
 _TIMES = (
     "hour hours hr hrs day days daily week weeks wk wks weekly month months monthly year years yr annum annual yearly"
 )
-_CURRENCIES = _by_word(INR="₹ ₨ rs re inr rupee rupees", USD="$ usd us$ dollars", EUR="€ eur euro euros", GBP="£ gbp")
-_CURRENCIES |= {
-    sign: sign.upper()
-    for sign in (  # noqa: SIM905
-        "¥ ₩ ₺ ₦ ₱ ₫ ₪ ₽ ₴ ฿ ৳ a$ c$ r$ s$ hk$ nz$ kr zł kč ft fr r rm rp tk ksh lei aed aud bdt brl cad chf cny czk "
-        "dkk egp hkd huf idr ils jpy kes krw lkr mxn myr ngn nok npr nzd php pkr pln rmb ron rub sar sek sgd thb try "
-        "twd uah vnd zar"
-    ).split()
-}
 PIECES = {"unit", "piece", "item", "each", "packet"}
 """Words for one of whatever is sold."""
 _SHORT = _by_word(piece="pc no", each="ea", packet="pkt", litre="l liter ltr", pallet="plt", case="cs", carton="ctn")
@@ -47,7 +39,7 @@ _SCALES = re.compile(
 )
 _WORDS = re.compile(r"\bm3|[a-z]{0,2}\$|[^\W\d_]+|[^\w\s/,.()%-]|\d+")
 
-CURRENCY = "|".join(re.escape(sign) + r"\.?" * sign.isalpha() for sign in sorted(_CURRENCIES, key=len, reverse=True))
+CURRENCY = "|".join(re.escape(sign) + r"\.?" * sign.isalpha() for sign in sorted(CURRENCIES, key=len, reverse=True))
 """A pattern for a currency sign or code in lower case, with its full stop."""
 
 
@@ -72,10 +64,10 @@ class Unit:
 @lru_cache(maxsize=1000)
 def parse_unit(text: str) -> Unit:
     words = [word for word in _WORDS.findall(folded(text)) if _singular(word) not in _FILLERS]
-    currency = next((_CURRENCIES[word] for word in words if word in _CURRENCIES), None)
+    currency = next((CURRENCIES[word] for word in words if word in CURRENCIES), None)
     weight = next((_WEIGHTS[word] for word in words if word in _WEIGHTS), None)
     time = next((word for word in words if duration_days(word)), None)
-    others = (word for word in words if word[0].isalpha() and word not in _CURRENCIES and word != time)
+    others = (word for word in words if word[0].isalpha() and word not in CURRENCIES and word != time)
     return Unit(currency, weight, time, frozenset(_WEIGHTS.get(word) or _singular(word) for word in others))
 
 
@@ -89,7 +81,7 @@ def is_unit(text: str) -> bool:
     return all(_singular(word) in PIECES | _PACKS or word in _VOCABULARY for word in _WORDS.findall(text))
 
 
-_VOCABULARY = {*_WEIGHTS, *_CURRENCIES, *f"{_TIMES} {_BASES} {_NEUTRAL}".split()}
+_VOCABULARY = {*_WEIGHTS, *CURRENCIES, *f"{_TIMES} {_BASES} {_NEUTRAL}".split()}
 
 
 def is_count(word: str) -> bool:
@@ -113,4 +105,4 @@ def scale_in(text: str) -> str | None:
 
 
 def has_currency(unit: str) -> bool:
-    return any(word in _CURRENCIES for word in _WORDS.findall(unit))
+    return any(word in CURRENCIES for word in _WORDS.findall(unit))

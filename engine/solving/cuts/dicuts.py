@@ -36,7 +36,10 @@ def violated_dicuts(graph: FlowGraph, values: Array) -> Rows:
         return Rows.none()
     passes_on = graph.nodes_of(graph.passes_on)
     upstream = used[passes_on[graph.arcs.tail[used]] | passes_on[graph.arcs.head[used]]]
-    runs, families = windows(markets(graph, traffic(graph, flows)), graph.periods, LONGEST_WINDOW)
+    half_open = np.unique(graph.arcs.head[used[gates[used] < 1 - LEAST_VIOLATION]] // graph.periods)
+    alone = np.equal.outer(np.intersect1d(half_open, np.flatnonzero(graph.sells)), np.arange(len(graph.sells)))
+    sites = np.vstack([markets(graph, traffic(graph, flows)), alone])
+    runs, families = windows(sites, graph.periods, LONGEST_WINDOW)
     singles = _single_sellers(graph, flows, gates)
     sets = Sets(*map(np.concatenate, zip(runs, singles, strict=True)))
     families = np.append(families, families.max() + 1 + np.arange(len(singles.last)))

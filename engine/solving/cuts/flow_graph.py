@@ -107,7 +107,7 @@ class _Builder:
     def joined(self) -> tuple[Arcs, Terms, Terms]:
         arcs = {group: self._group(group) for group in dict.fromkeys(term.group for term in self._formulation.balance)}
         self._order_gates(arcs["orders"])
-        self._truck_gates(arcs["moves"])
+        self._lane_gates(arcs["moves"])
         flows, gates = (Terms(*map(np.concatenate, zip(*each, strict=True))) for each in (self._flows, self._gates))
         return Arcs(*map(np.concatenate, zip(*self._arcs, strict=True))), flows, gates
 
@@ -154,11 +154,14 @@ class _Builder:
         for terms, group in ((self._flows, "at_step"), (self._gates, "on_step")):
             terms += [self._terms(step_arcs, group, steps), self._terms(arcs[ladders], group, steps, sign=-1.0)]
 
-    def _truck_gates(self, arcs: Array) -> None:
-        """Goods that weigh something need a truck on a lane that pays freight and has no LTL."""
+    def _lane_gates(self, arcs: Array) -> None:
+        """Goods need their lane's trip or else, if they weigh something and the lane has no LTL, one of its trucks."""
         tables, network = self._formulation.tables, self._formulation.network
         arcs, first = np.unique(arcs, return_index=True)
         moves = tables["moves"].take(first)
         needs_truck = (network.freight.lookup("ltl_limit", moves) == 0) & (network.products.lookup("weight", moves) > 0)
+        trips = tables["trips"].find(moves)
+        self._gates.append(self._terms(arcs[trips != MISSING], "trips", trips[trips != MISSING]))
+        needs_truck &= trips == MISSING
         move, kind = moves.take(needs_truck).join(tables["trucks"], network.freight.keys)
         self._gates.append(self._terms(arcs[needs_truck][move], "trucks", kind))
