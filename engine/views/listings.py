@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +10,9 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.calendar import Calendar
+from engine.case.case import Case
 from engine.case.settings import Settings
+from engine.views.units import common_unit, units_of
 from engine.wording import money, percent
 
 Measure = Literal[
@@ -115,6 +117,25 @@ def listing(rows: pd.DataFrame, columns: Columns, settings: Settings) -> Listing
         {headers[field]: measure for field, measure in measures.items()},
         {headers[field]: count for field, count in places.items()},
     )
+
+
+def product_listing(case: Case, rows: pd.DataFrame, columns: Columns) -> Listing:
+    """A listing in the products' own units. Where those differ, a column after the first quantity has each row's, and
+    rows that are not of one `product` show no quantities.
+    """
+    unit, quantities = common_unit(case), [field for field, (_, measure) in columns.items() if measure == "quantity"]
+    if unit is None and quantities and "unit" not in columns:
+        if "product" in rows:
+            rows, columns = rows.assign(unit=units_of(case, rows)), beside(columns, quantities[0], "unit", "Unit")
+        else:
+            columns = without(columns, *quantities)
+    return listing(rows, columns, replace(case.settings, unit=unit or ""))
+
+
+def beside(columns: Columns, field: str, new: str, header: str) -> Columns:
+    """The columns with a new one of text after this field."""
+    items, at = list(columns.items()), list(columns).index(field) + 1
+    return dict([*items[:at], (new, (header, "text")), *items[at:]])
 
 
 def titled(header: str, measure: Measure, settings: Settings) -> str:

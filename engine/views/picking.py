@@ -5,7 +5,6 @@ check. The totals at the two ends of a set of lanes make a flow network, so such
 linear program for it has whole numbers as its solution. A third set of totals may leave none, and needs branching.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -17,7 +16,6 @@ from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.network.lanes import longest_paths
 from engine.case.network.sites import ENDS
-from engine.case.spelling import folded
 from engine.case.table import Array, Table
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import COLUMNS, DELIVERIES, SHIPMENTS, Plan, moves_between
@@ -26,6 +24,7 @@ from engine.solving.backends import highs
 from engine.solving.backends.outcome import Request
 from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
+from engine.views.units import is_counted
 
 NOISE = 1e-5
 """A figure this near to a whole number is that number."""
@@ -34,11 +33,6 @@ _WEIGHT_OF_A_WISH = 100.0
 ROUNDING_NOTE = (
     "Quantities are rounded to whole units, some up and some down. For each product, what a site sends or receives "
     "is less than one unit from the plan, in each period and as a running total."
-)
-_MEASURE = re.compile(
-    r"(metric |cubic |fl |fluid )?"
-    r"(m?g|kg|gm|(kilo|milli)?gramm?e?|kilo|m?t|ton|tonnen?|tonelada|lb|pound|oz|ounce|cwt|qtl|quintal"
-    r"|[mcdhk]?l|lt|ltr|(milli|centi|hecto|kilo)?lit(re|er|ro|ri)|gal|gallon|bbl|m3|cbm|met(re|er)|кг|л|т|公斤|吨)s?"
 )
 _MOST_LINES_TO_BRANCH = 1000
 
@@ -146,11 +140,6 @@ class Picking:
     @property
     def deliveries(self) -> pd.DataFrame:
         return moves_between(self.moves, *DELIVERIES)
-
-
-def is_counted(unit: str) -> bool:
-    """Whether goods in this unit come in whole numbers. Those in 'kg' or 'litres of milk' do not. '5 kg boxes' do."""
-    return not _MEASURE.fullmatch(re.split(r" of | ?[(,]", folded(unit))[0].rstrip("."))
 
 
 def whole_units(case: Case, plan: Plan) -> Picking:

@@ -15,7 +15,8 @@ from engine.case.spelling import identity
 from engine.case.table import Array, Table
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
-from engine.views.picking import NOISE, is_counted, round_down, round_up
+from engine.views.picking import NOISE, round_down, round_up
+from engine.views.units import is_counted
 from engine.wording import counted, money
 
 _HEAD = ["number", "supplier", "processing_point", "order_period", "is_due"]
