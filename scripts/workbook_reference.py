@@ -3,8 +3,6 @@
 Run `python -m scripts.workbook_reference` from the project's root after changing any of them.
 """
 
-import math
-import re
 from dataclasses import asdict
 from pathlib import Path
 
@@ -172,19 +170,6 @@ text column.
 """,
 }
 
-IF_EMPTY = {
-    "Volume": "allowed unless Space or a Truck volume applies",
-    "Truck cost": "the lane has no trucks but those in Vehicles",
-    "Truck capacity": "allowed only with no Truck cost",
-    "LTL rate": "nothing goes by LTL",
-    "Use by": "Life left applies",
-    "Site type": "a site of either type",
-    "Price": "Discount applies",
-    "Discount": "Price applies",
-    "From quantity": "every step",
-}
-"""For the columns that have no default, and whose help does not say."""
-
 PROBLEMS = """\
 ## Problems
 
@@ -215,11 +200,7 @@ def _link(sheet: Sheet) -> str:
 def _entry(entry: Entry) -> tuple[str, ...]:
     name = f"__{entry.header}__" if entry.is_required else entry.header
     mark = " ~" if entry.column and entry.column.fuzzy else ""
-    meaning, if_empty = entry.help, entry.if_empty
-    if entry.column and not entry.column.required and math.isnan(entry.column.default):
-        meaning, *said = re.split(r" If empty[:,] ", entry.help)
-        if_empty = said[0].removesuffix(".") if said else IF_EMPTY[entry.header]
-    return name + mark, meaning, entry.unit, if_empty, entry.example
+    return name + mark, entry.help, entry.unit, entry.if_empty, entry.example
 
 
 def _sheet(sheet: Sheet) -> str:

@@ -37,13 +37,10 @@ def sample_case(sample: Sample) -> Case:
 
 
 def blank_case() -> Case:
-    """One of everything, to be typed over."""
+    """One shop, with one row in each of the three tables that a case needs, to be typed over."""
     tables = {
-        sheet.name: [
-            {key.field: f"{key.name} 1" for key in sheet.keys if key in sheet.required_keys or key is schema.PRODUCT}
-            | {column.field: column.example for column in sheet.columns if column.required or column.name == "LTL rate"}
-        ]
-        for sheet in schema.SHEETS.values()
-        if not sheet.optional
+        schema.PRODUCTS.name: [{"product": "Product 1"}],
+        schema.OFFERS.name: [{"supplier": "Supplier 1", "product": "Product 1", "price": 1}],
+        schema.DEMAND.name: [{"outlet": schema.ONLY_OUTLET, "product": "Product 1", "demand": 100}],
     }
     return build_case(tables, Settings(name="New case"))

@@ -16,6 +16,18 @@ _OTHERS = (
 CURRENCIES = {word: code for code, words in _SPELLINGS.items() for word in words.split()}
 """By each spelling in lower case, a code that is the same for all spellings of one currency."""
 CURRENCIES |= {word: word.upper() for word in _OTHERS.split()}
+_SIGNS = (
+    "$ a$ aud, $ c$ cad, $ nz$ nzd, $ s$ sgd, $ hk$ hkd, $ mxn, $ twd, r$ brl, ¥ jpy, ¥ cny rmb, kr dkk, kr nok, "
+    "kr sek, rs ₨ lkr, rs ₨ npr, rs ₨ pkr, £ egp, ₩ krw, ₺ try, ₦ ngn, ₱ php, ₫ vnd, ₪ ils, ₽ rub, ₴ uah, ฿ thb, "
+    "৳ tk bdt, zł pln, kč czk, ft huf, fr chf, r zar, rm myr, rp idr, ksh kes, lei ron"
+)
+"""The marks of each further currency. Some, such as $ and kr, are shared."""
+
+
+def may_be_same(one: str, other: str) -> bool:
+    """Whether two marks may be of one currency, as '$' and 'CAD' may."""
+    words = {folded(text).removesuffix(".") for text in (one, other)}
+    return currency_code(one) == currency_code(other) or any(words <= set(own.split()) for own in _SIGNS.split(", "))
 
 
 def currency_code(text: str) -> str:

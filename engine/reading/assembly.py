@@ -1,6 +1,7 @@
 """Gather the sheets of a case into the tables of the schema.
 
-In a workbook of format 1, a few bad rows of a newer sheet or column cost only themselves.
+In a workbook of format 1, a few bad rows of a newer sheet or column cost only themselves. From format 2 on they are
+errors.
 """
 
 from collections.abc import Iterator, Mapping
@@ -69,7 +70,7 @@ class Assembly:
                 table_cells = cells_by_field(layout, roles[tab].field is not None, self._name_index, self.attempt)
                 table_cells = without_bad_rows(layout, roles[tab].name, table_cells, self.attempt)
                 for key in (key for key in layout.keys if key.is_chosen or key.is_assumed):
-                    self._name_index.add(key.field or "", layout.values(key.column), tab)
+                    self._name_index.add(key.names or "", layout.values(key.column), tab)
                 self._found.append(_Found(roles[tab], layout, table_cells))
                 for name, cells in table_cells.items():
                     is_number = name in layout.sheet.value_fields and layout.sheet.column(name).kind is not Kind.TEXT
@@ -103,7 +104,7 @@ class Assembly:
             self._unread.append(role)
 
     def _reader(self, found: _Found, units: UnitChecks) -> NumberReader:
-        return NumberReader(self.evidence.convention(found.layout.tab), units, self.attempt)
+        return NumberReader(self.evidence.convention(found.layout.tab), units, self.attempt, found.table_cells)
 
     def _choose(self, options: list[Layout], role: SheetRole) -> Layout:
         """A value such as Holding cost belongs to the table whose keys the sheet names."""
@@ -169,7 +170,7 @@ def without_bad_rows(layout: Layout, name: str, table_cells: TableCells, attempt
 
     Where most are at fault they all stay, so that their errors come again and end the trial.
     """
-    for trial in (trial for trial in attempt.trials if trial in attempt.faults):
+    for trial in [trial for trial in attempt.trials if trial in attempt.faults]:
         if trial.scope is Scope.SHEET and trial.place == layout.tab.place():
             table_cells = _usable(trial, name, table_cells, attempt)
         for own, cells in table_cells.items() if trial.scope is Scope.COLUMN else ():
@@ -185,6 +186,9 @@ def _usable(trial: Trial, name: str, table_cells: TableCells, attempt: Attempt) 
     rows, bad = dict(spots), {at for _, at in spots}
     filled = {at for cells in fields for at, value in enumerate(cells.values) if value is not None}
     if 2 * len(bad) > len(filled):
+        return table_cells
+    if attempt.version > 1 and bad:
+        attempt.trials.remove(trial)
         return table_cells
 
     def warn(subject: str, place: Place, cause: str) -> None:

@@ -38,13 +38,14 @@ class Scope(Enum):
 class Trial:
     """A reading that is given up if the case cannot be built with it, so that a file which opened once always will.
 
-    It is a guess, or something that format 2 brought, in a workbook of format 1. `withdrawal` tells the user.
+    It is a guess, or something that came with the format `since`, in an older workbook. `withdrawal` tells the user.
     """
 
     scope: Scope
     place: Place
     withdrawal: str
     code: Code | None = None
+    since: int = 1
 
     def is_cause_of(self, error: Problem) -> bool:
         if (error.place.sheet, error.place.file or self.place.file) != (self.place.sheet, self.place.file):
@@ -62,7 +63,8 @@ def _letters(place: Place) -> str:
 class Attempt:
     """`withdrawn` has the error that ended each earlier trial, and `trials` gathers those of this attempt.
 
-    `faults` has, cell by cell, the errors that each trial has met so far.
+    `faults` has, cell by cell, the errors that each trial has met so far. A workbook `is_old` if it has the
+    sheets that formats 1 and 2 required and states no later one, and so may have an answer to keep.
     """
 
     choices: Choices = field(default_factory=Choices)
@@ -70,6 +72,7 @@ class Attempt:
     faults: Mapping[Trial, Mapping[Place, Problem]] = field(default_factory=dict)
     log: ProblemLog = field(default_factory=ProblemLog)
     version: int = 1
+    is_old: bool = False
     trials: list[Trial] = field(default_factory=list)
 
     def tries(self, trial: Trial) -> bool:
@@ -85,4 +88,4 @@ class Attempt:
         """Whether to use a sheet, column or setting that came with this format version."""
         noun = "setting" if scope is Scope.CELL else scope.value
         withdrawal = f"This {noun} is left out, since it cannot be used as {name}."
-        return since <= self.version or self.tries(Trial(scope, place, withdrawal, "left_out"))
+        return since <= self.version or self.tries(Trial(scope, place, withdrawal, "left_out", since))

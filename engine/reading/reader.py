@@ -25,9 +25,19 @@ from engine.reading.assembly import Assembly
 from engine.reading.attempt import Attempt, Choices, Scope, Trial
 from engine.reading.cells import Allowance, Tab, Value, as_text, text_or_none
 from engine.reading.layout.table import Heading, Layout
-from engine.reading.roles import admitted, assign_roles, is_aside, is_wanted, report_left_out, report_unused
+from engine.reading.roles import (
+    admitted,
+    assign_roles,
+    has_old_network,
+    is_aside,
+    is_wanted,
+    namesakes,
+    report_left_out,
+    report_unused,
+)
 from engine.reading.settings_sheet import files_with_version, find_entries, read_settings, version_of, with_shares
 from engine.reading.sources import Source, load_files, open_tabs, refusing
+from engine.reading.values.currency_checks import assume_rates
 from engine.reading.values.sheet_rows import combine
 from engine.reading.values.unit_checks import UnitChecks
 from engine.reading.vocabulary import SheetRole
@@ -90,8 +100,8 @@ def _column(layout: Layout, heading: Heading) -> ColumnReading:
     return ColumnReading(
         heading.column,
         heading.text,
-        heading.field,
-        layout.sheet.headers[field] if field else None,
+        heading.names,
+        (heading.any_site.name if heading.any_site else layout.sheet.headers[field]) if field else None,
         heading.across.name if heading.across else None,
         heading.is_assumed,
         tuple(islice(examples, _EXAMPLES)),
@@ -163,7 +173,7 @@ def _cell(value: Any) -> Value | None:
 
 
 def _with_trials(read: Callable[[Attempt], ReadOutcome], start: Attempt) -> ReadOutcome:
-    """Give up the trials that cause errors, or failing that all of them, until the case can be built.
+    """Give up the trials that cause errors, or failing that the newest in an old workbook, until the case can be built.
 
     A sheet or column is first tried without the rows at fault, and is given up once an error comes again. If the case
     never can be built, the errors shown are those from before any guess or blameless trial was given up.
@@ -189,7 +199,11 @@ def _with_trials(read: Callable[[Attempt], ReadOutcome], start: Attempt) -> Read
         if not newcomers:
             refusal = refusal or reading
             guesses = [trial for trial in attempt.trials if trial.scope is Scope.GUESS]
-            withdrawn |= blamed or dict.fromkeys(guesses or attempt.trials, errors[0])
+            if not (guesses or attempt.is_old):
+                return refusal
+            newest = max(trial.since for trial in attempt.trials)
+            suspects = guesses or [trial for trial in attempt.trials if trial.since == newest]
+            withdrawn |= blamed or dict.fromkeys(suspects, errors[0])
 
 
 def _read(tabs: list[Tab], settings: Settings | None, file: str | None, attempt: Attempt) -> ReadOutcome:
@@ -207,6 +221,10 @@ def _case(tabs: list[Tab], settings: Settings | None, file: str | None, assembly
     roles, passed_over = assign_roles(tabs, log, attempt.choices)
     entries = find_entries([tab for tab in roles if roles[tab].name == SETTINGS_SHEET and tab.rows], log)
     attempt.version = max(attempt.version, version_of(entries))
+    attempt.is_old = attempt.version < 3 and has_old_network(roles)
+    for tab in namesakes(roles, attempt):
+        passed_over.append(tab)
+        del roles[tab]
     report_left_out(passed_over, log)
     report_unused(passed_over, files_with_version(entries), attempt)
     roles = admitted(roles, attempt)
@@ -216,11 +234,13 @@ def _case(tabs: list[Tab], settings: Settings | None, file: str | None, assembly
     for entry in entries:
         assembly.evidence.add(entry.tab, [entry.value])
     settings, shares = (settings, {}) if settings else read_settings(entries, assembly.evidence, attempt)
-    units = UnitChecks(settings, log)
+    units = UnitChecks(settings, log, attempt.version)
     sheet_rows = assembly.rows_by_table(units)
     # A sheet that seems to be missing may well be in the file that could not be read.
     tables = {name: combine(sheet_rows.get(name, [])) for name in (schema.SHEETS if has_unread_files else sheet_rows)}
     log.file = file
+    if attempt.version < 3 and schema.SUPPLIER_DETAILS.name in tables:
+        assume_rates(*tables[schema.SUPPLIER_DETAILS.name], settings, log)
     case = build_case(
         {name: rows for name, (rows, _) in tables.items()},
         settings,
@@ -229,6 +249,7 @@ def _case(tabs: list[Tab], settings: Settings | None, file: str | None, assembly
         add_up=attempt.choices.add_up,
     )
     units.report(case)
+    log.raise_if_failed()
     return with_shares(replace(case, warnings=log.problems), shares)
 
 

@@ -12,7 +12,7 @@ from engine.reading import synonyms
 from engine.reading.attempt import Attempt, Choices, Scope
 from engine.reading.cells import Tab, as_text
 from engine.reading.sources import stem
-from engine.reading.vocabulary import SheetRole, is_among, likely_sheet, role_of
+from engine.reading.vocabulary import SheetRole, is_among, likely_sheet, plain, role_of
 
 
 def is_wanted(choices: Choices, file: str, title: str) -> bool:
@@ -55,6 +55,23 @@ def assign_roles(tabs: Sequence[Tab], log: ProblemLog, choices: Choices) -> tupl
             else:
                 log.add("warning", f"This sheet and {other} are read together as {name}.", tab.place())
     return {tab: roles[tab] for tab in tabs if tab in roles}, passed_over
+
+
+def has_old_network(roles: Mapping[Tab, SheetRole]) -> bool:
+    """Whether there are the sheets that no case of format 1 or 2 could do without."""
+    given = {sheet.name for role in roles.values() for sheet in role.tables}
+    return given >= {sheet.name for sheet in (schema.PROCESSING, schema.TRUCK_LANES, schema.DELIVERY_LANES)}
+
+
+def namesakes(roles: Mapping[Tab, SheetRole], attempt: Attempt) -> list[Tab]:
+    """In an old workbook, a sheet such as 'Routes' is the user's own: only its very name makes one of format 3."""
+    new = [tab for tab, role in roles.items() if attempt.is_old and role.since > 2 and role.rank]
+    return [tab for tab in new if (tab.file, tab.name) not in attempt.choices.sheets and not _is_exported(tab, roles)]
+
+
+def _is_exported(tab: Tab, roles: Mapping[Tab, SheetRole]) -> bool:
+    """As 'Fish - Lanes.csv' is."""
+    return plain(stem(tab.file or "")).endswith(plain(roles[tab].name))
 
 
 def admitted(roles: Mapping[Tab, SheetRole], attempt: Attempt) -> dict[Tab, SheetRole]:

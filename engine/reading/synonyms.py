@@ -13,6 +13,7 @@ SHEETS = {
     "Truck lanes": "Trucks, Freight, Freight lanes, Truck routes, Trucking, Line haul, Inbound lanes",
     "Centres": "Distribution centres, DC, Warehouses, Depots",
     "Delivery lanes": "Deliveries, Delivery routes, Last mile, Outbound lanes",
+    "Lanes": "Routes, Transport lanes, Transfers",
     "Outlets": "Retail outlets, RO, Stores, Shops, Retailers",
     "Demand": "Forecast, Demand forecast, Sales forecast",
     "Stock": "Stock on hand, Current stock, Inventory, Inventory on hand, On hand",
@@ -22,6 +23,12 @@ SHEETS = {
     "Contracts": "Supplier contracts, Agreements, Commitments",
     "Vehicles": "Vehicle types, Truck types, Fleet",
     "Space": "Storage space, Shared space, Cold rooms",
+    "Standing orders": "Regular orders, Recurring orders, Repeat orders",
+    "Bookings": "Pre-orders, Advance orders",
+    "Recipes": "Bill of materials, BOM, Bundles",
+    "Supplier details": "Vendor details, Supplier addresses",
+    "Site details": "Site addresses, Shop details, Store details",
+    "Closed": "Closures, Closed days, Closing days, Holidays",
     "Decisions": "Supplier decisions",
     "Scenarios": "What if",
 }
@@ -95,11 +102,27 @@ COLUMNS = {
     "Minimum share": "Min share",
     "Maximum share": "Max share",
     "Maximum spend": "Max spend",
+    "Deliver to": "Delivered to, Ship to, Delivery site, Destination, Site, Outlet, Store, Shop, Distribution centre, "
+    "DC, Depot",
+    "Unit": "Unit of measure, UoM",
+    "Price per": "Per, Priced per, Price basis, Price quantity",
+    "Working days": "Business days",
+    "Supplier's code": "Supplier SKU, Vendor SKU, Supplier item code, Supplier product code, Supplier part number",
+    "Valid from": "Start date, From date, Effective from, Effective date",
+    "Valid to": "End date, To date, Valid until, Valid till, Effective to, Effective until",
+    "Cost per unit": "Unit cost, Delivery cost, Unit delivery cost, Transport cost per unit",
+    "Trip cost": "Cost per trip, Cost per run, Cost per delivery, Trip charge",
+    "Free from": "Free over, Free above, Free delivery from, Free delivery over, Free delivery above, "
+    "Free delivery threshold, Free shipping over, Carriage paid",
+    "Sold as": "Recipe, Bundle, Menu item, Finished product",
+    "Exchange rate": "Rate, FX, FX rate",
+    "Address": "Postal address, Delivery address",
+    "Email": "Email address, Order email",
 }
 
 _SITES = "Outlet, Store, Shop, Distribution centre, DC, Centre, Warehouse, Depot"
 ON_ONE_SHEET = {
-    "Products": {"Product": "Name"},
+    "Products": {"Product": "Name", "Code": "PLU, Barcode"},
     "Offers": {"Price": "Cost, Unit cost, Rate"},
     "Processing": {"Opening stock": "IN"},
     "Truck lanes": {
@@ -112,6 +135,11 @@ ON_ONE_SHEET = {
         "Distribution centre": "From, Origin",
         "Outlet": "To, Destination",
         "Delivery cost": "Cost, Unit cost, Rate, TC, Transport cost, Transportation cost, Shipping cost",
+    },
+    "Lanes": {
+        "From": "Origin, Source, Ship from, From site",
+        "To": "Destination, Ship to, Deliver to, To site, Outlet, Store, Shop",
+        "Multiple": "Crate size, Tray size, Case size, Pack size",
     },
     "Outlets": {"Storage capacity": "Capacity", "Holding cost": "HR"},
     "Demand": {"Demand": "Quantity, Qty, Units, Sales, Volume, Requirement"},
@@ -127,6 +155,12 @@ ON_ONE_SHEET = {
         "Trucks available": "Available",
     },
     "Space": {"Site": _SITES, "Space": "Capacity, Volume"},
+    "Standing orders": {"Period": "Weekday, Delivery day, Every"},
+    "Bookings": {"Outlet": "Site, Branch", "Period": "Due, Due date, Collection date", "Quantity": "Booked"},
+    "Recipes": {"Product": "Ingredient, Component"},
+    "Supplier details": {"Supplier": "Name"},
+    "Site details": {"Site": f"Name, {_SITES}"},
+    "Closed": {"Name": f"Who, Supplier, Vendor, Site, Location, {_SITES}", "Period": "When, Weekday, Closed on"},
     "Decisions": {"Decision": "Action, Rule"},
     "Scenarios": {"Scenario": "Name, Scenario name", "Sheet": "Table", "Column": "Field", "Change": "Value"},
     SALES: {
@@ -172,6 +206,8 @@ SIDES = {
 """Words before or after a fuzzy column's name."""
 
 KEY_ENDINGS = "Name, ID, Code, No, Number, Type"
+CODE_WORDS = "Code, ID, No, Number, SKU"
+"""Words that make a second column for a name its Code."""
 ANY_VALUE = "Value, Amount"
 """Headers for the value on a sheet that has just one."""
 VAGUE = "Value, Amount, Sales"
@@ -187,10 +223,14 @@ HINTS = {
     "Spoilage rate": "Waste, Shrink, Shrinkage",
     "Shelf life": "Expiry days, Days to expiry, Keeps for",
     "Life left": "Days left, Days remaining, Days to expiry",
+    "Valid from": "From, Start",
+    "Valid to": "Until, End",
+    "Cost per unit": "Cost, Transport cost, Shipping cost",
 }
 """Headers that often mean a column, but not surely enough to be read as it."""
 
 # Single words that are evidence for a guess, wherever they stand in a header or a label.
+OUTLET_WORDS = "Branch, Location, Site"
 QUANTITY_WORDS = "Sold, Ordered, Required, Needed, Menge, Anzahl, Quantité, Qté, Cantidad, Quantità, Aantal, Quantidade"
 NO_QUANTITY_WORDS = (
     "Price, Cost, Value, Amount, Revenue, Turnover, Margin, Weight, Per, Count, Average, Stock, Hand, Returned, "
@@ -209,6 +249,7 @@ ROW_LABELS = "Row labels, Zeilenbeschriftungen, Étiquettes de lignes, Etiquetas
 
 SETTINGS = {
     "Name": "Case name, Title",
+    "Company": "Company name, Business name, Firm",
     "Rules": "Rule set",
     "Cost weight": "Weight on cost, Weight of cost, w1",
     "Max suppliers": "Maximum suppliers",
@@ -231,5 +272,8 @@ CHOICES = {
     "extra units": "Extra, Incremental, Marginal",
 }
 
-NOTES = "Notes, Comments, Remarks, Description, Explanation, Help, Info, Memo, S no, Sr no, Sl no, Serial no, No, Index"
+NOTES = (
+    "Notes, Comments, Remarks, Description, Explanation, Reason, Help, Info, Memo, S no, Sr no, Sl no, Serial no, No, "
+    "Index"
+)
 PROSE_SHEETS = "Read me, About, Notes, Instructions, Help, Cover, Contents, Info, Introduction, Sources, Guide, Summary"

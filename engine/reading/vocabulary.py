@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from engine.case import schema
-from engine.case.schema import Column, Sheet, field_name
+from engine.case.schema import Column, Key, Sheet, field_name
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.spelling import folded, nearest
+from engine.case.typed import other_headers
 from engine.reading import synonyms
 from engine.reading.values.units import is_measure, is_unit, scale_in
 
@@ -21,6 +22,8 @@ _FILLER = re.compile(r"\d+|\b(data|table|sheet|list|master|inputs?|grid|matrix|t
 _TOTAL = r"(?:grand |sub ?-?|row |column )?totals?|sum|average|avg"
 _MOST_ALIKE = 0.88
 """A long name may have a second slip."""
+VALUE_SHEETS = [(sheet, column) for sheet in schema.NETWORK_SHEETS for column in sheet.columns if column.since < 3]
+"""The columns that may have a sheet of their own. Later names, such as Unit and Code, are too common for that."""
 
 
 @lru_cache(maxsize=10_000)
@@ -80,7 +83,7 @@ def readings(text: str) -> Iterator[tuple[str, str]]:
     rest, unit = _BRACKETS.sub(" ", text), " ".join(_BRACKETS.findall(text))
     yield plain(rest), f"{unit} {'%' * ('%' in rest)}"
     for cut in reversed([found.start() for found in re.finditer("[ /,]", rest)]):
-        if is_unit(rest[cut:]):
+        if is_unit(rest[cut:]) and not rest[:cut].rstrip().endswith(" per"):
             yield plain(rest[:cut]), f"{rest[cut:]} {unit} {'%' * ('%' in rest[:cut])}"
 
 
@@ -99,8 +102,8 @@ def column_spellings(sheet: Sheet, name: str) -> list[str]:
 def headers_of(sheet: Sheet, main: str | None = None) -> dict[str, str]:
     """The field behind each plain header. `main` is the one value that the sheet is about, if there is one."""
     fields: dict[str, str] = {}
-    for key in sheet.keys:
-        for name in column_spellings(sheet, key.name):
+    for key, header in (*other_headers(sheet).items(), *zip(sheet.keys, sheet.keys, strict=True)):
+        for name in column_spellings(sheet, header.name):
             fields |= {plain(f"{name} {end}"): key.field for end in ("", *listed(synonyms.KEY_ENDINGS))}
     for column in sheet.columns:
         names = column_spellings(sheet, column.name)
@@ -110,6 +113,16 @@ def headers_of(sheet: Sheet, main: str | None = None) -> dict[str, str]:
             fields |= {plain(name): main for name in names + listed(synonyms.ANY_VALUE)}
     fields.pop("", None)
     return fields
+
+
+def any_site_header(sheet: Sheet, field: str | None, text: str) -> Key | None:
+    """The key's second header, under which any site may stand, if that is what this text spells."""
+    for key, other in other_headers(sheet).items():
+        names = (key.name, *listed(synonyms.COLUMNS[key.name]))
+        own = {plain(f"{name} {end}") for name in names for end in ("", *listed(synonyms.KEY_ENDINGS))}
+        if key.field == field and bare(text) not in own:
+            return other
+    return None
 
 
 def _with_sides(column: Column, names: Iterable[str]) -> dict[str, str]:
@@ -180,17 +193,16 @@ class SheetRole:
         """The tables that the sheet may belong to: several for a value that several have."""
         if self.field is None:
             return [schema.SHEETS[self.name]] if self.name != SETTINGS_SHEET else []
-        return [sheet for sheet in schema.NETWORK_SHEETS if self.field in sheet.value_fields]
+        return [sheet for sheet, column in VALUE_SHEETS if self.field in column.fields]
 
 
 @cache
 def sheet_names() -> dict[str, str]:
     """The table or value column behind each plain sheet name."""
     names: dict[str, str] = {}
-    for sheet in schema.NETWORK_SHEETS:
-        for column in sheet.columns:
-            spellings = [column.name, *listed(synonyms.COLUMNS.get(column.name, ""))]
-            names |= {form: sheet.headers[field] for form, field in _with_sides(column, spellings).items()}
+    for sheet, column in VALUE_SHEETS:
+        spellings = [column.name, *listed(synonyms.COLUMNS.get(column.name, ""))]
+        names |= {form: sheet.headers[field] for form, field in _with_sides(column, spellings).items()}
     for name, others in synonyms.SHEETS.items():
         forms = {plain(spelling): name for spelling in (name, *listed(others))}
         names = forms | names if SheetRole(name, 0).since > 1 else names | forms

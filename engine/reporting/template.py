@@ -10,8 +10,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.case import schema
-from engine.case.glossary import Entry, entries, purpose
-from engine.case.names import OWN_SHEETS
+from engine.case.glossary import FURTHER_SHEETS, Entry, entries, open_headers, purpose
 from engine.case.schema import Column, Kind, Sheet
 from engine.case.settings import SETTINGS, Setting, Settings
 from engine.reporting.case_workbook import DATED_HEADERS, add_input, add_settings
@@ -35,21 +34,28 @@ _LAST_ROW = 5000
 _TEXT = "@"
 _OPTIONAL_HEADER = HEADER | BOLD | fill("DCE8EC")
 _NEEDED = [sheet for sheet in schema.SHEETS.values() if not sheet.optional]
-_OPTIONAL = [sheet for sheet in schema.SHEETS.values() if sheet.optional]
+_HOMES = {
+    schema.PRODUCT: schema.PRODUCTS,
+    schema.SUPPLIER: schema.OFFERS,
+    schema.OUTLET: schema.DEMAND,
+    schema.PERIOD: schema.PERIODS,
+}
 _RULES = (
     "Fill in one row under another. The dark columns are needed, and the pale ones are optional.",
-    "Type All in a name column for every name, or delete that column. A more specific row overrides a general one.",
-    "Never leave a name cell empty. An empty value takes the more general row's value, or else the default below.",
+    "Type All in a name column for every name. A more specific row overrides a general one.",
+    "Fill in a name column on every row, or on none if it is pale. With one shop, leave Outlet and Deliver to empty.",
+    "An empty value takes the more general row's value, or else the default below.",
     "A period is a date, a week, a month or a number. Where periods are days, Mon stands for every Monday.",
-    "A duration counts periods, unless you give it a unit: 3 days, 48 h.",
-    "An offer's Capacity applies separately at each processing point. For a supplier's total, see Contracts.",
+    "A Period cell may hold a list or a range: Mon, Wed, Fri, or Mon-Sat, or 25 Dec to 28 Dec.",
+    "A duration counts periods, unless you give it a unit: 3 days, 48 h, 2 working days.",
+    "An offer's Capacity applies separately at each site. For a supplier's total, see Contracts.",
     "For an uncertain figure, fill in its low and high columns, or type all three in one cell: (80, 100, 120).",
-    "Use one currency, one unit of quantity, one of weight and one of volume throughout. Those are not converted.",
+    "Give each product's quantities in its one Unit, and use one unit of weight and one of volume. None is converted.",
 )
 _ON_A_NEEDED_SHEET = (
     (schema.PRODUCTS, "Do goods keep only so long? Fill in Shelf life."),
-    (schema.OFFERS, "Are there lead times, minimum orders or pack sizes? Each has a column."),
-    (schema.TRUCK_LANES, "Does a trip take a period or more? Fill in Transit time, here or in Delivery lanes."),
+    (schema.OFFERS, "Are there lead times, minimum orders, pack sizes or prices per box? Each has a column."),
+    (schema.OFFERS, "Does a supplier come only on some days, or a price end? Fill in Period, or Valid to."),
 )
 _UNHIDE = "Each of these has a sheet ready, out of sight. To show one, right-click any tab and choose Unhide."
 
@@ -61,7 +67,7 @@ def template(rows: Mapping[str, pd.DataFrame] | None = None) -> bytes:
     """
     book = Book()
     _add_guide(book.sheet(schema.GUIDE_SHEET))
-    for sheet in (*_NEEDED, *_OPTIONAL):
+    for sheet in (*_NEEDED, *FURTHER_SHEETS):
         _add_sheet(book, sheet, (rows or {}).get(sheet.name, pd.DataFrame()))
     settings = add_settings(book, Settings())
     for row, setting in enumerate(SETTINGS.values(), settings.top + 1):
@@ -73,16 +79,16 @@ def _add_guide(page: Worksheet) -> None:
     page.sheet_view.showGridLines = False
     set_widths(page, (22, 70, 28, 24, 14))
     put(page, 1, 1, "How to fill in this case", TITLE)
-    _put_heading(page, "Start with these six sheets")
+    _put_heading(page, "Start with these three sheets")
     _put_sheets(page, [(sheet, sheet.help) for sheet in _NEEDED])
     _put_heading(page, "Add more only where your answer is yes")
     _put_sheets(page, _ON_A_NEEDED_SHEET)
     put(page, page.max_row + 2, 1, _UNHIDE, NOTE)
-    _put_sheets(page, [(sheet, sheet.question) for sheet in _OPTIONAL])
+    _put_sheets(page, [(sheet, sheet.question) for sheet in FURTHER_SHEETS])
     _put_heading(page, "On every sheet")
     for line in _RULES:
         put(page, page.max_row + 1, 1, line)
-    for sheet in (*_NEEDED, *_OPTIONAL):
+    for sheet in (*_NEEDED, *FURTHER_SHEETS):
         _put_columns(page, sheet)
 
 
@@ -112,7 +118,7 @@ def _put_columns(page: Worksheet, sheet: Sheet) -> None:
 
 def _add_sheet(book: Book, sheet: Sheet, rows: pd.DataFrame) -> None:
     filled = rows.assign(**{key: schema.ALL for key in sheet.key_fields if key not in rows})
-    frame = filled.reindex(columns=list(sheet.headers)).rename(columns=sheet.headers)
+    frame = filled.reindex(columns=list(sheet.headers)).rename(columns=open_headers(sheet))
     page = add_input(book, sheet.name, frame).sheet
     page.auto_filter.ref = None
     page.sheet_properties.tabColor = "BFCFD4" if sheet.optional else ACCENT
@@ -133,7 +139,8 @@ def _add_sheet(book: Book, sheet: Sheet, rows: pd.DataFrame) -> None:
 
 def _explanation(entry: Entry) -> str:
     unit = f"Unit: {entry.unit}.\n" if entry.unit else ""
-    return f"{entry.help}\n{unit}Example: {entry.example}"
+    if_empty = f"If empty: {entry.if_empty}.\n" if entry.column and not entry.is_required else ""
+    return f"{entry.help}\n{unit}{if_empty}Example: {entry.example}"
 
 
 def _attach(page: Worksheet, rule: DataValidation, cells: str, title: str, prompt: str) -> None:
@@ -186,11 +193,8 @@ def _text_allowed(column: Column) -> str:
 
 def _name_rule(sheet: Sheet, header: str) -> DataValidation:
     """A dropdown of the names typed where they are first needed. It refuses nothing, since All is always allowed."""
-    key = next(key for key in sheet.keys if key.name == header)
-    if key is schema.SITE:
-        return DataValidation()
-    home = {schema.CENTRE: schema.TRUCK_LANES, schema.OUTLET: schema.DELIVERY_LANES}.get(key, OWN_SHEETS[key])
-    if home is sheet:
+    key = next((key for key in _HOMES if key.name == header), None)
+    if key is None or (home := _HOMES[key]) is sheet:
         return DataValidation()
     letter = get_column_letter(list(home.headers).index(key.field) + 1)
     return DataValidation("list", formula1=f"{quote_sheetname(home.name)}!${letter}$2:${letter}${_LAST_ROW}")

@@ -12,7 +12,7 @@ import streamlit as st
 
 from engine.case import schema
 from engine.case.defaults import crisp
-from engine.case.glossary import entries
+from engine.case.glossary import FURTHER_SHEETS, entries, open_headers
 from engine.case.schema import ALL, Kind, Sheet
 from engine.case.settings import SETTINGS
 from engine.problems import CaseError, Place, Problem
@@ -81,7 +81,7 @@ def _choose_table(workspace: Workspace, drafts: dict[str, _Draft]) -> str:
         or name == workspace.scratch.get(_TABLE)
     ]
     name: str = st.selectbox("Table", shown, width=220, **remembered(workspace.scratch, _TABLE, schema.OFFERS.name))
-    if others := [sheet for sheet in schema.SHEETS.values() if sheet.name not in shown]:
+    if others := [sheet for sheet in FURTHER_SHEETS if sheet.name not in shown]:
         with st.popover("Add a table", icon=":material/add:", key=f"add-table-{name}"):
             for sheet in others:
                 label = f"**{sheet.name}**&ensp;{plain(sheet.question)}"
@@ -109,7 +109,7 @@ def _drafts(workspace: Workspace) -> dict[str, _Draft]:
     drafts: dict[str, _Draft] = workspace.scratch.setdefault(_DRAFTS, {})
     if not drafts or any(draft.version != workspace.edition for draft in drafts.values()):
         saved = {} if drafts else _kept(workspace)
-        for name, frame in input_frames(workspace.case).items():
+        for name, frame in input_frames(workspace.case, any_site=True).items():
             original = _for_editing(schema.SHEETS[name], frame)
             if name in drafts and drafts[name].original.equals(original):
                 edited = drafts[name].edited
@@ -135,10 +135,11 @@ def _numeric(sheet: Sheet) -> list[str]:
 
 
 def _for_editing(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
-    """Numbers as floats, since an integer column would cut 2.7 to 2."""
-    numeric = _numeric(sheet)
-    typed = frame.reindex(columns=list(sheet.headers.values())).astype(
-        {name: float if name in numeric else "str" for name in sheet.headers.values()}
+    """Numbers as floats, since an integer column would cut 2.7 to 2. A saved draft may have older headers."""
+    numeric, headers = _numeric(sheet), open_headers(sheet)
+    frame = frame.rename(columns={sheet.headers[field]: header for field, header in headers.items()})
+    typed = frame.reindex(columns=list(headers.values())).astype(
+        {name: float if name in numeric else "str" for name in headers.values()}
     )
     return typed.set_axis(pd.RangeIndex(_FIRST_ROW, _FIRST_ROW + len(typed)))
 
@@ -205,6 +206,8 @@ def _columns(sheet: Sheet) -> dict[str, Any]:
     config: dict[str, Any] = {"_index": st.column_config.NumberColumn("Row", disabled=True)}
     for entry in entries(sheet):
         column, about = entry.column, plain(f"{entry.help} {entry.unit.capitalize()}{'.' if entry.unit else ''}")
+        if column and not entry.is_required:
+            about += f" If empty: {plain(entry.if_empty)}."
         if column is None:
             config[entry.header] = st.column_config.TextColumn(help=about, default=None if entry.is_required else ALL)
         elif column.choices:
@@ -212,7 +215,7 @@ def _columns(sheet: Sheet) -> dict[str, Any]:
         elif column.kind is Kind.TEXT:
             config[entry.header] = st.column_config.TextColumn(help=about)
         else:
-            config[entry.header] = st.column_config.NumberColumn(help=f"{about} If empty: {plain(entry.if_empty)}.")
+            config[entry.header] = st.column_config.NumberColumn(help=about)
             config[_crisp_header(column.name)] = st.column_config.NumberColumn(help=_CRISP, disabled=True)
     return config
 
@@ -242,5 +245,5 @@ def _by_row(problem: Problem) -> Problem:
 
 def name_and_units(workspace: Workspace) -> None:
     with st.container(horizontal=True):
-        for field in ("name", "currency", "unit", "weight_unit"):
+        for field in ("name", "company", "currency", "unit", "weight_unit"):
             st.text_input(SETTINGS[field].name, help=SETTINGS[field].help, **controls.setting(workspace, field))

@@ -8,9 +8,11 @@ import streamlit as st
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.rebuilding import with_gaps_filled
+from engine.case.typed import other_headers
 from engine.problems import CaseError
 from engine.reading import synonyms
 from engine.reading.reader import ColumnReading, SheetReading
+from engine.reading.vocabulary import VALUE_SHEETS
 from engine.views import read_back
 from engine.wording import counted, some
 from ui import widgets
@@ -107,7 +109,9 @@ def meanings(workspace: Workspace, upload: Upload) -> None:
 def _pick_field(sheet: SheetReading, column: ColumnReading, key: str) -> str | None:
     """A column of a grid has no field. It stays in the grid with None, and leaves it with an empty text."""
     options: dict[str, str | None] = {_NOT_USED: None}
-    options |= {header: field for field, header in schema.SHEETS[sheet.table or ""].headers.items()}
+    table = schema.SHEETS[sheet.table or ""]
+    options |= {other.name: other.field for other in other_headers(table).values()}
+    options |= {header: field for field, header in table.headers.items()}
     current = column.meaning or _NOT_USED
     if column.across:
         current = f"One {column.across.lower()} of a grid"
@@ -118,7 +122,7 @@ def _pick_field(sheet: SheetReading, column: ColumnReading, key: str) -> str | N
 
 
 def _pick_table(sheet: SheetReading, upload: Upload, key: str) -> str | None:
-    values = (column.name for table in schema.NETWORK_SHEETS for column in table.columns)
+    values = (column.name for _, column in VALUE_SHEETS)
     options = list(dict.fromkeys([_NOT_USED, *synonyms.SHEETS, *values]))
     label = plain(f"The sheet {read_back.sheet_title(sheet, upload.sheets)}")
     picked = st.selectbox(label, options, options.index(sheet.meaning or _NOT_USED), key=key, width=220)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from engine.case import schema
 from engine.case.calendar import odd_ones, shape
+from engine.case.calendar.horizon import less_weekdays
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Key, Kind
 from engine.case.spelling import is_all, quoted
@@ -15,7 +16,7 @@ from engine.problems import Place
 from engine.reading import synonyms
 from engine.reading.attempt import Attempt
 from engine.reading.cells import Refusal, Value, as_text
-from engine.reading.layout.guesses import guess_years
+from engine.reading.layout.guesses import guess_years, is_period
 from engine.reading.layout.headers import (
     is_aside,
     labelled_keys,
@@ -39,8 +40,9 @@ class Spread:
     names: dict[Key, list[str]]
 
 
-def find_spread(layout: Layout, name_index: NameIndex, log: ProblemLog) -> Spread | None:
+def find_spread(layout: Layout, name_index: NameIndex, attempt: Attempt) -> Spread | None:
     """None for an ordinary list. Raises Refusal for a grid whose headers could be more than one thing."""
+    log = attempt.log
     if not layout.may_be_grid:
         return None
     headings = [heading for heading in layout.headings if _may_be_spread(layout, heading, name_index)]
@@ -51,7 +53,7 @@ def find_spread(layout: Layout, name_index: NameIndex, log: ProblemLog) -> Sprea
         total.is_reported = True
         message = f"The column {quoted(total.text)} is the sum of the others, so it is left out as a total."
         log.add("warning", message, layout.place_of(total))
-    key = _spread_key(layout, headings, name_index)
+    key = _spread_key(layout, headings, name_index, attempt.is_old)
     if key is None:
         return None
     for heading in headings:
@@ -60,7 +62,7 @@ def find_spread(layout: Layout, name_index: NameIndex, log: ProblemLog) -> Sprea
     uppers = [heading.above for heading in headings]
     for other in layout.absent_keys:
         is_named = any(name_index.has(other.field, text) for text in uppers)
-        if other is not key and (is_named or (other is schema.PERIOD and all(map(_is_period, uppers)))):
+        if other is not key and (is_named or (other is schema.PERIOD and all(map(is_period, uppers)))):
             spread.names[other] = uppers
     if key is schema.PERIOD:
         _flag_odd_periods(layout, spread, name_index, log)
@@ -79,7 +81,7 @@ def report_new_names(layout: Layout, name_index: NameIndex, log: ProblemLog) -> 
         for one in layout.headings
         if one.across
         and not name_index.has(key.field, _name(one, key, name_index), layout.tab)
-        and not (is_all(one.text) or (key is schema.PERIOD and _is_period(one.text)))
+        and not (is_all(one.text) or (key is schema.PERIOD and is_period(one.text)))
     ]
     for heading in new:
         heading.is_assumed = True
@@ -104,14 +106,10 @@ def _is_total_column(layout: Layout, headings: list[Heading], name_index: NameIn
     *others, last = headings
 
     def is_name(heading: Heading) -> bool:
-        return _is_name(layout, heading.text, name_index) or _is_period(heading.text)
+        return _is_name(layout, heading.text, name_index) or is_period(heading.text)
 
     is_apart = not is_name(last) and (has_word(last.text, synonyms.TOTAL_WORDS) or all(map(is_name, others)))
     return is_apart and is_summing_column(layout, last, others)
-
-
-def _is_period(text: str) -> bool:
-    return shape(text) is not None
 
 
 def _is_name(layout: Layout, text: str, name_index: NameIndex) -> bool:
@@ -126,7 +124,7 @@ def _may_be_spread(layout: Layout, heading: Heading, name_index: NameIndex) -> b
     if is_aside(heading) and (total_of(heading.text) in (None, "") or _is_total_of_something(layout, heading)):
         return False
     values = [value for value in layout.values(heading.column) if value is not None]
-    return _is_period(heading.text) or not values or any(not isinstance(one, str) or is_figure(one) for one in values)
+    return is_period(heading.text) or not values or any(not isinstance(one, str) or is_figure(one) for one in values)
 
 
 def _is_total_of_something(layout: Layout, heading: Heading) -> bool:
@@ -137,21 +135,21 @@ def _is_total_of_something(layout: Layout, heading: Heading) -> bool:
 def _is_misspelt_list(layout: Layout, headings: list[Heading], name_index: NameIndex) -> bool:
     """A column headed 'Demnad' must not become a period of that name."""
     meanings = headers_of(layout.sheet, layout.main)
-    if any(_is_name(layout, one.text, name_index) or _is_period(one.text) for one in headings):
+    if any(_is_name(layout, one.text, name_index) or is_period(one.text) for one in headings):
         return False
     return any(misspelt(heading.text, meanings) == layout.main for heading in headings)
 
 
-def _spread_key(layout: Layout, headings: list[Heading], name_index: NameIndex) -> Key | None:
+def _spread_key(layout: Layout, headings: list[Heading], name_index: NameIndex, is_old: bool) -> Key | None:
     absent = layout.absent_keys
     labels = _labels(layout, headings)
     hits = {key: sum(name_index.has(key.field, _name(one, key, name_index)) for one in headings) for key in absent}
     named = [key for key in absent if hits[key] and hits[key] == max(hits.values())]
-    required = [key for key in absent if key in layout.sheet.required_keys]
-    if all(is_figure(one.text) for one in headings) and named:
+    required = [key for key in absent if key in layout.expected_keys]
+    if all(is_figure(one.text) for one in headings) and named and is_old:
         # Outlets 1, 2 and 3 that no sheet has named yet are not the periods 1, 2 and 3.
         named += [key for key in required if not name_index.of(key.field)]
-    dated = [schema.PERIOD] if 2 * sum(_is_period(one.text) for one in headings) > len(headings) else []
+    dated = [schema.PERIOD] if 2 * sum(is_period(one.text) for one in headings) > len(headings) else []
     candidates = named or absent
     for clue in (labels, required if named or not dated else [], dated if not named else []):
         candidates = [key for key in candidates if key in clue] or candidates
@@ -179,7 +177,7 @@ def _name(heading: Heading, key: Key, name_index: NameIndex) -> str:
 def _flag_odd_periods(layout: Layout, spread: Spread, name_index: NameIndex, log: ProblemLog) -> None:
     """Without a Periods sheet, a stray column of figures would quietly become one more period."""
     names = spread.names[schema.PERIOD]
-    odd = odd_ones([name for name in names if not is_all(name)])
+    odd = odd_ones(less_weekdays([name for name in names if not is_all(name) and (shape(name) or not is_period(name))]))
     for heading, name in zip(spread.headings, names, strict=True):
         if name in odd and not name_index.has(schema.PERIOD.field, name):
             message = (
@@ -210,7 +208,7 @@ def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, 
     """Raises Refusal if the table lacks a column that it cannot be read without."""
     log = attempt.log
     settle_headings(layout, name_index, attempt)
-    spread = find_spread(layout, name_index, log)
+    spread = find_spread(layout, name_index, attempt)
     years = None if spread else guess_years(layout, attempt)
     used = [heading for heading in layout.headings if heading.field] + (spread.headings if spread else [])
     columns = [heading.column for heading in used]
@@ -219,7 +217,7 @@ def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, 
             report_unused(layout, heading, name_index, log)
     trim_body(layout, columns, name_index, log)
     absent = [key for key in layout.absent_keys if not spread or key not in spread.names]
-    lacking = [key.name for key in absent if key in layout.sheet.required_keys and not is_value_sheet]
+    lacking = [key.name for key in absent if _is_needed(layout, key, name_index, attempt) and not is_value_sheet]
     if is_value_sheet and not spread and all(heading.field != layout.main for heading in used):
         lacking.append(layout.sheet.headers[layout.main or ""])
     if lacking:
@@ -233,6 +231,13 @@ def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, 
     if years:
         table_cells[schema.PERIOD.field] = _with_years(table_cells[schema.PERIOD.field], years)
     return table_cells
+
+
+def _is_needed(layout: Layout, key: Key, name_index: NameIndex, attempt: Attempt) -> bool:
+    """Sales need their outlet where there are several. Format 1 left out orders and contracts that named no point."""
+    if key in layout.sheet.required_keys or key not in layout.expected_keys:
+        return key in layout.sheet.required_keys
+    return len(name_index.of(key.field)) > 1 if key is schema.OUTLET else attempt.is_old and attempt.version == 1
 
 
 def _inherit_units(layout: Layout, used: list[Heading]) -> None:

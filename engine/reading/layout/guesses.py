@@ -9,6 +9,7 @@ from functools import partial
 
 from engine.case import schema
 from engine.case.calendar import shape
+from engine.case.calendar.reading import LIST_MARK, RANGE_MARK
 from engine.case.schema import Key, Kind
 from engine.case.spelling import quoted
 from engine.reading import synonyms
@@ -32,7 +33,14 @@ from engine.reading.vocabulary import (
 
 PIVOT_OPTIONS = "In the pivot table's Design > Report Layout, choose Show in Tabular Form and Repeat All Item Labels."
 _SHORT_LABEL = re.compile(r"\D*\d{0,2}")
+_BETWEEN_PERIODS = re.compile(rf"{LIST_MARK.pattern}|(?<!\d)/|(?!(?<=\d)-\d)(?:{RANGE_MARK.pattern})", re.I)
 _USE_BY = f"{schema.USE_BY.name}, {synonyms.COLUMNS[schema.USE_BY.name]}"
+
+
+def is_period(text: str) -> bool:
+    """Whether a header looks like a period, or a list or a range of them."""
+    parts = [part.strip() for part in _BETWEEN_PERIODS.split(text[:200]) if part.strip()]
+    return bool(shape(text)) or (len(parts) > 1 and all(map(shape, parts)))
 
 
 def guess_columns(layout: Layout, name_index: NameIndex, attempt: Attempt) -> None:
@@ -41,11 +49,11 @@ def guess_columns(layout: Layout, name_index: NameIndex, attempt: Attempt) -> No
     free = [one for one in layout.headings if one.field is None and one.text and not one.is_reported]
     keys = layout.absent_keys
     spread = {key for key in keys for one in free if name_index.has(key.field, one.text)}
-    if schema.PERIOD in keys and any(shape(one.text) for one in free):
+    if schema.PERIOD in keys and any(is_period(one.text) for one in free):
         spread.add(schema.PERIOD)
     if not spread:
         _read_qualified_names(layout, free, attempt)
-    for key in (key for key in keys if key in layout.sheet.required_keys and key not in spread):
+    for key in (key for key in keys if key in layout.expected_keys and key not in spread):
         _guess_key(layout, key, free, attempt)
     if layout.sheet is schema.DEMAND and schema.PERIOD in layout.absent_keys and schema.PERIOD not in spread:
         _guess_period(layout, free, name_index, attempt)
@@ -111,6 +119,8 @@ def _guess_key(layout: Layout, key: Key, free: list[Heading], attempt: Attempt) 
     """A column of text whose header has the key's name in it, or the row labels of a pivot table."""
     names = [one for one in free if not one.is_reported and _mostly(layout, one, lambda text: not _is_number(text))]
     fitting = [one for one in names if key.field in fields_within(one.text, headers_of(layout.sheet))]
+    if key is schema.OUTLET and not fitting:
+        fitting = [one for one in names if has_word(one.text, synonyms.OUTLET_WORDS)]
     if len(fitting) == 1:
         _take(layout, fitting[0], key.field, attempt, "going by its header")
     elif layout.is_pivot and names == layout.headings[:1] and not _mostly(layout, names[0], shape):

@@ -5,9 +5,12 @@ from collections import defaultdict
 
 from engine.case import schema
 from engine.case.limits import MAX_CELLS
+from engine.case.network.sites import KINDS
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Key, Kind
-from engine.case.spelling import folded, quoted
+from engine.case.sites import is_group
+from engine.case.spelling import folded, is_all, is_together, quoted
+from engine.case.typed import other_headers
 from engine.problems import Severity
 from engine.reading import synonyms
 from engine.reading.attempt import Attempt, Scope
@@ -16,7 +19,17 @@ from engine.reading.layout.guesses import guess_columns
 from engine.reading.layout.table import Heading, Layout, NameIndex
 from engine.reading.values.figures import is_figure
 from engine.reading.values.units import has_currency, is_measure, scale_in
-from engine.reading.vocabulary import bare, column_hint, headers_of, is_among, match, plain, total_of, units_within
+from engine.reading.vocabulary import (
+    bare,
+    column_hint,
+    has_word,
+    headers_of,
+    is_among,
+    match,
+    plain,
+    total_of,
+    units_within,
+)
 from engine.wording import some
 
 
@@ -29,19 +42,67 @@ def settle_headings(layout: Layout, name_index: NameIndex, attempt: Attempt) -> 
     """Leave at most one heading for each field, and add one for each column that has none."""
     for heading in layout.headings:
         is_name = layout.main and any(name_index.has(key.field, heading.text) for key in layout.sheet.keys)
-        is_unit_column = heading.field in layout.sheet.value_fields and holds_units(layout, heading)
         is_grid_header = is_name and not _is_own_header(layout, heading)
-        if is_grid_header or is_unit_column or _is_corner_title(layout, heading, name_index):
-            heading.field = None
+        is_misfit = _holds_something_else(layout, heading, name_index, attempt)
+        if is_grid_header or is_misfit or _is_corner_title(layout, heading, name_index):
+            heading.field = heading.any_site = None
+    _settle_shared_headers(layout)
     _add_headless_columns(layout)
     _apply_choices(layout, attempt)
     _drop_repeats(layout, attempt.log)
     for heading in layout.headings:
-        is_needed = not heading.is_chosen and not set(layout.sheet.required_keys).isdisjoint(layout.absent_keys)
+        is_needed = not heading.is_chosen and not set(layout.expected_keys).isdisjoint(layout.absent_keys)
         is_open = heading.field is None and (is_needed or not heading.is_reported)
         if is_open and layout.absent_keys and not is_aside(heading):
             _recognise_by_content(layout, heading, name_index, attempt.log)
     guess_columns(layout, name_index, attempt)
+    if not attempt.is_old and layout.body and layout.sheet is not schema.SCENARIOS:
+        _drop_blank_keys(layout, attempt.log)
+
+
+def _holds_something_else(layout: Layout, heading: Heading, name_index: NameIndex, attempt: Attempt) -> bool:
+    """Whether a column's cells belie its header."""
+    if heading.field == "unit":
+        return any(map(is_figure, layout.sample(heading.column)))
+    if heading.any_site is not schema.DELIVER_TO:
+        return heading.field in layout.sheet.value_fields and holds_units(layout, heading)
+    is_exact = bare(heading.text) == plain(schema.DELIVER_TO.name)
+    names = {name for name in layout.sample(heading.column) if not (is_all(name) or is_together(name))}
+    kinds = KINDS[:1] if attempt.is_old and not is_exact else KINDS
+    known = [name for name in names if is_group(name) or any(name_index.has(kind, name, layout.tab) for kind in kinds)]
+    if attempt.is_old:
+        return 2 * len(known) <= len(names) and (bool(names) or not all(layout.values(heading.column)))
+    return not is_exact and 2 * len(known) < len(names)
+
+
+def _settle_shared_headers(layout: Layout) -> None:
+    """Price per is the Price where no other column is. A code is the name where there is none, and else its Code.
+    In Scenarios, From over figures is the From quantity.
+    """
+    fields = [heading.field for heading in layout.headings]
+    for heading in layout.headings:
+        if heading.field == "price_per" and "price" not in fields and bare(heading.text) == plain("Price per"):
+            heading.field = "price"
+        elif heading.field == "code" and not layout.keys:
+            heading.field = None
+        elif layout.sheet is schema.SCENARIOS and bare(heading.text) == plain(schema.FROM.name):
+            is_step = fields.count(heading.field) == 1 and any(map(is_figure, layout.sample(heading.column)))
+            heading.field = heading.field if is_step else schema.FROM.field
+    if "code" in layout.sheet.fields and "code" not in fields:
+        others = sorted(layout.keys, key=lambda heading: _claim(layout, heading), reverse=True)[1:]
+        for heading in [one for one in others if has_word(one.text, synonyms.CODE_WORDS)][:1]:
+            heading.field = "code"
+
+
+def _drop_blank_keys(layout: Layout, log: ProblemLog) -> None:
+    """An optional key with nothing under it, as the template has for one shop, is as good as left out."""
+    required = [key.field for key in layout.sheet.required_keys]
+    for heading in layout.keys:
+        if heading.field not in required and not layout.sample(heading.column):
+            heading.field, heading.is_reported = None, True
+            log.add(
+                "info", f"The column {quoted(heading.text)} is empty, so it is read as All.", layout.place_of(heading)
+            )
 
 
 def holds_units(layout: Layout, heading: Heading) -> bool:
@@ -70,7 +131,9 @@ def _apply_choices(layout: Layout, attempt: Attempt) -> None:
         column, field = (layout.tab.file, layout.tab.name, heading.column), heading.field or ""
         place = layout.place_of(heading)
         if column in attempt.choices.columns:
-            heading.field = attempt.choices.columns[column]
+            chosen = attempt.choices.columns[column]
+            other = {one.field: (key.field, one) for key, one in other_headers(sheet).items()}
+            heading.field, heading.any_site = other.get(chosen or "", (chosen, None))
             heading.unit = heading.unit or units_within(heading.text)
             heading.is_chosen = heading.is_reported = True
         elif field in since and not attempt.admits(since[field], Scope.COLUMN, place, sheet.headers[field]):
@@ -81,7 +144,8 @@ def _claim(layout: Layout, heading: Heading) -> tuple[bool, ...]:
     """How good a column's claim to its field is. Larger is better."""
     is_vague = is_among(heading.text, synonyms.VAGUE)
     is_takings = layout.sheet is schema.DEMAND and has_currency(heading.unit)
-    return heading.is_chosen, not is_takings, _is_own_header(layout, heading), not is_vague
+    is_new = heading.any_site is schema.DELIVER_TO
+    return heading.is_chosen, not is_takings, _is_own_header(layout, heading), not is_vague, not is_new
 
 
 def _is_own_header(layout: Layout, heading: Heading) -> bool:

@@ -18,7 +18,7 @@ from engine.reading.vocabulary import has_word, is_header_word, total_of
 _NOTE_MARK = re.compile(r"(?i)(notes?|sources?|comments?|remarks?|nb)\b ?[:-]|n\.b\.|[*†]|#\s|//")
 _TOTALS_VERIFIED = 200
 _ROWS_OF_A_NAME_VERIFIED = 20
-_WITHOUT_TOTALS = (schema.SCENARIOS, schema.DECISIONS, schema.CONTRACTS)
+_WITHOUT_TOTALS = (schema.SCENARIOS, schema.DECISIONS, schema.CONTRACTS, schema.CLOSED)
 _OF_QUANTITIES = (schema.DEMAND, schema.STOCK, schema.OPEN_ORDERS)
 _KEPT = "It is planned for like the others. Remove it if it is a total."
 _BEYOND_CHANCE = 8
@@ -35,11 +35,13 @@ def trim_body(layout: Layout, columns: list[int], name_index: NameIndex, log: Pr
 
 
 def learn_names(layout: Layout, name_index: NameIndex) -> None:
-    """Add a table's names, less its footnotes: one that stands on several sheets must not pass for a name."""
+    """Add a table's names and codes, less its footnotes: one on several sheets must not pass for a name."""
     footnotes = _footnotes(layout, _lone_cells(layout))
-    for key in layout.keys:
-        names = (layout.tab.rows[row].get(key.column) for row in layout.body if row not in footnotes)
-        name_index.add(key.field or "", names, layout.tab)
+    fields = {key.column: key.names or "" for key in layout.keys}
+    fields |= {one.column: layout.sheet.key_fields[0] for one in layout.headings if one.field == "code"}
+    for column, field in fields.items():
+        names = (layout.tab.rows[row].get(column) for row in layout.body if row not in footnotes)
+        name_index.add(field, names, layout.tab)
 
 
 def _lone_cells(layout: Layout) -> dict[int, tuple[int, Value]]:

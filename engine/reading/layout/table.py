@@ -8,21 +8,35 @@ from itertools import islice, zip_longest
 
 from engine.case import schema
 from engine.case.limits import MAX_CELLS
+from engine.case.network.sites import KINDS
 from engine.case.schema import Sheet
+from engine.case.sites import is_group
 from engine.case.spelling import folded
 from engine.problems import Place
 from engine.reading import synonyms
 from engine.reading.cells import Refusal, Tab, Value, as_text
 from engine.reading.values.figures import is_figure
 from engine.reading.values.units import is_count, is_unit
-from engine.reading.vocabulary import bare, headers_of, is_among, match, pivot_subject, plain
+from engine.reading.vocabulary import any_site_header, bare, headers_of, is_among, match, pivot_subject, plain
 
 _ROWS_SEARCHED = 60
 _CELLS_SEARCHED = 60
 _MAIN_FIELDS = {
     schema.DEMAND.name: "demand",
     schema.DELIVERY_LANES.name: "delivery_cost",
-    schema.STOCK.name: "quantity",
+    **{sheet.name: "quantity" for sheet in (schema.STOCK, schema.STANDING_ORDERS, schema.BOOKINGS, schema.RECIPES)},
+}
+_USUAL_KEYS = {
+    schema.DEMAND.name: schema.OUTLET,
+    schema.BOOKINGS.name: schema.OUTLET,
+    schema.OPEN_ORDERS.name: schema.POINT,
+    schema.CONTRACTS.name: schema.POINT,
+}
+_ANY_SITE = (schema.DELIVER_TO.field, schema.FROM.field, schema.TO.field)
+_ALSO_UNDER = {
+    schema.PRODUCT.field: (schema.SOLD_AS.field,),
+    schema.SITE.field: (schema.CENTRE.field, schema.OUTLET.field),
+    schema.NAME.field: (schema.SUPPLIER.field, *KINDS, *_ANY_SITE),
 }
 
 Cell = tuple[int, int]
@@ -34,6 +48,7 @@ class Heading:
     """The header of one column. `above` is the text over it, and `field` is None until it is recognised.
 
     In a grid, `across` is the key that the header is a name of. A column of years `joins` the field Period.
+    `any_site` is the key's second header, such as Deliver to, if the column stands under that.
     """
 
     row: int
@@ -47,6 +62,12 @@ class Heading:
     is_reported: bool = False
     is_assumed: bool = False
     is_chosen: bool = False
+    any_site: schema.Key | None = None
+
+    @property
+    def names(self) -> str | None:
+        """The field under which its cells go to the case."""
+        return self.any_site.field if self.field and self.any_site else self.field
 
 
 @dataclass(eq=False)
@@ -99,6 +120,12 @@ class Layout:
     @property
     def keys(self) -> list[Heading]:
         return [heading for heading in self.headings if heading.field in self.sheet.key_fields]
+
+    @property
+    def expected_keys(self) -> list[schema.Key]:
+        """The required keys, and any that only a case with one such site has no use for."""
+        keys = (*self.sheet.required_keys, _USUAL_KEYS.get(self.sheet.name))
+        return [key for key in self.sheet.keys if key in keys]
 
     @property
     def absent_keys(self) -> list[schema.Key]:
@@ -238,6 +265,8 @@ def _headings(layout: Layout, top: int, bottom: int) -> list[Heading]:
         heading = Heading(row, column, text, "" if above == text else above, *_meaning(layout, text))
         if joint := _joint(layout, heading.above, text):
             heading.field, heading.unit = joint, f"{_meaning(layout, above)[1]} {heading.unit}".strip()
+        else:
+            heading.any_site = any_site_header(layout.sheet, heading.field, text)
         headings.append(heading)
     return headings
 
@@ -250,12 +279,15 @@ class NameIndex:
 
     def add(self, key: str, values: Iterable[Value | None], tab: Tab) -> None:
         for value in set(values):
-            if value is not None and (name := folded(as_text(value))) not in _EVERY:
+            if value is not None and (name := folded(as_text(value))) not in _EVERY and not is_group(name):
                 self._sheets[key].setdefault(name, set()).add(tab)
 
     def has(self, key: str, text: str, besides: Tab | None = None) -> bool:
-        keys = (key, schema.CENTRE.field, schema.OUTLET.field) if key == schema.SITE.field else (key,)
-        return any(self._sheets[one].get(folded(text), set()) - {besides} for one in keys)
+        """A site whose kind no sheet shows may be of any kind."""
+        name, keys = folded(text), (key, *_ALSO_UNDER.get(key, ()))
+        if key in (*KINDS, schema.SITE.field) and not any(name in self._sheets[kind] for kind in KINDS):
+            keys += _ANY_SITE
+        return any(self._sheets[one].get(name, set()) - {besides} for one in keys)
 
     def of(self, key: str) -> list[str]:
         """The names of a key, in lower case."""

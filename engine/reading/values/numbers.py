@@ -9,17 +9,17 @@ import numpy as np
 
 from engine.case.checks.values import figure as shown
 from engine.case.problem_log import ProblemLog
-from engine.case.schema import Column, Kind
+from engine.case.schema import PRODUCT, SUPPLIER, Column, Kind
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array
 from engine.case.typed import UNREADABLE
 from engine.problems import Place
 from engine.reading.attempt import Attempt, Scope, Trial
 from engine.reading.cells import Broken, Measured, Percent, Value, as_text, error_cell, hundredth, is_error_code
-from engine.reading.layout.field_cells import FieldCells
+from engine.reading.layout.field_cells import FieldCells, TableCells
 from engine.reading.values.figures import COMMA, POINT, Convention, Figure, figures, has_support, is_dash, with_any_unit
-from engine.reading.values.unit_checks import UnitChecks
-from engine.reading.values.units import has_currency, parse_unit, scale_in
+from engine.reading.values.unit_checks import UnitChecks, Uses
+from engine.reading.values.units import WORKING, has_currency, parse_unit, scale_in
 
 NO_LIMIT_WORDS = ("no limit", "unlimited", "infinite", "infinity", "inf", "∞")
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(:00)?")
@@ -77,7 +77,8 @@ def amounts(
 
 
 def scaled(name: str, scale: str) -> str:
-    return f"{name} is marked {quoted(scale)}. Give it in single units, and remove those words."
+    how = "Give it in single units, or say under Price per how many it is for" if name == "Price" else ""
+    return f"{name} is marked {quoted(scale)}. {how or 'Give it in single units'}, and remove those words."
 
 
 def _amount(one: Figure, text: str, convention: Convention) -> Amount:
@@ -104,6 +105,9 @@ class NumberReader:
     convention: Convention
     units: UnitChecks
     attempt: Attempt
+    table_cells: TableCells
+    in_working_days: Array | None = None
+    """Which cells of Lead time are so marked, once it is read."""
 
     @property
     def log(self) -> ProblemLog:
@@ -136,9 +140,29 @@ class NumberReader:
         self._settle_marks(cells, column, numbers, otherwise, doubt)
         self._apply_headers(cells, column, numbers, is_percent)
         is_converted = column.kind is Kind.PERIODS and self._converts(cells, column, units)
-        for unit, place in _stated_units(cells, units).items():
-            self.units.note(column, unit, place, is_converted)
+        if stated := _stated_units(cells, units):
+            uses = self._uses(cells, units)
+            for unit, place in stated.items():
+                self.units.note(column, unit, place, uses.get(unit, {}), is_converted)
+        if stated and column.field == "lead_time":
+            above = {heading.column: heading.unit for heading in cells.headings}
+            marks = (parse_unit(f"{own} {above[at]}") for own, at in zip(units, cells.columns, strict=True))
+            self.in_working_days = np.array([WORKING in mark.measures for mark in marks]) & (numbers[:, _LIKELY] > 0)
         return self._durations(cells, column, numbers, units) if is_converted else numbers
+
+    def _uses(self, cells: FieldCells, units: Array) -> dict[str, Uses]:
+        """For each unit, the rows that are in it. A cell's own comes before its header's."""
+        above = {heading.column: heading for heading in cells.headings}
+        keys = (self.table_cells.get(key.field) for key in (SUPPLIER, PRODUCT))
+        first: dict[tuple[str, Value | None, Value | None], int] = {}
+        for at, names in enumerate(zip(*(key.values if key else [None] * len(units) for key in keys), strict=True)):
+            if cells.values[at] is not None:
+                first.setdefault((units[at] or above[cells.columns[at]].unit, names[0], names[1]), at)
+        uses: dict[str, dict[tuple[str, str], Place]] = {}
+        for (unit, supplier, product), at in first.items():
+            place = cells.place(at) if units[at] else cells.layout.place_of(above[cells.columns[at]])
+            uses.setdefault(unit, {})[as_text(supplier or ""), as_text(product or "")] = place
+        return dict(uses)
 
     def _cell(self, value: Value, cells: FieldCells, rows: list[int], column: Column, name: str) -> list[Amount]:
         if column.is_limit and isinstance(value, str) and folded(value) in NO_LIMIT_WORDS:

@@ -13,6 +13,7 @@ from engine.case import schema
 from engine.case.checks.edits import plain_figure
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, Column, Key, Kind, Sheet
+from engine.case.sites import choice_in, is_group
 from engine.case.spelling import folded, quoted
 from engine.case.table import Array
 from engine.case.typed import UNREADABLE, Origin
@@ -64,8 +65,13 @@ def read_rows(layout: Layout, table_cells: TableCells, is_joined: bool, reader: 
         elif column.field in table_cells:
             texts = read_texts(table_cells[column.field], log)
             fields[column.field] = np.array([choice(text, column.choices) for text in texts], dtype=object)
+    if reader.in_working_days is not None:
+        said = fields.get("working_days", np.full(len(kept), np.nan, dtype=object))
+        fields["working_days"] = np.where(reader.in_working_days & pd.isna(said), "yes", said)
     if sheet is schema.SCENARIOS:
         settle_edits(fields, table_cells.get("change"), reader)
+    for heading in (heading for heading in layout.keys if heading.any_site):
+        fields[heading.names or ""] = fields.pop(heading.field or "")
     rows = pd.DataFrame({field: pd.Series(values[kept], dtype=values.dtype) for field, values in fields.items()})
     return SheetRows(rows, table_cells, np.flatnonzero(kept).tolist(), is_joined)
 
@@ -84,7 +90,8 @@ def combine(sheet_rows: Sequence[SheetRows]) -> tuple[pd.DataFrame, Origin]:
 
     joined = np.repeat([one.is_joined for one in sheet_rows], np.diff(starts)).astype(bool)
     frames = [one.rows for one in sheet_rows]
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(), Origin(place, joined)
+    rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    return rows, Origin(place, joined, names_points=schema.DELIVER_TO.field not in rows)
 
 
 def _read_numbers(sheet: Sheet, column: Column, table_cells: TableCells, reader: NumberReader) -> dict[str, Array]:
@@ -135,7 +142,9 @@ def read_names(cells: FieldCells, key: Key, log: ProblemLog) -> Array:
     """Each cell as a name. An empty key cell is an error, except in Scenarios, where it just does not narrow."""
     names = read_texts(cells, log)
     for text in [name for name in dict.fromkeys(names) if isinstance(name, str)]:
-        if message := _fault_in_name(text, key, cells.layout.sheet):
+        if group := _group(text, key, cells.layout.sheet):
+            names[names == text] = group
+        elif message := _fault_in_name(text, key, cells.layout.sheet):
             for at in np.flatnonzero(names == text).tolist():
                 names[at] = UNREADABLE
                 log.add("error", message, cells.place(at), "no name")
@@ -153,6 +162,15 @@ def read_names(cells: FieldCells, key: Key, log: ProblemLog) -> Array:
         message = f"{key.name} is empty. {PIVOT_OPTIONS if empty and cells.layout.is_pivot else remedy}"
         log.add_each("error", empty, lambda _: message, cells.place)
     return names
+
+
+def _group(text: str, key: Key, sheet: Sheet) -> str | None:
+    """'All outlets' for that or for 'All shops', and so on, in a column that may hold it."""
+    word, _, kind = folded(text).partition(" ")
+    if word != "all" or not choice_in(sheet, key):
+        return None
+    groups = dict(zip(schema.SITE_TYPE.choices, (schema.ALL_CENTRES, schema.ALL_OUTLETS), strict=True))
+    return text if is_group(text) else groups.get(str(choice(kind, schema.SITE_TYPE.choices)))
 
 
 def _fault_in_name(text: str, key: Key, sheet: Sheet) -> str | None:
@@ -196,7 +214,9 @@ def settle_edits(edits: dict[str, Array], changes: FieldCells | None, reader: Nu
                 log.add("error", str(fault), changes.place(at), "change")
                 continue
             if amount.unit and not amount.is_percent:
-                reader.units.note(sheet.column(field), amount.unit, changes.place(at))
+                place = changes.place(at)
+                names = (str(edits[key][at]) if key in edits else "" for key in ("supplier", "product"))
+                reader.units.note(sheet.column(field), amount.unit, place, {(next(names), next(names)): place})
             if doubt:
                 log.add("warning", doubt, changes.place(at), "change")
 

@@ -33,6 +33,8 @@ _CONTAINERS = {"bottle", "tub", "punnet", "keg", "can", "jar", "sack", "drum"}
 _NEUTRAL = "per in of period share money weight whole product and"
 _FILLERS = {*_NEUTRAL.split(), "a", "the", "low", "likely", "high", "optional"}
 _BASES = "truck order trip load"
+WORKING = "working"
+_WORKING_DAYS = re.compile(r"\b(?:working|business|work|week)[ -]?days?\b")
 _SCALES = re.compile(
     r"(?<![\d.,])['’]?000s?\b|\b(thousands?|hundreds?|lakhs?|lacs?|crores?|millions?|mn|mio|bn|billions?|dozens?|cents|paise|pence)\b"
     r"|(?:per|/|x|×|in) ?\d+|\bk(?=[$€£₹]|$| )"
@@ -51,6 +53,8 @@ class Unit:
     weight: str | None
     time: str | None
     measures: frozenset[str]
+    sign: str = ""
+    """The currency as it is written."""
 
     @property
     def days(self) -> float | None:
@@ -63,12 +67,17 @@ class Unit:
 
 @lru_cache(maxsize=1000)
 def parse_unit(text: str) -> Unit:
-    words = [word for word in _WORDS.findall(folded(text)) if _singular(word) not in _FILLERS]
-    currency = next((CURRENCIES[word] for word in words if word in CURRENCIES), None)
+    words = [word for word in _words(folded(text)) if _singular(word) not in _FILLERS]
+    sign = next((word for word in words if word in CURRENCIES), "")
     weight = next((_WEIGHTS[word] for word in words if word in _WEIGHTS), None)
     time = next((word for word in words if duration_days(word)), None)
     others = (word for word in words if word[0].isalpha() and word not in CURRENCIES and word != time)
-    return Unit(currency, weight, time, frozenset(_WEIGHTS.get(word) or _singular(word) for word in others))
+    measures = frozenset(_WEIGHTS.get(word) or _singular(word) for word in others)
+    return Unit(CURRENCIES.get(sign), weight, time, measures, sign)
+
+
+def _words(text: str) -> list[str]:
+    return _WORDS.findall(_WORKING_DAYS.sub(f"{WORKING} days", text))
 
 
 def _singular(word: str) -> str:
@@ -78,10 +87,10 @@ def _singular(word: str) -> str:
 
 def is_unit(text: str) -> bool:
     """Whether text says nothing but well-known units, as 'Rs per kg' does."""
-    return all(_singular(word) in PIECES | _PACKS or word in _VOCABULARY for word in _WORDS.findall(text))
+    return all(_singular(word) in PIECES | _PACKS or word in _VOCABULARY for word in _words(text))
 
 
-_VOCABULARY = {*_WEIGHTS, *CURRENCIES, *f"{_TIMES} {_BASES} {_NEUTRAL}".split()}
+_VOCABULARY = {*_WEIGHTS, *CURRENCIES, WORKING, *f"{_TIMES} {_BASES} {_NEUTRAL}".split()}
 
 
 def is_count(word: str) -> bool:
