@@ -1,25 +1,37 @@
-"""Trucks, LTL or both, on each lane and in each period."""
+"""What goes on each lane in each period: by truck, by LTL, or on a trip at a fixed cost."""
 
-from engine.views.freight import has_choice_of_mode, has_truck_choices, loads, truck_use
+import streamlit as st
+
+from engine.views.frames import is_chain
+from engine.views.freight import dispatch_list, has_choice_of_mode, has_truck_choices, loads, trips, truck_use
 from ui import shell, widgets
 from ui.plan import freight, parts
 
 result, plan = shell.need_plan(shell.open_page("Freight"))
-case = result.case
+case, network = result.case, result.case.network
+if not len(network.lanes):
+    parts.nothing("Suppliers deliver to where the goods are sold, so this case has no freight.")
+    st.stop()
 parts.warn_of_unmet_demand(case, plan)
 
-narrow = widgets.filters(case, ["processing_point", "distribution_centre", "period"], page="freight")
-rows = narrow(loads(case.network, plan))
+narrow, tabs = freight.filters(case), {}
+rows, made = narrow(loads(network, plan)), narrow(trips(network, plan))
+freight.cards(case, rows, made)
 if len(rows):
-    freight.cards(case, rows)
-    tabs = {"Mode by lane": lambda: freight.modes(case, rows, parts.periods_shown(case, narrow))}
-    if has_truck_choices(case.network):
-        tabs["Kinds of truck"] = lambda: freight.kinds(case, narrow(truck_use(case.network, plan)))
+    tabs["Mode by lane"] = lambda: freight.modes(case, rows, parts.periods_shown(case, narrow))
+    if has_truck_choices(network):
+        tabs["Kinds of truck"] = lambda: freight.kinds(case, narrow(truck_use(network, plan)))
     tabs["Truck fill"] = lambda: freight.fill(case, rows)
-    if has_choice_of_mode(case.network):
+    if has_choice_of_mode(network):
         tabs["Break-even"] = lambda: freight.break_even(case, rows)
         tabs["Savings"] = lambda: freight.savings(case, rows)
     tabs["All loads"] = lambda: freight.all_loads(case, rows)
+if len(made):
+    tabs["Trips"] = lambda: freight.trips(case, made, parts.periods_shown(case, narrow))
+if not is_chain(network):
+    tabs["Goods moved"] = lambda: freight.goods(case, narrow(dispatch_list(network, plan)))
+if tabs:
     widgets.tabs("freight", tabs)
 else:
-    parts.nothing("No load matches these filters." if len(plan.freight) else "The plan carries no weight on any lane.")
+    is_loaded = (plan.freight["mode"] != "none").any()
+    parts.nothing("No load matches these filters." if is_loaded else "The plan carries no weight on any lane.")

@@ -1,5 +1,6 @@
 """Who supplies what, where and when."""
 
+from engine.views.frames import buying_key, buying_sites
 from engine.views.headline import headline, performance_sentence
 from engine.views.suppliers import offer_use
 from engine.views.terms import has_order_terms
@@ -10,7 +11,8 @@ result, plan = shell.need_plan(shell.open_page("Suppliers"))
 case = result.case
 parts.warn_of_unmet_demand(case, plan)
 
-narrow = widgets.filters(case, ["product", "processing_point", "period"], page="suppliers")
+sites = buying_key(case.network).name, buying_sites(case.network)
+narrow = widgets.filters(case, ["product", "processing_point", "period"], page="suppliers", processing_point=sites)
 use = narrow(offer_use(case.network, plan))
 if use["quantity"].any():
     suppliers.cards(case, use)

@@ -7,6 +7,7 @@ from scripts.sample_cases.dairy import dairy
 from scripts.sample_cases.fish import fish, fish_as_published
 from scripts.sample_cases.produce import produce
 from scripts.sample_cases.sample import Sample
+from scripts.sample_cases.shops import shops
 
 FOLDER = Path(__file__).resolve().parents[1] / "sample_data"
 
@@ -18,6 +19,7 @@ def samples() -> dict[str, Sample]:
         "fish_paper.xlsx": fish_as_published(),
         "produce.xlsx": produce(),
         "dairy.xlsx": dairy(),
+        "shops.xlsx": shops(),
     }
 
 

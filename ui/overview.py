@@ -7,13 +7,14 @@ import streamlit as st
 from engine.case.case import Case
 from engine.plan.plan import COST_PARTS, Plan
 from engine.solving.results.result import Result
-from engine.views.costs import FREIGHT_BASIS, PART_LABELS, cost_breakdown, cost_by
+from engine.views.costs import PART_LABELS, cost_breakdown, cost_by, freight_basis
 from engine.views.frames import horizon, period_name
 from engine.views.headline import headline
 from engine.views.proof import STATUS_LABELS, excess_text, gap_text, status_sentence
 from engine.views.story import plan_story
 from engine.views.suppliers import offer_use
-from engine.views.terms import pooled_capacity_warnings
+from engine.views.terms import STANDING_NOTE, pooled_capacity_warnings, standing_price
+from engine.views.units import common_unit, units_of
 from engine.weekly.purchase_orders import purchase_orders
 from engine.wording import counted, money, number, percent
 from ui import charts, controls, shell, theme, widgets
@@ -64,23 +65,23 @@ def orders_due(case: Case, plan: Plan) -> None:
 
 def cards(result: Result, plan: Plan) -> None:
     settings, figures = result.case.settings, headline(result.case.network, plan)
-    per_unit = "–" if figures.cost_per_unit is None else money(figures.cost_per_unit, settings.currency)
-    about_performance = _PAPER_PERFORMANCE_HELP if result.case.network.paper_rules else _PERFORMANCE_HELP
-    widgets.figures(
-        [
-            Figure("Total cost", money(plan.cost, settings.currency), horizon(result.case), _COST_HELP),
-            Figure(
-                "Cost per unit", per_unit, f"{number(figures.sold)} {settings.unit} sold", "Per unit of demand met."
-            ),
-            Figure(
-                "Supplier performance",
-                percent(figures.performance_share),
-                "of a perfect record",
-                about_performance,
-            ),
-            Figure("Optimality", *_proof(result), status_sentence(result)),
-        ]
-    )
+    case, unit = result.case, common_unit(result.case)
+    shown = [Figure("Total cost", money(plan.cost, settings.currency), horizon(case), _COST_HELP)]
+    if (standing := standing_price(case)) is not None:
+        shown.append(
+            Figure("Standing orders", money(standing, settings.currency), "on top of the total", STANDING_NOTE)
+        )
+    if unit is not None:
+        per_unit = "–" if figures.cost_per_unit is None else money(figures.cost_per_unit, settings.currency)
+        shown.append(
+            Figure("Cost per unit", per_unit, f"{number(figures.sold)} {unit} sold", "Per unit of demand met.")
+        )
+    about_performance = _PAPER_PERFORMANCE_HELP if case.network.paper_rules else _PERFORMANCE_HELP
+    shown += [
+        Figure("Supplier performance", percent(figures.performance_share), "of a perfect record", about_performance),
+        Figure("Optimality", *_proof(result), status_sentence(result)),
+    ]
+    widgets.figures(shown)
 
 
 def _proof(result: Result) -> tuple[str, str]:
@@ -143,7 +144,8 @@ def costs(case: Case, plan: Plan) -> None:
 
     def by_product() -> None:
         charts.show(cost_by_chart(case, plan, "product"), "cost-by-product")
-        st.caption(FREIGHT_BASIS)
+        if basis := freight_basis(case.network):
+            st.caption(basis)
 
     widgets.tabs(
         "costs-by",
@@ -223,10 +225,11 @@ def purchases(case: Case, plan: Plan) -> None:
     use = offer_use(case.network, plan)
     bought = use[use["quantity"] > 0].groupby(["product", "supplier"], as_index=False)[["quantity"]].sum()
     bought = bought.sort_values(["product", "quantity"], ascending=[True, False])
-    unit = case.settings.unit.capitalize()
+    unit = (common_unit(case) or "").capitalize()
     amount = unit if unit not in ("", "Product", "Supplier") else "Quantity"
+    table = bought.set_axis(["Product", "Supplier", amount], axis="columns")
     widgets.table(
-        bought.set_axis(["Product", "Supplier", amount], axis="columns"),
+        table.assign(Unit=units_of(case, bought)) if common_unit(case) is None else table,
         {amount: widgets.amount_format(bought["quantity"])},
         row_height=30,
         height=_TABLE_HEIGHT if len(bought) > 7 else "content",

@@ -82,7 +82,7 @@ def _sidebar(workspace: Workspace) -> None:
 def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
     with st.container(horizontal=True, gap="xxsmall", key="navigation"):
         for name in PAGES:
-            if name != _IN_THE_SIDEBAR:
+            if name != _IN_THE_SIDEBAR and (name != "Freight" or len(workspace.case.network.lanes)):
                 link(name)
         with st.container(key="saved", width="content"):
             saving.indicator(workspace)

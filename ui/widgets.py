@@ -84,18 +84,21 @@ def dated(case: Case, frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
     return frame.assign(**{column: frame[column].map(lambda name: labels.get(name, name)) for column in columns})
 
 
-def filters(case: Case, keys: Sequence[str], page: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
-    """A row of filters on these key fields. Returns what applies them to any frame, by the columns that it has."""
+def filters(
+    case: Case, keys: Sequence[str], page: str, **sites: tuple[str, Sequence[str]]
+) -> Callable[[pd.DataFrame], pd.DataFrame]:
+    """A row of filters on these key fields. Returns what applies them to any frame, by the columns that it has.
+
+    `sites` has the title and the names for a field that may hold any kind of site.
+    """
     chosen: dict[str, list[str]] = {}
-    if keys := [key for key in keys if len(case.names[key]) > 1]:
+    options = {key: sites.get(key) or (_KEY_NAMES[key], case.names[key]) for key in keys}
+    if options := {key: (title, names) for key, (title, names) in options.items() if len(names) > 1}:
         with st.container(horizontal=True):
-            for key in keys:
-                state = f"filter-{page}-{key}-{hash(case.names[key])}"
-                entry = remembered(current().scratch, state, [])
+            for key, (title, names) in options.items():
+                entry = remembered(current().scratch, f"filter-{page}-{key}-{hash(tuple(names))}", [])
                 shown = period_labels(case).__getitem__ if key == "period" else str
-                chosen[key] = st.multiselect(
-                    _KEY_NAMES[key], case.names[key], format_func=shown, placeholder="All", **entry
-                )
+                chosen[key] = st.multiselect(title, names, format_func=shown, placeholder="All", **entry)
 
     def narrow(frame: pd.DataFrame) -> pd.DataFrame:
         for key, names in chosen.items():

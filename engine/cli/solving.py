@@ -28,6 +28,7 @@ from engine.views.costs import PART_LABELS
 from engine.views.proof import STATUS_LABELS, gap_text, method_sentence, status_sentence
 from engine.views.story import plan_story
 from engine.views.terms import with_plan_warnings
+from engine.views.units import common_unit
 from engine.weekly.closing_stock import closing_sentence, is_closing_stock, with_closing_stock
 from engine.wording import counted, listed, money, number, percent
 
@@ -65,7 +66,7 @@ def _check(options: argparse.Namespace) -> int:
             _print_case(case)
         print_problems(problems)
         if case and status == "ok":
-            sizes = [counted(len(names), key.replace("_", " ")) for key, names in case.names.items()]
+            sizes = [counted(len(names), key.replace("_", " ")) for key, names in case.names.items() if names]
             print(f"No errors. The case has {listed(sizes)}.")
     return EXIT_CODES.get(status, 0)
 
@@ -82,13 +83,15 @@ def _print_sheets(sheets: Sequence[SheetReading]) -> None:
 
 
 def _print_case(case: Case) -> None:
-    totals = read_back.demand_totals(case)
-    print(f"\n{read_back.periods_sentence(case)}\nTotal demand, in {case.settings.unit}:")
+    totals, unit = read_back.demand_totals(case), common_unit(case)
+    print(f"\n{read_back.periods_sentence(case)}\nTotal demand" + (":" if unit is None else f", in {unit}:"))
     shown = totals.head(_PRODUCTS_SHOWN)
     width = max(map(len, shown["product"]))
-    for product, demand, outlets, periods in shown.itertuples(index=False):
-        spread = f"at {counted(outlets, 'outlet')}, in {counted(periods, 'period')}" if demand else ""
-        print(f"    {product:<{width}} {number(demand):>12}  {spread}".rstrip())
+    for row in shown.to_dict("records"):
+        spread = f"at {counted(row['outlets'], 'outlet')}, in {counted(row['periods'], 'period')}"
+        own_unit = f" {row['unit']}" if unit is None else ""
+        line = f"    {row['product']:<{width}} {number(row['demand']):>12}{own_unit}"
+        print(f"{line}  {spread}" if row["demand"] else line)
     if len(totals) > len(shown):
         print(f"    and {counted(len(totals) - len(shown), 'more product')}, which --json lists")
     print(flush=True)

@@ -46,7 +46,8 @@ class Step:
     def __post_init__(self) -> None:
         """Names and units change no answer, so steps that differ only in those are the same step."""
         if self.settings:
-            object.__setattr__(self, "settings", replace(self.settings, name="", currency="", unit="", weight_unit=""))
+            unnamed = replace(self.settings, name="", company="", currency="", unit="", weight_unit="")
+            object.__setattr__(self, "settings", unnamed)
 
 
 FRONTIER = Step("frontier")

@@ -15,7 +15,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.network.batches import batch_of
-from engine.case.network.sites import KINDS, POINT, site_keys
+from engine.case.network.sites import CENTRE, KINDS, POINT, site_keys
 from engine.case.problem_log import ProblemLog
 from engine.case.spelling import identity, quoted
 from engine.case.table import MISSING, Table
@@ -28,7 +28,7 @@ from engine.reading import Choices, ReadOutcome, read_files
 from engine.reading.cells import Percent, Tab, Value, as_text
 from engine.reading.sources import Source, load_files, open_tabs
 from engine.views import plan_listings
-from engine.views.frames import SITE_TYPES
+from engine.views.frames import SITE_TYPES, is_chain
 from engine.views.listings import Columns
 from engine.wording import money, number
 
@@ -39,9 +39,13 @@ PLAN_COLUMN = "This plan"
 
 _Cells = Mapping[int, Value]
 _KINDS = {identity(SITE_TYPES[kind]): kind for kind in KINDS}
-_NEEDED = ("orders", "shipments", "freight", "deliveries", "stock")
-_WHERE_USED = ("shortages", "expiry", "trucks", "loads")
-_TITLES = {schema.SUMMARY_SHEET, *(schema.RESULT_PREFIX + name for name in (*_NEEDED, *_WHERE_USED))}
+_LISTS = ("orders", "moves", "shipments", "deliveries", "freight", "trucks", "loads", "stock", "shortages", "expiry")
+_TITLES = {schema.SUMMARY_SHEET, *(schema.RESULT_PREFIX + name for name in _LISTS)}
+_KIND_FIELDS = {"site": "site_type", "origin": "from_type", "destination": "to_type"}
+_OTHER_HEADERS = {schema.DELIVER_TO.name: POINT, schema.FROM.name: POINT, schema.TO.name: CENTRE} | {
+    header: field for field, header in plan_listings.KIND_HEADERS.items()
+}
+"""The fields of the columns that a case which is not a chain has."""
 
 _NOT_USED = (
     "The plan in this workbook cannot be used as it stands, for the reasons below. Its sheets or the inputs have been "
@@ -97,13 +101,18 @@ class SavedSheets:
         headers = {key: header for header, key in site_keys(columns).items()}
         fields = [headers.get(key, key) for key in keys]
         top, at = self._header(tab, columns, [*fields, amount, *({"site_type"} & columns.keys())])
+        if not at:
+            return
+        named = {field: "site" if tab.rows[top][at[field]] in _OTHER_HEADERS else field for field in fields}
         for row, cells in tab.rows.items():
-            if not at or row <= top or sum(at[field] in cells for field in fields) <= 1:
+            if row <= top or sum(at[field] in cells for field in fields) <= 1:
                 continue  # A note or a total has at most one of the names.
-            kind = _KINDS.get(identity(as_text(cells.get(at.get("site_type", 0), ""))), "site")
-            if kind == POINT:
+            kinds = {key: _KINDS.get(identity(as_text(cells.get(at.get(_KIND_FIELDS[key], 0), "")))) for key in headers}
+            if "site" in fields and kinds["site"] == POINT:
                 continue  # The paper's rejects follow from the orders.
-            cells_of_names = [(at[field], kind if field == "site" else field) for field in fields]
+            cells_of_names = [
+                (at[field], kinds.get(key) or named[field]) for key, field in zip(keys, fields, strict=True)
+            ]
             quantity = self._amount(tab, row, at[amount], is_whole=amount == "trucks")
             if quantity and MISSING not in (names := [self._name(tab, row, *cell) for cell in cells_of_names]):
                 use_by = identity(as_text(cells.get(at.get("use_by", 0), "")))
@@ -118,7 +127,8 @@ class SavedSheets:
                 return row, found
             most = max(most, found, key=len)
         for field in (field for field in needed if field not in most):
-            self._log.add("warning", f"The column '{columns[field][0]}' is missing.", tab.place())
+            header = plan_listings.with_sites(self._case.network, columns)[field][0]
+            self._log.add("warning", f"The column '{header}' is missing.", tab.place())
         return 0, {}
 
     def _amount(self, tab: Tab, row: int, column: int, is_whole: bool) -> float:
@@ -156,7 +166,8 @@ class SavedSheets:
 def _columns_in(cells: _Cells, columns: Columns) -> dict[str, int]:
     """The fields whose headers are in this row, with any unit after them."""
     headers = {as_text(value).partition(" (")[0]: column for column, value in sorted(cells.items(), reverse=True)}
-    return {field: headers[header] for field, (header, _) in columns.items() if header in headers}
+    fields = _OTHER_HEADERS | {header: field for field, (header, _) in columns.items()}
+    return {field: headers[header] for header, field in fields.items() if header in headers}
 
 
 @dataclass(frozen=True)
@@ -181,7 +192,7 @@ def read_plan(source: Source, case: Case) -> Plan:
 
 
 def read_saved_plan(source: Source, case: Case) -> SavedPlan:
-    """Whatever plan these files hold, of either format version. Files with none give an empty answer."""
+    """Whatever plan these files hold, of any format version. Files with none give an empty answer."""
     try:
         tabs = _plan_tabs(source)
     except CaseError as error:
@@ -194,7 +205,7 @@ def read_saved_plan(source: Source, case: Case) -> SavedPlan:
     log = ProblemLog()
     (log.file,) = files
     sheets = SavedSheets(case, [tab for tab in tabs if tab.file in files], log)
-    if not any(sheets.has(name) for name in ("shipments", "deliveries")) and not sheets.stated(TOTAL_ROW):
+    if not any(sheets.has(name) for name in ("moves", "shipments", "deliveries")) and not sheets.stated(TOTAL_ROW):
         return SavedPlan()  # The user's own sheets, which only happen to have such names.
     plan = _plan(case.network, sheets)
     if not log.problems:
@@ -232,7 +243,11 @@ def _changed_cost(case: Case, plan: Plan, stated: float | None) -> tuple[Problem
 
 
 def _plan(network: Network, sheets: SavedSheets) -> Plan:
-    for name in _NEEDED:
+    if sheets.has("shipments") or sheets.has("deliveries") or (is_chain(network) and not sheets.has("moves")):
+        needed = ["shipments", "freight", "deliveries"]
+    else:
+        needed = [name for name, lanes in (("moves", network.lanes), ("freight", network.freight)) if len(lanes)]
+    for name in "orders", *needed, "stock":
         sheets.require(name)
     served = sheets.stated(SERVED_ROW, PLAN_COLUMN)
     served = 1.0 if served is None else served
@@ -245,6 +260,7 @@ def _flows(network: Network, sheets: SavedSheets, served: float) -> dict[str, Ta
     """The sheets' rows, under the names that `tabulate` takes."""
     orders = sheets.rows("orders", plan_listings.ORDERS, network.offers, "offer that can be used")
     moves = [
+        sheets.rows("moves", plan_listings.DISPATCHES, network.lanes, "lane"),
         sheets.rows("shipments", plan_listings.DISPATCHES, network.lanes, "truck lane"),
         sheets.rows("deliveries", plan_listings.DELIVERIES, network.lanes, "delivery lane"),
     ]
@@ -288,7 +304,7 @@ def _trucks(network: Network, sheets: SavedSheets) -> Table:
 def _shortages(network: Network, sheets: SavedSheets, served: float) -> Table:
     """What is not met, less any cut in demand. What paper rules leave unmet is no shortage."""
     rows = sheets.rows("shortages", plan_listings.SHORTAGES, network.outlets, "outlet", amount="unmet")
-    short = rows["quantity"] - (1 - served) * network.outlets.lookup("demand", rows)
+    short = rows["quantity"] - (1 - served) * network.outlets.lookup("forecast", rows)
     noise = TOLERANCE * network.typical_quantities(rows) if served < 1 else 0.0
     return rows.assign(quantity=short).take((short > noise) & (not network.paper_rules))
 

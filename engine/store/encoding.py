@@ -1,7 +1,8 @@
 """Values as compressed JSON. Reading follows the type that the caller asks for, so saved data never names any code.
 
 A dataclass is saved field by field. On reading, a field that has since been added takes its default, and one that has
-been removed is passed over. A plan's constructor still takes the tables that came before its moves.
+been removed is passed over. A plan's constructor still takes the tables that came before its moves,
+and a plan that gives no kinds of site has the paper's.
 """
 
 import hashlib
@@ -20,8 +21,9 @@ import pandas as pd
 
 from engine.case.build import build_case
 from engine.case.case import Case
+from engine.case.network.sites import CENTRE, POINT
 from engine.case.settings import Settings
-from engine.plan.plan import Plan
+from engine.plan.plan import COLUMNS, Plan
 from engine.problems import FreshplanError, Problem
 
 T = TypeVar("T")
@@ -141,10 +143,20 @@ def _decoded(kind: Any, data: Any) -> Any:
         return _read_cell(data)
     if is_dataclass(outer):
         types = _field_types(outer) | _field_types(outer.__init__) if outer is Plan else _field_types(outer)
-        return outer(**{name: _decoded(types[name], item) for name, item in data.items() if name in types})
+        value = outer(**{name: _decoded(types[name], item) for name, item in data.items() if name in types})
+        return _with_kinds(value) if isinstance(value, Plan) else value
     if isinstance(data, list):
         return _collection(outer, inner, data)
     return outer(data) if issubclass(outer, Enum) else _read_cell(data)
+
+
+def _with_kinds(plan: Plan) -> Plan:
+    for name, columns in COLUMNS.items():
+        table = getattr(plan, name)
+        for column, kind in ("site_type", POINT), ("from_type", POINT), ("to_type", CENTRE):
+            if column in columns and column not in table:
+                table[column] = kind
+    return plan
 
 
 def _collection(outer: Any, inner: tuple[Any, ...], data: list[Any]) -> Any:

@@ -44,10 +44,11 @@ def _bought(plan: Plan, products: pd.Index, suppliers: pd.Index) -> Array:
 
 def mode_changes(before: Plan, after: Plan) -> pd.DataFrame:
     """The lanes and periods whose freight mode differs: `before` and `after`, with 'none' for no load."""
-    keys = ["processing_point", "distribution_centre", "period"]
+    kinds = ["from_type", "to_type"]
+    keys = ["processing_point", "distribution_centre", "period", *kinds]
     first, second = (plan.freight[[*keys, "mode"]].astype(str).set_index(keys)["mode"] for plan in (before, after))
     modes = pd.concat({"before": first, "after": second}, axis=1, sort=False).fillna("none")
-    return modes[modes["before"] != modes["after"]].reset_index()
+    return modes[modes["before"] != modes["after"]].reset_index().drop(columns=kinds)
 
 
 def describe_moves(before: Plan, after: Plan, most: int = 2) -> str:

@@ -14,14 +14,19 @@ from engine.plan.plan import COST_PARTS, Plan
 from engine.views.frames import ratio, shared
 
 PART_LABELS = {part: part.replace("_", " ").capitalize() for part in COST_PARTS}
-FREIGHT_BASIS = "A lane's freight is shared among its products by weight, or for bulky goods by chargeable weight."
 COST_TO_SERVE_BASIS = (
-    "Cost follows the goods. Purchase, ordering and processing go with each shipment by quantity, and freight by "
-    "weight. What a product has cost by the time it leaves a distribution centre, with holding and disposal there, is "
-    "shared among the outlets by what they receive from that centre over the whole plan. Delivery, inspection, "
-    "shortages, and holding and disposal at an outlet are its own. The cost of goods at a centre that sends none out "
-    "is shared by demand. Stock at the start and open orders are taken as already paid for."
+    "Cost follows the goods. What a product has cost by the time it leaves a site is shared by quantity among the "
+    "places that it goes to. An outlet bears its own inspection, holding, disposal and shortages. The cost of goods "
+    "that reach no outlet is shared by demand. Stock at the start and orders already placed are taken as paid for."
 )
+_AN_OUTLETS_OWN = ("inspection", "outlet_holding", "disposal", "shortage")
+
+
+def freight_basis(network: Network) -> str:
+    """How freight is shared among products, if there is any."""
+    by_weight = "A lane's freight is shared among its products by weight, or for bulky goods by chargeable weight."
+    bases = (by_weight, network.freight), ("A trip's cost is shared by quantity.", network.trips)
+    return " ".join(basis for basis, lanes in bases if len(lanes))
 
 
 def cost_breakdown(plan: Plan) -> pd.DataFrame:
@@ -47,7 +52,7 @@ def cost_to_serve(network: Network, plan: Plan) -> pd.DataFrame:
     pairs = Table.distinct(network.names, ("site", "product"), [network.outlets])
     parts = {part: np.zeros(len(pairs)) for part in COST_PARTS}
     for part, rows, costs in _charges(ledger):
-        traced = pairs.total(*_follow_goods(ledger, rows, costs))
+        traced = pairs.total(*_follow_goods(ledger, rows, costs, part in _AN_OUTLETS_OWN))
         untraced = network.products.total(rows, costs) - network.products.total(pairs, traced)
         untraced[untraced <= RELATIVE_TOLERANCE * costs.sum()] = 0.0
         parts[part] += traced + untraced[pairs["product"]] * _demand_shares(network, pairs)
@@ -72,8 +77,11 @@ def _charges(ledger: Ledger) -> Iterator[Charge]:
             yield Charge(part, rows, costs)
 
 
-def _follow_goods(ledger: Ledger, rows: Table, costs: Array) -> tuple[Table, Array]:
-    """Pass costs down the lanes until they stand at sites that sell. Returns each site and product, and its cost."""
+def _follow_goods(ledger: Ledger, rows: Table, costs: Array, stays_at_outlets: bool) -> tuple[Table, Array]:
+    """Pass costs down the lanes until they stand where the goods are sold. Returns each site and product, and its cost.
+
+    What is still going round a loop after one step for each site stays where it is.
+    """
     network, nodes, sent = ledger.network, ledger.network.nodes, leaving(ledger.moves)
     pairs = Table.grid(network.names, ("site", "product"))
     sells = pairs.count(network.outlets) > 0
@@ -87,10 +95,15 @@ def _follow_goods(ledger: Ledger, rows: Table, costs: Array) -> tuple[Table, Arr
         costs = nodes.total(rows, costs)
         at_once = shared(nodes, costs * nodes["processes"], sent, sent["quantity"])
         held = pairs.total(nodes, costs * ~nodes["processes"]) + at_destinations(sent, at_once)
+    leaving_site, settled = pairs.total(sent, sent["quantity"]), np.zeros(len(pairs))
+    passed_on = ratio(leaving_site, leaving_site + pairs.total(nodes, ledger.sold), 0.0) * ~(sells & stays_at_outlets)
     for _ in network.sites.names:
-        if held[~sells].any():
-            held = held * sells + at_destinations(sent, shared(pairs, held * ~sells, sent, sent["quantity"]))
-    return pairs, held
+        if (onward := held * passed_on).any():
+            settled, held = (
+                settled + held - onward,
+                at_destinations(sent, shared(pairs, onward, sent, sent["quantity"])),
+            )
+    return pairs, settled + held
 
 
 def _demand_shares(network: Network, pairs: Table) -> Array:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
-from engine.case.network.sites import OUTLET
+from engine.case.network.sites import OUTLET, POINT
 from engine.case.table import Array, Table
 from engine.wording import counted, period_prefix
 
@@ -25,6 +26,37 @@ def ratio(part: Any, whole: Any, otherwise: float = np.nan) -> Array:
     """part / whole, and `otherwise` where there is no whole to speak of."""
     part, whole = np.asarray(part, dtype=float), np.asarray(whole, dtype=float)
     return np.divide(part, whole, out=np.full(np.broadcast(part, whole).shape, otherwise), where=whole > 0)
+
+
+def is_chain(network: Network) -> bool:
+    """Whether the case is laid out as the paper's is. Then each list can name the kind of site in its headers."""
+    return bool(network.names[POINT]) and network.has_four_stages and (schema.LANES.name, "") not in network.in_use
+
+
+def buying_key(network: Network) -> schema.Key:
+    """What the site of an order is called."""
+    return schema.POINT if is_chain(network) else schema.DELIVER_TO
+
+
+def end_keys(network: Network) -> tuple[schema.Key, schema.Key]:
+    """What the two ends of a load's lane are called."""
+    return (schema.POINT, schema.CENTRE) if is_chain(network) else (schema.FROM, schema.TO)
+
+
+def site_names(network: Network, *sites: Array) -> list[str]:
+    """The different names of these sites, in the case's order."""
+    return list(dict.fromkeys(network.sites.names[site] for site in np.unique(np.concatenate(sites)).tolist()))
+
+
+def buying_sites(network: Network) -> list[str]:
+    return site_names(network, network.offers["site"], network.open_orders["site"])
+
+
+def told_apart(names: pd.Series, kinds: pd.Series) -> pd.Series:
+    """Sites as text, each with its kind if another of them has the same name."""
+    names, kinds = names.astype(str), kinds.astype(str)
+    is_shared = kinds.groupby(names).transform("nunique") > 1
+    return names.mask(is_shared, names + " (" + kinds.str.replace("_", " ") + ")")
 
 
 def period_name(case: Case, period: str) -> str:

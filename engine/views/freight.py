@@ -1,4 +1,4 @@
-"""Loads by truck (TL), by weight (LTL) or both: what each kind of truck carries, and what the choice of mode saves."""
+"""What goes on the lanes: trips, and loads by truck (TL), by weight (LTL) or both, and what that choice saves."""
 
 from dataclasses import dataclass
 
@@ -7,18 +7,22 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.network import Network
-from engine.case.network.lanes import measured
-from engine.case.table import Array, Table
+from engine.case.network.lanes import LANE as GOODS
+from engine.case.network.lanes import TRIP, measured
+from engine.case.table import MISSING, Array, Table
 from engine.model.loads import cheapest_loads
-from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE, Ledger, ledger_of
-from engine.plan.plan import Plan
-from engine.views.frames import ratio
-from engine.views.stock import dated_shipments
+from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE, Ledger, freight_modes, ledger_of
+from engine.plan.plan import Plan, rounded
+from engine.views.frames import ratio, told_apart
+from engine.views.stock import dated_moves
 from engine.wording import counted, money, percent
 
 LANE = ["processing_point", "distribution_centre"]
+"""The columns for the two ends of any lane, as in a plan's tables."""
+_KINDS = ("from_type", "to_type")
 VOLUME_NOTE = "A truck is as full as the larger of its two fills. A bulky part load is charged for more than it weighs."
 MODES_NOTE = "Whole trucks (TL) have a price per truck. A part load (LTL) is paid by weight. TL+LTL is both."
+TRIPS_NOTE = "A trip is paid for once for a lane and period in which anything is sent."
 BREAK_EVEN_NOTE = (
     "The break-even weight costs as much by LTL as the lane's cheapest truck. A heavier part load is cheaper by truck."
 )
@@ -57,14 +61,15 @@ def truck_use(network: Network, plan: Plan) -> pd.DataFrame:
     """The rows of `loaded` that have a truck, with the name of their `lane`."""
     kinds = loaded(ledger_of(network, plan))
     fields = ("trucks", "weight", "volume", "room", "weight_fill", "volume_fill", "fill", "cost")
-    use = network.sites.frame(kinds.take(kinds["trucks"] > 0), (*LANE, "period", "vehicle", *fields))
+    use = network.sites.frame(kinds.take(kinds["trucks"] > 0), (*LANE, *_KINDS, "period", "vehicle", *fields))
     return use.assign(lane=lane_names(use))
 
 
 def lane_names(rows: pd.DataFrame) -> pd.Categorical:
-    """'PP 1 → DC 2', or 'To DC 2' where the case has one processing point."""
-    points, centres = (rows[end] for end in LANE)
-    names = (points.astype(str) + " → " if len(points.cat.categories) > 1 else "To ") + centres.astype(str)
+    """'PP 1 → DC 2', or 'To DC 2' where these lanes can start at only one site."""
+    origins, destinations = (told_apart(rows[end], rows[kind]) for end, kind in zip(LANE, _KINDS, strict=True))
+    has_several = len(rows[LANE[0]].cat.categories) > 1
+    names = (origins + " → " if has_several else "To ") + destinations
     return pd.Categorical(names, names.unique())
 
 
@@ -74,7 +79,8 @@ def has_choice_of_mode(network: Network) -> bool:
 
 
 def loads(network: Network, plan: Plan) -> pd.DataFrame:
-    """The plan's freight table with more columns. The other functions here take any of these rows.
+    """The rows of the plan's freight table that go by truck or LTL, with more columns. Their `cost` is without any
+    trip. The other functions here take any of these rows.
 
     - `lane` names both ends, and `kinds` the trucks. `ltl_weight` is the chargeable weight.
     - `truck_weight` goes by truck, in `truck_room`. `room_taken` is more than that weight where the goods are bulky,
@@ -96,6 +102,7 @@ def loads(network: Network, plan: Plan) -> pd.DataFrame:
     has_last_truck = (room - taken > slack) & (cheapest.lookup("trucks", lanes) == ledger.trucks)
     ltl_rate = np.where(lanes["ltl_limit"] > 0, lanes["ltl_rate"], np.nan)
     figures = {
+        "cost": rounded(ledger.lane_charges),
         "kinds": _kind_names(lanes, kinds),
         "truck_capacity": capacity,
         "truck_weight": lanes.total(kinds, kinds["weight"]),
@@ -108,8 +115,24 @@ def loads(network: Network, plan: Plan) -> pd.DataFrame:
         "ltl_only": ltl_rate * chargeable,
         "over_ltl_limit": (chargeable > lanes["ltl_limit"] + slack) & ~np.isnan(ltl_rate),
     }
-    rows = lanes.find(network.table(plan.freight, lanes.keys))
-    return plan.freight.assign(lane=lane_names(plan.freight), **{field: figures[field][rows] for field in figures})
+    freight = plan.freight[plan.freight["mode"] != "none"].reset_index(drop=True)
+    rows = lanes.find(network.table(freight, lanes.keys))
+    return freight.assign(lane=lane_names(freight), **{field: figures[field][rows] for field in figures})
+
+
+def trips(network: Network, plan: Plan) -> pd.DataFrame:
+    """Each trip that is made on a lane with a Trip cost: its `lane`, `cost`, `weight` and number of `products`."""
+    ledger, lanes = ledger_of(network, plan), network.trips
+    moves = ledger.moves.take(ledger.moves["quantity"] > 0)
+    made = lanes.assign(
+        products=lanes.count(Table.distinct(network.names, GOODS, [moves])).astype(int),
+        weight=measured(network.products, lanes, moves, moves["quantity"])[0],
+        cost=ledger.trip_charges,
+    )
+    rows = network.sites.frame(
+        made.take(made["products"] > 0), (*LANE, *_KINDS, "period", "products", "weight", "cost")
+    )
+    return rows.assign(lane=lane_names(rows))
 
 
 def _cheapest_kinds(lanes: Table, kinds: Table) -> Table:
@@ -142,16 +165,27 @@ def _by_trucks_only(ledger: Ledger, volume: Array, chargeable: Array) -> Array:
 
 
 def dispatch_list(network: Network, plan: Plan) -> pd.DataFrame:
-    """The `dated_shipments` by lane and period, with their `weight` and their load's `mode`.
+    """The `dated_moves`, with their `weight` and, on a lane with trucks or LTL, their load's `mode`.
 
-    A load's `trucks` and `ltl_weight` stand on its first line alone, so that those columns add up.
+    A load's `trucks` and `ltl_weight` stand on its first line alone, so that those columns add up. So do a product's
+    `crates`, each of the lane's `multiple`.
     """
-    keys, per_load = [*LANE, "period"], ["trucks", "ltl_weight"]
-    lines = dated_shipments(network, plan)
-    lines = lines.assign(weight=lines["quantity"] * network.products["weight"][lines["product"].cat.codes])
-    lines = lines.merge(plan.freight[[*keys, "mode", *per_load]], how="left", on=keys)
-    lines = lines.sort_values([*keys, "product"], kind="stable", ignore_index=True)
-    return lines.assign(**{field: lines[field].mask(lines.duplicated(keys)) for field in per_load})
+    ledger, lines = ledger_of(network, plan), dated_moves(network, plan)
+    trucks, ltl = (ledger.freight.lookup(field, lines) for field in ("trucks", "ltl_weight"))
+    modes, lane = freight_modes(trucks, ltl).astype(object), network.lanes.find(lines)
+    opens_load, opens_product = (np.diff(lines.code(keys), prepend=MISSING) != 0 for keys in (TRIP, GOODS))
+    opens_load, multiple = opens_load & (modes != "none"), network.lanes["multiple"][lane]
+    crates = np.round(ratio(network.lanes.total(lines, lines["quantity"])[lane], multiple))
+    figures = {
+        "weight": lines["quantity"] * network.products["weight"][lines["product"]],
+        "mode": np.where(modes == "none", "", modes),
+        "trucks": np.where(opens_load, trucks, np.nan),
+        "ltl_weight": np.where(opens_load, ltl, np.nan),
+        "crates": np.where(opens_product, crates, np.nan),
+        "multiple": np.where(multiple > 0, multiple, np.nan),
+    }
+    fields = ("period", "product", "quantity", "arrival", "use_by", "life_left", *figures)
+    return network.sites.frame(lines.assign(**figures), (*LANE, *_KINDS, *fields))
 
 
 @dataclass(frozen=True)

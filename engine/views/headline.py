@@ -11,12 +11,13 @@ from engine.case.network import Network
 from engine.case.table import dot
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
-from engine.wording import number, percent
+from engine.views.units import by_unit, in_units
+from engine.wording import percent
 
 
 @dataclass(frozen=True)
 class Headline:
-    """Quantities are in the case's unit. A ratio is None where nothing is sold or bought.
+    """Quantities are over all products: show those of `unit_totals`. A ratio is None where nothing is sold or bought.
 
     - `cost_per_unit` is per unit `sold`, which is the demand that is met.
     - `unmet` is the rest of `demand`: the `short` that the plan pays for, demand cut as a fuzzy goal, and what
@@ -74,6 +75,20 @@ def headline(network: Network, plan: Plan) -> Headline:
     )
 
 
+def unit_totals(case: Case, plan: Plan) -> dict[str, dict[str, float]]:
+    """The headline's quantities, and the demand that is `booked`, each for every unit of the case."""
+    network, nodes, ledger = case.network, case.network.nodes, ledger_of(case.network, plan)
+    by_node = {field: nodes[field] for field in ("demand", "booked")} | {
+        "bought": nodes.total(network.offers, ledger.ordered),
+        "on_order": ledger.by_node(network.open_orders),
+        "in_stock": network.on_hand,
+        "sold": ledger.sold,
+        "unmet": np.maximum(nodes["demand"] - ledger.sold, 0),
+        "expired": ledger.expired,
+    }
+    return {name: by_unit(case, nodes, quantities) for name, quantities in by_node.items()}
+
+
 def performance_sentence(case: Case, plan: Plan, figures: Headline) -> str:
     """It is '' where the two agree to a tenth of a point, or nothing is bought."""
     if figures.on_time is None or figures.acceptance is None:
@@ -94,10 +109,10 @@ def performance_sentence(case: Case, plan: Plan, figures: Headline) -> str:
 
 def _causes(case: Case, plan: Plan, figures: Headline, usual: float) -> dict[str, float]:
     """The failed units that each cause saves, against meeting all demand with goods of which a `usual` share fails."""
-    intake, placed, unit = ledger_of(case.network, plan).intake, case.network.open_orders, case.settings.unit
+    intake, placed = ledger_of(case.network, plan).intake, case.network.open_orders
     kept, failed = dot(intake["kept"], intake["quantity"]), dot(intake["loss"], intake["quantity"]) / 2
     saved, perfect = placed["quantity"] * (usual * placed["kept"] - placed["loss"] / 2), placed["loss"] == 0
-    unrated = f"{number(placed['quantity'][perfect].sum())} {unit} on order"
+    unrated = f"{in_units(case, placed, placed['quantity'] * perfect)} on order"
     unmet_failed = (1 - figures.performance_share) * figures.demand - failed
     return {
         "stock, which counts as perfect": usual * figures.in_stock,

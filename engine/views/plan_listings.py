@@ -1,22 +1,28 @@
 """The views of a plan as listings, the same for the pages and the workbook. A column that a case does not use is
-left out.
+left out, and a site is headed as the case's own sheets would head it.
 """
+
+from collections.abc import Collection
 
 import pandas as pd
 
 from engine.case.case import Case
+from engine.case.network import Network
 from engine.case.network.limits import LTL_LIMIT, SPACE, TRUCKS_AVAILABLE
+from engine.case.network.sites import CENTRE, POINT
 from engine.plan.plan import COST_PARTS
 from engine.views.costs import PART_LABELS
-from engine.views.frames import SITE_TYPES
+from engine.views.frames import SITE_TYPES, buying_key, end_keys, is_chain
 from engine.views.freight import has_choice_of_mode
-from engine.views.listings import Columns, Listing, Measure, in_use, key_columns, listing, without
+from engine.views.listings import Columns, Listing, Measure, beside, in_use, key_columns, product_listing, without
 from engine.views.stock import life_unit
+from engine.views.units import common_unit, units_of
 
 _Columns = dict[str, tuple[str, Measure]]
 _QUANTITY: _Columns = {"quantity": ("Quantity", "quantity")}
 _LOAD = key_columns("processing_point", "distribution_centre", "period")
-_SITE: _Columns = {"site_type": ("Kind of site", "text"), **key_columns("site")}
+KIND_HEADERS = {"site_type": "Kind of site", "from_type": "From kind of site", "to_type": "To kind of site"}
+_SITE: _Columns = {"site_type": (KIND_HEADERS["site_type"], "text"), **key_columns("site")}
 _ORDER = key_columns("supplier", "product", "processing_point", "period")
 _JOURNEY: _Columns = {"arrival": ("Arrives in period", "position"), "use_by": ("Use by", "position")}
 
@@ -45,6 +51,7 @@ SUPPLIERS: Columns = {
     "full_orders": ("Lines at capacity", "count"),
 }
 OPEN_ORDERS: Columns = _ORDER | _QUANTITY | {"use_by": _JOURNEY["use_by"]}
+STANDING_ORDERS: Columns = {**OPEN_ORDERS, "value": ("Value", "money")}
 BREAKS: Columns = {
     **_ORDER,
     "outcome": ("Price break", "text"),
@@ -59,7 +66,9 @@ DROPS: Columns = {
     **key_columns("supplier", "processing_point", "period"),
     "value": ("Value before breaks", "money"),
     "minimum_order_value": ("Minimum order value", "money"),
+    "free_from": ("Free from", "money"),
     "delivery_fee": ("Delivery fee", "money"),
+    "waived": ("Fee saved", "money"),
 }
 CONTRACTS: Columns = {
     **key_columns("supplier"),
@@ -77,6 +86,8 @@ DISPATCHES: Columns = {
     "mode": ("Mode", "text"),
     **key_columns("product"),
     **_QUANTITY,
+    "crates": ("Crates", "count"),
+    "multiple": ("Crate size", "count"),
     **_JOURNEY,
     "weight": ("Weight", "weight"),
     "trucks": ("Trucks for the load", "count"),
@@ -94,6 +105,12 @@ LOADS: Columns = {
     "break_even": ("Break-even", "weight"),
     "trucks_only": ("Trucks only", "money"),
     "ltl_only": ("LTL only", "money"),
+}
+TRIPS: Columns = {
+    **_LOAD,
+    "products": ("Products", "count"),
+    "weight": ("Weight", "weight"),
+    "cost": ("Trip cost", "money"),
 }
 TRUCKS: Columns = {
     **_LOAD,
@@ -135,6 +152,11 @@ SHORTAGES: Columns = {
     "sold": ("Met", "quantity"),
     "unmet": ("Not met", "quantity"),
 }
+BOOKINGS: Columns = {
+    **key_columns("outlet", "product", "period"),
+    "booked": ("Booked", "quantity"),
+    "demand": ("All demand", "quantity"),
+}
 _CAPACITIES: Columns = {
     "limit": ("Limit", "text"),
     "site": ("Where", "text"),
@@ -153,41 +175,64 @@ def cost_listing(case: Case, costs: pd.DataFrame) -> Listing:
     if "per_unit" in costs:
         columns |= {"sold": ("Sold", "quantity"), "per_unit": ("Per unit sold", "price")}
     columns |= {part: (PART_LABELS[part], "money") for part in COST_PARTS}
-    return listing(costs, in_use(columns, costs, *COST_PARTS), case.settings)
+    return goods_listing(case, costs, in_use(columns, costs, *COST_PARTS))
+
+
+def supplier_listing(case: Case, summary: pd.DataFrame) -> Listing:
+    return goods_listing(case, summary, without(SUPPLIERS, "volume_share") if common_unit(case) is None else SUPPLIERS)
+
+
+def drop_listing(case: Case, drops: pd.DataFrame) -> Listing:
+    return goods_listing(case, drops, in_use(DROPS, drops, "minimum_order_value", "free_from", "waived"))
+
+
+def move_listing(case: Case, moves: pd.DataFrame) -> Listing:
+    """For rows of `dispatch_list`."""
+    columns = in_use(DISPATCHES, moves, "crates", "multiple")
+    if not len(case.network.freight):
+        columns = without(columns, "mode", "weight", "trucks", "ltl_weight")
+    return goods_listing(case, moves.drop(columns="life_left"), columns)
 
 
 def order_listing(case: Case, orders: pd.DataFrame) -> Listing:
-    return listing(orders, in_use(ORDERS, orders, "break_saving", "order_cost", "delivery_fee"), case.settings)
+    return goods_listing(case, orders, in_use(ORDERS, orders, "break_saving", "order_cost", "delivery_fee"))
 
 
 def break_listing(case: Case, breaks: pd.DataFrame) -> Listing:
-    return listing(breaks, in_use(BREAKS, breaks, "saving", "missed_by", "extra_spend"), case.settings)
+    return goods_listing(case, breaks, in_use(BREAKS, breaks, "saving", "missed_by", "extra_spend"))
 
 
 def contract_listing(case: Case, terms: pd.DataFrame) -> Listing:
     """Quantities, money and percentages stand in one column, so each row names its unit."""
-    settings = case.settings
     scale = terms["measure"].map({"quantity": 1.0, "money": 1.0, "share": 100.0}).astype(float)
-    unit = terms["measure"].map({"quantity": settings.unit, "money": settings.currency, "share": "%"})
+    unit = (
+        terms["measure"].map({"money": case.settings.currency, "share": "%"}).astype(object).fillna(_units(case, terms))
+    )
     rows = terms.assign(limit=scale * terms["limit"], actual=scale * terms["actual"], unit=unit)
-    return listing(rows, in_use(CONTRACTS, rows, "placed"), settings)
+    return goods_listing(case, rows, in_use(CONTRACTS, rows, "placed"))
+
+
+def _units(case: Case, rows: pd.DataFrame) -> pd.Series:
+    """The unit of each row's product. A row for all products together has one only if they share it."""
+    units = dict(zip(case.names["product"], units_of(case), strict=True))
+    return pd.Series([units.get(name, common_unit(case) or "") for name in rows["product"]], rows.index, dtype=object)
 
 
 def load_listing(case: Case, loads: pd.DataFrame) -> Listing:
     columns = LOADS if len(case.network.names["vehicle"]) > 1 else without(LOADS, "kinds")
     if not has_choice_of_mode(case.network):
         columns = without(columns, "break_even", "trucks_only", "ltl_only")
-    return listing(loads, columns, case.settings)
+    return goods_listing(case, loads, columns)
 
 
 def truck_listing(case: Case, trucks: pd.DataFrame) -> Listing:
-    return listing(trucks, in_use(TRUCKS, trucks, "volume", "volume_fill"), case.settings)
+    return goods_listing(case, trucks, in_use(TRUCKS, trucks, "volume", "volume_fill"))
 
 
 def goods_listing(case: Case, goods: pd.DataFrame, columns: Columns) -> Listing:
-    """Goods at a site or on their way, with their arrival where lanes take time, and their life where it ends."""
-    if "site_type" in columns:
-        goods = goods.assign(site_type=goods["site_type"].astype(str).map(SITE_TYPES))
+    """Rows in the case's own words, with their arrival where lanes take time, and their life where it ends."""
+    columns = with_sites(case.network, columns, list(goods))
+    goods = goods.assign(**{kind: goods[kind].astype(str).map(SITE_TYPES) for kind in KIND_HEADERS if kind in columns})
     if not any(field == "transit_time" for _, field in case.network.in_use):
         columns = without(columns, "arrival")
     if not case.network.has_shelf_life:
@@ -195,11 +240,29 @@ def goods_listing(case: Case, goods: pd.DataFrame, columns: Columns) -> Listing:
     elif "life_left" in goods:
         header = "Life on arrival" if "arrival" in goods else "Life left"
         columns = {**columns, "life_left": (f"{header} ({life_unit(case)}s)", "count")}
-    return listing(goods, columns, case.settings)
+    return product_listing(case, goods, columns)
+
+
+def with_sites(network: Network, columns: Columns, fields: Collection[object] = ()) -> Columns:
+    """Outside a chain a header does not say what kind a site is, so where two share a name a further column does,
+    if it is among the rows' `fields`.
+    """
+    if is_chain(network) or POINT not in columns:
+        return columns
+    keys = (
+        dict(zip((POINT, CENTRE), end_keys(network), strict=True))
+        if CENTRE in columns
+        else {POINT: buying_key(network)}
+    )
+    kinds = ("from_type", "to_type") if CENTRE in columns else ("site_type",)
+    for (field, key), kind in zip(keys.items(), kinds, strict=True):
+        columns = {**columns, field: (key.name, "text")}
+        if kind in fields and len(set(network.sites.names)) < len(network.sites.names):
+            columns = beside(columns, field, kind, KIND_HEADERS[kind])
+    return columns
 
 
 def capacity_listing(case: Case, limits: pd.DataFrame) -> Listing:
-    settings = case.settings
-    units = {LTL_LIMIT.name: settings.weight_unit, TRUCKS_AVAILABLE.name: "trucks", SPACE.name: "volume"}
-    rows = limits.assign(unit=[units.get(limit, settings.unit) for limit in limits["limit"]])
-    return listing(rows, _CAPACITIES, settings)
+    units = {LTL_LIMIT.name: case.settings.weight_unit, TRUCKS_AVAILABLE.name: "trucks", SPACE.name: "volume"}
+    own = limits["limit"].astype(object).map(units).astype(object)
+    return goods_listing(case, limits.assign(unit=own.fillna(_units(case, limits))), _CAPACITIES)

@@ -12,6 +12,7 @@ from engine.case.case import Case
 from engine.case.spelling import folded
 from engine.reading.cells import column_letters
 from engine.reading.reader import ColumnReading, SheetReading
+from engine.views.units import common_unit, units_of
 from engine.wording import counted
 
 _PERIODS_SHOWN = 16
@@ -25,11 +26,17 @@ def periods_sentence(case: Case) -> str:
 
 
 def demand_totals(case: Case) -> pd.DataFrame:
-    """For each product, its likely demand over the whole plan, and how many outlets and periods have any."""
-    rows = case.expanded[schema.DEMAND.name].frame(["product", "outlet", "period", "demand"])
-    by_product = rows[rows["demand"] > 0].groupby("product", observed=True)
-    totals = by_product.agg(demand=("demand", "sum"), outlets=("outlet", "nunique"), periods=("period", "nunique"))
-    return totals.reindex(case.names["product"], fill_value=0).rename_axis("product").reset_index()
+    """For each product, its likely demand over the whole plan, and how many outlets and periods have any.
+
+    Recipes and bookings are included. Where the products' units differ, each row has its `unit`.
+    """
+    rows = case.network.frame(case.network.outlets, schema.DEMAND, "demand_likely")
+    totals = rows[rows["demand_likely"] > 0].groupby("product", observed=True)
+    figures = totals.agg(demand=("demand_likely", "sum"), outlets=("outlet", "nunique"), periods=("period", "nunique"))
+    figures = figures.reindex(case.names["product"], fill_value=0).rename_axis("product").reset_index()
+    if common_unit(case) is None:
+        figures.insert(2, "unit", units_of(case))
+    return figures
 
 
 def sheet_title(sheet: SheetReading, sheets: Sequence[SheetReading]) -> str:

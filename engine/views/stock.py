@@ -9,10 +9,11 @@ import pandas as pd
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
-from engine.case.network.lanes import arriving
+from engine.case.network.lanes import TRIP, arriving
+from engine.case.network.sites import NODE
 from engine.case.table import Table
 from engine.plan.ledger import ledger_of
-from engine.plan.plan import DELIVERIES, SHIPMENTS, Plan
+from engine.plan.plan import Plan
 from engine.simulation.ages import ages_of
 from engine.views.frames import by_site, ratio
 
@@ -22,7 +23,6 @@ EXPIRY_NOTE = (
     "product, or else that suppliers ask. It is not a further cost."
 )
 
-_JOURNEY = ("quantity", "arrival", "use_by")
 _FAR_AHEAD = 1000
 """Goods that outlast the plan by this many periods are shown as keeping. No calendar has dates for them all."""
 
@@ -46,24 +46,31 @@ def with_use_by(network: Network, goods: Table) -> Table:
     return goods.assign(use_by=np.where(keeps, np.nan, goods["use_by"]))
 
 
-def _dated_moves(network: Network, plan: Plan, ends: tuple[str, str]) -> Table:
-    moves = ages_of(network, plan).moves
-    return with_use_by(network, moves.take(network.sites.joins(moves, *ends)))
+def dated_moves(network: Network, plan: Plan) -> Table:
+    """The plan's moves by lane and period, divided by `use_by`, with the position of their `arrival` and their
+    `life_left`, which counts that period.
+    """
+    moves = with_use_by(network, ages_of(network, plan).moves)
+    moves = moves.take(np.argsort(moves.code(TRIP), kind="stable"))
+    return moves.assign(life_left=moves["use_by"] - moves["arrival"] + 1)
 
 
-def dated_shipments(network: Network, plan: Plan) -> pd.DataFrame:
-    """The plan's shipments, divided by `use_by`, with the position of their `arrival`."""
-    return network.sites.frame(_dated_moves(network, plan, SHIPMENTS), ("product", *SHIPMENTS, "period", *_JOURNEY))
-
-
-def dated_deliveries(network: Network, plan: Plan) -> pd.DataFrame:
-    """The same for deliveries, with their `life_left`, which counts the period of arrival, and the `minimum_life`."""
-    goods = _dated_moves(network, plan, DELIVERIES)
+def outlet_arrivals(network: Network, plan: Plan) -> pd.DataFrame:
+    """All that a lane or a supplier brings to an `outlet`, with its `life_left` and the outlet's `minimum_life`."""
+    intake = with_use_by(network, ledger_of(network, plan).intake)
+    fields = (*NODE, "quantity", "use_by")
+    goods = Table.stacked([arriving(dated_moves(network, plan)), intake], fields).keyed(NODE)
+    goods = goods.take(network.nodes.lookup("sells", goods, False))
     lives = {
-        "life_left": goods["use_by"] - goods["arrival"] + 1,
-        "minimum_life": network.nodes.lookup("minimum_life", arriving(goods)),
+        "life_left": goods["use_by"] - goods["period"] + 1,
+        "minimum_life": network.nodes.lookup("minimum_life", goods),
     }
-    return network.sites.frame(goods.assign(**lives), (*DELIVERIES, "product", "period", *_JOURNEY, *lives))
+    return network.frame(goods.assign(**lives), schema.DEMAND, "quantity", *lives)
+
+
+def bookings(network: Network) -> pd.DataFrame:
+    """Each `outlet`, `product` and `period` that has something `booked`, with all its `demand`."""
+    return network.frame(network.nodes.take(network.nodes["booked"] > 0), schema.DEMAND, "booked", "demand")
 
 
 def stock_by_age(network: Network, plan: Plan) -> pd.DataFrame:

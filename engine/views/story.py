@@ -4,8 +4,10 @@ from engine.case.case import Case
 from engine.model.goals import NOISE, PayoffTable, margin
 from engine.plan.plan import Plan
 from engine.views.changes import describe_moves
-from engine.views.headline import Headline, headline, performance_sentence
-from engine.wording import counted, listed, money, number, percent, some
+from engine.views.headline import Headline, headline, performance_sentence, unit_totals
+from engine.views.terms import standing_sentence
+from engine.views.units import common_unit, in_units, worded
+from engine.wording import counted, listed, money, percent, some
 
 
 def plan_story(
@@ -19,6 +21,7 @@ def plan_story(
     figures = headline(case.network, plan)
     sentences = [
         _what_to_buy(case, plan, figures),
+        standing_sentence(case),
         unmet_sentence(case, plan, figures),
         _what_expires(case, plan, figures),
     ]
@@ -34,7 +37,9 @@ def unmet_sentence(case: Case, plan: Plan, figures: Headline) -> str:
     """How much demand the plan does not meet, and why. It is '' if the plan meets all of it."""
     if not figures.unmet:
         return ""
-    amount = f"{number(figures.unmet)} {case.settings.unit} of demand ({_small(figures.unmet / figures.demand)})"
+    amount = f"{worded(unit_totals(case, plan)['unmet'])} of demand"
+    if common_unit(case) is not None:
+        amount += f" ({_small(figures.unmet / figures.demand)})"
     if case.network.paper_rules:
         return f"It leaves {amount} unmet, as the paper's rules allow in the first period."
     causes = []
@@ -53,16 +58,18 @@ def describe_step(case: Case, before: Plan, after: Plan, before_name: str) -> st
 
 
 def _what_to_buy(case: Case, plan: Plan, figures: Headline) -> str:
-    unit, currency = case.settings.unit, case.settings.currency
-    placed = f", on top of {number(figures.on_order)} {unit} already on order" if figures.on_order else ""
+    totals, currency = unit_totals(case, plan), case.settings.currency
+    placed = f", on top of {worded(totals['on_order'])} already on order" if figures.on_order else ""
     if not figures.bought:
         return f"Nothing needs to be bought{placed}. The plan costs {money(plan.cost, currency)}."
-    volumes = plan.orders.groupby("supplier")["quantity"].sum()
-    source = str(volumes.idxmax())
+    measure = "spend" if common_unit(case) is None and figures.spend else "quantity"
+    shares = plan.orders.groupby("supplier")[measure].sum() / plan.orders[measure].sum()
+    source = str(shares.idxmax())
     if figures.suppliers > 1:
-        source = f"{figures.suppliers} suppliers, led by {source} with {percent(volumes.max() / figures.bought, 0)}"
+        source = f"{figures.suppliers} suppliers, led by {source} with {percent(shares.max(), 0)}"
+        source += " of the spend" if measure == "spend" else ""
     return (
-        f"Buy {number(figures.bought)} {unit} in {counted(figures.orders, 'order line')} from {source}{placed}. "
+        f"Buy {worded(totals['bought'])} in {counted(figures.orders, 'order line')} from {source}{placed}. "
         f"The whole plan costs {money(plan.cost, currency)}."
     )
 
@@ -73,7 +80,10 @@ def _what_expires(case: Case, plan: Plan, figures: Headline) -> str:
     products, sites = (some(plan.expired.sort_values("quantity", ascending=False)[key]) for key in ("product", "site"))
     disposal = plan.cost_parts["disposal"]
     cost = f", at a disposal cost of {money(disposal, case.settings.currency)}" if disposal else ""
-    return f"It leaves {number(figures.expired)} {case.settings.unit} of {products} to expire at {sites}{cost}."
+    amount = in_units(case, plan.expired, plan.expired["quantity"])
+    if common_unit(case) is None:
+        return f"It leaves {amount} to expire ({products}) at {sites}{cost}."
+    return f"It leaves {amount} of {products} to expire at {sites}{cost}."
 
 
 def _against_cheapest(case: Case, plan: Plan, cost: float, performance: float, cheapest: Plan | None) -> str:

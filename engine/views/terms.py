@@ -1,4 +1,4 @@
-"""How a plan stands against its suppliers' terms: price breaks, order terms, contracts and total capacity."""
+"""A plan against its suppliers' terms: price breaks, order terms, standing orders, contracts and capacity."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,15 +8,18 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.defaults import filled
 from engine.case.network import Network
 from engine.case.network.contracts import MARKET, in_scope, scope_totals
-from engine.case.network.supply import reaches
-from engine.case.table import Array
+from engine.case.network.supply import in_own_money, reaches
+from engine.case.table import Array, Table
 from engine.plan.ledger import TOLERANCE, Ledger, ledger_of
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
 from engine.solving.results.result import Result
-from engine.views.frames import period_name, ratio
+from engine.views.frames import buying_key, is_chain, period_name, ratio
+from engine.views.stock import with_use_by
+from engine.views.units import units_of
 from engine.wording import counted, money, number, percent, some
 
 NEARLY = 0.8
@@ -28,7 +31,8 @@ BREAKS_NOTE = (
     f"An order has just missed a lower price if it is at least {percent(NEARLY, 0)} of the From quantity. The search "
     "has weighed buying more: the extra goods must also be carried, stored and sold in time."
 )
-DROPS_NOTE = "A drop is all that one supplier brings to one processing point in one period."
+DROPS_NOTE = "A drop is all that one supplier brings to one site in one period."
+STANDING_NOTE = "These come unasked. Their value is at the offers' prices, and is not in the plan's cost."
 CONTRACTS_NOTE = (
     "A term at its limit may be what keeps out a cheaper or better plan. Open orders count towards quantities, "
     "but not towards shares or spend."
@@ -60,7 +64,7 @@ def price_breaks(network: Network, plan: Plan) -> pd.DataFrame:
         missed_by=np.where(is_reached, np.nan, start - ordered),
         extra_spend=np.where(is_reached, np.nan, extra),
     )
-    fields = ("quantity", "outcome", "from_quantity", "price", "saving", "missed_by", "extra_spend")
+    fields = ("site_type", "quantity", "outcome", "from_quantity", "price", "saving", "missed_by", "extra_spend")
     return network.frame(rows.take(is_last | is_missed), schema.OFFERS, *fields)
 
 
@@ -83,11 +87,63 @@ def has_order_terms(network: Network) -> bool:
 
 
 def drops(network: Network, plan: Plan) -> pd.DataFrame:
-    """Each drop that the plan makes under Order terms: its `value`, `minimum_order_value` and `delivery_fee`."""
+    """Each drop that the plan makes under Order terms: its `value`, `minimum_order_value` and `free_from`, the
+    `delivery_fee` that it pays, and the fee that is `waived`.
+    """
     ledger, terms = ledger_of(network, plan), network.drops
     has_terms = (terms["minimum_order_value"] > 0) | (terms["delivery_fee"] > 0)
-    made = terms.assign(value=ledger.drop_value).take(ledger.is_dropped & has_terms)
-    return network.frame(made, schema.ORDER_TERMS, "value", "minimum_order_value", "delivery_fee")
+    figures = {
+        "value": ledger.drop_value,
+        "free_from": np.where(np.isinf(terms["free_from"]), np.nan, terms["free_from"]),
+        "delivery_fee": ledger.fees,
+        "waived": terms["delivery_fee"] - ledger.fees,
+    }
+    made = terms.assign(**figures).take(ledger.is_dropped & has_terms)
+    return network.frame(made, schema.ORDER_TERMS, "site_type", "minimum_order_value", *figures)
+
+
+def describe_drops(rows: pd.DataFrame, currency: str) -> str:
+    """What rows of `drops` come to."""
+    free = rows["waived"][rows["waived"] > 0]
+    text = f"Fees come to {money(rows['delivery_fee'].sum(), currency)} on {counted(len(rows), 'drop')}."
+    return text + (f" Free delivery saves {money(free.sum(), currency)} on {len(free):,} of them." if len(free) else "")
+
+
+def placed_orders(case: Case, sheet: schema.Sheet) -> pd.DataFrame:
+    """The open orders or the standing orders that arrive, with their `quantity`, `use_by` and `value`.
+
+    That is at the price of their offer, or else at the supplier's average for the product, and NaN if it has none.
+    """
+    network = case.network
+    orders = with_use_by(network, network.open_orders.take(network.open_orders["sheet"] == sheet.name))
+    value = orders["quantity"] * _list_prices(case, orders) if len(orders) else np.zeros(0)
+    return network.frame(orders.assign(value=value), sheet, "site_type", "quantity", "use_by", "value")
+
+
+def _list_prices(case: Case, orders: Table) -> Array:
+    """From every row of Offers, since the network has only those that can still be used."""
+    offers, suppliers = (
+        case.network.sites.from_sheet(sheet, filled(sheet, case.expanded[sheet.name], False))
+        for sheet in (schema.OFFERS, schema.SUPPLIER_DETAILS)
+    )
+    offers, pairs = in_own_money(offers, suppliers), Table.grid(case.names, ("supplier", "product"))
+    usual = ratio(pairs.total(offers, offers["price"]), pairs.count(offers))[pairs.find(orders)]
+    return np.where(np.isnan(own := offers.lookup("price", orders)), usual, own)
+
+
+def standing_price(case: Case) -> float | None:
+    """What the standing orders cost, outside the plan's cost. It is None if none of them has a price."""
+    values = placed_orders(case, schema.STANDING_ORDERS)["value"].dropna()
+    return float(values.sum()) if len(values) else None
+
+
+def standing_sentence(case: Case) -> str:
+    """It is '' if no standing order arrives."""
+    orders, price = placed_orders(case, schema.STANDING_ORDERS), standing_price(case)
+    paid = f"Standing orders cost {money(price, case.settings.currency)} on top of that." if price is not None else ""
+    lacking = some(orders["product"][orders["value"].isna()])
+    unpriced = f"Standing orders for {lacking} are not priced, as Offers has no price for them." if lacking else ""
+    return f"{paid} {unpriced}".strip()
 
 
 def contract_use(network: Network, plan: Plan) -> pd.DataFrame:
@@ -128,7 +184,7 @@ def _terms(ledger: Ledger) -> Iterator[tuple[str, str, Array, Array]]:
 
 
 def pooled_capacity(case: Case, plan: Plan) -> pd.DataFrame:
-    """Where one Capacity is drawn on at several processing points, and by more than that Capacity in all.
+    """Where one Capacity is drawn on at several sites, and by more than that Capacity in all.
 
     By `supplier`, `product` and `period`, with the largest excess first: the `capacity`, the `quantity` with open
     orders, and the number of `points`. Capacities that differ by point are plainly meant so, and are not added up.
@@ -152,21 +208,21 @@ def pooled_capacity(case: Case, plan: Plan) -> pd.DataFrame:
 
 def pooled_capacity_warnings(case: Case, plan: Plan) -> tuple[Problem, ...]:
     """A warning for `pooled_capacity`, if there is any. The paper means it so, and its rules have no contracts."""
-    if case.network.paper_rules or len(case.names["processing_point"]) == 1:
+    if case.network.paper_rules or len(np.unique(case.network.offers["site"])) < 2:
         return ()
     if (pools := pooled_capacity(case, plan)).empty:
         return ()
-    worst = pools.iloc[0]
+    worst, site = pools.iloc[0], "processing point" if is_chain(case.network) else "site"
     message = (
-        f"The plan takes {number(worst['quantity'])} {case.settings.unit} of {worst['product']} from "
-        f"{worst['supplier']} for {period_name(case, worst['period'])}, over {worst['points']} processing points, "
+        f"The plan takes {number(worst['quantity'])} {units_of(case, pools)[0]} of {worst['product']} from "
+        f"{worst['supplier']} for {period_name(case, worst['period'])}, over {worst['points']} {site}s, "
         f"against a Capacity of {number(worst['capacity'])}. "
     )
     if len(pools) > 1:
         message += f"This happens {counted(len(pools), 'time')} in all, with {some(pools['supplier'])}. "
     message += (
-        "Capacity applies at each point on its own. If it is all that the supplier has, add a row to Contracts with "
-        f"{schema.TOGETHER} as the Processing point, All as the Period, and that Maximum quantity."
+        f"Capacity applies at each {site} on its own. If it is all that the supplier has, add a row to Contracts with "
+        f"{schema.TOGETHER} under {buying_key(case.network).name}, All as the Period, and that Maximum quantity."
     )
     return (Problem("warning", message, Place(sheet=schema.OFFERS.name)),)
 

@@ -1,6 +1,7 @@
 """What each product is counted in. Quantities in different units are never added up."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -53,7 +54,10 @@ def by_unit(case: Case, rows: Table | pd.DataFrame, quantities: "Array | pd.Seri
 
 
 def in_units(case: Case, rows: Table | pd.DataFrame, quantities: "Array | pd.Series[float]") -> str:
-    """The same in words: '1,200 units', or '310 kg and 48 punnets'."""
-    totals = by_unit(case, rows, quantities)
-    amounts = [f"{number(total)} {unit}" for unit, total in totals.items() if total or len(totals) == 1]
-    return listed(amounts) or "0"
+    """The same in words."""
+    return worded(by_unit(case, rows, quantities))
+
+
+def worded(totals: Mapping[str, float]) -> str:
+    """'1,200 units', or '310 kg and 48 punnets'."""
+    return listed([f"{number(total)} {unit}" for unit, total in totals.items() if total or len(totals) == 1]) or "0"

@@ -18,7 +18,7 @@ from engine.reporting.saved_plan import SavedPlan, read_plan, read_saved_plan
 from engine.reporting.solution import solution_workbook
 from tests.cases import chain, periods
 from tests.command import ROOT, run_json
-from tests.views.plans import every_option, every_term, fish
+from tests.views.plans import every_link, every_option, every_term, fish, one_shop
 
 FROZEN = ROOT / "tests" / "frozen"
 LANE = dict(processing_point="P", distribution_centre="D", truck_cost=50, truck_capacity=80, ltl_rate=1)
@@ -49,6 +49,8 @@ def edited(content, sheet, header, value):
     "solved",
     [
         every_term,
+        every_link,
+        one_shop,
         pytest.param(lambda: every_option(method="maxmin", demand_tolerance=0.2), marks=slow),
         pytest.param(lambda: fish("fish_paper.xlsx"), marks=slow),
         pytest.param(lambda: every_option(rules="paper"), marks=slow),
@@ -56,7 +58,17 @@ def edited(content, sheet, header, value):
         lambda: solve(chain(products=[dict(product="=Fish (1)", shelf_life=9e8)], periods=periods(2))),
         lambda: solve(chain(offers=[dict(supplier="S", price=10, capacity=60)]), allow_shortages=True),
     ],
-    ids=["every term", "demand cut", "as published", "paper rules", "no demand", "a long life", "with shortages"],
+    ids=[
+        "every term",
+        "every link",
+        "one shop",
+        "demand cut",
+        "as published",
+        "paper rules",
+        "no demand",
+        "a long life",
+        "with shortages",
+    ],
 )
 def test_the_whole_plan_comes_back(solved):
     plan, saved = solved().plan, saved_in(solution_workbook(solved()))
@@ -77,7 +89,7 @@ def test_a_workbook_of_format_version_2_opens_whole_and_gives_its_plan():
     case = read_case(FROZEN / "solution_v2.xlsx")
     saved = read_saved_plan(FROZEN / "solution_v2.xlsx", case)
     assert (case.warnings, saved.problems) == ((), ())
-    assert all(len(case.tables[sheet.name]) for sheet in schema.TRADE_SHEETS)
+    assert all(len(case.tables[sheet.name]) for sheet in schema.TRADE_SHEETS if sheet.since == 2)
     assert all(len(getattr(saved.plan, table)) for table in COLUMNS.keys() - {"shortages"})
     assert saved.plan.cost == pytest.approx(495.5196)
 

@@ -6,7 +6,7 @@ import pytest
 
 from engine.wording import money
 from tests.cases import chain
-from tests.views.plans import every_option, every_term_case, fish
+from tests.views.plans import every_link, every_option, every_term_case, fish, one_shop
 from ui import theme
 from ui.plan import parts, plots, sankey
 from ui.plan.chart_data import flow_links
@@ -62,6 +62,8 @@ def marked_up():
 CASES = {
     "every option": lambda: every_option().case.with_settings(method="cheapest"),
     "every term": every_term_case,
+    "every link": lambda: every_link().case,
+    "one shop": lambda: one_shop().case,
     "paper rules": lambda: fish("fish_paper.xlsx").case.with_settings(method="cheapest"),
     "one of everything, all free": lambda: chain(offers=[dict(supplier="S", price=0)]),
     "no demand": lambda: chain(demand=[dict(outlet="O", demand=0)]),
@@ -87,7 +89,7 @@ def test_the_supplier_grid_has_each_order_in_its_suppliers_colour_and_follows_th
     assert cards(board.app)["Spend"] == money(plan.cost_parts["purchase"], "Rs")
     assert "add a row to Contracts" in board.text
     grid = charts(board.app)[0]["data"][0]
-    for product, supplier, point, period, quantity in plan.orders.drop(columns="spend").to_numpy():
+    for product, supplier, point, period, quantity in plan.orders.drop(columns=["spend", "site_type"]).to_numpy():
         row, column = grid["y"].index(f"{product} · {point}"), grid["x"].index(period)
         assert grid["colorscale"][2 * int(grid["z"][row][column])][1] == theme.colours(case, "supplier")[supplier]
         assert grid["text"][row][column] == plots.brief(quantity)
@@ -141,7 +143,7 @@ def test_cost_to_serve_adds_up_to_the_plan_and_states_its_basis(dashboard):
 def test_a_crowded_flow_diagram_merges_sites_and_still_balances(monkeypatch):
     monkeypatch.setattr(sankey, "MOST_SITES", 1)
     case, plan = fish().case, fish().plan
-    diagram = sankey.sankey(case, flow_links(case.network, plan)).data[0]
+    diagram = sankey.sankey(case, flow_links(case.network, plan), "packets").data[0]
     at, link = diagram.node.label.index("2 others"), diagram.link
     entering, leaving = (
         sum(value for end, value in zip(ends, link.value, strict=True) if end == at)

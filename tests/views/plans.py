@@ -3,6 +3,8 @@
 from functools import cache
 
 from engine.analysis.answers import solve
+from engine.case.build import build_case
+from engine.case.settings import Settings
 from engine.reading import read_case
 from scripts.make_samples import FOLDER
 from tests.cases import chain, periods
@@ -140,3 +142,55 @@ def every_term_case(**settings):
 @cache
 def every_term(**settings):
     return solve(every_term_case(**settings))
+
+
+def planned(tables, **settings):
+    """The cheapest plan for these sheets."""
+    return solve(build_case(tables, Settings(**{"method": "cheapest", "gap": 0, "solver": "highs"} | settings)))
+
+
+@cache
+def one_shop():
+    offers = [dict(supplier="Farm", price=2)]
+    return planned({"Products": [dict(product="Eggs")], "Offers": offers, "Demand": [dict(demand=30)]})
+
+
+def link(start, end, **terms):
+    return {"from": start, "to": end, **terms}
+
+
+@cache
+def every_link():
+    """Synthetic. Two days with every kind of lane and every sheet of format 3. A centre and an outlet are both Town."""
+    tables = {
+        "Periods": [dict(period=day(1)), dict(period=day(2))],
+        "Products": [dict(product="Plums", unit="kg", shelf_life=3, code="P1"), dict(product="Melon", weight=2)],
+        "Offers": [
+            dict(supplier="Huerta", product="Plums", deliver_to="Dock", price=20, price_per=10, supplier_s_code="C-10"),
+            dict(supplier="Farm", product="Melon", deliver_to="Quay", price=3, valid_from=day(1), valid_to=day(9)),
+            dict(supplier="Farm", product="Melon", deliver_to="Hub", price=4, lead_time=1, working_days="yes"),
+        ],
+        "Processing": [dict(processing_point="Dock")],
+        "Delivery lanes": [dict(distribution_centre="Town", outlet="Town", delivery_cost=0.1)],
+        "Lanes": [
+            link("Dock", "Hub", truck_cost=20, truck_capacity=50, ltl_rate=1, trip_cost=2),
+            link("Hub", "All centres", cost_per_unit=0.1),
+            link("Hub", "Quay", product="Plums", trip_cost=5, multiple=12),
+            link("Quay", "Kiosk", cost_per_unit=0.5),
+            link("Kiosk", "Quay", cost_per_unit=0.5),
+        ],
+        "Outlets": [dict(holding_cost=0.01)],
+        "Demand": [
+            dict(outlet="Town", product="Plums", demand=20.5),
+            dict(outlet="Quay", product="Punnet", demand=20),
+            dict(outlet="Kiosk", product="Melon", period=day(1), demand=10),
+        ],
+        "Recipes": [dict(sold_as="Punnet", product="Plums", quantity=0.5)],
+        "Bookings": [dict(outlet="Quay", product="Melon", period=day(2), quantity=7)],
+        "Standing orders": [dict(supplier="Farm", product="Melon", deliver_to="Quay", period="Mon-Fri", quantity=4)],
+        "Order terms": [dict(supplier="Huerta", delivery_fee=10, free_from=100), dict(supplier="Farm", delivery_fee=1)],
+        "Supplier details": [dict(supplier="Huerta", currency="EUR", exchange_rate=0.5, email="a@huerta.example")],
+        "Site details": [dict(site="Quay", code="Q", address="1 The Quay")],
+        "Closed": [dict(name="Kiosk", period="Tue")],
+    }
+    return planned(tables, name="Every link (synthetic)", company="Plum & Co", currency="£", unit="melons")

@@ -8,7 +8,7 @@ from engine.analysis.answers import solve
 from engine.views.capacities import capacity_use, space_use
 from engine.views.costs import cost_by
 from engine.views.freight import alternatives, loads, truck_use
-from engine.views.stock import dated_deliveries, expiries, stock_by_age
+from engine.views.stock import expiries, outlet_arrivals, stock_by_age
 from engine.views.story import plan_story
 from engine.views.suppliers import offer_use, purchase_list
 from engine.views.terms import contract_use, describe_breaks, drops, price_breaks, with_plan_warnings
@@ -103,7 +103,7 @@ def test_age_expiry_and_space():
     both = result.case.network, result.plan
     assert values(stock_by_age(*both), "site", "period", "quantity", "life_left") == [["D", "1", 100, 4]]
     assert values(expiries(*both), "site", "period", "quantity", "disposal", "worth") == [["O", "1", 20, 10, 200]]
-    assert values(life_on_delivery(dated_deliveries(*both)), "least", "mean", "tight") == [[4, 4, 1]]
+    assert values(life_on_delivery(outlet_arrivals(*both)), "least", "mean", "tight") == [[4, 4, 1]]
     assert space_use(*both)["share"].tolist() == [0.25, 0]
     assert "It leaves 20 units of Fish to expire at O, at a disposal cost of $10.00." in plan_story(
         result.case, result.plan

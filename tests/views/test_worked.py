@@ -10,7 +10,7 @@ from engine.views.costs import cost_by, cost_to_serve
 from engine.views.freight import alternatives, dispatch_list, loads
 from engine.views.headline import headline
 from engine.views.suppliers import offer_use, purchase_list, supplier_summary
-from tests.cases import periods
+from tests.cases import chain, periods
 from tests.views.plans import every_option, solved
 from ui.plan.chart_data import ENDS, flow_links, flow_totals, price_and_score, stock_by_period
 
@@ -47,7 +47,7 @@ def test_there_is_no_ratio_where_nothing_is_bought():
 
 def test_supplier_shares_capacity_and_price_index():
     use = offer_use(*solved({"max_suppliers": 2}, offers=TWO_SUPPLIERS))
-    summary = supplier_summary(use).set_index("supplier")
+    summary = supplier_summary(chain(), use).set_index("supplier")
     figures = ["volume_share", "spend_share", "capacity_used", "full_orders"]
     assert list(summary.loc["Cheap", figures]) == pytest.approx([0.75, 0.5, 1, 1])
     assert list(summary.loc["Dear", figures]) == pytest.approx([0.25, 0.5, 0.25, 0])
@@ -56,7 +56,7 @@ def test_supplier_shares_capacity_and_price_index():
 
 
 def test_a_supplier_without_a_limit_has_no_share_of_capacity():
-    assert math.isnan(supplier_summary(offer_use(*solved()))["capacity_used"][0])
+    assert math.isnan(supplier_summary(chain(), offer_use(*solved()))["capacity_used"][0])
 
 
 def test_an_order_is_placed_its_lead_time_before_it_arrives():
@@ -77,7 +77,7 @@ def test_freight_is_shared_among_products_by_weight():
         truck_lanes=lane(truck_cost=800, truck_capacity=500),
     )
     assert list(cost_by(*both, "product")["freight"]) == pytest.approx([200, 600])
-    assert list(dispatch_list(*both)["weight"]) == pytest.approx([100, 300])
+    assert list(dispatch_list(*both)["weight"][:2]) == pytest.approx([100, 300])
 
 
 def test_cost_to_serve_follows_the_goods_through_their_own_centre():

@@ -1,6 +1,6 @@
-"""A picture of the network: who can send to whom."""
+"""A picture of the network: who can send to whom, with a column for each kind of place that the case has."""
 
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,73 +9,113 @@ import streamlit as st
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.network.sites import OUTLET
+from engine.case.table import Array
+from engine.views.frames import SITE_TYPES
 from ui import charts, theme
 from ui.text import label, shortened
 
-_STAGES = (schema.SUPPLIER, schema.POINT, schema.CENTRE, schema.OUTLET)
-_LINKS = (schema.OFFERS, schema.TRUCK_LANES, schema.DELIVERY_LANES)
 _MOST_SITES = 15
 _ROW_HEIGHT = 30
+_LOOKS = {
+    "next": {"color": theme.NEUTRAL, "width": 1},
+    "skipping": {"color": theme.ACCENT, "width": 1, "dash": "dot"},
+    "sideways": {"color": theme.SERIES[1], "width": 1.5},
+}
+_NOTES = {
+    "next": "A line is an offer or a lane in your data, whether or not the plan uses it.",
+    "skipping": "A dotted one skips a stage.",
+    "sideways": "An orange one goes sideways or back.",
+}
+_ALONG = np.linspace(0, 1, 17)
+
+
+class _Node(NamedTuple):
+    column: int
+    height: float
+    kind: str
+    name: str
 
 
 def picture(case: Case) -> None:
-    charts.show(network_chart(case), "network")
-    st.caption("A line is an offer or a lane in your data, whether or not the plan uses it.")
+    chart = network_chart(case)
+    charts.show(chart, "network")
+    st.caption(" ".join(_NOTES[lines.name] for lines in chart.data))
 
 
 def network_chart(case: Case) -> go.Figure:
-    nodes = {stage.field: _nodes(case, stage.field) for stage in _STAGES}
-    heights = {key: _heights(names) for key, names in nodes.items()}
-    x: list[float | None] = []
-    y: list[float | None] = []
-    for column, (sheet, (source, target)) in enumerate(zip(_LINKS, pairwise(nodes), strict=True)):
-        rows = case.expanded[sheet.name]
-        ends = pd.DataFrame({key: nodes[key].map(heights[key]).to_numpy()[rows[key]] for key in (source, target)})
-        for start, end in ends.drop_duplicates().itertuples(index=False):
-            x += [column, column + 1, None]
-            y += [start, end, None]
-    lines = go.Scatter(x=x, y=y, mode="lines", line={"color": theme.NEUTRAL, "width": 1}, opacity=0.7)
-    tags = [
-        _tag(case, key, column, name, height)
-        for column, key in enumerate(nodes)
-        for name, height in heights[key].items()
+    links, stages = _links(case), [kind for kind in SITE_TYPES if case.names[kind]]
+    nodes = _nodes(case, stages, links)
+    points: dict[str, list[tuple[float | None, float | None]]] = {look: [] for look in _LOOKS}
+    for start, end in dict.fromkeys((nodes[start], nodes[end]) for start, end in links.tolist()):
+        if start != end:
+            look, line = _line(start, end)
+            points[look] += [*line, (None, None)]
+    lines = [
+        go.Scatter(
+            x=[x for x, _ in own], y=[y for _, y in own], name=look, mode="lines", line=_LOOKS[look], opacity=0.7
+        )
+        for look, own in points.items()
+        if own or look == "next"
     ]
-    titles = [f"<b>{stage.name.replace(' ', '<br>')}s</b>" for stage in _STAGES]
+    shown = list(dict.fromkeys(nodes))
+    titles = [f"<b>{SITE_TYPES[kind].replace(' ', '<br>')}s</b>" for kind in stages]
     return charts.figure(
-        [lines],
-        height=max(240, 50 + _ROW_HEIGHT * max(map(len, heights.values()))),
-        xaxis={"side": "top", "tickvals": [0, 1, 2, 3], "ticktext": titles, "range": [-0.4, 3.4], "tickangle": 0}
-        | {"showgrid": False, "zeroline": False},
+        lines,
+        height=max(240, 50 + _ROW_HEIGHT * int(np.bincount([node.column for node in shown]).max())),
+        xaxis={"side": "top", "tickvals": list(range(len(stages))), "ticktext": titles, "tickangle": 0}
+        | {"range": [-0.4, len(stages) - (0.5 if points["sideways"] else 0.6)], "showgrid": False, "zeroline": False},
         yaxis={"visible": False, "range": [1, 0]},
-        annotations=tags,
+        annotations=[_tag(case, node) for node in shown],
         showlegend=False,
         hovermode=False,
     )
 
 
-def _nodes(case: Case, key: str) -> pd.Series:
-    """The node of each name: its own, or one for all the outlets with least demand, or sites with fewest links."""
-    if key == schema.OUTLET.field:
-        rows, weights = (
-            case.network.sites.as_sheet(schema.OUTLETS, case.network.outlets),
-            case.network.outlets["demand"],
-        )
+def _links(case: Case) -> Array:
+    """Each pair of places that an offer, an order or a lane joins. The suppliers are numbered before the sites."""
+    first_site = len(case.names["supplier"])
+    goods, lanes = (map(case.sheet, sheets) for sheets in (schema.GOODS_SHEETS, schema.LANE_SHEETS))
+    ends = [np.column_stack([rows["supplier"], first_site + rows["site"]]) for rows in goods]
+    ends += [first_site + np.column_stack([rows["origin"], rows["destination"]]) for rows in lanes]
+    return pd.DataFrame(np.concatenate(ends)).drop_duplicates().to_numpy()
+
+
+def _nodes(case: Case, stages: list[str], links: Array) -> list[_Node]:
+    """The node of each place: its own, or one for all the outlets with least demand, or others with fewest links."""
+    outlets, first_site = case.network.outlets, len(case.names["supplier"])
+    count = first_site + len(case.network.sites.names)
+    degrees, demands = (
+        np.bincount(links.ravel(), None, count),
+        np.bincount(first_site + outlets["site"], outlets["demand"], count),
+    )
+    nodes: list[_Node] = []
+    for column, kind in enumerate(stages):
+        names = case.names[kind]
+        sizes = (demands if kind == OUTLET else degrees)[len(nodes) : len(nodes) + len(names)]
+        shown = np.sort(np.argsort(-sizes, kind="stable")[: _MOST_SITES + (len(names) == _MOST_SITES + 1)]).tolist()
+        rows = len(shown) + (len(shown) < len(names))
+        own = {at: _Node(column, (row + 0.5) / rows, kind, names[at]) for row, at in enumerate(shown)}
+        others = _Node(column, 1 - 0.5 / rows, kind, f"{len(names) - len(shown):,} other {kind.replace('_', ' ')}s")
+        nodes += [own.get(at, others) for at in range(len(names))]
+    return nodes
+
+
+def _line(start: _Node, end: _Node) -> tuple[str, list[tuple[float, float]]]:
+    """Its look and its points. One that does not go to the next column is bowed, to keep clear of what lies between."""
+    steps, rise = end.column - start.column, end.height - start.height
+    if steps == 1:
+        return "next", [(start.column, start.height), (end.column, end.height)]
+    x, y, bow = start.column + steps * _ALONG, start.height + rise * _ALONG, 4 * _ALONG * (1 - _ALONG)
+    if steps:
+        y = y + bow * (0.14 if start.height + end.height >= 1 else -0.14)
     else:
-        rows, weights = next(case.expanded[sheet.name] for sheet in _LINKS if key in sheet.key_fields), None
-    sites = pd.DataFrame({key: case.names[key], "size": np.bincount(rows[key], weights, len(case.names[key]))})
-    is_shown = charts.top_n(sites, key, "size", _MOST_SITES)[key].astype(str) == sites[key]
-    others = [] if is_shown.all() else [f"{(~is_shown).sum():,} other {key.replace('_', ' ')}s"]
-    nodes = pd.CategoricalDtype(list(dict.fromkeys([*sites[key][is_shown], *others])))
-    return sites[key].where(is_shown, nodes.categories[-1]).astype(nodes)
+        x = x + np.sqrt(bow) * (0.25 + 0.2 * abs(rise))
+    return "skipping" if steps > 1 else "sideways", list(zip(x.tolist(), y.clip(0.01, 0.99).tolist(), strict=True))
 
 
-def _heights(nodes: pd.Series) -> dict[str, float]:
-    names = nodes.cat.categories
-    return {name: (place + 0.5) / len(names) for place, name in enumerate(names)}
-
-
-def _tag(case: Case, key: str, column: int, name: str, height: float) -> dict[str, object]:
-    own = theme.colours(case, key).get(name) if key == schema.SUPPLIER.field else None
+def _tag(case: Case, node: _Node) -> dict[str, object]:
+    own = theme.colours(case, node.kind).get(node.name) if node.kind == schema.SUPPLIER.field else None
     swatch = f'<span style="color:{own}">●</span> ' if own else ""
     box = {"bgcolor": "white", "bordercolor": theme.NEUTRAL, "borderpad": 3, "showarrow": False, "font": {"size": 12}}
-    return {"x": column, "y": height, "text": f"{swatch}{label(shortened(name))}", **box}
+    return {"x": node.column, "y": node.height, "text": f"{swatch}{label(shortened(node.name))}", **box}

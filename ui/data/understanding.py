@@ -14,6 +14,7 @@ from engine.reading import synonyms
 from engine.reading.reader import ColumnReading, SheetReading
 from engine.reading.vocabulary import VALUE_SHEETS
 from engine.views import read_back
+from engine.views.units import common_unit
 from engine.wording import counted, some
 from ui import widgets
 from ui.data import uploads
@@ -43,7 +44,7 @@ def show(workspace: Workspace) -> None:
 def _periods_and_demand(case: Case) -> None:
     widgets.section("Periods, in order")
     st.markdown(plain(read_back.periods_sentence(case)))
-    widgets.section("Total demand", f"In {case.settings.unit}, over all outlets and periods.")
+    widgets.section("Total demand", f"In {common_unit(case) or 'their own units'}, over all outlets and periods.")
     totals = read_back.demand_totals(case).rename(columns=str.capitalize)
     widgets.table(totals, {"Demand": widgets.amount_format(totals["Demand"])})
 

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
+from engine.case import schema
 from engine.case.network import Network
 from engine.case.network.lanes import arriving
 from engine.case.network.sites import KINDS
@@ -17,7 +18,12 @@ from engine.plan.ledger import Ledger, ledger_of
 from engine.plan.plan import COST_PARTS, Plan
 from engine.views.frames import ratio
 
-SOURCES = {"opening": "Opening stock", "on_order": "Open orders", "incoming": "Already on the road"}
+SOURCES = {
+    "opening": "Opening stock",
+    "on_order": "Open orders",
+    "standing": "Standing orders",
+    "incoming": "Already on the road",
+}
 """Where goods come from, other than the plan's own orders."""
 SINKS = {
     "sold": "Sold",
@@ -74,10 +80,13 @@ def _streams(ledger: Ledger, is_shown: Array) -> Iterator[tuple[str, str, Table,
     def shown(rows: Table, later: int = 0) -> Array:
         return np.isin(rows["period"] + later, np.flatnonzero(is_shown))
 
+    placed = network.open_orders
+    is_standing = placed["sheet"] == schema.STANDING_ORDERS.name
     at_start = np.where(nodes["period"] == 0, network.on_hand, 0.0)
     for source, target, rows, quantities in (
         ("supplier", "site", network.offers, ledger.ordered),
-        ("on_order", "site", network.open_orders, network.open_orders["quantity"]),
+        ("on_order", "site", placed, placed["quantity"] * ~is_standing),
+        ("standing", "site", placed, placed["quantity"] * is_standing),
         ("opening", "site", nodes, (nodes["opening"] + at_start) * ~shown(nodes, -1)),
         ("incoming", "site", nodes, network.on_hand - at_start),
         ("site", "rejected", nodes, ledger.rejected),
@@ -94,10 +103,10 @@ def _streams(ledger: Ledger, is_shown: Array) -> Iterator[tuple[str, str, Table,
 def stock_by_period(
     network: Network, plan: Plan, products: Collection[str] = (), outlets: Collection[str] = ()
 ) -> pd.DataFrame:
-    """By `period`: `demand`, `delivered`, `sold`, `unmet`, `outlet_stock`, `safety_stock`, `centre_stock` and
-    `expired`. What is `delivered` arrives at the outlets then, and includes their rows of the Stock sheet after the
-    first period. Naming products or outlets leaves out the others. The centres belong to no outlet, so they are then
-    left out too.
+    """By `period`: `demand` and what is `booked` of it, `delivered`, `sold`, `unmet`, `outlet_stock`, `safety_stock`,
+    `centre_stock` and `expired`. What is `delivered` arrives at the outlets then, and includes their rows of the Stock
+    sheet after the first period. What they pass on is `sent`. Naming products or outlets leaves out the others. The
+    centres belong to no outlet, so they are then left out too.
     """
     nodes, periods = ledger_of(network, plan).balance, Table.grid(network.names, ("period",))
     is_shop = nodes["sells"] & among(nodes, "site", outlets)
@@ -105,6 +114,8 @@ def stock_by_period(
     figures = {
         "demand": nodes["demand"] * is_shop,
         "delivered": (nodes["arrived"] + nodes["accepted"] - network.on_hand * (nodes["period"] == 0)) * is_shop,
+        "booked": nodes["booked"] * is_shop,
+        "sent": nodes["sent"] * is_shop,
         "sold": nodes["sold"] * is_shop,
         "unmet": np.maximum(nodes["demand"] - nodes["sold"], 0) * is_shop,
         "outlet_stock": nodes["closing"] * is_shop,
@@ -117,7 +128,7 @@ def stock_by_period(
 
 
 def life_on_delivery(deliveries: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `dated_deliveries` by `product` and `outlet`: the `quantity`, its `least` and `mean` life, and the
+    """Rows of `outlet_arrivals` by `product` and `outlet`: the `quantity`, its `least` and `mean` life, and the
     `tight` share of it, which arrives with no more than the outlet's Minimum life. Goods that keep are left out.
     """
     rows = deliveries.dropna(subset="life_left")
@@ -152,6 +163,6 @@ def cost_to_serve_by(served: pd.DataFrame, key: str) -> pd.DataFrame:
 
 
 def price_and_score(use: pd.DataFrame, keys: tuple[str, ...] = ("supplier", "product")) -> pd.DataFrame:
-    """The mean `price`, `price_index` and `score` of the offers, taken or not, and the `quantity` bought."""
-    totals = {"price": "mean", "price_index": "mean", "score": "mean", "quantity": "sum"}
+    """The mean `price`, `price_index` and `score` of the offers, taken or not, and the `quantity` and `spend`."""
+    totals = {"price": "mean", "price_index": "mean", "score": "mean", "quantity": "sum", "spend": "sum"}
     return use.groupby(list(keys)).agg(totals).reset_index()

@@ -6,12 +6,15 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.case.case import Case
+from engine.case.settings import Settings
 from engine.plan.plan import COST_PARTS, Plan
 from engine.views import plan_listings
 from engine.views.capacities import CAPACITY_NOTE, SPACE_NOTE, capacity_use, is_full, space_use, tightest_capacities
 from engine.views.costs import COST_TO_SERVE_BASIS, PART_LABELS, cost_to_serve
-from engine.views.listings import Columns, decimals, in_use, listing, titled
-from engine.views.stock import unmet_demand
+from engine.views.frames import told_apart
+from engine.views.listings import Columns, decimals, in_use, listing, titled, without
+from engine.views.stock import bookings, unmet_demand
+from engine.views.units import common_unit, units_of
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
@@ -27,7 +30,9 @@ _FULLNESS = {"Has room": "#D5E6E8", "Nearly full": "#F0CF65", "Full": theme.HIGH
 _STOCK: Columns = {
     "period": ("Period", "period"),
     "demand": ("Demand", "quantity"),
+    "booked": ("Of which booked", "quantity"),
     "delivered": ("Delivered", "quantity"),
+    "sent": ("Sent on", "quantity"),
     "unmet": ("Not met", "quantity"),
     "outlet_stock": ("Stock at outlets", "quantity"),
     "centre_stock": ("Stock at centres", "quantity"),
@@ -37,23 +42,28 @@ _STOCK: Columns = {
 
 def flows(case: Case, plan: Plan) -> None:
     narrow = parts.flow_filters(case, "product", "period")
-    links = flow_links(case.network, plan, *(parts.chosen(case, narrow, key) for key in ("product", "period")))
+    settings, products = parts.in_one_unit(case, narrow)
+    links = flow_links(case.network, plan, products, parts.chosen(case, narrow, "period"))
     if links.empty:
         parts.nothing("No goods move or are held here.")
         return
-    totals, unit = flow_totals(links), case.settings.unit
+    totals, unit = flow_totals(links), settings.unit
     totals["at_hand"] = sum(totals[end] for end in SOURCES)
     supply = totals["bought"] + totals["at_hand"]
     amounts = {end: number(round(total) if total >= 10 else total) for end, total in totals.items()}
     others = f", plus {amounts['at_hand']} at hand" if totals["at_hand"] else ""
-    cards = [Figure("Bought", amounts["bought"], unit + others, "At hand: stock, open orders and goods on the road.")]
+    cards = [
+        Figure(
+            "Bought", amounts["bought"], unit + others, "At hand: stock, orders already placed, and goods on the road."
+        )
+    ]
     cards += [
         Figure(name, amounts[end], f"{unit}, {percent(totals[end] / supply)}")
         for end, name in SINKS.items()
         if totals[end] or end == "sold"
     ]
     widgets.figures(cards)
-    parts.show_wide(sankey(case, links), "sankey")
+    parts.show_wide(sankey(case, links, unit), "sankey")
     parts.note(
         f"Widths are {unit}. As much leaves each place as enters it.",
         "Rejects include the goods that fail acceptance." if case.network.acceptance_losses else "",
@@ -63,23 +73,28 @@ def flows(case: Case, plan: Plan) -> None:
 
 def stock(case: Case, plan: Plan) -> None:
     narrow = parts.flow_filters(case, "product", "outlet")
-    products, outlets = (parts.chosen(case, narrow, key) for key in ("product", "outlet"))
+    (settings, products), outlets = parts.in_one_unit(case, narrow), parts.chosen(case, narrow, "outlet")
+    has_centres = bool(case.names["distribution_centre"])
     levels = stock_by_period(case.network, plan, products, outlets)
     held = levels[["outlet_stock", "centre_stock"]].any(axis=None)
     parts.note(
         "Stock is what is left at the end of a period."
         if held
         else "No stock is held here: goods are sold as they come.",
-        "Stock at centres belongs to no one outlet, and is left out." if outlets else "",
+        "Stock at centres belongs to no one outlet, and is left out." if outlets and has_centres else "",
     )
-    charts.show(_stock_chart(case, levels), "stock")
-    parts.table(case, listing(levels, in_use(_STOCK, levels, "expired"), case.settings))
+    charts.show(_stock_chart(case, levels, settings), "stock")
+    columns = in_use(_STOCK if has_centres else without(_STOCK, "centre_stock"), levels, "expired", "booked", "sent")
+    parts.table(case, listing(levels, columns, settings))
     if len(unmet := narrow(unmet_demand(case.network, plan))):
         widgets.section("Demand that is not met")
-        parts.table(case, listing(unmet, plan_listings.SHORTAGES, case.settings))
+        parts.table(case, plan_listings.goods_listing(case, unmet, plan_listings.SHORTAGES))
+    if len(booked := narrow(bookings(case.network))):
+        widgets.section("Bookings", "These are certain sales, and are always met.")
+        parts.table(case, plan_listings.goods_listing(case, booked, plan_listings.BOOKINGS))
 
 
-def _stock_chart(case: Case, levels: pd.DataFrame) -> go.Figure:
+def _stock_chart(case: Case, levels: pd.DataFrame, settings: Settings) -> go.Figure:
     colours = {"delivered": theme.NEUTRAL, "outlet_stock": theme.COST_COLOURS["outlet_holding"]}
     colours |= {"centre_stock": theme.COST_COLOURS["centre_holding"], "unmet": theme.HIGHLIGHT}
     colours["expired"] = theme.COST_COLOURS["disposal"]
@@ -88,7 +103,7 @@ def _stock_chart(case: Case, levels: pd.DataFrame) -> go.Figure:
         for field, colour in colours.items()
         if field == "delivered" or levels[field].any()
     ]
-    title = titled("Quantity", "quantity", case.settings)
+    title = titled("Quantity", "quantity", settings)
     chart = plots.by_period(case, series, title, "quantity", barmode="group")
     for name, field, dash in ("Demand", "demand", "solid"), ("Safety stock", "safety_stock", "dot"):
         if levels[field].any():
@@ -99,7 +114,7 @@ def _stock_chart(case: Case, levels: pd.DataFrame) -> go.Figure:
                 mode="lines+markers",
                 line={"color": theme.INK, "dash": dash, "width": 2},
                 marker={"size": 7 if dash == "solid" else 4},
-                hovertext=[label(f"{name}: {number(amount)} {case.settings.unit}") for amount in levels[field]],
+                hovertext=[label(f"{name}: {number(amount)} {settings.unit}") for amount in levels[field]],
                 hoverinfo="text",
             )
     return chart
@@ -111,8 +126,7 @@ def space(case: Case, plan: Plan) -> None:
     if use.empty:
         parts.nothing("No limit on space applies here.")
         return
-    is_shared_name = use.groupby("site")["site_type"].transform("nunique") > 1
-    sites = use["site"].mask(is_shared_name & (use["site_type"] == "outlet"), use["site"] + " (outlet)")
+    sites = told_apart(use["site"], use["site_type"])
     cells, left_out = parts.largest(use.assign(row=sites, share=use["share"].fillna(0.0)), "row", "share", "site")
     parts.note("Each cell is the share of a site's space that is used.", SPACE_NOTE, left_out)
     fullness = [is_full(cells["used"], cells["space"]), cells["share"] >= _NEARLY_FULL]
@@ -164,31 +178,31 @@ def serving(case: Case, plan: Plan) -> None:
         parts.nothing("Nothing is sold or spent here.")
         return
     total, sold = served["total"].sum(), served["sold"].sum()
-    currency = case.settings.currency
-    widgets.figures(
-        [
-            Figure(
-                "Cost to serve",
-                money(total, currency),
-                f"{percent(total / plan.cost if plan.cost else 1, 0)} of the plan's cost",
-            ),
-            Figure(
-                "Per unit sold",
-                money(total / sold, currency) if sold else "–",
-                f"{number(sold)} {case.settings.unit} sold",
-            ),
-        ]
-    )
+    currency, unit = case.settings.currency, common_unit(case)
+    share = percent(total / plan.cost if plan.cost else 1, 0)
+    cards = [Figure("Cost to serve", money(total, currency), f"{share} of the plan's cost")]
+    if unit is not None:
+        per_unit = money(total / sold, currency) if sold else "–"
+        cards.append(Figure("Per unit sold", per_unit, f"{number(sold)} {unit} sold"))
+    widgets.figures(cards)
     if sold:
-        for column, key in zip(st.columns(2), ("outlet", "product"), strict=True):
+        keys = ("outlet", "product") if len(case.names["outlet"]) > 1 else ("product",)
+        for column, key in zip(st.columns(len(keys)), keys, strict=True):
             with column:
-                _per_unit(case, served, key)
+                _dearest(case, served, key)
     parts.table(case, plan_listings.cost_listing(case, served))
     parts.note(COST_TO_SERVE_BASIS)
 
 
-def _per_unit(case: Case, served: pd.DataFrame, key: str) -> None:
-    rows = cost_to_serve_by(served, key).dropna(subset="per_unit").sort_values("per_unit", ascending=False)
+def _dearest(case: Case, served: pd.DataFrame, key: str) -> None:
+    """Cost per unit sold, or in all for outlets that sell in several units."""
+    rows, title = cost_to_serve_by(served, key), "Cost per unit sold"
+    names = rows[key].astype(str)
+    if common_unit(case) is None and key == "outlet":
+        rows, title = rows.assign(sold=1.0, per_unit=rows["total"]), "Cost"
+    elif common_unit(case) is None:
+        names += [f" ({unit})" for unit in units_of(case, rows)]
+    rows = rows.assign(name=names).dropna(subset="per_unit").sort_values("per_unit", ascending=False)
     shown = rows.head(_MOST_BARS)
     widgets.section(
         f"By {key}", f"The dearest {len(shown)} of {len(rows):,}." if len(shown) < len(rows) else "Dearest first."
@@ -198,7 +212,7 @@ def _per_unit(case: Case, served: pd.DataFrame, key: str) -> None:
         for part in COST_PARTS
         if served[part].any() or part == "purchase"
     ]
-    chart = plots.bars(shown[key], series, titled("Cost per unit sold", "price", case.settings), "price")
+    chart = plots.bars(shown["name"], series, titled(title, "price", case.settings), "price")
     places = decimals(shown["per_unit"], "price")
     chart.data[-1].update(
         text=[f"{cost:,.{places}f}" for cost in shown["per_unit"]], textposition="outside", cliponaxis=False

@@ -1,4 +1,4 @@
-"""The parts of the Freight page. Each takes the rows of `loads` that the filters leave."""
+"""The parts of the Freight page. Most take the rows of `loads` that the filters leave."""
 
 import math
 from collections.abc import Sequence
@@ -10,11 +10,21 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.case.case import Case
+from engine.case.network.sites import ENDS
 from engine.views import plan_listings
-from engine.views.frames import period_name
-from engine.views.freight import BREAK_EVEN_NOTE, MODES_NOTE, VOLUME_NOTE, Alternative, alternatives, has_choice_of_mode
+from engine.views.frames import end_keys, is_chain, period_name, site_names
+from engine.views.freight import (
+    BREAK_EVEN_NOTE,
+    LANE,
+    MODES_NOTE,
+    TRIPS_NOTE,
+    VOLUME_NOTE,
+    Alternative,
+    alternatives,
+    has_choice_of_mode,
+)
 from engine.views.listings import decimals, titled
-from engine.wording import money, number, percent
+from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
 from ui.plan.chart_data import lane_summary
@@ -25,26 +35,36 @@ from ui.widgets import Figure
 _MOST_WORDED_PERIODS = 3
 
 
-def cards(case: Case, loads: pd.DataFrame) -> None:
-    settings = case.settings
+def filters(case: Case) -> parts.Narrow:
+    network = case.network
+    lanes = network.freight if is_chain(network) else network.lanes
+    ends = [(key.name, site_names(network, lanes[end])) for key, end in zip(end_keys(network), ENDS, strict=True)]
+    return widgets.filters(case, [*LANE, "period"], "freight", **dict(zip(LANE, ends, strict=True)))
+
+
+def cards(case: Case, loads: pd.DataFrame, made: pd.DataFrame) -> None:
+    """`made` has the rows of `trips`."""
+    if loads.empty and made.empty:
+        return
+    settings, trip_costs = case.settings, made["cost"].sum()
     weight, by_truck, room, taken = loads[["weight", "truck_weight", "truck_room", "room_taken"]].sum()
-    cost = money(loads["cost"].sum(), settings.currency)
-    trucks = f"{percent(taken / room, 0)} full" if room else "only part loads (LTL)"
-    if room and weight:
-        trucks += f", {percent(by_truck / weight, 0)} of weight"
-    others = alternatives(loads) if has_choice_of_mode(case.network) else ()
-    widgets.figures(
-        [
-            Figure(
-                "Freight cost",
-                cost,
-                f"for {number(weight)} {settings.weight_unit}",
-                "From processing points to centres.",
-            ),
-            Figure("Trucks", f"{loads['trucks'].sum():,}", trucks, MODES_NOTE),
-            *(_saving_card(other, settings.currency) for other in others),
-        ]
-    )
+    carried = pd.concat([loads, made]).drop_duplicates([*LANE, "from_type", "to_type", "period"])["weight"].sum()
+    about = "From processing points to centres." if is_chain(case.network) else "Trucks, part loads and trips."
+    cost = money(loads["cost"].sum() + trip_costs, settings.currency)
+    figures = [Figure("Freight cost", cost, f"for {number(carried)} {settings.weight_unit}", about)]
+    if len(made):
+        lanes = counted(made["lane"].nunique(), "lane")
+        figures.append(
+            Figure("Trips", f"{len(made):,}", f"{money(trip_costs, settings.currency)}, on {lanes}", TRIPS_NOTE)
+        )
+    if len(loads):
+        trucks = f"{percent(taken / room, 0)} full" if room else "only part loads (LTL)"
+        if room and weight:
+            trucks += f", {percent(by_truck / weight, 0)} of weight"
+        figures.append(Figure("Trucks", f"{loads['trucks'].sum():,}", trucks, MODES_NOTE))
+        others = alternatives(loads) if has_choice_of_mode(case.network) else ()
+        figures += [_saving_card(other, settings.currency) for other in others]
+    widgets.figures(figures)
 
 
 def _saving_card(other: Alternative, currency: str) -> Figure:
@@ -188,6 +208,29 @@ def savings(case: Case, loads: pd.DataFrame) -> None:
     parts.note(
         "The loads are held as they are. A plan made for one mode alone might choose other loads, and lose less."
     )
+
+
+def trips(case: Case, made: pd.DataFrame, periods: Sequence[str]) -> None:
+    settings, (shown, left_out) = case.settings, parts.largest(made, "lane", "cost", "lane")
+    parts.note(TRIPS_NOTE, f"Each cell gives the {settings.weight_unit} on board.", left_out)
+    hovers = [
+        label(f"{lane}, {period_name(case, period)}: {money(cost, settings.currency)}")
+        for lane, period, cost in shown[["lane", "period", "cost"]].to_numpy()
+    ]
+    cells = shown.assign(
+        row=shown["lane"].astype(str), kind="Trip", text=shown["weight"].map(plots.brief), hover=hovers
+    )
+    parts.grid(case, cells, periods, {"Trip": theme.ACCENT}, "trips")
+    parts.table(case, plan_listings.goods_listing(case, made, plan_listings.TRIPS))
+
+
+def goods(case: Case, moves: pd.DataFrame) -> None:
+    """From the rows of `dispatch_list`."""
+    if moves.empty:
+        parts.nothing("Nothing is sent on these lanes.")
+        return
+    parts.note("What leaves on each lane, as planned. The Orders page has the picking lists.")
+    parts.table(case, plan_listings.move_listing(case, moves))
 
 
 def all_loads(case: Case, loads: pd.DataFrame) -> None:

@@ -1,6 +1,7 @@
 """What the plan's pages share: notes, tables, and the choice of rows to show."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,14 +10,20 @@ import streamlit as st
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.settings import Settings
 from engine.plan.plan import Plan
+from engine.views.frames import is_chain
 from engine.views.headline import headline
 from engine.views.listings import Listing
+from engine.views.plan_listings import KIND_HEADERS
 from engine.views.story import unmet_sentence
+from engine.views.units import units_of
 from engine.wording import counted
 from ui import charts, widgets
+from ui.binding import remembered
 from ui.plan import plots
 from ui.text import plain
+from ui.workspace import current
 
 Narrow = Callable[[pd.DataFrame], pd.DataFrame]
 """What applies a page's filters to a frame."""
@@ -24,6 +31,7 @@ Narrow = Callable[[pd.DataFrame], pd.DataFrame]
 MOST_ROWS = 24
 """Of bars or of a grid. Beyond this, a chart shows the largest and the filters give the rest."""
 _MOST_PERIODS_ON_A_PHONE = 4
+_SITE_HEADERS = [schema.DELIVER_TO.name, schema.OUTLET.name, schema.SITE.name, KIND_HEADERS["site_type"]]
 _STYLE = Path(__file__).with_name("style.css")
 
 
@@ -45,8 +53,10 @@ def table(case: Case, listing: Listing) -> None:
     formats = {header: f"%,.{places}f" for header, places in listing.decimals.items()}
     formats |= {header: f"{formats[header]}%%" for header in listing.shares}
     frame = listing.dated(case.calendar)
-    if len(case.names[schema.POINT.field]) == 1:
+    if is_chain(case.network) and len(case.names[schema.POINT.field]) == 1:
         frame = frame.drop(columns=schema.POINT.name, errors="ignore")
+    elif len(case.network.sites.names) == 1:
+        frame = frame.drop(columns=_SITE_HEADERS, errors="ignore")
     widgets.table(frame.assign(**{header: 100 * frame[header] for header in listing.shares}), formats)
 
 
@@ -67,6 +77,19 @@ def flow_filters(case: Case, *keys: str) -> Narrow:
     return widgets.filters(case, keys, page="flows")
 
 
+def in_one_unit(case: Case, narrow: Narrow) -> tuple[Settings, list[str]]:
+    """For a chart that adds products up: the settings with one unit, and those of the filters' products that have it.
+
+    If they have several, this draws the choice.
+    """
+    products = narrow(pd.DataFrame({"product": case.names["product"], "unit": units_of(case)}))
+    unit, *others = units = tuple(products["unit"].value_counts().index)
+    if others:
+        entry = remembered(current().scratch, f"unit-{hash(units)}", unit)
+        unit = st.radio("Products counted in", units, format_func=plain, horizontal=True, **entry)
+    return replace(case.settings, unit=unit), products["product"][products["unit"] == unit].tolist()
+
+
 def largest(rows: pd.DataFrame, key: str, by: str, noun: str, count: int = MOST_ROWS) -> tuple[pd.DataFrame, str]:
     """The rows of the `count` names with the largest total `by`, and a sentence if any were left out."""
     totals = rows.groupby(key)[by].sum()
@@ -82,5 +105,6 @@ def periods_shown(case: Case, narrow: Narrow) -> list[str]:
 
 def chosen(case: Case, narrow: Narrow, key: str) -> list[str]:
     """The names that the filters pick, in the case's order. There are none where they leave every name."""
-    names = narrow(pd.DataFrame({key: case.names[key]}))[key].tolist()
-    return names if len(names) < len(case.names[key]) else []
+    every = case.network.sites.names if key == schema.POINT.field else case.names[key]
+    names = narrow(pd.DataFrame({key: every}))[key].tolist()
+    return names if len(names) < len(every) else []

@@ -7,10 +7,11 @@ import pandas as pd
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.views import plan_listings
-from engine.views.listings import Columns, listing, titled
+from engine.views.listings import Columns, titled
 from engine.views.plan_listings import goods_listing
-from engine.views.stock import EXPIRY_NOTE, USE_BY_NOTE, dated_deliveries, expiries, life_unit, stock_by_age
-from engine.wording import counted, money, number
+from engine.views.stock import EXPIRY_NOTE, USE_BY_NOTE, expiries, life_unit, outlet_arrivals, stock_by_age
+from engine.views.units import in_units
+from engine.wording import counted, money
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
 from ui.plan.chart_data import life_on_delivery
@@ -21,22 +22,22 @@ _AGE_COLOURS = ("#E69F00", "#F0CF65", "#7CC4B8", "#2E8C95", "#0B4F6C")
 
 
 def age_and_expiry(case: Case, plan: Plan) -> None:
-    narrow, settings = parts.flow_filters(case, "product", "outlet"), case.settings
+    narrow = parts.flow_filters(case, "product", "outlet")
     stock, expired = narrow(stock_by_age(case.network, plan)), narrow(expiries(case.network, plan))
     if stock.empty and expired.empty:
         parts.nothing("No stock is held here, and nothing expires.")
         return
+    settings, products = parts.in_one_unit(case, narrow)
     parts.note("What is left at the end of each period, by how much longer it can be sold.", USE_BY_NOTE)
-    series = list(_by_life(case, stock, "period", "{} left"))
+    series = list(_by_life(case, stock[stock["product"].isin(products)], "period", "{} left"))
+    if len(lost := expired[expired["product"].isin(products)]):
+        series.insert(0, Series("Expires", lost.groupby("period", observed=False)["quantity"].sum(), theme.HIGHLIGHT))
+    if series:
+        charts.show(plots.by_period(case, series, titled("Stock", "quantity", settings), "quantity"), "stock-by-age")
     if len(expired):
-        series.insert(
-            0, Series("Expires", expired.groupby("period", observed=False)["quantity"].sum(), theme.HIGHLIGHT)
-        )
-    charts.show(plots.by_period(case, series, titled("Stock", "quantity", settings), "quantity"), "stock-by-age")
-    if len(expired):
-        disposal = money(expired["disposal"].sum(), settings.currency)
-        total = f"{number(expired['quantity'].sum())} {settings.unit}, which cost {disposal} to dispose of."
-        widgets.section("What expires", total)
+        total, disposal = in_units(case, expired, expired["quantity"]), expired["disposal"].sum()
+        cost = f", which cost {money(disposal, settings.currency)} to dispose of" if disposal else ""
+        widgets.section("What expires", f"{total}{cost}.")
         parts.table(case, goods_listing(case, expired, plan_listings.EXPIRY))
         parts.note(EXPIRY_NOTE)
     if len(stock):
@@ -45,7 +46,7 @@ def age_and_expiry(case: Case, plan: Plan) -> None:
 
 
 def on_delivery(case: Case, plan: Plan) -> None:
-    deliveries = parts.flow_filters(case, "product", "outlet")(dated_deliveries(case.network, plan))
+    deliveries = parts.flow_filters(case, "product", "outlet")(outlet_arrivals(case.network, plan))
     if (lives := life_on_delivery(deliveries)).empty:
         parts.nothing("Nothing with a shelf life is delivered here.")
         return
@@ -65,7 +66,7 @@ def on_delivery(case: Case, plan: Plan) -> None:
     }
     if lives["minimum_life"].any():
         columns = {**columns, "minimum_life": ("Minimum life", "count"), "tight": ("Only just meets it", "share")}
-    parts.table(case, listing(lives, columns, case.settings))
+    parts.table(case, goods_listing(case, lives, columns))
 
 
 def _by_life(case: Case, goods: pd.DataFrame, key: str, name: str) -> Iterator[Series]:

@@ -10,14 +10,13 @@ import streamlit as st
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network import Network
 from engine.plan.plan import Plan
 from engine.views import plan_listings
-from engine.views.frames import period_name
-from engine.views.listings import listing, titled
-from engine.views.stock import with_use_by
+from engine.views.frames import buying_sites, is_chain, period_name, told_apart
+from engine.views.listings import titled
 from engine.views.suppliers import SUMMARY_NOTE, purchase_list, supplier_summary
-from engine.views.terms import pooled_capacity_warnings
+from engine.views.terms import STANDING_NOTE, placed_orders, pooled_capacity_warnings
+from engine.views.units import common_unit, in_units, units_of
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
@@ -33,7 +32,7 @@ _OPEN_ORDERS_NOTE = "These were placed before the plan and are already paid for,
 
 def cards(case: Case, use: pd.DataFrame) -> None:
     settings, bought = case.settings, use["quantity"].sum()
-    summary = supplier_summary(use)
+    summary = supplier_summary(case, use)
     on_time, acceptance = (use[score] @ use["quantity"] / bought for score in ("on_time", "acceptance"))
     suppliers = f"{(summary['orders'] > 0).sum()} of {len(summary)}"
     widgets.figures(
@@ -41,7 +40,7 @@ def cards(case: Case, use: pd.DataFrame) -> None:
             Figure(
                 "Spend",
                 money(use["spend"].sum(), settings.currency),
-                f"on {number(bought)} {settings.unit}",
+                f"on {in_units(case, use, use['quantity'])}",
                 "What the orders cost, after any price breaks. This is the Purchase part of the cost.",
             ),
             Figure("Suppliers used", suppliers, f"in {counted(summary['orders'].sum(), 'order line')}"),
@@ -56,14 +55,14 @@ def warn_of_pooled_capacity(case: Case, plan: Plan) -> None:
 
 
 def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
-    """Who supplies each product at each point in each period."""
-    shown = use[use["chosen"]]
+    """Who supplies each product at each site in each period."""
+    shown, site = use[use["chosen"]], "processing point" if is_chain(case.network) else "site"
     most = max(parts.MOST_ROWS // shown["processing_point"].nunique(), 1)
     shown, left_out = parts.largest(shown, "product", "spend", "product", most)
     parts.note(
-        f"The {case.settings.unit} that arrive at each processing point, coloured by supplier.",
+        f"The {common_unit(case) or 'quantities'} that arrive at each {site}, coloured by supplier.",
         "A + marks a split order, coloured by its largest part." if case.network.max_suppliers > 1 else "",
-        "Open orders are under Order dates." if len(case.network.open_orders) else "",
+        "Orders already placed are under Order dates." if len(case.network.open_orders) else "",
         "Under paper rules a supplier is chosen, and scores, even for an order of 0."
         if case.network.paper_rules
         else "",
@@ -75,30 +74,35 @@ def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
 def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
     settings = case.settings
     cells: dict[tuple[str, str, str], list[dict[Any, Any]]] = {}
-    for order in orders.sort_values(["product", "processing_point", "quantity"]).to_dict("records"):
-        cells.setdefault((order["product"], order["processing_point"], order["period"]), []).insert(0, order)
-    rows = []
+    orders = orders.assign(
+        site=told_apart(orders["processing_point"], orders["site_type"]), unit=units_of(case, orders)
+    )
+    for order in orders.sort_values(["product", "site_type", "processing_point", "quantity"]).to_dict("records"):
+        cells.setdefault((order["product"], order["site"], order["period"]), []).insert(0, order)
+    rows, has_units, has_sites = [], common_unit(case) is None, len(buying_sites(case.network)) > 1
     for (product, point, period), slot in cells.items():
         lines = [f"{product} at {point}, {period_name(case, period)}"] + [
-            f"{order['supplier']}: {number(order['quantity'])} {settings.unit} for "
+            f"{order['supplier']}: {number(order['quantity'])} {order['unit']} for "
             f"{money(order['spend'], settings.currency)}, order date {period_name(case, order['order_period'])}"
             for order in slot
         ]
         text = plots.brief(sum(order["quantity"] for order in slot)) + (" +" if len(slot) > 1 else "")
-        row = f"{product} · {point}" if len(case.names["processing_point"]) > 1 else product
+        row = product + (f" ({slot[0]['unit']})" if has_units else "") + (f" · {point}" if has_sites else "")
         rows.append((row, period, slot[0]["supplier"], text, "<br>".join(map(label, lines))))
     return pd.DataFrame(rows, columns=["row", "period", "kind", "text", "hover"])
 
 
 def shares(case: Case, use: pd.DataFrame) -> None:
-    summary = supplier_summary(use)
+    summary = supplier_summary(case, use)
     top = charts.top_n(summary, "supplier", "spend", _MOST_SUPPLIERS)
-    top = top.groupby("supplier")[["spend_share", "volume_share"]].sum()
+    titles = {"spend_share": "Share of spend"} | (
+        {} if common_unit(case) is None else {"volume_share": "Share of volume"}
+    )
+    top = top.groupby("supplier")[list(titles)].sum()
     colours = [theme.colours(case, "supplier")[name] for name in top.index]
-    figures = {"Share of spend": top["spend_share"], "Share of volume": top["volume_share"]}
-    for column, (title, values) in zip(st.columns(2), figures.items(), strict=True):
+    for column, (field, title) in zip(st.columns(len(titles)), titles.items(), strict=True):
         with column:
-            chart = plots.bars(top.index, [Series("", values, colours)], title, "share")
+            chart = plots.bars(top.index, [Series("", top[field], colours)], title, "share")
             chart.update_xaxes(range=[0, 1.25 * top.to_numpy().max()], nticks=5)
             charts.show(plots.with_values(chart, ".1%"), title.lower().replace(" ", "-"))
     widgets.section("Each product's suppliers")
@@ -109,7 +113,7 @@ def shares(case: Case, use: pd.DataFrame) -> None:
 
 
 def capacity(case: Case, use: pd.DataFrame) -> None:
-    summary = supplier_summary(use)
+    summary = supplier_summary(case, use)
     limited = summary.dropna(subset="capacity_used").sort_values("capacity_used", ascending=False)
     limited, left_out = parts.largest(limited, "supplier", "capacity_used", "supplier")
     parts.note(SUMMARY_NOTE, left_out)
@@ -119,7 +123,7 @@ def capacity(case: Case, use: pd.DataFrame) -> None:
             limited["supplier"], [Series("", limited["capacity_used"], colours)], "Capacity used", "share"
         )
         charts.show(plots.with_values(chart, ".0%").update_xaxes(range=[0, 1.08]), "capacity-used")
-    parts.table(case, listing(summary, plan_listings.SUPPLIERS, case.settings))
+    parts.table(case, plan_listings.supplier_listing(case, summary))
 
 
 def prices(case: Case, use: pd.DataFrame) -> None:
@@ -129,14 +133,15 @@ def prices(case: Case, use: pd.DataFrame) -> None:
     each_product = len(offers) <= _MOST_POINTS or one_product
     if not each_product:
         offers = price_and_score(use, ("supplier",))
+    size = "spend" if common_unit(case) is None and offers["spend"].any() else "quantity"
     parts.note(
         "Each bubble is " + ("one supplier's product," if each_product else "a supplier's whole range,"),
-        "sized by the quantity bought, and hollow if none is. Higher and further left is better.",
+        f"sized by {size}, and hollow if nothing is bought. Higher and further left is better.",
         "A supplier's score is the mean of its on-time and acceptance rates.",
     )
     offers = offers.assign(
         x=offers["price"] if one_product else offers["price_index"] - 1,
-        size=10 + 26 * np.sqrt(offers["quantity"] / offers["quantity"].max()),
+        size=10 + 26 * np.sqrt(offers[size] / offers[size].max()),
         hover=[_offer_hover(case, offer) for offer in offers.to_dict("records")],
     )
     colours = theme.colours(case, "supplier")
@@ -156,11 +161,13 @@ def _offer_hover(case: Case, offer: dict[Any, Any]) -> str:
     price = (
         f"{offer['product']} at {money(offer['price'], settings.currency)}" if "product" in offer else "All products"
     )
+    unit = common_unit(case)
+    bought = money(offer["spend"], settings.currency) if unit is None else f"{number(offer['quantity'])} {unit}"
     lines = (
         offer["supplier"],
         price,
         f"Score {percent(offer['score'])}",
-        f"{number(offer['quantity'])} {settings.unit} bought",
+        f"{bought} bought",
     )
     return "<br>".join(map(label, lines))
 
@@ -199,9 +206,13 @@ def order_dates(case: Case, use: pd.DataFrame, narrow: parts.Narrow) -> None:
 
 
 def already_placed(case: Case, narrow: parts.Narrow) -> None:
-    if len(placed := narrow(_open_orders(case.network))):
-        widgets.section("Open orders", _OPEN_ORDERS_NOTE)
-        parts.table(case, plan_listings.goods_listing(case, placed, plan_listings.OPEN_ORDERS))
+    for sheet, note, columns in (
+        (schema.OPEN_ORDERS, _OPEN_ORDERS_NOTE, plan_listings.OPEN_ORDERS),
+        (schema.STANDING_ORDERS, STANDING_NOTE, plan_listings.STANDING_ORDERS),
+    ):
+        if len(placed := narrow(placed_orders(case, sheet))):
+            widgets.section(sheet.name, note)
+            parts.table(case, plan_listings.goods_listing(case, placed, columns))
 
 
 def _by_supplier(case: Case, orders: pd.DataFrame, key: str, amount: str) -> tuple[pd.Index, list[Series]]:
@@ -209,8 +220,3 @@ def _by_supplier(case: Case, orders: pd.DataFrame, key: str, amount: str) -> tup
     merged, colours = charts.top_n(orders, "supplier", "spend", _MOST_SUPPLIERS), theme.colours(case, "supplier")
     totals = merged.pivot_table(amount, key, "supplier", "sum", observed=False, fill_value=0)
     return totals.index, [Series(str(name), values, colours[str(name)]) for name, values in totals.items()]
-
-
-def _open_orders(network: Network) -> pd.DataFrame:
-    """The orders that were placed before the plan, with their `quantity` and `use_by`."""
-    return network.frame(with_use_by(network, network.open_orders), schema.OPEN_ORDERS, "quantity", "use_by")

@@ -10,8 +10,7 @@ from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.views import plan_listings, terms
 from engine.views.frames import period_name
-from engine.views.listings import listing
-from engine.wording import counted, money
+from engine.wording import counted
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
 from ui.plan.parts import Narrow
@@ -31,10 +30,10 @@ def breaks_and_fees(case: Case, plan: Plan, narrow: Narrow) -> None:
         parts.note(terms.BREAKS_NOTE)
     if terms.has_order_terms(case.network):
         drops = narrow(terms.drops(case.network, plan))
-        fees = f"Fees come to {money(drops['delivery_fee'].sum(), currency)} on {counted(len(drops), 'drop')}."
+        fees = terms.describe_drops(drops, currency)
         widgets.section("Delivery fees and minimum order values", f"{fees} {terms.DROPS_NOTE}")
         if len(drops):
-            parts.table(case, listing(drops, plan_listings.DROPS, case.settings))
+            parts.table(case, plan_listings.drop_listing(case, drops))
 
 
 def contracts(case: Case, plan: Plan, narrow: Narrow) -> None:

@@ -15,7 +15,8 @@ from openpyxl.styles import Alignment
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine.case.case import Case
-from engine.case.schema import RESULT_PREFIX
+from engine.case.network.sites import CENTRE, OUTLET, POINT
+from engine.case.schema import OPEN_ORDERS, RESULT_PREFIX, STANDING_ORDERS
 from engine.plan.plan import Plan
 from engine.problems import Problem, SolverError
 from engine.reporting.charts import bar_chart, column_chart, curve_chart, fit_axis, label_axis
@@ -24,17 +25,20 @@ from engine.solving.results.result import FrontierPoint
 from engine.views import plan_listings, terms
 from engine.views.capacities import CAPACITY_NOTE, SPACE_NOTE, capacity_use, space_use, tightest_capacities
 from engine.views.changes import describe_moves
-from engine.views.costs import COST_TO_SERVE_BASIS, FREIGHT_BASIS, cost_by, cost_to_serve
+from engine.views.costs import COST_TO_SERVE_BASIS, cost_by, cost_to_serve, freight_basis
+from engine.views.frames import is_chain
 from engine.views.freight import (
     BREAK_EVEN_NOTE,
     LANE,
     MODES_NOTE,
+    TRIPS_NOTE,
     VOLUME_NOTE,
     alternatives,
     dispatch_list,
     has_choice_of_mode,
     has_truck_choices,
     loads,
+    trips,
     truck_use,
 )
 from engine.views.headline import headline
@@ -42,9 +46,10 @@ from engine.views.listings import Columns, Listing, listing, titled
 from engine.views.picking import whole_units
 from engine.views.plan_listings import cost_listing, goods_listing
 from engine.views.proof import proven_gap
-from engine.views.stock import EXPIRY_NOTE, USE_BY_NOTE, dated_deliveries, expiries, stock_by_age, unmet_demand
+from engine.views.stock import EXPIRY_NOTE, USE_BY_NOTE, bookings, expiries, stock_by_age, unmet_demand
 from engine.views.suppliers import SUMMARY_NOTE, offer_use, purchase_list, supplier_summary
-from engine.wording import counted, money, number
+from engine.views.units import in_units
+from engine.wording import counted, money
 
 _MARGIN = "_0"
 """A digit's width after each number, to keep it off the text in the next column."""
@@ -135,13 +140,13 @@ def _widths(listing: Listing, frame: pd.DataFrame) -> list[float]:
 
 
 def add_lists(report: Report, plan: Plan) -> None:
-    _add_shortages(report, plan)
+    _add_demand(report, plan)
     _add_purchases(report, plan)
     _add_terms(report, plan)
     _add_picking(report, plan)
+    _add_moves(report, plan)
     _add_freight(report, plan)
     _add_trucks(report, plan)
-    _add_deliveries(report, plan)
     _add_stock(report, plan)
     _add_limits(report, plan)
 
@@ -152,18 +157,21 @@ def add_messages(report: Report, problems: Sequence[Problem]) -> None:
         report.add("messages", "All messages", Listing(pd.DataFrame(rows, columns=["Kind", "Where", "Message"])))
 
 
-def _in_all(report: Report, quantities: pd.Series) -> str:
-    return f"{number(quantities.sum())} {report.case.settings.unit} in all."
+def _in_all(report: Report, rows: pd.DataFrame, field: str = "quantity") -> str:
+    return f"{in_units(report.case, rows, rows[field])} in all."
 
 
 def _use_by_note(report: Report) -> str:
     return USE_BY_NOTE if report.case.network.has_shelf_life else ""
 
 
-def _add_shortages(report: Report, plan: Plan) -> None:
+def _add_demand(report: Report, plan: Plan) -> None:
     if len(rows := unmet_demand(report.case.network, plan)):
-        table = listing(rows, plan_listings.SHORTAGES, report.case.settings)
-        report.add("shortages", "Demand that is not met", table, [_in_all(report, rows["unmet"])])
+        table = goods_listing(report.case, rows, plan_listings.SHORTAGES)
+        report.add("shortages", "Demand that is not met", table, [_in_all(report, rows, "unmet")])
+    if len(rows := bookings(report.case.network)):
+        table = goods_listing(report.case, rows, plan_listings.BOOKINGS)
+        report.add("bookings", "Bookings, which are always met", table, [_in_all(report, rows, "booked")])
 
 
 def _add_purchases(report: Report, plan: Plan) -> None:
@@ -171,28 +179,31 @@ def _add_purchases(report: Report, plan: Plan) -> None:
     use = offer_use(case.network, plan)
     orders = purchase_list(use)
     notes = [
-        f"{counted(len(orders), 'order line')} for {number(orders['quantity'].sum())} {settings.unit}, with a spend of "
+        f"{counted(len(orders), 'order line')} for {in_units(case, orders, orders['quantity'])}, with a spend of "
         f"{money(plan.cost_parts['purchase'], settings.currency)}."
     ]
-    if len(case.network.open_orders):
+    if OPEN_ORDERS.name in case.network.open_orders["sheet"]:
         notes.append("The orders on the Open orders sheet are already placed, and are not listed here.")
     if (orders["quantity"] % 1).any():
         notes.append("Quantities are not rounded. For whole units or cases, give the offers an Order multiple.")
     report.add("orders", "Purchase list, by supplier and order date", plan_listings.order_listing(case, orders), notes)
-    suppliers = listing(supplier_summary(use), plan_listings.SUPPLIERS, settings)
+    suppliers = plan_listings.supplier_listing(case, supplier_summary(case, use))
     notes = [SUMMARY_NOTE, *(warning.message for warning in terms.pooled_capacity_warnings(case, plan))]
     report.add("suppliers", "Suppliers' shares, scores and capacity", suppliers, notes)
 
 
 def _add_terms(report: Report, plan: Plan) -> None:
     case, network = report.case, report.case.network
+    if len(standing := terms.placed_orders(case, STANDING_ORDERS)):
+        table = goods_listing(case, standing, plan_listings.STANDING_ORDERS)
+        report.add("standing orders", "Standing orders that arrive", table, [terms.STANDING_NOTE])
     if len(network.breaks):
         breaks = terms.price_breaks(network, plan)
         notes = [terms.describe_breaks(breaks, case.settings.currency), terms.BREAKS_NOTE]
         report.add("breaks", "Price breaks reached and just missed", plan_listings.break_listing(case, breaks), notes)
     if len(drops := terms.drops(network, plan)):
-        table = listing(drops, plan_listings.DROPS, case.settings)
-        report.add("drops", "Delivery fees and minimum order values", table, [terms.DROPS_NOTE])
+        notes = [terms.describe_drops(drops, case.settings.currency), terms.DROPS_NOTE]
+        report.add("drops", "Delivery fees and minimum order values", plan_listings.drop_listing(case, drops), notes)
     if len(contracts := terms.contract_use(network, plan)):
         table = plan_listings.contract_listing(case, contracts)
         report.add("contracts", "Each contract against its limit", table, [terms.CONTRACTS_NOTE])
@@ -206,21 +217,44 @@ def _add_picking(report: Report, plan: Plan) -> None:
         return  # The exact lists are still there.
     if not picking.note:
         return
-    for name, title, rows, columns in (
-        ("loading", "Loading at processing points, in whole units", picking.shipments, plan_listings.LOADING),
-        ("picking", "Picking at centres, in whole units", picking.deliveries, plan_listings.PICKING),
-    ):
-        table = listing(rows.sort_values(list(columns)[:-1]), columns, report.case.settings)
+    moves = picking.moves.rename(columns={"from": POINT, "to": CENTRE})
+    lists = [("picking", "Picking, in whole units", moves, plan_listings.LOADING)]
+    if is_chain(report.case.network):
+        lists = [
+            ("loading", "Loading at processing points, in whole units", picking.shipments, plan_listings.LOADING),
+            ("picking", "Picking at centres, in whole units", picking.deliveries, plan_listings.PICKING),
+        ]
+    for name, title, rows, columns in lists:
+        table = goods_listing(report.case, rows.sort_values(list(columns)[:-1]), columns)
         report.add(name, title, table, [picking.note])
+
+
+def _add_moves(report: Report, plan: Plan) -> None:
+    """One list of all that goes by a lane. A chain has one for each of its two stages."""
+    case, network = report.case, report.case.network
+    moves, title = dispatch_list(network, plan), "Dispatch list, by lane and period"
+    note = "The products that leave on one lane in one period form a load. Its trucks and LTL are on its first line."
+    notes = [*((note, MODES_NOTE) if len(network.freight) else ()), _use_by_note(report)]
+    if is_chain(network):
+        report.add("shipments", title, plan_listings.move_listing(case, moves[moves["from_type"] == POINT]), notes)
+        deliveries = moves[moves["to_type"] == OUTLET].rename(columns={POINT: CENTRE, CENTRE: OUTLET})
+        table = goods_listing(case, deliveries, plan_listings.DELIVERIES)
+        notes = [_in_all(report, deliveries), _use_by_note(report)]
+        report.add("deliveries", "Deliveries to outlets, by the period in which they leave", table, notes)
+    elif len(network.lanes):
+        report.add("moves", title, plan_listings.move_listing(case, moves), notes)
 
 
 def _add_freight(report: Report, plan: Plan) -> None:
     case, currency = report.case, report.case.settings.currency
-    dispatches = goods_listing(case, dispatch_list(case.network, plan), plan_listings.DISPATCHES)
-    note = "The products that leave on one lane in one period form a load. Its trucks and LTL are on its first line."
-    report.add("shipments", "Dispatch list, by lane and period", dispatches, [note, MODES_NOTE, _use_by_note(report)])
+    if len(case.network.trips):
+        made = trips(case.network, plan)
+        notes = [f"{counted(len(made), 'trip')}, costing {money(made['cost'].sum(), currency)}.", TRIPS_NOTE]
+        report.add("trips", "Trips, by lane and period", goods_listing(case, made, plan_listings.TRIPS), notes)
+    if not len(case.network.freight):
+        return
     rows = loads(case.network, plan)
-    notes = [f"{counted(len(rows), 'load')}, costing {money(plan.cost_parts['freight'], currency)}."]
+    notes = [f"{counted(len(rows), 'load')}, costing {money(rows['cost'].sum(), currency)}."]
     if len(rows) and has_choice_of_mode(case.network):
         notes += [*(other.describe(currency) for other in alternatives(rows)), BREAK_EVEN_NOTE]
     report.add("freight", "Freight: trucks, part loads or both", plan_listings.load_listing(case, rows), notes)
@@ -232,17 +266,9 @@ def _add_trucks(report: Report, plan: Plan) -> None:
         trucks = plan_listings.truck_listing(case, truck_use(case.network, plan))
         report.add("trucks", "Trucks by kind", trucks, [VOLUME_NOTE if len(plan.loads) else ""])
     if len(plan.loads):
-        cargo = listing(plan.loads.sort_values([*LANE, "period", "vehicle"]), plan_listings.CARGO, case.settings)
+        cargo = goods_listing(case, plan.loads.sort_values([*LANE, "period", "vehicle"]), plan_listings.CARGO)
         note = "This is for the lanes where volume counts. The rest of a shipment there goes as a part load (LTL)."
         report.add("loads", "What each kind of truck carries", cargo, [note])
-
-
-def _add_deliveries(report: Report, plan: Plan) -> None:
-    deliveries = dated_deliveries(report.case.network, plan)
-    deliveries = deliveries.sort_values(["distribution_centre", "outlet", "period", "product"], kind="stable")
-    table = goods_listing(report.case, deliveries, plan_listings.DELIVERIES)
-    notes = [_in_all(report, deliveries["quantity"]), _use_by_note(report)]
-    report.add("deliveries", "Deliveries to outlets, by the period in which they leave", table, notes)
 
 
 def _add_stock(report: Report, plan: Plan) -> None:
@@ -253,7 +279,7 @@ def _add_stock(report: Report, plan: Plan) -> None:
     report.add("stock", "Stock at the end of each period", stock, [note, _use_by_note(report)])
     if len(plan.expired):
         expiry = goods_listing(case, expiries(network, plan), plan_listings.EXPIRY)
-        notes = [_in_all(report, plan.expired["quantity"]), EXPIRY_NOTE]
+        notes = [_in_all(report, plan.expired), EXPIRY_NOTE]
         report.add("expiry", "What expires, and where", expiry, notes)
 
 
@@ -270,7 +296,10 @@ def _add_limits(report: Report, plan: Plan) -> None:
 def add_costs(report: Report, plan: Plan) -> None:
     settings, network = report.case.settings, report.case.network
     total = f"{money(plan.cost, settings.currency)} in all."
-    for name, key, notes in ("costs", "product", [f"{total} {FREIGHT_BASIS}"]), ("costs by period", "period", [total]):
+    for name, key, notes in (
+        ("costs", "product", [f"{total} {freight_basis(network)}"]),
+        ("costs by period", "period", [total]),
+    ):
         costs = cost_by(network, plan, key)
         table = cost_listing(report.case, costs)
         block = report.add(name, f"Cost by {key}", table, notes)

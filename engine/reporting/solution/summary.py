@@ -38,11 +38,13 @@ from engine.reporting.workbook import (
 from engine.solving.results.result import FrontierPoint, Result
 from engine.views import palette
 from engine.views.costs import cost_breakdown
-from engine.views.headline import headline
+from engine.views.headline import headline, unit_totals
 from engine.views.listings import Measure, decimals, titled
 from engine.views.proof import STATUS_LABELS, method_sentence, status_sentence
 from engine.views.story import plan_story, unmet_sentence
 from engine.views.suppliers import offer_use, supplier_summary
+from engine.views.terms import standing_price
+from engine.views.units import common_unit
 from engine.wording import listed, number
 
 _WIDTHS = (27, 18, 18, 18, 13)
@@ -159,18 +161,26 @@ def _key_figures(page: _Page, result: Result, plan: Plan) -> None:
     figures, currency = headline(result.case.network, plan), settings.currency
     page.heading("Key figures")
     page.figure(TOTAL_ROW, plan.cost, _format(plan.cost, "money", currency))
-    page.figure("Cost per unit sold", figures.cost_per_unit, _format(figures.cost_per_unit, "price", currency))
+    if (standing := standing_price(result.case)) is not None:
+        page.figure("Standing orders", standing, _format(standing, "money", currency), "on top of the total cost")
+    if common_unit(result.case) is not None:
+        page.figure("Cost per unit sold", figures.cost_per_unit, _format(figures.cost_per_unit, "price", currency))
     page.figure("Supplier performance", figures.performance_share, _FINE_PERCENT, "100% is all on time and accepted")
     page.figure("On-time", figures.on_time, PERCENT, "averaged by volume bought")
     page.figure("Acceptance", figures.acceptance, PERCENT, "averaged by volume bought")
-    held = {"in stock": figures.in_stock, "on order": figures.on_order}
-    besides = listed([f"{number(amount)} {where}" for where, amount in held.items() if amount])
-    bought = f"{settings.unit}, on top of {besides}" if besides else settings.unit
-    page.figure("Bought", figures.bought, _format(figures.bought, "count"), bought)
-    demand = f"{settings.unit}, against a demand of {number(figures.demand)}"
-    page.figure("Sold", figures.sold, _format(figures.sold, "count"), demand)
-    if result.case.network.has_shelf_life:
-        page.figure("Expires unsold", figures.expired, _format(figures.expired, "count"), settings.unit)
+    totals = pd.DataFrame(unit_totals(result.case, plan))
+    for unit, own in totals.iterrows():
+        held = {"in stock": own["in_stock"], "on order": own["on_order"]}
+        besides = listed([f"{number(amount)} {where}" for where, amount in held.items() if amount])
+        booked = f", with {number(own['booked'])} booked" if own["booked"] else ""
+        rows = [
+            ("Bought", own["bought"], f", on top of {besides}" if besides else ""),
+            ("Sold", own["sold"], f", against a demand of {number(own['demand'])}{booked}"),
+            *([("Expires unsold", own["expired"], "")] if result.case.network.has_shelf_life else []),
+        ]
+        for name, amount, aside in rows:
+            label = name if len(totals) == 1 else f"{name} ({unit})"
+            page.figure(label, amount, _format(amount, "count"), f"{unit}{aside}")
 
 
 def _goals(page: _Page, result: Result) -> None:
@@ -236,7 +246,7 @@ def _charts(page: _Page, report: Report, costs: Block, plan: Plan) -> None:
     if costs.rows:
         colours = [palette.COST_COLOURS[part] for part in parts["part"]]
         page.chart(bar_chart(costs, "Cost", "Cost by part", parts["cost"].max(), colours))
-    spend = supplier_summary(offer_use(case.network, plan)).query("spend > 0")
+    spend = supplier_summary(case, offer_use(case.network, plan)).query("spend > 0")
     if len(spend):
         block = replace(report.blocks["suppliers"], rows=min(len(spend), _MOST_SUPPLIERS))
         title = "Spend by supplier" if block.rows == len(spend) else f"Spend with the {block.rows} largest suppliers"
