@@ -154,13 +154,13 @@ def _check_minimums(checked: Checked, offers: Table, closures: Closures) -> None
     typed, contracts = checked[schema.CONTRACTS]
     scopes, open_orders = contracts.table, checked[schema.OPEN_ORDERS][1].table
     is_spelt_out = ~np.isin(typed[schema.SUPPLIER.field], [ALL, TOGETHER])[contracts.origins]
-    for key, is_closed in ((schema.SUPPLIER.field, closures.suppliers), (schema.POINT.field, closures.sites)):
-        # The name after the last, Together, is never closed.
-        is_spelt_out &= ~np.pad(is_closed, ((0, 1), (0, 0)))[scopes[key], scopes[schema.PERIOD.field]]
+    is_spelt_out &= ~closures.of_scopes(scopes, schema.POINT.field)
     is_allowed = allowed_by(checked[schema.DECISIONS][1].table, offers)
     has_no_offer = is_spelt_out & (scope_totals(scopes, offers, is_allowed.astype(float)) == 0)
     is_by_decision = scope_totals(scopes, offers, np.ones(len(offers))) > 0
-    ordered = scope_totals(scopes, open_orders, np.maximum(open_orders["quantity"], 0))
+    standing = checked[schema.STANDING_ORDERS][1].table
+    standing = standing.take(~closures.of_supplier(standing) & ~closures.of_site(standing, schema.POINT.field))
+    ordered = sum(scope_totals(scopes, rows, np.maximum(rows["quantity"], 0)) for rows in (open_orders, standing))
 
     def message(at: int) -> str:
         supplier, product, point, period = scopes.label(at).values()

@@ -33,6 +33,11 @@ class Closures:
     def of_site(self, rows: Table, key: str = "site") -> Array:
         return self.sites[rows[key], np.minimum(rows["period"], self.sites.shape[1] - 1)]
 
+    def of_scopes(self, contracts: Table, site: str = "site") -> Array:
+        """Which contracts are for a supplier or a site in a period in which it is closed. Together never is."""
+        suppliers, sites = (np.pad(is_closed, ((0, 1), (0, 0))) for is_closed in (self.suppliers, self.sites))
+        return suppliers[contracts["supplier"], contracts["period"]] | sites[contracts[site], contracts["period"]]
+
     def with_due_dates(self, offers: Table, weekdays: Sequence[int] | None) -> Table:
         """The offers with `time_to_order`, the periods before arrival that count towards the Lead time, and `due`, the
         last period in which to order. It is `too_early` if the plan has no such period.
