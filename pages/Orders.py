@@ -24,7 +24,7 @@ widgets.tabs(
     "orders",
     {
         "Purchase orders": purchase_orders,
-        "Picking lists": lambda: picking.show(case, plan),
+        **({"Picking lists": lambda: picking.show(case, plan)} if len(case.network.lanes) else {}),
         "Next period": lambda: next_period.show(workspace, case, plan),
         "Your own orders": lambda: own.show(workspace, case, plan),
     },

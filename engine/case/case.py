@@ -9,8 +9,20 @@ import pandas as pd
 
 from engine.case.calendar import Calendar
 from engine.case.network import Network, build_network
-from engine.case.schema import Sheet
+from engine.case.schema import (
+    DELIVER_TO,
+    GOODS_SHEETS,
+    POINT,
+    PRODUCT,
+    PRODUCTS,
+    SITE_DETAILS,
+    SUPPLIER,
+    SUPPLIER_DETAILS,
+    Key,
+    Sheet,
+)
 from engine.case.settings import SETTINGS_SHEET, Settings
+from engine.case.spelling import identity
 from engine.case.table import Names, Table
 from engine.problems import CaseError, Place, Problem
 
@@ -42,6 +54,23 @@ class Case:
     def sheet(self, sheet: Sheet) -> Table:
         """An expanded sheet under the network's keys, with the rows that the network leaves out too."""
         return self.network.sites.from_sheet(sheet, self.expanded[sheet.name])
+
+    @cached_property
+    def delivery_key(self) -> Key:
+        """What the place of delivery is headed: Processing point, unless goods are bought for other sites."""
+        points, sheets = len(self.names[POINT.field]), (self.expanded[sheet.name] for sheet in GOODS_SHEETS)
+        return POINT if points and all((rows[POINT.field] < points).all() for rows in sheets) else DELIVER_TO
+
+    def details(self, sheet: Sheet, field: str) -> dict[str, str]:
+        """A column of text on a sheet with one key, such as the products' codes, by each name that has any."""
+        table = self.expanded[sheet.name]
+        names, cells = table.names[table.keys[0]], zip(table[table.keys[0]].tolist(), table[field], strict=True)
+        return {names[at]: text for at, text in cells if isinstance(text, str)}
+
+    def by_code(self, key: Key) -> dict[str, str]:
+        """The product, supplier or site that each Code stands for, by the code's identity."""
+        sheet = {PRODUCT: PRODUCTS, SUPPLIER: SUPPLIER_DETAILS}.get(key, SITE_DETAILS)
+        return {identity(code): name for name, code in self.details(sheet, "code").items()}
 
     @property
     def all_warnings(self) -> tuple[Problem, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -40,19 +41,41 @@ def spelt_out(case: Case, sheet: schema.Sheet, table: Table) -> pd.DataFrame:
     """`table` is the case's expanded sheet, perhaps with other values.
 
     A contract for `All` passes over a supplier who has no offer. With the name spelt out, its minimums would be errors.
+    Rows that lie outside the plan follow as they were typed.
     """
     if sheet is schema.CONTRACTS:
         holds = np.isin(np.arange(len(table)), case.network.contracts["row"])
         minimums = ("minimum_quantity", "minimum_share")
         table = table.assign(**{field: np.where(holds, table[field], np.nan) for field in minimums})
-    return typed_rows(sheet, table)
+    rows, outside = typed_rows(sheet, table), case.tables[sheet.name][is_outside(case, sheet)]
+    return pd.concat([rows, outside], ignore_index=True) if len(outside) else rows
+
+
+def is_outside(case: Case, sheet: schema.Sheet) -> Array:
+    """Which of a sheet's typed rows cover no period of the plan."""
+    rows, calendar = case.tables[sheet.name], case.calendar
+    if schema.PERIOD not in sheet.keys:
+        return np.zeros(len(rows), dtype=bool)
+    senses = read_labels(sorted(set(rows["period"]) - set(calendar.labels))).senses
+
+    @cache
+    def covers(period: str, first: str, last: str) -> bool:
+        valid = calendar.between(first, last)
+        is_general = period in (schema.ALL, schema.TOGETHER)
+        return bool(valid) if is_general else any(at in valid for at in calendar.positions(period, senses))
+
+    cells = rows.reindex(columns=["period", schema.VALID_FROM.field, schema.VALID_TO.field]).astype(object).fillna("")
+    return np.array([not covers(*row) for row in cells.to_numpy()], dtype=bool)
 
 
 def matching(case: Case, table: Table, where: Mapping[str, str]) -> Array:
-    """Which rows have these names. A site is a centre or an outlet, and a weekday stands for each such day."""
+    """Which rows have these names. A site is a centre or an outlet, and a weekday stands for each such day.
+
+    On Recipes a product may be what is sold.
+    """
 
     def has(key: str, name: str) -> Array:
-        if key not in table.columns:
+        if key not in table.columns or key not in table.names:
             return np.zeros(len(table), dtype=bool)
         return np.isin(table[key], [at for at, own in enumerate(table.names[key]) if own == name])
 
@@ -64,6 +87,12 @@ def matching(case: Case, table: Table, where: Mapping[str, str]) -> Array:
             rows &= table[GROUPS[name]] != MISSING
         elif key == schema.SITE.field:
             rows &= np.any([has(site, name) for site in (key, CENTRE, OUTLET)], axis=0)
+        elif key == schema.SITE_TYPE.field:
+            rows &= table[schema.field_name(name)] != MISSING if schema.field_name(name) in table.columns else False
+        elif key == schema.FROM_QUANTITY.field:
+            rows &= table[key] == float(name)
+        elif key == schema.PRODUCT.field:
+            rows &= has(key, name) | has(schema.SOLD_AS.field, name)
         elif key == schema.PERIOD.field and name not in case.names[key]:
             rows &= np.isin(table[key], case.calendar.positions(name, read_labels([name]).senses))
         else:

@@ -24,7 +24,7 @@ from engine.solving.backends import highs
 from engine.solving.backends.outcome import Request
 from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
-from engine.views.units import is_counted
+from engine.views.units import counted_products
 
 NOISE = 1e-5
 """A figure this near to a whole number is that number."""
@@ -128,7 +128,10 @@ def _adding_up(sums: Totals, first_column: int) -> Rows:
 
 @dataclass(frozen=True, eq=False)
 class Picking:
-    """The plan's moves, less any line that rounds to nothing. `note` is empty if nothing was rounded."""
+    """The plan's moves, less any line that rounds to nothing, with each lane's `multiple` and the number of `crates`.
+
+    Those two are NaN where there is no Multiple. `note` is empty if nothing was rounded.
+    """
 
     moves: pd.DataFrame
     note: str = ""
@@ -143,18 +146,35 @@ class Picking:
 
 
 def whole_units(case: Case, plan: Plan) -> Picking:
-    return _rounded(case.network, plan) if is_counted(case.settings.unit) else Picking(plan.moves)
+    """What goes in crates, and what is weighed or measured, stays as planned."""
+    return _rounded(case.network, plan, tuple(counted_products(case)))
 
 
 @lru_cache(maxsize=8)
-def _rounded(network: Network, plan: Plan) -> Picking:
-    """Stage by stage downstream, since a site can send on only what it got."""
-    moves, sites = ledger_of(network, plan).moves, len(network.sites.names)
+def _rounded(network: Network, plan: Plan, is_counted: tuple[bool, ...]) -> Picking:
+    moves = ledger_of(network, plan).moves
     lines = Table.distinct(network.names, ("product", *ENDS, "period"), [moves])
     arrival = lines.later(network.lanes.lookup("transit_time", lines))["period"]
     lines = lines.assign(quantity=lines.total(moves, moves["quantity"]), arrival=arrival)
+    sizes, whole = network.lanes.lookup("multiple", lines), lines["quantity"].copy()
+    is_loose = np.array(is_counted)[lines["product"]] & (sizes == 0)
+    whole[is_loose] = _stage_by_stage(lines.take(is_loose))
+    sizes = np.where(sizes > 0, sizes, np.nan)
+    crates = np.round(whole / sizes)
+    picked = lines.assign(quantity=np.where(sizes > 0, crates * sizes, whole), multiple=sizes, crates=crates)
+    columns = [column for column in (*COLUMNS["moves"], "multiple", "crates") if column != "batch"]
+    return Picking(
+        network.sites.frame(picked.take(picked["quantity"] > 0), columns),
+        ROUNDING_NOTE if (np.abs(whole - lines["quantity"]) > NOISE).any() else "",
+    )
+
+
+def _stage_by_stage(lines: Table) -> Array:
+    """Downstream, since a site can send on only what it got. All that reaches one site is rounded together."""
+    sites, whole, arrival = len(lines.names["site"]), lines["quantity"].copy(), lines["arrival"]
     stages = longest_paths(lines["origin"], lines["destination"], 1.0, sites, sites)[lines["origin"]]
-    whole = lines["quantity"].copy()
+    feeding = pd.Series(stages).groupby(lines["destination"]).agg(["min", "max"])
+    stages = np.minimum(stages, feeding["min"][feeding["min"] < feeding["max"]].to_numpy().min(initial=np.inf))
     for stage in np.unique(stages):
         leaving = Totals.of(lines.take(stages == stage), ("origin", "product"))
         if stage:  # Each running total goes the same way as that of the site's arrivals.
@@ -162,11 +182,7 @@ def _rounded(network: Network, plan: Plan) -> Picking:
             extra = (whole - lines["quantity"])[arrivals] * (arrival[arrivals] <= leaving.cells["period"][cells])
             leaving = replace(leaving, wished=np.bincount(cells, extra, len(leaving.cells)))
         whole[stages == stage] = _whole(leaving)
-    columns = [column for column in COLUMNS["moves"] if column != "batch"]
-    return Picking(
-        network.sites.frame(lines.assign(quantity=whole).take(whole > 0), columns),
-        ROUNDING_NOTE if (np.abs(whole - lines["quantity"]) > NOISE).any() else "",
-    )
+    return whole
 
 
 def _whole(leaving: Totals) -> Array:

@@ -10,8 +10,10 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.network import Network
 from engine.case.network.contracts import scope_totals, scopes_of
 from engine.case.network.lanes import arriving
+from engine.case.network.supply import OFFER, is_delivered_free
 from engine.case.schema import ALL, TOGETHER
 from engine.case.table import Array, Table
 from engine.case.trade_tables import typed_rows
@@ -19,8 +21,9 @@ from engine.plan.ledger import TOLERANCE, ledger_of
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
 from engine.simulation.ages import ages_of
+from engine.views.units import in_units
 from engine.weekly.horizon import Horizon
-from engine.wording import counted, number, some
+from engine.wording import counted, some
 
 DECIMALS = 7
 """Of a quantity that is written into the next case."""
@@ -84,14 +87,23 @@ class Carried:
 
     @cached_property
     def order_terms(self) -> pd.DataFrame:
-        """A drop that is placed, and that more may still join, has paid its fee and part of its minimum value."""
+        """A drop that is placed, and that more may still join, has paid its fee and part of its minimum value.
+        If the plan counts on later orders to reach Free from, the fee stands, and the rest of that sum is asked for.
+        """
         drops, placed = self.network.drops, self.placed
         value = drops.total(placed, placed["price"] * placed["quantity"])
+        rate = drops.total(placed, placed["exchange_rate"]) / np.maximum(drops.count(placed), 1)
         has_terms = (drops["delivery_fee"] > 0) | (drops["minimum_order_value"] > 0)
         is_open = (drops.count(placed) > 0) & (drops.count(self.network.offers.take(~self._is_due)) > 0)
+        is_settled = (self._ledger.fees >= drops["delivery_fee"]) | is_delivered_free(drops, placed, placed["quantity"])
+        left = {
+            field: (np.maximum(drops[field] - value, 0) / np.where(rate, rate, 1.0)).round(DECIMALS)
+            for field in ("minimum_order_value", "free_from")
+        }
         terms = drops.assign(
-            delivery_fee=np.zeros(len(drops)),
-            minimum_order_value=np.maximum(drops["minimum_order_value"] - value, 0).round(DECIMALS),
+            delivery_fee=np.where(is_settled, 0.0, np.nan),
+            minimum_order_value=left["minimum_order_value"],
+            free_from=np.where(is_settled, np.nan, left["free_from"]),
         )
         return self._sheet_rows(terms.take(has_terms & is_open), schema.ORDER_TERMS, *schema.ORDER_TERMS.value_fields)
 
@@ -104,22 +116,22 @@ class Carried:
         network, passed = self.network, self.horizon.passed
         past = sum(charge.costs[charge.rows["period"] < passed].sum() for charge in self._ledger.charges())
         coming, on_the_road = self.placed.take(self.placed["period"] >= passed), self._on_the_road
-        fees = network.drops["delivery_fee"][network.drops.count(coming) > 0]
+        fees = self._ledger.fees[network.drops.count(coming) > 0]
         inspection = network.nodes.lookup("inspection_cost", on_the_road, 0.0) * on_the_road["quantity"]
         return float(past + coming["spend"].sum() + coming["order_cost"].sum() + fees.sum() + inspection.sum())
 
     def notes(self) -> Iterator[Problem]:
-        unit, coming = self.horizon.case.settings.unit, self._on_the_road
+        case, coming = self.horizon.case, self._on_the_road
         if len(late := coming.take(~self._is_in_time(coming))):
             message = (
-                f"{number(late['quantity'].sum())} {unit} of {some(late.frame(['product'])['product'])} are on the "
+                f"{in_units(case, late, late['quantity'])} of {some(late.frame(['product'])['product'])} are on the "
                 "road and arrive after the last period, so they are not listed. Add them once a plan reaches them."
             )
             yield Problem("warning", message, Place(sheet=schema.STOCK.name))
         if drops := len(self.order_terms):
             message = (
-                f"The fee is paid for {counted(drops, 'drop')} that open orders are in. A row for each now has no "
-                "fee, and only the rest of the Minimum order value."
+                f"More may join {counted(drops, 'drop')} that open orders are in. A row for each now has only the rest "
+                "of its terms: no fee if that is paid, and what is lacking of Minimum order value and Free from."
             )
             yield Problem("info", message, Place(sheet=schema.ORDER_TERMS.name))
 
@@ -141,11 +153,12 @@ def contracts_left(typed: pd.DataFrame, draft: Case, carried: Carried) -> tuple[
     spelt = typed_rows(schema.CONTRACTS, expanded)[_KEYS]
     scopes = scopes_of(draft.sheet(schema.CONTRACTS))
     before = spelt.join(typed.loc[source, _VALUES].astype(float).reset_index(drop=True))
-    after = _less_what_is_used(before, scopes, carried)
+    after = _less_what_is_used(before, scopes, draft.network, carried)
 
     offers, open_orders = draft.network.offers, draft.network.open_orders
     owed = after["minimum_quantity"] - scope_totals(scopes, open_orders, open_orders["quantity"])
     is_void = (scope_totals(scopes, offers, np.ones(len(offers))) == 0) & ((owed > 0) | (after["minimum_share"] > 0))
+    is_void &= ~draft.network.closures.of_scopes(scopes)
     is_named = ~typed["supplier"].isin([ALL, TOGETHER]).to_numpy()[source]
     is_used = after[_VALUES] < before[_VALUES]
     is_alone = ~typed[_KEYS].eq(ALL).any(axis=1) & typed["period"].isin([TOGETHER, *draft.names["period"]])
@@ -162,12 +175,12 @@ def contracts_left(typed: pd.DataFrame, draft: Case, carried: Carried) -> tuple[
     return rows.sort_index(kind="stable"), list(_contract_notes(before, after[is_lost], is_used, carried))
 
 
-def _less_what_is_used(rows: pd.DataFrame, scopes: Table, carried: Carried) -> pd.DataFrame:
+def _less_what_is_used(rows: pd.DataFrame, scopes: Table, following: Network, carried: Carried) -> pd.DataFrame:
     """Open orders count towards a quantity by themselves, so only what has arrived is taken off. Not so for spend."""
     passed, placed = carried.horizon.passed, carried.placed
 
     def total(orders: Table, values: Array) -> Array:
-        renamed = Table.from_frame(scopes.names, orders.keys, orders.frame(orders.keys)).assign(site=orders["site"])
+        renamed = following.table(carried.network.sites.frame(orders, [*OFFER, "site_type"]), OFFER)
         return scope_totals(scopes, renamed.assign(period=orders["period"] - passed), values)
 
     orders = Table.stacked([placed, carried.network.open_orders], [*placed.keys, "quantity"])

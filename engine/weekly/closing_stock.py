@@ -11,30 +11,38 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.network.lanes import arriving, leaving
+from engine.case.network.sites import OUTLET
 from engine.case.rebuilding import rebuilt
 from engine.case.table import MISSING, Array, Table
 from engine.plan.ledger import TOLERANCE, ledger_of
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Place, Problem
+from engine.views.units import by_unit, in_units
 from engine.weekly.rows import with_rows
-from engine.wording import number, some
+from engine.wording import some
 
 _PAIR = ("outlet", "product")
 
 
 def is_closing_stock(case: Case) -> pd.Series:
-    """Which rows of Outlets give nothing but a Safety stock, for the last period and for no other by name."""
+    """Which rows of Outlets give nothing but a Safety stock, for the last period and for no other by name.
+
+    For an outlet that is closed then, its last open period counts too.
+    """
     rows, periods = case.tables[schema.OUTLETS.name], case.names["period"]
     is_dated = rows["period"].isin(periods) & rows["safety_stock"].notna()
     is_lone = is_dated.groupby([rows[key] for key in _PAIR]).transform("sum") == 1
     has_one_value = rows[list(schema.OUTLETS.value_fields)].count(axis=1) == 1
-    return is_dated & is_lone & has_one_value & (rows["period"] == periods[-1])
+    ends = _last_open(case.network)[case.network.sites.are(OUTLET)]
+    own_last = rows["outlet"].map({outlet: periods[end] for outlet, end in zip(case.names[OUTLET], ends, strict=True)})
+    return is_dated & is_lone & has_one_value & ((rows["period"] == periods[-1]) | (rows["period"] == own_last))
 
 
 def with_closing_stock(case: Case, cover: float) -> Case:
     """The case with each outlet ending on this many periods of its average demand, in place of any closing stock.
 
-    It is typed in as the last period's Safety stock. The case's `warnings` say where less is asked for, and why.
+    It is typed in as the Safety stock of each outlet's last open period. The case's `warnings` say where less is asked
+    for, and why.
     """
     if not (math.isfinite(cover) and cover >= 0):
         raise FreshplanError(f"The closing stock is {cover:g} periods' cover. Give a number of 0 or more.")
@@ -71,12 +79,19 @@ def closing_warnings(case: Case) -> list[Problem]:
     return [problem for problem in case.warnings if problem.code == "closing_stock"]
 
 
+def _last_open(network: Network) -> Array:
+    """By site, the last period in which it is open."""
+    return network.periods - 1 - np.argmin(network.closures.sites[:, -2::-1], axis=1)
+
+
 def _last_period(network: Network) -> Table:
-    """The outlets' rows for it, with their `usual` demand: the average over the periods in which any is sold."""
+    """The outlets' rows for their last open period, with their `usual` demand: the average, without bookings, over
+    the periods in which any is sold.
+    """
     outlets = network.outlets
-    last = outlets.take(outlets["period"] == len(network.names["period"]) - 1)
-    trading = max(len(np.unique(outlets["period"][outlets["demand"] > 0])), 1)
-    return last.assign(usual=last.keyed(("site", "product")).total(outlets, outlets["demand"]) / trading)
+    last = outlets.take(outlets["period"] == _last_open(network)[outlets["site"]])
+    trading = max(len(np.unique(outlets["period"][outlets["forecast"] > 0])), 1)
+    return last.assign(usual=last.keyed(("site", "product")).total(outlets, outlets["forecast"]) / trading)
 
 
 def _periods_of_life(network: Network, last: Table) -> Array:
@@ -89,7 +104,7 @@ def _periods_of_life(network: Network, last: Table) -> Array:
         in_stock = np.maximum.accumulate(use_by.reshape(-1, network.periods), axis=1).ravel()
         sent = np.where(nodes["processes"], use_by, in_stock)[nodes.find(leaving(lanes))]
         use_by = np.maximum(use_by, _freshest(nodes, arriving(lanes).assign(use_by=sent).take(sent >= least)))
-    return np.maximum(in_stock[nodes.find(last)] - last["period"], 0)
+    return np.maximum(in_stock[nodes.find(last)] - (network.periods - 1), 0)
 
 
 def _freshest(rows: Table, *goods: Table) -> Array:
@@ -124,21 +139,25 @@ def _cuts(last: Table, wanted: Array, keeping: Array, fitting: Array) -> Iterato
 
 def closing_sentence(case: Case, plan: Plan) -> str:
     """What the plan ends with. Goods that expire in the last period count as Safety stock, but are no cover."""
-    network, unit = case.network, case.settings.unit
+    network = case.network
     last, ledger = _last_period(network), ledger_of(network, plan)
-    left = ledger.stock[network.nodes.find(last)]
+    left = ledger.stock[network.nodes.find(last.later(network.periods - 1 - last["period"]))]
+    amount = in_units(case, last, left.round(1))
     if not is_closing_stock(case).any():
         return (
             "A plan buys nothing for the time after its last period, so it runs the stock down. "
-            f"This one leaves {number(round(left.sum(), 1))} {unit} at the outlets."
+            f"This one leaves {amount} at the outlets."
         )
-    cover = left.sum() / last["usual"].sum() if last["usual"].any() else 0.0
+    usual = by_unit(case, last, last["usual"])
+    covers = [total / usual[unit] for unit, total in by_unit(case, last, left).items() if usual[unit]]
     sentence = (
-        f"The plan has a closing stock: it leaves {number(round(left.sum(), 1))} {unit} at the outlets, "
-        f"which is {cover:.1f} periods of average demand."
+        f"The plan has a closing stock: it leaves {amount} at the outlets, "
+        f"which is {np.mean(covers or 0.0):.1f} periods of average demand."
     )
-    if (lacking := np.maximum(last["safety_stock"] - left, 0).sum()) > TOLERANCE * network.typical_quantity:
+    lacking = np.maximum(last["safety_stock"] - left, 0)
+    if lacking.sum() > TOLERANCE * network.typical_quantity:
         sentence += (
-            f" That is {number(round(lacking, 1))} less than was asked for, since so many expire in the last period."
+            f" That is {in_units(case, last, lacking.round(1))} less than was asked for, since so many expire in the "
+            "last period."
         )
     return sentence

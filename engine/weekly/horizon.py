@@ -3,17 +3,22 @@
 Their demand is forecast, repeated, or known to be missing.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.calendar.cells import periods_named
+from engine.case.calendar.reading import read_labels, weekdays_named
+from engine.case.calendar.words import name_of
 from engine.case.case import Case
 from engine.case.names import OWN_SHEETS
+from engine.case.network.sites import CENTRE, OUTLET, POINT
 from engine.case.schema import Overlap, Sheet
+from engine.case.table import Array
 from engine.history.demand import FIELDS
 from engine.history.forecast import Forecast
 from engine.problems import Place, Problem
@@ -24,7 +29,7 @@ Sheets = dict[str, pd.DataFrame]
 
 _TERMS = [
     sheet
-    for sheet in (*schema.NUMBER_SHEETS, schema.DECISIONS)
+    for sheet in (*schema.NUMBER_SHEETS, schema.DECISIONS, schema.CLOSED)
     if schema.PERIOD in sheet.keys and sheet is not schema.DEMAND and sheet.overlap is not Overlap.ADD_UP
 ]
 """The sheets that say how things are done in a period, as against what happens in it."""
@@ -33,6 +38,7 @@ _LINKS = {
     schema.PROCESSING: ("processing_point", "product"),
     schema.TRUCK_LANES: ("processing_point", "distribution_centre"),
     schema.DELIVERY_LANES: ("distribution_centre", "outlet"),
+    schema.LANES: ("from", "to"),
 }
 """The sheets in which no row means no way through, and the keys that a message names their rows by."""
 _OPENING = "opening_stock"
@@ -82,6 +88,9 @@ class Horizon:
 def moved_sheets(horizon: Horizon) -> tuple[Sheets, list[Problem]]:
     """The sheets without the past or any opening stock, and what there is to say about that."""
     sheets, notes = dict(horizon.case.tables), []
+    for sheet, field in ((schema.STOCK, schema.ARRIVES.field), (schema.OPEN_ORDERS, schema.PERIOD.field)):
+        sheets[sheet.name] = _arriving_once(sheets[sheet.name], field, horizon.case)
+    sheets[schema.OFFERS.name] = _still_valid(sheets[schema.OFFERS.name], horizon)
     if horizon.extra:
         notes += _move_closing_stock(sheets, horizon)
         notes += _continue_terms(sheets, horizon)
@@ -93,12 +102,40 @@ def moved_sheets(horizon: Horizon) -> tuple[Sheets, list[Problem]]:
     return sheets, notes
 
 
+def _arriving_once(rows: pd.DataFrame, field: str, case: Case) -> pd.DataFrame:
+    """Goods that are due on a weekday, or in All periods, get the plan's own dates, and so do not come again.
+
+    A weekday that the plan has not reached yet stays one.
+    """
+    calendar = case.calendar
+    cells = sorted(set(rows[field].dropna()) - set(calendar.labels))
+    senses, dates = read_labels(cells).senses, {schema.ALL: list(calendar.labels)}
+    for cell in cells if calendar.weekdays else ():
+        if days := weekdays_named(cell, senses):
+            dates[cell] = [calendar.labels[at] for at in calendar.positions(cell, senses)]
+            dates[cell] += [name_of("weekday", day) for day in days if day not in (calendar.weekdays or ())]
+    periods = pd.Series([dates.get(cell, [cell]) for cell in rows[field]], rows.index, dtype=object)
+    return rows.assign(**{field: periods}).explode(field, ignore_index=True)
+
+
+def _still_valid(offers: pd.DataFrame, horizon: Horizon) -> pd.DataFrame:
+    """The rows whose Valid to has not gone by. One that names a period that is gone is valid from the new first."""
+    calendar, (first, last) = horizon.case.calendar, (schema.VALID_FROM.field, schema.VALID_TO.field)
+    if start := calendar.start(horizon.passed):
+        return offers[~(offers[last].fillna(str(start)).astype(str) < str(start))]
+    offers = offers[~offers[last].isin(horizon.gone)]
+    return offers.assign(**{first: offers[first].mask(offers[first].isin(horizon.gone), horizon.labels[0])})
+
+
 def _is_past(sheet: Sheet, rows: pd.DataFrame, horizon: Horizon) -> pd.Series:
     if sheet is schema.STOCK:
         return rows["arrives"].isna() | rows["arrives"].isin(horizon.gone)
     if schema.PERIOD not in sheet.keys:
         return pd.Series(False, rows.index)
     is_gone, comes_again = rows["period"].isin(horizon.gone), rows["period"].isin(horizon.added)
+    if start := horizon.case.calendar.start(horizon.passed):
+        days = horizon.case.calendar.dates_of(sorted(set(rows["period"]) - set(horizon.case.names["period"])))
+        is_gone |= rows["period"].isin([cell for cell, day in days.items() if day < start])
     if sheet is schema.ORDER_TERMS:  # A fee of 0 for one drop is what an earlier roll left of a fee that was paid.
         comes_again &= (rows["delivery_fee"] != 0) | (rows["processing_point"] == schema.ALL)
     return is_gone & ~comes_again if sheet in _TERMS else is_gone
@@ -122,16 +159,23 @@ def _continue_terms(sheets: Sheets, horizon: Horizon) -> list[Problem]:
         if again := tuple(label for label in horizon.added if label in set(dated["period"])):
             message = f"The rows for {listed(again)} now stand for the next such period. Check that they still hold."
             notes.append(Problem("warning", message, place))
-        keys = [key for key in sheet.key_fields if key != "period"]
-        keys += [column.field for column in sheet.columns if column.is_key]
+        if sheet in (schema.STANDING_ORDERS, schema.CLOSED):
+            continue
+        keys = [key for key in sheet.row_keys if key != "period"]
         regular = dated[2 * dated.groupby(keys, dropna=False)["period"].transform("nunique") > len(old)]
         copies = [
             regular[regular["period"] == model].assign(period=label)
             for label, model in horizon.models.items()
             if label not in old
         ]
-        if any(map(len, copies)):
-            sheets[sheet.name] = pd.concat([rows, *copies], ignore_index=True)
+        if not any(map(len, copies)):
+            continue
+        # A row that was typed ahead for an added period stands.
+        labels = periods_named(horizon.labels, set(rows["period"]) - set(old))
+        both = pd.concat([rows.replace({"period": labels}), *copies], ignore_index=True)
+        both = both[(both.index < len(rows)) | ~both.duplicated(list(sheet.row_keys))]
+        if len(both) > len(rows):
+            sheets[sheet.name] = both
             source = horizon.span(tuple(dict.fromkeys(horizon.models.values())))
             message = f"Rows are typed period by period here, so the added periods have a copy of those for {source}."
             notes.append(Problem("warning", f"{message} Check them.", place))
@@ -154,21 +198,28 @@ def keep_names(sheets: Sheets, horizon: Horizon) -> list[Problem]:
     notes = []
     for key in (schema.PRODUCT, schema.SUPPLIER, schema.POINT, schema.CENTRE, schema.OUTLET):
         own = OWN_SHEETS[key]
-        naming = [sheet for sheet in (*schema.NETWORK_SHEETS, schema.OPEN_ORDERS) if key in sheet.keys]
-        named = {name for sheet in naming for name in sheets[sheet.name][key.field]}
-        if not (lost := [name for name in horizon.case.names[key.field] if name not in named]):
+        gone = _named(horizon.case.tables, key) - _named(sheets, key)
+        if not (lost := [name for name in horizon.case.names[key.field] if name in gone]):
             continue
         rows = pd.DataFrame(dict.fromkeys(own.key_fields, schema.ALL) | {key.field: lost})
         if key is schema.SUPPLIER:
             last = horizon.case.tables[own.name].dropna(subset="price").drop_duplicates(key.field, keep="last")
             rows = rows[[key.field]].merge(last, how="left").fillna(dict.fromkeys(own.key_fields, schema.ALL))
             rows = rows.assign(period=horizon.labels[0], capacity=0.0, price=rows["price"].fillna(0.0))
+            rows = rows.assign(valid_from=np.nan, valid_to=np.nan)
             message = f"No offer is left from {some(lost)}. A row with a Capacity of 0 keeps the name in the case."
             notes.append(Problem("info", message, Place(sheet=own.name)))
         if key is schema.POINT:
             rows = rows.assign(period=horizon.labels[0], receiving_capacity=0.0)
         sheets[own.name] = pd.concat([sheets[own.name], rows], ignore_index=True)
     return notes
+
+
+def _named(sheets: Mapping[str, pd.DataFrame], key: schema.Key) -> set[str]:
+    """The cells by which a name of this kind comes to be in a case. A site that only lanes name is a centre."""
+    naming = schema.NETWORK_SHEETS + (schema.GOODS_SHEETS if key is schema.SUPPLIER else ())
+    fields = (CENTRE, POINT, "from", "to") if key is schema.CENTRE else (key.field,)
+    return {name for sheet in naming for field in fields for name in sheets[sheet.name].get(field, ())}
 
 
 def missing_links(horizon: Horizon, rolled: Case) -> Iterator[Problem]:
@@ -192,7 +243,8 @@ def _pairs(rows: pd.DataFrame, keys: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def _overlap(pair: tuple[str, ...], other: tuple[str, ...]) -> bool:
-    return all(ours == theirs or schema.ALL in (ours, theirs) for ours, theirs in zip(pair, other, strict=True))
+    general = {schema.ALL, schema.ALL_CENTRES, schema.ALL_OUTLETS}
+    return all(ours == theirs or general & {ours, theirs} for ours, theirs in zip(pair, other, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,6 +263,17 @@ def added_demand(horizon: Horizon, draft: Case, forecast: Forecast | None, repea
     known, notes = _forecast_rows(horizon, draft, forecast) if forecast else (missing.iloc[:0], [])
     missing = missing[~missing.set_index(_DEMAND_KEYS).index.isin(known.set_index(_DEMAND_KEYS).index)].reset_index(
         drop=True
+    )
+    is_closed = np.array(
+        [
+            _closed(draft, outlet)[horizon.labels.index(period)]
+            for outlet, _, period in missing[_DEMAND_KEYS].to_numpy()
+        ],
+        dtype=bool,
+    )
+    known, missing = (
+        pd.concat([known, missing[is_closed].assign(demand=0.0)]),
+        missing[~is_closed].reset_index(drop=True),
     )
     if missing.empty:
         return AddedDemand(known, missing, notes)
@@ -244,11 +307,31 @@ def _missing_rows(horizon: Horizon, rolled: Case) -> pd.DataFrame:
 
 
 def _repeated_rows(horizon: Horizon, missing: pd.DataFrame) -> pd.DataFrame:
-    """The missing rows with the figures of the old period that is most like theirs, where no row means 0."""
-    models = {label: label if label in horizon.gone else model for label, model in horizon.models.items()}
-    rows = missing[_DEMAND_KEYS].assign(period=missing["period"].map(models).astype(object))
+    """The missing rows with the figures of the old period that is most like theirs, where no row means 0.
+
+    A period in which the outlet was closed gives way to the same weekday before it, or else to the last open period.
+    """
+    old = horizon.case.names["period"]
+
+    @cache
+    def model(outlet: str, label: str) -> str:
+        usual, is_closed = (
+            old.index(label if label in horizon.gone else horizon.models[label]),
+            _closed(horizon.case, outlet),
+        )
+        earlier = range(usual, -1, -7 if horizon.case.calendar.days == 1 else -1)
+        return old[next((at for at in (*earlier, *reversed(range(len(old)))) if not is_closed[at]), usual)]
+
+    models = pd.Series(list(map(model, missing["outlet"], missing["period"])), missing.index, dtype=object)
+    rows = missing[_DEMAND_KEYS].assign(period=models)
     rows = rows.merge(_demand(horizon.case), how="left")
     return rows.assign(period=missing["period"].to_numpy(), demand=np.nan_to_num(rows["demand"]))
+
+
+def _closed(case: Case, outlet: str) -> Array:
+    """By period, whether an outlet is closed."""
+    network = case.network
+    return network.closures.sites[network.sites.are(OUTLET)][case.names[OUTLET].index(outlet)]
 
 
 def _demand(case: Case) -> pd.DataFrame:

@@ -15,10 +15,10 @@ from engine.analysis import diagnosis
 from engine.analysis.answers import solve
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network import limits
+from engine.case.network import build_network, limits
 from engine.case.network.contracts import contracts
 from engine.case.problem_log import ProblemLog
-from engine.case.rebuilding import rebuilt
+from engine.case.rebuilding import rebuilt, spelt_out
 from engine.case.schema import TOGETHER
 from engine.case.settings import LEVEL_FIELDS
 from engine.case.table import MISSING, Array, Table
@@ -33,8 +33,8 @@ from engine.solving.results.result import Result
 from engine.solving.results.selection import pick
 from engine.solving.search.driver import search
 from engine.views.picking import NOISE
+from engine.views.units import units_of
 from engine.weekly.purchase_orders import sendable
-from engine.weekly.rows import with_rows
 from engine.wording import counted, money, number, some
 
 _KEYS = schema.OFFERS.key_fields
@@ -69,7 +69,11 @@ def read_orders(source: Source | pd.DataFrame, case: Case) -> tuple[Table, tuple
     if isinstance(source, pd.DataFrame):
         source = [("Orders.csv", source.to_csv(index=False).encode())]
     rows = order_rows(source, case, log)
-    typed = Table(case.names, _KEYS, {str(field): values.to_numpy() for field, values in rows.items()})
+    typed = Table(
+        case.expanded[schema.OFFERS.name].names,
+        _KEYS,
+        {str(field): values.to_numpy() for field, values in rows.items()},
+    )
     typed = case.network.sites.from_sheet(schema.OFFERS, typed)
     orders = Table.distinct(typed.names, typed.keys, [typed])
     first = np.unique(orders.find(typed), return_index=True)[1]
@@ -121,13 +125,13 @@ def plan_for(
     if nearest.plan is None:
         return _refused(case, _UNEXPLAINED)
     if too_much := list(surpluses(case, orders, nearest.plan)):
-        return _refused(case, *too_much, *(() if allow_shortages else shortfalls(case, nearest.plan)))
+        return _refused(case, *too_much, *(() if allow_shortages else shortfalls(case, nearest)))
     if allow_shortages:
         restored = rebuilt(eased, {name: case.tables[name] for name in _BUYING_SHEETS})
         return _as_answer(restored.with_settings(gap=case.settings.gap), nearest)
     if not audit(case.network, nearest.plan):  # The orders missed by no more than a rounding error.
         return _as_answer(case, solve(eased, control, start=[nearest.plan]))
-    return _refused(case, *(list(shortfalls(case, nearest.plan)) or [_UNEXPLAINED, *eased.warnings[:1]]))
+    return _refused(case, *(list(shortfalls(case, nearest)) or [_UNEXPLAINED, *eased.warnings[:1]]))
 
 
 def _refused(case: Case, *causes: Problem) -> Result:
@@ -143,12 +147,13 @@ def _as_answer(case: Case, result: Result) -> Result:
 
 def _fixed(case: Case, orders: Table) -> Case:
     """The terms that have been checked are lifted, so that no rounding error in an order can trip over them."""
-    offers, terms = (case.tables[sheet.name] for sheet in (schema.OFFERS, schema.ORDER_TERMS))
+    offers, terms = case.expanded[schema.OFFERS.name], case.tables[schema.ORDER_TERMS.name]
     with_open = orders["quantity"] + case.network.offers.lookup("placed", orders)
-    rows = case.network.frame(orders, schema.OFFERS).astype(object)
-    closed = offers.assign(capacity=0.0, minimum_order=np.nan, order_multiple=np.nan)
+    rows, lifted = case.network.frame(orders, schema.OFFERS).astype(object), np.full(len(offers), np.nan)
+    capacity = case.sheet(schema.OFFERS).total(orders, with_open)
+    offers = offers.assign(capacity=capacity, minimum_order=lifted, order_multiple=lifted)
     sheets = {
-        schema.OFFERS.name: with_rows(schema.OFFERS, closed, rows.assign(capacity=with_open)),
+        schema.OFFERS.name: spelt_out(case, schema.OFFERS, offers),
         schema.ORDER_TERMS.name: terms.assign(minimum_order_value=np.nan),
         schema.CONTRACTS.name: rows.assign(minimum_quantity=with_open),
     }
@@ -169,11 +174,12 @@ def _fixed_under_paper_rules(case: Case, orders: Table) -> Case:
 def broken_terms(case: Case, orders: Table) -> tuple[Problem, ...]:
     """`orders` has the keys of Offers once each, with `quantity` and the `place` where it was typed."""
     log, is_offered = ProblemLog(), case.network.offers.find(orders) != MISSING
+    barred = case.network if is_offered.all() else build_network(case.expanded, case.settings, with_barred=True)
     for row in np.flatnonzero(~is_offered).tolist():
-        reason = _why_not_offered(case, orders.take(np.array([row])))
+        reason = _why_not_offered(case, barred.offers, orders.take(np.array([row])))
         log.add("error", f"{_subject(case, orders.label(row).values())}: {reason}.", orders["place"][row], "offer")
     places = {tuple(orders.label(row).values()): orders["place"][row] for row in range(len(orders))}
-    frame = case.network.frame(orders.take(is_offered), schema.OFFERS, "quantity")
+    frame = case.network.frame(orders.take(is_offered), schema.OFFERS, "quantity", "site_type")
     for breach in audit(case.network, Plan(frame, frame)):
         if term := _BY_NAME.get(breach.rule):
             actual, limit = (
@@ -193,41 +199,56 @@ def _subject(case: Case, names: Iterable[str]) -> str:
     return ", ".join(name for name in (*others, shown) if name != TOGETHER) or "All orders together"
 
 
-def _why_not_offered(case: Case, order: Table) -> str:
-    offers, period = case.sheet(schema.OFFERS), int(order["period"][0])
+def _why_not_offered(case: Case, with_barred: Table, order: Table) -> str:
+    offers = case.sheet(schema.OFFERS)
     if offers.find(order)[0] == MISSING:
-        return "Offers has no such offer. Correct the order, or add the offer"
-    if not case.network.nodes.lookup("handles", order)[0]:
+        alike = offers.take(order.join(offers, ("supplier", "product"))[1])
+        if order["site"][0] in alike["site"]:
+            return "the offer does not hold then. Choose another period, or change its Period, Valid from or Valid to"
+        sites = some(alike.names["site"][site] for site in alike["site"])
+        return (
+            f"this is offered only for {sites}" if sites else "Offers has no such offer. Correct the order, or add it"
+        )
+    if with_barred.find(order)[0] == MISSING:
         return "Processing has no row for this product there and then"
-    if (lead_time := offers.lookup("lead_time", order)[0]) > period and not case.network.paper_rules:
-        due = case.calendar.short_label(period - int(lead_time))
-        return f"this had to be ordered before the plan starts ({due}). If it was, list it in Open orders"
-    decisions = case.sheet(schema.DECISIONS)
-    own = decisions.lookup("decision", order, "")[0]
-    required = decisions.take(decisions["decision"] == "require").keyed(case.network.nodes.keys)
-    if own == "forbid" or (own != "require" and required.find(order)[0] != MISSING):
-        return "your Decisions rule this supplier out"
-    return "the supplier or the processing point has no capacity left for it"
-
-
-def shortfalls(case: Case, nearest: Plan) -> Iterator[Problem]:
-    """What the nearest plan for these orders goes without, beyond what the case allows."""
-    network, ledger = case.network, Ledger(case.network, nearest)
-    outlets = ledger.balance
-    lacks: Mapping[str, Array] = {
-        "demand unmet": ledger.short - outlets["allowed_shortage"],
-        "Safety stock missing": outlets["safety_stock"] - outlets["closing"] - outlets["expired"],
+    offer = {field: values[0] for field, values in with_barred.take(with_barred.find(order)).columns.items()}
+    least = case.network.nodes.lookup("minimum_life", order)[0]
+    reasons = {
+        "closed_supplier": "the supplier is closed then. Choose another period",
+        "closed_site": "the site is closed then. Choose another period",
+        "too_short": (
+            f"these goods keep for {number(offer['use_by'] - offer['period'] + 1)}, and the outlet's Minimum life is "
+            f"{counted(int(least), 'period')}"
+        ),
+        "too_early": (
+            f"with a Lead time of {counted(int(offer['lead_time']), 'open period')}, this had to be ordered before the "
+            "plan starts. If it was, list it in Open orders"
+        ),
+        "ruled_out": "your Decisions rule this supplier out",
     }
-    for what, amounts in lacks.items():
+    full = "the supplier or the processing point has no capacity left for it"
+    return next((reason for bar, reason in reasons.items() if offer[bar]), full)
+
+
+def shortfalls(case: Case, nearest: Result) -> Iterator[Problem]:
+    """What the nearest plan for these orders, which is of an eased case, goes without beyond what this one allows."""
+    assert nearest.plan
+    network, ledger = case.network, Ledger(case.network, nearest.plan)
+    outlets, units = ledger.balance, dict(zip(case.names["product"], units_of(case), strict=True))
+    lacks: Mapping[tuple[str, schema.Sheet], Array] = {
+        ("demand unmet", schema.DEMAND): ledger.short - outlets["allowed_shortage"],
+        ("bookings unmet", schema.BOOKINGS): outlets["booked"] - nearest.case.network.nodes["booked"],
+        ("Safety stock missing", schema.OUTLETS): outlets["safety_stock"] - outlets["closing"] - outlets["expired"],
+    }
+    for (what, sheet), amounts in lacks.items():
         rows = outlets.assign(amount=amounts).take(amounts > TOLERANCE * network.typical_quantities(outlets))
         for product, own in rows.frame([*rows.keys, "amount"]).groupby("product", observed=True):
             when = some(_subject(case, [period]) for period in own["period"].sort_values())
             message = (
                 f"{product}: however they are shipped, your orders leave {number(own['amount'].sum())} "
-                f"{case.settings.unit} of {what}. The nearest plan has that at {some(own['site'])}, in {when}. "
+                f"{units[str(product)]} of {what}. The nearest plan has that at {some(own['site'])}, in {when}. "
                 "Order more or at other times, or allow shortages."
             )
-            sheet = schema.DEMAND if "demand" in what else schema.OUTLETS
             yield Problem("error", message, Place(sheet=sheet.name))
 
 
@@ -238,7 +259,7 @@ def surpluses(case: Case, orders: Table, nearest: Plan) -> Iterator[Problem]:
     for row in np.flatnonzero(excess > TOLERANCE * network.typical_quantities(orders)).tolist():
         message = (
             f"{_subject(case, orders.label(row).values())}: {number(excess[row])} of the "
-            f"{number(orders['quantity'][row])} {case.settings.unit} have nowhere to go. No lane can carry them in "
-            "time, or no site has room to keep them. Order less, or add trucks or storage."
+            f"{number(orders['quantity'][row])} {units_of(case, orders)[row]} have nowhere to go. No lane can carry "
+            "them in time, or no site has room to keep them. Order less, or add trucks or storage."
         )
         yield Problem("error", message, orders["place"][row])

@@ -1,4 +1,4 @@
-"""A plan's orders as they are sent, one for each supplier, processing point and order date, and how they changed."""
+"""A plan's orders as they are sent, one for each supplier, place of delivery and order date, and how they changed."""
 
 import base64
 import hashlib
@@ -10,17 +10,19 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network.supply import spend
+from engine.case.network.supply import is_delivered_free, spend
 from engine.case.spelling import identity
 from engine.case.table import Array, Table
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.views.picking import NOISE, round_down, round_up
-from engine.views.units import is_counted
+from engine.views.units import counted_products, units_of
 from engine.wording import counted, money
 
 _HEAD = ["number", "supplier", "processing_point", "order_period", "is_due"]
 _LINE = ["period", "product", "packs", "pack_size", "quantity", "planned", "list_price", "price", "spend"]
+_AS_SENT = ["unit", "supplier_s_code", "price_per"]
+_MONEY = ["supplier_currency", "exchange_rate"]
 FEES = ["order_cost", "delivery_fee"]
 _KEYS = list(schema.OFFERS.key_fields)
 
@@ -29,11 +31,14 @@ _KEYS = list(schema.OFFERS.key_fields)
 class PurchaseOrders:
     """Those to place in the first period, which are `is_due`, come first.
 
-    - `lines` has each order's `number`, `supplier`, `processing_point`, `order_period` and `is_due`. Its own columns
-      are `line`, the `period` of delivery, `product`, `packs` and `pack_size` (NaN with no Order multiple), `quantity`,
-      the unrounded `planned` quantity, `list_price`, `price` and `spend` after breaks, `order_cost` and `delivery_fee`.
-      A delivery's fee stands on the first line that is ordered for it.
-    - `orders` has the first five, and `lines`, `first_delivery`, `goods`, `fees` and `total`.
+    - `lines` has each order's `number`, `supplier`, `processing_point` (which may be any site), `order_period` and
+      `is_due`. Its own columns are `line`, the `period` of delivery, `product`, `packs` and `pack_size` (NaN with no
+      Order multiple), `quantity`, the unrounded `planned` quantity, `list_price`, `price` and `spend` after breaks,
+      `order_cost` and `delivery_fee`. A delivery's fee stands on the first line that is ordered for it.
+    - Those sums are in the case's currency, and prices are for one `unit`. What the supplier is sent goes by the
+      columns `supplier_s_code`, `price_per`, `supplier_currency` and `exchange_rate`.
+    - `orders` has the first five and the last two, and `lines`, `first_delivery`, `goods`, `fees` and `total`.
+      `supplier_total` is that total in the supplier's currency.
     - `note` says what rounding has changed, if anything.
     """
 
@@ -44,10 +49,19 @@ class PurchaseOrders:
     @property
     def orders(self) -> pd.DataFrame:
         lines = self.lines.assign(fees=self.lines[FEES].sum(axis=1))
-        orders = lines.groupby(_HEAD, sort=False, observed=True, as_index=False).agg(
+        orders = lines.groupby([*_HEAD, *_MONEY], sort=False, observed=True, as_index=False).agg(
             lines=("line", "size"), first_delivery=("period", "first"), goods=("spend", "sum"), fees=("fees", "sum")
         )
-        return orders.assign(total=orders["goods"] + orders["fees"])
+        total = orders["goods"] + orders["fees"]
+        return orders.assign(total=total, supplier_total=total / orders["exchange_rate"])
+
+    @property
+    def as_sent(self) -> pd.DataFrame:
+        """The lines with every sum in the supplier's currency, and the `quoted` price for `price_per` units."""
+        sums = {
+            field: self.lines[field] / self.lines["exchange_rate"] for field in ("list_price", "price", "spend", *FEES)
+        }
+        return self.lines.assign(**sums, quoted=sums["price"] * self.lines["price_per"])
 
     def due(self) -> "PurchaseOrders":
         """Only those to place now."""
@@ -58,10 +72,12 @@ class PurchaseOrders:
 
 
 def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
-    """The plan's orders by supplier, processing point and order date, in quantities that a supplier can send."""
+    """The plan's orders by supplier, place of delivery and order date, in quantities that a supplier can send."""
     network, ledger = case.network, ledger_of(case.network, plan)
     offers, planned = network.offers, ledger.ordered
-    quantity = sendable(offers, planned) if is_counted(case.settings.unit) else planned
+    quantity = np.where(counted_products(case)[offers["product"]], sendable(offers, planned), planned)
+    drops, currencies = network.drops, case.details(schema.SUPPLIER_DETAILS, "currency")
+    drops = drops.assign(fee=drops["delivery_fee"] * ~is_delivered_free(drops, offers, quantity))
     rows = offers.assign(
         order_period=offers["due"],
         planned=planned,
@@ -79,9 +95,13 @@ def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
         packs=np.round(rows["quantity"] / pack_size),
         list_price=rows["price"],
         price=rows["spend"] / rows["quantity"],
-        delivery_fee=np.where(opens_drop, network.drops.lookup("delivery_fee", rows, 0.0), 0.0),
+        delivery_fee=np.where(opens_drop, drops.lookup("fee", rows, 0.0), 0.0),
+        unit=units_of(case, rows),
+        supplier_currency=np.array(
+            [currencies.get(name, case.settings.currency) for name in case.names["supplier"]], dtype=object
+        )[rows["supplier"]],
     )
-    lines = network.sites.frame(rows, [*_HEAD, *_LINE, *FEES])
+    lines = network.sites.frame(rows, [*_HEAD, *_LINE, *FEES, *_AS_SENT, *_MONEY])
     lines.insert(len(_HEAD), "line", lines.groupby("number").cumcount() + 1)
     rounded = int((np.abs(quantity - planned) > NOISE).sum())
     return PurchaseOrders(case, lines, _note(case, rounded, rows["spend"].sum() - ledger.spend.sum()))

@@ -13,13 +13,14 @@ from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS_SHEET, Settings
 from engine.history.forecast import Forecast
 from engine.plan.plan import Plan
-from engine.problems import FreshplanError, Place, Problem
+from engine.problems import CaseError, FreshplanError, Place, Problem
 from engine.reporting.case_workbook import case_workbook
+from engine.views.units import in_units
 from engine.weekly.carried import MINIMUMS, Carried, contracts_left
 from engine.weekly.closing_stock import cover_of, with_closing_stock
 from engine.weekly.horizon import Horizon, Sheets, added_demand, keep_names, missing_links, moved_sheets
 from engine.weekly.rows import with_rows
-from engine.wording import LEVEL_NAMES, counted, listed, money, number
+from engine.wording import LEVEL_NAMES, counted, listed, money
 
 _MONEY_GOALS = {field: LEVEL_NAMES[field] for field in LEVEL_FIELDS[:2]} | {"budget": "Budget"}
 
@@ -73,12 +74,12 @@ def roll(
 
     settings, contracts = _with_period_length(horizon), sheets[schema.CONTRACTS.name]
     no_minimums = contracts.assign(**dict.fromkeys(MINIMUMS, np.nan))
-    draft = build_case(sheets | {schema.CONTRACTS.name: no_minimums}, settings)
+    draft = _built(sheets | {schema.CONTRACTS.name: no_minimums}, settings)
     sheets[schema.CONTRACTS.name], on_contracts = contracts_left(contracts, draft, carried)
     demand = added_demand(horizon, draft, forecast, repeat_demand)
     _append(sheets, schema.DEMAND, demand.known)
     settings, on_goals = _goals(settings, horizon, draft, carried.spent)
-    rolled = build_case(sheets, settings)
+    rolled = _built(sheets, settings)
     if extend and (cover := cover_of(case)):
         rolled = with_closing_stock(rolled, cover)
     if demand.warning:  # It takes the place of the general one about periods with no demand.
@@ -103,6 +104,15 @@ def _check(case: Case, periods: int, extend: bool, wants_demand: bool) -> None:
         raise FreshplanError(f"No period would be left of the plan's {length}. Add periods at the end, with --extend.")
     if wants_demand and not extend:
         raise FreshplanError("A sales history or repeated demand is for added periods. Add some, with --extend.")
+
+
+def _built(sheets: Sheets, settings: Settings) -> Case:
+    """Rows that lay outside the old plan are checked only now."""
+    try:
+        return build_case(sheets, settings)
+    except CaseError as error:
+        lead = Problem("error", "The next case would have errors. Correct them in this one, and then move on.")
+        raise CaseError([lead, *(problem for problem in error.problems if problem.severity == "error")]) from None
 
 
 def _append(sheets: Sheets, sheet: schema.Sheet, rows: pd.DataFrame) -> None:
@@ -137,8 +147,10 @@ def _goals(settings: Settings, horizon: Horizon, draft: Case, spent: float) -> t
 
 
 def _on_lead_times(horizon: Horizon, rolled: Case) -> Iterator[Problem]:
-    offers, first_added = rolled.expanded[schema.OFFERS.name], len(horizon.labels) - horizon.extra
-    if ((offers["period"] >= first_added) & (offers["period"] < offers["lead_time"])).any():
+    closures, first_added = rolled.network.closures, len(horizon.labels) - horizon.extra
+    offers = closures.with_due_dates(rolled.sheet(schema.OFFERS), rolled.calendar.days_of_week)
+    is_open = ~closures.of_supplier(offers) & ~closures.of_site(offers)
+    if ((offers["period"] >= first_added) & offers["too_early"] & is_open).any():
         message = (
             "Some orders for the added periods had to be placed already, and the old plan did not reach that far. "
             "List any that you placed. To avoid this, plan further ahead than you move on, or keep a closing stock."
@@ -158,10 +170,11 @@ def _on_free_shortages(rolled: Case) -> Iterator[Problem]:
 
 
 def _summary(horizon: Horizon, rolled: Case) -> str:
-    stock, orders = (rolled.tables[sheet.name] for sheet in (schema.STOCK, schema.OPEN_ORDERS))
-    is_there = stock["arrives"].isna()
-    on_hand, on_the_road = (number(round(stock["quantity"][rows].sum(), 1)) for rows in (is_there, ~is_there))
+    typed, orders = (rolled.tables[sheet.name] for sheet in (schema.STOCK, schema.OPEN_ORDERS))
+    is_there, is_general = typed["arrives"].isna(), typed["product"] == schema.ALL
+    stock = typed[is_there], typed[~is_there & ~is_general]
+    on_hand, on_the_road = (in_units(rolled, rows, rows["quantity"].round(1)) for rows in stock)
     return (
-        f"The next plan is for {horizon.span(horizon.labels)}. It starts with {on_hand} {rolled.settings.unit} in "
-        f"stock, {on_the_road} on the road, and {counted(len(orders), 'order line')} placed and still to arrive."
+        f"The next plan is for {horizon.span(horizon.labels)}. It starts with {on_hand} in stock, "
+        f"{on_the_road} on the road, and {counted(len(orders), 'order line')} placed and still to arrive."
     )

@@ -9,16 +9,17 @@ import pandas as pd
 
 from engine.analysis.answers import solve
 from engine.case.case import Case
-from engine.case.table import Table, dot
+from engine.case.table import Array, Table, dot
 from engine.plan.ledger import TOLERANCE, Ledger
 from engine.plan.plan import COST_PARTS, Plan
 from engine.reading.sources import Source
 from engine.solving.control import Control
 from engine.solving.results.result import Result
 from engine.views.costs import PART_LABELS
-from engine.views.listings import Measure, titled, word
+from engine.views.listings import Measure, word
+from engine.views.units import by_unit, in_units
 from engine.weekly.own_orders import plan_for, read_orders
-from engine.wording import money, number, percent, some
+from engine.wording import money, percent, some
 
 _QUANTITIES = {
     "bought": "Bought",
@@ -52,7 +53,9 @@ class PricedOrders:
 
     @cached_property
     def _products(self) -> dict[str, Table]:
-        return {side: _by_product(ledger) for side, ledger in self._sides.items()}
+        """A plan with shortages may have written bookings off its own case, and those are unmet too."""
+        demand = np.max([ledger.network.nodes["demand"] for ledger in self._sides.values()], axis=0)
+        return {side: _by_product(ledger, demand) for side, ledger in self._sides.items()}
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
@@ -106,13 +109,14 @@ class PricedOrders:
         return money(abs(amount), self.own.case.settings.currency)
 
     def _pair(self, *figures: str) -> tuple[str, ...]:
-        return tuple(number(round(self.comparison[side][list(figures)].sum(), 2)) for side in self._sides)
+        totals = ((rows, np.sum([rows[figure] for figure in figures], axis=0)) for rows in self._products.values())
+        return tuple(in_units(self.own.case, rows, total.round(2)) for rows, total in totals)
 
     def _on_saving(self) -> list[str]:
         if self.saving is None:
             if products := self._differing("unmet"):
                 own, best = self._pair("unmet")
-                reason = f"Yours leave {own} {self.own.case.settings.unit} unmet and the plan {best}"
+                reason = f"Yours leave {own} unmet and the plan {best}"
             else:
                 products, reason = self._differing("below_safety"), "They do not keep the same Safety stock"
             return [f"The two are not like for like, so no saving is claimed. {reason}, differing in {some(products)}."]
@@ -141,8 +145,7 @@ class PricedOrders:
 
     def _on_waste(self) -> str:
         own, best = self._pair("expired", "spoiled", "rejected")
-        unit = self.own.case.settings.unit
-        return f"What expires, spoils or is rejected comes to {own} {unit} with your orders, and {best} with the plan."
+        return f"What expires, spoils or is rejected comes to {own} with your orders, and {best} with the plan."
 
     def __repr__(self) -> str:
         return f"PricedOrders(own={self.own.plan!r}, best={self.best.plan if self.best else None!r})"
@@ -170,11 +173,11 @@ def price_orders(
     return PricedOrders(own, solve(case, control, allow_shortages=allow_shortages, start=[own.plan, *start]))
 
 
-def _by_product(ledger: Ledger) -> Table:
+def _by_product(ledger: Ledger, demand: Array) -> Table:
     network, nodes, late = ledger.network, ledger.balance, ledger.late_moves
     products = Table.grid(network.names, ("product",))
     figures = {
-        "unmet": np.maximum(nodes["demand"] - nodes["sold"], 0),
+        "unmet": np.maximum(demand - nodes["sold"], 0),
         "below_safety": np.maximum(nodes["safety_stock"] - nodes["closing"] - nodes["expired"], 0),
         "expired": nodes["expired"],
         "spoiled": nodes["spoiled"],
@@ -191,12 +194,17 @@ def _by_product(ledger: Ledger) -> Table:
 
 def comparison_table(priced: PricedOrders) -> pd.DataFrame:
     """The figures that either plan has, as text, since each row has a measure of its own."""
-    settings, rows = priced.own.case.settings, []
-    for row in priced.comparison[priced.comparison[["own", "best"]].round(6).any(axis=1)].to_dict("records"):
-        measure = row["measure"]
-        label = titled(row["label"], measure, settings) if measure == "quantity" else row["label"]
-        own, best = (word(row[side], measure, settings.currency) for side in ("own", "best"))
-        difference = word(round(row["difference"], 6), _DIFFERENCES.get(measure, measure), settings.currency)
-        is_unsigned = measure == "quantity" and round(row["difference"], 1) > 0
-        rows.append((label, own, best, f"+{difference}" if is_unsigned else difference))
+    case, rows = priced.own.case, []
+    for figure, row in priced.comparison.iterrows():
+        measure, pairs = row["measure"], {row["label"]: (row["own"], row["best"])}
+        if measure == "quantity":
+            mine, theirs = (by_unit(case, table, table[str(figure)]) for table in priced._products.values())
+            pairs = {f"{row['label']} ({unit})" if unit else row["label"]: (mine[unit], theirs[unit]) for unit in mine}
+        for label, pair in pairs.items():
+            if np.round(pair, 6).any():
+                own, best = (word(value, measure, case.settings.currency) for value in pair)
+                change = round(pair[0] - pair[1], 6)
+                difference = word(change, _DIFFERENCES.get(measure, measure), case.settings.currency)
+                is_unsigned = measure == "quantity" and round(change, 1) > 0
+                rows.append((label, own, best, f"+{difference}" if is_unsigned else difference))
     return pd.DataFrame(rows, columns=["Figure", "Your orders", "The plan", "Yours less the plan"])

@@ -24,6 +24,12 @@ def solved(settings=None, **sheets):
     return case, result.plan
 
 
+def shops(settings=None, **sheets):
+    """The case of `chain` with no processing point, centre or lane: one shop, unless the sheets say otherwise."""
+    bare = dict(processing=[], truck_lanes=[], delivery_lanes=[], demand=[dict(demand=100)])
+    return chain(settings, **bare | sheets)
+
+
 def rows(frame, *fields):
     """These columns as tuples, with None for an empty cell and figures to six places."""
     cells = frame[list(fields)].astype(object).where(frame[list(fields)].notna(), None)

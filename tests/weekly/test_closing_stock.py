@@ -45,7 +45,7 @@ def test_what_expires_at_the_end_is_not_counted_as_cover():
     covered = with_closing_stock(case, 1)
     sentence = closing_sentence(covered, solve(covered).plan)
     assert "leaves 70 units" in sentence
-    assert "30 less than was asked for" in sentence
+    assert "30 units less than was asked for" in sentence
 
 
 def test_a_negative_cover_is_refused():

@@ -6,7 +6,8 @@ import pytest
 
 from engine.case.table import Table
 from engine.plan.plan import DELIVERIES, SHIPMENTS
-from engine.views.picking import is_counted, whole_units
+from engine.views.picking import whole_units
+from engine.views.units import is_counted
 from tests.cases import chain, periods
 from tests.weekly.plans import solved
 

@@ -8,6 +8,7 @@ import pandas as pd
 from engine.case import schema
 from engine.case.case import Case
 from engine.case.rebuilding import rebuilt
+from engine.views.units import common_unit, units_of
 from engine.weekly.roll import Roll
 
 _GOODS = (schema.STOCK.name, schema.OPEN_ORDERS.name)
@@ -16,25 +17,32 @@ _GOODS = (schema.STOCK.name, schema.OPEN_ORDERS.name)
 def count_sheet(case: Case) -> pd.DataFrame:
     """Each row of Stock and then of Open orders, as a person would look for it, with an empty column Counted."""
     stock, orders = (case.tables[name] for name in _GOODS)
+    sites = orders["processing_point"] if orders["processing_point"].nunique() > 1 else [""] * len(orders)
     rows = pd.concat(
         [
             stock.assign(where=stock["site"], period=stock["arrives"]),
-            orders.assign(where=[f"On order from {supplier}" for supplier in orders["supplier"]]),
+            orders.assign(where=[_on_order(*row) for row in zip(orders["supplier"], sites, strict=True)]),
         ],
         ignore_index=True,
     )
+    units = dict(zip(case.names["product"], units_of(case), strict=True))
     return pd.DataFrame(
         {
             "Where": rows["where"],
             "Product": rows["product"],
             "Expected": rows["quantity"].astype(float).round(2),
             "Counted": np.nan,
+            **({} if common_unit(case) is not None else {"Unit": rows["product"].map(units)}),
             "Sell by": [
                 _sell_by(case, *row) for row in zip(rows["period"], rows["life_left"], rows["use_by"], strict=True)
             ],
             "Arrives": rows["period"].fillna("").map(case.calendar.short),
         }
     )
+
+
+def _on_order(supplier: str, site: str) -> str:
+    return f"On order from {supplier}{f', for {site}' if site else ''}"
 
 
 def _sell_by(case: Case, arrives: object, life_left: float, use_by: object) -> str:

@@ -70,7 +70,7 @@ def show(workspace: Workspace, case: Case, plan: Plan) -> None:
 
 def _uploader(workspace: Workspace, case: Case, plan: Plan) -> None:
     upload = st.file_uploader(
-        "What would you order? Give Supplier, Product, Processing point, Period (of arrival) and Quantity.",
+        f"What would you order? Give Supplier, Product, {case.delivery_key.name}, Period (of arrival) and Quantity.",
         FILE_TYPES,
         key=f"own-orders-{workspace.uploads}",
     )

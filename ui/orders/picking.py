@@ -16,9 +16,14 @@ def show(case: Case, plan: Plan) -> None:
     picking, periods = whole_units(case, plan), case.names["period"]
     entry = remembered(current().scratch, f"picking-period-{hash(periods)}", periods[0])
     period = st.selectbox("Leaving on", periods, format_func=case.calendar.short, width=260, **entry)
-    narrow = widgets.filters(case, ["processing_point", "distribution_centre", "outlet"], page="picking")
-    shipments, deliveries = (narrow(rows[rows["period"] == period]) for rows in (picking.shipments, picking.deliveries))
-    for title, listing in picking_lists(case, shipments, deliveries, with_period=False).items():
+    moves = picking.moves[picking.moves["period"] == period]
+    with st.container(horizontal=True):
+        for end in ("from", "to"):
+            if len(sites := list(picking.moves[end].sort_values().unique())) > 1:
+                entry = remembered(current().scratch, f"picking-{end}-{hash(tuple(sites))}", [])
+                chosen = st.multiselect(end.title(), sites, placeholder="All", **entry)
+                moves = moves[moves[end].isin(chosen or sites)]
+    for title, listing in picking_lists(case, moves, with_period=False).items():
         widgets.section(title)
         if len(listing.frame):
             parts.table(case, listing)

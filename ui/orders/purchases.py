@@ -9,9 +9,11 @@ import pandas as pd
 import streamlit as st
 
 from engine.case.case import Case
+from engine.case.schema import STANDING_ORDERS
 from engine.plan.plan import Plan
 from engine.views.listings import Columns, Listing, in_use, listing, without
-from engine.weekly.order_files import change_list, order_list, orders_csv, orders_workbook
+from engine.views.units import common_unit
+from engine.weekly.order_files import change_list, idle_columns, order_list, orders_csv, orders_workbook, parties
 from engine.weekly.purchase_orders import PurchaseOrders, order_changes, purchase_orders
 from engine.wording import counted, money, period_prefix, some
 from ui import widgets
@@ -25,11 +27,14 @@ LAST_ORDERS = "orders of the last plan"
 _MOST_IN_FULL = 6
 _LINES: Columns = {
     "product": ("Product", "text"),
+    "supplier_s_code": ("Supplier's code", "text"),
     "quantity": ("Quantity", "quantity"),
+    "unit": ("Unit", "text"),
     "period": ("Delivery", "period"),
     "packs": ("Packs", "count"),
     "pack_size": ("Pack size", "count"),
-    "price": ("Price", "price"),
+    "quoted": ("Price", "price"),
+    "price_per": ("Per", "count"),
     "spend": ("Amount", "price"),
 }
 
@@ -58,8 +63,9 @@ def show(workspace: Workspace, case: Case, plan: Plan) -> None:
         widgets.section("Further orders" if len(due) > _MOST_IN_FULL else "To place later", _count(case, others))
         parts.table(case, order_list(case, others))
         _chosen_order(workspace, orders, others)
-    if orders.note:
-        parts.note(orders.note)
+    standing = "Standing orders come unasked, and are not listed." * bool(len(case.expanded[STANDING_ORDERS.name]))
+    if orders.note or standing:
+        parts.note(orders.note, standing)
 
 
 def _first_period(case: Case) -> str:
@@ -94,17 +100,21 @@ def _downloads(workspace: Workspace, orders: PurchaseOrders, plan: Plan) -> None
 
 
 def _order(orders: PurchaseOrders, head: Mapping[Any, Any]) -> None:
-    case, currency = orders.case, orders.case.settings.currency
-    lines = orders.lines[orders.lines["number"] == head["number"]]
+    case, currency = orders.case, head["supplier_currency"]
+    lines = orders.as_sent[orders.lines["number"] == head["number"]]
     dates = [case.calendar.short(period) for period in lines["period"].unique()]
-    delivery = f"to {head['processing_point']}, for {period_prefix(dates)}{some(dates)}"
-    fees = f" The total includes {money(head['fees'], currency)} in fees." if head["fees"] else ""
+    facts = parties(case, head)
+    place = ", ".join(facts[label] for label in ("Deliver to", "Delivery address") if label in facts)
+    delivery = f"to {place}, for {period_prefix(dates)}{some(dates)}"
+    fees = (
+        f" The total includes {money(head['fees'] / head['exchange_rate'], currency)} in fees." if head["fees"] else ""
+    )
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
             st.markdown(f"**{plain(head['supplier'])}**", width="content")
-            st.markdown(f"**{plain(money(head['total'], currency))}**", width="content")
-        parts.note(f"{head['number']}, {delivery}.{fees}")
-        parts.table(case, _line_list(case, lines))
+            st.markdown(f"**{plain(money(head['supplier_total'], currency))}**", width="content")
+        parts.note(f"{head['number']}, {delivery}.{fees}", f"Send to {facts['Email']}" if "Email" in facts else "")
+        parts.table(case, _line_list(case, lines, currency))
 
 
 def _chosen_order(workspace: Workspace, orders: PurchaseOrders, heads: pd.DataFrame) -> None:
@@ -134,7 +144,8 @@ def _changes(workspace: Workspace, case: Case, plan: Plan) -> None:
         parts.table(case, change_list(case, changes))
 
 
-def _line_list(case: Case, lines: pd.DataFrame) -> Listing:
+def _line_list(case: Case, lines: pd.DataFrame, currency: str) -> Listing:
     """One order's lines. A delivery date that they all share is left to its heading."""
     columns = _LINES if lines["period"].nunique() > 1 else without(_LINES, "period")
-    return listing(lines, in_use(columns, lines, "packs", "pack_size"), case.settings)
+    columns = in_use(without(columns, *idle_columns(case, lines)), lines, "packs", "pack_size")
+    return listing(lines, columns, replace(case.settings, currency=currency, unit=common_unit(case) or ""))

@@ -1,6 +1,6 @@
 """The manager's own orders, under the names of a case. Unlike a history, they are refused for any bad cell."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,9 +37,10 @@ class _StrictCells(Cells):
 
 
 def order_rows(source: Source, case: Case, log: ProblemLog) -> pd.DataFrame:
-    """The keys of Offers as positions in the case's names, `quantity`, `planned` and `place`. Raises CaseError.
+    """The keys of Offers as positions in that sheet's expanded names, `quantity`, `planned` and `place`.
 
-    A key's column may be left out if the case has only one such name. All or a weekday repeats an order.
+    Raises CaseError. A key's column may be left out if the case has only one such name, or buys for one site. All
+    or a weekday repeats an order.
     """
     tables = [
         {field: _StrictCells(**vars(cells)) for field, cells in table.items()}
@@ -65,21 +66,25 @@ def _rows(table: Table, case: Case, log: ProblemLog) -> pd.DataFrame:
 
 def _positions(table: Table, key: Key, case: Case, log: ProblemLog) -> Sequence[object]:
     """For each row its name's position, or for a period a list of them. None where there is an error."""
-    names, quantities = case.names[key.field], table["quantity"]
+    offers, quantities = case.expanded[schema.OFFERS.name], table["quantity"]
+    names, is_site = offers.names[key.field], key is schema.POINT
+    in_use = np.unique(offers[key.field]).tolist() if is_site and len(offers) else list(range(len(names)))
+    header = case.delivery_key.name if is_site else key.name
     if key.field not in table:
-        if len(names) > 1:
-            message = f"There is no column for {key.name}, and the case has {len(names):,} of them. Add one."
+        if len(in_use) > 1:
+            message = f"There is no column for {header}, and the case has {len(in_use):,} of them. Add one."
             log.add("error", message, quantities.layout.place_of(quantities.layout.headings[0]))
-        return [0] * len(quantities.codes)
+        return in_use[:1] * len(quantities.codes)
     cells = table[key.field]
     typed = read_names(cells, log, _REFUSED)
     texts = list(typed.categories)
-    found = _periods(texts, case.calendar) if key is schema.PERIOD else _names(texts, names)
+    found = _periods(texts, case.calendar) if key is schema.PERIOD else _names(texts, names, in_use, case.by_code(key))
+    what = "site" if header == schema.DELIVER_TO.name else header.lower()
     span = f"The plan runs from {quoted(names[0])} to {quoted(names[-1])}. Give the period of arrival."
 
     def unknown(at: int) -> str:
         remedy = span if key is schema.PERIOD else did_you_mean(str(typed[at]), names, "Spell it as the case does.")
-        return f"The case has no {key.name.lower()} {cells.shown(at)}. {remedy}"
+        return f"The case has no {what} {cells.shown(at)}. {remedy}"
 
     positions = [found[code] if code >= 0 else None for code in typed.codes]
     is_unknown = np.array([code >= 0 and found[code] is None for code in typed.codes], dtype=bool)
@@ -87,9 +92,10 @@ def _positions(table: Table, key: Key, case: Case, log: ProblemLog) -> Sequence[
     return positions
 
 
-def _names(texts: Sequence[str], names: Sequence[str]) -> list[int | None]:
-    """A CSV file has an apostrophe before a name that looks like a formula."""
-    positions = {identity(name): position for position, name in enumerate(names)}
+def _names(texts: Sequence[str], names: Sequence[str], in_use: list[int], coded: Mapping[str, str]) -> list[int | None]:
+    """Of two sites with one name, the one `in_use` is meant. A CSV file has an apostrophe before a would-be formula."""
+    positions = {identity(names[at]): at for at in (*range(len(names)), *reversed(in_use))}
+    positions = {code: positions[identity(name)] for code, name in coded.items()} | positions
     return [positions.get(identity(text), positions.get(identity(text.removeprefix("'")))) for text in texts]
 
 
