@@ -72,8 +72,8 @@ def _pools(formulation: Formulation, closed: Array) -> tuple[Array, Array, Array
     moves, stock, expired = (
         tables[name].take(~closed[formulation.columns[name]]) for name in ("moves", "stock", "expired")
     )
-    by_truck = arriving(moves.take(network.freight.find(moves) != MISSING))
-    others = network.offers, network.receipts, leaving(moves), by_truck, stock, stock.later(1), expired
+    in_loads = arriving(moves.take((network.freight.find(moves) != MISSING) | (moves["multiple"] > 0)))
+    others = network.offers, network.receipts, leaving(moves), in_loads, stock, stock.later(1), expired
     is_plain = np.append((nodes["demand"] > 0) & (sum(nodes.count(rows) for rows in others) == 0), False)
 
     moves, shortages = tables["moves"], tables["shortages"]

@@ -94,6 +94,7 @@ def _fractional(values: Array) -> Array:
 @dataclass(frozen=True, eq=False)
 class Sourcing:
     """The choices in buying, among some of a formulation's columns: suppliers, other switches such as drops, and lots.
+    The crates on lanes are rounded with them.
 
     `terms` are the rows that speak only of what is bought, such as contracts and minimum order values.
     """
@@ -111,6 +112,8 @@ class Sourcing:
     lots: Array
     lot_order: Array
     lot_period: Array
+    crates: Array
+    crate_period: Array
     terms: Rows
 
     @classmethod
@@ -136,6 +139,8 @@ class Sourcing:
             lots=lots[lots != MISSING],
             lot_order=orders[in_lots["offer"]],
             lot_period=in_lots["period"],
+            crates=np.flatnonzero(formulation.mask("crates")[columns]),
+            crate_period=formulation.periods[formulation.mask("crates") & columns],
             terms=rows.take(np.bincount(rows.row[np.isin(rows.column, others)], minlength=len(rows)) == 0),
         )
 
@@ -153,7 +158,7 @@ class Sourcing:
         return self._out_of_reach(values) or self._suppliers(values, lp, lp.upper[self.order])
 
     def the_rest(self, values: Array, lp: LinearProgram) -> list[Choice]:
-        return self.other_switches(values, lp) or self._lots(values)
+        return self.other_switches(values, lp) or self._crates(values) or self._lots(values)
 
     def other_switches(self, values: Array, lp: LinearProgram) -> list[Choice]:
         """The most nearly on come first. A drop that is still in use is needed."""
@@ -186,6 +191,13 @@ class Sourcing:
         is_worth_it = (share >= WORTH_AN_ORDER) | ((fee > 0) & (fee <= SMALL_FEE * value))
         keep = crowded | np.where(part_paid, is_worth_it, ordered >= self.minimum / 2)
         return [Choice(self.chosen[row], 0.0, keep[row]) for row in rows]
+
+    def _crates(self, values: Array) -> list[Choice]:
+        """Those of the next period go up, the fullest first, since the surplus goes to stock."""
+        rows = np.flatnonzero(_fractional(values[self.crates]))
+        columns = self.crates[rows[np.isin(self.crate_period[rows], np.unique(self.crate_period[rows])[:1])]]
+        below, part = np.divmod(values[columns], 1)
+        return [Choice(columns[at], below[at], True, stays=True) for at in np.argsort(-part, kind="stable")]
 
     def _lots(self, values: Array) -> list[Choice]:
         """The lots of the next two periods. Up is the safe way, since the surplus goes to stock, if the terms allow."""
