@@ -26,9 +26,9 @@ def unmet(model: Model) -> Variables:
 
 
 def cancelled(model: Model) -> Variables:
-    """How much of each booking is given up, for each of its products."""
+    """How much of each product of each booking is given up."""
     bookings = model.network.bookings
-    return model.easing(BOOKINGS, bookings, most=bookings["quantity"])
+    return model.easing(BOOKINGS, bookings, most=bookings["per"] * bookings["quantity"])
 
 
 @RULES.rule()
@@ -59,7 +59,7 @@ def balance(model: Model) -> Constraints:
 
     selling = network.nodes.take(network.nodes["sells"] & network.nodes["balanced"])
     served = 1 if network.paper_rules else model.served
-    met = sums(selling, [*terms, (unmet(model), 1.0), (cancelled(model), cancelled(model).table["per"])])
+    met = sums(selling, [*terms, (unmet(model), 1.0), (cancelled(model), 1.0)])
     owed = selling["booked"] - network.given(selling)
     for sold, least, demand in zip(met, owed.tolist(), selling["forecast"].tolist(), strict=True):
         yield sold - demand * served == least

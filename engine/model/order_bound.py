@@ -80,7 +80,8 @@ def needed_orders(network: Network) -> Array:
 def filling_multiples(network: Network) -> Array:
     """What an order may be larger by, so that every lane that it can take within its life has a whole Multiple.
 
-    Where a surplus cannot just be left, it may also have to reach a size that suits packs and crates at once.
+    Where what is left over is dear to keep or has no room, it may also pay to reach a size that suits packs and crates
+    at once.
     """
     offers, nodes, lanes = network.offers, network.nodes, network.lanes.take(network.lanes["multiple"] > 0)
     if not len(lanes):
@@ -89,16 +90,21 @@ def filling_multiples(network: Network) -> Array:
     np.add.at(crates, (lanes["product"], lanes["period"] + 1), lanes["multiple"])
     crates, last = crates.cumsum(axis=1), np.minimum(offers["use_by"], network.periods - 1).astype(int)
     extra = crates[offers["product"], last + 1] - crates[offers["product"], offers["period"]]
+    extra *= np.isin(offers["site"], network.lanes["origin"])
 
+    prices = offers["price"].copy()
+    np.minimum.at(prices, network.breaks["offer"], network.breaks["price"])
     is_tight = np.isfinite(network.space["space"]).any() or np.isfinite(nodes["storage_capacity"]).any()
+    is_priced = (prices > 0) & ~nodes.lookup("processes", offers, False) & (not is_tight)
+    holding = network.products.total(nodes, nodes["holding_cost"])[offers["product"]]
     sizes = [np.unique(lanes["multiple"][lanes["product"] == product]) for product in range(len(network.products))]
-    for offer in np.flatnonzero((extra > 0) & (is_tight | nodes.lookup("processes", offers, False))).tolist():
+    for offer in np.flatnonzero(extra).tolist():
         own = [*sizes[offers["product"][offer]], offers["order_multiple"][offer] * offers["kept"][offer]]
         common = math.lcm(*(max(round(size * _PARTS), 1) for size in own)) / _PARTS
-        extra[offer] += min(common, _MOST_CRATES * max(own))
+        affordable = extra[offer] * holding[offer] / prices[offer] if is_priced[offer] else math.inf
+        extra[offer] += min(common, _MOST_CRATES * max(own), affordable)
     waits = np.minimum(last - offers["period"], periods_worth_keeping(network.products)[offers["product"]])
-    extra *= (1 + network.products["spoilage_rate"][offers["product"]]) ** waits
-    return _before_rejects(offers, extra * np.isin(offers["site"], network.lanes["origin"]), 0.0)
+    return _before_rejects(offers, extra * (1 + network.products["spoilage_rate"][offers["product"]]) ** waits, 0.0)
 
 
 def _before_rejects(offers: Table, kept: Array, if_all_rejected: float) -> Array:

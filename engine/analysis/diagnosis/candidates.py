@@ -8,7 +8,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network, build_network
 from engine.case.network.batches import batch_of
-from engine.case.network.lanes import LANE, arriving, on_loops
+from engine.case.network.lanes import LANE, arriving, on_loops, reached_from
 from engine.case.network.sites import CENTRE, ENDS, OUTLET
 from engine.case.network.supply import allowed_by
 from engine.case.table import MISSING, Array, Table, spans
@@ -52,20 +52,22 @@ def _missing_lanes(case: Case, lanes: Table) -> dict[schema.Sheet, Table]:
     no way out, as far as they make no loop.
     """
     network, trucks = case.network, case.expanded[schema.TRUCK_LANES.name]
-    outlets, inbound = network.outlets, arriving(lanes)
-    is_reached = outlets.count(inbound) + outlets.count(inbound.assign(period=lanes["period"])) > 0
-    is_reached |= outlets.count(network.offers) > 0
-    cut_off = outlets.take((outlets["demand"] + outlets["safety_stock"] > 0) & ~is_reached)
+    outlets = network.outlets
     if network.has_four_stages and network.names[CENTRE] and not len(case.expanded[schema.LANES.name]):
         every_lane = Table.grid(network.names, trucks.keys)
         linked = [np.isin(every_lane.code((end, "period")), trucks.code((end, "period"))) for end in trucks.keys[:2]]
-        cut_off = network.sites.as_sheet(schema.OUTLETS, cut_off)
+        cut_off = network.sites.as_sheet(schema.OUTLETS, _cut_off(network, lanes))
         outlet, centre = cut_off.join(Table.grid(network.names, (CENTRE,)), ())
         return {
             schema.TRUCK_LANES: every_lane.take(~(linked[0] & linked[1])),
             schema.DELIVERY_LANES: cut_off.take(outlet).assign(**{CENTRE: centre}),
         }
     bought = Table.distinct(network.names, ("site", "product"), [case.sheet(schema.OFFERS), network.receipts])
+    can_be = np.zeros((len(network.products), len(network.sites.names)), dtype=bool)
+    can_be[bought["product"], bought["site"]] = True
+    for product, sites in enumerate(can_be):
+        sites |= reached_from(sites, lanes.take(lanes["product"] == product))
+    cut_off = _cut_off(network, lanes.take(can_be[lanes["product"], lanes["origin"]]))
     bought = bought.take(~network.sites.are(OUTLET)[bought["site"]])
     stranded = ~np.isin(bought["site"], lanes["origin"])
     new = []
@@ -76,6 +78,13 @@ def _missing_lanes(case: Case, lanes: Table) -> dict[schema.Sheet, Table]:
     old = lanes.take(lanes["sheet"] != schema.LANES.name)
     is_free = ~on_loops(Table.stacked([added, lanes], LANE))[: len(added)] & ~np.isin(added.code(ENDS), old.code(ENDS))
     return {schema.LANES: network.sites.as_sheet(schema.LANES, added.take(is_free))}
+
+
+def _cut_off(network: Network, lanes: Table) -> Table:
+    """The outlets in need that neither an offer nor one of these lanes leads to."""
+    outlets, inbound = network.outlets, arriving(lanes)
+    ways = sum(outlets.count(rows) for rows in (inbound, inbound.assign(period=lanes["period"]), network.offers))
+    return outlets.take((outlets["demand"] + outlets["safety_stock"] > 0) & (ways == 0))
 
 
 def _with_rows(table: Table, wanted: Table) -> Table:

@@ -245,7 +245,7 @@ class Subproblem:
 
 def _headroom(limit: Limit, rows: Table) -> Array | float:
     """How many times its amount each change allows, once it is typed."""
-    if "to" in rows.columns or limit.adjustment is REMOVE:
+    if "becomes" in rows.columns or limit.adjustment is REMOVE:
         return math.inf
     is_share = limit.field.endswith("share")
     return 1.0 if is_share else np.maximum(np.abs(new_values(limit, rows) - rows[limit.field]) / rows["amount"], 1.0)

@@ -24,7 +24,7 @@ from engine.solving.formulation import Formulation
 class Lever:
     """The columns of the elastic model that are 0 unless a limit gives way, with a row of its sheet for each.
 
-    `sizes` is how far a column's 1 moves it, in ordinary amounts. Rows with `to` say what their cell would become.
+    `sizes` is how far a column's 1 moves it, in ordinary amounts. Rows may say what their cell `becomes`.
     """
 
     rows: Table
@@ -41,14 +41,14 @@ def openings(formulation: Formulation) -> Iterator[tuple[Limit, Lever]]:
     """The flows that only the widened network has."""
     wide, orders, moves = formulation.network, formulation.tables["orders"], formulation.tables["moves"]
 
-    def opening(limit: Limit, group: str, rows: Table, steps: Array, to: Array | float) -> tuple[Limit, Lever]:
-        rows, columns = rows.assign(to=np.broadcast_to(to, len(rows))), formulation.columns[group][steps > 0]
+    def opening(limit: Limit, group: str, rows: Table, steps: Array, new: Array | float) -> tuple[Limit, Lever]:
+        rows, columns = rows.assign(becomes=np.broadcast_to(new, len(rows))), formulation.columns[group][steps > 0]
         sizes = steps[steps > 0] * formulation.units[columns] / wide.typical_quantity
         return limit, Lever(rows.take(steps > 0), columns, sizes)
 
     def joined(limit: Limit, *parts: tuple[str, Table, Array, Array | float]) -> tuple[Limit, Lever]:
         levers = [opening(limit, *part)[1] for part in parts]
-        rows = Table.stacked([each.rows for each in levers], (*levers[0].rows.keys, limit.field, "to"))
+        rows = Table.stacked([each.rows for each in levers], (*levers[0].rows.keys, limit.field, "becomes"))
         return limit, Lever(
             rows, *(np.concatenate(each) for each in zip(*((one.columns, one.sizes) for one in levers), strict=True))
         )
@@ -102,6 +102,8 @@ def changes(case: Case, limit: Limit, rows: Table) -> Iterator[Change]:
         return
     if limit is limits.DEMAND:
         rows = _behind_demand(case.network.demands, rows)
+    if limit is limits.BOOKINGS:
+        rows = rows.assign(amount=rows["amount"] / rows["per"])
     if limit in (limits.DEMAND, limits.BOOKINGS):
         rows = rows.assign(product=rows["sold_as"]).keyed(rows.keys, {**rows.names, "product": rows.names["sold_as"]})
     for sheet in limit.sheets:
@@ -115,7 +117,7 @@ def changes(case: Case, limit: Limit, rows: Table) -> Iterator[Change]:
 
 def _behind_demand(demands: Table, nodes: Table) -> Table:
     """The rows of Demand that meet at these nodes, each with its share of the `amount` that is given up."""
-    demands = demands.take(nodes.find(demands) != MISSING)
+    demands = demands.take((nodes.find(demands) != MISSING) & (demands["per"] > 0))
     node, figures = nodes.find(demands), crisp(*triple(demands, "demand", 0.0))
     figures *= (nodes["forecast"] / nodes.total(demands, demands["per"] * figures))[node]
     return demands.assign(demand=figures, amount=figures * (nodes["amount"] / nodes["forecast"])[node]).take(
@@ -140,8 +142,8 @@ def _new_cells(case: Case, limit: Limit, sheet: Sheet, rows: Table) -> Iterator[
 
 def new_values(limit: Limit, rows: Table) -> Array:
     """What each cell becomes. Limits move on to a round figure."""
-    if "to" in rows.columns:
-        return rows["to"]
+    if "becomes" in rows.columns:
+        return rows["becomes"]
     old, amount = rows[limit.field], rows["amount"]
     # Not a round figure, since less stock or demand than was found to fit may not fit.
     reduced = rounded(np.where(amount < old * (1 - 1e-9), old - amount, 0.0))

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.analysis.diagnosis import levers
 from engine.analysis.diagnosis.candidates import widened
-from engine.analysis.diagnosis.changes import Change, apply_changes
+from engine.analysis.diagnosis.changes import Change, apply_changes, furthest
 from engine.analysis.diagnosis.easing import parts
 from engine.analysis.diagnosis.elastic import Elastic
 from engine.analysis.diagnosis.phrases import named, quantity
@@ -41,11 +41,11 @@ def allow_shortages(case: Case, control: Control | None = None) -> Case:
             raise FreshplanError("The least shortage was not found in the time allowed. Allow more time and try again.")
         is_least &= easing.is_least
     moved = elastic.moved(elastic.levers, answers.shortage)
-    changes = [
+    changes = furthest(
         change
         for limit, rows in moved.items()
         for change in (_going_short(standard, rows) if limit is DEMAND else levers.changes(standard, limit, rows))
-    ]
+    )
     notes = ["Paper rules have no shortages, so standard rules are used."] if case.settings.rules == "paper" else []
     if changes:
         notes.insert(0, _summary(standard, moved, is_least))

@@ -42,7 +42,7 @@ def with_lists_spelt_out(tables: Tables, settings: Settings) -> dict[str, Typed]
     own = set(map(plain_identity, listed.named(PERIOD)))
     cells = dict.fromkeys(name for typed in using for name in typed.named(PERIOD))
     doubtful = [cell for cell in cells if _may_be_several(trimmed(cell)) and plain_identity(cell) not in own]
-    if not (doubtful and labels):
+    if not ((doubtful or len(tables[schema.CLOSED.name])) and labels):
         return dict(tables)
     lists = {}
     if not len(listed):
@@ -52,7 +52,19 @@ def with_lists_spelt_out(tables: Tables, settings: Settings) -> dict[str, Typed]
     calendar = Calendar.of(labels, settings.period_length)
     reader = _Reader(Calendar.of(calendar.filled, settings.period_length) if settings.fill_gaps == "yes" else calendar)
     lists |= {cell: parts for cell in doubtful if cell not in lists and (parts := reader.periods_in(trimmed(cell)))}
-    return {**tables, **{typed.sheet.name: _spelt_out(typed, lists) for typed in using}}
+    closures = {cell: parts for cell in cells if (parts := _weekday_and_date(cell, calendar))}
+    return dict(tables) | {
+        typed.sheet.name: _spelt_out(typed, closures | lists if typed.sheet is schema.CLOSED else lists)
+        for typed in using
+    }
+
+
+def _weekday_and_date(cell: str, calendar: Calendar) -> list[str]:
+    """'Fri, 25 Dec' is one day. But if that is no Sunday, a closure for 'Sun, 25 Dec' is for both."""
+    weekday, _, text = (part.strip() for part in cell.partition(","))
+    named = weekdays_named(weekday, {}) if text and calendar.weekdays else []
+    day = calendar.dates_of([text]).get(text) if named else None
+    return [weekday, text] if day and day.isoweekday() not in named else []
 
 
 def _may_be_several(cell: str) -> bool:

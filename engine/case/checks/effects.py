@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from engine.case import schema
-from engine.case.checks.trade import is_unhandled
+from engine.case.checks.trade import is_too_short, is_unhandled
 from engine.case.expansion import Expansion
 from engine.case.network.contracts import scope_totals
 from engine.case.network.lanes import for_all_products
@@ -165,12 +165,8 @@ def _lives(checked: Mapping[Sheet, Checked]) -> None:
     for sheet in (schema.STOCK, schema.OPEN_ORDERS):
         table = checked[sheet][1].table
         expires[table["product"][~np.isnan(table["life_left"])]] = True
-    offers, outlets = checked[schema.OFFERS][1].table, checked[schema.OUTLETS][1].table
-    sites = Sites(products.names)
-    asked = sites.from_sheet(schema.OUTLETS, outlets).lookup("minimum_life", sites.from_sheet(schema.OFFERS, offers))
-    lives = np.where(np.isnan(offers["shelf_life"]), products.lookup("shelf_life", offers), offers["shelf_life"])
     message = "This offer cannot be used, since its Shelf life is below the outlet's Minimum life. Check both."
-    _warn(checked[schema.OFFERS], "price", lives < asked, message)
+    _warn(checked[schema.OFFERS], "price", is_too_short(checked), message)
     for sheet, field in ((schema.PRODUCTS, "disposal_cost"), (schema.OUTLETS, "minimum_life")):
         table = checked[sheet][1].table
         message = f"{sheet.headers[field]} has no effect, since these goods never expire. Give them a Shelf life."

@@ -39,7 +39,7 @@ def check_trade(tables: Mapping[str, Typed], expansions: Mapping[str, Expansion]
     _check_breaks(*checked[schema.PRICE_BREAKS], offers)
     _check_limits(tables[schema.CONTRACTS.name])
     if len(expansions[schema.CONTRACTS.name].table):
-        is_in_time = ~closures.with_due_dates(offers, calendar.days_of_week)["too_early"]
+        is_in_time = ~closures.with_due_dates(offers, calendar.days_of_week)["too_early"] & ~is_too_short(checked)
         is_closed = closures.of_supplier(offers) | closures.of_site(offers, schema.POINT.field)
         _check_minimums(checked, offers.take(~is_unhandled(offers, processing) & (is_in_time | is_closed)), closures)
     _check_volumes(checked, sites)
@@ -49,6 +49,14 @@ def is_unhandled(orders: Table, processing: Table) -> Array:
     """Which of these offers or orders are for a processing point that has no row for them."""
     point = schema.POINT.field
     return (orders[point] < len(processing.names[point])) & (processing.find(orders) == MISSING)
+
+
+def is_too_short(checked: Checked) -> Array:
+    """Which offers have less life than their outlet asks for."""
+    products, offers, outlets = (checked[sheet][1].table for sheet in (schema.PRODUCTS, schema.OFFERS, schema.OUTLETS))
+    sites = Sites(products.names)
+    asked = sites.from_sheet(schema.OUTLETS, outlets).lookup("minimum_life", sites.from_sheet(schema.OFFERS, offers))
+    return np.where(np.isnan(offers["shelf_life"]), products.lookup("shelf_life", offers), offers["shelf_life"]) < asked
 
 
 def check_currencies(typed: Typed, details: Expansion, own: str) -> None:

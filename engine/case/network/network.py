@@ -39,6 +39,7 @@ class Network:
       and their `batch`. Receipts may share their keys.
     - `products` carries `worst_loss`, the largest 2 − on-time − acceptance among the product's offers, and
       `lasting`, the period from which its batches need not be told apart.
+    - It `has_four_stages` if every offer and lane, barred or not, is on the paper's way to an outlet.
     - `in_use` has the sheet and field of each column that differs from its default somewhere. Lanes and Closed
       are there with an empty field if they have any row.
     """
@@ -48,6 +49,7 @@ class Network:
     acceptance_losses: bool
     max_suppliers: int
     slots: int
+    has_four_stages: bool
     sites: Sites
     closures: Closures
     products: Table
@@ -123,13 +125,6 @@ class Network:
         """The most periods that goods can spend on the road between a supplier and a shelf."""
         ways = self.lanes["origin"], self.lanes["destination"], self.lanes["transit_time"]
         return float(longest_paths(*ways, len(self.sites.names), len(self.sites.names)).max(initial=0))
-
-    @cached_property
-    def has_four_stages(self) -> bool:
-        """Whether all goods take the paper's way: from a supplier by a processing point and a centre to an outlet."""
-        is_usual = self.sites.joins(self.lanes, POINT, CENTRE) | self.sites.joins(self.lanes, CENTRE, OUTLET)
-        bought = np.append(self.offers["site"], self.open_orders["site"])
-        return bool(is_usual.all() and self.sites.are(POINT)[bought].all())
 
     @cached_property
     def has_shelf_life(self) -> bool:
@@ -218,6 +213,8 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
     scopes = contracts(tables[schema.CONTRACTS], offers.take(is_allowed), open_orders)
     placed = offers.total(open_orders, open_orders["quantity"])
     offers = offers.assign(placed=placed, capacity=np.maximum(offers["capacity"] - placed, 0))
+    is_usual = sites.joins(lanes, POINT, CENTRE) | sites.joins(lanes, CENTRE, OUTLET)
+    has_four_stages = is_usual.all() and sites.are(POINT)[np.append(offers["site"], open_orders["site"])].all()
     if not with_barred:
         room = np.minimum.reduce([all_nodes[f"{stage}_capacity"] for stage in ("receiving", "sorting", "dispatch")])
         offers = offers.take(is_allowed & (room > 0)[all_nodes.find(offers)] & (offers["capacity"] > 0))
@@ -232,6 +229,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
         acceptance_losses=acceptance_losses,
         max_suppliers=1 if paper else int(settings.max_suppliers),
         slots=slots,
+        has_four_stages=bool(has_four_stages),
         sites=sites,
         closures=closures,
         products=products,
