@@ -25,6 +25,22 @@ def chain(settings=None, **sheets):
     return build_case(chain_tables(**sheets), Settings(**{"method": "cheapest", "gap": 0} | (settings or {})))
 
 
+def shop(settings=None, **sheets):
+    """`chain` with no stage before the outlet O. Sheets with no rows are left out."""
+    tables = chain_tables(**{"processing": [], "truck_lanes": [], "delivery_lanes": []} | sheets)
+    given = {name: rows for name, rows in tables.items() if rows}
+    return build_case(given, Settings(**{"method": "cheapest", "gap": 0} | (settings or {})))
+
+
+def lane(origin="D", to="O", **values):
+    return {"from": origin, "to": to} | values
+
+
+def days(count, first=4):
+    """Periods of January 2027, in which the 4th is a Monday."""
+    return [dict(period=f"2027-01-{day:02}") for day in range(first, first + count)]
+
+
 def periods(count):
     return [dict(period=str(number + 1)) for number in range(count)]
 

@@ -118,7 +118,7 @@ KINDS = {
         dict(offers=[S | dict(capacity=60), dict(supplier="T", price=9, capacity=50)]),
         True,
         "Settings",
-        "the limit on suppliers per processing point allows 60.",
+        "the limit on suppliers per site allows 60.",
         [("Settings", "Max suppliers", 2)],
     ),
     "single sourcing under paper rules": Kind(
@@ -286,7 +286,7 @@ KINDS = {
         dict(offers=[S, dict(supplier="T", price=12)], contracts=[SCOPE | dict(supplier="All", maximum_share=0.6)]),
         False,
         "Settings",
-        "because of the limit on suppliers per processing point, together with a contract's Maximum share.",
+        "because of the limit on suppliers per site, together with a contract's Maximum share.",
         [("Settings", "Max suppliers", 2)],
     ),
     "a share that a supplier cannot reach": Kind(

@@ -16,7 +16,7 @@ from engine.model.rules import Rule
 from engine.solving.backends.branching import Brancher
 from engine.solving.control import Control
 from engine.solving.formulation import Formulation
-from tests.cases import chain, periods
+from tests.cases import chain, lane, periods
 
 CHEAP, DEAR = dict(supplier="S", price=10), dict(supplier="T", price=20)
 POINT, LANE = dict(processing_point="P"), dict(processing_point="P", distribution_centre="D")
@@ -220,6 +220,34 @@ ROWS = {
         1000,
         dict(
             products=BULKY, truck_lanes=[LANE | dict(truck_cost=70, truck_capacity=500, truck_volume=100, ltl_rate=0.1)]
+        ),
+    ),
+    "nine crates of 12": Worked("lane_multiple", 1080, 1000, dict(delivery_lanes=[], lanes=[lane(multiple=12)])),
+    "one trip for two products and two periods": Worked(
+        "trip_cost",
+        4000 + 250 + 200 * 1,
+        4000,
+        dict(
+            periods=periods(2),
+            products=TWO_PRODUCTS,
+            delivery_lanes=[],
+            lanes=[lane(trip_cost=250)],
+            outlets=[dict(holding_cost=1)],
+        ),
+    ),
+    "free delivery is worth 5 more than are needed": Worked(
+        "free_delivery", 1050, 1000 + 75 - 75, dict(order_terms=[BREAK | dict(delivery_fee=75, free_from=1050)])
+    ),
+    "on Lanes too, one truck takes 30 by volume, and LTL the rest at 5 by weight": Worked(
+        "truck_volume",
+        1000 + 70 + 20 * 5 * 1,
+        1000,
+        dict(
+            products=BULKY,
+            delivery_lanes=[],
+            lanes=[
+                lane(truck_cost=70, truck_capacity=150, truck_volume=30, trucks_available=1, ltl_rate=1, ltl_limit=100)
+            ],
         ),
     ),
     "storage holds all batches together": Worked(

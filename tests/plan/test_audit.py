@@ -14,7 +14,7 @@ from engine.plan import audit as audit_module
 from engine.plan.audit import audit
 from engine.plan.ledger import Ledger
 from engine.plan.plan import COLUMNS, COST_PARTS
-from tests.cases import chain, periods
+from tests.cases import chain, lane, periods, shop
 from tests.properties.random_cases import random_case, seeds
 
 OFFER, POINT = dict(supplier="S", price=10, on_time=0.9), dict(processing_point="P", reject_rate=0.2)
@@ -48,8 +48,22 @@ for period 2. Period 3 asks for fresher goods, so T brings 40.
 """
 
 
+TO_DEPOT, TO_SHOP = dict(supplier="S", deliver_to="D", price=10), dict(supplier="T", deliver_to="Z", price=20)
+DROP = dict(supplier="S", delivery_fee=30, free_from=1080)
+SHOPS = dict(
+    products=[dict(product="Fish", shelf_life=2)],
+    offers=[TO_DEPOT, TO_SHOP],
+    order_terms=[DROP],
+    lanes=[lane(multiple=12, trip_cost=18)],
+    demand=[dict(outlet="O", demand=100), dict(outlet="Z", demand=10)],
+)
+"""S brings 108 free of charge, which go on to O in nine crates. T brings 10 to Z."""
+
+
 @cache
 def solved(rules):
+    if rules == "shops":
+        return shop(**SHOPS).network, solve(shop(**SHOPS)).plan
     case = chain(**TRADE) if rules == "trade" else chain(dict(rules=rules), **SHEETS)
     return case.network, solve(case).plan
 
@@ -108,6 +122,9 @@ DAMAGE = [
     ("trade", "Balance", edited("expired", quantity=19.0)),
     ("trade", "Goods with no truck or LTL", edited("loads", quantity=161.0)),
     ("trade", "Chargeable weight", edited("loads", quantity=149.0)),
+    ("shops", "Multiple", edited("moves", quantity=107.0)),
+    ("shops", "Lane cost", edited("freight", cost=0.0)),
+    ("shops", "No such lane or batch", edited("moves", to="Z")),
     ("paper", "Slot with no supplier", without_selections),
     ("paper", "Stock where none is kept", edited("stock", quantity=1.0)),
     ("paper", "Demand over the horizon", edited("deliveries", quantity=90.0)),
@@ -159,6 +176,35 @@ OTHER_TERMS = {
 }
 
 
+SOLD = dict(product="Fish", period="1", quantity=1)
+OTHER_SHOPS = {
+    "a closed supplier": ("No such offer", dict(closed=[dict(name="S")])),
+    "a closed outlet with an order": ("No such offer", dict(closed=[dict(name="Z")])),
+    "a closed outlet with a lane": ("No such lane or batch", dict(closed=[dict(name="O")])),
+    "a Minimum life": ("No such offer", dict(outlets=[dict(outlet="Z", minimum_life=3)])),
+    "a Multiple": ("Multiple", dict(lanes=[lane(multiple=10, trip_cost=18)])),
+    "a Trip cost": ("Lane cost", dict(lanes=[lane(multiple=12, trip_cost=19)])),
+    "a Cost per unit": ("Cost", dict(lanes=[lane(multiple=12, trip_cost=18, cost_per_unit=0.01)])),
+    "Free from": ("Cost", dict(order_terms=[DROP | dict(free_from=1081)])),
+    "a booking": ("Balance", dict(bookings=[SOLD | dict(outlet="Z")])),
+    "a standing order": ("Balance", dict(standing_orders=[SOLD | dict(supplier="T", deliver_to="Z")])),
+    "an Exchange rate": ("Spend on an order", dict(supplier_details=[dict(supplier="T", exchange_rate=1.01)])),
+    "Price per": ("Spend on an order", dict(offers=[TO_DEPOT, TO_SHOP | dict(price_per=2)])),
+    "inspection of a direct order": ("Cost", dict(outlets=[dict(outlet="Z", inspection_cost=0.1)])),
+}
+
+
+@pytest.mark.parametrize(("rule", "sheets"), OTHER_SHOPS.values(), ids=OTHER_SHOPS)
+def test_a_plan_for_shops_that_overlooks_a_term_is_caught(rule, sheets):
+    assert rule in {breach.rule for breach in audit(shop(**SHOPS | sheets).network, solved("shops")[1])}
+
+
+def test_a_plan_that_lets_a_booking_run_short_is_caught():
+    sheets = dict(outlets=[dict(shortage_cost=1)])
+    booked = shop(**sheets, demand=[dict(outlet="O", demand=99)], bookings=[SOLD])
+    assert "Shortage" in {breach.rule for breach in audit(booked.network, solve(shop(**sheets)).plan)}
+
+
 @pytest.mark.parametrize("rule", TIGHTER_TERMS)
 def test_a_plan_just_past_one_term_breaks_that_rule_alone(rule):
     network = chain(**TRADE | TIGHTER_TERMS[rule]).network
@@ -178,7 +224,7 @@ def test_a_plan_that_counts_on_goods_which_fail_acceptance_is_caught():
     assert "Balance" in {breach.rule for breach in breaches}
 
 
-@pytest.mark.parametrize("rules", ["standard", "paper", "trade"])
+@pytest.mark.parametrize("rules", ["standard", "paper", "trade", "shops"])
 def test_a_sound_plan_passes(rules):
     assert audit(*solved(rules)) == []
 
@@ -218,8 +264,8 @@ def test_a_small_change_to_any_table_of_a_random_plan_is_caught(seed):
     for table, columns in COLUMNS.items():
         frame = getattr(plan, table)
         if len(frame) and table != "selections":
-            row = dice.randrange(len(frame))
-            assert audit(network, edited(table, row, **{columns[-1]: frame[columns[-1]].iloc[row] + 0.1})(plan))
+            row, figure = dice.randrange(len(frame)), [name for name in columns if not name.endswith("_type")][-1]
+            assert audit(network, edited(table, row, **{figure: frame[figure].iloc[row] + 0.1})(plan))
             if (
                 len(frame) > 1 or table != "vehicles"
             ):  # With no such table, the freight table's trucks are the lane's own.

@@ -12,7 +12,7 @@ from tests.properties.reference import Reference
 def reference_for(case):
     """For a case that the engine has changed. Its Centres and Outlets must have a row for all their keys."""
     tables = {"Periods": [{"period": period} for period in case.names["period"]]}
-    for sheet in (*schema.NUMBER_SHEETS, schema.DECISIONS):
+    for sheet in (*schema.NUMBER_SHEETS, schema.CLOSED, schema.DECISIONS):
         rows = typed_rows(sheet, case.expanded[sheet.name]).to_dict("records")
         tables[sheet.name] = [{field: value for field, value in row.items() if pd.notna(value)} for row in rows]
     return Reference(tables, vars(case.settings))

@@ -8,6 +8,7 @@ import pytest
 
 from engine.analysis.answers import solve
 from engine.case.settings import LEVEL_FIELDS, METHODS, SOLVERS
+from tests.properties.network_cases import network_input
 from tests.properties.random_cases import SMALL, TINY, as_case, random_input
 from tests.properties.reference import Reference
 from tests.properties.trade_cases import trade_input
@@ -65,6 +66,11 @@ def question(seed, tiny=False):
 @cache
 def trade_question(seed):
     return Question(seed, trade_input)
+
+
+@cache
+def network_question(seed):
+    return Question(seed, network_input)
 
 
 def assert_same(result, expected, money=1.0):

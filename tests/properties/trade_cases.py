@@ -74,11 +74,11 @@ def _with_rules(seed, dice, tables, wanted):
     for name, add in RULES.items():
         if name in wanted:
             dice.seed(f"{seed} {name}")
-            add(_Draft(dice, tables, settings))
-    return _filled(tables), settings
+            add(Draft(dice, tables, settings))
+    return filled(tables), settings
 
 
-def _filled(tables):
+def filled(tables):
     """Without the empty cells."""
     return {
         sheet: [{field: value for field, value in row.items() if value is not None} for row in rows]
@@ -86,7 +86,7 @@ def _filled(tables):
     }
 
 
-class _Draft:
+class Draft:
     """A case in the making. Each public method adds one rule."""
 
     def __init__(self, dice, tables, settings):
@@ -219,7 +219,7 @@ class _Draft:
         """A minimum is an input error where the supplier that it names has no offer that can arrive."""
         if scope["supplier"] in ("All", "Together"):
             return False
-        facts = Facts(_filled(self._tables), self._settings)
+        facts = Facts(filled(self._tables), self._settings)
         scope = scope | {"period": facts.number.get(scope["period"], scope["period"])}
         each = [key for key in OFFER if scope[key] == "All"]
         offered = {
@@ -279,7 +279,7 @@ class _Draft:
                     self._add("Space", site=site, period=period, space=self._dice.between(0, 4, 1))
 
 
-RULES = {name: add for name, add in vars(_Draft).items() if not name.startswith("_")}
+RULES = {name: add for name, add in vars(Draft).items() if not name.startswith("_")}
 MOTIVES = ("all_units_breaks", "minimum_order_value", "minimum_quantity", "minimum_share", "maximum_share")
 """The rules under which it can pay to buy more than is needed."""
 _SURPLUS_COMPANY = ("product_life", "offer_life", "acceptance_losses", "open_orders", "delivery_fee", "maximum_spend")

@@ -33,7 +33,7 @@ def buy(model):
 
 def _plenty(facts):
     """Far more than any plan of a test's case would order from one offer."""
-    ample = 3 * sum(facts.demand.values()) + 400
+    ample = 3 * sum([*facts.demand.values(), *facts.booked.values()]) + 400
     return 20 * ample if facts["Contracts"] or facts["Order terms"] else ample
 
 
@@ -55,7 +55,8 @@ def _order(model, offer):
         model.require(quantity == lot * model.count(int(most // lot)))
     breaks = matching(facts["Price breaks"], **keys)
     spend = _spend(model, offer, breaks, quantity, most) if breaks else offer["price"] * quantity
-    model.cost += spend + offer.get("order_cost", 0) * chosen
+    spend = facts.per_unit(offer, 1) * spend
+    model.cost += spend + facts.rate(offer) * offer.get("order_cost", 0) * chosen
     model.score += score(offer) * chosen
     return Order(offer, most, quantity, chosen, spend)
 
@@ -86,9 +87,13 @@ def _drop(model, terms, orders):
     comes = model.count(1)
     for order in aboard:
         model.require(order.quantity <= order.most * comes)
-    value = model.total(order.offer["price"] * order.quantity for order in aboard)
+    value = model.total(order.offer["price"] / order.offer.get("price_per", 1) * order.quantity for order in aboard)
     model.require(value >= terms.get("minimum_order_value", 0) * comes)
-    model.cost += terms.get("delivery_fee", 0) * comes
+    pays = comes
+    if "free_from" in terms:
+        pays = model.count(1)
+        model.require(value >= terms["free_from"] * (comes - pays))
+    model.cost += model.facts.rate(terms) * terms.get("delivery_fee", 0) * pays
 
 
 def _scopes(facts, contract):

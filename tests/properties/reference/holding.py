@@ -1,4 +1,4 @@
-"""Stock at centres and outlets, batch by batch, and sales. No centre may share its name with an outlet."""
+"""Stock at centres and outlets, batch by batch, and sales."""
 
 from collections import defaultdict
 from math import inf
@@ -66,9 +66,10 @@ def _balance(model, key, row):
 
 def _sales(model, key):
     """They come from any batch that has arrived and has not expired."""
-    for batch in model.batches_so_far(*key):
-        model.leaving[key][batch] += model.amount()
-    return model.total(model.leaving[key].values())
+    sales = {batch: model.amount() for batch in model.batches_so_far(*key)}
+    for batch, sold in sales.items():
+        model.leaving[key][batch] += sold
+    return model.total(sales.values())
 
 
 def _sell(model):
@@ -76,9 +77,10 @@ def _sell(model):
     for key, row in _rows(facts, "Outlets"):
         demand = facts.demand.get(key, 0)
         short = model.amount(row.get("shortage_limit", inf) if "shortage_cost" in row else 0)
-        model.require(_sales(model, key) + short == demand * model.served)
+        model.require(_sales(model, key) + short == demand * model.served + facts.booked.get(key, 0))
+        model.require(short <= demand * model.served)
         stock, expired = _balance(model, key, row)
-        model.require(stock + expired >= row.get("safety_stock", 0))
+        model.require(stock + expired >= (0 if key[1:] in facts.closed else row.get("safety_stock", 0)))
         model.cost += crisp(row, "holding_cost") * stock + row.get("shortage_cost", 0) * short
         worst = max((2 - score(offer) for offer in matching(facts["Offers"], product=key[0])), default=0)
         model.loss += 2 * short + worst * demand * (1 - model.served)

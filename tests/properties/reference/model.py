@@ -23,15 +23,14 @@ class Reference(Program):
         facts = self.facts = Facts(tables, settings)
         self.served, self.alpha = self.amount(1), self.amount(1)
         self.cost, self.loss, self.score = (self.total() for _ in range(3))
-        self.shipments, self.deliveries, self.expired = (defaultdict(self.total) for _ in range(3))
+        self.moves, self.expired = (defaultdict(self.total) for _ in range(2))
         self.arriving, self.leaving, self.stock = (defaultdict(lambda: defaultdict(self.total)) for _ in range(3))
         self.orders = buying.buy(self)
         holding.add_stock(self)
-        moving.ship(self, moving.process(self))
-        moving.deliver(self)
+        moving.move(self, moving.receive(self))
         holding.hold(self)
         slots = len({key_of(offer, SLOT) for offer in facts["Offers"] if facts.can_arrive(offer)})
-        demand = sum(facts.demand.values()) or inf
+        demand = sum([*facts.demand.values(), *facts.booked.values()]) or inf
         self.performance = self.score if facts.paper else 2 * slots - self.loss * (slots / demand)
         self.finish(enumerate_choices)
 
@@ -41,16 +40,17 @@ class Reference(Program):
         return sorted(batch for batch in arrived if batch >= period)
 
     def cost_of(self, plan):
-        """What a plan's own orders, shipments and deliveries cost here, or None if they break a rule."""
+        """What a plan's own orders and moves cost here, or None if they break a rule."""
         flows = [
             (plan.orders, OFFER, {key_of(order.offer, OFFER): order.quantity for order in self.orders}),
-            (plan.shipments, ("product", "processing_point", "distribution_centre", "period"), self.shipments),
-            (plan.deliveries, ("product", "distribution_centre", "outlet", "period"), self.deliveries),
+            (plan.moves, moving.MOVE, self.moves),
         ]
         rules = [self.served == plan.served, self.performance >= plan.performance - 1e-5]
         for table, keys, variables in flows:
             rows = table.assign(period=table["period"].map(self.facts.number)).to_dict("records")
-            planned = {key_of(row, keys): row["quantity"] for row in rows}
+            planned = defaultdict(float)
+            for row in rows:
+                planned[key_of(row, keys)] += row["quantity"]
             for key in sorted(planned.keys() | variables.keys()):
                 difference = self.total([variables.get(key, 0)]) - planned.get(key, 0)
                 rules += [difference <= 1e-4, difference >= -1e-4]
