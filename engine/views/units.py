@@ -60,4 +60,10 @@ def in_units(case: Case, rows: Table | pd.DataFrame, quantities: "Array | pd.Ser
 
 def worded(totals: Mapping[str, float]) -> str:
     """'1,200 units', or '310 kg and 48 punnets'."""
-    return listed([f"{number(total)} {unit}" for unit, total in totals.items() if total or len(totals) == 1]) or "0"
+    shown = {unit: total for unit, total in totals.items() if total or len(totals) == 1}
+    return listed([f"{number(total)} {in_a_sentence(unit)}" for unit, total in shown.items()]) or "0"
+
+
+def in_a_sentence(unit: str) -> str:
+    """'12 each' would read as twelve of every one."""
+    return "items" if folded(unit) in ("each", "ea") else unit

@@ -60,7 +60,9 @@ def shops() -> Sample:
             edit("Hot Saturday", "Demand", "Demand", "+25%", period=_day(5)),
         ],
     }
-    settings = Settings(name="Four shops (synthetic)", company="Pippin & Daughters", currency="£", unit="each")
+    settings = Settings(
+        name="Four shops (synthetic)", company="Pippin & Daughters", currency="£", unit="each", max_suppliers=2
+    )
     return Sample(build_case(tables, settings), ABOUT)
 
 
@@ -88,7 +90,7 @@ def _buying() -> dict[str, Rows]:
         "Order terms": rows_of("supplier delivery_fee free_from", (IMPORTER, 45, 500)),
         "Standing orders": rows_of(
             "supplier product deliver_to period quantity",
-            *((BAKERY, BREAD, shop, "Mon-Sat", round(9 * size)) for shop, size in SHOPS.items()),
+            *((BAKERY, BREAD, shop, "Mon-Sat", loaves) for shop, loaves in zip(SHOPS, (10, 12, 8, 4), strict=True)),
         ),
         "Closed": rows_of(
             "name period",
@@ -101,13 +103,15 @@ def _buying() -> dict[str, Rows]:
 def _moving() -> dict[str, Rows]:
     return {
         "Lanes": rows_of(
-            "from to product cost_per_unit trip_cost multiple",
-            (DEPOT, ALL_OUTLETS, ALL, 0.02, None, None),
-            (DEPOT, RIVERSIDE, ALL, None, 9, None),
-            (DEPOT, VILLAGE, ALL, None, 16, None),
-            (DEPOT, HIGH_STREET, CUCUMBERS, None, None, 12),
-            (HIGH_STREET, STATION, BREAD, 0.1, None, None),
-            (STATION, HIGH_STREET, BREAD, 0.1, None, None),
+            "from to product period cost_per_unit trip_cost multiple",
+            (DEPOT, HIGH_STREET, ALL, ALL, 0.02, None, None),
+            (DEPOT, STATION, ALL, ALL, 0.02, None, None),
+            (DEPOT, RIVERSIDE, ALL, "Mon, Wed, Fri", 0.02, 9, None),
+            (DEPOT, VILLAGE, ALL, "Mon, Thu", 0.02, 16, None),
+            (DEPOT, RIVERSIDE, BERRIES, "Mon, Wed, Fri", None, None, 10),
+            (DEPOT, VILLAGE, CUCUMBERS, "Mon, Thu", None, None, 12),
+            (HIGH_STREET, STATION, BREAD, ALL, 0.1, None, None),
+            (STATION, HIGH_STREET, BREAD, ALL, 0.1, None, None),
         ),
         "Centres": [{"holding_cost": 0.01}],
         "Stock": rows_of(
