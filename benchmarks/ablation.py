@@ -38,7 +38,6 @@ SWITCHES: dict[str, Switch] = {
     "aggregation": _replacing("heuristics.aggregation.AggregatedModel.around", lambda *_: None),
     "freight-by-weight": _replacing("heuristics.blocks.has_freight_limits", lambda _: True),
     "closing-drops": _replacing("heuristics.diving.WITHIN_REACH", -math.inf),
-    "switch-dive": _replacing("bounds.full_relaxation.FullRelaxation.with_switches_made", lambda self, _: self.values),
     "filling-trucks": _strategy(fills_trucks=False),
     "relax-and-fix": _strategy(relax_and_fix=False),
     "pack-counts": _replacing("search.state.pack_counts", lambda _: Rows.none()),

@@ -13,10 +13,6 @@ def products_with_decisions(formulation: Formulation) -> list[int]:
     return np.unique(formulation.owners[formulation.owners != MISSING]).tolist()
 
 
-def shared_columns(formulation: Formulation) -> Array:
-    return (formulation.owners == MISSING) & (np.arange(len(formulation.owners)) < formulation.served)
-
-
 def columns_in(rows: Rows, picked: Array, columns: int) -> Array:
     """Which columns have an entry in one of the picked rows."""
     return np.bincount(rows.column[picked[rows.row]], minlength=columns) > 0
@@ -25,7 +21,8 @@ def columns_in(rows: Rows, picked: Array, columns: int) -> Array:
 def with_shared(formulation: Formulation, own: Array) -> Array:
     """These columns, and the shared ones that stand in a row with one of them."""
     rows = formulation.program.rows
-    return own | (shared_columns(formulation) & columns_in(rows, rows.involving(own), len(own)))
+    is_shared = (formulation.owners == MISSING) & (np.arange(len(own)) < formulation.served)
+    return own | (is_shared & columns_in(rows, rows.involving(own), len(own)))
 
 
 def has_freight_limits(network: Network) -> bool:

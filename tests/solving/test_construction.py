@@ -99,7 +99,7 @@ def test_a_rough_plan_leaves_the_trucks_out_only_if_there_are_enough(available, 
     )
     state = state_of(case)
     problem = BlockProblem(state, goals.cheapest(), 0.0, is_rough=True)
-    assert (problem.columns([0]) & state.formulation.mask("trucks")).any() != is_by_weight
+    assert (problem.columns(0) & state.formulation.mask("trucks")).any() != is_by_weight
     relaxation = Construction(state).relaxation
     relaxation.at(0.0)
     sequential_fixing.place_all(problem, relaxation.solution(0.0), ProductDive.roughly)

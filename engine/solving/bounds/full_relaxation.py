@@ -17,7 +17,6 @@ from engine.solving.control import Control
 from engine.solving.coupling import columns_in, products_with_decisions
 from engine.solving.cuts.separation import Separator
 from engine.solving.formulation import objective_scale
-from engine.solving.heuristics.diving import FINE_TOLERANCE, Choice, Sourcing, dive
 from engine.solving.heuristics.trucks import long_detours
 from engine.solving.results.bounds import Bounds, CostBound
 from engine.solving.search.state import SearchState
@@ -25,7 +24,6 @@ from engine.solving.search.state import SearchState
 CUT_ROUNDS = 30
 CUT_GAIN = 0.02  # Cutting ends when two rounds together close less than this share of the gap.
 WIDEST_GAP = 0.1  # Any more of that gap is put down to a poor plan, and not to the bound.
-SWITCH_PACE = 0.3  # The share of the open switches that one step of the dive decides.
 
 
 class FullRelaxation:
@@ -87,25 +85,6 @@ class FullRelaxation:
         self._lp.delete_rows(np.flatnonzero(is_idle))
         self._program, self._prices = replace(self._program, rows=rows.take(~is_idle)), self._prices[~is_idle]
         self.cuts = rows.take(is_cut & ~is_idle)
-
-    def with_switches_made(self, control: Control) -> Array:
-        """The latest solution, with suppliers, drops and price breaks decided by diving as far as that gets."""
-        formulation, program, solution = self.formulation, self._program, self.values
-        assert solution is not None
-        sourcing = Sourcing.among(
-            formulation, self._decisions, program.rows.take(np.arange(len(program.rows)) < self._performance_row)
-        )
-        reached = solution[self._decisions]
-
-        def choose(values: Array, lp: LinearProgram) -> list[Choice]:
-            nonlocal reached
-            reached = values
-            return sourcing.by_order(values, lp) or sourcing.other_switches(values, lp)
-
-        slot_cost = self._scale * formulation.cost(solution) / max(formulation.network.slots, 1)
-        dive(self._lp, reached, choose, control, SWITCH_PACE, FINE_TOLERANCE * slot_cost)
-        self._lp.release(program)
-        return np.append(sourcing.taken(reached), self._base[~self._decisions])
 
     def long_detours(self) -> Array:
         """Those of the latest solution, on the columns of the full model. None are known if there is no solution."""

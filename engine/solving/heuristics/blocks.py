@@ -1,4 +1,4 @@
-"""A target as one objective that can be lowered a block at a time: some products' columns, with all others held."""
+"""A target as one objective that can be lowered a block at a time: one product's columns, with all others held."""
 
 import copy
 import math
@@ -75,10 +75,10 @@ class BlockProblem:
         """This share of a solution's cost, on the objective's scale."""
         return share * self._scale * self.state.formulation.cost(values)
 
-    def columns(self, products: list[int], held: Array | None = None) -> Array:
-        """A block: these products' columns but for those `held`, the shared ones that they use, and the score."""
+    def columns(self, product: int, held: Array | None = None) -> Array:
+        """A block: a product's columns but for those `held`, the shared ones that it uses, and the score."""
         formulation = self._formulation
-        own = np.isin(formulation.owners, products) & ~self._left_out
+        own = (formulation.owners == product) & ~self._left_out
         block = with_shared(formulation, own if held is None else own & ~held)
         block[formulation.score] = True
         return block

@@ -16,8 +16,6 @@ from engine.solving.control import Control
 from engine.solving.formulation import NEGLIGIBLE, Formulation
 
 BOLD_PACE, CAREFUL_PACE, TRUCK_PACE = 0.5, 0.15, 0.4  # The share of the open choices that one step of a dive makes.
-ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
-"""A choice that adds more than this share of a slot's cost gets a second look: for a first plan, and for a second."""
 WORTH_AN_ORDER = 0.3  # An order of less than this share of its capacity is not worth its fixed cost.
 SMALL_FEE = 0.05  # Unless that cost is less than this share of its value.
 WITHIN_REACH = 0.6  # A drop with less than this share of its minimum order value is closed.

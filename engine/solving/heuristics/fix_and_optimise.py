@@ -109,10 +109,10 @@ class FixAndOptimise:
     def _branch(self, product: int, chance: float, values: Array) -> tuple[Array, Array]:
         """A solution before and after. Flows stay free after the window, as lots would hardly leave the same stock."""
         formulation, problem, periods = self.state.formulation, self.problem, self.state.formulation.periods
-        orders = int(np.sum(values[problem.columns([product]) & formulation.mask("orders")] > NEGLIGIBLE))
+        orders = int(np.sum(values[problem.columns(product) & formulation.mask("orders")] > NEGLIGIBLE))
         length = min(max(round(WINDOW_ORDERS * self._periods / max(orders, 1)), 2), self._periods)
         first = int(chance * (self._periods - length + 1))
-        block = problem.columns([product], periods < first - LEAD_IN)
+        block = problem.columns(product, periods < first - LEAD_IN)
         block &= ~formulation.program.integer | ((first <= periods) & (periods < first + length))
         allowance, nodes = problem.share_of_cost(SOLVER_ALLOWANCE, values), SOLVER_NODES[self.state.branch.solver]
         part, after = problem.part(block, values), values.copy()

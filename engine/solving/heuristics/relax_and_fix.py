@@ -78,7 +78,7 @@ class RelaxAndFix:
         for product in products_with_decisions(formulation):
             if not np.any(lots & (formulation.owners == product)):
                 continue
-            block = problem.columns([product], closed) & ~self._pattern
+            block = problem.columns(product, closed) & ~self._pattern
             placed = Brancher("highs")(problem.part(block, values), control, allowance=allowance, nodes=1).values
             if placed is None:
                 block, placed = place(problem, product, values, ProductDive.by_solver, None, whole_trucks=True)

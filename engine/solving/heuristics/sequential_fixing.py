@@ -15,17 +15,11 @@ from engine.solving.coupling import columns_in, products_with_decisions
 from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.heuristics.aggregation import AggregatedModel
 from engine.solving.heuristics.blocks import SOLVER_NODES, URGENCY, BlockProblem
-from engine.solving.heuristics.diving import (
-    FINE_TOLERANCE,
-    ROUGH_TOLERANCE,
-    Chooser,
-    Sourcing,
-    dive,
-    in_turn,
-    nearest_integers,
-)
+from engine.solving.heuristics.diving import Chooser, Sourcing, dive, in_turn, nearest_integers
 from engine.solving.search.state import SearchState
 
+ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
+"""A choice that adds more than this share of a slot's cost gets a second look: for a first plan, and for a second."""
 REPAIR_TURNS = 3  # How often a product is placed again to mend a shared row.
 DROP_TRIES = 3  # After so many tries to bring a drop up to its minimum order value, it is closed.
 RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
@@ -209,7 +203,7 @@ def place(
 ) -> tuple[Array, Array | None]:
     """A product's block, and values for it. If that fails within the aggregated model, it is tried without."""
     within = aggregated or AggregatedModel.whole(len(values))
-    block = problem.columns([product], within.closed)
+    block = problem.columns(product, within.closed)
     product_dive = ProductDive(problem, block, within, values, urgency, whole_trucks)
     if (placed := way(product_dive)) is not None:
         return block, within.expanded(placed, block)

@@ -8,17 +8,13 @@ import random
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from engine.case.table import Array
 from engine.model import goals
 from engine.model.goals import Scalarisation
-from engine.model.variables import Role
 from engine.plan.plan import Plan
 from engine.solving.bounds.bounding import FAR, Bounding, expected_performance, expected_slope, is_near
 from engine.solving.bounds.branch_and_bound import dive_full_model, relax_full_model, settle
 from engine.solving.bounds.lagrangian import FINEST_GAP, LagrangianRelaxation
-from engine.solving.coupling import shared_columns
 from engine.solving.heuristics.blocks import BlockProblem
 from engine.solving.heuristics.fix_and_optimise import WIDE_GAP, Sweeps
 from engine.solving.heuristics.relax_and_fix import RelaxAndFix
@@ -167,22 +163,14 @@ class ObjectiveSearch:
                 if RelaxAndFix(state, steering, performance, slope).by_diving(relaxation.long_detours()) is not None:
                     return
         if self._lagrangian.is_solved:
-            relaxed = self._relaxed_solution(state, slope)
+            relaxed = relaxation.values if relaxation else None
+            if relaxed is None:
+                relaxed = self._lagrangian.solution(slope)
             problem = BlockProblem(state, steering, slope, is_rough=not state.strategy.full_relaxation)
             with state.step("diving product by product", target):
                 placed = place_all(problem, relaxed, ProductDive.finely)
             if not self.is_done(state):
                 self._fill(state, state.formulation.values(plan) if placed is None else placed)
-
-    def _relaxed_solution(self, state: SearchState, slope: float) -> Array:
-        """Switches that products share are best decided for all of them at once."""
-        relaxation, formulation = self._bounding.relaxation, state.formulation
-        if relaxation is None or relaxation.values is None:
-            return self._lagrangian.solution(slope)
-        if not np.any(formulation.mask(Role.SWITCH) & shared_columns(formulation)):
-            return relaxation.values
-        with state.step("diving on the shared switches", self.target):
-            return relaxation.with_switches_made(state.control)
 
     def _fill(self, state: SearchState, values: Array) -> None:
         plan, formulation = state.incumbent(self.target), state.formulation
