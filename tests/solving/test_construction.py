@@ -1,4 +1,4 @@
-"""The ways to a good plan without a proof: the sketch, placing in turn, mending, and relax-and-fix."""
+"""The ways to a good plan without a proof: aggregation, placing in turn, mending, and relax-and-fix."""
 
 import numpy as np
 import pytest
@@ -41,39 +41,39 @@ def shops(**sheets):
     )
 
 
-def solved_in_sketch(case):
-    """The relaxation's cost in the full model and in a sketch around it, and the deliveries that the sketch keeps."""
+def solved_aggregated(case):
+    """The relaxation's cost in the full model and in an aggregated one, and the deliveries that the latter keeps."""
     state = state_of(case)
     formulation, program = state.formulation, state.formulation.task(goals.cheapest()).program
-    forecast = LinearProgram(program).solve(Control())
-    sketch, values = AggregatedModel.around(formulation, forecast), forecast.copy()
-    block = ~sketch.closed
-    reduced = sketch.reduced(program.part(block, forecast), block)
-    values[block] = sketch.expanded(LinearProgram(reduced).solve(Control()), block)
+    relaxed = LinearProgram(program).solve(Control())
+    aggregated, values = AggregatedModel.around(formulation, relaxed), relaxed.copy()
+    block = ~aggregated.closed
+    reduced = aggregated.reduced(program.part(block, relaxed), block)
+    values[block] = aggregated.expanded(LinearProgram(reduced).solve(Control()), block)
     assert program.relaxing(program.integer).admits(values)
     to_shops = np.isin(formulation.key("destination"), formulation.network.outlets["site"])
-    kept = np.count_nonzero(sketch.leaders(block) & formulation.mask("moves") & to_shops)
-    return formulation.cost(forecast), formulation.cost(values), kept
+    kept = np.count_nonzero(aggregated.leaders(block) & formulation.mask("moves") & to_shops)
+    return formulation.cost(relaxed), formulation.cost(values), kept
 
 
-def test_shops_that_are_served_alike_are_one_in_the_sketch_at_no_cost():
-    full, sketched, deliveries = solved_in_sketch(shops())
-    assert sketched == pytest.approx(full)
+def test_shops_that_are_served_alike_are_pooled_at_no_cost():
+    full, pooled, deliveries = solved_aggregated(shops())
+    assert pooled == pytest.approx(full)
     assert deliveries == 2 * 5  # Two pools, which can get one batch in the first period and two in each other.
 
 
 @pytest.mark.parametrize("special", [dict(safety_stock=3), dict(opening_stock=4)])
 def test_a_shop_with_stock_stays_out_of_its_pool(special):
     outlets = [dict(holding_cost=1, shortage_cost=90), dict(outlet=SHOPS[2], **special)]
-    full, sketched, deliveries = solved_in_sketch(shops(outlets=outlets))
-    assert sketched == pytest.approx(full)
+    full, pooled, deliveries = solved_aggregated(shops(outlets=outlets))
+    assert pooled == pytest.approx(full)
     assert deliveries > 2 * 5
 
 
 @pytest.mark.parametrize("seed", mostly_slow(seeds(8), quick=2))
-def test_a_sketch_never_beats_the_full_model(seed):
-    full, sketched, _ = solved_in_sketch(awkward_case(seed))
-    assert sketched >= full * (1 - 1e-7)
+def test_an_aggregated_model_never_beats_the_full_model(seed):
+    full, pooled, _ = solved_aggregated(awkward_case(seed))
+    assert pooled >= full * (1 - 1e-7)
 
 
 def test_a_drop_that_no_product_can_fill_or_leave_alone_is_closed():
