@@ -115,6 +115,15 @@ def test_a_booking_is_cut_as_far_as_its_scarcest_product_needs():
     assert allow_shortages(case).tables["Bookings"]["quantity"].tolist() == [2]
 
 
+def test_what_a_lost_booking_leaves_with_nowhere_to_go_is_written_off_too():
+    sheets = dict(
+        products=TWO_PRODUCTS, offers=[S | dict(capacity=0)], stock=[dict(site="O", product="Crab", quantity=5)]
+    )
+    case = shop(**sheets | NO_DEMAND | NO_STORAGE, recipes=RECIPES, bookings=[dict(product="Box", quantity=5)])
+    eased = allow_shortages(case)
+    assert (eased.settings.name, solve(eased).status) == ("Case with shortages", "optimal")
+
+
 def test_a_change_keeps_the_rows_that_lie_after_the_plan():
     dates = ("2027-01-04", "2027-02-01")
     case = shop(

@@ -91,8 +91,8 @@ def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
         if sheet is schema.DECISIONS:  # No row can lift a more general decision, so `All` has to be spelt out.
             tables[name] = _changed(sheet, case.expanded[name].frame(), edits).dropna(subset="decision")
         elif sheet is schema.CLOSED:
-            opened, rows = [change.where for change in edits], case.expanded[name].frame().to_dict("records")
-            tables[name] = pd.DataFrame([row for row in rows if row not in opened] + _outside_the_plan(case, sheet))
+            opened, closed = [change.where for change in edits], spelt_out(case, sheet, case.expanded[name])
+            tables[name] = closed[[row not in opened for row in closed.to_dict("records")]]
         elif sheet.overlap is Overlap.OVERRIDE:
             tables[name] = _changed(sheet, tables[name], edits)
         else:
@@ -100,17 +100,8 @@ def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
             values: dict[int | None, dict[Any, Any]] = defaultdict(dict)
             for change in edits:
                 values[change.row] |= change.values
-            tables[name] = pd.DataFrame(
-                [row | values[at] for at, row in enumerate(rows)] + _outside_the_plan(case, sheet)
-            )
+            tables[name] = pd.DataFrame([row | values[at] for at, row in enumerate(rows)])
     return replace(build_case(tables, settings), warnings=case.warnings)
-
-
-def _outside_the_plan(case: Case, sheet: schema.Sheet) -> list[dict[Any, Any]]:
-    """The rows that are kept for a later plan, and so are not in the expanded sheet."""
-    rows = case.tables[sheet.name]
-    later = case.calendar.dates_of([cell for cell in rows.get("period", ()) if not case.calendar.positions(cell)])
-    return [row for row in rows.to_dict("records") if row.get("period") in later]
 
 
 def _changed(sheet: schema.Sheet, table: pd.DataFrame, changes: list[Change]) -> pd.DataFrame:

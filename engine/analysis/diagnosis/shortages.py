@@ -17,7 +17,7 @@ from engine.analysis.diagnosis.elastic import Elastic
 from engine.analysis.diagnosis.phrases import named, quantity
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network.limits import DEMAND, NOWHERE_TO_GO, SAFETY_STOCK, WRITE_OFF, Limit
+from engine.case.network.limits import BOOKINGS, DEMAND, NOWHERE_TO_GO, SAFETY_STOCK, WRITE_OFF, Limit
 from engine.case.settings import LEVEL_FIELDS
 from engine.case.table import Table
 from engine.problems import FreshplanError, Problem
@@ -51,11 +51,16 @@ def allow_shortages(case: Case, control: Control | None = None) -> Case:
         notes.insert(0, _summary(standard, moved, is_least))
         if any(level is not None for level in case.settings.typed_levels):
             notes.append("Your goal levels were set for all demand, so automatic ones are used.")
-        name = f"{case.settings.name} ({MARK})" if case.settings.name else f"Case {MARK}"
+        name = case.settings.name
+        if MARK not in name:
+            name = f"{name} ({MARK})" if name else f"Case {MARK}"
         standard = apply_changes(standard, changes).with_settings(
             name=name, demand_tolerance=0.0, **dict.fromkeys(LEVEL_FIELDS)
         )
-    return replace(standard, warnings=(Problem("warning", " ".join(notes)), *case.warnings)) if notes else case
+    eased = replace(standard, warnings=(Problem("warning", " ".join(notes)), *case.warnings)) if notes else case
+    # A recipe that is written off for one product frees its others, and those may have nowhere to go.
+    frees_goods = BOOKINGS in moved and (moved[BOOKINGS]["sold_as"] != moved[BOOKINGS]["product"]).any()
+    return allow_shortages(eased, control) if frees_goods else eased
 
 
 def _going_short(case: Case, nodes: Table) -> Iterator[Change]:
