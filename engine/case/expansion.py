@@ -85,6 +85,10 @@ def expand(
     values: dict[str, Array] = {}
     sources, clashes = {}, {}
     for column in typed.sheet.value_columns:
+        if pd.isna(typed[column.field]).all():
+            sources[column.field], clashes[column.field] = np.full(len(codes), MISSING), []
+            values |= {field: np.full(len(codes), np.nan, typed[field].dtype) for field in column.fields}
+            continue
         identity = _identity(column, typed)
         given = identity[origins] != MISSING
         target, origin = targets[given], origins[given]
@@ -114,8 +118,6 @@ def _covered(axes: Sequence[Axis], count: int) -> tuple[Array, Array]:
 def _identity(column: Column, rows: Typed) -> Array:
     """A number per row that is equal where the values agree, and MISSING where the cell is empty."""
     likely = rows[column.field]
-    if pd.isna(likely).all():
-        return np.full(len(rows), MISSING)
     if column.kind is Kind.TEXT or not column.fuzzy:
         return pd.factorize(likely)[0]
     identity = np.zeros(len(rows), dtype=np.int64)

@@ -61,7 +61,7 @@ class Typed:
 
     def frame(self) -> pd.DataFrame:
         if not len(self):
-            return _empty_frame(tuple((field, values.dtype) for field, values in self.columns.items())).copy()
+            return _empty_frame(tuple((field, values.dtype) for field, values in self.columns.items())).copy(False)
         return pd.DataFrame({field: pd.Series(values, dtype=values.dtype) for field, values in self.columns.items()})
 
     def same_keys(self) -> Array:
@@ -165,7 +165,10 @@ def typed_from(sheet: Sheet, rows: Rows, origin: Origin | None, log: ProblemLog)
     keys = {field: _names(sheet, given.pop(field, empty)) for field in sheet.key_fields}
     typed = Typed(sheet, keys, origin, log, {field: names.copy() for field, names in keys.items()}, {}, is_any_site)
     for field in sheet.value_fields:
-        column, values = sheet.column(field), given.pop(field, empty)
+        column, values = sheet.column(field), given.pop(field, None)
+        if values is None:
+            typed.columns[field] = empty.astype(object if column.kind is Kind.TEXT else float)
+            continue
         if column.kind is Kind.TEXT and not column.choices and sheet is not schema.SCENARIOS:
             values = np.array([cell if pd.isna(cell) or cell == UNREADABLE else str(cell) for cell in values], object)
         if column.kind is Kind.TEXT:

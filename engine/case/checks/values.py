@@ -61,6 +61,8 @@ def check_values(typed: Typed) -> None:
 
 def _check_range(typed: Typed, column: Column, field: str) -> None:
     values = typed[field].copy()
+    if np.isnan(values).all():
+        return
     header = typed.sheet.headers[field]
     for broken, wanted in out_of_range(column, values):
         if broken.any():
