@@ -31,7 +31,7 @@ def single_sourcing_notes(case: Case, findings: Findings, control: Control) -> t
         return ()
     now, then = (money(plan.cost, case.settings.currency) for plan in (plans[0], found[0]))
     message = (
-        "Max suppliers is 1, so a processing point takes each product from only one supplier in a period, and that "
+        "Max suppliers is 1, so a site takes each product from only one supplier in a period, and that "
         f"costs money here. The cheapest plan found costs {now}. With Max suppliers 2, one costs {then}."
     )
     return (Problem("info", message, Place(sheet=SETTINGS_SHEET)),)

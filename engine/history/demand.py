@@ -13,7 +13,7 @@ from engine.case.case import Case
 from engine.case.rebuilding import rebuilt
 from engine.case.schema import Key
 from engine.case.spelling import identity, nearest, quoted
-from engine.case.table import Array
+from engine.case.table import Array, Names
 from engine.history.sales import DAYS_IN, Sales, Step, edges, in_words, series_name, weekdays
 from engine.problems import FreshplanError, Problem
 from engine.reading.history.dates import DAY, MONTH
@@ -30,7 +30,9 @@ _FURTHEST_DAYS = 1100
 def with_demand(case: Case, rows: pd.DataFrame, problems: Iterable[Problem] = ()) -> Case:
     """The case with these rows in its Demand, which keeps its other rows. Raises CaseError for a bad figure."""
     old, new = case.tables[schema.DEMAND.name], rows.rename(columns=FIELDS)[list(schema.DEMAND.fields)]
-    is_replaced = pd.MultiIndex.from_frame(old[_KEYS]).isin(pd.MultiIndex.from_frame(new[_KEYS]))
+    outlets = case.names["outlet"]
+    named = old.replace({"outlet": {schema.ALL: outlets[0]}}) if len(outlets) == 1 else old
+    is_replaced = pd.MultiIndex.from_frame(named[_KEYS]).isin(pd.MultiIndex.from_frame(new[_KEYS]))
     sheets = {schema.DEMAND.name: pd.concat([new, old[~is_replaced]], ignore_index=True)}
     if awaits_periods(case):
         sheets[schema.PERIODS.name] = new[["period"]].drop_duplicates()
@@ -44,9 +46,12 @@ def awaits_periods(case: Case) -> bool:
 
 
 def in_names_of(case: Case, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """The rows of a forecast that the case has names for, and sentences on the rest."""
+    """The rows of a forecast that the case has names for, and sentences on the rest.
+
+    Sales under a name and under its Code add up. A case that names no outlet takes a history's only one.
+    """
     outlets = case.names["outlet"]
-    if rows["outlet"].isna().all():
+    if rows["outlet"].isna().all() or (outlets == (schema.ONLY_OUTLET,) and rows["outlet"].nunique() == 1):
         if len(outlets) > 1:
             raise FreshplanError(
                 f"The history names no outlet, and the case has {len(outlets):,}. Add an Outlet column to the export."
@@ -54,12 +59,13 @@ def in_names_of(case: Case, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]
         rows = rows.assign(outlet=outlets[0])
     notes = []
     for key in (schema.OUTLET, schema.PRODUCT):
-        names, note = matched(rows[key.field], case, key)
+        names, note = matched(rows[key.field], case, key, case.expanded[schema.DEMAND.name].names)
         rows = rows.assign(**{key.field: names})
         notes += [note] if note else []
     rows = rows.dropna(subset=_KEYS)
     if rows.empty:
         raise FreshplanError(f"Nothing in the history matches the case. {' '.join(notes[-1:])}")
+    rows = rows.assign(**rows.groupby(_KEYS)[list(FIELDS)].transform("sum")).drop_duplicates(_KEYS)
     return rows, [*notes, *_without_history(rows, case)]
 
 
@@ -71,9 +77,13 @@ def _without_history(rows: pd.DataFrame, case: Case) -> Iterator[str]:
         yield f"The history has no sales of {some(lacking)}, so that Demand is left as it is."
 
 
-def matched(names: pd.Series, case: Case, key: Key) -> tuple[pd.Series, str]:
-    """Each name as the case spells it, or NaN if it has none such, and a sentence on those. A near miss is no match."""
-    own = {identity(name): name for name in case.names[key.field]}
+def matched(names: pd.Series, case: Case, key: Key, known: Names | None = None) -> tuple[pd.Series, str]:
+    """Each name as the case spells it, or NaN if it has none such, and a sentence on those. A near miss is no match.
+
+    A Code stands for its name. `known` may have more names than the case, as Demand has the recipes.
+    """
+    own = {identity(name): name for name in (known or case.names)[key.field]}
+    own = {code: name for code, name in case.by_code(key).items() if identity(name) in own} | own
     spelt = {name: own.get(identity(name)) for name in names.dropna().unique()}
     unknown = [name for name, spelling in spelt.items() if spelling is None]
     unclaimed = set(own.values()) - set(spelt.values())

@@ -52,6 +52,9 @@ class Scores:
         products, unknown_products = matched(self.table["product"].where(suppliers.notna()), case, schema.PRODUCT)
         products = products.astype(object).where(self.table["product"].notna(), ALL)
         scores = self.table.assign(supplier=suppliers, product=products).dropna(subset=["supplier", "product"])
+        # A name and its Code may both be in the history. The longer record counts.
+        scores = scores.sort_values("deliveries", kind="stable").drop_duplicates(["supplier", "product"], keep="last")
+        scores = scores.sort_index()
         if scores.empty:
             raise FreshplanError(f"Nothing in the history matches the case. {unknown_suppliers}")
         notes = [unknown_suppliers, unknown_products.replace("is not used", "counts only towards its supplier")]

@@ -169,7 +169,7 @@ ON_ONE_SHEET = {
         "Receipt date, Date time, Date and time, Timestamp, Created at, Period, Week, Week starting, Week beginning, "
         "Week commencing, Week ending, Month, Datum, Fecha, Data",
         "Product": "Material, Item description, Product description, Line item name, Produit, Produkt, "
-        "Artikel, Producto",
+        "Artikel, Producto, Code, PLU",
         "Outlet": "Branch, Location, Site, Magasin, Filiale, Tienda",
         "Quantity": "Qty, Units, Units sold, Quantity sold, Qty sold, Sold, Sold quantity, Sales quantity, Sales qty, "
         "Sales units, Unit sales, Items sold, Net quantity, Pieces, Pcs, Sales, Volume, Demand, Quantité, Menge, "

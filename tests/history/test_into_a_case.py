@@ -7,6 +7,7 @@ from pytest import approx
 import engine
 from tests.cases import chain
 from tests.history.exports import WEEK, csv, planned, sales, sales_lines, weeks
+from tests.weekly.plans import day, days, shops
 from ui.history.figures import out_of_order, overridden
 
 HISTORY = sales(outlet="o", FISH=weeks(12))
@@ -88,3 +89,27 @@ def test_typed_figures_stand_and_the_others_follow():
     changed = overridden(forecast, typed)
     assert changed[:4].values.tolist() == [[0, 0, 0], [160, 200, 260], [150, 150, 150], [40, 50, 300]]
     assert (list(out_of_order(changed).index), planned(changed)[5]) == ([4], 102.5)
+
+
+def till(header, *lines):
+    """Four weeks in which each line is sold every day."""
+    rows = [f"{day(at)},{line}" for at in range(-28, 0) for line in lines]
+    return engine.forecast([("till.csv", "\n".join([f"Date,{header},Quantity", *rows]).encode())], 1)
+
+
+def test_a_history_may_name_codes_and_recipes():
+    case = shops(
+        periods=days(2),
+        products=[dict(product="Fish", code="0042")],
+        site_details=[dict(site="High Street", code="7")],
+        recipes=[dict(sold_as="Pie", product="Fish", quantity=2)],
+        demand=[dict(outlet="High Street", demand=1)],
+    )
+    changed = till("Store,Code", "7,0042,10", "7,fish,5", "High street,PIE,3").apply(case)
+    assert (changed.network.total_demand, changed.warnings) == (pytest.approx(42, rel=0.05), ())
+
+
+@pytest.mark.parametrize(("header", "line"), [("Product", "Fish,10"), ("Outlet,Product", "High Street,Fish,10")])
+def test_a_case_with_no_outlet_column_takes_the_only_outlets_sales(header, line):
+    changed = till(header, line).apply(shops(demand=[dict(product="Fish", period=day(0), demand=1)]))
+    assert (changed.network.total_demand, len(changed.tables["Demand"])) == (pytest.approx(10, rel=0.05), 1)

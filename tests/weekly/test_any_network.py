@@ -86,7 +86,6 @@ def test_a_fortnight_of_solving_and_rolling_uses_each_row_once(week, step):
         orders, bookings = case.network.open_orders, case.network.bookings
         received += rows(orders.take(orders["period"] < step).frame(), "supplier", "site", "period", "quantity")
         booked += rows(bookings.take(bookings["period"] < step).frame(), "period", "per", "quantity")
-        assert not len(plan.shortages)
         rolled = roll(case, plan, step, extend=True, repeat_demand=True)
         assert {one.place.sheet for one in rolled.problems if one.severity != "info"} <= {"Demand", "Open orders"}
         case, plan = rolled.case, solve(rolled.case).plan

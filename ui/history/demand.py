@@ -101,7 +101,7 @@ def _chosen(workspace: Workspace, model: Model) -> tuple[Forecast, Case | None]:
 
 def _forecast(workspace: Workspace, model: Model, case: Case | None, periods: int, by: Step) -> Forecast:
     """The last few are remembered, each with its backtest."""
-    key = (periods, by, case and (*case.names.values(), case.calendar.days, awaits_periods(case)))
+    key = (periods, by, case and (*_spellings(case), case.calendar.days, awaits_periods(case)))
     made: dict[Any, Forecast] = workspace.scratch["forecasts"]
     if key not in made:
         forecast = from_model(model, periods, by)
@@ -110,6 +110,12 @@ def _forecast(workspace: Workspace, model: Model, case: Case | None, periods: in
     for old in list(made)[:-_REMEMBERED]:
         del made[old]
     return made[key]
+
+
+def _spellings(case: Case) -> list[tuple[object, ...]]:
+    """Every name, recipe and code that a history could match."""
+    codes = (tuple(case.by_code(key).items()) for key in (schema.PRODUCT, schema.OUTLET))
+    return [*case.expanded[schema.DEMAND.name].names.values(), *codes]
 
 
 def _picture(workspace: Workspace, forecast: Forecast, rows: pd.DataFrame) -> np.ndarray:

@@ -15,7 +15,7 @@ from ui.workspace import Workspace
 _SHEET = schema.DECISIONS
 _MEANING = (
     "Every plan on every page follows your decisions, and every workbook saves them. "
-    "'Require' shuts the other suppliers out, but does not force an order."
+    "'Require' shuts the other suppliers out, but does not force an order. Open and standing orders still come."
 )
 
 
@@ -43,7 +43,7 @@ def _form(workspace: Workspace) -> None:
     with st.container(horizontal=True):
         decision = st.selectbox("Decision", _SHEET.columns[0].choices, format_func=str.capitalize, filter_mode=None)
         where = {"supplier": st.selectbox("Supplier", suppliers, key=f"decide-{hash(suppliers)}")}
-        where |= forms.narrowing(case, _SHEET.keys[1:], "decide")
+        where |= forms.narrowing(case, _SHEET, _SHEET.keys[1:], "decide")
     forms.change_button(workspace, "Add decision", lambda: deciding(case, Decision(decision, where)))
 
 

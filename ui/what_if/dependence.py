@@ -30,9 +30,10 @@ def tab(workspace: Workspace) -> None:
         runs.note_if_bettered(study.losses.baseline, baseline)
         _results(study)
     else:
+        sites = "each processing point" if workspace.case.network.has_four_stages else "any point or centre"
         st.caption(
-            "Plans again without each supplier and each processing point, and with prices, demand, freight, "
-            "holding and spoilage 10% lower and higher."
+            f"Plans again without each supplier and {sites}, and with prices, demand, "
+            "freight, holding, spoilage and exchange rates 10% lower and higher."
         )
 
 
@@ -41,7 +42,7 @@ def _results(study: Dependence) -> None:
     if losses.baseline.plan is None:
         widgets.problems(losses.baseline.problems)
         return
-    widgets.section("The cost of losing a supplier or point", " ".join(study.loss_notes[:2]))
+    widgets.section("The cost of losing a supplier or site", " ".join(study.loss_notes[:2]))
     if headline := _headline(study):
         st.markdown(plain(headline))
     charts.show(plots.losses(losses), "losses")

@@ -10,6 +10,7 @@ from engine.analysis.what_if.scenarios import (
     Edit,
     Scenario,
     adding,
+    if_any,
     point_out,
     prices_changed,
     scenarios_of,
@@ -29,6 +30,8 @@ from ui.what_if import forms, plots, results, runs
 from ui.workspace import Workspace
 
 _MOST_CHANGES = 4
+_POINT_OUT, _RATE = "A processing point is out", "Exchange rates change"
+_EXCHANGE_RATE = Edit(schema.SUPPLIER_DETAILS.name, "Exchange rate", "+10%")
 
 
 def tab(workspace: Workspace) -> None:
@@ -77,8 +80,10 @@ def _in_brief(scenario: Scenario) -> str:
 def _form(workspace: Workspace) -> None:
     case = workspace.case
     widgets.section("Add a scenario", "Scenarios are saved in every workbook that you download.")
+    lacking = {_POINT_OUT: not case.names["processing_point"], _RATE: not if_any(case, _EXCHANGE_RATE)}
+    events = [event for event in _EVENTS if not lacking.get(event)]
     event = st.segmented_control(
-        "What happens", _EVENTS, default="Prices change", required=True, key="event", label_visibility="collapsed"
+        "What happens", events, default="Prices change", required=True, key="event", label_visibility="collapsed"
     )
     with st.container(horizontal=True):
         scenario = _EVENTS[event](case)
@@ -100,7 +105,7 @@ def _prices(case: Case) -> Scenario:
 
 
 def _one_edit(case: Case, sheet: Sheet, column: str, change: str) -> Scenario:
-    edit = Edit(sheet.name, column, change, forms.narrowing(case, sheet.keys, f"edit-{sheet.name}"))
+    edit = Edit(sheet.name, column, change, forms.narrowing(case, sheet, sheet.keys, f"edit-{sheet.name}"))
     return Scenario(with_short_dates(case, str(edit)), (edit,))
 
 
@@ -118,10 +123,9 @@ def _out(key: schema.Key, case: Case) -> Scenario:
 
 
 def _other(case: Case) -> Scenario:
-    in_use = (sheet for sheet in schema.TRADE_SHEETS if len(case.expanded[sheet.name]))
-    sheet = schema.SHEETS[
-        st.selectbox("Sheet", [sheet.name for sheet in (*schema.NETWORK_SHEETS, *in_use)], key="edit-sheet")
-    ]
+    has_sites = {schema.CENTRES: bool(case.names["distribution_centre"]), schema.OUTLETS: True}
+    in_use = [sheet.name for sheet in schema.NUMBER_SHEETS if has_sites.get(sheet, len(case.expanded[sheet.name]))]
+    sheet = schema.SHEETS[st.selectbox("Sheet", in_use, key="edit-sheet")]
     numbers = [column for column in sheet.columns if column.kind is not Kind.TEXT and not column.is_key]
     headers = [header for column in numbers for header in column.headers]
     header = st.selectbox("Column", headers, key=f"edit-column-{sheet.name}")
@@ -144,7 +148,8 @@ def _other(case: Case) -> Scenario:
 _EVENTS: dict[str, Callable[[Case], Scenario]] = {
     "Prices change": _prices,
     "Demand changes": lambda case: _scaled(schema.DEMAND, "Demand", case, -20.0),
+    _RATE: lambda case: _scaled(schema.SUPPLIER_DETAILS, _EXCHANGE_RATE.column, case),
     "A supplier is out": lambda case: _out(schema.SUPPLIER, case),
-    "A processing point is out": lambda case: _out(schema.POINT, case),
+    _POINT_OUT: lambda case: _out(schema.POINT, case),
     "Something else": _other,
 }

@@ -7,7 +7,9 @@ import streamlit as st
 from engine.analysis.what_if.caution import CautionSteps, caution_steps
 from engine.analysis.what_if.demand import Draws, crisp_count, has_range, with_spread
 from engine.analysis.what_if.stress import FIGURES_NOTE, StressTest, stress_test
+from engine.case.case import Case
 from engine.reporting.comparison import tables
+from engine.views.units import common_unit, in_units
 from engine.wording import money, number, percent
 from ui import charts, shell, widgets
 from ui.binding import bound, remembered
@@ -46,15 +48,7 @@ def stress_tab(workspace: Workspace) -> None:
                 "For one outlet, product and period",
                 f"The chance that any outlet runs short at least once is {percent(overall['any_run_out_chance'], 0)}.",
             ),
-            widgets.Figure(
-                f"Waste ({settings.unit})",
-                number(round(overall["waste"], 1)),
-                f"Of which {number(round(overall['expired'], 1))} expire"
-                if overall["expired"]
-                else f"And {number(round(overall['left_over']))} left at the end",
-                "What spoils or expires at the outlets, or does not fit in their storage. "
-                f"Another {number(round(overall['waste_upstream'], 1))} are rejected or lost on the way.",
-            ),
+            _waste(result.case, test),
             widgets.Figure(
                 "Mean cost", money(overall["cost"], settings.currency), f"{low} to {high}", "Range: 9 draws in 10."
             ),
@@ -72,6 +66,20 @@ def stress_tab(workspace: Workspace) -> None:
     results.table(tables.stress_by(test.tables[group], settings, brief=True), settings.currency, "stress-by")
     widgets.section("What the test assumes")
     widgets.bullets(test.assumptions)
+
+
+def _waste(case: Case, test: StressTest) -> widgets.Figure:
+    meaning = "What spoils or expires at the outlets, or does not fit in their storage."
+    if (unit := common_unit(case)) is None:
+        rows = test.by_product
+        waste, left = (in_units(case, rows, rows[field].round(1)) for field in ("waste", "left_over"))
+        return widgets.Figure("Waste", waste, f"And {left} left at the end", meaning)
+    waste, expired, upstream = (number(round(test.overall[name], 1)) for name in ("waste", "expired", "waste_upstream"))
+    left = f"And {number(round(test.overall['left_over']))} left at the end"
+    note = f"Of which {expired} expire" if test.overall["expired"] else left
+    return widgets.Figure(
+        f"Waste ({unit})", waste, note, f"{meaning} Another {upstream} are rejected or lost on the way."
+    )
 
 
 def current_test(workspace: Workspace) -> StressTest | None:

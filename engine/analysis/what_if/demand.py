@@ -7,10 +7,11 @@ import numpy as np
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.defaults import triple
 from engine.case.network import Network
 from engine.case.rebuilding import rebuilt
 from engine.case.settings import Setting
-from engine.case.table import Array
+from engine.case.table import Array, Table
 from engine.problems import FreshplanError
 from engine.wording import percent
 
@@ -63,12 +64,16 @@ class Draws:
             if self.shared
             else "Draws are independent: each outlet, product and period varies by itself, so totals vary little."
         )
+        if (network.demands["sold_as"] != network.demands["product"]).any():
+            lines.append("A recipe is drawn as it is sold, so its products are high or low together.")
         return tuple(lines)
 
 
 def crisp_count(network: Network) -> int:
     """How many demand values above 0 have no range."""
-    return int((~_is_fuzzy(network) & (network.outlets["demand_likely"] > 0)).sum())
+    demands = network.demands
+    crisp = demands.take(~_is_fuzzy(network) & (demands["demand"] > 0))
+    return len(Table.distinct(demands.names, ("site", "sold_as", "period"), [crisp]))
 
 
 def has_range(network: Network) -> bool:
@@ -88,16 +93,22 @@ def with_spread(case: Case, spread: float | None) -> Case:
 
 
 def draw_demand(network: Network, draws: Draws) -> Iterator[Array]:
-    """For each outlet in turn, its demand by period, draw and product."""
+    """For each outlet in turn, its demand by period, draw and product. Bookings are in it, and do not vary."""
     draws.check(network)
-    outlets = network.outlets
-    low, high = _widened(outlets["demand_low"], outlets["demand_high"], draws.spread or 0.0)
-    products, periods = len(network.products), network.periods
-    corners = np.stack([low, outlets["demand_likely"], high], axis=1).reshape(-1, products, periods, 1, 3)
+    demands, products, periods = network.demands, len(network.products), network.periods
+    sellers, sold = np.unique(network.outlets["site"]), len(demands.names["sold_as"])
+    low, likely, high = triple(demands, "demand", 0.0)
+    low, high = _widened(low, high, draws.spread or 0.0)
+    corners, uses = np.zeros((len(sellers), 3, periods, 1, sold)), np.zeros((sold, products))
+    at = np.searchsorted(sellers, demands["site"])
+    corners[at, :, demands["period"], 0, demands["sold_as"]] = np.column_stack([low, likely, high])
+    uses[demands["sold_as"], demands["product"]] = demands["per"]
+    bookings = network.outlets["booked"].reshape(-1, products, periods, 1).transpose(0, 2, 3, 1)
     generator = np.random.default_rng(int(draws.seed))
     common = generator.random((int(draws.count), 1))
-    for site in corners.transpose(0, 4, 2, 3, 1):
-        yield triangular(common if draws.shared else generator.random((periods, len(common), products)), *site)
+    for site, booked in zip(corners, bookings, strict=True):
+        drawn = triangular(common if draws.shared else generator.random((periods, len(common), sold)), *site)
+        yield booked + drawn[..., :products] + np.einsum("tdr,rp->tdp", drawn[..., products:], uses[products:])
 
 
 def triangular(percentile: Array, low: Array, likely: Array, high: Array) -> Array:
@@ -109,7 +120,8 @@ def triangular(percentile: Array, low: Array, likely: Array, high: Array) -> Arr
 
 
 def _is_fuzzy(network: Network) -> Array:
-    return network.outlets["demand_low"] < network.outlets["demand_high"]
+    low, _, high = triple(network.demands, "demand", 0.0)
+    return low < high
 
 
 def _widened(low: Array, high: Array, spread: float) -> tuple[Array, Array]:

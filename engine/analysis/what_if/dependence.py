@@ -1,4 +1,4 @@
-"""What the network depends on: the cost of losing each supplier and point, and of each input moving by a tenth."""
+"""What the network depends on: the cost of losing each supplier and site, and of each input moving by a tenth."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from engine.analysis.what_if.comparison import Comparison
-from engine.analysis.what_if.scenarios import Edit, Scenario, if_any, point_out, supplier_out
+from engine.analysis.what_if.scenarios import Edit, Scenario, centre_out, if_any, point_out, supplier_out
 from engine.analysis.what_if.variants import Batch, Change, Results, ScenarioResult, Variant
 from engine.case import schema
 from engine.case.case import Case
@@ -18,9 +18,14 @@ SWINGS = ("-10%", "+10%")
 FACTORS = {
     "Prices": ((schema.OFFERS, "Price"), (schema.PRICE_BREAKS, "Price")),
     "Demand": ((schema.DEMAND, "Demand"),),
-    "Freight": ((schema.TRUCK_LANES, "Truck cost"), (schema.TRUCK_LANES, "LTL rate"), (schema.VEHICLES, "Truck cost")),
+    "Freight": (
+        *((sheet, column) for sheet in (schema.TRUCK_LANES, schema.LANES) for column in ("Truck cost", "LTL rate")),
+        (schema.VEHICLES, "Truck cost"),
+        (schema.LANES, "Trip cost"),
+    ),
     "Holding": ((schema.CENTRES, "Holding cost"), (schema.OUTLETS, "Holding cost")),
     "Spoilage": ((schema.PRODUCTS, "Spoilage rate"),),
+    "Exchange rates": ((schema.SUPPLIER_DETAILS, "Exchange rate"),),
 }
 
 
@@ -50,16 +55,18 @@ class Dependence:
     @property
     def loss_notes(self) -> tuple[str, ...]:
         lost = (
-            "A supplier or point is lost for all periods, and the plan is made again without it. "
-            "Its open orders and a point's opening stock are lost with it, and its contracts ask for no minimum."
+            "A supplier or site is lost for all periods, and the plan is made again without it. "
+            "Its open and standing orders and a site's stock are lost with it, and its contracts ask for no minimum."
         )
+        if len(self.losses.case.expanded[schema.STANDING_ORDERS.name]):
+            lost += " What standing orders cost is outside every plan's cost, so no saving on them is counted."
         return lost, *self.losses.basis
 
     @property
     def swing_notes(self) -> tuple[str, ...]:
         lines = [
             "Each input moves by itself, everywhere at once, and the plan is made again. "
-            "Freight is truck costs and LTL rates. Holding is at centres and outlets."
+            "Freight is truck costs, LTL rates and trip costs. Holding is at centres and outlets."
         ]
         if absent := [factor.lower() for factor in FACTORS if factor not in self.factors]:
             lines.append(f"Left out, since the case has none: {', '.join(absent)}.")
@@ -75,6 +82,7 @@ def dependence(
 ) -> Dependence:
     """Solve the case without each supplier and point, and with each factor 10% down and up.
 
+    Each centre is lost too, unless the network has the paper's four stages.
     Cheapest plans are compared unless `method` says otherwise. Between compromises, losing a good but dear supplier
     lowers the cost, which makes a poor ranking. A `baseline` result for this case and method saves solving it again.
     """
@@ -89,8 +97,14 @@ def dependence(
 def _losses(case: Case) -> list[Scenario]:
     suppliers, points = case.names["supplier"], case.tables[schema.PROCESSING.name]["processing_point"]
     handling = [name for name in case.names["processing_point"] if points.isin([name, schema.ALL]).any()]
-    return [Scenario(f"Without {name}", supplier_out(case, name)) for name in suppliers] + [
-        Scenario(f"Without {name}{' (point)' if name in suppliers else ''}", point_out(case, name)) for name in handling
+    centres = () if case.network.has_four_stages else case.names["distribution_centre"]
+    supplying = {
+        name for sheet in schema.GOODS_SHEETS for name in case.expanded[sheet.name].frame(["supplier"])["supplier"]
+    }
+    return [
+        *(Scenario(f"Without {name}", supplier_out(case, name)) for name in suppliers if name in supplying),
+        *(Scenario(f"Without {name}{' (point)' * (name in suppliers)}", point_out(case, name)) for name in handling),
+        *(centre_out(case, f"Without {name}{' (centre)' * (name in suppliers)}", name) for name in centres),
     ]
 
 

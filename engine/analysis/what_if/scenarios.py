@@ -14,14 +14,17 @@ import pandas as pd
 from engine.analysis.diagnosis import Cells
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network import Network
+from engine.case.checks.edits import narrowing_fields, plain_figure
+from engine.case.currencies import currency_code
+from engine.case.network import Network, limits
 from engine.case.network.lanes import default_ltl_limit
 from engine.case.rebuilding import matching, rebuilt, spelt_out
 from engine.case.schema import ALL, Column, Kind
 from engine.case.spelling import folded, quoted
 from engine.case.table import MISSING, Array, Table
+from engine.case.typed import other_headers
 from engine.problems import CaseError, Place, Problem, Severity
-from engine.wording import listed, number, percent, period_prefix
+from engine.wording import listed, number, percent, period_prefix, some
 
 Remark = tuple[Severity, str]
 
@@ -68,8 +71,19 @@ class Edit:
 
 def narrowed_to(where: Mapping[str, str]) -> str:
     """' for Rohu, period 2', or nothing where there are no names."""
-    names = [period_prefix([name]) + name if key == "period" else name for key, name in where.items()]
-    return f" for {', '.join(names)}" if names else ""
+    leads = {"from": "from ", "to": "to ", "from_quantity": "from "}
+    names = [(period_prefix([name]) if key == "period" else leads.get(key, "")) + name for key, name in where.items()]
+    return f" {'' if next(iter(where)) in leads else 'for '}{', '.join(names)}" if names else ""
+
+
+def _reached(case: Case, table: Table, edit: Edit) -> Array:
+    """The rows that an edit is about. A supplier who charges in the case's currency has no Exchange rate to change."""
+    rows = matching(case, table, edit.where)
+    if edit.sheet == schema.SUPPLIER_DETAILS.name:
+        own = currency_code(case.settings.currency)
+        is_own = [isinstance(text, str) and currency_code(text) == own for text in table["currency"]]
+        rows &= ~np.isnan(table["exchange_rate"]) & ~np.array(is_own, dtype=bool)
+    return rows
 
 
 def apply_edit(case: Case, table: Table, edit: Edit) -> tuple[Table, Array, list[Remark]]:
@@ -80,7 +94,7 @@ def apply_edit(case: Case, table: Table, edit: Edit) -> tuple[Table, Array, list
     sheet, has_rows = schema.SHEETS[edit.sheet], matching(case, table, edit.where).any()
     if sheet in _ROWS_IMPLIED:
         table = _with_implied_rows(case, table, edit)
-    rows = matching(case, table, edit.where)
+    rows = _reached(case, table, edit)
     before = _values(table.take(rows), edit.value_column)
     after, remarks = _fitted(_changed(before, edit), edit)
     is_idle = all(np.array_equal(before[name], after[name], equal_nan=True) for name in before)
@@ -90,6 +104,8 @@ def apply_edit(case: Case, table: Table, edit: Edit) -> tuple[Table, Array, list
         remarks = [("warning", f"changes nothing, since {_why_idle(before, edit)}.")]
     elif edit.factor is not None:
         remarks += _left_out(after[edit.value_column.field])
+    if sheet is schema.DEMAND:
+        remarks += _in_recipes(case, edit)
     if sheet is schema.PRICE_BREAKS and edit.factor is None:  # A step has a Price or a Discount, and never both.
         after = {"price": np.full(rows.sum(), np.nan), "discount": np.full(rows.sum(), np.nan)} | after
     columns = {name: table[name].copy() for name in after}
@@ -162,6 +178,12 @@ def _left_out(values: Array) -> Iterator[Remark]:
         yield "warning", f"leaves {_some(unlimited)} with no limit, as before. To limit those, set a number."
 
 
+def _in_recipes(case: Case, edit: Edit) -> Iterator[Remark]:
+    recipes = case.tables[schema.RECIPES.name]
+    if names := some(recipes["sold_as"][recipes["product"] == edit.where.get("product")]):
+        yield "info", f"leaves what goes into {names} as it is. Name a recipe as the Product to change its demand."
+
+
 def _some(rows: Array) -> str:
     if len(rows) == 1:
         return "its value"
@@ -170,15 +192,19 @@ def _some(rows: Array) -> str:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Edits that are made together, in order: each works on what those before it left."""
+    """Edits that are made together, in order: each works on what those before it left.
+
+    The sites in `closed` are so in all periods, which the Scenarios sheet has no way to say.
+    """
 
     name: str
     edits: tuple[Edit, ...]
+    closed: tuple[str, ...] = ()
 
     @property
     def changes(self) -> tuple[str, ...]:
         """The edits in words. A run of them that differ only in their period reads as one."""
-        lines = []
+        lines = [f"{site} is closed" for site in self.closed]
         for (undated, is_dated), group in groupby(self.edits, _undated):
             run = list(group)
             if is_dated and len(run) > 1:
@@ -198,6 +224,9 @@ class Scenario:
             raise CaseError(self._problems(errors))
         try:
             sheets = {name: spelt_out(case, schema.SHEETS[name], table) for name, table in tables.items()}
+            if self.closed:
+                closures = case.tables[schema.CLOSED.name], pd.DataFrame({"name": self.closed, "period": ALL})
+                sheets[schema.CLOSED.name] = pd.concat(closures, ignore_index=True)
             changed = rebuilt(case, {schema.SCENARIOS.name: [], **sheets})
         except CaseError as error:
             faults = [problem.message for problem in error.problems if problem.severity == "error"]
@@ -227,7 +256,8 @@ class Scenario:
 
     @property
     def cells(self) -> tuple[Cells, ...]:
-        return tuple(Cells(edit.sheet, edit.value_column.field, edit.where) for edit in self.edits)
+        closures = (Cells(schema.CLOSED.name, limits.CLOSURE.field, {"name": site}) for site in self.closed)
+        return *(Cells(edit.sheet, edit.value_column.field, edit.where) for edit in self.edits), *closures
 
     def _problems(self, remarks: Iterable[Remark]) -> tuple[Problem, ...]:
         return tuple(Problem(severity, f"In {quoted(self.name)}: {text}", _PLACE) for severity, text in remarks)
@@ -237,19 +267,28 @@ def scenarios_of(case: Case) -> tuple[Scenario, ...]:
     """The scenarios of the case's Scenarios sheet, in the order in which they first appear."""
     edits: dict[str, list[Edit]] = defaultdict(list)
     for row in case.tables[schema.SCENARIOS.name].to_dict("records"):
-        where = {key: row[key] for key in schema.SHEETS[row["sheet"]].key_fields if row[key] != ALL}
+        where = {
+            key: cell if isinstance(cell, str) else plain_figure(cell)
+            for field, key in narrowing_fields(schema.SHEETS[row["sheet"]]).items()
+            if pd.notna(cell := row[field]) and cell != ALL
+        }
         edits[row["scenario"]].append(Edit(row["sheet"], row["column"], row["change"], where))
     return tuple(Scenario(name, tuple(rows)) for name, rows in edits.items())
 
 
 def with_scenarios(case: Case, scenarios: Iterable[Scenario]) -> Case:
     """The case with these as its Scenarios sheet."""
-    rows = [
-        {"scenario": scenario.name, "sheet": edit.sheet, "column": edit.column, "change": edit.change, **edit.where}
-        for scenario in scenarios
-        for edit in scenario.edits
-    ]
+    rows = [{"scenario": scenario.name} | _row(case, edit) for scenario in scenarios for edit in scenario.edits]
     return rebuilt(case, {schema.SCENARIOS.name: rows})
+
+
+def _row(case: Case, edit: Edit) -> dict[str, str]:
+    """A site of another kind than its column's stands under that column's other header."""
+    others = {key.field: other.field for key, other in other_headers(schema.SHEETS[edit.sheet]).items()}
+    where = {
+        others[key] if key in others and name not in case.names[key] else key: name for key, name in edit.where.items()
+    }
+    return {"sheet": edit.sheet, "column": edit.column, "change": edit.change, **where}
 
 
 def adding(case: Case, scenario: Scenario) -> Case:
@@ -282,7 +321,7 @@ def if_any(case: Case, *edits: Edit) -> tuple[Edit, ...]:
 
     def reaches_a_value(edit: Edit) -> bool:
         table = case.expanded[edit.sheet]
-        return any((table[field][matching(case, table, edit.where)] > 0).any() for field in edit.value_column.fields)
+        return any((table[field][_reached(case, table, edit)] > 0).any() for field in edit.value_column.fields)
 
     return tuple(filter(reaches_a_value, edits))
 
@@ -296,7 +335,9 @@ def prices_changed(case: Case, change: str, where: Mapping[str, str]) -> tuple[E
 def supplier_out(case: Case, supplier: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:
     """The edits that take a supplier out in these periods, or in all if none is given."""
     scopes = _during(periods, supplier=supplier)
-    return (*(Edit(schema.OFFERS.name, "Capacity", "0", where) for where in scopes), *_released(case, scopes))
+    edits = [Edit(schema.OFFERS.name, "Capacity", "0", where) for where in scopes]
+    offered = [edit for edit in edits if _reached(case, case.expanded[edit.sheet], edit).any()]
+    return (*offered, *_released(case, scopes)) or tuple(edits)
 
 
 def point_out(case: Case, point: str, periods: Sequence[str] = ()) -> tuple[Edit, ...]:
@@ -310,10 +351,18 @@ def point_out(case: Case, point: str, periods: Sequence[str] = ()) -> tuple[Edit
     return (*edits, *_released(case, scopes))
 
 
+def centre_out(case: Case, name: str, centre: str) -> Scenario:
+    """A scenario in which a centre is closed throughout, and its stock is lost with it."""
+    stock = Edit(schema.STOCK.name, "Quantity", "0", {"site": centre})
+    opening = Edit(schema.CENTRES.name, "Opening stock", "0", {"distribution_centre": centre})
+    return Scenario(name, if_any(case, stock, opening) + _released(case, [{"processing_point": centre}]), (centre,))
+
+
 def _released(case: Case, scopes: Iterable[Mapping[str, str]]) -> tuple[Edit, ...]:
-    """Where nothing can arrive, open orders do not come either, and no minimum has to be bought."""
+    """Where nothing can arrive, open and standing orders do not come either, and no minimum has to be bought."""
     columns = (
         (schema.OPEN_ORDERS, "Quantity"),
+        (schema.STANDING_ORDERS, "Quantity"),
         (schema.CONTRACTS, "Minimum quantity"),
         (schema.CONTRACTS, "Minimum share"),
     )

@@ -12,6 +12,7 @@ import pandas as pd
 from engine.analysis.what_if.demand import Draws, draw_demand
 from engine.case.case import Case
 from engine.case.network import Network
+from engine.case.network.sites import OUTLET
 from engine.case.table import Array, Table, dot
 from engine.plan.ledger import TOLERANCE, Ledger
 from engine.plan.plan import Plan
@@ -87,6 +88,7 @@ class Shelves:
     """One outlet. Its `figures` are by product and period, and its `space` by period.
 
     `arrivals` has, for each period, the quantity of each product in each batch. Goods on hand arrive in the first.
+    What is booked, or is to be sent on, never reaches the shelf. The figure `set_aside` is the stock of that.
     """
 
     figures: Mapping[str, Array]
@@ -106,16 +108,34 @@ def outlet_shelves(ledger: Ledger) -> list[Shelves]:
     sites, grid = len(sellers), Table.distinct(network.names, ("site", "period"), [outlets])
     space = network.space.lookup("space", grid, np.inf)
     arrivals: list[list[dict[int, Array]]] = [[{} for _ in range(periods)] for _ in range(sites)]
-    batches = batches.take(np.isin(batches["site"], sellers))
-    batches = batches.assign(
-        site=np.searchsorted(sellers, batches["site"]), quantity=batches["accepted"] + batches["arrived"]
-    )
+    batches = _less_what_is_promised(network, batches.take(np.isin(batches["site"], sellers)))
+    outlets = outlets.assign(set_aside=outlets.total(batches, batches["set_aside"]))
+    batches = batches.assign(site=np.searchsorted(sellers, batches["site"]))
     rows = (batches[field][batches["quantity"] > 0].tolist() for field in (*batches.keys, "quantity"))
     for site, product, period, batch, quantity in zip(*rows, strict=True):
         arrivals[site][period].setdefault(min(batch, periods), np.zeros(products))[product] += quantity
     figures = {name: values.reshape(sites, products, periods) for name, values in outlets.columns.items()}
     by_site = [{name: values[site] for name, values in figures.items()} for site in range(sites)]
     return list(map(Shelves, by_site, space.reshape(sites, periods), arrivals))
+
+
+def _less_what_is_promised(network: Network, batches: Table) -> Table:
+    """The outlets' batches, with the `quantity` that arrives for the shelf and the stock that is `set_aside`.
+
+    Bookings and moves to other sites take the batches that the plan gives them, out of the latest arrivals.
+    """
+    nodes, node = network.nodes, network.nodes.find(batches)
+    booked = ratio(nodes["booked"], nodes.total(batches, batches["sold"]), 0.0)[node]
+    promised = batches["sent"] + np.maximum(batches["sold"], 0) * np.clip(booked, 0, 1)
+    quantity, set_aside = batches["accepted"] + batches["arrived"], np.zeros(len(batches))
+    decay, lots = 1 + network.products.lookup("spoilage_rate", batches), batches.code(("site", "product", "batch"))
+    owed = dict.fromkeys(lots[promised > 0].tolist(), 0.0)
+    rows = np.flatnonzero(np.isin(lots, list(owed)))
+    for row in rows[np.argsort(-batches["period"][rows], kind="stable")].tolist():
+        set_aside[row] = owed[lots[row]]
+        needed = promised[row] + decay[row] * set_aside[row]
+        owed[lots[row]], quantity[row] = max(needed - quantity[row], 0.0), max(quantity[row] - needed, 0.0)
+    return batches.assign(quantity=quantity, set_aside=set_aside)
 
 
 def play(shelves: Shelves, demand: Array) -> tuple[Trading, Array]:
@@ -129,14 +149,15 @@ def play(shelves: Shelves, demand: Array) -> tuple[Trading, Array]:
     for period, wanted in enumerate(demand):
         for batch, quantities in shelves.arrivals[period].items():
             shelf.put(batch, quantities)
-        lack = shelf.take(wanted)[1]
+        lack = shelf.take(wanted - figures["booked"][:, period])[1]
+        spoilage, set_aside = figures["spoilage_rate"][:, period], figures["set_aside"][:, period]
         unmet[period] = np.where(lack > figures["slack"][:, period], lack, 0.0)
-        spoiled, expired[period] = shelf.close(period, figures["spoilage_rate"][:, period])
-        stock[period] = shelf.total
-        overflow = stock[period] - _what_fits(shelves, period, stock[period])
+        spoiled, expired[period] = shelf.close(period, spoilage)
+        stock[period] = shelf.total + set_aside
+        overflow = np.minimum(stock[period] - _what_fits(shelves, period, stock[period]), shelf.total)
         shelf.take(overflow)
         stock[period] -= overflow
-        waste[period] = spoiled + expired[period] + overflow
+        waste[period] = spoiled + spoilage * set_aside + expired[period] + overflow
     charged = (stock, "holding_cost"), (unmet, "shortage_cost"), (expired, "disposal_cost")
     cost = np.sum([amounts * figures[rate].T[:, np.newaxis] for amounts, rate in charged], axis=(0, 1))
     totals = (values.sum(axis=0) for values in (demand, unmet, demand > 0, unmet > 0, waste, expired))
@@ -230,15 +251,19 @@ def _waste_upstream(ledger: Ledger) -> float:
 
 
 def _assumptions(network: Network) -> tuple[str, ...]:
-    unpriced = np.isnan(network.outlets["shortage_cost"]) & (network.outlets["demand_high"] > 0)
+    unpriced = np.isnan(network.outlets["shortage_cost"]) & (network.outlets["demand_high"] > network.outlets["booked"])
     lines = [
-        "Orders, shipments and deliveries stay as planned: nobody reorders, or moves stock between outlets.",
+        "Orders and moves stay as planned: nobody reorders, or moves any more stock between outlets.",
         "An outlet sells all it has, safety stock included. Demand that it cannot meet is lost, not served later.",
         "What is unsold is carried on at its holding cost, less what spoils or does not fit in storage. That is waste.",
         "What is lost before the outlets does not depend on demand, and is counted apart.",
     ]
     if network.has_shelf_life:
         lines.insert(2, "The oldest goods are sold first. What is left in its last period expires, and is waste too.")
+    if network.outlets["booked"].any() or network.sites.are(OUTLET)[network.lanes["origin"]].any():
+        lines.append(
+            "What is booked, or is to go on to another site, is set aside when it arrives, and never runs short."
+        )
     if unpriced.any():
         lines.append(
             "Where Outlets gives no Shortage cost, a lost sale adds nothing to the cost. Read the fill rate too."

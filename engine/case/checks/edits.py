@@ -12,7 +12,7 @@ from engine.case import schema
 from engine.case.checks.values import out_of_range
 from engine.case.schema import ALL, Column, Kind
 from engine.case.spelling import did_you_mean, folded, quoted, trimmed
-from engine.case.typed import UNREADABLE, Typed
+from engine.case.typed import UNREADABLE, Typed, other_headers
 
 BASELINE = "Baseline"
 _FIGURE = r"(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"
@@ -23,6 +23,13 @@ _SETS = re.compile(f"-?{_FIGURE}")
 def plain_figure(value: float) -> str:
     """The shortest decimal text that reads back as this number."""
     return np.format_float_positional(value, trim="-")
+
+
+def narrowing_fields(sheet: schema.Sheet) -> dict[str, str]:
+    """The fields of Scenarios that can narrow a sheet's rows, each with the sheet's own field for it."""
+    own = [schema.PERIOD.field if field == schema.ARRIVES.field else field for field in sheet.row_keys]
+    fields = {field: field for field in own} | {other.field: key.field for key, other in other_headers(sheet).items()}
+    return {field: meant for field, meant in fields.items() if field in schema.SCENARIOS.row_keys}
 
 
 def check_edits(typed: Typed) -> None:
@@ -49,9 +56,8 @@ def _faults(edit: dict[str, Any]) -> Iterator[tuple[str, str]]:
     sheet = schema.SHEETS.get(edit["sheet"])
     if sheet is None:
         return
-    narrowing = {*sheet.fields, schema.PERIOD.field} if schema.ARRIVES in sheet.columns else set(sheet.fields)
-    for field in (*schema.SCENARIOS.key_fields, schema.SITE_TYPE.field, schema.FROM_QUANTITY.field):
-        if field not in narrowing and pd.notna(edit[field]) and edit[field] != ALL:
+    for field in schema.SCENARIOS.row_keys:
+        if field not in narrowing_fields(sheet) and pd.notna(edit[field]) and edit[field] != ALL:
             yield field, f"{sheet.name} has no {schema.SCENARIOS.headers[field]} column to narrow by. Clear this cell."
     if pd.isna(edit["column"]) or edit["column"] == UNREADABLE:
         return
