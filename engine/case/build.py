@@ -116,6 +116,8 @@ def _report_missing(sheet: schema.Sheet, log: ProblemLog) -> None:
     message = f"The sheet {sheet.name} is missing. Add it, with columns such as {sheet.example_headers}."
     if sheet is schema.PROCESSING:
         message += " If goods are not bought for a processing point, head that column of Offers 'Deliver to'."
+    elif sheet in schema.LANE_SHEETS:
+        message += " Or give every route in a sheet named Lanes."
     log.add("error", message, Place(sheet=sheet.name))
 
 

@@ -63,7 +63,7 @@ class Assembly:
                 anchors = fill_merges(tab)
                 options[tab] = [find_layout(tab, anchors, sheet, role.field) for sheet in role.tables if tab.rows]
                 for layout in options[tab]:
-                    learn_names(layout, self._name_index)
+                    learn_names(layout, self._name_index, self.attempt.is_old)
         for tab in sorted((tab for tab in options if options[tab]), key=lambda tab: roles[tab].field is not None):
             with self._reading(tab, roles[tab]):
                 layout = self.layouts[tab] = self._choose(options[tab], roles[tab])

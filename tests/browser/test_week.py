@@ -15,9 +15,7 @@ BUSINESS = {
         {"Supplier": "Hill Farm", "Product": "Milk", "Price": 1},
         {"Supplier": "Vale Dairy", "Product": "Cream", "Price": 3},
     ],
-    "Processing": [{"Processing point": "Yard"}],
-    "Truck lanes": [{"Processing point": "Yard", "Distribution centre": "Depot", "LTL rate": 0}],
-    "Delivery lanes": [{"Distribution centre": "Depot", "Outlet": "Shop", "Delivery cost": 0}],
+    "Lanes": [{"From": "Depot", "To": "Shop"}],
     "Centres": [{"Distribution centre": "Depot", "Holding cost": 0.1}],
     "Outlets": [{"Outlet": "Shop", "Holding cost": 0.1}],
 }
@@ -33,7 +31,7 @@ def sales_export(path):
 def fill_in(template):
     book = openpyxl.load_workbook(template)
     for name, rows in BUSINESS.items():
-        sheet, keys = book[name], ("Product", "Processing point", "Period")
+        sheet, keys = book[name], ("Product", "Deliver to", "Period")
         sheet.sheet_state = "visible"
         for row in rows:
             sheet.append([row.get(header.value, "All" if header.value in keys else None) for header in sheet[1]])

@@ -71,11 +71,7 @@ def test_into_writes_the_whole_case(folder):
 def test_from_a_sales_export_and_the_template_to_a_plan(folder):
     assert run("forecast", "sales.csv", "--periods", 3, "--template", "--out", "mine.xlsx")[0] == 0
     book = openpyxl.load_workbook("mine.xlsx")
-    for name, (headers, row) in list(TERMS.items())[1:]:
-        typed = dict(zip(headers, row, strict=True))
-        for header in book[name][1]:
-            is_key = header.value in ("Product", "Processing point", "Period")
-            book[name].cell(2, header.column, typed.get(header.value, "All" if is_key else None))
+    book["Offers"].append([{"Supplier": "S", "Price": 10}.get(header.value) for header in book["Offers"][1]])
     book.save("mine.xlsx")
     status, plan = run_json("solve", "mine.xlsx")
     assert (status, plan["cost"]) == (0, approx(600, abs=2))

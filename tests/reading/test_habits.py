@@ -116,17 +116,11 @@ def test_goods_due_in_the_middle_of_a_week_arrive_in_that_week(day):
 
 @pytest.mark.parametrize(
     ("day", "advice"),
-    [("2026-01-04", "overdue"), ("2026-02-02", "remove the row"), ("Together", "only in Contracts")],
+    [("2026-01-04", "overdue"), ("Together", "only in Contracts")],
 )
 def test_goods_due_in_no_period_are_told_what_to_do(day, advice):
     (error,) = errors(**due(day))
     assert advice in error
-
-
-@pytest.mark.parametrize("days", ["Mon, Wed", "Mon-Fri", "Tuesday and Thursday"])
-def test_several_weekdays_in_a_cell_are_told_to_take_a_row_each(days):
-    (error,) = errors(Periods=periods(1), Offers=[["Supplier", "Period", "Price"], ["Asha", days, 1]])
-    assert error.endswith("Give each day a row of its own.")
 
 
 def test_together_as_a_site_is_told_where_it_belongs():

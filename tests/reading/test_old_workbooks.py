@@ -9,7 +9,7 @@ from tests.reading.test_units import VERSION_2, periods
 
 VERSION_1 = [["Setting", "Value"], ["Format version", 1]]
 UNUSABLE = [
-    dict(Open_orders=[["Supplier", "Product", "Arrives", "Quantity"], ["Asha", "Rohu", 1, 600]]),
+    dict(Open_orders=[["Supplier", "Product", "Quantity"], ["Asha", "Rohu", 600]]),
     dict(Vehicles=[["Plate", "Driver"], ["AB 12", "Ann"]]),
     dict(Contracts=[["Signed in March, to be renewed"]]),
     dict(Stock=[["Site", "Product", "Quantity"], ["Back room", "Rohu", 5]]),

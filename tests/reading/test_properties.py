@@ -3,6 +3,7 @@
 import random
 from datetime import datetime
 
+import openpyxl
 import pytest
 
 from engine.case import schema
@@ -14,6 +15,7 @@ from engine.reading.vocabulary import column_spellings, listed
 from engine.reporting.case_workbook import case_workbook
 from engine.reporting.marked import marked_workbook
 from tests.reading.books import Formatted, csv_files, meaning, xlsx, zipped
+from tests.reading.test_writing import FROZEN_3
 
 NAMES = {
     "product": ["Rohu", "Bhetki fillet", "मछली", "NA"],
@@ -57,16 +59,16 @@ JUNK += [
 
 
 def random_tables(rng):
-    """A case with every column, as rows by field."""
+    """A four-stage case with every column of numbers, as rows by field."""
     names = NAMES | {"period": rng.choice(PERIODS)}
     tables = {"Periods": [{"period": name} for name in names["period"]]}
-    for sheet in schema.NETWORK_SHEETS:
+    for sheet in (sheet for sheet in schema.NETWORK_SHEETS if sheet.since == 1):
         rows = [{}]
         for key in sheet.keys:
             if key is sheet.keys[0] or key in sheet.required_keys or rng.random() < 0.4:
                 rows = [row | {key.field: name} for row in rows for name in names[key.field]]
-        columns = [one for one in sheet.columns if one.required or sheet in FULL or rng.random() < 0.7]
-        for column in columns or sheet.columns:
+        numbers = [one for one in sheet.columns if one.kind is not Kind.TEXT]
+        for column in [one for one in numbers if one.required or sheet in FULL or rng.random() < 0.7] or numbers:
             is_fuzzy = column.fuzzy and rng.random() < 0.4
             for row in rows:
                 triple = sorted(random_value(rng, column) for _ in range(3))
@@ -215,6 +217,17 @@ def test_damaged_cells_never_give_a_traceback(seed):
         at = rng.randint(0, len(line))
         line[at : at + rng.choice([0, 1, 1, 9])] = [rng.choice(JUNK)]
     assert outcome(typist.files(sheets))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_damaged_cells_of_format_3_never_give_a_traceback_whatever_the_version_says(seed):
+    rng = random.Random(seed)
+    sheets = {page.title: [list(line) for line in page.values] for page in openpyxl.load_workbook(FROZEN_3)}
+    sheets["Settings"] = [["Currency", "£"], ["Format version", rng.randint(1, 3)]]
+    for _ in range(rng.choice([1, 2, 8])):
+        line = rng.choice(rng.choice(list(sheets.values()))[:4])
+        line[rng.randrange(len(line))] = rng.choice([*JUNK, "All outlets", "Mon-Fri", "€5", "2 working days", "Depot"])
+    assert outcome([("case.xlsx", xlsx(sheets))])
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -64,8 +64,8 @@ def test_an_unknown_setting_is_listed_with_a_suggestion():
 
 
 def test_a_newer_format_is_refused_before_anything_else_is_said():
-    (problem,) = refusal(upload(Settings=settings(["Format version", 3]), Offers=[["Something new"]]))
-    assert str(problem).startswith("Settings!B2: This workbook has Format version 3, from a newer Freshplan")
+    (problem,) = refusal(upload(Settings=settings(["Format version", 4]), Offers=[["Something new"]]))
+    assert str(problem).startswith("Settings!B2: This workbook has Format version 4, from a newer Freshplan")
 
 
 def test_result_sheets_are_passed_over_quietly_only_in_a_workbook_that_freshplan_wrote():

@@ -19,9 +19,13 @@ NAMES = {
     "outlet": "RO 1",
     "site": "DC 1",
     "vehicle": "Van",
+    "from": "PP 1",
+    "to": "RO 1",
+    "sold_as": "Curry",
 }
 NEEDED = {
     "Truck lanes": {"Truck cost": 5, "Truck capacity": 9},
+    "Lanes": {"Truck cost": 5, "Truck capacity": 9},
     "Outlets": {"Shortage cost": 9},
 }
 COLUMNS = [
@@ -159,8 +163,10 @@ def test_the_setting_gives_the_length_of_numbered_periods(length):
     assert case.tables["Offers"]["shelf_life"].tolist() == [2]
 
 
-def test_working_days_are_converted_as_days_with_a_warning():
-    assert "'working days'" in warnings(read(Offers=offers("Lead time", "2 working days"), Periods=periods(1)))[0]
+def test_working_days_that_cannot_be_told_from_others_are_converted_as_days_with_a_warning():
+    settings = [*VERSION_2, ["Period length", "day"]]
+    case = read(Offers=offers("Lead time", "2 working days"), Periods=[["Period"], [1], [2], [3]], Settings=settings)
+    assert any("'working days'" in line for line in warnings(case))
 
 
 def test_a_bare_duration_among_others_with_units_is_pointed_out():

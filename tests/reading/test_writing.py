@@ -9,7 +9,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import engine
 from engine.case import schema
+from engine.case.glossary import open_headers
+from engine.case.network.sites import KINDS
 from engine.problems import FreshplanError
 from engine.reading import read_case, read_tables
 from engine.reporting.case_workbook import case_workbook, input_frames
@@ -18,10 +21,11 @@ from engine.reporting.template import template
 from engine.reporting.workbook import PERCENT, Book, put, save
 from scripts.workbook_reference import PAGE, reference
 from tests.cases import chain
-from tests.reading.books import csv_files, lines, meaning, read, refusal, sheets, upload, values, xlsx
+from tests.reading.books import csv_files, lines, refusal, sheets, upload, values, xlsx
 
 FROZEN = Path(__file__).resolve().parents[1] / "frozen" / "case_v1.xlsx"
-FROZEN_2 = FROZEN.with_name("case_v2.xlsx")
+FROZEN_2, FROZEN_3 = FROZEN.with_name("case_v2.xlsx"), FROZEN.with_name("case_v3.xlsx")
+OFFERED = [sheet for sheet in schema.SHEETS.values() if sheet.name not in ("Truck lanes", "Delivery lanes")]
 AWKWARD = ["=1+1", "#N/A", "+7", "<b>x</b> & y", "_x0041_", "007"]
 BAD_OFFERS = [["Supplier", "Price", "Capacty"], ["Asha", "cheap", 5], ["Bose", 7, 5]]
 
@@ -79,22 +83,24 @@ def test_a_case_comes_back_from_its_workbook_and_from_the_editors_frames():
 
 def test_the_template_explains_and_validates_every_column():
     book = opened(template())
-    for sheet in schema.SHEETS.values():
+    for sheet in OFFERED:
         page = book[sheet.name]
-        assert [cell.value for cell in page[1]] == list(sheet.headers.values())
+        assert [cell.value for cell in page[1]] == list(open_headers(sheet).values())
         assert all("Example: " in cell.comment.text for cell in page[1])
         assert len(page.data_validations.dataValidation) == len(sheet.headers)
-    assert "separately at each processing point" in book["Offers"]["F1"].comment.text
+    assert "separately at each site" in book["Offers"]["F1"].comment.text
+    assert "If empty: shortages are not allowed" in str([cell.comment.text for cell in book["Outlets"][1]])
     assert "Unit: money per unit" in book["Offers"]["E1"].comment.text
     assert '"forbid,require"' in [rule.formula1 for rule in book["Decisions"].data_validations.dataValidation]
 
 
 def test_the_template_opens_on_the_needed_sheets_and_asks_about_the_others():
     book = opened(template())
-    needed = ["Products", "Offers", "Processing", "Truck lanes", "Delivery lanes", "Demand"]
+    needed = ["Products", "Offers", "Demand"]
     assert [page.title for page in book if page.sheet_state == "visible"] == ["Guide", *needed, "Settings"]
     guide = {row[:2] for row in book["Guide"].values}
-    assert all((sheet.name, sheet.question) in guide for sheet in schema.SHEETS.values() if sheet.name not in needed)
+    assert all((sheet.name, sheet.question) in guide for sheet in OFFERED if sheet.name not in needed)
+    assert "Truck lanes" not in book and "Delivery lanes" not in book
 
 
 def test_rows_given_to_the_template_are_filled_in_and_shown():
@@ -107,13 +113,16 @@ def test_rows_given_to_the_template_are_filled_in_and_shown():
 def test_the_template_once_filled_in_is_a_clean_case():
     assert "names no product" in lines(refusal([("empty.xlsx", template())]), "error")[0]
     book = opened(template())
-    for name, (headers, *rows) in sheets().items():
-        sheet = schema.SHEETS[name]
+    shop = {
+        "Products": [{"Product": "Milk"}],
+        "Offers": [{"Supplier": "Farm", "Product": "Milk", "Price": 9.6, "Price per": 12}],
+        "Demand": [{"Product": "Milk", "Period": day, "Demand": 10} for day in ("Mon", "Tue")],
+    }
+    for name, rows in shop.items():
         for row in rows:
-            given = {key.name: "All" for key in sheet.keys} | dict(zip(headers, row, strict=True))
-            book[name].append([given.get(header) for header in sheet.headers.values()])
+            book[name].append([row.get(header.value) for header in book[name][1]])
     case = read_case(saved(book))
-    assert meaning(case) == meaning(read()) and not case.warnings
+    assert not lines(case.warnings, "warning") and engine.solve(case).plan.cost == pytest.approx(16)
 
 
 @pytest.mark.parametrize(
@@ -151,7 +160,7 @@ def test_the_frozen_workbook_of_format_version_1_keeps_its_meaning():
     assert not case.warnings
     assert (case.settings.method, case.settings.cost_weight, case.settings.max_suppliers) == ("weighted", 0.7, 2)
     assert case.names["period"] == ("Week 1", "Week 2")
-    for sheet in schema.NETWORK_SHEETS:
+    for sheet in (sheet for sheet in schema.NETWORK_SHEETS if sheet.since == 1):
         stored = pd.read_excel(FROZEN, sheet.name, engine="openpyxl").rename(columns=schema.field_name)
         assert stored.notna().any().all()
         pd.testing.assert_frame_equal(case.tables[sheet.name][list(stored)], stored, check_dtype=False)
@@ -167,7 +176,7 @@ def test_the_frozen_workbook_of_format_version_2_keeps_its_meaning():
     assert not case.warnings
     assert (case.settings.acceptance_losses, case.settings.period_length) == ("yes", "day")
     assert case.names["period"] == ("2027-01-11", "2027-01-12", "2027-01-13")
-    for sheet in schema.NUMBER_SHEETS:
+    for sheet in (sheet for sheet in schema.NUMBER_SHEETS if sheet.since <= 2):
         stored = pd.read_excel(FROZEN_2, sheet.name, engine="openpyxl").rename(columns=schema.field_name)
         assert all(stored[column.field].notna().any() for column in sheet.columns if column.since == 2)
         figures = list(stored.select_dtypes("number").dropna(axis=1, how="all"))
@@ -181,12 +190,25 @@ def test_the_frozen_workbook_of_format_version_2_keeps_its_meaning():
     assert contracts["supplier"].tolist() == [0, 0, 1, *[schema.TOGETHER_CODE] * 3]
 
 
-@pytest.mark.parametrize("path", [FROZEN, FROZEN_2], ids=["1", "2"])
-def test_either_version_is_written_as_version_2_with_nothing_lost_and_no_empty_sheet(path):
+def test_the_frozen_workbook_of_format_version_3_keeps_its_meaning():
+    """Never regenerate this one. It is synthetic, and has a value in each column of its network and calendar."""
+    case = read_case(FROZEN_3)
+    assert not case.warnings and case.settings.company == "Quay Stores"
+    assert [case.names[kind] for kind in KINDS] == [("Packhouse",), ("Depot",), ("Quay", "Hill")]
+    for name, stored in pd.read_excel(FROZEN_3, None, engine="openpyxl").items():
+        figures = stored.select_dtypes("number").dropna(axis=1, how="all").rename(columns=schema.field_name)
+        for field in figures.columns.drop("code", errors="ignore"):
+            assert set(case.tables[name][field].dropna()) == set(figures[field].dropna()), (name, field)
+    assert case.tables["Products"]["code"].tolist() == ["1042", "007"]
+    assert engine.solve(case).plan.cost == pytest.approx(178.115)
+
+
+@pytest.mark.parametrize("path", [FROZEN_3, FROZEN_2, FROZEN], ids=["3", "2", "1"])
+def test_each_version_is_written_as_version_3_with_nothing_lost_and_no_empty_sheet(path):
     case = read_case(path)
     content = case_workbook(case)
     book, again = opened(content), read_case([("case.xlsx", content)])
-    assert ("Format version", 2) in [row[:2] for row in book["Settings"].values]
+    assert ("Format version", 3) in [row[:2] for row in book["Settings"].values]
     assert all(page.max_row > 1 for page in book)
     assert again.settings == case.settings and not again.warnings
     assert all(again.tables[name].equals(table) for name, table in case.tables.items())

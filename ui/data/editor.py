@@ -47,8 +47,14 @@ class _Draft:
 
 def tables(workspace: Workspace) -> None:
     drafts = _drafts(workspace)
+    shown = _in_use(workspace, drafts)
+    others = [sheet for sheet in FURTHER_SHEETS if sheet.name not in shown]
+    is_bare = not any(schema.SHEETS[name].optional for name in shown if name != schema.PERIODS.name)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = _choose_table(workspace, drafts)
+        name: str = st.selectbox("Table", shown, width=220, **remembered(workspace.scratch, _TABLE, schema.OFFERS.name))
+        if others and not is_bare:
+            with st.popover("Add a table", icon=":material/add:", key=f"add-table-{name}"):
+                _ask(workspace, others)
         actions = st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center")
     messages = st.container()
     _edit(workspace, schema.SHEETS[name], drafts[name])
@@ -68,11 +74,19 @@ def tables(workspace: Workspace) -> None:
         st.rerun()
     with messages:
         widgets.problems(workspace.scratch.get(_PROBLEMS, ()) if changed else ())
+    if is_bare:
+        widgets.section(
+            "What else is true of your business?", "These tables are enough to plan with. Each yes adds one."
+        )
+        half = (len(others) + 1) // 2
+        for side, sheets in zip(st.columns(2), (others[:half], others[half:]), strict=True):
+            with side, st.container(gap=None):
+                _ask(workspace, sheets)
 
 
-def _choose_table(workspace: Workspace, drafts: dict[str, _Draft]) -> str:
+def _in_use(workspace: Workspace, drafts: dict[str, _Draft]) -> list[str]:
     """The list has only the tables in use. The others are offered by the question that each answers."""
-    shown = [
+    return [
         name
         for name, sheet in schema.SHEETS.items()
         if not sheet.optional
@@ -80,13 +94,12 @@ def _choose_table(workspace: Workspace, drafts: dict[str, _Draft]) -> str:
         or drafts[name].is_changed
         or name == workspace.scratch.get(_TABLE)
     ]
-    name: str = st.selectbox("Table", shown, width=220, **remembered(workspace.scratch, _TABLE, schema.OFFERS.name))
-    if others := [sheet for sheet in FURTHER_SHEETS if sheet.name not in shown]:
-        with st.popover("Add a table", icon=":material/add:", key=f"add-table-{name}"):
-            for sheet in others:
-                label = f"**{sheet.name}**&ensp;{plain(sheet.question)}"
-                st.button(label, on_click=workspace.scratch.update, args=({_TABLE: sheet.name},), type="tertiary")
-    return name
+
+
+def _ask(workspace: Workspace, sheets: list[Sheet]) -> None:
+    for sheet in sheets:
+        label = f"**{sheet.name}**&ensp;{plain(sheet.question)}"
+        st.button(label, on_click=workspace.scratch.update, args=({_TABLE: sheet.name},), type="tertiary")
 
 
 def workbook_with_edits(workspace: Workspace) -> Callable[[], bytes]:
@@ -165,8 +178,10 @@ def _advice(sheet: Sheet, shown: pd.DataFrame) -> str:
     advice = "Double-click a cell to change it, or paste from Excel. Add rows at the foot."
     if sheet is schema.CONTRACTS:
         advice += f" '{ALL}' means each name on its own, and '{schema.TOGETHER}' their sum."
-    elif len(sheet.keys) > 1:
+    elif len(sheet.keys) > 1 and sheet is not schema.RECIPES:
         advice += f" '{ALL}' stands for every name."
+    if schema.PERIOD in sheet.keys and sheet is not schema.PERIODS:
+        advice += " A Period may be a date, a weekday, or a list or range such as Mon-Fri."
     if sheet.overlap is not schema.Overlap.OVERRIDE:
         advice += f" {sheet.overlap.value}"
     if len(shown.columns) > len(sheet.headers):

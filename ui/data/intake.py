@@ -77,7 +77,12 @@ def starting_points() -> None:
                     with st.container(horizontal=True, gap="xsmall"):
                         st.button("Open", f"open-{sample.file}", on_click=_open_sample, args=(sample,))
                         widgets.download("Download", sample.path.read_bytes, sample.file, key=f"get-{sample.file}")
-        st.button("New case", on_click=_start_blank, icon=":material/add:", help="One row in each table, to type over.")
+        st.button(
+            "New case",
+            on_click=_start_blank,
+            icon=":material/add:",
+            help="Three tables to type over: Products, Offers and Demand.",
+        )
     if not current().keeper.is_on:
         st.caption("A sample or a new case replaces the one that is open. Download yours first to keep it.")
     shell.link("History", "Have only an export of your sales? Start from that", icon=":material/history:")
@@ -85,7 +90,7 @@ def starting_points() -> None:
 
 def summary(workspace: Workspace) -> None:
     case = workspace.case
-    sizes = [counted(len(case.names[key.field]), key.name.lower()) for key in schema.KEYS]
+    sizes = [counted(len(case.names[key.field]), key.name.lower()) for key in schema.KEYS if case.names[key.field]]
     with st.container(horizontal=True, vertical_alignment="center", key="case-summary"):
         widgets.section(case.settings.name or "Your case", f"{listed(sizes)}.")
         if workspace.result.plan:

@@ -46,7 +46,7 @@ def _convert(typed: Typed, column: Column, calendar: Calendar) -> None:
         return
     exact = (days / length).round(9)
     if column.field == "lead_time" and length >= 7:  # A week has five working days.
-        exact = np.where(typed["working_days"] == "yes", exact * 7 / 5, exact).round(9)
+        exact = np.where(typed["working_days"] == "yes", (days / length * 7 / 5).round(9), exact)
     if column.is_life:
         whole, rule = np.maximum(np.floor(exact), 1), "A life is rounded down, but not below 1."
     elif column.is_minimum:

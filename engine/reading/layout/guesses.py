@@ -111,6 +111,7 @@ def _read_qualified_names(layout: Layout, free: list[Heading], attempt: Attempt)
         name, unit = (with_unit[1], with_unit[2].lower()) if with_unit else (heading.text, "")
         field, own_unit = match(pivot_subject(name) or name, meanings)
         is_open = field in layout.sheet.value_fields and all(one.field != field for one in layout.headings)
+        is_open = is_open and layout.sheet.column(field or "").kind is not Kind.TEXT
         if field and is_open and _mostly(layout, heading, _is_number) and _take(layout, heading, field, attempt):
             heading.unit = f"{own_unit} {unit}".strip()
 

@@ -189,7 +189,7 @@ def _recognise_by_content(layout: Layout, heading: Heading, name_index: NameInde
     is_corner = layout.main is not None and heading is layout.headings[0] and not layout.keys
     if not is_corner and any(is_figure(name) for name in names):
         return
-    hits = {key: sum(name_index.has(key.field, name) for name in names) for key in layout.absent_keys}
+    hits = {key: sum(name_index.has(key.field, name, layout.tab) for name in names) for key in layout.absent_keys}
     fitting = [key for key, count in hits.items() if count > len(names) / 2 and count == max(hits.values())]
     labels = labelled_keys(layout, heading.text)
     key = next(iter(fitting if len(fitting) == 1 else labels[:1] if len(labels) == 2 else []), None)

@@ -34,10 +34,13 @@ def trim_body(layout: Layout, columns: list[int], name_index: NameIndex, log: Pr
         layout.body = [row for row in layout.body if row not in dropped]
 
 
-def learn_names(layout: Layout, name_index: NameIndex) -> None:
-    """Add a table's names and codes, less its footnotes: one on several sheets must not pass for a name."""
+def learn_names(layout: Layout, name_index: NameIndex, is_old: bool) -> None:
+    """Add a table's names and codes, less its footnotes: one on several sheets must not pass for a name.
+
+    In an old workbook, Deliver to may hold anything.
+    """
     footnotes = _footnotes(layout, _lone_cells(layout))
-    fields = {key.column: key.names or "" for key in layout.keys}
+    fields = {key.column: key.names or "" for key in layout.keys if not (is_old and key.any_site is schema.DELIVER_TO)}
     fields |= {one.column: layout.sheet.key_fields[0] for one in layout.headings if one.field == "code"}
     for column, field in fields.items():
         names = (layout.tab.rows[row].get(column) for row in layout.body if row not in footnotes)
