@@ -14,7 +14,7 @@ from engine.views.proof import STATUS_LABELS, excess_text, gap_text, status_sent
 from engine.views.story import plan_story
 from engine.views.suppliers import offer_use
 from engine.views.terms import STANDING_NOTE, pooled_capacity_warnings, standing_price
-from engine.views.units import common_unit, units_of
+from engine.views.units import common_unit, in_a_sentence, units_of
 from engine.weekly.purchase_orders import purchase_orders
 from engine.wording import counted, money, number, percent
 from ui import charts, controls, shell, theme, widgets
@@ -74,7 +74,12 @@ def cards(result: Result, plan: Plan) -> None:
     if unit is not None:
         per_unit = "–" if figures.cost_per_unit is None else money(figures.cost_per_unit, settings.currency)
         shown.append(
-            Figure("Cost per unit", per_unit, f"{number(figures.sold)} {unit} sold", "Per unit of demand met.")
+            Figure(
+                "Cost per unit",
+                per_unit,
+                f"{number(figures.sold)} {in_a_sentence(unit)} sold",
+                "Per unit of demand met.",
+            )
         )
     about_performance = _PAPER_PERFORMANCE_HELP if case.network.paper_rules else _PERFORMANCE_HELP
     shown += [

@@ -10,6 +10,7 @@ import streamlit as st
 from engine.analysis.diagnosis import Diagnosis
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.rebuilding import rebuilt
 from engine.case.settings import LEVEL_FIELDS
 from engine.jobs.job import Job
 from engine.live.answer import FRONTIER, Knowledge, LiveAnswer, Step
@@ -117,7 +118,10 @@ class Workspace:
     def change(self, **settings: Any) -> None:
         """Raises CaseError for a value that is out of range."""
         knowledge, on_screen = self.live.knowledge, self.findings.reach
-        self.live.follow(self.case.with_settings(**settings))
+        case = self.case.with_settings(**settings)
+        if "currency" in settings and len(case.tables[schema.SUPPLIER_DETAILS.name]):
+            rebuilt(case, {})  # If the Exchange rates no longer fit, the case could be saved but never opened again.
+        self.live.follow(case)
         if self.live.knowledge is knowledge and knowledge.findings.reach != on_screen:
             self.live.former_reach = on_screen  # The levels moved after the last redraw, so that is still news.
 

@@ -17,7 +17,8 @@ PART_LABELS = {part: part.replace("_", " ").capitalize() for part in COST_PARTS}
 COST_TO_SERVE_BASIS = (
     "Cost follows the goods. What a product has cost by the time it leaves a site is shared by quantity among the "
     "places that it goes to. An outlet bears its own inspection, holding, disposal and shortages. The cost of goods "
-    "that reach no outlet is shared by demand. Stock at the start and orders already placed are taken as paid for."
+    "that reach no outlet is shared by demand. Stock at the start, open orders and standing orders are taken "
+    "as already paid for."
 )
 _AN_OUTLETS_OWN = ("inspection", "outlet_holding", "disposal", "shortage")
 

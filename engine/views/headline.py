@@ -117,7 +117,7 @@ def _causes(case: Case, plan: Plan, figures: Headline, usual: float) -> dict[str
     return {
         "stock, which counts as perfect": usual * figures.in_stock,
         f"{unrated}, which have no rates for their period and count as perfect": saved[perfect].sum(),
-        "open orders at their offers' rates": saved[~perfect].sum(),
+        "orders already placed, at their offers' rates": saved[~perfect].sum(),
         "unmet demand": usual * figures.unmet - unmet_failed,
         "goods that go unsold": usual * (figures.sold - kept - figures.in_stock),
         "rejects": usual * kept - failed - saved.sum(),

@@ -20,6 +20,7 @@ from engine.views.units import common_unit, units_of
 
 _Columns = dict[str, tuple[str, Measure]]
 _QUANTITY: _Columns = {"quantity": ("Quantity", "quantity")}
+CRATES: Columns = {"crates": ("Crates", "count"), "multiple": ("Crate size", "count")}
 _LOAD = key_columns("processing_point", "distribution_centre", "period")
 KIND_HEADERS = {"site_type": "Kind of site", "from_type": "From kind of site", "to_type": "To kind of site"}
 _SITE: _Columns = {"site_type": (KIND_HEADERS["site_type"], "text"), **key_columns("site")}
@@ -86,8 +87,7 @@ DISPATCHES: Columns = {
     "mode": ("Mode", "text"),
     **key_columns("product"),
     **_QUANTITY,
-    "crates": ("Crates", "count"),
-    "multiple": ("Crate size", "count"),
+    **CRATES,
     **_JOURNEY,
     "weight": ("Weight", "weight"),
     "trucks": ("Trucks for the load", "count"),
@@ -179,7 +179,9 @@ def cost_listing(case: Case, costs: pd.DataFrame) -> Listing:
 
 
 def supplier_listing(case: Case, summary: pd.DataFrame) -> Listing:
-    return goods_listing(case, summary, without(SUPPLIERS, "volume_share") if common_unit(case) is None else SUPPLIERS)
+    columns = without(SUPPLIERS, "volume_share") if common_unit(case) is None else SUPPLIERS
+    is_limited = summary["capacity_used"].notna().any()
+    return goods_listing(case, summary, columns if is_limited else without(columns, "capacity_used", "full_orders"))
 
 
 def drop_listing(case: Case, drops: pd.DataFrame) -> Listing:
@@ -188,7 +190,7 @@ def drop_listing(case: Case, drops: pd.DataFrame) -> Listing:
 
 def move_listing(case: Case, moves: pd.DataFrame) -> Listing:
     """For rows of `dispatch_list`."""
-    columns = in_use(DISPATCHES, moves, "crates", "multiple")
+    columns = in_use(DISPATCHES, moves, *CRATES)
     if not len(case.network.freight):
         columns = without(columns, "mode", "weight", "trucks", "ltl_weight")
     return goods_listing(case, moves.drop(columns="life_left"), columns)

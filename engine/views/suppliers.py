@@ -14,7 +14,7 @@ from engine.views.units import common_unit
 
 SUMMARY_NOTE = (
     "On-time and acceptance are averaged by volume. Capacity used is the share of all that a supplier offers, at "
-    "every site and in every period, and is blank where it has no limit."
+    "every site and in every period, where it has a limit."
 )
 
 

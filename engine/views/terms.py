@@ -105,8 +105,15 @@ def drops(network: Network, plan: Plan) -> pd.DataFrame:
 def describe_drops(rows: pd.DataFrame, currency: str) -> str:
     """What rows of `drops` come to."""
     free = rows["waived"][rows["waived"] > 0]
-    text = f"Fees come to {money(rows['delivery_fee'].sum(), currency)} on {counted(len(rows), 'drop')}."
-    return text + (f" Free delivery saves {money(free.sum(), currency)} on {len(free):,} of them." if len(free) else "")
+    paid = rows["delivery_fee"][rows["delivery_fee"] > 0]
+    text = (
+        f"Fees come to {money(paid.sum(), currency)} on {counted(len(paid), 'drop')}."
+        if len(paid)
+        else "No fee is paid."
+    )
+    return text + (
+        f" Free delivery saves {money(free.sum(), currency)} on {counted(len(free), 'drop')}." if len(free) else ""
+    )
 
 
 def placed_orders(case: Case, sheet: schema.Sheet) -> pd.DataFrame:

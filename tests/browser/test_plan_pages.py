@@ -45,3 +45,20 @@ def test_the_flow_diagram_fits_a_tablet_and_cost_to_serve_gives_the_total(visit)
         assert frame["x"] <= box["x"] <= frame["x"] + frame["width"] - box["width"]
     open_tab(visitor, "Cost to serve")
     expect(visitor.figure("Cost to serve")).to_have_text("Rs 573,153")
+
+
+def test_the_shops_sample_shows_its_own_stages_units_and_trips(visit):
+    visitor = visit("Data")
+    visitor.page.get_by_role("button", name="Samples").click()
+    visitor.click("Shops")
+    visitor.go("Overview")
+    expect(visitor.figure("Standing orders")).to_have_text("£480.00")
+    visitor.go("Freight")
+    expect(chart(visitor, "trips")).to_contain_text("To Village")
+    visitor.go("Flows and stock")
+    expect(chart(visitor, "sankey")).to_contain_text("Standing orders")
+    expect(chart(visitor, "sankey")).not_to_contain_text("Processing")
+    with visitor.redrawing():
+        visitor.main.get_by_text("kg", exact=True).click()
+    expect(chart(visitor, "sankey")).to_contain_text("Huerta del Sol")
+    expect(chart(visitor, "sankey")).not_to_contain_text("Standing orders")

@@ -94,6 +94,26 @@ def test_a_workbook_of_format_version_2_opens_whole_and_gives_its_plan():
     assert saved.plan.cost == pytest.approx(495.5196)
 
 
+def test_a_workbook_of_format_version_3_opens_whole_and_gives_its_plan():
+    """The file has every sheet of the format, and two sites of one name. Never rewrite it."""
+    case = read_case(FROZEN / "solution_v3.xlsx")
+    saved = read_saved_plan(FROZEN / "solution_v3.xlsx", case)
+    assert (case.warnings, saved.problems) == ((), ())
+    assert all(len(case.tables[name]) for name, sheet in schema.SHEETS.items() if sheet.since == 3)
+    assert (saved.plan.cost, len(saved.plan.moves)) == pytest.approx((148.41, 7))
+
+
+def test_a_cut_in_demand_spares_the_bookings_when_it_is_read_back():
+    booked = [dict(outlet="O", product="Fish", period="1", quantity=50)]
+    levels = dict(cost_aspiration=1000.0, cost_tolerance=1500.0, performance_aspiration=1.0, performance_tolerance=0.5)
+    offers, outlets = [dict(supplier="S", price=10, capacity=100)], [dict(shortage_cost=10)]
+    result = solve(
+        chain(dict(method="maxmin", demand_tolerance=0.2) | levels, bookings=booked, offers=offers, outlets=outlets)
+    )
+    assert result.plan.served < 1 and len(result.plan.shortages)
+    assert saved_in(solution_workbook(result)).plan.cost == pytest.approx(result.plan.cost)
+
+
 def test_a_case_with_no_plan_in_it_says_so_only_when_a_plan_is_needed():
     source = [("case.xlsx", case_workbook(chain()))]
     assert read_saved_plan(source, chain()) == SavedPlan()

@@ -9,9 +9,11 @@ import pandas as pd
 import pytest
 
 from engine.case.case import Case
+from engine.plan.audit import audit
 from engine.plan.plan import Plan
 from engine.reading import read_case
 from engine.store.encoding import Packed, UnreadableError
+from tests.views.plans import every_link
 from ui.samples import SAMPLES
 
 
@@ -78,6 +80,11 @@ def test_every_table_of_a_plan_comes_back(work):
             pd.testing.assert_frame_equal(after, before, check_exact=True)
         else:
             assert after == before
+
+
+def test_a_case_and_a_plan_on_any_network_come_back_and_pass_the_audit():
+    case, plan = Packed.of(every_link().case).read(Case), Packed.of(every_link().plan).read(Plan)
+    assert (case.names, list(audit(case.network, plan))) == (every_link().case.names, [])
 
 
 def test_what_is_not_data_is_refused_and_so_is_the_wrong_type():

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from engine.history.sales import Sales
+from engine.reporting.json import result_json
 from engine.solving.results.selection import pick
 from engine.store.keeper import Keeper
 from engine.store.tables import STORE_VERSION
@@ -20,6 +21,7 @@ def test_a_store_of_every_version_opens_whole(shelf, version, place):
     keeper, work, _ = Keeper.open(shelf, saved.link)
     assert (work.case.settings.name, work.case.settings.cost_weight) == ("Every term", 0.8)
     assert pick(work.case, work.findings).plan.cost == pytest.approx(2831, abs=0.5)
+    assert result_json(pick(work.case, work.findings))["freight"][0]["to_type"] == "distribution_centre"
     assert work.kept["drafts"].read(dict[str, pd.DataFrame])["Offers"].loc[2, "Price"] == 2.7
     assert work.kept["sales history"].read(Sales).sold.sum() == sum(range(1, 15))
 

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from engine.problems import CaseError
 from engine.wording import money
 from tests.cases import chain
 from tests.views.plans import every_link, every_option, every_term_case, fish, one_shop
@@ -156,3 +157,14 @@ def test_a_chart_that_leaves_rows_out_keeps_the_largest_and_says_so():
     rows, note = parts.largest(fish().plan.deliveries, "outlet", "quantity", "outlet", 1)
     assert set(rows["outlet"]) == {"RO 3"}
     assert "the largest 1 of 3 outlets" in note
+
+
+@pytest.mark.slow
+def test_paper_rules_and_a_currency_that_the_case_cannot_take_are_refused_in_words(dashboard):
+    board = opened(dashboard, every_link().case, "Suppliers")
+    board.app.session_state["more"] = True
+    next(radio for radio in board.draw().radio if radio.label == "Rules").set_value("paper")
+    assert "four stages" in board.draw().toast[0].value
+    with pytest.raises(CaseError, match="its Exchange rate is 1"):
+        board.workspace.change(currency="€")
+    assert board.workspace.case.settings == every_link().case.settings

@@ -36,7 +36,7 @@ def test_a_trip_is_apart_from_its_load_and_crates_are_counted(both):
 
 
 def test_a_drop_above_free_from_shows_the_fee_that_it_saves_in_the_cases_money(both):
-    assert describe_drops(drops(*both), "£") == "Fees come to £1.00 on 2 drops. Free delivery saves £5.00 on 1 of them."
+    assert describe_drops(drops(*both), "£") == "Fees come to £1.00 on 1 drop. Free delivery saves £5.00 on 1 drop."
 
 
 def test_the_story_keeps_units_apart_and_standing_orders_outside_the_cost():

@@ -35,7 +35,7 @@ def test_there_is_nothing_to_explain_where_all_that_is_bought_is_sold():
             dict(offers=[OFFER, dict(supplier="Poor", price=99, on_time=0.5)])
             | dict(open_orders=[ORDER | dict(supplier="Poor", product="Fish")]),
             "84.00%",
-            "−6.00 for open orders at their offers' rates.",
+            "−6.00 for orders already placed, at their offers' rates.",
         ),
         (
             dict(offers=[OFFER | dict(capacity=75)], outlets=[dict(shortage_cost=30)]),

@@ -14,7 +14,7 @@ from engine.views.costs import COST_TO_SERVE_BASIS, PART_LABELS, cost_to_serve
 from engine.views.frames import told_apart
 from engine.views.listings import Columns, decimals, in_use, listing, titled, without
 from engine.views.stock import bookings, unmet_demand
-from engine.views.units import common_unit, units_of
+from engine.views.units import common_unit, in_a_sentence, units_of
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
@@ -47,7 +47,7 @@ def flows(case: Case, plan: Plan) -> None:
     if links.empty:
         parts.nothing("No goods move or are held here.")
         return
-    totals, unit = flow_totals(links), settings.unit
+    totals, unit = flow_totals(links), in_a_sentence(settings.unit)
     totals["at_hand"] = sum(totals[end] for end in SOURCES)
     supply = totals["bought"] + totals["at_hand"]
     amounts = {end: number(round(total) if total >= 10 else total) for end, total in totals.items()}
@@ -63,9 +63,10 @@ def flows(case: Case, plan: Plan) -> None:
         if totals[end] or end == "sold"
     ]
     widgets.figures(cards)
-    parts.show_wide(sankey(case, links, unit), "sankey")
+    parts.show_wide(diagram := sankey(case, links, unit), "sankey")
     parts.note(
         f"Widths are {unit}. As much leaves each place as enters it.",
+        "Transfers leave one site and come in at another." if "Transfers out" in diagram.data[0].node.label else "",
         "Rejects include the goods that fail acceptance." if case.network.acceptance_losses else "",
         "Paper rules also count rejects as stock at the processing point." if case.network.paper_rules else "",
     )
@@ -183,7 +184,7 @@ def serving(case: Case, plan: Plan) -> None:
     cards = [Figure("Cost to serve", money(total, currency), f"{share} of the plan's cost")]
     if unit is not None:
         per_unit = money(total / sold, currency) if sold else "–"
-        cards.append(Figure("Per unit sold", per_unit, f"{number(sold)} {unit} sold"))
+        cards.append(Figure("Per unit sold", per_unit, f"{number(sold)} {in_a_sentence(unit)} sold"))
     widgets.figures(cards)
     if sold:
         keys = ("outlet", "product") if len(case.names["outlet"]) > 1 else ("product",)

@@ -24,9 +24,10 @@ MOST_SITES = 8
 
 _HEADINGS = dict(zip(SITE_TYPES, ("Suppliers", "Processing", "Centres", "Outlets"), strict=True))
 _TRANSFERS = {"transfer_in": "Transfers in", "transfer_out": "Transfers out"}
+_PLACED = ("on_order", "standing")
 _LAST_GAP = 1.17
 """Between the last two columns, where labels face each other, as a multiple of the others."""
-_COLOURS = {end: theme.NEUTRAL for end in ENDS if end != "sold"} | dict.fromkeys(_TRANSFERS, theme.SERIES[1])
+_COLOURS = {end: theme.NEUTRAL for end in ENDS if end != "sold"} | dict.fromkeys(_TRANSFERS, theme.INK)
 _COLOURS |= dict.fromkeys(("rejected", "spoiled", "expired"), theme.HIGHLIGHT)
 _TOP, _BOTTOM = 30, 16
 _LINE, _LETTERS = 14, 14
@@ -107,7 +108,9 @@ def _merged(links: pd.DataFrame) -> pd.DataFrame:
 
 
 def _in_columns(links: pd.DataFrame) -> _Flows:
-    """A centre that other centres feed has a column after theirs. Stock joins just before its site."""
+    """A centre that other centres feed has a column after theirs. Stock joins just before its site, and
+    orders that were placed earlier start beside the suppliers.
+    """
     between = links[(links["source_type"] == CENTRE) & (links["target_type"] == CENTRE)]
     sent, got = (between.groupby(end)["quantity"].sum() for end in ("source", "target"))
     kinds = list(SITE_TYPES)
@@ -120,7 +123,13 @@ def _in_columns(links: pd.DataFrame) -> _Flows:
     flows: _Flows = defaultdict(float)
     for source_kind, source, target_kind, target, quantity in rows:
         right = tiers.index(tier(target_kind, target)) if target_kind in kinds else len(tiers)
-        left = tiers.index(tier(source_kind, source)) if source_kind in kinds else right - 1
+        left = (
+            tiers.index(tier(source_kind, source))
+            if source_kind in kinds
+            else 0
+            if source_kind in _PLACED
+            else right - 1
+        )
         start = _Node(left, source_kind, source)
         end = _Node(left + 1 if target_kind == "rejected" else right, target_kind, target)
         if left < right:
@@ -180,6 +189,8 @@ def _colour(case: Case, node: _Node) -> str:
 
 
 def _link_colour(source: _Node, target: _Node, colours: dict[_Node, str]) -> str:
+    if source.kind in _TRANSFERS or target.kind in _TRANSFERS:
+        return faded(theme.INK, 0.3)
     if target.kind in _COLOURS:
         return faded(colours[target], 0.55)
     return faded(colours[source], 0.16 if colours[source] == theme.ACCENT else 0.4)

@@ -16,7 +16,7 @@ from engine.views.frames import buying_sites, is_chain, period_name, told_apart
 from engine.views.listings import titled
 from engine.views.suppliers import SUMMARY_NOTE, purchase_list, supplier_summary
 from engine.views.terms import STANDING_NOTE, placed_orders, pooled_capacity_warnings
-from engine.views.units import common_unit, in_units, units_of
+from engine.views.units import common_unit, in_a_sentence, in_units, units_of
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
 from ui.plan import parts, plots
@@ -57,10 +57,12 @@ def warn_of_pooled_capacity(case: Case, plan: Plan) -> None:
 def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
     """Who supplies each product at each site in each period."""
     shown, site = use[use["chosen"]], "processing point" if is_chain(case.network) else "site"
-    most = max(parts.MOST_ROWS // shown["processing_point"].nunique(), 1)
+    dearest_first = shown.groupby("product")["spend"].sum().sort_values(ascending=False).index
+    rows = shown.groupby("product")["processing_point"].nunique()[dearest_first].cumsum()
+    most = max(int((rows <= parts.MOST_ROWS).sum()), 1)
     shown, left_out = parts.largest(shown, "product", "spend", "product", most)
     parts.note(
-        f"The {common_unit(case) or 'quantities'} that arrive at each {site}, coloured by supplier.",
+        f"The {in_a_sentence(common_unit(case) or 'quantities')} that arrive at each {site}, coloured by supplier.",
         "A + marks a split order, coloured by its largest part." if case.network.max_suppliers > 1 else "",
         "Orders already placed are under Order dates." if len(case.network.open_orders) else "",
         "Under paper rules a supplier is chosen, and scores, even for an order of 0."

@@ -225,7 +225,8 @@ def _add_picking(report: Report, plan: Plan) -> None:
             ("picking", "Picking at centres, in whole units", picking.deliveries, plan_listings.PICKING),
         ]
     for name, title, rows, columns in lists:
-        table = goods_listing(report.case, rows.sort_values(list(columns)[:-1]), columns)
+        crates = plan_listings.CRATES if "crates" in rows and rows["crates"].any() else {}
+        table = goods_listing(report.case, rows.sort_values(list(columns)[:-1]), {**columns, **crates})
         report.add(name, title, table, [picking.note])
 
 
