@@ -33,11 +33,11 @@ from engine.reporting.workbook import (
     put,
     set_widths,
 )
-from engine.views.listings import Columns, Listing, in_use, listing, product_listing, without
+from engine.views.listings import Columns, Listing, beside, in_use, listing, product_listing, without
 from engine.views.picking import whole_units
-from engine.views.units import common_unit
+from engine.views.units import common_unit, units_of
 from engine.weekly.purchase_orders import PurchaseOrders
-from engine.wording import money
+from engine.wording import currency_prefix
 
 _PRINTED = {
     "period": ("Delivery", 17),
@@ -246,12 +246,15 @@ def _csv_cell(value: str | float) -> str:
 def order_list(case: Case, orders: pd.DataFrame) -> Listing:
     """Totals are in the case's currency, and beside them in the supplier's where that is another."""
     sums = zip(orders["supplier_total"], orders["supplier_currency"], orders["exchange_rate"], strict=True)
-    rows = orders.assign(charged=[money(total, currency) if rate != 1 else "" for total, currency, rate in sums])
+    rows = orders.assign(
+        charged=[f"{currency_prefix(currency)}{total:,.2f}" if rate != 1 else "" for total, currency, rate in sums]
+    )
     return listing(rows, in_use(_ORDERS, rows, "charged"), case.settings)
 
 
 def change_list(case: Case, changes: pd.DataFrame) -> Listing:
-    return product_listing(case, changes, _CHANGES)
+    columns = _CHANGES if common_unit(case) is not None else beside(_CHANGES, "after", "unit", "Unit")
+    return product_listing(case, changes.assign(unit=units_of(case, changes)), columns)
 
 
 def picking_lists(case: Case, moves: pd.DataFrame, with_period: bool = True) -> dict[str, Listing]:

@@ -219,6 +219,7 @@ def test_the_csv_is_in_each_suppliers_currency_and_reads_back(week):
     wanted = {"Deliver to": "Depot", "Unit price": "0.24", "Price": "24", "Currency": "EUR", "Product code": "17"}
     assert wanted.items() <= lines[0].items()
     assert {(line["Unit"], line["Currency"]) for line in lines if line["Product"] == "Ham"} == {("kg", "£")}
+    assert {problem.severity for problem in read_orders([("orders.csv", content)], week[0])[1]} == {"info"}
     assert cost_of(week[0], [("orders.csv", content)]) == pytest.approx(week[1].cost)
 
 

@@ -165,7 +165,7 @@ def _actions(workspace: Workspace, figures: Figures, case: Case | None) -> None:
         st.success(f"The case's Demand has these {len(rows):,} rows.", icon=":material/check:")
         shell.link("Overview", "See the plan", icon=":material/arrow_forward:")
     else:
-        starter = " The new case gets one supplier and one route, with example prices for you to type over."
+        starter = " The new case gets one supplier, with an example price for you to type over."
         st.caption(f"This takes the whole forecast, {counted(len(rows), 'row')}.{'' if case else starter}")
     if use:
         try:
@@ -187,7 +187,7 @@ def _use(workspace: Workspace, figures: Figures, case: Case | None) -> None:
 
 
 def _starter_case(rows: pd.DataFrame) -> Case:
-    """The blank case, with its one supplier and route serving every product and outlet of the forecast."""
+    """The blank case, with its one supplier serving every product and outlet of the forecast."""
     blank = blank_case()
     general = {
         name: table.assign(**{key: ALL for key in ("product", "outlet") if key in table})

@@ -200,6 +200,11 @@ def _fields(layout: Layout, chosen: Mapping[str, Heading], field: str, across: l
     return table
 
 
+def _has_one_unit_each(layout: Layout, products: Heading, units: Heading) -> bool:
+    pairs = set(zip(layout.values(products.column), layout.values(units.column), strict=True))
+    return len(pairs) == len({product for product, _ in pairs})
+
+
 def _chosen_headings(layout: Layout, across: list[Heading], log: ProblemLog) -> dict[str, Heading]:
     """One column for each field. Of rivals such as Qty and Sales, the one whose name is listed first counts."""
 
@@ -228,6 +233,9 @@ def _chosen_headings(layout: Layout, across: list[Heading], log: ProblemLog) -> 
     unused = [one for one in layout.headings if not (one.field or one.is_reported or one in across)]
     for heading in unused:
         if holds_units(layout, heading) and len(units := set(layout.values(heading.column)) - {None}) > 1:
+            is_orders = layout.sheet.name == synonyms.ORDERS
+            if is_orders and "product" in chosen and _has_one_unit_each(layout, chosen["product"], heading):
+                continue
             named = some(sorted(quoted(as_text(unit)) for unit in units if unit))
             message = f"{quoted(heading.text)} holds {named}. Nothing is converted: keep each product to one unit."
             log.add("warning", message, layout.place_of(heading))
