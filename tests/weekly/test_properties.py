@@ -4,6 +4,7 @@ import pytest
 
 from engine import Control, purchase_orders, roll, solve
 from engine.weekly.own_orders import plan_for, read_orders
+from tests.properties.network_cases import network_input
 from tests.properties.random_cases import as_case, random_input, seeds
 from tests.properties.trade_cases import trade_input
 
@@ -32,8 +33,9 @@ def without_shares(tables):
 
 
 @pytest.mark.parametrize("seed", seeds(10))
-def test_the_rest_of_a_rolled_plan_is_feasible_at_its_remaining_cost(seed):
-    tables, settings = trade_input(seed)
+@pytest.mark.parametrize("generate", [trade_input, network_input])
+def test_the_rest_of_a_rolled_plan_is_feasible_at_its_remaining_cost(generate, seed):
+    tables, settings = generate(seed)
     case, plan = cheapest(without_shares(tables), settings)
     periods = case.names["period"]
     if len(periods) == 1:
@@ -44,6 +46,13 @@ def test_the_rest_of_a_rolled_plan_is_feasible_at_its_remaining_cost(seed):
     rest = lines[lines["order_period"].isin(periods[passed:])]
     rest = rest[["supplier", "product", "processing_point", "period"]].assign(quantity=rest["planned"])
     assert priced(rolled.case, rest).cost == pytest.approx(plan.cost - rolled.spent, abs=1e-6 * plan.cost)
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_any_network_keeps_its_names_when_the_whole_plan_is_rolled(seed):
+    case, plan = cheapest(*network_input(seed))
+    rolled = roll(case, plan, len(case.names["period"]), extend=True, repeat_demand=True).case
+    assert [key for key in case.names if set(rolled.names[key]) != set(case.names[key])] in ([], ["period"])
 
 
 @pytest.mark.parametrize("seed", seeds(8))
