@@ -1,6 +1,6 @@
 import pytest
 
-from tests.weekly.plans import day, days, solved
+from tests.weekly.plans import day, days, shops, solved
 
 pytestmark = pytest.mark.slow
 
@@ -41,3 +41,13 @@ def test_the_next_period_starts_from_the_orders_placed_and_shows_what_changed(pa
     assert "To place now, Tue 12 Jan" in page.text
     (changes,) = (table.value for table in page.app.dataframe if "Change" in table.value)
     assert list(changes["Change"]) == ["New"]
+
+
+def test_one_shop_gets_its_order_in_the_suppliers_currency_and_no_picking_list(dashboard):
+    details = [dict(supplier="S", currency="€", exchange_rate=0.8, email="orders@example.com")]
+    page = dashboard(shops({"currency": "£"}, supplier_details=details))
+    page.run()
+    page.go("Orders")
+    assert all(text in page.text for text in ("for £800.00", "€1,000"))
+    assert [text.value for text in page.app.text] == ["Send to orders@example.com"]
+    assert "Picking lists" not in [tab.label for tab in page.app.tabs]

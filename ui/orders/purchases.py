@@ -113,7 +113,9 @@ def _order(orders: PurchaseOrders, head: Mapping[Any, Any]) -> None:
         with st.container(horizontal=True, horizontal_alignment="distribute"):
             st.markdown(f"**{plain(head['supplier'])}**", width="content")
             st.markdown(f"**{plain(money(head['supplier_total'], currency))}**", width="content")
-        parts.note(f"{head['number']}, {delivery}.{fees}", f"Send to {facts['Email']}" if "Email" in facts else "")
+        parts.note(f"{head['number']}, {delivery}.{fees}")
+        if "Email" in facts:  # As Markdown it would gain an unseen character, and could not be copied.
+            st.text(f"Send to {facts['Email']}")
         parts.table(case, _line_list(case, lines, currency))
 
 
