@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 from enum import Enum
-from functools import cache
+from functools import cache, cached_property
 
 ALL = "All"
 """A key cell that stands for every name."""
@@ -53,7 +53,7 @@ class Key:
     example: str
     since: int = 1
 
-    @property
+    @cached_property
     def field(self) -> str:
         return field_name(self.name)
 
@@ -82,7 +82,7 @@ class Column:
     is_life: bool = False
     is_minimum: bool = False
 
-    @property
+    @cached_property
     def field(self) -> str:
         return field_name(self.name)
 
@@ -96,7 +96,7 @@ class Column:
         """The column's own header, then those of its low and high values if it may be fuzzy."""
         return (self.name, f"{self.name} low", f"{self.name} high") if self.fuzzy else (self.name,)
 
-    @property
+    @cached_property
     def fields(self) -> tuple[str, ...]:
         return tuple(field_name(header) for header in self.headers)
 
@@ -124,7 +124,7 @@ class Sheet:
     def optional(self) -> bool:
         return bool(self.question)
 
-    @property
+    @cached_property
     def value_columns(self) -> tuple[Column, ...]:
         """The columns less those that act as keys."""
         return tuple(column for column in self.columns if not column.is_key)
@@ -134,15 +134,15 @@ class Sheet:
         """The fields that tell rows apart: the keys, and the columns that act as keys."""
         return (*self.key_fields, *(column.field for column in self.columns if column.is_key))
 
-    @property
+    @cached_property
     def key_fields(self) -> tuple[str, ...]:
         return tuple(key.field for key in self.keys)
 
-    @property
+    @cached_property
     def value_fields(self) -> tuple[str, ...]:
         return tuple(field for column in self.columns for field in column.fields)
 
-    @property
+    @cached_property
     def fields(self) -> tuple[str, ...]:
         return self.key_fields + self.value_fields
 

@@ -62,7 +62,10 @@ class Typed:
     def frame(self) -> pd.DataFrame:
         if not len(self):
             return _empty_frame(tuple((field, values.dtype) for field, values in self.columns.items())).copy(False)
-        return pd.DataFrame({field: pd.Series(values, dtype=values.dtype) for field, values in self.columns.items()})
+        texts = {
+            field: pd.Series(cells, dtype=object) for field, cells in self.columns.items() if cells.dtype == object
+        }
+        return pd.DataFrame(self.columns | texts)
 
     def same_keys(self) -> Array:
         """For each row, the first row that has the same keys."""
