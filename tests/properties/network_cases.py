@@ -5,6 +5,7 @@ older terms add their rows, each by its own dice, as in `trade_cases`.
 """
 
 import itertools
+import random
 from datetime import date, timedelta
 
 from tests.properties import trade_cases
@@ -51,6 +52,23 @@ def network_input(seed, tight=False, without=None):
             add(draft)
     draft._mend_loops()
     return with_deliver_to(filled(tables)), settings
+
+
+def crate_input(seed):
+    """Little demand and no capacities, with crates, packs and stock that may be dear to keep."""
+    tables, settings = network_input(seed * len(RULES) + list(RULES).index("multiple"))
+    dice = random.Random(seed)
+    for rows in tables.values():
+        rows[:] = [{field: value for field, value in row.items() if field not in trade_cases.LIMITS} for row in rows]
+    for row in tables["Demand"]:
+        row |= dict.fromkeys(("demand_low", "demand", "demand_high"), dice.randint(0, 6))
+    for row in tables["Offers"]:
+        row |= {"order_multiple": dice.choice([0, 4, 7, 9]), "minimum_order": 0}
+    for row in tables["Centres"] + tables["Outlets"]:
+        row |= dict.fromkeys(("holding_cost_low", "holding_cost", "holding_cost_high"), dice.choice([0, 0, 300]))
+    for row in tables["Outlets"]:
+        row["shortage_cost"] = 2000
+    return tables, settings
 
 
 def with_lanes(tables, products, keep_truck_lanes=False):

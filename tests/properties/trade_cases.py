@@ -12,7 +12,7 @@ from tests.properties.reference.facts import Facts, key_of
 SIZE = dict(product=2, supplier=3, processing_point=2, distribution_centre=2, outlet=2, period=4)
 OFFER = ("supplier", "product", "processing_point", "period")
 LANE = ("processing_point", "distribution_centre", "period")
-_LIMITS = (
+LIMITS = (
     *("capacity", "receiving_capacity", "sorting_capacity", "dispatch_capacity"),
     *("storage_capacity", "ltl_limit", "shortage_limit", "opening_stock"),
 )
@@ -36,7 +36,7 @@ def surplus_input(seed, without=None):
     dice, tables = _network(seed, tight=False)
     for rows in tables.values():
         for row in rows:
-            row |= dict.fromkeys(_LIMITS)
+            row |= dict.fromkeys(LIMITS)
     for row in tables["Offers"]:
         row |= {"lead_time": None, "minimum_order": dice.maybe(0.15, 20, 90), "order_multiple": dice.maybe(0.3, 4, 40)}
     for row in tables["Demand"]:
