@@ -83,7 +83,8 @@ def expand(
         starts = targets = np.arange(len(codes))
 
     values: dict[str, Array] = {}
-    sources, clashes = {}, {}
+    sources: dict[str, Array] = {}
+    clashes: dict[str, list[tuple[int, int]]] = {}
     for column in typed.sheet.value_columns:
         if pd.isna(typed[column.field]).all():
             sources[column.field], clashes[column.field] = np.full(len(codes), MISSING), []
