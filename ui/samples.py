@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.case import schema
-from engine.case.build import build_case
+from engine.case.build import Rows, build_case
 from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.reading import read_case
@@ -39,7 +39,7 @@ def sample_case(sample: Sample) -> Case:
 
 def blank_case() -> Case:
     """One shop, with one row in each of the three tables that a case needs, to be typed over."""
-    tables = {
+    tables: dict[str, Rows] = {
         schema.PRODUCTS.name: [{"product": "Product 1"}],
         schema.OFFERS.name: [{"supplier": "Supplier 1", "product": "Product 1", "price": 1}],
         schema.DEMAND.name: [{"outlet": schema.ONLY_OUTLET, "product": "Product 1", "demand": 100}],

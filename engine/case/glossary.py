@@ -60,6 +60,12 @@ class Entry:
     column: Column | None = None
 
 
+def noun_of(key: Key) -> str:
+    """What the names under a key are."""
+    nouns = dict.fromkeys((schema.DELIVER_TO, schema.FROM, schema.TO), "site")
+    return (nouns | {schema.NAME: "supplier and site", schema.SOLD_AS: "recipe"}).get(key, key.name.lower())
+
+
 def purpose(sheet: Sheet) -> str:
     """What a sheet is for, and how its rows combine if not by overriding."""
     return sheet.help if sheet.overlap is Overlap.OVERRIDE else f"{sheet.help} {sheet.overlap.value}"
@@ -83,7 +89,7 @@ def entries(sheet: Sheet) -> list[Entry]:
 
 
 def _key_entry(sheet: Sheet, key: Key, is_required: bool) -> Entry:
-    noun = "site" if key in (schema.DELIVER_TO, schema.FROM, schema.TO) else key.name.lower()
+    noun = noun_of(key)
     if sheet is schema.SCENARIOS:
         return Entry(key.name, f"Change only the rows with this {key.name}.", "", f"every {noun}", key.example, False)
     help = _KEY_HELP.get(key, f"A name, or All for every {noun}.")

@@ -7,7 +7,7 @@ from engine.case import schema
 from engine.case.limits import MAX_NAMES
 from engine.case.schema import ALL, Key
 from engine.case.sites import choice_in, further_sites, identities, is_group, places_of_delivery, settle_mixed_columns
-from engine.case.spelling import ONLY_IN_CONTRACTS, did_you_mean, identity, is_all, is_together, quoted, trimmed
+from engine.case.spelling import ONLY_IN_CONTRACTS, did_you_mean, identity, is_all, is_together, quoted, slips, trimmed
 from engine.case.table import Names
 from engine.case.typed import Tables, Typed
 from engine.problems import Place
@@ -133,6 +133,10 @@ def _settle_recipes(tables: Tables, products: Collection[str]) -> tuple[str, ...
         schema.PRODUCT.field,
         lambda row: f"{quoted(parts[row])} is a recipe, and one cannot be in another. List its own products here.",
     )
+    sold = {name for sheet in _SALES for name in tables[sheet.name].named(schema.PRODUCT)}
+    for name, near in slips(sold_as.values()).items():
+        for meant in sorted(sold.intersection(near))[:1] if name not in sold else ():
+            recipes.flag_name(key, name, f"Nothing sells {quoted(name)}. Did you mean {quoted(meant)}?", "warning")
     return tuple(sold_as.values())
 
 

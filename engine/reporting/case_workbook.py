@@ -63,10 +63,12 @@ def input_frames(case: Case, any_site: bool = False) -> dict[str, pd.DataFrame]:
 
 
 def _names_other_sites(case: Case, sheet: Sheet) -> bool:
-    rows = case.tables[sheet.name]
+    """In the terms of buying, `All` reaches every site that Offers names."""
+    sheets = (sheet, schema.OFFERS) if sheet in schema.BUYING_SHEETS else (sheet,)
     return any(
-        not case.names[key.field] or not rows[key.field].isin([*case.names[key.field], ALL, TOGETHER]).all()
+        not (own := case.names[key.field]) or not case.tables[each.name][key.field].isin([*own, ALL, TOGETHER]).all()
         for key in other_headers(sheet)
+        for each in sheets
     )
 
 

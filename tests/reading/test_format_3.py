@@ -186,6 +186,20 @@ def test_a_slip_among_the_sites_is_an_error_even_with_no_version():
     assert error.startswith("Offers!B3") and "Did you mean 'Quayside'?" in error
 
 
+def test_a_slip_in_one_row_of_a_recipe_is_pointed_out():
+    recipes = [["Sold as", "Product", "Quantity"], ["Porridge", "Milk", 1], ["Poridge", "Oats", 1]]
+    demand = [["Product", "Demand"], ["Porridge", 5]]
+    case = read_case(shop(Products=[["Product"], ["Milk"], ["Oats"]], Recipes=recipes, Demand=demand))
+    assert warnings(case) == ["Recipes!A3: Nothing sells 'Poridge'. Did you mean 'Porridge'?"]
+
+
+def test_an_empty_end_of_a_lane_is_asked_for_a_site():
+    (error,) = lines(
+        refusal(shop(Lanes=[["From", "To", "Trip cost"], ["Depot", "All outlets", 1], ["Depot", None, 2]])), "error"
+    )
+    assert error.startswith("Lanes!B3: To is empty. Type a name, or All for every site.")
+
+
 def test_the_user_may_say_that_a_column_is_deliver_to():
     source = shop(Offers=[["Supplier", "Drop", "Price"], ["Farm", "Quay", 1]])
     outcome = read_files(source, Choices(columns={("case.xlsx", "Offers", 2): "deliver_to"}))

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+import pandas as pd
 import pytest
 
 from engine.analysis.answers import solve
@@ -10,6 +11,7 @@ from engine.reporting.solution import solution_workbook
 from tests.cases import two_suppliers
 from tests.reading.books import upload, values
 from ui.data import editor, uploads
+from ui.samples import blank_case
 
 pytestmark = pytest.mark.slow
 
@@ -68,6 +70,24 @@ def test_the_editor_lists_the_tables_in_use_and_downloads_edits_that_are_not_yet
     page.app.session_state["data"] = "Tables"
     page.draw()
     assert "'Together' their sum" in page.text and list(page.workspace.kept("drafts", dict)) == ["Demand"]
+
+
+def test_a_new_case_is_three_tables_that_take_dates_and_further_facts(dashboard):
+    page = dashboard(blank_case())
+    page.app.session_state["data"] = "Tables"
+    page.go("Data")
+    (tables,) = [box for box in page.app.selectbox if box.label == "Table"]
+    assert tables.options == ["Products", "Offers", "Demand"]
+    assert any("closed on some days" in button.label for button in page.app.button)
+
+    drafts = page.workspace.scratch["drafts"]
+    days = ["2027-03-05", "2027-03-06", "2027-03-07"]
+    drafts["Demand"].edited = pd.DataFrame({"Outlet": "Shop", "Product": "Product 1", "Period": days, "Demand": 10.0})
+    drafts["Offers"].edited = drafts["Offers"].edited.assign(**{"Deliver to": "Shop", "Price per": 2.0})
+    drafts["Closed"].edited = pd.DataFrame({"Name": ["Shop"], "Period": ["Sun"]})
+    editor._apply(page.workspace, drafts)
+    page.run()
+    assert page.cost == pytest.approx(10)
 
 
 def test_a_solution_workbook_opens_on_its_own_plan(dashboard):

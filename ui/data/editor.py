@@ -11,6 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.case import schema
+from engine.case.case import Case
 from engine.case.defaults import crisp
 from engine.case.glossary import FURTHER_SHEETS, entries, open_headers
 from engine.case.schema import ALL, Kind, Sheet
@@ -26,6 +27,7 @@ from ui.workspace import Workspace
 
 _DRAFTS, _PROBLEMS, _TABLE = "drafts", "draft problems", "table"
 _CRISP = "The planning figure, (low + 2 × likely + high) ÷ 4, is worked out again when you check and solve."
+_EVERYDAY = ("Shelf life", "Unit", "Price per", "Order multiple", "Minimum order", "Lead time", "Shortage cost")
 _FIRST_ROW = 2
 """Rows are numbered as in the workbook, where the header is row 1."""
 
@@ -78,10 +80,8 @@ def tables(workspace: Workspace) -> None:
         widgets.section(
             "What else is true of your business?", "These tables are enough to plan with. Each yes adds one."
         )
-        half = (len(others) + 1) // 2
-        for side, sheets in zip(st.columns(2), (others[:half], others[half:]), strict=True):
-            with side, st.container(gap=None):
-                _ask(workspace, sheets)
+        with st.container(gap=None):
+            _ask(workspace, others)
 
 
 def _in_use(workspace: Workspace, drafts: dict[str, _Draft]) -> list[str]:
@@ -99,7 +99,8 @@ def _in_use(workspace: Workspace, drafts: dict[str, _Draft]) -> list[str]:
 def _ask(workspace: Workspace, sheets: list[Sheet]) -> None:
     for sheet in sheets:
         label = f"**{sheet.name}**&ensp;{plain(sheet.question)}"
-        st.button(label, on_click=workspace.scratch.update, args=({_TABLE: sheet.name},), type="tertiary")
+        choose = partial(workspace.scratch.update, {_TABLE: sheet.name})
+        st.button(label, on_click=choose, type="tertiary", icon=":material/add:")
 
 
 def workbook_with_edits(workspace: Workspace) -> Callable[[], bytes]:
@@ -122,7 +123,7 @@ def _drafts(workspace: Workspace) -> dict[str, _Draft]:
     drafts: dict[str, _Draft] = workspace.scratch.setdefault(_DRAFTS, {})
     if not drafts or any(draft.version != workspace.edition for draft in drafts.values()):
         saved = {} if drafts else _kept(workspace)
-        for name, frame in input_frames(workspace.case, any_site=True).items():
+        for name, frame in _frames(workspace.case).items():
             original = _for_editing(schema.SHEETS[name], frame)
             if name in drafts and drafts[name].original.equals(original):
                 edited = drafts[name].edited
@@ -130,6 +131,14 @@ def _drafts(workspace: Workspace) -> dict[str, _Draft]:
                 edited = _for_editing(schema.SHEETS[name], saved[name]) if name in saved else original
             drafts[name] = _Draft(original, edited, edited, workspace.edition)
     return drafts
+
+
+def _frames(case: Case) -> dict[str, pd.DataFrame]:
+    """The one period of a case that names none is not listed, so that Demand is free to name its own."""
+    frames, periods = input_frames(case, any_site=True), schema.PERIODS.name
+    if case.names["period"] == ("1",) and (case.tables[schema.DEMAND.name]["period"] == ALL).all():
+        frames[periods] = frames[periods][:0]
+    return frames
 
 
 def _kept(workspace: Workspace) -> dict[str, pd.DataFrame]:
@@ -204,13 +213,13 @@ def _with_crisp_values(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _column_order(sheet: Sheet, shown: pd.DataFrame, original: pd.DataFrame) -> list[str]:
-    """Columns that the case does not use go last."""
+    """Columns that the case does not use go last, the everyday ones first among them."""
     unused = {
         header
         for field, header in sheet.headers.items()
         if _is_optional(sheet, field) and original[header].isna().all()
     }
-    return sorted(shown.columns, key=unused.__contains__)
+    return sorted(shown.columns, key=lambda header: (header in unused, header in unused and header not in _EVERYDAY))
 
 
 def _is_optional(sheet: Sheet, field: str) -> bool:

@@ -15,7 +15,7 @@ from engine.reading.layout.table import Heading, Layout, NameIndex
 from engine.reading.values.figures import figures, is_figure
 from engine.reading.vocabulary import has_word, is_header_word, total_of
 
-_NOTE_MARK = re.compile(r"(?i)(notes?|sources?|comments?|remarks?|nb)\b ?[:-]|n\.b\.|[*†]|#\s|//")
+_NOTE_MARK = re.compile(r"(?i)(notes?|sources?|comments?|remarks?|nb)\b ?[:-]|n\.b\.|[*†]|#\s|//|```")
 _TOTALS_VERIFIED = 200
 _ROWS_OF_A_NAME_VERIFIED = 20
 _WITHOUT_TOTALS = (schema.SCENARIOS, schema.DECISIONS, schema.CONTRACTS, schema.CLOSED)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.checks.edits import plain_figure
+from engine.case.glossary import noun_of
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import ALL, Column, Key, Kind, Sheet
 from engine.case.sites import choice_in, is_group
@@ -150,7 +151,7 @@ def read_names(cells: FieldCells, key: Key, log: ProblemLog) -> Array:
                 log.add("error", message, cells.place(at), "no name")
         elif (cells.layout.tab.delimiter and is_error_code(text)) or _PLACEHOLDER.fullmatch(folded(text)):
             message = (
-                f"{quoted(text)} looks like the mark of a missing name, but is taken as one more {key.name.lower()}. "
+                f"{quoted(text)} looks like the mark of a missing name, but is taken as one more {noun_of(key)}. "
                 "Type the real name, or remove its rows."
             )
             log.add("warning", message, cells.place(int(np.argmax(names == text))))
@@ -158,7 +159,8 @@ def read_names(cells: FieldCells, key: Key, log: ProblemLog) -> Array:
     if cells.layout.sheet is schema.SCENARIOS:
         names[empty] = ALL
     else:
-        remedy = f"Type a name, or All for every {key.name.lower()}. Merged cells also work."
+        every = "" if cells.layout.sheet is schema.RECIPES else f", or All for every {noun_of(key)}"
+        remedy = f"Type a name{every}. Merged cells also work."
         message = f"{key.name} is empty. {PIVOT_OPTIONS if empty and cells.layout.is_pivot else remedy}"
         log.add_each("error", empty, lambda _: message, cells.place)
     return names
@@ -175,7 +177,7 @@ def _group(text: str, key: Key, sheet: Sheet) -> str | None:
 
 def _fault_in_name(text: str, key: Key, sheet: Sheet) -> str | None:
     """Text that stands for other names must not become a name of its own."""
-    form, noun = folded(text), key.name.lower()
+    form, noun = folded(text), noun_of(key)
     if _DITTO.fullmatch(form):
         return f"{quoted(text)} is a ditto mark. Type the {noun}'s name, or merge the cells."
     if form in ("*", "(all)"):
