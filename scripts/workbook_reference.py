@@ -41,7 +41,7 @@ SITES = """\
 |---|---|---|
 | Processing point | `Processing point` | Goods are received, sorted and sent on, and some are rejected. Nothing is kept. |
 | Distribution centre | `Distribution centre`. So is any other name under `Deliver to`, `From` or `To`. | Goods are kept and sent on. |
-| Outlet | `Outlet`. A case that names none has one, called `Shop`. | Goods are kept and sold, and may be sent on. |
+| Outlet | `Outlet`. A case that names none has one: its only site, the end of its lanes, or else `Shop`. | Goods are kept and sold, and may be sent on. |
 
 A case has only the kinds that it needs. Offers say where goods are bought for, and [Lanes](#lanes) how they move from there.
 

@@ -96,7 +96,10 @@ def places_of_delivery(tables: Tables) -> tuple[set[str], set[str]]:
 
 
 def further_sites(tables: Tables, names: Names) -> dict[str, tuple[str, ...]]:
-    """The centres and the outlets, with those that only Offers and Lanes name."""
+    """The centres and the outlets, with those that only Offers and Lanes name.
+
+    Where no outlet is named, it is the only site, or else the only one at which the lanes end.
+    """
     known = {identity(name) for kind in KINDS for name in names[kind]} | set(_GROUP_SPELLINGS)
     new: dict[str, str] = {}
     for sheet, key in ((schema.OFFERS, schema.POINT), (schema.LANES, schema.FROM), (schema.LANES, schema.TO)):
@@ -106,6 +109,9 @@ def further_sites(tables: Tables, names: Names) -> dict[str, tuple[str, ...]]:
     centres, outlets = (*names[CENTRE], *new.values()), names[OUTLET]
     if not outlets and len(centres) == len(new) == 1 and not any(len(tables[s.name]) for s in schema.LANE_SHEETS):
         centres, outlets = (), centres
+    ends = identities(tables, schema.TO, [schema.LANES]) - identities(tables, schema.FROM, [schema.LANES])
+    if not outlets and len(last := [name for site, name in new.items() if site in ends]) == 1:
+        centres, outlets = tuple(name for name in centres if name not in last), tuple(last)
     return {CENTRE: centres, OUTLET: outlets or (schema.ONLY_OUTLET,)}
 
 

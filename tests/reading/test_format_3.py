@@ -58,6 +58,13 @@ def test_three_sheets_with_no_outlet_are_one_shop():
     assert "Deliver to" in headers["Offers"] and not {"Price per", "Valid to"} & set(headers["Offers"])
 
 
+@pytest.mark.parametrize("name", ["Shop", "High Street"])
+def test_with_no_outlet_named_the_lanes_end_at_the_one_shop(name):
+    case = clean(shop(Lanes=[["From", "To", "Cost per unit"], ["Depot", name, 0.5]]))
+    assert (case.names["distribution_centre"], case.names["outlet"]) == (("Depot",), (name,))
+    assert engine.solve(case).plan.cost == pytest.approx(105) and written(case)
+
+
 def test_sales_must_name_their_outlet_where_there_are_several():
     (error,) = lines(refusal(shop(Outlets=[["Outlet"], ["Quay"], ["Hill"]])), "error")
     assert error.startswith("Demand: There is no column for Outlet")
