@@ -16,10 +16,10 @@ import pandas as pd
 import engine
 from engine.case import schema
 from engine.case.build import build_case
+from engine.case.network.shelf import Shelf
 from engine.case.rebuilding import rebuilt
 from engine.case.table import Array
 from engine.history.sales import Sales, read_sales
-from engine.simulation.shelf import Shelf
 from engine.views.picking import round_up
 from engine.wording import percent
 

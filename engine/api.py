@@ -17,6 +17,7 @@ from engine.case.settings import Settings
 from engine.history.forecast import Forecast, forecast
 from engine.history.scores import Scores, score
 from engine.plan.plan import Plan
+from engine.playback.replay import Replay, replay
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reporting.comparison.workbook import comparison_workbook
 from engine.reporting.saved_plan import read_plan

@@ -60,7 +60,7 @@ def paper_warnings(expanded: Mapping[str, Table], settings: Settings) -> Iterato
     unset = Settings()
     ignored = [
         (SETTINGS_SHEET, SETTINGS[name].name)
-        for name in ("max_suppliers", "acceptance_losses")
+        for name in ("max_suppliers", "acceptance_losses", "uncertain_demand")
         if getattr(settings, name) != getattr(unset, name)
     ]
     for sheet in (*schema.NUMBER_SHEETS, schema.CLOSED):

@@ -148,6 +148,9 @@ VALID_FROM, VALID_TO = _format_3(
     _text("Valid to", f"The last date or {_ONLY_WITHIN}", "2027-01-31", is_key=True),
 )
 _CODE = _text("Code", "Stands for this name in any file, and is shown on purchase orders.", "1042")
+_SELLING_PRICE = Column(
+    "Selling price", Kind.MONEY, "money per unit", "The price at this outlet. If empty: the product's.", 2.5, ABSENT
+)
 _ADDRESS = _text("Address", "Shown on purchase orders.", "1 Market Street")
 TRUCK_COLUMNS = (
     Column("Truck cost", Kind.MONEY, "money per truck", "Leave empty on an LTL-only lane.", 2000, ABSENT),
@@ -193,6 +196,7 @@ PRODUCTS = Sheet(
             ),
         ),
         *_format_3(_text("Unit", "What it is counted in, such as kg. If empty: the Unit in Settings.", "kg"), _CODE),
+        *_format_3(replace(_SELLING_PRICE, help="What a customer pays. It gives sales and margin.")),
     ),
 )
 
@@ -330,6 +334,16 @@ OUTLETS = Sheet(
                 2,
                 is_minimum=True,
             )
+        ),
+        *_format_3(
+            _SELLING_PRICE,
+            _share(
+                "Service level",
+                "With Uncertain demand, the share to meet of demand whose loss has no price. If empty: the case's.",
+                0.98,
+                ABSENT,
+            ),
+            _share("Freshest first", "With Uncertain demand, the share of customers who take the freshest.", 0.4),
         ),
     ),
     question="Must an outlet keep stock or get goods with a minimum life, or may it run short?",

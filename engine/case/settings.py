@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from engine.case.calendar.lengths import period_days
+from engine.case.calendar.reading import weekdays_named
 from engine.problems import CaseError, Place, Problem
 
 SETTINGS_SHEET = "Settings"
@@ -28,6 +29,7 @@ class Setting:
     highest: float = math.inf
     since: int = 1
     is_length: bool = False
+    is_weekdays: bool = False
 
     def complaint(self, value: object) -> str | None:
         """What is wrong with a value for this setting, if anything."""
@@ -36,6 +38,9 @@ class Setting:
         elif self.is_length:
             wanted = "day, week, month or a number of days"
             fits = isinstance(value, str) and (not value or period_days(value) is not None)
+        elif self.is_weekdays:
+            wanted = "weekdays, such as Mon-Sat or Mon, Wed, Fri"
+            fits = isinstance(value, str) and (not value or bool(weekdays_named(value, {})))
         elif self.type is str:
             wanted, fits = "text", isinstance(value, str)
         else:
@@ -126,6 +131,30 @@ class Settings:
     caution: float = _setting(
         0.0, "Caution", float, "0 plans for demand's planning figure, 1 for its high value.", highest=1
     )
+    uncertain_demand: str = _setting(
+        "no",
+        "Uncertain demand",
+        str,
+        "'yes' takes demand as random, from low to high, and buys for the least expected cost.",
+        choices=YES_OR_NO,
+        since=3,
+    )
+    service_level: float = _setting(
+        0.95,
+        "Service level",
+        float,
+        "With Uncertain demand, the share of demand to meet where a lost sale has no price.",
+        highest=1,
+        since=3,
+    )
+    order_days: str = _setting(
+        "",
+        "Order days",
+        str,
+        "The weekdays on which you plan and order, such as Mon-Sat. If empty: every period.",
+        since=3,
+        is_weekdays=True,
+    )
     solver: str = _setting("cbc", "Solver", str, "The solver that branches.", choices=SOLVERS)
     gap: float = _setting(
         0.0025, "Gap", float, "Stop once the cost is proven within this share of the lowest.", highest=1
@@ -153,7 +182,18 @@ class Settings:
     @property
     def network_key(self) -> tuple[object, ...]:
         """The settings that decide which plans exist. Plans found stay valid while this is unchanged."""
-        return self.rules, self.max_suppliers, self.caution, self.acceptance_losses
+        key = self.rules, self.max_suppliers, self.caution, self.acceptance_losses
+        random = (self.uncertain_demand, self.service_level, self.unit) if self.uncertain_demand == "yes" else ()
+        return *key, *random, *filter(None, [self.order_days])
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.uncertain_demand == "yes" and self.rules != "paper"
+
+    @property
+    def cut_allowed(self) -> float:
+        """The Demand tolerance, where it is used."""
+        return 0.0 if self.is_uncertain else self.demand_tolerance
 
 
 SETTINGS: dict[str, Setting] = {item.name: item.metadata["setting"] for item in fields(Settings)}

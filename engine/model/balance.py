@@ -26,21 +26,22 @@ def unmet(model: Model) -> Variables:
 
 
 def cancelled(model: Model) -> Variables:
-    """How much of each product of each booking is given up."""
-    bookings = model.network.bookings
+    """How much of each product of each booking is given up. Under uncertain demand a booking is only a target."""
+    bookings = model.network.bookings.take(np.full(len(model.network.bookings), not model.network.uncertain))
     return model.easing(BOOKINGS, bookings, most=bookings["per"] * bookings["quantity"])
 
 
 @RULES.rule()
 def shortage(model: Model) -> Constraints:
     """short ≤ s × demand, which leaves out bookings"""
-    nodes = model.network.nodes
-    nodes = nodes.take(~np.isnan(nodes["shortage_cost"]) & (nodes["forecast"] > 0))
-    shortages = model.add("shortages", Role.FLOW, nodes, most=nodes["shortage_limit"])
+    nodes, is_uncertain = model.network.nodes, model.network.uncertain
+    nodes = nodes.take(~np.isnan(nodes["shortage_cost"]) & (nodes["demand" if is_uncertain else "forecast"] > 0))
+    shortages = model.add("shortages", Role.FLOW, nodes, most=nodes["demand" if is_uncertain else "shortage_limit"])
     model.charge("shortage", shortages, nodes["shortage_cost"])
     model.balance.append(BalanceTerm("shortages", nodes, 1.0))
-    for short, demand in zip(shortages.items, nodes["forecast"].tolist(), strict=True):
-        yield short <= demand * model.served
+    if not is_uncertain:
+        pairs = zip(shortages.items, nodes["forecast"].tolist(), strict=True)
+        yield from (short <= demand * model.served for short, demand in pairs)
 
 
 @RULES.rule()

@@ -178,12 +178,12 @@ def fgp(levels: Levels, settings: Settings) -> Scalarisation:
 
 def maxmin(levels: Levels, settings: Settings) -> Scalarisation:
     """max α ≤ 1, with μ_C, μ_PR, μ_D ≥ α ≥ 0."""
-    return _from_tolerances(levels, 1.0, 1.0, settings.demand_tolerance)
+    return _from_tolerances(levels, 1.0, 1.0, settings.cut_allowed)
 
 
 def weighted(levels: Levels, settings: Settings) -> Scalarisation:
     """max α ≤ 1, with μ_C ≥ w_C α, μ_PR ≥ w_PR α and μ_D ≥ α ≥ 0."""
-    return _from_tolerances(levels, settings.cost_weight, 1 - settings.cost_weight, settings.demand_tolerance)
+    return _from_tolerances(levels, settings.cost_weight, 1 - settings.cost_weight, settings.cut_allowed)
 
 
 def _from_tolerances(levels: Levels, on_cost: float, on_performance: float, demand_tolerance: float) -> Scalarisation:

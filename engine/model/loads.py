@@ -1,60 +1,15 @@
 """The cheapest way to carry given moves on each lane."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from engine.case.network import Network
-from engine.case.network.lanes import lane_charges, measured
+from engine.case.network.lanes import cheapest_loads, lane_charges, measured
 from engine.case.table import Array, Table
 
 _SLACK = 1e-6
 """A load that is too large by this share of a typical one is taken to fit."""
-_SIDE_COUNTS = (1, 2, 3)
-"""How many trucks of a second kind are tried beside the kind that takes the bulk."""
-
-
-def cheapest_loads(lanes: Table, vehicles: Table, weights: Array, slack: float = 0.0) -> tuple[Array, Array]:
-    """Trucks for each row of `vehicles`, and LTL weight for each lane. A load may be `slack` too heavy.
-
-    With one kind of truck, cost is linear in their number until they hold everything. So the answer is the fewest that
-    the LTL limit allows, the most that can be filled, or one more, and a tie goes to the fewer. With several kinds,
-    that is tried for each beside a few of another, which is nearly always the cheapest.
-    """
-    lane = vehicles["lane"]
-    kind = np.arange(len(vehicles)) - np.searchsorted(lane, lane)
-
-    def by_kind(field: str, otherwise: float) -> Array:
-        values = np.full((kind.max(initial=0) + 1, len(lanes)), otherwise)
-        values[kind, lane] = vehicles[field]
-        return values
-
-    capacity, available = by_kind("truck_capacity", 1.0), by_kind("trucks_available", 0.0)
-    options = []
-    for bulk, others in _side_loads(available):
-        rest = weights - (others * capacity).sum(axis=0)
-        fewest = np.ceil(np.maximum(rest - lanes["ltl_limit"] - slack, 0) / capacity[bulk])
-        filled = np.maximum(np.floor((rest + slack) / capacity[bulk]), fewest)
-        for count in (fewest, filled, filled + 1):
-            options.append(others.copy())
-            options[-1][bulk] = np.minimum(count, available[bulk])
-    trucks = np.array(options)
-    ltl = weights - (trucks * capacity).sum(axis=1)
-    ltl = np.where(ltl > slack, ltl, 0.0)
-    costs = (trucks * by_kind("truck_cost", 0.0)).sum(axis=1) + np.nan_to_num(lanes["ltl_rate"]) * ltl
-    best = np.argmin(np.where(ltl <= lanes["ltl_limit"] + slack, costs, np.inf), axis=0)
-    return trucks[best[lane], kind, lane], ltl[best, np.arange(len(lanes))]
-
-
-def _side_loads(available: Array) -> Iterator[tuple[int, Array]]:
-    """Each kind for the bulk, with the trucks of other kinds beside it: none, a few of one kind, or all there are."""
-    kinds = np.arange(len(available))[:, np.newaxis]
-    for bulk in range(len(available)):
-        yield bulk, np.zeros_like(available)
-        for other in np.delete(kinds, bulk):
-            yield from ((bulk, np.where(kinds == other, np.minimum(available, count), 0)) for count in _SIDE_COUNTS)
-        if len(available) > 1:
-            yield bulk, np.where((kinds != bulk) & np.isfinite(available), available, 0)
 
 
 def reloaded(network: Network, routes: Table, aboard: Table, amounts: Mapping[str, Array]) -> dict[str, Array]:

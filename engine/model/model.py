@@ -7,14 +7,16 @@ import pulp
 
 from engine.case.network import Network
 from engine.case.table import dot
-from engine.model import balance, contracts, freight, paper, processing, sourcing, storage
+from engine.model import balance, contracts, freight, paper, processing, sourcing, storage, uncertainty
 from engine.model.order_bound import possible_orders, useful_orders
 from engine.model.rules import Model, Rule
 
 RULES = tuple(
-    rule for each in (sourcing, contracts, processing, freight, storage, paper, balance) for rule in each.RULES
+    rule
+    for each in (sourcing, contracts, processing, freight, storage, paper, balance, uncertainty)
+    for rule in each.RULES
 )
-"""A rule may use the variables of those before it. The balance comes last, when all its terms are known."""
+"""A rule may use the variables of those before it. The balance comes when all its terms are known."""
 
 
 def build_model(
@@ -49,4 +51,5 @@ def standard_performance(model: Model) -> pulp.LpAffineExpression:
         + shortages.total(np.full(len(shortages.items), 2.0))
         + dot(network.products.lookup("worst_loss", network.nodes), network.nodes["forecast"]) * (1 - model.served)
     )
+    loss = uncertainty.uncertain_loss(model) if network.uncertain else loss
     return 2 * network.slots - loss * (network.slots / network.total_demand if network.total_demand else 0.0)

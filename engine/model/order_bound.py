@@ -14,6 +14,7 @@ from engine.case.network.batches import periods_worth_keeping
 from engine.case.network.supply import in_packs
 from engine.case.table import Array, Table
 from engine.model.rules import Rule
+from engine.uncertainty.targets import useful_leftovers
 
 _PARTS, _MOST_CRATES = 10_000, 200
 """Sizes are compared in this many parts of a unit, and no more crates than this are bought just to suit a pack."""
@@ -51,6 +52,7 @@ def needed_orders(network: Network) -> Array:
     offers, nodes, periods = network.offers, network.nodes, network.periods
     decay = 1 + network.products["spoilage_rate"]
     by_node = nodes["demand"] + decay[nodes["product"]] * nodes["safety_stock"]
+    by_node += useful_leftovers(network) if network.uncertain else 0.0
     needs = network.over_all_sites(by_node)
     if network.paper_rules:  # Stock that arrives in any period counts towards the first period's demand.
         needs[:, -1] += decay * needs[:, 0]

@@ -23,6 +23,8 @@ def storage(model: Model) -> Constraints:
         BalanceTerm("stock", kept.later(1), 1.0),
         BalanceTerm("expired", ending, -1.0),
     ]
+    if network.uncertain:  # Storage and space are then targets.
+        return
     if network.has_shelf_life:
         yield from model.at_most(STORAGE, network.nodes, [(stock, 1.0)])
     else:
@@ -42,4 +44,5 @@ def space(model: Model) -> Constraints:
     """Σ_i volume × I ≤ space"""
     network, stock = model.network, model["stock"]
     volumes = network.products.lookup("volume", stock.table)
-    yield from model.at_most(SPACE, network.space, [(stock, volumes)], unit=network.typical_volume)
+    if not network.uncertain:
+        yield from model.at_most(SPACE, network.space, [(stock, volumes)], unit=network.typical_volume)

@@ -25,6 +25,8 @@ class Role(Enum):
     """Whole trucks."""
     LOAD = auto()
     """How moves are divided among trucks and LTL."""
+    CURVE = auto()
+    """What follows from the flows under uncertain demand: the pieces of a curve, and by how much a target is missed."""
     EASING = auto()
     """How far a limit gives way. Only an elastic model has these."""
 

@@ -8,12 +8,14 @@ import numpy as np
 from engine.case.network import Network, limits
 from engine.case.network.contracts import MARKET, scope_totals
 from engine.case.network.lanes import LANE, arriving, leaving, measured
+from engine.case.network.shelf import stock_step
 from engine.case.network.sites import NODE
 from engine.case.network.supply import in_packs
 from engine.case.table import Array, Table
-from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE, Breach, Ledger, freight_modes, stock_step
+from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE, Breach, Ledger, freight_modes
 from engine.plan.paper import rejects_in_stock
 from engine.plan.plan import Plan
+from engine.uncertainty.outlook import outlook_of
 
 Breaches = Iterator[Breach]
 
@@ -25,6 +27,8 @@ def audit(network: Network, plan: Plan) -> list[Breach]:
     checks += [_lanes, _freight, _volumes, _balance, _demand, _totals]
     if network.has_shelf_life:
         checks.append(_batches)
+    if network.uncertain:
+        checks.append(_expected_sales)
     if network.paper_rules:
         checks.append(_paper_rules)
     breaches = [] if ledger.strays else [breach for check in checks for breach in check(ledger)]
@@ -59,7 +63,8 @@ def _quantities(ledger: Ledger, table: Table) -> _Rows:
 
 def _capacities(ledger: Ledger) -> Breaches:
     for limit, rows, used, unit in ledger.capacities():
-        yield from _Rows(rows, TOLERANCE * unit).at_most(limit.name, used, rows[limit.field])
+        if not (ledger.network.uncertain and limit in (limits.STORAGE, limits.SPACE)):  # Their excess is charged.
+            yield from _Rows(rows, TOLERANCE * unit).at_most(limit.name, used, rows[limit.field])
 
 
 def _orders(ledger: Ledger) -> Breaches:
@@ -181,7 +186,8 @@ def _demand(ledger: Ledger) -> Breaches:
     nodes, served = ledger.network.nodes, ledger.plan.served
     rows = _quantities(ledger, nodes)
     yield from rows.at_least(limits.SAFETY_STOCK.name, ledger.stock + ledger.expired, nodes["safety_stock"])
-    yield from rows.at_most("Shortage", ledger.short, np.minimum(nodes["allowed_shortage"], served * nodes["forecast"]))
+    at_risk = nodes["demand"] if ledger.network.uncertain else served * nodes["forecast"]
+    yield from rows.at_most("Shortage", ledger.short, np.minimum(nodes["allowed_shortage"], at_risk))
     if not 0 <= served <= 1:
         yield Breach("Share of demand served", (), served, 1)
 
@@ -206,6 +212,18 @@ def _life(goods: Table) -> Array:
     """The periods in which goods can be sold, from their own on."""
     is_lasting = goods["batch"] == len(goods.names["batch"]) - 1
     return np.where(is_lasting, np.inf, goods["batch"] - goods["period"] + 1.0)
+
+
+def _expected_sales(ledger: Ledger) -> Breaches:
+    """A plan may expect to sell only as much as goes with what it expects to have left over."""
+    outlook, batches = outlook_of(ledger.network), ledger.batches
+    curves, losses = _quantities(ledger, outlook.rows), outlook.losses
+    left = outlook.totals(batches, batches["spoiled"] + batches["expired"] + batches["closing"], sold=False)
+    most = outlook.curves.most_sold(left + curves.slack)
+    sold = outlook.totals(batches, batches["sold"], sold=True) * ~outlook.rows["is_all"]
+    yield from curves.at_most("Expected sales of the oldest goods", sold, most)
+    least = losses["share"] * (losses["demand"] - most[losses["curve"]])
+    yield from _quantities(ledger, losses).at_least("Expected lost sales", ledger.short[losses["node"]], least)
 
 
 def _paper_rules(ledger: Ledger) -> Breaches:

@@ -18,6 +18,7 @@ from engine.case.network.supply import is_delivered_free, spend
 from engine.case.table import MISSING, Array, Table, dot
 from engine.plan.paper import sold_under_paper_rules
 from engine.plan.plan import COST_PARTS, Plan, holding_parts
+from engine.uncertainty.targets import performance_losses, targets_of
 from engine.wording import number
 
 TOLERANCE = 1e-5
@@ -56,12 +57,6 @@ class Use(NamedTuple):
     rows: Table
     used: Array
     unit: Array | float
-
-
-def stock_step(left: Array, spoilage: Array | float, expires: Array | bool = False) -> tuple[Array, Array, Array]:
-    """What is left of a batch at the end of a period, as the stock that is kept, what spoils, and what expires."""
-    kept = np.where(expires, 0.0, left / (1 + spoilage))
-    return kept, spoilage * kept, np.where(expires, left, 0.0)
 
 
 def freight_modes(trucks: Array, ltl_weights: Array) -> Array:
@@ -289,6 +284,12 @@ class Ledger:
         trips = self.network.trips
         return trips["trip_cost"] * (trips.total(self.moves, self.moves["quantity"]) > 0)
 
+    @cached_property
+    def missed(self) -> dict[str, Array]:
+        """Under uncertain demand, by how much each row of each target is missed."""
+        by_node = {"short": self.short, "stock": self.stock, "expired": self.expired}
+        return {name: target.missed(by_node) for name, target in targets_of(self.network).items()}
+
     def charges(self) -> list[Charge]:
         """Every cost. All rows have a period, and all but those of delivery fees and freight have a product."""
         network, offers, nodes = self.network, self.network.offers, self.network.nodes
@@ -305,6 +306,10 @@ class Ledger:
             Charge("delivery", self.moves, self.moves["cost_per_unit"] * self.moves["quantity"]),
             Charge("inspection", nodes, nodes["inspection_cost"] * (self.arrived + self.received)),
             Charge("shortage", nodes, np.nan_to_num(nodes["shortage_cost"]) * self.short),
+            *(
+                Charge("shortage", each.rows, each.rows["rate"] * self.missed[name])
+                for name, each in targets_of(network).items()
+            ),
             Charge("disposal", nodes, network.products["disposal_cost"][nodes["product"]] * self.expired),
         ]
 
@@ -322,6 +327,9 @@ class Ledger:
             return 2.0 * network.slots
         cut = dot(network.products["worst_loss"][nodes["product"]], (1 - self.plan.served) * nodes["forecast"])
         loss = dot(self.intake["loss"], self.intake["quantity"]) + 2 * self.short.sum() + cut
+        if network.uncertain:
+            on_orders, on_unserved, loss = performance_losses(network)
+            loss += dot(on_orders, self.ordered) + dot(on_unserved, self.missed["unserved"])
         return float(network.slots * (2 - loss / network.total_demand))
 
 

@@ -14,7 +14,7 @@ from engine.solving.results.result import Frontier, Result
 
 _TABLES = ("orders", "moves", "shipments", "freight", "deliveries", "stock", "shortages", "expired")
 _FIGURES = ("cost", "cost_parts", "performance", "performance_share", "demand_served")
-_GOALS = ("method", "alpha", "memberships", "levels", "gap", "alpha_bound", "performance_bound")
+_GOALS = ("method", "alpha", "memberships", "levels", "gap", "alpha_bound", "performance_bound", "expected")
 
 
 def problems_json(problems: Iterable[Problem]) -> list[dict[str, str]]:
@@ -34,7 +34,7 @@ def refusal_json(status: str, problems: Iterable[Problem]) -> dict[str, Any]:
 def result_json(result: Result) -> dict[str, Any]:
     content = refusal_json(result.status, result.problems)
     content |= {key: getattr(result, key) for key in _GOALS}
-    content |= {key: asdict(content[key]) for key in ("memberships", "levels") if content[key]}
+    content |= {key: asdict(content[key]) for key in ("memberships", "levels", "expected") if content[key]}
     if plan := result.plan:
         share = result.case.network.performance_share(plan.performance)
         content |= zip(_FIGURES, (plan.cost, dict(plan.cost_parts), plan.performance, share, plan.served), strict=True)

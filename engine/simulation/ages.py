@@ -13,10 +13,10 @@ import numpy as np
 
 from engine.case.network import Network
 from engine.case.network.lanes import arriving, leaving, longest_paths
+from engine.case.network.shelf import Shelf
 from engine.case.table import MISSING, Array, Table
 from engine.plan.ledger import TOLERANCE, Ledger, ledger_of
 from engine.plan.plan import Plan
-from engine.simulation.shelf import Shelf
 
 
 @dataclass(frozen=True, eq=False)

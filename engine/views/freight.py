@@ -8,9 +8,8 @@ import pandas as pd
 from engine.case import schema
 from engine.case.network import Network
 from engine.case.network.lanes import LANE as GOODS
-from engine.case.network.lanes import TRIP, measured
+from engine.case.network.lanes import TRIP, cheapest_loads, measured
 from engine.case.table import MISSING, Array, Table
-from engine.model.loads import cheapest_loads
 from engine.plan.ledger import RELATIVE_TOLERANCE, TOLERANCE, Ledger, freight_modes, ledger_of
 from engine.plan.plan import Plan, rounded
 from engine.views.frames import ratio, told_apart

@@ -22,7 +22,8 @@ _KNOWN_FIELDS = frozenset(
     """weight spoilage_rate price capacity on_time acceptance minimum_order order_multiple order_cost lead_time
     receiving_capacity sorting_capacity dispatch_capacity receiving_cost sorting_cost dispatch_cost reject_rate
     opening_stock truck_cost truck_capacity ltl_rate ltl_limit holding_cost storage_capacity delivery_cost
-    inspection_cost safety_stock shortage_cost shortage_limit demand disposal_cost volume price_per""".split()  # noqa: SIM905
+    inspection_cost safety_stock shortage_cost shortage_limit demand disposal_cost volume price_per
+    selling_price service_level freshest_first""".split()  # noqa: SIM905
 )
 """The columns that these checks allow for, or that cannot matter to them."""
 
@@ -31,7 +32,7 @@ def has_unknown_rules(network: Network) -> bool:
     """Whether the case uses anything else. The quick checks then stand aside, as they could be wrong about it."""
     known_sheets = {sheet.name for sheet in schema.NETWORK_SHEETS}
     unknown = (sheet not in known_sheets or field not in _KNOWN_FIELDS for sheet, field in network.in_use)
-    return network.acceptance_losses or not network.has_four_stages or any(unknown)
+    return network.uncertain or network.acceptance_losses or not network.has_four_stages or any(unknown)
 
 
 def quick_check(case: Case) -> tuple[Problem, ...]:
@@ -46,7 +47,7 @@ def quick_check(case: Case) -> tuple[Problem, ...]:
 
 def least_served(settings: Settings) -> float:
     """The smallest share of demand that the method may plan for."""
-    return 1 - settings.demand_tolerance if settings.method in ("maxmin", "weighted", "auto") else 1.0
+    return 1 - settings.cut_allowed if settings.method in ("maxmin", "weighted", "auto") else 1.0
 
 
 def structural_causes(wide: Network, unit: str, served: float = 1.0) -> list[Remark]:

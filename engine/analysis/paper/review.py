@@ -17,11 +17,10 @@ from engine.analysis.answers import solve
 from engine.analysis.paper import published
 from engine.case.case import Case
 from engine.case.network import Network
-from engine.case.network.lanes import arriving, lane_charges, leaving
+from engine.case.network.lanes import arriving, cheapest_loads, lane_charges, leaving
 from engine.case.network.sites import OUTLET
 from engine.case.table import Array, Table
 from engine.model.goals import fgp, weighted
-from engine.model.loads import cheapest_loads
 from engine.model.variables import Role, Variables
 from engine.plan.audit import audit
 from engine.plan.ledger import Breach, Ledger

@@ -12,12 +12,12 @@ import pandas as pd
 from engine.analysis.what_if.demand import Draws, draw_demand
 from engine.case.case import Case
 from engine.case.network import Network
+from engine.case.network.shelf import Shelf
 from engine.case.network.sites import OUTLET
 from engine.case.table import Array, Table, dot
 from engine.plan.ledger import TOLERANCE, Ledger
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
-from engine.simulation.shelf import Shelf
 from engine.solving.results.result import Result
 from engine.views.frames import ratio
 

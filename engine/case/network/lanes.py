@@ -1,5 +1,7 @@
 """Lanes from one site to another, the goods on them, and what can carry those: kinds of truck, and LTL."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from engine.case import schema
@@ -11,6 +13,8 @@ LANE = (*ENDS, "product", "period")
 TRIP = (*ENDS, "period")
 SHARED_FIELDS = ("trip_cost", *(column.field for column in schema.TRUCK_COLUMNS))
 """The columns of Lanes that are for all products together."""
+_SIDE_COUNTS = (1, 2, 3)
+"""How many trucks of a second kind are tried beside the kind that takes the bulk."""
 
 
 def lanes_of(truck_lanes: Table, delivery_lanes: Table, others: Table, closures: Closures) -> Table:
@@ -126,3 +130,46 @@ def measured(products: Table, rows: Table, goods: Table, quantities: Array) -> t
     """The weight and the volume of these goods, totalled onto `rows`."""
     weight, volume = (products[measure][goods["product"]] for measure in ("weight", "volume"))
     return rows.total(goods, weight * quantities), rows.total(goods, volume * quantities)
+
+
+def cheapest_loads(lanes: Table, vehicles: Table, weights: Array, slack: float = 0.0) -> tuple[Array, Array]:
+    """Trucks for each row of `vehicles`, and LTL weight for each lane. A load may be `slack` too heavy.
+
+    With one kind of truck, cost is linear in their number until they hold everything. So the answer is the fewest that
+    the LTL limit allows, the most that can be filled, or one more, and a tie goes to the fewer. With several kinds,
+    that is tried for each beside a few of another, which is nearly always the cheapest.
+    """
+    lane = vehicles["lane"]
+    kind = np.arange(len(vehicles)) - np.searchsorted(lane, lane)
+
+    def by_kind(field: str, otherwise: float) -> Array:
+        values = np.full((kind.max(initial=0) + 1, len(lanes)), otherwise)
+        values[kind, lane] = vehicles[field]
+        return values
+
+    capacity, available = by_kind("truck_capacity", 1.0), by_kind("trucks_available", 0.0)
+    options = []
+    for bulk, others in _side_loads(available):
+        rest = weights - (others * capacity).sum(axis=0)
+        fewest = np.ceil(np.maximum(rest - lanes["ltl_limit"] - slack, 0) / capacity[bulk])
+        filled = np.maximum(np.floor((rest + slack) / capacity[bulk]), fewest)
+        for count in (fewest, filled, filled + 1):
+            options.append(others.copy())
+            options[-1][bulk] = np.minimum(count, available[bulk])
+    trucks = np.array(options)
+    ltl = weights - (trucks * capacity).sum(axis=1)
+    ltl = np.where(ltl > slack, ltl, 0.0)
+    costs = (trucks * by_kind("truck_cost", 0.0)).sum(axis=1) + np.nan_to_num(lanes["ltl_rate"]) * ltl
+    best = np.argmin(np.where(ltl <= lanes["ltl_limit"] + slack, costs, np.inf), axis=0)
+    return trucks[best[lane], kind, lane], ltl[best, np.arange(len(lanes))]
+
+
+def _side_loads(available: Array) -> Iterator[tuple[int, Array]]:
+    """Each kind for the bulk, with the trucks of other kinds beside it: none, a few of one kind, or all there are."""
+    kinds = np.arange(len(available))[:, np.newaxis]
+    for bulk in range(len(available)):
+        yield bulk, np.zeros_like(available)
+        for other in np.delete(kinds, bulk):
+            yield from ((bulk, np.where(kinds == other, np.minimum(available, count), 0)) for count in _SIDE_COUNTS)
+        if len(available) > 1:
+            yield bulk, np.where((kinds != bulk) & np.isfinite(available), available, 0)

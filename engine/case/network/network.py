@@ -9,16 +9,18 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.calendar import Calendar
+from engine.case.calendar.reading import weekdays_named
 from engine.case.defaults import filled, paper_warnings, used_fields
-from engine.case.network import batches, supply
+from engine.case.network import batches, supply, uncertain
 from engine.case.network.closures import Closures
-from engine.case.network.contracts import contracts, share_notes
+from engine.case.network.contracts import contracts, in_scope, share_notes
 from engine.case.network.lanes import TRIP, for_all_products, freight_and_vehicles, lanes_of, longest_paths
 from engine.case.network.sales import in_products, with_demand
 from engine.case.network.sites import CENTRE, OUTLET, POINT, Sites, nodes
 from engine.case.network.supply import OFFER
 from engine.case.settings import SETTINGS_SHEET, Settings
 from engine.case.table import MISSING, Array, Names, Table, positions
+from engine.case.units import is_counted
 from engine.problems import Place, Problem
 from engine.wording import some
 
@@ -34,6 +36,8 @@ class Network:
       cost, and `freight` those that pay by weight, with their `vehicles`.
     - `offers` holds only those that can be used: with nothing to bar them, at a site that handles the product, and
       with some `capacity` left beyond the open orders, `placed`. Standing orders are among the open orders.
+    - `planned_in` has, for each period, the last Order day. What is `due` in the first is a commitment.
+    - If demand is `uncertain`, the nodes are as `with_lost_sales` describes them.
     - All money is in the case's currency, and every price is for one unit.
     - `offers` and `receipts` carry `use_by`, the last period in which the goods can be sold (infinite if they keep),
       and their `batch`. Receipts may share their keys.
@@ -47,6 +51,9 @@ class Network:
     names: Names
     paper_rules: bool
     acceptance_losses: bool
+    uncertain: bool
+    is_daily: bool
+    planned_in: Array
     max_suppliers: int
     slots: int
     has_four_stages: bool
@@ -88,6 +95,10 @@ class Network:
     def charged_lanes(self) -> Table:
         """The rows of `freight` and of `trips` together, which a plan's freight may have."""
         return Table.distinct(self.names, TRIP, [self.freight, self.trips])
+
+    @cached_property
+    def unit_costs(self) -> Array:
+        return uncertain.unit_costs(self.nodes, self.offers, self.lanes, self.receipts)
 
     @cached_property
     def on_hand(self) -> Array:
@@ -193,18 +204,24 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
     demand, decisions = (sites.from_sheet(sheet, expanded[sheet.name]) for sheet in (schema.DEMAND, schema.DECISIONS))
     closures, suppliers = Closures.of(sheets[schema.CLOSED]), tables[schema.SUPPLIER_DETAILS]
 
+    caution, planned_in = 0.0 if settings.is_uncertain else settings.caution, _planned_in(calendar, closures, settings)
     demands, bookings = (in_products(sales, tables[schema.RECIPES]) for sales in (demand, tables[schema.BOOKINGS]))
     lost, demands = demands.take(closures.of_site(demands)), demands.take(~closures.of_site(demands))
-    all_nodes = with_demand(nodes(sites, tables, closures, paper), demands, bookings, settings.caution)
+    all_nodes = with_demand(nodes(sites, tables, closures, paper), demands, bookings, caution)
     lanes = lanes_of(tables[schema.TRUCK_LANES], tables[schema.DELIVERY_LANES], tables[schema.LANES], closures)
     trips = for_all_products(tables[schema.LANES])
     freight, vehicles = freight_and_vehicles(tables[schema.TRUCK_LANES], trips, tables[schema.VEHICLES])
     open_orders = supply.placed_orders(tables[schema.OPEN_ORDERS], tables[schema.STANDING_ORDERS], closures)
     lasting = batches.lasting_from(all_nodes, lanes, open_orders)
-    products = _products(tables[schema.PRODUCTS].assign(lasting=lasting), tables[schema.OFFERS])
+    products = _products(tables[schema.PRODUCTS].assign(lasting=lasting), tables[schema.OFFERS], settings.unit)
+    prices = all_nodes["selling_price"], products["selling_price"][all_nodes["product"]]
+    all_nodes = all_nodes.assign(
+        selling_price=np.where(np.isnan(prices[0]) & all_nodes["sells"], prices[1], prices[0]),
+        safety_target=all_nodes["safety_stock"],
+    )
 
     offers = closures.with_due_dates(supply.in_own_money(tables[schema.OFFERS], suppliers), calendar.days_of_week)
-    offers = batches.dated(offers, offers["shelf_life"], products)
+    offers = batches.dated(offers.assign(due=planned_in[offers["due"]]), offers["shelf_life"], products)
     open_orders = supply.on_their_offers(open_orders, offers, products)
     open_orders, offers = (supply.with_yields(goods, all_nodes, acceptance_losses) for goods in (open_orders, offers))
     offers = supply.with_bars(offers, all_nodes, closures, decisions)
@@ -222,11 +239,25 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
 
     # Under paper rules the only opening stock is that of rejects, which go nowhere.
     stocked = all_nodes.take(np.full(len(all_nodes), not paper))
+    receipts = supply.receipts(stocked, tables[schema.STOCK], open_orders, products)
+    notes = (
+        tuple(uncertain.unused_notes(all_nodes, settings))
+        if settings.is_uncertain
+        else _idle_caution(all_nodes, settings)
+    )
+    if settings.is_uncertain:
+        unit_costs = uncertain.unit_costs(all_nodes, offers, lanes, receipts)
+        all_nodes = uncertain.with_lost_sales(all_nodes, products, unit_costs, settings.service_level)
+        is_free = ~np.isin(np.arange(len(offers)), in_scope(scopes, offers)[1])
+        offers = uncertain.in_whole_units(offers, all_nodes, products, (offers["due"] == 0) & is_free)
     in_use = {(sheet.name, field) for sheet in sheets for field in used_fields(sheet, sheets[sheet])}
     return Network(
         names={**products.names, "batch": batches.batch_names(products), "vehicle": vehicles.names["vehicle"]},
         paper_rules=paper,
         acceptance_losses=acceptance_losses,
+        uncertain=settings.is_uncertain,
+        is_daily=calendar.days_of_week is not None,
+        planned_in=planned_in,
         max_suppliers=1 if paper else int(settings.max_suppliers),
         slots=slots,
         has_four_stages=bool(has_four_stages),
@@ -241,7 +272,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
         freight=freight,
         vehicles=vehicles,
         offers=offers,
-        receipts=supply.receipts(stocked, tables[schema.STOCK], open_orders, products),
+        receipts=receipts,
         drops=supply.drops(tables[schema.ORDER_TERMS], offers, suppliers),
         breaks=supply.breaks(tables[schema.PRICE_BREAKS], offers),
         contracts=scopes,
@@ -249,7 +280,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
         in_use=frozenset(in_use | {(sheet.name, "") for sheet in (schema.LANES, schema.CLOSED) if len(sheets[sheet])}),
         warnings=(
             *(paper_warnings(expanded, settings) if paper else ()),
-            *_idle_caution(all_nodes, settings),
+            *notes,
             *_closed_demand(lost.take(lost["demand"] > 0)),
             *batches.spoilage_notes(products, offers),
             *share_notes(scopes, offers),
@@ -264,10 +295,20 @@ def _closed_demand(demands: Table) -> Iterator[Problem]:
         yield Problem("info", message, Place(sheet=schema.CLOSED.name))
 
 
-def _products(products: Table, offers: Table) -> Table:
+def _planned_in(calendar: Calendar, closures: Closures, settings: Settings) -> Array:
+    """The first period is always an Order day, and one in which everything is closed never."""
+    weekdays, periods = weekdays_named(settings.order_days, {}), np.arange(len(calendar.labels))
+    is_order_day = np.count_nonzero(~np.vstack([closures.suppliers, closures.sites]), axis=0)[:-1] > 0
+    if weekdays and calendar.days_of_week:
+        is_order_day &= np.isin(calendar.days_of_week, weekdays)
+    return np.maximum.accumulate(periods * is_order_day)
+
+
+def _products(products: Table, offers: Table, unit: str) -> Table:
     worst_loss = np.zeros(len(products))
     np.maximum.at(worst_loss, offers["product"], 2 - offers["on_time"] - offers["acceptance"])
-    return products.assign(worst_loss=worst_loss, volume=np.nan_to_num(products["volume"]))
+    is_whole = np.array([is_counted(own if isinstance(own, str) else unit) for own in products["unit"]], dtype=bool)
+    return products.assign(worst_loss=worst_loss, is_whole=is_whole, volume=np.nan_to_num(products["volume"]))
 
 
 def _idle_caution(nodes: Table, settings: Settings) -> tuple[Problem, ...]:

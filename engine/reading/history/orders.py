@@ -36,35 +36,35 @@ class _StrictCells(Cells):
         log.add_each("error", np.flatnonzero(where).tolist(), message, self.place, (self.name, kind))
 
 
-def order_rows(source: Source, case: Case, log: ProblemLog) -> pd.DataFrame:
+def order_rows(source: Source, case: Case, log: ProblemLog, *, may_be_outside: bool = False) -> pd.DataFrame:
     """The keys of Offers as positions in that sheet's expanded names, `quantity`, `planned` and `place`.
 
     Raises CaseError. A key's column may be left out if the case has only one such name, or buys for one site. All
-    or a weekday repeats an order.
+    or a weekday repeats an order. If orders `may_be_outside` the plan, those on such dates are passed over.
     """
     tables = [
         {field: _StrictCells(**vars(cells)) for field, cells in table.items()}
         for table in find_tables(source, SHEET, log)
     ]
-    frames = [_rows(table, case, log) for table in tables]
+    frames = [_rows(table, case, log, may_be_outside) for table in tables]
     log.raise_if_failed()
     rows = pd.concat(frames, ignore_index=True).explode("period", ignore_index=True)
-    return rows[rows["quantity"] > 0].astype(dict.fromkeys(SHEET.key_fields, int))
+    return rows[(rows["quantity"] > 0) & rows["period"].notna()].astype(dict.fromkeys(SHEET.key_fields, int))
 
 
-def _rows(table: Table, case: Case, log: ProblemLog) -> pd.DataFrame:
+def _rows(table: Table, case: Case, log: ProblemLog, may_be_outside: bool) -> pd.DataFrame:
     cells = table["quantity"]
     quantity = read_quantities(cells, log, _REFUSED)
     cells.warn(log, quantity < 0, lambda at: f"Quantity is {cells.shown(at)}. It must be 0 or more.", "negative")
     planned = (
         read_quantities(table[PLANNED.field], log, _REFUSED, may_be_empty=True) if PLANNED.field in table else np.nan
     )
-    keys = {key.field: _positions(table, key, case, log) for key in SHEET.keys}
+    keys = {key.field: _positions(table, key, case, log, may_be_outside) for key in SHEET.keys}
     places = [cells.place(record) for record in range(len(quantity))]
     return pd.DataFrame({**keys, "quantity": quantity, "planned": planned, "place": places})
 
 
-def _positions(table: Table, key: Key, case: Case, log: ProblemLog) -> Sequence[object]:
+def _positions(table: Table, key: Key, case: Case, log: ProblemLog, may_be_outside: bool) -> Sequence[object]:
     """For each row its name's position, or for a period a list of them. None where there is an error."""
     offers, quantities = case.expanded[schema.OFFERS.name], table["quantity"]
     names, is_site = offers.names[key.field], key is schema.POINT
@@ -78,7 +78,11 @@ def _positions(table: Table, key: Key, case: Case, log: ProblemLog) -> Sequence[
     cells = table[key.field]
     typed = read_names(cells, log, _REFUSED)
     texts = list(typed.categories)
-    found = _periods(texts, case.calendar) if key is schema.PERIOD else _names(texts, names, in_use, case.by_code(key))
+    found = (
+        _periods(texts, case.calendar, may_be_outside)
+        if key is schema.PERIOD
+        else _names(texts, names, in_use, case.by_code(key))
+    )
     what = "site" if header == schema.DELIVER_TO.name else header.lower()
     span = f"The plan runs from {quoted(names[0])} to {quoted(names[-1])}. Give the period of arrival."
 
@@ -99,7 +103,7 @@ def _names(texts: Sequence[str], names: Sequence[str], in_use: list[int], coded:
     return [positions.get(identity(text), positions.get(identity(text.removeprefix("'")))) for text in texts]
 
 
-def _periods(texts: Sequence[str], calendar: Calendar) -> list[list[int] | None]:
+def _periods(texts: Sequence[str], calendar: Calendar, may_be_outside: bool) -> list[list[int] | None]:
     """A cell is a period's name, a date within it, a weekday or All."""
     labels = calendar.labels
     spellings = (*enumerate(calendar.short_labels), *enumerate(labels))
@@ -116,4 +120,5 @@ def _periods(texts: Sequence[str], calendar: Calendar) -> list[list[int] | None]
         position = calendar.position_on(dates[text])
         return [position] if not calendar.missing or calendar.start(position) == dates[text] else []
 
-    return [[at for at in positions(text) if 0 <= at < len(labels)] or None for text in texts]
+    inside = {text: [at for at in positions(text) if 0 <= at < len(labels)] for text in texts}
+    return [inside[text] if inside[text] or (may_be_outside and text in dates) else None for text in texts]

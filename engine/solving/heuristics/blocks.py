@@ -55,10 +55,10 @@ class BlockProblem:
         """With no target but the slope."""
         return cls(state, goals.cheapest(served=served), slope)
 
-    def without(self, columns: Array) -> "BlockProblem":
-        """The same problem with the masked columns held at 0."""
+    def holding(self, columns: Array, values: Array) -> "BlockProblem":
+        """The same problem with the masked columns held at these values."""
         problem = copy.copy(self)
-        problem.program = self.program.fixing(columns, np.zeros(len(columns)))
+        problem.program = self.program.fixing(columns, values)
         return problem
 
     def scored(self, values: Array) -> Array:
@@ -76,10 +76,11 @@ class BlockProblem:
         return share * self._scale * self.state.formulation.cost(values)
 
     def columns(self, product: int, held: Array | None = None) -> Array:
-        """A block: a product's columns but for those `held`, the shared ones that it uses, and the score."""
+        """A block: a product's columns but for those `held`, the free shared ones that it uses, and the score."""
         formulation = self._formulation
         own = (formulation.owners == product) & ~self._left_out
         block = with_shared(formulation, own if held is None else own & ~held)
+        block &= own | (self.program.lower < self.program.upper) | ~formulation.mask(Role.SWITCH)
         block[formulation.score] = True
         return block
 

@@ -113,6 +113,8 @@ class Sourcing:
     crates: Array
     crate_period: Array
     terms: Rows
+    goes_up_from: float
+    """The part of a lot or a crate from which it is rounded up. That is any, unless sales may be lost instead."""
 
     @classmethod
     def among(cls, formulation: Formulation, columns: Array, rows: Rows) -> Self:
@@ -139,6 +141,7 @@ class Sourcing:
             lot_period=in_lots["period"],
             crates=np.flatnonzero(formulation.mask("crates")[columns]),
             crate_period=formulation.periods[formulation.mask("crates") & columns],
+            goes_up_from=0.45 if network.uncertain else 0.0,
             terms=rows.take(np.bincount(rows.row[np.isin(rows.column, others)], minlength=len(rows)) == 0),
         )
 
@@ -195,7 +198,8 @@ class Sourcing:
         rows = np.flatnonzero(_fractional(values[self.crates]))
         columns = self.crates[rows[np.isin(self.crate_period[rows], np.unique(self.crate_period[rows])[:1])]]
         below, part = np.divmod(values[columns], 1)
-        return [Choice(columns[at], below[at], True, stays=True) for at in np.argsort(-part, kind="stable")]
+        ups = part >= self.goes_up_from
+        return [Choice(columns[at], below[at], ups[at], stays=True) for at in np.argsort(-part, kind="stable")]
 
     def _lots(self, values: Array) -> list[Choice]:
         """The lots of the next two periods. Up is the safe way, since the surplus goes to stock, if the terms allow."""
@@ -204,6 +208,7 @@ class Sourcing:
         counts, orders = values[self.lots[rows]], self.lot_order[rows]
         below, part = np.divmod(counts, 1)
         fits = self.terms.headroom(values)[orders] >= (1 - part) * values[orders] / counts - NEGLIGIBLE
+        fits &= part >= self.goes_up_from
         order = np.lexsort((np.where(fits, -part, part), fits, self.lot_period[rows]))
         return [Choice(self.lots[rows[at]], below[at], fits[at], stays=True) for at in order]
 

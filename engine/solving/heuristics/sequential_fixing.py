@@ -150,7 +150,8 @@ def mend(problem: BlockProblem, values: Array, way: Way, aggregated: AggregatedM
         faults = rows.broken(values) | rows.involving(_out_of_bounds(formulation, values))
         given_up = _orders_in_drops(formulation, faults & (tries >= DROP_TRIES))
         if values[given_up].any():
-            problem, values = problem.without(given_up), np.where(given_up, 0.0, values)
+            values = np.where(given_up, 0.0, values)
+            problem = problem.holding(given_up, values)
             continue
         product = min(_best_placed_to_mend(formulation, faults, values), key=turns.__getitem__, default=None)
         if product is None or turns[product] == REPAIR_TURNS:

@@ -34,7 +34,7 @@ def fill_trucks(
     formulation: Formulation, values: Array, reduced_costs: Array, slope: float, control: Control, *, careful: bool
 ) -> Array | None:
     """Minimise cost − slope × PR, rounding the trucks as we go. None if that fails."""
-    free = formulation.mask(Role.FLOW, Role.ORDER, Role.TRUCKS, Role.LOAD)
+    free = formulation.mask(Role.FLOW, Role.CURVE, Role.ORDER, Role.TRUCKS, Role.LOAD)
     free &= ~long_detours(formulation, values, reduced_costs)
     if control.is_over or not free.any():
         return None

@@ -7,6 +7,8 @@ from engine.case.case import Case
 from engine.model.goals import Levels, Memberships, PayoffTable
 from engine.plan.plan import Plan
 from engine.problems import Problem
+from engine.simulation.business import Figures
+from engine.simulation.expected import expected_of
 
 Status = Literal["optimal", "within_gap", "feasible", "infeasible", "goals_unreachable", "no_plan", "invalid"]
 
@@ -36,6 +38,12 @@ class Result:
     problems: tuple[Problem, ...] = ()
     ends: tuple[Plan, ...] = field(default=(), repr=False)
     stalled: bool = False
+
+    @property
+    def expected(self) -> Figures | None:
+        """What the plan can be expected to bring, by a seeded simulation. None unless demand is uncertain."""
+        network = self.case.network
+        return expected_of(network, self.plan).figures if self.plan and network.uncertain else None
 
     @property
     def excess(self) -> float | None:

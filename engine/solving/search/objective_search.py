@@ -16,6 +16,7 @@ from engine.solving.bounds.bounding import FAR, Bounding, expected_performance, 
 from engine.solving.bounds.branch_and_bound import dive_full_model, relax_full_model, settle
 from engine.solving.bounds.lagrangian import FINEST_GAP, LagrangianRelaxation
 from engine.solving.heuristics.blocks import BlockProblem
+from engine.solving.heuristics.drop_and_add import drop_and_add, shared_switches
 from engine.solving.heuristics.fix_and_optimise import WIDE_GAP, Sweeps
 from engine.solving.heuristics.relax_and_fix import RelaxAndFix
 from engine.solving.heuristics.sequential_fixing import ProductDive, place_all
@@ -143,6 +144,8 @@ class ObjectiveSearch:
             self._fill(state, state.formulation.values(plan))
         if self.needs_proof or not is_huge:
             self._dive(state)
+        if not is_huge:
+            self._drop_and_add(state)
         end = self._open_plan(state) if target == goals.best() and not is_huge else None
         if end and not state.findings.score_is_within(target, end, FAR_END / 2):
             with state.step("bounding the performance", target):
@@ -171,6 +174,15 @@ class ObjectiveSearch:
                 placed = place_all(problem, relaxed, ProductDive.finely)
             if not self.is_done(state):
                 self._fill(state, state.formulation.values(plan) if placed is None else placed)
+
+    def _drop_and_add(self, state: SearchState) -> None:
+        plan, target = self._open_plan(state), self.target
+        is_wide = state.distance(target) > WIDE_GAP and target != goals.best() and not target.demand_tolerance
+        if plan and is_wide and shared_switches(state.formulation).any():
+            with state.step("dropping and adding deliveries", target):
+                drop_and_add(
+                    BlockProblem(state, target, expected_slope(state, target, plan)), state.formulation.values(plan)
+                )
 
     def _fill(self, state: SearchState, values: Array) -> None:
         plan, formulation = state.incumbent(self.target), state.formulation

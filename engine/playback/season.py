@@ -1,0 +1,161 @@
+"""A run of periods on a case's terms, and the ways of ordering that can play it.
+
+A way of ordering gets the business as it stands each morning, and the forecast that could be made then. It never sees
+the sales.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from engine.analysis.answers import solve
+from engine.case import schema
+from engine.case.build import Rows
+from engine.case.case import Case
+from engine.case.defaults import crisp
+from engine.case.network.lanes import LANE
+from engine.case.network.sites import KINDS
+from engine.case.network.supply import OFFER
+from engine.case.network.uncertain import NINE_IN_TEN
+from engine.case.table import MISSING, Array, Table
+from engine.playback.rule import Rule, buffers_to_try
+from engine.playback.terms import Terms
+from engine.problems import FreshplanError
+from engine.simulation.business import Business
+from engine.solving.control import Control, Effort
+from engine.solving.results.result import Result
+from engine.uncertainty.supply import Supply
+from engine.views.picking import whole_units
+from engine.weekly.purchase_orders import purchase_orders
+
+Triples = tuple[Array, Array, Array]
+Forecaster = Callable[[int], Triples]
+"""From a morning, to low, likely and high demand by series and by period, from that one to the end of its plan."""
+Policy = Callable[[Business], None]
+_TRACE = 1e-6
+
+
+class Season:
+    """`labels` go on past the last period that is played, as far as its plan does. `series` has each one's outlet
+    and product, which may be a recipe.
+    """
+
+    def __init__(self, terms: Terms, labels: Sequence[str], series: pd.DataFrame, forecaster: Forecaster) -> None:
+        self.terms, self.labels, self.series = terms, labels, series
+        self.forecast = lru_cache(maxsize=None)(forecaster)
+        self.case = terms.over(labels, {schema.DEMAND.name: series.assign(demand=1.0)}, uncertain_demand="yes")
+        self.network = self.case.network
+        self.supply = Supply(self.network)
+
+    @cached_property
+    def _takes(self) -> Table:
+        """How much of each node's product one sale of a `series` takes. A closed outlet sells nothing."""
+        demands, names = self.network.demands, self.network.demands.names
+        numbers = {pair: at for at, pair in enumerate(zip(self.series["outlet"], self.series["product"], strict=True))}
+        pairs = zip(demands["site"].tolist(), demands["sold_as"].tolist(), strict=True)
+        series = [numbers[names["site"][site], names["sold_as"][sold_as]] for site, sold_as in pairs]
+        return demands.assign(series=np.array(series, dtype=int), pair=self.supply.pairs.find(demands))
+
+    def by_pair(self, by_series: Array, first: int, power: int = 1) -> Array:
+        """A figure by series and period, from the `first` on, as one by site and product, and by every period."""
+        takes = self._takes.take(
+            (first <= self._takes["period"]) & (self._takes["period"] < first + by_series.shape[1])
+        )
+        totals = np.zeros((len(self.supply.pairs), len(self.supply.like)))
+        figures = takes["per"] ** power * by_series[takes["series"], takes["period"] - first]
+        np.add.at(totals, (takes["pair"], takes["period"]), figures)
+        return totals
+
+    def play(self, business: Business, policy: Policy, sold: Array, until: int) -> Iterator[int]:
+        """Each period up to `until`, once it has been played against what was `sold`, by series and period."""
+        demand = self.by_pair(sold, 0).reshape(len(self.network.sites.names), len(self.network.products), -1)
+        for period in range(business.period, until):
+            if self.network.planned_in[period] == period:
+                policy(business)
+            business.play(np.repeat(demand[:, :, [period]], business.paths, axis=2))
+            yield period
+
+    def by_rule(self, buffers: Array, *, buys: bool = True) -> Policy:
+        rule = Rule(self.supply, buffers, buys=buys)
+
+        def decide(business: Business) -> None:
+            low, likely, high = self.forecast(business.period)
+            mean = self.by_pair(crisp(low, likely, high), business.period)
+            variance = self.by_pair(((high - low) / NINE_IN_TEN) ** 2, business.period, power=2)
+            rule.decide(business, self.supply.totals(mean), self.supply.totals(variance))
+
+        return decide
+
+    def tuned_buffers(self, sold: Array, periods: range) -> Array:
+        """For each product, the buffers with which the rule would have done best in these periods."""
+        trials = buffers_to_try(self.supply)
+        business = Business(self.network, trials.shape[1])
+        list(self.play(business, self.by_rule(trials), sold, periods.stop))
+        nodes, worth = self.network.nodes, business.worth(periods.start - 1) - business.worth(periods.stop - 1)
+        beyond, counts = np.zeros(worth.shape), (nodes["period"] >= periods.start)[:, np.newaxis]
+        penalties = nodes["service_penalty"][:, np.newaxis] * counts
+        np.add.at(
+            beyond,
+            nodes["product"],
+            penalties * (business.lost - (1 - nodes["service_level"][:, np.newaxis]) * business.demand),
+        )
+        best = np.argmin(business.costs_by_product(periods) + worth + np.maximum(beyond, 0), axis=1)
+        return np.take_along_axis(trials, best[self.supply.shelves.product, np.newaxis], axis=1)
+
+    def by_freshplan(self, control: Control, on_plan: Callable[[Business, Result], None] = lambda *_: None) -> Policy:
+        def decide(business: Business) -> None:
+            case, today = self.morning(business), business.period
+            result = solve(case, control, allow_shortages=True, effort=Effort.BRIEF)
+            if result.plan is None:
+                if control.is_over:
+                    return
+                reason = next((str(each) for each in result.problems if each.severity == "error"), "")
+                raise FreshplanError(f"There is no plan for the morning of {self.labels[today]}. {reason}")
+            on_plan(business, result)
+            orders = purchase_orders(result.case, result.plan).due().lines
+            business.order(self.network.offers.find(self.network.table(orders, OFFER)), orders[["quantity"]].to_numpy())
+            picks = whole_units(result.case, result.plan).moves
+            lanes = self.network.lanes.find(self.network.table(picks, LANE))
+            is_due = (lanes != MISSING) & (self.network.planned_in[self.network.lanes["period"][lanes]] == today)
+            business.picked[lanes[is_due]] = picks[["quantity"]].to_numpy()[is_due]
+
+        return decide
+
+    def morning(self, business: Business) -> Case:
+        """The case as the manager would have it today: the count, the open orders and the forecast."""
+        today, offers, triples = business.period, self.network.offers, self.forecast(business.period)
+        labels = self.labels[today : today + triples[0].shape[1]]
+        demand = self.series.iloc[np.repeat(np.arange(len(self.series)), len(labels))].assign(
+            period=list(labels) * len(self.series),
+            **{
+                field: side.ravel()
+                for field, side in zip(("demand_low", "demand", "demand_high"), triples, strict=True)
+            },
+        )
+        placed = offers.assign(quantity=business.ordered[:, 0], life_left=offers["use_by"] - offers["period"] + 1)
+        placed = placed.take((placed["quantity"] > 0) & (placed["period"] >= today))
+        placed = placed.assign(life_left=np.where(np.isinf(placed["life_left"]), np.nan, placed["life_left"]))
+        sheets: dict[str, Rows] = {
+            schema.DEMAND.name: demand,
+            schema.STOCK.name: [row for row in self._count(business) if row["arrives"] in labels],
+            schema.OPEN_ORDERS.name: self.network.frame(placed, schema.OPEN_ORDERS, "quantity", "life_left"),
+        }
+        return self.terms.over(labels, sheets)
+
+    def _count(self, business: Business) -> Iterator[dict[str, object]]:
+        """What is on each shelf, and on the lanes."""
+        network, today = self.network, business.period
+        on_lanes = ((period, *each) for period, by_site in business.on_lanes.items() for each in by_site.items())
+        for period, site, shelf in (*((today, *each) for each in enumerate(business.shelves)), *on_lanes):
+            for use_by, quantities in shelf.batches.items():
+                for product in np.flatnonzero(np.asarray(quantities)[:, 0] > _TRACE).tolist():
+                    yield {
+                        "site": network.sites.names[site],
+                        "site_type": KINDS[network.sites.kinds[site]].replace("_", " "),
+                        "product": network.names["product"][product],
+                        "quantity": np.asarray(quantities)[product, 0],
+                        "arrives": self.labels[period],
+                        "life_left": use_by - period + 1 if np.isfinite(use_by) else np.nan,
+                    }

@@ -1,0 +1,99 @@
+"""A case's terms, laid over other dates than its own."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.case import schema
+from engine.case.build import Rows, build_case
+from engine.case.calendar.reading import weekdays_named
+from engine.case.calendar.words import name_of
+from engine.case.case import Case
+from engine.case.settings import LEVEL_FIELDS
+from engine.problems import Place, Problem
+
+_OF_THE_MOMENT = (schema.PERIODS, schema.DEMAND, schema.STOCK, schema.OPEN_ORDERS, schema.BOOKINGS, schema.SCENARIOS)
+_LINKS = (schema.OFFERS, schema.PROCESSING, *schema.LANE_SHEETS)
+"""The sheets in which no row means no way through."""
+_VALIDITY = [schema.VALID_FROM.field, schema.VALID_TO.field]
+
+
+class Terms:
+    """Rows for All periods or a weekday hold throughout, and a row for a date on that date. An offer or a lane that is
+    given only for the plan's own periods holds as it does in the first week of those.
+    """
+
+    def __init__(self, case: Case, period_length: str) -> None:
+        self.case = case
+        method = "cheapest" if case.settings.method == "budget" else case.settings.method
+        changes: dict[str, Any] = {"method": method, "period_length": period_length, "fill_gaps": "no"}
+        self.settings = replace(case.settings, **changes | dict.fromkeys(LEVEL_FIELDS))
+
+    def over(self, labels: Sequence[str], sheets: Mapping[str, Rows], **settings: str) -> Case:
+        """A case for these periods, with these `sheets` for its demand and its goods."""
+        tables: dict[str, Rows] = {schema.PERIODS.name: [{"period": label} for label in labels]}
+        for name, rows in self._lasting.items():
+            is_kept = rows["period"].isin([*labels, *self._recurring]) if "period" in rows else np.ones(len(rows), bool)
+            tables[name] = rows[is_kept]
+        outlets = pd.DataFrame({"outlet": self.case.names["outlet"]})
+        tables[schema.OUTLETS.name] = pd.concat([pd.DataFrame(tables[schema.OUTLETS.name]), outlets], ignore_index=True)
+        return build_case({**tables, **sheets}, replace(self.settings, **settings))  # type: ignore[arg-type]
+
+    @cached_property
+    def _lasting(self) -> dict[str, pd.DataFrame]:
+        sheets = (sheet for sheet in schema.SHEETS.values() if sheet not in (*_OF_THE_MOMENT, schema.CONTRACTS))
+        tables = {sheet.name: self._in_general(sheet, self.case.tables[sheet.name]) for sheet in sheets}
+        products = pd.DataFrame({"product": self.case.names["product"]})
+        tables[schema.PRODUCTS.name] = pd.concat([tables[schema.PRODUCTS.name], products], ignore_index=True)
+        for name, rows in tables.items():
+            if "supplier" in rows and name != schema.STANDING_ORDERS.name:  # One with only an open order is gone.
+                tables[name] = rows[rows["supplier"].isin([schema.ALL, *self._suppliers])]
+        return {
+            name: rows.assign(opening_stock=np.nan) if "opening_stock" in rows else rows
+            for name, rows in tables.items()
+        }
+
+    @cached_property
+    def _suppliers(self) -> set[str]:
+        return {
+            name
+            for sheet in (schema.OFFERS, schema.STANDING_ORDERS)
+            for name in self.case.tables[sheet.name]["supplier"]
+        }
+
+    @cached_property
+    def _recurring(self) -> set[str]:
+        cells = {cell for rows in self._lasting.values() if "period" in rows for cell in rows["period"]}
+        return {cell for cell in cells if cell == schema.ALL or weekdays_named(cell, {})}
+
+    def _in_general(self, sheet: schema.Sheet, rows: pd.DataFrame) -> pd.DataFrame:
+        if sheet not in _LINKS:
+            return rows
+        calendar, keys = self.case.calendar, [key for key in sheet.key_fields if key != "period"]
+        if sheet is schema.OFFERS:
+            ends = rows[_VALIDITY].fillna("").astype(str).itertuples(index=False)
+            holds_now = np.array([0 in calendar.between(*pair) for pair in ends], dtype=bool)
+            is_dated = rows[_VALIDITY].notna().any(axis=1)
+            is_general = holds_now & is_dated.groupby([rows[key] for key in (*keys, "period")]).transform("all")
+            rows = rows.assign(**{end: rows[end].mask(is_general) for end in _VALIDITY})[
+                is_general | ~is_dated | bool(calendar.starts)
+            ]
+        weekdays = [name_of("weekday", day) for day in (calendar.days_of_week or ())[:7]]
+        general = dict(zip(calendar.labels, weekdays if len(weekdays) == 7 else [schema.ALL], strict=False))
+        is_own = rows["period"].isin([label for label in calendar.labels if not weekdays_named(label, {})])
+        is_only = is_own.groupby([rows[key] for key in keys]).transform("all").astype(bool)
+        return rows.assign(
+            period=rows["period"].mask(is_only & rows["period"].isin(general), rows["period"].map(general))
+        )
+
+    def notes(self) -> Iterator[Problem]:
+        if len(self.case.tables[schema.CONTRACTS.name]):
+            message = "Contracts are left out of a replay, for every way of ordering alike."
+            yield Problem("warning", message, Place(sheet=schema.CONTRACTS.name))
+        if not self.settings.is_uncertain:
+            message = "Uncertain demand is off, so Freshplan buys no buffer here. Turn it on to see what that changes."
+            yield Problem("warning", message)

@@ -1,0 +1,78 @@
+"""Drop, add and shift: a local search among the switches that products share, such as delivery days and trips.
+
+A relaxation pays only a sliver of such a fixed cost, and no one product can save it. So each is tried the other way for
+all products at once, with everything else left fractional.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.case.table import MISSING, Array
+from engine.model.variables import Role
+from engine.solving.backends.highs import LinearProgram
+from engine.solving.formulation import Formulation
+from engine.solving.heuristics.blocks import SOLVER_ALLOWANCE, BlockProblem
+from engine.solving.heuristics.sequential_fixing import ProductDive, place_all
+
+MOST_WORK = 1_200_000  # Linear programs × columns.
+MOST_PASSES = 3
+
+Move = dict[int, float]
+"""New values for some switches."""
+
+
+def shared_switches(formulation: Formulation) -> Array:
+    return formulation.mask(Role.SWITCH) & (formulation.owners == MISSING)
+
+
+def drop_and_add(problem: BlockProblem, values: Array) -> Array | None:
+    """From a solution to one with a better pattern, if there is one. That is offered."""
+    formulation, control = problem.state.formulation, problem.state.control
+    switches, values = shared_switches(formulation), problem.scored(values)
+    lp = LinearProgram(problem.program.fixing(switches, values), for_diving=True)
+    if (best := lp.solve(control)) is None:
+        return None
+    start, least_gain = lp.lower.copy(), problem.share_of_cost(SOLVER_ALLOWANCE, values)
+    value, slopes, tries = lp.value, lp.reduced_costs(), MOST_WORK // len(values)
+    for _ in range(MOST_PASSES):
+        before = value
+        for move in _moves(formulation, lp):
+            columns, new = np.array(list(move)), np.array(list(move.values()))
+            old = lp.lower[columns]
+            # The cost is convex in the switches, so no move gains more than its slopes promise.
+            if slopes[columns] @ (new - old) > -least_gain or tries <= 0 or control.is_over:
+                continue
+            lp.set_bounds(columns, new, new)
+            found, tries = lp.solve(control, value - least_gain), tries - 1
+            if found is not None and lp.value < value - least_gain:
+                best, value, slopes = found, lp.value, lp.reduced_costs()
+            else:
+                lp.set_bounds(columns, old, old)
+        if value == before:
+            break
+    if np.array_equal(lp.lower, start):
+        return None
+    return place_all(problem.holding(switches, lp.lower), best, ProductDive.finely)
+
+
+def _moves(formulation: Formulation, lp: LinearProgram) -> Iterator[Move]:
+    """The earliest first: each switch the other way, and each that is on a period later or earlier instead."""
+    tables, columns = formulation.tables, formulation.columns
+    free = dict(zip(columns["drops"][tables["drops"].find(tables["free_drops"])], columns["free_drops"], strict=True))
+
+    def off(column: int) -> Move:
+        return {column: 0.0} | ({free[column]: 0.0} if column in free else {})
+
+    rows: list[tuple[int, int, list[int]]] = []
+    for group in ("drops", "trips"):
+        neighbours = [tables[group].find(tables[group].later(step)) for step in (1, -1)]
+        beside = np.where(np.equal(neighbours, MISSING), MISSING, np.append(columns[group], MISSING)[neighbours])
+        rows += zip(tables[group]["period"].tolist(), columns[group].tolist(), beside.T.tolist(), strict=True)
+    for _, column, others in sorted(rows):
+        yield off(column) if lp.lower[column] else {column: 1.0}
+        if column in free:
+            yield {column: 1.0, free[column]: float(not lp.lower[free[column]])}
+        for other in others:
+            if other != MISSING and lp.lower[column] and not lp.lower[other]:
+                yield off(column) | {other: 1.0}
