@@ -6,6 +6,8 @@ from ui.plan import flows, parts, shelf_life
 result, plan = shell.need_plan(shell.open_page("Flows and stock"))
 case = result.case
 parts.warn_of_unmet_demand(case, plan)
+if case.network.uncertain:
+    parts.note("Demand is uncertain, so sales, stock and waste here are averages, and come in parts of a unit.")
 
 tabs = {"Flows": lambda: flows.flows(case, plan), "Stock and demand": lambda: flows.stock(case, plan)}
 if case.network.has_shelf_life:

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from engine.views.expectation import commitment_sentence
 from ui import shell, widgets
-from ui.orders import closing, next_period, own, picking, purchases
+from ui.orders import closing, next_period, own, picking, purchases, why
 from ui.plan import parts
 
 workspace = shell.open_page("Orders")
@@ -11,6 +12,8 @@ result, plan = shell.need_plan(workspace)
 case = result.case
 parts.warn_of_unmet_demand(case, plan)
 purchases.warn_of_left_out(workspace)
+if case.network.uncertain:
+    parts.note(commitment_sentence(case))
 
 
 def purchase_orders() -> None:
@@ -25,6 +28,7 @@ widgets.tabs(
     {
         "Purchase orders": purchase_orders,
         **({"Picking lists": lambda: picking.show(case, plan)} if len(case.network.lanes) else {}),
+        **({"Why these quantities": lambda: why.show(case, plan)} if case.network.uncertain else {}),
         "Next period": lambda: next_period.show(workspace, case, plan),
         "Your own orders": lambda: own.show(workspace, case, plan),
     },

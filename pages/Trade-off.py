@@ -3,6 +3,7 @@
 import streamlit as st
 
 from engine.solving.results.frontier import pick_frontier
+from engine.views.proof import MODEL_NOTE
 from ui import controls, no_plan, shell, trade_off, widgets
 
 workspace = shell.open_page("Trade-off", follow_findings=True)
@@ -15,6 +16,8 @@ if not plans:
 if result.plan is None:
     no_plan.explain(workspace)
 controls.idle_slider_notice(result)
+if result.case.network.uncertain:
+    st.caption(f"These costs include lost sales and waste. {MODEL_NOTE}")
 
 left, right = st.columns([5, 2], gap="medium")
 with left:

@@ -13,13 +13,13 @@ TABS = {
     "Dependence": dependence.tab,
     "Your decisions": decisions.tab,
     "Stress test": stress.stress_tab,
-    "Caution": stress.caution_tab,
 }
 
 workspace = shell.open_page("What if")
 st.html(ROOT / "ui" / "what_if" / "style.css")
 download = st.container(horizontal_alignment="right", key="comparison-download")
-widgets.tabs("what-if", {title: partial(draw, workspace) for title, draw in TABS.items()})
+last = {"Buffers": stress.buffers_tab} if workspace.case.settings.is_uncertain else {"Caution": stress.caution_tab}
+widgets.tabs("what-if", {title: partial(draw, workspace) for title, draw in (TABS | last).items()})
 
 case = workspace.case
 found = [run.answer(workspace) for run in (runs.SCENARIOS, runs.DEPENDENCE, runs.DECISIONS, runs.CAUTION)]

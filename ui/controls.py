@@ -63,6 +63,7 @@ def setting(workspace: Workspace, field: str) -> dict[str, Any]:
 def show(workspace: Workspace) -> None:
     _weight(workspace)
     _method(workspace)
+    _demand(workspace)
     with st.expander("Aims and limits", expanded=True):
         _levels(workspace)
     more = st.expander("Rules and search", key="more", on_change="rerun")
@@ -114,8 +115,26 @@ def _method(workspace: Workspace) -> None:
             format="%.2f",
             **setting(workspace, "budget"),
         )
-    if settings.method in ("maxmin", "weighted", "auto"):
+    if settings.method in ("maxmin", "weighted", "auto") and not settings.is_uncertain:
         _share(workspace, "Demand that may be left out (%)", "demand_tolerance", step=1.0)
+
+
+def set_uncertain(is_on: bool) -> None:
+    """Caution and Demand tolerance are then hidden, so they are cleared rather than left to be warned of."""
+    unused = {"caution": 0.0, "demand_tolerance": 0.0} if is_on else {}
+    change(uncertain_demand="yes" if is_on else "no", **unused)
+
+
+def _demand(workspace: Workspace) -> None:
+    settings = workspace.case.settings
+    if settings.rules != "paper":
+        about = "Takes demand as random, from low to high, and buys for the least expected cost. It replaces Caution."
+        st.toggle("Uncertain demand", help=about, **bound("uncertain_demand", settings.is_uncertain, set_uncertain))
+    if settings.is_uncertain:
+        _share(workspace, "Service level (%)", "service_level", step=1.0)
+    if workspace.case.network.is_daily:
+        about = SETTINGS["order_days"].help
+        st.text_input("Order days", placeholder="Every day", help=about, **setting(workspace, "order_days"))
 
 
 def _levels(workspace: Workspace) -> None:

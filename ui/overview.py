@@ -7,10 +7,11 @@ import streamlit as st
 from engine.case.case import Case
 from engine.plan.plan import COST_PARTS, Plan
 from engine.solving.results.result import Result
-from engine.views.costs import PART_LABELS, cost_breakdown, cost_by, freight_basis
+from engine.views.costs import cost_breakdown, cost_by, freight_basis, part_labels
+from engine.views.expectation import missed_targets, unpaid_sentence
 from engine.views.frames import horizon, period_name
 from engine.views.headline import headline
-from engine.views.proof import STATUS_LABELS, excess_text, gap_text, status_sentence
+from engine.views.proof import excess_text, gap_text, status_labels, status_sentence
 from engine.views.story import plan_story
 from engine.views.suppliers import offer_use
 from engine.views.terms import STANDING_NOTE, pooled_capacity_warnings, standing_price
@@ -66,7 +67,8 @@ def orders_due(case: Case, plan: Plan) -> None:
 def cards(result: Result, plan: Plan) -> None:
     settings, figures = result.case.settings, headline(result.case.network, plan)
     case, unit = result.case, common_unit(result.case)
-    shown = [Figure("Total cost", money(plan.cost, settings.currency), horizon(case), _COST_HELP)]
+    about_cost = f"{_COST_HELP} {unpaid_sentence(case, plan)}".strip()
+    shown = [Figure("Total cost", money(plan.cost, settings.currency), horizon(case), about_cost)]
     if (standing := standing_price(case)) is not None:
         shown.append(
             Figure("Standing orders", money(standing, settings.currency), "on top of the total", STANDING_NOTE)
@@ -90,12 +92,14 @@ def cards(result: Result, plan: Plan) -> None:
 
 
 def _proof(result: Result) -> tuple[str, str]:
+    settings = result.case.settings
     if result.status == "optimal":
-        return STATUS_LABELS[result.status], "no plan does better"
+        note = "no plan does better in the model" if settings.is_uncertain else "no plan does better"
+        return status_labels(settings)[result.status], note
     note = "no plan as good is cheaper" if result.gap == 0 else excess_text(result) or "no bound proven yet"
     if result.status == "within_gap" and result.gap:
         return f"Within {gap_text(result.gap)}", note
-    return STATUS_LABELS[result.status], note
+    return status_labels(settings)[result.status], note
 
 
 def notices(workspace: Workspace) -> None:
@@ -103,6 +107,8 @@ def notices(workspace: Workspace) -> None:
     result = workspace.result
     about_data = set(result.case.warnings)
     widgets.problems([problem for problem in result.problems if problem not in about_data])
+    if result.plan:
+        widgets.problems([one for one in missed_targets(result.case, result.plan) if one.severity == "info"])
     if result.plan and (doubts := pooled_capacity_warnings(result.case, result.plan)):
         title = f"{counted(len(doubts), 'thing')} to check before you order"
         with st.expander(title, type="compact", icon=":material/fact_check:"):
@@ -160,10 +166,12 @@ def costs(case: Case, plan: Plan) -> None:
             "By period": lambda: charts.show(cost_by_chart(case, plan, "period"), "cost-by-period"),
         },
     )
+    if unpaid := unpaid_sentence(case, plan):
+        st.caption(plain(unpaid))
 
 
 def cost_parts_chart(case: Case, plan: Plan) -> go.Figure:
-    parts = cost_breakdown(plan).query("cost > 0").sort_values("cost")
+    parts = cost_breakdown(plan, part_labels(case.network)).query("cost > 0").sort_values("cost")
     texts = [
         label(f"{money(cost, case.settings.currency)}  ({percent(share) if share >= 0.0005 else 'under 0.1%'})")
         for cost, share in zip(parts["cost"], parts["share"], strict=True)
@@ -183,7 +191,9 @@ def cost_parts_chart(case: Case, plan: Plan) -> go.Figure:
         height=30 + 32 * len(parts),
         xaxis={"visible": False, "range": [0, 1.3 * max(parts["cost"], default=1)]},
         yaxis={"ticksuffix": "  ", "tickfont": {"color": theme.INK}, "automargin": False},
-        margin={"l": 100},  # An automatic margin would have the browser draw the chart twice.
+        margin={
+            "l": 140 if case.network.uncertain else 100
+        },  # An automatic margin would have the browser draw the chart twice.
         bargap=0.25,
     )
 
@@ -198,7 +208,7 @@ def cost_by_chart(case: Case, plan: Plan, key: str) -> go.Figure:
     bars = [
         go.Bar(
             {along: [label(name) for name in costs[key]], across: costs[part].tolist()},
-            name=PART_LABELS[part],
+            name=part_labels(case.network)[part],
             orientation="h" if by_product else "v",
             marker={"color": theme.COST_COLOURS[part]},
             hovertemplate=f"%{{{along}}}: {label(case.settings.currency)} %{{{across}:,.0f}}",

@@ -28,7 +28,7 @@ SAMPLES = (
     Sample("fish_paper.xlsx", "Fish, as published", "The same network under the paper's own rules and goal levels."),
     Sample("produce.xlsx", "Produce", "A larger, made-up network with stock, lead times and minimum orders."),
     Sample("dairy.xlsx", "Dairy", "A made-up week with real dates, shelf life, open orders, supplier terms and vans."),
-    Sample("shops.xlsx", "Shops", "A made-up chain of four shops with a depot, direct deliveries and closed days."),
+    Sample("shops.xlsx", "Shops", "A made-up chain of four shops with a depot, closed days and uncertain demand."),
 )
 
 

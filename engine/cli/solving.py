@@ -24,8 +24,10 @@ from engine.solving.results.frontier import DEFAULT_POINTS
 from engine.solving.results.levels import are_out_of_order
 from engine.solving.results.result import Result
 from engine.views import read_back
-from engine.views.costs import PART_LABELS
-from engine.views.proof import STATUS_LABELS, gap_text, method_sentence, status_sentence
+from engine.views.costs import part_labels
+from engine.views.expectation import earnings, unpaid_sentence
+from engine.views.listings import word
+from engine.views.proof import gap_text, method_sentence, status_labels, status_sentence
 from engine.views.story import plan_story
 from engine.views.terms import with_plan_warnings
 from engine.views.units import common_unit
@@ -167,7 +169,7 @@ def _report(options: argparse.Namespace, result: Result, summary: list[str], **m
 
 
 def _writing_time(case: Case, out: Path) -> float:
-    rows = len(case.network.outlets) + len(case.network.offers)
+    rows = (len(case.network.outlets) + len(case.network.offers)) * (3 if case.network.uncertain else 1)
     return min(rows * (_SECONDS_PER_ROW_REPLACED if out.exists() else _SECONDS_PER_ROW), case.settings.time_limit / 3)
 
 
@@ -178,12 +180,13 @@ def _workbook(result: Result) -> bytes:
 
 
 def _summary(result: Result) -> list[str]:
-    lines = [f"{STATUS_LABELS[result.status]}. {status_sentence(result)}"]
+    lines = [f"{status_labels(result.case.settings)[result.status]}. {status_sentence(result)}"]
     if (plan := result.plan) is None:
         return lines
     case = result.case
-    figures = {PART_LABELS[name]: cost for name, cost in plan.cost_parts.items() if cost}
+    figures = {part_labels(case.network)[name]: cost for name, cost in plan.cost_parts.items() if cost}
     table = {name: money(cost, case.settings.currency) for name, cost in (figures | {"Total cost": plan.cost}).items()}
+    table |= {one.label: word(one.value, one.measure, case.settings.currency) for one in earnings(case, plan)}
     table["Supplier performance"] = percent(case.network.performance_share(plan.performance), 2)
     if result.memberships:
         table["Cost goal met"] = percent(result.memberships.cost)
@@ -191,6 +194,7 @@ def _summary(result: Result) -> list[str]:
     if result.alpha is not None:
         table["Goal fit"] = percent(result.alpha)
     lines += [method_sentence(result), "", *plan_story(case, plan, reach=result.reach)]
+    lines += filter(None, [unpaid_sentence(case, plan)])
     lines += [closing_sentence(case, plan), ""] if is_closing_stock(case).any() else [""]
     return lines + [f"  {name:<22}{text:>20}" for name, text in table.items()]
 

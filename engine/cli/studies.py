@@ -122,10 +122,10 @@ def _test(case: Case, draws: Draws, options: argparse.Namespace) -> int:
         return EXIT_CODES[result.status]
     test = stress_plan(case, result.plan, draws)
     if not options.json:
-        print(tables.stress_overall(test, settings).worded(settings.currency).iloc[0].to_string(), end="\n\n")
-        _print_listing(tables.stress_by(test.by_product, settings, brief=True), settings.currency)
+        print(tables.stress_overall(test, case).worded(settings.currency).iloc[0].to_string(), end="\n\n")
+        _print_listing(tables.stress_by(test.by_product, case, brief=True), settings.currency)
         notes = (FIGURES_NOTE, *test.assumptions)
-        _print_listing(tables.stress_by(test.by_outlet, settings, brief=True), settings.currency, notes)
+        _print_listing(tables.stress_by(test.by_outlet, case, brief=True), settings.currency, notes)
     return _conclude(options, widened, test, result.status, lambda: answer | stress_json(test))
 
 

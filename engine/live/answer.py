@@ -109,9 +109,12 @@ class LiveAnswer:
         return Result(case=case, status="infeasible", method=case.settings.method, problems=problems)
 
     def follow(self, case: Case) -> None:
-        """Turn to the same tables under other settings. A change of names or units starts nothing."""
+        """Turn to the same tables under other settings. A change of names or units starts nothing, unless it changes
+        the network.
+        """
         with self._changed:
-            if Step("search", case.settings) == Step("search", self.case.settings):
+            is_same_network = case.settings.network_key == self.case.settings.network_key
+            if is_same_network and Step("search", case.settings) == Step("search", self.case.settings):
                 self.case = case
                 return
             self.case, self.halted, self.error = case, False, None

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from engine.case import schema
+from engine.case.settings import Settings
 from engine.history.demand import FIELDS
 from engine.history.forecast import Forecast
 from engine.history.scores import Scores
@@ -38,8 +39,8 @@ def demand_workbook(rows: pd.DataFrame) -> bytes:
 
 
 def demand_template(rows: pd.DataFrame) -> bytes:
-    """The template, with its periods, products, outlets and demand filled in."""
-    return template(demand_sheets(rows))
+    """The template, with its periods, products, outlets and demand filled in, and Uncertain demand on."""
+    return template(demand_sheets(rows), Settings(uncertain_demand="yes"))
 
 
 def demand_sheets(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -60,7 +60,7 @@ _ON_A_NEEDED_SHEET = (
 _UNHIDE = "Each of these has a sheet ready, out of sight. To show one, right-click any tab and choose Unhide."
 
 
-def template(rows: Mapping[str, pd.DataFrame] | None = None) -> bytes:
+def template(rows: Mapping[str, pd.DataFrame] | None = None, start: Settings | None = None) -> bytes:
     """The template, with any `rows` (by sheet name, under the schema's fields) already filled in.
 
     An optional sheet without rows is hidden, so that a small business meets only what it needs.
@@ -69,7 +69,7 @@ def template(rows: Mapping[str, pd.DataFrame] | None = None) -> bytes:
     _add_guide(book.sheet(schema.GUIDE_SHEET))
     for sheet in (*_NEEDED, *FURTHER_SHEETS):
         _add_sheet(book, sheet, (rows or {}).get(sheet.name, pd.DataFrame()))
-    settings = add_settings(book, Settings())
+    settings = add_settings(book, start or Settings())
     for row, setting in enumerate(SETTINGS.values(), settings.top + 1):
         _attach(settings.sheet, _setting_rule(setting), f"B{row}", setting.name, setting.help)
     return book.to_bytes()

@@ -20,6 +20,9 @@ from engine.uncertainty.draws import draw_demand
 from engine.uncertainty.outlook import outlook_of
 
 _SEED, _DRAWS, _FEWEST_PATHS, _MOST_PATHS = 7, 600_000, 32, 2000
+_BUFFERS = (0.0, -2.0, -1.0, -0.5, 0.5, 1.0, 2.0)
+_Stocks = dict[tuple[int, int], Array]
+"""The mean that each shelf and pool can expect to have, by the period of looking and the one looked to."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +39,21 @@ class Expected:
 
 @lru_cache(maxsize=8)
 def expected_of(network: Network, plan: Plan) -> Expected:
+    return _followed(network, plan, 0.0, {})
+
+
+@lru_cache(maxsize=4)
+def with_other_buffers(network: Network, plan: Plan) -> dict[float, Figures]:
+    """By the standard deviations of a period's demand that are added to every shelf's buffer. 0 is the plan itself."""
+    usual: _Stocks = {}
+    figures = {buffer: _followed(network, plan, buffer, usual).figures for buffer in _BUFFERS}
+    return dict(sorted(figures.items()))
+
+
+def _followed(network: Network, plan: Plan, buffer: float, usual: _Stocks) -> Expected:
     nodes, random = network.nodes, np.random.default_rng(_SEED)
     paths = int(np.clip(_DRAWS // len(nodes), _FEWEST_PATHS, _MOST_PATHS))
-    follower, is_whole = _Follower(network, plan, paths), network.products["is_whole"]
+    follower, is_whole = _Follower(network, plan, paths, buffer, usual), network.products["is_whole"]
     business = follower.business
     for period in range(network.periods):
         if network.planned_in[period] == period:
@@ -61,10 +76,10 @@ def expected_of(network: Network, plan: Plan) -> Expected:
 
 class _Follower:
     """The plan's `orders` and `picks`, each with its `row`, the `shelf` that it tops up in its `arrival`, and when it
-    is `decided`.
+    is `decided`. The first follower writes down the `usual` stocks, and one with a `buffer` keeps that much more.
     """
 
-    def __init__(self, network: Network, plan: Plan, paths: int) -> None:
+    def __init__(self, network: Network, plan: Plan, paths: int, buffer: float, usual: _Stocks) -> None:
         ledger, outlook, offers, lanes = ledger_of(network, plan), outlook_of(network), network.offers, network.lanes
         self.network, self.supply, self.business = network, outlook.supply, Business(network, paths)
         supply, arrivals = self.supply, arriving(lanes)
@@ -89,11 +104,13 @@ class _Follower:
         ).take(sent > 0)
         books = ledger.balance
         there = supply.totals(supply.by_pair(books["opening"] + books["accepted"] + books["arrived"]))
-        self._levels = np.maximum(there, outlook.there)
+        deviations = supply.by_pair(network.nodes["deviation"])
+        self._extra = buffer * supply.totals(deviations.sum(axis=1) / np.maximum((deviations > 0).sum(axis=1), 1))
+        self._levels, self._usual = np.maximum(there, outlook.there) + self._extra[:, np.newaxis], usual
 
     def decide(self, today: int) -> None:
         orders, picks = (rows.take(rows["decided"] == today) for rows in (self.orders, self.picks))
-        if today:
+        if today or self._extra.any():
             last = max(rows["arrival"].max(initial=today) for rows in (orders, picks))
             look_ahead(
                 self.business, self.supply, self.supply.shelves.mean, last, partial(self._put_right, orders, picks)
@@ -108,7 +125,8 @@ class _Follower:
         is_whole, added = self.network.products["is_whole"], np.zeros((len(there) + 1, there.shape[1]))
         there, planned = np.pad(there, ((0, 1), (0, 0))), np.zeros(len(added))
         np.add.at(planned, orders["shelf"], orders["quantity"] * orders["kept"] + 1e-9)
-        strayed = (there.mean(axis=1, keepdims=True) - there)[orders["shelf"]] / planned[orders["shelf"], np.newaxis]
+        usual = self._usual.setdefault((self.business.period, period), there.mean(axis=1)) + np.append(self._extra, 0)
+        strayed = (usual[:, np.newaxis] - there)[orders["shelf"]] / planned[orders["shelf"], np.newaxis]
         ordered = orderable(orders, orders["quantity"][:, np.newaxis] * (1 + strayed), is_whole)
         self.business.order(orders["row"], ordered)
         np.add.at(added, orders["shelf"], orders["kept"][:, np.newaxis] * ordered)

@@ -21,7 +21,7 @@ from engine.views.frames import horizon
 from engine.wording import counted
 
 _SETTINGS, _PROOFS, _PLAN, _KEPT = "settings", "proofs", "plan ", "kept "
-_PROVERS = ("case", "model", "plan", "solving")
+_PROVERS = ("case", "uncertainty", "model", "plan", "solving")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Where the money goes: by part, by product or period, and to each outlet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,11 @@ COST_TO_SERVE_BASIS = (
 _AN_OUTLETS_OWN = ("inspection", "outlet_holding", "disposal", "shortage")
 
 
+def part_labels(network: Network) -> dict[str, str]:
+    """Under uncertain demand, 'shortage' also holds the price of missed targets."""
+    return PART_LABELS | {"shortage": "Lost sales and targets"} if network.uncertain else PART_LABELS
+
+
 def freight_basis(network: Network) -> str:
     """How freight is shared among products, if there is any."""
     by_weight = "A lane's freight is shared among its products by weight, or for bulky goods by chargeable weight."
@@ -30,11 +35,11 @@ def freight_basis(network: Network) -> str:
     return " ".join(basis for basis, lanes in bases if len(lanes))
 
 
-def cost_breakdown(plan: Plan) -> pd.DataFrame:
+def cost_breakdown(plan: Plan, labels: Mapping[str, str] = PART_LABELS) -> pd.DataFrame:
     """The parts: `part`, `label`, `cost` and `share`."""
     costs = [plan.cost_parts[part] for part in COST_PARTS]
     return pd.DataFrame(
-        {"part": COST_PARTS, "label": list(PART_LABELS.values()), "cost": costs, "share": ratio(costs, plan.cost)}
+        {"part": COST_PARTS, "label": list(labels.values()), "cost": costs, "share": ratio(costs, plan.cost)}
     )
 
 
@@ -63,7 +68,7 @@ def cost_to_serve(network: Network, plan: Plan) -> pd.DataFrame:
 
 
 def _charges(ledger: Ledger) -> Iterator[Charge]:
-    """Every cost, on rows that have a product and a period. Freight and delivery fees are shared among products."""
+    """Every cost, on rows that have a product and a period. Freight, fees and Space are shared among products."""
     network, moves, offers = ledger.network, ledger.moves, ledger.network.offers
     for part, rows, costs in ledger.charges():
         if rows is network.freight:
@@ -74,6 +79,9 @@ def _charges(ledger: Ledger) -> Iterator[Charge]:
             yield Charge(part, moves, shared(rows, costs, moves, moves["quantity"]))
         elif rows is network.drops:
             yield Charge(part, offers, shared(rows, costs, offers, ledger.ordered))
+        elif "product" not in rows.keys:
+            volumes = network.products.lookup("volume", network.nodes) * ledger.stock
+            yield Charge(part, network.nodes, shared(rows, costs, network.nodes, volumes))
         else:
             yield Charge(part, rows, costs)
 

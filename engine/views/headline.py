@@ -102,6 +102,8 @@ def performance_sentence(case: Case, plan: Plan, figures: Headline) -> str:
         return f"{both}: under the paper's rules each choice of supplier counts in full, whatever is bought."
     if not figures.demand:
         return f"{both}: it is measured against demand, and there is none."
+    if case.network.uncertain:
+        return f"{both}, as it is measured against demand. A buffer, or a sale lost by chance, is no supplier's fault."
     points = {cause: 100 * units / figures.demand for cause, units in _causes(case, plan, figures, 1 - mean).items()}
     named = [f"{'+' if up > 0 else '−'}{abs(up):.2f} for {cause}" for cause, up in points.items() if round(up, 2)]
     return f"{both}, as it is measured against demand. In points: {'; '.join(named)}."

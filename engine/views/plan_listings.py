@@ -11,7 +11,7 @@ from engine.case.network import Network
 from engine.case.network.limits import LTL_LIMIT, SPACE, TRUCKS_AVAILABLE
 from engine.case.network.sites import CENTRE, POINT
 from engine.plan.plan import COST_PARTS
-from engine.views.costs import PART_LABELS
+from engine.views.costs import part_labels
 from engine.views.frames import SITE_TYPES, buying_key, end_keys, is_chain
 from engine.views.freight import has_choice_of_mode
 from engine.views.listings import Columns, Listing, Measure, beside, in_use, key_columns, product_listing, without
@@ -152,6 +152,13 @@ SHORTAGES: Columns = {
     "sold": ("Met", "quantity"),
     "unmet": ("Not met", "quantity"),
 }
+SERVICE: Columns = {
+    **key_columns("outlet", "product"),
+    "fill_rate": ("Demand met", "share"),
+    "demand": ("Demand", "quantity"),
+    "lost": ("Lost sales", "quantity"),
+    "wasted": ("Waste", "quantity"),
+}
 BOOKINGS: Columns = {
     **key_columns("outlet", "product", "period"),
     "booked": ("Booked", "quantity"),
@@ -174,7 +181,7 @@ def cost_listing(case: Case, costs: pd.DataFrame) -> Listing:
     columns["total"] = "Total", "money"
     if "per_unit" in costs:
         columns |= {"sold": ("Sold", "quantity"), "per_unit": ("Per unit sold", "price")}
-    columns |= {part: (PART_LABELS[part], "money") for part in COST_PARTS}
+    columns |= {part: (label, "money") for part, label in part_labels(case.network).items()}
     return goods_listing(case, costs, in_use(columns, costs, *COST_PARTS))
 
 

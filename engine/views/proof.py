@@ -2,6 +2,7 @@
 
 import math
 
+from engine.case.settings import Settings
 from engine.solving.results.result import Result, Status
 from engine.wording import money, percent
 
@@ -25,6 +26,8 @@ STATUS_LABELS: dict[Status, str] = {
     "invalid": "Input needs correcting",
 }
 
+_FOR_THE_MODEL: dict[Status, str] = {"optimal": "Model solved exactly", "within_gap": "Model solved to the gap"}
+MODEL_NOTE = "What is proven is about the model that was solved, whose cost only approximates the expected cost."
 _SENTENCES: dict[Status, str] = {
     "optimal": "No plan does better at these settings.",
     "within_gap": "",
@@ -36,6 +39,11 @@ _SENTENCES: dict[Status, str] = {
 }
 
 
+def status_labels(settings: Settings) -> dict[Status, str]:
+    """Under uncertain demand, nothing is proven of the expected cost itself."""
+    return STATUS_LABELS | _FOR_THE_MODEL if settings.is_uncertain else STATUS_LABELS
+
+
 def method_sentence(result: Result) -> str:
     settings = result.case.settings
     text = f"{METHOD_LABELS[result.method]}, under {settings.rules} rules"
@@ -44,7 +52,9 @@ def method_sentence(result: Result) -> str:
         text += f", with {percent(weight, 0)} of the weight on cost and {percent(1 - weight, 0)} on suppliers"
     if result.method == "budget" and settings.budget is not None:
         text += f", spending up to {money(settings.budget, settings.currency)}"
-    if settings.caution:
+    if settings.is_uncertain:
+        text += ". Demand is uncertain"
+    elif settings.caution:
         text += f". Demand is taken {percent(settings.caution, 0)} of the way to its high value"
     return f"{text}."
 
@@ -54,6 +64,8 @@ def status_sentence(result: Result) -> str:
     sentences = [_SENTENCES[result.status]]
     if result.plan and result.status != "optimal":
         sentences += [_cost_bound(result), _score_bound(result)]
+    if result.plan and result.case.settings.is_uncertain:
+        sentences.append(MODEL_NOTE)
     return " ".join(sentence for sentence in sentences if sentence)
 
 
@@ -69,7 +81,8 @@ def gap_text(gap: float) -> str:
 
 def excess_text(result: Result) -> str:
     """'at most £180 above the best possible', among plans with suppliers as good, or '' where that says nothing."""
-    return f"at most {_excess(result)} above the best possible" if result.excess else ""
+    best = "the model's best" if result.case.settings.is_uncertain else "the best possible"
+    return f"at most {_excess(result)} above {best}" if result.excess else ""
 
 
 def _excess(result: Result) -> str:

@@ -4,6 +4,7 @@ from engine.case.case import Case
 from engine.model.goals import NOISE, PayoffTable, margin
 from engine.plan.plan import Plan
 from engine.views.changes import describe_moves
+from engine.views.expectation import commitment_sentence
 from engine.views.headline import Headline, headline, performance_sentence, unit_totals
 from engine.views.terms import standing_sentence
 from engine.views.units import common_unit, in_units, worded
@@ -22,6 +23,7 @@ def plan_story(
     sentences = [
         _what_to_buy(case, plan, figures),
         standing_sentence(case),
+        commitment_sentence(case),
         unmet_sentence(case, plan, figures),
         _what_expires(case, plan, figures),
     ]
@@ -34,8 +36,10 @@ def plan_story(
 
 
 def unmet_sentence(case: Case, plan: Plan, figures: Headline) -> str:
-    """How much demand the plan does not meet, and why. It is '' if the plan meets all of it."""
-    if not figures.unmet:
+    """How much demand the plan does not meet, and why. It is '' if the plan meets all of it, or loses
+    sales only as random demand must.
+    """
+    if not figures.unmet or case.network.uncertain:
         return ""
     amount = f"{worded(unit_totals(case, plan)['unmet'])} of demand"
     if common_unit(case) is not None:
@@ -75,7 +79,7 @@ def _what_to_buy(case: Case, plan: Plan, figures: Headline) -> str:
 
 
 def _what_expires(case: Case, plan: Plan, figures: Headline) -> str:
-    if not figures.expired:
+    if not figures.expired or case.network.uncertain:
         return ""
     products, sites = (some(plan.expired.sort_values("quantity", ascending=False)[key]) for key in ("product", "site"))
     disposal = plan.cost_parts["disposal"]
@@ -119,7 +123,7 @@ def _service_changes(case: Case, before: Plan, after: Plan) -> str:
     """The plain shares that move visibly, or failing those the performance score."""
     old, new = headline(case.network, before), headline(case.network, after)
     shares = [("on-time delivery", old.on_time, new.on_time), ("acceptance", old.acceptance, new.acceptance)]
-    if old.demand:
+    if old.demand and not case.network.uncertain:
         shares.append(("demand met", 1 - old.unmet / old.demand, 1 - new.unmet / new.demand))
     changes = [_change(name, a, b) for name, a, b in shares if a is not None and b is not None and abs(a - b) >= 5e-4]
     return listed(changes) or _performance_change(case, before.performance, after.performance)

@@ -17,6 +17,7 @@ from engine.plan.ledger import TOLERANCE, Ledger, ledger_of
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
 from engine.solving.results.result import Result
+from engine.views.expectation import missed_targets
 from engine.views.frames import buying_key, is_chain, period_name, ratio
 from engine.views.stock import with_use_by
 from engine.views.units import units_of
@@ -236,5 +237,6 @@ def pooled_capacity_warnings(case: Case, plan: Plan) -> tuple[Problem, ...]:
 
 def with_plan_warnings(result: Result) -> Result:
     """The result with the warnings that only its plan can show."""
-    found = pooled_capacity_warnings(result.case, result.plan) if result.plan else ()
+    case, plan = result.case, result.plan
+    found = (*missed_targets(case, plan), *pooled_capacity_warnings(case, plan)) if plan else ()
     return replace(result, problems=(*result.problems, *(new for new in found if new not in result.problems)))

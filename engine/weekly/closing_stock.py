@@ -55,7 +55,7 @@ def with_closing_stock(case: Case, cover: float) -> Case:
     wanted = cover * last["usual"]
     keeping = np.minimum(cover, _periods_of_life(case.network, last)) * last["usual"]
     fitting = _within_room(case.network, last, keeping)
-    rows = last.assign(safety_stock=np.floor(fitting * 1000) / 1000).take(fitting > last["safety_stock"])
+    rows = last.assign(safety_stock=np.floor(fitting * 1000) / 1000).take(fitting > last["safety_target"])
     if len(rows):
         closing = case.network.frame(rows, schema.OUTLETS, "safety_stock")
         case = rebuilt(case, {name: with_rows(schema.OUTLETS, case.tables[name], closing)})
@@ -69,9 +69,9 @@ def cover_of(case: Case) -> float | None:
     if not (is_closing_stock(case).any() and last["usual"].any()):
         return None
     selling = last.take(last["usual"] > 0)
-    cover = round(float(np.max(selling["safety_stock"] / selling["usual"])), 2)
+    cover = round(float(np.max(selling["safety_target"] / selling["usual"])), 2)
     again = _last_period(with_closing_stock(case, cover).network)
-    return cover if np.allclose(again["safety_stock"], last["safety_stock"]) else None
+    return cover if np.allclose(again["safety_target"], last["safety_target"]) else None
 
 
 def closing_warnings(case: Case) -> list[Problem]:
@@ -143,6 +143,9 @@ def closing_sentence(case: Case, plan: Plan) -> str:
     last, ledger = _last_period(network), ledger_of(network, plan)
     left = ledger.stock[network.nodes.find(last.later(network.periods - 1 - last["period"]))]
     amount = in_units(case, last, left.round(1))
+    if network.uncertain:
+        asked = "the closing stock" if is_closing_stock(case).any() else "the usual buffers"
+        return f"The business goes on after the plan, so it aims to end with {asked}: about {amount} at the outlets."
     if not is_closing_stock(case).any():
         return (
             "A plan buys nothing for the time after its last period, so it runs the stock down. "

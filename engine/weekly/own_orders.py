@@ -111,12 +111,14 @@ def plan_for(
     control = control.within(case.settings.time_limit)
     if faults := broken_terms(case, orders):
         return _refused(case, *faults)
-    fixed = (_fixed_under_paper_rules if case.network.paper_rules else _fixed)(closely, orders)
+    fixed = (_fixed_in_network if case.network.paper_rules or case.network.uncertain else _fixed)(closely, orders)
     result = pick(fixed, search(fixed, control, start=start))
     if result.status != "infeasible":
         return _as_answer(case, result)
     if case.network.paper_rules:
         return _refused(case, _UNEXPLAINED, Problem("info", "Under standard rules you are told where they fall short."))
+    if case.network.uncertain:
+        return _refused(case, _UNEXPLAINED, Problem("info", "With Uncertain demand off you are told where they fail."))
     try:
         eased = diagnosis.allow_shortages(fixed, control.share(0.6))
     except FreshplanError as error:
@@ -160,14 +162,17 @@ def _fixed(case: Case, orders: Table) -> Case:
     return rebuilt(case, sheets)
 
 
-def _fixed_under_paper_rules(case: Case, orders: Table) -> Case:
-    """These ignore the Contracts sheet, and choose a supplier even where nothing is ordered. So the network is set."""
+def _fixed_in_network(case: Case, orders: Table) -> Case:
+    """Paper rules ignore the Contracts sheet, and choose a supplier even where nothing is ordered. Under uncertain
+    demand, other offers would give other curves and targets. So the network is set.
+    """
     network, offers = case.network, case.network.offers
     ordered = offers.total(orders, orders["quantity"])
     is_idle = network.nodes.count(orders)[network.nodes.find(offers)] == 0
-    offers = offers.assign(capacity=ordered).take((ordered > 0) | is_idle)
+    offers = offers.assign(capacity=ordered).take((ordered > 0) | is_idle | network.uncertain)
     limits = {column.field: np.full(len(orders), column.default) for column in schema.CONTRACTS.columns}
-    scopes = orders.assign(**limits | {"minimum_quantity": orders["quantity"]})
+    placed = network.offers.lookup("placed", orders)
+    scopes = orders.assign(**limits | {"minimum_quantity": orders["quantity"] + placed})
     return case.with_network(replace(network, offers=offers, contracts=contracts(scopes, offers, network.open_orders)))
 
 

@@ -87,7 +87,7 @@ def roll(
         rolled = replace(rolled, warnings=(demand.warning, *others))
 
     notes += [*rolled.warnings, *demand.notes, *missing_links(horizon, rolled), *on_contracts, *on_goals]
-    notes += [*_on_lead_times(horizon, rolled), *_on_free_shortages(rolled)]
+    notes += [*_on_lead_times(horizon, rolled), *_on_free_shortages(rolled), *_on_chance(horizon)]
     problems = sorted(notes, key=lambda problem: problem.severity == "info")
     return Roll(rolled, demand.missing, carried.spent, _summary(horizon, rolled), tuple(problems))
 
@@ -156,6 +156,20 @@ def _on_lead_times(horizon: Horizon, rolled: Case) -> Iterator[Problem]:
             "List any that you placed. To avoid this, plan further ahead than you move on, or keep a closing stock."
         )
         yield Problem("warning", message, Place(sheet=schema.OPEN_ORDERS.name))
+
+
+def _on_chance(horizon: Horizon) -> Iterator[Problem]:
+    network, passed = horizon.case.network, horizon.passed
+    if network.uncertain:
+        message = (
+            "Demand is uncertain, so this stock is only what the plan expected to be left. Count it and correct it."
+        )
+        yield Problem("info", message, Place(sheet=schema.STOCK.name))
+    if horizon.case.settings.order_days and passed < network.periods and network.planned_in[passed] != passed:
+        message = (
+            "The next plan does not start on one of your Order days, but a plan's first period always counts as one."
+        )
+        yield Problem("info", message, Place(sheet=SETTINGS_SHEET))
 
 
 def _on_free_shortages(rolled: Case) -> Iterator[Problem]:

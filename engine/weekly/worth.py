@@ -11,11 +11,12 @@ from engine.analysis.answers import solve
 from engine.case.case import Case
 from engine.case.table import Array, Table, dot
 from engine.plan.ledger import TOLERANCE, Ledger
-from engine.plan.plan import COST_PARTS, Plan
+from engine.plan.plan import Plan
 from engine.reading.sources import Source
 from engine.solving.control import Control
 from engine.solving.results.result import Result
-from engine.views.costs import PART_LABELS
+from engine.views.costs import part_labels
+from engine.views.expectation import target_charges
 from engine.views.listings import Measure, word
 from engine.views.units import by_unit, in_units
 from engine.weekly.own_orders import plan_for, read_orders
@@ -60,7 +61,7 @@ class PricedOrders:
     @cached_property
     def comparison(self) -> pd.DataFrame:
         """By `figure`, its `label`, its `measure`, the `own` and the `best` value, and their `difference`."""
-        lines = {part: (PART_LABELS[part], "money") for part in COST_PARTS}
+        lines = {part: (label, "money") for part, label in part_labels(self.own.case.network).items()}
         lines |= {"cost": ("Total cost", "money"), "performance_share": ("Supplier performance", "small share")}
         lines |= {field: (label, "quantity") for field, label in _QUANTITIES.items()}
         rows = pd.DataFrame.from_dict(lines, "index", columns=["label", "measure"]).rename_axis("figure")
@@ -89,10 +90,14 @@ class PricedOrders:
 
     @cached_property
     def saving(self) -> float | None:
-        """What the best plan saves once closing stock is allowed for. None unless both meet the same demand."""
-        if not self._sides or self._differing("unmet") or self._differing("below_safety"):
+        """What the best plan saves once closing stock is allowed for. None unless both meet the same demand.
+
+        Under uncertain demand a lost sale counts at its price, if it has one, and the price of a target is no saving.
+        """
+        if not self._sides or self._differing("unpriced") or self._differing("below_safety"):
             return None
-        return self._difference("cost") - self.extra_stock_value
+        own, best = (target_charges(ledger.network, ledger.plan) for ledger in self._sides.values())
+        return self._difference("cost") - (own - best) - self.extra_stock_value
 
     def _difference(self, figure: str) -> float:
         return float(self.comparison["difference"][figure])
@@ -114,7 +119,7 @@ class PricedOrders:
 
     def _on_saving(self) -> list[str]:
         if self.saving is None:
-            if products := self._differing("unmet"):
+            if products := self._differing("unpriced"):
                 own, best = self._pair("unmet")
                 reason = f"Yours leave {own} unmet and the plan {best}"
             else:
@@ -135,6 +140,10 @@ class PricedOrders:
             verdict = f"your orders are {amount} cheaper."
         else:
             verdict = f"the plan saves {amount} ({percent(self.saving / cost)})."
+        if self.own.case.network.uncertain:
+            sentences.append(
+                "These are the model's expected costs. Lost sales count, and the price of targets does not."
+            )
         return [*sentences, f"Like for like, {verdict}"]
 
     def _on_performance(self) -> str:
@@ -176,9 +185,11 @@ def price_orders(
 def _by_product(ledger: Ledger, demand: Array) -> Table:
     network, nodes, late = ledger.network, ledger.balance, ledger.late_moves
     products = Table.grid(network.names, ("product",))
+    unmet = np.maximum(demand - nodes["sold"], 0)
     figures = {
-        "unmet": np.maximum(demand - nodes["sold"], 0),
-        "below_safety": np.maximum(nodes["safety_stock"] - nodes["closing"] - nodes["expired"], 0),
+        "unmet": unmet,
+        "unpriced": unmet * (nodes["service_penalty"] > 0) if network.uncertain else unmet,
+        "below_safety": np.maximum(nodes["safety_target"] - nodes["closing"] - nodes["expired"], 0),
         "expired": nodes["expired"],
         "spoiled": nodes["spoiled"],
         "rejected": ledger.rejected,

@@ -38,7 +38,7 @@ ABOUT = (
     "strawberries and lettuce straight to the shops, and a bakery brings bread on a standing order.",
     "It shows closed days, free delivery above a value, trips at a fixed cost, whole crates, a transfer between two "
     "shops, a fruit box that is made up at the till, a booking, kilos beside pieces, and codes and addresses for the "
-    "purchase orders. A lost sale costs about its selling price.",
+    "purchase orders. Demand is uncertain, and a lost sale costs its Selling price.",
     "This case is synthetic. Every name and figure in it is invented.",
 )
 
@@ -47,8 +47,8 @@ def shops() -> Sample:
     tables = {
         "Periods": [{"period": _day(number)} for number in range(DAYS)],
         "Products": rows_of(
-            "product unit weight shelf_life code",
-            *((name, *figures[:3], f"P{101 + at}") for at, (name, figures) in enumerate(PRODUCTS.items())),
+            "product unit weight shelf_life selling_price code",
+            *((name, *figures[:4], f"P{101 + at}") for at, (name, figures) in enumerate(PRODUCTS.items())),
         ),
         **_buying(),
         **_moving(),
@@ -61,7 +61,12 @@ def shops() -> Sample:
         ],
     }
     settings = Settings(
-        name="Four shops (synthetic)", company="Pippin & Daughters", currency="£", unit="each", max_suppliers=2
+        name="Four shops (synthetic)",
+        company="Pippin & Daughters",
+        currency="£",
+        unit="each",
+        max_suppliers=2,
+        uncertain_demand="yes",
     )
     return Sample(build_case(tables, settings), ABOUT)
 
@@ -134,9 +139,7 @@ def _selling(rng: random.Random) -> dict[str, Rows]:
                 demand.append({"outlet": shop, "product": product, "period": _day(day)} | figures)
     return {
         "Demand": demand,
-        "Outlets": rows_of(
-            "product holding_cost shortage_cost", *((name, 0.03, figures[3]) for name, figures in PRODUCTS.items())
-        ),
+        "Outlets": [{"holding_cost": 0.03}],
         "Recipes": rows_of(
             "sold_as product quantity", (FRUIT_BOX, BANANAS, 1), (FRUIT_BOX, PEACHES, 0.5), (FRUIT_BOX, MELONS, 1)
         ),

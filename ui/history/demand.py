@@ -1,5 +1,6 @@
 """From a sales export to Demand: see the forecast, type over it, and use it."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -193,7 +194,7 @@ def _starter_case(rows: pd.DataFrame) -> Case:
         name: table.assign(**{key: ALL for key in ("product", "outlet") if key in table})
         for name, table in blank.tables.items()
     }
-    return build_case(general | demand_sheets(rows), blank.settings)
+    return build_case(general | demand_sheets(rows), replace(blank.settings, uncertain_demand="yes"))
 
 
 def _has_demand(case: Case, rows: pd.DataFrame) -> bool:

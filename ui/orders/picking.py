@@ -16,6 +16,9 @@ def show(case: Case, plan: Plan) -> None:
     picking, periods = whole_units(case, plan), case.names["period"]
     entry = remembered(current().scratch, f"picking-period-{hash(periods)}", periods[0])
     period = st.selectbox("Leaving on", periods, format_func=case.calendar.short, width=260, **entry)
+    if case.network.uncertain:
+        is_committed = case.network.planned_in[periods.index(period)] == 0
+        parts.note("These picks are commitments." if is_committed else "These picks will be planned again.")
     moves = picking.moves[picking.moves["period"] == period]
     with st.container(horizontal=True):
         for end in ("from", "to"):

@@ -60,7 +60,8 @@ def show(workspace: Workspace, case: Case, plan: Plan) -> None:
         _order(orders, head)
     _changes(workspace, case, plan)
     if len(others := heads.iloc[min(len(due), _MOST_IN_FULL) :]):
-        widgets.section("Further orders" if len(due) > _MOST_IN_FULL else "To place later", _count(case, others))
+        later = "To be planned again" if case.network.uncertain else "To place later"
+        widgets.section("Further orders" if len(due) > _MOST_IN_FULL else later, _count(case, others))
         parts.table(case, order_list(case, others))
         _chosen_order(workspace, orders, others)
     standing = "Standing orders come unasked, and are not listed." * bool(len(case.expanded[STANDING_ORDERS.name]))

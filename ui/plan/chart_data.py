@@ -119,7 +119,7 @@ def stock_by_period(
         "sold": nodes["sold"] * is_shop,
         "unmet": np.maximum(nodes["demand"] - nodes["sold"], 0) * is_shop,
         "outlet_stock": nodes["closing"] * is_shop,
-        "safety_stock": nodes["safety_stock"] * is_shop,
+        "safety_stock": nodes["safety_target"] * is_shop,
         "centre_stock": nodes["closing"] * is_centre,
         "expired": nodes["expired"] * (is_shop | is_centre),
     }

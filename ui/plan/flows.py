@@ -10,7 +10,8 @@ from engine.case.settings import Settings
 from engine.plan.plan import COST_PARTS, Plan
 from engine.views import plan_listings
 from engine.views.capacities import CAPACITY_NOTE, SPACE_NOTE, capacity_use, is_full, space_use, tightest_capacities
-from engine.views.costs import COST_TO_SERVE_BASIS, PART_LABELS, cost_to_serve
+from engine.views.costs import COST_TO_SERVE_BASIS, cost_to_serve, part_labels
+from engine.views.expectation import LOST_SALES_NOTE, SIMULATED, service_by_shelf
 from engine.views.frames import told_apart
 from engine.views.listings import Columns, decimals, in_use, listing, titled, without
 from engine.views.stock import bookings, unmet_demand
@@ -87,11 +88,18 @@ def stock(case: Case, plan: Plan) -> None:
     charts.show(_stock_chart(case, levels, settings), "stock")
     columns = in_use(_STOCK if has_centres else without(_STOCK, "centre_stock"), levels, "expired", "booked", "sent")
     parts.table(case, listing(levels, columns, settings))
-    if len(unmet := narrow(unmet_demand(case.network, plan))):
+    if case.network.uncertain:
+        widgets.section("Demand met and waste", f"Lowest first. {SIMULATED} {LOST_SALES_NOTE}")
+        service = narrow(service_by_shelf(case.network, plan))
+        parts.table(case, plan_listings.goods_listing(case, service, plan_listings.SERVICE))
+    elif len(unmet := narrow(unmet_demand(case.network, plan))):
         widgets.section("Demand that is not met")
         parts.table(case, plan_listings.goods_listing(case, unmet, plan_listings.SHORTAGES))
     if len(booked := narrow(bookings(case.network))):
-        widgets.section("Bookings", "These are certain sales, and are always met.")
+        widgets.section(
+            "Bookings",
+            f"These are certain sales, and are {'served first' if case.network.uncertain else 'always met'}.",
+        )
         parts.table(case, plan_listings.goods_listing(case, booked, plan_listings.BOOKINGS))
 
 
@@ -209,7 +217,7 @@ def _dearest(case: Case, served: pd.DataFrame, key: str) -> None:
         f"By {key}", f"The dearest {len(shown)} of {len(rows):,}." if len(shown) < len(rows) else "Dearest first."
     )
     series = [
-        Series(PART_LABELS[part], shown[part] / shown["sold"], theme.COST_COLOURS[part])
+        Series(part_labels(case.network)[part], shown[part] / shown["sold"], theme.COST_COLOURS[part])
         for part in COST_PARTS
         if served[part].any() or part == "purchase"
     ]

@@ -12,6 +12,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.plan.plan import Plan
+from engine.views.expectation import missed_targets
 from engine.views.frames import is_chain
 from engine.views.headline import headline
 from engine.views.listings import Listing
@@ -43,7 +44,12 @@ def nothing(text: str) -> None:
     st.info(plain(text), icon=":material/info:")
 
 
+def warn_of_missed_targets(case: Case, plan: Plan) -> None:
+    widgets.problems([problem for problem in missed_targets(case, plan) if problem.severity == "warning"])
+
+
 def warn_of_unmet_demand(case: Case, plan: Plan) -> None:
+    warn_of_missed_targets(case, plan)
     if sentence := unmet_sentence(case, plan, headline(case.network, plan)):
         st.warning(plain(f"This plan has shortages. {sentence}"), icon=":material/warning:")
 

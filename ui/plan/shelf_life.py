@@ -38,6 +38,9 @@ def age_and_expiry(case: Case, plan: Plan) -> None:
         total, disposal = in_units(case, expired, expired["quantity"]), expired["disposal"].sum()
         cost = f", which cost {money(disposal, settings.currency)} to dispose of" if disposal else ""
         widgets.section("What expires", f"{total}{cost}.")
+        if case.network.uncertain and len(expired) > parts.MOST_ROWS:
+            expired = expired.sort_values("worth", ascending=False).head(parts.MOST_ROWS)
+            parts.note(f"Nearly everything has some chance of expiring. These are the {len(expired)} costliest.")
         parts.table(case, goods_listing(case, expired, plan_listings.EXPIRY))
         parts.note(EXPIRY_NOTE)
     if len(stock):

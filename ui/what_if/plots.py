@@ -12,7 +12,7 @@ from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.dependence import Dependence
 from engine.case.case import Case
 from engine.reporting.comparison.tables import VERDICTS, shortage_verdict
-from engine.views.costs import PART_LABELS
+from engine.views.costs import PART_LABELS, part_labels
 from engine.views.listings import word
 from engine.wording import percent
 from ui import charts, theme
@@ -40,7 +40,7 @@ def cost_part_changes(comparison: Comparison) -> go.Figure:
             customdata=[label(word(value, "money change", currency)) for value in changes[part]],
             hovertemplate="%{y}: %{customdata}",
         )
-        for part, text in PART_LABELS.items()
+        for part, text in part_labels(comparison.case.network).items()
         if not np.allclose(changes[part], 0)
     ]
     return _by_name(bars, names.tolist(), comparison.case, barmode="relative", showlegend=True)
@@ -51,8 +51,8 @@ def losses(comparison: Comparison) -> go.Figure:
     colours = np.where(rows["within_gap"], theme.NEUTRAL, theme.HIGHLIGHT)
     bar = _labelled(rows["name"], rows["cost_change"], rows["status"], rows["within_gap"], case, colours)
     bar.text = [
-        text if pd.isna(unmet) else label(shortage_verdict(unmet, case.settings))
-        for text, unmet in zip(bar.text, rows["unmet"], strict=True)
+        label(shortage_verdict(case, short)) if (short := comparison.results[at].with_shortages) else text
+        for text, at in zip(bar.text, rows.index, strict=True)
     ]
     return _by_name([bar], rows["name"].tolist(), case, xaxis_range=_room_for_labels(rows["cost_change"]))
 

@@ -1,4 +1,4 @@
-"""The Stress test and Caution tabs, which draw demand in the same way."""
+"""The Stress test and Caution tabs, which draw demand in the same way, and Buffers for when it is uncertain."""
 
 from functools import partial
 
@@ -11,7 +11,7 @@ from engine.case.case import Case
 from engine.reporting.comparison import tables
 from engine.views.units import common_unit, in_units
 from engine.wording import money, number, percent
-from ui import charts, shell, widgets
+from ui import charts, expectation, shell, widgets
 from ui.binding import bound, remembered
 from ui.text import in_currency
 from ui.what_if import plots, results, runs
@@ -63,7 +63,7 @@ def stress_tab(workspace: Workspace) -> None:
     group = st.segmented_control(
         "Group", _GROUPS, default="outlet", format_func=_GROUPS.__getitem__, required=True, label_visibility="collapsed"
     )
-    results.table(tables.stress_by(test.tables[group], settings, brief=True), settings.currency, "stress-by")
+    results.table(tables.stress_by(test.tables[group], result.case, brief=True), settings.currency, "stress-by")
     widgets.section("What the test assumes")
     widgets.bullets(test.assumptions)
 
@@ -86,6 +86,12 @@ def current_test(workspace: Workspace) -> StressTest | None:
     """The last stress test shown, if it is of the plan on screen and the draws asked for."""
     plan, test = workspace.scratch.get("stress", (None, None))
     return test if test and plan is workspace.result.plan and test.draws == workspace.scratch.get("draws") else None
+
+
+def buffers_tab(workspace: Workspace) -> None:
+    result, plan = shell.need_plan(workspace)
+    widgets.section("Demand met against waste")
+    expectation.buffers(result.case, plan)
 
 
 def caution_tab(workspace: Workspace) -> None:

@@ -30,7 +30,7 @@ class CautionSteps:
         meaning = (
             "Caution 0% plans for the planning figure, (low + 2 × likely + high) / 4, and 100% for the high demand. "
             "Every step's plan faces the same draws. 'Runs out' is the chance that an outlet runs out of a product "
-            "in a given period."
+            "in a given period. The steps are solved with Uncertain demand off, since it has no use for Caution."
         )
         return meaning, *next((test.assumptions for test in self.tests if test), ()), *self.comparison.basis
 
@@ -54,8 +54,10 @@ def caution_steps(
 ) -> CautionSteps:
     """Solve the case at each step of caution, and put each plan under stress.
 
-    A spread in `draws` also gives crisp demand the high value that caution plans towards.
+    A spread in `draws` also gives crisp demand the high value that caution plans towards. Uncertain demand has no use
+    for Caution, so the steps are solved without it.
     """
+    case = case.with_settings(uncertain_demand="no") if case.settings.is_uncertain else case
     draws = draws or Draws()
     draws.check(case.network)
     widened = with_spread(case, draws.spread)

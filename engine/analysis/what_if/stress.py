@@ -264,6 +264,10 @@ def _assumptions(network: Network) -> tuple[str, ...]:
         lines.append(
             "What is booked, or is to go on to another site, is set aside when it arrives, and never runs short."
         )
+    if network.uncertain:
+        lines.append(
+            "This plan counts on being made again on each Order day, so it fares worse here than its expected figures."
+        )
     if unpriced.any():
         lines.append(
             "Where Outlets gives no Shortage cost, a lost sale adds nothing to the cost. Read the fill rate too."

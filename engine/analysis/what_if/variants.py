@@ -16,6 +16,7 @@ from engine.problems import CaseError, FreshplanError, Problem
 from engine.solving.control import Control, Effort, Progress
 from engine.solving.results.result import Result, Status
 from engine.solving.results.selection import plain_target
+from engine.views.expectation import missed_targets
 
 _NOT_REACHED = (Problem("warning", "The run was stopped before this was solved."),)
 _NOT_ALIKE = Problem(
@@ -69,8 +70,10 @@ class ScenarioResult:
     @classmethod
     def of(cls, variant: Variant, result: Result) -> "ScenarioResult":
         share = result.case.network.performance_share(result.plan.performance) if result.plan else None
-        copied = ("status", "method", "plan", "levels", "reach", "alpha", "gap", "problems")
+        copied = ("status", "method", "plan", "levels", "reach", "alpha", "gap")
+        missed = missed_targets(result.case, result.plan) if result.plan else ()
         details = {name: getattr(result, name) for name in copied}
+        details["problems"] = (*result.problems, *(new for new in missed if new not in result.problems))
         return cls(
             name=variant.name, changes=variant.changes, performance_share=share, margin=_margin(result), **details
         )

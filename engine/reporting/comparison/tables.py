@@ -11,14 +11,16 @@ from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.dependence import Dependence
 from engine.analysis.what_if.stress import StressTest
 from engine.analysis.what_if.variants import ScenarioResult, Shortfall
-from engine.case.settings import LEVEL_FIELDS, SETTINGS, Settings
+from engine.case.case import Case
+from engine.case.settings import LEVEL_FIELDS, SETTINGS
 from engine.plan.plan import Plan
 from engine.views import changes
-from engine.views.costs import PART_LABELS
+from engine.views.costs import part_labels
 from engine.views.frames import with_short_dates
-from engine.views.listings import Columns, Listing, Measure
-from engine.views.proof import STATUS_LABELS, proven_gap
-from engine.wording import LEVEL_NAMES, counted, listed, number
+from engine.views.listings import Columns, Listing, Measure, product_listing
+from engine.views.proof import STATUS_LABELS, proven_gap, status_labels
+from engine.views.units import by_unit, worded
+from engine.wording import LEVEL_NAMES, counted, listed
 
 VERDICTS = STATUS_LABELS | {"no_plan": "Not solved"}
 """In a batch, a plan may be missing because of a stop or a lost worker as well as the time limit."""
@@ -34,6 +36,13 @@ def _listed(frame: pd.DataFrame, columns: Columns) -> Listing:
     return Listing(
         shown.rename(columns={name: header for name, (header, _) in columns.items()}), dict(columns.values())
     )
+
+
+def _with_units(case: Case, frame: pd.DataFrame, columns: Columns) -> Listing:
+    """Quantities under the products' own units. Where those differ, totals over products are left out."""
+    text = {name: object for name, (_, measure) in columns.items() if measure == "text"}
+    shown = frame.reindex(columns=list(columns)).astype(dict.fromkeys(columns, float) | text)
+    return product_listing(case, shown, columns)
 
 
 def _texts(**headers: str) -> dict[str, tuple[str, Measure]]:
@@ -61,28 +70,30 @@ def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Listing:
         "performance_change": ("Performance change", "points"),
         "verdict": ("Result", "text"),
     }
-    rows = rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"]))
+    rows = rows.assign(verdict=_verdicts(comparison.case, rows["status"], rows["within_gap"]))
     for row, result in enumerate(comparison.results):
         if short := result.with_shortages:
-            shown = short.plan.cost, short.performance_share, shortage_verdict(short.unmet, comparison.case.settings)
+            shown = short.plan.cost, short.performance_share, shortage_verdict(comparison.case, short)
             rows.loc[row, ["cost", "performance_share", "verdict"]] = shown
     return _listed(rows, columns)
 
 
-def shortage_verdict(unmet: float, settings: Settings) -> str:
+def shortage_verdict(case: Case, shortfall: Shortfall) -> str:
     """What a plan with shortages goes without. It buys less, so its cost is not set against the baseline's."""
-    return f"{_SHORT} {number(round(unmet, 1))} {settings.unit}" if unmet > 0 else "Only by giving something up"
+    totals = by_unit(case, shortfall.plan.shortages, shortfall.plan.shortages["quantity"])
+    amount = worded({unit: round(total, 1) for unit, total in totals.items()})
+    return f"{_SHORT} {amount}" if shortfall.unmet > 0 else "Only by giving something up"
 
 
 def shortages(comparison: Comparison, shortfall: Shortfall) -> Listing:
     rows, case = shortfall.plan.shortages, comparison.case
     columns = _texts(period="Period", site="Outlet", product="Product")
-    columns["quantity"] = f"Short ({case.settings.unit})", "quantity"
-    return _listed(rows.assign(period=[case.calendar.short(period) for period in rows["period"]]), columns)
+    columns["quantity"] = "Short", "quantity"
+    return _with_units(case, rows.assign(period=[case.calendar.short(period) for period in rows["period"]]), columns)
 
 
 def cost_parts(comparison: Comparison) -> Listing:
-    columns: dict[str, tuple[str, Measure]] = {part: (label, "money") for part, label in PART_LABELS.items()}
+    columns: Columns = {part: (label, "money") for part, label in part_labels(comparison.case.network).items()}
     return _listed(comparison.table(), {"name": ("Scenario", "text"), **columns, "cost": ("Total", "money")})
 
 
@@ -129,11 +140,10 @@ def messages(comparison: Comparison) -> Listing:
 
 
 def supplier_moves(comparison: Comparison, only: ScenarioResult | None = None) -> Listing:
-    unit = comparison.case.settings.unit
     columns: Columns = {
         **_texts(product="Product", supplier="Supplier"),
-        "before": (f"Before ({unit})", "quantity"),
-        "after": (f"After ({unit})", "quantity"),
+        "before": ("Before", "quantity"),
+        "after": ("After", "quantity"),
         "share_before": ("Share before", "small share"),
         "share_after": ("Share after", "small share"),
     }
@@ -154,7 +164,8 @@ def freight_moves(comparison: Comparison, only: ScenarioResult | None = None) ->
 def tornado(dependence: Dependence) -> Listing:
     rows = dependence.tornado()
     verdicts = {
-        f"{side}_verdict": _verdicts(rows[f"{side}_status"], rows[f"{side}_within_gap"]) for side in ("down", "up")
+        f"{side}_verdict": _verdicts(dependence.swings.case, rows[f"{side}_status"], rows[f"{side}_within_gap"])
+        for side in ("down", "up")
     }
     columns: Columns = {
         "factor": ("Input", "text"),
@@ -165,29 +176,29 @@ def tornado(dependence: Dependence) -> Listing:
     return _listed(rows.assign(**verdicts), columns)
 
 
-def stress_overall(test: StressTest, settings: Settings) -> Listing:
+def stress_overall(test: StressTest, case: Case) -> Listing:
     columns: Columns = {
-        **_stress_columns(settings.unit, "Cost"),
+        **_stress_columns("Cost"),
         "planned_cost": ("Cost as planned", "money"),
-        "waste_upstream": (f"Waste before the outlets ({settings.unit})", "quantity"),
+        "waste_upstream": ("Waste before the outlets", "quantity"),
     }
-    return _listed(pd.DataFrame([{"planned_cost": test.planned_cost} | test.overall]), columns)
+    return _with_units(case, pd.DataFrame([{"planned_cost": test.planned_cost} | test.overall]), columns)
 
 
-def stress_by(rows: pd.DataFrame, settings: Settings, brief: bool = False) -> Listing:
+def stress_by(rows: pd.DataFrame, case: Case, brief: bool = False) -> Listing:
     """One of a stress test's tables, lowest fill rate first."""
     keys: Columns = {key: (key.capitalize(), "text") for key in ("outlet", "product") if key in rows}
-    columns = _stress_columns(settings.unit, "Stock cost")
+    columns = _stress_columns("Stock cost")
     if brief:
         expiry = ("expired",) if rows["expired"].any() else ()
         columns = {
             name: columns[name] for name in ("fill_rate", "run_out_chance", "waste", *expiry, "cost_low", "cost_high")
         }
-    return _listed(rows.sort_values("fill_rate", kind="stable", ignore_index=True), {**keys, **columns})
+    return _with_units(case, rows.sort_values("fill_rate", kind="stable", ignore_index=True), {**keys, **columns})
 
 
 def caution(steps: CautionSteps) -> Listing:
-    rows, unit = steps.table(), steps.comparison.case.settings.unit
+    rows, case = steps.table(), steps.comparison.case
     columns: Columns = {
         "name": ("Step", "text"),
         "cost": ("Planned cost", "money"),
@@ -195,30 +206,31 @@ def caution(steps: CautionSteps) -> Listing:
         "fill_rate": ("Fill rate", "small share"),
         "step_fill_rate": ("Fill rate gained", "points"),
         "run_out_chance": ("Runs out", "small share"),
-        "waste": (f"Waste ({unit})", "quantity"),
+        "waste": ("Waste", "quantity"),
         "verdict": ("Result", "text"),
     }
-    return _listed(rows.assign(verdict=_verdicts(rows["status"], rows["within_gap"])), columns)
+    return _with_units(case, rows.assign(verdict=_verdicts(case, rows["status"], rows["within_gap"])), columns)
 
 
-def _stress_columns(unit: str, cost: str) -> Columns:
+def _stress_columns(cost: str) -> Columns:
     return {
         "fill_rate": ("Fill rate", "small share"),
         "fill_rate_low": ("Fill rate, low", "small share"),
         "run_out_chance": ("Runs out in a period", "small share"),
         "any_run_out_chance": ("Runs out at least once", "small share"),
-        "unmet": (f"Unmet ({unit})", "quantity"),
-        "waste": (f"Waste ({unit})", "quantity"),
-        "expired": (f"Of which expired ({unit})", "quantity"),
-        "left_over": (f"Left at the end ({unit})", "quantity"),
+        "unmet": ("Unmet", "quantity"),
+        "waste": ("Waste", "quantity"),
+        "expired": ("Of which expired", "quantity"),
+        "left_over": ("Left at the end", "quantity"),
         "cost_low": (f"{cost}, low", "money"),
         "cost": (f"{cost}, mean", "money"),
         "cost_high": (f"{cost}, high", "money"),
     }
 
 
-def _verdicts(statuses: Iterable[Any], within_gap: Iterable[bool]) -> list[str]:
-    return [WITHIN_GAP if is_small else VERDICTS[status] for status, is_small in zip(statuses, within_gap, strict=True)]
+def _verdicts(case: Case, statuses: Iterable[Any], within_gap: Iterable[bool]) -> list[str]:
+    verdicts = status_labels(case.settings) | {"no_plan": VERDICTS["no_plan"]}
+    return [WITHIN_GAP if is_small else verdicts[status] for status, is_small in zip(statuses, within_gap, strict=True)]
 
 
 def _moves_in_words(base: Plan, plan: Plan) -> dict[str, str]:
@@ -237,4 +249,4 @@ def _against_baseline(
     results = [only] if only else comparison.results[1:]
     frames = [view(base, result.plan).assign(name=result.name) for result in results if base and result.plan]
     named: Columns = {} if only else {"name": ("Scenario", "text")}
-    return _listed(pd.concat(frames or [pd.DataFrame()], ignore_index=True), {**named, **columns})
+    return _with_units(comparison.case, pd.concat(frames or [pd.DataFrame()], ignore_index=True), {**named, **columns})

@@ -83,7 +83,7 @@ def _fronts(case: Case, study: Study) -> list[_Front]:
         return [
             _Front("caution", "What caution costs and buys", tables.caution(study), study.notes, ["Fill rate gained"])
         ]
-    overall = tables.stress_overall(study, case.settings)
+    overall = tables.stress_overall(study, case)
     return [_Front("stress test", "The plan under uncertain demand", overall, (FIGURES_NOTE, *study.assumptions))]
 
 
@@ -92,9 +92,7 @@ def _details(case: Case, studies: Sequence[Study]) -> dict[str, Listing]:
     details: dict[str, Listing] = {}
     for study in studies:
         if isinstance(study, StressTest):
-            details |= {
-                f"stress by {name}": tables.stress_by(rows, case.settings) for name, rows in study.tables.items()
-            }
+            details |= {f"stress by {name}": tables.stress_by(rows, case) for name, rows in study.tables.items()}
         elif isinstance(study, Dependence):
             comparisons += [study.losses, study.swings]
         else:

@@ -26,6 +26,7 @@ from engine.views import plan_listings, terms
 from engine.views.capacities import CAPACITY_NOTE, SPACE_NOTE, capacity_use, space_use, tightest_capacities
 from engine.views.changes import describe_moves
 from engine.views.costs import COST_TO_SERVE_BASIS, cost_by, cost_to_serve, freight_basis
+from engine.views.expectation import LOST_SALES_NOTE, SIMULATED, commitment_sentence, service_by_shelf
 from engine.views.frames import is_chain
 from engine.views.freight import (
     BREAK_EVEN_NOTE,
@@ -46,6 +47,7 @@ from engine.views.listings import Columns, Listing, listing, titled
 from engine.views.picking import whole_units
 from engine.views.plan_listings import cost_listing, goods_listing
 from engine.views.proof import proven_gap
+from engine.views.reasons import REASONS_NOTE, reason_listing, reasons
 from engine.views.stock import EXPIRY_NOTE, USE_BY_NOTE, bookings, expiries, stock_by_age, unmet_demand
 from engine.views.suppliers import SUMMARY_NOTE, offer_use, purchase_list, supplier_summary
 from engine.views.units import in_units
@@ -140,8 +142,13 @@ def _widths(listing: Listing, frame: pd.DataFrame) -> list[float]:
 
 
 def add_lists(report: Report, plan: Plan) -> None:
-    _add_demand(report, plan)
-    _add_purchases(report, plan)
+    if report.case.network.uncertain:
+        _add_purchases(report, plan)
+        _add_expectations(report, plan)
+    else:
+        _add_shortages(report, plan, "Demand that is not met")
+        _add_bookings(report, "Bookings, which are always met")
+        _add_purchases(report, plan)
     _add_terms(report, plan)
     _add_picking(report, plan)
     _add_moves(report, plan)
@@ -149,6 +156,9 @@ def add_lists(report: Report, plan: Plan) -> None:
     _add_trucks(report, plan)
     _add_stock(report, plan)
     _add_limits(report, plan)
+    if report.case.network.uncertain:
+        note = "These are the model's own means, and are here so that the plan can be read back."
+        _add_shortages(report, plan, "Expected lost sales, in full", LOST_SALES_NOTE, note)
 
 
 def add_messages(report: Report, problems: Sequence[Problem]) -> None:
@@ -165,13 +175,25 @@ def _use_by_note(report: Report) -> str:
     return USE_BY_NOTE if report.case.network.has_shelf_life else ""
 
 
-def _add_demand(report: Report, plan: Plan) -> None:
+def _add_shortages(report: Report, plan: Plan, title: str, *notes: str) -> None:
     if len(rows := unmet_demand(report.case.network, plan)):
         table = goods_listing(report.case, rows, plan_listings.SHORTAGES)
-        report.add("shortages", "Demand that is not met", table, [_in_all(report, rows, "unmet")])
+        report.add("shortages", title, table, [_in_all(report, rows, "unmet"), *notes])
+
+
+def _add_bookings(report: Report, title: str) -> None:
     if len(rows := bookings(report.case.network)):
         table = goods_listing(report.case, rows, plan_listings.BOOKINGS)
-        report.add("bookings", "Bookings, which are always met", table, [_in_all(report, rows, "booked")])
+        report.add("bookings", title, table, [_in_all(report, rows, "booked")])
+
+
+def _add_expectations(report: Report, plan: Plan) -> None:
+    case = report.case
+    why = reason_listing(case, reasons(case.network, plan))
+    report.add("why", "Why each order line and pick is as it is", why, [commitment_sentence(case), REASONS_NOTE])
+    service = goods_listing(case, service_by_shelf(case.network, plan), plan_listings.SERVICE)
+    report.add("service", "Expected demand met and waste, by outlet and product", service, [SIMULATED, LOST_SALES_NOTE])
+    _add_bookings(report, "Bookings, which are served first")
 
 
 def _add_purchases(report: Report, plan: Plan) -> None:
@@ -180,7 +202,8 @@ def _add_purchases(report: Report, plan: Plan) -> None:
     orders = purchase_list(use)
     notes = [
         f"{counted(len(orders), 'order line')} for {in_units(case, orders, orders['quantity'])}, with a spend of "
-        f"{money(plan.cost_parts['purchase'], settings.currency)}."
+        f"{money(plan.cost_parts['purchase'], settings.currency)}.",
+        commitment_sentence(case),
     ]
     if OPEN_ORDERS.name in case.network.open_orders["sheet"]:
         notes.append("The orders on the Open orders sheet are already placed, and are not listed here.")
@@ -235,7 +258,7 @@ def _add_moves(report: Report, plan: Plan) -> None:
     case, network = report.case, report.case.network
     moves, title = dispatch_list(network, plan), "Dispatch list, by lane and period"
     note = "The products that leave on one lane in one period form a load. Its trucks and LTL are on its first line."
-    notes = [*((note, MODES_NOTE) if len(network.freight) else ()), _use_by_note(report)]
+    notes = [*((note, MODES_NOTE) if len(network.freight) else ()), _use_by_note(report), commitment_sentence(case)]
     if is_chain(network):
         report.add("shipments", title, plan_listings.move_listing(case, moves[moves["from_type"] == POINT]), notes)
         deliveries = moves[moves["to_type"] == OUTLET].rename(columns={POINT: CENTRE, CENTRE: OUTLET})
@@ -277,6 +300,7 @@ def _add_stock(report: Report, plan: Plan) -> None:
     held = stock_by_age(network, plan) if network.has_shelf_life else plan.stock
     stock = goods_listing(case, held, plan_listings.STOCK)
     note = "A site that ends a period with no stock is left out." if len(plan.stock) else "The plan holds no stock."
+    note += " These are means: the real stock will depend on what sells." * network.uncertain
     report.add("stock", "Stock at the end of each period", stock, [note, _use_by_note(report)])
     if len(plan.expired):
         expiry = goods_listing(case, expiries(network, plan), plan_listings.EXPIRY)

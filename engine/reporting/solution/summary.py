@@ -14,6 +14,7 @@ from openpyxl.utils.units import pixels_to_EMU
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
+from engine.case.case import Case
 from engine.case.settings import SETTINGS_SHEET
 from engine.plan.plan import Plan
 from engine.reporting.charts import bar_chart
@@ -37,10 +38,11 @@ from engine.reporting.workbook import (
 )
 from engine.solving.results.result import FrontierPoint, Result
 from engine.views import palette
-from engine.views.costs import cost_breakdown
+from engine.views.costs import cost_breakdown, part_labels
+from engine.views.expectation import earnings, missed_targets, unpaid_sentence
 from engine.views.headline import headline, unit_totals
 from engine.views.listings import Measure, decimals, titled
-from engine.views.proof import STATUS_LABELS, method_sentence, status_sentence
+from engine.views.proof import STATUS_LABELS, method_sentence, status_labels, status_sentence
 from engine.views.story import plan_story, unmet_sentence
 from engine.views.suppliers import offer_use, supplier_summary
 from engine.views.terms import standing_price
@@ -124,7 +126,7 @@ def write_summary(sheet: Worksheet, report: Report, result: Result, points: Sequ
     _goals(page, result)
     costs = _costs(page, result, plan) if plan else None
     _contents(page, report)
-    if plan and result.status != "optimal":
+    if plan and result.status != "optimal" and not result.case.network.uncertain:
         page.text("This plan is not proven optimal, so searching on from it may find a better one.", NOTE)
     if plan and costs:
         _charts(page, report, costs, plan)
@@ -136,9 +138,12 @@ def _answer(page: _Page, result: Result, plan: Plan, points: Sequence[FrontierPo
     unmet = unmet_sentence(case, plan, headline(case.network, plan))
     if unmet:
         page.text(f"This plan has shortages. {unmet}", _ALARM)
+    for problem in missed_targets(case, plan):
+        if problem.severity == "warning":
+            page.text(problem.message, _ALARM)
     cheapest, best = (points[0].plan, points[-1].plan) if len(points) > 1 else (None, None)
     page.text(" ".join(text for text in plan_story(case, plan, cheapest, best, result.reach) if text != unmet))
-    page.heading(STATUS_LABELS[result.status])
+    page.heading(status_labels(case.settings)[result.status])
     page.text(status_sentence(result))
 
 
@@ -161,6 +166,9 @@ def _key_figures(page: _Page, result: Result, plan: Plan) -> None:
     figures, currency = headline(result.case.network, plan), settings.currency
     page.heading("Key figures")
     page.figure(TOTAL_ROW, plan.cost, _format(plan.cost, "money", currency))
+    for one in earnings(result.case, plan):
+        format = PERCENT if one.measure == "share" else _format(one.value, one.measure, currency)
+        page.figure(one.label, one.value, format, one.note)
     if (standing := standing_price(result.case)) is not None:
         page.figure("Standing orders", standing, _format(standing, "money", currency), "on top of the total cost")
     if common_unit(result.case) is not None:
@@ -214,12 +222,13 @@ def _goals(page: _Page, result: Result) -> None:
         page.text(f"{which} are automatic: they come from the cheapest and the best plan found.", NOTE)
 
 
-def _parts(plan: Plan) -> pd.DataFrame:
-    return cost_breakdown(plan).query("cost > 0").sort_values("cost", ascending=False, kind="stable")
+def _parts(case: Case, plan: Plan) -> pd.DataFrame:
+    parts = cost_breakdown(plan, part_labels(case.network))
+    return parts.query("cost > 0").sort_values("cost", ascending=False, kind="stable")
 
 
 def _costs(page: _Page, result: Result, plan: Plan) -> Block:
-    parts = _parts(plan)
+    parts = _parts(result.case, plan)
     frame = parts[["label", "cost", "share"]].set_axis(["Part", "Cost", "Share"], axis="columns")
     format = _format(plan.cost, "money", result.case.settings.currency)
     page.heading("Where the money goes")
@@ -227,6 +236,8 @@ def _costs(page: _Page, result: Result, plan: Plan) -> Block:
     put(page.sheet, page.row, 1, "Total", BOLD)
     put(page.sheet, page.row, 2, plan.cost, BOLD, format)
     page.row += 1
+    if unpaid := unpaid_sentence(result.case, plan):
+        page.text(unpaid, NOTE)
     return block
 
 
@@ -242,7 +253,7 @@ def _contents(page: _Page, report: Report) -> None:
 
 def _charts(page: _Page, report: Report, costs: Block, plan: Plan) -> None:
     """Cost by part, spend by supplier, and then the frontier."""
-    case, parts = report.case, _parts(plan)
+    case, parts = report.case, _parts(report.case, plan)
     if costs.rows:
         colours = [palette.COST_COLOURS[part] for part in parts["part"]]
         page.chart(bar_chart(costs, "Cost", "Cost by part", parts["cost"].max(), colours))
