@@ -63,6 +63,8 @@ def describe_step(case: Case, before: Plan, after: Plan, before_name: str) -> st
 
 def _what_to_buy(case: Case, plan: Plan, figures: Headline) -> str:
     totals, currency = unit_totals(case, plan), case.settings.currency
+    if case.network.uncertain:
+        totals["bought"] = {unit: round(total) if total > 10 else total for unit, total in totals["bought"].items()}
     placed = f", on top of {worded(totals['on_order'])} already on order" if figures.on_order else ""
     if not figures.bought:
         return f"Nothing needs to be bought{placed}. The plan costs {money(plan.cost, currency)}."

@@ -38,7 +38,8 @@ ABOUT = (
     "strawberries and lettuce straight to the shops, and a bakery brings bread on a standing order.",
     "It shows closed days, free delivery above a value, trips at a fixed cost, whole crates, a transfer between two "
     "shops, a fruit box that is made up at the till, a booking, kilos beside pieces, and codes and addresses for the "
-    "purchase orders. Demand is uncertain, and a lost sale costs its Selling price.",
+    "purchase orders. Demand is uncertain, and a lost sale costs its Selling price. The Gap is 1%, since proving "
+    "more of a model of random demand takes long and gains little.",
     "This case is synthetic. Every name and figure in it is invented.",
 )
 
@@ -67,6 +68,7 @@ def shops() -> Sample:
         unit="each",
         max_suppliers=2,
         uncertain_demand="yes",
+        gap=0.01,
     )
     return Sample(build_case(tables, settings), ABOUT)
 

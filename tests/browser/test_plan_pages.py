@@ -63,3 +63,19 @@ def test_the_shops_sample_shows_its_own_stages_units_and_trips(visit):
         visitor.main.get_by_text("kg", exact=True).click()
     expect(chart(visitor, "sankey")).to_contain_text("Huerta del Sol")
     expect(chart(visitor, "sankey")).not_to_contain_text("Standing")
+
+
+def test_the_shops_sample_gives_what_to_expect_and_why(visit):
+    visitor = visit("Data")
+    visitor.page.get_by_role("button", name="Samples").click()
+    with visitor.redrawing():
+        visitor.page.locator(".st-key-sample-shops").get_by_role("button", name="Open").click()
+    visitor.go("Overview")
+    expect(visitor.figure("Expected margin")).to_contain_text("£3,")
+    expect(visitor.main).not_to_contain_text("shortages")
+    with visitor.redrawing():
+        visitor.main.get_by_text("Demand met against waste").click()
+    expect(chart(visitor, "buffers")).to_contain_text("This plan")
+    visitor.go("Orders")
+    visitor.tab("Why these quantities")
+    expect(visitor.main).to_contain_text("Buffer = On hand")
