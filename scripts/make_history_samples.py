@@ -1,4 +1,7 @@
-"""Write the example exports of sales and deliveries. They are made up, from the dairy sample's own figures."""
+"""Write the example exports of sales and deliveries. They are made up, from the samples' own figures."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,15 +15,15 @@ WEEKS = 12
 HOLIDAYS = ((12, 25), (12, 26), (1, 1))
 
 
-def sales(case: Case, random: np.random.Generator) -> pd.DataFrame:
-    """The sample's week of demand, with growth and noise. The last product is new, and holidays are closed."""
+def sales(case: Case, random: np.random.Generator, has_launch: bool = True) -> pd.DataFrame:
+    """The sample's week of demand, with growth and noise. Holidays are closed, and the last product may be new."""
     week = case.expanded[schema.DEMAND.name].frame()
     ages = np.repeat(np.arange(WEEKS, 0, -1), len(week))
     rows = pd.concat([week] * WEEKS, ignore_index=True)
     days = pd.DatetimeIndex(rows["period"].astype(str)) - pd.to_timedelta(7 * ages, "D")
     sold = random.poisson(rows["demand"] * (1 - 0.005 * ages) * random.gamma(100, 0.01, len(rows)))
     is_closed = np.array([(day.month, day.day) in HOLIDAYS for day in days])
-    is_before_launch = (rows["product"] == case.names["product"][-1]) & (ages > 2)
+    is_before_launch = (rows["product"] == case.names["product"][-1]) & (ages > 2) & has_launch
     export = pd.DataFrame({"Date": days, "Outlet": rows["outlet"], "Product": rows["product"], "Quantity": sold})
     return export[(sold > 0) & ~is_closed & ~is_before_launch].sort_values("Date", kind="stable")
 
@@ -42,9 +45,14 @@ def deliveries(case: Case, random: np.random.Generator) -> pd.DataFrame:
     return pd.concat(tables).sort_values("Due", kind="stable")
 
 
+def write(sample: str, kind: str, make: Callable[[Case, np.random.Generator], pd.DataFrame]) -> None:
+    table = make(read_case(FOLDER / f"{sample}.xlsx"), np.random.default_rng(1)).to_csv(
+        index=False, lineterminator="\n"
+    )
+    (FOLDER / f"{sample}_{kind}.csv").write_text(f"Synthetic {kind} for the {sample} sample\n{table}", encoding="utf-8")
+
+
 if __name__ == "__main__":
-    dairy = read_case(FOLDER / "dairy.xlsx")
-    for make in (sales, deliveries):
-        table = make(dairy, np.random.default_rng(1)).to_csv(index=False, lineterminator="\n")
-        title = f"Synthetic {make.__name__} for the dairy sample\n"
-        (FOLDER / f"dairy_{make.__name__}.csv").write_text(title + table, encoding="utf-8")
+    write("dairy", "sales", sales)
+    write("dairy", "deliveries", deliveries)
+    write("shops", "sales", partial(sales, has_launch=False))

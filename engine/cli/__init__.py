@@ -21,6 +21,7 @@ _MODULES = {
     "weekly": ("orders", "roll"),
     "studies": ("compare", "stress"),
     "history": ("forecast", "score"),
+    "playback": ("replay",),
 }
 COMMANDS = {name: module for module, names in _MODULES.items() for name in names}
 INTERRUPTED = 130

@@ -5,6 +5,7 @@ the sales.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -20,7 +21,7 @@ from engine.case.network.sites import KINDS
 from engine.case.network.supply import OFFER
 from engine.case.network.uncertain import NINE_IN_TEN
 from engine.case.table import MISSING, Array, Table
-from engine.playback.rule import Rule, buffers_to_try
+from engine.playback.rule import DEAREST, Buffers, Rule
 from engine.playback.terms import Terms
 from engine.problems import FreshplanError
 from engine.simulation.business import Business
@@ -39,15 +40,22 @@ _TRACE = 1e-6
 
 class Season:
     """`labels` go on past the last period that is played, as far as its plan does. `series` has each one's outlet
-    and product, which may be a recipe.
+    and product, which may be a recipe. A plan is as long as the forecast, or the `horizon`.
     """
 
-    def __init__(self, terms: Terms, labels: Sequence[str], series: pd.DataFrame, forecaster: Forecaster) -> None:
-        self.terms, self.labels, self.series = terms, labels, series
+    def __init__(
+        self,
+        terms: Terms,
+        labels: Sequence[str],
+        series: pd.DataFrame,
+        forecaster: Forecaster,
+        horizon: int | None = None,
+    ) -> None:
+        self.terms, self.labels, self.series, self.horizon = terms, labels, series, horizon
         self.forecast = lru_cache(maxsize=None)(forecaster)
         self.case = terms.over(labels, {schema.DEMAND.name: series.assign(demand=1.0)}, uncertain_demand="yes")
         self.network = self.case.network
-        self.supply = Supply(self.network)
+        self.supply, self._any_way = Supply(self.network), Supply(self.network, DEAREST)
 
     @cached_property
     def _takes(self) -> Table:
@@ -68,46 +76,65 @@ class Season:
         np.add.at(totals, (takes["pair"], takes["period"]), figures)
         return totals
 
-    def play(self, business: Business, policy: Policy, sold: Array, until: int) -> Iterator[int]:
-        """Each period up to `until`, once it has been played against what was `sold`, by series and period."""
+    def play(self, business: Business, policy: Policy, sold: Array, until: int, control: Control) -> None:
+        """Each period up to `until`, against what was `sold` by series and period."""
         demand = self.by_pair(sold, 0).reshape(len(self.network.sites.names), len(self.network.products), -1)
-        for period in range(business.period, until):
-            if self.network.planned_in[period] == period:
+        while business.period < until and not control.is_over:
+            if self.network.planned_in[business.period] == business.period:
                 policy(business)
-            business.play(np.repeat(demand[:, :, [period]], business.paths, axis=2))
-            yield period
+            business.play(np.repeat(demand[:, :, [business.period]], business.paths, axis=2))
 
-    def by_rule(self, buffers: Array, *, buys: bool = True) -> Policy:
-        rule = Rule(self.supply, buffers, buys=buys)
+    def by_rule(self, buffers: Buffers, *, buys: bool = True) -> Policy:
+        rules = [Rule(self.supply if buys else self._any_way, buffers, buys=buys)]
+        if buys and buffers.fills_in.any():
+            rules.append(Rule(self._any_way, buffers, is_filling_in=True))
 
         def decide(business: Business) -> None:
             low, likely, high = self.forecast(business.period)
             mean = self.by_pair(crisp(low, likely, high), business.period)
             variance = self.by_pair(((high - low) / NINE_IN_TEN) ** 2, business.period, power=2)
-            rule.decide(business, self.supply.totals(mean), self.supply.totals(variance))
+            for rule in rules:
+                rule.decide(business, mean, variance)
 
         return decide
 
-    def tuned_buffers(self, sold: Array, periods: range) -> Array:
-        """For each product, the buffers with which the rule would have done best in these periods."""
-        trials = buffers_to_try(self.supply)
-        business = Business(self.network, trials.shape[1])
-        list(self.play(business, self.by_rule(trials), sold, periods.stop))
-        nodes, worth = self.network.nodes, business.worth(periods.start - 1) - business.worth(periods.stop - 1)
-        beyond, counts = np.zeros(worth.shape), (nodes["period"] >= periods.start)[:, np.newaxis]
-        penalties = nodes["service_penalty"][:, np.newaxis] * counts
-        np.add.at(
-            beyond,
-            nodes["product"],
-            penalties * (business.lost - (1 - nodes["service_level"][:, np.newaxis]) * business.demand),
-        )
-        best = np.argmin(business.costs_by_product(periods) + worth + np.maximum(beyond, 0), axis=1)
-        return np.take_along_axis(trials, best[self.supply.shelves.product, np.newaxis], axis=1)
+    def tuned_buffers(self, sold: Array, periods: range, control: Control | None = None) -> Buffers:
+        """For each product, the buffers with which the rule would have done best in these periods.
+
+        Each product bears a share of a trial's fees and freight, in proportion to what it costs.
+        """
+        if not periods:
+            return Buffers(*np.ones((3, len(self.network.products), 1)))
+        trials, nodes = Buffers.to_try(self.supply, self._any_way), self.network.nodes
+        business = Business(self.network, trials.fills_in.shape[1])
+        self.play(business, self.by_rule(trials), sold, periods.stop, control or Control())
+        costs = business.costs_by_product(periods)
+        shared = [business.shared_cost(path, periods) for path in range(business.paths)]
+        costs += np.outer(costs.min(axis=1) / max(costs.min(axis=1).sum(), _TRACE), shared)
+        costs += business.worth(periods.start - 1) - business.worth(periods.stop - 1)
+        beyond = business.lost - (1 - nodes["service_level"][:, np.newaxis]) * business.demand
+        penalties, rates = np.zeros(costs.shape), nodes["service_penalty"] * (nodes["period"] >= periods.start)
+        np.add.at(penalties, nodes["product"], rates[:, np.newaxis] * beyond)
+        best = np.argmin(costs + np.maximum(penalties, 0), axis=1)[:, np.newaxis]
+        return Buffers(*(np.take_along_axis(each, best, axis=1) for each in trials))
+
+    def by_list(self, quantities: Array, buffers: Buffers) -> Policy:
+        """These quantities by offer arrive as they are, whatever the terms. They are sent on as the rule would."""
+        send = self.by_rule(buffers, buys=False)
+
+        def decide(business: Business) -> None:
+            due = np.flatnonzero((self.network.offers["due"] == business.period) & (quantities > 0))
+            business.order(due, quantities[due, np.newaxis])
+            send(business)
+
+        return decide
 
     def by_freshplan(self, control: Control, on_plan: Callable[[Business, Result], None] = lambda *_: None) -> Policy:
         def decide(business: Business) -> None:
             case, today = self.morning(business), business.period
-            result = solve(case, control, allow_shortages=True, effort=Effort.BRIEF)
+            result = solve(
+                case, replace(control, on_progress=lambda _: None), allow_shortages=True, effort=Effort.BRIEF
+            )
             if result.plan is None:
                 if control.is_over:
                     return
@@ -125,7 +152,8 @@ class Season:
 
     def morning(self, business: Business) -> Case:
         """The case as the manager would have it today: the count, the open orders and the forecast."""
-        today, offers, triples = business.period, self.network.offers, self.forecast(business.period)
+        today, offers = business.period, self.network.offers
+        triples = [side[:, : self.horizon] for side in self.forecast(today)]
         labels = self.labels[today : today + triples[0].shape[1]]
         demand = self.series.iloc[np.repeat(np.arange(len(self.series)), len(labels))].assign(
             period=list(labels) * len(self.series),

@@ -14,7 +14,7 @@ from engine.case.calendar.reading import weekdays_named
 from engine.case.calendar.words import name_of
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS
-from engine.problems import Place, Problem
+from engine.problems import CaseError, FreshplanError, Place, Problem
 
 _OF_THE_MOMENT = (schema.PERIODS, schema.DEMAND, schema.STOCK, schema.OPEN_ORDERS, schema.BOOKINGS, schema.SCENARIOS)
 _LINKS = (schema.OFFERS, schema.PROCESSING, *schema.LANE_SHEETS)
@@ -33,37 +33,34 @@ class Terms:
         changes: dict[str, Any] = {"method": method, "period_length": period_length, "fill_gaps": "no"}
         self.settings = replace(case.settings, **changes | dict.fromkeys(LEVEL_FIELDS))
 
-    def over(self, labels: Sequence[str], sheets: Mapping[str, Rows], **settings: str) -> Case:
-        """A case for these periods, with these `sheets` for its demand and its goods."""
-        tables: dict[str, Rows] = {schema.PERIODS.name: [{"period": label} for label in labels]}
-        for name, rows in self._lasting.items():
-            is_kept = rows["period"].isin([*labels, *self._recurring]) if "period" in rows else np.ones(len(rows), bool)
-            tables[name] = rows[is_kept]
-        outlets = pd.DataFrame({"outlet": self.case.names["outlet"]})
-        tables[schema.OUTLETS.name] = pd.concat([pd.DataFrame(tables[schema.OUTLETS.name]), outlets], ignore_index=True)
-        return build_case({**tables, **sheets}, replace(self.settings, **settings))  # type: ignore[arg-type]
+    def over(self, labels: Sequence[str], sheets: Mapping[str, Rows], **settings: Any) -> Case:
+        """A case for these periods, with these `sheets` for its demand and its goods. Raises FreshplanError."""
+        tables = {
+            name: rows[rows["period"].isin([*labels, *self._recurring])] if "period" in rows else rows
+            for name, rows in self._lasting.items()
+        }
+        supplying = (set(tables[sheet.name]["supplier"]) for sheet in (schema.OFFERS, schema.STANDING_ORDERS))
+        gone = set(self.case.names["supplier"]).difference(*supplying)
+        for name, rows in tables.items():
+            tables[name] = rows[~rows.filter(["supplier", "name"]).isin(gone).any(axis=1)]
+        periods = {schema.PERIODS.name: pd.DataFrame({"period": labels})}
+        try:
+            return build_case({**tables, **periods, **sheets}, replace(self.settings, **settings))
+        except CaseError as error:
+            reason = next(each for each in error.problems if each.severity == "error")
+            raise FreshplanError(
+                f"The case's terms do not hold from {labels[0]} to {labels[-1]}. Give them for All periods or by "
+                f"weekday. On the sheet {reason.place.sheet}: {reason.message}"
+            ) from error
 
     @cached_property
     def _lasting(self) -> dict[str, pd.DataFrame]:
         sheets = (sheet for sheet in schema.SHEETS.values() if sheet not in (*_OF_THE_MOMENT, schema.CONTRACTS))
         tables = {sheet.name: self._in_general(sheet, self.case.tables[sheet.name]) for sheet in sheets}
-        products = pd.DataFrame({"product": self.case.names["product"]})
-        tables[schema.PRODUCTS.name] = pd.concat([tables[schema.PRODUCTS.name], products], ignore_index=True)
-        for name, rows in tables.items():
-            if "supplier" in rows and name != schema.STANDING_ORDERS.name:  # One with only an open order is gone.
-                tables[name] = rows[rows["supplier"].isin([schema.ALL, *self._suppliers])]
-        return {
-            name: rows.assign(opening_stock=np.nan) if "opening_stock" in rows else rows
-            for name, rows in tables.items()
-        }
-
-    @cached_property
-    def _suppliers(self) -> set[str]:
-        return {
-            name
-            for sheet in (schema.OFFERS, schema.STANDING_ORDERS)
-            for name in self.case.tables[sheet.name]["supplier"]
-        }
+        for sheet, key in ((schema.PRODUCTS, "product"), (schema.OUTLETS, "outlet")):  # Only Demand may name them.
+            every = pd.DataFrame(dict.fromkeys(sheet.key_fields, schema.ALL) | {key: self.case.names[key]})
+            tables[sheet.name] = pd.concat([tables[sheet.name], every], ignore_index=True)
+        return {name: rows.drop(columns="opening_stock", errors="ignore") for name, rows in tables.items()}
 
     @cached_property
     def _recurring(self) -> set[str]:
@@ -94,6 +91,12 @@ class Terms:
         if len(self.case.tables[schema.CONTRACTS.name]):
             message = "Contracts are left out of a replay, for every way of ordering alike."
             yield Problem("warning", message, Place(sheet=schema.CONTRACTS.name))
+        if self.settings.method != "cheapest" and self.case.network.offers["loss"].any():
+            message = (
+                "Every order arrives on time here, so what Freshplan pays for better suppliers shows only as a cost. "
+                "The method 'cheapest' leaves that out."
+            )
+            yield Problem("info", message)
         if not self.settings.is_uncertain:
             message = "Uncertain demand is off, so Freshplan buys no buffer here. Turn it on to see what that changes."
             yield Problem("warning", message)

@@ -178,7 +178,7 @@ class Business:
             (nodes, network.products["disposal_cost"][nodes["product"]], self.expired),
         ]
 
-    def _shared_cost(self, path: int, periods: range) -> float:
+    def shared_cost(self, path: int, periods: range) -> float:
         """Order costs, fees, trips and freight, less what price breaks save."""
         network, offers, lanes, drops = self.network, self.network.offers, self.network.lanes, self.network.drops
         ordered, sent = self.ordered[:, path] * _within(offers, periods), self.sent[:, path] * _within(lanes, periods)
@@ -201,7 +201,7 @@ class Business:
         def total(amounts: Array, rates: Array | float = 1.0) -> float:
             return float((amounts.mean(axis=1) * rates)[_within(nodes, periods)].sum())
 
-        shared = np.mean([self._shared_cost(path, periods) for path in range(min(self.paths, _PATHS_CHARGED))])
+        shared = np.mean([self.shared_cost(path, periods) for path in range(min(self.paths, _PATHS_CHARGED))])
         cost, costs = (
             float(self.costs_by_product(periods).sum(axis=0).mean() + shared),
             np.nan_to_num(network.unit_costs),

@@ -50,18 +50,18 @@ class Shelves:
 class Supply:
     """`pairs` are the sites by product. Each has its `shelf` and its `pool` among the `shelves`, or MISSING."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, usual: float = _USUAL) -> None:
         self.network, nodes = network, network.nodes
         pairs, costs = Table.grid(network.names, PAIR), self.by_pair(nodes["unit_cost"])[:, 0]
         sells, lanes, offers = self.by_pair(nodes["sells"])[:, 0], network.lanes, network.offers
         origin, destination = pairs.find(leaving(lanes)), pairs.find(arriving(lanes))
         is_usual = (
-            costs[origin] + lanes["cost_per_unit"] <= costs[destination] * np.where(sells[origin], 1, _USUAL) + 1e-9
+            costs[origin] + lanes["cost_per_unit"] <= costs[destination] * np.where(sells[origin], 1, usual) + 1e-9
         )
         is_usual &= arriving(lanes)["period"] < network.periods
         self.lanes = lanes.assign(tail=origin, head=destination).take(is_usual)
         offers = offers.assign(pair=pairs.find(offers))
-        self.offers = offers.take(usual_prices(offers) <= _USUAL * costs[offers["pair"]] + 1e-9)
+        self.offers = offers.take(usual_prices(offers) <= usual * costs[offers["pair"]] + 1e-9)
 
         is_shelf = self.by_pair(nodes["demand"] + nodes["safety_target"]).any(axis=1)
         component = _components(len(pairs), self.lanes["tail"], self.lanes["head"])

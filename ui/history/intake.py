@@ -14,7 +14,7 @@ from engine.reading import FILE_TYPES, Source
 from engine.reading.history.tables import LIMITS
 from engine.wording import counted
 from ui import files, widgets
-from ui.samples import SAMPLES, sample_case
+from ui.samples import SAMPLES, Sample, sample_case
 from ui.text import plain
 from ui.workspace import Workspace
 
@@ -29,6 +29,8 @@ class Export:
     columns: str
     example: Path
     read: Callable[[Source], Any]
+    sample: Sample = _DAIRY
+    after_example: Callable[[Workspace], None] = lambda workspace: None
 
 
 def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
@@ -45,11 +47,13 @@ def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             tries_example = st.button("Try the example")
             widgets.download("Download the example", export.example.read_bytes, export.example.name)
-            st.caption("The example is made up. It fits the Dairy sample, which opens in place of any other sample.")
+            title = export.sample.title
+            st.caption(f"The example is made up. It fits the {title} sample, which opens in place of any other sample.")
     sources = [(upload.name, upload.getvalue()) for upload in uploads or ()]
     if tries_example:
-        if _is_another_sample(workspace.case):
-            workspace.open_case(sample_case(_DAIRY))
+        if _is_another_sample(workspace.case, export.sample):
+            workspace.open_case(sample_case(export.sample))
+        export.after_example(workspace)
         sources = [(export.example.name, export.example.read_bytes())]
     if sources:
         try:
@@ -69,8 +73,8 @@ def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
             st.button("Dismiss", on_click=workspace.scratch.pop, args=(refusal, None), type="tertiary")
 
 
-def _is_another_sample(case: Case) -> bool:
-    return any(case.names == sample_case(sample).names for sample in SAMPLES if sample is not _DAIRY)
+def _is_another_sample(case: Case, wanted: Sample) -> bool:
+    return any(case.names == sample_case(sample).names for sample in SAMPLES if sample is not wanted)
 
 
 def problems_of(error: FreshplanError) -> tuple[Problem, ...]:

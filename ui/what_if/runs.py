@@ -32,12 +32,14 @@ class Run:
 
     def button(self, workspace: Workspace, text: str, study: Callable[..., Any], **arguments: Any) -> None:
         """The button that starts `study(case, **arguments)`, or its progress while it runs."""
-        question, task = self.question(workspace), partial(study, workspace.case, batch=_BATCH, **arguments)
+        self.task_button(workspace, text, partial(study, workspace.case, batch=_BATCH, **arguments))
 
-        def start() -> None:
-            workspace.scratch[f"asked-{self.name}"] = question
-            workspace.start(self.name, task)
+    def start(self, workspace: Workspace, task: Callable[..., Any], question: object = None) -> None:
+        workspace.scratch[f"asked-{self.name}"] = question or self.question(workspace)
+        workspace.start(self.name, task)
 
+    def task_button(self, workspace: Workspace, text: str, task: Callable[..., Any]) -> None:
+        start = partial(self.start, workspace, task, self.question(workspace))
         job = workspace.jobs.get(self.name)
         if job is None or job.is_over:
             kind: Any = "secondary" if self.answer(workspace) and not (job and job.stopped) else "primary"
