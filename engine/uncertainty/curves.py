@@ -123,7 +123,7 @@ def _shape(position: Array, seen: Array, mean: Array, chances: tuple[float, ...]
         sold[:, piece + 1 :] = (mean - np.maximum(seen - goods, 0).mean(axis=1))[:, np.newaxis]
     sold = np.maximum.accumulate(np.clip(sold, 0, there), axis=1)
     lengths, more = np.diff(np.maximum.accumulate(there - sold, axis=1), axis=1), np.diff(sold, axis=1)
-    is_piece = lengths > 1e-6 * mean[:, np.newaxis]
+    is_piece = lengths > 1e-6 * np.abs(mean[:, np.newaxis])
     gains = np.minimum.accumulate(
         np.where(is_piece, more / np.where(is_piece, lengths, 1), STEEPEST).clip(max=STEEPEST), axis=1
     )
