@@ -124,6 +124,30 @@ def test_what_a_lost_booking_leaves_with_nowhere_to_go_is_written_off_too():
     assert (eased.settings.name, solve(eased).status) == ("Case with shortages", "optimal")
 
 
+def test_a_closure_that_is_lifted_for_a_day_still_holds_in_other_weeks_and_for_others():
+    closed = [dict(name="All suppliers", period="Mon, Sun"), dict(name="O", period="Sat")]
+    offers = [S, dict(supplier="T", price=10, capacity=0)]
+    case = shop(periods=days(8), offers=offers, closed=closed)
+    changed = apply_changes(case, diagnose(case).changes)
+    assert solve(changed).status == "optimal"
+    rows = changed.tables["Closed"].groupby("name")["period"].agg(list).to_dict()
+    assert (rows["T"], rows["O"], rows["S"][:3]) == (["Mon, Sun"], ["Sat"], ["Sun", "2027-01-11", "2027-01-18"])
+    assert rows["S"][-1] == "2028-01-10"
+
+
+def test_a_remedy_for_a_name_that_a_centre_and_an_outlet_share_asks_for_another_name_first():
+    case = shop(
+        offers=[S | dict(deliver_to="All centres", capacity=60)],
+        delivery_lanes=[dict(distribution_centre="O", outlet="O", delivery_cost=1)],
+    )
+    result = solve(case, allow_shortages=False)
+    said = " ".join(problem.message for problem in result.problems)
+    assert result.status == "infeasible"
+    assert "raise Capacity from 60 to 100" in said
+    assert "Before these changes can be made: 'O' is the name of a distribution centre and an outlet" in said
+    assert not diagnose(case).complete
+
+
 def test_a_change_keeps_the_rows_that_lie_after_the_plan():
     dates = ("2027-01-04", "2027-02-01")
     case = shop(

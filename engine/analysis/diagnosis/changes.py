@@ -1,18 +1,26 @@
 """A suggested change as data, and the case that results from making it."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from typing import Any
 
 import pandas as pd
 
 from engine.case import schema
 from engine.case.build import build_case
+from engine.case.calendar import Calendar
+from engine.case.calendar.reading import read_labels, weekdays_named
 from engine.case.case import Case
+from engine.case.network.sites import KINDS
 from engine.case.rebuilding import spelt_out
 from engine.case.schema import Overlap
 from engine.case.settings import SETTINGS, SETTINGS_SHEET
+from engine.case.sites import SUPPLIER, Choice
+from engine.case.spelling import identity
+
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 @dataclass(frozen=True)
@@ -91,8 +99,8 @@ def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
         if sheet is schema.DECISIONS:  # No row can lift a more general decision, so `All` has to be spelt out.
             tables[name] = _changed(sheet, case.expanded[name].frame(), edits).dropna(subset="decision")
         elif sheet is schema.CLOSED:
-            opened, closed = [change.where for change in edits], spelt_out(case, sheet, case.expanded[name])
-            tables[name] = closed[[row not in opened for row in closed.to_dict("records")]]
+            opened = {(change.where["name"], change.where["period"]) for change in edits}
+            tables[name] = pd.DataFrame(list(dict.fromkeys(_still_closed(case, opened))), columns=list(sheet.fields))
         elif sheet.overlap is Overlap.OVERRIDE:
             tables[name] = _changed(sheet, tables[name], edits)
         else:
@@ -102,6 +110,43 @@ def apply_changes(case: Case, changes: Iterable[Change]) -> Case:
                 values[change.row] |= change.values
             tables[name] = pd.DataFrame([row | values[at] for at, row in enumerate(rows)])
     return replace(build_case(tables, settings), warnings=case.warnings)
+
+
+def _still_closed(case: Case, opened: Collection[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """The rows of Closed without these names and periods. Only a row that covers one is split."""
+    calendar, choice = case.calendar, Choice((SUPPLIER, *KINDS))
+    names, named = choice.names(case.names), choice.positions(case.names)
+    for group, cell in case.tables[schema.CLOSED.name][["name", "period"]].to_numpy().tolist():
+        members = [names[at] for at in named[identity(group), ""]]
+        periods = (
+            range(len(calendar.labels)) if cell == schema.ALL else calendar.positions(cell, read_labels([cell]).senses)
+        )
+        gone = {name: [at for at in periods if (name, calendar.labels[at]) in opened] for name in members}
+        for name in members if any(gone.values()) else [group]:
+            yield from (
+                (name, part) for part in (_less(calendar, cell, periods, gone[name]) if gone.get(name) else [cell])
+            )
+
+
+def _less(calendar: Calendar, cell: str, periods: Iterable[int], gone: list[int]) -> list[str]:
+    """A Period cell without these periods. No row can except a day from a weekday, so that becomes a year of dates."""
+    if cell in calendar.labels:
+        return []
+    if not (calendar.starts and calendar.weekdays):
+        return [calendar.labels[at] for at in periods if at not in gone]
+    broken, ahead = (
+        {calendar.weekdays[at] for at in gone},
+        (calendar.starts[-1] + timedelta(day) for day in range(1, 365)),
+    )
+    return [
+        *(
+            _WEEKDAYS[day - 1]
+            for day in weekdays_named(cell, read_labels([cell]).senses) or range(1, 8)
+            if day not in broken
+        ),
+        *(label for at, label in enumerate(calendar.labels) if calendar.weekdays[at] in broken and at not in gone),
+        *(day.isoformat() for day in ahead if day.isoweekday() in broken),
+    ]
 
 
 def _changed(sheet: schema.Sheet, table: pd.DataFrame, changes: list[Change]) -> pd.DataFrame:

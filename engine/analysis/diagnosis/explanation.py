@@ -22,7 +22,7 @@ from engine.case.network.limits import BOOKINGS, DEMAND, LEAD_TIME, TRANSIT_TIME
 from engine.case.rebuilding import matching
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import Table
-from engine.problems import Place, Problem
+from engine.problems import CaseError, Place, Problem
 from engine.solving.control import Control
 from engine.wording import listed
 
@@ -72,11 +72,17 @@ def diagnose(case: Case, control: Control | None = None, settled: Collection[Cel
     control = (control or Control()).within(case.settings.time_limit)
     found = _examine(case, control, settled)
     changes, complete, is_least = found.changes, found.complete, found.is_least
+    obstacles: tuple[Problem, ...] = ()
     # A longer life, or an order that is written off, can bring other limits into play. So the changes are tried.
     for _ in range(_MOST_TRIALS if has_unknown_rules(case.network) else 0):
         if not (complete and changes):
             break
-        further = _examine(apply_changes(case, changes), control, settled)
+        try:
+            further = _examine(apply_changes(case, changes), control, settled)
+        except CaseError as error:  # Such as a name that a centre and an outlet share, which no row could tell apart.
+            texts = dict.fromkeys(problem.message for problem in error.problems if problem.severity == "error")
+            obstacles = tuple(Problem("warning", f"Before these changes can be made: {text}") for text in texts)
+            break
         if not further.changes:
             break
         changes, complete, is_least = followed_by(changes, further.changes), further.complete, False
@@ -85,8 +91,8 @@ def diagnose(case: Case, control: Control | None = None, settled: Collection[Cel
     # Where the manager has settled the cause, less demand is not advice but the shortage again.
     advice = [change for change in changes if not (settled and change.sheet == schema.DEMAND.name)]
     problems += as_problems(remedies(advice, case.names), "info") + _on_fuzzy_demand(case)
-    problems += (_OUT_OF_TIME,) if not complete else () if is_least else (_NOT_PROVEN,)
-    return Diagnosis(problems, tuple(changes), complete and bool(changes))
+    problems += obstacles or ((_OUT_OF_TIME,) if not complete else () if is_least else (_NOT_PROVEN,))
+    return Diagnosis(problems, tuple(changes), complete and bool(changes) and not obstacles)
 
 
 @dataclass
