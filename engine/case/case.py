@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from engine.case.calendar import Calendar
+from engine.case.currencies import rate_faults
 from engine.case.network import Network, build_network
 from engine.case.schema import (
     DELIVER_TO,
@@ -83,8 +84,10 @@ class Case:
         return tuple(problem for problem in self.warnings if problem.code == "left_out")
 
     def with_settings(self, **changes: Any) -> "Case":
-        """The same case under other settings. Raises CaseError for a value that is out of range."""
+        """The same case under other settings. Raises CaseError for a value that is out of range or does not fit."""
         changed = replace(self, settings=replace(self.settings, **changes))
+        if faults := list(rate_faults(self.expanded[SUPPLIER_DETAILS.name], changed.settings.currency)):
+            raise CaseError(Problem("error", text, Place(sheet=SUPPLIER_DETAILS.name)) for _, _, text, _ in faults)
         is_alike = changed.settings.network_key == self.settings.network_key
         return changed.with_network(self.network) if is_alike else changed.checked_for_rules()
 

@@ -1,6 +1,12 @@
-"""The signs, codes and names of currencies."""
+"""The signs, codes and names of currencies, and the Exchange rates that they call for."""
 
-from engine.case.spelling import folded
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.case.spelling import folded, quoted
+from engine.case.table import Table
+from engine.problems import Code
 
 _SPELLINGS = {
     "INR": "₹ ₨ rs re inr rupee rupees",
@@ -34,3 +40,20 @@ def currency_code(text: str) -> str:
     """'EUR' for '€' or 'Euros'. A currency that is not known stands for itself."""
     word = folded(text).removesuffix(".")
     return CURRENCIES.get(word, word.upper())
+
+
+def rate_faults(details: Table, own: str) -> Iterator[tuple[int, str, str, Code | None]]:
+    """Each row of the expanded Supplier details that does not suit the case's `own` currency, with the field at fault,
+    a message and a code. Where the case states none, it is taken to be the first that has no Exchange rate.
+    """
+    stated = {row: currency_code(text) for row, text in enumerate(details["currency"]) if isinstance(text, str)}
+    rates = details["exchange_rate"]
+    own = currency_code(own) or next((code for row, code in stated.items() if code and np.isnan(rates[row])), "")
+    for row, code in stated.items():
+        supplier = quoted(details.label(row)["supplier"])
+        if code and code != own and np.isnan(rates[row]):
+            fault = f"{supplier} charges in {quoted(details['currency'][row])}, and the case is in {own}."
+            yield row, "currency", f"{fault} Give an Exchange rate: what one {code} costs in {own}.", "no_exchange_rate"
+        elif code and code == own and not np.isnan(rates[row]) and rates[row] != 1:
+            fault = f"{supplier} charges in the case's currency, so its Exchange rate is 1."
+            yield row, "exchange_rate", f"{fault} Clear it, or correct Currency.", None

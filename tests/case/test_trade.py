@@ -7,6 +7,7 @@ from engine.case import schema
 from engine.case.build import build_case
 from engine.case.table import MISSING
 from engine.case.trade_tables import typed_rows
+from engine.problems import CaseError
 from tests.case.saying import errors, warnings
 from tests.cases import chain, periods
 
@@ -260,3 +261,13 @@ def test_expanded_rows_can_be_typed_again():
         pd.testing.assert_frame_equal(
             *(pd.DataFrame(one.columns).drop(columns="row", errors="ignore") for one in (again.expanded[name], table))
         )
+
+
+@pytest.mark.parametrize(("currency", "fault"), [("€", "its Exchange rate is 1"), ("USD", "Give an Exchange rate")])
+def test_another_currency_is_checked_against_the_exchange_rates(currency, fault):
+    details = [dict(supplier="S", currency="EUR", exchange_rate=0.86), dict(supplier="T", currency="GBP")]
+    offers = [dict(supplier=supplier, price=10) for supplier in "ST"]
+    case = chain(dict(currency="£"), offers=offers, supplier_details=details)
+    assert case.with_settings(currency="GBP").settings.currency == "GBP"
+    with pytest.raises(CaseError, match=fault):
+        case.with_settings(currency=currency)

@@ -12,7 +12,7 @@ from engine.case import schema
 from engine.case.calendar import Calendar
 from engine.case.checks.lanes import all_lanes
 from engine.case.checks.values import figure
-from engine.case.currencies import currency_code
+from engine.case.currencies import rate_faults
 from engine.case.expansion import Expansion
 from engine.case.network.closures import Closures
 from engine.case.network.contracts import scope_totals
@@ -60,23 +60,8 @@ def is_too_short(checked: Checked) -> Array:
 
 
 def check_currencies(typed: Typed, details: Expansion, own: str) -> None:
-    """Where the case states no currency, it is taken to be the first that has no Exchange rate."""
-    table = details.table
-    stated = np.array(
-        [currency_code(text) if isinstance(text, str) else "" for text in table["currency"]], dtype=object
-    )
-    has_rate = ~np.isnan(table["exchange_rate"])
-    own = currency_code(own) or next(filter(None, stated[~has_rate]), "")
-
-    def message(at: int) -> str:
-        return (
-            f"{quoted(table.label(at)['supplier'])} charges in {quoted(table['currency'][at])}, and the case is in "
-            f"{own}. Give an Exchange rate: what one {stated[at]} costs in {own}."
-        )
-
-    details.flag(typed, (stated != "") & (stated != own) & ~has_rate, "currency", message, code="no_exchange_rate")
-    fault = "This supplier charges in the case's currency, so its Exchange rate is 1. Clear it, or correct Currency."
-    details.flag(typed, (stated == own) & bool(own) & has_rate & (table["exchange_rate"] != 1), "exchange_rate", fault)
+    for row, field, message, code in rate_faults(details.table, own):
+        details.flag(typed, np.arange(len(details.table)) == row, field, message, code=code)
 
 
 def _check_received(typed: Typed, orders: Expansion, processing: Table) -> None:
