@@ -183,8 +183,8 @@ class Settings:
     def network_key(self) -> tuple[object, ...]:
         """The settings that decide which plans exist. Plans found stay valid while this is unchanged."""
         key = self.rules, self.max_suppliers, self.caution, self.acceptance_losses
-        random = (self.uncertain_demand, self.service_level, self.unit) if self.uncertain_demand == "yes" else ()
-        return *key, *random, *filter(None, [self.order_days])
+        random = self.uncertain_demand, self.service_level, self.unit, bool(self.demand_tolerance)
+        return *key, *(random if self.uncertain_demand == "yes" else ()), *filter(None, [self.order_days])
 
     @property
     def is_uncertain(self) -> bool:

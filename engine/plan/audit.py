@@ -57,8 +57,9 @@ class _Rows:
             yield Breach(rule, where, actual[row], np.broadcast_to(expected, len(self.table))[row])
 
 
-def _quantities(ledger: Ledger, table: Table) -> _Rows:
-    return _Rows(table, TOLERANCE * ledger.network.typical_quantities(table))
+def _quantities(ledger: Ledger, table: Table, out_of: Array | float = 0.0) -> _Rows:
+    """A figure that is the small remainder `out_of` a large one has the rounding error of that."""
+    return _Rows(table, TOLERANCE * ledger.network.typical_quantities(table) + RELATIVE_TOLERANCE * out_of)
 
 
 def _capacities(ledger: Ledger) -> Breaches:
@@ -199,8 +200,8 @@ def _batches(ledger: Ledger) -> Breaches:
     yield from _quantities(ledger, nodes).equal(
         "Stock of all batches", ledger.by_node(ledger.batch_stock), ledger.stock
     )
-    rows, sold = _quantities(ledger, batches), batches["sold"] * nodes.lookup("sells", batches, False)
     there = batches["opening"] + batches["accepted"] + batches["arrived"]
+    rows, sold = _quantities(ledger, batches, there), batches["sold"] * nodes.lookup("sells", batches, False)
     spoilage = network.products.lookup("spoilage_rate", batches)
     kept, _, expired = stock_step(there - batches["sent"] - sold, spoilage, _life(batches) <= 1)
     yield from rows.at_least("Sales of a batch", sold, 0)
@@ -217,8 +218,8 @@ def _life(goods: Table) -> Array:
 def _expected_sales(ledger: Ledger) -> Breaches:
     """A plan may expect to sell only as much as goes with what it expects to have left over."""
     outlook, batches = outlook_of(ledger.network), ledger.batches
-    curves, losses = _quantities(ledger, outlook.rows), outlook.losses
     left = outlook.totals(batches, batches["spoiled"] + batches["expired"] + batches["closing"], sold=False)
+    curves, losses = _quantities(ledger, outlook.rows, left + outlook.curves.sure), outlook.losses
     most = outlook.curves.most_sold(left + curves.slack)
     sold = outlook.totals(batches, batches["sold"], sold=True) * ~outlook.rows["is_all"]
     yield from curves.at_most("Expected sales of the oldest goods", sold, most)

@@ -50,7 +50,8 @@ def with_other_buffers(network: Network, plan: Plan) -> dict[float, Figures]:
     return dict(sorted(figures.items()))
 
 
-def _followed(network: Network, plan: Plan, buffer: float, usual: _Stocks) -> Expected:
+def played(network: Network, plan: Plan, buffer: float, usual: _Stocks) -> Business:
+    """The business at the end of the plan."""
     nodes, random = network.nodes, np.random.default_rng(_SEED)
     paths = int(np.clip(_DRAWS // len(nodes), _FEWEST_PATHS, _MOST_PATHS))
     follower, is_whole = _Follower(network, plan, paths, buffer, usual), network.products["is_whole"]
@@ -63,6 +64,11 @@ def _followed(network: Network, plan: Plan, buffer: float, usual: _Stocks) -> Ex
             for field in ("forecast", "booked", "deviation")
         )
         business.play(draw_demand(forecast, deviation, is_whole, paths, random) + booked[:, :, np.newaxis])
+    return business
+
+
+def _followed(network: Network, plan: Plan, buffer: float, usual: _Stocks) -> Expected:
+    nodes, business = network.nodes, played(network, plan, buffer, usual)
     means = {name: getattr(business, name).mean(axis=1) for name in ("demand", "lost", "wasted", "stock")}
     committed = outlook_of(network).is_committed
     demand, lost = (means[name][committed].sum() for name in ("demand", "lost"))

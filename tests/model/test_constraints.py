@@ -3,6 +3,7 @@
 Every case is solved twice: as it is, and without the rule, which must then give another answer.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ CHEAP, DEAR = dict(supplier="S", price=10), dict(supplier="T", price=20)
 POINT, LANE = dict(processing_point="P"), dict(processing_point="P", distribution_centre="D")
 PRICE_RISE = dict(periods=periods(2), offers=[CHEAP | dict(period="1"), CHEAP | dict(period="2", price=30)])
 SPOILING = [dict(product="Fish", spoilage_rate=0.25)]
-PAPER = dict(rules="paper")
+PAPER, UNCERTAIN = dict(rules="paper"), dict(uncertain_demand="yes")
 TWO_PRODUCTS, BULKY = [dict(product="Fish"), dict(product="Crab")], [dict(product="Fish", volume=0.5)]
 BREAK, OPEN = dict(supplier="S"), dict(supplier="S", product="Fish", processing_point="P", period="1")
 SCOPE = dict(supplier="S", product="Together", processing_point="Together", period="Together")
@@ -36,6 +37,7 @@ class Worked(NamedTuple):
     without_the_rule: float
     sheets: dict
     settings: dict | None = None
+    within: float | None = None
 
 
 def two_points(**first):
@@ -50,6 +52,25 @@ def two_points(**first):
 ROWS = {
     "a minimum order": Worked("order_size", 150 * 10, 100 * 10, dict(offers=[CHEAP | dict(minimum_order=150)])),
     "an order cost": Worked("order_size", 1000 + 75, 1000, dict(offers=[CHEAP | dict(order_cost=75)])),
+    "one loaf, which finds no buyer on a day in e": Worked(
+        "expected_sales",
+        10 + 20 * math.exp(-1),
+        10,
+        dict(
+            products=[dict(product="Fish", shelf_life=1)],
+            outlets=[dict(shortage_cost=20)],
+            demand=[dict(outlet="O", demand_low=0, demand=0.5, demand_high=3)],
+        ),
+        UNCERTAIN,
+        within=0.03,
+    ),
+    "a booking that is worth less than its goods": Worked(
+        "soft_targets",
+        30 * 10 + 100 * 1,
+        130 * 1,
+        dict(outlets=[dict(shortage_cost=1)], bookings=[dict(product="Fish", period="1", quantity=30)]),
+        UNCERTAIN,
+    ),
     "four lots of 30": Worked("order_multiple", 120 * 10, 1000, dict(offers=[CHEAP | dict(order_multiple=30)])),
     "one supplier": Worked("sourcing", 100 * 20, 60 * 10 + 40 * 20, dict(offers=[CHEAP | dict(capacity=60), DEAR])),
     "two suppliers of three": Worked(
@@ -325,7 +346,7 @@ def least_cost(worked, rules=RULES, unbounded=()):
 @pytest.mark.parametrize("worked", ROWS.values(), ids=ROWS)
 def test_a_rule_decides_its_worked_case(worked):
     assert worked.cost != worked.without_the_rule
-    assert least_cost(worked) == pytest.approx(worked.cost)
+    assert least_cost(worked) == pytest.approx(worked.cost, rel=worked.within)
     others = [without_rows(rule) if rule.name == worked.rule else rule for rule in RULES]
     assert least_cost(worked, others) == pytest.approx(worked.without_the_rule)
 

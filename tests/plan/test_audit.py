@@ -14,8 +14,9 @@ from engine.plan import audit as audit_module
 from engine.plan.audit import audit
 from engine.plan.ledger import Ledger
 from engine.plan.plan import COLUMNS, COST_PARTS
-from tests.cases import chain, lane, periods, shop
+from tests.cases import chain, days, lane, periods, shop
 from tests.properties.random_cases import random_case, seeds
+from tests.uncertain import THREE_SHOPS, random_shop
 
 OFFER, POINT = dict(supplier="S", price=10, on_time=0.9), dict(processing_point="P", reject_rate=0.2)
 LANE = dict(processing_point="P", distribution_centre="D", truck_cost=90, truck_capacity=150, ltl_rate=2)
@@ -60,8 +61,14 @@ SHOPS = dict(
 """S brings 108 free of charge, which go on to O in nine crates. T brings 10 to Z."""
 
 
+RANDOM = dict(periods=days(2), stock=[dict(site="O", product="Fish", quantity=100, life_left=1)])
+"""About 12 of the old stock are expected to expire, although as much is expected to be sold as there is."""
+
+
 @cache
 def solved(rules):
+    if rules == "random":
+        return random_shop(**RANDOM).network, solve(random_shop(**RANDOM)).plan
     if rules == "shops":
         return shop(**SHOPS).network, solve(shop(**SHOPS)).plan
     case = chain(**TRADE) if rules == "trade" else chain(dict(rules=rules), **SHEETS)
@@ -125,6 +132,8 @@ DAMAGE = [
     ("shops", "Multiple", edited("moves", quantity=107.0)),
     ("shops", "Lane cost", edited("freight", cost=0.0)),
     ("shops", "No such lane or batch", edited("moves", to="Z")),
+    ("random", "Expected lost sales", edited("shortages", quantity=0.0)),
+    ("random", "Expected sales of the oldest goods", edited("expired", quantity=1.0)),
     ("paper", "Slot with no supplier", without_selections),
     ("paper", "Stock where none is kept", edited("stock", quantity=1.0)),
     ("paper", "Demand over the horizon", edited("deliveries", quantity=90.0)),
@@ -205,6 +214,20 @@ def test_a_plan_that_lets_a_booking_run_short_is_caught():
     assert "Shortage" in {breach.rule for breach in audit(booked.network, solve(shop(**sheets)).plan)}
 
 
+@pytest.mark.parametrize(
+    ("rules", "sheets"),
+    [
+        ({"Expected lost sales"}, dict(products=[dict(product="Fish")])),
+        ({"Expected lost sales"}, THREE_SHOPS | dict(products=[dict(product="Fish")])),
+        ({"Expected lost sales", "Expected sales of the oldest goods"}, RANDOM),
+    ],
+    ids=["a shelf", "a pool", "old stock"],
+)
+def test_a_plan_that_balances_but_takes_random_demand_for_certain_is_caught(rules, sheets):
+    plan = solve(random_shop(dict(uncertain_demand="no"), **sheets)).plan
+    assert {breach.rule for breach in audit(random_shop(**sheets).network, plan)} - {"Cost"} == rules
+
+
 @pytest.mark.parametrize("rule", TIGHTER_TERMS)
 def test_a_plan_just_past_one_term_breaks_that_rule_alone(rule):
     network = chain(**TRADE | TIGHTER_TERMS[rule]).network
@@ -224,7 +247,7 @@ def test_a_plan_that_counts_on_goods_which_fail_acceptance_is_caught():
     assert "Balance" in {breach.rule for breach in breaches}
 
 
-@pytest.mark.parametrize("rules", ["standard", "paper", "trade", "shops"])
+@pytest.mark.parametrize("rules", ["standard", "paper", "trade", "shops", "random"])
 def test_a_sound_plan_passes(rules):
     assert audit(*solved(rules)) == []
 

@@ -14,7 +14,7 @@ from engine.case.defaults import filled, paper_warnings, used_fields
 from engine.case.network import batches, supply, uncertain
 from engine.case.network.closures import Closures
 from engine.case.network.contracts import contracts, in_scope, share_notes
-from engine.case.network.lanes import TRIP, for_all_products, freight_and_vehicles, lanes_of, longest_paths
+from engine.case.network.lanes import TRIP, for_all_products, freight_and_vehicles, lanes_of, leaving, longest_paths
 from engine.case.network.sales import in_products, with_demand
 from engine.case.network.sites import CENTRE, OUTLET, POINT, Sites, nodes
 from engine.case.network.supply import OFFER
@@ -248,7 +248,9 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
     if settings.is_uncertain:
         unit_costs = uncertain.unit_costs(all_nodes, offers, lanes, receipts)
         all_nodes = uncertain.with_lost_sales(all_nodes, products, unit_costs, settings.service_level)
-        is_free = ~np.isin(np.arange(len(offers)), in_scope(scopes, offers)[1])
+        # A contract, or crates that must take all that a point accepts, may call for a part of a unit.
+        fills_crates = all_nodes["processes"] & (all_nodes.total(leaving(lanes), lanes["multiple"]) > 0)
+        is_free = ~np.isin(np.arange(len(offers)), in_scope(scopes, offers)[1]) & ~fills_crates[all_nodes.find(offers)]
         offers = uncertain.in_whole_units(offers, all_nodes, products, (offers["due"] == 0) & is_free)
     in_use = {(sheet.name, field) for sheet in sheets for field in used_fields(sheet, sheets[sheet])}
     return Network(
@@ -281,6 +283,7 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
         warnings=(
             *(paper_warnings(expanded, settings) if paper else ()),
             *notes,
+            *_idle_order_days(calendar, settings),
             *_closed_demand(lost.take(lost["demand"] > 0)),
             *batches.spoilage_notes(products, offers),
             *share_notes(scopes, offers),
@@ -302,6 +305,12 @@ def _planned_in(calendar: Calendar, closures: Closures, settings: Settings) -> A
     if weekdays and calendar.days_of_week:
         is_order_day &= np.isin(calendar.days_of_week, weekdays)
     return np.maximum.accumulate(periods * is_order_day)
+
+
+def _idle_order_days(calendar: Calendar, settings: Settings) -> Iterator[Problem]:
+    if settings.order_days and not calendar.days_of_week:
+        message = "Order days changes nothing, because the periods are not days. Name them by date, or clear it."
+        yield Problem("warning", message, Place(sheet=SETTINGS_SHEET))
 
 
 def _products(products: Table, offers: Table, unit: str) -> Table:

@@ -179,7 +179,7 @@ class ObjectiveSearch:
         plan, target = self._open_plan(state), self.target
         is_wide = state.distance(target) > WIDE_GAP and target != goals.best() and not target.demand_tolerance
         if plan and is_wide and shared_switches(state.formulation).any():
-            with state.step("dropping and adding deliveries", target):
+            with state.step("dropping and adding delivery days", target):
                 drop_and_add(
                     BlockProblem(state, target, expected_slope(state, target, plan)), state.formulation.values(plan)
                 )
