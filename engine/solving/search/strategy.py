@@ -7,9 +7,6 @@ programs, never in seconds, so a busy machine changes nothing.
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from engine.model.variables import Role
 from engine.solving.formulation import Formulation
 
 EXACT_INTEGERS, EXACT_COLUMNS = 80, 3000
@@ -56,8 +53,7 @@ BY_COLUMNS = {1500: SMALL, 6000: MEDIUM, 30_000: LARGE, 100_000: VERY_LARGE, mat
 
 def choose_strategy(formulation: Formulation) -> Strategy:
     program = formulation.program
-    columns = np.count_nonzero(~formulation.mask(Role.CURVE))  # A curve's pieces are no decisions, and cost little.
-    strategy = next(each for most, each in BY_COLUMNS.items() if columns <= most)
+    strategy = next(each for most, each in BY_COLUMNS.items() if len(program) <= most)
     if formulation.network.has_shelf_life:  # Batches slow every dive, since what is left of a lot may expire.
         strategy = replace(strategy, relax_and_fix=strategy.full_branching, fills_trucks=strategy.full_relaxation)
     return replace(strategy, exact=int(program.integer.sum()) <= EXACT_INTEGERS and len(program) <= EXACT_COLUMNS)
