@@ -11,6 +11,8 @@ from engine.uncertainty.targets import Target, performance_losses, targets_of
 
 RULES = Rules()
 _GROUPS = {"short": "shortages", "stock": "stock", "expired": "expired"}
+_TIDIED_AWAY = 3e-6
+"""A solution loses its flows below a millionth of a typical one. The sales that those allowed must still be."""
 Entries = tuple[Array, Variables, Array, Array]
 """Rows, and for each the position of a variable in a group, and its weight."""
 
@@ -43,7 +45,7 @@ def expected_sales(model: Model) -> Constraints:
 
     def in_pieces(amounts: Amounts) -> Array:
         totals = sum(np.bincount(own, weights * amounts[name][at], len(rows)) for name, own, at, weights in left)
-        return curves.pieces(np.asarray(totals, dtype=float))[curve, piece]
+        return curves.pieces(totals + _TIDIED_AWAY * network.typical_quantities(rows))[curve, piece]
 
     pieces = model.add("left_over", Role.CURVE, rows.take(curve), most=curves.lengths[curve, piece], implied=in_pieces)
     every, gains = np.arange(len(curve)), curves.gains[curve, piece]
