@@ -69,7 +69,7 @@ def play(shop: Shop, sales: Sales) -> dict[str, object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sales", type=Path, help="Date, Product and Quantity, by day")
-    parser.add_argument("--windows", nargs="+", type=int, default=[1, 0], help="0 is the last eight weeks [1 0]")
+    parser.add_argument("--windows", nargs="+", type=int, default=[0], help="0 is the last eight weeks, 1 those before")
     parser.add_argument("--terms", nargs="+", choices=SHOPS, default=list(SHOPS))
     options = parser.parse_args()
     sales = read_sales(options.sales)

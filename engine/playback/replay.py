@@ -29,6 +29,8 @@ _FIGURES = ("cost", "margin", "fill_rate", "waste_share", "sales", "waste_cost")
 _TUNING: dict[Step, int] = {"day": 112, "week": 26, "month": 12}
 """The most periods before the replay on which the rule is tuned."""
 _WEEK, _LONGEST_PLAN = 7, 14
+_GAP = 0.01
+"""In place of the default Gap. Most of a closer proof is about the packs of later days, which are planned again."""
 _FLOOR = Problem(
     "info",
     "Sales stand in for demand. Where a product sold out they are only a floor under it, so a way of ordering that "
@@ -154,6 +156,8 @@ def _season(case: Case, sales: Sales, first: int) -> Season:
     def forecast(today: int) -> Triples:
         return fit(sales.between(0, first + today)).over(days[today:][:ahead], days[today + 1 :][:ahead])
 
+    if case.settings.gap == Settings().gap:
+        case = case.with_settings(gap=_GAP)
     return Season(Terms(case, sales.step), [str(day) for day in days[:-1]], sales.series, forecast, horizon)
 
 

@@ -22,6 +22,7 @@ from engine.uncertainty.trading import cover
 DEAREST = 3.0
 """It fills in at no more than this many times the lowest price."""
 _ON_SHELVES, _IN_CHAINS = np.linspace(-0.5, 3, 11), np.linspace(-0.5, 4.5, 11)
+_WEEK = 7
 _LEAST_SENT = 0.1
 """A centre gets at least this share of its level, since what it holds may be about to expire."""
 
@@ -61,8 +62,8 @@ class Rule:
             row=np.arange(len(offers)),
             shelf=shelf_of(supply, offers),
             arrival=supply.on_shelf[pairs.find(offers), offers["period"]],
-            room=room,
-            capacity=np.minimum(offers["capacity"], room),
+            room=np.floor(room),
+            capacity=np.minimum(offers["capacity"], np.floor(room)),
         )
         is_usual = Table.distinct(network.names, nodes.keys, [supply.offers]).find(offers) != MISSING
         offers = offers.take(is_usual & (offers["shelf"] != MISSING) & (offers["arrival"] < network.periods))
@@ -74,7 +75,8 @@ class Rule:
     def decide(self, business: Business, mean: Array, variance: Array) -> None:
         """`mean` and `variance` are this morning's forecast, by site and product, and by period."""
         today, supply, shelves = business.period, self.supply, self.supply.shelves
-        needs, deviation = cover(replace(shelves, mean=supply.totals(mean), variance=supply.totals(variance)))
+        daily = supply.totals(mean)
+        needs, deviation = cover(replace(shelves, mean=daily, variance=supply.totals(variance)))
 
         def level(period: int) -> Array:
             return (needs + shelves.safety_stock)[:, [period]] + self._buffers * deviation[:, [period]]
@@ -88,11 +90,13 @@ class Rule:
         def top_up(period: int, there: Array) -> Array:
             lacking, arrive = np.maximum(level(period) - there, 0) * self._acts, lanes.take(lanes["arrival"] == period)
             added = buy(offers.take(offers["arrival"] == period), lacking)
-            self._pass_on(business, arrive.take(arrive["shelf"] == MISSING), level(period) * self._acts, shares)
+            if len(onward := arrive.take(arrive["shelf"] == MISSING)):
+                usual = np.max([level(later) for later in range(period, period + _WEEK)], axis=0)
+                self._pass_on(business, onward, np.maximum(usual, daily[:, [period]]) * self._acts, shares)
             return added + self._send(business, arrive.take(arrive["shelf"] != MISSING), lacking)
 
         last = max(rows["arrival"].max(initial=today) for rows in (offers, lanes))
-        look_ahead(business, supply, supply.totals(mean), last, top_up)
+        look_ahead(business, supply, daily, last, top_up)
         business.order(offers["row"], self._to_minimum_values(business, offers, wanted[offers["row"]]))
 
     def _buy(self, business: Business, wanted: Array, offers: Table, lacking: Array) -> Array:
@@ -103,10 +107,12 @@ class Rule:
             own, offers = offers.take(first), offers.take(np.delete(np.arange(len(offers)), first))
             kept = np.maximum(own["kept"], 1e-3)[:, np.newaxis]
             needed = lacking[own["shelf"]] / kept
-            quantity = orderable(own, needed, network.products["is_whole"])
             taken, suppliers = _so_far(self._nodes, own["row"], business.ordered, wanted)
+            room = own["room"][:, np.newaxis] - taken
+            within = np.minimum(needed, room - own["order_multiple"][:, np.newaxis] / 2)
+            quantity = orderable(own, within, network.products["is_whole"])
             is_free = (business.ordered[own["row"]] == 0) & (suppliers < network.max_suppliers)
-            is_free &= taken + quantity <= own["room"][:, np.newaxis]
+            is_free &= quantity <= room
             wanted[own["row"]] = quantity * is_free
             added[own["shelf"]] += kept * quantity * is_free
             lacking[own["shelf"]] = kept * np.maximum(needed - np.where(is_free, own["capacity"][:, np.newaxis], 0), 0)
@@ -118,7 +124,7 @@ class Rule:
         return added
 
     def _pass_on(self, business: Business, lanes: Table, level: Array, shares: Array) -> None:
-        """A centre behind another site is topped up to its share of the chain's level."""
+        """A centre behind another site is topped up to its share of the chain's highest level in the next week."""
         levels = level[self.supply.pairs["pool"][lanes["head"]]] * shares[lanes["head"], np.newaxis]
         held, nothing = np.zeros(levels.shape), np.zeros((len(self.supply.network.products), business.paths))
         for site in np.unique(lanes["destination"]).tolist():

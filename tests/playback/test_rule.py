@@ -70,6 +70,17 @@ def test_a_dock_feeds_each_depot_by_its_need_and_keeps_its_own_capacity():
     assert orders(played(fishmonger(**sheets), Big=180, Small=20)) == {"S": {100}}
 
 
+def test_a_depot_that_is_a_day_away_gets_its_share_of_a_weekly_delivery():
+    case = fishmonger(
+        products=[FISH | dict(shelf_life=20)],
+        offers=[dict(supplier="S", price=1, period="Mon")],
+        processing=[dict(processing_point="P")],
+        lanes=[lane("P", "D"), lane("P", "E", transit_time=1), lane("D", "Near"), lane("E", "Far")],
+        demand=[dict(outlet=name, demand=1) for name in ("Near", "Far")],
+    )
+    assert played(case, 0.3, Near=50, Far=50).figures(range(7, DAYS)).fill_rate > 0.95
+
+
 def test_the_buffer_follows_the_margin():
     sold = np.rint(np.random.default_rng(0).normal(100, 20, (1, DAYS)))
     for price in (2, 10):
