@@ -6,6 +6,7 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.case.case import Case
 from engine.history.sales import Sales, Step
 from engine.playback.history import LEAST_HISTORY, fitted_to
 from engine.playback.replay import Replay, replay
@@ -23,7 +24,7 @@ from ui.what_if import results, runs
 from ui.workspace import Workspace
 
 _USUAL_PERIODS: dict[Step, int] = {"day": 14, "week": 8, "month": 6}
-_PERIODS, _ORDERS, _AT_ONCE = "replay periods", "replay orders", "replay at once"
+_PERIODS, _ORDERS, _AT_ONCE, _OWN_METHOD = "replay periods", "replay orders", "replay at once", "replay method"
 _ABOUT = (
     "Freshplan plays the end of your sales history on this case's terms. Each morning it forecasts from what was known "
     "then, orders, and sells against your real sales. So does a good buyer's rule of thumb."
@@ -36,9 +37,14 @@ _EXPORT = replace(
 )
 
 
+def _case(workspace: Workspace) -> Case:
+    """Every order arrives on time in a replay, so the cheapest plans are the fair ones, as well as the quickest."""
+    return workspace.case if workspace.scratch.get(_OWN_METHOD) else workspace.case.with_settings(method="cheapest")
+
+
 def _question(workspace: Workspace) -> object:
     scratch = workspace.scratch
-    return workspace.case.settings, workspace.kept(_EXPORT.name, Sales), scratch.get(_PERIODS), scratch.get(_ORDERS)
+    return _case(workspace).settings, workspace.kept(_EXPORT.name, Sales), scratch.get(_PERIODS), scratch.get(_ORDERS)
 
 
 _RUN = runs.Run("replay", "Replaying", _question)
@@ -60,10 +66,11 @@ def show(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         entry = remembered(scratch, f"{_PERIODS} {most}", min(_USUAL_PERIODS[fitted.step], max(most // 2, 1)))
         scratch[_PERIODS] = st.number_input(f"Last {fitted.step}s to play", 1, most, width=170, **entry)
-        task = partial(replay, workspace.case, sales, scratch[_PERIODS], scratch.get(_ORDERS))
+        task = partial(replay, _case(workspace), sales, scratch[_PERIODS], scratch.get(_ORDERS))
         if scratch.pop(_AT_ONCE, False):
             _RUN.start(workspace, task)
         _RUN.task_button(workspace, "Replay", task)
+        st.toggle("Use my method and weights, not the cheapest plans", **remembered(scratch, _OWN_METHOD, False))
     job = workspace.jobs.get(_RUN.name)
     if job and isinstance(job.error, CaseError):
         widgets.problems(job.error.problems)
