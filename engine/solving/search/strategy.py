@@ -56,5 +56,5 @@ def choose_strategy(formulation: Formulation) -> Strategy:
     strategy = next(each for most, each in BY_COLUMNS.items() if len(program) <= most)
     if formulation.network.has_shelf_life:  # Batches slow every dive, since what is left of a lot may expire.
         strategy = replace(strategy, relax_and_fix=strategy.full_branching, fills_trucks=strategy.full_relaxation)
-    integers = EXACT_INTEGERS // 4 if formulation.network.uncertain else EXACT_INTEGERS  # Curves make many near ties.
+    integers = EXACT_INTEGERS // 8 if formulation.network.uncertain else EXACT_INTEGERS  # Curves make many near ties.
     return replace(strategy, exact=int(program.integer.sum()) <= integers and len(program) <= EXACT_COLUMNS)
