@@ -112,7 +112,7 @@ class Chain:
 
     def season(self, days: int, uncertain: bool = True) -> Season:
         labels = [str(MONDAY + timedelta(day)) for day in range(days + HORIZON)]
-        settings = engine.Settings(method="cheapest", solver="highs", uncertain_demand="yes" if uncertain else "no")
+        settings = engine.Settings(method="cheapest", uncertain_demand="yes" if uncertain else "no")
         tables = self.tables | {
             "Periods": [{"period": label} for label in labels[:HORIZON]],
             "Demand": self.series.assign(demand=1),

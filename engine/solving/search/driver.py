@@ -140,7 +140,8 @@ class Search:
         if search.is_last_resort and state.incumbent(search.target) is None:
             return not search.is_hopeless
         if self._effort is Effort.BRIEF:
-            return search.rounds < (state.strategy.brief_rounds if search.is_last_resort else 1)
+            is_enough = state.strategy.approximate and search.has_stalled(state)
+            return search.rounds < (state.strategy.brief_rounds if search.is_last_resort else 1) and not is_enough
         return (self._effort is Effort.FULL and search.needs_proof) or not search.has_stalled(state)
 
     def _work_on(self, settings: Settings, turn: int, ends: list[ObjectiveSearch]) -> bool:

@@ -81,6 +81,8 @@ class ObjectiveSearch:
         if not self.needs_proof:
             is_wide = distance > WIDE_GAP and self.target != goals.best()
             return int(strategy.full_relaxation if is_wide else strategy.joint_branching)
+        if strategy.approximate:
+            return int(distance > WIDE_GAP)
         if distance > WIDE_GAP:
             return WIDE_PATIENCE
         return max(strategy.patience, int(distance <= NEAR_PROOF * state.gap))

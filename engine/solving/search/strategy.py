@@ -30,6 +30,8 @@ class Strategy:
     """How many poor rounds in a row end a search whose gap is narrow. With 0, it ends after the dive."""
     brief_rounds: int = 1
     """The rounds for a slider's move or a scenario."""
+    approximate: bool = False
+    """The model is itself only near the truth, so a narrow gap is good enough, and a wide one gets one poor round."""
     exact: bool = False
     """Try for the exact answer first, whatever the gap."""
 
@@ -56,5 +58,7 @@ def choose_strategy(formulation: Formulation) -> Strategy:
     strategy = next(each for most, each in BY_COLUMNS.items() if len(program) <= most)
     if formulation.network.has_shelf_life:  # Batches slow every dive, since what is left of a lot may expire.
         strategy = replace(strategy, relax_and_fix=strategy.full_branching, fills_trucks=strategy.full_relaxation)
-    integers = EXACT_INTEGERS // 8 if formulation.network.uncertain else EXACT_INTEGERS  # Curves make many near ties.
-    return replace(strategy, exact=int(program.integer.sum()) <= integers and len(program) <= EXACT_COLUMNS)
+    is_approximate = formulation.network.uncertain
+    integers = EXACT_INTEGERS // 8 if is_approximate else EXACT_INTEGERS  # Curves make many near ties.
+    is_tiny = int(program.integer.sum()) <= integers and len(program) <= EXACT_COLUMNS
+    return replace(strategy, approximate=is_approximate, exact=is_tiny)
