@@ -10,7 +10,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from engine.case.network import Network
-from engine.case.network.lanes import arriving
+from engine.case.network.lanes import arriving, leaving
 from engine.case.table import MISSING, Array, Table
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
@@ -107,12 +107,15 @@ class _Follower:
             ),
             arrival=arrivals["period"].clip(max=network.periods - 1),
             decided=network.planned_in[lanes["period"]],
+            # Nothing puts right what is bought for a site outside every pool, so it is sent on as planned.
+            is_fixed=shelf_of(supply, leaving(lanes)) == MISSING,
         ).take(sent > 0)
         books = ledger.balance
         there = supply.totals(supply.by_pair(books["opening"] + books["accepted"] + books["arrived"]))
         deviations = supply.by_pair(network.nodes["deviation"])
         self._extra = buffer * supply.totals(deviations.sum(axis=1) / np.maximum((deviations > 0).sum(axis=1), 1))
-        self._levels, self._usual = np.maximum(there, outlook.there) + self._extra[:, np.newaxis], usual
+        levels = np.maximum(there, outlook.there * (network.planned_in > 0))
+        self._levels, self._usual = levels + self._extra[:, np.newaxis], usual
 
     def decide(self, today: int) -> None:
         orders, picks = (rows.take(rows["decided"] == today) for rows in (self.orders, self.picks))
@@ -139,7 +142,8 @@ class _Follower:
 
         planned = np.bincount(picks["shelf"] % len(added), picks["quantity"], len(added))[picks["shelf"]].astype(float)
         lacking = (np.append(self._levels[:, period], 0.0)[:, np.newaxis] - there - added)[picks["shelf"]]
-        wanted = np.where((picks["shelf"] == MISSING)[:, np.newaxis], planned[:, np.newaxis], lacking)
+        is_fixed = picks["is_fixed"] | (picks["shelf"] == MISSING)
+        wanted = np.where(is_fixed[:, np.newaxis], planned[:, np.newaxis], lacking)
         wanted = wanted * (picks["quantity"] / planned)[:, np.newaxis]
         self.business.picked[picks["row"]] = nearest(
             wanted, picks["multiple"][:, np.newaxis], is_whole[picks["product"]]

@@ -69,7 +69,7 @@ def earnings(case: Case, plan: Plan) -> list[Earning]:
     if not network.uncertain:
         return _takings("Sales", "Margin", *_as_planned(network, plan), "All that the plan sells, at Selling prices.")
     expected = expected_of(network, plan)
-    figures, committed = expected.figures, f"{percent(expected.committed_fill_rate)} while committed"
+    figures, committed = expected.figures, f"{percent(expected.committed_fill_rate)} in committed periods"
     met = f"{SIMULATED} {LOST_SALES_NOTE} The committed periods are those to which no later plan can bring more."
     wasted = f"What expires, spoils or does not fit, at its cost to buy and to throw away. {SIMULATED}"
     return [

@@ -112,6 +112,8 @@ def listing(rows: pd.DataFrame, columns: Columns, settings: Settings) -> Listing
     for alike in "money", "quantity":
         if shown := {field: places[field] for field in measures if measures[field] == alike}:
             places |= dict.fromkeys(shown, next(iter(shown.values())) if alike == "money" else max(shown.values()))
+            if alike == "quantity" and settings.is_uncertain:  # Every column may hold tiny means.
+                places |= dict.fromkeys(shown, min(max(shown.values()), max(next(iter(shown.values())), 1)))
     return Listing(
         rows[list(columns)].rename(columns=headers),
         {headers[field]: measure for field, measure in measures.items()},

@@ -21,7 +21,7 @@ COMMITTED, OPEN = "Commitment", "Planned again"
 REASONS_NOTE = (
     "Buffer = On hand + On its way − Used first + Quantity − Expected demand. On hand is the stock when the line is "
     "decided. Used first is what is sold or thrown away before it arrives, rejected, or passed on. Expected demand is "
-    "from its arrival until the next delivery, or else the plan's end. The chance of selling out is that of the worst "
+    "from its arrival until the next delivery, or else the plan's end. Sells out is the chance of that in the worst "
     "period in between. A line to a depot counts the depot with all the shops that it serves, and has their average "
     "chance. Quantities are before any rounding."
 )
@@ -37,7 +37,7 @@ _COLUMNS: Columns = {
     "coming": ("On its way", "quantity"),
     "used": ("Used first", "quantity"),
     "buffer": ("Buffer", "quantity"),
-    "sell_out_chance": ("Chance of selling out", "share"),
+    "sell_out_chance": ("Sells out", "share"),
     "decided": ("Decided", "position"),
     "state": ("State", "text"),
 }

@@ -33,6 +33,7 @@ from engine.reporting.workbook import (
     put,
     set_widths,
 )
+from engine.views.expectation import commitment_sentence
 from engine.views.listings import Columns, Listing, beside, in_use, listing, product_listing, without
 from engine.views.picking import whole_units
 from engine.views.units import common_unit, units_of
@@ -101,7 +102,7 @@ def orders_workbook(orders: PurchaseOrders, plan: Plan) -> bytes:
             top = _put_order(sheet, top, case, head, lines[head["number"]], fields) + 2
     picking = whole_units(case, plan)
     for name, table in picking_lists(case, picking.moves).items():
-        _add_listing(book, name, table, name, picking.note)
+        _add_listing(book, name, table, name, f"{commitment_sentence(case)} {picking.note}".strip())
     return book.to_bytes()
 
 

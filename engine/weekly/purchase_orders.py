@@ -87,6 +87,7 @@ def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
     rows = rows.take(np.lexsort([rows[key] for key in ("product", "period", "site", "supplier", "order_period")]))
     rows = rows.keyed((*rows.keys, "order_period"), {**rows.names, "order_period": rows.names["period"]})
     pack_size = np.where(rows["order_multiple"] > 0, rows["order_multiple"], np.nan)
+    pack_size[network.uncertain & (pack_size == 1)] = np.nan  # That only keeps a slow seller's commitments whole.
     opens_drop = ~pd.Series(rows.code(network.drops.keys)).duplicated().to_numpy()
     rows = rows.assign(
         number=_numbers(case, rows),

@@ -17,7 +17,7 @@ from engine.reporting.comparison import tables
 from engine.reporting.history import demand_template
 from engine.reporting.solution import solution_workbook
 from engine.simulation.business import Business
-from engine.simulation.expected import with_other_buffers
+from engine.simulation.expected import expected_of, with_other_buffers
 from engine.views.costs import cost_by
 from engine.views.expectation import commitment_sentence, earnings, target_charges, unpaid_sentence
 from engine.views.proof import MODEL_NOTE
@@ -194,3 +194,13 @@ def test_a_template_with_a_forecast_has_the_setting_on():
     rows = pd.DataFrame([dict(outlet="O", product="Fish", period="2027-01-04", low=1.0, likely=2.0, high=3.0)])
     settings = openpyxl.load_workbook(BytesIO(demand_template(rows)))["Settings"]
     assert ("Uncertain demand", "yes") in [row[:2] for row in settings.values]
+
+
+def test_what_is_bought_for_a_depot_outside_every_pool_is_not_left_there_by_the_simulation():
+    offers = [
+        dict(supplier="Farm", deliver_to="O", price=8, period="Mon"),
+        dict(supplier="S", deliver_to="D", price=10),
+    ]
+    result = engine.solve(grocer(offers=offers, lanes=[lane()], centres=[dict(holding_cost=1)]))
+    nodes = expected_of(result.case.network, result.plan).nodes
+    assert len(result.plan.moves) and nodes["stock"][~nodes["sells"]].sum() == pytest.approx(0, abs=1e-6)

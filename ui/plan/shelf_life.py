@@ -7,7 +7,7 @@ import pandas as pd
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.views import plan_listings
-from engine.views.listings import Columns, titled
+from engine.views.listings import Columns, in_use, titled
 from engine.views.plan_listings import goods_listing
 from engine.views.stock import EXPIRY_NOTE, USE_BY_NOTE, expiries, life_unit, outlet_arrivals, stock_by_age
 from engine.views.units import in_units
@@ -41,7 +41,7 @@ def age_and_expiry(case: Case, plan: Plan) -> None:
         if case.network.uncertain and len(expired) > parts.MOST_ROWS:
             expired = expired.sort_values("worth", ascending=False).head(parts.MOST_ROWS)
             parts.note(f"Nearly everything has some chance of expiring. These are the {len(expired)} costliest.")
-        parts.table(case, goods_listing(case, expired, plan_listings.EXPIRY))
+        parts.table(case, goods_listing(case, expired, in_use(plan_listings.EXPIRY, expired, "disposal")))
         parts.note(EXPIRY_NOTE)
     if len(stock):
         widgets.section("Stock by age", "" if len(expired) else "Nothing expires here.")

@@ -266,7 +266,8 @@ def _assumptions(network: Network) -> tuple[str, ...]:
         )
     if network.uncertain:
         lines.append(
-            "This plan counts on being made again on each Order day, so it fares worse here than its expected figures."
+            "These figures are not the plan's expected ones. Those let demand pass its low and its high figure, and "
+            "put the orders right on each Order day."
         )
     if unpriced.any():
         lines.append(
