@@ -146,7 +146,7 @@ def _missed(case: Case, plan: Plan) -> Iterator[Problem]:
         usual = network.typical_quantities(rows) if has_product else network.typical_volume
         if not len(rows := rows.take(rows["missed"] > _SLIGHT * usual)):
             continue
-        counts = rows if name == "unmet_bookings" else rows.take(rows["missed"].argmax(keepdims=True))
+        counts = rows if name == "unmet_bookings" else rows.take(rows["missed"].argmax(axis=0, keepdims=True))
         amounts = np.array([float(f"{amount:.3g}") if amount < 100 else round(amount) for amount in counts["missed"]])
         names = rows.frame(rows.keys)
         message = text.format(

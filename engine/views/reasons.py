@@ -60,7 +60,7 @@ def reasons(network: Network, plan: Plan) -> pd.DataFrame:
 
     # Each line with each shelf that it serves, and each of those with every period until the next delivery is there.
     pools = _pools(ledger, np.unique(shelf))
-    line, member = spans(*(np.searchsorted(pools[:, 0], shelf, side) for side in ("left", "right")))  # type: ignore[call-overload]
+    line, member = spans(*(np.searchsorted(pools[:, 0], shelf, side) for side in ("left", "right")))
     served, lag = pools[member, 1], pools[member, 2]
     share, period = spans(lines["decided"][line], np.minimum(end[line] + lag, periods))
     node, start = served[share] * periods + period, (lines["period"][line] + lag)[share]
