@@ -20,7 +20,7 @@ from engine.uncertainty.draws import draw_demand
 from engine.uncertainty.outlook import outlook_of
 
 _SEED, _DRAWS, _FEWEST_PATHS, _MOST_PATHS = 7, 600_000, 32, 2000
-_BUFFERS = (0.0, -2.0, -1.0, -0.5, 0.5, 1.0, 2.0)
+_BUFFERS = (0.0, -1.0, -0.5, 0.5, 1.0, 1.5)
 _Stocks = dict[tuple[int, int], Array]
 """The mean that each shelf and pool can expect to have, by the period of looking and the one looked to."""
 
@@ -137,16 +137,15 @@ class _Follower:
         usual = self._usual.setdefault((self.business.period, period), there.mean(axis=1)) + np.append(self._extra, 0)
         strayed = (usual[:, np.newaxis] - there)[orders["shelf"]] / planned[orders["shelf"], np.newaxis]
         ordered = orderable(orders, orders["quantity"][:, np.newaxis] * (1 + strayed), is_whole)
+        ordered = np.where((orders["shelf"] == MISSING)[:, np.newaxis], orders["quantity"][:, np.newaxis], ordered)
         self.business.order(orders["row"], ordered)
         np.add.at(added, orders["shelf"], orders["kept"][:, np.newaxis] * ordered)
 
         planned = np.bincount(picks["shelf"] % len(added), picks["quantity"], len(added))[picks["shelf"]].astype(float)
         lacking = (np.append(self._levels[:, period], 0.0)[:, np.newaxis] - there - added)[picks["shelf"]]
-        is_fixed = picks["is_fixed"] | (picks["shelf"] == MISSING)
-        wanted = np.where(is_fixed[:, np.newaxis], planned[:, np.newaxis], lacking)
-        wanted = wanted * (picks["quantity"] / planned)[:, np.newaxis]
-        self.business.picked[picks["row"]] = nearest(
-            wanted, picks["multiple"][:, np.newaxis], is_whole[picks["product"]]
-        )
+        wanted = lacking * (picks["quantity"] / planned)[:, np.newaxis]
+        wanted = nearest(wanted, picks["multiple"][:, np.newaxis], is_whole[picks["product"]])
+        is_fixed = (picks["is_fixed"] | (picks["shelf"] == MISSING))[:, np.newaxis]
+        self.business.picked[picks["row"]] = np.where(is_fixed, picks["quantity"][:, np.newaxis], wanted)
         np.add.at(added, picks["shelf"], self.business.picked[picks["row"]])
         return added[:-1]
