@@ -28,7 +28,7 @@ class Sales:
     """`series` has the outlet and product of each row of `sold`. The outlet is None if the export names none.
 
     `first_day` is the day on which the first period starts. `sold` is 0 where the export has no row, and NaN where
-    a quantity could not be read.
+    a quantity could not be read. `sold_out` is shaped like it, and None if the export does not say what was in stock.
     """
 
     series: pd.DataFrame
@@ -36,6 +36,7 @@ class Sales:
     first_day: date
     sold: Array
     warnings: tuple[Problem, ...] = ()
+    sold_out: Array | None = None
 
     @property
     def first(self) -> np.datetime64:
@@ -68,7 +69,8 @@ class Sales:
         )
 
     def between(self, start: int, stop: int) -> "Sales":
-        return replace(self, first_day=self.starts[start].item(), sold=self.sold[:, start:stop])
+        sold_out = None if self.sold_out is None else self.sold_out[:, start:stop]
+        return replace(self, first_day=self.starts[start].item(), sold=self.sold[:, start:stop], sold_out=sold_out)
 
 
 def series_name(outlet: str | None, product: str) -> str:
@@ -114,7 +116,12 @@ def read_sales(source: Export) -> Sales:
     shape, is_kept = (len(series), columns.max() + 1 - skipped), columns >= skipped
     cells = np.ravel_multi_index((groups.ngroup().to_numpy()[is_kept], columns[is_kept] - skipped), shape)
     sold = np.bincount(cells, rows["quantity"].to_numpy()[is_kept], np.prod(shape)).reshape(shape)
-    return Sales(series.where(series.notna(), None), step, edges(first, step, skipped)[-1].item(), sold, log.problems)
+    sold_out = None
+    if "sold_out" in rows:
+        sold_out = np.zeros(shape, dtype=bool)
+        sold_out.flat[cells[rows["sold_out"].eq(True).to_numpy()[is_kept]]] = True
+    start = edges(first, step, skipped)[-1].item()
+    return Sales(series.where(series.notna(), None), step, start, sold, log.problems, sold_out)
 
 
 def _check_rhythm(gaps: Array, step: Step, log: ProblemLog) -> None:

@@ -120,6 +120,11 @@ COLUMNS = {
     "Email": "Email address, Order email",
 }
 
+YES = "Yes, Y, True, T, X, Ja, J, Wahr, Oui, Vrai, Sí, Verdadero"
+NO = "No, N, False, F, Nein, Nee, Falsch, Non, Faux, Falso"
+IN_STOCK = "In stock, Is in stock, Available, Availability, Auf Lager, Verfügbar, En stock, Disponible"
+SOLD_OUT = "Sold out, Is sold out, Out of stock, Stockout, OOS, Ran out, Ausverkauft, Rupture, Épuisé, Agotado"
+
 _SITES = "Outlet, Store, Shop, Distribution centre, DC, Centre, Warehouse, Depot"
 ON_ONE_SHEET = {
     "Products": {"Product": "Name", "Code": "PLU, Barcode"},
@@ -174,6 +179,8 @@ ON_ONE_SHEET = {
         "Quantity": "Qty, Units, Units sold, Quantity sold, Qty sold, Sold, Sold quantity, Sales quantity, Sales qty, "
         "Sales units, Unit sales, Items sold, Net quantity, Pieces, Pcs, Sales, Volume, Demand, Quantité, Menge, "
         "Cantidad",
+        "In stock": IN_STOCK,
+        "Sold out": SOLD_OUT,
     },
     DELIVERIES: {
         "Product": "Material, Item description, Product description",

@@ -136,3 +136,15 @@ def test_a_column_of_units_is_no_quantity_and_several_units_are_named():
     source = csv("Date,Product,Unit,Sold", "2026-01-13,Milk,case,3", "2026-01-13,Eggs,tray,2")
     assert table(source)[1] == {"Milk": [3], "Eggs": [2]}
     assert any("'Unit' holds 'case' and 'tray'" in problem.message for problem in read_sales(source).warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("In stock", ("1", "0", "")), ("Sold out", ("no", "Yes", "-")), ("Availability", ("In stock", "Sold out", "12"))],
+)
+def test_a_sell_out_is_marked(header, cells):
+    lines = (f"2026-01-1{day},Milk,5,{cell}" for day, cell in enumerate(cells, 3))
+    read = read_sales(csv(f"Date,Product,Quantity,{header}", *lines))
+    assert (read.sold_out.tolist(), read.warnings) == ([[False, True, False]], ())
+    assert read.between(1, 3).sold_out.tolist() == [[True, False]]
+    assert read_sales(sales(Milk=[5])).sold_out is None

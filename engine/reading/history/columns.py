@@ -11,11 +11,13 @@ from engine.case.problem_log import ProblemLog
 from engine.case.spelling import identity, is_all, quoted, trimmed
 from engine.case.table import Array
 from engine.problems import Place
+from engine.reading import synonyms
 from engine.reading.cells import Broken, Value, as_text
 from engine.reading.layout.table import Layout
-from engine.reading.values.figures import Evidence
+from engine.reading.values.figures import Evidence, figures, is_dash
 from engine.reading.values.numbers import Fault, amounts
 from engine.reading.values.units import has_currency
+from engine.reading.vocabulary import is_among
 from engine.wording import some
 
 
@@ -78,6 +80,25 @@ def read_names(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool =
         read.append(names.setdefault(identity(text), trimmed(text)) if text else None)
     cells.report(log, faults, outcome)
     return pd.Categorical(read, list(names.values()))[cells.codes]
+
+
+def answer(value: Value | None) -> float:
+    """1 for yes or a figure above 0, 0 for no or any other figure, and otherwise NaN."""
+    text = "" if value is None else as_text(value)
+    if ways := figures(text):
+        return float(ways[0][0].value() > 0)
+    return 1.0 if is_among(text, synonyms.YES) else 0.0 if is_among(text, synonyms.NO) else np.nan
+
+
+def read_answers(cells: Cells, log: ProblemLog, outcome: str) -> Array:
+    """The `answer` of each cell, where a column may also answer in its own words, such as 'Sold out'."""
+    stocked = float(cells.name == "In stock")
+    words = ((synonyms.IN_STOCK, stocked), (synonyms.SOLD_OUT, 1 - stocked))
+    texts = ["" if value is None else as_text(value) for value in cells.distinct]
+    said = [next((sign for own, sign in words if is_among(text, own)), answer(text)) for text in texts]
+    is_blank = np.array([not text or is_dash(text) for text in texts], dtype=bool)
+    cells.flag(log, (np.isnan(said) & ~is_blank)[cells.codes], f"which is neither yes nor no. Type one. {outcome}")
+    return np.array(said)[cells.codes]
 
 
 def read_quantities(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool = False) -> Array:

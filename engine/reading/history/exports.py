@@ -14,7 +14,7 @@ from engine.case.spelling import folded
 from engine.case.table import Array
 from engine.reading import synonyms
 from engine.reading.cells import as_text
-from engine.reading.history.columns import read_names, read_quantities
+from engine.reading.history.columns import read_answers, read_names, read_quantities
 from engine.reading.history.dates import A_YEAR_OFF, DAY, drop_strays, read_days
 from engine.reading.history.tables import Export, Table, find_tables, joined, require_most
 from engine.wording import counted
@@ -25,7 +25,11 @@ SALES = Sheet(
     "What was sold. Rows add up.",
     (_DATE, schema.OUTLET, schema.PRODUCT),
     (_DATE, schema.PRODUCT),
-    (Column("Quantity", Kind.QUANTITY, "units", "The units sold. A return is negative.", 12, required=True),),
+    (
+        Column("Quantity", Kind.QUANTITY, "units", "The units sold. A return is negative.", 12, required=True),
+        Column("In stock", Kind.TEXT, "yes or no", "No, or 0, if the product ran out in that period.", "yes"),
+        Column("Sold out", Kind.TEXT, "yes or no", "Yes if the product ran out in that period.", "no"),
+    ),
 )
 _LEAST_GAP = 14
 DELIVERIES = Sheet(
@@ -43,6 +47,7 @@ DELIVERIES = Sheet(
 )
 _DATES = ("due", "received", "ordered")
 _LEFT_OUT = "The row is left out."
+_IN_STOCK = "The product counts as in stock."
 _NOT_TIMED = "The row does not count towards On-time."
 _NEEDS_DATES = "A row counts towards On-time only with a good Due and Received."
 _NOT_INSPECTED = "The row does not count towards Acceptance."
@@ -51,7 +56,7 @@ _EARLIEST = 60
 
 
 def sales_rows(source: Export, log: ProblemLog) -> pd.DataFrame:
-    """Date, outlet, product and quantity. The quantity is NaN where it could not be read. Raises CaseError."""
+    """Date, outlet, product, quantity (NaN where it could not be read) and perhaps sold_out. Raises CaseError."""
     tables = find_tables(source, SALES, log)
     dates = [table["date"] for table in tables]
     days = read_days(dates, log, _LEFT_OUT)
@@ -73,7 +78,10 @@ def _sold(table: Table, days: np.ndarray, has_outlets: bool, log: ProblemLog) ->
     heading = next((one.text for one in cells.layout.headings if one.field == "date"), "")
     starts = days - 6 * DAY if re.match(r"week end", folded(heading)) else days
     products = read_names(table["product"], log, _LEFT_OUT)
-    return pd.DataFrame({"date": starts, "outlet": outlets, "product": products, "quantity": quantities})
+    rows = pd.DataFrame({"date": starts, "outlet": outlets, "product": products, "quantity": quantities})
+    signs = {"in_stock": 0, "sold_out": 1}
+    said = [read_answers(table[field], log, _IN_STOCK) == sign for field, sign in signs.items() if field in table]
+    return rows.assign(sold_out=np.any(said, axis=0)) if said else rows
 
 
 def delivery_rows(source: Export, log: ProblemLog) -> pd.DataFrame:
