@@ -64,7 +64,7 @@ class Supply:
         self.offers = offers.take(usual_prices(offers) <= usual * costs[offers["pair"]] + 1e-9)
 
         is_shelf = self.by_pair(nodes["demand"] + nodes["safety_target"]).any(axis=1)
-        component = _components(len(pairs), self.lanes["tail"], self.lanes["head"])
+        component = components(len(pairs), self.lanes["tail"], self.lanes["head"])
         pools = np.intersect1d(component[is_shelf], component[self.lanes["head"]])
         self.pairs = pairs.assign(
             sells=sells,
@@ -163,7 +163,7 @@ class Supply:
         return decided[:-1], np.where(use_by < len(self.like), use_by, np.inf)[:-1]
 
 
-def _components(count: int, tails: Array, heads: Array) -> Array:
+def components(count: int, tails: Array, heads: Array) -> Array:
     """For each of so many ends, the first that these links join it to."""
     labels = np.arange(count)
     while (labels[tails] != labels[heads]).any():

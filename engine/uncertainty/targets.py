@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from engine.case.network import Network
-from engine.case.table import MISSING, Array, Table, spans
+from engine.case.network.lanes import arriving, leaving
+from engine.case.table import MISSING, Array, Table
 from engine.uncertainty.outlook import Outlook, outlook_of
-from engine.uncertainty.supply import NEVER
+from engine.uncertainty.supply import NEVER, components
 
 QUANTITIES = ("short", "stock", "expired")
-_LONGEST_MEMORY = 7
 _AMPLY = 10.0
 """A limit that should give way only if it must costs this many times what is at stake."""
 
@@ -47,6 +47,8 @@ def targets_of(network: Network) -> dict[str, Target]:
     at_stake = np.where(at_stake > 0, at_stake, 1.0)
     for_bookings = _AMPLY * at_stake + _dearest_drop(network) / np.where(nodes["booked"] > 0, nodes["booked"], 1.0)
     room, disposal = nodes["storage_capacity"], network.products["disposal_cost"][nodes["product"]]
+    # Only a shelf whose demand is random cannot help having something left.
+    firmly = np.where((room > 0) | (nodes["deviation"] == 0), _AMPLY, 1)
     displacing = outlook.by_node(outlook.displaced) * (np.nan_to_num(nodes["unit_cost"]) + disposal)
     return {
         # Up to one standard deviation of shortage is put down to chance. Only the rest lowers PR.
@@ -54,9 +56,9 @@ def targets_of(network: Network) -> dict[str, Target]:
         "unmet_bookings": _at_nodes(nodes, nodes["booked"] > 0, nodes["forecast"], for_bookings, short=1.0),
         "displacing": _at_nodes(nodes, displacing > 0, 0 * worth, displacing, stock=1.0),
         "below_service": _service(outlook),
-        "below_safety": _safety(outlook, worth),
+        **_safety(outlook, 1.1 * at_stake + nodes["holding_cost"]),
         "below_closing": _closing(outlook),
-        "over_storage": _at_nodes(nodes, np.isfinite(room), room, at_stake * np.where(room > 0, _AMPLY, 1), stock=1.0),
+        "over_storage": _at_nodes(nodes, np.isfinite(room), room, at_stake * firmly, stock=1.0),
         "over_space": _space(network, at_stake),
     }
 
@@ -100,14 +102,19 @@ def _service(outlook: Outlook) -> Target:
     return _target(nodes.take(at[first]), allowed, nodes["service_penalty"][at[first]] * is_open, row, at, short=1.0)
 
 
-def _safety(outlook: Outlook, worth: Array) -> Target:
-    """Stock is held against what has been lost of late, so that refusing a sale cannot help to keep it."""
-    nodes = outlook.supply.network.nodes
-    at = np.flatnonzero((nodes["safety_target"] > 0) & (_since_first_arrival(outlook) > 0))
-    row, node = spans(at - np.minimum(nodes["period"][at], _LONGEST_MEMORY), at + 1)
-    bound = np.bincount(row, outlook.by_node(outlook.lost)[node], len(at)) - nodes["safety_target"][at]
-    is_own = -1.0 * (node == at[row])
-    return _target(nodes.take(at), bound, worth[at], row, node, short=1.0, stock=is_own, expired=is_own)
+def _safety(outlook: Outlook, rate: Array) -> dict[str, Target]:
+    """A sale that is refused would add to all later stock, so a loss beyond chance costs more than that saves."""
+    supply, rows, nodes = outlook.supply, outlook.rows, outlook.supply.network.nodes
+    safety, is_open = nodes["safety_target"], _since_first_arrival(outlook) > 0
+    rate = rate * (safety > 0) * is_open
+    to_come = supply.by_pair(rate)[:, ::-1].cumsum(axis=1)[:, ::-1].ravel()
+    unsold = nodes.lookup("demand", rows) - outlook.curves.most_sold(nodes.lookup("safety_target", rows))
+    with_safety = outlook.at_nodes(np.maximum(unsold, 0), rows["is_all"] & ~rows["is_pool"])
+    by_chance = np.minimum(outlook.by_node(outlook.lost), np.where(is_open, with_safety, np.inf))
+    return {
+        "below_safety": _at_nodes(nodes, rate > 0, -safety, rate, stock=-1.0, expired=-1.0),
+        "refused": _at_nodes(nodes, (to_come > 0) & (nodes["demand"] > 0), by_chance, 1.1 * to_come, short=1.0),
+    }
 
 
 def _closing(outlook: Outlook) -> Target:
@@ -136,19 +143,21 @@ def _space(network: Network, at_stake: Array) -> Target:
 def performance_losses(network: Network) -> tuple[Array, Array, float]:
     """What PR loses for each unit on an offer, for each unit that is unserved, and in any case.
 
-    A buffer is no fault of a supplier's. So all demand is scored at its product's best offer, and an order only by how
-    much worse it is than that.
+    A buffer is no fault of a supplier's. So all demand is scored at the best offer among the sites that lanes join it
+    to, and an order only by how much worse it is than that.
     """
-    offers, nodes, products, receipts = network.offers, network.nodes, network.products, network.receipts
-    best = np.full(len(products), np.nan)
-    np.fmin.at(best, offers["product"], 2 - offers["on_time"] - offers["acceptance"])
-    best = np.nan_to_num(best)
-    to_buy = np.maximum(products.total(nodes, nodes["demand"]) - network.given(products), 0)
+    offers, nodes, receipts, lanes = network.offers, network.nodes, network.receipts, network.lanes
+    pairs = outlook_of(network).supply.pairs
+    region = components(len(pairs), pairs.find(leaving(lanes)), pairs.find(arriving(lanes)))
+    best = np.full(len(pairs), np.nan)
+    np.fmin.at(best, region[pairs.find(offers)], 2 - offers["on_time"] - offers["acceptance"])
+    best = np.nan_to_num(best)[region]
+    to_buy = np.maximum(np.bincount(region, pairs.total(nodes, nodes["demand"]) - network.given(pairs), len(pairs)), 0)
     fixed = float((receipts["loss"] * receipts["quantity"]).sum() + (best * to_buy).sum())
     unserved = targets_of(network)["unserved"].rows
     return (
-        np.maximum(offers["loss"] - best[offers["product"]] * offers["kept"], 0),
-        2 - best[unserved["product"]],
+        np.maximum(offers["loss"] - best[pairs.find(offers)] * offers["kept"], 0),
+        2 - best[pairs.find(unserved)],
         fixed,
     )
 

@@ -169,9 +169,31 @@ def test_safety_stock_is_kept_when_it_can_be():
     assert books(**CERTAIN, outlets=[dict(holding_cost=1, safety_stock=120)]).stock == pytest.approx([120] * 4)
 
 
+def test_safety_stock_is_kept_although_all_of_it_expires():
+    sheets = dict(products=fish(1, selling_price=12, disposal_cost=5), outlets=[dict(safety_stock=30)])
+    assert books(**sheets).expired.min() > 29.9
+
+
 def test_no_sale_is_refused_to_keep_safety_stock():
-    outlets = [dict(holding_cost=0.1, safety_stock=30)]
-    assert books(**CERTAIN, offers=[S | dict(capacity=80)], outlets=outlets).sold == pytest.approx([80] * 4)
+    sheets = dict(periods=days(14), products=fish(None, selling_price=25), outlets=[dict(safety_stock=30)])
+    assert books(**CERTAIN | sheets, offers=[S | dict(capacity=80)]).sold == pytest.approx([80] * 14)
+
+
+def test_a_sale_that_was_lost_does_not_raise_the_safety_stock():
+    offers, outlets = [S, S | ON_MONDAY | dict(capacity=20)], [dict(holding_cost=0.1, safety_stock=30)]
+    assert books(**CERTAIN, offers=offers, outlets=outlets).stock == pytest.approx([0, 30, 30, 30])
+
+
+def test_a_depot_with_no_storage_keeps_nothing():
+    offers = [S | dict(deliver_to="D", price=24), S | ON_MONDAY | dict(deliver_to="D", price=1)]
+    sheets = dict(lanes=[lane()], centres=[dict(storage_capacity=0)], outlets=[dict(storage_capacity=1)])
+    assert books(**CERTAIN | sheets, offers=offers).missed["over_storage"].sum() == 0
+
+
+def test_the_slider_has_nothing_to_trade_where_each_shop_has_one_supplier():
+    offers = [S | dict(deliver_to="A", on_time=0.9), dict(supplier="T", price=10, deliver_to="B", on_time=0.95)]
+    case = random_shop(offers=offers, demand=[RANGE | dict(outlet=outlet) for outlet in "AB"])
+    assert len(frontier(case, 3).points) == 1
 
 
 @pytest.mark.parametrize(
