@@ -74,7 +74,7 @@ def own_orders(case: Case, source: Source, periods: range) -> tuple[Array, list[
         log.add("error", message, rows["place"].iloc[row], "no offer")
     log.raise_if_failed()
     quantities, notes = offers.total(lines, rows["quantity"].to_numpy(float)), list(log.problems)
-    if early := np.count_nonzero(quantities[offers["due"] < periods.start]):
+    if early := int(np.count_nonzero(quantities[offers["due"] < periods.start])):
         message = "had to be ordered before the replay starts. The open orders that all start with stand in for that."
         notes.append(Problem("info", f"{counted(early, 'line')} of your own {message}"))
     first, last = lines["period"].min(), lines["period"].max()

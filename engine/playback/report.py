@@ -26,8 +26,8 @@ def policy_listing(replay: Replay, by_period: bool = False) -> Listing:
     return listing(rows.assign(name=rows["name"].map(NAMES)), {**first, **columns}, replay.settings)
 
 
-def gain_name(replay: Replay, rival: str) -> str:
-    return f"{'Earned more than' if replay.measure == 'margin' else 'Saved against'} {NAMES[rival].lower()}"
+def gain_name(rival: str) -> str:
+    return f"Gain or loss against {NAMES[rival].lower()}"
 
 
 def replay_json(replay: Replay) -> dict[str, Any]:
@@ -51,9 +51,9 @@ def replay_workbook(replay: Replay) -> bytes:
     for row, problem in enumerate(replay.problems, top):
         put(sheet, row, 1, str(problem), NOTE)
 
-    names = {rival: gain_name(replay, rival) for rival in replay.gains}
+    names = {rival: gain_name(rival) for rival in replay.gains.columns}
     gains, when = replay.gains.rename(columns=names), replay.by.title()
-    formats = dict.fromkeys(gains, number_format(2))
+    formats = dict.fromkeys(names.values(), number_format(2))
     block = book.table("Gain so far", gains.rename_axis(when).reset_index(), formats)
     for at, name in enumerate(names.values()):
         chart = column_chart(block, name, f"{name}, so far", (24, 8))

@@ -31,7 +31,8 @@ class Terms:
         self.case = case
         method = "cheapest" if case.settings.method == "budget" else case.settings.method
         changes: dict[str, Any] = {"method": method, "period_length": period_length, "fill_gaps": "no"}
-        self.settings = replace(case.settings, **changes | dict.fromkeys(LEVEL_FIELDS))
+        changes |= dict.fromkeys(LEVEL_FIELDS)
+        self.settings = replace(case.settings, **changes)
 
     def over(self, labels: Sequence[str], sheets: Mapping[str, Rows], **settings: Any) -> Case:
         """A case for these periods, with these `sheets` for its demand and its goods. Raises FreshplanError."""

@@ -5,6 +5,7 @@ def test_the_example_is_replayed_at_one_click_and_a_stop_keeps_what_was_played(v
     visitor = visit("History")
     visitor.tab("Replay")
     visitor.click("Try the example", settle=False)
+    visitor.page.locator(".st-key-stop-search").get_by_role("button").click()
     expect(visitor.main).to_contain_text("of 14")
     visitor.main.locator(".st-key-stop-Replaying").get_by_role("button").click()
     expect(visitor.main).to_contain_text("Freshplan would have")

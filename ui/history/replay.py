@@ -25,6 +25,7 @@ from ui.workspace import Workspace
 
 _USUAL_PERIODS: dict[Step, int] = {"day": 14, "week": 8, "month": 6}
 _PERIODS, _ORDERS, _AT_ONCE, _OWN_METHOD = "replay periods", "replay orders", "replay at once", "replay method"
+_MOST_TICKS = 8
 _ABOUT = (
     "Freshplan plays the end of your sales history on this case's terms. Each morning it forecasts from what was known "
     "then, orders, and sells against your real sales. So does a good buyer's rule of thumb."
@@ -111,17 +112,18 @@ def _gains(played: Replay) -> go.Figure:
         go.Scatter(
             x=played.periods,
             y=played.gains[rival],
-            name=label(gain_name(played, rival)),
+            name=label(gain_name(rival)),
             mode="lines+markers",
             line={"color": colour, "width": 2.5},
             hovertemplate="%{y:+,.2f}",
         )
-        for rival, colour in zip(played.gains, (theme.ACCENT, theme.SERIES[1]), strict=False)
+        for rival, colour in zip(played.gains.columns, (theme.ACCENT, theme.SERIES[1]), strict=False)
     ]
+    ticks = {"tickvals": played.periods[:: len(played.periods) // _MOST_TICKS + 1], "tickformat": "%-d %b"}
     return charts.figure(
         traces,
         y=titled("Freshplan's gain so far", "money", played.settings),
-        xaxis={"type": "date", "showgrid": False, "tickformat": "%-d %b", "hoverformat": "%a %-d %b %Y"},
+        xaxis={"type": "date", "showgrid": False, "hoverformat": "%a %-d %b %Y", **ticks},
         yaxis={"rangemode": "tozero", "zerolinewidth": 2},
         showlegend=True,
         hovermode="x unified",
