@@ -215,6 +215,11 @@ Maximum spend and the plan's costs are in the case's currency, and a purchase or
 A Currency that is not the case's needs an Exchange rate, and a charge that is marked with a currency, as `€5` is, must be in its
 supplier's. Below format version 3 these two errors are warnings: a missing rate is taken as 1, and a mark is ignored.
 """,
+    schema.EVENTS: """\
+An event changes no plan by itself: [the forecast](history.md#events-and-holidays) puts it into Demand. Its Period is kept as days,
+so `roll` keeps past events too. A weekday or `All` stands for those periods of the present plan. Where periods are weeks or
+months, a date on which one starts stands for all of it, and `2027-05-03 to 2027-05-03` for that day alone.
+""",
     schema.CLOSED: """\
 | Closed | What follows |
 |---|---|

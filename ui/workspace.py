@@ -156,7 +156,7 @@ class Workspace:
         self._begin(work, Keeper(self.shelf, untouched=work))
 
     def replace_case(self, case: Case) -> None:
-        """The plans found and the pages' jobs are kept only if nothing but settings and scenarios differ."""
+        """The plans found and the pages' jobs are kept only if nothing but settings, events and scenarios differ."""
         self.edition += 1
         if _same_network(case, self.case):
             self.live.follow(case)
@@ -232,7 +232,7 @@ def _with_same_percentages(case: Case, before: Case) -> Case:
 
 
 def _same_network(one: Case, other: Case) -> bool:
-    sheets = (name for name in schema.SHEETS if name != schema.SCENARIOS.name)
+    sheets = (name for name in schema.SHEETS if name not in (schema.SCENARIOS.name, schema.EVENTS.name))
     return one.names == other.names and all(one.tables[name].equals(other.tables[name]) for name in sheets)
 
 

@@ -11,6 +11,7 @@ from engine.case.axes import Groups, axes_of
 from engine.case.calendar import Calendar
 from engine.case.calendar.cells import read_validity, settle_unknown_periods
 from engine.case.calendar.durations import convert_durations, with_lives
+from engine.case.calendar.events import with_days
 from engine.case.calendar.horizon import settle_periods, weekday_cells
 from engine.case.calendar.lists import with_lists_spelt_out
 from engine.case.case import Case
@@ -134,6 +135,7 @@ def _with_rows_checked(typed: Mapping[str, Typed], names: Names, calendar: Calen
         if schema.SITE_TYPE in table.sheet.columns:
             check_site_types(checked[name], names)
     checked[schema.DEMAND.name] = settle_repeats(checked[schema.DEMAND.name], add_up)
+    checked[schema.EVENTS.name] = with_days(checked[schema.EVENTS.name], calendar)
     check_edits(checked[schema.SCENARIOS.name])
     return checked
 

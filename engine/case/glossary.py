@@ -10,7 +10,7 @@ from engine.case.typed import other_headers
 
 _FIRST = (
     *(schema.STOCK, schema.OPEN_ORDERS, schema.CLOSED, schema.ORDER_TERMS, schema.STANDING_ORDERS, schema.BOOKINGS),
-    *(schema.OUTLETS, schema.RECIPES, schema.PRICE_BREAKS, schema.SUPPLIER_DETAILS, schema.LANES),
+    *(schema.EVENTS, schema.OUTLETS, schema.RECIPES, schema.PRICE_BREAKS, schema.SUPPLIER_DETAILS, schema.LANES),
 )
 _NOT_OFFERED = (*_FIRST, schema.TRUCK_LANES, schema.DELIVERY_LANES)
 FURTHER_SHEETS = (*_FIRST, *(sheet for sheet in schema.SHEETS.values() if sheet.optional and sheet not in _NOT_OFFERED))
@@ -42,6 +42,7 @@ _KEY_HELP = {
     schema.FROM: f"The site that goods leave, or {_ANY_SITE}.",
     schema.TO: f"The centre or outlet that goods reach, or {_ANY_SITE}.",
     schema.NAME: f"A supplier or a site, or All suppliers, {_ANY_SITE}.",
+    schema.EVENT: "Your name for it. Events of one name are taken to have the same effect.",
     schema.SOLD_AS: "What the till calls it. It must not be in Products.",
     schema.PERIOD: "A period, a weekday, a list or a range such as Mon-Fri, or All for every period.",
 }
@@ -99,7 +100,9 @@ def _key_entry(sheet: Sheet, key: Key, is_required: bool) -> Entry:
         help = f"The {noun}'s name."
     elif key is schema.DELIVER_TO and sheet in schema.GOODS_SHEETS:
         help = "A site, All outlets or All centres. All means every processing point, or else centre, or else outlet."
-    elif key is schema.PRODUCT and sheet in (schema.DEMAND, schema.BOOKINGS):
+    elif key is schema.PERIOD and sheet is schema.EVENTS:
+        help = "A period, a date, or a list or a range of dates. It may lie before or after the plan."
+    elif key is schema.PRODUCT and sheet in (schema.DEMAND, schema.BOOKINGS, schema.EVENTS):
         help = "A product or a recipe, or All for every product."
     return Entry(
         key.name, help, "", "not allowed" if is_required else "All, if the whole column is", key.example, is_required

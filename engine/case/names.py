@@ -25,7 +25,7 @@ _ALSO_NAMED_IN = {
     schema.SUPPLIER: (schema.OPEN_ORDERS, schema.STANDING_ORDERS),
     schema.PRODUCT: (schema.RECIPES,),
 }
-_SALES = (schema.DEMAND, schema.BOOKINGS, schema.SCENARIOS)
+_SALES = (schema.DEMAND, schema.BOOKINGS, schema.EVENTS, schema.SCENARIOS)
 """The sheets on which a recipe may stand for a product."""
 _CODED = (schema.PRODUCTS, schema.SUPPLIER_DETAILS, schema.SITE_DETAILS)
 

@@ -42,6 +42,7 @@ FROM, TO = Key("From", "Depot", since=3), Key("To", "High Street", since=3)
 NAME = Key("Name", "High Street", since=3)
 """A supplier or a site."""
 SOLD_AS = Key("Sold as", "Bouquet", since=3)
+EVENT = Key("Event", "Promotion", since=3)
 ALL_OUTLETS, ALL_CENTRES, ALL_SUPPLIERS = "All outlets", "All centres", "All suppliers"
 ONLY_OUTLET = "Shop"
 """The outlet of a case that names none."""
@@ -574,6 +575,34 @@ CLOSED = Sheet(
     in_paper=False,
 )
 
+EVENTS = Sheet(
+    "Events",
+    "Promotions, holidays and the like, past or to come. They act when Demand is forecast from a sales history.",
+    (EVENT, PERIOD, OUTLET, PRODUCT),
+    (EVENT, PERIOD),
+    _format_3(
+        Column(
+            "Uplift",
+            Kind.RATE,
+            "share, as +80% or -100%",
+            "How much more than usual will sell. If empty: what past events of this name did.",
+            0.8,
+            ABSENT,
+        ),
+        Column(
+            "Demand",
+            Kind.QUANTITY,
+            "units per period",
+            "What each outlet will sell of each product, in place of the forecast. If empty: Uplift applies.",
+            180,
+            ABSENT,
+            fuzzy=True,
+        ),
+    ),
+    "Do promotions or holidays change what you sell?",
+    since=3,
+)
+
 GOODS_SHEETS = (OFFERS, OPEN_ORDERS, STANDING_ORDERS)
 """The sheets by which goods are bought for a site."""
 BUYING_SHEETS = (*GOODS_SHEETS, ORDER_TERMS, PRICE_BREAKS, CONTRACTS, DECISIONS)
@@ -613,7 +642,7 @@ SCENARIOS = Sheet(
     keys_last=True,
 )
 
-SHEETS = {sheet.name: sheet for sheet in (PERIODS, *EXPANDED_SHEETS, SCENARIOS)}
+SHEETS = {sheet.name: sheet for sheet in (PERIODS, *EXPANDED_SHEETS, EVENTS, SCENARIOS)}
 """Every table, by name and in workbook order. The Settings sheet is declared in `settings`."""
 
 SUMMARY_SHEET = "Summary"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
+from engine.case.calendar.countries import region_of
 from engine.case.calendar.lengths import period_days
 from engine.case.calendar.reading import weekdays_named
 from engine.problems import CaseError, Place, Problem
@@ -30,6 +31,7 @@ class Setting:
     since: int = 1
     is_length: bool = False
     is_weekdays: bool = False
+    is_country: bool = False
 
     def complaint(self, value: object) -> str | None:
         """What is wrong with a value for this setting, if anything."""
@@ -41,6 +43,9 @@ class Setting:
         elif self.is_weekdays:
             wanted = "weekdays, such as Mon-Sat or Mon, Wed, Fri"
             fits = isinstance(value, str) and (not value or bool(weekdays_named(value, {})))
+        elif self.is_country:
+            wanted = "a country's English name or its code, such as Germany, DE or, with a region, DE-BY"
+            fits = isinstance(value, str) and (not value or region_of(value) is not None)
         elif self.type is str:
             wanted, fits = "text", isinstance(value, str)
         else:
@@ -154,6 +159,14 @@ class Settings:
         "The weekdays on which you plan and order, such as Mon-Sat. If empty: every period.",
         since=3,
         is_weekdays=True,
+    )
+    country: str = _setting(
+        "",
+        "Country",
+        str,
+        "The forecast takes its public holidays as events. A name or a code, such as GB or DE-BY.",
+        since=3,
+        is_country=True,
     )
     solver: str = _setting("cbc", "Solver", str, "The solver that branches.", choices=SOLVERS)
     gap: float = _setting(

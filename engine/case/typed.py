@@ -74,7 +74,9 @@ class Typed:
         return np.array([first.setdefault(names, row) for row, names in enumerate(keys)], dtype=int)
 
     def field_of(self, key: Key) -> str:
-        """The field that holds a key's names, or '' if the sheet has none."""
+        """The field that holds a key's names, or '' if the sheet has none. Events have days, not the plan's periods."""
+        if key is schema.PERIOD and self.sheet is schema.EVENTS:
+            return ""
         if key is schema.PERIOD and schema.ARRIVES in self.sheet.columns:
             return schema.ARRIVES.field
         return key.field if key in self.sheet.keys else ""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from engine.case.defaults import crisp
 from engine.cli.output import check_output, conclude, write_output
-from engine.history.demand import awaits_periods, with_demand
+from engine.history.demand import awaits_periods, replaced_figures, with_demand
 from engine.history.forecast import Forecast, forecast
 from engine.history.model import SIDES
 from engine.history.sales import STEPS, in_words, series_name
@@ -28,6 +28,7 @@ def add_forecast(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sales", nargs="+", type=Path, metavar="SALES", help="Date, Product, Quantity and maybe Outlet")
     parser.add_argument("--periods", type=int, metavar="N", help="how many days, weeks or months to forecast")
     parser.add_argument("--by", type=str.lower, choices=STEPS, help="the length of a period [that of the history]")
+    parser.add_argument("--country", default="", help="take its public holidays as events, such as GB or DE-BY")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--out", type=Path, metavar="DEMAND.xlsx", help="write a Demand sheet")
     whole = parser.add_mutually_exclusive_group()
@@ -42,11 +43,17 @@ def _forecast(options: argparse.Namespace) -> int:
     case = read_case(options.into) if options.into else None
     if options.periods is None and (case is None or awaits_periods(case)):
         raise FreshplanError("Say how far to forecast, such as --periods 14.")
-    found = forecast(options.sales, 1 if options.periods is None else options.periods, options.by)
-    content: Callable[[], bytes] = partial(demand_template if options.template else demand_workbook, found.demand)
+    if case and options.country:
+        case = case.with_settings(country=options.country)
+    country = case.settings.country if case else options.country
+    found = forecast(options.sales, 1 if options.periods is None else options.periods, options.by, country=country)
+    content: Callable[[], bytes] = partial(demand_workbook, found.demand)
+    if options.template:
+        content = partial(demand_template, found.demand, country)
     notes: tuple[Problem, ...] = ()
     if case:
         found = found.for_case(case)
+        notes = replaced_figures(case, found.demand)
         content = partial(case_workbook, with_demand(case, found.demand))
     elif options.out and not options.template and found.demand["outlet"].isna().all():
         message = "The history names no outlet, so the workbook says All. In a case with several, name the right one."

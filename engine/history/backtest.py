@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.case.defaults import crisp
 from engine.case.table import Array
+from engine.history.events import Events
 from engine.history.model import fit
 from engine.history.sales import DAYS_IN, Sales, Step, edges
 from engine.wording import counted, percent
@@ -20,7 +21,7 @@ _MOST_FIGURES = 1_500_000
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """A row for each series, and a column for each period that was tried. `sold` is NaN where there was no trial.
+    """A row for each series, and a column for each period that was tried. `sold` is NaN with no trial or a sell-out.
 
     `repeated` is the simple rule that the forecast has to beat: the last week, or month, again.
     """
@@ -59,12 +60,12 @@ class Backtest:
             f"The forecast was tried on the last {tried}, up to {ahead} ahead, without seeing those sales.",
             f"It missed a {self.by}'s sales by {percent(error, 0)} on average. Repeating the "
             f"{'month' if self.by == 'month' else 'week'} before did {verdict}, at {percent(repeat_error, 0)}.",
-            f"In total it was {leaning}. Any holidays and sell-outs count against it.",
+            f"In total it was {leaning}. Events and sell-outs that it was not told of count against it.",
             f"Sales fell between low and high {percent(coverage, 0)} of the time. The aim is 90%.",
         ]
 
 
-def backtest(sales: Sales, by: Step, periods: int) -> Backtest:
+def backtest(sales: Sales, events: Events, by: Step, periods: int) -> Backtest:
     """Periods longer than the history's own are tried as runs of as many days or weeks."""
     by = max(by, sales.step, key=DAYS_IN.__getitem__)
     size = round(DAYS_IN[by] / DAYS_IN[sales.step])
@@ -72,16 +73,18 @@ def backtest(sales: Sales, by: Step, periods: int) -> Backtest:
     ahead = max(min(periods, _LONGEST_TRIAL[by], spare), 1)
     trials = max(min(spare // ahead, _MOST_TRIALS, max(_MOST_FIGURES // sales.sold.size, 1)), 0)
     cuts = [sales.length - back * ahead * size for back in range(trials, 0, -1)]
-    tables = [np.empty((5, len(sales.sold), 0)), *(_trial(sales, cut, ahead, size) for cut in cuts)]
+    tables = [np.empty((5, len(sales.sold), 0)), *(_trial(sales, events, cut, ahead, size) for cut in cuts)]
     starts = sales.starts[sales.length - trials * ahead * size :: size]
     return Backtest(by, ahead, starts, *np.concatenate(tables, axis=2))
 
 
-def _trial(sales: Sales, cut: int, ahead: int, size: int) -> Array:
+def _trial(sales: Sales, events: Events, cut: int, ahead: int, size: int) -> Array:
     shown = sales.between(0, cut)
     bounds = edges(shown.end, sales.step, ahead * size)[::size]
-    low, likely, high = fit(shown).over(bounds[:-1], bounds[1:])
+    low, likely, high = fit(shown, events).over(bounds[:-1], bounds[1:])
     sold = sales.sold[:, cut : cut + ahead * size].clip(min=0)
+    if sales.sold_out is not None:
+        sold[sales.sold_out[:, cut : cut + ahead * size]] = np.nan
     before = np.nan_to_num(shown.sold).clip(min=0)
     repeated = np.tile(before[:, -max(size, 7 if sales.step == "day" else 1) :], ahead)[:, : ahead * size]
     sold, repeated = (table.reshape(-1, ahead, size).sum(axis=2) for table in (sold, repeated))

@@ -15,6 +15,8 @@ from engine.history.sales import Sales, weekdays
 
 _UNLIKELY = 0.01
 """A run of empty periods is no accident if a history as long has less chance than this of holding one."""
+_UNLIKELY_IN_STOCK = 1e-6
+"""Where the export marks what was out of stock, it takes far more to call an unmarked run a break."""
 _USUAL_TRADE = 8
 """What sells this many units in a period is all but sure to sell something."""
 _MOST_HOLIDAYS = 0.12
@@ -49,7 +51,11 @@ class Observed:
 def observe(sales: Sales) -> Observed:
     sold = sales.sold.clip(min=0)
     outlets = sales.outlets
-    trade = _from_first_sale(group_sums(sold, outlets))
+    trade = group_sums(sold, outlets)
+    if sales.sold_out is not None:
+        is_bare = sales.sold_out & (sold == 0)
+        sold[is_bare] = trade[(trade == 0) & (group_sums(is_bare, outlets) > 0)] = np.nan
+    trade = _from_first_sale(trade)
     sold = _from_first_sale(np.where(np.isnan(trade[outlets]), np.nan, sold))
     open_on = np.ones((len(sold), 7), dtype=bool)
     if sales.step == "day":
@@ -59,7 +65,7 @@ def observe(sales: Sales) -> Observed:
         open_on = outlet_open_on[outlets] & _selling_days(sold, days)
         sold[~open_on[:, days]] = np.nan
     is_closed = _closures(trade)[outlets] & ~np.isnan(sold)
-    is_off_sale = _breaks(sold)
+    is_off_sale = _breaks(sold, _UNLIKELY if sales.sold_out is None else _UNLIKELY_IN_STOCK)
     is_last_run = _is_after_last_sale(sold)
     has_stopped = (is_off_sale & is_last_run).any(axis=1) & (is_last_run.sum(axis=1) >= _PERIODS_TO_STOP[sales.step])
     sold[is_closed | is_off_sale] = np.nan
@@ -105,7 +111,7 @@ def _closures(trade: Array) -> Array:
     return is_empty & is_steady[:, None] & (around >= _USUAL_TRADE)
 
 
-def _breaks(sold: Array) -> Array:
+def _breaks(sold: Array, unlikely: float = _UNLIKELY) -> Array:
     """The runs of periods without a sale that are too long to be chance, given how often the series sells."""
     is_empty, runs = sold == 0, np.cumsum(sold > 0, axis=1)
     cells = runs + np.arange(len(sold))[:, None] * (sold.shape[1] + 1)
@@ -117,7 +123,7 @@ def _breaks(sold: Array) -> Array:
     for _ in ("the longest runs", "the runs that those hid"):
         periods = selling + np.sum(is_empty & ~is_break, axis=1, keepdims=True)
         chance = (selling + 1) * _chance_of_run(np.where(is_break | ~is_empty, 0, lengths), selling, periods)
-        is_break |= is_empty & (chance < _UNLIKELY)
+        is_break |= is_empty & (chance < unlikely)
     return is_break
 
 

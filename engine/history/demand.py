@@ -15,9 +15,9 @@ from engine.case.schema import Key
 from engine.case.spelling import identity, nearest, quoted
 from engine.case.table import Array, Names
 from engine.history.sales import DAYS_IN, Sales, Step, edges, in_words, series_name, weekdays
-from engine.problems import FreshplanError, Problem
+from engine.problems import FreshplanError, Place, Problem
 from engine.reading.history.dates import DAY, MONTH
-from engine.wording import counted, some
+from engine.wording import counted, number, some
 
 FIELDS = {"likely": "demand", "low": "demand_low", "high": "demand_high"}
 """The field of the Demand sheet that each figure of a forecast goes to."""
@@ -38,6 +38,30 @@ def with_demand(case: Case, rows: pd.DataFrame, problems: Iterable[Problem] = ()
         sheets[schema.PERIODS.name] = new[["period"]].drop_duplicates()
     changed = rebuilt(case, sheets, rechecking=schema.DEMAND.name)
     return replace(changed, warnings=(*problems, *changed.warnings))
+
+
+def replaced_figures(case: Case, rows: pd.DataFrame) -> tuple[Problem, ...]:
+    """Warn of the figures for single periods that these rows would replace, and that look typed: they have no range,
+    or lie outside the new one. A forecast leaves no other mark on a figure.
+    """
+    old, found = case.tables[schema.DEMAND.name], []
+    for keys in (_KEYS, ["product", "period"], ["outlet", "period"], ["period"]):
+        general = [key for key in _KEYS if key not in keys]
+        found.append(rows.merge(old[(old[general] == schema.ALL).all(axis=1)].drop(columns=general), on=keys))
+    both = pd.concat(found).drop_duplicates(_KEYS)
+    was, low, high = (both[field].fillna(both["demand"]) for field in FIELDS.values())
+    is_typed = (low == high) | (was < both["low"]) | (was > both["high"])
+    both = both.assign(change=(was - both["likely"]).abs())[is_typed].sort_values("change", ascending=False)
+    figures = [
+        f"{number(row['demand'])} with {number(row['likely'])} for {series_name(row['outlet'], row['product'])} "
+        f"in {case.calendar.short(row['period'])}"
+        for row in both[both["change"] > 0.05].to_dict("records")
+    ]
+    message = (
+        f"The forecast replaces figures in Demand that look typed: {some(figures)}. "
+        "To keep a figure through every forecast, give it as the Demand of a row in Events."
+    )
+    return (Problem("warning", message, Place(sheet=schema.DEMAND.name)),) if figures else ()
 
 
 def awaits_periods(case: Case) -> bool:

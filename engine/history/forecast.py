@@ -12,11 +12,14 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.settings import Settings
 from engine.case.table import Array
-from engine.history.arrays import count
+from engine.history.arrays import count, mean
 from engine.history.backtest import Backtest, backtest
-from engine.history.demand import Spans, awaits_periods, coming_spans, in_names_of, with_demand
+from engine.history.demand import Spans, awaits_periods, coming_spans, in_names_of, replaced_figures, with_demand
+from engine.history.events import Events, events_of
 from engine.history.model import Model, fit
+from engine.history.recurring import OffSeason, out_of_season, years_closed
 from engine.history.sales import DAYS_IN, STEPS, Sales, Step, edges, in_words, read_sales, weekdays
 from engine.problems import FreshplanError, Place, Problem, Severity
 from engine.reading.history.dates import DAY
@@ -69,7 +72,7 @@ class Forecast:
 
     @cached_property
     def backtest(self) -> Backtest:
-        return backtest(self.model.sales, self.by, len(self.starts))
+        return backtest(self.model.sales, self.model.events, self.by, len(self.starts))
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
@@ -79,30 +82,39 @@ class Forecast:
     def for_case(self, case: Case) -> "Forecast":
         """The forecast under the case's names, for those of its periods that come after the history.
 
-        A case with neither periods nor Demand takes this forecast's periods. Raises FreshplanError if nothing fits.
+        It has the case's events and Country. A case with neither periods nor Demand takes this forecast's periods.
+        Raises FreshplanError if nothing fits.
         """
         if awaits_periods(case):
             spans = Spans(list(self.demand["period"].unique()), self.starts, self.ends, [])
         else:
             spans = coming_spans(case.calendar, self.model.sales, self.by)
-        demand, unmatched = in_names_of(case, self.model.table(spans.starts, spans.ends, spans.labels))
-        notes = (Problem("warning", note, Place(sheet=schema.DEMAND.name)) for note in (*spans.notes, *unmatched))
+        periods = zip(spans.labels, spans.starts.tolist(), (spans.ends - DAY).tolist(), strict=True)
+        events = events_of(case, self.model.events.country, {label: (first, last) for label, first, last in periods})
+        model = self.model.with_events(events)
+        demand, unmatched = in_names_of(case, model.table(spans.starts, spans.ends, spans.labels))
+        notes = [Problem("warning", note, Place(sheet=schema.DEMAND.name)) for note in (*spans.notes, *unmatched)]
+        notes += _on_events(model, spans.starts[0], spans.ends[-1])
         days = np.median((spans.ends - spans.starts).astype(int))
         by = min(STEPS, key=lambda step: abs(np.log(DAYS_IN[step] / days)))
-        return Forecast(self.model, by, spans.starts, spans.ends, demand, tuple(notes))
+        return Forecast(model, by, spans.starts, spans.ends, demand, tuple(notes))
 
     def apply(self, case: Case) -> Case:
-        """The case with Demand forecast for its own periods. Its `warnings` say what did not match."""
+        """The case with Demand forecast for its own periods. Its `warnings` say what did not match or was replaced."""
         fitted = self.for_case(case)
-        return with_demand(case, fitted.demand, fitted.notes)
+        return with_demand(case, fitted.demand, (*replaced_figures(case, fitted.demand), *fitted.notes))
 
 
-def forecast(sales: Export | Sales, periods: int, by: Step | None = None) -> Forecast:
-    """Forecast from a sales export. `by` is 'day', 'week' or 'month', and by default that of the history."""
+def forecast(sales: Export | Sales, periods: int, by: Step | None = None, *, country: str = "") -> Forecast:
+    """Forecast from a sales export. `by` is 'day', 'week' or 'month', and by default that of the history.
+
+    The public holidays of a `country`, such as 'GB' or 'DE-BY', count as events.
+    """
     if by is not None and by not in STEPS:
         raise FreshplanError(f"A forecast is by day, week or month, and not by {by!r}.")
+    events = Events(country=Settings(country=country).country)
     history = sales if isinstance(sales, Sales) else read_sales(sales)
-    return from_model(fit(history), periods, by or history.step)
+    return from_model(fit(history, events), periods, by or history.step)
 
 
 def from_model(model: Model, periods: int, by: Step) -> Forecast:
@@ -111,8 +123,41 @@ def from_model(model: Model, periods: int, by: Step) -> Forecast:
     bounds = edges(_first_day(model.sales, by), by, int(periods))
     starts, ends = bounds[:-1], bounds[1:]
     late = f"The history ends part-way through a {by}, so the forecast starts with the next, on {in_words(starts[0])}."
-    notes = (Problem("info", late),) if starts[0] > model.sales.end else ()
+    notes: tuple[Problem, ...] = (Problem("info", late),) if starts[0] > model.sales.end else ()
+    notes = (*notes, *_on_events(model, starts[0], ends[-1]))
     return Forecast(model, by, starts, ends, model.table(starts, ends, [str(day) for day in starts]), notes)
+
+
+def _on_events(model: Model, first: np.datetime64, end: np.datetime64) -> Iterator[Problem]:
+    """Say of each coming event that has no figure what was learnt of it, or that nothing was."""
+    unknown, learnt, closed = [], {}, {}
+    for event, rows in model.events.within(model.sales, max(first, model.sales.end).item(), end.item()):
+        if event.uplift is not None or event.daily or not len(rows):
+            continue
+        when = f"{event.name} on {in_words(np.datetime64(event.start))}"
+        effect = model.effects.get((event.name, event.kind))
+        if effect and effect.was_closed.any():
+            closed[when] = effect.was_closed
+        elif event.kind == "near":
+            continue
+        elif not effect:
+            unknown.append(when)
+        else:
+            uplift = mean(effect.uplift[rows], np.nan_to_num(model.path.level[rows, -1]), 0.0)
+            learnt[event.name] = f"{event.name} {max(float(uplift), -1):+.0%}"
+    place = Place(sheet=schema.EVENTS.name)
+    if unknown:
+        message = (
+            f"The history has no past event to learn from for {some(unknown)}, so the forecast there is the ordinary "
+            "one. Give an Uplift or a Demand in Events, or add the dates of past ones."
+        )
+        yield Problem("warning", message, place)
+    for when, which in closed.items():
+        yield Problem("warning", f"The forecast for {when} is 0, as {_outlets(model, which)} closed last time.", place)
+    if learnt:
+        yield Problem(
+            "info", f"Going by past sales, coming events change demand so: {some(learnt.values(), 8)}.", place
+        )
 
 
 def _first_day(sales: Sales, by: Step) -> np.datetime64:
@@ -142,39 +187,68 @@ def series_table(model: Model) -> pd.DataFrame:
 
 def remarks(model: Model, by: Step, end: np.datetime64) -> tuple[Problem, ...]:
     """For a forecast that runs up to the day before `end`."""
-    table = series_table(model)
+    table, sales = series_table(model), model.sales
+    season = out_of_season(sales, model.observed, _coming(sales, end))
+    is_back = model.observed.has_stopped & season.comeback.any(axis=1)
+    table.loc[is_back, "remark"] = None
     found = [
         Problem(severity, message.format(model.sales.named(which)))
         for remark, (severity, message) in _MESSAGES.items()
         if (which := (table["remark"] == remark).to_numpy()).any()
     ]
-    found += [Problem("warning", message) for message in _doubts(model, by, end)]
+    found += [Problem("warning", message) for message in _doubts(model, by, end, is_back)]
+    found += [Problem("warning", message) for message in _seasons(model, season, is_back)]
     found += [Problem("info", message) for message in _closures(model)]
     return tuple(found)
 
 
-def _doubts(model: Model, by: Step, end: np.datetime64) -> Iterator[str]:
+def _coming(sales: Sales, end: np.datetime64) -> Array:
+    """The first day of each of the history's periods from its end up to this day."""
+    starts = edges(sales.end, sales.step, int((end - sales.end).astype(int) / DAYS_IN[sales.step]) + 1)
+    return starts[starts < end]
+
+
+def _seasons(model: Model, season: OffSeason, is_back: Array) -> Iterator[str]:
+    named, years = model.sales.named, season.years_off.max(axis=1) * ~model.observed.has_stopped
+    if is_back.any():
+        yield f"In past years {named(is_back)} came back on sale in these periods, and the forecast does the same."
+    if (years > 1).any():
+        yield f"In past years {named(years > 1)} went out of season in these periods, so the forecast then is 0."
+    if (years == 1).any():
+        yield f"A year ago, {named(years == 1)} was off sale in these periods. Add an event of -100% if it will be again."
+
+
+def _doubts(model: Model, by: Step, end: np.datetime64, is_back: Array) -> Iterator[str]:
     sales = model.sales
     if DAYS_IN[by] < DAYS_IN[sales.step]:
         yield f"The history is by {sales.step}, so each {sales.step}'s forecast is spread evenly over its days."
     if end - sales.end > sales.end - sales.first:
         yield f"The forecast looks further ahead than the {counted(sales.length, sales.step)} of history go back."
     a_year_before = (sales.starts >= sales.end - 365 * DAY) & (sales.starts < end - 365 * DAY)
-    if (is_seasonal := model.observed.has_stopped & _came_back(sales.sold, a_year_before)).any():
+    if (is_seasonal := model.observed.has_stopped & ~is_back & _came_back(sales.sold, a_year_before)).any():
         yield f"A year ago, {sales.named(is_seasonal)} came on sale in these periods. Type figures if it will again."
     if sales.step == "day":
-        days = edges(sales.end, "day", int((end - sales.end).astype(int)))[:-1]
-        years = model.years_closed(days)
+        days = _coming(sales, end)
+        years = years_closed(sales, model.observed, model.events, days)
         if (once := (years == 1).any(axis=0)).any():
             yield (
-                f"{_outlets(model, years == 1)} closed a year before {some(map(in_words, days[once]))}. "
-                "The forecast is for an open day: make it 0 if you will be closed again."
+                f"{_outlets(model, years == 1)} closed a year before {some(map(_anniversary, days[once]))}. "
+                "The forecast is for an open day. If you will be closed again, add an event of -100%"
+                f"{'' if model.events.country else ', or set Country for public holidays'}."
             )
         if (always := (years > 1).any(axis=0)).any():
             yield (
                 f"{_outlets(model, years > 1)} closed in each past year on the date of "
                 f"{some(map(in_words, days[always]))}, so the forecast there is 0."
             )
+
+
+def _anniversary(day: np.datetime64) -> str:
+    """A closure on a Monday is most often a holiday that keeps to its Monday."""
+    since_monday = int(weekdays(np.array(day)))
+    was_monday = (pd.Timestamp(day) - pd.DateOffset(years=1)).day_of_week == 0
+    is_fixed = str(day)[5:] in ("01-01", "05-01", "12-24", "12-25", "12-26", "12-31")
+    return f"Monday {in_words(day - since_monday * DAY)}" if was_monday and not is_fixed else in_words(day)
 
 
 def _came_back(sold: Array, periods: Array) -> Array:
@@ -198,6 +272,8 @@ def _closures(model: Model) -> Iterator[str]:
             f"{_outlets(model, observed.is_closed)} taken to have been closed where nothing at all sold: "
             f"{some(map(in_words, sales.starts[closed][::-1]))}. Those {sales.step}s do not lower the forecast."
         )
+    if sales.sold_out is not None and (which := sales.sold_out.any(axis=1)).any():
+        yield f"Where {sales.named(which)} sold out, demand is taken to have been at least the sales."
     if (which := observed.is_off_sale.any(axis=1) & is_selling).any():
         yield f"A break in the sales of {sales.named(which)} counts as time off sale, not as low demand."
 

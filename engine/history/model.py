@@ -1,21 +1,27 @@
 """Fit every series at once: sales are a level with a fading trend, times a weekday index, times a yearly one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from engine.case.table import Array
 from engine.history.cleaning import Observed, capped, observe, winsorised
-from engine.history.sales import DAYS_IN, YEARS_USED, Sales, Step, edges, weekdays
+from engine.history.effects import Effects, baseline, coming, learn, on_events
+from engine.history.events import NO_EVENTS, Cover, Events
+from engine.history.recurring import out_of_season, years_closed
+from engine.history.sales import DAYS_IN, Sales, Step, edges, weekdays
 from engine.history.seasons import parts_of_year, weekday_index, yearly_index
+from engine.history.sell_outs import beyond
 from engine.history.smoothing import SMOOTHERS, Path, smooth
 from engine.history.spread import Spread, measure_spread, triples
-from engine.reading.history.dates import MONTH
 
 SIDES = ("low", "likely", "high")
 _MEDIAN_REACH: dict[Step, int] = {"day": 7, "week": 4, "month": 4}
+_SELL_OUT_ROUNDS = 6
+_EVENT_SCATTER = 0.2
+"""How far one event's effect is usually off what was expected of it, as a share of that."""
 
 
 @dataclass(frozen=True)
@@ -23,12 +29,13 @@ class Seasons:
     step: Step
     weekly: Array
     yearly: Array
+    own_share: Array
 
     @property
     def fitted(self) -> Array:
-        """About how many free figures each series' indices have. A flat index has none."""
+        """About how many free figures each series' indices have. A flat index has none, and nor has a borrowed one."""
         weekly, yearly = (np.ptp(index, axis=1) > 0.05 for index in (self.weekly, self.yearly))
-        return np.where(weekly, 6, 0) + np.where(yearly, self.yearly.shape[1] - 1, 0)
+        return np.where(weekly, 6, 0) + np.where(yearly, self.own_share * (self.yearly.shape[1] - 1), 0)
 
     def index(self, starts: Array) -> Array:
         return self.weekly[:, weekdays(starts)] * self.yearly[:, parts_of_year(starts, self.step)]
@@ -42,23 +49,57 @@ class Model:
     path: Path
     spread: Spread
     are_whole: Array
+    events: Events
+    effects: Effects
+
+    def with_events(self, events: Events) -> "Model":
+        """Only other past events call for a new fit."""
+        end = self.sales.end.item()
+        return (
+            replace(self, events=events) if events.before(end) == self.events.before(end) else fit(self.sales, events)
+        )
 
     def over(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
-        """Low, likely and high sales of each series, from each start up to the day before each end.
+        """Low, likely and high demand of each series, from each start up to the day before each end.
 
-        A span that holds part of a week or month of the history gets that share of its sales.
+        Time is cut into pieces wherever a period of the history, a span or an event starts or ends.
         """
-        step, first = self.sales.step, self.sales.end
-        periods = int((ends.max() - first).astype(int) / DAYS_IN[step]) + 2
-        bounds = edges(first, step, periods)
-        overlap = np.minimum(bounds[1:, None], ends) - np.maximum(bounds[:-1, None], starts)
-        shares = overlap.astype(int).clip(min=0) / np.diff(bounds).astype(int)[:, None]
-        expected = np.nan_to_num(self.path.ahead(np.arange(1, periods + 1))) * self.seasons.index(bounds[:-1])
-        expected[~self.observed.open_on[:, weekdays(bounds[:-1])]] = 0
-        expected[self.observed.has_stopped] = 0
-        if step == "day":
-            expected[self.years_closed(bounds[:-1]) >= 2] = 0
-        return triples(expected @ shares, self.spread.variance(expected, shares), self.are_whole)
+        sales, first, last = self.sales, self.sales.end, ends.max()
+        bounds = edges(first, sales.step, int((last - first).astype(int) / DAYS_IN[sales.step]) + 2)
+        events = list(self.events.within(sales, first.item(), last.item()))
+        turns = np.array([day for event, _ in events for day in (event.start, event.end)], dtype=bounds.dtype)
+        cuts = np.unique(np.concatenate([bounds, starts, ends, turns]).clip(first, last))
+        leads, days = np.searchsorted(bounds, cuts[:-1], "right") - 1, np.diff(cuts).astype(int)
+        parts = days / np.diff(bounds).astype(int)[leads]
+        spans = 1.0 * ((cuts[:-1, None] >= starts) & (cuts[1:, None] <= ends))
+        ordinary = self._ordinary(bounds[:-1])[:, leads]
+        expected = ordinary * coming(self.events.covers(sales, cuts), self.effects, ordinary.shape)
+        typed = np.zeros((len(SIDES), len(ordinary), len(starts)))
+        if given := [(event, rows) for event, rows in events if event.daily]:
+            daily = np.full((len(SIDES), *ordinary.shape), np.nan)
+            pairs = pd.factorize(pd.Series(self.events.pairs(sales)))[0]
+            for event, rows in given:
+                pieces = slice(*np.searchsorted(cuts, np.array([event.start, event.end], dtype=cuts.dtype)))
+                daily[:, rows, pieces] = np.reshape(event.daily or (), (-1, 1, 1))
+            expected[~np.isnan(daily[0])] = 0
+            typed = (np.nan_to_num(daily) * days) @ spans / np.bincount(pairs)[pairs, None]  # A Code shares its name's.
+        variance = self.spread.variance(expected, parts, leads, spans)
+        variance += (_EVENT_SCATTER * ((expected - ordinary).clip(min=0) * parts) @ spans) ** 2
+        low, likely, high = typed + triples((expected * parts) @ spans, variance, self.are_whole)
+        return low, likely, high
+
+    def _ordinary(self, starts: Array) -> Array:
+        """What the coming periods would sell with no event."""
+        observed = self.observed
+        expected = np.nan_to_num(self.path.ahead(np.arange(1, len(starts) + 1))) * self.seasons.index(starts)
+        season = out_of_season(self.sales, observed, starts)
+        expected[observed.has_stopped] = (season.comeback * self.seasons.weekly[:, weekdays(starts)])[
+            observed.has_stopped
+        ]
+        expected[(season.years_off >= 2) | ~observed.open_on[:, weekdays(starts)]] = 0
+        if self.sales.step == "day":
+            expected[years_closed(self.sales, observed, self.events, starts) >= 2] = 0
+        return expected
 
     def table(self, starts: Array, ends: Array, labels: Sequence[str]) -> pd.DataFrame:
         """The same as rows of outlet, product, period, low, likely and high, rounded to a tenth or finer."""
@@ -68,33 +109,41 @@ class Model:
         figures = {name: np.rint(side * scale) / scale for name, side in zip(SIDES, (low, likely, high), strict=True)}
         return rows.assign(period=list(labels) * len(self.are_whole), **figures)
 
-    def years_closed(self, days: Array) -> Array:
-        """For each series and coming day, the years in a row that its outlet was closed on that date."""
-        years, is_unbroken = np.zeros((len(self.are_whole), len(days)), dtype=int), np.True_
-        months = days.astype("datetime64[M]")
-        for back in range(1, YEARS_USED["day"] + 1):
-            then = ((months - 12 * back * MONTH) + (days - months) - self.sales.first).astype(int)
-            is_known = (then >= 0) & (then < self.sales.length)
-            then = then.clip(0, self.sales.length - 1)
-            was_closed = self.observed.is_closed[:, then] & is_known
-            is_unbroken = is_unbroken & (np.isnan(self.observed.sold[:, then]) | ~is_known)
-            years += was_closed & is_unbroken
-        return years
 
-
-def fit(sales: Sales) -> Model:
-    observed = observe(sales)
-    sold = capped(observed.sold)
-    cleaned = winsorised(sold, _seasons(sold, sales).index(sales.starts), _MEDIAN_REACH[sales.step])
+def fit(sales: Sales, events: Events = NO_EVENTS) -> Model:
+    observed, reach = observe(sales), _MEDIAN_REACH[sales.step]
+    covers = events.covers(sales, edges(sales.first, sales.step, sales.length))
+    is_event = on_events(observed.sold, covers)
+    demand, doubt = _demand(sales, observed, covers, is_event)
+    sold = capped(np.where(is_event, np.nan, demand))
+    cleaned = winsorised(sold, _seasons(sold, sales).index(sales.starts), reach)
     seasons = _seasons(cleaned, sales)
     index = seasons.index(sales.starts)
     path = smooth(cleaned, index, SMOOTHERS[sales.step])
     are_whole = np.all(np.nan_to_num(observed.sold) % 1 == 0, axis=1)
-    spread = measure_spread(sold, index, seasons.fitted, path, sales.step, are_whole)
-    return Model(sales, observed, seasons, path, spread, are_whole)
+    spread = measure_spread(sold, np.where(is_event, np.nan, doubt), index, seasons.fitted, path, sales.step, are_whole)
+    usual = baseline(cleaned, index, 2 * reach) if covers else None
+    effects = {} if usual is None else learn(demand, usual, observed.is_closed, covers, sales.products)[0]
+    return Model(sales, observed, seasons, path, spread, are_whole, events, effects)
+
+
+def _demand(sales: Sales, observed: Observed, covers: Sequence[Cover], is_event: Array) -> tuple[Array, Array]:
+    """Sales with each sell-out made up to the demand that is expected behind it, and the variance of that guess."""
+    demand, doubt = observed.sold, np.zeros(observed.sold.shape)
+    if sales.sold_out is None or not (is_cut := sales.sold_out & (demand > 0)).any():
+        return demand, doubt
+    for turn in range(_SELL_OUT_ROUNDS):
+        ordinary = capped(np.where(is_event, np.nan, demand))
+        if turn % 2 == 0:
+            index = _seasons(ordinary, sales).index(sales.starts)
+        expected = baseline(ordinary, index, 3 * _MEDIAN_REACH[sales.step])
+        if covers:
+            expected *= learn(demand, expected, observed.is_closed, covers, sales.products)[1]
+        demand, doubt = beyond(observed.sold, is_cut, np.where(is_event, demand, ordinary), doubt, expected)
+    return demand, doubt
 
 
 def _seasons(sold: Array, sales: Sales) -> Seasons:
     days = weekdays(sales.starts)
     weekly = weekday_index(sold, days, sales.outlets) if sales.step == "day" else np.ones((len(sold), 7))
-    return Seasons(sales.step, weekly, yearly_index(sold, weekly[:, days], sales.starts, sales.step))
+    return Seasons(sales.step, weekly, *yearly_index(sold, weekly[:, days], sales))

@@ -60,6 +60,11 @@ class Sales:
         """The number of each series' outlet."""
         return pd.factorize(self.series["outlet"], use_na_sentinel=False)[0]
 
+    @property
+    def products(self) -> Array:
+        """The number of each series' product."""
+        return pd.factorize(self.series["product"], use_na_sentinel=False)[0]
+
     def named(self, which: Array) -> str:
         """'Milk at Ashby and Eggs at 7 outlets', for the series that a mask picks."""
         outlets = self.series[which].groupby("product", sort=False)["outlet"].agg(list)

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.case.table import Array
 from engine.history.arrays import group_sums, mean, moving_level, ratio, recency
-from engine.history.sales import DAYS_IN, Step
+from engine.history.sales import DAYS_IN, Sales, Step
 from engine.reading.history.dates import DAY
 
 ORDINARY_SCATTER = 0.25
@@ -19,6 +19,16 @@ _DOUBT = 1.5
 """Seven figures tell signal from noise poorly, so a difference must exceed its noise by this factor to count."""
 _HALF_LIFE_DAYS = 180
 _YEAR = 365.25
+_CROWD = 5
+"""It takes this many series of a year or more to show a common season."""
+_SIZE_POWER = 0.5
+"""In a shared pattern a series counts by this power of its size, so that a few large ones do not set it."""
+_FOLLOWING = 0.4
+"""How far series usually differ in the strength of the common season."""
+_ONE_YEAR = 0.6
+"""How much of a common pattern that was seen in only one year is taken to come again."""
+_COMMON, _OWN = 1.0, 1.0
+"""By what factor a pattern must exceed the years' disagreement: that of all series, and that of a few."""
 _PARTS_OF_YEAR: dict[Step, int] = {"day": 52, "week": 52, "month": 12}
 
 
@@ -73,45 +83,74 @@ def parts_of_year(starts: Array, step: Step) -> Array:
     return (days * _PARTS_OF_YEAR[step] / 366).astype(int)
 
 
-def yearly_index(sold: Array, weekly: Array, starts: Array, step: Step) -> Array:
-    """An index for each series and part of the year. It is flat for a series with under two years of history."""
-    parts, periods_in_year = _PARTS_OF_YEAR[step], round(_YEAR / DAYS_IN[step])
-    flat = np.ones((len(sold), parts))
-    age = np.sum(np.cumsum(~np.isnan(sold), axis=1) > 0, axis=1)
-    is_old = age >= 1.9 * periods_in_year
-    if not is_old.any():
-        return flat
-    slots = parts_of_year(starts, step)
-    index = flat
+def yearly_index(sold: Array, weekly: Array, sales: Sales) -> tuple[Array, Array]:
+    """An index for each series and part of the year, and the share of it that comes from the series' own sales.
+
+    It is the pattern of all series, as far as this one follows it, times what its outlet and its product repeat,
+    times what it repeats itself. A series with under two years of history has only what it borrows.
+    """
+    parts, periods_in_year = _PARTS_OF_YEAR[sales.step], round(_YEAR / DAYS_IN[sales.step])
+    index, own = np.ones((2, len(sold), parts))
+    age = np.sum(np.cumsum(~np.isnan(sold), axis=1) > 0, axis=1) / periods_in_year
+    if age.max() < 1:
+        return index, np.zeros(len(sold))
+    slots = parts_of_year(sales.starts, sales.step)
+    years = ((sales.starts[-1] - sales.starts).astype(int) / _YEAR).astype(int)
+    in_slot = [np.eye(parts)[slots[years == year]] for year in range(years.max() + 1)]
+    size = mean(sold, otherwise=0.0)
+    weights = ratio(size**_SIZE_POWER, size, 0.0) * (age >= 1)
+    is_old = age >= 1.9
+
+    def by_year(values: Array) -> Array:
+        values = np.where(np.isnan(sold), 0.0, np.nan_to_num(values))
+        return np.stack([values[:, years == year] @ own for year, own in enumerate(in_slot)], axis=-1)
+
+    def pooled(usual: Array, groups: Array) -> Array:
+        return ratio(*(group_sums(values * weights[:, None, None], groups) for values in (seen, usual))) - 1
+
+    seen = by_year(sold)
     for _ in range(3):
-        level = moving_level(sold, weekly * index[:, slots], periods_in_year // 2) * weekly
-        index = _repeating(sold, np.where(np.isnan(sold), np.nan, level), starts, slots, parts)
-    return np.where(is_old[:, None], index, flat)
+        usual = by_year(moving_level(sold, weekly * index[:, slots], periods_in_year // 2) * weekly)
+        index = np.ones(index.shape)
+        if np.count_nonzero(weights) >= _CROWD:
+            common = pooled(usual, np.zeros(len(sold), dtype=int))
+            pattern = _repeating(common, _COMMON) - 1 if is_old.any() else _ONE_YEAR * mean(common, otherwise=0.0)
+            index = _followed(pattern[0], seen, usual, age >= 1)
+        if is_old.any():
+            for groups, least in ((sales.outlets, _CROWD), (sales.products, 2)):
+                is_shared = (np.bincount(groups) >= least) & (np.bincount(groups, is_old) > 0)
+                shared = _repeating(pooled(usual * index[..., None], groups))
+                index *= np.where(is_shared[:, None], shared, 1.0)[groups]
+            own = np.where(is_old[:, None], _repeating(ratio(seen, usual * index[..., None]) - 1), 1.0)
+        index = (index * own / (index * own).mean(axis=1, keepdims=True)).clip(min=0.02)
+    return index, ratio(own.std(axis=1), index.std(axis=1), 0.0).clip(max=1)
 
 
-def _repeating(sold: Array, level: Array, starts: Array, slots: Array, parts: int) -> Array:
+def _followed(pattern: Array, seen: Array, usual: Array, has_year: Array) -> Array:
+    """The common pattern, stronger or weaker for each series as its own sales bear out."""
+    swing = pattern[:, None]
+    misses = seen - usual * (1 + swing)
+    dispersion = mean(ratio(misses**2, usual * (1 + swing)).reshape(len(seen), -1), otherwise=0.0)
+    evidence = np.sum(usual * swing**2 / (1 + swing), axis=(1, 2))
+    more = ratio(np.sum(misses * swing / (1 + swing), axis=(1, 2)), evidence + dispersion / _FOLLOWING**2, 0.0)
+    return (1 + (1 + (more * has_year)[:, None]) * pattern).clip(min=0.05)
+
+
+def _repeating(patterns: Array, doubt: float = _OWN) -> Array:
     """The mean of the years' patterns, as far as the years agree: first their broad shape, then their detail."""
-    years = ((starts[-1] - starts).astype(int) / _YEAR).astype(int)
-    in_slot = np.eye(parts)[slots]
-    patterns = np.stack(
-        [
-            ratio(np.nan_to_num(sold[:, at]) @ in_slot[at], np.nan_to_num(level[:, at]) @ in_slot[at]) - 1
-            for at in (years == year for year in range(years.max() + 1))
-        ],
-        axis=-1,
-    )
-    reach = max(parts // 17, 1)
+    reach = max(patterns.shape[1] // 17, 1)
     around = np.stack([np.roll(patterns, shift, axis=1) for shift in range(-reach, reach + 1)], axis=-1)
-    broad = np.where(np.isnan(patterns), np.nan, mean(around))
-    index = 1 + _agreed(broad) + _agreed(patterns - broad)
-    return (index / index.mean(axis=1, keepdims=True)).clip(min=0.02)
+    # A part of the year that events have always taken up goes by its neighbours.
+    broad = np.where(np.isnan(patterns) & np.isfinite(patterns).any(axis=-1, keepdims=True), np.nan, mean(around))
+    index = 1 + _agreed(broad, doubt) + _agreed(patterns - broad, doubt)
+    return (index / index.mean(axis=1, keepdims=True).clip(min=0.02)).clip(min=0.02)
 
 
-def _agreed(patterns: Array) -> Array:
+def _agreed(patterns: Array, doubt: float) -> Array:
     """The mean over years, the last axis, times the share of its variance that is not the years' disagreement."""
     years, average = np.isfinite(patterns).sum(axis=-1), mean(patterns, otherwise=0.0)
     scatter = np.nansum((patterns - average[..., None]) ** 2, axis=(1, 2))
     variance = ratio(scatter, (years - 1).clip(min=0).sum(axis=1), np.inf)
     noise = variance[:, None] / np.maximum(years, 1)
-    signal = (average**2 - noise).mean(axis=1, keepdims=True).clip(min=0)
+    signal = (average**2 - doubt * noise).mean(axis=1, keepdims=True).clip(min=0)
     return average * ratio(signal, signal + noise, 0.0)

@@ -12,7 +12,7 @@ from engine.history.smoothing import SMOOTHERS, Path
 
 Z = 1.645
 """The 95th percentile of the normal distribution."""
-_POWER = 1.5
+POWER = 1.5
 """The variance of sales grows as this power of their size: between counting noise, 1, and a fixed share, 2."""
 _BLOCK: dict[Step, int] = {"day": 14, "week": 4, "month": 3}
 _ORDINARY_DRIFT = 0.08
@@ -31,20 +31,27 @@ class Spread:
     drift: Array
     block: int
 
-    def variance(self, expected: Array, shares: Array) -> Array:
-        """The variance of each span's sales. `shares` has the part of each coming period that is in each span."""
-        lead = ratio(np.arange(len(shares)) @ shares, shares.sum(axis=0), 0.0)
-        growth = (2 * lead / (self.block - 1)) ** _DRIFT_GROWTH
-        noise = self.noise[:, None] * (expected**_POWER @ shares)
+    def variance(self, expected: Array, parts: Array, leads: Array, spans: Array) -> Array:
+        """The variance of each span's sales, from pieces of time. Each is a part of a period that lies `leads` ahead
+        and would sell `expected` as a whole. `spans` says which pieces are in each span.
+        """
+        shares = spans * parts[:, None]
+        growth = (2 * ratio(leads @ shares, shares.sum(axis=0), 0.0) / (self.block - 1)) ** _DRIFT_GROWTH
+        noise = self.noise[:, None] * (expected**POWER @ shares)
         return noise + self.drift[:, None] * growth * (expected @ shares) ** 2
 
 
-def measure_spread(sold: Array, index: Array, fitted: Array, path: Path, step: Step, are_whole: Array) -> Spread:
-    """`fitted` counts the seasonal figures behind each series' `index`. They were fitted to these same sales."""
+def measure_spread(
+    sold: Array, doubt: Array, index: Array, fitted: Array, path: Path, step: Step, are_whole: Array
+) -> Spread:
+    """`doubt` is the variance of a figure that was made up for a sell-out. `fitted` counts the seasonal figures behind
+    each series' `index`. They were fitted to these same sales.
+    """
     weights = recency(sold.shape[1], 1.5 * SMOOTHERS[step].memory)
     flattery = ((count(sold) + fitted) / np.maximum(count(sold) - fitted / 2, 1)).clip(1, 2)
     noise = _noise(sold, index, path, weights, flattery, are_whole)
-    return Spread(noise, _drift(sold, index, path, weights, noise, _BLOCK[step]), _BLOCK[step])
+    unseen = mean(ratio(doubt, (path.level * index) ** POWER), weights, 0.0)
+    return Spread(noise + unseen, _drift(sold, index, path, weights, noise, _BLOCK[step]), _BLOCK[step])
 
 
 def _noise(sold: Array, index: Array, path: Path, weights: Array, flattery: Array, are_whole: Array) -> Array:
@@ -52,8 +59,8 @@ def _noise(sold: Array, index: Array, path: Path, weights: Array, flattery: Arra
     size = np.nan_to_num(path.level[:, -1])
     least = np.where(are_whole, size / 10, 0.0)  # A forecast next to nothing would make one sale a huge error.
     expected = np.maximum(path.past(1), least[:, None]) * index
-    errors = ratio(sold - expected, expected ** (_POWER / 2))
-    ordinary = ratio((ORDINARY_SCATTER * size) ** 2 + np.where(are_whole, size, 0.0), size**_POWER, 0.0)
+    errors = ratio(sold - expected, expected ** (POWER / 2))
+    ordinary = ratio((ORDINARY_SCATTER * size) ** 2 + np.where(are_whole, size, 0.0), size**POWER, 0.0)
     return _with_prior(_mean_square(errors, weights) * flattery, count(errors), ordinary)
 
 
@@ -63,7 +70,7 @@ def _drift(sold: Array, index: Array, path: Path, weights: Array, noise: Array, 
     expected = level * moving_sum(seen, 0, block - 1)
     expected[:, max(sold.shape[1] - block + 1, 0) :] = np.nan
     errors = ratio(moving_sum(sold, 0, block - 1) - expected, expected)
-    from_noise = noise[:, None] * ratio(level**_POWER * moving_sum(seen**_POWER, 0, block - 1), expected**2)
+    from_noise = noise[:, None] * ratio(level**POWER * moving_sum(seen**POWER, 0, block - 1), expected**2)
     excess = (_mean_square(errors, weights) - mean(from_noise, weights)).clip(min=0)
     return _with_prior(excess, count(errors) / block, _ORDINARY_DRIFT**2)
 

@@ -30,6 +30,7 @@ SHEETS = {
     "Site details": "Site addresses, Shop details, Store details",
     "Closed": "Closures, Closed days, Closing days, Holidays",
     "Decisions": "Supplier decisions",
+    "Events": "Promotions, Special days",
     "Scenarios": "What if",
 }
 
@@ -166,6 +167,7 @@ ON_ONE_SHEET = {
     "Supplier details": {"Supplier": "Name"},
     "Site details": {"Site": f"Name, {_SITES}"},
     "Closed": {"Name": f"Who, Supplier, Vendor, Site, Location, {_SITES}", "Period": "When, Weekday, Closed on"},
+    "Events": {"Event": "Name, Promotion, Holiday", "Period": "When, Dates", "Uplift": "Lift"},
     "Decisions": {"Decision": "Action, Rule"},
     "Scenarios": {"Scenario": "Name, Scenario name", "Sheet": "Table", "Column": "Field", "Change": "Value"},
     SALES: {

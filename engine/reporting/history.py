@@ -38,9 +38,9 @@ def demand_workbook(rows: pd.DataFrame) -> bytes:
     return book.to_bytes()
 
 
-def demand_template(rows: pd.DataFrame) -> bytes:
+def demand_template(rows: pd.DataFrame, country: str = "") -> bytes:
     """The template, with its periods, products, outlets and demand filled in, and Uncertain demand on."""
-    return template(demand_sheets(rows), Settings(uncertain_demand="yes"))
+    return template(demand_sheets(rows), Settings(uncertain_demand="yes", country=country))
 
 
 def demand_sheets(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -176,6 +176,8 @@ def _setting_rule(setting: Setting) -> DataValidation:
 def _value_rule(column: Column) -> DataValidation:
     if column.kind is Kind.TEXT:
         return _choices(column.choices) if column.choices else DataValidation()
+    if column.field == "uplift":
+        return _between(-1, 10, False)
     rule = _between(0, 1 if column.kind is Kind.RATE else schema.NO_LIMIT, column.kind in (Kind.PERIODS, Kind.COUNT))
     if text := _text_allowed(column):
         rule.errorStyle = "warning"

@@ -130,6 +130,8 @@ def _still_valid(offers: pd.DataFrame, horizon: Horizon) -> pd.DataFrame:
 def _is_past(sheet: Sheet, rows: pd.DataFrame, horizon: Horizon) -> pd.Series:
     if sheet is schema.STOCK:
         return rows["arrives"].isna() | rows["arrives"].isin(horizon.gone)
+    if sheet is schema.EVENTS:  # The forecast learns from past ones, unless they have no dates.
+        return rows["period"].isin([] if horizon.case.calendar.starts else horizon.gone)
     if schema.PERIOD not in sheet.keys:
         return pd.Series(False, rows.index)
     is_gone, comes_again = rows["period"].isin(horizon.gone), rows["period"].isin(horizon.added)

@@ -26,6 +26,7 @@ def test_the_forecast_and_what_was_typed_over_it_become_demand(dashboard):
     typed = {("o", "fish", "2025-02-04", "2025-02-05"): {"likely": 0.0}}
     page = on_history(dashboard, {"sales history": read_sales(sales(Fish=[20] * 28)), TYPED: typed})
     assert "missed a day's sales by 0%" in page.text
+    assert page.workspace.case.tables["Events"][["period", "demand"]].to_numpy().tolist() == [["2025-02-04", 0]]
     page.click("Use as Demand")
     assert page.cost == approx(200, abs=1)
     page.click("Undo my 1 change")

@@ -269,5 +269,5 @@ def _by_row(problem: Problem) -> Problem:
 
 def name_and_units(workspace: Workspace) -> None:
     with st.container(horizontal=True):
-        for field in ("name", "company", "currency", "unit", "weight_unit"):
+        for field in ("name", "company", "currency", "unit", "weight_unit", "country"):
             st.text_input(SETTINGS[field].name, help=SETTINGS[field].help, **controls.setting(workspace, field))

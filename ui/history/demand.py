@@ -12,7 +12,9 @@ from engine.case import schema
 from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.schema import ALL
-from engine.history.demand import FIELDS, awaits_periods, with_demand
+from engine.case.settings import SETTINGS
+from engine.history.demand import FIELDS, awaits_periods, replaced_figures, with_demand
+from engine.history.events import events_of
 from engine.history.forecast import MOST_PERIODS, Forecast, from_model
 from engine.history.model import Model, fit
 from engine.history.sales import STEPS, Sales, Step, in_words, read_sales, series_name
@@ -20,10 +22,10 @@ from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading.history.dates import DAY
 from engine.reporting.history import demand_sheets, demand_template, demand_workbook
 from engine.wording import counted, some
-from ui import ROOT, charts, shell, widgets
+from ui import ROOT, charts, controls, shell, widgets
 from ui.binding import remembered
 from ui.history import intake, plots
-from ui.history.figures import TYPED, Figures, out_of_order
+from ui.history.figures import Figures, out_of_order
 from ui.samples import blank_case
 from ui.text import capitalised, plain
 from ui.workspace import Workspace
@@ -46,10 +48,11 @@ def kept_model(workspace: Workspace) -> Model | None:
     if sales is None:
         return None
     model: Model | None = workspace.scratch.get("sales model")
-    if model is None or model.sales is not sales:
+    events = events_of(workspace.case)
+    if model is None or model.sales is not sales or model.events != events:
         with st.spinner("Forecasting"):
-            model = workspace.scratch["sales model"] = fit(sales)
-        workspace.scratch["forecasts"] = {}
+            model = model.with_events(events) if model and model.sales is sales else fit(sales, events)
+        workspace.scratch.update({"sales model": model, "forecasts": {}})
     return model
 
 
@@ -65,8 +68,10 @@ def show(workspace: Workspace) -> None:
     if model is None:
         return
     forecast, case = _chosen(workspace, model)
+    figures = Figures(workspace, forecast, case)
+    if figures.settle():
+        st.rerun()
     intake.messages(forecast.problems)
-    figures = Figures(workspace, forecast)
     figures.editor(_picture(workspace, forecast, figures.rows))
     _actions(workspace, figures, case)
 
@@ -95,6 +100,10 @@ def _chosen(workspace: Workspace, model: Model) -> tuple[Forecast, Case | None]:
             by = st.selectbox("By", STEPS, format_func=str.title, width=130, **remembered(scratch, f"by {step}", step))
             ahead = remembered(scratch, f"{by}s ahead", _USUAL_PERIODS[by])
             periods = st.number_input(f"{by.title()}s ahead", 1, MOST_PERIODS[by], width=150, **ahead)
+        about = SETTINGS["country"].help
+        st.text_input(
+            "Country", placeholder="No holidays", help=about, width=180, **controls.setting(workspace, "country")
+        )
     if misfit:
         st.info(plain(f"{misfit} The forecast below is for a new case."))
     return _forecast(workspace, model, target, periods, by), target
@@ -102,7 +111,7 @@ def _chosen(workspace: Workspace, model: Model) -> tuple[Forecast, Case | None]:
 
 def _forecast(workspace: Workspace, model: Model, case: Case | None, periods: int, by: Step) -> Forecast:
     """The last few are remembered, each with its backtest."""
-    key = (periods, by, case and (*_spellings(case), case.calendar.days, awaits_periods(case)))
+    key = (periods, by, case and (*_spellings(case), case.calendar.days, awaits_periods(case), _events(case)))
     made: dict[Any, Forecast] = workspace.scratch["forecasts"]
     if key not in made:
         forecast = from_model(model, periods, by)
@@ -111,6 +120,11 @@ def _forecast(workspace: Workspace, model: Model, case: Case | None, periods: in
     for old in list(made)[:-_REMEMBERED]:
         del made[old]
     return made[key]
+
+
+def _events(case: Case) -> str:
+    """Those for periods without dates are not among the model's."""
+    return case.tables[schema.EVENTS.name].to_csv()
 
 
 def _spellings(case: Case) -> list[tuple[object, ...]]:
@@ -155,11 +169,17 @@ def _actions(workspace: Workspace, figures: Figures, case: Case | None) -> None:
         places = (f"{series_name(row['outlet'], row['product'])} in {row['period']}" for _, row in wrong.iterrows())
         widgets.problems([Problem("error", f"Low, likely and high are out of order for {some(places)}. Change one.")])
     is_used = case is not None and _has_demand(case, rows)
+    if case and not is_used:
+        widgets.problems(replaced_figures(case, rows))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         text = "Use as Demand" if case else "Start a case with this demand"
         use = st.button(text, type="primary", disabled=is_used or not wrong.empty)
         if case is None:
-            widgets.download("Template with this demand", partial(demand_template, rows), "freshplan-case.xlsx")
+            widgets.download(
+                "Template with this demand",
+                partial(demand_template, rows, workspace.case.settings.country),
+                "freshplan-case.xlsx",
+            )
         widgets.download("Demand sheet", partial(demand_workbook, rows), "demand.xlsx")
         figures.undo_button()
     if is_used:
@@ -179,10 +199,9 @@ def _use(workspace: Workspace, figures: Figures, case: Case | None) -> None:
     if case:
         workspace.replace_case(with_demand(case, figures.rows))
         st.rerun()
-    starter, typed = _starter_case(figures.rows), figures.kept()
-    workspace.open_case(starter)
+    starter = _starter_case(figures.rows).with_settings(country=figures.forecast.model.events.country)
+    workspace.open_case(figures.with_events(starter))
     workspace.keep(EXPORT.name, figures.forecast.model.sales)
-    workspace.keep(TYPED, typed)
     st.session_state["data"] = "Tables"
     st.switch_page(shell.PAGES["Data"])
 

@@ -19,6 +19,8 @@ def figure(value: float) -> str:
 
 def out_of_range(column: Column, values: Array) -> list[tuple[Array, str]]:
     """Each rule for this column's numbers: which values break it, and what is wanted instead."""
+    if column.field == "uplift":
+        return [((values < -1) | (values >= 10), "It is a share from -100% to under +1,000%: write 0.8 or 80%.")]
     rules = [(values < 0, "It cannot be negative.")]
     if column.kind is Kind.RATE:
         rules.append((values > 1, "It is a share from 0 to 1: write 95% as 0.95 or with the % sign."))

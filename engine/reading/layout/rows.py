@@ -18,7 +18,7 @@ from engine.reading.vocabulary import has_word, is_header_word, total_of
 _NOTE_MARK = re.compile(r"(?i)(notes?|sources?|comments?|remarks?|nb)\b ?[:-]|n\.b\.|[*†]|#\s|//|```")
 _TOTALS_VERIFIED = 200
 _ROWS_OF_A_NAME_VERIFIED = 20
-_WITHOUT_TOTALS = (schema.SCENARIOS, schema.DECISIONS, schema.CONTRACTS, schema.CLOSED)
+_WITHOUT_TOTALS = (schema.SCENARIOS, schema.DECISIONS, schema.CONTRACTS, schema.CLOSED, schema.EVENTS)
 _OF_QUANTITIES = (schema.DEMAND, schema.STOCK, schema.OPEN_ORDERS)
 _KEPT = "It is planned for like the others. Remove it if it is a total."
 _BEYOND_CHANCE = 8

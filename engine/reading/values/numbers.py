@@ -249,14 +249,16 @@ class NumberReader:
             self.log.add("error", message, cells.layout.place_of(marked[0]))
         elif marked:
             under = np.isin(cells.columns, [heading.column for heading in marked])[:, None]
-            self._scale_percentages(cells, column, numbers, under & ~is_percent & (numbers > 0))
+            self._scale_percentages(
+                cells, column, numbers, under & ~is_percent & (np.abs(numbers) > 0) & np.isfinite(numbers)
+            )
 
     def _scale_percentages(self, cells: FieldCells, column: Column, numbers: Array, bare: Array) -> None:
         """Under a % header 95 is 95%. Small figures may be shares already, so the choice made is reported."""
         is_score = column.default == 1
-        top = numbers[bare].max(initial=0)
+        top = np.abs(numbers[bare]).max(initial=0)
         are_shares = top <= 1 if is_score else top < _SMALLEST_PERCENTAGE
-        small = bare & (numbers <= 1 if is_score or top < 1 else numbers < _SMALLEST_PERCENTAGE)
+        small = bare & (abs(numbers) <= 1 if is_score or top < 1 else abs(numbers) < _SMALLEST_PERCENTAGE)
         if small.any():
             at, side = (int(index[0]) for index in np.nonzero(small))
             number = numbers[at, side]
