@@ -64,8 +64,8 @@ def solved(shown: Sales, goods: Array, is_uncertain: bool) -> Array:
     sheets = {
         "Periods": pd.DataFrame({"period": periods}),
         "Products": pd.DataFrame({"product": names}),
-        "Offers": pd.DataFrame([dict(supplier="S", price=0, lead_time=LEAD_TIME)]),
-        "Outlets": pd.DataFrame([dict(outlet="Shop", holding_cost=HOLDING, shortage_cost=LOST_SALE)]),
+        "Offers": pd.DataFrame([{"supplier": "S", "price": 0, "lead_time": LEAD_TIME}]),
+        "Outlets": pd.DataFrame([{"outlet": "Shop", "holding_cost": HOLDING, "shortage_cost": LOST_SALE}]),
         "Demand": rows.assign(outlet="Shop", demand_low=low, demand=likely, demand_high=high),
         "Stock": stock[stock["quantity"] > 0],
     }

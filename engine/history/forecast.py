@@ -215,7 +215,7 @@ def _seasons(model: Model, season: OffSeason, is_back: Array) -> Iterator[str]:
     if (years > 1).any():
         yield f"In past years {named(years > 1)} went out of season in these periods, so the forecast then is 0."
     if (years == 1).any():
-        yield f"A year ago, {named(years == 1)} was off sale in these periods. Add an event of -100% if it will be again."
+        yield f"A year ago, {named(years == 1)} was off sale in these periods. If it will be again, add an event."
 
 
 def _doubts(model: Model, by: Step, end: np.datetime64, is_back: Array) -> Iterator[str]:

@@ -27,8 +27,8 @@ _FOLLOWING = 0.4
 """How far series usually differ in the strength of the common season."""
 _ONE_YEAR = 0.6
 """How much of a common pattern that was seen in only one year is taken to come again."""
-_COMMON, _OWN = 1.0, 1.0
-"""By what factor a pattern must exceed the years' disagreement: that of all series, and that of a few."""
+_COMMON, _SHARED, _OWN = 1.0, 1.0, 1.0
+"""By what factor a pattern must exceed the years' disagreement: that of all series, of a few, and of one."""
 _PARTS_OF_YEAR: dict[Step, int] = {"day": 52, "week": 52, "month": 12}
 
 
@@ -119,9 +119,9 @@ def yearly_index(sold: Array, weekly: Array, sales: Sales) -> tuple[Array, Array
         if is_old.any():
             for groups, least in ((sales.outlets, _CROWD), (sales.products, 2)):
                 is_shared = (np.bincount(groups) >= least) & (np.bincount(groups, is_old) > 0)
-                shared = _repeating(pooled(usual * index[..., None], groups))
+                shared = _repeating(pooled(usual * index[..., None], groups), _SHARED)
                 index *= np.where(is_shared[:, None], shared, 1.0)[groups]
-            own = np.where(is_old[:, None], _repeating(ratio(seen, usual * index[..., None]) - 1), 1.0)
+            own = np.where(is_old[:, None], _repeating(ratio(seen, usual * index[..., None]) - 1, _OWN), 1.0)
         index = (index * own / (index * own).mean(axis=1, keepdims=True)).clip(min=0.02)
     return index, ratio(own.std(axis=1), index.std(axis=1), 0.0).clip(max=1)
 
@@ -136,7 +136,7 @@ def _followed(pattern: Array, seen: Array, usual: Array, has_year: Array) -> Arr
     return (1 + (1 + (more * has_year)[:, None]) * pattern).clip(min=0.05)
 
 
-def _repeating(patterns: Array, doubt: float = _OWN) -> Array:
+def _repeating(patterns: Array, doubt: float) -> Array:
     """The mean of the years' patterns, as far as the years agree: first their broad shape, then their detail."""
     reach = max(patterns.shape[1] // 17, 1)
     around = np.stack([np.roll(patterns, shift, axis=1) for shift in range(-reach, reach + 1)], axis=-1)

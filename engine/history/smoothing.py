@@ -25,7 +25,7 @@ class Smoothers:
 
 SMOOTHERS = {
     "day": Smoothers((3, 7, 14, 28, 90), (21, 60), 4, 60, 0.98),
-    "week": Smoothers((1, 2, 4, 8, 26), (6, 16), 2, 26, 0.95),
+    "week": Smoothers((2, 4, 8, 16, 52), (16,), 2, 26, 0.95),
     "month": Smoothers((0.7, 1.5, 3, 6, 12), (5, 12), 1, 24, 0.95),
 }
 _SHARPNESS = 0.15

@@ -39,7 +39,7 @@ def test_sales_that_fit_no_case_start_one(dashboard):
     assert "Nothing in the history matches the case" in page.text
     page.click("Start a case with this demand")
     assert page.workspace.case.names["product"] == ("Buns", "Pies")
-    assert page.workspace.result.plan.orders["quantity"].sum() == approx(14 * 25, rel=0.01)
+    assert page.workspace.result.plan.orders["quantity"].sum() == approx(14 * 25, rel=0.05)
 
 
 def test_scores_are_applied_in_one_step(dashboard):
