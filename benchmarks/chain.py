@@ -5,6 +5,8 @@ tuned for each product on other draws than those that are played.
 """
 
 import argparse
+import resource
+import time
 from datetime import date, timedelta
 
 import numpy as np
@@ -12,8 +14,10 @@ import pandas as pd
 
 import engine
 from engine.case.build import build_case
+from engine.case.rebuilding import rebuilt
 from engine.case.table import Array
 from engine.playback.replay import contest
+from engine.playback.rule import Buffers
 from engine.playback.season import Season, Triples
 from engine.playback.terms import Terms
 from engine.simulation.business import Business
@@ -112,7 +116,7 @@ class Chain:
 
     def season(self, days: int, uncertain: bool = True) -> Season:
         labels = [str(MONDAY + timedelta(day)) for day in range(days + HORIZON)]
-        settings = engine.Settings(method="cheapest", uncertain_demand="yes" if uncertain else "no")
+        settings = engine.Settings(method="cheapest", solver="highs", uncertain_demand="yes" if uncertain else "no")
         tables = self.tables | {
             "Periods": [{"period": label} for label in labels[:HORIZON]],
             "Demand": self.series.assign(demand=1),
@@ -154,13 +158,34 @@ def play(chain: Chain, days: int, uncertain: bool) -> dict[str, float]:
     return row
 
 
+def time_a_morning(chain: Chain) -> None:
+    """The default solver and gap, from the stock that a week of the rule leaves."""
+    season, buffers = chain.season(HORIZON + 1), np.full((len(chain.products), 1), 2.0)
+    business = Business(season.network, 1)
+    rule = season.by_rule(Buffers(buffers, buffers, 0 * buffers))
+    season.play(business, rule, chain.draw(HORIZON), HORIZON, engine.Control())
+    case = season.morning(business).with_settings(solver="cbc")
+    products = case.tables["Products"].dropna(subset="selling_price")
+    prices = products[["product"]].assign(shortage_cost=products["selling_price"])
+    case = rebuilt(case, {"Outlets": pd.concat([case.tables["Outlets"], prices], ignore_index=True)})
+    for setting in ("yes", "no"):
+        began = time.monotonic()
+        result = engine.solve(case.with_settings(uncertain_demand=setting))
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+        print(f"Uncertain demand {setting}: {time.monotonic() - began:.1f} s, gap {result.gap:.2%}, {memory:.1f} GB")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("seeds", nargs="*", type=int, default=range(101, 107))
     parser.add_argument("--terms", action="store_true", help="with fees, breaks, closed days and several suppliers")
     parser.add_argument("--days", type=int, default=28)
     parser.add_argument("--off", action="store_true", help="plan with Uncertain demand off")
+    parser.add_argument("--time", type=int, nargs=2, metavar=("PRODUCTS", "SHOPS"), help="only time one morning's plan")
     options = parser.parse_args()
+    if options.time:
+        time_a_morning(Chain(options.seeds[0], options.terms, *options.time))
+        return
     rows = pd.DataFrame(
         {seed: play(Chain(seed, options.terms), options.days, not options.off) for seed in options.seeds}
     ).T
