@@ -42,6 +42,7 @@ SWITCHES: dict[str, Switch] = {
     "relax-and-fix": _strategy(relax_and_fix=False),
     "pack-counts": _replacing("search.state.pack_counts", lambda _: Rows.none()),
     "truck-rounding": _replacing("cuts.truck_rounding.TruckRounding.violated", lambda *_: Rows.none()),
+    "drop-and-add": _replacing("search.objective_search.drop_and_add", lambda *_: None),
     "jumps": _replacing("heuristics.fix_and_optimise.Sweeps.jump_is_due", lambda *_: False),
     "fix-and-optimise": _replacing("heuristics.fix_and_optimise.FixAndOptimise.sweep", lambda *_: None),
     "joint-branching": _replacing("bounds.full_relaxation.FullRelaxation.branch", lambda *_: None),
