@@ -47,7 +47,7 @@ def add_solve_settings(parser: argparse.ArgumentParser) -> None:
         help="Cost aspiration and tolerance, then performance aspiration and tolerance. "
         "Any may be 'auto', and performance may be a percentage, such as 97%%.",
     )
-    add_settings(parser, ("caution", *SEARCH_FLAGS))
+    add_settings(parser, ("uncertain_demand", "caution", *SEARCH_FLAGS))
 
 
 class Percentage(float):

@@ -85,6 +85,21 @@ def _positions(formulation: Formulation, columns: Array, group: str) -> Array:
     return np.where(columns, np.cumsum(columns) - 1, MISSING)[formulation.columns[group]]
 
 
+def _goes_up_from(formulation: Formulation) -> Array:
+    """Up is the safe way. But under uncertain demand, a size that is small beside the deviation goes to the nearest."""
+    network, parts = formulation.network, np.zeros(len(formulation.program))
+    if network.uncertain:
+        spread = np.sqrt(network.over_all_sites(network.nodes["deviation"] ** 2).mean(axis=1))
+        lots, crates = formulation.tables["lots"], formulation.tables["crates"]
+        shelves = len(np.unique(network.outlets["site"])) ** 0.5
+        for group, ratio in (
+            ("lots", spread[lots["product"]] / lots["order_multiple"]),
+            ("crates", spread[crates["product"]] / shelves / network.lanes.lookup("multiple", crates)),
+        ):
+            parts[formulation.columns[group]] = 0.45 * np.minimum(ratio, 1)
+    return parts
+
+
 def _fractional(values: Array) -> Array:
     return np.abs(values - np.round(values)) > NEGLIGIBLE
 
@@ -113,8 +128,8 @@ class Sourcing:
     crates: Array
     crate_period: Array
     terms: Rows
-    goes_up_from: float
-    """The part of a lot or a crate from which it is rounded up. That is any, unless sales may be lost instead."""
+    goes_up_from: Array
+    """By column, the part of a lot or a crate from which it is rounded up."""
 
     @classmethod
     def among(cls, formulation: Formulation, columns: Array, rows: Rows) -> Self:
@@ -141,7 +156,7 @@ class Sourcing:
             lot_period=in_lots["period"],
             crates=np.flatnonzero(formulation.mask("crates")[columns]),
             crate_period=formulation.periods[formulation.mask("crates") & columns],
-            goes_up_from=0.45 if network.uncertain else 0.0,
+            goes_up_from=_goes_up_from(formulation)[columns],
             terms=rows.take(np.bincount(rows.row[np.isin(rows.column, others)], minlength=len(rows)) == 0),
         )
 
@@ -198,7 +213,7 @@ class Sourcing:
         rows = np.flatnonzero(_fractional(values[self.crates]))
         columns = self.crates[rows[np.isin(self.crate_period[rows], np.unique(self.crate_period[rows])[:1])]]
         below, part = np.divmod(values[columns], 1)
-        ups = part >= self.goes_up_from
+        ups = part >= self.goes_up_from[columns]
         return [Choice(columns[at], below[at], ups[at], stays=True) for at in np.argsort(-part, kind="stable")]
 
     def _lots(self, values: Array) -> list[Choice]:
@@ -208,7 +223,7 @@ class Sourcing:
         counts, orders = values[self.lots[rows]], self.lot_order[rows]
         below, part = np.divmod(counts, 1)
         fits = self.terms.headroom(values)[orders] >= (1 - part) * values[orders] / counts - NEGLIGIBLE
-        fits &= part >= self.goes_up_from
+        fits &= part >= self.goes_up_from[self.lots[rows]]
         order = np.lexsort((np.where(fits, -part, part), fits, self.lot_period[rows]))
         return [Choice(self.lots[rows[at]], below[at], fits[at], stays=True) for at in order]
 

@@ -22,6 +22,7 @@ ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
 """A choice that adds more than this share of a slot's cost gets a second look: for a first plan, and for a second."""
 REPAIR_TURNS = 3  # How often a product is placed again to mend a shared row.
 DROP_TRIES = 3  # After so many tries to bring a drop up to its minimum order value, it is closed.
+WORTH_PLACING_AGAIN = 0.005  # The share of the cost by which rounding may add to the shared targets that are missed.
 RESCUE_NODES = 200  # For a product whose dives all come to a dead end.
 
 
@@ -120,6 +121,13 @@ def place_all(problem: BlockProblem, relaxed: Array, way: Way) -> Array | None:
         if placed is None:
             return None
         values[block] = placed
+    # A target that products share breaks no row when it is missed, so no mending would notice.
+    shared = formulation.cost.weights * (formulation.mask(Role.CURVE) & (formulation.owners == MISSING))
+    for product in products_with_decisions(formulation) if shared.any() else ():
+        values = formulation.tidy(values)
+        if dot(shared, values - relaxed) > WORTH_PLACING_AGAIN * formulation.cost(values):
+            block, placed = place(problem, product, values, way, None)
+            values[block] = values[block] if placed is None else placed
     return mend(problem, values, way, aggregated)
 
 

@@ -182,9 +182,10 @@ class ObjectiveSearch:
         is_wide = state.distance(target) > WIDE_GAP and target != goals.best() and not target.demand_tolerance
         if plan and is_wide and shared_switches(state.formulation).any():
             with state.step("dropping and adding delivery days", target):
-                drop_and_add(
-                    BlockProblem(state, target, expected_slope(state, target, plan)), state.formulation.values(plan)
-                )
+                problem = BlockProblem(state, target, expected_slope(state, target, plan))
+                placed = drop_and_add(problem, state.formulation.values(plan))
+            if placed is not None and not self.is_done(state):
+                self._fill(state, placed)
 
     def _fill(self, state: SearchState, values: Array) -> None:
         plan, formulation = state.incumbent(self.target), state.formulation
