@@ -5,7 +5,7 @@ a lost sale 1. A window's score is the cost of its weeks 3 to 8. Windows end eve
 end of the history, and every other one is kept for tuning. Each starts with the mean of the eight weeks before it,
 in stock and in each of two open orders.
 
-With --solve, the orders come from `solve`. Otherwise a quick stand-in orders for the week of arrival alone.
+With --solve, the orders come from `solve` and `orders`. Otherwise a quick stand-in orders for the week of arrival alone.
 """
 
 import argparse
@@ -70,10 +70,11 @@ def solved(shown: Sales, goods: Array, is_uncertain: bool) -> Array:
         "Stock": stock[stock["quantity"] > 0],
     }
     settings = Settings(method="cheapest", uncertain_demand="yes" if is_uncertain else "no")
-    plan = engine.solve(build_case(sheets, settings)).plan
-    assert plan
-    due = plan.orders[plan.orders["period"] == periods[LEAD_TIME]].groupby("product")["quantity"].sum()
-    return np.ceil(due.reindex(names, fill_value=0).to_numpy() - 1e-6)
+    case = build_case(sheets, settings)
+    plan = engine.solve(case).plan
+    assert plan, "Every sale may be lost, so there is always a plan."
+    due = engine.purchase_orders(case, plan).due().lines.groupby("product")["quantity"].sum()
+    return np.ceil(due.reindex(names, fill_value=0).to_numpy(float) - 1e-6)
 
 
 def cost(sales: Sales, first: int, ordering: Ordering) -> float:

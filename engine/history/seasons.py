@@ -27,7 +27,7 @@ _FOLLOWING = 0.4
 """How far series usually differ in the strength of the common season."""
 _ONE_YEAR = 0.6
 """How much of a common pattern that was seen in only one year is taken to come again."""
-_COMMON, _SHARED, _OWN = 1.0, 1.0, 1.0
+_COMMON, _SHARED, _OWN = 1.0, 1.5, 2.0
 """By what factor a pattern must exceed the years' disagreement: that of all series, of a few, and of one."""
 _PARTS_OF_YEAR: dict[Step, int] = {"day": 52, "week": 52, "month": 12}
 

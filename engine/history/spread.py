@@ -8,17 +8,19 @@ from engine.case.table import Array
 from engine.history.arrays import count, mean, moving_sum, quantile, ratio, recency
 from engine.history.sales import Step
 from engine.history.seasons import ORDINARY_SCATTER
-from engine.history.smoothing import SMOOTHERS, Path
+from engine.history.smoothing import Path
 
 Z = 1.645
 """The 95th percentile of the normal distribution."""
-POWER = 1.5
+POWER = 1.25
 """The variance of sales grows as this power of their size: between counting noise, 1, and a fixed share, 2."""
 _BLOCK: dict[Step, int] = {"day": 14, "week": 4, "month": 3}
 _ORDINARY_DRIFT = 0.08
 _DRIFT_GROWTH = 0.7
 """Drift grows as this power of the lead. A random walk has 1, but sales tend to come back."""
 _PRIOR_PERIODS = 3
+_MEMORY: dict[Step, int] = {"day": 30, "week": 39, "month": 36}
+"""The half-life of past errors."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def measure_spread(
     """`doubt` is the variance of a figure that was made up for a sell-out. `fitted` counts the seasonal figures behind
     each series' `index`. They were fitted to these same sales.
     """
-    weights = recency(sold.shape[1], 1.5 * SMOOTHERS[step].memory)
+    weights = recency(sold.shape[1], _MEMORY[step])
     flattery = ((count(sold) + fitted) / np.maximum(count(sold) - fitted / 2, 1)).clip(1, 2)
     noise = _noise(sold, index, path, weights, flattery, are_whole)
     unseen = mean(ratio(doubt, (path.level * index) ** POWER), weights, 0.0)
