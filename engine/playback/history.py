@@ -10,6 +10,7 @@ from engine.case.case import Case
 from engine.case.network.supply import OFFER
 from engine.case.problem_log import ProblemLog
 from engine.case.table import MISSING, Array, Table
+from engine.history.arrays import group_sums
 from engine.history.demand import in_names_of
 from engine.history.sales import DAYS_IN, Sales, Step
 from engine.problems import FreshplanError, Problem
@@ -30,6 +31,8 @@ def fitted_to(case: Case, sales: Sales) -> Sales:
     series, keys = pd.MultiIndex.from_frame(rows[["outlet", "product"]]).factorize()
     sold = np.zeros((len(keys), sales.length))
     np.add.at(sold, series, sales.sold[rows["period"].astype(int)])  # Sales under a name and under its Code add up.
+    if sales.sold_out is not None:
+        sales = replace(sales, sold_out=group_sums(sales.sold_out[rows["period"].astype(int)], series) > 0)
     warnings = [Problem("warning", note.replace("Demand is left as it is", "is left out")) for note in notes]
     named = pd.DataFrame(list(keys), columns=["outlet", "product"])
     sales = _in_periods_of(case, replace(sales, series=named, sold=sold, warnings=(*sales.warnings, *warnings)))
@@ -47,7 +50,8 @@ def _in_periods_of(case: Case, sales: Sales) -> Sales:
     if sales.step == "day" and days == DAYS_IN["week"]:
         whole = sales.between(sales.length % 7, sales.length) if sales.length >= days else sales.between(0, 0)
         weeks = whole.sold.reshape(len(whole.sold), whole.length // 7, 7)
-        return replace(whole, step="week", sold=np.nansum(weeks, axis=2))
+        sold_out = None if whole.sold_out is None else whole.sold_out.reshape(weeks.shape).any(axis=2)
+        return replace(whole, step="week", sold=np.nansum(weeks, axis=2), sold_out=sold_out)
     if abs(np.log(days / DAYS_IN[sales.step])) > 0.1:
         raise FreshplanError(
             f"The history is by {sales.step}, and the case's periods last {counted(round(days), 'day')}. "

@@ -12,6 +12,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.settings import Settings
 from engine.case.table import Array
+from engine.history.events import events_of
 from engine.history.model import fit
 from engine.history.sales import Sales, Step, edges, read_sales
 from engine.playback.history import LEAST_HISTORY, fitted_to, own_orders
@@ -153,8 +154,10 @@ def _season(case: Case, sales: Sales, first: int) -> Season:
     ahead = horizon + week  # The rule must see as far as the delivery after a weekly one.
     days = edges(sales.starts[first], sales.step, sales.length - first + ahead)
 
+    events = events_of(case)
+
     def forecast(today: int) -> Triples:
-        return fit(sales.between(0, first + today)).over(days[today:][:ahead], days[today + 1 :][:ahead])
+        return fit(sales.between(0, first + today), events).over(days[today:][:ahead], days[today + 1 :][:ahead])
 
     if case.settings.gap == Settings().gap:
         case = case.with_settings(gap=_GAP)

@@ -16,7 +16,15 @@ from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS
 from engine.problems import CaseError, FreshplanError, Place, Problem
 
-_OF_THE_MOMENT = (schema.PERIODS, schema.DEMAND, schema.STOCK, schema.OPEN_ORDERS, schema.BOOKINGS, schema.SCENARIOS)
+_OF_THE_MOMENT = (
+    schema.PERIODS,
+    schema.DEMAND,
+    schema.STOCK,
+    schema.OPEN_ORDERS,
+    schema.BOOKINGS,
+    schema.EVENTS,
+    schema.SCENARIOS,
+)
 _LINKS = (schema.OFFERS, schema.PROCESSING, *schema.LANE_SHEETS)
 """The sheets in which no row means no way through."""
 _VALIDITY = [schema.VALID_FROM.field, schema.VALID_TO.field]

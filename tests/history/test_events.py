@@ -198,3 +198,12 @@ def test_a_new_and_a_slow_product_borrow_the_years_season():
     for name in ("New", "Slow"):
         figures = planned(found.demand, name)
         assert figures[1:3].mean() > 2 * figures[-2:].mean()
+
+
+def test_a_replay_knows_of_the_cases_events_and_of_sell_outs():
+    sold = np.full(28, 20)
+    sold[[26, 5]] = 60, 0
+    past = history(sold_out=np.array([sold == 0] * 2), Fish=sold, Unknown=sold)
+    told, untold = week_from(28, dict(event="Fair", period=day(26), uplift=2)), week_from(28)
+    rates = [engine.replay(case, past, 2).policies["fill_rate"][0] for case in (told, untold)]
+    assert rates == approx([1, 0.5], abs=0.02)
