@@ -22,10 +22,23 @@ from engine.wording import counted, number, percent
 _MOST_LINES = 30
 
 
+def add_columns(parser: argparse.ArgumentParser) -> None:
+    about = "say which column of the export is which, as in Product=Description. Outlet= reads none as Outlet"
+    parser.add_argument("--column", action="append", default=[], type=_choice, metavar="NAME=HEADER", help=about)
+
+
+def _choice(text: str) -> tuple[str, str | None]:
+    name, sign, header = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError("write it like Product=Description")
+    return name.strip(), header.strip() or None
+
+
 def add_forecast(parser: argparse.ArgumentParser) -> None:
     """Forecast low, likely and high demand from a sales export."""
     parser.set_defaults(run=_forecast, no_answer={"by": None, "demand": [], "series": [], "backtest": None})
     parser.add_argument("sales", nargs="+", type=Path, metavar="SALES", help="Date, Product, Quantity and maybe Outlet")
+    add_columns(parser)
     parser.add_argument("--periods", type=int, metavar="N", help="how many days, weeks or months to forecast")
     parser.add_argument("--by", type=str.lower, choices=STEPS, help="the length of a period [that of the history]")
     parser.add_argument("--country", default="", help="take its public holidays as events, such as GB or DE-BY")
@@ -46,7 +59,8 @@ def _forecast(options: argparse.Namespace) -> int:
     if case and options.country:
         case = case.with_settings(country=options.country)
     country = case.settings.country if case else options.country
-    found = forecast(options.sales, 1 if options.periods is None else options.periods, options.by, country=country)
+    periods = 1 if options.periods is None else options.periods
+    found = forecast(options.sales, periods, options.by, country=country, columns=dict(options.column))
     content: Callable[[], bytes] = partial(demand_workbook, found.demand)
     if options.template:
         content = partial(demand_template, found.demand, country)
@@ -95,6 +109,7 @@ def add_score(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_score, no_answer={"scores": []})
     columns = "Supplier, Due, Received and maybe Product, Quantity and Rejected"
     parser.add_argument("deliveries", nargs="+", type=Path, metavar="DELIVERIES", help=columns)
+    add_columns(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--out", type=Path, metavar="SCORES.xlsx", help="write the sheets On-time and Acceptance")
     parser.add_argument("--into", nargs="+", type=Path, metavar="CASE", help="write this case with its Offers scored")
@@ -104,7 +119,7 @@ def _score(options: argparse.Namespace) -> int:
     if options.into and not options.out:
         raise FreshplanError("--into writes a workbook. Name it with --out.")
     check_output(options.out, [*options.deliveries, *(options.into or [])])
-    scores = score(options.deliveries)
+    scores = score(options.deliveries, columns=dict(options.column))
     content = partial(scores_workbook, scores)
     unmatched: tuple[Problem, ...] = ()
     if options.into:

@@ -23,7 +23,8 @@ from engine.history.recurring import OffSeason, out_of_season, years_closed
 from engine.history.sales import DAYS_IN, STEPS, Sales, Step, edges, in_words, read_sales, weekdays
 from engine.problems import FreshplanError, Place, Problem, Severity
 from engine.reading.history.dates import DAY
-from engine.reading.history.tables import Export
+from engine.reading.history.headings import Columns
+from engine.reading.history.tables import Export, Reading
 from engine.wording import counted, listed, some
 
 MOST_PERIODS: dict[Step, int] = {"day": 366, "week": 106, "month": 36}
@@ -105,15 +106,18 @@ class Forecast:
         return with_demand(case, fitted.demand, (*replaced_figures(case, fitted.demand), *fitted.notes))
 
 
-def forecast(sales: Export | Sales, periods: int, by: Step | None = None, *, country: str = "") -> Forecast:
+def forecast(
+    sales: Export | Sales, periods: int, by: Step | None = None, *, country: str = "", columns: Columns | None = None
+) -> Forecast:
     """Forecast from a sales export. `by` is 'day', 'week' or 'month', and by default that of the history.
 
-    The public holidays of a `country`, such as 'GB' or 'DE-BY', count as events.
+    The public holidays of a `country`, such as 'GB' or 'DE-BY', count as events. `columns` says which header holds a
+    column, as in {"Product": "Description"}.
     """
     if by is not None and by not in STEPS:
         raise FreshplanError(f"A forecast is by day, week or month, and not by {by!r}.")
     events = Events(country=Settings(country=country).country)
-    history = sales if isinstance(sales, Sales) else read_sales(sales)
+    history = sales if isinstance(sales, Sales) else read_sales(sales, Reading(columns))
     return from_model(fit(history, events), periods, by or history.step)
 
 

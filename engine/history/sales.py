@@ -9,11 +9,12 @@ import pandas as pd
 
 from engine.case.limits import MAX_NAMES
 from engine.case.problem_log import ProblemLog
+from engine.case.spelling import identity
 from engine.case.table import Array
-from engine.problems import Place, Problem
+from engine.problems import FreshplanError, Place, Problem
 from engine.reading.history.dates import DAY, MONTH
 from engine.reading.history.exports import sales_rows
-from engine.reading.history.tables import Export
+from engine.reading.history.tables import Export, Reading
 from engine.wording import counted, some
 
 Step = Literal["day", "week", "month"]
@@ -100,13 +101,13 @@ def weekdays(days: Array) -> Array:
     return (days.astype("datetime64[D]") - np.datetime64("2024-01-01")).astype(int) % 7
 
 
-def read_sales(source: Export) -> Sales:
+def read_sales(source: Export, reading: Reading | None = None) -> Sales:
     """Read a sales export, or the Sales history sheet of a case. Raises CaseError if it cannot be used.
 
     Its rows are added up. The spacing of their dates tells days from weeks and months.
     """
-    log = ProblemLog()
-    rows = sales_rows(source, log)
+    reading = reading or Reading()
+    rows, log = sales_rows(source, reading), reading.log
     days = rows["date"].to_numpy().astype("datetime64[D]")
     distinct = np.unique(days)
     step, first = _spacing(distinct)
@@ -127,6 +128,50 @@ def read_sales(source: Export) -> Sales:
         sold_out.flat[cells[rows["sold_out"].eq(True).to_numpy()[is_kept]]] = True
     start = edges(first, step, skipped)[-1].item()
     return Sales(series.where(series.notna(), None), step, start, sold, log.problems, sold_out)
+
+
+def added_sales(saved: Sales, new: Sales) -> Sales:
+    """One history of both. Where both have a series and a period, `new` counts. Raises FreshplanError or CaseError.
+
+    A period is unknown at an outlet for which neither has it.
+    """
+    step, log = saved.step, ProblemLog()
+    if new.step != step and new.length > 1:
+        raise FreshplanError(f"The saved history is by {step} and this export by {new.step}, so it cannot be added.")
+    if saved.series["outlet"].isna().all() != new.series["outlet"].isna().all():
+        raise FreshplanError("Only one of the saved history and this export names outlets, so it cannot be added.")
+    own = new.first.astype("datetime64[M]").astype("datetime64[D]") if step == "month" else new.first
+    if step == "week" and weekdays(np.array([own]))[0] != weekdays(saved.starts)[0]:
+        raise FreshplanError(
+            "The saved history's weeks start on another day than this export's, so it cannot be added."
+        )
+    first = min(saved.first, own)
+    starts = [round((day - first).astype(int) / DAYS_IN[step]) for day in (saved.first, own)]
+    length = max(starts[0] + saved.length, starts[1] + new.length)
+    both = pd.concat([saved.series, new.series], ignore_index=True)
+    for field in both:
+        spelt: dict[str, str] = {}
+        names = [spelt.setdefault(identity(name), name) if isinstance(name, str) else None for name in both[field]]
+        both[field] = pd.Series(names, dtype=object)
+    numbers = both.groupby(list(both), sort=False, dropna=False).ngroup().to_numpy()
+    series = both.drop_duplicates(ignore_index=True)
+    outlets = pd.factorize(series["outlet"], use_na_sentinel=False)[0]
+    skipped = _periods_skipped(len(series), length, step, log)
+    sold = np.full((len(series), length - skipped), np.nan)
+    sold_out, known = np.zeros(sold.shape, dtype=bool), np.zeros(sold.shape, dtype=bool)
+    for part, rows, start in zip((saved, new), np.split(numbers, [len(saved.series)]), starts, strict=True):
+        cut, span = max(skipped - start, 0), slice(max(start - skipped, 0), max(start + part.length - skipped, 0))
+        sold[rows, span], known[rows, span] = part.sold[:, cut:], True
+        sold_out[rows, span] = False if part.sold_out is None else part.sold_out[:, cut:]
+        is_unsold = np.isin(outlets, outlets[rows])[:, None] & ~known[:, span]
+        sold[:, span][is_unsold] = 0
+    if (shared := saved.length + new.length - length) < 0:
+        message = f"No export covers the {counted(-shared, step)} between this one and the saved history."
+        log.add("warning", f"{message} Those sales count as unknown.", Place())
+    elif shared:
+        log.add("info", f"The saved history had {counted(shared, step)} of this export. Those count once.", Place())
+    flags = None if saved.sold_out is None and new.sold_out is None else sold_out
+    return Sales(series, step, edges(first, step, skipped)[-1].item(), sold, (*log.problems, *new.warnings), flags)
 
 
 def _check_rhythm(gaps: Array, step: Step, log: ProblemLog) -> None:

@@ -9,16 +9,17 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.problem_log import ProblemLog
+from engine.case.limits import MAX_NAMES
 from engine.case.rebuilding import rebuilt
 from engine.case.schema import ALL
 from engine.case.table import Array
 from engine.history.demand import matched
 from engine.history.spread import Z
-from engine.problems import FreshplanError, Place, Problem
+from engine.problems import CaseError, FreshplanError, Place, Problem
 from engine.reading.history.exports import delivery_rows
-from engine.reading.history.tables import Export
-from engine.wording import some
+from engine.reading.history.headings import Columns
+from engine.reading.history.tables import Export, Reading, joined
+from engine.wording import counted, some
 
 ENOUGH_DELIVERIES = 10
 TRIPLES = tuple((f"{name}_low", name, f"{name}_high") for name in ("on_time", "acceptance"))
@@ -27,6 +28,7 @@ _UNSEEN_DELIVERIES, _UNSEEN_REJECTS = 0.5, 0.25
 """The low end of acceptance allows for half a delivery more, a quarter of which is rejected."""
 _LEAST_UNITS = 100
 """A delivery counts as at least this many units, so that a clean one in tonnes scores as it would in kilos."""
+_FEW = f"There are under {ENOUGH_DELIVERIES} deliveries"
 _UNKNOWN = (math.nan, math.nan, math.nan)
 
 Triple = tuple[float, float, float]
@@ -38,6 +40,8 @@ class Scores:
 
     table: pd.DataFrame
     problems: tuple[Problem, ...]
+    rows: pd.DataFrame | None = None
+    """The deliveries behind the scores, for a later export to add to."""
 
     def apply(self, case: Case) -> Case:
         """The case with these scores in Offers. Its `warnings` say what did not match. No offer is added or removed."""
@@ -63,35 +67,69 @@ class Scores:
         return scores, tuple(Problem("warning", note, Place(sheet=schema.OFFERS.name)) for note in notes if note)
 
 
-def score(deliveries: Export) -> Scores:
-    """Score suppliers from a delivery export, or the Delivery history sheet of a case. Raises CaseError."""
-    log = ProblemLog()
-    rows = delivery_rows(deliveries, log)
+def score(deliveries: Export, *, columns: Columns | None = None) -> Scores:
+    """Score suppliers from a delivery export, or the Delivery history sheet of a case. Raises CaseError.
+
+    `columns` says which header holds a column, as in {"Due": "Promised"}.
+    """
+    return read_scores(deliveries, Reading(columns))
+
+
+def read_scores(source: Export, reading: Reading) -> Scores:
+    rows = delivery_rows(source, reading)
+    return _scores(rows, reading.log.problems)
+
+
+def added_scores(saved: Scores, new: Scores) -> Scores:
+    """The scores of both histories. Where both have a supplier's product due on a day, `new` counts."""
+    if saved.rows is None or new.rows is None:
+        raise FreshplanError("The saved scores do not hold their deliveries, so this export cannot be added.")
+    rows = joined([saved.rows, new.rows])
+    keys = rows.groupby(["supplier", "product", "due"], dropna=False, observed=True).ngroup().to_numpy()
+    is_repeated = np.isin(keys, keys[len(saved.rows) :]) & (np.arange(len(rows)) < len(saved.rows))
+    notes = [problem for problem in new.problems if not problem.message.startswith(_FEW)]
+    if is_repeated.any():
+        message = f"The saved history had {counted(int(is_repeated.sum()), 'row')} of this export. Those count once."
+        notes.append(Problem("info", message))
+    return _scores(rows[~is_repeated].reset_index(drop=True), tuple(notes))
+
+
+def _scores(rows: pd.DataFrame, problems: tuple[Problem, ...]) -> Scores:
+    pairs = rows.groupby(["supplier", "product"], sort=False, dropna=False, observed=True).ngroup().to_numpy()
+    if not len(pairs) or pairs.max() >= MAX_NAMES:
+        message = (
+            f"There are {pairs.max() + 1:,} pairs of supplier and product, and the limit is {MAX_NAMES:,}. "
+            "Export it in parts."
+            if len(pairs)
+            else "No delivery has been received yet. Fill in Received for those that have."
+        )
+        raise CaseError((Problem("error", message), *problems))
+    figures, products = rows[["on_time", "quantity", "rejected"]].to_numpy(), rows["product"].to_numpy()
+    suppliers, names = pd.factorize(rows["supplier"])
     records = []
-    for supplier, own in rows.groupby("supplier", sort=False, observed=True):
-        records.append(_record(supplier, None, own))
-        products = own.groupby("product", sort=False, observed=True)
-        records += [
-            _record(supplier, name, one) for name, one in products if one["on_time"].count() >= ENOUGH_DELIVERIES
-        ]
-    if not records:
-        log.add("error", "No delivery has been received yet. Fill in Received for those that have.", Place())
-        log.raise_if_failed()
+    for supplier, own in zip(names, _alike(suppliers), strict=True):
+        records.append(_record(supplier, None, figures[own]))
+        for one in (own[at] for at in _alike(pairs[own])) if len(own) >= ENOUGH_DELIVERIES else ():
+            if isinstance(products[one[0]], str) and np.isfinite(figures[one, 0]).sum() >= ENOUGH_DELIVERIES:
+                records.append(_record(supplier, products[one[0]], figures[one]))
     if few := [record["supplier"] for record in records if record["deliveries"] < ENOUGH_DELIVERIES]:
-        message = f"There are under {ENOUGH_DELIVERIES} deliveries from {some(few)}, so the range is wide."
-        log.add("warning", message, Place())
+        warning = Problem("warning", f"{_FEW} from {some(few)}, so the range is wide.")
+        problems = tuple(sorted((*problems, warning), key=lambda problem: problem.severity == "info"))
     table = pd.DataFrame(records).astype({"product": object})
-    return Scores(table.assign(product=table["product"].where(table["product"].notna(), None)), log.problems)
+    return Scores(table.assign(product=table["product"].where(table["product"].notna(), None)), problems, rows)
 
 
-def _record(supplier: Any, product: Any, rows: pd.DataFrame) -> dict[str, Any]:
-    timed, inspected = rows["on_time"].dropna(), rows.dropna(subset="rejected")
-    figures = (
-        *on_time(int(timed.sum()), len(timed)),
-        *acceptance(inspected["quantity"].to_numpy(), inspected["rejected"].to_numpy()),
-    )
+def _alike(codes: Array) -> list[Array]:
+    """The positions that have each code."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+
+
+def _record(supplier: Any, product: Any, figures: Array) -> dict[str, Any]:
+    timed, inspected = figures[~np.isnan(figures[:, 0]), 0], figures[~np.isnan(figures[:, 2])]
+    triples = (*on_time(int(timed.sum()), len(timed)), *acceptance(inspected[:, 1], inspected[:, 2]))
     counts = {"deliveries": len(timed), "late": int((timed == 0).sum()), "inspected": len(inspected)}
-    return {"supplier": supplier, "product": product} | counts | dict(zip(FIELDS, np.round(figures, 4), strict=True))
+    return {"supplier": supplier, "product": product} | counts | dict(zip(FIELDS, np.round(triples, 4), strict=True))
 
 
 def on_time(punctual: int, deliveries: int) -> Triple:

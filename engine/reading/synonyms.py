@@ -126,6 +126,37 @@ NO = "No, N, False, F, Nein, Nee, Falsch, Non, Faux, Falso"
 IN_STOCK = "In stock, Is in stock, Available, Availability, Auf Lager, Verfügbar, En stock, Disponible"
 SOLD_OUT = "Sold out, Is sold out, Out of stock, Stockout, OOS, Ran out, Ausverkauft, Rupture, Épuisé, Agotado"
 
+DUE_OR_RECEIVED = "Delivery date, Arrival, Arrival date, Lieferdatum, Date de livraison"
+_DUE = (
+    "Arrives, Due, Due date, ETA, Required by, Required date, Need by, Expected date, Expected arrival, "
+    "Expected delivery date, Scheduled date, Promised date, Liefertermin, Date prévue"
+)
+DUE = f"{_DUE}, {DUE_OR_RECEIVED}"
+OUTSTANDING = (
+    "Pending, Pending qty, Pending quantity, Open qty, Open quantity, Outstanding, Outstanding qty, "
+    "Outstanding quantity, Qty outstanding, Remaining qty, Remaining quantity, Qty to receive, Quantity to receive, "
+    "Still to be delivered, Offene Menge, Restmenge, Reste à livrer, Reliquat"
+)
+RECEIVED_UNITS = (
+    "Quantity received, Qty received, Received quantity, Received qty, Quantity delivered, Qty delivered, "
+    "Delivered quantity, Delivered qty, Liefermenge, Gelieferte Menge, Quantité reçue, Qté reçue, Quantité livrée"
+)
+COUNTED = "Counted, Counted quantity, Counted qty, Qty counted, Physical count, Gezählt, Zählmenge, Quantité comptée"
+DESCRIPTIONS = (
+    "Item description, Product description, Material description, Article description, Artikelbezeichnung, "
+    "Artikeltext, Materialkurztext, Kurztext, Bezeichnung, Désignation, Libellé, Libellé article, Libellé produit, "
+    "Description, Beschreibung"
+)
+BARCODES = "Code, PLU, Barcode, EAN, GTIN, UPC, Artikelnummer, Artikel-Nr, Art-Nr, Code article, Code produit"
+GROUPS = "Category, Product group, Item group, Department, Warengruppe, Kategorie, Famille, Catégorie, Rayon"
+BUYERS = "Customer, Client, Kunde"
+_PRODUCTS = (
+    "Material, Produit, Nom du produit, Nom de l'article, Produkt, Produktname, Artikel, Artikelname, Producto, "
+    f"{DESCRIPTIONS}, {BARCODES.removeprefix('Code, ')}"
+)
+_SUPPLIERS = "Lieferant, Lieferantenname, Kreditor, Fournisseur, Proveedor, Receive from"
+_QUANTITIES = "Quantité, Qté, Menge, Anzahl, Stück, Stückzahl, Cantidad, Quantità, Aantal"
+
 _SITES = "Outlet, Store, Shop, Distribution centre, DC, Centre, Warehouse, Depot"
 ON_ONE_SHEET = {
     "Products": {"Product": "Name", "Code": "PLU, Barcode"},
@@ -149,8 +180,8 @@ ON_ONE_SHEET = {
     },
     "Outlets": {"Storage capacity": "Capacity", "Holding cost": "HR"},
     "Demand": {"Demand": "Quantity, Qty, Units, Sales, Volume, Requirement"},
-    "Stock": {"Site": _SITES, "Quantity": "Stock, On hand, Stock on hand"},
-    "Open orders": {"Period": "Arrives, Arrival, Arrival date, Delivery date, Due, Due date, ETA"},
+    "Stock": {"Site": _SITES, "Quantity": f"Stock, On hand, Stock on hand, {COUNTED}"},
+    "Open orders": {"Period": DUE, "Quantity": OUTSTANDING},
     "Contracts": {"Maximum spend": "Budget"},
     "Vehicles": {
         "Processing point": "From, Origin",
@@ -171,41 +202,59 @@ ON_ONE_SHEET = {
     "Decisions": {"Decision": "Action, Rule"},
     "Scenarios": {"Scenario": "Name, Scenario name", "Sheet": "Table", "Column": "Field", "Change": "Value"},
     SALES: {
-        "Date": "Day, Sale date, Sales date, Date of sale, Date sold, Sold on, Transaction date, Invoice date, "
-        "Billing date, Posting date, Document date, Business date, Trading date, Trading day, Order date, "
-        "Receipt date, Date time, Date and time, Timestamp, Created at, Period, Week, Week starting, Week beginning, "
-        "Week commencing, Week ending, Month, Datum, Fecha, Data",
-        "Product": "Material, Item description, Product description, Line item name, Produit, Produkt, "
-        "Artikel, Producto, Code, PLU",
-        "Outlet": "Branch, Location, Site, Magasin, Filiale, Tienda",
-        "Quantity": "Qty, Units, Units sold, Quantity sold, Qty sold, Sold, Sold quantity, Sales quantity, Sales qty, "
-        "Sales units, Unit sales, Items sold, Net quantity, Pieces, Pcs, Sales, Volume, Demand, Quantité, Menge, "
-        "Cantidad",
+        "Date": "Business date, Trading date, Trading day, Day, Sale date, Sales date, Date of sale, Date sold, "
+        "Sold on, Transaction date, Invoice date, Billing date, Posting date, Document date, Order date, "
+        "Receipt date, Date time, Date and time, Timestamp, Created at, Datum, Verkaufsdatum, Belegdatum, Bondatum, "
+        "Rechnungsdatum, Fakturadatum, Buchungsdatum, Tag, Date de vente, Jour, Fecha, Data, Period, Week, "
+        "Week starting, Week beginning, Week commencing, Week ending, Month",
+        "Product": f"Line item name, Menu item, {_PRODUCTS}, Code, Name, {GROUPS}",
+        "Variant": "Variant name, Variant title, Product variant, Product variant title, Variation, Variation name, "
+        "Item variation, Price point, Price point name, Size, Portion, Variante, Größe, Taille, Déclinaison",
+        "Outlet": "Branch, Location, Site, POS location, Point of sale, Restaurant, Venue, Magasin, Boutique, "
+        f"Point de vente, Établissement, Filiale, Standort, Laden, Markt, Verkaufsstelle, Tienda, Plant, Werk, "
+        f"{BUYERS}",
+        "Quantity": "Net quantity, Net qty, Net items sold, Units sold, Quantity sold, Qty sold, Sold, Sold quantity, "
+        "Sales quantity, Sales qty, Sales units, Unit sales, Items sold, Line item quantity, Item quantity, Item qty, "
+        "Product quantity, Billed quantity, Invoiced quantity, Qty invoiced, Pieces, Pcs, Demand, Quantité vendue, "
+        f"Qté vendue, Verkaufsmenge, Fakturierte Menge, Absatz, {_QUANTITIES}, Volume, Count, Sales",
         "In stock": IN_STOCK,
         "Sold out": SOLD_OUT,
     },
     DELIVERIES: {
-        "Product": "Material, Item description, Product description",
+        "Supplier": _SUPPLIERS,
+        "Product": _PRODUCTS,
         "Due": "Due date, Date due, Due on, Promised, Promised date, Date promised, Expected, Expected date, "
         "Expected delivery, Expected delivery date, Requested date, Required date, Requested delivery date, "
-        "Planned date, Planned delivery date, Scheduled, Scheduled date, Confirmed date, Need by, ETA",
+        f"Planned date, Planned delivery date, Scheduled, Confirmed date, {_DUE}, "
+        "Deadline, Wunschtermin, Soll-Termin, Date de livraison prévue",
         "Received": "Received date, Date received, Received on, Receipt date, Goods receipt date, GR date, GRN date, "
-        "Delivered, Delivered on, Date delivered, Delivery date, Actual date, Actual delivery, Actual delivery date, "
-        "Arrived, Arrival, Arrival date",
-        "Ordered": "Order date, Date ordered, Ordered on, PO date, Placed, Placed on",
-        "Quantity": "Qty, Units, Quantity received, Qty received, Received quantity, Received qty, "
-        "Quantity delivered, Qty delivered, Delivered quantity, Delivered qty",
+        "Delivered, Delivered on, Date delivered, Actual date, Actual delivery, Actual delivery date, Arrived, "
+        "Effective date, Date of transfer, Wareneingang, Wareneingangsdatum, WE-Datum, Eingangsdatum, Geliefert am, "
+        f"Ist-Termin, Date de réception, Reçu le, Livré le, {DUE_OR_RECEIVED}, Posting date, Buchungsdatum",
+        "Ordered": "Order date, Date ordered, Ordered on, PO date, Placed, Placed on, Bestelldatum, Date de commande",
+        "Quantity": f"{RECEIVED_UNITS}, {_QUANTITIES}",
         "Rejected": "Rejects, Quantity rejected, Qty rejected, Rejected quantity, Rejected qty, Units rejected, "
-        "Refused, Returned, Defective, Damaged",
+        "Refused, Returned, Defective, Damaged, Ausschuss, Reklamiert, Abgelehnt, Refusé, Quantité refusée, "
+        "Qté refusée",
     },
     ORDERS: {
-        "Product": "Material, Item description, Product description",
+        "Supplier": _SUPPLIERS,
+        "Product": _PRODUCTS,
         "Processing point": "Deliver to, Ship to",
-        "Period": "Delivery date, Delivery period, Delivery, Deliver on, Arrives, Arrives in period, Arrival, "
-        "Arrival date, Due, Due date",
-        "Quantity": "Qty, Units, Order quantity, Order qty, Quantity ordered, Qty ordered, Ordered quantity, Ordered",
+        "Period": f"{DUE}, Delivery period, Delivery, Deliver on, Arrives in period",
+        "Quantity": "Order quantity, Order qty, Quantity ordered, Qty ordered, Ordered quantity, Ordered, "
+        f"Bestellmenge, {_QUANTITIES}",
     },
 }
+
+PREFERRED = {
+    "Stock": COUNTED,
+    "Open orders": f"{DUE}, {OUTSTANDING}",
+    SALES: "Net quantity, Net qty, Net items sold",
+    DELIVERIES: RECEIVED_UNITS,
+    ORDERS: DUE,
+}
+"""Headers that say more than a column's own name does. Beside Due date, a plain Date is that of the order."""
 
 SIDES = {
     "": "Likely, Most likely, Mode, Mid, Expected",
@@ -244,6 +293,15 @@ QUANTITY_WORDS = "Sold, Ordered, Required, Needed, Menge, Anzahl, Quantité, Qt�
 NO_QUANTITY_WORDS = (
     "Price, Cost, Value, Amount, Revenue, Turnover, Margin, Weight, Per, Count, Average, Stock, Hand, Returned, "
     "ID, Code, No, Number, Size, Rank"
+)
+MONEY_WORDS = (
+    "Price, Cost, Value, Amount, Revenue, Turnover, Takings, Margin, Profit, Total, Subtotal, Tax, VAT, Gross, Net, "
+    "Discount, Tip, Paid, Umsatz, Preis, Einzelpreis, Betrag, Wert, Summe, Brutto, Netto, MwSt, Rabatt, Prix, Montant, "
+    "CA, TTC, HT, TVA, Remise"
+)
+RECEIPT_WORDS = (
+    "Receipt, Transaction, Order, Invoice, Ticket, Check, Bill, Basket, Time, Hour, Bon, Bonnummer, Beleg, "
+    "Belegnummer, Uhrzeit, Zeit, Heure, Commande, Facture"
 )
 TIME_WORDS = "Date, Day, Week, Wk, Month, Quarter, Period, Time, Timestamp, Datum, Fecha, Data, Semaine, Woche, KW"
 DUE_WORDS = "Delivery, Due, Required, Requested, Ship, Shipped, Delivered, Sales, Sold"

@@ -121,7 +121,7 @@ def test_a_file_that_cannot_be_used_is_refused(source, words):
         read_sales(source)
 
 
-@pytest.mark.parametrize("header", ["Created at,Lineitem name,Lineitem quantity", "Till date,Menu item,Till qty"])
+@pytest.mark.parametrize("header", ["Created at,Lineitem name,Basket quantity", "Till date,Menu item,Till qty"])
 def test_a_quantity_named_among_other_words_is_no_product(header):
     source = csv(f"{header},Lineitem price", "2026-01-13,Milk,3,1.2", "2026-01-14,Milk,2,1.2")
     assert table(source) == ("2026-01-13", {"Milk": [3, 2]})

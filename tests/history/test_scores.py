@@ -74,7 +74,7 @@ def test_a_very_late_delivery_counts_and_dates_that_read_both_ways_are_reported(
     ("line", "cell", "words", "counts"),
     [
         ("S,2026-03-02,2026-02-20,100,0,2026-02-27", "C7", "before the order", [5, 6]),
-        ("S,2026-03-02,2025-03-02,100,0,", "C7", "Mend", [5, 6]),
+        ("S,2026-03-02,2025-03-02,100,0,", "C7", "count as on time", [6, 6]),
         ("S,2026-03-02,2027-03-02,100,0,", "C7", "Mend", [5, 6]),
         ("S,2026-03-02,soon,100,0,", "C7", "not a date", [5, 6]),
         ("S,,2026-03-02,100,0,", "B7", "empty", [5, 6]),

@@ -4,8 +4,10 @@ import codecs
 import csv
 import io
 import re
+from array import array
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from contextlib import suppress
+from itertools import chain, islice, tee
 
 from engine.reading.cells import Allowance, Broken, Refusal, Tab, Value, as_text, error_cell, text_or_none
 from engine.reading.vocabulary import is_header_word
@@ -34,6 +36,7 @@ _MARKS = {
 }
 _WESTERN_WORD = re.compile(r"(?:[ -~\s\xa0€°²µ·×±–—‘’“”…®™]|[£¥³](?![a-z])|[À-ÖØ-öø-ÿœŒšŠžŽ]{1,2}(?![À-ÿ]))*")
 NOT_A_SPREADSHEET = "This is not a spreadsheet that can be read. Use xlsx, xlsm, xlsb, xls, ods, CSV or TSV."
+_PIECE = 500_000
 _DELIMITERS = "\t;|,"
 _ERRORS = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
 _MARKUP = re.compile(r"(?i)\s*(<(\?xml|!doctype|html|table)|%PDF|{\\rtf)")
@@ -93,10 +96,12 @@ def read_delimited(file: str, name: str, text: str, allowance: Allowance) -> Tab
     tab = Tab(file, name, delimiter=delimiter)
     # Empty lines and fields take time too, so a few of each are allowed per row and cell, and no more.
     allowance.check(name, text.count(delimiter) // 8, max(text.count("\n"), text.count("\r")) // 3)
-    widths, values, filled = {}, _Values(), 0
+    _check_size(name, text, delimiter, allowance)
+    widths, values, filled = array("i", [0]), _Values(), 0
     for number, fields in enumerate(_records(text, delimiter), 1):
+        widths.append(len(fields))
         if cells := {at: value for at, field in enumerate(fields, 1) if (value := values[field]) is not None}:
-            tab.rows[number], widths[number] = cells, len(fields)
+            tab.rows[number] = cells
             filled += len(cells)
             if filled > allowance.cells:
                 break
@@ -107,19 +112,44 @@ def read_delimited(file: str, name: str, text: str, allowance: Allowance) -> Tab
     return tab
 
 
+def _check_size(name: str, text: str, delimiter: str, allowance: Allowance) -> None:
+    """Counting takes far less time and memory than reading, so a text that may be too large is counted first."""
+    lines = max(text.count("\n"), text.count("\r")) + 1
+    if lines > allowance.limits.rows or text.count(delimiter) + lines > allowance.cells:
+        rows = cells = 0
+        with suppress(csv.Error):
+            for fields in csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True):
+                filled = len(fields) - fields.count("")
+                rows, cells = rows + (filled > 0), cells + filled
+                if rows > allowance.limits.rows or cells > allowance.cells:
+                    break
+        allowance.check(name, cells, rows)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """A piece at a time, since StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
+
+
 class _Values(dict[str, Value | None]):
-    """The value of each distinct field, worked out once."""
+    """The value of each distinct field, worked out once. Receipt numbers never come again, so it forgets at times."""
 
     def __missing__(self, field: str) -> Value | None:
-        text = text_or_none(field[2:-1] if re.fullmatch('="[^"]*"', field) else field)
+        if len(self) > _PIECE:
+            self.clear()
+        text = text_or_none(field[2:-1] if field[:1] == "=" and re.fullmatch('="[^"]*"', field) else field)
         self[field] = error_cell(text) if text and _ERRORS.fullmatch(text) else text
         return self[field]
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
     """A NUL is put after the last line: if it ends up inside a field, a quotation mark was left open."""
-    lines = io.StringIO(text, newline="").readlines()
-    reader = csv.reader(chain(lines, ["\0"]), delimiter=delimiter, skipinitialspace=True)
+    lines, again = tee(chain(_lines(text), ["\0"]))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for fields in reader:
@@ -127,7 +157,8 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
                 return
             if fields and fields[-1].endswith("\0"):
                 break
-            if reader.line_num > line and _swallows_rows(fields, lines[line - 1 : reader.line_num], delimiter):
+            own = list(islice(again, reader.line_num - line + 1))
+            if len(own) > 1 and _swallows_rows(fields, own, delimiter):
                 break
             yield fields
             line = reader.line_num + 1
@@ -165,7 +196,7 @@ def _is_lone_header(field: str) -> bool:
     return is_header_word(field) and field.strip(" ") == field.strip(f"{_DELIMITERS} ")
 
 
-def _mark_spills(tab: Tab, widths: dict[int, int]) -> None:
+def _mark_spills(tab: Tab, widths: Sequence[int]) -> None:
     """An unquoted 2,500 pushes the rest of its row along by one column. Such a row must not be read."""
     wide = [row for row in islice(tab.rows, 20) if len(tab.rows[row]) > 1]
     if not wide:
@@ -173,8 +204,8 @@ def _mark_spills(tab: Tab, widths: dict[int, int]) -> None:
     header = max(wide, key=lambda row: sum(is_header_word(as_text(value)) for value in tab.rows[row].values()))
     has_second_row = 1 not in tab.rows.get(header + 1, {1: ""})
     width = max(widths[header], widths[header + 1]) if has_second_row else widths[header]
-    longer = [row for row, size in widths.items() if row > header and size > width]
-    is_padded = len(longer) == sum(row > header for row in widths)
+    longer = [row for row in tab.rows if row > header and widths[row] > width]
+    is_padded = len(longer) == sum(row > header for row in tab.rows)
     for row in longer:
         cells, first = tab.rows[row], min(tab.rows[row])
         has_figures = any(re.fullmatch(r"[\d.]+\W*", as_text(value)) for value in cells.values())

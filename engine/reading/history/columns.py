@@ -1,5 +1,6 @@
 """Read a long column of cells as names or quantities, working each distinct cell out once."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,12 +14,16 @@ from engine.case.table import Array
 from engine.problems import Place
 from engine.reading import synonyms
 from engine.reading.cells import Broken, Value, as_text
+from engine.reading.layout.marks import answer
 from engine.reading.layout.table import Layout
-from engine.reading.values.figures import Evidence, figures, is_dash
-from engine.reading.values.numbers import Fault, amounts
+from engine.reading.values.figures import COMMA, POINT, Convention, Evidence, is_dash
+from engine.reading.values.numbers import LARGE_QUANTITY, Fault, amounts, either_way
 from engine.reading.values.units import has_currency
 from engine.reading.vocabulary import is_among
 from engine.wording import some
+
+_TRAILING_MINUS = re.compile(r"^([\d.,]*\d) ?-$")
+_ROWS_SEARCHED = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,14 +87,6 @@ def read_names(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool =
     return pd.Categorical(read, list(names.values()))[cells.codes]
 
 
-def answer(value: Value | None) -> float:
-    """1 for yes or a figure above 0, 0 for no or any other figure, and otherwise NaN."""
-    text = "" if value is None else as_text(value)
-    if ways := figures(text):
-        return float(ways[0][0].value() > 0)
-    return 1.0 if is_among(text, synonyms.YES) else 0.0 if is_among(text, synonyms.NO) else np.nan
-
-
 def read_answers(cells: Cells, log: ProblemLog, outcome: str) -> Array:
     """The `answer` of each cell, where a column may also answer in its own words, such as 'Sold out'."""
     stocked = float(cells.name == "In stock")
@@ -102,36 +99,61 @@ def read_answers(cells: Cells, log: ProblemLog, outcome: str) -> Array:
 
 
 def read_quantities(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool = False) -> Array:
-    """NaN for a cell that is empty or holds no quantity."""
-    evidence = Evidence()
-    evidence.add(cells.layout.tab, cells.distinct)
-    convention = evidence.convention(cells.layout.tab)
-    numbers = np.full(len(cells.distinct), np.nan)
+    """NaN for a cell that is empty or holds no quantity. A dash is 0, and a minus may follow its figure."""
+    values = [_TRAILING_MINUS.sub(r"-\1", value) if isinstance(value, str) else value for value in cells.distinct]
+    convention = _convention(cells.layout, values)
+    numbers, otherwise = np.full((2, len(values)), np.nan)
     faults: dict[int, str] = {}
     doubts: dict[int, str] = {}
     units: dict[str, int] = {}
-    for at, value in enumerate(cells.distinct):
+    for at, value in enumerate(values):
         if value is None:
             if not may_be_empty:
                 faults[at] = f"{cells.name} is empty. Type a number."
             continue
         try:
-            (amount,) = amounts(value, cells.name, convention)
+            is_none = isinstance(value, str) and not value[-1].isdigit() and is_dash(value)
+            (amount,) = amounts(0.0 if is_none else value, cells.name, convention, any_unit=True)
         except Fault as fault:
             faults[at] = str(fault).replace(", or leave the cell empty", "")
             continue
         if amount.is_percent or has_currency(amount.unit) or not abs(amount.number) < MAX_VALUE:
             faults[at] = f"{cells.name} is {quoted(as_text(value))}, which is not a number of units. Type one."
             continue
-        numbers[at] = amount.number
+        numbers[at], otherwise[at] = amount.number, amount.otherwise
         if amount.doubt:
             doubts[at] = amount.doubt
         if amount.unit:
             units[amount.unit] = at
     cells.report(log, faults, outcome)
+    if not convention.is_shown and not np.isnan(otherwise).all():
+        doubts = _settle_marks(cells, numbers, otherwise, convention)
     if doubts:
         log.add("warning", doubts[min(doubts)], cells.first_place(min(doubts)))
     if len(units) > 1:
         message = f"{cells.name} is given in {some(units)}. Nothing is converted: keep each product to one unit."
         log.add("warning", message, cells.first_place(max(units.values())))
     return numbers[cells.codes]
+
+
+def _convention(layout: Layout, values: Sequence[Value | None]) -> Convention:
+    """The decimal mark that these values show, or else the one that the other columns do."""
+    own, beside, tab = Evidence(), Evidence(), layout.tab
+    own.add(tab, values)
+    beside.add(tab, (value for row in layout.body[:_ROWS_SEARCHED] for value in tab.rows[row].values()))
+    first, second = own.convention(tab), beside.convention(tab)
+    return second if second.is_shown and first.mark == POINT and not first.is_shown else first
+
+
+def _settle_marks(cells: Cells, numbers: Array, otherwise: Array, convention: Convention) -> dict[int, str]:
+    """Choose between 1.25 and 1250 for figures such as 1,250, where no figure shows the mark. Returns any doubt."""
+    unclear, delimiter = ~np.isnan(otherwise), cells.layout.tab.delimiter
+    at, clear = int(unclear.argmax()), np.abs(numbers[~unclear & (np.abs(numbers) > 0)])
+    readings = (numbers[at], otherwise[at])
+    are_thousands = abs(numbers[at]) > abs(otherwise[at])
+    are_large = bool(len(clear) and np.median(clear) >= LARGE_QUANTITY and (clear % 1 == 0).all())
+    if are_large or delimiter == ";":
+        is_wrong = unclear & ((np.abs(numbers) > np.abs(otherwise)) != are_large)
+        numbers[is_wrong] = otherwise[is_wrong]
+    is_sure = are_large if are_thousands else not are_large and (convention.mark == COMMA or delimiter == COMMA)
+    return {} if is_sure else {at: either_way(cells.distinct[at], readings, numbers[at])}

@@ -15,7 +15,7 @@ from engine.reading.cells import Broken, Value, as_text
 from engine.reading.history.columns import Cells
 
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
-_TIME_OF_DAY = re.compile(r"(?i)[ ,t]+\d\d?:\d\d.*")
+_TIME_OF_DAY = re.compile(r"(?i)(?:[ ,t]+| (?:at|à|um|-) )\d\d?[:h]\d\d.*")
 _IN_FIGURES = re.compile(r"(\d\d?)[/. -]+(\d\d?)[/. -]+\d{2,4}")
 _SERIALS = (20_000, 80_000)
 """Excel's count of days for 1954 and 2119: what a date shows once its cell has lost its format."""
@@ -28,7 +28,7 @@ _FEW = 0.01
 
 def read_days(columns: Sequence[Cells], log: ProblemLog, outcome: str, may_be_empty: bool = False) -> list[Array]:
     """The days of each column, NaT where there is none. Day first or month first is settled once for them all."""
-    texts = [[_date_text(value) for value in cells.distinct] for cells in columns]
+    texts = [[date_text(value) for value in cells.distinct] for cells in columns]
     reading = read_dates(list(dict.fromkeys(text for column in texts for text in column if text)))
     found = []
     for cells, column in zip(columns, texts, strict=True):
@@ -74,7 +74,7 @@ def _unswapped(cells: Cells, dates: list[date | None], log: ProblemLog) -> list[
     return [swapped.get(at, day) for at, day in enumerate(dates)]
 
 
-def _date_text(value: Value | None) -> str:
+def date_text(value: Value | None) -> str:
     if value is None or isinstance(value, Broken):
         return ""
     if isinstance(value, datetime):
@@ -96,7 +96,7 @@ def _date_fault(name: str, value: Value | None, day: date | None) -> str:
 
 def _warn_of_order(cells: Cells, days: Array, log: ProblemLog) -> None:
     dates = pd.DatetimeIndex(days)
-    is_in_figures = np.array([bool(_IN_FIGURES.fullmatch(_date_text(value))) for value in cells.distinct])[cells.codes]
+    is_in_figures = np.array([bool(_IN_FIGURES.fullmatch(date_text(value))) for value in cells.distinct])[cells.codes]
     if (is_doubtful := is_in_figures & (dates.day != dates.month) & dates.notna()).any():
         record = int(is_doubtful.argmax())
         day = dates[record]

@@ -16,7 +16,7 @@ from engine.case.spelling import did_you_mean, identity, is_all, quoted
 from engine.case.table import Array
 from engine.reading import synonyms
 from engine.reading.history.columns import Cells, read_names, read_quantities
-from engine.reading.history.tables import Table, find_tables
+from engine.reading.history.tables import STATUS, Reading, Table, find_tables
 from engine.reading.sources import Source
 
 PLANNED = Column("Planned quantity", Kind.QUANTITY, "units", "A plan's own figure, before it was rounded.", 119.4)
@@ -25,7 +25,7 @@ SHEET = Sheet(
     "What to buy. Period is the period of arrival, and rows add up.",
     schema.OFFERS.keys,
     (schema.SUPPLIER,),
-    (Column("Quantity", Kind.QUANTITY, "units", "The units ordered.", 120, required=True), PLANNED),
+    (Column("Quantity", Kind.QUANTITY, "units", "The units ordered.", 120, required=True), PLANNED, STATUS),
 )
 _REFUSED = "No order is priced until this is mended."
 
@@ -44,8 +44,12 @@ def order_rows(source: Source, case: Case, log: ProblemLog, *, may_be_outside: b
     """
     tables = [
         {field: _StrictCells(**vars(cells)) for field, cells in table.items()}
-        for table in find_tables(source, SHEET, log)
+        for table in find_tables(source, SHEET, Reading(log=log))
     ]
+    first, *others = (table["quantity"].layout.tab for table in tables)
+    for tab in others:
+        message = f"This sheet and {quoted(first.name)} are read together. Remove it if it repeats those rows."
+        log.add("warning", message, tab.place(), "read together")
     frames = [_rows(table, case, log, may_be_outside) for table in tables]
     log.raise_if_failed()
     rows = pd.concat(frames, ignore_index=True).explode("period", ignore_index=True)

@@ -25,6 +25,7 @@ from engine.reading.layout.headers import (
     report_unused,
     settle_headings,
 )
+from engine.reading.layout.holdings import outstanding
 from engine.reading.layout.rows import is_summing_column, trim_body
 from engine.reading.layout.table import Heading, Layout, NameIndex
 from engine.reading.values.figures import DASHES, is_figure
@@ -208,6 +209,7 @@ def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, 
     """Raises Refusal if the table lacks a column that it cannot be read without."""
     log = attempt.log
     settle_headings(layout, name_index, attempt)
+    left = outstanding(layout, log)
     spread = find_spread(layout, name_index, attempt)
     years = None if spread else guess_years(layout, attempt)
     used = [heading for heading in layout.headings if heading.field] + (spread.headings if spread else [])
@@ -228,6 +230,9 @@ def cells_by_field(layout: Layout, is_value_sheet: bool, name_index: NameIndex, 
     if spread:
         return _unfolded(layout, spread, log)
     table_cells = {one.field or "": _down(layout, one) for one in used}
+    if left:
+        units = table_cells["quantity"]
+        table_cells["quantity"] = replace(units, values=list(map(left.get, units.rows, units.values)))
     if years:
         table_cells[schema.PERIOD.field] = _with_years(table_cells[schema.PERIOD.field], years)
     return table_cells

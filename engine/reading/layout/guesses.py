@@ -17,7 +17,7 @@ from engine.reading.attempt import Attempt, Scope, Trial
 from engine.reading.cells import Refusal
 from engine.reading.layout.rows import starts_with_subtotal
 from engine.reading.layout.table import Heading, Layout, NameIndex
-from engine.reading.values.figures import figures
+from engine.reading.values.figures import is_number
 from engine.reading.values.units import has_currency, is_count, is_unit
 from engine.reading.vocabulary import (
     fields_within,
@@ -98,11 +98,6 @@ def _mostly(layout: Layout, heading: Heading, holds: Callable[[str], object]) ->
     return 2 * sum(bool(holds(text)) for text in texts) > len(texts)
 
 
-def _is_number(text: str) -> bool:
-    """Unlike `is_figure`, this does not take 2026-01-05 for a triple."""
-    return any(len(way) == 1 for way in figures(text))
-
-
 def _read_qualified_names(layout: Layout, free: list[Heading], attempt: Attempt) -> None:
     """'Sum of Demand' and 'Capacity in kegs' are known names with more said about them."""
     meanings = headers_of(layout.sheet)
@@ -112,13 +107,13 @@ def _read_qualified_names(layout: Layout, free: list[Heading], attempt: Attempt)
         field, own_unit = match(pivot_subject(name) or name, meanings)
         is_open = field in layout.sheet.value_fields and all(one.field != field for one in layout.headings)
         is_open = is_open and layout.sheet.column(field or "").kind is not Kind.TEXT
-        if field and is_open and _mostly(layout, heading, _is_number) and _take(layout, heading, field, attempt):
+        if field and is_open and _mostly(layout, heading, is_number) and _take(layout, heading, field, attempt):
             heading.unit = f"{own_unit} {unit}".strip()
 
 
 def _guess_key(layout: Layout, key: Key, free: list[Heading], attempt: Attempt) -> None:
     """A column of text whose header has the key's name in it, or the row labels of a pivot table."""
-    names = [one for one in free if not one.is_reported and _mostly(layout, one, lambda text: not _is_number(text))]
+    names = [one for one in free if not one.is_reported and _mostly(layout, one, lambda text: not is_number(text))]
     fitting = [one for one in names if key.field in fields_within(one.text, headers_of(layout.sheet))]
     if key is schema.OUTLET and not fitting:
         fitting = [one for one in names if has_word(one.text, synonyms.OUTLET_WORDS)]
@@ -143,7 +138,7 @@ def _guess_period(layout: Layout, free: list[Heading], name_index: NameIndex, at
             continue
         name = re.split("(?i) per |(?<=..)/", heading.text)[0]
         tells_apart = distinct([*keys, heading.column]) > distinct(keys)
-        if _mostly(layout, heading, _is_number):
+        if _mostly(layout, heading, is_number):
             fits = is_among(name, synonyms.TIME_WORDS) or (has_word(name, synonyms.TIME_WORDS) and tells_apart)
         else:
             is_listed = _mostly(layout, heading, partial(name_index.has, schema.PERIOD.field))
@@ -161,7 +156,7 @@ def _guess_main_value(layout: Layout, main: str, free: list[Heading], attempt: A
     if holder and (holder.is_chosen or not is_among(holder.text, synonyms.VAGUE)):
         return
     is_quantity = layout.sheet.column(main).kind is Kind.QUANTITY
-    numeric = [one for one in free if not one.is_reported and _mostly(layout, one, _is_number)]
+    numeric = [one for one in free if not one.is_reported and _mostly(layout, one, is_number)]
     possible = [one for one in numeric if not (is_quantity and _is_no_quantity(one.text))]
     named = [one for one in possible if main in fields_within(one.text, headers_of(layout.sheet))]
     if is_quantity:

@@ -145,7 +145,10 @@ def _claim(layout: Layout, heading: Heading) -> tuple[bool, ...]:
     is_vague = is_among(heading.text, synonyms.VAGUE)
     is_takings = layout.sheet is schema.DEMAND and has_currency(heading.unit)
     is_new = heading.any_site is schema.DELIVER_TO
-    return heading.is_chosen, not is_takings, _is_own_header(layout, heading), not is_vague, not is_new
+    is_own = _is_own_header(layout, heading)
+    says_more = is_among(heading.text, synonyms.PREFERRED.get(layout.sheet.name, ""))
+    is_preferred = (says_more and bool(layout.sample(heading.column))) or (is_own and heading in layout.keys)
+    return heading.is_chosen, not is_takings, is_preferred, is_own, not is_vague, not is_new
 
 
 def _is_own_header(layout: Layout, heading: Heading) -> bool:

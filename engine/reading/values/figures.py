@@ -8,6 +8,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -32,6 +33,9 @@ _ANY_UNIT = re.compile(r"(.*?\d) ?/? ?((?:[^\W\d_]{2,}|[hdw]|m[3³])\.?(?:[ /]+[
 _DASH = re.compile(rf"(?:{CURRENCY})? ?[-—]{{1,2}} ?\?* ?(?:{CURRENCY})?")
 _SEPARATORS = (r"\s*;\s*", r"\s*[/|]\s*", r",\s+", r"\s*(?:-|\.\.+|\bto\b)\s*", r"\s+", ",")
 _CONVINCING = 3
+_CONTINENTAL = re.compile(r"\d\d?\.\d\d?\.(\d\d){1,2}( .*)?|-?(\d{1,3}(\.\d{3})+|\d+),\d\d( ?€)?")
+"""A date such as 31.01.2026, or money such as 1.234,50. Nobody who writes those groups thousands with a comma."""
+_ROWS_SEARCHED = 100
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -102,6 +106,11 @@ def is_figure(value: Value | None) -> bool:
     return isinstance(value, float | Percent) or (isinstance(value, str) and bool(figures(value, True)))
 
 
+def is_number(text: str) -> bool:
+    """Unlike `is_figure`, this does not take 2026-01-05 for a triple."""
+    return any(len(way) == 1 for way in figures(text))
+
+
 def _tidy(text: str) -> str:
     narrow = "".join(unicodedata.normalize("NFKC", sign) if sign >= "\uff00" else sign for sign in text[:200])
     return " ".join(trimmed(narrow).translate(_SIGNS).lower().split()).removeprefix("'")
@@ -167,6 +176,7 @@ class Evidence:
 
     def __init__(self) -> None:
         self._examples: dict[str | None, dict[str, list[str]]] = defaultdict(dict)
+        self._unclear: dict[Tab, set[str]] = defaultdict(set)
 
     def add(self, tab: Tab, values: Iterable[Value | None]) -> None:
         examples = self._examples[tab.file]
@@ -174,6 +184,8 @@ class Evidence:
             if isinstance(text, str) and (COMMA in text or POINT in text) and len(ways := figures(text, True)) == 1:
                 for mark in {figure.mark for figure in ways[0] if figure.mark}:
                     examples.setdefault(mark, []).append(text)
+                if any(figure.is_ambiguous for figure in ways[0]):
+                    self._unclear[tab].add(COMMA if COMMA in text else POINT)
 
     def convention(self, tab: Tab) -> Convention:
         own = self._examples[tab.file]
@@ -187,9 +199,16 @@ class Evidence:
             )
         if POINT in own:
             return Convention(is_shown=True)
+        if self._unclear[tab] == {COMMA} and tab.delimiter != COMMA and _is_continental(tab):
+            return Convention(COMMA)
         elsewhere = {mark for examples in self._examples.values() for mark in examples}
         if elsewhere == {COMMA} and tab.delimiter:
             return Convention(COMMA, "" if has_semicolons else "other files of the case have decimal commas")
         if COMMA in elsewhere or (has_semicolons and not elsewhere):
             return Convention(POINT, "nothing in this file shows which mark is for decimals")
         return Convention()
+
+
+def _is_continental(tab: Tab) -> bool:
+    cells = (value for row in islice(tab.rows.values(), _ROWS_SEARCHED) for value in row.values())
+    return any(isinstance(value, str) and _CONTINENTAL.fullmatch(value) for value in cells)

@@ -27,7 +27,7 @@ _FIRST_DAYS = (date(1899, 12, 30), date(1899, 12, 31), date(1904, 1, 1))
 _LIKELY = 1
 _LONGEST_DURATION = 1e6
 _SMALLEST_PERCENTAGE = 0.2
-_LARGE_QUANTITY = 100
+LARGE_QUANTITY = 100
 """Beside whole quantities of this size, 1.100 is eleven hundred."""
 
 
@@ -79,6 +79,14 @@ def amounts(
 def scaled(name: str, scale: str) -> str:
     how = "Give it in single units, or say under Price per how many it is for" if name == "Price" else ""
     return f"{name} is marked {quoted(scale)}. {how or 'Give it in single units'}, and remove those words."
+
+
+def either_way(typed: object, readings: tuple[float, float], taken: float) -> str:
+    either = " or ".join(f"{one:.12g}" for one in sorted(readings))
+    return (
+        f"{quoted(typed)} could be {either}. It is read as {taken:.12g}, as are others like it in this column. "
+        "Write thousands without a separator, or add a decimal place, to be sure."
+    )
 
 
 def _amount(one: Figure, text: str, convention: Convention) -> Amount:
@@ -202,15 +210,14 @@ class NumberReader:
         clear = numbers[~is_ambiguous & (numbers > 0) & np.isfinite(numbers)]
         is_quantity = column.kind is Kind.QUANTITY
         read, others = numbers[is_ambiguous], otherwise[is_ambiguous]
-        if column.kind is not Kind.RATE and not has_support(read, others, clear, is_quantity, self.convention):
-            is_large = len(clear) and np.median(clear) >= _LARGE_QUANTITY and (clear % 1 == 0).all()
+        is_told = self.convention.is_shown or cells.layout.tab.delimiter in ("", COMMA)
+        is_blind = is_quantity and not len(clear) and not is_told
+        is_odd = column.kind is not Kind.RATE and not has_support(read, others, clear, is_quantity, self.convention)
+        if is_odd or (is_blind and not doubt):
+            is_large = len(clear) and np.median(clear) >= LARGE_QUANTITY and (clear % 1 == 0).all()
             if is_quantity and is_large and not self.convention.is_shown:
                 numbers[is_ambiguous] = np.maximum(read, others)
-            either = " or ".join(f"{one:.12g}" for one in sorted([read[0], others[0]]))
-            doubt = (
-                f"{quoted(cells.values[at])} could be {either}. It is read as {numbers[at, side]:.12g}, as are others "
-                "like it in this column. Write thousands without a separator, or add a decimal place, to be sure."
-            )
+            doubt = either_way(cells.values[at], (read[0], others[0]), numbers[at, side])
         if doubt:
             self.log.add("warning", doubt, cells.place(at), ("doubt", cells.layout.tab))
 
