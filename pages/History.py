@@ -8,8 +8,8 @@ workspace = shell.open_page("History")
 widgets.tabs(
     "history tabs",
     {
-        "Demand from sales": lambda: demand.show(workspace),
-        "Scores from deliveries": lambda: scores.show(workspace),
+        demand.TAB: lambda: demand.show(workspace),
+        scores.TAB: lambda: scores.show(workspace),
         "Replay": lambda: replay.show(workspace),
     },
 )

@@ -1,17 +1,24 @@
 """The ways in: an upload, a sample, the template or an empty case. A refused upload changes nothing."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
 
 from engine.case import schema
+from engine.problems import FreshplanError
 from engine.reading import FILE_TYPES, Choices
+from engine.reading.history.exports import SALES, kind_of_export
+from engine.reading.sources import File
 from engine.reporting.marked import marked_workbook
 from engine.reporting.template import template
 from engine.wording import counted, listed
 from ui import files, no_plan, shell, widgets
 from ui.data import editor, understanding, uploads
+from ui.history import demand, scores
+from ui.history import intake as history
 from ui.samples import SAMPLES, Sample, blank_case, sample_case
 from ui.text import file_name
 from ui.workspace import Workspace, current
@@ -20,7 +27,7 @@ from ui.workspace import Workspace, current
 def uploader(workspace: Workspace) -> None:
     widgets.section("Upload your case")
     chosen = st.file_uploader(
-        "A workbook, a zip, or several CSV files chosen together. A downloaded plan works too.",
+        "A workbook, a zip, or several CSV files chosen together. A downloaded plan or a sales export works too.",
         help=f"The file types are {listed(FILE_TYPES)}.",
         accept_multiple_files=True,
         key=f"upload-{workspace.uploads}",
@@ -30,7 +37,21 @@ def uploader(workspace: Workspace) -> None:
         files.forget(chosen)
         with st.spinner("Reading and checking"):
             uploads.take(workspace, sources, Choices())
+            refused = uploads.refused(workspace)
+            if refused and refused.sources is sources:
+                _take_as_history(workspace, sources)
         st.rerun()
+
+
+def _take_as_history(workspace: Workspace, sources: Sequence[File]) -> None:
+    """What is no case may be an export of sales or deliveries, which belongs on the History page."""
+    with suppress(FreshplanError):
+        if sheet := files.convert(partial(kind_of_export, sources), files.is_large(sources)):
+            page = demand if sheet.name == SALES.name else scores
+            uploads.dismiss_refusal(workspace)
+            history.take(workspace, page.EXPORT, sources)
+            st.session_state["history tabs"] = page.TAB
+            st.switch_page(shell.PAGES["History"])
 
 
 def refusal(workspace: Workspace) -> None:

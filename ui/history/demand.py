@@ -17,7 +17,7 @@ from engine.history.demand import FIELDS, awaits_periods, replaced_figures, with
 from engine.history.events import events_of
 from engine.history.forecast import MOST_PERIODS, Forecast, from_model
 from engine.history.model import Model, fit
-from engine.history.sales import STEPS, Sales, Step, in_words, read_sales, series_name
+from engine.history.sales import STEPS, Sales, Step, added_sales, in_words, read_sales, series_name
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading.history.dates import DAY
 from engine.reporting.history import demand_sheets, demand_template, demand_workbook
@@ -30,11 +30,14 @@ from ui.samples import blank_case
 from ui.text import capitalised, plain
 from ui.workspace import Workspace
 
+TAB = "Demand from sales"
 EXPORT = intake.Export(
     "sales history",
     "A sales export with Date, Product, Quantity and, if you have several, Outlet. One row for each sale or each day.",
     ROOT / "sample_data" / "dairy_sales.csv",
+    Sales,
     read_sales,
+    added_sales,
 )
 _THIS_CASE, _NEW_CASE = "This case", "A new case"
 _USUAL_PERIODS: dict[Step, int] = {"day": 14, "week": 4, "month": 3}
@@ -200,7 +203,9 @@ def _use(workspace: Workspace, figures: Figures, case: Case | None) -> None:
         workspace.replace_case(with_demand(case, figures.rows))
         st.rerun()
     starter = _starter_case(figures.rows).with_settings(country=figures.forecast.model.events.country)
+    remembered_columns = intake.memory(workspace, EXPORT)
     workspace.open_case(figures.with_events(starter))
+    intake.remember(workspace, EXPORT, remembered_columns)
     workspace.keep(EXPORT.name, figures.forecast.model.sales)
     st.session_state["data"] = "Tables"
     st.switch_page(shell.PAGES["Data"])

@@ -1,7 +1,10 @@
-"""Take in an export. One that is refused changes nothing."""
+"""Take in an export, show how it was read, and let the user say which column is which.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+It adds to the history that is kept with the case. One that is refused changes nothing.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,34 +12,94 @@ from typing import Any
 import streamlit as st
 
 from engine.case.case import Case
+from engine.history.sales import Sales
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading import FILE_TYPES, Source
-from engine.reading.history.tables import LIMITS
-from engine.wording import counted
+from engine.reading.history.tables import LIMITS, Reading, tried
+from engine.reading.sources import File
+from engine.wording import counted, some
 from ui import files, widgets
 from ui.samples import SAMPLES, Sample, sample_case
 from ui.text import plain
 from ui.workspace import Workspace
 
 _DAIRY = next(sample for sample in SAMPLES if sample.file == "dairy.xlsx")
+_NO_COLUMN = ""
 
 
 @dataclass(frozen=True)
 class Export:
-    """A kind of export. What `read` makes of it is kept with the case, under `name`."""
+    """A kind of export. What `read` makes of it is a `kind`, which is kept with the case under `name`."""
 
     name: str
     columns: str
     example: Path
-    read: Callable[[Source], Any]
+    kind: type
+    read: Callable[[Source, Reading], Any]
+    add: Callable[[Any, Any], Any]
     sample: Sample = _DAIRY
     after_example: Callable[[Workspace], None] = lambda workspace: None
 
 
+@dataclass(frozen=True)
+class Memory:
+    """The columns that the user chose for each layout, and whether the history is only the example."""
+
+    by_headers: Mapping[tuple[str, ...], Mapping[str, str | None]] = field(default_factory=dict)
+    is_example: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class _Upload:
+    """The last export. It is added to the history that came `before`, unless it is used alone."""
+
+    sources: Sequence[File]
+    before: object = None
+    is_example: bool = False
+    is_alone: bool = False
+    reading: Reading = field(default_factory=Reading)
+    refusal: tuple[Problem, ...] = ()
+    is_readable: bool = False
+
+
+def memory(workspace: Workspace, export: Export) -> Memory:
+    return workspace.kept(f"{export.name} columns", Memory) or Memory()
+
+
+def remember(workspace: Workspace, export: Export, remembered: Memory) -> None:
+    workspace.keep(f"{export.name} columns", remembered)
+
+
+def take(workspace: Workspace, export: Export, sources: Sequence[File]) -> None:
+    _read(workspace, export, _Upload(sources, _own_history(workspace, export)))
+
+
+def _read(workspace: Workspace, export: Export, upload: _Upload) -> None:
+    known = memory(workspace, export)
+    work = partial(tried, export.read, upload.sources, Reading(by_headers=known.by_headers))
+    reading, history, refusal = upload.reading, None, tuple[Problem, ...]()
+    try:
+        reading, history = files.convert(work, files.is_large(upload.sources))
+        if isinstance(history, FreshplanError):
+            raise history
+        is_added = upload.before is not None and not upload.is_alone
+        workspace.keep(export.name, export.add(upload.before, history) if is_added else history)
+        remember(workspace, export, replace(known, is_example=upload.is_example))
+    except FreshplanError as error:
+        refusal = problems_of(error)
+        if upload.is_readable:
+            workspace.keep(export.name, upload.before)
+    workspace.uploads += 1
+    is_readable = isinstance(history, export.kind)
+    workspace.scratch[f"last {export.name}"] = replace(
+        upload, reading=reading, refusal=refusal, is_readable=is_readable
+    )
+
+
 def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
     """Once there is an export, the way to another is folded away."""
-    refusal = f"refused {export.name}"
-    with st.container() if is_first else st.expander("Use another export", expanded=refusal in workspace.scratch):
+    last: _Upload | None = workspace.scratch.get(f"last {export.name}")
+    with st.container() if is_first else st.expander("Add another export", expanded=bool(last and last.refusal)):
         uploads = st.file_uploader(
             plain(f"{export.columns} A case with a sheet named {export.name.capitalize()} works too."),
             FILE_TYPES,
@@ -49,28 +112,81 @@ def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
             widgets.download("Download the example", export.example.read_bytes, export.example.name)
             title = export.sample.title
             st.caption(f"The example is made up. It fits the {title} sample, which opens in place of any other sample.")
-    sources = [(upload.name, upload.getvalue()) for upload in uploads or ()]
     if tries_example:
         if _is_another_sample(workspace.case, export.sample):
             workspace.open_case(sample_case(export.sample))
         export.after_example(workspace)
-        sources = [(export.example.name, export.example.read_bytes())]
-    if sources:
-        try:
-            with st.spinner("Reading"):
-                workspace.keep(export.name, files.convert(partial(export.read, sources), files.is_large(sources)))
-            workspace.scratch.pop(refusal, None)
-        except FreshplanError as error:
-            workspace.scratch[refusal] = problems_of(error)
-        finally:
-            workspace.uploads += 1
-            files.forget(uploads or ())
+        sources, before = [(export.example.name, export.example.read_bytes())], _own_history(workspace, export)
+        _read(workspace, export, _Upload(sources, before, is_example=True, is_alone=True))
         st.rerun()
-    if refusal in workspace.scratch:
+    if uploads:
+        sources = [(upload.name, upload.getvalue()) for upload in uploads]
+        files.forget(uploads)
+        with st.spinner("Reading"):
+            take(workspace, export, sources)
+        st.rerun()
+    if last and last.refusal:
         with st.container(border=True, key="refusal"):
-            widgets.section("That export was not used", "Nothing has changed. Correct the file and upload it again.")
-            widgets.problems(workspace.scratch[refusal])
-            st.button("Dismiss", on_click=workspace.scratch.pop, args=(refusal, None), type="tertiary")
+            widgets.section("That export was not used", "Nothing has changed. Choose its columns, or correct the file.")
+            widgets.problems(last.refusal)
+            _understood(workspace, export, last)
+    elif last:
+        with st.expander(plain(f"How {some(name for name, _ in last.sources)} was read"), expanded=not last.is_example):
+            _understood(workspace, export, last)
+
+
+def _understood(workspace: Workspace, export: Export, upload: _Upload) -> None:
+    """The first rows, a list to pick each column from, and what else can be done with the export."""
+    reading, known = upload.reading, memory(workspace, export)
+    chosen = known.by_headers.get(reading.headers, {})
+    if reading.headers:
+        days = {name: reading.rows[name].dt.date for name in reading.rows.select_dtypes("datetime")}
+        widgets.table(reading.rows.assign(**days))
+        with st.container(horizontal=True):
+            for name, header in reading.found.items():
+                options, now = [*reading.headers, _NO_COLUMN], header or (_NO_COLUMN if name in chosen else None)
+                picked = st.selectbox(
+                    name,
+                    options,
+                    None if now is None else options.index(now),
+                    partial(_option, name, export),
+                    key=f"column-{export.name}-{name}-{workspace.uploads}",
+                    placeholder="Not found",
+                    width=150,
+                )
+                if picked is not None and picked != now:
+                    others = {own: text for own, text in chosen.items() if text != picked}
+                    _choose(workspace, export, upload, {**others, name: picked or None})
+        st.caption("The columns that you choose are remembered for the next export with the same headers.")
+    with st.container(horizontal=True, gap="xsmall"):
+        may_replace = upload.before is not None and upload.is_readable and not upload.is_alone
+        if may_replace and st.button("Use this export alone", help="It replaces the saved history."):
+            _read(workspace, export, replace(upload, is_alone=True))
+            st.rerun()
+        if chosen and st.button("Forget my choices"):
+            _choose(workspace, export, upload, {})
+        if st.button("Dismiss" if upload.refusal else "Undo this upload", type="tertiary"):
+            if not upload.refusal:
+                workspace.keep(export.name, upload.before)
+                remember(workspace, export, replace(known, is_example=False))
+            del workspace.scratch[f"last {export.name}"]
+            st.rerun()
+
+
+def _option(name: str, export: Export, header: str) -> str:
+    return header or ("One unit a row" if (name, export.kind) == ("Quantity", Sales) else "No column")
+
+
+def _choose(workspace: Workspace, export: Export, upload: _Upload, columns: Mapping[str, str | None]) -> None:
+    known = memory(workspace, export)
+    remember(workspace, export, replace(known, by_headers={**known.by_headers, upload.reading.headers: columns}))
+    with st.spinner("Reading"):
+        _read(workspace, export, upload)
+    st.rerun()
+
+
+def _own_history(workspace: Workspace, export: Export) -> object:
+    return None if memory(workspace, export).is_example else workspace.kept(export.name, export.kind)
 
 
 def _is_another_sample(case: Case, wanted: Sample) -> bool:

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.case import schema
-from engine.history.scores import ENOUGH_DELIVERIES, TRIPLES, Scores, score
+from engine.history.scores import ENOUGH_DELIVERIES, TRIPLES, Scores, added_scores, read_scores
 from engine.problems import FreshplanError, Problem
 from engine.reporting.history import scores_workbook
 from engine.wording import percent
@@ -12,11 +12,14 @@ from ui import ROOT, shell, widgets
 from ui.history import intake
 from ui.workspace import Workspace
 
+TAB = "Scores from deliveries"
 EXPORT = intake.Export(
     "delivery history",
     "A delivery export with Supplier, Due, Received and, if you know them, Product, Quantity and Rejected.",
     ROOT / "sample_data" / "dairy_deliveries.csv",
-    score,
+    Scores,
+    read_scores,
+    added_scores,
 )
 _APPLIED = "applied scores"
 

@@ -1,7 +1,7 @@
 """Find the tables of an export: which sheets hold one, and which cells belong to each field."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -48,6 +48,15 @@ class Reading:
     headers: tuple[str, ...] = ()
     found: Columns = field(default_factory=dict)
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def tried(read: Callable[[Source, Reading], object], source: Source, reading: Reading) -> tuple[Reading, object]:
+    """The reading, with what `read` returned or the FreshplanError that it raised. Both can come from a worker."""
+    try:
+        outcome = read(source, reading)
+    except FreshplanError as error:
+        outcome = error
+    return replace(reading, log=ProblemLog()), outcome
 
 
 def open_export(source: Export, log: ProblemLog) -> list[Tab]:
