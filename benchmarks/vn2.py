@@ -5,7 +5,7 @@ a lost sale 1. A window's score is the cost of its weeks 3 to 8. Windows end eve
 end of the history, and every other one is kept for tuning. Each starts with the mean of the eight weeks before it,
 in stock and in each of two open orders.
 
-With --solve, the orders come from `solve` and `orders`. Otherwise a quick stand-in orders for the week of arrival alone.
+With --solve, the orders come from `solve` and `orders`. Otherwise a quick stand-in orders for the week of arrival.
 """
 
 import argparse

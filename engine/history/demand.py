@@ -58,7 +58,7 @@ def replaced_figures(case: Case, rows: pd.DataFrame) -> tuple[Problem, ...]:
         for row in both[both["change"] > 0.05].to_dict("records")
     ]
     message = (
-        f"The forecast replaces figures in Demand that look typed: {some(figures)}. "
+        f"The forecast replaces figures in Demand that look typed: {some(figures, 8)}. "
         "To keep a figure through every forecast, give it as the Demand of a row in Events."
     )
     return (Problem("warning", message, Place(sheet=schema.DEMAND.name)),) if figures else ()

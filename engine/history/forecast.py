@@ -194,7 +194,7 @@ def remarks(model: Model, by: Step, end: np.datetime64) -> tuple[Problem, ...]:
     table, sales = series_table(model), model.sales
     season = out_of_season(sales, model.observed, _coming(sales, end))
     is_back = model.observed.has_stopped & season.comeback.any(axis=1)
-    table.loc[is_back, "remark"] = None
+    table.loc[is_back | ((table["remark"] == "paused") & (season.years_off[:, 0] > 1)), "remark"] = None
     found = [
         Problem(severity, message.format(model.sales.named(which)))
         for remark, (severity, message) in _MESSAGES.items()
