@@ -88,7 +88,7 @@ def _pooled(uplift: Array, precision: Array, products: Array, kind: Kind) -> Arr
     size = max(1 + float(mean(uplift, precision, 0.0)), 0.3)
     precision = precision / size
     by_product = ratio(np.bincount(products, uplift * precision), np.bincount(products, precision), 0.0)
-    within = _between(uplift - by_product[products], precision, np.count_nonzero(by_product), size)
+    within = _between(uplift - by_product[products], precision, int(np.count_nonzero(by_product)), size)
     weights = precision / (1 + within * precision)
     theirs = np.bincount(products, weights)
     by_product = ratio(np.bincount(products, uplift * weights), theirs, 0.0)
@@ -101,7 +101,7 @@ def _pooled(uplift: Array, precision: Array, products: Array, kind: Kind) -> Arr
 
 def _between(differences: Array, precision: Array, means: int, size: float) -> float:
     """The variance of true differences from some `means` (DerSimonian and Laird), leaning on the usual one."""
-    freedom = np.count_nonzero(precision) - means
+    freedom = int(np.count_nonzero(precision)) - means
     seen = max(differences**2 @ precision - freedom, 0) / precision.sum() if freedom > 0 else 0.0
     return float((seen * (freedom + means) + 2 * (_USUAL_DIFFERENCE * size) ** 2) / (max(freedom, 0) + 2))
 
@@ -115,5 +115,6 @@ def coming(covers: Sequence[Cover], effects: Effects, shape: tuple[int, int]) ->
         effect = effects.get((cover.name, cover.kind)) or Effect(np.zeros(shape[0]), np.zeros(shape[0], dtype=bool))
         learnt = np.where(is_typed[cover.cells] & (cover.kind != "own"), 0.0, effect.uplift[cover.rows])
         uplift = np.where(np.isnan(cover.uplift), learnt, cover.uplift)
-        factors[cover.cells] *= (1 + uplift).clip(min=0) * ~effect.was_closed[cover.rows]
+        is_closed = effect.was_closed[cover.rows] & np.isnan(cover.uplift)
+        factors[cover.cells] *= (1 + uplift).clip(min=0) * ~is_closed
     return factors

@@ -63,13 +63,14 @@ class Events:
     country: str = ""
     codes: tuple[tuple[str, str, str], ...] = ()
 
-    def before(self, day: date) -> "Events":
+    def before(self, day: np.datetime64) -> "Events":
         """All that bears on a history that ends then."""
-        own = tuple(event for event in self.own if event.start < day)
+        own = tuple(event for event in self.own if event.start < day.astype(date))
         return replace(self, own=own, codes=self.codes if own else ())
 
-    def within(self, sales: Sales, first: date, end: date) -> Iterator[tuple[Event, Array]]:
+    def within(self, sales: Sales, start: np.datetime64, stop: np.datetime64) -> Iterator[tuple[Event, Array]]:
         """The events on these days, each with the series that it covers. A month's season has its holidays already."""
+        first, end = np.array([start, stop]).tolist()
         every = np.arange(len(sales.series))
         if own := [event for event in self.own if event.start < end and event.end > first]:
             rows = defaultdict(list)
@@ -97,7 +98,7 @@ class Events:
         """For the periods between these days. Raises FreshplanError if there is too much to hold."""
         days, cells = bounds.astype(int), 0
         parts: dict[tuple[str, Kind], list[tuple[Array, Array, Array]]] = defaultdict(list)
-        for event, rows in self.within(sales, bounds[0].item(), bounds[-1].item()):
+        for event, rows in self.within(sales, bounds[0], bounds[-1]):
             start, end = np.array([event.start, event.end], dtype="datetime64[D]").astype(int)
             shares = (np.minimum(days[1:], end) - np.maximum(days[:-1], start)) / np.diff(days)
             columns = np.flatnonzero(shares > 0)

@@ -134,8 +134,10 @@ def from_model(model: Model, periods: int, by: Step) -> Forecast:
 
 def _on_events(model: Model, first: np.datetime64, end: np.datetime64) -> Iterator[Problem]:
     """Say of each coming event that has no figure what was learnt of it, or that nothing was."""
-    unknown, learnt, closed = [], {}, {}
-    for event, rows in model.events.within(model.sales, max(first, model.sales.end).item(), end.item()):
+    idle, unknown, learnt, closed = [], [], {}, {}
+    for event, rows in model.events.within(model.sales, max(first, model.sales.end), end):
+        if not len(rows):
+            idle.append(event.name)
         if event.uplift is not None or event.daily or not len(rows):
             continue
         when = f"{event.name} on {in_words(np.datetime64(event.start))}"
@@ -150,6 +152,9 @@ def _on_events(model: Model, first: np.datetime64, end: np.datetime64) -> Iterat
             uplift = mean(effect.uplift[rows], np.nan_to_num(model.path.level[rows, -1]), 0.0)
             learnt[event.name] = f"{event.name} {max(float(uplift), -1):+.0%}"
     place = Place(sheet=schema.EVENTS.name)
+    if idle:
+        message = f"Part of {some(idle)} is for what the history has no sales of. Type those figures into Demand."
+        yield Problem("warning", message, place)
     if unknown:
         message = (
             f"The history has no past event to learn from for {some(unknown)}, so the forecast there is the ordinary "

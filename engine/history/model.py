@@ -54,7 +54,7 @@ class Model:
 
     def with_events(self, events: Events) -> "Model":
         """Only other past events call for a new fit."""
-        end = self.sales.end.item()
+        end = self.sales.end
         return (
             replace(self, events=events) if events.before(end) == self.events.before(end) else fit(self.sales, events)
         )
@@ -66,7 +66,7 @@ class Model:
         """
         sales, first, last = self.sales, self.sales.end, ends.max()
         bounds = edges(first, sales.step, int((last - first).astype(int) / DAYS_IN[sales.step]) + 2)
-        events = list(self.events.within(sales, first.item(), last.item()))
+        events = list(self.events.within(sales, first, last))
         turns = np.array([day for event, _ in events for day in (event.start, event.end)], dtype=bounds.dtype)
         cuts = np.unique(np.concatenate([bounds, starts, ends, turns]).clip(first, last))
         leads, days = np.searchsorted(bounds, cuts[:-1], "right") - 1, np.diff(cuts).astype(int)
@@ -114,6 +114,8 @@ def fit(sales: Sales, events: Events = NO_EVENTS) -> Model:
     observed, reach = observe(sales), _MEDIAN_REACH[sales.step]
     covers = events.covers(sales, edges(sales.first, sales.step, sales.length))
     is_event = on_events(observed.sold, covers)
+    for cover in covers:  # A gap at the end that one of the case's events explains is no stop.
+        observed.has_stopped[cover.rows[(cover.columns == sales.length - 1) & (cover.uplift == -1)]] = False
     demand, doubt = _demand(sales, observed, covers, is_event)
     sold = capped(np.where(is_event, np.nan, demand))
     cleaned = winsorised(sold, _seasons(sold, sales).index(sales.starts), reach)

@@ -38,8 +38,9 @@ def years_closed(sales: Sales, observed: Observed, events: Events, days: Array) 
 
     A public holiday may move, so a closure on one goes by its name, not by its date.
     """
-    years, is_unbroken = np.zeros((len(sales.sold), len(days)), dtype=int), np.True_
-    found = Events(country=events.country).within(sales, sales.first.item(), sales.end.item())
+    years = np.zeros((len(sales.sold), len(days)), dtype=int)
+    is_unbroken = np.ones(years.shape, dtype=bool)
+    found = Events(country=events.country).within(sales, sales.first, sales.end)
     holidays = np.array([event.start for event, _ in found], dtype=days.dtype)
     is_plain = ~np.isin(sales.starts, holidays)
     for then, is_known in _years_back(sales, days):
@@ -67,8 +68,8 @@ def out_of_season(sales: Sales, observed: Observed, starts: Array) -> OffSeason:
         off += is_off[:, then] & is_known & (on == 0)
         total += np.where(is_on & (on < 2), np.nan_to_num(level[:, then]), 0.0)
         on += is_on
-    has_changed = (off[:, -2:] > 0).all(axis=1) & ~is_idle[:, -max(round(3 / step), 1) :].all(axis=1)
-    is_resting = (off[:, -2:] > 0).any(axis=1)
+    has_changed = (off[:, -2:].min(axis=1) > 0) & ~is_idle[:, -max(round(3 / step), 1) :].all(axis=1)
+    is_resting = off[:, -2:].sum(axis=1) > 0
     years_off[rows] = off[:, :-2] * ~has_changed[:, None]
     is_due = (on[:, :-2] >= 2) & (is_resting[:, None] | (np.cumsum(off[:, :-2], axis=1) > 0))
     comeback[rows] = np.where(is_due, ratio(total, np.minimum(on, 2), 0.0)[:, :-2], 0.0)

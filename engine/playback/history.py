@@ -50,7 +50,7 @@ def _in_periods_of(case: Case, sales: Sales) -> Sales:
     if sales.step == "day" and days == DAYS_IN["week"]:
         whole = sales.between(sales.length % 7, sales.length) if sales.length >= days else sales.between(0, 0)
         weeks = whole.sold.reshape(len(whole.sold), whole.length // 7, 7)
-        sold_out = None if whole.sold_out is None else whole.sold_out.reshape(weeks.shape).any(axis=2)
+        sold_out = None if whole.sold_out is None else whole.sold_out.reshape(weeks.shape).sum(axis=2) > 0
         return replace(whole, step="week", sold=np.nansum(weeks, axis=2), sold_out=sold_out)
     if abs(np.log(days / DAYS_IN[sales.step])) > 0.1:
         raise FreshplanError(

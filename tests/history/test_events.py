@@ -207,3 +207,14 @@ def test_a_replay_knows_of_the_cases_events_and_of_sell_outs():
     told, untold = week_from(28, dict(event="Fair", period=day(26), uplift=2)), week_from(28)
     rates = [engine.replay(case, past, 2).policies["fill_rate"][0] for case in (told, untold)]
     assert rates == approx([1, 0.5], abs=0.02)
+
+
+def test_a_refit_up_to_the_end_of_the_history_is_no_stop():
+    case = week_from(84, dict(event="Refit", period=f"{day(70)} to {day(85)}", uplift=-1))
+    assert forecast_for(case, history(Fish=[30] * 70 + [0] * 14)) == approx([0, 0] + [30] * 5, abs=0.1)
+
+
+def test_an_event_for_a_product_without_history_gets_a_warning():
+    products = [dict(product="Fish"), dict(product="Crab")]
+    case = week_from(84, dict(event="Launch", period=day(84), product="Crab", demand=9), products=products)
+    assert "Part of Launch" in said(engine.forecast(history(Fish=[30] * 84), 1).apply(case).warnings)

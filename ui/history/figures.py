@@ -21,6 +21,7 @@ from engine.case.spelling import folded
 from engine.history.demand import FIELDS
 from engine.history.forecast import Forecast
 from engine.history.model import SIDES
+from engine.problems import CaseError
 from engine.reading.history.dates import DAY
 from engine.wording import counted
 from ui import widgets
@@ -52,7 +53,10 @@ class Figures:
         ready = ready.drop(out_of_order(ready).index)
         if self.case is None or ready.empty:
             return False
-        self.workspace.replace_case(self.with_events(self.case, ready))
+        try:
+            self.workspace.replace_case(self.with_events(self.case, ready))
+        except CaseError:  # Using the figures reports it.
+            return False
         self.workspace.keep(
             TYPED, {cell: own for cell, own in self.kept().items() if self._row(cell) not in ready.index}
         )

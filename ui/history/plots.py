@@ -73,7 +73,7 @@ def history_chart(forecast: Forecast, rows: pd.DataFrame, series: Array) -> go.F
 def _event_names(forecast: Forecast, series: Array, starts: Array, ends: Array) -> Array:
     """For each span, the events that touch any of these series in it."""
     names: list[list[str]] = [[] for _ in starts]
-    for event, rows in forecast.model.events.within(forecast.model.sales, starts[0].item(), ends[-1].item()):
+    for event, rows in forecast.model.events.within(forecast.model.sales, starts[0], ends[-1]):
         if event.kind != "near" and np.isin(rows, series).any():
             for at in np.flatnonzero((starts < np.datetime64(event.end)) & (ends > np.datetime64(event.start))):
                 names[at].append(event.name)
