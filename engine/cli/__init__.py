@@ -46,6 +46,9 @@ def run(arguments: Sequence[str], began: float | None = None) -> int:
         elif "--json" in arguments:
             print_json(refusal_json(status, problems))
         return EXIT_CODES[status]
+    except MemoryError:
+        print("error: The machine ran out of memory. Try a smaller case, or a shorter history.", file=sys.stderr)
+        return EXIT_CODES["invalid"]
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)
         return INTERRUPTED
@@ -53,6 +56,7 @@ def run(arguments: Sequence[str], began: float | None = None) -> int:
 
 def main() -> None:
     gc.set_threshold(100_000)  # Start-up makes many objects and next to no garbage.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Its own takes 1 GB of a capped address space.
     hide_python_warnings()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

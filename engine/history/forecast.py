@@ -27,6 +27,7 @@ from engine.reading.history.headings import Columns
 from engine.reading.history.tables import Export, Reading
 from engine.wording import counted, listed, some
 
+_MOST_ROWS = 1_200_000
 MOST_PERIODS: dict[Step, int] = {"day": 366, "week": 106, "month": 36}
 _ENOUGH_PERIODS: dict[Step, int] = {"day": 21, "week": 8, "month": 6}
 _ENOUGH_SALES = 10
@@ -118,12 +119,26 @@ def forecast(
         raise FreshplanError(f"A forecast is by day, week or month, and not by {by!r}.")
     events = Events(country=Settings(country=country).country)
     history = sales if isinstance(sales, Sales) else read_sales(sales, Reading(columns))
+    _check_horizon(history, periods, by or history.step)
     return from_model(fit(history, events), periods, by or history.step)
 
 
-def from_model(model: Model, periods: int, by: Step) -> Forecast:
+def most_periods(sales: Sales, by: Step) -> int:
+    return min(MOST_PERIODS[by], _MOST_ROWS // len(sales.series))
+
+
+def _check_horizon(sales: Sales, periods: int, by: Step) -> None:
     if periods not in range(1, MOST_PERIODS[by] + 1):
         raise FreshplanError(f"Cannot forecast {periods} {by}s. Choose from 1 to {MOST_PERIODS[by]}.")
+    if (most := most_periods(sales, by)) < periods:
+        raise FreshplanError(
+            f"A forecast may have {_MOST_ROWS:,} rows, so for {len(sales.series):,} pairs of outlet and product "
+            f"it goes up to {most} {by}s. Choose fewer, or export it in parts."
+        )
+
+
+def from_model(model: Model, periods: int, by: Step) -> Forecast:
+    _check_horizon(model.sales, periods, by)
     bounds = edges(_first_day(model.sales, by), by, int(periods))
     starts, ends = bounds[:-1], bounds[1:]
     late = f"The history ends part-way through a {by}, so the forecast starts with the next, on {in_words(starts[0])}."

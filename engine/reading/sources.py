@@ -96,7 +96,7 @@ def refusing(file: str, log: ProblemLog) -> Iterator[None]:
     except OSError as error:
         reason = f"This file cannot be opened: {error.strerror}. Check its name and folder."
         log.add("error", reason if error.filename else DAMAGED, Place(file))
-    except (CaseError, ImportError):
+    except (CaseError, ImportError, MemoryError):
         raise
     except Exception:  # The parsers of zip, XML and xls fail in too many ways to list.
         log.add("error", DAMAGED, Place(file))

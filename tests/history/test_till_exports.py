@@ -112,6 +112,8 @@ EXPORTS = {
          "S{n},{d} 10:00:00,Sales Order,Milk,20.0", ",,,Bread,8.0",
          "Q{n},{d} 10:00:00,Cancelled,Milk,5.0", ",,,Bread,5.0"),
         MILK_AND_BREAD, "in 28 rows"),
+    "a stray full stop": (("Date,Item,Qty", "{d},Milk.,5", "{d},Milk,15"), {"Milk": 20}, ""),
+    "no outlet at all": (("Date,Shop,Item,Qty", "{d},,Milk,20"), {"Milk": 20}, "'Shop' is empty"),
     "online orders": (
         ("Date,Item,Qty,POS location name", "{d},Milk,20,Quay", "{d},Milk,3,"),
         {"Milk at Quay": 20, "Milk at No outlet": 3}, "kept apart"),
@@ -224,6 +226,12 @@ def test_too_many_pairs_of_supplier_and_product_are_refused(monkeypatch):
     monkeypatch.setattr("engine.history.scores.MAX_NAMES", 1)
     with pytest.raises(CaseError, match="2 pairs of supplier and product"):
         engine.score(daily("Supplier,Product,Due,Received", "Hill,Milk,{d},{d}", "Hill,Eggs,{d},{d}"))
+
+
+def test_too_long_a_forecast_of_many_series_is_refused(monkeypatch):
+    monkeypatch.setattr("engine.history.forecast._MOST_ROWS", 10)
+    with pytest.raises(FreshplanError, match="up to 5 days"):
+        engine.forecast(sales(Milk=[1, 2], Eggs=[1, 2]), 6)
 
 
 def with_sheet(name, *lines):

@@ -15,7 +15,7 @@ from engine.case.schema import ALL
 from engine.case.settings import SETTINGS
 from engine.history.demand import FIELDS, awaits_periods, replaced_figures, with_demand
 from engine.history.events import events_of
-from engine.history.forecast import MOST_PERIODS, Forecast, from_model
+from engine.history.forecast import Forecast, from_model, most_periods
 from engine.history.model import Model, fit
 from engine.history.sales import STEPS, Sales, Step, added_sales, in_words, read_sales, series_name
 from engine.problems import CaseError, FreshplanError, Problem
@@ -102,7 +102,7 @@ def _chosen(workspace: Workspace, model: Model) -> tuple[Forecast, Case | None]:
         if target is None or awaits_periods(case):
             by = st.selectbox("By", STEPS, format_func=str.title, width=130, **remembered(scratch, f"by {step}", step))
             ahead = remembered(scratch, f"{by}s ahead", _USUAL_PERIODS[by])
-            periods = st.number_input(f"{by.title()}s ahead", 1, MOST_PERIODS[by], width=150, **ahead)
+            periods = st.number_input(f"{by.title()}s ahead", 1, most_periods(model.sales, by), width=150, **ahead)
         about = SETTINGS["country"].help
         st.text_input(
             "Country", placeholder="No holidays", help=about, width=180, **controls.setting(workspace, "country")

@@ -115,6 +115,9 @@ def read_delimited(file: str, name: str, text: str, allowance: Allowance) -> Tab
 def _check_size(name: str, text: str, delimiter: str, allowance: Allowance) -> None:
     """Counting takes far less time and memory than reading, so a text that may be too large is counted first."""
     lines = max(text.count("\n"), text.count("\r")) + 1
+    if lines > allowance.limits.rows and '"' not in text:
+        empty = sum(1 for _ in re.finditer(rf"\n(?![^\W_])[\r \t{re.escape(delimiter)}]*(?=\n)", text))
+        allowance.check(name, 0, text.count("\n") - empty - 1)
     if lines > allowance.limits.rows or text.count(delimiter) + lines > allowance.cells:
         rows = cells = 0
         with suppress(csv.Error):

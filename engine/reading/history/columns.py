@@ -70,7 +70,7 @@ class Cells:
 
 
 def read_names(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool = False) -> pd.Categorical:
-    """Spellings that differ only in letter case or spacing are one name."""
+    """Spellings that differ only in letter case, spacing or a last full stop are one name."""
     names: dict[str, str] = {}
     read: list[str | None] = []
     faults = {}
@@ -84,7 +84,9 @@ def read_names(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool =
         text = "" if value is None or at in faults else as_text(value)
         read.append(names.setdefault(identity(text), trimmed(text)) if text else None)
     cells.report(log, faults, outcome)
-    return pd.Categorical(read, list(names.values()))[cells.codes]
+    slips = {name: names[key[:-1]] for key, name in names.items() if key.endswith(".") and key[:-1] in names}
+    kept = [name for name in names.values() if name not in slips]
+    return pd.Categorical([slips.get(name or "", name) for name in read], kept)[cells.codes]
 
 
 def read_answers(cells: Cells, log: ProblemLog, outcome: str) -> Array:

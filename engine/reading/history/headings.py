@@ -112,6 +112,8 @@ def settled(layout: Layout, picks: Mapping[str, Heading | None]) -> Headings:
     for name, heading in misfits.items():
         is_needed = layout.sheet.headers[name] in table.lacking and not table.holds[heading.column].has_units
         heading.field = name if is_needed and not heading.field else heading.field
+    if (empty := misfits.get("outlet")) and table.is_open("outlet") and not has_word(empty.text, synonyms.BUYERS):
+        table.remarks.append(("warning", f"{quoted(empty.text)} is empty, so all sales are of one outlet.", empty))
     if continued := fill_continued(layout):
         table.holds = profiles(layout)
         table.remarks.append(("info", continued, layout.headings[0]))
