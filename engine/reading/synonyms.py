@@ -154,7 +154,7 @@ _PRODUCTS = (
     "Material, Produit, Nom du produit, Nom de l'article, Produkt, Produktname, Artikel, Artikelname, Producto, "
     f"{DESCRIPTIONS}, {BARCODES.removeprefix('Code, ')}"
 )
-_SUPPLIERS = "Lieferant, Lieferantenname, Kreditor, Fournisseur, Proveedor, Receive from"
+_SUPPLIERS = "Lieferant, Lieferantenname, Kreditor, Fournisseur, Proveedor, Receive from, Contact"
 _QUANTITIES = "Quantité, Qté, Menge, Anzahl, Stück, Stückzahl, Cantidad, Quantità, Aantal"
 
 _SITES = "Outlet, Store, Shop, Distribution centre, DC, Centre, Warehouse, Depot"

@@ -114,6 +114,11 @@ EXPORTS = {
         MILK_AND_BREAD, "in 28 rows"),
     "a stray full stop": (("Date,Item,Qty", "{d},Milk.,5", "{d},Milk,15"), {"Milk": 20}, ""),
     "no outlet at all": (("Date,Shop,Item,Qty", "{d},,Milk,20"), {"Milk": 20}, "'Shop' is empty"),
+    "a buyer on some lines": (
+        ("Invoice,Description,Quantity,Date,Customer ID", "{n},Milk,20,{d},17", "{n},Bread,8,{d},"),
+        MILK_AND_BREAD, ""),
+    "draft beer": (("Date,Item,Qty,Category", "{d},Lager,2,Draft"), {"Lager": 2}, ""),
+    "returns beside sales": (("Date,Item,Qty,Quantity returned", "{d},Milk,20,2"), {"Milk": 20}, "not taken off"),
     "online orders": (
         ("Date,Item,Qty,POS location name", "{d},Milk,20,Quay", "{d},Milk,3,"),
         {"Milk at Quay": 20, "Milk at No outlet": 3}, "kept apart"),
@@ -194,6 +199,7 @@ def test_a_new_export_adds_to_the_saved_sales():
         (("Supplier,Due,Received,Status", "Hill,{d},,Cancelled", "Hill,{d},{d},Done"), [["Hill", 14, 0]]),
         (("Vendor,Delivery Date,GR Date", "Hill,{g},15.02.2027"), [["Hill", 14, 7]]),
         (("Lieferant;Liefertermin;Lieferdatum;Menge", "Hill;{g};15.02.2027;5"), [["Hill", 14, 7]]),
+        (("Contact,Required By,Date", "Hill,{d},2027-02-15"), [["Hill", 14, 7]]),
         (("Supplier,Due,Received", "Hill,{d},2026-11-01"), [["Hill", 14, 0]]),
     ],
 )

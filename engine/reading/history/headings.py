@@ -99,7 +99,7 @@ def settled(layout: Layout, picks: Mapping[str, Heading | None]) -> Headings:
     table = Headings(layout, picks, profiles(layout))
     misfits = _claim_by_header(table)
     _claim_within_words(table, (*_DATES, "supplier", "outlet", "period"))
-    _guess(table, "date", lambda holds: holds.has_dates and not holds.has_figures, most=len(layout.headings))
+    _guess(table, "date", lambda holds: holds.has_dates and not holds.has_figures)
     _claim_within_words(table, ("product",), lambda holds: holds.has_names)
     if not _find_grid(table):
         _claim_within_words(table, ("product", *_AMOUNTS))
@@ -109,6 +109,10 @@ def settled(layout: Layout, picks: Mapping[str, Heading | None]) -> Headings:
             _guess(table, "product", lambda holds: holds.has_names)
             if "product" in table.chosen and "quantity" not in misfits:
                 _guess(table, "quantity", lambda holds: holds.may_be_units)
+    if {"supplier", "due"} <= table.chosen.keys():
+        _guess(table, "received", lambda holds: holds.has_dates and is_among(holds.header, "Date, Datum"))
+    if table.is_open("quantity") and (units := misfits.get("received")) and table.holds[units.column].has_figures:
+        units.field = "quantity" if "received" in table.chosen else None
     for name, heading in misfits.items():
         is_needed = layout.sheet.headers[name] in table.lacking and not table.holds[heading.column].has_units
         heading.field = name if is_needed and not heading.field else heading.field
@@ -174,14 +178,14 @@ def _claim_within_words(
                 one.field, one.unit, one.is_assumed = name, units_within(one.text) if name in _AMOUNTS else "", True
 
 
-def _guess(table: Headings, name: str, fits: Callable[[Profile], bool], most: int = 1) -> None:
+def _guess(table: Headings, name: str, fits: Callable[[Profile], bool]) -> None:
     """With no header to go by, take the only column whose cells would do."""
     fitting = (
         [one for one in table.unused if not is_aside(one) and fits(table.holds[one.column])]
         if table.is_open(name)
         else []
     )
-    if 0 < len(fitting) <= most:
+    if len(fitting) == 1:
         fitting[0].field, fitting[0].is_assumed = name, True
 
 
@@ -247,7 +251,7 @@ def _take_due_from_received(table: Headings) -> None:
 def _tier(table: Headings, one: Heading) -> int:
     """How well a column says what it is read as. Less is better."""
     holds, is_name = table.holds[one.column], one.field in ("product", "outlet", "supplier")
-    is_vague = is_among(one.text, f"{synonyms.GROUPS}, Name, Count, {synonyms.VAGUE}")
+    is_vague = is_among(one.text, f"{synonyms.GROUPS}, Name, Contact, Count, {synonyms.VAGUE}")
     if is_vague or _is_buyers(one) or (is_name and bare(one.text).endswith("type")):
         return _LAST_RESORT
     if one.is_assumed or not is_name:

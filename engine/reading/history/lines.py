@@ -2,9 +2,11 @@
 
 from itertools import pairwise
 
+from engine.reading import synonyms
 from engine.reading.cells import Value
 from engine.reading.layout.marks import speaks_of_status
-from engine.reading.layout.table import Layout
+from engine.reading.layout.table import Heading, Layout
+from engine.reading.vocabulary import has_word
 from engine.wording import counted
 
 _ROWS_SEARCHED = 1000
@@ -25,7 +27,7 @@ def fill_continued(layout: Layout) -> str:
     shared = [
         one.column
         for one in layout.headings
-        if one.field in _OF_AN_ORDER
+        if _is_of_an_order(one)
         or (one.column not in own and (one.field not in _OF_A_LINE if one.field else speaks_of_status(one)))
     ]
     names = {one.column for one in layout.headings if one.field == "product"} or lines
@@ -37,10 +39,15 @@ def fill_continued(layout: Layout) -> str:
     return f"What is empty in {counted(count, 'row')} is taken from the row above, as further lines of one order."
 
 
+def _is_of_an_order(heading: Heading) -> bool:
+    """An empty Customer is more often nobody than the one above."""
+    return heading.field in _OF_AN_ORDER and not has_word(heading.text, synonyms.BUYERS)
+
+
 def _sign(layout: Layout, sample: list[Row]) -> int | None:
     """A column that is empty on just the further lines. The first column is then empty too, or repeats the order."""
     first = layout.headings[0]
-    keys = {one.column for one in layout.headings if one.field in _OF_AN_ORDER}
+    keys = {one.column for one in layout.headings if _is_of_an_order(one)}
     further = [row for row in sample if first.column not in row]
     if further:
         lacks_key = any(all(key not in row for row in further) for key in keys & sample[0].keys())

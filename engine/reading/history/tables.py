@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.case import schema
+from engine.case.limits import MAX_NAMES
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Kind, Sheet
 from engine.case.spelling import did_you_mean, folded, identity, quoted
@@ -66,6 +67,9 @@ def open_export(source: Export, log: ProblemLog) -> list[Tab]:
     files = load_files(source, log, LIMITS)
     tabs = [tab for tab in open_tabs(files, lambda *_: True, log, LIMITS) if tab.rows]
     log.file = files[0][0] if len(files) == 1 else None
+    for tab in tabs:
+        if max(map(len, tab.rows.values())) > MAX_NAMES:
+            log.add("error", str(LIMITS.passed(f"This sheet has more than {MAX_NAMES:,} columns")), tab.place())
     log.raise_if_failed()
     return tabs
 

@@ -84,6 +84,14 @@ def report_unused(found: Headings, table: Mapping[str, Cells], log: ProblemLog) 
                 named = some(sorted(quoted(as_text(unit)) for unit in units if unit))
                 message = f"{quoted(heading.text)} holds {named}. Nothing is converted: keep each product to one unit."
                 log.add("warning", message, layout.place_of(heading))
+    is_net = "quantity" in found.chosen and has_word(found.chosen["quantity"].text, "Net")
+    for one in found.unused if layout.sheet.name == synonyms.SALES and not is_net else ():
+        is_count = has_word(one.text, "Returned, Refunded, Return, Refund") and has_word(
+            one.text, "Qty, Quantity, Items"
+        )
+        if is_count and any(answer(text.strip("-")) == 1 for text in found.holds[one.column].texts):
+            message = f"{quoted(one.text)} is not taken off the sales. If it should be, export the net quantity."
+            log.add("warning", message, layout.place_of(one))
     if layout.sheet.name != synonyms.DELIVERIES and found.unused and layout.body:
         _report_pooling(found, table, log)
     return [one for one in found.unused if not one.is_reported]

@@ -61,13 +61,14 @@ def _marks(heading: Heading, values: set[Value | None], are_sales: bool) -> dict
     marks: dict[Value | None, Mark] = {}
     if len(texts) <= _MOST_STATES:
         has_lines = are_sales and any(is_among(text, _LINES) for text in texts.values())
-        says = has_word if speaks_of_status(heading) else is_among
+        is_status = heading.is_chosen or speaks_of_status(heading)
+        says = has_word if is_status else is_among
         for value, text in texts.items():
             if (has_lines and is_among(text, _LINES)) or has_word(text, _NO_MARK):
                 continue
-            if has_lines or is_among(text, voids) or says(text, _CANCELLED):
+            if has_lines or says(text, _CANCELLED) or (is_status and is_among(text, voids)):
                 marks[value] = "void"
-            elif is_among(text, _REFUNDS) or (says(text, _REFUNDS) and len(text.split()) == 2):
+            elif is_among(text, _REFUNDS) or (says(text, _REFUNDS) and len(text.replace("_", " ").split()) == 2):
                 marks[value] = "refund"
     is_refund, is_void = has_word(heading.text, _REFUNDS), has_word(heading.text, voids)
     is_tally = has_word(heading.text, f"{_NO_MARK}, {synonyms.MONEY_WORDS}") or heading.text.lower().endswith("s")
