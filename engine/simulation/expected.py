@@ -20,7 +20,7 @@ from engine.uncertainty.draws import draw_demand
 from engine.uncertainty.outlook import outlook_of
 
 _SEED, _DRAWS, _FEWEST_PATHS, _MOST_PATHS = 7, 600_000, 32, 2000
-_BUFFERS = (0.0, -1.0, -0.5, 0.5, 1.0, 1.5)
+_BUFFERS = (0.0, -1.0, -0.5, 0.5, 1.0)
 _Stocks = dict[tuple[int, int], Array]
 """The mean that each shelf and pool can expect to have, by the period of looking and the one looked to."""
 

@@ -38,7 +38,8 @@ def test_the_json_has_the_promised_names(fish):
         "deliveries": ("product", "distribution_centre", "outlet", "period", "quantity"),
     }
     assert {key: tuple(fish[key]) for key in promised} == promised
-    assert {key: tuple(fish[key][0]) for key in rows} == rows
+    assert {key: tuple(name for name in fish[key][0] if name in rows[key]) for key in rows} == rows
+    assert {"site"} <= set(fish["orders"][0]) and {"from", "to"} <= set(fish["freight"][0]) & set(fish["moves"][0])
     assert (fish["gap"], fish["alpha_bound"], fish["performance_bound"]) == (0, fish["alpha"], None)
     assert (fish["shortages"], fish["expired"]) == ([], [])
     (one_capacity_at_two_points,) = fish["problems"]

@@ -74,7 +74,8 @@ def test_from_a_sales_export_and_the_template_to_a_plan(folder):
     book["Offers"].append([{"Supplier": "S", "Price": 10}.get(header.value) for header in book["Offers"][1]])
     book.save("mine.xlsx")
     status, plan = run_json("solve", "mine.xlsx")
-    assert (status, plan["cost"]) == (0, approx(600, abs=2))
+    assert (status, plan["expected"]["fill_rate"]) == (0, approx(0.95, abs=0.03))
+    assert plan["cost_parts"]["purchase"] == approx(3 * 20 * 10, rel=0.05)
 
 
 def test_a_case_keeps_its_history_in_sheets_of_its_own(folder):

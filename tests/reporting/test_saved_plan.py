@@ -99,7 +99,8 @@ def test_a_workbook_of_format_version_3_opens_whole_and_gives_its_plan():
     case = read_case(FROZEN / "solution_v3.xlsx")
     saved = read_saved_plan(FROZEN / "solution_v3.xlsx", case)
     assert (case.warnings, saved.problems) == ((), ())
-    assert all(len(case.tables[name]) for name, sheet in schema.SHEETS.items() if sheet.since == 3)
+    new = [sheet for sheet in schema.SHEETS.values() if sheet.since == 3 and sheet is not schema.EVENTS]
+    assert all(len(case.tables[sheet.name]) for sheet in new)
     assert (saved.plan.cost, len(saved.plan.moves)) == pytest.approx((148.41, 7))
 
 

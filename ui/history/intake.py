@@ -140,7 +140,7 @@ def _understood(workspace: Workspace, export: Export, upload: _Upload) -> None:
     reading, known = upload.reading, memory(workspace, export)
     chosen = known.by_headers.get(reading.headers, {})
     if reading.headers:
-        days = {name: reading.rows[name].dt.date for name in reading.rows.select_dtypes("datetime")}
+        days = {str(name): reading.rows[name].dt.date for name in reading.rows.select_dtypes("datetime")}
         widgets.table(reading.rows.assign(**days))
         with st.container(horizontal=True):
             for name, header in reading.found.items():

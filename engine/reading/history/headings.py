@@ -106,7 +106,7 @@ def settled(layout: Layout, picks: Mapping[str, Heading | None]) -> Headings:
         if table.is_open("product") and "variant" in table.chosen and "variant" not in picks:
             table.chosen["variant"].field = "product"
         if layout.sheet.name == synonyms.SALES and "date" in table.chosen:
-            _guess(table, "product", lambda holds: holds.has_names)
+            _guess(table, "product", lambda holds: holds.has_names and not has_word(holds.header, "Supplier, Vendor"))
             if "product" in table.chosen and "quantity" not in misfits:
                 _guess(table, "quantity", lambda holds: holds.may_be_units)
     if {"supplier", "due"} <= table.chosen.keys():

@@ -91,7 +91,7 @@ def _goes_up_from(formulation: Formulation) -> Array:
     if network.uncertain:
         spread = np.sqrt(network.over_all_sites(network.nodes["deviation"] ** 2).mean(axis=1))
         lots, crates = formulation.tables["lots"], formulation.tables["crates"]
-        shelves = len(np.unique(network.outlets["site"])) ** 0.5
+        shelves = len(np.unique(network.nodes["site"][network.nodes["sells"]])) ** 0.5
         for group, ratio in (
             ("lots", spread[lots["product"]] / lots["order_multiple"]),
             ("crates", spread[crates["product"]] / shelves / network.lanes.lookup("multiple", crates)),
