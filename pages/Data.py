@@ -5,7 +5,7 @@ import streamlit as st
 from ui import shell, widgets
 from ui.data import editor, intake, network, understanding, uploads
 
-workspace = shell.open_page("Data")
+workspace = shell.open_page("Data", shows_edits=st.session_state.get("data") == "Tables")
 
 left, right = st.columns([3, 2], gap="large")
 with left:

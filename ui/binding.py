@@ -5,7 +5,6 @@ browser at its default, and then reports that as the user's choice. The same hap
 the browser is still loading the widget's code, so a widget that changes the case also has its value as its default.
 """
 
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,13 +12,10 @@ from typing import Any
 
 import streamlit as st
 
-_LOADING_SECONDS = 10.0
-
 
 @dataclass
 class _Redraw:
     page: str
-    page_opened: float
     before: set[str]
     """The keys of the widgets that the browser is known to have."""
     drawn: set[str] = field(default_factory=set)
@@ -30,10 +26,7 @@ class _Redraw:
 def redrawing(page: str) -> Iterator[None]:
     """Wraps the frame of a page. A redraw that is cut short inside it may never have reached the browser."""
     last: _Redraw | None = st.session_state.get("redraw")
-    if last and last.was_sent and last.page == page:
-        redraw = _Redraw(page, last.page_opened, last.drawn)
-    else:
-        redraw = _Redraw(page, time.monotonic(), set())
+    redraw = _Redraw(page, last.drawn if last and last.was_sent and last.page == page else set())
     st.session_state.redraw = redraw
     yield
     redraw.was_sent = True
@@ -55,14 +48,6 @@ def bound_choice(key: str, options: Iterable[Any], value: Any, apply: Callable[[
     """The same for a drop-down list or radio buttons."""
     options = list(options)
     return _following(key, value, apply) | {"options": options, "index": options.index(value)}
-
-
-def bound_optional(key: str, value: float | None, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """The same for a number that may be left empty. Its default has to be None, so it is told its value for a while."""
-    arguments = _following(key, value, apply) | {"value": None}
-    if value is not None and time.monotonic() - st.session_state.redraw.page_opened < _LOADING_SECONDS:
-        st.session_state[key] = value
-    return arguments
 
 
 def remembered(memory: dict[str, Any], key: str, default: Any) -> dict[str, Any]:

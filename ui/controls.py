@@ -13,7 +13,9 @@ from engine.solving.results.levels import slider_is_idle
 from engine.solving.results.result import Result
 from engine.views.proof import METHOD_LABELS, WEIGHTED_METHODS
 from engine.wording import LEVEL_NAMES, listed, money, percent
-from ui.binding import bound, bound_choice, bound_optional
+from ui import entry
+from ui.binding import bound, bound_choice
+from ui.entry import Wanted
 from ui.text import in_currency, plain
 from ui.workspace import Workspace, current
 
@@ -40,24 +42,34 @@ def change(**settings: Any) -> None:
     try:
         current().change(**settings)
     except CaseError as error:
-        _refuse(error.problems[0].message)
-
-
-def _refuse(reason: str) -> None:
-    st.toast(plain(reason), icon=":material/error:")
+        entry.refuse(error.problems[0].message)
 
 
 def setting(workspace: Workspace, field: str) -> dict[str, Any]:
-    """The arguments of a widget that shows and changes one setting."""
+    """The arguments of a widget that shows and changes a setting that is text."""
     value = getattr(workspace.case.settings, field)
-    typed = value if value is None else SETTINGS[field].type(value)
 
     def apply(entered: Any) -> None:
         change(**{field: entered})
 
     if choices := SETTINGS[field].choices:
-        return bound_choice(field, choices, typed, apply)
-    return (bound_optional if field in LEVEL_FIELDS else bound)(field, typed, apply)
+        return bound_choice(field, choices, value, apply)
+    return bound(field, value, apply)
+
+
+def _figure(workspace: Workspace, field: str, wanted: Wanted, scale: float = 1.0, **options: Any) -> None:
+    """A field for a setting that is a number, which is shown `scale` times as large as it is held."""
+    value = getattr(workspace.case.settings, field)
+
+    def apply(entered: float | None) -> None:
+        change(**{field: None if entered is None or not scale else SETTINGS[field].type(entered / scale)})
+
+    shown = None if value is None else round(float(value * scale), 4)
+    entry.field(wanted, field, shown, apply, **{"help": SETTINGS[field].help} | options)
+
+
+def _share(workspace: Workspace, name: str, field: str) -> None:
+    _figure(workspace, field, Wanted(name, highest=100, is_percent=True), 100)
 
 
 def show(workspace: Workspace) -> None:
@@ -108,15 +120,9 @@ def _method(workspace: Workspace) -> None:
     chosen = bound_choice("method", METHOD_LABELS, settings.method, _set_method)
     st.selectbox("Method", format_func=METHOD_LABELS.__getitem__, help=_METHOD_HELP, filter_mode=None, **chosen)
     if settings.method == "budget":
-        st.number_input(
-            plain(in_currency("Budget", workspace.case)),
-            0.0,
-            step=1000.0,
-            format="%.2f",
-            **setting(workspace, "budget"),
-        )
+        _figure(workspace, "budget", Wanted("Budget"), label=plain(in_currency("Budget", workspace.case)), help=None)
     if settings.method in ("maxmin", "weighted", "auto") and not settings.is_uncertain:
-        _share(workspace, "Demand that may be left out (%)", "demand_tolerance", step=1.0)
+        _share(workspace, "Demand that may be left out", "demand_tolerance")
 
 
 def set_uncertain(is_on: bool) -> None:
@@ -131,7 +137,7 @@ def _demand(workspace: Workspace) -> None:
         about = "Takes demand as random, from low to high, and buys for the least expected cost. It replaces Caution."
         st.toggle("Uncertain demand", help=about, **bound("uncertain_demand", settings.is_uncertain, set_uncertain))
     if settings.is_uncertain:
-        _share(workspace, "Service level (%)", "service_level", step=1.0)
+        _share(workspace, "Service level", "service_level")
     if workspace.case.network.is_daily:
         about = SETTINGS["order_days"].help
         st.text_input("Order days", placeholder="Every day", help=about, **setting(workspace, "order_days"))
@@ -145,11 +151,11 @@ def _levels(workspace: Workspace) -> None:
     )
     with st.container(gap="xsmall", key="levels"):
         for field in _COST_LEVELS:
-            _level(field, LEVEL_NAMES[field], automatic.get(field), **setting(workspace, field))
+            _level(workspace, field, automatic.get(field))
         if ends:
             st.caption(plain(f"Plans cost {ends['cost_aspiration']} to {ends['cost_tolerance']}."))
         for field in _PERFORMANCE_LEVELS:
-            _level(field, f"{LEVEL_NAMES[field]}, %", automatic.get(field), **_as_percentage(case, field))
+            _level(workspace, field, automatic.get(field))
         if ends:
             st.caption(f"Plans reach {ends['performance_tolerance']} to {ends['performance_aspiration']}.")
         if moved := levels_moved(workspace):
@@ -179,28 +185,18 @@ def levels_moved(workspace: Workspace) -> str:
     return f"The search found better plans, which moved the automatic {listed(moves)}." if moves else ""
 
 
-def _level(field: str, name: str, automatic: str | None, **entry: Any) -> None:
-    st.number_input(
-        plain(f"{name} ({SETTINGS[field].symbol})"),
-        0.0,
-        format="%.12g",
+def _level(workspace: Workspace, field: str, automatic: str | None) -> None:
+    """A performance level is typed as a percentage, and held on the paper's scale."""
+    name, is_share = LEVEL_NAMES[field], field in _PERFORMANCE_LEVELS
+    _figure(
+        workspace,
+        field,
+        Wanted(name, highest=100, is_percent=True) if is_share else Wanted(name),
+        100 * workspace.case.network.performance_share(1.0) if is_share else 1.0,
+        label=f"{name}{', %' * is_share} ({SETTINGS[field].symbol})",
         placeholder=f"Automatic: {automatic}" if automatic else "Automatic",
         help=_LEVEL_HELP[field],
-        **entry,
     )
-
-
-def _as_percentage(case: Case, field: str) -> dict[str, Any]:
-    """The arguments of a widget for a performance level, which the case holds on the paper's scale."""
-    level, per_cent = getattr(case.settings, field), 100 * case.network.performance_share(1.0)
-
-    def apply(entered: float | None) -> None:
-        if entered is not None and entered > 100:
-            _refuse(f"{LEVEL_NAMES[field]} is a percentage of a perfect record. Enter a figure from 0 to 100.")
-        else:
-            change(**{field: entered / per_cent if entered is not None and per_cent else None})
-
-    return bound_optional(field, None if level is None else round(level * per_cent, 4), apply)
 
 
 def clear_levels() -> None:
@@ -219,18 +215,11 @@ def idle_slider_notice(result: Result) -> None:
             )
 
 
-def _share(workspace: Workspace, text: str, field: str, step: float) -> None:
-    shown = round(100.0 * getattr(workspace.case.settings, field), 8)
-    entry = bound(field, shown, lambda entered: change(**{field: entered / 100}))
-    st.number_input(text, 0.0, 100.0, step=step, format="%g", help=SETTINGS[field].help, **entry)
-
-
 def _rules_and_search(workspace: Workspace) -> None:
     rules = setting(workspace, "rules")
     st.radio("Rules", format_func=_RULES.__getitem__, help=SETTINGS["rules"].help, **rules)
-    suppliers = setting(workspace, "max_suppliers")
-    st.number_input("Suppliers per product and delivery", 1, help=SETTINGS["max_suppliers"].help, **suppliers)
-    _share(workspace, "Stop within this of the lowest cost (%)", "gap", step=0.25)
-    st.number_input("Time limit (seconds)", 0.0, step=10.0, format="%g", **setting(workspace, "time_limit"))
+    _figure(workspace, "max_suppliers", Wanted("Suppliers per product and delivery", 1, is_whole=True))
+    _share(workspace, "Stop within this of the lowest cost", "gap")
+    _figure(workspace, "time_limit", Wanted("Time limit"), label="Time limit (seconds)", help=None)
     names = {"cbc": "CBC", "highs": "HiGHS"}
     st.radio("Solver", format_func=names.__getitem__, horizontal=True, **setting(workspace, "solver"))

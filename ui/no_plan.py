@@ -6,15 +6,14 @@ from functools import partial
 import streamlit as st
 
 from engine.analysis.diagnosis import Diagnosis, allow_shortages, apply_changes
-from engine.case.case import Case
 from engine.live.tasks import within_time_limit
 from engine.problems import CaseError
 from engine.views.frames import with_short_dates
 from engine.views.proof import STATUS_LABELS, status_sentence
 from engine.wording import counted
-from ui import controls, status, widgets
-from ui.text import capitalised, plain
-from ui.workspace import Detour, Workspace
+from ui import controls, detour, status, widgets
+from ui.text import capitalised
+from ui.workspace import Workspace
 
 _SHORTAGES = "allow shortages"
 
@@ -64,31 +63,18 @@ def _make_changes(workspace: Workspace, diagnosis: Diagnosis) -> None:
         widgets.problems(error.problems)
     else:
         changes = counted(len(diagnosis.changes), "change")
-        _take_detour(workspace, changed, f"This is your case with {changes} that Freshplan suggested.")
+        detour.take(workspace, changed, f"This is your case with {changes} that Freshplan suggested.")
+        st.rerun()
 
 
 def _offer_shortages(workspace: Workspace) -> None:
     job = workspace.jobs.get(_SHORTAGES)
     if job and job.is_over and job.value and not job.error:
         del workspace.jobs[_SHORTAGES]
-        _take_detour(workspace, job.value, job.value.warnings[0].message if job.value.warnings else "")
+        detour.take(workspace, job.value, job.value.warnings[0].message if job.value.warnings else "")
+        st.rerun()
     if (job is None or job.is_over) and st.button("Show the best plan with shortages"):
         workspace.start(_SHORTAGES, partial(within_time_limit, allow_shortages, workspace.case))
         st.rerun()
     if job:
         status.watch(job, "Finding the least shortage")
-
-
-def _take_detour(workspace: Workspace, case: Case, note: str) -> None:
-    earlier = workspace.detour or Detour("", workspace.case)
-    workspace.replace_case(case)
-    workspace.detour = Detour(f"{earlier.note} {note}".strip(), earlier.start)
-    st.rerun()
-
-
-def detour_banner(workspace: Workspace) -> None:
-    """On every page, for as long as the case is not quite the manager's own."""
-    if (detour := workspace.detour) and detour.note:
-        with st.container(horizontal=True, vertical_alignment="center", key="detour"):
-            st.warning(plain(detour.note), icon=":material/warning:")
-            st.button("Back to my case", on_click=workspace.leave_detour)

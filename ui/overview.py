@@ -18,7 +18,7 @@ from engine.views.terms import STANDING_NOTE, pooled_capacity_warnings, standing
 from engine.views.units import common_unit, in_a_sentence, units_of
 from engine.weekly.purchase_orders import purchase_orders
 from engine.wording import counted, money, number, percent
-from ui import charts, controls, shell, theme, widgets
+from ui import charts, controls, detour, shell, theme, widgets
 from ui.samples import FISH, sample_case
 from ui.text import in_currency, label, plain
 from ui.widgets import Figure
@@ -114,7 +114,7 @@ def notices(workspace: Workspace) -> None:
         with st.expander(title, type="compact", icon=":material/fact_check:"):
             widgets.problems(doubts)
     controls.idle_slider_notice(result)
-    if count := sum(problem.severity == "warning" for problem in workspace.data_warnings):
+    if count := sum(problem.severity == "warning" for problem in detour.data_warnings(workspace)):
         text = f"Your data has {counted(count, 'warning')}, which may affect this plan. Read more on the Data page."
         shell.link("Data", f":orange[{text}]", icon=":material/warning:")
 

@@ -22,7 +22,8 @@ def take_name_of_fork(workspace: Workspace) -> None:
     fork = workspace.keeper.fork
     if fork and workspace.scratch.get("fork") is not fork:
         workspace.scratch["fork"] = fork
-        workspace.change(name=fork.name)
+        with workspace.unasked():
+            workspace.change(name=fork.name)
 
 
 def indicator(workspace: Workspace) -> None:

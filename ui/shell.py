@@ -11,7 +11,7 @@ from engine.problems import hide_python_warnings
 from engine.reporting.solution import solution_workbook
 from engine.solving.results.frontier import pick_frontier
 from engine.solving.results.result import Result
-from ui import ROOT, controls, files, no_plan, saving, sign_in, status, widgets
+from ui import ROOT, controls, detour, files, no_plan, saving, sign_in, status, waiting, widgets
 from ui.binding import redrawing
 from ui.text import file_name, plain
 from ui.workspace import Workspace, current
@@ -35,8 +35,11 @@ _FIRST_WAIT = 8.0
 """Seconds that a new visitor waits for the opening sample's answer, rather than see an empty page."""
 
 
-def open_page(title: str, follow_findings: bool = False) -> Workspace:
-    """Draw the frame of a page. With `follow_findings` it is redrawn for every new plan, not only a better one."""
+def open_page(title: str, follow_findings: bool = False, shows_edits: bool = False) -> Workspace:
+    """Draw the frame of a page. With `follow_findings` it is redrawn for every new plan, not only a better one.
+
+    A page that `shows_edits` says itself which of them are waiting.
+    """
     hide_python_warnings()
     st.set_page_config(f"{title} · Freshplan", ROOT / "ui" / "icon.svg", layout="wide", initial_sidebar_state=290)
     st.html(ROOT / "ui" / "style.css")
@@ -53,7 +56,9 @@ def open_page(title: str, follow_findings: bool = False) -> Workspace:
     saving.banners(workspace)
     if workspace.live.error:
         st.error(plain(workspace.live.error), icon=":material/error:")
-    no_plan.detour_banner(workspace)
+    detour.banner(workspace)
+    if not shows_edits:
+        waiting.banner(workspace)
     return workspace
 
 
@@ -89,11 +94,20 @@ def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         st.title(title, anchor=False, width="content")
         st.container(key="case-name").caption(plain(workspace.case.settings.name))
+        _undo_buttons(workspace)
         with st.container(key="search", width="content"):
             status.search_status(workspace, follow_findings)
         _download(workspace)
     # Lets a script that drives the browser tell one redraw from the next, and know when the search has ended.
     st.html(f'<span data-redraw="{time.monotonic_ns()}" data-busy="{workspace.is_busy:d}"></span>')
+
+
+def _undo_buttons(workspace: Workspace) -> None:
+    with st.container(horizontal=True, width="content", key="steps"):
+        for name, steps in ("Undo", workspace.steps.back), ("Redo", workspace.steps.forward):
+            if steps:
+                take, about = partial(workspace.undo, forward=name == "Redo"), plain(f"{name} {steps[-1].what}.")
+                st.button(name, name, about, take, type="tertiary", icon=f":material/{name.lower()}:")
 
 
 def _download(workspace: Workspace) -> None:

@@ -12,8 +12,7 @@ from engine.solving.results.result import Result
 from engine.views.changes import describe_moves
 from engine.views.proof import gap_text
 from engine.views.story import describe_step
-from ui import charts, controls, widgets
-from ui.binding import bound_optional
+from ui import charts, controls, entry, widgets
 from ui.text import capitalised, in_currency, plain
 from ui.trade_off_charts import frontier_chart, membership_chart
 from ui.workspace import Workspace
@@ -61,14 +60,14 @@ def within_budget(result: Result, cheapest: Plan) -> None:
         else:
             _open(lowest * (1 + entered / 100))
 
-    st.number_input(
+    entry.field(
+        entry.Wanted("The margin", is_percent=True),
+        "within",
+        extra,
+        apply,
         "Best suppliers within this % of the lowest cost",
-        0.0,
-        step=0.5,
-        format="%g",
         placeholder="For example 2",
         help="Sets a budget that much above the cheapest plan, and finds the best suppliers that it pays for.",
-        **bound_optional("within", extra, apply),
     )
 
 

@@ -78,6 +78,11 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **optio
     st.dataframe(frame, hide_index=True, column_config=columns, placeholder="", **options)
 
 
+def figure_column(label: str | None = None, **options: Any) -> Any:
+    """A column of an editor for figures to be typed in. It holds text, for the reader, as a number column misreads."""
+    return st.column_config.TextColumn(label, alignment="right", **options)
+
+
 def dated(case: Case, frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
     """The frame with the periods in these columns as they are shown. Anything else in them is left as it is."""
     labels = period_labels(case)

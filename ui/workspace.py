@@ -1,10 +1,12 @@
 """All that one visitor has: a case, its answer, and the jobs that pages have started for it."""
 
 import gc
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, TypeVar, cast
 
+import pandas as pd
 import streamlit as st
 
 from engine.analysis.diagnosis import Diagnosis
@@ -15,7 +17,6 @@ from engine.case.settings import LEVEL_FIELDS
 from engine.jobs.job import Job
 from engine.live.answer import FRONTIER, Knowledge, LiveAnswer, Step
 from engine.plan.plan import Plan
-from engine.problems import Problem
 from engine.solving.results.findings import Findings
 from engine.solving.results.result import Result
 from engine.solving.results.selection import pick
@@ -24,28 +25,28 @@ from engine.store.encoding import Packed, UnreadableError
 from engine.store.keeper import Keeper, flush_all
 from engine.store.shelf import Shelf
 from engine.store.work import Work
-from ui import visitor
+from ui import edits, visitor
+from ui.edits import Edits
 from ui.samples import FISH, sample_case
+from ui.undo import Steps
 
 T = TypeVar("T")
 
-_DETOUR = "detour"
+_FACTS = ("order book",)
+"""What is kept under these names has happened outside Freshplan, so no going back changes it."""
+_OPENED = "open case"
+"""Where nothing is saved, what is kept under this name tells one case from the next."""
 _OPENING = Knowledge()
 """What is known about the opening sample. The first visitor's search fills it, and later visitors start from it."""
 
 
-@dataclass(frozen=True)
-class Detour:
-    """How the open case differs from `start`, the manager's own, which had no plan."""
-
-    note: str
-    start: Case
-
-
 class Workspace:
-    """`result` is picked once per redraw, so that every figure on the page and the download show one plan.
+    """The one home of the working case: the checked `case`, the `edits` that wait to be checked, and what pages `keep`.
 
-    With a `shelf`, the open case is saved there from its first change on.
+    These change only by `change`, `replace_case`, `edit` and `keep`, which save them and record a step for Undo. All
+    that changes between two redraws is one step. With a `shelf`, the case is saved there from its first change on.
+
+    `result` is picked once per redraw, so that every figure on the page and the download show one plan.
     """
 
     def __init__(
@@ -64,7 +65,11 @@ class Workspace:
         """What pages remember about this case until another is opened. Unlike what they `keep`, it is not saved."""
         self.remark = ""
         """What there is to say about opening a saved case, until the user dismisses it."""
+        self.steps = Steps()
+        self.left: dict[str, str] = {}
+        """The name of each saved case that this tab had open before, by its link, with the latest last."""
         self._kept: Mapping[str, object] = {}
+        self._is_asked = True
         self._read: dict[str, Any] = {}
         self._away = False
         self.shelf, self.keeper = shelf, Keeper(shelf, untouched=self._work())
@@ -74,18 +79,11 @@ class Workspace:
         return self.live.case
 
     @property
-    def detour(self) -> Detour | None:
-        return self.kept(_DETOUR, Detour)
-
-    @detour.setter
-    def detour(self, detour: Detour | None) -> None:
-        self.keep(_DETOUR, detour)
-
-    @property
-    def data_warnings(self) -> list[Problem]:
-        """What reading had to say, less what the banner of a detour already says."""
-        in_banner = self.detour.note if self.detour else ""
-        return [problem for problem in self.case.warnings if problem.message not in in_banner]
+    def edits(self) -> Edits:
+        """The tables that have been edited, and are not yet in the plan."""
+        if edits.KEPT_AS not in self._read and (saved := self.kept(edits.KEPT_AS, dict[str, pd.DataFrame])):
+            self._read[edits.KEPT_AS] = {name: edits.as_text(schema.SHEETS[name], saved[name]) for name in saved}
+        return cast(Edits, self._read.get(edits.KEPT_AS) or {})
 
     def refresh(self) -> None:
         self.is_busy, self.is_answering = self.live.job is not None, self.live.is_answering
@@ -93,11 +91,14 @@ class Workspace:
         self.result = self.live.result()
         if self.case is sample_case(FISH) and self.live.knowledge.done > _OPENING.done:
             _remember_opening(self.live.knowledge)
+        self.steps.end(self._work())
         self.keeper.save(self._work())
 
     def keep(self, name: str, value: object) -> None:
         """Save a value with the case, or forget it if None. It must not be changed in place afterwards."""
         if value is not self._kept.get(name):
+            if name not in _FACTS:
+                self._begin_step()
             self._kept = {key: item for key, item in {**self._kept, name: value}.items() if item is not None}
             self._read.pop(name, None)
             self.keeper.save(self._work())
@@ -121,14 +122,48 @@ class Workspace:
         case = self.case.with_settings(**settings)
         if "currency" in settings and len(case.tables[schema.SUPPLIER_DETAILS.name]):
             rebuilt(case, {})  # If the Exchange rates no longer fit, the case could be saved but never opened again.
+        self._begin_step()
         self.live.follow(case)
         if self.live.knowledge is knowledge and knowledge.findings.reach != on_screen:
             self.live.former_reach = on_screen  # The levels moved after the last redraw, so that is still news.
 
+    def replace_case(self, case: Case) -> None:
+        """Edits that are waiting are carried over to the new tables, and go on waiting.
+
+        The plans found and the pages' jobs are kept only if nothing but settings, events and scenarios differ.
+        """
+        self._replace(case, edits.carried(self.edits, self.case, case))
+
+    def edit(self, tables: Edits) -> None:
+        """Have these tables wait to be checked, in place of those that were waiting."""
+        if tables is not self.edits and (tables or self.edits):
+            self.keep(edits.KEPT_AS, tables or None)
+            self._read[edits.KEPT_AS] = tables
+
+    def take_edits(self) -> None:
+        """Put the waiting edits into the case. Raises CaseError, and then changes nothing."""
+        if self.edits:
+            self._replace(edits.read(self.case, self.edits), {})
+
+    @contextmanager
+    def unasked(self) -> Iterator[None]:
+        """Wraps a change that a page makes by itself as it is drawn. As a step, Undo could never get past it."""
+        self._is_asked = False
+        try:
+            yield
+        finally:
+            self._is_asked = True
+
+    def undo(self, forward: bool = False) -> None:
+        """Take back the last step or, with `forward`, make it again."""
+        if work := self.steps.take(self._work(), forward):
+            self._kept, self._read = self._with_facts(work.kept), {}
+            self._turn_to(work)
+            self.keeper.save(self._work())
+
     def open_case(self, case: Case, plan: Plan | None = None) -> None:
         """Start another saved case. Given a plan that has passed the audit, it opens on that and does not search."""
-        self.keeper.save(self._work())
-        self._begin(Work(case, Findings((plan,) if plan else ())), Keeper(self.shelf))
+        self._open(Work(case, Findings((plan,) if plan else ())), Keeper(self.shelf))
 
     def open_saved(self, link: str) -> None:
         """Go back to a saved case as it was left. If that fails, nothing changes and `remark` says why."""
@@ -137,39 +172,24 @@ class Workspace:
         except StoreError as error:
             self.remark = f"That case could not be opened. {error}"
         else:
-            self._begin(work, keeper, remark)
+            self._open(work, keeper, remark)
 
     def go_back(self, version: int) -> None:
         """Make an earlier version of this case the current one. What is on screen joins the earlier plans."""
         try:
-            work, remark = self.keeper.earlier(version)
+            work, self.remark = self.keeper.earlier(version)
         except StoreError as error:
             self.remark = f"That plan could not be opened. {error}"
         else:
             self.keeper.mark("Before going back")
-            self._begin(work, self.keeper, remark)
+            self._begin_step()
+            self._start_on(replace(work, kept=self._with_facts(work.kept)))
 
     def open_sample_instead(self) -> None:
         """Leave a case that is being deleted, for the opening sample."""
         self.keeper.abandon()
         work = Work(sample_case(FISH), _OPENING.findings, frozenset(_OPENING.done), {})
-        self._begin(work, Keeper(self.shelf, untouched=work))
-
-    def replace_case(self, case: Case) -> None:
-        """The plans found and the pages' jobs are kept only if nothing but settings, events and scenarios differ."""
-        self.edition += 1
-        if _same_network(case, self.case):
-            self.live.follow(case)
-        else:
-            self.keeper.save(self._work())
-            case = _with_same_percentages(case, self.case)
-            self._drop_answer()
-            self.live = LiveAnswer(case)
-
-    def leave_detour(self) -> None:
-        if detour := self.detour:
-            self.replace_case(detour.start)
-            self.detour = None
+        self._open(work, Keeper(self.shelf, untouched=work))
 
     def start(self, name: str, task: Callable[..., Any]) -> Job[Any]:
         """Run `task(control=...)` in the background as `jobs[name]`, in place of any job of that name."""
@@ -192,16 +212,52 @@ class Workspace:
         knowledge = self.live.knowledge
         return Work(self.case, knowledge.findings, frozenset(knowledge.done), self._kept)
 
-    def _begin(self, work: Work, keeper: Keeper, remark: str = "") -> None:
+    def _begin_step(self) -> None:
+        if self._is_asked:
+            self.steps.begin(self._work())
+
+    def _with_facts(self, kept: Mapping[str, object]) -> Mapping[str, object]:
+        if self.shelf is None and kept.get(_OPENED) is not self._kept.get(_OPENED):
+            return kept
+        facts = {name: value for name, value in self._kept.items() if name in _FACTS}
+        return {name: value for name, value in kept.items() if name not in _FACTS} | facts
+
+    def _replace(self, case: Case, waiting: Edits) -> None:
+        self._begin_step()
+        self.keeper.save(self._work())
+        self._turn_to(Work(_with_same_percentages(case, self.case)))
+        self.edit(waiting)
+
+    def _turn_to(self, work: Work) -> None:
+        self.edition += work.case.tables is not self.case.tables
+        if _same_network(work.case, self.case):
+            self.live.follow(work.case)
+        else:
+            self._drop_answer()
+            self.live = LiveAnswer(work.case, _knowledge(work))
+
+    def _open(self, work: Work, keeper: Keeper, remark: str = "") -> None:
+        """The case that is left stays within reach: by its link or, where nothing is saved, by Undo."""
+        self.keeper.save(self._work())
+        if self.shelf is None:
+            self._begin_step()
+            work = replace(work, kept={_OPENED: object()})
+        else:
+            self.steps = Steps()
+        if self.keeper.link and self.keeper.is_on:
+            self.left.pop(self.keeper.link, None)
+            self.left[self.keeper.link] = self.case.settings.name
+        self.keeper, self.remark = keeper, remark
+        self._start_on(work)
+
+    def _start_on(self, work: Work) -> None:
         """A plan that is already there stays as it is, so a search that was left unfinished waits to be asked."""
         self._drop_answer()
         self.scratch.clear()
         self.edition += 1
-        self._kept, self._read, self.keeper, self.remark = work.kept, {}, keeper, remark
-        has_plan = pick(work.case, work.findings).plan is not None
-        done = set(work.done) if work.findings.full_plans else set()  # The reason for no plan is worked out afresh.
-        self.live = LiveAnswer(work.case, Knowledge(work.findings, done), halted=has_plan)
-        keeper.save(self._work())
+        self._kept, self._read = work.kept, {}
+        self.live = LiveAnswer(work.case, _knowledge(work), halted=pick(work.case, work.findings).plan is not None)
+        self.keeper.save(self._work())
 
     def _drop_answer(self) -> None:
         self._end_work()
@@ -213,6 +269,11 @@ class Workspace:
             if not job.is_over:
                 job.cancel()
         self.live.close()
+
+
+def _knowledge(work: Work) -> Knowledge:
+    """The reason for no plan is worked out afresh."""
+    return Knowledge(work.findings, set(work.done) if work.findings.full_plans else set())
 
 
 def _remember_opening(known: Knowledge) -> None:
@@ -232,8 +293,8 @@ def _with_same_percentages(case: Case, before: Case) -> Case:
 
 
 def _same_network(one: Case, other: Case) -> bool:
-    sheets = (name for name in schema.SHEETS if name not in (schema.SCENARIOS.name, schema.EVENTS.name))
-    return one.names == other.names and all(one.tables[name].equals(other.tables[name]) for name in sheets)
+    apart = {schema.SCENARIOS.name, schema.EVENTS.name}
+    return one.names == other.names and apart.issuperset(edits.changed_tables(one, other))
 
 
 @st.cache_resource(scope="session", on_release=Workspace.leave, show_spinner=False)

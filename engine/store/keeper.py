@@ -90,10 +90,10 @@ class Keeper:
                 self._queue(_Save(work, is_change=False))
 
     def mark(self, note: str) -> None:
-        """Keep the work as it stands among the earlier plans, under this note."""
+        """Keep the work as it stands among the earlier plans, under this note. To other tabs that is no change."""
         with self._queueing:
             if self.link and self._latest:
-                self._queue(_Save(self._latest, is_change=True, note=note))
+                self._queue(_Save(self._latest, is_change=False, note=note))
 
     def flush(self) -> None:
         """Write all that is waiting, now."""

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -38,6 +40,27 @@ class Dashboard:
     def click(self, label):
         next(button for button in self.app.button if button.label.strip("*") == label).click()
         return self.run()
+
+    def tab(self, key, title):
+        """AppTest forgets the open tab after each run."""
+        self.app.session_state[key] = title
+        return self.draw()
+
+    def type_in(self, table, **rows):
+        """Type into a table on the Data page, as in `Price={0: "1,35"}`, on top of what that grid already holds."""
+        self.workspace.scratch["table"] = table
+        self.app.switch_page(PAGES["Data"])
+        self.tab("data", "Tables")
+        grid = self.workspace.scratch["grid"]
+        done = json.loads(json.dumps(self.app.session_state[grid.key]))
+        for header, cells in rows.items():
+            for row, text in cells.items():
+                done["edited_rows"].setdefault(str(row), {})[header.replace("_", " ")] = text
+        states = self.app._tree.get_widget_states()
+        states.widgets.add(id=self.app.dataframe[0].proto.id, string_value=json.dumps(done))
+        self.app.session_state["data"] = "Tables"
+        self.app._run(states)
+        assert not self.app.exception
 
     @property
     def text(self):

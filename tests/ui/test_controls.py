@@ -17,11 +17,11 @@ def board(dashboard):
 
 
 def test_the_slider_moves_the_plan_but_not_the_automatic_levels(board):
-    placeholders = [field.placeholder for field in board.app.sidebar.number_input]
+    placeholders = [field.placeholder for field in board.app.sidebar.text_input]
     board.app.slider(key="cost_weight").set_value(83)
     app = board.run()
     assert app.metric[0].value.replace("\\", "") == "Rs 1,034"
-    assert [field.placeholder for field in app.sidebar.number_input] == placeholders
+    assert [field.placeholder for field in app.sidebar.text_input] == placeholders
     assert placeholders[:2] == ["Automatic: Rs 1,000", "Automatic: Rs 1,200"]
     assert placeholders[2:] == ["Automatic: 100.00%", "Automatic: 90.00%"]
 
@@ -47,7 +47,7 @@ def test_a_move_of_the_levels_just_before_a_slider_move_is_not_lost(board):
 def test_the_range_of_plans_is_that_of_the_plans_held_even_if_the_levels_lag(board):
     known = board.workspace.live.knowledge
     known.findings = replace(known.findings, reach=replace(known.findings.reach, lowest_cost=1001.0))
-    assert board.draw().number_input(key="cost_aspiration").placeholder == "Automatic: Rs 1,001"
+    assert board.draw().text_input(key="cost_aspiration").placeholder == "Automatic: Rs 1,001"
     assert "Plans cost Rs 1,000 to Rs 1,200." in board.text
 
 
@@ -60,21 +60,21 @@ def test_an_unproven_plan_says_how_near_it_is_in_money_and_offers_to_search_on(b
 
 
 def test_a_typed_level_is_used_until_it_is_made_automatic_again(board):
-    board.app.number_input(key="cost_tolerance").set_value(1050)
+    board.app.text_input(key="cost_tolerance").set_value("Rs 1,050")
     board.run()
     assert board.cost == pytest.approx(1040)  # (1050 − C) / 50 = (C − 1000) / 200
-    assert board.click("Make all automatic").number_input(key="cost_tolerance").value is None
+    assert board.click("Make all automatic").text_input(key="cost_tolerance").value == ""
     assert board.cost == pytest.approx(1100)
 
 
 def test_performance_levels_are_typed_and_shown_as_percentages(board):
-    board.app.number_input(key="performance_aspiration").set_value(95.0)
-    assert board.run().number_input(key="performance_aspiration").value == 95
+    board.app.text_input(key="performance_aspiration").set_value("95,0%")
+    assert board.run().text_input(key="performance_aspiration").value == "95"
     assert board.workspace.case.settings.performance_aspiration == pytest.approx(1.9)
     assert board.cost == pytest.approx(1000 + 200 / 3)  # (1200 − C) / 200 = (C − 1000) / 100
-    app = board.app.number_input(key="performance_aspiration").set_value(124.82).run()
+    app = board.app.text_input(key="performance_aspiration").set_value("124.82").run()
     assert "from 0 to 100" in app.toast[0].value
-    assert app.number_input(key="performance_aspiration").value == 95
+    assert app.text_input(key="performance_aspiration").value == "95"
 
 
 def test_levels_that_idle_the_slider_are_pointed_out_with_a_way_back(board):
@@ -91,7 +91,7 @@ def test_the_controls_show_the_settings_of_a_newly_opened_case(board):
     app = board.run()
     assert app.slider(key="cost_weight").value == 25
     assert app.selectbox(key="method").value == "weighted"
-    assert app.number_input(key="cost_tolerance").value == 1150
+    assert app.text_input(key="cost_tolerance").value == "1150"
 
 
 def test_settings_survive_pages_that_end_early(dashboard):
@@ -105,12 +105,12 @@ def test_settings_survive_pages_that_end_early(dashboard):
 
 
 def test_a_share_above_the_lowest_cost_buys_the_best_suppliers_until_the_slider_moves(board):
-    board.go("Trade-off").number_input(key="within").set_value(3.0)
+    board.go("Trade-off").text_input(key="within").set_value("3")
     app = board.run()
     assert (board.cost, app.selectbox(key="method").value) == (pytest.approx(1030), "budget")
     app.slider(key="cost_weight").set_value(10)
     app = board.run()
-    assert (board.cost, app.number_input(key="within").value) == (pytest.approx(1180), None)
+    assert (board.cost, app.text_input(key="within").value) == (pytest.approx(1180), "")
 
 
 def test_a_step_each_way_opens_the_neighbouring_plan(board):
@@ -123,8 +123,8 @@ def test_a_step_each_way_opens_the_neighbouring_plan(board):
 
 def test_a_budget_starts_at_the_plan_on_screen_and_one_too_low_can_be_dropped(board):
     board.app.selectbox(key="method").set_value("budget")
-    assert board.run().number_input(key="budget").value == pytest.approx(1100)
-    board.app.number_input(key="budget").set_value(900)
+    assert board.run().text_input(key="budget").value == "1100"
+    board.app.text_input(key="budget").set_value("900")
     board.run()
     assert "No plan costs Rs 900.00 or less" in board.text
     board.click("Drop the budget")

@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 from engine.analysis.answers import solve
+from engine.case.schema import SHEETS
 from engine.reading import Choices, read_case
 from engine.reporting.solution import solution_workbook
 from tests.cases import two_suppliers
 from tests.reading.books import upload, values
+from ui import edits
 from ui.data import editor, uploads
 from ui.samples import blank_case
 
@@ -60,8 +62,7 @@ def test_the_editor_lists_the_tables_in_use_and_downloads_edits_that_are_not_yet
     assert "Demand" in tables.options and "Contracts" not in tables.options
 
     content = editor.workbook_with_edits(page.workspace)
-    draft = page.workspace.scratch["drafts"]["Demand"]
-    draft.edited = draft.edited.assign(Demand=[7.0, 8.0])
+    page.type_in("Demand", Demand={0: "7", 1: "8,0"})
     assert read_case([("edited.xlsx", content())]).tables["Demand"]["demand"].tolist() == [7, 8]
     assert page.workspace.case.tables["Demand"]["demand"].tolist() == [100, 150]
 
@@ -69,7 +70,7 @@ def test_the_editor_lists_the_tables_in_use_and_downloads_edits_that_are_not_yet
     next(button for button in page.app.button if "Contracts" in button.label).click()
     page.app.session_state["data"] = "Tables"
     page.draw()
-    assert "'Together' their sum" in page.text and list(page.workspace.kept("drafts", dict)) == ["Demand"]
+    assert "'Together' their sum" in page.text and list(page.workspace.edits) == ["Demand"]
 
 
 def test_a_new_case_is_three_tables_that_take_dates_and_further_facts(dashboard):
@@ -80,12 +81,14 @@ def test_a_new_case_is_three_tables_that_take_dates_and_further_facts(dashboard)
     assert tables.options == ["Products", "Offers", "Demand"]
     assert any("closed on some days" in button.label for button in page.app.button)
 
-    drafts = page.workspace.scratch["drafts"]
     days = ["2027-03-05", "2027-03-06", "2027-03-07"]
-    drafts["Demand"].edited = pd.DataFrame({"Outlet": "Shop", "Product": "Product 1", "Period": days, "Demand": 10.0})
-    drafts["Offers"].edited = drafts["Offers"].edited.assign(**{"Deliver to": "Shop", "Price per": 2.0})
-    drafts["Closed"].edited = pd.DataFrame({"Name": ["Shop"], "Period": ["Sun"]})
-    editor._apply(page.workspace, drafts)
+    typed = {
+        "Demand": pd.DataFrame({"Outlet": "Shop", "Product": "Product 1", "Period": days, "Demand": "10"}),
+        "Closed": pd.DataFrame({"Name": ["Shop"], "Period": ["Sun"]}),
+    }
+    page.workspace.edit({name: edits.as_text(SHEETS[name], rows) for name, rows in typed.items()})
+    page.type_in("Offers", Deliver_to={0: "Shop"}, Price_per={0: "2"})
+    page.workspace.take_edits()
     page.run()
     assert page.cost == pytest.approx(10)
 
@@ -101,12 +104,8 @@ def test_a_solution_workbook_opens_on_its_own_plan(dashboard):
 def test_a_row_that_was_left_out_is_told_beside_the_orders_until_it_is_dismissed(dashboard):
     stock = [["Site", "Product", "Quantity"], ["DC 1", "Rohu", 5], ["Shed", "Rohu", 1]]
     page, told = dashboard(read_case(upload(Stock=stock))), "The row 'Shed, Rohu, 1' is left out"
-    page.app.session_state["data"] = "Tables"
-    page.go("Data")
-    drafts = page.workspace.scratch["drafts"]
-    drafts["Stock"].edited = drafts["Stock"].edited.assign(Quantity=6.0)
-    editor._apply(page.workspace, drafts)
-    page.run()
+    page.type_in("Stock", Quantity={0: "6"})
+    page.click("Check and solve")
     page.go("Orders")
     assert told in page.text
     page.click("I have dealt with this")

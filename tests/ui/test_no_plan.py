@@ -27,3 +27,19 @@ def test_the_plan_with_shortages_is_marked_on_every_page(board):
     assert board.workspace.result.plan.shortages["quantity"].sum() == pytest.approx(40, abs=0.02)
     for title in ("Overview", "Freight", "Data"):
         assert sum("plan with shortages" in alert.value for alert in board.go(title).warning) == 1
+
+
+def test_going_back_takes_back_the_remedy_alone_and_the_remedy_can_be_kept(board):
+    board.click("Make these changes")
+    board.app.slider(key="cost_weight").set_value(80)
+    board.go("What if")
+    board.click("Add scenario")
+    board.type_in("Offers", Price={1: "13"})
+    board.click("Check and solve")
+    board.click("Back to my case")
+    case = board.workspace.case
+    assert case.tables["Offers"][["price", "capacity"]].to_numpy().tolist() == [[10, 30], [13, 30]]
+    assert (len(case.tables["Scenarios"]), case.settings.cost_weight) == (1, 0.8)
+    board.click("Undo")
+    board.click("Keep the changes")
+    assert board.workspace.result.plan and "that Freshplan suggested" not in board.text

@@ -36,7 +36,7 @@ def test_a_reload_returns_to_the_plan_and_to_what_was_kept_with_no_search(board,
         assert (again.cost, again.workspace.result.status) == (board.cost, "optimal")
         assert again.workspace.live.job is None
         assert "Search on" not in [button.label for button in again.app.button]
-        assert again.workspace.kept("drafts", dict[str, pd.DataFrame])["Offers"]["Price"].tolist() == [2.7]
+        assert again.workspace.edits["Offers"]["Price"].tolist() == ["2.7"]
 
 
 def test_a_case_with_no_plan_comes_back_with_its_reason(board, arrive):
@@ -81,10 +81,10 @@ def test_there_is_a_way_back_to_the_plan_before_an_edit_and_forward_again(board)
 
 
 def test_a_typed_performance_level_stays_the_same_percentage_when_the_case_grows(board):
-    board.app.number_input(key="performance_tolerance").set_value(93.0).run()
+    board.app.text_input(key="performance_tolerance").set_value("93").run()
     case = board.workspace.case
     board.workspace.replace_case(build_case({**case.tables, "Periods": periods(3)}, case.settings))
-    assert board.draw().number_input(key="performance_tolerance").value == 93
+    assert board.draw().text_input(key="performance_tolerance").value == "93"
 
 
 def test_a_full_disk_is_reported_while_planning_goes_on(board, full_disk):

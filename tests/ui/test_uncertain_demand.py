@@ -10,13 +10,11 @@ def labels(widgets):
 def test_one_click_turns_it_on_and_the_pages_follow(dashboard):
     tab = dashboard(grocer({"uncertain_demand": "no", "caution": 0.5, "method": "maxmin"}))
     app = tab.run()
-    assert labels(app.metric)[:2] == ["Sales", "Margin"] and "Demand that may be left out (%)" in labels(
-        app.number_input
-    )
+    assert labels(app.metric)[:2] == ["Sales", "Margin"] and "Demand that may be left out (%)" in labels(app.text_input)
     app = tab.click("Plan for uncertain demand")
     assert labels(app.metric)[:4] == ["Expected sales", "Expected margin", "Expected demand met", "Expected waste"]
-    assert "Service level (%)" in labels(app.number_input) and "Plan for uncertain demand" not in labels(app.button)
-    assert "Demand that may be left out (%)" not in labels(app.number_input) and not app.warning
+    assert "Service level (%)" in labels(app.text_input) and "Plan for uncertain demand" not in labels(app.button)
+    assert "Demand that may be left out (%)" not in labels(app.text_input) and not app.warning
 
     app.text_input(key="order_days").set_value("Mon, Thu")
     tab.run()

@@ -15,7 +15,7 @@ from engine.reading.sources import File
 from engine.reporting.marked import marked_workbook
 from engine.reporting.template import template
 from engine.wording import counted, listed
-from ui import files, no_plan, shell, widgets
+from ui import detour, files, no_plan, shell, widgets
 from ui.data import editor, understanding, uploads
 from ui.history import demand, scores
 from ui.history import intake as history
@@ -105,7 +105,7 @@ def starting_points() -> None:
             help="Three tables to type over: Products, Offers and Demand.",
         )
     if not current().keeper.is_on:
-        st.caption("A sample or a new case replaces the one that is open. Download yours first to keep it.")
+        st.caption("A sample or a new case replaces the one that is open. Undo brings it back, until you reload.")
     shell.link("History", "Have only an export of your sales? Start from that", icon=":material/history:")
 
 
@@ -118,7 +118,7 @@ def summary(workspace: Workspace) -> None:
             shell.link("Overview", "See the plan", icon=":material/arrow_forward:")
         widgets.download("Download case", editor.workbook_with_edits(workspace), file_name(case.settings.name, "case"))
     upload = uploads.opened(workspace)
-    found = [*(upload.problems if upload else ()), *workspace.data_warnings, *case.network.warnings]
+    found = [*(upload.problems if upload else ()), *detour.data_warnings(workspace), *case.network.warnings]
     widgets.problems([problem for problem in found if problem.severity != "info"])
     understanding.offer_to_fill_gaps(workspace)
     if notes := [problem for problem in found if problem.severity == "info"]:

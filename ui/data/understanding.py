@@ -90,7 +90,7 @@ def meanings(workspace: Workspace, upload: Upload) -> None:
     confirms = upload.settings is not None
     form = f"meanings-{'open' if confirms else 'refused'}-{workspace.uploads}"
     with st.form(form):
-        widgets.section("Say what these are", "The files are then read again, in place of any edits to the tables.")
+        widgets.section("Say what these are", "The files are then read again. Your changes since are kept.")
         picked_sheets, picked_columns = dict(choices.sheets), dict(choices.columns)
         with st.container(horizontal=True):
             for at, (sheet, column) in enumerate(columns[:_MOST_PICKS]):

@@ -14,7 +14,6 @@ from engine.reading.reader import SheetReading
 from engine.reading.sources import File
 from engine.reporting.saved_plan import SavedPlan, read_upload
 from ui import files
-from ui.data.editor import discard_edits
 from ui.workspace import Workspace
 
 UNDERSTOOD = "How it was read"
@@ -74,7 +73,6 @@ def take(workspace: Workspace, sources: Sequence[File], choices: Choices, former
         changed = asdict(workspace.case.settings).items() - asdict(former).items()
         workspace.replace_case(case.with_settings(**dict(changed)))
         dismiss_refusal(workspace)
-        discard_edits(workspace)
     workspace.scratch[_OPEN] = replace(upload, problems=saved.problems, settings=case.settings)
 
 

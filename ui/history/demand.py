@@ -24,6 +24,7 @@ from engine.reporting.history import demand_sheets, demand_template, demand_work
 from engine.wording import counted, some
 from ui import ROOT, charts, controls, shell, widgets
 from ui.binding import remembered
+from ui.entry import Wanted, remembered_figure
 from ui.history import intake, plots
 from ui.history.figures import Figures, out_of_order
 from ui.samples import blank_case
@@ -72,8 +73,9 @@ def show(workspace: Workspace) -> None:
         return
     forecast, case = _chosen(workspace, model)
     figures = Figures(workspace, forecast, case)
-    if figures.settle():
-        st.rerun()
+    with workspace.unasked():
+        if figures.settle():
+            st.rerun()
     intake.messages(forecast.problems)
     figures.editor(_picture(workspace, forecast, figures.rows))
     _actions(workspace, figures, case)
@@ -101,8 +103,8 @@ def _chosen(workspace: Workspace, model: Model) -> tuple[Forecast, Case | None]:
         target, by, periods = case if aim == _THIS_CASE else None, step, _USUAL_PERIODS[step]
         if target is None or awaits_periods(case):
             by = st.selectbox("By", STEPS, format_func=str.title, width=130, **remembered(scratch, f"by {step}", step))
-            ahead = remembered(scratch, f"{by}s ahead", _USUAL_PERIODS[by])
-            periods = st.number_input(f"{by.title()}s ahead", 1, most_periods(model.sales, by), width=150, **ahead)
+            ahead = Wanted(f"{by.title()}s ahead", 1, most_periods(model.sales, by), is_whole=True)
+            periods = remembered_figure(ahead, scratch, f"{by}s ahead", _USUAL_PERIODS[by], width=150)
         about = SETTINGS["country"].help
         st.text_input(
             "Country", placeholder="No holidays", help=about, width=180, **controls.setting(workspace, "country")

@@ -17,6 +17,7 @@ from engine.reading.history.tables import LIMITS
 from engine.views.listings import titled
 from ui import ROOT, charts, files, theme, widgets
 from ui.binding import remembered
+from ui.entry import Wanted, remembered_figure
 from ui.history import demand, intake
 from ui.samples import SAMPLES
 from ui.text import file_name, label, plain
@@ -65,8 +66,9 @@ def show(workspace: Workspace) -> None:
     _own_orders(workspace)
     most = fitted.length - LEAST_HISTORY[fitted.step]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        entry = remembered(scratch, f"{_PERIODS} {most}", min(_USUAL_PERIODS[fitted.step], max(most // 2, 1)))
-        scratch[_PERIODS] = st.number_input(f"Last {fitted.step}s to play", 1, most, width=170, **entry)
+        wanted = Wanted(f"Last {fitted.step}s to play", 1, most, is_whole=True)
+        usual = min(_USUAL_PERIODS[fitted.step], max(most // 2, 1))
+        scratch[_PERIODS] = remembered_figure(wanted, scratch, f"{_PERIODS} {most}", usual, width=170)
         task = partial(replay, _case(workspace), sales, scratch[_PERIODS], scratch.get(_ORDERS))
         if scratch.pop(_AT_ONCE, False):
             _RUN.start(workspace, task)

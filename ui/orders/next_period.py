@@ -11,7 +11,7 @@ from engine.problems import FreshplanError
 from engine.weekly.purchase_orders import order_lines
 from engine.weekly.roll import Roll, roll
 from engine.wording import counted
-from ui import shell, widgets
+from ui import detour, shell, widgets
 from ui.binding import remembered
 from ui.history.demand import kept_model
 from ui.orders.counts import corrected, count_sheet
@@ -114,7 +114,7 @@ def _start(workspace: Workspace, case: Case, plan: Plan, rolled: Roll, counts: p
         return
     workspace.keeper.mark("Before the next period")
     workspace.replace_case(following)
-    workspace.detour = None
+    detour.end(workspace)
     workspace.keep(LAST_ORDERS, order_lines(case, plan))
     st.session_state[STARTED] = True
     st.rerun()

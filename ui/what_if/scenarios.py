@@ -25,9 +25,10 @@ from engine.reporting.comparison import tables
 from engine.views.frames import with_short_dates
 from engine.wording import counted, listed
 from ui import charts, widgets
+from ui.entry import Wanted, remembered_figure
 from ui.text import plain
 from ui.what_if import forms, plots, results, runs
-from ui.workspace import Workspace
+from ui.workspace import Workspace, current
 
 _MOST_CHANGES = 4
 _POINT_OUT, _RATE = "A processing point is out", "Exchange rates change"
@@ -95,7 +96,7 @@ def _form(workspace: Workspace) -> None:
 
 
 def _scaled(sheet: Sheet, column: str, case: Case, usual: float = 10.0) -> Scenario:
-    change = st.number_input("Change (%)", -100.0, value=usual, step=5.0, format="%g", key=f"scale-{column}")
+    change = remembered_figure(Wanted("Change", -100, is_percent=True), current().scratch, f"scale-{column}", usual)
     return _one_edit(case, sheet, column, f"{'+' if change >= 0 else ''}{plain_figure(change + 0.0)}%")
 
 
@@ -133,15 +134,8 @@ def _other(case: Case) -> Scenario:
         return _scaled(sheet, header, case)
     column = sheet.column(schema.field_name(header))
     is_rate = column.kind is Kind.RATE
-    value = st.number_input(
-        "New value (%)" if is_rate else "New value",
-        0.0,
-        100.0 if is_rate else None,
-        format="%.12g",
-        step=1.0,
-        help=plain(column.help),
-        key=f"set-{header}",
-    )
+    wanted = Wanted("New value", highest=100, is_percent=True) if is_rate else Wanted("New value")
+    value = remembered_figure(wanted, current().scratch, f"set-{header}", 0.0, help=plain(column.help))
     return _one_edit(case, sheet, header, plain_figure(round(value / 100, 14) if is_rate else value))
 
 

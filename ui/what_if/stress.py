@@ -13,6 +13,7 @@ from engine.views.units import common_unit, in_units
 from engine.wording import money, number, percent
 from ui import charts, expectation, shell, widgets
 from ui.binding import bound, remembered
+from ui.entry import Wanted, remembered_figure
 from ui.text import in_currency
 from ui.what_if import plots, results, runs
 from ui.workspace import Workspace
@@ -147,9 +148,10 @@ def _draws(workspace: Workspace) -> Draws:
     spread = workspace.scratch.get("draws", Draws()).spread
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if crisp_count(network) or not has_range(network):
-            usual = kept("spread", 0.0 if has_range(network) else _USUAL_SPREAD)
-            text = "How far can demand be out? (± %)"
-            spread = st.number_input(text, 0.0, 100.0, step=5.0, format="%g", help=_SPREAD, width=240, **usual) / 100
+            wanted = Wanted("The spread", highest=100, is_percent=True)
+            options = {"label": "How far can demand be out? (± %)", "help": _SPREAD, "width": 240}
+            at_first = 0.0 if has_range(network) else _USUAL_SPREAD
+            spread = remembered_figure(wanted, workspace.scratch, "spread", at_first, **options) / 100
         varies = st.selectbox("Demand varies", _WAYS, help=_WAYS_HELP, width=170, **kept("varies", _WAYS[0]))
         usual = kept("count", Draws.count if len(network.outlets) <= _QUICK_CELLS else _COUNTS[0])
         count = st.selectbox("Draws", _COUNTS, format_func="{:,}".format, width=110, **usual)
