@@ -1,6 +1,7 @@
 """A real server and a real browser, for tests, benchmarks and screenshots."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -173,6 +174,26 @@ class Visitor:
             field = self.page.get_by_label(label).and_(self.page.locator("input"))
             field.fill(str(value))
             field.press("Enter")
+
+    def select_cell(self, column: int, row: int, grid: str = "editor-") -> None:
+        """The grid is a canvas, so walk by keyboard from the cell near its top left. `grid` is how its key starts."""
+        table = self.page.locator(f'[class*="st-key-{grid}"]')
+        selected = table.locator('td[aria-selected="true"]')
+        table.locator(".dvn-scroller").click(position={"x": 100, "y": 52}, delay=200)
+        expect(selected).to_have_attribute("id", re.compile("-0$"))
+        for key in ["ArrowRight"] * column + ["ArrowDown"] * row:
+            before = selected.get_attribute("id") or ""
+            self.page.keyboard.press(key)
+            expect(selected).not_to_have_attribute("id", before)
+
+    def type_in_cell(self, column: int, row: int, text: str, grid: str = "editor-") -> None:
+        self.select_cell(column, row, grid)
+        self.page.keyboard.press("Enter")
+        entry = self.page.locator("#portal").locator("input, textarea")
+        entry.fill(text)
+        expect(entry).to_have_value(text)
+        with self.redrawing():
+            entry.press("Enter")
 
     def choose(self, label: str, option: str, settle: bool = True) -> None:
         with self.redrawing(settle):

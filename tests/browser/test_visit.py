@@ -20,23 +20,6 @@ def total_in(workbook):
     return next(row[1] for row in cells if row and str(row[0]).startswith("Total cost"))
 
 
-def type_in_table(visitor, column, row, text):
-    """The grid is a canvas, so walk to the cell by keyboard from the first one that can be edited."""
-    visitor.page.locator('[class*="st-key-editor-"] .dvn-scroller').click(position={"x": 120, "y": 52})
-    selected = visitor.page.locator('[class*="st-key-editor-"] td[aria-selected="true"]')
-    expect(selected).to_have_count(1)
-    for key in ["ArrowRight"] * column + ["ArrowDown"] * row:
-        before = selected.get_attribute("id")
-        visitor.page.keyboard.press(key)
-        expect(selected).not_to_have_attribute("id", before)
-    visitor.page.keyboard.press("Enter")
-    entry = visitor.page.locator("#portal").locator("input, textarea")
-    entry.fill(text)
-    expect(entry).to_have_value(text)
-    with visitor.redrawing():
-        entry.press("Enter")
-
-
 def test_it_opens_on_the_fish_case_solved_and_the_download_follows_the_slider(visit, tmp_path):
     visitor = visit()
     expect(visitor.figure("Total cost")).to_have_text("Rs 573,153")
@@ -66,10 +49,10 @@ def test_a_whole_visit(visit, saved, tmp_path):
     expect(visitor.page.locator(".st-key-refusal")).to_have_count(0)
 
     visitor.tab("Tables")
-    type_in_table(visitor, column=4, row=1, text="-14")
+    visitor.type_in_cell(column=4, row=1, text="-14")
     visitor.click("Check and solve")
     expect(visitor.main).to_contain_text("Offers, row 3")
-    type_in_table(visitor, column=4, row=1, text="14.5")
+    visitor.type_in_cell(column=4, row=1, text="14.5")
     visitor.go("Overview")
     expect(visitor.figure("Total cost")).to_have_text("Rs 1,100")
     visitor.go("Data")
