@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ui import shell, widgets
-from ui.data import editor, intake, network, understanding, uploads
+from ui.data import editor, intake, network, renaming, understanding, uploads
 
 workspace = shell.open_page("Data", shows_edits=st.session_state.get("data") == "Tables")
 
@@ -13,7 +13,14 @@ with left:
 with right:
     intake.starting_points()
 intake.refusal(workspace)
+intake.question(workspace)
 intake.summary(workspace)
+
+
+def names_and_units() -> None:
+    editor.name_and_units(workspace)
+    renaming.form(workspace)
+
 
 widgets.tabs(
     "data",
@@ -21,6 +28,6 @@ widgets.tabs(
         "Network": lambda: network.picture(workspace.case),
         uploads.UNDERSTOOD: lambda: understanding.show(workspace),
         "Tables": lambda: editor.tables(workspace),
-        "Name and units": lambda: editor.name_and_units(workspace),
+        "Name and units": names_and_units,
     },
 )

@@ -7,10 +7,9 @@ from functools import partial
 import streamlit as st
 
 from engine.store.database import StoreError
-from engine.store.keeper import flush_all
 from engine.store.shelf import MOST_VERSIONS, UNLISTED_DAYS, SavedCase, Shelf, Version
 from engine.wording import counted, money, percent
-from ui import shell, visitor, widgets
+from ui import saving, shell, visitor, widgets
 from ui.binding import remembered
 from ui.text import plain
 from ui.workspace import Workspace
@@ -26,8 +25,7 @@ def show(workspace: Workspace) -> None:
         st.info("Saving is off on this dashboard. Download your case or plan, and upload it to carry on.")
         return
     try:
-        flush_all(shelf, link)
-        saved = shelf.recent() if shelf.is_listed else shelf.at(link)
+        saved = workspace.reachable()
         versions = shelf.versions(link) if link else []
     except StoreError as error:
         st.error(plain(f"Saved work cannot be read. {error}"), icon=":material/error:")
@@ -45,8 +43,9 @@ def _cases(workspace: Workspace, shelf: Shelf, saved: list[SavedCase]) -> None:
     else:
         widgets.section(
             "Bookmark this page to come back",
-            "This dashboard has no sign-in, so it lists nobody's cases. Anyone with this page's address can open and "
-            f"change your case, and nobody else can. It is kept for {UNLISTED_DAYS} days after it was last opened.",
+            "This dashboard has no sign-in, so it lists only the cases that this tab has had open. Anyone with a "
+            f"case's address can open and change it, and nobody else can. It is kept for {UNLISTED_DAYS} days after it "
+            "was last opened.",
         )
     if len(saved) > _MOST_ROWS:
         hint = f"Find by name among {counted(len(saved), 'case')}"
@@ -65,6 +64,8 @@ def _case(workspace: Workspace, shelf: Shelf, case: SavedCase) -> None:
     with st.container(gap=None):
         st.markdown(f"**{plain(case.name or 'Unnamed case')}**{' :primary-badge[Open now]' if is_open else ''}")
         st.caption(plain(f"{_described(case.latest)} · saved {_when(case.latest)}"))
+        if not shelf.is_listed:
+            st.caption(saving.bookmark(case.link, "Its address, to bookmark"))
 
     def button(text: str, action: Callable[[], object], primary: bool = False) -> None:
         attempt = partial(_attempt, workspace, action)
@@ -76,8 +77,9 @@ def _case(workspace: Workspace, shelf: Shelf, case: SavedCase) -> None:
     asking = workspace.scratch.get(_ASKING)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         if asking == (case.link, "rename"):
-            st.text_input("New name", case.name, key="new-name", label_visibility="collapsed")
-            button("Save the name", lambda: _rename(workspace, shelf, case, st.session_state["new-name"]), True)
+            field = f"new-name-{case.link}-{case.name}"
+            st.text_input("New name", case.name, key=field, label_visibility="collapsed")
+            button("Save the name", lambda: _rename(workspace, shelf, case, st.session_state[field]), True)
             button("Cancel", lambda: None)
         elif asking == (case.link, "delete"):
             st.markdown("Delete it and all its earlier plans? This cannot be undone.", width="content")
@@ -87,7 +89,7 @@ def _case(workspace: Workspace, shelf: Shelf, case: SavedCase) -> None:
             if not is_open:
                 button("Open", partial(workspace.open_saved, case.link), True)
             button("Rename", ask("rename"))
-            button("Copy", partial(_copy, workspace, shelf, case))
+            button("Copy", lambda: workspace.open_saved(shelf.copy(case.link)))
             button("Delete", ask("delete"))
 
 
@@ -106,17 +108,12 @@ def _rename(workspace: Workspace, shelf: Shelf, case: SavedCase, name: str) -> N
         shelf.rename(case.link, name.strip())
 
 
-def _copy(workspace: Workspace, shelf: Shelf, case: SavedCase) -> None:
-    workspace.open_saved(copied := shelf.copy(case.link))
-    if workspace.keeper.link == copied and not shelf.is_listed:
-        workspace.remark = "The copy is now open, at a new address. The original is still at the old one."
-
-
 def _delete(workspace: Workspace, shelf: Shelf, case: SavedCase) -> None:
     if case.link == workspace.keeper.link:
         workspace.open_sample_instead()
         st.query_params.pop(visitor.CASE, None)
     shelf.delete(case.link)
+    workspace.left = [link for link in workspace.left if link != case.link]
 
 
 def _earlier_plans(workspace: Workspace, versions: list[Version]) -> None:

@@ -16,6 +16,7 @@ from engine.case.case import Case
 from engine.case.glossary import open_headers
 from engine.case.rebuilding import rebuilt
 from engine.case.schema import ALL, Kind, Sheet
+from engine.case.settings import SETTINGS
 from engine.reading import read_tables
 from engine.reading.values.figures import figures
 from engine.reading.values.numbers import NO_LIMIT_WORDS
@@ -57,6 +58,12 @@ def changed_tables(before: Case, after: Case) -> list[str]:
     if before.tables is after.tables:
         return []
     return [name for name in schema.SHEETS if not before.tables[name].equals(after.tables[name])]
+
+
+def differences(before: Case, after: Case) -> list[str]:
+    """The names of the tables and settings that differ."""
+    old, new = asdict(before.settings), asdict(after.settings)
+    return changed_tables(before, after) + [SETTINGS[field].name for field in old if old[field] != new[field]]
 
 
 def frames_with(case: Case, edits: Edits) -> dict[str, pd.DataFrame]:
@@ -162,7 +169,7 @@ def _merged(sheet: Sheet, before: list[Row], edited: list[Row], after: list[Row]
         alike = [unchanged[at]] if at in unchanged else [one for one in fresh_by_key(())[key(old)] if one not in taken]
         covered = fresh_by_key(tuple(one for one in keys if old[one] == ALL))[key(old)]
         narrower = [one for one in covered if key(after[one]) != key(old)]
-        copies = [one for one in narrower if all(after[one][cell] == old[cell] for cell in needed)]
+        copies = [one for one in narrower if all(after[one][cell] in ("", old[cell]) for cell in needed)]
         taken.update(alike[:1])
         for place in (one for one in (*alike[:1], *copies) if one in result):
             if new is None:

@@ -37,6 +37,11 @@ def sample_case(sample: Sample) -> Case:
     return read_case(sample.path)
 
 
+def is_sample(case: Case) -> bool:
+    """Whether it is about the same products, suppliers, sites and periods as one of the samples."""
+    return any(case.names == sample_case(sample).names for sample in SAMPLES)
+
+
 def blank_case() -> Case:
     """One shop, with one row in each of the three tables that a case needs, to be typed over."""
     tables: dict[str, Rows] = {

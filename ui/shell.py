@@ -31,6 +31,7 @@ PAGES = {
 }
 """In the order of the week's work: what to order, the figures behind it, the choice of plan, and a closer look."""
 _IN_THE_SIDEBAR = "Paper"
+_SCRIPT = f"<script>{(ROOT / 'ui' / 'typing.js').read_text()}</script>"
 _FIRST_WAIT = 8.0
 """Seconds that a new visitor waits for the opening sample's answer, rather than see an empty page."""
 
@@ -82,6 +83,7 @@ def _sidebar(workspace: Workspace) -> None:
         controls.show(workspace)
         link(_IN_THE_SIDEBAR, "The paper behind the method", icon=":material/article:")
         sign_in.sign_out_button()
+        st.html(_SCRIPT, unsafe_allow_javascript=True)
 
 
 def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
@@ -98,8 +100,9 @@ def _header(workspace: Workspace, title: str, follow_findings: bool) -> None:
         with st.container(key="search", width="content"):
             status.search_status(workspace, follow_findings)
         _download(workspace)
-    # Lets a script that drives the browser tell one redraw from the next, and know when the search has ended.
-    st.html(f'<span data-redraw="{time.monotonic_ns()}" data-busy="{workspace.is_busy:d}"></span>')
+    # Lets a script in the browser tell one redraw from the next, and know when the search has ended.
+    state = f'data-busy="{workspace.is_busy:d}" data-answering="{workspace.is_answering:d}"'
+    st.html(f'<span data-redraw="{time.monotonic_ns()}" {state}></span>')
 
 
 def _undo_buttons(workspace: Workspace) -> None:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from engine.case.settings import SETTINGS
 from engine.store.work import Work
 from engine.wording import some
 from ui import edits, files
@@ -55,10 +54,7 @@ class Steps:
 
 
 def _described(before: Work, now: Work) -> str:
-    old, new = before.case.settings, now.case.settings
-    names = edits.changed_tables(before.case, now.case)
-    names += [setting.name for name, setting in SETTINGS.items() if getattr(old, name) != getattr(new, name)]
-    if names:
+    if names := edits.differences(before.case, now.case):
         return f"the change to {some(names)}"
     kept = [name for name in {**before.kept, **now.kept} if before.kept.get(name) is not now.kept.get(name)]
     return "the edit in Tables" if edits.KEPT_AS in kept else f"the change to the {kept[0]}" if kept else "the change"

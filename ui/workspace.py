@@ -23,7 +23,7 @@ from engine.solving.results.selection import pick
 from engine.store.database import StoreError
 from engine.store.encoding import Packed, UnreadableError
 from engine.store.keeper import Keeper, flush_all
-from engine.store.shelf import Shelf
+from engine.store.shelf import SavedCase, Shelf
 from engine.store.work import Work
 from ui import edits, visitor
 from ui.edits import Edits
@@ -66,8 +66,8 @@ class Workspace:
         self.remark = ""
         """What there is to say about opening a saved case, until the user dismisses it."""
         self.steps = Steps()
-        self.left: dict[str, str] = {}
-        """The name of each saved case that this tab had open before, by its link, with the latest last."""
+        self.left: list[str] = []
+        """The links of the saved cases that this tab had open before, the latest first."""
         self._kept: Mapping[str, object] = {}
         self._is_asked = True
         self._read: dict[str, Any] = {}
@@ -127,12 +127,15 @@ class Workspace:
         if self.live.knowledge is knowledge and knowledge.findings.reach != on_screen:
             self.live.former_reach = on_screen  # The levels moved after the last redraw, so that is still news.
 
-    def replace_case(self, case: Case) -> None:
+    def replace_case(self, case: Case, plan: Plan | None = None) -> None:
         """Edits that are waiting are carried over to the new tables, and go on waiting.
 
         The plans found and the pages' jobs are kept only if nothing but settings, events and scenarios differ.
+        Given a plan that has passed the audit, it shows that and does not search.
         """
         self._replace(case, edits.carried(self.edits, self.case, case))
+        if plan:
+            self._start_on(Work(case, Findings((plan,)), kept=self._kept))
 
     def edit(self, tables: Edits) -> None:
         """Have these tables wait to be checked, in place of those that were waiting."""
@@ -161,9 +164,9 @@ class Workspace:
             self._turn_to(work)
             self.keeper.save(self._work())
 
-    def open_case(self, case: Case, plan: Plan | None = None) -> None:
+    def open_case(self, case: Case, plan: Plan | None = None, kept: Mapping[str, object] | None = None) -> None:
         """Start another saved case. Given a plan that has passed the audit, it opens on that and does not search."""
-        self._open(Work(case, Findings((plan,) if plan else ())), Keeper(self.shelf))
+        self._open(Work(case, Findings((plan,) if plan else ()), kept=kept or {}), Keeper(self.shelf))
 
     def open_saved(self, link: str) -> None:
         """Go back to a saved case as it was left. If that fails, nothing changes and `remark` says why."""
@@ -173,6 +176,24 @@ class Workspace:
             self.remark = f"That case could not be opened. {error}"
         else:
             self._open(work, keeper, remark)
+
+    def reachable(self) -> list[SavedCase]:
+        """The visitor's saved cases or, where those are not listed, the ones that this tab has had open.
+
+        Raises StoreError.
+        """
+        if self.shelf is None:
+            return []
+        links = dict.fromkeys(filter(None, (self.keeper.link, *self.left)))
+        for link in links:
+            flush_all(self.shelf, link)
+        return self.shelf.recent() if self.shelf.is_listed else [one for link in links for one in self.shelf.at(link)]
+
+    def save_anew(self) -> None:
+        """Under a new link, as when the case has been deleted in another tab."""
+        self.keeper.abandon()
+        self.keeper = Keeper(self.shelf)
+        self.keeper.save(self._work())
 
     def go_back(self, version: int) -> None:
         """Make an earlier version of this case the current one. What is on screen joins the earlier plans."""
@@ -241,12 +262,11 @@ class Workspace:
         self.keeper.save(self._work())
         if self.shelf is None:
             self._begin_step()
-            work = replace(work, kept={_OPENED: object()})
+            work = replace(work, kept={**work.kept, _OPENED: object()})
         else:
             self.steps = Steps()
         if self.keeper.link and self.keeper.is_on:
-            self.left.pop(self.keeper.link, None)
-            self.left[self.keeper.link] = self.case.settings.name
+            self.left.insert(0, self.keeper.link)
         self.keeper, self.remark = keeper, remark
         self._start_on(work)
 

@@ -38,17 +38,17 @@ def demand_workbook(rows: pd.DataFrame) -> bytes:
     return book.to_bytes()
 
 
-def demand_template(rows: pd.DataFrame, country: str = "") -> bytes:
+def demand_template(rows: pd.DataFrame, country: str = "", events: pd.DataFrame | None = None) -> bytes:
     """The template, with its periods, products, outlets and demand filled in, and Uncertain demand on."""
-    return template(demand_sheets(rows), Settings(uncertain_demand="yes", country=country))
+    return template(demand_sheets(rows, events), Settings(uncertain_demand="yes", country=country))
 
 
-def demand_sheets(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def demand_sheets(rows: pd.DataFrame, events: pd.DataFrame | None = None) -> dict[str, pd.DataFrame]:
     """The sheets of a case that a forecast settles."""
     demand = _as_demand(rows, "Outlet 1")
     own = {schema.PERIODS: "period", schema.PRODUCTS: "product", schema.OUTLETS: "outlet"}
     sheets = {sheet.name: demand[[field]].drop_duplicates() for sheet, field in own.items()}
-    return sheets | {schema.DEMAND.name: demand}
+    return sheets | {schema.DEMAND.name: demand} | ({} if events is None else {schema.EVENTS.name: events})
 
 
 def _as_demand(rows: pd.DataFrame, only_outlet: str) -> pd.DataFrame:

@@ -46,21 +46,34 @@ class Dashboard:
         self.app.session_state[key] = title
         return self.draw()
 
-    def type_in(self, table, **rows):
-        """Type into a table on the Data page, as in `Price={0: "1,35"}`, on top of what that grid already holds."""
+    def type_in(self, table, **columns):
+        """Type into a table on the Data page, as in `Price={0: "1,35"}`."""
         self.workspace.scratch["table"] = table
         self.app.switch_page(PAGES["Data"])
         self.tab("data", "Tables")
-        grid = self.workspace.scratch["grid"]
-        done = json.loads(json.dumps(self.app.session_state[grid.key]))
-        for header, cells in rows.items():
+        self.app.session_state["data"] = "Tables"
+        self.type_in_grid(**columns)
+
+    def type_in_grid(self, **columns):
+        """AppTest cannot type into a grid, so this reports the cells as a browser does."""
+        (grid,) = [table.proto.id for table in self.app.dataframe if table.proto.editing_mode]
+        done = json.loads(json.dumps(self.app.session_state[grid]))
+        for header, cells in columns.items():
             for row, text in cells.items():
                 done["edited_rows"].setdefault(str(row), {})[header.replace("_", " ")] = text
         states = self.app._tree.get_widget_states()
-        states.widgets.add(id=self.app.dataframe[0].proto.id, string_value=json.dumps(done))
-        self.app.session_state["data"] = "Tables"
+        states.widgets.add(id=grid, string_value=json.dumps(done))
         self.app._run(states)
         assert not self.app.exception
+
+    def upload(self, files):
+        self.app.main.file_uploader[0].upload(*files[0])
+        return self.draw()
+
+    def press(self, label):
+        """Like `click`, but it does not wait for the search."""
+        next(button for button in self.app.button if button.label == label).click()
+        return self.draw()
 
     @property
     def text(self):

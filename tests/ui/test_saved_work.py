@@ -60,7 +60,8 @@ def test_cases_are_renamed_copied_opened_and_deleted(board):
     board.go("Cases")
     board.click("Copy")
     assert board.workspace.case.settings.name == "Shop (copy)"
-    board.click("Rename").text_input(key="new-name").set_value("*Market*")
+    assert board.click("Rename").main.text_input[0].value == "Shop (copy)"
+    board.app.main.text_input[0].set_value("*Market*")
     board.click("Save the name")
     board.click("Open")
     assert board.workspace.case.settings.name == "Shop"

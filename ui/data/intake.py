@@ -8,6 +8,7 @@ from pathlib import PurePath
 import streamlit as st
 
 from engine.case import schema
+from engine.case.spelling import quoted
 from engine.problems import FreshplanError
 from engine.reading import FILE_TYPES, Choices
 from engine.reading.history.exports import SALES, kind_of_export
@@ -15,8 +16,8 @@ from engine.reading.sources import File
 from engine.reporting.marked import marked_workbook
 from engine.reporting.template import template
 from engine.wording import counted, listed
-from ui import detour, files, no_plan, shell, widgets
-from ui.data import editor, understanding, uploads
+from ui import detour, edits, files, no_plan, shell, widgets
+from ui.data import correcting, editor, understanding, uploads
 from ui.history import demand, scores
 from ui.history import intake as history
 from ui.samples import SAMPLES, Sample, blank_case, sample_case
@@ -48,7 +49,7 @@ def _take_as_history(workspace: Workspace, sources: Sequence[File]) -> None:
     with suppress(FreshplanError):
         if sheet := files.convert(partial(kind_of_export, sources), files.is_large(sources)):
             page = demand if sheet.name == SALES.name else scores
-            uploads.dismiss_refusal(workspace)
+            uploads.dismiss(workspace)
             history.take(workspace, page.EXPORT, sources)
             st.session_state["history tabs"] = page.TAB
             st.switch_page(shell.PAGES["History"])
@@ -70,12 +71,34 @@ def refusal(workspace: Workspace) -> None:
             content = partial(files.convert, mark, files.is_large(refused.sources))
             name = file_name(PurePath(names[0]).stem, "marked")
             widgets.download("Download with the cells marked", content, name)
-            st.button("Dismiss", on_click=uploads.dismiss_refusal, args=(workspace,), type="tertiary")
+            st.button("Dismiss", on_click=uploads.dismiss, args=(workspace,), type="tertiary")
         widgets.problems(refused.problems)
         understanding.meanings(workspace, refused)
         if refused.sheets:
             with st.expander("How its sheets and columns were read", type="compact"):
                 understanding.sheets_table(refused)
+
+
+def question(workspace: Workspace) -> None:
+    upload = uploads.undecided(workspace)
+    if upload is None or upload.case is None:
+        return
+    other = None if correcting.is_of_open_case(workspace, upload.case) else correcting.namesake(workspace, upload.case)
+    effect = "Updating replaces its tables with those of the file."
+    if other is None:
+        changed = edits.differences(workspace.case, uploads.as_correction(workspace, upload))
+        effect = f"Updating replaces its {listed(changed)}, with any changes that you made to them here."
+        effect = effect if changed else "The file has the same figures as the case."
+    with st.container(border=True, key="question"):
+        widgets.section(
+            f"Is this a corrected copy of {quoted(other.name if other else workspace.case.settings.name)}?",
+            f"{effect} Its history and earlier plans stay, and Undo takes the update back.",
+        )
+        with st.container(horizontal=True):
+            update = partial(uploads.correct, workspace, upload, other.link if other else None)
+            st.button("Update that case", on_click=update, type="primary")
+            st.button("Open as a separate case", on_click=uploads.open_apart, args=(workspace, upload))
+            st.button("Cancel", on_click=uploads.dismiss, args=(workspace,), type="tertiary")
 
 
 def _open_sample(sample: Sample) -> None:

@@ -87,7 +87,7 @@ def meanings(workspace: Workspace, upload: Upload) -> None:
     if not sheets and not columns:
         return
     # In a refused upload, a column that is left alone may yet be recognised once the others are known.
-    confirms = upload.settings is not None
+    confirms = upload.case is not None
     form = f"meanings-{'open' if confirms else 'refused'}-{workspace.uploads}"
     with st.form(form):
         widgets.section("Say what these are", "The files are then read again. Your changes since are kept.")

@@ -26,7 +26,7 @@ from ui import ROOT, charts, controls, shell, widgets
 from ui.binding import remembered
 from ui.entry import Wanted, remembered_figure
 from ui.history import intake, plots
-from ui.history.figures import Figures, out_of_order
+from ui.history.figures import TYPED, Figures, Typed, heeding, of_other_steps, out_of_order
 from ui.samples import blank_case
 from ui.text import capitalised, plain
 from ui.workspace import Workspace
@@ -116,10 +116,12 @@ def _chosen(workspace: Workspace, model: Model) -> tuple[Forecast, Case | None]:
 
 def _forecast(workspace: Workspace, model: Model, case: Case | None, periods: int, by: Step) -> Forecast:
     """The last few are remembered, each with its backtest."""
-    key = (periods, by, case and (*_spellings(case), case.calendar.days, awaits_periods(case), _events(case)))
+    typed = {} if case else of_other_steps(workspace.kept(TYPED, Typed) or {}, by)
+    fitted = case and (*_spellings(case), case.calendar.days, awaits_periods(case), _events(case))
+    key = (periods, by, fitted, str(typed))
     made: dict[Any, Forecast] = workspace.scratch["forecasts"]
     if key not in made:
-        forecast = from_model(model, periods, by)
+        forecast = from_model(heeding(model, typed), periods, by)
         made[key] = forecast.for_case(case) if case else forecast
     made[key] = made.pop(key)
     for old in list(made)[:-_REMEMBERED]:
@@ -182,7 +184,7 @@ def _actions(workspace: Workspace, figures: Figures, case: Case | None) -> None:
         if case is None:
             widgets.download(
                 "Template with this demand",
-                partial(demand_template, rows, workspace.case.settings.country),
+                partial(demand_template, rows, workspace.case.settings.country, figures.new_events()),
                 "freshplan-case.xlsx",
             )
         widgets.download("Demand sheet", partial(demand_workbook, rows), "demand.xlsx")
@@ -204,23 +206,21 @@ def _use(workspace: Workspace, figures: Figures, case: Case | None) -> None:
     if case:
         workspace.replace_case(with_demand(case, figures.rows))
         st.rerun()
-    starter = _starter_case(figures.rows).with_settings(country=figures.forecast.model.events.country)
-    remembered_columns = intake.memory(workspace, EXPORT)
-    workspace.open_case(figures.with_events(starter))
-    intake.remember(workspace, EXPORT, remembered_columns)
-    workspace.keep(EXPORT.name, figures.forecast.model.sales)
+    model = figures.forecast.model
+    starter = _starter_case(figures.rows, figures.new_events()).with_settings(country=model.events.country)
+    workspace.open_case(starter, kept={EXPORT.name: model.sales, EXPORT.memory_name: intake.memory(workspace, EXPORT)})
     st.session_state["data"] = "Tables"
     st.switch_page(shell.PAGES["Data"])
 
 
-def _starter_case(rows: pd.DataFrame) -> Case:
+def _starter_case(rows: pd.DataFrame, events: pd.DataFrame) -> Case:
     """The blank case, with its one supplier serving every product and outlet of the forecast."""
     blank = blank_case()
     general = {
         name: table.assign(**{key: ALL for key in ("product", "outlet") if key in table})
         for name, table in blank.tables.items()
     }
-    return build_case(general | demand_sheets(rows), replace(blank.settings, uncertain_demand="yes"))
+    return build_case(general | demand_sheets(rows, events), replace(blank.settings, uncertain_demand="yes"))
 
 
 def _has_demand(case: Case, rows: pd.DataFrame) -> bool:

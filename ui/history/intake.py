@@ -11,7 +11,6 @@ from typing import Any
 
 import streamlit as st
 
-from engine.case.case import Case
 from engine.history.sales import Sales
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading import FILE_TYPES, Source
@@ -40,6 +39,10 @@ class Export:
     sample: Sample = _DAIRY
     after_example: Callable[[Workspace], None] = lambda workspace: None
 
+    @property
+    def memory_name(self) -> str:
+        return f"{self.name} columns"
+
 
 @dataclass(frozen=True)
 class Memory:
@@ -63,15 +66,15 @@ class _Upload:
 
 
 def memory(workspace: Workspace, export: Export) -> Memory:
-    return workspace.kept(f"{export.name} columns", Memory) or Memory()
+    return workspace.kept(export.memory_name, Memory) or Memory()
 
 
 def remember(workspace: Workspace, export: Export, remembered: Memory) -> None:
-    workspace.keep(f"{export.name} columns", remembered)
+    workspace.keep(export.memory_name, remembered)
 
 
 def take(workspace: Workspace, export: Export, sources: Sequence[File]) -> None:
-    _read(workspace, export, _Upload(sources, _own_history(workspace, export)))
+    _read(workspace, export, _Upload(sources, own_history(workspace, export)))
 
 
 def _read(workspace: Workspace, export: Export, upload: _Upload) -> None:
@@ -110,14 +113,13 @@ def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             tries_example = st.button("Try the example")
             widgets.download("Download the example", export.example.read_bytes, export.example.name)
-            title = export.sample.title
-            st.caption(f"The example is made up. It fits the {title} sample, which opens in place of any other sample.")
+            st.caption(f"The example is made up. It opens with the {export.sample.title} sample. Your case is kept.")
     if tries_example:
-        if _is_another_sample(workspace.case, export.sample):
-            workspace.open_case(sample_case(export.sample))
+        sample = sample_case(export.sample)
+        if workspace.case.names != sample.names or own_history(workspace, export) is not None:
+            workspace.open_case(sample)
         export.after_example(workspace)
-        sources, before = [(export.example.name, export.example.read_bytes())], _own_history(workspace, export)
-        _read(workspace, export, _Upload(sources, before, is_example=True, is_alone=True))
+        _read(workspace, export, _Upload([(export.example.name, export.example.read_bytes())], is_example=True))
         st.rerun()
     if uploads:
         sources = [(upload.name, upload.getvalue()) for upload in uploads]
@@ -185,12 +187,8 @@ def _choose(workspace: Workspace, export: Export, upload: _Upload, columns: Mapp
     st.rerun()
 
 
-def _own_history(workspace: Workspace, export: Export) -> object:
+def own_history(workspace: Workspace, export: Export) -> object:
     return None if memory(workspace, export).is_example else workspace.kept(export.name, export.kind)
-
-
-def _is_another_sample(case: Case, wanted: Sample) -> bool:
-    return any(case.names == sample_case(sample).names for sample in SAMPLES if sample is not wanted)
 
 
 def problems_of(error: FreshplanError) -> tuple[Problem, ...]:
