@@ -6,7 +6,16 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["error", "warning", "info"]
-Code = Literal["closing_stock", "fillable_gap", "left_out", "no_exchange_rate", "repeated_demand"]
+Code = Literal[
+    "caution",
+    "closing_stock",
+    "fillable_gap",
+    "left_out",
+    "no_exchange_rate",
+    "past_limit",
+    "repeated_demand",
+    "scores",
+]
 """Names the problems that other code acts on, so that none is known by its wording. Saved work holds these names."""
 
 

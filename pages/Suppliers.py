@@ -1,7 +1,8 @@
 """Who supplies what, where and when."""
 
+from engine.problems import Problem
 from engine.views.frames import buying_key, buying_sites
-from engine.views.headline import headline, performance_sentence
+from engine.views.headline import headline, performance_sentence, unscored_sentence
 from engine.views.suppliers import offer_use
 from engine.views.terms import has_order_terms
 from ui import shell, widgets
@@ -19,6 +20,8 @@ if use["quantity"].any():
     is_whole_plan = (use["quantity"] > 0).sum() == len(plan.orders)
     if is_whole_plan and (why := performance_sentence(case, plan, headline(case.network, plan))):
         parts.note(why)
+    if unscored := unscored_sentence(case):
+        widgets.problems([Problem("warning", unscored)])
     tabs = {
         "Who supplies what": lambda: suppliers.choices(case, use, parts.periods_shown(case, narrow)),
         "Shares": lambda: suppliers.shares(case, use),

@@ -30,6 +30,8 @@ def explain(workspace: Workspace) -> None:
     found = [problem for problem in result.problems if problem not in result.case.warnings]
     reasons = (problem for problem in found if problem.severity != "info")
     widgets.problems([replace(one, message=with_short_dates(result.case, one.message)) for one in reasons])
+    if any(problem.code == "caution" for problem in found):
+        st.button("Plan without Caution", on_click=partial(controls.change, caution=0.0))
     if workspace.diagnosis:
         _ways_forward(workspace, workspace.diagnosis)
     elif result.status != "no_plan" and result.method == "budget":

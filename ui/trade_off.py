@@ -7,9 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from engine.plan.plan import Plan
-from engine.solving.results.levels import crossed_levels, resolve_levels
+from engine.solving.results.levels import resolve_levels
 from engine.solving.results.result import Result
 from engine.views.changes import describe_moves
+from engine.views.headline import unmet_share
 from engine.views.proof import gap_text
 from engine.views.story import describe_step
 from ui import charts, controls, entry, widgets
@@ -33,7 +34,7 @@ def frontier(workspace: Workspace, plans: Sequence[Plan]) -> None:
     result = workspace.result
     settings = result.case.settings
     levels = resolve_levels(settings, workspace.findings.reach)
-    if levels and (crossed_levels(settings, levels) or not levels.cost_range):
+    if levels and not (levels.cost_range and levels.performance_range):
         levels = None
     note = "Each point is the cheapest plan found for its supplier performance. Click one to open it."
     if any(level is not None for level in settings.typed_levels):
@@ -111,5 +112,7 @@ def steps(workspace: Workspace, plans: Sequence[Plan]) -> None:
             "What changes from the plan above": ["The cheapest plan", *map(capitalised, moves)],
         }
     )
-    amounts = widgets.amount_format(costs)
-    widgets.table(frame, {cost: amounts, extra: amounts, "Performance": "%.2f%%"}, height="content")
+    if any(unmet := [100 * unmet_share(case.network, plan) for plan in plans]):
+        frame.insert(0, "Demand unmet", unmet)
+    amounts, shares = widgets.amount_format(costs), dict.fromkeys(("Demand unmet", "Performance"), "%.2f%%")
+    widgets.table(frame, {cost: amounts, extra: amounts, **shares}, height="content")

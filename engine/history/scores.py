@@ -48,7 +48,7 @@ class Scores:
         scores, problems = self.in_names_of(case)
         offers = _scored(case.tables[schema.OFFERS.name], scores)
         changed = rebuilt(case, {schema.OFFERS.name: offers})
-        return replace(changed, warnings=tuple(dict.fromkeys((*problems, *changed.warnings))))
+        return replace(changed, warnings=(*problems, *(old for old in changed.warnings if old.code != "scores")))
 
     def in_names_of(self, case: Case) -> tuple[pd.DataFrame, tuple[Problem, ...]]:
         """The scores that the case can use, with `All` for a supplier's own. Raises FreshplanError if none."""
@@ -62,9 +62,12 @@ class Scores:
         if scores.empty:
             raise FreshplanError(f"Nothing in the history matches the case. {unknown_suppliers}")
         notes = [unknown_suppliers, unknown_products.replace("is not used", "counts only towards its supplier")]
-        if unscored := [name for name in case.names["supplier"] if name not in set(suppliers)]:
-            notes.append(f"The history has no deliveries from {some(unscored)}, so those offers are left as they are.")
-        return scores, tuple(Problem("warning", note, Place(sheet=schema.OFFERS.name)) for note in notes if note)
+        offers = case.expanded[schema.OFFERS.name].frame(["supplier", "on_time", "acceptance"])
+        known = {*suppliers, *offers.dropna(subset=["on_time", "acceptance"], how="all")["supplier"]}
+        if unscored := [name for name in case.names["supplier"] if name not in known]:
+            notes.append(f"The history has no deliveries from {some(unscored)}, which counts as perfect until scored.")
+        place = Place(sheet=schema.OFFERS.name)
+        return scores, tuple(Problem("warning", note, place, code="scores") for note in notes if note)
 
 
 def score(deliveries: Export, *, columns: Columns | None = None) -> Scores:

@@ -43,7 +43,7 @@ class Memberships:
 
 @dataclass(frozen=True)
 class Levels:
-    """C0, C0*, PR0 and PR0*."""
+    """C0, C0*, PR0 and PR0*. A typed level beyond every plan crosses its automatic partner, and leaves no range."""
 
     cost_aspiration: float
     cost_tolerance: float
@@ -52,18 +52,22 @@ class Levels:
 
     @property
     def cost_range(self) -> float:
-        return self.cost_tolerance - self.cost_aspiration
+        return max(self.cost_tolerance - self.cost_aspiration, 0.0)
 
     @property
     def performance_range(self) -> float:
-        return self.performance_aspiration - self.performance_tolerance
+        return max(self.performance_aspiration - self.performance_tolerance, 0.0)
 
     def cost_membership(self, cost: float) -> float:
-        """μ_C = (C0* − C) / (C0* − C0), not clipped. It is 1 where the two levels coincide."""
+        """μ_C = (C0* − C) / (C0* − C0), not clipped. It is 1 where the levels coincide, and 0 or 1 where they cross."""
+        if self.cost_aspiration > self.cost_tolerance:
+            return float(cost <= self.cost_tolerance * (1 + NOISE))
         return (self.cost_tolerance - cost) / self.cost_range if self.cost_range > 0 else 1.0
 
     def performance_membership(self, performance: float) -> float:
-        """μ_PR = (PR − PR0*) / (PR0 − PR0*), not clipped. It is 1 where the two levels coincide."""
+        """μ_PR = (PR − PR0*) / (PR0 − PR0*), not clipped, and otherwise as μ_C."""
+        if self.performance_aspiration < self.performance_tolerance:
+            return float(performance >= self.performance_tolerance - margin(performance))
         span = self.performance_range
         return (performance - self.performance_tolerance) / span if span > 0 else 1.0
 

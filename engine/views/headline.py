@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.table import dot
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.views.units import by_unit, in_units
-from engine.wording import percent
+from engine.wording import percent, some
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,22 @@ def headline(network: Network, plan: Plan) -> Headline:
         spoiled=float(ledger.balance["spoiled"].sum()),
         expired=float(ledger.expired.sum()),
     )
+
+
+def unmet_share(network: Network, plan: Plan) -> float:
+    unmet = np.maximum(network.nodes["demand"] - ledger_of(network, plan).sold, 0).sum()
+    return round(float(unmet) / network.total_demand, 9) if network.total_demand else 0.0
+
+
+def unscored_sentence(case: Case) -> str:
+    """That an empty On-time and Acceptance count as 100%. It is '' if every supplier has some score."""
+    offers = case.expanded[schema.OFFERS.name]
+    is_scored = ~(np.isnan(offers["on_time"]) & np.isnan(offers["acceptance"]))
+    unscored = np.setdiff1d(offers["supplier"], offers["supplier"][is_scored])
+    if not len(unscored):
+        return ""
+    who = some(offers.names["supplier"][at] for at in unscored) if is_scored.any() else "any supplier"
+    return f"Offers has no On-time or Acceptance for {who}, which counts as a perfect record. Type an estimate."
 
 
 def unit_totals(case: Case, plan: Plan) -> dict[str, dict[str, float]]:

@@ -5,7 +5,7 @@ from engine.model.goals import NOISE, PayoffTable, margin
 from engine.plan.plan import Plan
 from engine.views.changes import describe_moves
 from engine.views.expectation import commitment_sentence
-from engine.views.headline import Headline, headline, performance_sentence, unit_totals
+from engine.views.headline import Headline, headline, performance_sentence, unit_totals, unscored_sentence
 from engine.views.terms import standing_sentence
 from engine.views.units import common_unit, in_units, worded
 from engine.wording import counted, listed, money, percent, some
@@ -32,7 +32,7 @@ def plan_story(
     if reach and plan.served == 1:
         sentences.append(_against_cheapest(case, plan, reach.lowest_cost, reach.lowest_performance, cheapest))
         sentences.append(_against_best(case, plan, reach.highest_cost, reach.highest_performance))
-    return list(filter(None, [*sentences, performance_sentence(case, plan, figures)]))
+    return list(filter(None, [*sentences, performance_sentence(case, plan, figures), unscored_sentence(case)]))
 
 
 def unmet_sentence(case: Case, plan: Plan, figures: Headline) -> str:
@@ -126,7 +126,7 @@ def _service_changes(case: Case, before: Plan, after: Plan) -> str:
     old, new = headline(case.network, before), headline(case.network, after)
     shares = [("on-time delivery", old.on_time, new.on_time), ("acceptance", old.acceptance, new.acceptance)]
     if old.demand and not case.network.uncertain:
-        shares.append(("demand met", 1 - old.unmet / old.demand, 1 - new.unmet / new.demand))
+        shares.insert(0, ("demand met", 1 - old.unmet / old.demand, 1 - new.unmet / new.demand))
     changes = [_change(name, a, b) for name, a, b in shares if a is not None and b is not None and abs(a - b) >= 5e-4]
     return listed(changes) or _performance_change(case, before.performance, after.performance)
 

@@ -49,6 +49,7 @@ def _form(workspace: Workspace) -> None:
 
 def _results(comparison: Comparison) -> None:
     currency, decided = comparison.case.settings.currency, comparison.results[1]
+    results.warn_of_unmet_demand(comparison)
     if difference := comparison.difference(decided):
         share = tables.WITHIN_GAP if difference.within_gap else word(difference.cost_share, "share change")
         cards = [
@@ -64,7 +65,7 @@ def _results(comparison: Comparison) -> None:
             lowest = word(difference.lowest_cost, "money change", currency)
             cards.append(widgets.Figure("Lowest possible cost", lowest, "The cheapest plan, with and without them"))
         widgets.figures(cards)
-    results.table(tables.side_by_side(comparison, "Case"), currency, "decisions")
+    results.side_by_side(comparison, "decisions")
     results.reasons(comparison)
     results.moves(comparison)
     results.like_with_like(comparison)

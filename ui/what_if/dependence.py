@@ -2,7 +2,9 @@
 
 import streamlit as st
 
+from engine.analysis.what_if.comparison import Comparison
 from engine.analysis.what_if.dependence import Dependence, dependence
+from engine.analysis.what_if.variants import ScenarioResult
 from engine.reporting.comparison import tables
 from engine.wording import money, some
 from ui import charts, widgets
@@ -38,19 +40,21 @@ def tab(workspace: Workspace) -> None:
 
 
 def _results(study: Dependence) -> None:
-    losses, currency = study.losses, study.losses.case.settings.currency
+    losses = study.losses
     if losses.baseline.plan is None:
         widgets.problems(losses.baseline.problems)
         return
     widgets.section("The cost of losing a supplier or site", " ".join(study.loss_notes[:2]))
+    results.warn_of_unmet_demand(losses)
     if headline := _headline(study):
         st.markdown(plain(headline))
     charts.show(plots.losses(losses), "losses")
-    results.table(tables.side_by_side(losses, "Case"), currency, "losses-table")
+    results.side_by_side(losses, "losses-table")
     results.reasons(losses)
     if study.factors:
         swings = tables.tornado(study)
         widgets.section("The cost of a 10% swing", " ".join(study.swing_notes))
+        results.warn_of_unmet_demand(study.swings)
         charts.show(plots.tornado(study), "tornado")
         results.notes(f"≈ {note}" for note in tables.marks_explained(swings))
         results.reasons(study.swings, with_baseline=False)
@@ -59,11 +63,15 @@ def _results(study: Dependence) -> None:
         results.like_with_like(losses)
 
 
+def _is_vital(losses: Comparison, result: ScenarioResult) -> bool:
+    return result.status == "infeasible" or losses.falls_short(result)
+
+
 def _headline(study: Dependence) -> str:
     losses = study.losses
-    vital = [result.name.removeprefix("Without ") for result in losses.results if result.status == "infeasible"]
-    sentences = [f"{some(vital, _MOST_NAMED)} cannot be spared: some demand could not be met."] if vital else []
-    dearest = next((result for result in losses.results[1:] if result.plan), None)
+    vital = [result.name.removeprefix("Without ") for result in losses.results if _is_vital(losses, result)]
+    sentences = [f"{some(vital, _MOST_NAMED)} cannot be spared: some demand would go unmet."] if vital else []
+    dearest = next((result for result in losses.results[1:] if result.plan and not _is_vital(losses, result)), None)
     if dearest and (difference := losses.difference(dearest)) and difference.cost > difference.margin:
         amount = money(difference.cost, losses.case.settings.currency)
         name = dearest.name.removeprefix("Without ")

@@ -49,7 +49,7 @@ def cost_part_changes(comparison: Comparison) -> go.Figure:
 def losses(comparison: Comparison) -> go.Figure:
     rows, case = comparison.table()[1:].head(MOST_BARS), comparison.case
     colours = np.where(rows["within_gap"], theme.NEUTRAL, theme.HIGHLIGHT)
-    bar = _labelled(rows["name"], rows["cost_change"], rows["status"], rows["within_gap"], case, colours)
+    bar = _labelled(rows["name"], rows["cost_change"], rows, case, colours)
     bar.text = [
         label(shortage_verdict(case, short)) if (short := comparison.results[at].with_shortages) else text
         for text, at in zip(bar.text, rows.index, strict=True)
@@ -60,9 +60,7 @@ def losses(comparison: Comparison) -> go.Figure:
 def tornado(dependence: Dependence) -> go.Figure:
     rows, case = dependence.tornado(), dependence.swings.case
     bars = [
-        _labelled(rows["factor"], rows[side], rows[f"{side}_status"], rows[f"{side}_within_gap"], case, colour).update(
-            name=name
-        )
+        _labelled(rows["factor"], rows[side], rows, case, colour, f"{side}_").update(name=name)
         for side, name, colour in (("down", "10% lower", theme.ACCENT), ("up", "10% higher", theme.HIGHLIGHT))
     ]
     # Two bars on one side would hide each other, so such a pair stands side by side in its row.
@@ -112,12 +110,13 @@ def caution(steps: CautionSteps) -> go.Figure:
 
 
 def _labelled(
-    names: pd.Series, changes: pd.Series, statuses: pd.Series, small: pd.Series, case: Case, colour: object
+    names: pd.Series, changes: pd.Series, rows: pd.DataFrame, case: Case, colour: object, side: str = ""
 ) -> go.Bar:
     """Bars with their figure at the end, or the reason why there is none. '≈' marks one that is within the gap."""
     texts = [
-        _bar_text(change, status, is_small, case.settings.currency)
-        for change, status, is_small in zip(changes, statuses, small, strict=True)
+        (f"{percent(row[f'{side}unmet_share'])} unmet; " if row[f"{side}falls_short"] else "")
+        + _bar_text(change, row[f"{side}status"], row[f"{side}within_gap"], case.settings.currency)
+        for change, row in zip(changes, rows.to_dict("records"), strict=True)
     ]
     return go.Bar(
         x=changes.fillna(0),

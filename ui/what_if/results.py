@@ -38,6 +38,16 @@ def table(listing: Listing, currency: str, key: str) -> None:
     notes(tables.marks_explained(listing))
 
 
+def side_by_side(comparison: Comparison, key: str, noun: str = "Case") -> None:
+    table(tables.side_by_side(comparison, noun), comparison.case.settings.currency, key)
+
+
+def warn_of_unmet_demand(comparison: Comparison) -> None:
+    """It stands above every figure of cost."""
+    if sentence := tables.unmet_warning(comparison):
+        st.warning(plain(sentence), icon=":material/warning:")
+
+
 def notes(lines: Iterable[str]) -> None:
     if text := " ".join(lines):
         st.caption(plain(text))

@@ -58,7 +58,8 @@ def tab(workspace: Workspace) -> None:
 
 def _comparison(comparison: Comparison) -> None:
     currency = comparison.case.settings.currency
-    results.table(tables.side_by_side(comparison), currency, "scenarios")
+    results.warn_of_unmet_demand(comparison)
+    results.side_by_side(comparison, "scenarios", "Scenario")
     results.reasons(comparison)
     if any(difference and difference.cost for difference in map(comparison.difference, comparison.results)):
         is_cut = len(comparison.results) > plots.MOST_BARS + 1

@@ -11,7 +11,16 @@ from engine.analysis.diagnosis.elastic import NOISE, Elastic
 from engine.analysis.diagnosis.levers import new_values
 from engine.analysis.diagnosis.supply import orderable
 from engine.case.case import Case
-from engine.case.network.limits import MAX_SUPPLIERS, REMOVE, Limit
+from engine.case.network.limits import (
+    CLOSURE,
+    DISPATCH,
+    MAX_SUPPLIERS,
+    MINIMUM_QUANTITY,
+    RECEIVING,
+    REMOVE,
+    SORTING,
+    Limit,
+)
 from engine.case.network.supply import can_arrive
 from engine.case.table import Array, Table
 from engine.model.order_bound import possible_orders
@@ -99,6 +108,7 @@ class Subproblem:
         """How the limits have to give way for there to be a plan.
 
         More suppliers cost nothing to allow, so they come first, unless that would only lengthen the list of changes.
+        A contract is not lowered if it is a shut site that stands in its way.
         """
         answer = self._answers.change
         easing = self._change(answer, barred=())
@@ -106,6 +116,12 @@ class Subproblem:
             trial = answer.copy()
             other = self._change(trial, barred=[MAX_SUPPLIERS])
             if other and other.moved.keys() < easing.moved.keys():
+                answer[:] = trial
+                return other
+        if easing and MINIMUM_QUANTITY in easing.moved and not self.takes_turns:
+            trial = answer.copy()
+            other = self._change(trial, barred=[MINIMUM_QUANTITY])
+            if other and any(map(_reopens, other.moved, other.moved.values())):
                 answer[:] = trial
                 return other
         return easing
@@ -241,6 +257,10 @@ class Subproblem:
                     values = relaxation.solve(control)
             if values is not None:
                 yield values
+
+
+def _reopens(limit: Limit, rows: Table) -> bool:
+    return limit is CLOSURE or (limit in (RECEIVING, SORTING, DISPATCH) and not rows[limit.field].any())
 
 
 def _headroom(limit: Limit, rows: Table) -> Array | float:

@@ -24,7 +24,7 @@ from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import Table
 from engine.problems import CaseError, Place, Problem
 from engine.solving.control import Control
-from engine.wording import listed
+from engine.wording import listed, percent
 
 _MOST_TRIALS = 3
 _OUT_OF_TIME = Problem(
@@ -88,6 +88,7 @@ def diagnose(case: Case, control: Control | None = None, settled: Collection[Cel
         changes, complete, is_least = followed_by(changes, further.changes), further.complete, False
 
     problems = as_problems(found.causes, "error") or (_UNEXPLAINED if complete and not changes else _UNEXAMINED,)
+    problems = (*_on_shut_sites(case, changes), *problems, *_on_caution(case))
     # Where the manager has settled the cause, less demand is not advice but the shortage again.
     advice = [change for change in changes if not (settled and change.sheet == schema.DEMAND.name)]
     problems += as_problems(remedies(advice, case.names), "info") + _on_fuzzy_demand(case)
@@ -187,6 +188,26 @@ def _reasons(blamed: list[Limit], others: list[Limit]) -> Iterator[str]:
         yield f"That is because of {', together with '.join(listed(group) for group in (causes, further) if group)}."
     if {LEAD_TIME, TRANSIT_TIME} & {*blamed}:
         yield "If goods are in stock or on their way already, enter them in Stock or Open orders."
+
+
+def _on_shut_sites(case: Case, changes: Collection[Change]) -> Iterator[Problem]:
+    """The smallest change opens such a site only a crack, so the site itself is named first."""
+    rows, place = case.expanded[schema.PROCESSING.name], Place(sheet=schema.PROCESSING.name)
+    raised = (change for change in changes if change.sheet == place.sheet and change.was == 0)
+    for site, column in dict.fromkeys((change.where["processing_point"], change.column) for change in raised):
+        if (rows[schema.field_name(column)][matching(case, rows, {"processing_point": site})] == 0).all():
+            text = f"{site} is shut: its {column} is 0 throughout. Give it the capacity that it really has."
+            yield Problem("error", text, place)
+
+
+def _on_caution(case: Case) -> Iterator[Problem]:
+    nodes, settings = case.network.nodes, case.settings
+    if settings.caution and not settings.is_uncertain and (nodes["demand_high"] > nodes["demand_low"]).any():
+        text = (
+            f"Caution is {percent(settings.caution, 0)}, so demand is taken that far from its planning figure towards "
+            "Demand high. A lower Caution may give a plan."
+        )
+        yield Problem("warning", text, Place(sheet=SETTINGS_SHEET), code="caution")
 
 
 def _on_fuzzy_demand(case: Case) -> tuple[Problem, ...]:

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.comparison import VERDICT_FIELDS, Comparison
 from engine.analysis.what_if.demand import Draws, with_spread
 from engine.analysis.what_if.stress import StressTest, stress_plan
 from engine.analysis.what_if.variants import Batch, Change, Results
@@ -41,7 +41,7 @@ class CautionSteps:
         margin = pd.Series([result.margin for result in self.comparison.results])
         step_cost = plans["cost"].diff()
         margin = margin.combine(margin.shift(), max)
-        return pd.concat([plans[["name", "status", "cost", "performance_share"]], fared], axis=1).assign(
+        return pd.concat([plans[["name", *VERDICT_FIELDS, "cost", "performance_share"]], fared], axis=1).assign(
             caution=STEPS,
             step_cost=step_cost,
             step_fill_rate=fared["fill_rate"].diff(),

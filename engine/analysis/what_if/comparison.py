@@ -18,6 +18,11 @@ from engine.solving.control import Control
 from engine.solving.results.result import Result
 from engine.wording import LEVEL_NAMES, money, percent
 
+VERDICT_FIELDS = ("status", "within_gap", "falls_short", "past_limit", "unmet_share")
+"""The columns of `Comparison.table` that say how a plan stands."""
+_VISIBLE = 5e-4
+"""A smaller share reads as 0.0%."""
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -65,6 +70,10 @@ class Comparison:
             lowest_cost=_less(reach.lowest_cost, base.reach.lowest_cost) if reach and base.reach else None,
         )
 
+    def falls_short(self, result: ScenarioResult) -> bool:
+        """Whether it leaves visibly more of the demand unmet than the baseline does."""
+        return (result.unmet_share or 0.0) - (self.baseline.unmet_share or 0.0) >= _VISIBLE
+
     def problems(self, result: ScenarioResult) -> tuple[Problem, ...]:
         """A result's diagnosis and warnings, less the warnings that it merely shares with the baseline."""
         shared = () if result is self.baseline else self.baseline.problems
@@ -78,16 +87,16 @@ class Comparison:
     def table(self) -> pd.DataFrame:
         """One row for each result: its status, cost, performance, differences from the baseline and cost parts."""
         frame = pd.DataFrame([self._row(result) for result in self.results])
-        return frame.astype(dict.fromkeys(frame.columns.drop(["name", "status", "within_gap"]), float))
+        return frame.astype(dict.fromkeys(frame.columns.drop(["name", *VERDICT_FIELDS[:-1]]), float))
 
     def _row(self, result: ScenarioResult) -> dict[str, object]:
         difference, short = self.difference(result), result.with_shortages
-        own = ("name", "status", "cost", "performance", "performance_share", "gap")
+        own = ("name", "status", "cost", "performance", "performance_share", "gap", "unmet_share", "past_limit")
         changes = ("cost", "cost_share", "performance", "lowest_cost")
         return (
             {name: getattr(result, name) for name in own}
             | {f"{name}_change": difference and getattr(difference, name) for name in changes}
-            | {"within_gap": bool(difference and difference.within_gap)}
+            | {"within_gap": bool(difference and difference.within_gap), "falls_short": self.falls_short(result)}
             | {"unmet": short and short.unmet, "cost_with_shortages": short and short.plan.cost}
             | {part: result.plan and result.plan.cost_parts[part] for part in COST_PARTS}
         )
@@ -143,7 +152,7 @@ def _levels(settings: Settings) -> list[str]:
         which = "" if len(typed) == len(LEVEL_FIELDS) else f" ({', '.join(typed)})"
         lines.append(
             f"The goal levels that you typed{which} hold for every plan, since they are your goals whatever happens. "
-            "A change can put them out of reach."
+            "A plan that a change puts past a limit is marked."
         )
     if len(typed) < len(LEVEL_FIELDS):
         lines.append(

@@ -42,15 +42,21 @@ class Dependence:
     factors: tuple[str, ...]
 
     def tornado(self) -> pd.DataFrame:
-        """For each factor, widest first, the change in cost when it falls (`down`) and when it rises (`up`)."""
+        """For each factor, the change in cost when it falls (`down`) and when it rises (`up`).
+
+        Those that leave demand unmet come first, and then the widest.
+        """
         rows = self.swings.table()[1:]
         columns = {"factor": list(self.factors)}
         for side, part in (("down", rows[::2]), ("up", rows[1::2])):
             columns[side] = part["cost_change"].tolist()
-            columns |= {f"{side}_{name}": part[name].tolist() for name in ("status", "within_gap")}
+            columns |= {
+                f"{side}_{name}": part[name].tolist() for name in ("status", "within_gap", "unmet_share", "falls_short")
+            }
         frame = pd.DataFrame(columns)
         width = frame[["down", "up"]].astype(float).abs().fillna(math.inf).sum(axis=1)
-        return frame.loc[width.sort_values(ascending=False, kind="stable").index].reset_index(drop=True)
+        rank = pd.DataFrame({"short": frame["down_falls_short"] | frame["up_falls_short"], "width": width})
+        return frame.loc[rank.sort_values(["short", "width"], ascending=False).index].reset_index(drop=True)
 
     @property
     def loss_notes(self) -> tuple[str, ...]:
@@ -115,14 +121,14 @@ def _swing(case: Case, factor: str, change: str) -> Scenario:
 
 def _report(case: Case, factors: tuple[str, ...], results: Results) -> Dependence:
     end = len(results) - len(SWINGS) * len(factors)
-    losses = (results[0], *sorted(results[1:end], key=_harm, reverse=True))
+    losses = (results[0], *sorted(results[1:end], key=partial(_harm, Comparison(case, results)), reverse=True))
     swings = (results[0], *results[end:])
     return Dependence(Comparison(case, losses, "losses"), Comparison(case, swings, "swings"), factors)
 
 
-def _harm(result: ScenarioResult) -> tuple[float, float]:
-    if result.plan:
-        return 0.0, result.plan.cost
+def _harm(comparison: Comparison, result: ScenarioResult) -> tuple[float, bool, float]:
     if result.status == "no_plan":
-        return -math.inf, 0.0
-    return math.inf, result.with_shortages.unmet if result.with_shortages else math.inf
+        return -math.inf, False, 0.0
+    if result.unmet_share is None:
+        return math.inf, True, 0.0
+    return result.unmet_share if comparison.falls_short(result) else 0.0, not result.plan, result.cost or 0.0

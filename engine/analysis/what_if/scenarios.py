@@ -252,7 +252,17 @@ class Scenario:
         leaves_breaks = any(edit.sheet == schema.OFFERS.name and _has_break_prices(case, edit) for edit in self.edits)
         if leaves_breaks and schema.PRICE_BREAKS.name not in tables:
             remarks.append(("warning", "The prices in Price breaks stay as they are. Add a row to change those too."))
-        return tables, remarks
+        return tables, [*remarks, *self._orders_left(case, tables)]
+
+    def _orders_left(self, case: Case, tables: Mapping[str, Table]) -> Iterator[Remark]:
+        """A Capacity of 0 stops new orders only."""
+        shut = [one for one in self.edits if (one.sheet, one.column) == (schema.OFFERS.name, "Capacity")]
+        for sheet in (schema.OPEN_ORDERS, schema.STANDING_ORDERS):
+            orders = tables.get(sheet.name, case.expanded[sheet.name])
+            reached = [matching(case, orders, one.where) for one in shut if one.change in ("0", "-100%")]
+            if reached and len(left := orders.take(np.any(reached, axis=0) & (orders["quantity"] > 0))):
+                who = some(left.frame(["supplier"])["supplier"])
+                yield "warning", f"The {sheet.name} from {who} still arrive. To lose them too, set their Quantity to 0."
 
     @property
     def cells(self) -> tuple[Cells, ...]:
@@ -293,6 +303,9 @@ def _row(case: Case, edit: Edit) -> dict[str, str]:
 
 def adding(case: Case, scenario: Scenario) -> Case:
     """The case with one more scenario, or with more edits in the one of that name. Raises CaseError if they fail."""
+    for own in scenarios_of(case):
+        if folded(own.name) == folded(scenario.name) and all(edit in own.edits for edit in scenario.edits):
+            raise CaseError(own._problems([("error", "It has this change already. For another, change the figure.")]))
     changed = with_scenarios(case, (*scenarios_of(case), scenario))
     next(one for one in scenarios_of(changed) if folded(one.name) == folded(scenario.name)).apply(changed)
     return changed
@@ -348,6 +361,8 @@ def point_out(case: Case, point: str, periods: Sequence[str] = ()) -> tuple[Edit
     stock = nodes["opening_stock"][nodes["site"] == case.names["processing_point"].index(point)]
     if stock.any() and (not periods or case.names["period"][0] in periods):
         edits.append(Edit(sheet, "Opening stock", "0", {"processing_point": point}))
+    if np.unique(case.expanded[schema.OFFERS.name]["processing_point"]).size == 1:  # So all that is bought comes here.
+        scopes = _during(periods)
     return (*edits, *_released(case, scopes))
 
 

@@ -17,6 +17,7 @@ from engine.solving.control import Control, Effort, Progress
 from engine.solving.results.result import Result, Status
 from engine.solving.results.selection import plain_target
 from engine.views.expectation import missed_targets
+from engine.views.headline import unmet_share
 
 _NOT_REACHED = (Problem("warning", "The run was stopped before this was solved."),)
 _NOT_ALIKE = Problem(
@@ -45,6 +46,7 @@ class Shortfall:
     plan: Plan
     performance_share: float
     unmet: float
+    unmet_share: float
     note: str
 
 
@@ -58,6 +60,9 @@ class ScenarioResult:
     method: str = ""
     plan: Plan | None = None
     performance_share: float | None = None
+    unmet_share: float | None = None
+    """Of all demand, with or without a Shortage cost. Where no plan exists, it is that of the plan with shortages."""
+    past_limit: bool = False
     levels: Levels | None = None
     reach: PayoffTable | None = None
     alpha: float | None = None
@@ -73,6 +78,8 @@ class ScenarioResult:
         copied = ("status", "method", "plan", "levels", "reach", "alpha", "gap")
         missed = missed_targets(result.case, result.plan) if result.plan else ()
         details = {name: getattr(result, name) for name in copied}
+        details["unmet_share"] = unmet_share(result.case.network, result.plan) if result.plan else None
+        details["past_limit"] = any(problem.code == "past_limit" for problem in result.problems)
         details["problems"] = (*result.problems, *(new for new in missed if new not in result.problems))
         return cls(
             name=variant.name, changes=variant.changes, performance_share=share, margin=_margin(result), **details
@@ -160,7 +167,8 @@ def _solve(variant: Variant, start: tuple[Plan, ...], effort: Effort, case: Case
     shortfall = _shortfall(changed, start, effort, control.share(0.7))
     # Undoing the scenario is no remedy for it.
     causes = diagnose(changed, control, settled=variant.cells if isinstance(variant, Scenario) else ()).problems
-    return replace(ScenarioResult.of(variant, result), problems=result.problems + causes, with_shortages=shortfall)
+    failed = replace(ScenarioResult.of(variant, result), problems=result.problems + causes)
+    return replace(failed, with_shortages=shortfall, unmet_share=shortfall.unmet_share) if shortfall else failed
 
 
 def _concluded(variant: Variant, result: Result, control: Control) -> ScenarioResult:
@@ -180,4 +188,5 @@ def _shortfall(case: Case, start: tuple[Plan, ...], effort: Effort, control: Con
     if plan is None:
         return None
     unmet = float(plan.shortages["quantity"].sum())
-    return Shortfall(plan, eased.network.performance_share(plan.performance), unmet, eased.warnings[0].message)
+    performance, note = eased.network.performance_share(plan.performance), eased.warnings[0].message
+    return Shortfall(plan, performance, unmet, unmet_share(eased.network, plan), note)

@@ -40,7 +40,7 @@ def caution_json(steps: CautionSteps) -> dict[str, Any]:
 
 
 def _scenario_json(comparison: Comparison, result: ScenarioResult) -> dict[str, Any]:
-    figures = ("name", "status", "cost", "performance", "performance_share", "method", "alpha", "gap")
+    figures = ("name", "status", "cost", "performance", "performance_share", "method", "alpha", "gap", "unmet_share")
     difference, base, plan = comparison.difference(result), comparison.baseline.plan, result.plan
     plans = (base, plan) if difference and base and plan else None
     return {name: getattr(result, name) for name in figures} | {

@@ -1,8 +1,7 @@
 """The what-if tables under the manager's headers. The page, the workbook and the terminal all show these."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from typing import Any
 
 import pandas as pd
 
@@ -13,6 +12,7 @@ from engine.analysis.what_if.stress import StressTest
 from engine.analysis.what_if.variants import ScenarioResult, Shortfall
 from engine.case.case import Case
 from engine.case.settings import LEVEL_FIELDS, SETTINGS
+from engine.case.spelling import quoted
 from engine.plan.plan import Plan
 from engine.views import changes
 from engine.views.costs import part_labels
@@ -20,11 +20,12 @@ from engine.views.frames import with_short_dates
 from engine.views.listings import Columns, Listing, Measure, product_listing
 from engine.views.proof import STATUS_LABELS, proven_gap, status_labels
 from engine.views.units import by_unit, worded
-from engine.wording import LEVEL_NAMES, counted, listed
+from engine.wording import LEVEL_NAMES, counted, listed, percent, some
 
 VERDICTS = STATUS_LABELS | {"no_plan": "Not solved"}
 """In a batch, a plan may be missing because of a stop or a lost worker as well as the time limit."""
 WITHIN_GAP = "Within the gap"
+UNMET, MORE_UNMET = "Demand unmet", "Leaves demand unmet"
 _SHORT = "Short by"
 _MOST_NAMED = 5
 
@@ -55,6 +56,8 @@ def marks_explained(listing: Listing) -> Iterator[str]:
     if marked := frame.iloc[:, 0][(frame == WITHIN_GAP).any(axis=1)].tolist():
         names = listed(marked) if len(marked) <= _MOST_NAMED else f"{len(marked):,} of these"
         yield f"{WITHIN_GAP}: for {names}, the change in cost is less than is left unproven, and may not be real."
+    if (frame == MORE_UNMET).any(axis=None):
+        yield f"{MORE_UNMET}: more than the baseline does. Its cost counts those sales only at their Shortage cost."
     if "Result" in frame and frame["Result"].str.startswith(_SHORT).any():
         yield f"{_SHORT}: this is the best plan with shortages. Lost sales cost only their Shortage cost, if any."
 
@@ -63,6 +66,7 @@ def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Listing:
     rows = comparison.table()
     columns: dict[str, tuple[str, Measure]] = {
         "name": (noun, "text"),
+        "unmet_share": (UNMET, "share"),
         "cost": ("Cost", "money"),
         "cost_change": ("Cost change", "money change"),
         "cost_share_change": ("In %", "share change"),
@@ -70,12 +74,21 @@ def side_by_side(comparison: Comparison, noun: str = "Scenario") -> Listing:
         "performance_change": ("Performance change", "points"),
         "verdict": ("Result", "text"),
     }
-    rows = rows.assign(verdict=_verdicts(comparison.case, rows["status"], rows["within_gap"]))
+    rows = rows.assign(verdict=_verdicts(comparison.case, rows))
     for row, result in enumerate(comparison.results):
         if short := result.with_shortages:
             shown = short.plan.cost, short.performance_share, shortage_verdict(comparison.case, short)
             rows.loc[row, ["cost", "performance_share", "verdict"]] = shown
     return _listed(rows, columns)
+
+
+def unmet_warning(comparison: Comparison) -> str:
+    """A sentence on the results that leave more demand unmet than the baseline, the worst first, or ''."""
+    short = sorted(filter(comparison.falls_short, comparison.results), key=lambda one: -(one.unmet_share or 0))
+    shares = (f"{percent(result.unmet_share or 0)} in {quoted(result.name)}" for result in short)
+    usual = percent(comparison.baseline.unmet_share or 0)
+    against = f", against {usual} in {quoted(comparison.baseline.name)}" if usual != percent(0) else ""
+    return f"Demand goes unmet: {some(shares, _MOST_NAMED)}{against}." if short else ""
 
 
 def shortage_verdict(case: Case, shortfall: Shortfall) -> str:
@@ -94,7 +107,8 @@ def shortages(comparison: Comparison, shortfall: Shortfall) -> Listing:
 
 def cost_parts(comparison: Comparison) -> Listing:
     columns: Columns = {part: (label, "money") for part, label in part_labels(comparison.case.network).items()}
-    return _listed(comparison.table(), {"name": ("Scenario", "text"), **columns, "cost": ("Total", "money")})
+    lead: Columns = {"name": ("Scenario", "text"), "unmet_share": (UNMET, "share")}
+    return _listed(comparison.table(), {**lead, **columns, "cost": ("Total", "money")})
 
 
 def what_moved(comparison: Comparison) -> Listing:
@@ -163,12 +177,11 @@ def freight_moves(comparison: Comparison, only: ScenarioResult | None = None) ->
 
 def tornado(dependence: Dependence) -> Listing:
     rows = dependence.tornado()
-    verdicts = {
-        f"{side}_verdict": _verdicts(dependence.swings.case, rows[f"{side}_status"], rows[f"{side}_within_gap"])
-        for side in ("down", "up")
-    }
+    verdicts = {f"{side}_verdict": _verdicts(dependence.swings.case, rows, f"{side}_") for side in ("down", "up")}
     columns: Columns = {
         "factor": ("Input", "text"),
+        "down_unmet_share": ("Unmet at −10%", "share"),
+        "up_unmet_share": ("Unmet at +10%", "share"),
         "down": ("Cost at −10%", "money change"),
         "up": ("Cost at +10%", "money change"),
         **_texts(down_verdict="Result at −10%", up_verdict="Result at +10%"),
@@ -201,15 +214,15 @@ def caution(steps: CautionSteps) -> Listing:
     rows, case = steps.table(), steps.comparison.case
     columns: Columns = {
         "name": ("Step", "text"),
-        "cost": ("Planned cost", "money"),
-        "step_cost": ("Extra cost", "money change"),
         "fill_rate": ("Fill rate", "small share"),
         "step_fill_rate": ("Fill rate gained", "points"),
+        "cost": ("Planned cost", "money"),
+        "step_cost": ("Extra cost", "money change"),
         "run_out_chance": ("Runs out", "small share"),
         "waste": ("Waste", "quantity"),
         "verdict": ("Result", "text"),
     }
-    return _with_units(case, rows.assign(verdict=_verdicts(case, rows["status"], rows["within_gap"])), columns)
+    return _with_units(case, rows.assign(verdict=_verdicts(case, rows)), columns)
 
 
 def _stress_columns(cost: str) -> Columns:
@@ -228,9 +241,12 @@ def _stress_columns(cost: str) -> Columns:
     }
 
 
-def _verdicts(case: Case, statuses: Iterable[Any], within_gap: Iterable[bool]) -> list[str]:
-    verdicts = status_labels(case.settings) | {"no_plan": VERDICTS["no_plan"]}
-    return [WITHIN_GAP if is_small else verdicts[status] for status, is_small in zip(statuses, within_gap, strict=True)]
+def _verdicts(case: Case, rows: pd.DataFrame, side: str = "") -> list[str]:
+    """Unmet demand matters more than how well a plan is proven."""
+    verdicts = rows[f"{side}status"].map(status_labels(case.settings) | {"no_plan": VERDICTS["no_plan"]})
+    verdicts = verdicts.mask(rows[f"{side}within_gap"].astype(bool), WITHIN_GAP)
+    verdicts = verdicts.mask(rows[f"{side}past_limit"], "Past your limit")
+    return verdicts.mask(rows[f"{side}falls_short"] & rows[f"{side}status"].ne("infeasible"), MORE_UNMET).tolist()
 
 
 def _moves_in_words(base: Plan, plan: Plan) -> dict[str, str]:

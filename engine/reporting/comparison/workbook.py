@@ -55,6 +55,7 @@ class _Front:
     listing: Listing
     notes: Sequence[str]
     charted: Sequence[str] = ()
+    warning: str = ""
 
 
 def comparison_workbook(case: Case, *studies: Study) -> bytes:
@@ -71,13 +72,13 @@ def comparison_workbook(case: Case, *studies: Study) -> bytes:
 
 def _fronts(case: Case, study: Study) -> list[_Front]:
     if isinstance(study, Comparison):
-        title = f"{study.subject.capitalize()} side by side"
-        return [_Front(study.subject, title, tables.side_by_side(study), study.basis, ["Cost change"])]
+        return [_side_by_side(study, f"{study.subject.capitalize()} side by side", "Scenario", study.basis)]
     if isinstance(study, Dependence):
-        losses, swings = tables.side_by_side(study.losses, "Case"), tables.tornado(study)
+        swings, warning = tables.tornado(study), tables.unmet_warning(study.swings)
+        costs = [header for header, measure in swings.measures.items() if measure == "money change"]
         return [
-            _Front("losses", "The cost of losing a supplier or point", losses, study.loss_notes, ["Cost change"]),
-            _Front("tornado", "The cost of a 10% swing", swings, study.swing_notes, list(swings.measures)[1:3]),
+            _side_by_side(study.losses, "The cost of losing a supplier or point", "Case", study.loss_notes),
+            _Front("tornado", "The cost of a 10% swing", swings, study.swing_notes, costs, warning),
         ]
     if isinstance(study, CautionSteps):
         return [
@@ -85,6 +86,12 @@ def _fronts(case: Case, study: Study) -> list[_Front]:
         ]
     overall = tables.stress_overall(study, case)
     return [_Front("stress test", "The plan under uncertain demand", overall, (FIGURES_NOTE, *study.assumptions))]
+
+
+def _side_by_side(comparison: Comparison, title: str, noun: str, notes: Sequence[str]) -> _Front:
+    warning = tables.unmet_warning(comparison)
+    charted = [tables.UNMET if warning else "Cost change"]
+    return _Front(comparison.subject, title, tables.side_by_side(comparison, noun), notes, charted, warning)
 
 
 def _details(case: Case, studies: Sequence[Study]) -> dict[str, Listing]:
@@ -112,6 +119,7 @@ def _formats(listing: Listing, currency: str) -> dict[str, str]:
     formats: dict[Measure, str] = {
         "money": amount,
         "money change": f"+{amount};−{amount};{amount}",
+        "share": "0.0%",
         "small share": "0.00%",
         "share change": "+0.00%;−0.00%;0.00%",
         "points": "+0.00%;−0.00%;0.00%",
@@ -125,6 +133,7 @@ def _add_front(sheet: Worksheet, front: _Front, case: Case) -> None:
     sheet.sheet_view.showGridLines = False
     put(sheet, 1, 1, front.title, TITLE)
     put(sheet, 2, 1, case.settings.name, NOTE)
+    put(sheet, 3, 1, front.warning or None)
     block = put_table(sheet, frame, 4, formats=formats)
     worded = front.listing.worded(case.settings.currency)
     widths = [min(max([12, *worded[header].str.len()]) + 4, 60) for header in frame]

@@ -44,10 +44,10 @@ def are_out_of_order(settings: Settings) -> bool:
 
 
 def crossed_levels(settings: Settings, levels: Levels) -> list[Sequence[str]]:
-    """The fields of each goal whose levels are equal or in the wrong order, unless both are automatic."""
+    """The fields of each goal whose levels are equal or in the wrong order, and are both typed."""
     goals = (LEVEL_FIELDS[:2], levels.cost_range), (LEVEL_FIELDS[2:], levels.performance_range)
     return [
-        fields for fields, span in goals if span <= 0 and any(getattr(settings, field) is not None for field in fields)
+        fields for fields, span in goals if span <= 0 and all(getattr(settings, field) is not None for field in fields)
     ]
 
 
@@ -55,8 +55,7 @@ def crossing_errors(case: Case, levels: Levels, reach: PayoffTable | None) -> li
     def described(field: str) -> str:
         level = getattr(levels, field)
         figure = money(level, case.settings.currency) if field.startswith("cost") else _performance(case, level)
-        source = "automatically " if getattr(case.settings, field) is None else ""
-        return f"{LEVEL_NAMES[field]} ({SETTINGS[field].symbol}), {source}{figure}"
+        return f"{LEVEL_NAMES[field]} ({SETTINGS[field].symbol}), {figure}"
 
     errors = []
     for aim, limit in crossed_levels(case.settings, levels):
@@ -71,11 +70,11 @@ def level_notes(case: Case, levels: Levels, plan: Plan) -> list[Problem]:
     notes = []
     if plan.cost > levels.cost_tolerance * (1 + NOISE):
         cost, limit = (money(value, case.settings.currency) for value in (plan.cost, levels.cost_tolerance))
-        notes.append(Problem("warning", f"This plan costs {cost}, which is past your cost limit of {limit}."))
+        notes.append(f"This plan costs {cost}, which is past your cost limit of {limit}.")
     if plan.performance < levels.performance_tolerance - margin(plan.performance):
         score, limit = (_performance(case, value) for value in (plan.performance, levels.performance_tolerance))
-        notes.append(Problem("warning", f"This plan's performance is {score}, which is below your limit of {limit}."))
-    return notes
+        notes.append(f"This plan's performance is {score}, which is below your limit of {limit}.")
+    return [Problem("warning", note, code="past_limit") for note in notes]
 
 
 def slider_is_idle(levels: Levels, reach: PayoffTable) -> bool:
