@@ -32,7 +32,12 @@ _LOOK = {
     "yaxis": _AXIS,
 }
 _CLEAR = "rgba(255, 255, 255, 0)"
-_FRAME = {"margin": {"l": 4, "r": 12, "t": 8, "b": 4}, "plot_bgcolor": _CLEAR, "paper_bgcolor": _CLEAR}
+_FRAME = {
+    "margin": {"l": 4, "r": 12, "t": 8, "b": 4},
+    "plot_bgcolor": _CLEAR,
+    "paper_bgcolor": _CLEAR,
+    "dragmode": False,  # Otherwise a chart takes a swipe for itself, and the page does not scroll.
+}
 _MOST_LEVEL_LABELS = 16
 
 

@@ -1,5 +1,7 @@
 """The parts of the Overview: what to buy, what it costs, and what better suppliers would cost."""
 
+from html import escape
+
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
@@ -161,7 +163,7 @@ def costs(case: Case, plan: Plan) -> None:
     widgets.tabs(
         "costs-by",
         {
-            "By part": lambda: charts.show(cost_parts_chart(case, plan), "cost-parts"),
+            "By part": lambda: _cost_parts(case, plan),
             "By product": by_product,
             "By period": lambda: charts.show(cost_by_chart(case, plan, "period"), "cost-by-period"),
         },
@@ -170,32 +172,15 @@ def costs(case: Case, plan: Plan) -> None:
         st.caption(plain(unpaid))
 
 
-def cost_parts_chart(case: Case, plan: Plan) -> go.Figure:
-    parts = cost_breakdown(plan, part_labels(case.network)).query("cost > 0").sort_values("cost")
-    texts = [
-        label(f"{money(cost, case.settings.currency)}  ({percent(share) if share >= 0.0005 else 'under 0.1%'})")
-        for cost, share in zip(parts["cost"], parts["share"], strict=True)
-    ]
-    bars = go.Bar(
-        x=parts["cost"].tolist(),
-        y=parts["label"].tolist(),
-        orientation="h",
-        marker={"color": [theme.COST_COLOURS[part] for part in parts["part"]]},
-        text=texts,
-        textposition="auto",
-        cliponaxis=False,
-        hoverinfo="skip",
-    )
-    return charts.figure(
-        [bars],
-        height=30 + 32 * len(parts),
-        xaxis={"visible": False, "range": [0, 1.3 * max(parts["cost"], default=1)]},
-        yaxis={"ticksuffix": "  ", "tickfont": {"color": theme.INK}, "automargin": False},
-        margin={
-            "l": 140 if case.network.uncertain else 100
-        },  # An automatic margin would have the browser draw the chart twice.
-        bargap=0.25,
-    )
+def _cost_parts(case: Case, plan: Plan) -> None:
+    """Bars in plain HTML, so that the first page need not load or draw a chart."""
+    parts = cost_breakdown(plan, part_labels(case.network)).query("cost > 0").sort_values("cost", ascending=False)
+    rows = []
+    for part, name, cost, share in parts[["part", "label", "cost", "share"]].to_numpy():
+        bar = f'<i style="width:{cost / parts["cost"].max():.1%};background:{theme.COST_COLOURS[part]}"></i>'
+        amount, share = escape(money(cost, case.settings.currency)), percent(share) if share >= 5e-4 else "under 0.1%"
+        rows.append(f'<tr><th scope="row">{name}</th><td>{bar}</td><td>{amount}</td><td>{share}</td></tr>')
+    st.container(key="cost-parts").html(f'<table class="bars">{"".join(rows)}</table>')
 
 
 def cost_by_chart(case: Case, plan: Plan, key: str) -> go.Figure:

@@ -6,7 +6,8 @@ import unicodedata
 
 from engine.case.case import Case
 
-_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+_PUNCTUATION = re.compile(r"([!#$&*+\-./:<=>@\[-`{|}~]|(?<=\d)\))")
+"""All that Markdown could read. A screen reader speaks a label's backslashes, so the rest is left alone."""
 _SPOTTED_AFTER_ESCAPING = re.compile(r"(?<=:)(?=[\w/+-])|(?<=www)(?=\.)|(?<=@)|(?<=[-<>])(?=[->=] )", re.IGNORECASE)
 """Inside web addresses, :icons: and arrows, which are converted even when their characters are escaped."""
 _WORD_JOINER = "\u2060"

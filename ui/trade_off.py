@@ -10,7 +10,6 @@ from engine.plan.plan import Plan
 from engine.solving.results.levels import resolve_levels
 from engine.solving.results.result import Result
 from engine.views.changes import describe_moves
-from engine.views.headline import unmet_share
 from engine.views.proof import gap_text
 from engine.views.story import describe_step
 from ui import charts, controls, entry, widgets
@@ -102,17 +101,22 @@ def steps(workspace: Workspace, plans: Sequence[Plan]) -> None:
     case = workspace.result.case
     cost, extra = in_currency("Cost", case), in_currency("Extra", case)
     costs = pd.Series([plan.cost for plan in plans])
-    moves = (describe_moves(before, after, most=1) or "other quantities or timing" for before, after in pairwise(plans))
+    known = workspace.scratch.get("moves", {})
+    moves = workspace.scratch["moves"] = {
+        pair: known.get(pair) or describe_moves(*pair, most=1) or "other quantities or timing"
+        for pair in pairwise(plans)
+    }
     frame = pd.DataFrame(
         {
             cost: costs,
             extra: costs.diff(),
             "Performance": [100 * case.network.performance_share(plan.performance) for plan in plans],
             "Proven within": [gap_text(workspace.findings.gap(plan)) for plan in plans],
-            "What changes from the plan above": ["The cheapest plan", *map(capitalised, moves)],
+            "What changes from the plan above": ["The cheapest plan", *map(capitalised, moves.values())],
         }
     )
-    if any(unmet := [100 * unmet_share(case.network, plan) for plan in plans]):
-        frame.insert(0, "Demand unmet", unmet)
+    if any(len(plan.shortages) for plan in plans):
+        short = pd.Series([plan.shortages["quantity"].sum() for plan in plans])
+        frame.insert(0, "Demand unmet", 100 * short / case.network.total_demand)
     amounts, shares = widgets.amount_format(costs), dict.fromkeys(("Demand unmet", "Performance"), "%.2f%%")
     widgets.table(frame, {cost: amounts, extra: amounts, **shares}, height="content")

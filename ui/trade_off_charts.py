@@ -73,7 +73,6 @@ def frontier_chart(case: Case, plans: Sequence[Plan], current: Plan | None, leve
         annotations=[note for goal in goals for note in _level_names(goal, spans[goal.axis])],
         legend={"itemclick": False, "itemdoubleclick": False},
         hovermode="closest",
-        dragmode=False,
     )
 
 

@@ -75,7 +75,14 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **optio
     numbers = {str(name): WHOLE for name in frame.select_dtypes("integer")}
     numbers |= {str(name): DECIMAL for name in frame.select_dtypes("float")} | dict(formats or {})
     columns = {name: st.column_config.NumberColumn(format=format) for name, format in numbers.items()}
-    st.dataframe(frame, hide_index=True, column_config=columns, placeholder="", **options)
+    st.dataframe(frame, hide_index=True, column_config=pinned(frame) | columns, placeholder="", **options)
+
+
+def pinned(frame: pd.DataFrame) -> dict[str, Any]:
+    """The setting that keeps one column of names in view while the rest scroll: the product's, or else the first."""
+    names = [str(name) for name in frame.select_dtypes(exclude="number")]
+    leading = "Product" if "Product" in names[:2] else names[0] if names and names[0] == frame.columns[0] else None
+    return {leading: st.column_config.Column(pinned=True)} if leading else {}
 
 
 def figure_column(label: str | None = None, **options: Any) -> Any:

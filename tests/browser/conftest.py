@@ -48,8 +48,8 @@ def arrivals(browser, server):
     visitors = []
     logged = len(server.log.read_text())
 
-    def arrive(path="", size=LAPTOP, dark=False, settle=True):
-        visitors.append(Visitor(browser, server.url, size, dark))
+    def arrive(path="", size=LAPTOP, dark=False, settle=True, touch=False):
+        visitors.append(Visitor(browser, server.url, size, dark, touch))
         return visitors[-1].open(path, settle)
 
     yield arrive

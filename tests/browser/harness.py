@@ -102,10 +102,12 @@ def _answers(url: str) -> bool:
 class Visitor:
     """One person at the dashboard. Each action returns once the page has been redrawn and the search has ended."""
 
-    def __init__(self, browser: Browser, url: str, size: tuple[int, int] = LAPTOP, dark: bool = False) -> None:
+    def __init__(
+        self, browser: Browser, url: str, size: tuple[int, int] = LAPTOP, dark: bool = False, touch: bool = False
+    ) -> None:
         self.url = url
         self.context = browser.new_context(
-            viewport={"width": size[0], "height": size[1]}, color_scheme="dark" if dark else "light"
+            viewport={"width": size[0], "height": size[1]}, color_scheme="dark" if dark else "light", has_touch=touch
         )
         self.context.set_default_timeout(PATIENCE)
         self.page: Page = self.context.new_page()

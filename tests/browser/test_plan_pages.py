@@ -2,7 +2,8 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import TABLET
+from tests.browser.harness import PHONE, TABLET
+from tests.cases import chain, days, two_suppliers
 
 
 def open_tab(visitor, name):
@@ -79,3 +80,34 @@ def test_the_shops_sample_gives_what_to_expect_and_why(visit):
     visitor.go("Orders")
     visitor.tab("Why these quantities")
     expect(visitor.main).to_contain_text("Buffer = On hand")
+
+
+def swipe(visitor, target, x=0, y=0):
+    target.scroll_into_view_if_needed()
+    box = target.bounding_box()
+    start = {"x": min(box["x"] + box["width"], PHONE[0]) - 60, "y": box["y"] + box["height"] / 2}
+    touch = visitor.context.new_cdp_session(visitor.page)
+    for kind, part in (("Start", 0), *(("Move", step / 6) for step in range(1, 7)), ("End", None)):
+        points = [] if part is None else [{"x": start["x"] + part * x, "y": start["y"] + part * y}]
+        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
+
+def test_on_a_phone_names_stay_beside_their_rows_and_a_swipe_over_a_chart_scrolls(visit, saved):
+    visitor = visit("Data", PHONE, touch=True)
+    week = chain({"method": "fgp"}, periods=days(7), offers=two_suppliers().tables["Offers"])
+    visitor.upload(saved(week), settle=False)
+    visitor.go("Suppliers")
+    grid = chart(visitor, "supplier-choices")
+    swipe(visitor, grid, x=-200)
+    expect(grid.get_by_text("Sun 10 Jan")).to_be_in_viewport()
+    expect(grid.get_by_role("rowheader")).to_be_in_viewport(ratio=0.9)
+    visitor.tab("Price and performance")
+    for page, key in (("", "price-score"), ("Trade-off", "frontier")):
+        if page:
+            visitor.go(page)
+        plot = chart(visitor, key).locator(".nsewdrag")
+        plot.scroll_into_view_if_needed()
+        before = visitor.main.evaluate("main => main.scrollTop")
+        swipe(visitor, plot, y=150 if before else -150)
+        visitor.page.wait_for_function(f"document.querySelector('[data-testid=stMain]').scrollTop != {before}")
+    expect(visitor.page.locator('input[aria-label="Cost limit (C0*)"]')).to_be_attached()

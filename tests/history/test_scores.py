@@ -6,6 +6,7 @@ from pytest import approx
 
 import engine
 from engine.history.scores import acceptance, on_time
+from engine.views.headline import unscored_sentence
 from tests.cases import chain
 from tests.history.exports import at_cells, csv
 
@@ -118,4 +119,13 @@ def test_each_offer_takes_its_products_score_or_else_its_suppliers_however_the_r
         **{("U", "Fish"): 0.3, ("U", "Crab"): 0.3},
     }
     said = " ".join(problem.message for problem in scored.warnings)
-    assert "'Nobody'" in said and "'Eel'" in said and "no deliveries from U" in said
+    assert "'Nobody'" in said and "'Eel'" in said and "no deliveries from U" not in said
+
+
+def test_a_supplier_with_no_history_is_warned_of_until_it_is_scored():
+    case = chain(offers=[dict(supplier="S", price=9), dict(supplier="U", price=9)])
+    partly = engine.score(csv(HEADER, *lines("S", "Fish", 6))).apply(case)
+    assert "no deliveries from U, which counts as perfect" in partly.warnings[0].message
+    assert "for U, which counts as a perfect record" in unscored_sentence(partly)
+    fully = engine.score(csv(HEADER, *lines("U", "Fish", 6))).apply(partly)
+    assert not fully.warnings and not unscored_sentence(fully)

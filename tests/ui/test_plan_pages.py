@@ -1,12 +1,13 @@
 """What the Suppliers, Freight, and Flows and stock pages show, in every tab."""
 
 import json
+from xml.etree import ElementTree
 
 import pytest
 
 from engine.problems import CaseError
 from engine.wording import money
-from tests.cases import chain
+from tests.cases import chain, periods
 from tests.views.plans import every_link, every_option, every_term_case, fish, one_shop
 from ui import theme
 from ui.plan import parts, plots, sankey
@@ -39,6 +40,16 @@ def every_tab(board):
 
 def charts(app):
     return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def grid_of(app):
+    return "".join(html.proto.body for html in app.get("html") if 'class="timetable"' in html.proto.body)
+
+
+def cells_of(app):
+    """The grid's cells, by row and then by period."""
+    head, *rows = ElementTree.fromstring(grid_of(app)).iter("tr")
+    return {row[0].text: {period.text: cell for period, cell in zip(head, row, strict=True)} for row in rows}
 
 
 def cards(app):
@@ -78,8 +89,8 @@ CASES = {
 @pytest.mark.slow
 def test_every_tab_shows_something_and_keeps_names_as_text(dashboard, name):
     for app in every_tab(opened(dashboard, CASES[name](), "Suppliers")):
-        assert charts(app) or app.dataframe or app.info
-        assert "<b>" not in str(charts(app))
+        assert charts(app) or grid_of(app) or app.dataframe or app.info
+        assert "<b>" not in str(charts(app)) + grid_of(app)
         assert not any("<b>" in item.value for kind in (app.caption, app.markdown, app.metric) for item in kind)
 
 
@@ -89,13 +100,12 @@ def test_the_supplier_grid_has_each_order_in_its_suppliers_colour_and_follows_th
     case, plan = board.workspace.case, board.workspace.result.plan
     assert cards(board.app)["Spend"] == money(plan.cost_parts["purchase"], "Rs")
     assert "add a row to Contracts" in board.text
-    grid = charts(board.app)[0]["data"][0]
+    grid = cells_of(board.app)
     for product, supplier, point, period, quantity in plan.orders.drop(columns=["spend", "site_type"]).to_numpy():
-        row, column = grid["y"].index(f"{product} · {point}"), grid["x"].index(period)
-        assert grid["colorscale"][2 * int(grid["z"][row][column])][1] == theme.colours(case, "supplier")[supplier]
-        assert grid["text"][row][column] == plots.brief(quantity)
+        cell = grid[f"{product} · {point}"][period]
+        assert theme.colours(case, "supplier")[supplier] in cell.get("style") and cell.text == plots.brief(quantity)
     board.app.multiselect[0].select("Katle")
-    assert charts(board.draw())[0]["data"][0]["y"] == ["Katle · PP 1", "Katle · PP 2"]
+    assert list(cells_of(board.draw())) == ["Katle · PP 1", "Katle · PP 2"]
     katle = plan.orders.query("product == 'Katle'")
     spend = katle["quantity"] @ katle["supplier"].map({"Supplier 1": 90, "Supplier 2": 85}).astype(float)
     assert cards(board.app)["Spend"] == money(spend, "Rs")
@@ -168,3 +178,12 @@ def test_paper_rules_and_a_currency_that_the_case_cannot_take_are_refused_in_wor
     with pytest.raises(CaseError, match="its Exchange rate is 1"):
         board.workspace.change(currency="€")
     assert board.workspace.case.settings == every_link().case.settings
+
+
+@pytest.mark.slow
+def test_each_load_of_a_long_plan_says_what_goes_by_ltl(dashboard):
+    board = opened(
+        dashboard, chain(periods=periods(5), outlets=[dict(holding_cost=1)], centres=[dict(holding_cost=1)]), "Freight"
+    )
+    ((_, cells),) = cells_of(board.app).items()
+    assert [cells[period].text for period in "12345"] == ["100 kg"] * 5

@@ -48,7 +48,7 @@ def test_an_infeasible_scenario_has_its_diagnosis_and_stops_no_other(compared):
 def test_the_tables_say_what_moved(compared):
     comparison, _ = compared
     assert tables.side_by_side(comparison).worded("$").iloc[2].tolist() == [
-        *("No Cheap", "$1,300", "+$200.00", "+18.18%", "100.00%", "+10.00 points", "Proven optimal")
+        *("No Cheap", "0.0%", "$1,300", "+$200.00", "+18.18%", "100.00%", "+10.00 points", "Proven optimal")
     ]
     assert tables.what_moved(comparison).worded("").iloc[1:, 2:].to_numpy().tolist() == [
         ["Moves Fish to Good", "Same modes"],

@@ -179,7 +179,9 @@ def _columns(sheet: Sheet) -> dict[str, Any]:
         if column and not entry.is_required:
             about += f" If empty: {plain(entry.if_empty)}."
         if column is None:
-            config[entry.header] = st.column_config.TextColumn(help=about, default=None if entry.is_required else ALL)
+            config[entry.header] = st.column_config.TextColumn(
+                help=about, default=None if entry.is_required else ALL, pinned=len(config) == 1
+            )
         elif column.choices:
             config[entry.header] = st.column_config.SelectboxColumn(help=about, options=column.choices)
         elif column.kind is Kind.TEXT:

@@ -18,7 +18,7 @@ from engine.views.stock import bookings, unmet_demand
 from engine.views.units import common_unit, in_a_sentence, units_of
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
-from ui.plan import parts, plots
+from ui.plan import grid, parts, plots
 from ui.plan.chart_data import SINKS, SOURCES, cost_to_serve_by, flow_links, flow_totals, stock_by_period
 from ui.plan.plots import Series
 from ui.plan.sankey import sankey
@@ -64,7 +64,7 @@ def flows(case: Case, plan: Plan) -> None:
         if totals[end] or end == "sold"
     ]
     widgets.figures(cards)
-    parts.show_wide(diagram := sankey(case, links, unit), "sankey")
+    charts.show(diagram := sankey(case, links, unit), "sankey")
     parts.note(
         f"Widths are {unit}. As much leaves each place as enters it.",
         "Transfers leave one site and come in at another." if "Transfers out" in diagram.data[0].node.label else "",
@@ -143,11 +143,11 @@ def space(case: Case, plan: Plan) -> None:
         kind=np.select(fullness, ["Full", "Nearly full"], "Has room"),
         text=[percent(share, 0) for share in cells["share"]],
         hover=[
-            label(f"{site}: {number(used)} of {number(room)}")
+            f"{site}: {number(used)} of {number(room)}"
             for site, used, room in cells[["row", "used", "space"]].to_numpy()
         ],
     )
-    parts.grid(case, cells, parts.periods_shown(case, narrow), _FULLNESS, "space")
+    grid.show(case, cells, parts.periods_shown(case, narrow), _FULLNESS, "space")
     parts.table(case, plan_listings.goods_listing(case, use, plan_listings.SPACES))
 
 

@@ -26,13 +26,11 @@ from engine.views.freight import (
 from engine.views.listings import decimals, titled
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
-from ui.plan import parts, plots
+from ui.plan import grid, parts, plots
 from ui.plan.chart_data import lane_summary
 from ui.plan.plots import Series
 from ui.text import label
 from ui.widgets import Figure
-
-_MOST_WORDED_PERIODS = 3
 
 
 def filters(case: Case) -> parts.Narrow:
@@ -80,22 +78,21 @@ def _saving_card(other: Alternative, currency: str) -> Figure:
 
 def modes(case: Case, loads: pd.DataFrame, periods: Sequence[str]) -> None:
     shown, left_out = parts.largest(loads, "lane", "cost", "lane")
-    in_words = len(periods) <= _MOST_WORDED_PERIODS
-    parts.note(MODES_NOTE, "Each cell gives the number of trucks." if not in_words else "", left_out)
+    parts.note(MODES_NOTE, "Each cell gives the trucks, and the weight that goes by LTL.", left_out)
     records = shown.to_dict("records")
     cells = shown.assign(
         row=shown["lane"].astype(str),
         kind=shown["mode"],
-        text=[_load_text(case, load) if in_words else str(load["trucks"] or "") for load in records],
+        text=[_load_text(case, load) for load in records],
         hover=[_load_hover(case, load) for load in records],
     )
-    parts.grid(case, cells, periods, theme.MODE_COLOURS, "freight-modes")
+    grid.show(case, cells, periods, theme.MODE_COLOURS, "freight-modes")
 
 
 def _load_text(case: Case, load: dict[Any, Any]) -> str:
     trucks = [load["kinds"]] if load["trucks"] else []
     ltl = [f"{plots.brief(load['ltl_weight'])} {case.settings.weight_unit}"] if load["ltl_weight"] else []
-    return label(" + ".join(trucks + ltl))
+    return " + ".join(trucks + ltl)
 
 
 def _load_hover(case: Case, load: dict[Any, Any]) -> str:
@@ -108,7 +105,7 @@ def _load_hover(case: Case, load: dict[Any, Any]) -> str:
         lines.append(f"{load['kinds']}, {percent(load['fill'], 0)} full")
     if load["ltl_weight"]:
         lines.append(f"{number(load['ltl_weight'])} {unit} charged as LTL")
-    return "<br>".join(map(label, lines))
+    return "\n".join(lines)
 
 
 def kinds(case: Case, trucks: pd.DataFrame) -> None:
@@ -188,7 +185,7 @@ def _dots(case: Case, loads: pd.DataFrame, name: str, mode: str) -> go.Scatter:
         name=name,
         mode="markers",
         marker={"color": theme.MODE_COLOURS[mode], "size": 10, "line": {"color": "white", "width": 1}},
-        hovertext=[_load_hover(case, load) for load in loads.to_dict("records")],
+        hovertext=[label(_load_hover(case, load)).replace("\n", "<br>") for load in loads.to_dict("records")],
         hoverinfo="text",
     )
 
@@ -214,13 +211,13 @@ def trips(case: Case, made: pd.DataFrame, periods: Sequence[str]) -> None:
     settings, (shown, left_out) = case.settings, parts.largest(made, "lane", "cost", "lane")
     parts.note(TRIPS_NOTE, f"Each cell gives the {settings.weight_unit} on board.", left_out)
     hovers = [
-        label(f"{lane}, {period_name(case, period)}: {money(cost, settings.currency)}")
+        f"{lane}, {period_name(case, period)}: {money(cost, settings.currency)}"
         for lane, period, cost in shown[["lane", "period", "cost"]].to_numpy()
     ]
     cells = shown.assign(
         row=shown["lane"].astype(str), kind="Trip", text=shown["weight"].map(plots.brief), hover=hovers
     )
-    parts.grid(case, cells, periods, {"Trip": theme.ACCENT}, "trips")
+    grid.show(case, cells, periods, {"Trip": theme.ACCENT}, "trips")
     parts.table(case, plan_listings.goods_listing(case, made, plan_listings.TRIPS))
 
 

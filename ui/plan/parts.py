@@ -1,11 +1,9 @@
 """What the plan's pages share: notes, tables, and the choice of rows to show."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from engine.case import schema
@@ -20,9 +18,8 @@ from engine.views.plan_listings import KIND_HEADERS
 from engine.views.story import unmet_sentence
 from engine.views.units import units_of
 from engine.wording import counted
-from ui import charts, widgets
+from ui import widgets
 from ui.binding import remembered
-from ui.plan import plots
 from ui.text import plain
 from ui.workspace import current
 
@@ -31,9 +28,7 @@ Narrow = Callable[[pd.DataFrame], pd.DataFrame]
 
 MOST_ROWS = 24
 """Of bars or of a grid. Beyond this, a chart shows the largest and the filters give the rest."""
-_MOST_PERIODS_ON_A_PHONE = 4
 _SITE_HEADERS = [schema.DELIVER_TO.name, schema.OUTLET.name, schema.SITE.name, KIND_HEADERS["site_type"]]
-_STYLE = Path(__file__).with_name("style.css")
 
 
 def note(*sentences: str) -> None:
@@ -64,18 +59,6 @@ def table(case: Case, listing: Listing) -> None:
     elif len(case.network.sites.names) == 1:
         frame = frame.drop(columns=_SITE_HEADERS, errors="ignore")
     widgets.table(frame.assign(**{header: 100 * frame[header] for header in listing.shares}), formats)
-
-
-def show_wide(chart: go.Figure, key: str) -> None:
-    """A chart that scrolls sideways on a phone, where it would be too cramped to read."""
-    st.html(_STYLE)
-    with st.container(key=f"wide-{key}"):
-        charts.show(chart, key)
-
-
-def grid(case: Case, cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str], key: str) -> None:
-    show = show_wide if len(periods) > _MOST_PERIODS_ON_A_PHONE else charts.show
-    show(plots.grid(case, cells, periods, colours), key)
 
 
 def flow_filters(case: Case, *keys: str) -> Narrow:

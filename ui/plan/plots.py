@@ -1,6 +1,6 @@
 """The bars and grids that the plan's pages draw."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -84,50 +84,6 @@ def captioned_bars(names: Sequence[str], shares: Series, title: str) -> go.Figur
         shapes=[
             {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": _LIMIT, "layer": "below"}
         ],
-    )
-
-
-def grid(case: Case, cells: pd.DataFrame, periods: Sequence[str], colours: Mapping[str, str]) -> go.Figure:
-    """A timetable with a column for each period. Each of the `cells` has a `row`, a `period`, the `kind` that gives
-    it its colour, a short `text`, and a `hover` that is already escaped. Rows are drawn in the order they come.
-    """
-    rows, kinds = list(cells["row"].unique()), [kind for kind in colours if kind in set(cells["kind"])]
-    cells = cells.assign(period=cells["period"].astype(str), code=cells["kind"].astype(str).map(kinds.index))
-    z, text, hover = (
-        cells.pivot(index="row", columns="period", values=field).reindex(index=rows, columns=list(periods))
-        for field in ("code", "text", "hover")
-    )
-    steps = [[(at + edge) / len(kinds), colours[kind]] for at, kind in enumerate(kinds) for edge in (0, 1)]
-    heatmap = go.Heatmap(
-        x=[label(period) for period in periods],
-        y=[label(row) for row in rows],
-        z=z.astype(object).where(z.notna(), None).to_numpy().tolist(),
-        text=text.astype(object).fillna("").to_numpy().tolist(),
-        hovertext=hover.astype(object).fillna("").to_numpy().tolist(),
-        texttemplate="%{text}" if len(periods) <= 16 else None,
-        hoverinfo="text",
-        hoverongaps=False,
-        colorscale=steps,
-        zmin=-0.5,
-        zmax=len(kinds) - 0.5,
-        showscale=False,
-        xgap=2,
-        ygap=2,
-    )
-    return charts.figure(
-        [heatmap, *(legend_entry(kind, colours[kind]) for kind in kinds)],
-        height=130 + 26 * len(rows) + 20 * (len(kinds) // 4),
-        xaxis=charts.periods(case, periods)
-        | {
-            "side": "top",
-            "ticks": "",
-            "title": {"text": "" if case.calendar.starts else "Period"},
-            "range": [-0.5, len(periods) - 0.5],
-        },
-        yaxis=charts.categories(rows, 40)
-        | {"range": [len(rows) - 0.5, -0.5], "ticksuffix": " ", "ticks": "", "dtick": 1},
-        legend=_ABOVE | KEY_ONLY,
-        showlegend=True,
     )
 
 

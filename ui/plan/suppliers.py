@@ -19,7 +19,7 @@ from engine.views.terms import STANDING_NOTE, placed_orders, pooled_capacity_war
 from engine.views.units import common_unit, in_a_sentence, in_units, units_of
 from engine.wording import counted, money, number, percent
 from ui import charts, theme, widgets
-from ui.plan import parts, plots
+from ui.plan import grid, parts, plots
 from ui.plan.chart_data import price_and_score
 from ui.plan.plots import Series
 from ui.text import label
@@ -70,7 +70,7 @@ def choices(case: Case, use: pd.DataFrame, periods: Sequence[str]) -> None:
         else "",
         left_out,
     )
-    parts.grid(case, _slots(case, shown), periods, theme.colours(case, "supplier"), "supplier-choices")
+    grid.show(case, _slots(case, shown), periods, theme.colours(case, "supplier"), "supplier-choices")
 
 
 def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +90,7 @@ def _slots(case: Case, orders: pd.DataFrame) -> pd.DataFrame:
         ]
         text = plots.brief(sum(order["quantity"] for order in slot)) + (" +" if len(slot) > 1 else "")
         row = product + (f" ({slot[0]['unit']})" if has_units else "") + (f" · {point}" if has_sites else "")
-        rows.append((row, period, slot[0]["supplier"], text, "<br>".join(map(label, lines))))
+        rows.append((row, period, slot[0]["supplier"], text, "\n".join(lines)))
     return pd.DataFrame(rows, columns=["row", "period", "kind", "text", "hover"])
 
 

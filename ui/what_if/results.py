@@ -18,6 +18,8 @@ from ui.text import plain
 _MOST_ROWS = 300
 _ROWS_IN_VIEW = 16
 _MOST_DIAGNOSES = 8
+_WIDEST_PINNED = 210
+"""Pixels. The grid lets a column scroll away that takes more than 60% of a phone's width."""
 _MOVED: WeakKeyDictionary[Comparison, Listing] = WeakKeyDictionary()
 
 
@@ -31,6 +33,8 @@ def table(listing: Listing, currency: str, key: str) -> None:
     # Left to itself, the grid sizes a column by its typical cell, and clips the figures in a mostly empty one.
     longest = {header: max([len(header), *map(len, map(text, frame[header]))]) for header, text in formats.items()}
     widths = {header: st.column_config.Column(width=min(20 + 7 * size, 420)) for header, size in longest.items()}
+    for header in list(widths)[:1]:
+        widths[header] = st.column_config.Column(width=min(20 + 7 * longest[header], _WIDEST_PINNED), pinned=True)
     styled = frame.style.format(formats)
     st.dataframe(styled, hide_index=True, column_config=widths, placeholder="", height=height, key=key)
     if len(listing.frame) > _MOST_ROWS:

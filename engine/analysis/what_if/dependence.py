@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from engine.analysis.what_if.comparison import Comparison
+from engine.analysis.what_if.comparison import VERDICT_FIELDS, Comparison
 from engine.analysis.what_if.scenarios import Edit, Scenario, centre_out, if_any, point_out, supplier_out
 from engine.analysis.what_if.variants import Batch, Change, Results, ScenarioResult, Variant
 from engine.case import schema
@@ -50,9 +50,7 @@ class Dependence:
         columns = {"factor": list(self.factors)}
         for side, part in (("down", rows[::2]), ("up", rows[1::2])):
             columns[side] = part["cost_change"].tolist()
-            columns |= {
-                f"{side}_{name}": part[name].tolist() for name in ("status", "within_gap", "unmet_share", "falls_short")
-            }
+            columns |= {f"{side}_{name}": part[name].tolist() for name in VERDICT_FIELDS}
         frame = pd.DataFrame(columns)
         width = frame[["down", "up"]].astype(float).abs().fillna(math.inf).sum(axis=1)
         rank = pd.DataFrame({"short": frame["down_falls_short"] | frame["up_falls_short"], "width": width})
