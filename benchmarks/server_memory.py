@@ -44,7 +44,7 @@ def main() -> None:
         process, workbook = psutil.Process(server.process.pid), Path(name) / "case.xlsx"
         visitor = Visitor(browser, server.url).open()
         for number in range(1, UPLOADS + 1):
-            workbook.write_bytes(case_workbook(make_case(size, seed=number)))
+            workbook.write_bytes(case_workbook(make_case(size, seed=number).with_settings(name=f"Case {number}")))
             one_round(visitor, workbook, number)
             sizes.append(megabytes([process]))
             workers = megabytes(process.children(recursive=True))

@@ -31,7 +31,7 @@ PAGES = {
 }
 """In the order of the week's work: what to order, the figures behind it, the choice of plan, and a closer look."""
 _IN_THE_SIDEBAR = "Paper"
-_SCRIPT = f"<script>{(ROOT / 'ui' / 'typing.js').read_text()}</script>"
+_SCRIPT = "".join(f"<script>{(ROOT / 'ui' / name).read_text()}</script>" for name in ("typing.js", "swiping.js"))
 _FIRST_WAIT = 8.0
 """Seconds that a new visitor waits for the opening sample's answer, rather than see an empty page."""
 

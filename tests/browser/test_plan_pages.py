@@ -110,4 +110,7 @@ def test_on_a_phone_names_stay_beside_their_rows_and_a_swipe_over_a_chart_scroll
         before = visitor.main.evaluate("main => main.scrollTop")
         swipe(visitor, plot, y=150 if before else -150)
         visitor.page.wait_for_function(f"document.querySelector('[data-testid=stMain]').scrollTop != {before}")
+    with visitor.redrawing():
+        chart(visitor, "frontier").locator(".point").first.tap(force=True)
+    expect(visitor.page.locator('input[aria-label="Budget"]')).to_have_value("7000")
     expect(visitor.page.locator('input[aria-label="Cost limit (C0*)"]')).to_be_attached()

@@ -47,8 +47,8 @@ def test_scenarios_are_added_compared_downloaded_and_go_stale(visit, saved, tmp_
 
     path = visitor.download("Download comparison", tmp_path)
     book = load_workbook(path)
-    costs = list(book["Summary"].iter_rows(min_row=5, max_row=7, max_col=2, values_only=True))
-    assert costs == [("Baseline", 1000), (NAME, 1100), ("Cheap out", 1200)]
+    costs = list(book["Summary"].iter_rows(min_row=5, max_row=7, max_col=3, values_only=True))
+    assert costs == [("Baseline", 0, 1000), (NAME, 0, 1100), ("Cheap out", 0, 1200)]
     assert {"Plan losses", "Plan tornado"} <= set(book.sheetnames)
     assert [scenario.name for scenario in scenarios_of(read_case(path))] == [NAME, "Cheap out"]
 

@@ -86,9 +86,8 @@ def question(workspace: Workspace) -> None:
     other = None if correcting.is_of_open_case(workspace, upload.case) else correcting.namesake(workspace, upload.case)
     effect = "Updating replaces its tables with those of the file."
     if other is None:
-        changed = edits.differences(workspace.case, uploads.as_correction(workspace, upload))
+        changed = edits.differences(workspace.case, uploads.as_correction(workspace, upload)) or ["tables"]
         effect = f"Updating replaces its {listed(changed)}, with any changes that you made to them here."
-        effect = effect if changed else "The file has the same figures as the case."
     with st.container(border=True, key="question"):
         widgets.section(
             f"Is this a corrected copy of {quoted(other.name if other else workspace.case.settings.name)}?",

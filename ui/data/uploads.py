@@ -84,7 +84,8 @@ def take(workspace: Workspace, sources: Sequence[File], choices: Choices) -> Non
     if (case := upload.case) is None:
         return
     is_of_open_case = correcting.is_of_open_case(workspace, case)
-    if is_of_open_case and upload.plan and not edits.changed_tables(workspace.case, case):
+    at_stake = edits.changed_tables if upload.plan else edits.differences
+    if is_of_open_case and not at_stake(workspace.case, as_correction(workspace, upload)):
         correct(workspace, upload)
     elif is_of_open_case or correcting.namesake(workspace, case):
         workspace.scratch[_UNDECIDED] = upload
