@@ -45,14 +45,19 @@ def deliveries(case: Case, random: np.random.Generator) -> pd.DataFrame:
     return pd.concat(tables).sort_values("Due", kind="stable")
 
 
-def write(sample: str, kind: str, make: Callable[[Case, np.random.Generator], pd.DataFrame]) -> None:
-    table = make(read_case(FOLDER / f"{sample}.xlsx"), np.random.default_rng(1)).to_csv(
-        index=False, lineterminator="\n"
-    )
-    (FOLDER / f"{sample}_{kind}.csv").write_text(f"Synthetic {kind} for the {sample} sample\n{table}", encoding="utf-8")
+EXPORTS: dict[str, Callable[[Case, np.random.Generator], pd.DataFrame]] = {
+    "dairy_sales": sales,
+    "dairy_deliveries": deliveries,
+    "shops_sales": partial(sales, has_launch=False),
+}
+
+
+def text_of(name: str) -> str:
+    sample, kind = name.split("_")
+    table = EXPORTS[name](read_case(FOLDER / f"{sample}.xlsx"), np.random.default_rng(1))
+    return f"Synthetic {kind} for the {sample} sample\n" + table.to_csv(index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":
-    write("dairy", "sales", sales)
-    write("dairy", "deliveries", deliveries)
-    write("shops", "sales", partial(sales, has_launch=False))
+    for name in EXPORTS:
+        (FOLDER / f"{name}.csv").write_text(text_of(name), encoding="utf-8")

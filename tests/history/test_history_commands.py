@@ -6,6 +6,7 @@ from pytest import approx
 
 import engine
 from engine.reporting.case_workbook import case_workbook
+from scripts.make_history_samples import EXPORTS, FOLDER, text_of
 from tests.cases import chain
 from tests.command import run, run_json
 from tests.history.exports import sales, workbook
@@ -104,3 +105,8 @@ def test_a_refusal_has_the_commands_own_keys(folder, arguments, key, words):
     status, content = run_json(*arguments)
     assert (status, content["status"], content[key]) == (2, "invalid", [])
     assert words in content["problems"][0]["message"]
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_the_example_exports_are_up_to_date_with_their_samples(name):
+    assert (FOLDER / f"{name}.csv").read_text(encoding="utf-8") == text_of(name)
