@@ -20,11 +20,13 @@ import pandas as pd
 import engine
 from engine.case.build import build_case
 from engine.case.defaults import crisp
+from engine.case.network.uncertain import NINE_IN_TEN
 from engine.case.settings import Settings
 from engine.case.table import Array
 from engine.history.sales import Sales, read_sales
+from engine.uncertainty.draws import draw_demand
 
-HOLDING, LOST_SALE, LEAD_TIME, ORDERS, PATHS = 0.2, 1.0, 2, 6, 400
+HOLDING, LOST_SALE, LEAD_TIME, ORDERS, PATHS = 0.2, 1.0, 2, 6, 1000
 
 Ordering = Callable[[Sales, Array], Array]
 """Each series' order, from the history and from what is there for this week and arrives for the next."""
@@ -37,13 +39,10 @@ def triples(shown: Sales, weeks: int) -> Array:
 
 def draws(low: Array, likely: Array, high: Array) -> Array:
     """Paths of whole demand, as Uncertain demand reads a triple."""
-    mean = crisp(low, likely, high).clip(min=1e-9)
+    mean = crisp(low, likely, high)
     is_slow = (low < 0.5) & (high >= np.minimum(3.9 * mean, mean + 1.3 * np.sqrt(mean)))
-    variance = np.maximum(((high - low) / 3.29) ** 2, mean * is_slow).clip(min=1e-12)
-    random, size = np.random.default_rng(0), (PATHS, *mean.shape)
-    extra = (variance - mean).clip(min=1e-6 * mean)
-    counts = random.poisson(random.gamma(mean**2 / extra, extra / mean, size))
-    return np.where(variance >= mean, counts, np.rint(random.gamma(mean**2 / variance, variance / mean, size)))
+    deviation = np.maximum((high - low) / NINE_IN_TEN, np.sqrt(mean) * is_slow)
+    return np.moveaxis(draw_demand(mean, deviation, np.array(True), PATHS, np.random.default_rng(0)), -1, 0)
 
 
 def stand_in(shown: Sales, goods: Array, is_uncertain: bool) -> Array:

@@ -29,6 +29,10 @@ _ONE_YEAR = 0.6
 """How much of a common pattern that was seen in only one year is taken to come again."""
 _COMMON, _SHARED, _OWN = 1.0, 1.5, 2.0
 """By what factor a pattern must exceed the years' disagreement: that of all series, of a few, and of one."""
+_PEAK, _AROUND_DAYS = 0.15, 63
+"""A part of the year in which sales are usually up by this share is half a peak. It is set against the days around."""
+_SCATTER_OF_PEAKS, _LEAST_SCATTER = 0.3, 0.1
+"""How far series usually differ in a peak, and how far even a smooth one strays by chance."""
 _PARTS_OF_YEAR: dict[Step, int] = {"day": 52, "week": 52, "month": 12}
 
 
@@ -123,7 +127,30 @@ def yearly_index(sold: Array, weekly: Array, sales: Sales) -> tuple[Array, Array
                 index *= np.where(is_shared[:, None], shared, 1.0)[groups]
             own = np.where(is_old[:, None], _repeating(ratio(seen, usual * index[..., None]) - 1, _OWN), 1.0)
         index = (index * own / (index * own).mean(axis=1, keepdims=True)).clip(min=0.02)
-    return index, ratio(own.std(axis=1), index.std(axis=1), 0.0).clip(max=1)
+    return _shared_out(index, sold, weekly, sales), ratio(own.std(axis=1), index.std(axis=1), 0.0).clip(max=1)
+
+
+def _shared_out(index: Array, sold: Array, weekly: Array, sales: Sales) -> Array:
+    """In a peak of the year, each series leans to what its size class, outlet, product and itself did there lately.
+
+    Products differ most in those few weeks, which are lost on a test of whether whole years agree. Size is measured
+    against a series' own noise, so that units do not matter.
+    """
+    slots, days = parts_of_year(sales.starts, sales.step), DAYS_IN[sales.step]
+    usual = moving_level(sold, weekly * index[:, slots], round(_AROUND_DAYS / days)) * weekly
+    size, expected = mean(sold, otherwise=0.0), usual * index[:, slots]
+    dispersion = mean(ratio((sold - expected) ** 2, expected), otherwise=0.0) + _LEAST_SCATTER**2 * size
+    in_slot = np.eye(index.shape[1])[slots] * recency(len(slots), _HALF_LIFE_DAYS / days)[:, None]
+    in_slot *= ratio(np.count_nonzero(in_slot, axis=0), in_slot.sum(axis=0), 0.0)
+    weights = ratio(~np.isnan(sold), dispersion[:, None], 0.0)
+    seen, usual = (np.nan_to_num(values) * weights @ in_slot for values in (sold, usual))
+    rise = (index.mean(axis=0) - 1).clip(min=0)
+    is_peak, sizes = rise**2 / (rise**2 + _PEAK**2), np.log1p(3 * ratio(size, dispersion, 0.0)).astype(int)
+    for groups in (sizes, sales.outlets, sales.products, np.arange(len(sold))):
+        expected = group_sums(usual * index, groups)
+        more = (group_sums(seen, groups) - expected) / (expected + _SCATTER_OF_PEAKS**-2)
+        index = index * (1 + is_peak * more[groups])
+    return index / index.mean(axis=1, keepdims=True)
 
 
 def _followed(pattern: Array, seen: Array, usual: Array, has_year: Array) -> Array:

@@ -13,23 +13,22 @@ class Smoothers:
     """`flat` and `sloped` are half-lives in periods: of weighted means, and of weighted straight lines.
 
     Each smoother is judged by its forecasts `lead` periods ahead, with errors fading at the half-life `memory`.
-    A slope fades by `damping` each period.
+    `sharpness` favours the better ones: 0 gives a plain mean, and 0.5 their likelihoods. A slope fades by `damping`.
     """
 
     flat: tuple[float, ...]
     sloped: tuple[float, ...]
     lead: int
     memory: float
+    sharpness: float
     damping: float
 
 
 SMOOTHERS = {
-    "day": Smoothers((3, 7, 14, 28, 90), (21, 60), 4, 60, 0.98),
-    "week": Smoothers((2, 4, 8, 16, 52), (16,), 2, 26, 0.95),
-    "month": Smoothers((0.7, 1.5, 3, 6, 12), (5, 12), 1, 24, 0.95),
+    "day": Smoothers((3, 7, 14, 28, 90), (21, 60), 4, 60, 0.15, 0.98),
+    "week": Smoothers((2, 4, 8, 16, 52), (16,), 2, 26, 0.05, 0.95),
+    "month": Smoothers((0.7, 1.5, 3, 6, 12), (5, 12), 1, 24, 0.15, 0.95),
 }
-_SHARPNESS = 0.15
-"""How strongly the better smoothers are favoured. 0 would give a plain mean, and 0.5 their likelihoods."""
 _CAUTION = 20
 """How strongly a slow seller favours the smoothers with a long memory."""
 _RIDGE = 0.1
@@ -76,7 +75,7 @@ def smooth(sold: Array, index: Array, smoothers: Smoothers) -> Path:
             judged = fading * judged + np.where(is_judged, 1.0, 0.0)
         levels, slopes = fits.add(figures, exposures)
         forecasts.append(_projected(levels, slopes, smoothers.lead, smoothers.damping))
-        weights = ratio(losses.min(axis=0), losses, 1.0) ** (_SHARPNESS * judged) * trust
+        weights = ratio(losses.min(axis=0), losses, 1.0) ** (smoothers.sharpness * judged) * trust
         weights /= weights.sum(axis=0)
         level[:, period], slope[:, period] = (weights * levels).sum(axis=0), (weights * slopes).sum(axis=0)
     return Path(level, slope, smoothers.damping)

@@ -200,6 +200,15 @@ def test_a_new_and_a_slow_product_borrow_the_years_season():
         assert figures[1:3].mean() > 2 * figures[-2:].mean()
 
 
+def test_each_product_takes_its_own_part_in_a_peak_of_the_year():
+    sold = np.full((12, 82), 60.0)
+    sold[:6, 30], sold[6:, 31] = 240, 240
+    found = engine.forecast(history("week", **{f"P{at}": row for at, row in enumerate(noisy(sold))}), 3)
+    early, late = planned(found.demand).reshape(2, 6, 3).mean(axis=1)
+    assert early == approx([240, 60, 60], rel=0.2)
+    assert late == approx([60, 240, 60], rel=0.2)
+
+
 def test_a_replay_knows_of_the_cases_events_and_of_sell_outs():
     sold = np.full(28, 20)
     sold[[26, 5]] = 60, 0
