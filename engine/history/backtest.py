@@ -49,8 +49,7 @@ class Backtest:
         }
 
     def sentences(self, series: Array | slice = _EVERY) -> list[str]:
-        figures = self.figures(series)
-        if figures is None:
+        if (figures := self.figures(series)) is None:
             return ["There is too little history to try the forecast on past sales."]
         error, repeat_error, bias, coverage = figures.values()
         tried, ahead = counted(len(self.starts), self.by), counted(self.periods_ahead, self.by)

@@ -142,9 +142,8 @@ def _usual_sale(sold: Array) -> Array:
 
 def capped(sold: Array) -> Array:
     """Sales with any figure far beyond the series' own large sales cut down. This needs no seasonal pattern."""
-    large = quantile(np.where(sold > 0, sold, np.nan), 0.9)
-    usual = quantile(np.where(sold > 0, sold, np.nan), 0.5)
-    ceiling = np.where(np.sum(sold > 0, axis=1) >= 15, 4 * large, 10 * usual)
+    sales = np.where(sold > 0, sold, np.nan)
+    ceiling = np.where(count(sales) >= 15, 4 * quantile(sales, 0.9), 10 * quantile(sales, 0.5))
     return np.where(sold > ceiling[:, None], ceiling[:, None], sold)
 
 

@@ -172,8 +172,7 @@ def _weekdays(calendar: Calendar) -> Sequence[int] | None:
     return calendar.weekdays
 
 
-def _timing_notes(labels: Sequence[str], starts: Array, ends: Array, sales: Sales) -> list[str]:
-    notes = []
+def _timing_notes(labels: Sequence[str], starts: Array, ends: Array, sales: Sales) -> Iterator[str]:
     last = in_words(sales.end - DAY)
     if ends[-1] <= sales.end:
         raise FreshplanError(
@@ -185,9 +184,8 @@ def _timing_notes(labels: Sequence[str], starts: Array, ends: Array, sales: Sale
             f"The case's periods end over three years after the history, on {last}. Use a newer export."
         )
     if past := [label for label, end in zip(labels, ends, strict=True) if end <= sales.end]:
-        notes.append(f"The history runs to {last}, so Demand is left as it is for {some(past)}.")
+        yield f"The history runs to {last}, so Demand is left as it is for {some(past)}."
     for at in np.flatnonzero((starts < sales.end) & (ends > sales.end)).tolist():
-        notes.append(f"The history runs to {last}, so the forecast for {labels[at]} is for the rest of it only.")
+        yield f"The history runs to {last}, so the forecast for {labels[at]} is for the rest of it only."
     if (wait := int((starts[0] - sales.end).astype(int))) > max(_STALE_DAYS, 2 * DAYS_IN[sales.step]):
-        notes.append(f"The history ends on {last}, {counted(wait, 'day')} before the case starts. Use a newer export.")
-    return notes
+        yield f"The history ends on {last}, {counted(wait, 'day')} before the case starts. Use a newer export."

@@ -70,7 +70,19 @@ class Forecast:
 
     @cached_property
     def series(self) -> pd.DataFrame:
-        return series_table(self.model)
+        """Outlet, product, how many periods of history count, and the first remark that applies, or None."""
+        observed, sales = self.model.observed, self.model.sales
+        periods, selling = count(observed.sold), np.sum(observed.sold > 0, axis=1)
+        conditions = [
+            selling == 0,
+            observed.has_stopped,
+            (observed.is_off_sale | observed.is_closed)[:, -2:].any(axis=1) & ~(observed.sold[:, -1] > 0),
+            periods < _ENOUGH_PERIODS[sales.step],
+            (selling < _ENOUGH_SALES) & (selling < periods / 2),
+            selling < periods / 2,
+        ]
+        remarks = np.select(conditions, [np.array(remark, dtype=object) for remark in _MESSAGES], np.array(None))
+        return sales.series.assign(periods=periods, remark=pd.Series(remarks, dtype=object))
 
     @cached_property
     def backtest(self) -> Backtest:
@@ -78,7 +90,7 @@ class Forecast:
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
-        found = (*self.model.sales.warnings, *self.notes, *remarks(self.model, self.by, self.ends[-1]))
+        found = (*self.model.sales.warnings, *self.notes, *_remarks(self))
         return tuple(sorted(found, key=lambda problem: problem.severity == "info"))
 
     def for_case(self, case: Case) -> "Forecast":
@@ -179,9 +191,8 @@ def _on_events(model: Model, first: np.datetime64, end: np.datetime64) -> Iterat
     for when, which in closed.items():
         yield Problem("warning", f"The forecast for {when} is 0, as {_outlets(model, which)} closed last time.", place)
     if learnt:
-        yield Problem(
-            "info", f"Going by past sales, coming events change demand so: {some(learnt.values(), 8)}.", place
-        )
+        message = f"Going by past sales, coming events change demand so: {some(learnt.values(), 8)}."
+        yield Problem("info", message, place)
 
 
 def _first_day(sales: Sales, by: Step) -> np.datetime64:
@@ -193,37 +204,17 @@ def _first_day(sales: Sales, by: Step) -> np.datetime64:
     return edges(sales.end - DAY, "month", 1)[-1]
 
 
-def series_table(model: Model) -> pd.DataFrame:
-    """Outlet, product, how many periods of history count, and the first remark that applies, or None."""
-    observed, sales = model.observed, model.sales
-    periods, selling = count(observed.sold), np.sum(observed.sold > 0, axis=1)
-    conditions = [
-        selling == 0,
-        observed.has_stopped,
-        (observed.is_off_sale | observed.is_closed)[:, -2:].any(axis=1) & ~(observed.sold[:, -1] > 0),
-        periods < _ENOUGH_PERIODS[sales.step],
-        (selling < _ENOUGH_SALES) & (selling < periods / 2),
-        selling < periods / 2,
-    ]
-    remarks = np.select(conditions, [np.array(remark, dtype=object) for remark in _MESSAGES], np.array(None))
-    return sales.series.assign(periods=periods, remark=pd.Series(remarks, dtype=object))
-
-
-def remarks(model: Model, by: Step, end: np.datetime64) -> tuple[Problem, ...]:
-    """For a forecast that runs up to the day before `end`."""
-    table, sales = series_table(model), model.sales
+def _remarks(found: Forecast) -> Iterator[Problem]:
+    model, sales, end, remarks = found.model, found.model.sales, found.ends[-1], found.series["remark"].to_numpy()
     season = out_of_season(sales, model.observed, _coming(sales, end))
     is_back = model.observed.has_stopped & season.comeback.any(axis=1)
-    table.loc[is_back | ((table["remark"] == "paused") & (season.years_off[:, 0] > 1)), "remark"] = None
-    found = [
-        Problem(severity, message.format(model.sales.named(which)))
-        for remark, (severity, message) in _MESSAGES.items()
-        if (which := (table["remark"] == remark).to_numpy()).any()
-    ]
-    found += [Problem("warning", message) for message in _doubts(model, by, end, is_back)]
-    found += [Problem("warning", message) for message in _seasons(model, season, is_back)]
-    found += [Problem("info", message) for message in _closures(model)]
-    return tuple(found)
+    is_seasonal = is_back | ((remarks == "paused") & (season.years_off[:, 0] > 1))
+    for remark, (severity, message) in _MESSAGES.items():
+        if (which := (remarks == remark) & ~is_seasonal).any():
+            yield Problem(severity, message.format(sales.named(which)))
+    for message in (*_doubts(model, found.by, end, is_back), *_seasons(model, season, is_back)):
+        yield Problem("warning", message)
+    yield from (Problem("info", message) for message in _closures(model))
 
 
 def _coming(sales: Sales, end: np.datetime64) -> Array:
@@ -249,7 +240,9 @@ def _doubts(model: Model, by: Step, end: np.datetime64, is_back: Array) -> Itera
     if end - sales.end > sales.end - sales.first:
         yield f"The forecast looks further ahead than the {counted(sales.length, sales.step)} of history go back."
     a_year_before = (sales.starts >= sales.end - 365 * DAY) & (sales.starts < end - 365 * DAY)
-    if (is_seasonal := model.observed.has_stopped & ~is_back & _came_back(sales.sold, a_year_before)).any():
+    had_sold = sales.sold[:, a_year_before] > 0
+    came_back = had_sold.any(axis=1) & ~had_sold[:, :1].any(axis=1)
+    if (is_seasonal := model.observed.has_stopped & ~is_back & came_back).any():
         yield f"A year ago, {sales.named(is_seasonal)} came on sale in these periods. Type figures if it will again."
     if sales.step == "day":
         days = _coming(sales, end)
@@ -273,11 +266,6 @@ def _anniversary(day: np.datetime64) -> str:
     was_monday = (pd.Timestamp(day) - pd.DateOffset(years=1)).day_of_week == 0
     is_fixed = str(day)[5:] in ("01-01", "05-01", "12-24", "12-25", "12-26", "12-31")
     return f"Monday {in_words(day - since_monday * DAY)}" if was_monday and not is_fixed else in_words(day)
-
-
-def _came_back(sold: Array, periods: Array) -> Array:
-    """Whether a series sold in these periods, though not in the first of them."""
-    return (np.nansum(sold[:, periods], axis=1) > 0) & (np.nansum(sold[:, periods][:, :1], axis=1) <= 0)
 
 
 def _closures(model: Model) -> Iterator[str]:

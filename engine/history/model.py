@@ -54,10 +54,8 @@ class Model:
 
     def with_events(self, events: Events) -> "Model":
         """Only other past events call for a new fit."""
-        end = self.sales.end
-        return (
-            replace(self, events=events) if events.before(end) == self.events.before(end) else fit(self.sales, events)
-        )
+        is_same = events.before(self.sales.end) == self.events.before(self.sales.end)
+        return replace(self, events=events) if is_same else fit(self.sales, events)
 
     def over(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
         """Low, likely and high demand of each series, from each start up to the day before each end.
@@ -90,13 +88,11 @@ class Model:
 
     def _ordinary(self, starts: Array) -> Array:
         """What the coming periods would sell with no event."""
-        observed = self.observed
+        observed, days = self.observed, weekdays(starts)
         expected = np.nan_to_num(self.path.ahead(np.arange(1, len(starts) + 1))) * self.seasons.index(starts)
         season = out_of_season(self.sales, observed, starts)
-        expected[observed.has_stopped] = (season.comeback * self.seasons.weekly[:, weekdays(starts)])[
-            observed.has_stopped
-        ]
-        expected[(season.years_off >= 2) | ~observed.open_on[:, weekdays(starts)]] = 0
+        expected = np.where(observed.has_stopped[:, None], season.comeback * self.seasons.weekly[:, days], expected)
+        expected[(season.years_off >= 2) | ~observed.open_on[:, days]] = 0
         if self.sales.step == "day":
             expected[years_closed(self.sales, observed, self.events, starts) >= 2] = 0
         return expected

@@ -7,14 +7,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from engine.case.limits import MAX_NAMES
 from engine.case.problem_log import ProblemLog
-from engine.case.spelling import identity
 from engine.case.table import Array
 from engine.problems import FreshplanError, Place, Problem
 from engine.reading.history.dates import DAY, MONTH
 from engine.reading.history.exports import sales_rows
-from engine.reading.history.tables import Export, Reading
+from engine.reading.history.tables import Export, Reading, joined, require_few_pairs
 from engine.wording import counted, some
 
 Step = Literal["day", "week", "month"]
@@ -116,18 +114,17 @@ def read_sales(source: Export, reading: Reading | None = None) -> Sales:
         columns = (days.astype("datetime64[M]") - first.astype("datetime64[M]")).astype(int)
     else:
         columns = np.rint((days - first).astype(int) / DAYS_IN[step]).astype(int)
-    groups = rows.groupby(["outlet", "product"], sort=False, dropna=False, observed=True)
-    series = groups.head(1)[["outlet", "product"]].astype(object).reset_index(drop=True)
+    series, numbers = _series_of(rows)
     skipped = _periods_skipped(len(series), int(columns.max()) + 1, step, log)
     shape, is_kept = (len(series), columns.max() + 1 - skipped), columns >= skipped
-    cells = np.ravel_multi_index((groups.ngroup().to_numpy()[is_kept], columns[is_kept] - skipped), shape)
+    cells = np.ravel_multi_index((numbers[is_kept], columns[is_kept] - skipped), shape)
     sold = np.bincount(cells, rows["quantity"].to_numpy()[is_kept], np.prod(shape)).reshape(shape)
     sold_out = None
     if "sold_out" in rows:
         sold_out = np.zeros(shape, dtype=bool)
         sold_out.flat[cells[rows["sold_out"].eq(True).to_numpy()[is_kept]]] = True
     start = edges(first, step, skipped)[-1].item()
-    return Sales(series.where(series.notna(), None), step, start, sold, log.problems, sold_out)
+    return Sales(series, step, start, sold, log.problems, sold_out)
 
 
 def added_sales(saved: Sales, new: Sales) -> Sales:
@@ -142,19 +139,11 @@ def added_sales(saved: Sales, new: Sales) -> Sales:
         raise FreshplanError("Only one of the saved history and this export names outlets, so it cannot be added.")
     own = new.first.astype("datetime64[M]").astype("datetime64[D]") if step == "month" else new.first
     if step == "week" and weekdays(np.array([own]))[0] != weekdays(saved.starts)[0]:
-        raise FreshplanError(
-            "The saved history's weeks start on another day than this export's, so it cannot be added."
-        )
+        raise FreshplanError("The saved history's weeks start on another day, so this export cannot be added.")
     first = min(saved.first, own)
     starts = [round((day - first).astype(int) / DAYS_IN[step]) for day in (saved.first, own)]
     length = max(starts[0] + saved.length, starts[1] + new.length)
-    both = pd.concat([saved.series, new.series], ignore_index=True)
-    for field in both:
-        spelt: dict[str, str] = {}
-        names = [spelt.setdefault(identity(name), name) if isinstance(name, str) else None for name in both[field]]
-        both[field] = pd.Series(names, dtype=object)
-    numbers = both.groupby(list(both), sort=False, dropna=False).ngroup().to_numpy()
-    series = both.drop_duplicates(ignore_index=True)
+    series, numbers = _series_of(joined([part.series.astype("category") for part in (saved, new)]))
     outlets = pd.factorize(series["outlet"], use_na_sentinel=False)[0]
     skipped = _periods_skipped(len(series), length, step, log)
     sold = np.full((len(series), length - skipped), np.nan)
@@ -174,6 +163,13 @@ def added_sales(saved: Sales, new: Sales) -> Sales:
     return Sales(series, step, edges(first, step, skipped)[-1].item(), sold, (*log.problems, *new.warnings), flags)
 
 
+def _series_of(rows: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
+    """The distinct pairs of outlet and product, and the number of each row's."""
+    groups = rows.groupby(["outlet", "product"], sort=False, dropna=False, observed=True)
+    series = groups.head(1)[["outlet", "product"]].astype(object).reset_index(drop=True)
+    return series.where(series.notna(), None), groups.ngroup().to_numpy()
+
+
 def _check_rhythm(gaps: Array, step: Step, log: ProblemLog) -> None:
     """Totals for fortnights or quarters would pass for rare sales."""
     if len(gaps) >= 3 and np.ptp(gaps) <= gaps.min() / 14 and gaps.min() >= 2 * DAYS_IN[step]:
@@ -186,12 +182,7 @@ def _check_rhythm(gaps: Array, step: Step, log: ProblemLog) -> None:
 
 def _periods_skipped(series: int, periods: int, step: Step, log: ProblemLog) -> int:
     """How many of the oldest periods are of no use, or too many to hold."""
-    if series > MAX_NAMES:
-        message = (
-            f"There are {series:,} pairs of outlet and product, and the limit is {MAX_NAMES:,}. Export it in parts."
-        )
-        log.add("error", message, Place())
-        log.raise_if_failed()
+    require_few_pairs(series, "outlet", log.problems)
     most = min(round(YEARS_USED[step] * 365.25 / DAYS_IN[step]), _MOST_FIGURES // series)
     if periods > most:
         log.add("info", f"Only the last {counted(most, step)} of the history are used.", Place())

@@ -9,7 +9,6 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.limits import MAX_NAMES
 from engine.case.rebuilding import rebuilt
 from engine.case.schema import ALL
 from engine.case.table import Array
@@ -18,7 +17,7 @@ from engine.history.spread import Z
 from engine.problems import CaseError, FreshplanError, Place, Problem
 from engine.reading.history.exports import delivery_rows
 from engine.reading.history.headings import Columns
-from engine.reading.history.tables import Export, Reading, joined
+from engine.reading.history.tables import Export, Reading, joined, require_few_pairs
 from engine.wording import counted, some
 
 ENOUGH_DELIVERIES = 10
@@ -99,20 +98,16 @@ def added_scores(saved: Scores, new: Scores) -> Scores:
 
 def _scores(rows: pd.DataFrame, problems: tuple[Problem, ...]) -> Scores:
     pairs = rows.groupby(["supplier", "product"], sort=False, dropna=False, observed=True).ngroup().to_numpy()
-    if not len(pairs) or pairs.max() >= MAX_NAMES:
-        message = (
-            f"There are {pairs.max() + 1:,} pairs of supplier and product, and the limit is {MAX_NAMES:,}. "
-            "Export it in parts."
-            if len(pairs)
-            else "No delivery has been received yet. Fill in Received for those that have."
-        )
+    if not len(pairs):
+        message = "No delivery has been received yet. Fill in Received for those that have."
         raise CaseError((Problem("error", message), *problems))
+    require_few_pairs(pairs.max() + 1, "supplier", problems)
     figures, products = rows[["on_time", "quantity", "rejected"]].to_numpy(), rows["product"].to_numpy()
-    suppliers, names = pd.factorize(rows["supplier"])
-    records = []
-    for supplier, own in zip(names, _alike(suppliers), strict=True):
+    suppliers, records = rows["supplier"].to_numpy(), []
+    by_pair = pd.Series(pairs).groupby(pairs).indices
+    for supplier, own in pd.Series(pairs).groupby(suppliers, sort=False).indices.items():
         records.append(_record(supplier, None, figures[own]))
-        for one in (own[at] for at in _alike(pairs[own])) if len(own) >= ENOUGH_DELIVERIES else ():
+        for one in map(by_pair.__getitem__, np.unique(pairs[own])):
             if isinstance(products[one[0]], str) and np.isfinite(figures[one, 0]).sum() >= ENOUGH_DELIVERIES:
                 records.append(_record(supplier, products[one[0]], figures[one]))
     if few := [record["supplier"] for record in records if record["deliveries"] < ENOUGH_DELIVERIES]:
@@ -120,12 +115,6 @@ def _scores(rows: pd.DataFrame, problems: tuple[Problem, ...]) -> Scores:
         problems = tuple(sorted((*problems, warning), key=lambda problem: problem.severity == "info"))
     table = pd.DataFrame(records).astype({"product": object})
     return Scores(table.assign(product=table["product"].where(table["product"].notna(), None)), problems, rows)
-
-
-def _alike(codes: Array) -> list[Array]:
-    """The positions that have each code."""
-    order = np.argsort(codes, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
 
 
 def _record(supplier: Any, product: Any, figures: Array) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Made-up exports in the layouts of common tills and ERPs."""
 
 import json
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -11,10 +12,11 @@ from engine import CaseError, FreshplanError
 from engine.cli import run
 from engine.history.sales import added_sales, read_sales
 from engine.history.scores import Scores, added_scores
+from engine.reading.history import tables
 from engine.reading.history.exports import DELIVERIES, SALES, kind_of_export
 from engine.reading.history.tables import Reading
 from engine.store.encoding import Packed
-from tests.history.exports import MONDAY, csv, sales
+from tests.history.exports import MONDAY, csv, sales, workbook
 
 MILK_AND_BREAD = {"Milk": 20, "Bread": 8}
 AT_QUAY = {"Milk at Quay": 20, "Bread at Quay": 8}
@@ -229,9 +231,22 @@ def test_an_export_is_told_from_a_part_of_a_case():
 
 
 def test_too_many_pairs_of_supplier_and_product_are_refused(monkeypatch):
-    monkeypatch.setattr("engine.history.scores.MAX_NAMES", 1)
-    with pytest.raises(CaseError, match="2 pairs of supplier and product"):
-        engine.score(daily("Supplier,Product,Due,Received", "Hill,Milk,{d},{d}", "Hill,Eggs,{d},{d}"))
+    monkeypatch.setattr("engine.reading.history.tables.MAX_NAMES", 4)
+    with pytest.raises(CaseError, match="5 pairs of supplier and product"):
+        engine.score(daily("Supplier,Product,Due,Received", *(f"Hill,{name},{{d}},{{d}}" for name in "ABCDE")))
+
+
+@pytest.mark.parametrize("kind", ["files", "sheets"])
+def test_the_limit_on_rows_is_for_all_the_parts_of_an_export(monkeypatch, kind):
+    parts = {name: [["Date", "Product", "Qty"], *([f"2026-03-0{at}", name, "1"] for at in (2, 3, 4))] for name in "AB"}
+    files = [csv(*map(",".join, rows), name=f"{name}.csv")[0] for name, rows in parts.items()]
+    export = files if kind == "files" else workbook(**parts)
+    monkeypatch.setattr(tables, "_LONG_BYTES", 0)
+    monkeypatch.setattr(tables, "LIMITS", replace(tables.LIMITS, rows=8))
+    assert len(engine.forecast(export, 1).series) == 2
+    monkeypatch.setattr(tables, "LIMITS", replace(tables.LIMITS, rows=5))
+    with pytest.raises(CaseError, match="more than 5 rows"):
+        engine.forecast(export, 1)
 
 
 def test_too_long_a_forecast_of_many_series_is_refused(monkeypatch):

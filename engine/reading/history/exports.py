@@ -179,9 +179,7 @@ def _with_variants(table: Table, varied: set[str], log: ProblemLog) -> Cells:
 def _is_stock_now(table: Table, log: ProblemLog) -> bool:
     """Whether In stock only repeats each product's stock on the day of the export."""
     cells = table.get("in_stock")
-    if cells is None or not any(
-        as_text(value).isdecimal() and as_text(value) > "1" for value in filter(None, cells.distinct)
-    ):
+    if cells is None or not any(text.isdecimal() and text > "1" for text in map(as_text, filter(None, cells.distinct))):
         return False
     series = pd.DataFrame({name: table[name].codes for name in ("outlet", "product") if name in table})
     levels = len(series.assign(level=cells.codes).drop_duplicates())
@@ -235,21 +233,18 @@ def _delivered(table: Table, days: dict[str, Array], last: np.datetime64, log: P
     is_overdue = cells.is_empty & (due < last)
     is_awaited = cells.is_empty & ~is_overdue & ~np.isnat(due)
     for where, verdict in ((is_overdue, "late, being due before"), (is_awaited, "left out, not being due before")):
-        if where.any():
-            message = (
-                f"No Received date in {counted(int(where.sum()), 'row')}, from here on: {verdict} the last receipt."
-            )
+        if count := int(where.sum()):
+            message = f"No Received date in {counted(count, 'row')}, from here on: {verdict} the last receipt."
             log.add("info", message, cells.place(int(where.argmax())))
     is_timed = ~np.isnat(due) & ~np.isnat(received) & ~is_too_soon & ~is_too_late
     quantity, rejected = _inspections(table, ~cells.is_empty, log)
-    nameless = pd.Categorical([None] * len(due))
-    unnamed = "The row counts only towards its supplier."
+    products = pd.Categorical([None] * len(due))
+    if "product" in table:
+        products = read_names(table["product"], log, "The row counts only towards its supplier.", may_be_empty=True)
     return pd.DataFrame(
         {
             "supplier": read_names(table["supplier"], log, _LEFT_OUT),
-            "product": read_names(table["product"], log, unnamed, may_be_empty=True)
-            if "product" in table
-            else nameless,
+            "product": products,
             "due": due,
             "received": received,
             "on_time": np.select([is_timed, is_overdue], [received <= due, 0.0], np.nan),

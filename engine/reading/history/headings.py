@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from engine.case import schema
 from engine.case.calendar import shape
-from engine.case.problem_log import ProblemLog
 from engine.case.schema import Sheet
 from engine.case.spelling import folded, quoted
 from engine.problems import Severity
@@ -89,10 +88,6 @@ class Headings:
 
     def is_open(self, name: str) -> bool:
         return name in self.layout.sheet.headers and name not in self.picks and name not in self.chosen
-
-    def report(self, log: ProblemLog) -> None:
-        for severity, message, heading in self.remarks:
-            log.add(severity, message, self.layout.place_of(heading))
 
 
 def settled(layout: Layout, picks: Mapping[str, Heading | None]) -> Headings:
@@ -180,11 +175,8 @@ def _claim_within_words(
 
 def _guess(table: Headings, name: str, fits: Callable[[Profile], bool]) -> None:
     """With no header to go by, take the only column whose cells would do."""
-    fitting = (
-        [one for one in table.unused if not is_aside(one) and fits(table.holds[one.column])]
-        if table.is_open(name)
-        else []
-    )
+    unused = table.unused if table.is_open(name) else []
+    fitting = [one for one in unused if not is_aside(one) and fits(table.holds[one.column])]
     if len(fitting) == 1:
         fitting[0].field, fitting[0].is_assumed = name, True
 
@@ -240,11 +232,9 @@ def _drop_buyers(table: Headings) -> None:
 
 def _take_due_from_received(table: Headings) -> None:
     """Beside the date of a goods receipt, a Delivery date is the one that was agreed."""
-    rivals = [one for one in table.layout.headings if one.field == "received"]
-    either = [
-        one for one in table.layout.headings if is_among(one.text, synonyms.DUE_OR_RECEIVED) and not one.is_chosen
-    ]
-    if table.is_open("due") and either and any(one is not either[0] for one in rivals):
+    headings = table.layout.headings
+    either = [one for one in headings if is_among(one.text, synonyms.DUE_OR_RECEIVED) and not one.is_chosen]
+    if table.is_open("due") and either and any(one.field == "received" and one is not either[0] for one in headings):
         either[0].field, either[0].is_assumed = "due", True
 
 
@@ -297,17 +287,14 @@ def _remark_on(table: Headings, one: Heading, name: str) -> None:
     holds, said = table.holds[one.column], f"The column {quoted(one.text)} is read as {name}"
     is_doubtful = one.is_assumed or (_tier(table, one) == _LAST_RESORT and one.field != "quantity")
     if one.field in _AMOUNTS and (has_currency(one.unit) or "%" in one.unit or scale_in(one.unit)):
-        table.remarks.append(
-            ("error", f"{quoted(one.text)} is not in single units. Give a column {name} that is.", one)
-        )
+        message = f"{quoted(one.text)} is not in single units. Give a column {name} that is."
+        table.remarks.append(("error", message, one))
     elif one.field in table.layout.sheet.key_fields and holds.is_rounded:
         message = f"{said}, but a spreadsheet seems to have rounded its codes, so that several may have become one."
         table.remarks.append(("warning", f"{message} Use the export as the till wrote it.", one))
-    elif one.is_chosen:
-        return
-    elif one.field in _AMOUNTS and holds.has_money:
+    elif one.field in _AMOUNTS and holds.has_money and not one.is_chosen:
         table.remarks.append(("warning", f"{said}, but it looks like money. If it is, export the units sold.", one))
-    elif is_doubtful:
+    elif is_doubtful and not one.is_chosen:
         table.remarks.append(("warning", f"{said}. If that is wrong, choose the column for {name}.", one))
 
 

@@ -1,7 +1,9 @@
 """Find the tables of an export: which sheets hold one, and which cells belong to each field."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from io import BytesIO
+from zipfile import is_zipfile
 
 import numpy as np
 import pandas as pd
@@ -11,16 +13,17 @@ from engine.case.limits import MAX_NAMES
 from engine.case.problem_log import ProblemLog
 from engine.case.schema import Column, Kind, Sheet
 from engine.case.spelling import did_you_mean, folded, identity, quoted
-from engine.problems import FreshplanError, Place
+from engine.problems import CaseError, FreshplanError, Place, Problem
 from engine.reading import synonyms
-from engine.reading.cells import Limits, Refusal, Tab, Value, as_text
+from engine.reading.cells import Allowance, Limits, Refusal, Tab, Value, as_text
+from engine.reading.formats.archive import Archive
 from engine.reading.history.columns import Cells
 from engine.reading.history.headings import Columns, Headings, labels, required, settled
 from engine.reading.history.unused import apply_marks, report_unused
 from engine.reading.layout.headers import report_hidden
 from engine.reading.layout.rows import trim_body
 from engine.reading.layout.table import Heading, Layout, NameIndex, fill_merges, find_layout
-from engine.reading.sources import Source, load_files, open_tabs
+from engine.reading.sources import File, Source, load_files, open_tabs, refusing
 from engine.reading.vocabulary import is_among, plain, role_of, total_of
 from engine.wording import listed, some
 
@@ -29,7 +32,7 @@ STATUS = Column("Status", Kind.TEXT, "text", "Marks a row as void, cancelled or 
 ROWS_SHOWN = 5
 _MOST_FAULTY = 0.2
 _FEW_ROWS = 3
-_LONG = 20_000
+_LONG, _LONG_BYTES = 20_000, 5_000_000
 
 Export = Source | pd.DataFrame
 Table = Mapping[str, Cells]
@@ -65,6 +68,7 @@ def open_export(source: Export, log: ProblemLog) -> list[Tab]:
     if isinstance(source, pd.DataFrame):
         source = [("data frame.csv", source.to_csv(index=False).encode())]
     files = load_files(source, log, LIMITS)
+    _check_together(files, log)
     tabs = [tab for tab in open_tabs(files, lambda *_: True, log, LIMITS) if tab.rows]
     log.file = files[0][0] if len(files) == 1 else None
     for tab in tabs:
@@ -72,6 +76,22 @@ def open_export(source: Export, log: ProblemLog) -> list[Tab]:
             log.add("error", str(LIMITS.passed(f"This sheet has more than {MAX_NAMES:,} columns")), tab.place())
     log.raise_if_failed()
     return tabs
+
+
+def _check_together(files: list[File], log: ProblemLog) -> None:
+    """Size up all the sheets and files before any is read, since reading them could fill the memory."""
+    allowance, rows, cells = Allowance(LIMITS), 0, 0
+    for name, content in files if sum(len(content) for _, content in files) > _LONG_BYTES else ():
+        with refusing(name, log):
+            archive = Archive(content, allowance) if is_zipfile(BytesIO(content)) else None
+            for part in archive.parts if archive else [name]:
+                row_end = b"\n" if part.lower().endswith((".csv", ".tsv", ".txt")) else b"</c></row>"
+                text = archive.read(part) if archive else content
+                rows, cells = rows + text.count(row_end), cells + text.count(b"</v>")
+                if rows > LIMITS.rows:
+                    raise LIMITS.passed(f"The history has more than {LIMITS.rows:,} rows")
+                allowance.check(name, cells)
+    log.raise_if_failed()
 
 
 def find_tables(source: Export, sheet: Sheet, reading: Reading) -> list[Table]:
@@ -118,6 +138,12 @@ def require_most(usable: int, rows: int, log: ProblemLog) -> None:
     log.raise_if_failed()
 
 
+def require_few_pairs(count: int, of: str, problems: Sequence[Problem]) -> None:
+    if count > MAX_NAMES:
+        message = f"There are {count:,} pairs of {of} and product, and the limit is {MAX_NAMES:,}. Export it in parts."
+        raise CaseError((Problem("error", message), *problems))
+
+
 def lay_out(tab: Tab, sheet: Sheet, reading: Reading) -> Headings:
     try:
         layout = find_layout(tab, fill_merges(tab), sheet)
@@ -147,8 +173,8 @@ def _describe(table: Headings, reading: Reading) -> None:
     reading.headers = tuple(headings)
     reading.found = {name: by_field.get(own) for own, name in layout.sheet.headers.items()}
     rows = [layout.tab.rows[row] for row in layout.body[:ROWS_SHOWN]]
-    cells = [[as_text(row.get(one.column, "")) for one in headings.values()] for row in rows]
-    reading.rows = pd.DataFrame(np.array(cells, dtype=object).reshape(len(rows), len(headings)), columns=list(headings))
+    cells = {text: [as_text(row.get(one.column, "")) for row in rows] for text, one in headings.items()}
+    reading.rows = pd.DataFrame(cells, dtype=object)
 
 
 def _check_choices(tables: list[Headings], reading: Reading) -> None:
@@ -176,7 +202,8 @@ def _refuse(nearest: Headings | None, sheet: Sheet, log: ProblemLog) -> None:
 def _table(found: Headings, log: ProblemLog) -> Table:
     """Besides the sheet's fields, `refund` is filled in the rows that are marked as such."""
     layout = found.layout
-    found.report(log)
+    for severity, message, heading in found.remarks:
+        log.add(severity, message, layout.place_of(heading))
     refunds = apply_marks(found, log)
     columns = [heading.column for heading in (*found.chosen.values(), *found.across)]
     table = _fields(found, log)

@@ -19,6 +19,7 @@ from engine.wording import counted, some
 _FEW_STATES = 12
 _FEW_ROWS = 3
 _ROWS_COMPARED = 2000
+_RETURNS = "Returned, Refunded, Return, Refund"
 _HARMLESS = (
     f"{synonyms.MONEY_WORDS}, {synonyms.RECEIPT_WORDS}, {synonyms.BUYERS}, Sales, Qty, Quantity, Count, Payment, Card, "
     "Staff, Server, Cashier, Employee, Note, Line, Packs, Date, Zahlungsart, Bediener, Paiement, Vendeur"
@@ -86,9 +87,7 @@ def report_unused(found: Headings, table: Mapping[str, Cells], log: ProblemLog) 
                 log.add("warning", message, layout.place_of(heading))
     is_net = "quantity" in found.chosen and has_word(found.chosen["quantity"].text, "Net")
     for one in found.unused if layout.sheet.name == synonyms.SALES and not is_net else ():
-        is_count = has_word(one.text, "Returned, Refunded, Return, Refund") and has_word(
-            one.text, "Qty, Quantity, Items"
-        )
+        is_count = has_word(one.text, _RETURNS) and has_word(one.text, "Qty, Quantity, Items")
         if is_count and any(answer(text.strip("-")) == 1 for text in found.holds[one.column].texts):
             message = f"{quoted(one.text)} is not taken off the sales. If it should be, export the net quantity."
             log.add("warning", message, layout.place_of(one))
@@ -116,8 +115,6 @@ def _report_pooling(found: Headings, table: Mapping[str, Cells], log: ProblemLog
             named = some((quoted(as_text(value)) for value in distinct if value is not None), 3)
             are_sales = layout.sheet.name == synonyms.SALES
             remedy = "choose it as Outlet, Product or Variant" if are_sales else "remove the rows that do not belong"
-            message = (
-                f"Rows that differ only in {quoted(one.text)} ({named}) are added up. If they should not be, {remedy}."
-            )
-            log.add("warning", message, layout.place_of(one))
+            fault = f"Rows that differ only in {quoted(one.text)} ({named}) are added up."
+            log.add("warning", f"{fault} If they should not be, {remedy}.", layout.place_of(one))
             return
