@@ -1,5 +1,6 @@
 """The checked, frozen case."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -51,6 +52,12 @@ class Case:
     @cached_property
     def calendar(self) -> Calendar:
         return Calendar.of(self.names["period"], self.settings.period_length)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for cases with the same tables and settings, whatever they are called."""
+        texts = [repr(replace(self.settings, name="")), *(rows.to_csv(index=False) for rows in self.tables.values())]
+        return hashlib.sha256("".join(texts).encode()).hexdigest()
 
     def sheet(self, sheet: Sheet) -> Table:
         """An expanded sheet under the network's keys, with the rows that the network leaves out too."""

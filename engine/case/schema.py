@@ -406,6 +406,19 @@ OPEN_ORDERS = _trade_sheet(
         Column("Quantity", Kind.QUANTITY, "units", "How much will arrive.", 300, required=True),
         _life("Life left", "Its life on arrival. If empty: the offer's Shelf life, or else the product's.", 4),
         USE_BY,
+        *_format_3(
+            _text("PO line", "The order's number and line, by which the order book knows it.", "PO-270111-RRVE4N/1"),
+            Column(
+                "In this plan",
+                Kind.TEXT,
+                "",
+                "'yes' if it was sent in the first period. It then counts in the cost and in every term of buying, "
+                "and the plan orders no more in that period.",
+                "no",
+                ABSENT,
+                choices=("yes", "no"),
+            ),
+        ),
     ),
     Overlap.ADD_UP,
 )
@@ -467,6 +480,18 @@ CONTRACTS = _trade_sheet(
         _share("Minimum share", "The least share of the units that all suppliers bring in this scope.", 0.2),
         _share("Maximum share", "The largest share of the units that all suppliers bring in this scope.", 0.4, 1.0),
         Column("Maximum spend", Kind.MONEY, "money", "The most to spend, after price breaks.", 5000, NO_LIMIT),
+        *_format_3(
+            _units("Bought before", "What this supplier sold you before the plan. It counts towards the shares.", 200),
+            _units("Bought from all", "The same for all suppliers together, this one included.", 900),
+            Column(
+                "Ends after",
+                Kind.PERIODS,
+                "whole periods",
+                "The row covers only what arrives in so many periods, from the first. It may have no share.",
+                5,
+                NO_LIMIT,
+            ),
+        ),
     ),
     Overlap.ALL_HOLD,
 )

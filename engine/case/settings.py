@@ -168,6 +168,13 @@ class Settings:
         since=3,
         is_country=True,
     )
+    round: int = _setting(
+        0,
+        "Round",
+        int,
+        "How often period names such as Mon to Sun have come round. It keeps order numbers apart.",
+        since=3,
+    )
     solver: str = _setting("cbc", "Solver", str, "The solver that branches.", choices=SOLVERS)
     gap: float = _setting(
         0.0025, "Gap", float, "Stop once the cost is proven within this share of the lowest.", highest=1

@@ -72,16 +72,9 @@ def awaits_periods(case: Case) -> bool:
 def in_names_of(case: Case, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """The rows of a forecast that the case has names for, and sentences on the rest.
 
-    Sales under a name and under its Code add up. A case that names no outlet takes a history's only one.
+    Sales under a name and under its Code add up.
     """
-    outlets = case.names["outlet"]
-    if rows["outlet"].isna().all() or (outlets == (schema.ONLY_OUTLET,) and rows["outlet"].nunique() == 1):
-        if len(outlets) > 1:
-            raise FreshplanError(
-                f"The history names no outlet, and the case has {len(outlets):,}. Add an Outlet column to the export."
-            )
-        rows = rows.assign(outlet=outlets[0])
-    notes = []
+    rows, notes = with_outlet(case, rows), []
     for key in (schema.OUTLET, schema.PRODUCT):
         names, note = matched(rows[key.field], case, key, case.expanded[schema.DEMAND.name].names)
         rows = rows.assign(**{key.field: names})
@@ -91,6 +84,18 @@ def in_names_of(case: Case, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]
         raise FreshplanError(f"Nothing in the history matches the case. {' '.join(notes[-1:])}")
     rows = rows.assign(**rows.groupby(_KEYS)[list(FIELDS)].transform("sum")).drop_duplicates(_KEYS)
     return rows, [*notes, *_without_history(rows, case)]
+
+
+def with_outlet(case: Case, rows: pd.DataFrame) -> pd.DataFrame:
+    """A history that names no outlet is of the case's only one. A case that names none takes a history's only one."""
+    outlets = case.names["outlet"]
+    if not (rows["outlet"].isna().all() or (outlets == (schema.ONLY_OUTLET,) and rows["outlet"].nunique() == 1)):
+        return rows
+    if len(outlets) > 1:
+        raise FreshplanError(
+            f"The history names no outlet, and the case has {len(outlets):,}. Add an Outlet column to the export."
+        )
+    return rows.assign(outlet=outlets[0])
 
 
 def _without_history(rows: pd.DataFrame, case: Case) -> Iterator[str]:
@@ -131,13 +136,13 @@ def coming_spans(calendar: Calendar, sales: Sales, by: Step) -> Spans:
 
     Periods without dates are taken to follow the history, and to last one `by` if the case does not say how long.
     """
-    starts, ends, notes = _dated(calendar, sales, by)
+    starts, ends, notes = dated_periods(calendar, sales, by)
     notes += _timing_notes(calendar.labels, starts, ends, sales)
     coming = np.flatnonzero(ends > sales.end)
     return Spans([calendar.labels[at] for at in coming], starts[coming], ends[coming], notes)
 
 
-def _dated(calendar: Calendar, sales: Sales, by: Step) -> tuple[Array, Array, list[str]]:
+def dated_periods(calendar: Calendar, sales: Sales, by: Step) -> tuple[Array, Array, list[str]]:
     """The first day of each period, the day after its last, and what was assumed."""
     count, days = len(calendar.labels), calendar.days or calendar.spacing
     notes = [] if days else [f"Each period is taken to be one {by}. Set Period length if it is not."]

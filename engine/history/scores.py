@@ -79,7 +79,7 @@ def score(deliveries: Export, *, columns: Columns | None = None) -> Scores:
 
 def read_scores(source: Export, reading: Reading) -> Scores:
     rows = delivery_rows(source, reading)
-    return _scores(rows, reading.log.problems)
+    return scores_of(rows, reading.log.problems)
 
 
 def added_scores(saved: Scores, new: Scores) -> Scores:
@@ -93,10 +93,10 @@ def added_scores(saved: Scores, new: Scores) -> Scores:
     if is_repeated.any():
         message = f"The saved history had {counted(int(is_repeated.sum()), 'row')} of this export. Those count once."
         notes.append(Problem("info", message))
-    return _scores(rows[~is_repeated].reset_index(drop=True), tuple(notes))
+    return scores_of(rows[~is_repeated].reset_index(drop=True), tuple(notes))
 
 
-def _scores(rows: pd.DataFrame, problems: tuple[Problem, ...]) -> Scores:
+def scores_of(rows: pd.DataFrame, problems: tuple[Problem, ...]) -> Scores:
     pairs = rows.groupby(["supplier", "product"], sort=False, dropna=False, observed=True).ngroup().to_numpy()
     if not len(pairs):
         message = "No delivery has been received yet. Fill in Received for those that have."

@@ -13,6 +13,7 @@ from engine.case.network.contracts import (
     in_scope,
     markets_by_kind,
     markets_cross,
+    owed,
     scope_totals,
     with_shares,
 )
@@ -45,10 +46,10 @@ def contract_quantity(model: Model) -> Constraints:
     """minimum quantity − open orders ≤ Σ X ≤ maximum quantity − open orders, or 0 if that is more"""
     contracts, offers, orders = model.network.contracts, model.network.offers, model["orders"].items
     turned_away = written_off(model, OPEN_ORDERS)
-    owed = contracts.take(contracts["minimum_quantity"] > (0 if turned_away.items else contracts["placed"]))
-    below = or_zero(model.easing(MINIMUM_QUANTITY, owed), len(owed))
-    totals, lost = _totals(owed, offers, orders), _totals(owed, turned_away.table, turned_away.items)
-    least = (owed["minimum_quantity"] - owed["placed"]).tolist()
+    unmet = contracts.take(contracts["minimum_quantity"] > (0 if turned_away.items else contracts["placed"]))
+    below = or_zero(model.easing(MINIMUM_QUANTITY, unmet), len(unmet))
+    totals, lost = _totals(unmet, offers, orders), _totals(unmet, turned_away.table, turned_away.items)
+    least = (unmet["minimum_quantity"] - unmet["placed"]).tolist()
     for ordered, cancelled, eased, quantity in zip(totals, lost, below, least, strict=True):
         yield ordered - cancelled + eased >= quantity
 
@@ -74,7 +75,9 @@ def _enough_to_meet_shares(network: Network, worth_buying: Array) -> Array:
     called_for, largest = np.maximum(needed_orders(network), worth_buying), np.zeros(len(offers))
     for markets in markets_by_kind(contracts).values():
         market, offer = in_scope(markets, offers, MARKET)
-        called_for[offer] /= _least_room(markets, contracts.take(markets.find(contracts) != MISSING))[market]
+        own = contracts.take(markets.find(contracts) != MISSING)
+        called_for[offer] += markets.total(own, _to_make_up(own))[market] / np.bincount(market)[market]
+        called_for[offer] /= _least_room(markets, own)[market]
         largest_pack = np.zeros(len(markets))
         np.maximum.at(largest_pack, market, offers["order_multiple"][offer])
         whole = scope_totals(markets, offers, called_for, MARKET) + 2 * _AWKWARD * largest_pack
@@ -83,6 +86,13 @@ def _enough_to_meet_shares(network: Network, worth_buying: Array) -> Array:
         largest = np.where(in_awkward_market(contracts, offers), _AWKWARD * largest.max(), largest)
     has_capacity = in_awkward_market(contracts, offers) & np.isfinite(offers["capacity"])
     return np.where(has_capacity, np.maximum(largest, offers["capacity"]), largest)
+
+
+def _to_make_up(contracts: Table) -> Array:
+    """The orders that what was bought before may call for. Beside a Maximum share they too are bounded generously."""
+    most = contracts["maximum_share"]
+    excess = np.maximum(contracts["bought_before"] - most * contracts["bought_from_all"], 0)
+    return (owed(contracts) + excess) * (_AWKWARD if (most < 1).any() else 1)
 
 
 def _least_room(markets: Table, contracts: Table) -> Array:
@@ -101,37 +111,38 @@ def _least_room(markets: Table, contracts: Table) -> Array:
 
 @RULES.rule(order_bound=_enough_to_meet_shares)
 def contract_share(model: Model) -> Constraints:
-    """minimum share × Σ X of all suppliers ≤ Σ X ≤ maximum share × Σ X of all suppliers"""
+    """minimum share × M ≤ bought before + Σ X ≤ maximum share × M, with M = bought from all + Σ X of all suppliers"""
     contracts, offers, orders = model.network.contracts, model.network.offers, model["orders"].items
     for limit, sign, applies in (
         (MINIMUM_SHARE, -1, contracts["minimum_share"] > 0),
         (MAXIMUM_SHARE, 1, contracts["maximum_share"] < 1),
     ):
         scopes = contracts.take(applies)
-        markets = _totals(scopes, offers, orders, MARKET)
+        markets = _totals(scopes, offers, orders, MARKET, scopes["bought_from_all"])
         past = or_zero(model.easing(limit, scopes, per=markets), len(scopes))
-        shares = scopes[limit.field].tolist()
-        for ordered, market, share, eased in zip(_totals(scopes, offers, orders), markets, shares, past, strict=True):
+        totals, shares = _totals(scopes, offers, orders, before=scopes["bought_before"]), scopes[limit.field].tolist()
+        for ordered, market, share, eased in zip(totals, markets, shares, past, strict=True):
             yield sign * (ordered - share * market) <= eased
 
 
 @RULES.rule()
 def contract_spend(model: Model) -> Constraints:
-    """Σ spend ≤ maximum spend"""
+    """spent + Σ spend ≤ maximum spend, or spent if that is more"""
     contracts = model.network.contracts
-    budgets = contracts.take(np.isfinite(contracts["maximum_spend"]))
+    budgets = contracts.assign(maximum_spend=np.maximum(contracts["maximum_spend"], contracts["spent"]))
+    budgets = budgets.take(np.isfinite(budgets["maximum_spend"]))
     if len(budgets):
         above = or_zero(model.easing(MAXIMUM_SPEND, budgets, unit=model.network.typical_spend), len(budgets))
-        spent = _totals(budgets, model.network.offers, spend(model))
+        spent = _totals(budgets, model.network.offers, spend(model), before=budgets["spent"])
         for total, eased, most in zip(spent, above, budgets["maximum_spend"].tolist(), strict=True):
             yield total - eased <= most
 
 
 def _totals(
-    scopes: Table, orders: Table, amounts: Sequence[Any], keys: Sequence[str] = ()
+    scopes: Table, orders: Table, amounts: Sequence[Any], keys: Sequence[str] = (), before: Array | float = 0.0
 ) -> list[pulp.LpAffineExpression]:
     """For each scope, the sum of a variable or an expression over the orders that it covers."""
-    totals = [pulp.LpAffineExpression() for _ in range(len(scopes))]
+    totals = [pulp.LpAffineExpression(constant=start) for start in np.broadcast_to(before, len(scopes)).tolist()]
     covering, covered = in_scope(scopes, orders, keys)
     for scope, order in zip(covering.tolist(), covered.tolist(), strict=True):
         totals[scope] += amounts[order]

@@ -31,9 +31,9 @@ def order_size(model: Model) -> Constraints:
     implied = None if network.paper_rules else lambda amounts: amounts["orders"][is_choice] > 0
     chosen = model.add("chosen", Role.SWITCH, offers.take(is_choice), implied=implied)
     model.balance.append(BalanceTerm("orders", offers, offers["kept"]))
-    model.charge("purchase", orders, offers["price"])
-    model.charge("ordering", chosen, chosen.table["order_cost"])
-    placed = network.open_orders
+    placed, sent = network.open_orders, network.sent
+    model.charge("purchase", orders, offers["price"], sent["spend"].sum())
+    model.charge("ordering", chosen, chosen.table["order_cost"], (sent["order_cost"] + sent["delivery_fee"]).sum())
     on_offers, on_placed = (network.nodes.lookup("inspection_cost", goods) for goods in (offers, placed))
     model.charge("inspection", orders, on_offers, dot(on_placed, placed["quantity"]))
 

@@ -104,12 +104,12 @@ def _contracts(ledger: Ledger) -> Breaches:
     yield from rows.at_most(
         limits.MAXIMUM_QUANTITY.name, ordered, np.maximum(contracts["maximum_quantity"] - contracts["placed"], 0)
     )
-    yield from rows.at_least(limits.MINIMUM_SHARE.name, ordered, contracts["minimum_share"] * market)
-    yield from rows.at_most(limits.MAXIMUM_SHARE.name, ordered, contracts["maximum_share"] * market)
-    rows = _Rows(contracts, TOLERANCE * network.typical_spend)
-    yield from rows.at_most(
-        limits.MAXIMUM_SPEND.name, scope_totals(contracts, offers, ledger.spend), contracts["maximum_spend"]
-    )
+    bought, market = contracts["bought_before"] + ordered, contracts["bought_from_all"] + market
+    yield from rows.at_least(limits.MINIMUM_SHARE.name, bought, contracts["minimum_share"] * market)
+    yield from rows.at_most(limits.MAXIMUM_SHARE.name, bought, contracts["maximum_share"] * market)
+    rows, spent = _Rows(contracts, TOLERANCE * network.typical_spend), contracts["spent"]
+    spend = spent + scope_totals(contracts, offers, ledger.spend)
+    yield from rows.at_most(limits.MAXIMUM_SPEND.name, spend, np.maximum(contracts["maximum_spend"], spent))
 
 
 def _measured(ledger: Ledger, rows: Table, goods: Table) -> tuple[Array, Array]:

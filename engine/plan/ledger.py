@@ -292,13 +292,15 @@ class Ledger:
 
     def charges(self) -> list[Charge]:
         """Every cost. All rows have a period, and all but those of delivery fees and freight have a product."""
-        network, offers, nodes = self.network, self.network.offers, self.network.nodes
+        network, offers, nodes, sent = self.network, self.network.offers, self.network.nodes, self.network.sent
         onward = nodes["sorting_cost"] + nodes["dispatch_cost"]
         holding = nodes["holding_cost"] * self.stock + nodes["holding_on_arrival"] * self.arrived
         return [
             Charge("purchase", offers, self.spend),
             Charge("ordering", offers, offers["order_cost"] * self.chosen),
             Charge("ordering", network.drops, self.fees),
+            Charge("purchase", sent, sent["spend"]),
+            Charge("ordering", sent, sent["order_cost"] + sent["delivery_fee"]),
             Charge("processing", nodes, nodes["receiving_cost"] * self.received + onward * self.accepted),
             *(Charge(part, nodes, holding * is_own) for part, is_own in holding_parts(nodes)),
             Charge("freight", network.freight, self.lane_charges),

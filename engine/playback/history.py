@@ -5,16 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.case import schema
 from engine.case.case import Case
-from engine.case.network.supply import OFFER
 from engine.case.problem_log import ProblemLog
-from engine.case.table import MISSING, Array, Table
+from engine.case.table import MISSING, Array
 from engine.history.arrays import group_sums
 from engine.history.demand import in_names_of
 from engine.history.sales import DAYS_IN, Sales, Step
 from engine.problems import FreshplanError, Problem
-from engine.reading.history.orders import order_rows
+from engine.reading.history.orders import order_table
 from engine.reading.sources import Source
 from engine.wording import counted
 
@@ -63,21 +61,19 @@ def _in_periods_of(case: Case, sales: Sales) -> Sales:
 def own_orders(case: Case, source: Source, periods: range) -> tuple[Array, list[Problem]]:
     """The quantity on each offer of the case, which has the dates that are played. Raises FreshplanError."""
     log, offers, labels = ProblemLog(), case.network.offers, case.names["period"]
-    rows = order_rows(source, case, log, may_be_outside=True)
-    rows = rows[rows["period"].between(periods.start, periods.stop - 1)]
-    if rows.empty:
+    lines = order_table(source, case, log, may_be_outside=True)
+    lines = lines.take(np.isin(lines["period"], periods))
+    if not len(lines):
         span = f"from {labels[periods[0]]} to {labels[periods[-1]]}"
         raise FreshplanError(f"None of your own orders arrives {span}. Give each its date of arrival.")
-    columns = {key: rows[field].to_numpy() for key, field in zip(OFFER, schema.OFFERS.key_fields, strict=True)}
-    lines = Table(offers.names, OFFER, columns)
     for row in np.flatnonzero(offers.find(lines) == MISSING).tolist():
         message = (
             f"The case has no offer of this supplier and product that can arrive on {labels[lines['period'][row]]}, "
             "so the order has no price. Add the offer, or correct the order. Leave out standing orders."
         )
-        log.add("error", message, rows["place"].iloc[row], "no offer")
+        log.add("error", message, lines["place"][row], "no offer")
     log.raise_if_failed()
-    quantities, notes = offers.total(lines, rows["quantity"].to_numpy(float)), list(log.problems)
+    quantities, notes = offers.total(lines, lines["quantity"]), list(log.problems)
     if early := int(np.count_nonzero(quantities[offers["due"] < periods.start])):
         message = "had to be ordered before the replay starts. The open orders that all start with stand in for that."
         notes.append(Problem("info", f"{counted(early, 'line')} of your own {message}"))

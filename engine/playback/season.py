@@ -4,7 +4,7 @@ A way of ordering gets the business as it stands each morning, and the forecast 
 the sales.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
@@ -17,7 +17,6 @@ from engine.case.build import Rows
 from engine.case.case import Case
 from engine.case.defaults import crisp
 from engine.case.network.lanes import LANE
-from engine.case.network.sites import KINDS
 from engine.case.network.supply import OFFER
 from engine.case.network.uncertain import NINE_IN_TEN
 from engine.case.table import MISSING, Array, Table
@@ -30,6 +29,7 @@ from engine.solving.results.result import Result
 from engine.uncertainty.supply import Supply
 from engine.views.picking import whole_units
 from engine.weekly.purchase_orders import purchase_orders
+from engine.weekly.rows import life_left, stock_rows
 
 Triples = tuple[Array, Array, Array]
 Forecaster = Callable[[int], Triples]
@@ -162,28 +162,12 @@ class Season:
                 for field, side in zip(("demand_low", "demand", "demand_high"), triples, strict=True)
             },
         )
-        placed = offers.assign(quantity=business.ordered[:, 0], life_left=offers["use_by"] - offers["period"] + 1)
+        placed = offers.assign(quantity=business.ordered[:, 0], life_left=life_left(offers))
         placed = placed.take((placed["quantity"] > 0) & (placed["period"] >= today))
-        placed = placed.assign(life_left=np.where(np.isinf(placed["life_left"]), np.nan, placed["life_left"]))
+        goods = business.goods()
         sheets: dict[str, Rows] = {
             schema.DEMAND.name: demand,
-            schema.STOCK.name: [row for row in self._count(business) if row["arrives"] in labels],
+            schema.STOCK.name: stock_rows(self.network, goods.take(goods["period"] < today + len(labels)), self.labels),
             schema.OPEN_ORDERS.name: self.network.frame(placed, schema.OPEN_ORDERS, "quantity", "life_left"),
         }
         return self.terms.over(labels, sheets)
-
-    def _count(self, business: Business) -> Iterator[dict[str, object]]:
-        """What is on each shelf, and on the lanes."""
-        network, today = self.network, business.period
-        on_lanes = ((period, *each) for period, by_site in business.on_lanes.items() for each in by_site.items())
-        for period, site, shelf in (*((today, *each) for each in enumerate(business.shelves)), *on_lanes):
-            for use_by, quantities in shelf.batches.items():
-                for product in np.flatnonzero(np.asarray(quantities)[:, 0] > _TRACE).tolist():
-                    yield {
-                        "site": network.sites.names[site],
-                        "site_type": KINDS[network.sites.kinds[site]].replace("_", " "),
-                        "product": network.names["product"][product],
-                        "quantity": np.asarray(quantities)[product, 0],
-                        "arrives": self.labels[period],
-                        "life_left": use_by - period + 1 if np.isfinite(use_by) else np.nan,
-                    }

@@ -37,13 +37,15 @@ SHEETS = {
 SALES = "Sales history"
 DELIVERIES = "Delivery history"
 ORDERS = "Purchase list"
+COUNTS = "Stock count"
 
 EXPORTS = {
     SALES: "Past sales, Historical sales, Sales export, Sales log, Demand history",
     DELIVERIES: "Deliveries history, Past deliveries, Delivery log, Goods received, Receipts, Supplier history",
     ORDERS: "Orders, My orders, Own orders, Purchase orders, Order lines, Plan orders",
+    COUNTS: "Count sheet, Counts, Stocktake",
 }
-"""The sheets of exports of sales, deliveries and orders."""
+"""The sheets of exports of sales, deliveries, orders and counts."""
 
 COLUMNS = {
     "Product": "Item, SKU, Article, Commodity, Goods",
@@ -245,6 +247,11 @@ ON_ONE_SHEET = {
         "Quantity": "Order quantity, Order qty, Quantity ordered, Qty ordered, Ordered quantity, Ordered, "
         f"Bestellmenge, {_QUANTITIES}",
     },
+    COUNTS: {
+        "Site": f"Location, Branch, {_SITES}",
+        "Product": _PRODUCTS,
+        "Quantity": f"{COUNTED}, Count, On hand, Stock on hand, Stock, {_QUANTITIES}",
+    },
 }
 
 PREFERRED = {
@@ -253,6 +260,7 @@ PREFERRED = {
     SALES: "Net quantity, Net qty, Net items sold",
     DELIVERIES: RECEIVED_UNITS,
     ORDERS: DUE,
+    COUNTS: COUNTED,
 }
 """Headers that say more than a column's own name does. Beside Due date, a plain Date is that of the order."""
 

@@ -13,6 +13,7 @@ import numpy as np
 from engine.case.network import Network
 from engine.case.network.lanes import arriving, cheapest_loads, lane_charges, longest_paths, measured
 from engine.case.network.shelf import Shelf
+from engine.case.network.sites import NODE
 from engine.case.network.supply import is_delivered_free, spend
 from engine.case.table import Array, Table
 
@@ -95,6 +96,26 @@ class Business:
             shelf.take(overflow)
             self.stock[at], self.wasted[at] = shelf.total, spoiled + self.expired[at] + overflow
         self.period += 1
+
+    def goods(self) -> Table:
+        """The first draw's `quantity` and `use_by` of what is in stock, and of what `is_coming` along a lane.
+
+        Its `period` is this one, or that of its arrival.
+        """
+        on_lanes = [(period, site, shelf, True) for period, to in self.on_lanes.items() for site, shelf in to.items()]
+        shelves = [(self.period, site, shelf, False) for site, shelf in enumerate(self.shelves)]
+        rows = [
+            (site, product, period, is_coming, use_by, quantity)
+            for period, site, shelf, is_coming in (*shelves, *on_lanes)
+            for use_by, quantities in shelf.batches.items()
+            for product, quantity in enumerate(np.asarray(quantities)[:, 0].tolist())
+            if quantity > _HAIR
+        ]
+        *keys, is_coming, use_by, quantity = np.array(rows).reshape(-1, 6).T
+        columns = {key: values.astype(np.int64) for key, values in zip(NODE, keys, strict=True)}
+        return Table(self.network.names, NODE, columns).assign(
+            is_coming=is_coming > 0, use_by=use_by, quantity=quantity
+        )
 
     def nodes_of(self, site: int, period: int) -> Array:
         products = len(self.network.products)
@@ -206,7 +227,10 @@ class Business:
             float(self.costs_by_product(periods).sum(axis=0).mean() + shared),
             np.nan_to_num(network.unit_costs),
         )
-        given = self._by_product(receipts, costs[nodes.find(receipts)], receipts["quantity"][:, np.newaxis], periods)
+        sent = network.sent.take(_within(network.sent, periods))
+        cost += float((sent["spend"] + sent["order_cost"] + sent["delivery_fee"]).sum())
+        unpaid = nodes.total(receipts, receipts["quantity"]) - nodes.total(sent, sent["quantity"])
+        given = self._by_product(nodes, costs, unpaid[:, np.newaxis], periods)
         used = float((given + self.worth(periods.start - 1) - self.worth(periods.stop - 1)).sum(axis=0).mean())
         demand, lost, waste = total(self.demand), total(self.lost), total(self.wasted)
         is_priced = not np.isnan(nodes["selling_price"][nodes["demand"] > 0]).any() and network.total_demand > 0

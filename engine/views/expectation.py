@@ -96,7 +96,7 @@ def _as_planned(network: Network, plan: Plan) -> tuple[float | None, float | Non
     ledger, last = ledger_of(network, plan), network.periods - 1
     late = ledger.late_moves
     left = ledger.stock * (nodes["period"] == last) + ledger.by_node(late.assign(site=late["destination"]))
-    used = dot(np.nan_to_num(network.unit_costs), ledger.by_node(receipts) - left)
+    used = dot(np.nan_to_num(network.unit_costs), ledger.by_node(receipts) - ledger.by_node(network.sent) - left)
     sales = dot(np.nan_to_num(nodes["selling_price"]), ledger.sold)
     return sales, sales - (plan.cost - plan.cost_parts["shortage"]) - used
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from engine.case.case import Case
 from engine.case.network import Network
-from engine.case.network.lanes import longest_paths
+from engine.case.network.lanes import LANE, longest_paths
 from engine.case.network.sites import ENDS
 from engine.case.table import Array, Table
 from engine.plan.ledger import ledger_of
@@ -24,6 +24,7 @@ from engine.solving.backends import highs
 from engine.solving.backends.outcome import Request
 from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
+from engine.views.stock import dated_moves
 from engine.views.units import counted_products
 
 NOISE = 1e-5
@@ -148,6 +149,16 @@ class Picking:
 def whole_units(case: Case, plan: Plan) -> Picking:
     """What goes in crates, and what is weighed or measured, stays as planned."""
     return _rounded(case.network, plan, tuple(counted_products(case)))
+
+
+def picks_of(case: Case, plan: Plan, *, now: bool = False) -> Picking:
+    """In whole units, each with the earliest `use_by` among its goods. `now` keeps to those before the next Order day."""
+    network, picking = case.network, whole_units(case, plan)
+    lines, dated = network.table(picking.moves, LANE), dated_moves(network, plan)
+    use_by, line = np.full(len(lines) + 1, np.nan), lines.find(dated)
+    np.fmin.at(use_by, line, np.where(dated["quantity"] > NOISE, dated["use_by"], np.nan))
+    moves = picking.moves.assign(use_by=use_by[:-1])
+    return replace(picking, moves=moves[network.planned_in[lines["period"]] == 0] if now else moves)
 
 
 @lru_cache(maxsize=8)

@@ -81,6 +81,7 @@ CONTRACTS: Columns = {
     **key_columns("product", "processing_point", "period"),
     "use": ("Share of the limit", "share"),
     "placed": ("Of which on order", "quantity"),
+    "owed": ("Owed from before", "quantity"),
 }
 DISPATCHES: Columns = {
     **_LOAD,
@@ -218,7 +219,7 @@ def contract_listing(case: Case, terms: pd.DataFrame) -> Listing:
         terms["measure"].map({"money": case.settings.currency, "share": "%"}).astype(object).fillna(_units(case, terms))
     )
     rows = terms.assign(limit=scale * terms["limit"], actual=scale * terms["actual"], unit=unit)
-    return goods_listing(case, rows, in_use(CONTRACTS, rows, "placed"))
+    return goods_listing(case, rows, in_use(CONTRACTS, rows, "placed", "owed"))
 
 
 def _units(case: Case, rows: pd.DataFrame) -> pd.Series:

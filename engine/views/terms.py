@@ -10,7 +10,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.defaults import filled
 from engine.case.network import Network
-from engine.case.network.contracts import MARKET, in_scope, scope_totals
+from engine.case.network.contracts import MARKET, in_scope, owed, scope_totals
 from engine.case.network.supply import in_own_money, reaches
 from engine.case.table import Array, Table
 from engine.plan.ledger import TOLERANCE, Ledger, ledger_of
@@ -36,7 +36,7 @@ DROPS_NOTE = "A drop is all that one supplier brings to one site in one period."
 STANDING_NOTE = "These come unasked. Their value is at the offers' prices, and is not in the plan's cost."
 CONTRACTS_NOTE = (
     "A term at its limit may be what keeps out a cheaper or better plan. Open orders count towards quantities, "
-    "but not towards shares or spend."
+    "but towards shares and spend only if they were sent in this plan. A share counts what was bought before."
 )
 
 
@@ -154,23 +154,26 @@ def standing_sentence(case: Case) -> str:
     return f"{paid} {unpriced}".strip()
 
 
+_TAKEN = {"maximum_quantity": "placed", "maximum_spend": "spent"}
+
+
 def contract_use(network: Network, plan: Plan) -> pd.DataFrame:
     """A row for each `term` of each contract's scope, with those nearest to their `limit` first.
 
     `actual` is the plan's figure, of which `placed` is open orders, and `use` is its ratio to the limit. `measure`
-    is 'quantity', 'share' or 'money'. A share of no orders at all is left out.
+    is 'quantity', 'share' or 'money'. A share counts what was bought before, which may leave something `owed`. A share
+    of no orders at all is left out.
     """
     contracts, parts = network.contracts, []
     for field, measure, actual, is_set in _terms(ledger_of(network, plan)):
         limit = contracts[field]
         use = np.where((limit == 0) & (actual == 0), 1.0, ratio(actual, limit))
-        is_passed = field == "maximum_quantity" and contracts["placed"] > limit
+        is_passed = field in _TAKEN and contracts[_TAKEN[field]] > limit
         state = np.select([is_passed, np.abs(use - 1) <= TOLERANCE], [PASSED_BY_OPEN_ORDERS, AT_LIMIT], HAS_ROOM)
         placed = contracts["placed"] if measure == "quantity" else np.full(len(contracts), np.nan)
-        rows = contracts.assign(limit=limit, actual=actual, use=use, state=state, placed=placed)
-        frame = network.frame(
-            rows.take(is_set & ~np.isnan(actual)), schema.CONTRACTS, "limit", "actual", "use", "state", "placed"
-        )
+        behind = owed(contracts) if field == "minimum_share" else np.full(len(contracts), np.nan)
+        figures = {"limit": limit, "actual": actual, "use": use, "state": state, "placed": placed, "owed": behind}
+        frame = network.frame(contracts.assign(**figures).take(is_set & ~np.isnan(actual)), schema.CONTRACTS, *figures)
         parts.append(frame.assign(term=schema.CONTRACTS.headers[field], measure=measure))
     terms = pd.concat(parts, ignore_index=True)
     room = (terms["use"] - 1).abs().where(terms["state"] == HAS_ROOM, 0.0)
@@ -182,8 +185,9 @@ def _terms(ledger: Ledger) -> Iterator[tuple[str, str, Array, Array]]:
     contracts, offers = ledger.network.contracts, ledger.network.offers
     ordered = scope_totals(contracts, offers, ledger.ordered)
     quantity = ordered + contracts["placed"]
-    share = ratio(ordered, scope_totals(contracts, offers, ledger.ordered, MARKET))
-    spend = scope_totals(contracts, offers, ledger.spend)
+    market = contracts["bought_from_all"] + scope_totals(contracts, offers, ledger.ordered, MARKET)
+    share = ratio(contracts["bought_before"] + ordered, market)
+    spend = contracts["spent"] + scope_totals(contracts, offers, ledger.spend)
     yield "minimum_quantity", "quantity", quantity, contracts["minimum_quantity"] > 0
     yield "maximum_quantity", "quantity", quantity, np.isfinite(contracts["maximum_quantity"])
     yield "minimum_share", "share", share, contracts["minimum_share"] > 0

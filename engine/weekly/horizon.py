@@ -90,6 +90,7 @@ def moved_sheets(horizon: Horizon) -> tuple[Sheets, list[Problem]]:
     sheets, notes = dict(horizon.case.tables), []
     for sheet, field in ((schema.STOCK, schema.ARRIVES.field), (schema.OPEN_ORDERS, schema.PERIOD.field)):
         sheets[sheet.name] = _arriving_once(sheets[sheet.name], field, horizon.case)
+    sheets[schema.OPEN_ORDERS.name] = sheets[schema.OPEN_ORDERS.name].assign(in_this_plan=np.nan)
     sheets[schema.OFFERS.name] = _still_valid(sheets[schema.OFFERS.name], horizon)
     if horizon.extra:
         notes += _move_closing_stock(sheets, horizon)

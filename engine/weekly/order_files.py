@@ -5,9 +5,10 @@ The page, the workbook and the command share the tables.
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from openpyxl.styles import Alignment, Border, Side
 from openpyxl.worksheet.pagebreak import Break
@@ -17,7 +18,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.checks.edits import plain_figure
 from engine.case.network.sites import CENTRE, OUTLET, POINT
-from engine.plan.plan import Plan
+from engine.problems import Place, Problem
 from engine.reading.history.orders import PLANNED
 from engine.reporting.workbook import (
     BOLD,
@@ -35,7 +36,7 @@ from engine.reporting.workbook import (
 )
 from engine.views.expectation import commitment_sentence
 from engine.views.listings import Columns, Listing, beside, in_use, listing, product_listing, without
-from engine.views.picking import whole_units
+from engine.views.picking import Picking
 from engine.views.units import common_unit, units_of
 from engine.weekly.purchase_orders import PurchaseOrders
 from engine.wording import currency_prefix
@@ -87,10 +88,10 @@ _CHANGES: Columns = {
 }
 
 
-def orders_workbook(orders: PurchaseOrders, plan: Plan) -> bytes:
+def orders_workbook(orders: PurchaseOrders, picking: Picking) -> bytes:
     """A list of the orders, the orders themselves with one to a page, and the picking lists."""
     book, case = Book(), orders.case
-    note = " ".join([*map(str, case.left_out), orders.note]).strip()
+    note = " ".join([*map(str, case.left_out), orders.note, *(problem.message for problem in orders.problems)]).strip()
     _add_listing(book, "Overview", order_list(case, orders.orders), "Purchase orders", note)
     heads, lines = orders.orders.to_dict("records"), dict(iter(orders.as_sent.groupby("number", sort=False)))
     fields = [field for field in _PRINTED if field not in idle_columns(case, orders.lines)]
@@ -100,9 +101,9 @@ def orders_workbook(orders: PurchaseOrders, plan: Plan) -> bytes:
             if top > 1:
                 sheet.row_breaks.append(Break(id=top - 1))
             top = _put_order(sheet, top, case, head, lines[head["number"]], fields) + 2
-    picking = whole_units(case, plan)
+    is_for_later = not picking.moves["period"].isin(np.array(case.names["period"])[case.network.planned_in == 0]).all()
     for name, table in picking_lists(case, picking.moves).items():
-        _add_listing(book, name, table, name, f"{commitment_sentence(case)} {picking.note}".strip())
+        _add_listing(book, name, table, name, f"{commitment_sentence(case) * is_for_later} {picking.note}".strip())
     return book.to_bytes()
 
 
@@ -230,11 +231,20 @@ def orders_csv(orders: PurchaseOrders) -> bytes:
         columns["Supplier's code"] = lines["supplier_s_code"]
     if pd.notna(offers["price_per"]).any():
         columns |= {"Price": lines["quoted"].round(6), "Price per": lines["price_per"]}
+    return as_csv(columns).encode("utf-8-sig")
+
+
+def csv_notes(case: Case) -> tuple[Problem, ...]:
+    message = "The periods have no dates, so the CSV file has their names in its date columns. An ERP may refuse those."
+    return () if case.calendar.starts else (Problem("warning", message, Place(sheet=schema.PERIODS.name)),)
+
+
+def as_csv(columns: Mapping[str, Iterable[Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
     writer.writerows(map(_csv_cell, row) for row in zip(*columns.values(), strict=True))
-    return text.getvalue().encode("utf-8-sig")
+    return text.getvalue()
 
 
 def _csv_cell(value: str | float) -> str:
@@ -253,13 +263,14 @@ def order_list(case: Case, orders: pd.DataFrame) -> Listing:
     return listing(rows, in_use(_ORDERS, rows, "charged"), case.settings)
 
 
-def change_list(case: Case, changes: pd.DataFrame) -> Listing:
-    columns = _CHANGES if common_unit(case) is not None else beside(_CHANGES, "after", "unit", "Unit")
+def change_list(case: Case, changes: pd.DataFrame, before: str = "Last plan") -> Listing:
+    columns: Columns = {**_CHANGES, "before": (before, "quantity")}
+    columns = columns if common_unit(case) is not None else beside(columns, "after", "unit", "Unit")
     return product_listing(case, changes.assign(unit=units_of(case, changes)), columns)
 
 
 def picking_lists(case: Case, moves: pd.DataFrame, with_period: bool = True) -> dict[str, Listing]:
-    """By title, the `Picking.moves` that leave each kind of site that has any lane."""
+    """By title, the moves of `picks_of` that leave each kind of site that has any lane."""
     columns: Columns = {
         "period": ("Leaves", "period"),
         "to": ("To", "text"),
@@ -267,11 +278,13 @@ def picking_lists(case: Case, moves: pd.DataFrame, with_period: bool = True) -> 
         "quantity": ("Quantity", "quantity"),
         "crates": ("Crates", "count"),
         "multiple": ("Crate size", "count"),
+        "use_by": ("Use by", "position"),
         "from": ("From", "text"),
     }
     columns, network, lists = columns if with_period else without(columns, "period"), case.network, {}
     for kind, title in _PICKING.items():
         if network.sites.are(kind)[network.lanes["origin"]].any():
             rows = moves[moves["from_type"] == kind].sort_values(["period", "from", "to", "product"])
-            lists[title] = product_listing(case, rows, in_use(columns, rows, "crates", "multiple"))
+            dated = columns if rows["use_by"].notna().any() else without(columns, "use_by")
+            lists[title] = product_listing(case, rows, in_use(dated, rows, "crates", "multiple"))
     return lists

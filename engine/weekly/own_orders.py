@@ -15,18 +15,16 @@ from engine.analysis import diagnosis
 from engine.analysis.answers import solve
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network import build_network, limits
 from engine.case.network.contracts import contracts
 from engine.case.problem_log import ProblemLog
 from engine.case.rebuilding import rebuilt, spelt_out
-from engine.case.schema import TOGETHER
 from engine.case.settings import LEVEL_FIELDS
-from engine.case.table import MISSING, Array, Table
+from engine.case.table import Array, Table
 from engine.plan.audit import audit
 from engine.plan.ledger import TOLERANCE, Ledger
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError, Place, Problem
-from engine.reading.history.orders import PLANNED, order_rows
+from engine.reading.history.orders import PLANNED, order_table
 from engine.reading.sources import Source
 from engine.solving.control import Control
 from engine.solving.results.result import Result
@@ -35,46 +33,20 @@ from engine.solving.search.driver import search
 from engine.views.picking import NOISE
 from engine.views.units import units_of
 from engine.weekly.purchase_orders import sendable
-from engine.wording import counted, money, number, some
+from engine.weekly.terms import broken_terms, subject
+from engine.wording import counted, number, some
 
-_KEYS = schema.OFFERS.key_fields
 _BUYING_SHEETS = (schema.OFFERS.name, schema.ORDER_TERMS.name, schema.CONTRACTS.name)
 _SHARE_OF_THE_GAP = 0.1
 """Shipping is the small part of the cost, so the usual gap would let it be far from the cheapest."""
 _OWN = Problem("info", "This plan has exactly your own orders. Its status and its gap are about shipping them.")
 _UNEXPLAINED = Problem("error", "These orders cannot be shipped within the limits of the case.")
-_TERMS = {
-    limits.SUPPLIER_CAPACITY: "you order {actual}, but the supplier's Capacity leaves {limit}",
-    limits.MINIMUM_ORDER: "you order {actual}, but the Minimum order is {limit}",
-    limits.ORDER_MULTIPLE: "you order {actual}, which is not in whole packs of the Order multiple. Try {limit}",
-    limits.MAX_SUPPLIERS: "you order from {actual} suppliers, but Max suppliers is {limit}",
-    limits.MINIMUM_ORDER_VALUE: "the drop is worth {actual}, but the Minimum order value is {limit}",
-    limits.MINIMUM_QUANTITY: "you order {actual}, but the contract's Minimum quantity calls for {limit}",
-    limits.MAXIMUM_QUANTITY: "you order {actual}, but the contract's Maximum quantity leaves {limit}",
-    limits.MINIMUM_SHARE: "you order {actual}, but the contract's Minimum share comes to {limit}",
-    limits.MAXIMUM_SHARE: "you order {actual}, but the contract's Maximum share comes to {limit}",
-    limits.MAXIMUM_SPEND: "you spend {actual}, but the Maximum spend is {limit}",
-    limits.RECEIVING: "{actual} arrive, but the Receiving capacity is {limit}",
-    limits.SORTING: "{actual} are left after rejects, but the Sorting capacity is {limit}",
-    limits.DISPATCH: "{actual} are left after rejects, but the Dispatch capacity is {limit}",
-}
-"""The limits that the orders alone can break, whatever is done with the goods."""
-_BY_NAME = {limit.name: limit for limit in _TERMS}
-_IN_MONEY = (limits.MINIMUM_ORDER_VALUE, limits.MAXIMUM_SPEND)
 
 
 def read_orders(source: Source | pd.DataFrame, case: Case) -> tuple[Table, tuple[Problem, ...]]:
     """One row for each offer that is ordered from, with `quantity` and `place`, and what reading had to say."""
     log = ProblemLog()
-    if isinstance(source, pd.DataFrame):
-        source = [("Orders.csv", source.to_csv(index=False).encode())]
-    rows = order_rows(source, case, log)
-    typed = Table(
-        case.expanded[schema.OFFERS.name].names,
-        _KEYS,
-        {str(field): values.to_numpy() for field, values in rows.items()},
-    )
-    typed = case.network.sites.from_sheet(schema.OFFERS, typed)
+    typed = order_table(source, case, log)
     orders = Table.distinct(typed.names, typed.keys, [typed])
     first = np.unique(orders.find(typed), return_index=True)[1]
     orders = orders.assign(
@@ -173,66 +145,9 @@ def _fixed_in_network(case: Case, orders: Table) -> Case:
     limits = {column.field: np.full(len(orders), column.default) for column in schema.CONTRACTS.columns}
     placed = network.offers.lookup("placed", orders)
     scopes = orders.assign(**limits | {"minimum_quantity": orders["quantity"] + placed})
-    return case.with_network(replace(network, offers=offers, contracts=contracts(scopes, offers, network.open_orders)))
-
-
-def broken_terms(case: Case, orders: Table) -> tuple[Problem, ...]:
-    """`orders` has the keys of Offers once each, with `quantity` and the `place` where it was typed."""
-    log, is_offered = ProblemLog(), case.network.offers.find(orders) != MISSING
-    barred = case.network if is_offered.all() else build_network(case.expanded, case.settings, with_barred=True)
-    for row in np.flatnonzero(~is_offered).tolist():
-        reason = _why_not_offered(case, barred.offers, orders.take(np.array([row])))
-        log.add("error", f"{_subject(case, orders.label(row).values())}: {reason}.", orders["place"][row], "offer")
-    places = {tuple(orders.label(row).values()): orders["place"][row] for row in range(len(orders))}
-    frame = case.network.frame(orders.take(is_offered), schema.OFFERS, "quantity", "site_type")
-    for breach in audit(case.network, Plan(frame, frame)):
-        if term := _BY_NAME.get(breach.rule):
-            actual, limit = (
-                money(figure, case.settings.currency) if term in _IN_MONEY else number(figure)
-                for figure in (breach.actual, breach.expected)
-            )
-            place = places[breach.where] if term.sheet == schema.OFFERS.name else Place(sheet=term.sheet)
-            message = f"{_subject(case, breach.where)}: {_TERMS[term].format(actual=actual, limit=limit)}."
-            log.add("error", message, place, breach.rule)
-    return log.problems
-
-
-def _subject(case: Case, names: Iterable[str]) -> str:
-    """The names of a row, of which the last is its period."""
-    *others, period = names
-    shown = f"period {period}" if period.isdigit() else case.calendar.short(period)
-    return ", ".join(name for name in (*others, shown) if name != TOGETHER) or "All orders together"
-
-
-def _why_not_offered(case: Case, with_barred: Table, order: Table) -> str:
-    offers = case.sheet(schema.OFFERS)
-    if offers.find(order)[0] == MISSING:
-        alike = offers.take(order.join(offers, ("supplier", "product"))[1])
-        if order["site"][0] in alike["site"]:
-            return "the offer does not hold then. Choose another period, or change its Period, Valid from or Valid to"
-        sites = some(alike.names["site"][site] for site in alike["site"])
-        return (
-            f"this is offered only for {sites}" if sites else "Offers has no such offer. Correct the order, or add it"
-        )
-    if with_barred.find(order)[0] == MISSING:
-        return "Processing has no row for this product there and then"
-    offer = {field: values[0] for field, values in with_barred.take(with_barred.find(order)).columns.items()}
-    least = case.network.nodes.lookup("minimum_life", order)[0]
-    reasons = {
-        "closed_supplier": "the supplier is closed then. Choose another period",
-        "closed_site": "the site is closed then. Choose another period",
-        "too_short": (
-            f"these goods keep for {number(offer['use_by'] - offer['period'] + 1)}, and the outlet's Minimum life is "
-            f"{counted(int(least), 'period')}"
-        ),
-        "too_early": (
-            f"with a Lead time of {counted(int(offer['lead_time']), 'open period')}, this had to be ordered before the "
-            "plan starts. If it was, list it in Open orders"
-        ),
-        "ruled_out": "your Decisions rule this supplier out",
-    }
-    full = "the supplier or the processing point has no capacity left for it"
-    return next((reason for bar, reason in reasons.items() if offer[bar]), full)
+    return case.with_network(
+        replace(network, offers=offers, contracts=contracts(scopes, offers, network.open_orders, network.sent))
+    )
 
 
 def shortfalls(case: Case, nearest: Result) -> Iterator[Problem]:
@@ -248,7 +163,7 @@ def shortfalls(case: Case, nearest: Result) -> Iterator[Problem]:
     for (what, sheet), amounts in lacks.items():
         rows = outlets.assign(amount=amounts).take(amounts > TOLERANCE * network.typical_quantities(outlets))
         for product, own in rows.frame([*rows.keys, "amount"]).groupby("product", observed=True):
-            when = some(_subject(case, [period]) for period in own["period"].sort_values())
+            when = some(subject(case, [period]) for period in own["period"].sort_values())
             message = (
                 f"{product}: however they are shipped, your orders leave {number(own['amount'].sum())} "
                 f"{units[str(product)]} of {what}. The nearest plan has that at {some(own['site'])}, in {when}. "
@@ -263,7 +178,7 @@ def surpluses(case: Case, orders: Table, nearest: Plan) -> Iterator[Problem]:
     excess = orders["quantity"] - orders.total(network.offers, Ledger(network, nearest).ordered)
     for row in np.flatnonzero(excess > TOLERANCE * network.typical_quantities(orders)).tolist():
         message = (
-            f"{_subject(case, orders.label(row).values())}: {number(excess[row])} of the "
+            f"{subject(case, orders.label(row).values())}: {number(excess[row])} of the "
             f"{number(orders['quantity'][row])} {units_of(case, orders)[row]} have nowhere to go. No lane can carry "
             "them in time, or no site has room to keep them. Order less, or add trucks or storage."
         )

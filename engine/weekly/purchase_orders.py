@@ -3,20 +3,24 @@
 import base64
 import hashlib
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
-from engine.case.network.supply import is_delivered_free, spend
+from engine.case.network.supply import priced
 from engine.case.spelling import identity
 from engine.case.table import Array, Table
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
+from engine.problems import Problem
 from engine.views.picking import NOISE, round_down, round_up
 from engine.views.units import counted_products, units_of
+from engine.weekly.terms import limits_passed
 from engine.wording import counted, money
 
 _HEAD = ["number", "supplier", "processing_point", "order_period", "is_due"]
@@ -39,12 +43,13 @@ class PurchaseOrders:
       columns `supplier_s_code`, `price_per`, `supplier_currency` and `exchange_rate`.
     - `orders` has the first five and the last two, and `lines`, `first_delivery`, `goods`, `fees` and `total`.
       `supplier_total` is that total in the supplier's currency.
-    - `note` says what rounding has changed, if anything.
+    - `note` says what rounding has changed, if anything, and `problems` warns of each limit that it passes.
     """
 
     case: Case
     lines: pd.DataFrame
     note: str = ""
+    problems: tuple[Problem, ...] = ()
 
     @property
     def orders(self) -> pd.DataFrame:
@@ -71,41 +76,47 @@ class PurchaseOrders:
         return f"PurchaseOrders({counted(self.lines['number'].nunique(), 'order')})"
 
 
+@lru_cache(maxsize=4)
+def _of_plan(case: Case, plan: Plan) -> PurchaseOrders:
+    offers, planned = case.network.offers, ledger_of(case.network, plan).ordered
+    quantity = np.where(counted_products(case)[offers["product"]], sendable(offers, planned), planned)
+    orders = orders_of(case, quantity, planned)
+    if not (rounded := int((np.abs(quantity - planned) > NOISE).sum())):
+        return orders
+    extra = orders.lines["spend"].sum() - ledger_of(case.network, plan).spend.sum()
+    note = (
+        f"The plan has fractions of a unit on {counted(rounded, 'line')}. They are rounded up, as far as the "
+        f"supplier's Capacity allows. That changes the spend by {money(round(extra, 2), case.settings.currency)}."
+    )
+    return replace(orders, note=note, problems=limits_passed(case, plan, quantity, "Rounded to whole units"))
+
+
 def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
     """The plan's orders by supplier, place of delivery and order date, in quantities that a supplier can send."""
-    network, ledger = case.network, ledger_of(case.network, plan)
-    offers, planned = network.offers, ledger.ordered
-    quantity = np.where(counted_products(case)[offers["product"]], sendable(offers, planned), planned)
-    drops, currencies = network.drops, case.details(schema.SUPPLIER_DETAILS, "currency")
-    drops = drops.assign(fee=drops["delivery_fee"] * ~is_delivered_free(drops, offers, quantity))
-    rows = offers.assign(
-        order_period=offers["due"],
-        planned=planned,
-        quantity=quantity,
-        spend=spend(offers, network.breaks, quantity),
-    ).take(quantity > 0)
-    rows = rows.take(np.lexsort([rows[key] for key in ("product", "period", "site", "supplier", "order_period")]))
+    orders = _of_plan(case, plan)
+    return replace(orders, lines=orders.lines.copy())
+
+
+def orders_of(case: Case, quantity: Array, planned: Array) -> PurchaseOrders:
+    """The orders for these quantities, by offer."""
+    network, currencies = case.network, case.details(schema.SUPPLIER_DETAILS, "currency")
+    rows = numbered(case, priced(network.offers.assign(planned=planned), network.breaks, network.drops, quantity))
     rows = rows.keyed((*rows.keys, "order_period"), {**rows.names, "order_period": rows.names["period"]})
     pack_size = np.where(rows["order_multiple"] > 0, rows["order_multiple"], np.nan)
     pack_size[network.uncertain & (pack_size == 1)] = np.nan  # That only keeps a slow seller's commitments whole.
-    opens_drop = ~pd.Series(rows.code(network.drops.keys)).duplicated().to_numpy()
     rows = rows.assign(
-        number=_numbers(case, rows),
-        is_due=rows["order_period"] == 0,
+        order_period=rows["due"],
+        is_due=rows["due"] == 0,
         pack_size=pack_size,
-        packs=np.round(rows["quantity"] / pack_size),
+        packs=np.round(rows["quantity"] / pack_size, 3),
         list_price=rows["price"],
         price=rows["spend"] / rows["quantity"],
-        delivery_fee=np.where(opens_drop, drops.lookup("fee", rows, 0.0), 0.0),
         unit=units_of(case, rows),
         supplier_currency=np.array(
             [currencies.get(name, case.settings.currency) for name in case.names["supplier"]], dtype=object
         )[rows["supplier"]],
     )
-    lines = network.sites.frame(rows, [*_HEAD, *_LINE, *FEES, *_AS_SENT, *_MONEY])
-    lines.insert(len(_HEAD), "line", lines.groupby("number").cumcount() + 1)
-    rounded = int((np.abs(quantity - planned) > NOISE).sum())
-    return PurchaseOrders(case, lines, _note(case, rounded, rows["spend"].sum() - ledger.spend.sum()))
+    return PurchaseOrders(case, network.sites.frame(rows, [*_HEAD, "line", *_LINE, *FEES, *_AS_SENT, *_MONEY]))
 
 
 def sendable(offers: Table, planned: Array) -> Array:
@@ -114,45 +125,56 @@ def sendable(offers: Table, planned: Array) -> Array:
     return np.where((offers["order_multiple"] > 0) | (whole <= 0), planned, whole)
 
 
-def _note(case: Case, rounded: int, extra: float) -> str:
-    if not rounded:
-        return ""
-    return (
-        f"The plan has fractions of a unit on {counted(rounded, 'line')}. They are rounded up, as far as the "
-        f"supplier's Capacity allows. That changes the spend by {money(round(extra, 2), case.settings.currency)}."
-    )
+def numbered(case: Case, lines: Table) -> Table:
+    """Lines that are `due`, with their order's `number`, their `line` in it, and both together as `po_line`."""
+    keys = [lines[key].tolist() for key in ("supplier", "site", "due")]
+    names = [lines.names[key] for key in ("supplier", "site", "period")]
+    known = {
+        order: order_number(case, *(own[at] for own, at in zip(names, order, strict=True)))
+        for order in set(zip(*keys, strict=True))
+    }
+    numbers = pd.Series([known[order] for order in zip(*keys, strict=True)], dtype=object)
+    line = (numbers.groupby(numbers).cumcount() + 1).to_numpy()
+    return lines.assign(number=numbers.to_numpy(), line=line, po_line=po_lines(numbers, line))
 
 
-def _numbers(case: Case, rows: Table) -> Array:
-    orders = Table.distinct(rows.names, ("supplier", "site", "order_period"), [rows])
-    numbers = [order_number(case, *orders.label(row).values()) for row in range(len(orders))]
-    return np.array(numbers, dtype=object)[orders.find(rows)]
+def po_lines(numbers: Iterable[str], lines: Iterable[int]) -> Array:
+    return np.array([f"{number}/{line}" for number, line in zip(numbers, lines, strict=True)], dtype=object)
 
 
 def order_number(case: Case, supplier: str, processing_point: str, order_period: str) -> str:
-    """'PO-270111-K7QF2M'. It depends on nothing but these three, so an order keeps its number from plan to plan."""
-    day = case.calendar.start(case.names["period"].index(order_period))
+    """'PO-270111-K7QF2M'. It depends on nothing but these three, so an order keeps its number from plan to plan.
+
+    A name such as Mon is another period each time that it comes round.
+    """
+    position = case.names["period"].index(order_period)
+    day, rounds = case.calendar.start(position), case.settings.round + case.calendar.rounds(position)
     stamp = f"{day:%y%m%d}" if day else re.sub("[^0-9A-Z]", "", order_period.upper())[:8]
-    names = "\n".join(map(identity, (supplier, processing_point, stamp if day else order_period)))
+    period = stamp if day else f"{order_period} {rounds}" if rounds else order_period
+    names = "\n".join(map(identity, (supplier, processing_point, period)))
     code = base64.b32encode(hashlib.sha256(names.encode()).digest()).decode()[:6]
     return "-".join(filter(None, ("PO", stamp, code)))
 
 
-def order_lines(case: Case, plan: Plan) -> pd.DataFrame:
-    """What `order_changes` needs to remember of a plan."""
-    lines = purchase_orders(case, plan).lines[["order_period", *_KEYS, "quantity"]]
-    return lines.astype(dict.fromkeys(["order_period", *_KEYS], str))
+def order_lines(orders: PurchaseOrders) -> pd.DataFrame:
+    """What `order_changes` needs to remember of some orders."""
+    return orders.lines[["order_period", *_KEYS, "quantity"]].astype(dict.fromkeys(["order_period", *_KEYS], str))
 
 
-def order_changes(before: pd.DataFrame, case: Case, plan: Plan) -> pd.DataFrame:
-    """The lines that differ from `before`, an earlier plan's `order_lines`, with the next to be ordered first.
+def order_changes(before: pd.DataFrame, orders: PurchaseOrders) -> pd.DataFrame:
+    """The lines that differ from `before`, the `order_lines` of earlier orders, with the next to be ordered first.
 
     Each has its quantity `before` and `after`, the `difference`, and its `change`: New, Dropped, More or Less.
-    Lines that were due before this plan's first period have been placed, and are no change.
+    Lines that were due before this plan's first period, or have been sent in it, are no change.
     """
-    periods = case.names["period"]
-    still_to_place = before[before["order_period"].isin(periods)].rename(columns={"quantity": "before"})
-    both = pd.concat([order_lines(case, plan).rename(columns={"quantity": "after"}), still_to_place])
+    periods = orders.case.names["period"]
+    still_to_place = before[before["order_period"].isin(periods[orders.case.network.is_sent :])]
+    both = pd.concat(
+        [
+            order_lines(orders).rename(columns={"quantity": "after"}),
+            still_to_place.rename(columns={"quantity": "before"}),
+        ]
+    )
     rows = both.groupby(_KEYS, sort=False, as_index=False).agg(
         order_period=("order_period", "first"), before=("before", "sum"), after=("after", "sum")
     )

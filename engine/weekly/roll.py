@@ -10,19 +10,30 @@ from engine.case import schema
 from engine.case.build import build_case
 from engine.case.calendar import Calendar
 from engine.case.case import Case
+from engine.case.problem_log import ProblemLog
 from engine.case.settings import LEVEL_FIELDS, SETTINGS_SHEET, Settings
 from engine.history.forecast import Forecast
+from engine.history.sales import read_sales
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Place, Problem
+from engine.reading.history.tables import Export, Reading
 from engine.reporting.case_workbook import case_workbook
 from engine.views.units import in_units
-from engine.weekly.carried import MINIMUMS, Carried, contracts_left
+from engine.weekly.carried import MINIMUMS, Carried, contracts_left, with_deadlines
 from engine.weekly.closing_stock import cover_of, with_closing_stock
+from engine.weekly.counts import read_counts, with_counts
 from engine.weekly.horizon import Horizon, Sheets, added_demand, keep_names, missing_links, moved_sheets
+from engine.weekly.outturn import Facts, Outturn, outturn_of
 from engine.weekly.rows import with_rows
+from engine.weekly.sent import read_sent, with_sent
 from engine.wording import LEVEL_NAMES, counted, listed, money
 
 _MONEY_GOALS = {field: LEVEL_NAMES[field] for field in LEVEL_FIELDS[:2]} | {"budget": "Budget"}
+_COUNT_IT = Problem(
+    "info",
+    "Demand is uncertain, so this stock is only what the plan expected to be left. Count it and correct it.",
+    Place(sheet=schema.STOCK.name),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +55,17 @@ class Roll:
         demand = pd.concat([self.missing, self.case.tables[schema.DEMAND.name]], ignore_index=True)
         return case_workbook(replace(self.case, tables={**self.case.tables, schema.DEMAND.name: demand}))
 
+    def counted(self, counts: pd.DataFrame) -> "Roll":
+        """With these counts, as `read_counts` gives them, in place of the stock that was expected."""
+        case = with_counts(self.case, counts)
+        problems = tuple(problem for problem in self.problems if problem is not _COUNT_IT)
+        return replace(self, case=case, summary=summary_of(case), problems=problems)
+
+    def noting(self, *problems: Problem) -> "Roll":
+        return replace(
+            self, problems=tuple(sorted((*problems, *self.problems), key=lambda one: one.severity == "info"))
+        )
+
     def __repr__(self) -> str:
         return f"Roll({self.case!r}, missing={len(self.missing)})"
 
@@ -56,23 +78,45 @@ def roll(
     extend: bool = False,
     forecast: Forecast | None = None,
     repeat_demand: bool = False,
+    sent: Export | None = None,
+    sold: Export | None = None,
+    counts: Export | None = None,
 ) -> Roll:
     """Carry stock, goods on the road, placed orders and contracts past the first `periods` of a plan.
 
     With `extend`, as many periods are added at the end. Their demand comes from the `forecast` as far as that goes,
-    and then with `repeat_demand` from the latest periods like them. Raises FreshplanError if the plan is too short.
+    and then with `repeat_demand` from the latest periods like them. The orders that were `sent`, what was `sold` and
+    the `counts` take the place of the plan's own figures. Each is a file or a data frame.
+
+    Raises FreshplanError if the plan is too short, or if one of those has a bad row.
     """
-    _check(case, periods, extend, wants_demand=bool(forecast) or repeat_demand)
-    horizon = Horizon(case, int(periods), int(periods) if extend else 0)
-    carried = Carried(horizon, plan)
+    check_roll(case, periods, extend, wants_demand=bool(forecast) or repeat_demand)
+    log, facts = ProblemLog(), Facts()
+    if sent is not None:
+        facts = replace(facts, with_sent=with_sent(case, read_sent(sent, case, log)))
+    if sold is not None:
+        facts = replace(facts, sales=read_sales(sold, Reading(is_strict=True)))
+    notes = facts.sales.warnings if facts.sales else ()
+    outturn = outturn_of(case, plan, int(periods), facts)
+    rolled = moved_on(outturn, int(periods) if extend else 0, forecast, repeat_demand)
+    if counts is not None:
+        rolled = rolled.counted(read_counts(counts, rolled.case, log))
+    return rolled.noting(*log.problems, *notes)
+
+
+def moved_on(outturn: Outturn, extra: int, forecast: Forecast | None, repeat_demand: bool) -> Roll:
+    """The next case, with `extra` periods at its end."""
+    case = outturn.case
+    horizon = Horizon(case, outturn.periods, extra)
+    carried = Carried(horizon, outturn)
     sheets, notes = moved_sheets(horizon)
     _append(sheets, schema.STOCK, carried.stock)
     _append(sheets, schema.OPEN_ORDERS, carried.open_orders)
     terms = schema.ORDER_TERMS
     sheets[terms.name] = with_rows(terms, sheets[terms.name], carried.order_terms)
-    notes += [*case.left_out, *carried.notes(), *keep_names(sheets, horizon)]
+    notes += [*case.left_out, *outturn.problems, *carried.notes(), *keep_names(sheets, horizon)]
 
-    settings, contracts = _with_period_length(horizon), sheets[schema.CONTRACTS.name]
+    settings, contracts = _with_calendar(horizon), with_deadlines(sheets[schema.CONTRACTS.name], horizon)
     no_minimums = contracts.assign(**dict.fromkeys(MINIMUMS, np.nan))
     draft = _built(sheets | {schema.CONTRACTS.name: no_minimums}, settings)
     sheets[schema.CONTRACTS.name], on_contracts = contracts_left(contracts, draft, carried)
@@ -80,19 +124,18 @@ def roll(
     _append(sheets, schema.DEMAND, demand.known)
     settings, on_goals = _goals(settings, horizon, draft, carried.spent)
     rolled = _built(sheets, settings)
-    if extend and (cover := cover_of(case)):
+    if extra and (cover := cover_of(case)):
         rolled = with_closing_stock(rolled, cover)
     if demand.warning:  # It takes the place of the general one about periods with no demand.
         others = (problem for problem in rolled.warnings if problem.place.sheet != schema.PERIODS.name)
         rolled = replace(rolled, warnings=(demand.warning, *others))
 
     notes += [*rolled.warnings, *demand.notes, *missing_links(horizon, rolled), *on_contracts, *on_goals]
-    notes += [*_on_lead_times(horizon, rolled), *_on_free_shortages(rolled), *_on_chance(horizon)]
-    problems = sorted(notes, key=lambda problem: problem.severity == "info")
-    return Roll(rolled, demand.missing, carried.spent, _summary(horizon, rolled), tuple(problems))
+    notes += [*_on_lead_times(horizon, rolled), *_on_free_shortages(rolled), *_on_chance(horizon, outturn.has_sales)]
+    return Roll(rolled, demand.missing, carried.spent, summary_of(rolled), ()).noting(*notes)
 
 
-def _check(case: Case, periods: int, extend: bool, wants_demand: bool) -> None:
+def check_roll(case: Case, periods: int, extend: bool, wants_demand: bool) -> None:
     length = len(case.names["period"])
     if case.network.paper_rules:
         raise FreshplanError("Paper rules carry no stock or orders forward. Solve the case under standard rules first.")
@@ -120,9 +163,10 @@ def _append(sheets: Sheets, sheet: schema.Sheet, rows: pd.DataFrame) -> None:
         sheets[sheet.name] = pd.concat([sheets[sheet.name], rows], ignore_index=True)
 
 
-def _with_period_length(horizon: Horizon) -> Settings:
-    """Too few dates may be left to show how long a period is."""
+def _with_calendar(horizon: Horizon) -> Settings:
+    """Too few dates may be left to show how long a period is, and names may have come round again."""
     settings, days = horizon.case.settings, horizon.case.calendar.days
+    settings = replace(settings, round=settings.round + horizon.case.calendar.rounds(horizon.passed))
     is_lost = days and Calendar.of(horizon.labels, settings.period_length).days != days
     return replace(settings, period_length=f"{days:g}") if is_lost else settings
 
@@ -158,13 +202,10 @@ def _on_lead_times(horizon: Horizon, rolled: Case) -> Iterator[Problem]:
         yield Problem("warning", message, Place(sheet=schema.OPEN_ORDERS.name))
 
 
-def _on_chance(horizon: Horizon) -> Iterator[Problem]:
+def _on_chance(horizon: Horizon, has_sales: bool) -> Iterator[Problem]:
     network, passed = horizon.case.network, horizon.passed
-    if network.uncertain:
-        message = (
-            "Demand is uncertain, so this stock is only what the plan expected to be left. Count it and correct it."
-        )
-        yield Problem("info", message, Place(sheet=schema.STOCK.name))
+    if network.uncertain and not has_sales:
+        yield _COUNT_IT
     if horizon.case.settings.order_days and passed < network.periods and network.planned_in[passed] != passed:
         message = (
             "The next plan does not start on one of your Order days, but a plan's first period always counts as one."
@@ -183,12 +224,12 @@ def _on_free_shortages(rolled: Case) -> Iterator[Problem]:
         yield Problem("warning", message, Place(sheet=schema.OUTLETS.name))
 
 
-def _summary(horizon: Horizon, rolled: Case) -> str:
+def summary_of(rolled: Case) -> str:
     typed, orders = (rolled.tables[sheet.name] for sheet in (schema.STOCK, schema.OPEN_ORDERS))
     is_there, is_general = typed["arrives"].isna(), typed["product"] == schema.ALL
     stock = typed[is_there], typed[~is_there & ~is_general]
     on_hand, on_the_road = (in_units(rolled, rows, rows["quantity"].round(1)) for rows in stock)
     return (
-        f"The next plan is for {horizon.span(horizon.labels)}. It starts with {on_hand} in stock, "
+        f"The next plan is for {Horizon(rolled, 0, 0).span(rolled.names['period'])}. It starts with {on_hand} in stock, "
         f"{on_the_road} on the road, and {counted(len(orders), 'order line')} placed and still to arrive."
     )

@@ -114,6 +114,11 @@ class Calendar:
             rounds += 1 if rounds > 0 else -1
         return f"{self._spelt(tick)} ({rounds:+})" if rounds else self._spelt(tick)
 
+    def rounds(self, position: int) -> int:
+        """How often labels without a year start afresh, as at a Monday, from the first period up to this one."""
+        cycle = self.timeline and self.timeline.cycle
+        return self._tick(position) // cycle - self._tick(0) // cycle if cycle else 0
+
     def after(self, count: int) -> list[str]:
         return [self.label(len(self.labels) + ahead) for ahead in range(count)]
 

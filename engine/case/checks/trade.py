@@ -141,6 +141,13 @@ def _check_limits(contracts: Typed) -> None:
         least, most = contracts[f"minimum_{measure}"], contracts[f"maximum_{measure}"]
         message = f"Minimum {measure} is above Maximum {measure}, so no plan can keep both. Correct one of them."
         contracts.flag((most >= 0) & (least > most), f"minimum_{measure}", message)
+    message = "Bought before is more than Bought from all, which includes it. Correct one of them."
+    contracts.flag(contracts["bought_before"] > np.nan_to_num(contracts["bought_from_all"]), "bought_before", message)
+    has_share = ~np.isnan(contracts["minimum_share"]) | ~np.isnan(contracts["maximum_share"])
+    message = "A share is over all the periods of its row, and cannot end earlier. Give it a row of its own."
+    contracts.flag(has_share & ~np.isnan(contracts["ends_after"]), "ends_after", message)
+    message = "What was bought before counts only towards a share, and this row has none."
+    contracts.flag(~has_share & (contracts["bought_from_all"] > 0), "bought_from_all", message, "warning")
 
 
 def _check_minimums(checked: Checked, offers: Table, closures: Closures) -> None:

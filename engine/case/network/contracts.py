@@ -18,10 +18,18 @@ def scopes_of(rows: Table) -> Table:
     return rows.keyed(rows.keys, names).assign(**keys)
 
 
-def contracts(rows: Table, offers: Table, open_orders: Table) -> Table:
-    """The scopes that hold an offer. `placed` is their open orders."""
+def contracts(rows: Table, offers: Table, open_orders: Table, sent: Table) -> Table:
+    """The scopes that hold an offer. `placed` is their open orders, and `spent` what those that are `sent` cost.
+
+    Those are among what was bought before, too.
+    """
     rows = scopes_of(rows)
-    rows = rows.assign(placed=scope_totals(rows, open_orders, open_orders["quantity"]))
+    rows = rows.assign(
+        placed=scope_totals(rows, open_orders, open_orders["quantity"]),
+        spent=scope_totals(rows, sent, sent["spend"]),
+        bought_before=rows["bought_before"] + scope_totals(rows, sent, sent["quantity"]),
+        bought_from_all=rows["bought_from_all"] + scope_totals(rows, sent, sent["quantity"], MARKET),
+    )
     return rows.take(scope_totals(rows, offers, np.ones(len(offers))) > 0)
 
 
@@ -39,7 +47,15 @@ def in_scope(scopes: Table, orders: Table, keys: Sequence[str] = ()) -> tuple[Ar
         ours, theirs = scopes.take(alike).join(orders, list(itertools.compress(keys, ~pattern)))
         pairs.append((alike[ours], theirs))
     covering, covered = map(np.concatenate, zip(*pairs, strict=True))
-    return covering, covered
+    if "ends_after" not in scopes.columns:
+        return covering, covered
+    has_ended = orders["period"][covered] >= scopes["ends_after"][covering]
+    return covering[~has_ended], covered[~has_ended]
+
+
+def owed(contracts: Table) -> Array:
+    """What each contract's supplier lacks of its Minimum share of what was bought before."""
+    return np.maximum(contracts["minimum_share"] * contracts["bought_from_all"] - contracts["bought_before"], 0)
 
 
 def with_shares(contracts: Table) -> Table:

@@ -24,6 +24,13 @@ from engine.case.units import is_counted
 from engine.problems import Place, Problem
 from engine.wording import some
 
+IN_THIS_PLAN = "yes"
+_ALREADY_SENT = Problem(
+    "info",
+    "The first period's orders have been sent. They count in the cost, and the plan neither changes nor adds to them.",
+    Place(sheet=schema.OPEN_ORDERS.name),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -36,6 +43,9 @@ class Network:
       cost, and `freight` those that pay by weight, with their `vehicles`.
     - `offers` holds only those that can be used: with nothing to bar them, at a site that handles the product, and
       with some `capacity` left beyond the open orders, `placed`. Standing orders are among the open orders.
+    - `sent` has the open orders that are In this plan, as `supply.priced` gives them. If there are any, the first
+      period `is_sent`, and no offer that is due then can be used.
+      `drops` and `contracts` allow for them.
     - `planned_in` has, for each period, the last Order day. What is `due` in the first is a commitment.
     - If demand is `uncertain`, the nodes are as `with_lost_sales` describes them.
     - All money is in the case's currency, and every price is for one unit.
@@ -68,6 +78,8 @@ class Network:
     freight: Table
     vehicles: Table
     offers: Table
+    is_sent: bool
+    sent: Table
     receipts: Table
     drops: Table
     breaks: Table
@@ -227,11 +239,15 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
     offers = supply.with_bars(offers, all_nodes, closures, decisions)
     can_arrive = supply.can_arrive(offers)
     slots, is_allowed = len(np.unique(all_nodes.find(offers)[can_arrive])), can_arrive & ~offers["ruled_out"]
-    scopes = contracts(tables[schema.CONTRACTS], offers.take(is_allowed), open_orders)
+    terms, sent = _terms_after_sending(tables, offers)
+    is_sent = IN_THIS_PLAN in tables[schema.OPEN_ORDERS]["in_this_plan"].tolist()
+    is_open = (offers["due"] > 0) | (not is_sent)
+    scopes = contracts(tables[schema.CONTRACTS], offers.take(is_allowed & is_open), open_orders, sent)
     placed = offers.total(open_orders, open_orders["quantity"])
     offers = offers.assign(placed=placed, capacity=np.maximum(offers["capacity"] - placed, 0))
     is_usual = sites.joins(lanes, POINT, CENTRE) | sites.joins(lanes, CENTRE, OUTLET)
     has_four_stages = is_usual.all() and sites.are(POINT)[np.append(offers["site"], open_orders["site"])].all()
+    offers, is_allowed = offers.take(is_open), is_allowed[is_open]
     if not with_barred:
         room = np.minimum.reduce([all_nodes[f"{stage}_capacity"] for stage in ("receiving", "sorting", "dispatch")])
         offers = offers.take(is_allowed & (room > 0)[all_nodes.find(offers)] & (offers["capacity"] > 0))
@@ -274,8 +290,10 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
         freight=freight,
         vehicles=vehicles,
         offers=offers,
+        is_sent=is_sent,
+        sent=sent,
         receipts=receipts,
-        drops=supply.drops(tables[schema.ORDER_TERMS], offers, suppliers),
+        drops=terms.take(terms.count(offers) > 0),
         breaks=supply.breaks(tables[schema.PRICE_BREAKS], offers),
         contracts=scopes,
         space=tables[schema.SPACE],
@@ -283,12 +301,23 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
         warnings=(
             *(paper_warnings(expanded, settings) if paper else ()),
             *notes,
+            *[_ALREADY_SENT] * is_sent,
             *_idle_order_days(calendar, settings),
             *_closed_demand(lost.take(lost["demand"] > 0)),
             *batches.spoilage_notes(products, offers),
             *share_notes(scopes, offers),
         ),
     )
+
+
+def _terms_after_sending(tables: Mapping[schema.Sheet, Table], offers: Table) -> tuple[Table, Table]:
+    """The terms of each drop, and the open orders that are In this plan at the prices of their offers."""
+    orders = tables[schema.OPEN_ORDERS]
+    terms = supply.drops(tables[schema.ORDER_TERMS], tables[schema.SUPPLIER_DETAILS])
+    ordered = offers.total(orders, orders["quantity"] * (orders["in_this_plan"] == IN_THIS_PLAN))
+    offers = offers.take(ordered > 0)
+    sent = supply.priced(offers, supply.breaks(tables[schema.PRICE_BREAKS], offers), terms, ordered[ordered > 0])
+    return supply.less_lines(terms, sent), sent
 
 
 def _closed_demand(demands: Table) -> Iterator[Problem]:

@@ -22,11 +22,10 @@ def in_own_money(offers: Table, suppliers: Table) -> Table:
     return offers.assign(exchange_rate=rate, price=price, order_cost=offers["order_cost"] * rate)
 
 
-def drops(terms: Table, offers: Table, suppliers: Table) -> Table:
-    """The Order terms of each supplier, site and period that has an offer, in the case's currency."""
-    terms = terms.take(terms.count(offers) > 0)
+def drops(terms: Table, suppliers: Table) -> Table:
+    """The Order terms of each supplier, site and period, in the case's currency."""
     rate = suppliers.lookup("exchange_rate", terms)
-    return terms.assign(**{field: terms[field] * rate for field in schema.ORDER_TERMS.value_fields})
+    return terms.assign(exchange_rate=rate, **{field: terms[field] * rate for field in schema.ORDER_TERMS.value_fields})
 
 
 def with_bars(offers: Table, nodes: Table, closures: Closures, decisions: Table) -> Table:
@@ -112,6 +111,29 @@ def spend(offers: Table, steps: Table, ordered: Array) -> Array:
     order, start = ordered[steps["offer"]], steps["from_quantity"]
     units = np.where(reaches(order, start), np.where(steps["all_units"], order, order - start), 0.0)
     return offers["price"] * ordered + np.bincount(steps["offer"], steps["change"] * units, len(offers))
+
+
+def priced(offers: Table, steps: Table, terms: Table, ordered: Array) -> Table:
+    """The offers that are ordered from, as the lines of orders, with their `quantity` and `spend`.
+
+    A drop's `delivery_fee` stands on the first line that is ordered for it.
+    """
+    lines = offers.assign(quantity=ordered, spend=spend(offers, steps, ordered)).take(ordered > 0)
+    lines = lines.take(np.lexsort([lines[key] for key in ("product", "period", "site", "supplier", "due")]))
+    terms = terms.assign(fee=terms["delivery_fee"] * ~is_delivered_free(terms, offers, ordered))
+    opens_drop = np.isin(np.arange(len(lines)), np.unique(lines.code(terms.keys), return_index=True)[1])
+    return lines.assign(delivery_fee=opens_drop * terms.lookup("fee", lines, 0.0))
+
+
+def less_lines(terms: Table, lines: Table) -> Table:
+    """The terms that are left for more to join these lines in their drops. Those that had any are `is_begun`."""
+    is_begun = (terms.count(lines) > 0) & ((terms["delivery_fee"] > 0) | (terms["minimum_order_value"] > 0))
+    value = terms.total(lines, lines["price"] * lines["quantity"])
+    return terms.assign(
+        is_begun=is_begun,
+        delivery_fee=terms["delivery_fee"] * ~is_begun,
+        minimum_order_value=np.maximum(terms["minimum_order_value"] - value, 0),
+    )
 
 
 _FIELDS = (*NODE, "supplier", "quantity", "kept", "loss", "use_by", "batch", "sheet", "row")

@@ -28,7 +28,10 @@ _ROWS_SEARCHED = 50
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """One field of a table. `codes` gives each record's value as a position in `distinct`."""
+    """One field of a table. `codes` gives each record's value as a position in `distinct`.
+
+    If it `is_strict`, a cell that cannot be read is an error.
+    """
 
     layout: Layout
     name: str
@@ -36,6 +39,7 @@ class Cells:
     columns: Array
     codes: Array
     distinct: Sequence[Value | None]
+    is_strict: bool = False
 
     @classmethod
     def of(cls, layout: Layout, name: str, rows: Array, columns: Array, values: Sequence[Value | None]) -> "Cells":
@@ -66,7 +70,14 @@ class Cells:
 
     def report(self, log: ProblemLog, faults: Mapping[int, str], outcome: str) -> None:
         """Warn of every cell whose value has a fault. `faults` is by position in `distinct`."""
-        self.warn(log, np.isin(self.codes, list(faults)), lambda at: f"{faults[self.codes[at]]} {outcome}", "fault")
+        where = np.isin(self.codes, list(faults))
+        if self.is_strict:
+            self.refuse(log, where, lambda at: faults[self.codes[at]], "fault")
+        else:
+            self.warn(log, where, lambda at: f"{faults[self.codes[at]]} {outcome}", "fault")
+
+    def refuse(self, log: ProblemLog, where: Array, message: Callable[[int], str], kind: Hashable) -> None:
+        log.add_each("error", np.flatnonzero(where).tolist(), message, self.place, (self.name, kind))
 
 
 def read_names(cells: Cells, log: ProblemLog, outcome: str, may_be_empty: bool = False) -> pd.Categorical:

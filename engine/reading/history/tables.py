@@ -52,6 +52,8 @@ class Reading:
     headers: tuple[str, ...] = ()
     found: Columns = field(default_factory=dict)
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    is_strict: bool = False
+    """Whether one cell that cannot be read refuses the export."""
 
 
 def tried(read: Callable[[Source, Reading], object], source: Source, reading: Reading) -> tuple[Reading, object]:
@@ -115,7 +117,7 @@ def find_tables(source: Export, sheet: Sheet, reading: Reading) -> list[Table]:
     tables = [_table(table, log) for table in usable]
     _describe(usable[0], reading)
     log.raise_if_failed()
-    return tables
+    return [{name: replace(cells, is_strict=reading.is_strict) for name, cells in table.items()} for table in tables]
 
 
 def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
@@ -190,7 +192,7 @@ def _refuse(nearest: Headings | None, sheet: Sheet, log: ProblemLog) -> None:
     needs = f"A {sheet.name.lower()} needs the columns {listed(required(sheet))}."
     if nearest and nearest.layout.headings:
         others = [quoted(one.text) for one in nearest.unused]
-        can_choose = others and sheet.name != synonyms.ORDERS
+        can_choose = others and sheet.name in (synonyms.SALES, synonyms.DELIVERIES)
         remedy = f"Choose among {some(others, 8)}" if can_choose else "Rename the one that holds it"
         message = f"There is no column for {listed(nearest.lacking)}. {needs} {remedy}, or add it."
         log.add("error", message, nearest.layout.place_of(nearest.layout.headings[0]))
