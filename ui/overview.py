@@ -61,9 +61,11 @@ def orders_due(case: Case, plan: Plan) -> None:
     if len(due):
         total = money(due["total"].sum(), case.settings.currency)
         text = f"To order now ({first}): {counted(len(due), 'purchase order')}, for {total}."
+    elif case.network.is_sent:
+        text = f"The orders for {first} have been sent."
     with st.container(horizontal=True, vertical_alignment="center", key="orders-due"):
         st.markdown(plain(text), width="content")
-        shell.link("Orders", "**See the orders**", icon=":material/receipt_long:")
+        shell.link("Today", "**See the orders**", icon=":material/receipt_long:")
 
 
 def cards(result: Result, plan: Plan) -> None:

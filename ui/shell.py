@@ -18,6 +18,7 @@ from ui.workspace import Workspace, current
 
 PAGES = {
     "Overview": "app.py",
+    "Today": "pages/Today.py",
     "Orders": "pages/Orders.py",
     "Data": "pages/Data.py",
     "History": "pages/History.py",
@@ -29,7 +30,7 @@ PAGES = {
     "Cases": "pages/Cases.py",
     "Paper": "pages/Paper.py",
 }
-"""In the order of the week's work: what to order, the figures behind it, the choice of plan, and a closer look."""
+"""In the order of the day's work: what to order, the figures behind it, the choice of plan, and a closer look."""
 _IN_THE_SIDEBAR = "Paper"
 _SCRIPT = "".join(f"<script>{(ROOT / 'ui' / name).read_text()}</script>" for name in ("typing.js", "swiping.js"))
 _FIRST_WAIT = 8.0

@@ -25,6 +25,7 @@ from engine.store.encoding import Packed, UnreadableError
 from engine.store.keeper import Keeper, flush_all
 from engine.store.shelf import SavedCase, Shelf
 from engine.store.work import Work
+from engine.weekly.book import OrderBook
 from ui import edits, visitor
 from ui.edits import Edits
 from ui.samples import FISH, sample_case
@@ -32,10 +33,12 @@ from ui.undo import Steps
 
 T = TypeVar("T")
 
-_FACTS = ("order book",)
+_BOOK = "order book"
+_FACTS = (_BOOK,)
 """What is kept under these names has happened outside Freshplan, so no going back changes it."""
 _OPENED = "open case"
 """Where nothing is saved, what is kept under this name tells one case from the next."""
+_NO_ORDERS = OrderBook()
 _OPENING = Knowledge()
 """What is known about the opening sample. The first visitor's search fills it, and later visitors start from it."""
 
@@ -84,6 +87,16 @@ class Workspace:
         if edits.KEPT_AS not in self._read and (saved := self.kept(edits.KEPT_AS, dict[str, pd.DataFrame])):
             self._read[edits.KEPT_AS] = {name: edits.as_text(schema.SHEETS[name], saved[name]) for name in saved}
         return cast(Edits, self._read.get(edits.KEPT_AS) or {})
+
+    @property
+    def book(self) -> OrderBook:
+        return self.kept(_BOOK, OrderBook) or _NO_ORDERS
+
+    def record(self, case: Case, book: OrderBook) -> None:
+        """Take in what has happened outside Freshplan. Undo cannot reach past it."""
+        self.keep(_BOOK, book)
+        self.replace_case(case)
+        self.steps = Steps()
 
     def refresh(self) -> None:
         self.is_busy, self.is_answering = self.live.job is not None, self.live.is_answering
@@ -243,6 +256,16 @@ class Workspace:
         facts = {name: value for name, value in self._kept.items() if name in _FACTS}
         return {name: value for name, value in kept.items() if name not in _FACTS} | facts
 
+    def _with_orders(self, work: Work) -> Work:
+        """What was sent stays on order, whichever copy of the case is turned to."""
+        if (case := self.book.on_order_in(work.case)) is work.case:
+            return work
+        self.remark = (
+            "Orders that you marked as sent were missing from Open orders, and are back there. "
+            "To cancel one, use the order book on the Orders page."
+        )
+        return Work(case, kept=work.kept)
+
     def _replace(self, case: Case, waiting: Edits) -> None:
         self._begin_step()
         self.keeper.save(self._work())
@@ -250,6 +273,7 @@ class Workspace:
         self.edit(waiting)
 
     def _turn_to(self, work: Work) -> None:
+        work = self._with_orders(work)
         self.edition += work.case.tables is not self.case.tables
         if _same_network(work.case, self.case):
             self.live.follow(work.case)
@@ -276,6 +300,7 @@ class Workspace:
         self.scratch.clear()
         self.edition += 1
         self._kept, self._read = work.kept, {}
+        work = self._with_orders(work)
         self.live = LiveAnswer(work.case, _knowledge(work), halted=pick(work.case, work.findings).plan is not None)
         self.keeper.save(self._work())
 

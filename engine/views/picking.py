@@ -152,7 +152,7 @@ def whole_units(case: Case, plan: Plan) -> Picking:
 
 
 def picks_of(case: Case, plan: Plan, *, now: bool = False) -> Picking:
-    """In whole units, each with the earliest `use_by` among its goods. `now` keeps to those before the next Order day."""
+    """In whole units, each with the earliest `use_by` among its goods. `now` ends at the next Order day."""
     network, picking = case.network, whole_units(case, plan)
     lines, dated = network.table(picking.moves, LANE), dated_moves(network, plan)
     use_by, line = np.full(len(lines) + 1, np.nan), lines.find(dated)

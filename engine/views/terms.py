@@ -180,6 +180,17 @@ def contract_use(network: Network, plan: Plan) -> pd.DataFrame:
     return terms.iloc[np.argsort(room.to_numpy(), kind="stable")].reset_index(drop=True)
 
 
+def owed_sentence(case: Case) -> str:
+    """What suppliers lack of their Minimum share so far. It is '' if none does."""
+    contracts = case.network.contracts.assign(owed=owed(case.network.contracts).round(1))
+    rows = case.network.frame(contracts.take(contracts["owed"] > 0), schema.CONTRACTS, "owed")
+    debts = [
+        f"{supplier} is owed {number(amount)} {'units' if product == schema.TOGETHER else f'of {product}'}"
+        for supplier, product, amount in rows[["supplier", "product", "owed"]].to_numpy()
+    ]
+    return f"Of its Minimum share so far, {some(debts)}. The plan makes that up by its end." if debts else ""
+
+
 def _terms(ledger: Ledger) -> Iterator[tuple[str, str, Array, Array]]:
     """Each field of a contract, with its measure, the plan's figures, and where it limits anything."""
     contracts, offers = ledger.network.contracts, ledger.network.offers

@@ -12,12 +12,14 @@ import pandas as pd
 
 from engine.case import schema
 from engine.case.case import Case
+from engine.case.network.network import IN_THIS_PLAN
 from engine.history.scores import Scores, scores_of
 from engine.problems import CaseError
 from engine.views.listings import Columns, Listing, in_use, listing
 from engine.views.picking import NOISE, Picking
 from engine.weekly.purchase_orders import PurchaseOrders, po_lines
 from engine.weekly.sent import number_of, with_open_orders, with_sent, without_sent
+from engine.wording import some
 
 SENT, LATE, IN_PART, RECEIVED, CANCELLED = "Sent", "Late", "Received in part", "Received", "Cancelled"
 _KEYS = list(schema.OPEN_ORDERS.key_fields)
@@ -63,12 +65,13 @@ class Sending:
     picking: Picking
     notes: tuple[str, ...] = ()
     fingerprint: str = ""
+    is_revised: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class OrderBook:
     """A line has its `po_line`, the keys of Open orders, the `quantity` ordered, and how much is `awaited`, was
-    `received` and of that `rejected`. It was first `due` on the date `due_on`, and `on_time` is 1 or 0 once that is past.
+    `received` and of that `rejected`. It was first `due` on the date `due_on`. After that, `on_time` is 1 or 0.
     """
 
     lines: pd.DataFrame = field(default_factory=lambda: _typed(pd.DataFrame()))
@@ -76,7 +79,9 @@ class OrderBook:
 
     def sending_of(self, case: Case) -> Sending | None:
         """What went out in the case's first period."""
-        return self.sending if self.sending and self.sending.period == case.names["period"][0] else None
+        sending, periods = self.sending, case.names["period"]
+        is_its_own = sending and sending.period == periods[0] and sending.lines["period"].isin(periods).all()
+        return sending if is_its_own else None
 
     @property
     def states(self) -> pd.Series:
@@ -135,7 +140,7 @@ class OrderBook:
         back, sending = lacking[[*_KEYS, "po_line"]].assign(quantity=lacking["awaited"]), self.sending_of(case)
         is_todays = number_of(back["po_line"]).isin(sending.lines["number"] if sending else ())
         with suppress(CaseError):  # The case has other names by now, or is closed then.
-            return with_open_orders(case, rows, back.assign(in_this_plan=is_todays.map({True: "yes"})))
+            return with_open_orders(case, rows, back.assign(in_this_plan=is_todays.map({True: IN_THIS_PLAN})))
         return case
 
 
@@ -148,8 +153,11 @@ def send(case: Case, book: OrderBook, orders: PurchaseOrders, picking: Picking) 
     dropped = dropped.assign(awaited=0.0, po_line=number_of(dropped["po_line"]))
     book = replace(book, lines=_typed(pd.concat([book.lines, dropped]))).with_lines(case, rows, orders.lines["unit"])
     case = with_sent(case, rows)
-    notes = tuple(filter(None, [orders.note, *(problem.message for problem in orders.problems)]))
-    return case, replace(book, sending=Sending(case.names["period"][0], orders.lines, picking, notes, case.fingerprint))
+    notes = [orders.note, *(problem.message for problem in orders.problems)]
+    if len(void := dropped[~dropped["po_line"].isin(orders.lines["number"])]):
+        notes.append(f"Cancel {some(void['po_line'] + ' with ' + void['supplier'], 20)}.")
+    period, said = case.names["period"][0], tuple(filter(None, notes))
+    return case, replace(book, sending=Sending(period, orders.lines, picking, said, case.fingerprint, not former.empty))
 
 
 def take_back(case: Case, book: OrderBook) -> tuple[Case, OrderBook]:

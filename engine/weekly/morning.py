@@ -80,8 +80,10 @@ class Morning:
         rows = sheet_rows(case.network, orders, schema.OPEN_ORDERS, "quantity", "sheet", "row")
         own = rows["row"].where(rows["sheet"] == schema.OPEN_ORDERS.name)
         rows = rows.assign(unit=units_of(case, orders), life_left=own.map(pd.Series(typed["life_left"])))
+        again = f" ({case.settings.round + 1})" if case.settings.round else ""
         unnumbered = [
-            f"{sheet[:-1]} for {period}/{row + 1}" for sheet, period, row in rows[["sheet", "period", "row"]].to_numpy()
+            f"{sheet[:-1]} for {period}{again}/{row + 1}"
+            for sheet, period, row in rows[["sheet", "period", "row"]].to_numpy()
         ]
         numbers = own.map(pd.Series(typed["po_line"], dtype=object)).astype(object)
         rows = rows.assign(po_line=np.where(numbers.isna(), np.array(unnumbered, dtype=object), numbers))
@@ -106,7 +108,7 @@ class Morning:
         facts = Facts(case, self._as_they_came(), sending.picking.moves if sending else None, sales)
         rolled = moved_on(outturn_of(self.case, self.plan, self.periods, facts), self.periods, forecast, True)
         rolled, deliveries = _with_late_goods(_renewed(rolled, forecast) if forecast else rolled, self.deliveries)
-        unknown = self.deliveries[~self.deliveries["po_line"].isin(book.lines["po_line"][book.lines["awaited"] > 0])]
+        unknown = self.deliveries[~self.deliveries["po_line"].isin(book.lines["po_line"])]
         return rolled, book.with_lines(case, unknown[[*_KEYS, "quantity", "po_line"]], unknown["unit"]).after(
             deliveries
         )

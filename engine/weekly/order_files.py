@@ -92,7 +92,7 @@ def orders_workbook(orders: PurchaseOrders, picking: Picking) -> bytes:
     """A list of the orders, the orders themselves with one to a page, and the picking lists."""
     book, case = Book(), orders.case
     note = " ".join([*map(str, case.left_out), orders.note, *(problem.message for problem in orders.problems)]).strip()
-    _add_listing(book, "Overview", order_list(case, orders.orders), "Purchase orders", note)
+    _add_listing(book, case, "Overview", order_list(case, orders.orders), "Purchase orders", note)
     heads, lines = orders.orders.to_dict("records"), dict(iter(orders.as_sent.groupby("number", sort=False)))
     fields = [field for field in _PRINTED if field not in idle_columns(case, orders.lines)]
     for first in range(0, len(heads), _MOST_PAGES):
@@ -100,17 +100,19 @@ def orders_workbook(orders: PurchaseOrders, picking: Picking) -> bytes:
         for head in heads[first : first + _MOST_PAGES]:
             if top > 1:
                 sheet.row_breaks.append(Break(id=top - 1))
-            top = _put_order(sheet, top, case, head, lines[head["number"]], fields) + 2
+            top = _put_order(sheet, top, orders, head, lines[head["number"]], fields) + 2
     is_for_later = not picking.moves["period"].isin(np.array(case.names["period"])[case.network.planned_in == 0]).all()
     for name, table in picking_lists(case, picking.moves).items():
-        _add_listing(book, name, table, name, f"{commitment_sentence(case) * is_for_later} {picking.note}".strip())
+        _add_listing(
+            book, case, name, table, name, f"{commitment_sentence(case) * is_for_later} {picking.note}".strip()
+        )
     return book.to_bytes()
 
 
-def _add_listing(book: Book, name: str, table: Listing, title: str, note: str) -> None:
+def _add_listing(book: Book, case: Case, name: str, table: Listing, title: str, note: str) -> None:
     formats = {header: number_format(places) for header, places in table.decimals.items()}
     sentences = [f"{sentence.rstrip('.')}." for sentence in note.split(". ") if sentence]
-    book.table(name, table.frame, formats, title, sentences, table.periods)
+    book.table(name, table.named(case.calendar), formats, title, sentences, table.periods)
 
 
 def _order_sheet(book: Book, fields: list[str]) -> Worksheet:
@@ -149,10 +151,11 @@ def parties(case: Case, head: Mapping[Any, Any]) -> dict[str, str]:
 
 
 def _put_order(
-    sheet: Worksheet, top: int, case: Case, head: Mapping[Any, Any], lines: pd.DataFrame, fields: list[str]
+    sheet: Worksheet, top: int, orders: PurchaseOrders, head: Mapping[Any, Any], lines: pd.DataFrame, fields: list[str]
 ) -> int:
     """Write one order from this row down, and return its last row."""
-    put(sheet, top, 1, f"Purchase order {head['number']}", TITLE)
+    case, revised = orders.case, ", revised" * orders.is_revised
+    put(sheet, top, 1, f"Purchase order {head['number']}{revised}", TITLE)
     facts, last = parties(case, head) | {"Order date": _in_full(case, head["order_period"])}, len(fields)
     for row, (label, text) in enumerate(facts.items(), top + 2):
         put(sheet, row, 1, label, BOLD)

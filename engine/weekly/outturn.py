@@ -1,4 +1,4 @@
-"""How the first periods of a plan turned out: as planned, or played again with the real orders, deliveries and sales."""
+"""How the first periods of a plan turned out: as planned, or played with the real orders, deliveries and sales."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -131,7 +131,7 @@ def _unlisted(case: Case, lines: Table) -> Iterator[Problem]:
         names, day = later.label(row), period_name(case, case.names["period"][later["due"][row]])
         message = (
             f"{later['number'][row]}, to {names['supplier']} for {names['site']}, is taken as placed on {day}, though "
-            "it was not among the orders to place now. If it was not sent, say what was with --sent, and set Order days."
+            "it was not among the orders to place now. Give what was sent with --sent, or set Order days."
         )
         yield Problem("warning", message, Place(sheet=schema.OPEN_ORDERS.name))
 

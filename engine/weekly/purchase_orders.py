@@ -44,12 +44,14 @@ class PurchaseOrders:
     - `orders` has the first five and the last two, and `lines`, `first_delivery`, `goods`, `fees` and `total`.
       `supplier_total` is that total in the supplier's currency.
     - `note` says what rounding has changed, if anything, and `problems` warns of each limit that it passes.
+    - If it `is_revised`, these take the place of orders that were sent under the same numbers.
     """
 
     case: Case
     lines: pd.DataFrame
     note: str = ""
     problems: tuple[Problem, ...] = ()
+    is_revised: bool = False
 
     @property
     def orders(self) -> pd.DataFrame:

@@ -229,7 +229,8 @@ def summary_of(rolled: Case) -> str:
     is_there, is_general = typed["arrives"].isna(), typed["product"] == schema.ALL
     stock = typed[is_there], typed[~is_there & ~is_general]
     on_hand, on_the_road = (in_units(rolled, rows, rows["quantity"].round(1)) for rows in stock)
+    span = Horizon(rolled, 0, 0).span(rolled.names["period"])
     return (
-        f"The next plan is for {Horizon(rolled, 0, 0).span(rolled.names['period'])}. It starts with {on_hand} in stock, "
+        f"The next plan is for {span}. It starts with {on_hand} in stock, "
         f"{on_the_road} on the road, and {counted(len(orders), 'order line')} placed and still to arrive."
     )

@@ -29,7 +29,7 @@ def _spans(case: Case, sales: Sales, periods: int) -> tuple[Array, Array]:
     starts, ends = starts[:periods], ends[:periods]
     if case.calendar.starts:
         return starts, ends
-    step = 7 * DAY if case.calendar.weekdays else DAY
+    step = 7 * DAY if case.calendar.days_of_week else DAY
     back = -((sales.end - ends[-1]) // step) * step
     return starts - back, ends - back
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from engine import CaseError, Control, price_orders, purchase_orders, roll, solve, with_closing_stock
-from engine.views.picking import whole_units
+from engine.views.picking import picks_of, whole_units
 from engine.weekly.closing_stock import closing_sentence, cover_of
 from engine.weekly.order_files import orders_csv, orders_workbook, picking_lists
 from engine.weekly.own_orders import plan_for, read_orders
@@ -195,7 +195,7 @@ def test_a_shop_that_is_closed_at_the_end_keeps_its_closing_stock_and_no_booking
 
 def test_a_printed_order_is_ready_to_send(week):
     orders = purchase_orders(*week)
-    sheet = openpyxl.load_workbook(io.BytesIO(orders_workbook(orders, week[1])))["Purchase orders"]
+    sheet = openpyxl.load_workbook(io.BytesIO(orders_workbook(orders, picks_of(*week))))["Purchase orders"]
     assert list(sheet.iter_rows(3, 11, 1, 2, values_only=True)) == [
         ("From", "Greens Ltd"),
         ("Supplier", "Import"),
@@ -237,7 +237,7 @@ def test_the_fee_goes_by_what_is_sent_and_the_date_skips_weekends_and_closures(d
 
 
 def test_picking_covers_every_lane_in_crates_and_in_each_products_unit(week):
-    lists = picking_lists(week[0], whole_units(*week).moves)
+    lists = picking_lists(week[0], picks_of(*week).moves)
     limes, ham = (listing.frame for listing in lists.values())
     assert list(lists) == ["Picking at centres", "Sending from outlets"]
     assert list(limes["Quantity"]) == list(12 * limes["Crates"])

@@ -4,6 +4,7 @@ import io
 import openpyxl
 import pytest
 
+from engine.views.picking import picks_of
 from engine.weekly.order_files import orders_csv, orders_workbook
 from engine.weekly.purchase_orders import order_changes, order_lines, order_number, purchase_orders
 from tests.cases import chain
@@ -64,7 +65,7 @@ def test_counted_goods_are_ordered_in_whole_units_within_the_capacity(unit, capa
 
 def test_the_workbook_prints_one_order_to_a_page(week):
     orders = purchase_orders(*week)
-    book = openpyxl.load_workbook(io.BytesIO(orders_workbook(orders, week[1])))
+    book = openpyxl.load_workbook(io.BytesIO(orders_workbook(orders, picks_of(*week))))
     sheet = book["Purchase orders"]
     titles = {cell.row: cell.value for cell in sheet["A"] if str(cell.value).startswith("Purchase order")}
     assert list(titles.values()) == [f"Purchase order {number}" for number in orders.orders["number"]]
@@ -86,7 +87,7 @@ def test_a_plan_with_no_orders_gives_empty_files():
     case, plan = solved(outlets=[dict(opening_stock=100)])
     orders = purchase_orders(case, plan)
     assert len(orders_csv(orders).splitlines()) == 1
-    assert openpyxl.load_workbook(io.BytesIO(orders_workbook(orders, plan))).sheetnames[0] == "Overview"
+    assert openpyxl.load_workbook(io.BytesIO(orders_workbook(orders, picks_of(case, plan)))).sheetnames[0] == "Overview"
 
 
 def test_changes_leave_out_what_has_been_placed_and_what_stands():
@@ -94,7 +95,9 @@ def test_changes_leave_out_what_has_been_placed_and_what_stands():
         demand = [dict(outlet="O", period=day(at), demand=units) for at, units in enumerate(demands, first)]
         return solved(products=[dict(product="Fish", shelf_life=1)], demand=demand)
 
-    changes = order_changes(order_lines(*planned(0, 5, 5, 5, 5, 5)), *planned(1, 5, 7, 4, 0, 9))
+    changes = order_changes(
+        order_lines(purchase_orders(*planned(0, 5, 5, 5, 5, 5))), purchase_orders(*planned(1, 5, 7, 4, 0, 9))
+    )
     assert rows(changes, "period", "change", "difference") == [
         (day(2), "More", 2),
         (day(3), "Less", -1),

@@ -6,7 +6,6 @@ from engine.problems import CaseError, FreshplanError
 from engine.weekly.roll import roll
 from tests.cases import chain, periods
 from tests.weekly.plans import day, days, rows, solved
-from ui.orders.counts import corrected, count_sheet
 
 DEAR_TO_KEEP = [dict(holding_cost=1)]
 NO_KEEPING = dict(centres=DEAR_TO_KEEP, outlets=DEAR_TO_KEEP)
@@ -75,15 +74,6 @@ def test_demand_that_is_missing_stops_the_workbook_from_being_solved(week):
     with pytest.raises(CaseError) as refusal:
         read_case([("next.xlsx", rolled.workbook())])
     assert [str(problem.place) for problem in refusal.value.problems] == ["Demand!D2", "Demand!D3"]
-
-
-def test_counts_and_typed_demand_replace_the_plans_figures(week):
-    rolled = roll(*week, extend=True)
-    sheet = count_sheet(rolled.case)
-    assert rows(sheet, "Where", "Sell by")[0] == ("D", "Sat 30 Jan")
-    mended = corrected(rolled, pd.Series([93, None, 80], dtype=float), pd.Series([55.0]))
-    assert list(count_sheet(mended.case)["Expected"]) == [93, 100, 80]
-    assert (mended.case.network.outlets["demand"][-1], len(mended.missing), mended.case.warnings) == (55, 0, ())
 
 
 def test_a_history_gives_demand_for_the_added_periods_only(week):

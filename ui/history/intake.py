@@ -4,6 +4,7 @@ It adds to the history that is kept with the case. One that is refused changes n
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -75,6 +76,19 @@ def remember(workspace: Workspace, export: Export, remembered: Memory) -> None:
 
 def take(workspace: Workspace, export: Export, sources: Sequence[File]) -> None:
     _read(workspace, export, _Upload(sources, own_history(workspace, export)))
+
+
+def refusal_of(workspace: Workspace, export: Export) -> tuple[Problem, ...]:
+    last: _Upload | None = workspace.scratch.get(f"last {export.name}")
+    return last.refusal if last else ()
+
+
+def add(workspace: Workspace, export: Export, history: object) -> None:
+    """Add what is not from a file. Saved figures that cannot be added to stay as they are."""
+    before = own_history(workspace, export)
+    with suppress(FreshplanError):
+        workspace.keep(export.name, export.add(before, history) if before else history)
+        remember(workspace, export, replace(memory(workspace, export), is_example=False))
 
 
 def _read(workspace: Workspace, export: Export, upload: _Upload) -> None:

@@ -1,1 +1,1 @@
-"""The Orders page: purchase orders, picking lists, the next period, and the manager's own orders."""
+"""The Orders page: purchase orders, picking lists, the order book, and the manager's own orders."""

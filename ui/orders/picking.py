@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.case.case import Case
 from engine.plan.plan import Plan
-from engine.views.picking import whole_units
+from engine.views.picking import picks_of
 from engine.weekly.order_files import picking_lists
 from ui import widgets
 from ui.binding import remembered
@@ -13,7 +13,7 @@ from ui.workspace import current
 
 
 def show(case: Case, plan: Plan) -> None:
-    picking, periods = whole_units(case, plan), case.names["period"]
+    picking, periods = picks_of(case, plan), case.names["period"]
     entry = remembered(current().scratch, f"picking-period-{hash(periods)}", periods[0])
     period = st.selectbox("Leaving on", periods, format_func=case.calendar.short, width=260, **entry)
     if case.network.uncertain:
@@ -32,4 +32,4 @@ def show(case: Case, plan: Plan) -> None:
             parts.table(case, listing)
         else:
             parts.note("Nothing leaves then.")
-    parts.note(picking.note, "Orders to print, on the first tab, has the lists for every period.")
+    parts.note(picking.note, "Today's lists are printed from the Today page.")

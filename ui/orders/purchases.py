@@ -1,8 +1,7 @@
-"""The purchase orders: those to place now in full, the later ones in a list, and what changed since the last plan."""
+"""The purchase orders: those to place now and later, and what changed since the last plan."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -13,17 +12,17 @@ from engine.case.schema import STANDING_ORDERS
 from engine.plan.plan import Plan
 from engine.views.listings import Columns, Listing, in_use, listing, without
 from engine.views.units import common_unit
-from engine.weekly.order_files import change_list, idle_columns, order_list, orders_csv, orders_workbook, parties
+from engine.weekly.order_files import change_list, idle_columns, order_list, parties
 from engine.weekly.purchase_orders import PurchaseOrders, order_changes, purchase_orders
 from engine.wording import counted, money, period_prefix, some
-from ui import widgets
+from ui import shell, widgets
 from ui.binding import remembered
 from ui.plan import parts
-from ui.text import file_name, plain
+from ui.text import plain
 from ui.workspace import Workspace
 
 LAST_ORDERS = "orders of the last plan"
-"""The name under which starting the next period keeps them."""
+"""The name under which the next morning keeps them."""
 _MOST_IN_FULL = 6
 _LINES: Columns = {
     "product": ("Product", "text"),
@@ -49,55 +48,57 @@ def warn_of_left_out(workspace: Workspace) -> None:
 
 def show(workspace: Workspace, case: Case, plan: Plan) -> None:
     orders = purchase_orders(case, plan)
-    heads = orders.orders
-    due = heads[heads["is_due"]]
-    if heads.empty:
+    now, later = orders.due(), replace(orders, lines=orders.lines[~orders.lines["is_due"]])
+    if workspace.book.sending_of(case) or case.network.is_sent:
+        widgets.section(f"Sent, {first_period(case)}", "The plan keeps these orders as they are.")
+        shell.link("Today", "Today's orders and their files", icon=":material/today:")
+    elif orders.lines.empty:
         parts.nothing("This plan orders nothing. It lives on the stock and the open orders that you have.")
     else:
-        widgets.section(f"To place now, {_first_period(case)}", _count(case, due))
-        _downloads(workspace, orders, plan)
-    for head in due.head(_MOST_IN_FULL).to_dict("records"):
-        _order(orders, head)
-    _changes(workspace, case, plan)
-    if len(others := heads.iloc[min(len(due), _MOST_IN_FULL) :]):
-        later = "To be planned again" if case.network.uncertain else "To place later"
-        widgets.section("Further orders" if len(due) > _MOST_IN_FULL else later, _count(case, others))
-        parts.table(case, order_list(case, others))
-        _chosen_order(workspace, orders, others)
+        widgets.section(f"To place now, {first_period(case)}", count(case, now.orders))
+        shell.link("Today", "**Change and send them**", icon=":material/today:")
+        _listed(workspace, now, "now")
+    widgets.problems(orders.problems)
+    _changes(workspace, orders)
+    if len(later.lines):
+        widgets.section(
+            "To be planned again" if case.network.uncertain else "To place later", count(case, later.orders)
+        )
+        _listed(workspace, later, "later")
     standing = "Standing orders come unasked, and are not listed." * bool(len(case.expanded[STANDING_ORDERS.name]))
     if orders.note or standing:
         parts.note(orders.note, standing)
 
 
-def _first_period(case: Case) -> str:
+def first_period(case: Case) -> str:
     label = case.calendar.short_label(0)
     return f"in period {label}" if label.isdigit() else label
 
 
-def _count(case: Case, heads: pd.DataFrame) -> str:
+def count(case: Case, heads: pd.DataFrame) -> str:
     if heads.empty:
-        return "Nothing has to be ordered yet."
+        return "Nothing has to be ordered."
     return f"{counted(len(heads), 'order')}, for {money(heads['total'].sum(), case.settings.currency)} with fees."
 
 
-def _downloads(workspace: Workspace, orders: PurchaseOrders, plan: Plan) -> None:
-    keeper, name = workspace.keeper, orders.case.settings.name
+def line_names(case: Case, lines: pd.DataFrame) -> list[str]:
+    """Each line's product, with its unit, place and period wherever the lines differ in those."""
+    names = lines["product"].astype(str)
+    if common_unit(case) is None:
+        names = names + " (" + lines["unit"].astype(str) + ")"
+    for field in ("processing_point", "period"):
+        if field in lines and lines[field].nunique() > 1:
+            names = names + ", " + lines[field].astype(str).map(case.calendar.short if field == "period" else str)
+    return names.tolist()
 
-    def marked(write: Callable[[], bytes]) -> bytes:
-        keeper.mark("Orders downloaded")
-        return write()
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        buttons = st.container(horizontal=True, width="content")
-        has_both = orders.lines["is_due"].nunique() > 1
-        if has_both and not st.toggle("With later orders", **remembered(workspace.scratch, "later-orders", False)):
-            orders = orders.due()
-    with buttons:
-        workbook, flat = partial(orders_workbook, orders, plan), partial(orders_csv, orders)
-        about = "A workbook with one order to a page, and the picking lists."
-        widgets.download("Orders to print", partial(marked, workbook), file_name(name, "orders"), help=about)
-        about = "A row for each order line, for an ERP system to import."
-        widgets.download("CSV for ERP", partial(marked, flat), file_name(name, "orders", "csv"), help=about)
+def show_orders(workspace: Workspace, orders: PurchaseOrders, key: str) -> None:
+    """Each in full, unless there are many."""
+    if len(heads := orders.orders) > _MOST_IN_FULL:
+        _listed(workspace, orders, key)
+        return
+    for head in heads.to_dict("records"):
+        _order(orders, head)
 
 
 def _order(orders: PurchaseOrders, head: Mapping[Any, Any]) -> None:
@@ -120,14 +121,18 @@ def _order(orders: PurchaseOrders, head: Mapping[Any, Any]) -> None:
         parts.table(case, _line_list(case, lines, currency))
 
 
-def _chosen_order(workspace: Workspace, orders: PurchaseOrders, heads: pd.DataFrame) -> None:
+def _listed(workspace: Workspace, orders: PurchaseOrders, key: str) -> None:
+    """A row for each order, and the lines of the one that is chosen."""
+    if (heads := orders.orders).empty:
+        return
+    parts.table(orders.case, order_list(orders.case, heads))
     short = orders.case.calendar.short
     by_number = {head["number"]: head for head in heads.to_dict("records")}
     labels = {
         number: f"{short(head['order_period'])}: {head['supplier']}, to {head['processing_point']}"
         for number, head in by_number.items()
     }
-    entry = remembered(workspace.scratch, f"order-shown-{hash(tuple(labels))}", None)
+    entry = remembered(workspace.scratch, f"order-shown-{key}-{hash(tuple(labels))}", None)
     number = st.selectbox(
         "Show the lines of", list(labels), None, labels.__getitem__, placeholder="Choose an order", **entry
     )
@@ -135,10 +140,10 @@ def _chosen_order(workspace: Workspace, orders: PurchaseOrders, heads: pd.DataFr
         _order(orders, by_number[number])
 
 
-def _changes(workspace: Workspace, case: Case, plan: Plan) -> None:
+def _changes(workspace: Workspace, orders: PurchaseOrders) -> None:
     if (before := workspace.kept(LAST_ORDERS, pd.DataFrame)) is None:
         return
-    changes = order_changes(before, case, plan)
+    case, changes = orders.case, order_changes(before, orders)
     title = "Changes against the last plan"
     if changes.empty:
         widgets.section(title, "None. The orders that were still to be placed stand as they were.")

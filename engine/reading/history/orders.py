@@ -1,4 +1,4 @@
-"""The manager's own orders and counts, under the names of a case. Unlike a history, they are refused for any bad cell."""
+"""The manager's own orders and counts, under the names of a case. Unlike a history, one bad cell refuses them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

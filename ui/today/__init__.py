@@ -1,0 +1,1 @@
+"""The Today page: the morning's facts in, and the orders and picks out."""
