@@ -16,7 +16,7 @@ from engine.problems import FreshplanError
 from engine.reading import read_case
 from engine.reporting.saved_plan import read_plan
 from engine.views.listings import Listing
-from engine.views.picking import picks_of
+from engine.views.picking import picks_of, unit_warnings
 from engine.weekly.closing_stock import closing_sentence, closing_warnings, with_closing_stock
 from engine.weekly.counts import count_sheet
 from engine.weekly.erp import IMPORTERS, erp_csv, erp_notes
@@ -60,6 +60,7 @@ def _orders(options: argparse.Namespace) -> int:
         flat, notes = erp_csv(orders, importer), tuple(erp_notes(orders, importer))
     else:
         flat, notes = orders_csv(orders), csv_notes(case) if options.csv else ()
+    notes += unit_warnings(case, plan) if options.out else ()
     failures = write_output(options.out, lambda: orders_workbook(orders, picks_of(case, plan, now=options.now)))
     failures += write_output(options.csv, lambda: flat)
     failures += write_output(options.count_sheet, partial(count_sheet, case))

@@ -12,23 +12,27 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from engine.case import schema
 from engine.case.case import Case
 from engine.case.network import Network
 from engine.case.network.lanes import LANE, longest_paths
 from engine.case.network.sites import ENDS
-from engine.case.table import Array, Table
+from engine.case.settings import Settings
+from engine.case.table import MISSING, Array, Table
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import COLUMNS, DELIVERIES, SHIPMENTS, Plan, moves_between
-from engine.problems import SolverError
+from engine.problems import Place, Problem, SolverError
 from engine.solving.backends import highs
 from engine.solving.backends.outcome import Request
 from engine.solving.backends.program import Program, Rows
 from engine.solving.control import Control
 from engine.views.stock import dated_moves
 from engine.views.units import counted_products
+from engine.wording import some
 
 NOISE = 1e-5
 """A figure this near to a whole number is that number."""
+_MISSED = 0.1
 _MOST_NODES = 200
 _WEIGHT_OF_A_WISH = 100.0
 ROUNDING_NOTE = (
@@ -149,6 +153,20 @@ class Picking:
 def whole_units(case: Case, plan: Plan) -> Picking:
     """What goes in crates, and what is weighed or measured, stays as planned."""
     return _rounded(case.network, plan, tuple(counted_products(case)))
+
+
+def unit_warnings(case: Case, plan: Plan) -> tuple[Problem, ...]:
+    """Of the products with no stated unit that rounding keeps off a shelf, as it would ham that is sold by the kilo."""
+    network, stated = case.network, case.details(schema.PRODUCTS, "unit")
+    if case.settings.unit != Settings().unit or network.uncertain:
+        return ()
+    moves, picks = ledger_of(network, plan).moves, network.table(whole_units(case, plan).moves, LANE)
+    lost = moves.take((picks.find(moves) == MISSING) & (moves["quantity"] >= _MISSED))
+    names = [name for name in lost.frame(["product"])["product"] if name not in stated]
+    message = (
+        f"Some picks of {some(names)} round to nothing. If that is weighed or measured, give it a Unit such as kg."
+    )
+    return (Problem("warning", message, Place(sheet=schema.PRODUCTS.name)),) if names else ()
 
 
 def picks_of(case: Case, plan: Plan, *, now: bool = False) -> Picking:

@@ -14,7 +14,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.network.network import IN_THIS_PLAN
 from engine.history.scores import Scores, scores_of
-from engine.problems import CaseError
+from engine.problems import CaseError, Problem
 from engine.views.listings import Columns, Listing, in_use, listing
 from engine.views.picking import NOISE, Picking
 from engine.weekly.purchase_orders import PurchaseOrders, po_lines
@@ -63,7 +63,7 @@ class Sending:
     period: str
     lines: pd.DataFrame
     picking: Picking
-    notes: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
     fingerprint: str = ""
     is_revised: bool = False
 
@@ -153,11 +153,11 @@ def send(case: Case, book: OrderBook, orders: PurchaseOrders, picking: Picking) 
     dropped = dropped.assign(awaited=0.0, po_line=number_of(dropped["po_line"]))
     book = replace(book, lines=_typed(pd.concat([book.lines, dropped]))).with_lines(case, rows, orders.lines["unit"])
     case = with_sent(case, rows)
-    notes = [orders.note, *(problem.message for problem in orders.problems)]
+    problems = orders.problems
     if len(void := dropped[~dropped["po_line"].isin(orders.lines["number"])]):
-        notes.append(f"Cancel {some(void['po_line'] + ' with ' + void['supplier'], 20)}.")
-    period, said = case.names["period"][0], tuple(filter(None, notes))
-    return case, replace(book, sending=Sending(period, orders.lines, picking, said, case.fingerprint, not former.empty))
+        problems += (Problem("warning", f"Cancel {some(void['po_line'] + ' with ' + void['supplier'], 20)}."),)
+    sending = Sending(case.names["period"][0], orders.lines, picking, problems, case.fingerprint, not former.empty)
+    return case, replace(book, sending=sending)
 
 
 def take_back(case: Case, book: OrderBook) -> tuple[Case, OrderBook]:

@@ -134,7 +134,9 @@ def _renewed(rolled: Roll, forecast: Forecast) -> Roll:
     """A figure with no range was typed, and stays."""
     keys, typed = list(schema.DEMAND.key_fields), rolled.case.tables[schema.DEMAND.name]
     fresh = forecast.for_case(rolled.case).demand
-    fresh = fresh.merge(typed.loc[typed["demand_low"].notna() | typed["demand_high"].notna(), keys].drop_duplicates())
+    fresh = fresh.merge(
+        typed.loc[(typed["demand_low"] < typed["demand_high"]) | (typed["demand_high"] == 0), keys].drop_duplicates()
+    )
     if fresh.empty:
         return rolled
     far = replaced_figures(rolled.case, fresh)

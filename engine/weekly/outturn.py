@@ -140,5 +140,5 @@ def _oversold(case: Case, business: Business) -> Iterator[Problem]:
     nodes = case.network.nodes.take(business.lost[:, 0] > _OVERSOLD)
     if len(nodes):
         shelves = some(f"{product} at {site}" for site, product in nodes.frame(["site", "product"]).to_numpy())
-        message = f"More was sold of {shelves} than should have been there. That stock is taken as 0. Count it."
+        message = f"More was sold than should have been there, of {shelves}. That stock is taken as 0. Count it."
         yield Problem("warning", message, Place(sheet=schema.STOCK.name))

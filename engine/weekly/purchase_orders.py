@@ -43,13 +43,12 @@ class PurchaseOrders:
       columns `supplier_s_code`, `price_per`, `supplier_currency` and `exchange_rate`.
     - `orders` has the first five and the last two, and `lines`, `first_delivery`, `goods`, `fees` and `total`.
       `supplier_total` is that total in the supplier's currency.
-    - `note` says what rounding has changed, if anything, and `problems` warns of each limit that it passes.
+    - `problems` warns of each limit that the plan kept, and these quantities pass.
     - If it `is_revised`, these take the place of orders that were sent under the same numbers.
     """
 
     case: Case
     lines: pd.DataFrame
-    note: str = ""
     problems: tuple[Problem, ...] = ()
     is_revised: bool = False
 
@@ -70,6 +69,18 @@ class PurchaseOrders:
         }
         return self.lines.assign(**sums, quoted=sums["price"] * self.lines["price_per"])
 
+    @property
+    def note(self) -> str:
+        """What rounding has changed in these lines, if anything."""
+        extra = self.lines["quantity"] - self.lines["planned"]
+        if not (rounded := int((extra.abs() > NOISE).sum())):
+            return ""
+        spend = money(round((extra * self.lines["price"]).sum(), 2), self.case.settings.currency)
+        return (
+            f"The plan has fractions of a unit on {counted(rounded, 'line')}. They are rounded up, as far as the "
+            f"supplier's Capacity allows. That changes the spend by {spend}."
+        )
+
     def due(self) -> "PurchaseOrders":
         """Only those to place now."""
         return replace(self, lines=self.lines[self.lines["is_due"]])
@@ -83,14 +94,9 @@ def _of_plan(case: Case, plan: Plan) -> PurchaseOrders:
     offers, planned = case.network.offers, ledger_of(case.network, plan).ordered
     quantity = np.where(counted_products(case)[offers["product"]], sendable(offers, planned), planned)
     orders = orders_of(case, quantity, planned)
-    if not (rounded := int((np.abs(quantity - planned) > NOISE).sum())):
+    if not (np.abs(quantity - planned) > NOISE).any():
         return orders
-    extra = orders.lines["spend"].sum() - ledger_of(case.network, plan).spend.sum()
-    note = (
-        f"The plan has fractions of a unit on {counted(rounded, 'line')}. They are rounded up, as far as the "
-        f"supplier's Capacity allows. That changes the spend by {money(round(extra, 2), case.settings.currency)}."
-    )
-    return replace(orders, note=note, problems=limits_passed(case, plan, quantity, "Rounded to whole units"))
+    return replace(orders, problems=limits_passed(case, plan, quantity, "Rounded to whole units"))
 
 
 def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:

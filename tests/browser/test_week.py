@@ -57,12 +57,13 @@ def test_from_a_sales_export_to_next_weeks_orders(browser, tmp_path):
         template = visitor.download("Template with this demand", tmp_path)
         visitor.go("Data", settle=False)
         visitor.upload(fill_in(template))
-        visitor.go("Orders")
+        visitor.go("Today")
         expect(visitor.main).to_contain_text("To place now, Mon 21 Dec")
+        visitor.click("Mark as sent")
         assert orders_due(visitor, tmp_path) == orders_for(MONDAY)
 
         visitor.reload()
-        expect(visitor.main).to_contain_text("To place now, Mon 21 Dec")
+        expect(visitor.main).to_contain_text("Sent, Mon 21 Dec")
         visitor.saved()
         bookmark = visitor.page.url
         visitor.close()
@@ -72,10 +73,10 @@ def test_from_a_sales_export_to_next_weeks_orders(browser, tmp_path):
         assert orders_due(visitor, tmp_path) == orders_for(MONDAY)
         assert not server.workers()
 
-        visitor.tab("Next period")
-        visitor.choose("Last period that has gone by", "Sun 27 Dec")
-        visitor.click("Start the next period")
+        visitor.choose("It is now the morning of", "Mon 28 Dec")
+        visitor.click("Plan Mon 28 Dec")
         expect(visitor.main).to_contain_text("To place now, Mon 28 Dec")
+        visitor.click("Mark as sent")
         assert orders_due(visitor, tmp_path) == orders_for(MONDAY + timedelta(days=7))
 
         visitor.open("Cases")

@@ -3,6 +3,7 @@
 import pytest
 
 from engine.case.rebuilding import rebuilt
+from engine.weekly.book import OrderBook
 from tests.cases import two_suppliers
 from ui.workspace import Workspace
 
@@ -20,13 +21,13 @@ def test_one_action_is_one_step_and_what_was_sent_stays_sent(workspace):
     workspace.replace_case(rebuilt(first, {"Demand": [dict(outlet="O", demand=200)]}))
     workspace.keep("note", "mine")
     workspace.refresh()
-    workspace.keep("order book", "sent")
+    workspace.keep("order book", book := OrderBook())
     workspace.refresh()
     assert [step.what for step in workspace.steps.back] == ["the change to Demand"]
 
     workspace.undo()
     workspace.refresh()
-    assert (workspace.case, workspace.kept("note", str), workspace.kept("order book", str)) == (first, None, "sent")
+    assert (workspace.case, workspace.kept("note", str), workspace.book) == (first, None, book)
     assert workspace.result.plan.cost == pytest.approx(1100)
     workspace.undo(forward=True)
     assert (workspace.case.network.total_demand, workspace.kept("note", str)) == (200, "mine")
@@ -43,8 +44,8 @@ def test_a_slider_that_is_moved_again_and_again_is_one_step(workspace):
 
 
 def test_where_nothing_is_saved_undo_returns_to_the_case_before(workspace):
-    workspace.keep("order book", "sent")
+    workspace.keep("order book", book := OrderBook())
     workspace.open_case(two_suppliers(name="Other", capacity=80))
-    assert workspace.kept("order book", str) is None
+    assert workspace.book is not book
     workspace.undo()
-    assert (workspace.case.settings.name, workspace.kept("order book", str)) == ("Shop", "sent")
+    assert (workspace.case.settings.name, workspace.book) == ("Shop", book)

@@ -83,7 +83,7 @@ def test_a_plan_that_wants_other_orders_gives_changes_to_send():
     assert sorted(rows(changes, "supplier", "change")) == [("Cheap", "Dropped"), ("Good", "New")]
     case, book = send(case, book, *wanted)
     assert on_order(case) == [("Good", day(1), 10)] and list(book.states) == ["Cancelled", "Sent"]
-    assert book.sending.is_revised and book.sending.notes == (f"Cancel {number} with Cheap.",)
+    assert book.sending.is_revised and book.sending.problems[0].message == f"Cancel {number} with Cheap."
 
 
 def test_an_edit_is_priced_and_says_which_limit_it_passes():

@@ -91,7 +91,7 @@ def test_real_sales_come_off_the_oldest(shop, sold, left):
 
 def test_sales_that_the_stock_cannot_explain_or_that_are_missing_are_named(shop):
     rolled = roll(*shop, sold=file(f"Date,Product,Quantity\n{day(0)},Fish,25\n"))
-    assert stock(rolled) == [] and "More was sold of Fish at O" in said(rolled)
+    assert stock(rolled) == [] and "than should have been there, of Fish at O" in said(rolled)
     rolled = roll(*shop, 2, sold=file(f"Date,Product,Quantity\n{day(0)},Fish,1\n"))
     assert stock(rolled) == [("Fish", 1, 8)] and "missing for Tue 12 Jan" in said(rolled)
     with pytest.raises(FreshplanError, match="nothing for Mon 11 Jan"):

@@ -6,7 +6,7 @@ import pytest
 
 from engine.case.table import Table
 from engine.plan.plan import DELIVERIES, SHIPMENTS
-from engine.views.picking import whole_units
+from engine.views.picking import unit_warnings, whole_units
 from engine.views.units import is_counted
 from tests.cases import chain, periods
 from tests.weekly.plans import solved
@@ -94,3 +94,9 @@ def test_no_total_or_running_total_of_a_tangled_network_is_off_by_a_unit(seed):
         assert drift(exact, rounded, [product, origin]) < 1
         assert drift(exact, rounded, [product, destination], lanes) < 1
         assert drift(exact, rounded, [product, origin, destination]) < 1
+
+
+@pytest.mark.parametrize(("unit", "warnings"), [(None, 1), ("kg", 0), ("each", 0)])
+def test_picks_that_round_to_nothing_ask_for_a_unit(unit, warnings):
+    sheets = dict(products=[dict(product="Ham", unit=unit)], demand=[dict(outlet="O", demand=0.4)])
+    assert len(unit_warnings(*solved(**sheets))) == warnings

@@ -23,7 +23,18 @@ from ui.workspace import Workspace
 
 LAST_ORDERS = "orders of the last plan"
 """The name under which the next morning keeps them."""
-_MOST_IN_FULL = 6
+_MOST_IN_FULL, _MOST_LINES = 4, 40
+_ALL_LINES: Columns = {
+    "product": ("Product", "text"),
+    "quantity": ("Quantity", "quantity"),
+    "unit": ("Unit", "text"),
+    "packs": ("Packs", "count"),
+    "supplier": ("Supplier", "text"),
+    "processing_point": ("Deliver to", "text"),
+    "period": ("Delivery", "period"),
+    "spend": ("Amount", "price"),
+    "number": ("Number", "text"),
+}
 _LINES: Columns = {
     "product": ("Product", "text"),
     "supplier_s_code": ("Supplier's code", "text"),
@@ -92,10 +103,11 @@ def line_names(case: Case, lines: pd.DataFrame) -> list[str]:
     return names.tolist()
 
 
-def show_orders(workspace: Workspace, orders: PurchaseOrders, key: str) -> None:
-    """Each in full, unless there are many."""
+def show_orders(orders: PurchaseOrders) -> None:
+    """Each by itself or, if there are many, all their lines in one table."""
     if len(heads := orders.orders) > _MOST_IN_FULL:
-        _listed(workspace, orders, key)
+        lines = listing(orders.lines, in_use(_ALL_LINES, orders.lines, "packs"), replace(orders.case.settings, unit=""))
+        parts.table(orders.case, lines, height="content" if len(orders.lines) <= _MOST_LINES else "auto")
         return
     for head in heads.to_dict("records"):
         _order(orders, head)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -49,7 +50,7 @@ def warn_of_unmet_demand(case: Case, plan: Plan) -> None:
         st.warning(plain(f"This plan has shortages. {sentence}"), icon=":material/warning:")
 
 
-def table(case: Case, listing: Listing) -> None:
+def table(case: Case, listing: Listing, **options: Any) -> None:
     """A listing. Shares are scaled here, because the table's own per cent format has no fixed decimals."""
     formats = {header: f"%,.{places}f" for header, places in listing.decimals.items()}
     formats |= {header: f"{formats[header]}%%" for header in listing.shares}
@@ -58,7 +59,7 @@ def table(case: Case, listing: Listing) -> None:
         frame = frame.drop(columns=schema.POINT.name, errors="ignore")
     elif len(case.network.sites.names) == 1:
         frame = frame.drop(columns=_SITE_HEADERS, errors="ignore")
-    widgets.table(frame.assign(**{header: 100 * frame[header] for header in listing.shares}), formats)
+    widgets.table(frame.assign(**{header: 100 * frame[header] for header in listing.shares}), formats, **options)
 
 
 def flow_filters(case: Case, *keys: str) -> Narrow:

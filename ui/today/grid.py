@@ -1,7 +1,7 @@
 """A small table to type in, whose figures are kept elsewhere. It is narrow enough for a phone."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +10,13 @@ import streamlit as st
 
 from engine.reading.values.numbers import Fault
 from ui import entry, widgets
-from ui.binding import is_appearing
+from ui.binding import is_appearing, remembered
 from ui.edits import cell_text
+from ui.text import plain
 from ui.workspace import Workspace
 
 _FIGURE_WIDTH, _MOST_WIDTH = 76, 640
+_MOST_PILLS = 12
 
 
 @dataclass
@@ -24,6 +26,14 @@ class _Grid:
     key: str
     drawn: pd.DataFrame
     shown: pd.DataFrame
+
+
+def choice(workspace: Workspace, label: str, options: Sequence[str], default: str | None = None) -> str | None:
+    """Which table to show. A few options take one tap, and bring up no keyboard."""
+    state = remembered(workspace.scratch, f"{label} {hash((*options, workspace.case.names['period'][0]))}", default)
+    if len(options) > _MOST_PILLS:
+        return st.selectbox(label, options, None, width=360, **state) or default
+    return st.pills(label, options, format_func=plain, required=default is not None, **state)
 
 
 def figures(values: pd.Series) -> list[str]:

@@ -26,7 +26,7 @@ from engine.weekly.roll import Roll
 from engine.weekly.sold import periods_covered
 from engine.wording import counted, number, some
 from ui import detour, entry, files, shell, widgets
-from ui.binding import bound, bound_choice, remembered
+from ui.binding import bound, bound_choice
 from ui.history import demand, intake, scores
 from ui.orders import purchases
 from ui.plan import parts
@@ -159,7 +159,7 @@ def _sales(workspace: Workspace, morning: Morning, sales: Sales | None) -> None:
 def _deliveries(workspace: Workspace, morning: Morning, entries: _Entries) -> None:
     case, due = morning.case, morning.deliveries
     note = (
-        f"{counted(len(due), 'line')} from {some(due['supplier'])} should have come."
+        f"{counted(len(due), 'line')} from {some(due['supplier'])} are taken to have come as ordered."
         if len(due)
         else "Nothing was due."
     )
@@ -182,11 +182,9 @@ def _deliveries(workspace: Workspace, morning: Morning, entries: _Entries) -> No
     odd = due[due["key"].isin(entries.came)]
     if len(odd):
         widgets.bullets(map(_in_words, odd.to_dict("records")))
-    suppliers = list(due["supplier"].unique())
-    state = remembered(workspace.scratch, f"came-from-{entries.period}-{hash(tuple(suppliers))}", None)
-    usual = "No, the rest came as ordered" if len(odd) else "No, all came as ordered"
-    supplier = st.selectbox("Did a delivery differ?", suppliers, None, placeholder=usual, width=360, **state)
-    if supplier:
+    if supplier := grid.choice(
+        workspace, "If a delivery differed, choose its supplier", list(due["supplier"].unique())
+    ):
         _came(workspace, case, due[due["supplier"] == supplier], entries)
 
 
@@ -251,8 +249,8 @@ def _counts(workspace: Workspace, case: Case, counts: pd.DataFrame) -> None:
         f"{site} ({kind})" if kind else str(site): own for (site, kind), own in rows.groupby(SHELF[:2], sort=False)
     }
     if sites:
-        state = remembered(workspace.scratch, f"count-at-{hash(tuple(sites))}", next(iter(sites)))
-        site = st.selectbox("Site", list(sites), width=360, **state) if len(sites) > 1 else next(iter(sites))
+        site = next(iter(sites))
+        site = grid.choice(workspace, "Site", list(sites), site) or site if len(sites) > 1 else site
         _count_grid(workspace, case, sites[site])
     _upload(workspace, "counts", "Or upload a count sheet, with Site, Product, Quantity and perhaps Use by.", take_file)
     widgets.problems(workspace.scratch.get(_REFUSED, ()))
@@ -313,9 +311,10 @@ def report(workspace: Workspace) -> None:
         return
     period, summary, problems = workspace.scratch.get(_NOTES, ("", "", ()))
     problems = problems if period == first else ()
-    widgets.problems([problem for problem in problems if problem.severity != "info"])
+    news = [one for one in problems if one.severity != "info" and one.place.sheet != schema.STOCK.name]
+    widgets.problems(news)
     with st.expander("This morning's figures", type="compact"):
         if period == first:
-            widgets.bullets([summary, *(str(problem) for problem in problems if problem.severity == "info")])
+            widgets.bullets([summary, *(str(problem) for problem in problems if problem not in news)])
         parts.note("Going back keeps what you entered. It drops changes that you have made to the case since.")
         st.button("Go back and correct them", on_click=_take_back, args=(workspace, before))

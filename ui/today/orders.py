@@ -11,7 +11,7 @@ import streamlit as st
 from engine.case.case import Case
 from engine.plan.plan import Plan
 from engine.problems import FreshplanError
-from engine.views.picking import Picking, picks_of
+from engine.views.picking import Picking, picks_of, unit_warnings
 from engine.views.terms import owed_sentence
 from engine.weekly import book, drafts
 from engine.weekly.erp import IMPORTERS, erp_csv, erp_notes
@@ -19,7 +19,7 @@ from engine.weekly.order_files import change_list, csv_notes, orders_csv, orders
 from engine.weekly.purchase_orders import PurchaseOrders, order_changes, order_lines
 from engine.wording import counted, money
 from ui import entry, no_plan, shell, status, widgets
-from ui.binding import bound_choice, remembered
+from ui.binding import bound_choice
 from ui.orders import purchases
 from ui.plan import parts
 from ui.text import file_name, plain
@@ -58,7 +58,7 @@ def draft(workspace: Workspace) -> None:
     orders, picking = drafts.drafted(case, plan, edits), picks_of(case, plan, now=True)
     widgets.section(f"To place now, {purchases.first_period(case)}", purchases.count(case, orders.orders))
     parts.warn_of_unmet_demand(case, plan)
-    widgets.problems(orders.problems)
+    widgets.problems((*orders.problems, *unit_warnings(case, plan)))
     if case.network.paper_rules:
         _downloads(workspace, orders, picking)
     else:
@@ -109,14 +109,9 @@ def _priced(workspace: Workspace, plan: Plan, orders: PurchaseOrders, edits: dra
 
 def _editor(workspace: Workspace, case: Case, plan: Plan, edits: drafts.Edits) -> None:
     rows = drafts.editable(case, plan)
-    orders = {f"{supplier}, to {site}": own for (supplier, site), own in rows.groupby(["supplier", "processing_point"])}
-    if not orders:
+    if rows.empty or not (chosen := grid.choice(workspace, "Change an order to", list(rows["supplier"].unique()))):
         return
-    state = remembered(workspace.scratch, f"order-changed-{hash(tuple(orders))}", None)
-    chosen = st.selectbox("Change an order", list(orders), None, placeholder="Choose a supplier", width=360, **state)
-    if chosen is None:
-        return
-    rows = orders[chosen]
+    rows = rows[rows["supplier"] == chosen]
     keys, planned = list(map(tuple, rows[drafts.KEYS].to_numpy())), rows["quantity"].tolist()
 
     def take(row: int, _: str, quantity: float | None) -> None:
@@ -148,12 +143,11 @@ def cancel(workspace: Workspace, number: str) -> None:
 
 def sent(workspace: Workspace, sending: book.Sending) -> None:
     case = workspace.case
-    orders = PurchaseOrders(case, sending.lines, " ".join(sending.notes), is_revised=sending.is_revised)
+    orders = PurchaseOrders(case, sending.lines, sending.problems, sending.is_revised)
     title = "Sent" if len(sending.lines) else "Confirmed"
     widgets.section(f"{title}, {purchases.first_period(case)}", purchases.count(case, orders.orders))
     _downloads(workspace, orders, sending.picking)
-    if sending.notes:
-        parts.note(*sending.notes)
+    widgets.problems(orders.problems)
     _changes(workspace, orders, sending)
     if (details := st.expander("The orders and picks as they were sent", key="as-sent", on_change="rerun")).open:
         with details:
@@ -202,7 +196,7 @@ def _downloads(workspace: Workspace, orders: PurchaseOrders, picking: Picking) -
 
 
 def _details(workspace: Workspace, orders: PurchaseOrders, picking: Picking) -> None:
-    purchases.show_orders(workspace, orders, "today")
+    purchases.show_orders(orders)
     case, has_days = orders.case, picking.moves["period"].nunique() > 1
     for title, listing in picking_lists(case, picking.moves, with_period=has_days).items():
         if len(listing.frame):
