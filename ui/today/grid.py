@@ -1,8 +1,6 @@
 """A small table to type in, whose figures are kept elsewhere. It is narrow enough for a phone."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -10,22 +8,13 @@ import streamlit as st
 
 from engine.reading.values.numbers import Fault
 from ui import entry, widgets
-from ui.binding import is_appearing, remembered
+from ui.binding import remembered
 from ui.edits import cell_text
 from ui.text import plain
 from ui.workspace import Workspace
 
 _FIGURE_WIDTH, _MOST_WIDTH = 76, 640
 _MOST_PILLS = 12
-
-
-@dataclass
-class _Grid:
-    """Streamlit holds its edits against `drawn`, which must not change while it is there. `shown` is with them."""
-
-    key: str
-    drawn: pd.DataFrame
-    shown: pd.DataFrame
 
 
 def choice(workspace: Workspace, label: str, options: Sequence[str], default: str | None = None) -> str | None:
@@ -41,32 +30,43 @@ def figures(values: pd.Series) -> list[str]:
 
 
 def show(
-    workspace: Workspace, name: str, rows: pd.DataFrame, typed: Mapping[str, Any], take: Callable[[int, str, Any], None]
+    workspace: Workspace,
+    name: str,
+    subject: str,
+    rows: pd.DataFrame,
+    typed: Mapping[str, Any],
+    take: Callable[[int, str, Any], None],
 ) -> None:
-    """The first column names each row. `typed` has the columns that can be changed, with None for one of figures.
+    """The first column names each row of the `subject`. `typed` has the columns that can be changed, with None for one of figures.
 
     `take` gets the position, header and value of each cell that is changed. An emptied figure is None.
     """
-    rows, grid = rows.reset_index(drop=True).astype(object), workspace.scratch.get(f"grid {name}")
-    if is_appearing(f"grid {name}") or grid is None or not grid.shown.equals(rows):
-        grid = workspace.scratch[f"grid {name}"] = _Grid(f"{name}-{time.monotonic_ns()}", rows, rows.copy())
+    rows, (first, *others) = rows.reset_index(drop=True).astype("str"), rows.columns
+    stem = f"{name}-{hash((workspace.case.names['period'][0], subject, *rows[first]))}"
+
+    def differing(key: str) -> list[tuple[int, str, str]]:
+        """A table holds on to all that was ever typed into it."""
+        done = st.session_state.get(key, {"edited_rows": {}})["edited_rows"]
+        cells = ((int(row), header, text or "") for row in done for header, text in done[row].items())
+        return [(row, header, text) for row, header, text in cells if text != rows.loc[row, header]]
 
     def changed() -> None:
-        for row, cells in st.session_state[grid.key]["edited_rows"].items():
-            for header, text in ((header, text or "") for header, text in cells.items()):
-                if text != grid.shown.loc[int(row), header]:
-                    grid.shown.loc[int(row), header] = text
-                    try:
-                        take(int(row), header, text if typed[header] else entry.Wanted(header).read(text))
-                    except Fault as fault:
-                        entry.refuse(fault)
+        for row, header, text in differing(key):
+            try:
+                take(row, header, text if typed[header] else entry.Wanted(header).read(text))
+            except Fault as fault:
+                entry.refuse(fault)
 
-    first, *others = rows.columns
+    # What was refused, undone or read as another text goes only with the table itself.
+    workspace.scratch[stem] = workspace.scratch.get(stem, 0) + bool(
+        differing(f"{stem}-{workspace.scratch.get(stem, 0)}")
+    )
+    key = f"{stem}-{workspace.scratch[stem]}"
     columns = {header: typed.get(header) or widgets.figure_column(width=_FIGURE_WIDTH) for header in others}
     st.data_editor(
-        grid.drawn.astype("str"),
+        rows,
         width=_MOST_WIDTH,
-        key=grid.key,
+        key=key,
         on_change=changed,
         hide_index=True,
         disabled=[header for header in rows.columns if header not in typed],

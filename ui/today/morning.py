@@ -159,7 +159,7 @@ def _sales(workspace: Workspace, morning: Morning, sales: Sales | None) -> None:
 def _deliveries(workspace: Workspace, morning: Morning, entries: _Entries) -> None:
     case, due = morning.case, morning.deliveries
     note = (
-        f"{counted(len(due), 'line')} from {some(due['supplier'])} are taken to have come as ordered."
+        f"{counted(len(due), 'line')} from {some(due['supplier'])} were due. All came, unless you say otherwise."
         if len(due)
         else "Nothing was due."
     )
@@ -220,7 +220,14 @@ def _came(workspace: Workspace, case: Case, rows: pd.DataFrame, entries: _Entrie
         "Any rest": [_REST[key in entries.came and entries.came[key].is_rest_cancelled] for key in keys],
     }
     rest = st.column_config.SelectboxColumn(options=list(_REST.values()), required=True, width=110)
-    grid.show(workspace, "came", pd.DataFrame(table), {"Came": None, "Rejected": None, "Any rest": rest}, take)
+    grid.show(
+        workspace,
+        "came",
+        rows["supplier"].iloc[0],
+        pd.DataFrame(table),
+        {"Came": None, "Rejected": None, "Any rest": rest},
+        take,
+    )
 
 
 def _with_counts(workspace: Workspace, shelves: pd.DataFrame, counts: pd.DataFrame) -> None:
@@ -262,11 +269,12 @@ def _counts(workspace: Workspace, case: Case, counts: pd.DataFrame) -> None:
 def _count_grid(workspace: Workspace, case: Case, rows: pd.DataFrame) -> None:
     def take(row: int, _: str, quantity: float | None) -> None:
         shelf = rows.iloc[[row]][SHELF]
-        _with_counts(workspace, shelf, shelf.assign(quantity=quantity, life_left=float("nan"))[: quantity is not None])
+        counted = shelf.assign(quantity=quantity, life_left=float("nan")).dropna(subset="quantity")
+        _with_counts(workspace, shelf, counted)
 
     expected, counts = grid.figures(rows["expected"].round(1)), grid.figures(rows["counted"])
     table = {"Product": purchases.line_names(case, rows), "Expected": expected, "Counted": counts}
-    grid.show(workspace, "counts", pd.DataFrame(table), {"Counted": None}, take)
+    grid.show(workspace, "counts", str(rows[SHELF[:2]].iloc[0].tolist()), pd.DataFrame(table), {"Counted": None}, take)
 
 
 def _forecast(workspace: Workspace) -> Forecast | None:

@@ -120,7 +120,7 @@ def _editor(workspace: Workspace, case: Case, plan: Plan, edits: drafts.Edits) -
 
     own = pd.Series([edits.get(key, quantity) for key, quantity in zip(keys, planned, strict=True)])
     table = {"Product": purchases.line_names(case, rows), "Plan": grid.figures(rows["quantity"])}
-    grid.show(workspace, "order", pd.DataFrame(table | {"Order": grid.figures(own)}), {"Order": None}, take)
+    grid.show(workspace, "order", chosen, pd.DataFrame(table | {"Order": grid.figures(own)}), {"Order": None}, take)
 
 
 def _record(workspace: Workspace, change: Callable[..., tuple[Case, book.OrderBook]], *details: Any) -> None:
