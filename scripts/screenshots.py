@@ -5,17 +5,20 @@ from pathlib import Path
 
 from tests.browser.harness import ROOT, Visitor, chromium, serve
 
-PICTURES = {"overview.png": "Overview", "orders.png": "Orders", "trade-off.png": "Trade-off"}
+IMAGES = ROOT / "docs" / "images"
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serve(Path(folder)) as server, chromium() as browser:
         visitor = Visitor(browser, server.url).open()
-        visitor.upload(ROOT / "sample_data" / "dairy.xlsx")
-        for name, title in PICTURES.items():
+        visitor.upload(ROOT / "sample_data" / "shops.xlsx")
+        for name, title in (("overview", "Overview"), ("trade-off", "Trade-off"), ("orders", "Today")):
             visitor.go(title)
             visitor.saved()
-            visitor.screenshot(ROOT / "docs" / "images" / name)
+            visitor.screenshot(IMAGES / f"{name}.png")
+        visitor.click("Mark as sent")
+        visitor.saved()
+        visitor.screenshot(IMAGES / "morning.png", whole=True)
 
 
 if __name__ == "__main__":

@@ -240,6 +240,10 @@ An open order needs no offer, but at a processing point it needs a row in Proces
 | The plan's cost | Adds no price, Order cost or Delivery fee, since it is paid for. Handling, carrying and storing its goods still cost money. |
 | Its offer's Capacity, and a contract's Minimum and Maximum quantity | Counts |
 | A contract's share or spend, a Minimum order value, a price break, and Max suppliers | Does not count |
+
+An order that is In this plan, as [one marked as sent](morning.md#the-order-book) is, differs. It is charged at its offer's prices
+and fees, and counts in shares and spend. A later order may join its drop for no second fee. Each row with a PO line may pass a
+processing point's capacities by less than one unit, as it may have been rounded up.
 """,
     schema.PRICE_BREAKS: """\
 A break applies to one order: one product, from one supplier, at one site, in one period. All the steps of an offer are of one
@@ -255,7 +259,7 @@ one column. The cheapest plan may buy more than is needed, to reach a break.
 | Together | Together | Together | All | Maximum spend 5,000 | Each period has a buying budget |
 
 Where no offer can arrive, as in the periods before a lead time has run, a row is passed over. If it names the supplier and
-asks for a minimum there, that is an error.
+asks for a minimum there, that is an error. [The next period](weekly.md#the-next-period) fills in the last three columns by itself.
 """,
     schema.VEHICLES: f"""\
 A lane has these kinds and, if it has a Truck cost, its own, which a plan calls `{schema.OWN_TRUCK}`. They do not change its LTL limit.

@@ -21,7 +21,7 @@ from engine.weekly.closing_stock import closing_sentence, closing_warnings, with
 from engine.weekly.counts import count_sheet
 from engine.weekly.erp import IMPORTERS, erp_csv, erp_notes
 from engine.weekly.order_files import change_list, csv_notes, order_list, orders_csv, orders_workbook
-from engine.weekly.purchase_orders import PurchaseOrders, order_changes, order_lines, purchase_orders
+from engine.weekly.purchase_orders import PurchaseOrders, order_changes, order_lines, orders_now, purchase_orders
 from engine.weekly.roll import Roll, roll
 from engine.wording import listed
 
@@ -52,7 +52,7 @@ def _orders(options: argparse.Namespace) -> int:
     if options.csv and options.csv.suffix.lower() != ".csv":
         raise FreshplanError(f"Cannot write {options.csv}: the output is a CSV file. End its name with .csv.")
     case, plan = _planned(options.plan)
-    orders = purchase_orders(case, plan).due() if options.now else purchase_orders(case, plan)
+    orders = orders_now(case, plan) if options.now else purchase_orders(case, plan)
     changes = None
     if options.against:
         changes = order_changes(order_lines(purchase_orders(*_planned(options.against))), purchase_orders(case, plan))

@@ -11,7 +11,7 @@ from engine.case import schema
 from engine.case.case import Case
 from engine.case.network.supply import OFFER
 from engine.case.settings import LEVEL_FIELDS
-from engine.case.table import MISSING, Array
+from engine.case.table import MISSING
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.solving.control import Control, Effort
@@ -19,7 +19,7 @@ from engine.solving.results.result import Result
 from engine.views.picking import Picking, picks_of
 from engine.views.units import in_units, units_of
 from engine.weekly.book import open_rows
-from engine.weekly.purchase_orders import PurchaseOrders, orders_of, purchase_orders
+from engine.weekly.purchase_orders import PurchaseOrders, orders_now, orders_of, sendable
 from engine.weekly.sent import with_sent, without_sent
 from engine.weekly.terms import limits_passed
 from engine.wording import money
@@ -31,14 +31,9 @@ _SHARE_OF_THE_GAP = 0.1
 _SLIGHT = 0.05
 
 
-def _quantities(case: Case, lines: pd.DataFrame) -> Array:
-    offers = case.network.offers
-    return offers.total(case.network.table(lines, OFFER), lines["quantity"].to_numpy(float))
-
-
 def editable(case: Case, plan: Plan) -> pd.DataFrame:
     """The KEYS of every offer that is due now, with its `unit` and the `quantity` that the plan would send."""
-    offers = case.network.offers.assign(quantity=_quantities(case, purchase_orders(case, plan).lines))
+    offers = case.network.offers.assign(quantity=sendable(case, ledger_of(case.network, plan).ordered))
     offers = offers.take(offers["due"] == 0)
     rows = case.network.frame(offers, schema.OFFERS, "quantity").astype(dict.fromkeys(KEYS, object))
     return rows.assign(unit=units_of(case, offers))
@@ -46,12 +41,13 @@ def editable(case: Case, plan: Plan) -> pd.DataFrame:
 
 def drafted(case: Case, plan: Plan, edits: Edits) -> PurchaseOrders:
     """The orders to place now, with the edits whose offers are still due."""
-    orders, offers = purchase_orders(case, plan), case.network.offers
+    offers = case.network.offers
     if not edits:
-        return orders.due()
+        return orders_now(case, plan)
     at = offers.find(case.network.table(pd.DataFrame(list(edits), columns=KEYS), OFFER))
     is_due = (at != MISSING) & (np.append(offers["due"], 1)[at] == 0)
-    quantity, planned = _quantities(case, orders.lines), ledger_of(case.network, plan).ordered.copy()
+    planned = ledger_of(case.network, plan).ordered.copy()
+    quantity = np.where(offers["due"] == 0, sendable(case, planned), planned)
     quantity[at[is_due]] = planned[at[is_due]] = np.array(list(edits.values()))[is_due]
     problems = limits_passed(case, plan, quantity, "With your changes")
     return replace(orders_of(case, quantity, planned), problems=problems).due()
@@ -103,4 +99,4 @@ def wanted_now(case: Case, control: Control) -> tuple[PurchaseOrders, Picking] |
     result = solve(without_sent(case), control, effort=Effort.BRIEF)
     if result.plan is None:
         return None
-    return purchase_orders(result.case, result.plan).due(), picks_of(result.case, result.plan, now=True)
+    return orders_now(result.case, result.plan), picks_of(result.case, result.plan, now=True)

@@ -60,8 +60,10 @@ def read_orders(source: Source | pd.DataFrame, case: Case) -> tuple[Table, tuple
 def _unrounded(orders: Table, case: Case, log: ProblemLog) -> Table:
     """A line of a plan's own CSV file that has not been edited stands for the plan's figure."""
     offers, planned = case.network.offers, orders["planned"]
-    terms = orders.assign(**{field: offers.lookup(field, orders) for field in ("capacity", "order_multiple")})
-    is_rounded = (sendable(terms, planned) == orders["quantity"]) & (np.abs(planned - orders["quantity"]) > NOISE)
+    sent = offers.assign(quantity=sendable(case, offers.total(orders, np.nan_to_num(planned)))).lookup(
+        "quantity", orders
+    )
+    is_rounded = (sent == orders["quantity"]) & (np.abs(planned - orders["quantity"]) > NOISE)
     if is_rounded.any():
         message = (
             f"On {counted(int(is_rounded.sum()), 'line')}, Quantity is a plan's figure after rounding, so "

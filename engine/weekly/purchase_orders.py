@@ -89,20 +89,28 @@ class PurchaseOrders:
         return f"PurchaseOrders({counted(self.lines['number'].nunique(), 'order')})"
 
 
-@lru_cache(maxsize=4)
-def _of_plan(case: Case, plan: Plan) -> PurchaseOrders:
-    offers, planned = case.network.offers, ledger_of(case.network, plan).ordered
-    quantity = np.where(counted_products(case)[offers["product"]], sendable(offers, planned), planned)
-    orders = orders_of(case, quantity, planned)
-    if not (np.abs(quantity - planned) > NOISE).any():
-        return orders
-    return replace(orders, problems=limits_passed(case, plan, quantity, "Rounded to whole units"))
-
-
 def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
     """The plan's orders by supplier, place of delivery and order date, in quantities that a supplier can send."""
-    orders = _of_plan(case, plan)
+    orders = _of_plan(case, plan, now=False)
     return replace(orders, lines=orders.lines.copy())
+
+
+def orders_now(case: Case, plan: Plan) -> PurchaseOrders:
+    """Those that are due, with no word on limits that only the rounding of later ones would pass."""
+    return _of_plan(case, plan, now=True).due()
+
+
+@lru_cache(maxsize=4)
+def _of_plan(case: Case, plan: Plan, *, now: bool) -> PurchaseOrders:
+    planned = ledger_of(case.network, plan).ordered
+    quantity = sendable(case, planned)
+    orders, judged = (
+        orders_of(case, quantity, planned),
+        np.where(now & (case.network.offers["due"] > 0), planned, quantity),
+    )
+    if not (np.abs(judged - planned) > NOISE).any():
+        return orders
+    return replace(orders, problems=limits_passed(case, plan, judged, "Rounded to whole units"))
 
 
 def orders_of(case: Case, quantity: Array, planned: Array) -> PurchaseOrders:
@@ -127,10 +135,12 @@ def orders_of(case: Case, quantity: Array, planned: Array) -> PurchaseOrders:
     return PurchaseOrders(case, network.sites.frame(rows, [*_HEAD, "line", *_LINE, *FEES, *_AS_SENT, *_MONEY]))
 
 
-def sendable(offers: Table, planned: Array) -> Array:
-    """Rounding up keeps every minimum and price break. Only the supplier's Capacity holds it back."""
+def sendable(case: Case, planned: Array) -> Array:
+    """By offer. Rounding up keeps every minimum and price break. Only the supplier's Capacity holds it back."""
+    offers = case.network.offers
     whole = np.minimum(round_up(planned), round_down(offers["capacity"]))
-    return np.where((offers["order_multiple"] > 0) | (whole <= 0), planned, whole)
+    is_loose = counted_products(case)[offers["product"]] & (offers["order_multiple"] == 0)
+    return np.where(is_loose & (whole > 0), whole, planned)
 
 
 def numbered(case: Case, lines: Table) -> Table:

@@ -181,9 +181,13 @@ class Visitor:
         """The grid is a canvas, so walk by keyboard from the cell near its top left. `grid` is how its key starts."""
         table = self.page.locator(f'[class*="st-key-{grid}"]')
         selected = table.locator('td[aria-selected="true"]')
-        for x in (110, 105):  # The grid heeds a click only once the mouse has moved within it.
-            table.locator(".dvn-scroller").hover(position={"x": x, "y": 52})
-        table.locator(".dvn-scroller").click(position={"x": 100, "y": 52}, delay=200)
+        for _ in range(5):  # The grid heeds a click only once it is ready, and the mouse has moved within it.
+            for x in (110, 105):
+                table.locator(".dvn-scroller").hover(position={"x": x, "y": 52})
+            table.locator(".dvn-scroller").click(position={"x": 100, "y": 52}, delay=200)
+            with suppress(AssertionError):
+                expect(selected).to_be_attached(timeout=3000)
+                break
         expect(selected).to_have_attribute("id", re.compile("-0$"))
         for key in ["ArrowRight"] * column + ["ArrowDown"] * row:
             before = selected.get_attribute("id") or ""

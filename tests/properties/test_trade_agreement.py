@@ -8,7 +8,16 @@ from tests.properties.questions import assert_agrees, assert_least_cost, assert_
 from tests.properties.random_cases import as_case, chosen_seeds, mostly_slow, seeds
 from tests.properties.reference import Reference
 from tests.properties.replay import replay
-from tests.properties.trade_cases import MOTIVES, OFFER, RULES, motive_of, rule_of, surplus_input, trade_input
+from tests.properties.trade_cases import (
+    MOTIVES,
+    OFFER,
+    RULES,
+    motive_of,
+    past_input,
+    rule_of,
+    surplus_input,
+    trade_input,
+)
 
 TELLING_SEEDS = (
     *(78, 495, 340, 29, 446, 291, 32, 293, 34, 87, 504, 115, 142),
@@ -58,6 +67,11 @@ def test_the_best_plan_the_compromise_and_fuzzy_demand_agree(settings):
 @pytest.mark.parametrize("seed", mostly_slow(chosen_seeds(*SURPLUS_SEEDS), quick=3))
 def test_buying_more_than_is_needed_is_found_where_no_capacity_bounds_it(seed):
     assert_cheapest_agrees(*surplus_input(seed), SOLVERS[seed % 2])
+
+
+@pytest.mark.parametrize("seed", mostly_slow(seeds(9), quick=2))
+def test_contracts_with_a_past_or_an_end_agree(seed):
+    assert_cheapest_agrees(*past_input(seed), SOLVERS[seed % 2])
 
 
 @pytest.mark.slow

@@ -283,3 +283,16 @@ RULES = {name: add for name, add in vars(Draft).items() if not name.startswith("
 MOTIVES = ("all_units_breaks", "minimum_order_value", "minimum_quantity", "minimum_share", "maximum_share")
 """The rules under which it can pay to buy more than is needed."""
 _SURPLUS_COMPANY = ("product_life", "offer_life", "acceptance_losses", "open_orders", "delivery_fee", "maximum_spend")
+
+
+def past_input(seed):
+    """A case of `surplus_input` with contracts, whose shares have a past and whose other rows may end early."""
+    tables, settings = surplus_input(seed // 3 * len(MOTIVES) + 2 + seed % 3)
+    dice = Dice(seed, SIZE, tight=False)
+    for row in tables.get("Contracts", []):
+        if "minimum_share" in row or "maximum_share" in row:
+            row["bought_from_all"] = dice.between(20, 400)
+            row["bought_before"] = round(dice.random() * row["bought_from_all"])
+        elif row["period"] == "Together" and ("minimum_quantity" not in row or row["supplier"] in ("All", "Together")):
+            row["ends_after"] = dice.randint(1, 2)
+    return tables, settings

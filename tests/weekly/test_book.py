@@ -14,7 +14,7 @@ from engine.weekly.book import OrderBook, cancel, send, take_back
 from engine.weekly.morning import Came, Morning, usual_periods
 from engine.weekly.order_files import orders_workbook
 from engine.weekly.purchase_orders import order_changes, order_lines
-from tests.cases import lane
+from tests.cases import chain, lane, periods
 from tests.weekly.plans import day, days, rows, shops
 
 
@@ -173,3 +173,11 @@ def test_todays_picks_print_with_their_dates_when_nothing_is_ordered():
     assert header[:5] == ("Leaves", "To", "Product", "Quantity (units)", "Use by")
     assert (row[3], row[4].day) == (10, 11)
     assert rows(picks_of(case, plan).moves, "period", "use_by") == [(day(0), 0), (day(1), 2), (day(2), 2)]
+
+
+@pytest.mark.parametrize(("edits", "has_plan"), [({}, True), ({("S", "Fish", "P", "1"): 105}, False)])
+def test_rounding_up_may_overfill_a_processing_point_but_an_edit_may_not(edits, has_plan):
+    case = chain(periods=periods(1), processing=[dict(processing_point="P", reject_rate=0.03, sorting_capacity=100)])
+    case, book = sent(case, edits)
+    assert "Sorting capacity is 100" in book.sending.problems[0].message
+    assert bool(solve(case).plan) == has_plan

@@ -37,9 +37,10 @@ def show(
     typed: Mapping[str, Any],
     take: Callable[[int, str, Any], None],
 ) -> None:
-    """The first column names each row of the `subject`. `typed` has the columns that can be changed, with None for one of figures.
+    """The first column names each row of the `subject`.
 
-    `take` gets the position, header and value of each cell that is changed. An emptied figure is None.
+    `typed` has the columns that can be changed, with None for one of figures. `take` gets the position, header and
+    value of each cell that is changed. An emptied figure is None.
     """
     rows, (first, *others) = rows.reset_index(drop=True).astype("str"), rows.columns
     stem = f"{name}-{hash((workspace.case.names['period'][0], subject, *rows[first]))}"

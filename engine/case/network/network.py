@@ -236,6 +236,8 @@ def build_network(expanded: Mapping[str, Table], settings: Settings, *, with_bar
     offers = batches.dated(offers.assign(due=planned_in[offers["due"]]), offers["shelf_life"], products)
     open_orders = supply.on_their_offers(open_orders, offers, products)
     open_orders, offers = (supply.with_yields(goods, all_nodes, acceptance_losses) for goods in (open_orders, offers))
+    numbered = tables[schema.OPEN_ORDERS].take(pd.notna(tables[schema.OPEN_ORDERS]["po_line"]))
+    all_nodes = supply.with_room_for_rounding(all_nodes, open_orders, numbered) if len(numbered) else all_nodes
     offers = supply.with_bars(offers, all_nodes, closures, decisions)
     can_arrive = supply.can_arrive(offers)
     slots, is_allowed = len(np.unique(all_nodes.find(offers)[can_arrive])), can_arrive & ~offers["ruled_out"]

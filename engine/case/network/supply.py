@@ -61,6 +61,20 @@ def with_yields(orders: Table, nodes: Table, acceptance_losses: bool) -> Table:
     return orders.assign(kept=kept, loss=(2 - orders["on_time"] - orders["acceptance"]) * kept)
 
 
+def with_room_for_rounding(nodes: Table, open_orders: Table, numbered: Table) -> Table:
+    """A processing point takes in open orders that pass its capacities by less than a unit for each `numbered` line.
+
+    Otherwise a plan's own orders, once rounded up and sent, could leave no plan.
+    """
+    received = nodes.total(open_orders, open_orders["quantity"])
+    accepted = nodes.total(open_orders, open_orders["kept"] * open_orders["quantity"]) + nodes["opening_stock"]
+    needs, slack = {"receiving": received, "sorting": accepted, "dispatch": accepted}, nodes.count(numbered)
+    limits = {f"{stage}_capacity": (nodes[f"{stage}_capacity"], need) for stage, need in needs.items()}
+    return nodes.assign(
+        **{field: np.where(need < own + slack, np.maximum(own, need), own) for field, (own, need) in limits.items()}
+    )
+
+
 def allowed_by(decisions: Table, offers: Table) -> Array:
     """Which offers the manager's decisions leave. Several suppliers required in one slot all stay."""
     decision, slot = decisions.lookup("decision", offers, "").astype(str), decisions.keys[1:]

@@ -41,8 +41,8 @@ def _covers(scope, row):
     return all(row[key] == name for key, name in scope.items() if name != "Together")
 
 
-def _on_order(facts, scope):
-    return sum(row["quantity"] for row in facts["Open orders"] if _covers(scope, row))
+def _on_order(facts, scope, last=inf):
+    return sum(row["quantity"] for row in facts["Open orders"] if _covers(scope, row) and row["period"] <= last)
 
 
 def _order(model, offer):
@@ -107,14 +107,16 @@ def _scopes(facts, contract):
 
 def _contract(model, contract, scope, orders):
     facts = model.facts
-    covered = [order for order in orders if _covers(scope, order.offer)]
+    last = contract.get("ends_after", inf)
+    covered = [order for order in orders if _covers(scope, order.offer) and order.offer["period"] <= last]
     if not covered:
         return
     units = model.total(order.quantity for order in covered)
     from_all = model.total(order.quantity for order in orders if _covers(scope | {"supplier": "Together"}, order.offer))
-    on_order = _on_order(facts, scope)
+    on_order = _on_order(facts, scope, last)
     model.require(units >= max(contract.get("minimum_quantity", 0) - on_order, 0))
     model.require(units <= max(contract.get("maximum_quantity", inf) - on_order, 0))
+    units, from_all = units + contract.get("bought_before", 0), from_all + contract.get("bought_from_all", 0)
     if "minimum_share" in contract:
         model.require(units >= contract["minimum_share"] * from_all)
     if "maximum_share" in contract:
