@@ -6,8 +6,8 @@ from engine.store.work import Work
 from engine.wording import some
 from ui import edits, files
 
-_MOST_STEPS, _MOST_LARGE_STEPS = 50, 5
-"""Each step holds on to a case and its plans."""
+_MOST_STEPS, _MOST_LARGE_STEPS, _WITH_PLANS = 50, 5, 3
+"""Each step holds on to a case. The latest hold its plans too, so that going back needs no search."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class Steps:
         if not (self._may_join and is_setting and self.back[-1].what == what):
             self.back.append(Step(before, what))
             del self.back[: -(_MOST_LARGE_STEPS if files.is_large(now.case) else _MOST_STEPS)]
+            older = self.back[:-_WITH_PLANS]
+            self.back[:-_WITH_PLANS] = [Step(Work(one.work.case, kept=one.work.kept), one.what) for one in older]
         self.forward.clear()
         self._may_join = is_setting and now.case.settings.cost_weight != before.case.settings.cost_weight
 

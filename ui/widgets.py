@@ -17,6 +17,8 @@ from ui.workspace import current
 _ALERTS = {"error": st.error, "warning": st.warning, "info": st.info}
 _ICONS = {"error": ":material/error:", "warning": ":material/warning:", "info": ":material/info:"}
 _MOST_ALERTS = 6
+_FIT_A_PHONE = 3
+"""Columns of a table."""
 _KEY_NAMES = {key.field: key.name for key in schema.KEYS}
 
 WHOLE, DECIMAL, PERCENT = "%,.0f", "%,.2f", "percent"
@@ -82,7 +84,7 @@ def pinned(frame: pd.DataFrame) -> dict[str, Any]:
     """The setting that keeps one column of names in view while the rest scroll: the product's, or else the first."""
     names = [str(name) for name in frame.select_dtypes(exclude="number")]
     leading = "Product" if "Product" in names[:2] else names[0] if names and names[0] == frame.columns[0] else None
-    return {leading: st.column_config.Column(pinned=True)} if leading else {}
+    return {leading: st.column_config.Column(pinned=True)} if leading and len(frame.columns) > _FIT_A_PHONE else {}
 
 
 def figure_column(label: str | None = None, **options: Any) -> Any:

@@ -19,7 +19,7 @@ def test_a_loss_is_plain_and_bad_orders_are_refused_with_their_place(dashboard):
         return page.draw()
 
     def replayed(orders):
-        page.workspace.scratch["replay orders"] = orders
+        page.workspace.keep("replay orders", orders)
         draw().button(key="run-replay").click()
         draw()
         assert page.workspace.jobs["replay"].wait(120)

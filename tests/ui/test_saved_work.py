@@ -1,6 +1,7 @@
 """The dashboard with a store behind it. A new AppTest is a new tab, or a reload."""
 
 import random
+import shutil
 
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ from engine.case.build import build_case
 from engine.store.database import configured
 from engine.store.shelf import THIS_COMPUTER, Shelf
 from tests.cases import periods, two_suppliers
+from ui import ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -126,3 +128,13 @@ def test_with_saving_off_nothing_is_written_or_read(arrive, data_folder, monkeyp
     board.go("Cases")
     assert "Not saved" in board.text
     assert list(data_folder.iterdir()) == []
+
+
+def test_the_unsolved_edits_and_history_of_the_first_release_come_back(arrive):
+    shutil.copyfile(ROOT / "tests" / "frozen" / "store_v1.sqlite3", configured().path)
+    board = arrive()
+    assert "Your edits to Offers are not in this plan" in board.text
+    board.go("Data")
+    assert board.tab("data", "Tables").dataframe[0].value["Price"][2] == "2.7"
+    board.go("History")
+    assert "14 days of 1 product" in board.text

@@ -39,6 +39,10 @@ _EXPORT = replace(
 )
 
 
+def _orders(workspace: Workspace) -> list[tuple[str, bytes]] | None:
+    return workspace.kept(_ORDERS, list[tuple[str, bytes]])
+
+
 def _case(workspace: Workspace) -> Case:
     """Every order arrives on time in a replay, so the cheapest plans are the fair ones, as well as the quickest."""
     return workspace.case if workspace.scratch.get(_OWN_METHOD) else workspace.case.with_settings(method="cheapest")
@@ -46,7 +50,7 @@ def _case(workspace: Workspace) -> Case:
 
 def _question(workspace: Workspace) -> object:
     scratch = workspace.scratch
-    return _case(workspace).settings, workspace.kept(_EXPORT.name, Sales), scratch.get(_PERIODS), scratch.get(_ORDERS)
+    return _case(workspace).settings, workspace.kept(_EXPORT.name, Sales), scratch.get(_PERIODS), _orders(workspace)
 
 
 _RUN = runs.Run("replay", "Replaying", _question)
@@ -69,7 +73,7 @@ def show(workspace: Workspace) -> None:
         wanted = Wanted(f"Last {fitted.step}s to play", 1, most, is_whole=True)
         usual = min(_USUAL_PERIODS[fitted.step], max(most // 2, 1))
         scratch[_PERIODS] = remembered_figure(wanted, scratch, f"{_PERIODS} {most}", usual, width=170)
-        task = partial(replay, _case(workspace), sales, scratch[_PERIODS], scratch.get(_ORDERS))
+        task = partial(replay, _case(workspace), sales, scratch[_PERIODS], _orders(workspace))
         if scratch.pop(_AT_ONCE, False):
             _RUN.start(workspace, task)
         _RUN.task_button(workspace, "Replay", task)
@@ -82,16 +86,16 @@ def show(workspace: Workspace) -> None:
 
 
 def _own_orders(workspace: Workspace) -> None:
-    if orders := workspace.scratch.get(_ORDERS):
+    if orders := _orders(workspace):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(plain(f"With your own orders from {orders[0][0]}."), width="content")
-            st.button("Leave them out", on_click=workspace.scratch.pop, args=(_ORDERS, None), type="tertiary")
+            st.button("Leave them out", on_click=workspace.keep, args=(_ORDERS, None), type="tertiary")
         return
     with st.expander("Compare with your own orders"):
         text = "Your orders with Supplier, Product, Delivery date, Quantity and, if you have several sites, Deliver to."
         key = f"own-orders-{workspace.uploads}"
         if upload := st.file_uploader(text, FILE_TYPES, max_upload_size=LIMITS.upload_mb, key=key):
-            workspace.scratch[_ORDERS] = [(upload.name, upload.getvalue())]
+            workspace.keep(_ORDERS, [(upload.name, upload.getvalue())])
             workspace.uploads += 1
             files.forget([upload])
             st.rerun()

@@ -31,13 +31,18 @@ def show(case: Case, cells: pd.DataFrame, periods: Sequence[str], colours: Mappi
     key_line = "".join(
         f'<span><i style="{_style(colours[kind])}"></i>{escape(kind)}</span>' for kind in colours if kind in kinds
     )
-    head = "".join(f'<th scope="col">{escape(labels[period])}</th>' for period in periods)
+    head = "".join(f'<th scope="col">{escape(_unbroken(labels[period]))}</th>' for period in periods)
     body = "".join(
         f'<tr><th scope="row">{escape(row)}</th>{"".join(own.get(period, "<td></td>") for period in periods)}</tr>'
         for row, own in rows.items()
     )
     table = f"<table><tr><th>{'' if case.calendar.starts else 'Period'}</th>{head}</tr>{body}</table>"
     st.container(key=key).html(f'<div class="timetable"><p>{key_line}</p><div tabindex="0">{table}</div></div>')
+
+
+def _unbroken(day: str) -> str:
+    """'Mon 11 Jan' may wrap after its weekday only."""
+    return "\u00a0".join(day.rsplit(" ", 1))
 
 
 def _style(colour: str) -> str:
