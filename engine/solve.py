@@ -10,6 +10,7 @@ from engine.plan.plan import Plan
 from engine.reporting.saved_plan import read_saved_plan
 from engine.solving.control import Control, Effort
 from engine.solving.results.result import Result
+from engine.solving.results.selection import refusing_crossed_levels
 from engine.views.terms import with_plan_warnings
 
 
@@ -48,4 +49,5 @@ def solve(
     The result is never worse than a plan that passes the audit, in `start` or in the workbook that the case came from.
     """
     start = (*start, *case.start) if isinstance(case, PlannedCase) else start
-    return with_plan_warnings(answers.solve(case, control, allow_shortages=allow_shortages, start=start, effort=effort))
+    result = answers.solve(case, control, allow_shortages=allow_shortages, start=start, effort=effort)
+    return with_plan_warnings(refusing_crossed_levels(result))

@@ -23,6 +23,7 @@ from engine.solving.control import Control
 from engine.solving.results.frontier import DEFAULT_POINTS
 from engine.solving.results.levels import are_out_of_order
 from engine.solving.results.result import Result
+from engine.solving.results.selection import refusing_crossed_levels
 from engine.views import read_back
 from engine.views.costs import part_labels
 from engine.views.expectation import earnings, unpaid_sentence
@@ -133,7 +134,9 @@ def _solve(options: argparse.Namespace) -> int:
     with watched(deadline, verbose=options.verbose) as control:
         if options.orders:
             return _price(options, case, control, saved.start)
-        result = solve(case, control, allow_shortages=options.allow_shortages, start=saved.start)
+        result = refusing_crossed_levels(
+            solve(case, control, allow_shortages=options.allow_shortages, start=saved.start)
+        )
     return _report(options, replace(result, problems=saved.problems + result.problems), _summary(result))
 
 

@@ -81,6 +81,7 @@ def test_flags_override_settings_and_a_level_may_be_automatic(saved):
         ("--method quickest", 2, "invalid", "one of fgp"),
         ("--gap nan", 2, "invalid", "Gap is nan"),
         ("--levels 600000 590000 35 34", 2, "invalid", "Rs 559,975"),
+        ("--levels 700000 auto auto auto", 2, "invalid", "automatically Rs 622,997"),
         ("--method maxmin --levels 500000 510000 35 34", 3, "goals_unreachable", "Rs 622,997"),
         ("--budget 1000", 3, "goals_unreachable", "Raise the budget"),
         ("--time-limit 0", 4, "no_plan", "Allow more time"),

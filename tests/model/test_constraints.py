@@ -22,6 +22,7 @@ from tests.cases import chain, lane, periods
 CHEAP, DEAR = dict(supplier="S", price=10), dict(supplier="T", price=20)
 POINT, LANE = dict(processing_point="P"), dict(processing_point="P", distribution_centre="D")
 PRICE_RISE = dict(periods=periods(2), offers=[CHEAP | dict(period="1"), CHEAP | dict(period="2", price=30)])
+DEAR_TO_KEEP = dict(centres=[dict(holding_cost=1)], outlets=[dict(holding_cost=1)])
 SPOILING = [dict(product="Fish", spoilage_rate=0.25)]
 PAPER, UNCERTAIN = dict(rules="paper"), dict(uncertain_demand="yes")
 TWO_PRODUCTS, BULKY = [dict(product="Fish"), dict(product="Crab")], [dict(product="Fish", volume=0.5)]
@@ -159,6 +160,12 @@ ROWS = {
         (180 - 30) * 10,
         (100 - 30) * 10,
         dict(contracts=[SCOPE | dict(minimum_quantity=180)], open_orders=[OPEN | dict(quantity=30)]),
+    ),
+    "a minimum quantity that is due early": Worked(
+        "contract_quantity",
+        150 * 10 + 50 * 1 + 50 * 10,
+        2000,
+        dict(periods=periods(2), contracts=[SCOPE | dict(minimum_quantity=150, ends_after=1)], **DEAR_TO_KEEP),
     ),
     "a maximum quantity over two products": Worked(
         "contract_quantity",

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.analysis.answers import solve
+from engine import solve
 from engine.case.settings import METHODS, SOLVERS
 from tests.cases import chain, periods
 from tests.properties.questions import assert_same, question
@@ -50,9 +50,11 @@ def test_with_nothing_to_trade_the_cheapest_plan_has_alpha_1_and_says_so(method,
         dict(performance_aspiration=1.8, performance_tolerance=1.8),
         dict(cost_aspiration=1600, cost_tolerance=1200),
         dict(performance_aspiration=1.7, performance_tolerance=1.8),
+        dict(cost_aspiration=2000),
+        dict(performance_tolerance=1.95),
     ],
 )
-def test_levels_that_are_equal_or_reversed_are_refused_with_the_range(levels):
+def test_levels_that_are_equal_reversed_or_cross_an_automatic_one_are_refused_with_the_range(levels):
     result = solve(chain(dict(method="fgp") | levels, offers=OFFERS))
     assert (result.status, result.plan) == ("invalid", None)
     assert "from a cost of 1,000 with performance 85.00% (PR 1.7) to a cost of 2,000" in result.problems[-1].message

@@ -43,22 +43,24 @@ def are_out_of_order(settings: Settings) -> bool:
     return any(low is not None and high is not None and low >= high for low, high in pairs)
 
 
-def crossed_levels(settings: Settings, levels: Levels) -> list[Sequence[str]]:
-    """The fields of each goal whose levels are equal or in the wrong order, and are both typed."""
+def crossed_levels(settings: Settings, levels: Levels, strictly: bool = False) -> list[Sequence[str]]:
+    """The fields of each goal whose levels are equal or in the wrong order, if both are typed or, `strictly`, one."""
     goals = (LEVEL_FIELDS[:2], levels.cost_range), (LEVEL_FIELDS[2:], levels.performance_range)
+    typed = any if strictly else all
     return [
-        fields for fields, span in goals if span <= 0 and all(getattr(settings, field) is not None for field in fields)
+        fields for fields, span in goals if span <= 0 and typed(getattr(settings, one) is not None for one in fields)
     ]
 
 
-def crossing_errors(case: Case, levels: Levels, reach: PayoffTable | None) -> list[Problem]:
+def crossing_errors(case: Case, levels: Levels, reach: PayoffTable | None, strictly: bool = False) -> list[Problem]:
     def described(field: str) -> str:
         level = getattr(levels, field)
         figure = money(level, case.settings.currency) if field.startswith("cost") else _performance(case, level)
-        return f"{LEVEL_NAMES[field]} ({SETTINGS[field].symbol}), {figure}"
+        source = "automatically " if getattr(case.settings, field) is None else ""
+        return f"{LEVEL_NAMES[field]} ({SETTINGS[field].symbol}), {source}{figure}"
 
     errors = []
-    for aim, limit in crossed_levels(case.settings, levels):
+    for aim, limit in crossed_levels(case.settings, levels, strictly):
         order = "below" if aim.startswith("cost") else "above"
         message = f"{described(aim)}, must be {order} {described(limit)}. Change one of them, or leave both blank."
         errors.append(Problem("error", message + describe_reach(reach, case), _SETTINGS))

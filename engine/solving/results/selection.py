@@ -63,6 +63,15 @@ def pick(case: Case, findings: Findings) -> Result:
     return _fuzzy(replace(blank, levels=levels), findings, levels)
 
 
+def refusing_crossed_levels(result: Result) -> Result:
+    """To `solve`, a typed level across an automatic one is an input error. A scenario or a page marks its plan."""
+    case, levels = result.case, None if plain_target(result.case.settings) else result.levels
+    if not (errors := crossing_errors(case, levels, result.reach, strictly=True) if levels else []):
+        return result
+    refusal = Result(case=case, status="invalid", method=case.settings.method, reach=result.reach, ends=result.ends)
+    return _noting(refusal, *case.all_warnings, *errors)
+
+
 def _noting(result: Result, *problems: Problem) -> Result:
     return replace(result, problems=result.problems + problems)
 
