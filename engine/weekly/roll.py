@@ -26,7 +26,7 @@ from engine.weekly.horizon import Horizon, Sheets, added_demand, keep_names, mis
 from engine.weekly.outturn import Facts, Outturn, outturn_of
 from engine.weekly.rows import with_rows
 from engine.weekly.sent import read_sent, with_sent
-from engine.wording import LEVEL_NAMES, counted, listed, money
+from engine.wording import LEVEL_NAMES, counted, listed, money, some
 
 _MONEY_GOALS = {field: LEVEL_NAMES[field] for field in LEVEL_FIELDS[:2]} | {"budget": "Budget"}
 _COUNT_IT = Problem(
@@ -57,8 +57,16 @@ class Roll:
 
     def counted(self, counts: pd.DataFrame) -> "Roll":
         """With these counts, as `read_counts` gives them, in place of the stock that was expected."""
-        case = with_counts(self.case, counts)
+        is_known = counts["site"].isin(self.case.network.sites.names) & counts["product"].isin(
+            self.case.names["product"]
+        )
+        case, lost = with_counts(self.case, counts[is_known]), counts[~is_known]
         problems = tuple(problem for problem in self.problems if problem is not _COUNT_IT)
+        if len(lost):
+            message = (
+                f"The case no longer has {some(lost['product'] + ' at ' + lost['site'])}, so that count is not used."
+            )
+            problems = (Problem("warning", message), *problems)
         return replace(self, case=case, summary=summary_of(case), problems=problems)
 
     def noting(self, *problems: Problem) -> "Roll":

@@ -1,7 +1,9 @@
 import pytest
 
 from engine.case.rebuilding import rebuilt
-from tests.weekly.plans import day, days, shops, solved
+from tests.cases import chain
+from tests.weekly.plans import day, days, rows, shops, solved
+from ui.data.renaming import rename
 
 pytestmark = pytest.mark.slow
 
@@ -75,3 +77,23 @@ def test_one_shop_gets_its_order_in_the_suppliers_currency_and_no_picking_list(d
     assert all(text in page.text for text in ("for £800.00", "€1,000"))
     assert [text.value for text in page.app.text] == ["Send to orders@example.com"]
     assert "Picking lists" not in [tab.label for tab in page.go("Orders").tabs]
+
+
+def test_a_new_name_reaches_what_was_sent_and_picked(dashboard):
+    stock = [dict(site="D", product="Fish", quantity=30)]
+    page = dashboard(
+        chain(
+            periods=days(2),
+            demand=[dict(outlet="O", demand=20)],
+            stock=stock,
+            outlets=[dict(holding_cost=2)],
+            centres=[dict(holding_cost=1)],
+        )
+    )
+    page.run()
+    page.go("Today")
+    page.click("Confirm today")
+    rename(page.workspace, "Site", "D", "Depot")
+    page.run()
+    page.click("Plan Tue 12 Jan")
+    assert rows(page.workspace.case.tables["Stock"], "site", "quantity") == [("Depot", 10)]

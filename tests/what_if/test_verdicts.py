@@ -5,7 +5,7 @@ import io
 import openpyxl
 import pytest
 
-from engine import solve
+from engine.analysis.answers import solve
 from engine.analysis.diagnosis import diagnose
 from engine.analysis.what_if.comparison import compare
 from engine.analysis.what_if.dependence import dependence

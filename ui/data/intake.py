@@ -88,6 +88,12 @@ def question(workspace: Workspace) -> None:
     if other is None:
         changed = edits.differences(workspace.case, uploads.as_correction(workspace, upload)) or ["tables"]
         effect = f"Updating replaces its {listed(changed)}, with any changes that you made to them here."
+        first, now = (case.calendar.starts for case in (upload.case, workspace.case))
+        if first and now and first[0] < now[0]:
+            effect += (
+                f" The file starts on {upload.case.calendar.short_label(0)}, and your case has moved on since, so that "
+                "would bring back the old dates and stock. To change only terms, correct the file from Download case."
+            )
     with st.container(border=True, key="question"):
         widgets.section(
             f"Is this a corrected copy of {quoted(other.name if other else workspace.case.settings.name)}?",

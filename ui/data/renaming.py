@@ -32,7 +32,10 @@ def _is_group(name: str) -> bool:
 
 
 def rename(workspace: Workspace, kind: str, old: str, new: str) -> bool:
-    """In the tables, the waiting edits and the histories. Says whether a history had it. Raises FreshplanError."""
+    """In the tables, the waiting edits, the histories and the order book. Says whether a history had it.
+
+    Raises FreshplanError.
+    """
     case, new, fields = workspace.case, trimmed(new), [key.field for key in _KEYS[kind]]
     if not new or _is_group(new):
         raise FreshplanError(f"{quoted(new)} cannot be a name. Type another." if new else "Type the new name first.")
@@ -40,7 +43,8 @@ def rename(workspace: Workspace, kind: str, old: str, new: str) -> bool:
         raise FreshplanError(f"There is already a {kind.lower()} {quoted(new)}. Type another name.")
 
     def renamed(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-        return table.assign(**{name: table[name].mask(table[name] == old, new) for name in columns if name in table})
+        cells = {name: table[name] for name in columns if name in table and (table[name] == old).any()}
+        return table.assign(**{name: own.astype(object).mask(own == old, new) for name, own in cells.items()})
 
     waiting = {
         name: renamed(table, [header for field, header in open_headers(schema.SHEETS[name]).items() if field in fields])
@@ -48,7 +52,10 @@ def rename(workspace: Workspace, kind: str, old: str, new: str) -> bool:
     }
     workspace.replace_case(rebuilt(case, {name: renamed(table, fields) for name, table in case.tables.items()}))
     workspace.edit(waiting)
-    return belonging.rename(workspace, fields[0], old, new)
+    was_in_history = belonging.rename(workspace, fields[0], old, new)
+    if len(workspace.book.lines) or workspace.book.sending:
+        workspace.record(workspace.case, workspace.book.renamed(lambda table: renamed(table, fields)))
+    return was_in_history
 
 
 def form(workspace: Workspace) -> None:

@@ -10,14 +10,14 @@ import streamlit as st
 
 from engine.case.case import Case
 from engine.plan.plan import Plan
-from engine.problems import FreshplanError
+from engine.problems import FreshplanError, Problem
 from engine.views.picking import Picking, picks_of, unit_warnings
 from engine.views.terms import owed_sentence
 from engine.weekly import book, drafts
 from engine.weekly.erp import IMPORTERS, erp_csv, erp_notes
 from engine.weekly.order_files import change_list, csv_notes, orders_csv, orders_workbook, picking_lists
 from engine.weekly.purchase_orders import PurchaseOrders, order_changes, order_lines
-from engine.wording import counted, money
+from engine.wording import counted, money, some
 from ui import entry, no_plan, shell, status, widgets
 from ui.binding import bound_choice
 from ui.orders import purchases
@@ -55,6 +55,11 @@ def draft(workspace: Workspace) -> None:
     if case.network.is_sent:
         widgets.section(f"Sent, {purchases.first_period(case)}", "Today's orders stand in Open orders, under Data.")
         return
+    offered = set(map(tuple, drafts.editable(case, plan)[drafts.KEYS].to_numpy())) if edits else set()
+    if stale := [key for key in edits if key not in offered]:
+        lines = some(f"{product} from {supplier}" for supplier, product, *_ in stale)
+        widgets.problems([Problem("warning", f"Your change to {lines} is set aside, as that is not on offer today.")])
+        edits = {key: edits[key] for key in edits if key in offered}
     orders, picking = drafts.drafted(case, plan, edits), picks_of(case, plan, now=True)
     widgets.section(f"To place now, {purchases.first_period(case)}", purchases.count(case, orders.orders))
     parts.warn_of_unmet_demand(case, plan)
