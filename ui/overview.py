@@ -18,7 +18,7 @@ from engine.views.story import plan_story
 from engine.views.suppliers import offer_use
 from engine.views.terms import STANDING_NOTE, pooled_capacity_warnings, standing_price
 from engine.views.units import common_unit, in_a_sentence, units_of
-from engine.weekly.purchase_orders import purchase_orders
+from engine.weekly.purchase_orders import unchecked_orders
 from engine.wording import counted, money, number, percent
 from ui import charts, controls, detour, shell, theme, widgets
 from ui.samples import FISH, sample_case
@@ -55,7 +55,7 @@ def welcome(workspace: Workspace) -> None:
 
 def orders_due(case: Case, plan: Plan) -> None:
     """The first thing to do, and the way to it."""
-    orders, first = purchase_orders(case, plan).orders, period_name(case, case.names["period"][0])
+    orders, first = unchecked_orders(case, plan).orders, period_name(case, case.names["period"][0])
     due = orders[orders["is_due"]]
     text = f"Nothing needs ordering now ({first})."
     if len(due):

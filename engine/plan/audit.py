@@ -23,8 +23,7 @@ Breaches = Iterator[Breach]
 def audit(network: Network, plan: Plan) -> list[Breach]:
     """Every breach of the network's rules, and every total that the plan's tables do not bear out."""
     ledger = Ledger(network, plan)
-    checks = [_capacities, _orders, _sourcing, _drops, _contracts]
-    checks += [_lanes, _freight, _volumes, _balance, _demand, _totals]
+    checks = [_buying, _lanes, _freight, _volumes, _balance, _demand, _totals]
     if network.has_shelf_life:
         checks.append(_batches)
     if network.uncertain:
@@ -33,6 +32,16 @@ def audit(network: Network, plan: Plan) -> list[Breach]:
         checks.append(_paper_rules)
     breaches = [] if ledger.strays else [breach for check in checks for breach in check(ledger)]
     return ledger.strays or breaches
+
+
+def audit_buying(network: Network, plan: Plan) -> list[Breach]:
+    """Only those that the orders can cause by themselves."""
+    return list(_buying(Ledger(network, plan)))
+
+
+def _buying(ledger: Ledger) -> Breaches:
+    for check in (_capacities, _orders, _sourcing, _drops, _contracts):
+        yield from check(ledger)
 
 
 @dataclass(frozen=True)

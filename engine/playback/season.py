@@ -28,7 +28,7 @@ from engine.solving.control import Control, Effort
 from engine.solving.results.result import Result
 from engine.uncertainty.supply import Supply
 from engine.views.picking import whole_units
-from engine.weekly.purchase_orders import purchase_orders
+from engine.weekly.purchase_orders import unchecked_orders
 from engine.weekly.rows import life_left, stock_rows
 
 Triples = tuple[Array, Array, Array]
@@ -141,7 +141,7 @@ class Season:
                 reason = next((str(each) for each in result.problems if each.severity == "error"), "")
                 raise FreshplanError(f"There is no plan for the morning of {self.labels[today]}. {reason}")
             on_plan(business, result)
-            orders = purchase_orders(result.case, result.plan).due().lines
+            orders = unchecked_orders(result.case, result.plan).due().lines
             business.order(self.network.offers.find(self.network.table(orders, OFFER)), orders[["quantity"]].to_numpy())
             picks = whole_units(result.case, result.plan).moves
             lanes = self.network.lanes.find(self.network.table(picks, LANE))

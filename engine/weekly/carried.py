@@ -117,7 +117,7 @@ def with_deadlines(typed: pd.DataFrame, horizon: Horizon) -> pd.DataFrame:
     fixed = typed.loc[is_moving, [*_KEYS, "minimum_quantity"]].assign(ends_after=len(horizon.case.names["period"]))
     others = typed.assign(minimum_quantity=typed["minimum_quantity"].mask(is_moving))
     rows = pd.concat([others[~is_moving | others[_LIMITS].notna().any(axis=1)], fixed], ignore_index=True)
-    return rows.assign(ends_after=rows["ends_after"] - horizon.passed)[~(rows["ends_after"] <= horizon.passed)]
+    return rows.assign(ends_after=(rows["ends_after"] - horizon.passed).clip(lower=0))
 
 
 def contracts_left(typed: pd.DataFrame, draft: Case, carried: Carried) -> tuple[pd.DataFrame, list[Problem]]:
@@ -152,6 +152,7 @@ def contracts_left(typed: pd.DataFrame, draft: Case, carried: Carried) -> tuple[
     tighter = after[[*_KEYS, "ends_after"]].join(after[_MAXIMUMS].where(is_used[_MAXIMUMS]))[~is_rewritten]
     written = pd.concat([after[is_rewritten], tighter]).dropna(subset=_LIMITS, how="all")
     rows = pd.concat([typed.drop(source[is_rewritten]), written.set_axis(source[written.index])])
+    rows = rows[rows["ends_after"] != 0]
     return rows.sort_index(kind="stable"), list(_contract_notes(before, after[is_lost], is_used, carried))
 
 

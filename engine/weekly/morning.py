@@ -21,7 +21,7 @@ from engine.problems import Place, Problem
 from engine.views.units import units_of
 from engine.weekly.book import OrderBook, open_rows
 from engine.weekly.outturn import Facts, outturn_of
-from engine.weekly.purchase_orders import PurchaseOrders, purchase_orders
+from engine.weekly.purchase_orders import PurchaseOrders, unchecked_orders
 from engine.weekly.roll import Roll, check_roll, moved_on, summary_of
 from engine.weekly.rows import sheet_rows
 from engine.weekly.sent import with_open_orders, with_sent
@@ -59,7 +59,7 @@ class Morning:
         """What the plan meant to order on the Order days in between."""
         if self.plan is None:
             return None
-        orders = purchase_orders(self.case, self.plan)
+        orders = unchecked_orders(self.case, self.plan)
         lines = orders.lines[orders.lines["order_period"].isin(self.case.names["period"][1 : self.periods])]
         return replace(orders, lines=lines) if len(lines) else None
 

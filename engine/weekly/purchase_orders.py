@@ -91,26 +91,27 @@ class PurchaseOrders:
 
 def purchase_orders(case: Case, plan: Plan) -> PurchaseOrders:
     """The plan's orders by supplier, place of delivery and order date, in quantities that a supplier can send."""
-    orders = _of_plan(case, plan, now=False)
-    return replace(orders, lines=orders.lines.copy())
+    return PurchaseOrders(case, unchecked_orders(case, plan).lines.copy(), _passed(case, plan, now=False))
 
 
 def orders_now(case: Case, plan: Plan) -> PurchaseOrders:
     """Those that are due, with no word on limits that only the rounding of later ones would pass."""
-    return _of_plan(case, plan, now=True).due()
+    return replace(unchecked_orders(case, plan).due(), problems=_passed(case, plan, now=True))
 
 
 @lru_cache(maxsize=4)
-def _of_plan(case: Case, plan: Plan, *, now: bool) -> PurchaseOrders:
+def unchecked_orders(case: Case, plan: Plan) -> PurchaseOrders:
+    """The same with no `problems`, which take longer to find."""
     planned = ledger_of(case.network, plan).ordered
-    quantity = sendable(case, planned)
-    orders, judged = (
-        orders_of(case, quantity, planned),
-        np.where(now & (case.network.offers["due"] > 0), planned, quantity),
-    )
-    if not (np.abs(judged - planned) > NOISE).any():
-        return orders
-    return replace(orders, problems=limits_passed(case, plan, judged, "Rounded to whole units"))
+    return orders_of(case, sendable(case, planned), planned)
+
+
+@lru_cache(maxsize=4)
+def _passed(case: Case, plan: Plan, *, now: bool) -> tuple[Problem, ...]:
+    planned = ledger_of(case.network, plan).ordered
+    quantity = np.where(now & (case.network.offers["due"] > 0), planned, sendable(case, planned))
+    is_rounded = (np.abs(quantity - planned) > NOISE).any()
+    return limits_passed(case, plan, quantity, "Rounded to whole units") if is_rounded else ()
 
 
 def orders_of(case: Case, quantity: Array, planned: Array) -> PurchaseOrders:

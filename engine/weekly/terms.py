@@ -12,7 +12,7 @@ from engine.case.problem_log import ProblemLog
 from engine.case.schema import TOGETHER
 from engine.case.settings import SETTINGS_SHEET
 from engine.case.table import MISSING, Array, Table
-from engine.plan.audit import audit
+from engine.plan.audit import audit_buying
 from engine.plan.ledger import ledger_of
 from engine.plan.plan import Plan
 from engine.problems import Place, Problem
@@ -45,9 +45,10 @@ def broken_terms(case: Case, orders: Table) -> tuple[Problem, ...]:
     for row in np.flatnonzero(~is_offered).tolist():
         reason = _why_not_offered(case, barred.offers, orders.take(np.array([row])))
         log.add("error", f"{subject(case, orders.label(row).values())}: {reason}.", orders["place"][row], "offer")
-    places = {tuple(orders.label(row).values()): orders["place"][row] for row in range(len(orders))}
     frame = case.network.frame(orders.take(is_offered), schema.OFFERS, "quantity", "site_type")
-    for breach in audit(case.network, Plan(frame, frame)):
+    breaches = audit_buying(case.network, Plan(frame, frame))
+    places = {tuple(orders.label(row).values()): orders["place"][row] for row in range(len(orders) * bool(breaches))}
+    for breach in breaches:
         if term := _BY_NAME.get(breach.rule):
             actual, limit = (
                 money(figure, case.settings.currency) if term in _IN_MONEY else number(figure)

@@ -73,3 +73,11 @@ def test_the_past_and_the_end_of_a_contract(terms, cost):
 def test_what_cannot_hold_is_refused(terms):
     with pytest.raises(CaseError):
         dearer_b(**terms)
+
+
+def test_a_minimum_that_ends_unmet_is_named():
+    case = dearer_b(minimum_quantity=8, ends_after=1)
+    plan, nothing = solve(case).plan, [("sent.csv", b"Supplier,Product,Period,Quantity")]
+    for rolled, is_unmet in ((roll(case, plan), False), (roll(case, plan, sent=nothing), True)):
+        assert rolled.case.tables["Contracts"].empty
+        assert any("A minimum for B is left out" in problem.message for problem in rolled.problems) == is_unmet

@@ -4,7 +4,6 @@ It adds to the history that is kept with the case. One that is refused changes n
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -84,11 +83,10 @@ def refusal_of(workspace: Workspace, export: Export) -> tuple[Problem, ...]:
 
 
 def add(workspace: Workspace, export: Export, history: object) -> None:
-    """Add what is not from a file. Saved figures that cannot be added to stay as they are."""
+    """Add what is not from a file. Raises FreshplanError if the saved history cannot be added to."""
     before = own_history(workspace, export)
-    with suppress(FreshplanError):
-        workspace.keep(export.name, export.add(before, history) if before else history)
-        remember(workspace, export, replace(memory(workspace, export), is_example=False))
+    workspace.keep(export.name, export.add(before, history) if before else history)
+    remember(workspace, export, replace(memory(workspace, export), is_example=False))
 
 
 def _read(workspace: Workspace, export: Export, upload: _Upload) -> None:

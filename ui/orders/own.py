@@ -11,7 +11,7 @@ from engine.problems import FreshplanError, Problem
 from engine.reading import FILE_TYPES
 from engine.weekly.order_files import orders_csv
 from engine.weekly.own_orders import plan_for, read_orders
-from engine.weekly.purchase_orders import purchase_orders
+from engine.weekly.purchase_orders import unchecked_orders
 from engine.weekly.worth import PricedOrders, comparison_table
 from ui import files, status, widgets
 from ui.history.intake import messages, problems_of
@@ -74,7 +74,7 @@ def _uploader(workspace: Workspace, case: Case, plan: Plan) -> None:
         FILE_TYPES,
         key=f"own-orders-{workspace.uploads}",
     )
-    content = partial(orders_csv, purchase_orders(case, plan))
+    content = partial(orders_csv, unchecked_orders(case, plan))
     widgets.download("The plan's orders, to edit", content, file_name(case.settings.name, "orders", "csv"))
     if upload:
         _price(workspace, _File(upload.name, upload.getvalue()))

@@ -37,6 +37,9 @@ from ui.workspace import Workspace
 _ENTRIES, _BEFORE, _NOTES, _REFUSED = "morning", "morning before", "morning notes", "counts refused"
 _LEAST_DAYS = 21
 """A shorter history would forecast worse than the case's own Demand."""
+_NOT_SCORED = Problem(
+    "warning", "What came cannot join the saved supplier scores. Upload their export once more, on the History page."
+)
 _REST = {False: "Comes later", True: "Cancelled"}
 
 
@@ -143,8 +146,10 @@ def _sales(workspace: Workspace, morning: Morning, sales: Sales | None) -> None:
             _enter(workspace, sales_end="")
         intake.take(workspace, export, sources)
 
-    planned = "With no export, the planning figures come off the stock."
-    widgets.section("1. What was sold", f"The sales up to {in_words(sales.end - DAY)} are in." if sales else planned)
+    saved = intake.own_history(workspace, export)
+    note = f"The saved sales end on {in_words(saved.end - DAY)}." if isinstance(saved, Sales) else ""
+    planned = "" if sales else " With no new export, the planning figures come off the stock."
+    widgets.section("1. What was sold", note + planned)
     _upload(workspace, "sales", "The till's export. It adds to the saved history.", take)
     if refusal := intake.refusal_of(workspace, export):
         widgets.problems([Problem("error", "That export was not used, and nothing has changed."), *refusal])
@@ -299,7 +304,10 @@ def _start(workspace: Workspace, morning: Morning, sales: Sales | None) -> None:
     workspace.keep(purchases.LAST_ORDERS, morning.plan and order_lines(purchase_orders(case, morning.plan)))
     orders.keep_edits(workspace, {})
     if received := book.scores():
-        intake.add(workspace, scores.EXPORT, received)
+        try:
+            intake.add(workspace, scores.EXPORT, received)
+        except FreshplanError:
+            rolled = rolled.noting(_NOT_SCORED)
     detour.end(workspace)
     workspace.scratch.update({_NOTES: (period, rolled.summary, rolled.problems), _REFUSED: ()})
     workspace.record(rolled.case, book)
