@@ -23,6 +23,9 @@ class Detour:
     remedied: Case | None = None
 
 
+KEPT = {_KEPT_AS: Detour}
+
+
 def take(workspace: Workspace, case: Case, note: str) -> None:
     earlier = workspace.kept(_KEPT_AS, Detour)
     try:

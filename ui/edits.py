@@ -175,9 +175,7 @@ def _merged(sheet: Sheet, before: list[Row], edited: list[Row], after: list[Row]
             if new is None:
                 del result[place]
             else:
-                cells = zip(old, new, result[place], strict=True)
-                is_own = place in alike
-                result[place] = tuple(to if to != was and (is_own or now == was) else now for was, to, now in cells)
+                result[place] = _changed(result[place], old, new, place in alike, inherits=bool(alike))
         if new and not (alike or copies):
             added.append(new)
     for own, rows in typed.items():
@@ -186,3 +184,11 @@ def _merged(sheet: Sheet, before: list[Row], edited: list[Row], after: list[Row]
                 result.pop(place, None)
         added += rows
     return [*result.values(), *added]
+
+
+def _changed(row: Row, old: Row, new: Row, is_own: bool, inherits: bool) -> Row:
+    """A copy of the edited row follows it only where it still agrees. An empty cell that `inherits` needs no change."""
+    return tuple(
+        to if to != was and (is_own or (now == was and (now or not inherits))) else now
+        for was, to, now in zip(old, new, row, strict=True)
+    )

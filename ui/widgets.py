@@ -81,9 +81,10 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, **optio
 
 
 def pinned(frame: pd.DataFrame) -> dict[str, Any]:
-    """The setting that keeps one column of names in view while the rest scroll: the product's, or else the first."""
+    """The setting that keeps one column of names in view while the rest scroll: what is bought, or else the first."""
     names = [str(name) for name in frame.select_dtypes(exclude="number")]
-    leading = "Product" if "Product" in names[:2] else names[0] if names and names[0] == frame.columns[0] else None
+    wanted = [name for name in ("Product", "Supplier") if name in names[:2]]
+    leading = next((name for name in (*wanted, *map(str, frame.columns[:1])) if name in names), None)
     return {leading: st.column_config.Column(pinned=True)} if leading and len(frame.columns) > _FIT_A_PHONE else {}
 
 

@@ -4,7 +4,6 @@ What is still to come stands in the case's Open orders, where the model and the 
 rows by their PO line.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -130,14 +129,6 @@ class OrderBook:
         rows = lines[["supplier", "product"]].astype("category").assign(due=pd.to_datetime(lines["due_on"]))
         rows = rows.assign(on_time=lines["on_time"], quantity=came, rejected=lines["rejected"].where(came > 0))
         return scores_of(rows.reset_index(drop=True), ()) if len(rows) else None
-
-    def renamed(self, rename: Callable[[pd.DataFrame], pd.DataFrame]) -> "OrderBook":
-        sending = self.sending and replace(
-            self.sending,
-            lines=rename(self.sending.lines),
-            picking=replace(self.sending.picking, moves=rename(self.sending.picking.moves)),
-        )
-        return OrderBook(rename(self.lines), sending)
 
     def on_order_in(self, case: Case) -> Case:
         """The case with every line that is awaited in its periods, as when an older copy of it has been opened."""

@@ -11,7 +11,7 @@ from engine.store.database import configured
 from engine.store.shelf import THIS_COMPUTER, Shelf
 from tests.cases import chain
 from tests.history.exports import csv, sales
-from tests.properties.random_cases import seeds
+from tests.properties.random_cases import chosen_seeds
 from ui import edits
 from ui.shell import PAGES
 
@@ -134,7 +134,7 @@ class Manager:
         assert {name: now[name] for name in self.entered} == self.entered
 
 
-@pytest.mark.parametrize("seed", seeds(1))
+@pytest.mark.parametrize("seed", chosen_seeds(3))
 def test_nothing_that_was_entered_is_lost_without_a_question(seed, dashboard, arrive):
     tab = dashboard(shop(), Shelf(configured(), THIS_COMPUTER))
     tab.workspace.open_case(shop())

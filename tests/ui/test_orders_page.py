@@ -97,3 +97,15 @@ def test_a_new_name_reaches_what_was_sent_and_picked(dashboard):
     page.run()
     page.click("Plan Tue 12 Jan")
     assert rows(page.workspace.case.tables["Stock"], "site", "quantity") == [("Depot", 10)]
+
+
+def test_a_new_name_reaches_what_was_sent_and_the_morning_before(page):
+    page.go("Today")
+    page.click("Mark as sent")
+    page.click("Plan Tue 12 Jan")
+    rename(page.workspace, "Product", page.workspace.case.names["product"][0], "Cod")
+    page.run()
+    page.click("Go back and correct them")
+    assert "Sent, Mon 11 Jan" in page.text and not page.workspace.remark
+    book, case = page.workspace.book, page.workspace.case
+    assert {*book.lines["product"], *book.sending.lines["product"], *case.tables["Open orders"]["product"]} == {"Cod"}

@@ -68,6 +68,9 @@ class _Before:
     entries: _Entries
 
 
+KEPT = {_ENTRIES: _Entries, _BEFORE: _Before}
+
+
 def _entries(workspace: Workspace) -> _Entries:
     entries, period = workspace.kept(_ENTRIES, _Entries), workspace.case.names["period"][0]
     return entries if entries and entries.period == period else _Entries(period)

@@ -38,6 +38,9 @@ class _Edits:
     quantities: Mapping[tuple[str, ...], float]
 
 
+KEPT = {_EDITS: _Edits}
+
+
 def _edits(workspace: Workspace) -> drafts.Edits:
     edits = workspace.kept(_EDITS, _Edits)
     return edits.quantities if edits and edits.period == workspace.case.names["period"][0] else {}
