@@ -51,7 +51,8 @@ def test_with_no_price_on_a_lost_sale_the_service_level_is_met(level, pack, shee
 def test_an_outlets_own_service_level_comes_before_the_cases():
     outlets = [dict(holding_cost=0.1), dict(outlet="A", service_level=0.8)]
     ledger = books(products=fish(3), outlets=outlets, demand=[RANGE | dict(outlet=outlet) for outlet in "AB"])
-    assert ledger.short.reshape(2, -1).mean(axis=1) == pytest.approx([20, 5], abs=0.1)
+    before_the_closing_stock = ledger.short.reshape(2, -1)[:, :-1]
+    assert before_the_closing_stock.mean(axis=1) == pytest.approx([20, 5], abs=0.1)
 
 
 @pytest.mark.parametrize("sheets", [{}, dict(offers=[S | dict(order_multiple=40)], products=fish(1, selling_price=90))])

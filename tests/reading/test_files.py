@@ -250,6 +250,6 @@ def test_public_spreadsheets_keep_their_structure():
 def test_the_fish_case_as_a_manager_typed_it_is_the_same_network():
     typed, clean = (read_case(SHARED / "cases" / name) for name in ("fish_as_typed.xlsx", "fish.xlsx"))
     assert typed.names == clean.names and not warnings(typed)
-    for name in ("products", "offers", "processing", "truck_lanes", "centres", "delivery_lanes", "outlets"):
+    for name in ("products", "offers", "nodes", "lanes", "freight", "vehicles"):
         one, other = (getattr(case.network, name).frame().filter(regex="^(?!demand_)") for case in (typed, clean))
         assert one.equals(other)
