@@ -21,13 +21,14 @@ class PlannedCase(Case):
     start: tuple[Plan, ...] = ()
 
 
-def read_case(source: reading.Source) -> Case:
+def read_case(source: reading.Source, *, add_up: bool = False) -> Case:
     """Read a case from a workbook, a folder, a zip, or a list of paths and (file name, content) pairs.
 
     Raises CaseError with every problem found. What is only worth knowing is in the case's `warnings`. If it comes from
-    a solution workbook, `solve` starts from the plan there.
+    a solution workbook, `solve` starts from the plan there. Rows of Demand that repeat an outlet, product and period
+    are an error, unless `add_up` asks for their sum.
     """
-    case = reading.read_case(source)
+    case = reading.read_case(source, add_up=add_up)
     saved = read_saved_plan(source, case)
     if not (saved.start or saved.problems):
         return case

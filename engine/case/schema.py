@@ -152,6 +152,7 @@ _CODE = _text("Code", "Stands for this name in any file, and is shown on purchas
 _SELLING_PRICE = Column(
     "Selling price", Kind.MONEY, "money per unit", "The price at this outlet. If empty: the product's.", 2.5, ABSENT
 )
+_WHAT_IT_SELLS_FOR = "What a customer pays. It gives sales and margin, and prices a lost sale if demand is uncertain."
 _ADDRESS = _text("Address", "Shown on purchase orders.", "1 Market Street")
 TRUCK_COLUMNS = (
     Column("Truck cost", Kind.MONEY, "money per truck", "Leave empty on an LTL-only lane.", 2000, ABSENT),
@@ -197,7 +198,12 @@ PRODUCTS = Sheet(
             ),
         ),
         *_format_3(_text("Unit", "What it is counted in, such as kg. If empty: the Unit in Settings.", "kg"), _CODE),
-        *_format_3(replace(_SELLING_PRICE, help="What a customer pays. It gives sales and margin.")),
+        *_format_3(
+            replace(
+                _SELLING_PRICE,
+                help="What a customer pays. It gives margin, and prices a random lost sale.",
+            )
+        ),
     ),
 )
 
@@ -320,7 +326,7 @@ OUTLETS = Sheet(
                 "Shortage cost",
                 Kind.MONEY,
                 "money per unit",
-                "Cost of demand that is not met. If empty, shortages are not allowed.",
+                "Cost of demand that is not met. If empty, shortages are not allowed, unless demand is uncertain.",
                 400,
                 ABSENT,
             ),

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from engine.case.case import Case
+from engine.cli.history import add_columns
 from engine.cli.output import check_output, conclude, write_output
 from engine.history.forecast import forecast
 from engine.plan.plan import Plan
@@ -114,6 +115,7 @@ def add_roll(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(flag, action="append", type=Path, metavar=name, help=about)
     parser.add_argument("--extend", action="store_true", help="add as many periods at the end")
     parser.add_argument("--history", nargs="+", type=Path, metavar="SALES", help="forecast the added periods from this")
+    add_columns(parser)
     parser.add_argument(
         "--repeat-demand", action="store_true", help="where they have no forecast, copy the latest demand like theirs"
     )
@@ -127,9 +129,19 @@ def _roll(options: argparse.Namespace) -> int:
         options.out, [options.plan, *(path for paths in (options.history, *facts.values()) for path in paths or ())]
     )
     case, plan = _planned(options.plan)
-    found = forecast(options.history, 1) if options.history else None
+    columns = dict(options.column)
+    if columns and not (options.history or options.sold):
+        raise FreshplanError("--column chooses among the columns of a sales export. Name one with --sold or --history.")
+    found = forecast(options.history, 1, columns=columns) if options.history else None
     rolled = roll(
-        case, plan, options.periods, extend=options.extend, forecast=found, repeat_demand=options.repeat_demand, **facts
+        case,
+        plan,
+        options.periods,
+        extend=options.extend,
+        forecast=found,
+        repeat_demand=options.repeat_demand,
+        columns=columns,
+        **facts,
     )
     if options.closing_stock is not None:
         rolled = _closing_on(rolled, options.closing_stock)

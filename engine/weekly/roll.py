@@ -16,6 +16,7 @@ from engine.history.forecast import Forecast
 from engine.history.sales import read_sales
 from engine.plan.plan import Plan
 from engine.problems import CaseError, FreshplanError, Place, Problem
+from engine.reading.history.headings import Columns
 from engine.reading.history.tables import Export, Reading
 from engine.reporting.case_workbook import case_workbook
 from engine.views.units import in_units
@@ -89,12 +90,14 @@ def roll(
     sent: Export | None = None,
     sold: Export | None = None,
     counts: Export | None = None,
+    columns: Columns | None = None,
 ) -> Roll:
     """Carry stock, goods on the road, placed orders and contracts past the first `periods` of a plan.
 
     With `extend`, as many periods are added at the end. Their demand comes from the `forecast` as far as that goes,
     and then with `repeat_demand` from the latest periods like them. The orders that were `sent`, what was `sold` and
-    the `counts` take the place of the plan's own figures. Each is a file or a data frame.
+    the `counts` take the place of the plan's own figures. Each is a file or a data frame. `columns` says which header
+    of the sales holds a column, as in `forecast`.
 
     Raises FreshplanError if the plan is too short, or if one of those has a bad row.
     """
@@ -103,7 +106,7 @@ def roll(
     if sent is not None:
         facts = replace(facts, with_sent=with_sent(case, read_sent(sent, case, log)))
     if sold is not None:
-        facts = replace(facts, sales=read_sales(sold, Reading(is_strict=True)))
+        facts = replace(facts, sales=read_sales(sold, Reading(columns, is_strict=True)))
     notes = facts.sales.warnings if facts.sales else ()
     outturn = outturn_of(case, plan, int(periods), facts)
     rolled = moved_on(outturn, int(periods) if extend else 0, forecast, repeat_demand)

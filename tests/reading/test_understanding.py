@@ -2,6 +2,7 @@
 
 import json
 
+import engine
 from engine.cli import run
 from engine.reading import Choices, read_case, read_files
 from engine.reporting.case_workbook import case_workbook
@@ -24,7 +25,7 @@ def checked(tmp_path, capsys, *flags, **changes):
 def test_repeated_demand_is_an_error_until_it_is_added_up_and_then_downloads_clean():
     (error,) = lines(read_files(upload(Demand=SALES)).problems, "error")
     assert error.startswith("Demand!E3: This repeats") and "--add-up" in error
-    case = read_case(upload(Demand=SALES), add_up=True)
+    case = engine.read_case(upload(Demand=SALES), add_up=True)
     assert values(case, "Demand", "demand") == {"RO 1, Rohu, 2026-01-06": 12, "RO 2, Katle, 2026-01-05": 1200}
     again = read_case([("clean.xlsx", case_workbook(case))])
     assert meaning(again) == meaning(case) and not again.warnings

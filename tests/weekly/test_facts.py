@@ -147,6 +147,7 @@ def test_the_count_sheet_is_read_back(shop):
     book.save(filled := io.BytesIO())
     rolled = roll(*shop, sold=TEN_SOLD, counts=[("count.xlsx", filled.getvalue())])
     assert stock(rolled) == [("Fish", 2, 5)] and not said(rolled)
+    assert not any("Not used" in problem.message for problem in rolled.problems)
 
 
 BAD_ROWS = [
@@ -201,3 +202,10 @@ def test_an_order_for_a_site_that_is_closed_is_refused():
     case, plan = planned(closed=[dict(name="O", period=day(3))])
     with pytest.raises(CaseError, match="closed"):
         roll(case, plan, sent=file(f"Supplier,Product,Period,Quantity\nS,Fish,{day(3)},5\n"))
+
+
+def test_the_columns_of_the_sales_can_be_chosen(workbook, tmp_path):
+    (sales := tmp_path / "sales.csv").write_text(f"Date,Product,Quantity,Scanned\n{day(0)},Fish,3,14\n")
+    command = "roll", workbook, "--out", tmp_path / "next.xlsx", "--column", "Quantity=Scanned"
+    assert run(*command)[0] != 0 and run(*command, "--sold", sales)[0] == 0
+    assert list(read_case(tmp_path / "next.xlsx").tables["Stock"]["quantity"]) == [6]

@@ -14,7 +14,7 @@ import streamlit as st
 from engine.history.sales import Sales
 from engine.problems import CaseError, FreshplanError, Problem
 from engine.reading import FILE_TYPES, Source
-from engine.reading.history.tables import LIMITS, Reading, tried
+from engine.reading.history.tables import Reading, tried
 from engine.reading.sources import File
 from engine.wording import counted, some
 from ui import files, widgets
@@ -119,7 +119,6 @@ def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
             plain(f"{export.columns} A case with a sheet named {export.name.capitalize()} works too."),
             FILE_TYPES,
             accept_multiple_files=True,
-            max_upload_size=LIMITS.upload_mb,
             key=f"upload-{export.name}-{workspace.uploads}",
         )
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

@@ -13,7 +13,6 @@ from engine.playback.replay import Replay, replay
 from engine.playback.report import gain_name, policy_listing, replay_workbook
 from engine.problems import CaseError, FreshplanError
 from engine.reading import FILE_TYPES
-from engine.reading.history.tables import LIMITS
 from engine.views.listings import titled
 from ui import ROOT, charts, files, theme, widgets
 from ui.binding import remembered
@@ -94,7 +93,7 @@ def _own_orders(workspace: Workspace) -> None:
     with st.expander("Compare with your own orders"):
         text = "Your orders with Supplier, Product, Delivery date, Quantity and, if you have several sites, Deliver to."
         key = f"own-orders-{workspace.uploads}"
-        if upload := st.file_uploader(text, FILE_TYPES, max_upload_size=LIMITS.upload_mb, key=key):
+        if upload := st.file_uploader(text, FILE_TYPES, key=key):
             workspace.keep(_ORDERS, [(upload.name, upload.getvalue())])
             workspace.uploads += 1
             files.forget([upload])

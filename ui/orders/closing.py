@@ -7,7 +7,7 @@ from engine.plan.plan import Plan
 from engine.problems import FreshplanError
 from engine.weekly.closing_stock import closing_sentence, closing_warnings, with_closing_stock
 from ui import widgets
-from ui.binding import remembered
+from ui.entry import Wanted, remembered_figure
 from ui.text import plain
 from ui.workspace import Workspace
 
@@ -18,16 +18,9 @@ def show(workspace: Workspace, case: Case, plan: Plan) -> None:
     widgets.section("Closing stock", closing_sentence(case, plan))
     widgets.problems(closing_warnings(case))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        cover = st.number_input(
-            "Periods of demand to end with",
-            0.0,
-            1000.0,
-            step=0.5,
-            format="%g",
-            help="Each outlet ends with this many periods of its average demand. 0 takes the closing stock away.",
-            width=240,
-            **remembered(workspace.scratch, "closing-cover", 1.0),
-        )
+        about = "Each outlet ends with this many periods of its average demand. 0 takes the closing stock away."
+        wanted = Wanted("Periods of demand to end with", highest=1000)
+        cover = remembered_figure(wanted, workspace.scratch, "closing-cover", 1.0, help=about, width=240)
         is_wanted = st.button("Plan with this closing stock")
     if is_wanted:
         try:

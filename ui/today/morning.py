@@ -16,7 +16,7 @@ from engine.history.sales import DAYS_IN, Sales, in_words, read_sales
 from engine.problems import FreshplanError, Problem
 from engine.reading import FILE_TYPES, Source
 from engine.reading.history.dates import DAY
-from engine.reading.history.tables import LIMITS, Reading
+from engine.reading.history.tables import Reading
 from engine.reading.sources import File
 from engine.weekly.book import OrderBook
 from engine.weekly.counts import SHELF, count_sheet, expected_stock, read_counts
@@ -131,7 +131,7 @@ def _expected(workspace: Workspace, morning: Morning, sales: Sales | None) -> Ro
 
 def _upload(workspace: Workspace, name: str, label: str, take: Callable[[list[File]], None]) -> None:
     key = f"upload-{name}-{workspace.uploads}"
-    uploads = st.file_uploader(label, FILE_TYPES, True, key, max_upload_size=LIMITS.upload_mb, width=640)
+    uploads = st.file_uploader(label, FILE_TYPES, True, key, width=640)
     if uploads:
         sources = [(upload.name, upload.getvalue()) for upload in uploads]
         files.forget(uploads)

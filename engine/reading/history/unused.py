@@ -93,7 +93,7 @@ def report_unused(found: Headings, table: Mapping[str, Cells], log: ProblemLog) 
             log.add("warning", message, layout.place_of(one))
     if layout.sheet.name != synonyms.DELIVERIES and found.unused and layout.body:
         _report_pooling(found, table, log)
-    return [one for one in found.unused if not one.is_reported]
+    return [one for one in found.unused if not one.is_reported and found.holds[one.column].texts]
 
 
 def _report_pooling(found: Headings, table: Mapping[str, Cells], log: ProblemLog) -> None:
