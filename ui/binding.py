@@ -59,4 +59,9 @@ def _following(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, 
     # Writing on every redraw would pull the widget out from under the user's hand.
     if is_appearing(key) or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+
+    def changed() -> None:
+        if st.session_state[key] != value:  # A slow browser can report what it was sent, which may be rounded.
+            apply(st.session_state[key])
+
+    return {"key": key, "on_change": changed}

@@ -21,6 +21,7 @@ def check(topic):
     return next(found for found in fish()[1].checks if found.topic == topic)
 
 
+@pytest.mark.slow
 def test_performance_and_alpha_are_as_published_at_a_lower_cost_that_is_not_called_a_saving():
     found = fish()[1]
     assert (found.performance.ours, found.alpha.ours) == pytest.approx((published.PERFORMANCE, published.ALPHA))

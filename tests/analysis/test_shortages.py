@@ -69,6 +69,7 @@ def test_a_case_with_a_plan_is_left_alone():
     assert allow_shortages(case) is case
 
 
+@pytest.mark.slow
 def test_the_workbook_of_the_case_keeps_its_mark_and_gives_the_same_plan():
     result = solve(read_case([("short.xlsx", case_workbook(allow_shortages(chain(offers=SCARCE))))]))
     assert (result.case.settings.name, result.plan.cost, short(result)) == ("Case with shortages", 700, {"O": 30})

@@ -48,13 +48,21 @@ def test_the_flow_diagram_fits_a_tablet_and_cost_to_serve_gives_the_total(visit)
     expect(visitor.figure("Cost to serve")).to_have_text("Rs 573,153")
 
 
-def test_the_shops_sample_shows_its_own_stages_units_and_trips(visit):
+def test_the_shops_sample_shows_what_to_expect_and_its_own_stages_units_and_trips(visit):
     visitor = visit("Data")
     visitor.page.get_by_role("button", name="Samples").click()
     with visitor.redrawing():
         visitor.page.locator(".st-key-sample-shops").get_by_role("button", name="Open").click()
     visitor.go("Overview")
     expect(visitor.figure("Standing orders")).to_have_text("£480.00")
+    expect(visitor.figure("Expected margin")).to_contain_text("£3,")
+    expect(visitor.main).not_to_contain_text("shortages")
+    with visitor.redrawing():
+        visitor.main.get_by_text("Demand met against waste").click()
+    expect(chart(visitor, "buffers")).to_contain_text("This plan")
+    visitor.go("Orders")
+    visitor.tab("Why these quantities")
+    expect(visitor.main).to_contain_text("Buffer = On hand")
     visitor.go("Freight")
     expect(chart(visitor, "trips")).to_contain_text("To Village")
     visitor.go("Flows and stock")
@@ -64,22 +72,6 @@ def test_the_shops_sample_shows_its_own_stages_units_and_trips(visit):
         visitor.main.get_by_text("kg", exact=True).click()
     expect(chart(visitor, "sankey")).to_contain_text("Huerta del Sol")
     expect(chart(visitor, "sankey")).not_to_contain_text("Standing")
-
-
-def test_the_shops_sample_gives_what_to_expect_and_why(visit):
-    visitor = visit("Data")
-    visitor.page.get_by_role("button", name="Samples").click()
-    with visitor.redrawing():
-        visitor.page.locator(".st-key-sample-shops").get_by_role("button", name="Open").click()
-    visitor.go("Overview")
-    expect(visitor.figure("Expected margin")).to_contain_text("£3,")
-    expect(visitor.main).not_to_contain_text("shortages")
-    with visitor.redrawing():
-        visitor.main.get_by_text("Demand met against waste").click()
-    expect(chart(visitor, "buffers")).to_contain_text("This plan")
-    visitor.go("Orders")
-    visitor.tab("Why these quantities")
-    expect(visitor.main).to_contain_text("Buffer = On hand")
 
 
 def swipe(visitor, target, x=0, y=0):
@@ -110,7 +102,10 @@ def test_on_a_phone_names_stay_beside_their_rows_and_a_swipe_over_a_chart_scroll
         before = visitor.main.evaluate("main => main.scrollTop")
         swipe(visitor, plot, y=150 if before else -150)
         visitor.page.wait_for_function(f"document.querySelector('[data-testid=stMain]').scrollTop != {before}")
+    visitor.page.wait_for_timeout(1500)  # A tap would only stop a page that still glides.
+    point = chart(visitor, "frontier").locator(".point").first
+    point.evaluate("point => point.scrollIntoView({block: 'center'})")
     with visitor.redrawing():
-        chart(visitor, "frontier").locator(".point").first.tap(force=True)
+        point.tap(force=True)
     expect(visitor.page.locator('input[aria-label="Budget"]')).to_have_value("7000")
     expect(visitor.page.locator('input[aria-label="Cost limit (C0*)"]')).to_be_attached()

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.generate import make_case
+from engine.reading import read_case
 from tests.browser.harness import Visitor, serve
 from tests.cases import chain, two_suppliers
 from tests.jobs.tasks import is_gone, until
@@ -75,7 +76,7 @@ def test_no_solver_outlives_a_stop_a_kill_a_new_upload_or_a_closed_tab(visit, se
     visitor.upload(saved(two_suppliers()))
     assert nothing_is_left(server, [solver])
 
-    visitor.upload(endless, settle=False)
+    visitor.upload(saved(read_case(endless).with_settings(name="Another", method="cheapest")), settle=False)
     solver = solver_of(server)
     running = server.workers()
     visitor.close()

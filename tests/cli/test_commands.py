@@ -15,6 +15,7 @@ def fish():
     return run_json("solve", FISH)[1]
 
 
+@pytest.mark.slow
 def test_the_json_has_the_promised_names(fish):
     promised = {
         "cost_parts": COST_PARTS,
@@ -54,12 +55,14 @@ def test_periods_are_text_and_no_quantity_is_solver_noise(fish):
     assert all(row["quantity"].is_integer() or abs(row["quantity"] - round(row["quantity"])) > 1e-6 for row in rows)
 
 
+@pytest.mark.slow
 def test_cheapest_and_best_have_no_goals_and_best_has_a_bound():
     cheapest, best = (run_json("solve", FISH, "--method", method)[1] for method in ("cheapest", "best"))
     assert [answer[key] for answer in (cheapest, best) for key in ("alpha", "memberships", "levels")] == [None] * 6
     assert (cheapest["performance_bound"], best["performance_bound"]) == (None, best["performance"])
 
 
+@pytest.mark.slow
 def test_a_budget_buys_the_best_suppliers_it_can():
     status, answer = run_json("solve", FISH, "--budget", 573153.17)
     assert (status, answer["status"], answer["method"]) == (0, "optimal", "budget")
@@ -93,6 +96,7 @@ def test_each_way_of_having_no_plan_has_its_status_and_says_what_to_do(flags, ex
     assert words in answer["problems"][0]["message"]
 
 
+@pytest.mark.slow
 def test_an_impossible_case_exits_with_3_unless_shortages_are_allowed(saved):
     path = saved(chain(offers=[dict(supplier="S", price=10, capacity=60)]))
     assert [run_json(command, path)[0] for command in ("check", "solve", "frontier")] == [3, 3, 3]
@@ -137,6 +141,7 @@ def test_an_output_that_is_bound_to_fail_is_refused_and_the_case_is_kept(tmp_pat
     assert (tmp_path / "fish.xlsx").read_bytes() == FISH.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_keeps_the_earlier_file_and_still_prints_the_plan(tmp_path, saved, monkeypatch):
     case, earlier = saved(chain()), tmp_path / "plan.xlsx"
     earlier.write_bytes(b"last week's plan")
@@ -151,6 +156,7 @@ def test_a_write_that_fails_keeps_the_earlier_file_and_still_prints_the_plan(tmp
     assert sorted(path.name for path in tmp_path.iterdir()) == ["case.xlsx", "plan.xlsx"]
 
 
+@pytest.mark.slow
 def test_the_template_does_not_replace_a_file_unless_forced(tmp_path):
     path = tmp_path / "case.xlsx"
     path.write_bytes(b"filled in")

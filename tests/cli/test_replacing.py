@@ -49,12 +49,14 @@ def test_every_command_keeps_another_case_that_it_replaces(name):
     assert kept(*COMMANDS[name], "mine.xlsx") == FISH.read_bytes() != Path("mine.xlsx").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_csv_file_is_kept_too():
     Path("demand.csv").write_bytes(b"Outlet,Demand\nO,5\n")
     assert kept("orders", "plan.xlsx", "--csv", "demand.csv") == b"Outlet,Demand\nO,5\n"
     assert kept("orders", "plan.xlsx", "--csv", "demand.csv") is None
 
 
+@pytest.mark.slow
 def test_solving_the_same_case_again_keeps_nothing_and_each_changed_case_is_kept():
     assert kept("solve", "case.xlsx", "--out", "plan.xlsx") is None
     assert not Path(".freshplan-replaced").exists()
@@ -64,6 +66,7 @@ def test_solving_the_same_case_again_keeps_nothing_and_each_changed_case_is_kept
     assert len(list(Path().rglob("plan.xlsx"))) == 3
 
 
+@pytest.mark.slow
 def test_a_template_that_is_half_filled_in_is_kept():
     Path("mine.xlsx").write_bytes(template())
     book = openpyxl.load_workbook("mine.xlsx")
@@ -73,6 +76,7 @@ def test_a_template_that_is_half_filled_in_is_kept():
     assert kept("template", "mine.xlsx", "--force") == before
 
 
+@pytest.mark.slow
 def test_the_same_cells_are_kept_if_another_program_saved_them():
     with zipfile.ZipFile("plan.xlsx") as ours, zipfile.ZipFile("mine.xlsx", "w") as theirs:
         for part in ours.namelist():
@@ -81,6 +85,7 @@ def test_the_same_cells_are_kept_if_another_program_saved_them():
     assert kept("solve", "case.xlsx", "--out", "mine.xlsx") == before
 
 
+@pytest.mark.slow
 def test_the_copy_in_a_case_folder_is_no_part_of_the_case():
     Path("week").mkdir()
     shutil.copy("case.xlsx", "week")
@@ -91,11 +96,13 @@ def test_the_copy_in_a_case_folder_is_no_part_of_the_case():
         assert (case.settings.cost_weight, case.network.total_demand, case.warnings) == (0.9, 200, ())
 
 
+@pytest.mark.slow
 def test_the_time_limit_allows_for_comparing_with_the_file_that_is_replaced():
     case = read_case("case.xlsx")
     assert _writing_time(case, Path("plan.xlsx")) > 2 * _writing_time(case, Path("new.xlsx"))
 
 
+@pytest.mark.slow
 def test_a_file_stays_if_no_copy_can_be_kept():
     shutil.copy(FISH, "mine.xlsx")
     Path(".freshplan-replaced").touch()

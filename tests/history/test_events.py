@@ -209,6 +209,7 @@ def test_each_product_takes_its_own_part_in_a_peak_of_the_year():
     assert late == approx([60, 240, 60], rel=0.2)
 
 
+@pytest.mark.slow
 def test_a_replay_knows_of_the_cases_events_and_of_sell_outs():
     sold = np.full(28, 20)
     sold[[26, 5]] = 60, 0

@@ -47,6 +47,7 @@ def slide(live, weight):
     live.follow(live.case.with_settings(cost_weight=weight))
 
 
+@pytest.mark.slow
 def test_the_answer_comes_first_then_the_frontier_as_spare_work_then_nothing(live):
     assert live.is_answering
     assert not live.job.spare
@@ -155,6 +156,7 @@ def with_poor_ends(live):
     live.knowledge.findings = replace(findings, reach=replace(findings.reach, lowest_cost=1050), settled={})
 
 
+@pytest.mark.slow
 def test_the_levels_keep_still_during_a_drag_and_then_move_and_say_so(live):
     with_poor_ends(live)
     slide(live, 0.9)

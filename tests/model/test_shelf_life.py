@@ -152,6 +152,7 @@ def test_a_life_far_beyond_the_plan_adds_no_variables():
     assert size(**fish(shelf_life=500)) == size()
 
 
+@pytest.mark.slow
 def test_spoilage_over_a_long_plan_does_not_swamp_the_solver():
     for offer in (S, S | dict(minimum_order=1)):
         result = solve(chain(dict(gap=0.0025), periods=periods(765), offers=[offer], **fish(spoilage_rate=0.05)))

@@ -136,6 +136,7 @@ def test_with_one_supplier_the_slider_has_nothing_to_trade():
     assert len(frontier(random_shop(offers=[S | dict(on_time=0.8)]), 3).points) == 1
 
 
+@pytest.mark.slow
 def test_the_slider_trades_suppliers_and_keeps_the_buffer():
     offers = [S | dict(on_time=0.8), dict(supplier="T", price=12, on_time=0.95)]
     sheets = dict(offers=offers, periods=days(2))

@@ -21,6 +21,7 @@ def command(tmp_path):
     return arguments
 
 
+@pytest.mark.slow
 def test_it_prints_the_verdict_and_writes_a_workbook_with_charts(command, tmp_path):
     status, out, err = run(*command(fishmonger(dict(name="=1+1"))), "--out", tmp_path / "book.xlsx")
     book = openpyxl.load_workbook(tmp_path / "book.xlsx")
@@ -31,6 +32,7 @@ def test_it_prints_the_verdict_and_writes_a_workbook_with_charts(command, tmp_pa
     assert "only a floor" in err
 
 
+@pytest.mark.slow
 def test_json_has_null_for_a_margin_without_prices(command):
     status, answer = run_json(*command(fishmonger(products=[dict(product="Fish", shelf_life=1)])))
     assert (status, answer["status"]) == (0, "ok")

@@ -25,6 +25,7 @@ def said(replay):
     return " ".join(problem.message for problem in replay.problems)
 
 
+@pytest.mark.slow
 def test_three_days_worked_by_hand():
     case = fishmonger(
         offers=[dict(supplier="S", price=1, order_multiple=10, capacity=10)],
@@ -51,6 +52,7 @@ def test_all_start_alike_and_what_is_left_is_credited():
     assert "1 line of your own had to be ordered before" in said(replay)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changed", [28, 29])
 def test_later_sales_change_no_earlier_order(changed, monkeypatch):
     case = fishmonger(products=[FISH | dict(shelf_life=2)], offers=[dict(supplier="S", price=1, lead_time=1)])
@@ -134,6 +136,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sheets", "history", "demand"), AWKWARD.values(), ids=AWKWARD)
 def test_steady_sales_are_met_with_little_waste(sheets, history, demand):
     policies = engine.replay(fishmonger(**sheets), history, 2).policies
@@ -141,6 +144,7 @@ def test_steady_sales_are_met_with_little_waste(sheets, history, demand):
     assert policies["margin"].between(0.85 * 2 * demand, 2 * demand + 1e-6).all()
 
 
+@pytest.mark.slow
 def test_without_selling_prices_it_goes_by_cost_and_warns_of_unpriced_sales():
     replay = engine.replay(fishmonger(products=[dict(product="Fish", shelf_life=1)]), sales(Fish=STEADY), 1)
     assert replay.policies["margin"].isna().all()
@@ -148,6 +152,7 @@ def test_without_selling_prices_it_goes_by_cost_and_warns_of_unpriced_sales():
     assert "no Selling price or Shortage cost" in said(replay)
 
 
+@pytest.mark.slow
 def test_our_own_file_of_orders_is_played_as_it_is():
     week = fishmonger(periods=[dict(period=day(at)) for at in range(14, 21)], demand=[dict(outlet="O", demand=12)])
     mine = [("orders.csv", orders_csv(engine.purchase_orders(week, engine.solve(week).plan)))]

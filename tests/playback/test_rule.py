@@ -60,6 +60,7 @@ def test_it_fills_in_from_a_dearer_supplier_where_that_pays(fee, fill_rate):
     assert played(case, O=20).figures(range(7, DAYS)).fill_rate == approx(fill_rate)
 
 
+@pytest.mark.slow
 def test_a_dock_feeds_each_depot_by_its_need_and_keeps_its_own_capacity():
     sheets = dict(
         processing=[dict(processing_point="P", receiving_capacity=100)],

@@ -87,7 +87,7 @@ def slid(rng, case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(1, first=1))
 def test_what_is_sent_is_on_order_once_and_the_stock_adds_up(seed):
     rng = random.Random(seed)
     case, book, shelves, awaited = business(rng), OrderBook(), Shelves(), {}

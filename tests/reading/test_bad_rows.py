@@ -69,6 +69,7 @@ def test_many_bad_rows_are_left_out_in_one_more_reading_and_with_few_warnings(mo
     assert len(case.left_out) == 11 and "Each further row" in case.left_out[-1].message
 
 
+@pytest.mark.slow
 def test_what_is_on_order_is_not_bought_again_and_the_warning_reaches_the_orders(tmp_path):
     case, plan, orders = (tmp_path / f"{name}.xlsx" for name in ("case", "plan", "orders"))
     late = ["Asha", "Rohu", "PP 1", 9, 50]
@@ -85,6 +86,7 @@ def test_what_is_on_order_is_not_bought_again_and_the_warning_reaches_the_orders
     assert "Asha, Rohu, PP 1, 9, 50" in overview and "left out" not in to_send
 
 
+@pytest.mark.slow
 def test_the_warning_is_the_same_from_workbook_to_workbook_until_its_row_is_deleted():
     first = read_case(upload(Stock=[*STOCK, ["Shed", "Rohu", 1]]))
     second = engine.read_case([("second.xlsx", case_workbook(first))])

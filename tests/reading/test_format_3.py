@@ -72,6 +72,7 @@ def test_sales_must_name_their_outlet_where_there_are_several():
     assert case.names["outlet"] == ("Quay", "Hill") and "read as Outlet" in warnings(case)[0]
 
 
+@pytest.mark.slow
 def test_every_new_sheet_is_read_under_other_names():
     case = clean(
         shop(
@@ -213,6 +214,7 @@ def test_the_user_may_say_that_a_column_is_deliver_to():
     assert outcome.case.names["outlet"] == ("Quay",) and outcome.sheets[1].columns[1].meaning == "Deliver to"
 
 
+@pytest.mark.slow
 def test_site_columns_keep_their_old_headers_while_they_name_only_the_old_sites():
     van = dict(vehicle="Van", truck_cost=1, truck_capacity=9)
     headers = written(chain(vehicles=[van | dict(processing_point="P", distribution_centre="D")]))

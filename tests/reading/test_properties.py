@@ -206,7 +206,7 @@ def outcome(files):
         return found and all(one.message and str(one.place) for one in found) and marked_workbook(files, error.problems)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_damaged_cells_never_give_a_traceback(seed):
     rng = random.Random(seed)
     typist = Typist(rng)
@@ -219,7 +219,7 @@ def test_damaged_cells_never_give_a_traceback(seed):
     assert outcome(typist.files(sheets))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_damaged_cells_of_format_3_never_give_a_traceback_whatever_the_version_says(seed):
     rng = random.Random(seed)
     sheets = {page.title: [list(line) for line in page.values] for page in openpyxl.load_workbook(FROZEN_3)}

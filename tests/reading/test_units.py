@@ -27,6 +27,7 @@ NEEDED = {
     "Truck lanes": {"Truck cost": 5, "Truck capacity": 9},
     "Lanes": {"Truck cost": 5, "Truck capacity": 9},
     "Outlets": {"Shortage cost": 9},
+    "Contracts": {"Bought from all": 9},
 }
 COLUMNS = [
     (sheet, column) for sheet in schema.NUMBER_SHEETS for column in sheet.columns if column.kind is not Kind.TEXT

@@ -81,6 +81,7 @@ def test_a_case_comes_back_from_its_workbook_and_from_the_editors_frames():
         assert all(again.tables[name].equals(table) for name, table in case.tables.items())
 
 
+@pytest.mark.slow
 def test_the_template_explains_and_validates_every_column():
     book = opened(template())
     for sheet in OFFERED:
@@ -110,6 +111,7 @@ def test_rows_given_to_the_template_are_filled_in_and_shown():
     assert page.sheet_state == "visible"
 
 
+@pytest.mark.slow
 def test_the_template_once_filled_in_is_a_clean_case():
     assert "names no product" in lines(refusal([("empty.xlsx", template())]), "error")[0]
     book = opened(template())

@@ -45,6 +45,7 @@ def edited(content, sheet, header, value):
     return changed.getvalue(), cell.coordinate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "solved",
     [
@@ -104,6 +105,7 @@ def test_a_workbook_of_format_version_3_opens_whole_and_gives_its_plan():
     assert (saved.plan.cost, len(saved.plan.moves)) == pytest.approx((148.41, 7))
 
 
+@pytest.mark.slow
 def test_a_cut_in_demand_spares_the_bookings_when_it_is_read_back():
     booked = [dict(outlet="O", product="Fish", period="1", quantity=50)]
     levels = dict(cost_aspiration=1000.0, cost_tolerance=1500.0, performance_aspiration=1.0, performance_tolerance=0.5)

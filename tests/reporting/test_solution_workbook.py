@@ -56,6 +56,7 @@ def rich_book():
     return opened(solution_workbook(every_option()))
 
 
+@pytest.mark.slow
 def test_the_summary_comes_first_and_states_the_answer(fish_book):
     rows = summary(fish_book)
     assert fish_book.sheetnames[0] == "Summary"
@@ -67,6 +68,7 @@ def test_the_summary_comes_first_and_states_the_answer(fish_book):
     assert "shortages" not in words(fish_book)
 
 
+@pytest.mark.slow
 def test_every_sheet_adds_up_to_the_plan(rich_book):
     plan, rows = every_option().plan, summary(rich_book)
     assert {part: rows.get(label, [0])[0] for part, label in PART_LABELS.items()} == pytest.approx(plan.cost_parts)
@@ -171,6 +173,7 @@ def test_without_a_plan_it_gives_the_reason_and_the_case():
     assert read_case([("plan.xlsx", content)]).network.total_demand == 100
 
 
+@pytest.mark.slow
 def test_goals_out_of_reach_show_their_levels():
     book = opened(solution_workbook(fish(method="maxmin", cost_aspiration=100.0, cost_tolerance=200.0)))
     assert summary(book)["Cost (C0, C0*)"][:3] == [100, 200, None]

@@ -27,6 +27,7 @@ def test_each_file_is_what_the_script_writes_and_reads_without_warnings(name):
     assert case.warnings + case.network.warnings == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cost", "performance", "alpha"),
     [("fish.xlsx", 573_153.16, 34.92383, 0.89545), ("fish_paper.xlsx", 512_370.80, 35.04, 0.78)],

@@ -27,6 +27,7 @@ def rises(points):
     return all(c1 < c2 and p1 < p2 for (c1, p1), (c2, p2) in pairwise(points))
 
 
+@pytest.mark.slow
 def test_the_fish_frontier_is_exact_and_runs_from_the_cheapest_to_the_best():
     status, answer = run_json("frontier", FISH, "--points", 5)
     points = [(plan["cost"], plan["performance"]) for plan in answer["plans"]]
@@ -46,6 +47,7 @@ def test_a_regional_frontier_is_even_and_within_the_gap():
     assert steps(figures(result)) == pytest.approx([1 / 8] * 8, abs=0.03)
 
 
+@pytest.mark.slow
 def test_a_plan_that_no_weighted_sum_would_choose_is_found_and_a_dominated_one_is_not():
     terms = [(10, 0.5), (11, 0.51), (11.5, 0.505), (11.9, 0.52), (12, 1.0)]
     offers = [dict(supplier=f"S{price}", price=price, on_time=on_time) for price, on_time in terms]
@@ -59,6 +61,7 @@ def test_equal_ends_give_one_plan():
     assert "no trade-off" in solve(chain({"method": "fgp"})).problems[-1].message
 
 
+@pytest.mark.slow
 def test_a_frontier_that_is_stopped_keeps_its_plans_and_is_not_called_complete():
     control = Control(lambda progress: control.stop.set() if "4 of 15" in progress.phase else None)
     result = frontier(read_case(FISH), 15, control)

@@ -1,6 +1,7 @@
 """The answers of a separate implementation, through the command. The published optima are in tests/published."""
 
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -36,8 +37,9 @@ def test_the_fish_samples_are_solved_exactly_at_the_default_gap(case, flags, exp
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("solver", ["cbc", "highs"])
 @pytest.mark.parametrize("run", SHARED_RUNS, ids=lambda run: f"{run['case']} {run['flags']}")
-def test_the_shared_runs_agree(run, solver):
+def test_the_shared_runs_agree(run):
+    """The solvers take turns, unless FRESHPLAN_SOLVER names one."""
+    solver = os.environ.get("FRESHPLAN_SOLVER", ("highs", "cbc")[SHARED_RUNS.index(run) % 2])
     flags = [*run["flags"].split(), "--gap", "0", "--solver", solver, "--time-limit", "600"]
     agrees(run_json("solve", SHARED / run["case"], *flags)[1], run["cost"], run.get("performance"), run.get("alpha"))

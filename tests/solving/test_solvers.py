@@ -37,6 +37,7 @@ def messages(result):
     return " ".join(problem.message for problem in result.problems)
 
 
+@pytest.mark.slow
 def test_highs_stands_in_where_cbc_cannot_run(case, monkeypatch, tmp_path):
     monkeypatch.setattr(cbc, "BINARY", str(tmp_path / "no-cbc"))
     result = solve(case)
@@ -44,6 +45,7 @@ def test_highs_stands_in_where_cbc_cannot_run(case, monkeypatch, tmp_path):
     assert "CBC cannot run on this machine, so HiGHS was used" in messages(result)
 
 
+@pytest.mark.slow
 def test_an_unwritable_temporary_folder_is_explained_and_costs_no_plan(case, monkeypatch, tmp_path):
     (tmp_path / "a file").touch()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "a file" / "tmp"))
@@ -88,6 +90,7 @@ def test_a_limit_set_at_a_plans_own_rounded_figure_leaves_room_for_that_plan():
     assert goals.cheapest().loosened() == goals.cheapest()
 
 
+@pytest.mark.slow
 def test_a_false_infeasible_is_overruled(case, monkeypatch):
     monkeypatch.setattr(cbc, "branch", lambda *_: Outcome(bound=math.inf, finished=True))
     result = solve(case)

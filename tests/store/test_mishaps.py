@@ -161,6 +161,7 @@ def test_the_second_tab_to_change_a_case_gets_a_copy(shelf, work):
     assert (first.fork, second.fork.link, second.fork.name) == (None, first.link, "Shop (copy)")
 
 
+@pytest.mark.slow
 def test_a_search_in_one_tab_neither_undoes_nor_blocks_a_change_in_another(shelf, work):
     searching = saved_by_a_tab(shelf, work)
     changing, same, _ = Keeper.open(shelf, searching.link)

@@ -31,6 +31,7 @@ def test_each_column_is_read_by_its_own_decimal_mark():
         edits.read(case, {"Offers": text_of(case, "Offers").assign(Price=["ten", "2"])})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", SAMPLES[2:], ids=lambda sample: sample.file)
 def test_tables_that_pass_through_the_editor_keep_every_digit(sample):
     case = sample_case(sample)
@@ -67,6 +68,7 @@ def test_an_edit_follows_its_offer_into_the_rows_that_scores_spell_out():
     assert both["on_time"].tolist() == scored.expanded["Offers"]["on_time"].tolist() != offers["on_time"].tolist()
 
 
+@pytest.mark.slow
 def test_rows_that_were_added_deleted_or_lost_are_carried_over():
     def with_stock(*rows):
         case = two_suppliers()

@@ -11,6 +11,7 @@ def board(dashboard):
     return opened
 
 
+@pytest.mark.slow
 def test_the_suggested_change_gives_a_plan_and_can_be_taken_back(board):
     original = board.workspace.case
     assert "demand is 100" in board.text
@@ -22,6 +23,7 @@ def test_the_suggested_change_gives_a_plan_and_can_be_taken_back(board):
     assert "No plan exists" in board.text
 
 
+@pytest.mark.slow
 def test_the_plan_with_shortages_is_marked_on_every_page(board):
     board.click("Show the best plan with shortages")
     assert board.workspace.result.plan.shortages["quantity"].sum() == pytest.approx(40, abs=0.02)
@@ -29,6 +31,7 @@ def test_the_plan_with_shortages_is_marked_on_every_page(board):
         assert sum("plan with shortages" in alert.value for alert in board.go(title).warning) == 1
 
 
+@pytest.mark.slow
 def test_going_back_takes_back_the_remedy_alone_and_the_remedy_can_be_kept(board):
     board.click("Make these changes")
     board.app.slider(key="cost_weight").set_value(80)

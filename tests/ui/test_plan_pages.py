@@ -116,7 +116,7 @@ def test_freight_shows_the_worked_savings_and_break_even(dashboard):
     lane = dict(processing_point="P", distribution_centre="D", truck_cost=2000, truck_capacity=250, ltl_rate=9)
     board = opened(dashboard, chain(truck_lanes=[lane], demand=[dict(outlet="O", demand=300)]), "Freight")
     assert list(cards(board.app).values()) == ["2,450", "1", "1,550", "250.00"]
-    assert charts(board.app)[0]["data"][0]["text"] == [["1 truck + 50 kg"]]
+    assert "1 truck + 50 kg" in grid_of(board.app)
     assert "at 222 kg" in str(charts(open_tab(board, "Freight", "Break-even")))
 
 

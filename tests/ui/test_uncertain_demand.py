@@ -1,5 +1,7 @@
 """The offer of Uncertain demand, its controls, and the pages with it on."""
 
+import pytest
+
 from tests.views.test_expectation import SCARCE, grocer
 
 
@@ -7,6 +9,7 @@ def labels(widgets):
     return [widget.label for widget in widgets]
 
 
+@pytest.mark.slow
 def test_one_click_turns_it_on_and_the_pages_follow(dashboard):
     tab = dashboard(grocer({"uncertain_demand": "no", "caution": 0.5, "method": "maxmin"}))
     app = tab.run()
@@ -27,6 +30,7 @@ def test_one_click_turns_it_on_and_the_pages_follow(dashboard):
     assert tab.workspace.result.plan
 
 
+@pytest.mark.slow
 def test_a_booking_that_cannot_be_met_is_warned_of_on_the_overview_and_with_the_orders(dashboard):
     tab = dashboard(grocer(bookings=[dict(outlet="O", product="Fish", period="2027-01-04", quantity=40)], **SCARCE))
     assert "cannot be met" in tab.run().warning[0].value

@@ -15,6 +15,7 @@ def workspace():
     opened.leave()
 
 
+@pytest.mark.slow
 def test_one_action_is_one_step_and_what_was_sent_stays_sent(workspace):
     first = workspace.case
     assert workspace.live.wait(60)
@@ -43,6 +44,7 @@ def test_a_slider_that_is_moved_again_and_again_is_one_step(workspace):
     assert workspace.case.settings.cost_tolerance == 5
 
 
+@pytest.mark.slow
 def test_where_nothing_is_saved_undo_returns_to_the_case_before(workspace):
     workspace.keep("order book", book := OrderBook())
     workspace.open_case(two_suppliers(name="Other", capacity=80))

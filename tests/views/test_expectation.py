@@ -156,6 +156,7 @@ def test_a_missed_target_is_told_and_its_price_is_in_the_costs(sheets, severity,
     assert cost_by(network, plan, "product")["total"].sum() == pytest.approx(plan.cost)
 
 
+@pytest.mark.slow
 def test_rolling_keeps_the_setting_and_the_closing_stock_and_asks_for_a_count():
     case = with_closing_stock(with_a_depot().case, 1)
     plan = engine.solve(case).plan
@@ -176,6 +177,7 @@ def test_own_orders_are_priced_with_their_lost_sales():
     assert priced.saving > 120 and "the plan saves" in " ".join(priced.sentences())
 
 
+@pytest.mark.slow
 def test_caution_steps_are_solved_with_the_setting_off_and_differ():
     steps = caution_steps(grocer(), batch=Batch(workers=1))
     assert steps.table()["step_cost"].dropna().min() > 0 and "Uncertain demand off" in steps.notes[0]

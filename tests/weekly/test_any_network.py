@@ -109,6 +109,7 @@ def test_the_rest_of_the_plan_costs_what_is_not_spent(week, passed):
     assert cost_of(rolled.case, rest) == pytest.approx(week[1].cost - rolled.spent)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheet", "row"),
     [("Stock", dict(site="Shop", arrives="Mon, Sat")), ("Open orders", dict(supplier="S", period="Mon, Sat"))],

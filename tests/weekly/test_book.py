@@ -43,6 +43,7 @@ def on_order(case):
     return rows(case.tables["Open orders"], "supplier", "period", "quantity")
 
 
+@pytest.mark.slow
 def test_a_sent_order_stays_whatever_the_goal_and_counts_in_the_cost():
     case, _ = sent(shop())
     assert solve(case).plan.cost == solve(shop()).plan.cost == pytest.approx(210)
@@ -61,6 +62,7 @@ def test_a_sent_order_counts_under_a_contract(terms, cost):
     assert solve(case).plan.cost == pytest.approx(cost)
 
 
+@pytest.mark.slow
 def test_more_can_join_a_sent_drop_for_no_second_fee():
     offers = [dict(supplier="S", product=name, price=1, lead_time=lead) for name, lead in (("Fish", 2), ("Eels", 1))]
     case = shop(
@@ -75,6 +77,7 @@ def test_more_can_join_a_sent_drop_for_no_second_fee():
     assert solve(Morning(case, None, book, 1).rolled()[0].case).plan.orders["quantity"].tolist()[0] == pytest.approx(10)
 
 
+@pytest.mark.slow
 def test_a_plan_that_wants_other_orders_gives_changes_to_send():
     case, book = sent(shop())
     number, case = book.sending.lines["number"][0], case.with_settings(method="best")
@@ -86,6 +89,7 @@ def test_a_plan_that_wants_other_orders_gives_changes_to_send():
     assert book.sending.is_revised and book.sending.problems[0].message == f"Cancel {number} with Cheap."
 
 
+@pytest.mark.slow
 def test_an_edit_is_priced_and_says_which_limit_it_passes():
     case = shop({"currency": "£"}, offers=[dict(supplier="Cheap", price=10, lead_time=1, capacity=12)])
     plan = solve(case).plan
@@ -116,6 +120,7 @@ def test_rounding_says_which_limit_it_passes():
     assert "you spend £220.00, but the Maximum spend is £205.00" in spend and "the Budget is £215.00" in budget
 
 
+@pytest.mark.slow
 def test_only_what_was_sent_is_on_order_the_next_morning():
     case = shop()
     assert on_order(Morning(case, solve(case).plan, OrderBook(), 1).rolled()[0].case) == []

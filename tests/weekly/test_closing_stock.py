@@ -10,6 +10,7 @@ def safety(case):
     return list(case.network.outlets["safety_stock"])
 
 
+@pytest.mark.slow
 def test_a_plan_runs_down_unless_it_is_given_a_cover():
     case, plan = solved(periods=periods(3))
     assert "leaves 0 units" in closing_sentence(case, plan)

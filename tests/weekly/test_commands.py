@@ -37,6 +37,7 @@ def test_orders_writes_both_files_and_can_keep_to_those_due(folder):
         assert [line["Delivery date"] for line in csv.DictReader(file)] == [day(1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["all.csv", "plan.xlsx"])
 def test_a_plans_own_orders_give_its_cost(folder, source):
     run("orders", folder / "plan.xlsx", "--csv", folder / "all.csv")

@@ -37,6 +37,7 @@ def bought(case, mornings):
     return from_b, from_all, case
 
 
+@pytest.mark.slow
 def test_a_share_that_each_plan_puts_off_falls_due():
     from_b, from_all, case = bought(dearer_b(minimum_share=0.3), 8)
     assert (from_b, from_all) == pytest.approx((10, 80))
@@ -44,6 +45,7 @@ def test_a_share_that_each_plan_puts_off_falls_due():
     assert contract_use(case.network, solve(case).plan)[["owed", "actual"]].to_numpy()[0] == pytest.approx([14, 0.3])
 
 
+@pytest.mark.slow
 def test_a_minimum_quantity_is_due_by_the_end_of_the_plan_that_had_it():
     from_b, _, case = bought(dearer_b(minimum_quantity=8, maximum_spend=100), 3)
     assert from_b == pytest.approx(8)

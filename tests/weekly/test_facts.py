@@ -178,6 +178,7 @@ def test_a_bad_row_is_named_by_its_cell_and_changes_nothing(workbook, tmp_path, 
     assert [problem["cell"] for problem in answer["problems"] if problem["severity"] == "error"] == [cell]
 
 
+@pytest.mark.slow
 def test_a_morning_by_the_commands(workbook, tmp_path):
     sent, sheet, sales, following = (tmp_path / name for name in ("sent.csv", "count.xlsx", "sales.csv", "next.xlsx"))
     assert run("orders", workbook, "--now", "--csv", sent, "--count-sheet", sheet)[0] == 0
@@ -187,6 +188,7 @@ def test_a_morning_by_the_commands(workbook, tmp_path):
     assert (list(tables["Stock"]["quantity"]), list(tables["Open orders"]["quantity"])) == ([6], [10])
 
 
+@pytest.mark.slow
 def test_a_name_that_comes_round_again_has_a_new_number():
     week = [dict(period=name) for name in ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")]
     case, plan = planned(periods=week, stock=[], offers=[dict(supplier="S", price=10)])

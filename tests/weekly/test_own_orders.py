@@ -43,6 +43,7 @@ def test_a_difference_within_the_gap_of_the_shipping_is_not_called_a_saving():
     assert "no saving is claimed" in unproven.sentences()[1]
 
 
+@pytest.mark.slow
 def test_stock_that_is_left_is_no_loss_but_stock_that_expires_is():
     keeps, expires = (chain(products=[dict(product="Fish", shelf_life=life)]) for life in (None, 1))
     assert price_orders(keeps, file("S,130")).saving == 0
@@ -50,6 +51,7 @@ def test_stock_that_is_left_is_no_loss_but_stock_that_expires_is():
     assert (wasteful.saving, wasteful.comparison["difference"]["expired"]) == (300, 30)
 
 
+@pytest.mark.slow
 def test_orders_that_run_short_say_where_and_claim_no_saving():
     case, mine = chain(periods=periods(2)), file("S,1,100", "S,2,70", header="Supplier,Period,Quantity")
     refused = price_orders(case, mine)

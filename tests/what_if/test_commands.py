@@ -52,11 +52,11 @@ def test_compare_gives_json_and_a_workbook_that_agree_and_reads_back(command, tm
     assert "In 'Scarce'" in errors
 
     book = load_workbook(out)
-    assert [row[:3] for row in rows(book["Summary"])[4:8]] == [
-        ["Baseline", 1000, 0.9],
-        ["=1+1", 1100, 100],
-        ["Scarce", 400, 0.36],
-        ["No Cheap", 1200, 200],
+    assert [row[:4] for row in rows(book["Summary"])[4:8]] == [
+        ["Baseline", 0, 1000, 0.9],
+        ["=1+1", 0, 1100, 100],
+        ["Scarce", 0.6, 400, 0.36],
+        ["No Cheap", 0, 1200, 200],
     ]
     assert book["Summary"]["A6"].data_type == "s"
     assert rows(book["Plan messages"])[1][:2] == ["Scarce", "Error"]
@@ -77,7 +77,7 @@ def test_a_scenario_can_rescue_an_infeasible_baseline(command):
     assert status == 3
     assert [" ".join(line.split()) for line in text.splitlines()[1:3]] == [
         "Baseline No plan exists",
-        "Test 1,000 100.00% Proven optimal",
+        "Test 0.0% 1,000 100.00% Proven optimal",
     ]
 
 
@@ -85,7 +85,7 @@ def test_dependence_compares_cheapest_plans_whatever_the_workbooks_method(comman
     out = tmp_path / "book.xlsx"
     _, answer, _ = command("compare", market({"method": "best"}), "--study", "dependence", "--json", "--out", out)
     assert [one["cost"] for one in answer["scenarios"][:4]] == [1000, None, 1200, 1000]
-    assert rows(load_workbook(out)["Plan tornado"])[4][:3] == ["Prices", -100, 100]
+    assert rows(load_workbook(out)["Plan tornado"])[4][:5] == ["Prices", 0, 0, -100, 100]
 
 
 def test_stress_asks_for_a_spread_and_with_it_follows_caution(command, tmp_path):

@@ -34,6 +34,7 @@ def compared():
     return compare(case, Control(on_progress=reports.append), baseline=solve(case)), reports
 
 
+@pytest.mark.slow
 def test_an_infeasible_scenario_has_its_diagnosis_and_stops_no_other(compared):
     comparison, _ = compared
     assert [(result.name, result.status, result.cost) for result in comparison.results] == [
@@ -87,6 +88,7 @@ def test_a_difference_of_a_thousandth_is_marked_if_the_gap_could_explain_it(proo
     assert (listing.frame["Result"][1] == tables.WITHIN_GAP) == is_marked == any(tables.marks_explained(listing))
 
 
+@pytest.mark.slow
 def test_typed_levels_hold_for_every_scenario_and_automatic_ones_follow_it():
     case = market({"method": "fgp", "cost_tolerance": 2000}, scenarios=[edit("Offers", "Price", "+50%")])
     levels = [result.levels for result in compare(case).results]

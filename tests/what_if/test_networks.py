@@ -105,6 +105,7 @@ def test_a_decision_may_name_a_shop():
         deciding(case, Decision("forbid", {"supplier": "Import", "processing_point": "A"}))
 
 
+@pytest.mark.slow
 def test_dependence_loses_standing_orders_with_their_supplier_and_stock_with_its_depot():
     case = chain_of_shops(
         standing_orders=STANDING,
@@ -118,6 +119,7 @@ def test_dependence_loses_standing_orders_with_their_supplier_and_stock_with_its
     assert study.factors == ("Prices", "Demand", "Freight", "Exchange rates")
 
 
+@pytest.mark.slow
 def test_a_lost_depot_is_not_mended_by_opening_it():
     case = shops(
         offers=[dict(supplier="S", deliver_to="Depot", price=1)],

@@ -135,6 +135,7 @@ def test_draws_that_make_no_sense_are_refused(wrong):
         Draws(**wrong)
 
 
+@pytest.mark.slow
 def test_each_step_of_caution_has_its_cost_and_the_fill_rate_it_buys():
     case = chain(offers=[dict(supplier="S", price=10, capacity=135)])
     steps = caution_steps(case, draws=Draws(count=MANY, spread=0.4)).table()

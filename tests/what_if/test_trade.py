@@ -122,6 +122,7 @@ def test_the_baseline_is_the_plan_that_is_given_and_each_scenario_starts_from_it
     assert [start[0] for start in starts] == [on_screen.plan]
 
 
+@pytest.mark.slow
 def test_losses_are_answered_before_the_swings(in_this_process):
     reports = []
     dependence(chain(offers=[S, T]), variants.Control(on_progress=reports.append))

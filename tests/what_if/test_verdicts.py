@@ -20,6 +20,7 @@ HERE = Batch(workers=1)
 DEARER = Scenario("Dearer", (Edit("Offers", "Price", "+50%"),))
 
 
+@pytest.mark.slow
 def test_unmet_demand_ranks_above_cost_even_where_it_has_a_price():
     offers = [
         dict(supplier="Small", product="Fish", price=10),
@@ -38,6 +39,7 @@ def test_unmet_demand_ranks_above_cost_even_where_it_has_a_price():
     assert (summary["B4"].value, summary["B7"].value) == ("Demand unmet", 0.5)
 
 
+@pytest.mark.slow
 def test_a_scenario_beyond_the_only_typed_limit_has_its_cheapest_plan_marked():
     comparison = compare(adding(two_suppliers(cost_tolerance=1150), DEARER), batch=HERE)
     dearer = comparison.results[1]
