@@ -87,6 +87,24 @@ class Formulation:
         return mask
 
     @cached_property
+    def shops(self) -> Array:
+        """For each column, the shop that it brings goods to or keeps them in, or MISSING."""
+        sites = np.maximum(self.key("site"), self.key("destination"))
+        return np.where(np.isin(sites, self.network.shops), sites, MISSING)
+
+    @cached_property
+    def gates(self) -> Array:
+        """For each column that brings goods to a shop on a trip or in a drop, that switch's column, or else MISSING."""
+        tables, columns, gates = self.tables, self.columns, np.full(len(self.program), MISSING)
+        for group, switch in {"moves": "trips", "crates": "trips", "orders": "drops", "lots": "drops"}.items():
+            gates[columns[group]] = np.append(columns[switch], MISSING)[tables[switch].find(tables[group])]
+        return np.where((self.shops == MISSING) | self.network.paper_rules, MISSING, gates)
+
+    def gates_used(self, values: Array) -> Array:
+        """Which columns are gates through which this solution brings goods."""
+        return np.isin(np.arange(len(values)), self.gates[values > NEGLIGIBLE])
+
+    @cached_property
     def with_freight_by_weight(self) -> "Formulation":
         """A relaxation with the same rows and columns, in which trucks count for nothing and their rows are empty.
 

@@ -51,6 +51,20 @@ def expires(goods: Table) -> Array:
     return goods["batch"] == goods["period"]
 
 
+def beyond_receipts(nodes: Table, receipts: Table) -> tuple[Array, Array]:
+    """By node, the demand that is left when a site sells its receipts the oldest first, and whether any is in date then.
+
+    No other order of selling them leaves less, up to any period.
+    """
+    wanted, is_stocked = nodes["demand"].copy(), np.zeros(len(nodes), dtype=bool)
+    receipts = receipts.take(np.argsort(receipts["use_by"], kind="stable"))
+    lives = (np.minimum(receipts["use_by"], len(nodes.names["period"]) - 1) - receipts["period"]).astype(int) + 1
+    for node, life, goods in zip(nodes.find(receipts), lives, receipts["kept"] * receipts["quantity"], strict=True):
+        days = slice(node, node + max(life, 0))
+        wanted[days], is_stocked[days] = np.clip(wanted[days].cumsum() - goods, 0.0, wanted[days]), True
+    return wanted, is_stocked
+
+
 def periods_worth_keeping(products: Table) -> Array:
     """For each product, the periods after which MOST_SPOILT of it is gone."""
     with np.errstate(divide="ignore"):

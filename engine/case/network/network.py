@@ -94,6 +94,11 @@ class Network:
         return self.nodes.take(self.nodes["sells"])
 
     @cached_property
+    def shops(self) -> Array:
+        """The sites that sell, and that no lane leaves."""
+        return np.setdiff1d(self.outlets["site"], self.lanes["origin"])
+
+    @cached_property
     def processing(self) -> Table:
         """The nodes that have a Processing row."""
         return self.nodes.take(self.nodes["processes"] & self.nodes["handles"])

@@ -4,16 +4,17 @@ Freight is paid by weight, and the other rows that tie products together are lef
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.case.table import Array
 from engine.model.goals import Scalarisation, margin
 from engine.solving.backends.highs import LinearProgram
-from engine.solving.backends.program import Program
+from engine.solving.backends.program import Linear, Program, Rows
 from engine.solving.control import Control
 from engine.solving.coupling import products_with_decisions
+from engine.solving.deliveries import Deliveries
 from engine.solving.formulation import Formulation, objective_scale
 from engine.solving.results.bounds import Bounds, CostBound
 from engine.solving.search.state import SearchState
@@ -46,9 +47,10 @@ class Subproblem:
         self._cost, self._performance = cost[columns], formulation.performance.weights[columns]
         self._scale = 1.0
 
-    def relax(self, slope: float, control: Control) -> Option | None:
-        """Minimise cost − slope × PR, with fractions allowed."""
+    def relax(self, slope: float, control: Control, extra: Array | None = None) -> Option | None:
+        """Minimise cost − slope × PR, with fractions allowed. `extra` has weights to add, on the full model."""
         weights = -self._performance if slope == math.inf else self._cost - slope * self._performance
+        weights = weights if extra is None else weights + extra[self.columns]
         self._scale = objective_scale(weights)
         self.lp.set_objective(self._scale * weights)
         values = self.lp.solve(control)
@@ -62,12 +64,13 @@ class Subproblem:
         return Option(float(self._cost @ values), float(self._performance @ values), values)
 
 
-def split(formulation: Formulation, served: float) -> list[Subproblem]:
+def split(formulation: Formulation, served: float, cuts: Rows | None = None) -> list[Subproblem]:
     """The products that have any decisions, with this share of demand served.
 
     Each keeps its own rows, and the shared ones that other products can only make harder to meet.
     """
-    program, rows, owners = formulation.program, formulation.program.rows, formulation.owners
+    rows, owners = formulation.program.rows + (cuts or Rows.none()), formulation.owners
+    program = replace(formulation.program, rows=rows)
     cost, held = formulation.with_freight_by_weight.cost.weights, np.zeros(len(program))
     held[formulation.served] = served
     only_a_ceiling = (rows.lower == -math.inf) & (np.bincount(rows.row, rows.value < 0, len(rows)) == 0)
@@ -94,10 +97,10 @@ class Point:
 class LagrangianRelaxation:
     """For any slope λ, the least value of cost − λ × PR is a floor under every plan's cost."""
 
-    def __init__(self, state: SearchState, served: float) -> None:
+    def __init__(self, state: SearchState, served: float, cuts: Rows | None = None) -> None:
         formulation = state.formulation
         self.state, self.served = state, served
-        self.products = split(formulation, served)
+        self.products = split(formulation, served, cuts)
         self._base = np.zeros(len(formulation.program))
         self._base[formulation.served] = served
         self.base_cost, self.base_performance = formulation.cost(self._base), formulation.performance(self._base)
@@ -106,11 +109,7 @@ class LagrangianRelaxation:
     def at(self, slope: float) -> Point | None:
         """Solve for one slope, and record the bound. None if stopped, or if there is no plan."""
         if slope not in self._points:
-            solved = self.state.side_by_side(lambda product: product.relax(slope, self.state.control), self.products)
-            options = [option for option in solved if option]
-            if any(product.lp.infeasible for product in self.products):
-                self.prove(slope, math.inf)
-            if len(options) < len(solved):
+            if (options := self._relax(slope)) is None:
                 return None
             self.prove(slope, sum(option.value(slope) for option in options))
             self._points[slope] = Point(
@@ -121,6 +120,25 @@ class LagrangianRelaxation:
                 [product.reduced_costs() for product in self.products],
             )
         return self._points[slope]
+
+    def _relax(self, slope: float, extra: Array | None = None) -> list[Option] | None:
+        solved = self.state.side_by_side(lambda each: each.relax(slope, self.state.control, extra), self.products)
+        if any(product.lp.infeasible for product in self.products):
+            self.prove(slope, math.inf)
+        options = [option for option in solved if option]
+        return options if len(options) == len(solved) else None
+
+    def on_delivery_days(self, slope: float) -> Array | None:
+        """A solution that keeps to the days on which facility location would deliver to the shops."""
+        tolls = Deliveries(self.state.formulation, slope).tolls(self.state.control)
+        options = None if tolls is None else self._relax(slope, tolls)
+        return self.joined([option.values for option in options]) if options else None
+
+    def prove_with(self, slope: float, surplus: Linear) -> None:
+        """Record the bound that is left when an amount that is never negative in a plan is taken off the cost."""
+        if options := self._relax(slope, -surplus.weights):
+            values = self.joined([option.values for option in options])
+            self.prove(slope, sum(option.value(slope) for option in options) - surplus(values))
 
     def prove(self, slope: float, value: float) -> None:
         """Record that the products' values at this slope cannot add up to less."""
@@ -210,3 +228,9 @@ class LagrangianRelaxation:
         for product, part in zip(self.products, parts, strict=True):
             values[product.columns] = part
         return values
+
+
+def bound_deliveries(state: SearchState, slope: float) -> None:
+    """Record a bound that counts the shops' trips and fees, and whole packs."""
+    if surplus := Deliveries(state.formulation, slope).surplus(state.control):
+        LagrangianRelaxation(state, 1.0, state.pack_counts).prove_with(slope, surplus)

@@ -41,7 +41,7 @@ class BlockProblem:
         self.state, self._formulation = state, formulation
         self._left_out = formulation.mask(Role.TRUCKS, Role.LOAD) & by_weight
         self.target = target = replace(target.loosened(), lowest=-math.inf)
-        task = formulation.task(target, state.cuts_for(target))
+        task = formulation.task(target, None if state.strategy.delivery_days else state.cuts_for(target))
         weights = formulation.cost.weights - slope * formulation.performance.weights
         self._scale = objective_scale(weights)
         if target.performance_step:
@@ -60,6 +60,17 @@ class BlockProblem:
         problem = copy.copy(self)
         problem.program = self.program.fixing(columns, values)
         return problem
+
+    def on_the_days_of(self, values: Array, *groups: str) -> "BlockProblem":
+        """The same problem, with the gates in these groups open just where this solution brings goods through them."""
+        formulation = self.state.formulation
+        is_gate = formulation.mask(*groups) & np.isin(np.arange(len(values)), formulation.gates)
+        return self.holding(is_gate, formulation.gates_used(values).astype(float)).without_shut_gates()
+
+    def without_shut_gates(self) -> "BlockProblem":
+        """The same problem, with the columns behind each gate that is held shut held at 0 too, which makes it smaller."""
+        gates = self.state.formulation.gates
+        return self.holding((gates != MISSING) & (self.program.upper[gates] == 0), np.zeros(len(gates)))
 
     def scored(self, values: Array) -> Array:
         """The same solution with the highest score that its cost and its performance allow."""
@@ -81,6 +92,7 @@ class BlockProblem:
         own = (formulation.owners == product) & ~self._left_out
         block = with_shared(formulation, own if held is None else own & ~held)
         block &= own | (self.program.lower < self.program.upper) | ~formulation.mask(Role.SWITCH)
+        block &= (formulation.gates == MISSING) | (self.program.upper > 0)
         block[formulation.score] = True
         return block
 

@@ -13,6 +13,7 @@ from engine.solving.bounds.lagrangian import LagrangianRelaxation
 from engine.solving.coupling import is_separable
 from engine.solving.heuristics.blocks import BlockProblem
 from engine.solving.heuristics.combination import Combiner
+from engine.solving.heuristics.delivery_days import place_on_its_days
 from engine.solving.heuristics.sequential_fixing import ProductDive, place_all
 from engine.solving.search.state import SearchState
 
@@ -79,10 +80,22 @@ class Construction:
             self._place_in_turn(net_of_gap(state, target, plans[0]))  # Rounding cost more than the trade-off spans.
 
     def _place_in_turn(self, target: Scalarisation) -> None:
-        state = self.state
+        state, relaxation = self.state, self.relaxation
+        by_days = state.strategy.delivery_days and relaxation.served == 1
         with state.step("Lagrangian relaxation", target):
-            slope = self.relaxation.slope_for(target)
-        if slope is not None:
-            problem = BlockProblem(state, goals.cheapest() if target == goals.best() else target, slope, is_rough=True)
-            with state.step("diving product by product", target):
-                place_all(problem, self.relaxation.solution(slope), ProductDive.roughly)
+            slope = relaxation.slope_for(self._net_of_deliveries(target) if by_days else target)
+        if slope is None:
+            return
+        problem = BlockProblem(state, goals.cheapest() if target == goals.best() else target, slope, is_rough=True)
+        if by_days:
+            with state.step("diving on the days of facility location", target):
+                relaxed = relaxation.on_delivery_days(slope)
+                if relaxed is not None and place_on_its_days(problem, relaxed, ProductDive.roughly) is not None:
+                    return
+        with state.step("diving product by product", target):
+            place_all(problem, relaxation.solution(slope), ProductDive.roughly)
+
+    def _net_of_deliveries(self, target: Scalarisation) -> Scalarisation:
+        """The relaxation pays for no trips, and so lies below the plans by about as much as it does at the cheapest."""
+        plans, low = self.state.findings.full_plans, self.relaxation.at(0.0)
+        return replace(target, cost_limit=target.cost_limit - plans[0].cost + low.cost) if plans and low else target

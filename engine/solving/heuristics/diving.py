@@ -80,6 +80,30 @@ def _attempt(lp: LinearProgram, choices: Sequence[Choice], control: Control, cut
     return values
 
 
+def round_by_probing(lp: LinearProgram, groups: Sequence[Array], control: Control) -> None:
+    """Round each group of columns in turn, each column the cheaper way. Those that this fails for are left as they were.
+
+    The columns of a group hardly affect each other, as with the crates for different shops. So one solve with all
+    rounded up and one with all rounded down give the price of both ways for each.
+    """
+    values = lp.solve(control)
+    for columns in groups:
+        if values is None:
+            return
+        lower, upper = lp.lower[columns], lp.upper[columns]
+        ways = np.floor(values[columns] + NEGLIGIBLE), np.ceil(values[columns] - NEGLIGIBLE)
+        losses = []
+        for whole in ways if np.any(ways[0] < ways[1]) else ():
+            lp.set_bounds(columns, whole, whole)
+            is_solved = lp.solve(control) is not None
+            losses.append(lp.reduced_costs()[columns] * (whole - values[columns]) if is_solved else np.inf)
+        whole = np.where(losses[1] <= losses[0], ways[1], ways[0]) if losses else ways[0]
+        lp.set_bounds(columns, whole, whole)
+        if (values := lp.solve(control)) is None:
+            lp.set_bounds(columns, lower, upper)
+            values = lp.solve(control)
+
+
 def _positions(formulation: Formulation, columns: Array, group: str) -> Array:
     """Where each of a group's columns stands among the masked `columns`, or MISSING."""
     return np.where(columns, np.cumsum(columns) - 1, MISSING)[formulation.columns[group]]

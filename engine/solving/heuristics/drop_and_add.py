@@ -15,7 +15,7 @@ from engine.solving.formulation import Formulation
 from engine.solving.heuristics.blocks import SOLVER_ALLOWANCE, BlockProblem
 from engine.solving.heuristics.sequential_fixing import ProductDive, place_all
 
-MOST_WORK = 1_200_000  # Linear programs × columns.
+MOST_WORK, CHAIN_WORK = 1_200_000, 6_000_000  # Linear programs × columns.
 MOST_PASSES = 3
 
 Move = dict[int, float]
@@ -27,36 +27,46 @@ def shared_switches(formulation: Formulation) -> Array:
 
 
 def drop_and_add(problem: BlockProblem, values: Array) -> Array | None:
-    """From a solution to one with a better pattern, if there is one. That is offered."""
-    formulation, control = problem.state.formulation, problem.state.control
-    switches, values = shared_switches(formulation), problem.scored(values)
-    lp = LinearProgram(problem.program.fixing(switches, values), for_diving=True)
+    """From a solution to one with a better pattern, if there is one. That is offered. Held switches stay as they are."""
+    formulation, control, program = problem.state.formulation, problem.state.control, problem.program
+    switches, values, is_free = shared_switches(formulation), problem.scored(values), program.lower < program.upper
+    lp, position = (
+        LinearProgram(program.fixing(switches, values).part(is_free, values), for_diving=True),
+        np.cumsum(is_free) - 1,
+    )
     if (best := lp.solve(control)) is None:
         return None
-    start, least_gain = lp.lower.copy(), problem.share_of_cost(SOLVER_ALLOWANCE, values)
-    value, slopes, tries = lp.value, lp.reduced_costs(), MOST_WORK // len(values)
+    pattern, least_gain = values.copy(), problem.share_of_cost(SOLVER_ALLOWANCE, values)
+    value, slopes, tries = (
+        lp.value,
+        lp.reduced_costs(),
+        (CHAIN_WORK if problem.state.strategy.is_chain else MOST_WORK) // len(best),
+    )
     for _ in range(MOST_PASSES):
         before = value
-        for move in _moves(formulation, lp):
+        for move in _moves(formulation, pattern):
             columns, new = np.array(list(move)), np.array(list(move.values()))
-            old = lp.lower[columns]
-            # The cost is convex in the switches, so no move gains more than its slopes promise.
-            if slopes[columns] @ (new - old) > -least_gain or tries <= 0 or control.is_over:
+            if tries <= 0 or control.is_over or not is_free[columns].all():
                 continue
-            lp.set_bounds(columns, new, new)
+            old, at = pattern[columns], position[columns]
+            # The cost is convex in the switches, so no move gains more than its slopes promise.
+            if slopes[at] @ (new - old) > -least_gain:
+                continue
+            lp.set_bounds(at, new, new)
             found, tries = lp.solve(control, value - least_gain), tries - 1
             if found is not None and lp.value < value - least_gain:
-                best, value, slopes = found, lp.value, lp.reduced_costs()
+                best, value, slopes, pattern[columns] = found, lp.value, lp.reduced_costs(), new
             else:
-                lp.set_bounds(columns, old, old)
+                lp.set_bounds(at, old, old)
         if value == before:
             break
-    if np.array_equal(lp.lower, start):
+    if np.array_equal(pattern, values):
         return None
-    return place_all(problem.holding(switches, lp.lower), best, ProductDive.finely)
+    values[is_free] = best
+    return place_all(problem.holding(switches, pattern).without_shut_gates(), values, ProductDive.finely)
 
 
-def _moves(formulation: Formulation, lp: LinearProgram) -> Iterator[Move]:
+def _moves(formulation: Formulation, pattern: Array) -> Iterator[Move]:
     """The earliest first: each switch the other way, and each that is on a period later or earlier instead."""
     tables, columns = formulation.tables, formulation.columns
     free = dict(zip(columns["drops"][tables["drops"].find(tables["free_drops"])], columns["free_drops"], strict=True))
@@ -70,9 +80,9 @@ def _moves(formulation: Formulation, lp: LinearProgram) -> Iterator[Move]:
         beside = np.where(np.equal(neighbours, MISSING), MISSING, np.append(columns[group], MISSING)[neighbours])
         rows += zip(tables[group]["period"].tolist(), columns[group].tolist(), beside.T.tolist(), strict=True)
     for _, column, others in sorted(rows):
-        yield off(column) if lp.lower[column] else {column: 1.0}
+        yield off(column) if pattern[column] else {column: 1.0}
         if column in free:
-            yield {column: 1.0, free[column]: float(not lp.lower[free[column]])}
+            yield {column: 1.0, free[column]: float(not pattern[free[column]])}
         for other in others:
-            if other != MISSING and lp.lower[column] and not lp.lower[other]:
+            if other != MISSING and pattern[column] and not pattern[other]:
                 yield off(column) | {other: 1.0}

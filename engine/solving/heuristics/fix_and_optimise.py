@@ -1,14 +1,17 @@
 """Fix-and-optimise: solve again for one product in a few periods, with the rest of the plan held."""
 
 import random
+from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
-from engine.case.table import Array, dot
+from engine.case.table import MISSING, Array, dot
 from engine.model import goals
 from engine.model.goals import Scalarisation
 from engine.plan.plan import Plan
+from engine.solving.backends.branching import Brancher
 from engine.solving.bounds.bounding import expected_performance, expected_slope
 from engine.solving.bounds.branch_and_bound import cheapest_as_good, polish
 from engine.solving.coupling import products_with_decisions
@@ -19,6 +22,8 @@ from engine.solving.results.findings import score_of
 from engine.solving.search.state import SearchState
 
 WINDOW_ORDERS = 16  # A window holds about this many orders.
+LONGEST_DAYS = 2  # In a chain it has no more periods than this, as every shop has crates in it.
+MOST_SHOPS = 8  # In one group.
 LEAD_IN = 2  # Flows may change this many periods before a window.
 LEAST_GAIN = 5e-6  # A move that saves less than this share of the cost is not taken.
 OFFER_EVERY = 4  # Improvements between audits.
@@ -43,7 +48,7 @@ class Sweeps:
         """A jump is slow, so it is made only where much is left to gain. A small model has branching instead."""
         if not self._may_jump or self._sweeps_to_jump > 0 or target == goals.best() or target.demand_tolerance:
             return False
-        is_medium = state.strategy.joint_branching and not state.strategy.full_branching
+        is_medium = state.strategy.joint_branching and not (state.strategy.full_branching or state.strategy.delivery_days)
         return is_medium and (self.is_stuck or state.distance(target) > WIDE_GAP)
 
     def next_sweep(self, state: SearchState, target: Scalarisation, plan: Plan, dice: random.Random) -> None:
@@ -73,13 +78,18 @@ class FixAndOptimise:
         self.state, self.target, self._dice = state, target, dice
         self.problem = _problem(state, target, plan)
         self.values = self.problem.scored(state.formulation.values(plan) if start is None else start)
+        if state.strategy.delivery_days:
+            self.problem = self.problem.on_the_days_of(self.values, "trips", "drops")
         self._periods = len(state.formulation.network.names["period"])
 
     def sweep(self) -> None:
-        """Each product once, in one window of periods."""
+        """Each product once, in one window of periods. Where shops have delivery days, then in each group of shops."""
         state, gains, products = self.state, 0, products_with_decisions(self.state.formulation)
         products = self._dice.sample(products, len(products))
-        jobs = (partial(self._branch, each, self._dice.random(), self.values) for each in products if not self._is_done)
+        blocks: Iterable[tuple[Array, Brancher]] = ((self._window(each), state.branch) for each in products)
+        if state.strategy.delivery_days:
+            blocks = chain(blocks, ((block, Brancher("highs")) for each in products for block in self._shops(each)))
+        jobs = (partial(self._branch, *block, self.values) for block in blocks if not self._is_done)
         for before, after in state.pipeline(jobs):
             if self._take(before, after):
                 gains += 1
@@ -106,17 +116,37 @@ class FixAndOptimise:
         has_gained, self.values = best is not self.values, best
         return has_gained
 
-    def _branch(self, product: int, chance: float, values: Array) -> tuple[Array, Array]:
-        """A solution before and after. Flows stay free after the window, as lots would hardly leave the same stock."""
+    def _window(self, product: int) -> Array:
+        """Flows stay free after the window, as lots would hardly leave the same stock."""
         formulation, problem, periods = self.state.formulation, self.problem, self.state.formulation.periods
-        orders = int(np.sum(values[problem.columns(product) & formulation.mask("orders")] > NEGLIGIBLE))
+        orders = int(np.sum(self.values[problem.columns(product) & formulation.mask("orders")] > NEGLIGIBLE))
         length = min(max(round(WINDOW_ORDERS * self._periods / max(orders, 1)), 2), self._periods)
-        first = int(chance * (self._periods - length + 1))
+        length = min(length, LONGEST_DAYS) if self.state.strategy.is_chain else length
+        first = int(self._dice.random() * (self._periods - length + 1))
         block = problem.columns(product, periods < first - LEAD_IN)
-        block &= ~formulation.program.integer | ((first <= periods) & (periods < first + length))
-        allowance, nodes = problem.share_of_cost(SOLVER_ALLOWANCE, values), SOLVER_NODES[self.state.branch.solver]
+        return block & (~formulation.program.integer | ((first <= periods) & (periods < first + length)))
+
+    def _shops(self, product: int) -> Iterator[Array]:
+        """A few shops that get the product mostly from one site, over all periods, and the lots that it buys."""
+        formulation = self.state.formulation
+        moves, own, sites = formulation.tables["moves"], self.problem.columns(product), formulation.key("site")
+        sent = np.zeros((len(formulation.network.sites.names),) * 2)
+        np.add.at(sent, (moves["destination"], moves["origin"]), (self.values * own)[formulation.columns["moves"]])
+        shops, sources = formulation.network.shops, sent.argmax(axis=1)
+        for source in np.unique(sources[shops]).tolist():
+            served = shops[sources[shops] == source].tolist()
+            is_picked = np.isin(formulation.shops, self._dice.sample(served, min(len(served), MOST_SHOPS)))
+            is_upstream = (formulation.shops == MISSING) & (~formulation.program.integer | (sites == source))
+            yield own & (is_picked | is_upstream)
+
+    def _branch(self, block: Array, brancher: Brancher, values: Array) -> tuple[Array, Array]:
+        """A solution before and after."""
+        problem = self.problem
+        allowance, nodes = problem.share_of_cost(SOLVER_ALLOWANCE, values), SOLVER_NODES[brancher.solver]
+        if self.state.strategy.delivery_days:
+            nodes = {"cbc": 30, "highs": 1}[brancher.solver]
         part, after = problem.part(block, values), values.copy()
-        found = self.state.branch(
+        found = brancher(
             part, self.state.control, start=values[block], allowance=allowance, nodes=nodes
         ).values
         if found is not None:

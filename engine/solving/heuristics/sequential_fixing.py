@@ -15,7 +15,7 @@ from engine.solving.coupling import columns_in, products_with_decisions
 from engine.solving.formulation import NEGLIGIBLE, Formulation
 from engine.solving.heuristics.aggregation import AggregatedModel
 from engine.solving.heuristics.blocks import SOLVER_NODES, URGENCY, BlockProblem
-from engine.solving.heuristics.diving import Chooser, Sourcing, dive, in_turn, nearest_integers
+from engine.solving.heuristics.diving import Chooser, Sourcing, dive, in_turn, nearest_integers, round_by_probing
 from engine.solving.search.state import SearchState
 
 ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
@@ -51,6 +51,7 @@ class ProductDive:
         self._brancher = problem.state.branch
         self._lp = LinearProgram(program, for_diving=True)
         self._sourcing = Sourcing.among(formulation, block, program.rows)
+        self._probes = _probes(problem, block)
         self._trucks = nearest_integers(trucks[program.integer[trucks]])
 
     def roughly(self) -> Array | None:
@@ -92,6 +93,8 @@ class ProductDive:
     def _round_rest(self, supplied: Array, choose: Chooser, pace: float, tolerance: float) -> Array | None:
         """With the suppliers kept that this solution uses."""
         self._lp.set_bounds(self._sourcing.chosen[supplied[self._sourcing.order] > NEGLIGIBLE], 1.0, 1.0)
+        if self._probes:
+            round_by_probing(self._lp, self._probes, self._control)
         placed = self._dive(in_turn(choose, self._sourcing.the_rest), pace, tolerance)
         return None if placed is None else placed[: self._size]
 
@@ -99,6 +102,15 @@ class ProductDive:
         lp, choose = self._lp, in_turn(self._trucks, choose)
         values = dive(lp, lp.solve(self._control), choose, self._control, pace, tolerance * self._slot_cost)
         return None if values is None else self._sourcing.taken(values)
+
+
+def _probes(problem: BlockProblem, block: Array) -> list[Array]:
+    """The block's packs and crates for the shops, by period. Random demand has its own way of rounding them."""
+    formulation = problem.state.formulation
+    if not problem.state.strategy.delivery_days or formulation.network.uncertain:
+        return []
+    probed, periods = (formulation.mask(Role.LOTS) & (formulation.shops != MISSING))[block], formulation.periods[block]
+    return [np.flatnonzero(probed & (periods == period)) for period in np.unique(periods[probed])]
 
 
 Way = Callable[[ProductDive], Array | None]

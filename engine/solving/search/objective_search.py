@@ -14,7 +14,7 @@ from engine.model.goals import Scalarisation
 from engine.plan.plan import Plan
 from engine.solving.bounds.bounding import FAR, Bounding, expected_performance, expected_slope, is_near
 from engine.solving.bounds.branch_and_bound import dive_full_model, relax_full_model, settle
-from engine.solving.bounds.lagrangian import FINEST_GAP, LagrangianRelaxation
+from engine.solving.bounds.lagrangian import FINEST_GAP, LagrangianRelaxation, bound_deliveries
 from engine.solving.heuristics.blocks import BlockProblem
 from engine.solving.heuristics.drop_and_add import drop_and_add, shared_switches
 from engine.solving.heuristics.fix_and_optimise import WIDE_GAP, Sweeps
@@ -33,6 +33,7 @@ ROUND_GAIN = 0.1  # While the gap is wide, or the model small, a round is poor i
 ROUNDS_TO_PROOF = 3  # Otherwise it is poor unless so many like it would bring the proof.
 NEAR_PROOF = 1.5  # Within this many of the gaps that were asked for, any model gets a round after its dive.
 WIDE_PATIENCE = 6  # While the gap is wide, it takes so many poor rounds in a row to stall the search.
+DAYS_PATIENCE = 2  # Or so many where shops have delivery days, as each sweep then visits them all.
 
 
 class ObjectiveSearch:
@@ -84,7 +85,7 @@ class ObjectiveSearch:
         if strategy.approximate:
             return int(distance > WIDE_GAP)
         if distance > WIDE_GAP:
-            return WIDE_PATIENCE
+            return DAYS_PATIENCE if strategy.delivery_days and not strategy.full_branching else WIDE_PATIENCE
         return max(strategy.patience, int(distance <= NEAR_PROOF * state.gap))
 
     def _gain_needed(self, state: SearchState, distance: float) -> float:
@@ -142,6 +143,11 @@ class ObjectiveSearch:
 
     def _first_round(self, state: SearchState, plan: Plan) -> None:
         target, is_huge = self.target, not state.strategy.full_relaxation
+        if state.strategy.delivery_days and is_huge:
+            self._bound_deliveries(state)
+            if state.strategy.is_chain:
+                self._drop_and_add(state)
+            return
         if is_huge:
             self._fill(state, state.formulation.values(plan))
         if self.needs_proof or not is_huge:
@@ -177,13 +183,21 @@ class ObjectiveSearch:
             if not self.is_done(state):
                 self._fill(state, state.formulation.values(plan) if placed is None else placed)
 
+    def _bound_deliveries(self, state: SearchState) -> None:
+        if (plan := self._open_plan(state)) and plan.served == 1:
+            with state.step("bounding by facility location", self.target):
+                bound_deliveries(state, expected_slope(state, self.target, plan))
+
     def _drop_and_add(self, state: SearchState) -> None:
         plan, target = self._open_plan(state), self.target
         is_wide = state.distance(target) > WIDE_GAP and target != goals.best() and not target.demand_tolerance
         if plan and is_wide and shared_switches(state.formulation).any():
             with state.step("dropping and adding delivery days", target):
                 problem = BlockProblem(state, target, expected_slope(state, target, plan))
-                placed = drop_and_add(problem, state.formulation.values(plan))
+                values = state.formulation.values(plan)
+                placed = drop_and_add(
+                    problem.on_the_days_of(values, "trips") if state.strategy.is_chain else problem, values
+                )
             if placed is not None and not self.is_done(state):
                 self._fill(state, placed)
 
