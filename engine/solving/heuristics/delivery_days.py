@@ -16,7 +16,7 @@ def place_on_its_days(problem: BlockProblem, relaxed: Array, way: Way) -> Array 
     values = np.clip(relaxed, problem.program.lower, problem.program.upper)
     for reach in (WITHIN_REACH, 0.0) if strategy.full_relaxation or strategy.is_chain else ():
         if (shared := _with_drops_filled(problem, values, reach)) is not None:
-            return place_all(problem.holding(formulation.mask("drops") & (shared == 0), shared), shared, way)
+            return place_all(problem.holding(formulation.mask("drops", "free_drops"), shared), shared, way)
     return place_all(problem, values, way)
 
 

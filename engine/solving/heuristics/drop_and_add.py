@@ -26,34 +26,31 @@ def shared_switches(formulation: Formulation) -> Array:
     return formulation.mask(Role.SWITCH) & (formulation.owners == MISSING)
 
 
-def drop_and_add(problem: BlockProblem, values: Array) -> Array | None:
-    """From a solution to one with a better pattern, if there is one. That is offered. Held switches stay as they are."""
-    formulation, control, program = problem.state.formulation, problem.state.control, problem.program
+def drop_and_add(problem: BlockProblem, values: Array, *, only_drops: bool = False) -> Array | None:
+    """From a solution to one with a better pattern, if there is one. That is offered.
+
+    Switches that the problem holds stay as they are. With `only_drops` there is one quick pass, which adds nothing.
+    """
+    state, formulation, program = problem.state, problem.state.formulation, problem.program
     switches, values, is_free = shared_switches(formulation), problem.scored(values), program.lower < program.upper
-    lp, position = (
-        LinearProgram(program.fixing(switches, values).part(is_free, values), for_diving=True),
-        np.cumsum(is_free) - 1,
-    )
-    if (best := lp.solve(control)) is None:
+    lp = LinearProgram(program.fixing(switches, values).part(is_free, values), for_diving=True)
+    if (best := lp.solve(state.control)) is None:
         return None
     pattern, least_gain = values.copy(), problem.share_of_cost(SOLVER_ALLOWANCE, values)
-    value, slopes, tries = (
-        lp.value,
-        lp.reduced_costs(),
-        (CHAIN_WORK if problem.state.strategy.is_chain else MOST_WORK) // len(best),
-    )
-    for _ in range(MOST_PASSES):
+    value, slopes, position = lp.value, lp.reduced_costs(), np.cumsum(is_free) - 1
+    tries = (CHAIN_WORK if state.strategy.is_chain else MOST_WORK) // len(best)
+    for _ in range(1 if only_drops else MOST_PASSES):
         before = value
         for move in _moves(formulation, pattern):
             columns, new = np.array(list(move)), np.array(list(move.values()))
-            if tries <= 0 or control.is_over or not is_free[columns].all():
+            if tries <= 0 or state.control.is_over or not is_free[columns].all() or (only_drops and new.any()):
                 continue
             old, at = pattern[columns], position[columns]
             # The cost is convex in the switches, so no move gains more than its slopes promise.
             if slopes[at] @ (new - old) > -least_gain:
                 continue
             lp.set_bounds(at, new, new)
-            found, tries = lp.solve(control, value - least_gain), tries - 1
+            found, tries = lp.solve(state.control, value - least_gain), tries - 1
             if found is not None and lp.value < value - least_gain:
                 best, value, slopes, pattern[columns] = found, lp.value, lp.reduced_costs(), new
             else:
@@ -63,7 +60,8 @@ def drop_and_add(problem: BlockProblem, values: Array) -> Array | None:
     if np.array_equal(pattern, values):
         return None
     values[is_free] = best
-    return place_all(problem.holding(switches, pattern).without_shut_gates(), values, ProductDive.finely)
+    way = ProductDive.roughly if only_drops else ProductDive.finely
+    return place_all(problem.holding(switches, pattern).without_shut_gates(), values, way)
 
 
 def _moves(formulation: Formulation, pattern: Array) -> Iterator[Move]:

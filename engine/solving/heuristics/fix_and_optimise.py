@@ -48,7 +48,9 @@ class Sweeps:
         """A jump is slow, so it is made only where much is left to gain. A small model has branching instead."""
         if not self._may_jump or self._sweeps_to_jump > 0 or target == goals.best() or target.demand_tolerance:
             return False
-        is_medium = state.strategy.joint_branching and not (state.strategy.full_branching or state.strategy.delivery_days)
+        is_medium = state.strategy.joint_branching and not (
+            state.strategy.full_branching or state.strategy.delivery_days
+        )
         return is_medium and (self.is_stuck or state.distance(target) > WIDE_GAP)
 
     def next_sweep(self, state: SearchState, target: Scalarisation, plan: Plan, dice: random.Random) -> None:
@@ -146,9 +148,7 @@ class FixAndOptimise:
         if self.state.strategy.delivery_days:
             nodes = {"cbc": 30, "highs": 1}[brancher.solver]
         part, after = problem.part(block, values), values.copy()
-        found = brancher(
-            part, self.state.control, start=values[block], allowance=allowance, nodes=nodes
-        ).values
+        found = brancher(part, self.state.control, start=values[block], allowance=allowance, nodes=nodes).values
         if found is not None:
             after[block] = found
         return values, after

@@ -20,6 +20,7 @@ from engine.solving.search.state import SearchState
 
 ROUGH_TOLERANCE, FINE_TOLERANCE = 0.25, 0.03
 """A choice that adds more than this share of a slot's cost gets a second look: for a first plan, and for a second."""
+DEPOT_SLOTS = 12  # In a chain the choices that are left after probing are a depot's, each worth so many slots.
 REPAIR_TURNS = 3  # How often a product is placed again to mend a shared row.
 DROP_TRIES = 3  # After so many tries to bring a drop up to its minimum order value, it is closed.
 WORTH_PLACING_AGAIN = 0.005  # The share of the cost by which rounding may add to the shared targets that are missed.
@@ -48,6 +49,8 @@ class ProductDive:
         if not whole_trucks:
             program = program.relaxing(np.isin(np.arange(len(program)), trucks))
         self._program, self._slot_cost = program, problem.share_of_cost(1 / max(formulation.network.slots, 1), values)
+        if problem.state.strategy.delivery_days and not problem.state.strategy.full_relaxation:
+            self._slot_cost *= DEPOT_SLOTS
         self._brancher = problem.state.branch
         self._lp = LinearProgram(program, for_diving=True)
         self._sourcing = Sourcing.among(formulation, block, program.rows)

@@ -144,9 +144,9 @@ class ObjectiveSearch:
     def _first_round(self, state: SearchState, plan: Plan) -> None:
         target, is_huge = self.target, not state.strategy.full_relaxation
         if state.strategy.delivery_days and is_huge:
-            self._bound_deliveries(state)
-            if state.strategy.is_chain:
-                self._drop_and_add(state)
+            state.on_forks(
+                [self._bound_deliveries, self._thin_out] if state.strategy.is_chain else [self._bound_deliveries]
+            )
             return
         if is_huge:
             self._fill(state, state.formulation.values(plan))
@@ -188,16 +188,23 @@ class ObjectiveSearch:
             with state.step("bounding by facility location", self.target):
                 bound_deliveries(state, expected_slope(state, self.target, plan))
 
-    def _drop_and_add(self, state: SearchState) -> None:
+    def _thin_out(self, state: SearchState) -> None:
+        """Most of the gain is in closing drops, so that comes first."""
+        self._drop_and_add(state, only_drops=True)
+        if self.needs_proof and not self._is_brief:
+            self._drop_and_add(state)
+
+    def _drop_and_add(self, state: SearchState, *, only_drops: bool = False) -> None:
         plan, target = self._open_plan(state), self.target
         is_wide = state.distance(target) > WIDE_GAP and target != goals.best() and not target.demand_tolerance
         if plan and is_wide and shared_switches(state.formulation).any():
             with state.step("dropping and adding delivery days", target):
-                problem = BlockProblem(state, target, expected_slope(state, target, plan))
-                values = state.formulation.values(plan)
-                placed = drop_and_add(
-                    problem.on_the_days_of(values, "trips") if state.strategy.is_chain else problem, values
+                problem, values = (
+                    BlockProblem(state, target, expected_slope(state, target, plan)),
+                    state.formulation.values(plan),
                 )
+                problem = problem.on_the_days_of(values, "trips") if state.strategy.is_chain else problem
+                placed = drop_and_add(problem, values, only_drops=only_drops)
             if placed is not None and not self.is_done(state):
                 self._fill(state, placed)
 
