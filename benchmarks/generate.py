@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import classics
-from benchmarks.terms import with_packs, with_trade
+from benchmarks.terms import with_packs, with_shops, with_trade
 from engine.case.build import build_case
 from engine.case.case import Case
 from engine.case.settings import Settings
@@ -31,7 +31,7 @@ SIZES = {
     "regional": Size(10, 6, 3, 5, 30, 8),
     "national": Size(30, 15, 5, 10, 100, 12),
 }
-TERMS = {"packs": with_packs, "trade": with_trade}
+TERMS = {"packs": with_packs, "trade": with_trade, "shops": with_shops}
 CLASSICS = {
     "creamery": classics.creamery,
     "lot_sizing": classics.lot_sizing,

@@ -20,6 +20,7 @@ from engine.reporting.case_workbook import case_workbook
 
 ROOT = Path(__file__).resolve().parents[1]
 WITH_TERMS = ("creamery", "local_packs", "local_trade", "regional_packs", "regional_trade")
+SHOPS = ("local_shops", "regional_shops")
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def plain(cases: Cases) -> Iterator[str]:
 
 def cheapest(cases: Cases) -> Iterator[str]:
     """Cases with terms: the cheapest plan after 6 s, against plain HiGHS after 60 s, which runs two at a time"""
-    paths = list(cases.of(*WITH_TERMS))
+    paths = list(cases.of(*WITH_TERMS, *SHOPS))
     with ThreadPoolExecutor(2) as pool:
         rivals = list(
             pool.map(lambda path: measure("benchmarks.baseline", path, "highs", "--gap", 0, "--seconds", 60), paths)
@@ -112,9 +113,25 @@ def cheapest(cases: Cases) -> Iterator[str]:
 
 
 def first(cases: Cases) -> Iterator[str]:
-    """Cases with terms: the compromise after 3 s, or for regional trade after 6 s"""
-    for path in cases.of(*WITH_TERMS):
-        yield f"{path.stem}: {solve(path, '--time-limit', 6 if 'regional_trade' in path.stem else 3)}"
+    """Cases with terms: the compromise after 3 s, or with trade or shops after 6 s"""
+    for path in cases.of(*WITH_TERMS, *SHOPS):
+        yield f"{path.stem}: {solve(path, '--time-limit', 6 if '_trade' in path.stem or '_shops' in path.stem else 3)}"
+
+
+def shops(cases: Cases) -> Iterator[str]:
+    """Chains of shops: the cheapest plan at the default settings"""
+    for path in cases.of(*SHOPS, "national_shops"):
+        yield f"{path.stem}: {solve(path, '--method', 'cheapest')}"
+
+
+def morning(cases: Cases) -> Iterator[str]:
+    """A case that is rolled on by a period: the cheapest plan afresh after 15 s, and from the last plan after 5 s"""
+    for path in cases.of("local_packs", "local_trade", "local_shops"):
+        last, following = (path.with_suffix(f".{name}.xlsx") for name in ("last", "next"))
+        solve(path, "--method", "cheapest", "--time-limit", 15, "--out", last)
+        measure("engine", "roll", last, "--extend", "--repeat-demand", "--out", following, "--json")
+        afresh, started = solve(following, "--time-limit", 15), solve(following, "--time-limit", 5, "--start", last)
+        yield f"{path.stem}: {afresh}; {started}; {started.answer['cost'] / afresh.answer['cost'] - 1:+.2%}"
 
 
 def compromise(cases: Cases) -> Iterator[str]:
@@ -140,7 +157,7 @@ def limits(cases: Cases) -> Iterator[str]:
 
 
 PARTS: dict[str, Callable[[Cases], Iterator[str]]] = {
-    part.__name__: part for part in (exact, plain, cheapest, first, compromise, national, limits)
+    part.__name__: part for part in (exact, plain, cheapest, shops, morning, first, compromise, national, limits)
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Terms of trade for the synthetic networks: packs and order costs, or all that a running fresh-food business has."""
+"""Terms of trade for the synthetic networks: packs, all that a fresh-food business has, or a chain of shops."""
 
 import numpy as np
 import pandas as pd
@@ -62,6 +62,41 @@ def with_trade(case: Case, seed: int) -> Case:
         _supplier_terms(case, prices, dice) | _fleet(tables["Truck lanes"]) | _goods_and_space(case, products, packs)
     )
     return build_case(tables, case.settings)
+
+
+def with_shops(case: Case, seed: int) -> Case:
+    """Depots that send whole crates by van, and one dearer supplier who delivers to the door."""
+    dice, tables, names = np.random.default_rng([seed, 3]), _tables(case), case.names
+    offers, sales, demand = tables["Offers"], _sales(case), tables["Demand"]
+    offers = offers[offers["processing_point"] == names["processing_point"][0]]
+    prices = offers.groupby("product", observed=True)["price"].mean().rename(index=str)
+    crates = _by_product(case, dice.choice([8, 12, 15], len(sales)))
+    takings = float((sales * prices).sum()) / len(names["outlet"])
+    is_local = offers["supplier"] == names["supplier"][-1]
+    offers = offers.drop(columns=["processing_point", "capacity"]).assign(
+        deliver_to=np.where(is_local, "All outlets", "All centres"),
+        price=(offers["price"] * np.where(is_local, 1.08, 1.0)).round(2),
+        order_multiple=crates[offers["product"]].to_numpy() * np.where(is_local, 1, 5),
+        lead_time=1,
+    )
+    roads = tables["Delivery lanes"].sort_values("delivery_cost").groupby("outlet", observed=True).head(2)
+    roads = pd.DataFrame({"from": roads["distribution_centre"], "to": roads["outlet"], "far": roads["delivery_cost"]})
+    trips = roads.assign(product="All", trip_cost=(takings * (0.03 + roads["far"] / 120)).round())
+    loads = roads.merge(crates.rename("multiple").rename_axis("product").reset_index(), how="cross")
+    lost_sales = (2 * prices[list(sales.index)]).round().to_numpy()
+    first = demand[demand["period"] == names["period"][0]]
+    fee = round(takings * len(names["outlet"]) / len(names["distribution_centre"]) / 100)
+    terms = [{"supplier": name, "delivery_fee": fee, "minimum_order_value": 8 * fee} for name in names["supplier"][:-1]]
+    shops = {
+        "Products": tables["Products"].assign(shelf_life=dice.choice([3, 4, 6], len(sales)), spoilage_rate=0.0),
+        "Offers": offers,
+        "Lanes": pd.concat([trips, loads], ignore_index=True).drop(columns="far"),
+        "Centres": tables["Centres"].assign(holding_cost=0.8),
+        "Outlets": tables["Outlets"].assign(holding_cost=1.5, shortage_cost=lost_sales),
+        "Order terms": pd.DataFrame([*terms, {"supplier": names["supplier"][-1], "minimum_order_value": takings // 8}]),
+        "Stock": pd.DataFrame({"site": first["outlet"], "product": first["product"], "quantity": first["demand_high"]}),
+    }
+    return build_case({name: tables[name] for name in ("Periods", "Demand")} | shops, case.settings)
 
 
 def _supplier_terms(case: Case, prices: pd.Series, dice: np.random.Generator) -> Tables:

@@ -92,10 +92,10 @@ class Workspace:
     def book(self) -> OrderBook:
         return self.kept(_BOOK, OrderBook) or _NO_ORDERS
 
-    def record(self, case: Case, book: OrderBook) -> None:
-        """Take in what has happened outside Freshplan. Undo cannot reach past it."""
+    def record(self, case: Case, book: OrderBook, start: tuple[Plan, ...] = ()) -> None:
+        """Take in what has happened outside Freshplan. Undo cannot reach past it. The search starts from `start`."""
         self.keep(_BOOK, book)
-        self.replace_case(case)
+        self._replace(case, edits.carried(self.edits, self.case, case), start)
         self.steps = Steps()
 
     def refresh(self) -> None:
@@ -266,20 +266,20 @@ class Workspace:
         )
         return Work(case, kept=work.kept)
 
-    def _replace(self, case: Case, waiting: Edits) -> None:
+    def _replace(self, case: Case, waiting: Edits, start: tuple[Plan, ...] = ()) -> None:
         self._begin_step()
         self.keeper.save(self._work())
-        self._turn_to(Work(_with_same_percentages(case, self.case)))
+        self._turn_to(Work(_with_same_percentages(case, self.case)), start)
         self.edit(waiting)
 
-    def _turn_to(self, work: Work) -> None:
+    def _turn_to(self, work: Work, start: tuple[Plan, ...] = ()) -> None:
         work = self._with_orders(work)
         self.edition += work.case.tables is not self.case.tables
         if _same_network(work.case, self.case):
             self.live.follow(work.case)
         else:
             self._drop_answer()
-            self.live = LiveAnswer(work.case, _knowledge(work))
+            self.live = LiveAnswer(work.case, replace(_knowledge(work), start=start))
 
     def _open(self, work: Work, keeper: Keeper, remark: str = "") -> None:
         """The case that is left stays within reach: by its link or, where nothing is saved, by Undo."""

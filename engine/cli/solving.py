@@ -15,10 +15,10 @@ from engine.cli.output import check_output, write_output
 from engine.cli.terminal import EXIT_CODES, print_json, print_problems, watched
 from engine.plan.plan import Plan
 from engine.problems import Problem
-from engine.reading import Choices, read_files
+from engine.reading import Choices, read_case, read_files
 from engine.reading.reader import SheetReading
 from engine.reporting.json import frontier_json, problems_json, refusal_json, result_json
-from engine.reporting.saved_plan import read_saved_plan
+from engine.reporting.saved_plan import read_plan, read_saved_plan
 from engine.solving.control import Control
 from engine.solving.results.frontier import DEFAULT_POINTS
 from engine.solving.results.levels import are_out_of_order
@@ -121,6 +121,9 @@ def add_solve(parser: argparse.ArgumentParser) -> None:
         "--orders", nargs="+", type=Path, metavar="MINE", help="price exactly these orders, beside the best plan"
     )
     parser.add_argument("--closing-stock", type=float, metavar="N", help="end with this many periods' demand in stock")
+    parser.add_argument(
+        "--start", type=Path, metavar="LAST.xlsx", help="start from the plan that was rolled to this case"
+    )
     parser.add_argument("--verbose", action="store_true", help=_VERBOSE)
 
 
@@ -128,15 +131,14 @@ def _solve(options: argparse.Namespace) -> int:
     check_output(options.out, [*options.case, *(options.orders or [])])
     case = load_case_in_time(options)
     saved = read_saved_plan(options.case, case)
+    start = (*saved.start, read_plan(options.start, read_case(options.start))) if options.start else saved.start
     if options.closing_stock is not None:
         case = with_closing_stock(case, options.closing_stock)
     deadline = options.began + case.settings.time_limit - (_writing_time(case, options.out) if options.out else 0)
     with watched(deadline, verbose=options.verbose) as control:
         if options.orders:
-            return _price(options, case, control, saved.start)
-        result = refusing_crossed_levels(
-            solve(case, control, allow_shortages=options.allow_shortages, start=saved.start)
-        )
+            return _price(options, case, control, start)
+        result = refusing_crossed_levels(solve(case, control, allow_shortages=options.allow_shortages, start=start))
     return _report(options, replace(result, problems=saved.problems + result.problems), _summary(result))
 
 

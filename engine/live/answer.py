@@ -13,6 +13,7 @@ from engine.case.settings import Settings
 from engine.jobs.job import POOL, Job, Pool
 from engine.live import tasks
 from engine.model.goals import PayoffTable
+from engine.plan.plan import Plan
 from engine.problems import FreshplanError
 from engine.solving.control import Effort
 from engine.solving.results.findings import Findings
@@ -34,6 +35,8 @@ class Knowledge:
     done: set["Step"] = field(default_factory=set)
     diagnoses: dict["Step", Diagnosis] = field(default_factory=dict)
     """An entry means that no plan exists, even while the reason is still being worked out."""
+    start: tuple[Plan, ...] = ()
+    """Plans of the case that this one was rolled from, for the first search."""
 
 
 @dataclass(frozen=True)
@@ -180,7 +183,7 @@ class LiveAnswer:
         if step.kind == "diagnosis":
             task = partial(tasks.within_time_limit, diagnose, self.case)
         else:
-            work = tasks.trace if step == FRONTIER else tasks.answer
+            work: Callable[..., Any] = tasks.trace if step == FRONTIER else partial(tasks.answer, start=knowledge.start)
             task = partial(work, self.case, knowledge.findings, self._effort(step, knowledge))
         self.step, self._working_on, self._started_under = step, knowledge, Step("search", self.case.settings)
         take = partial(self._take, step, self.case.settings, knowledge)

@@ -1,6 +1,6 @@
 """The engine's long work in the form that a job runs: bind all but `control` with `functools.partial`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -17,12 +17,14 @@ from engine.solving.search.frontier import search_frontier
 T = TypeVar("T")
 
 
-def answer(case: Case, earlier: Findings, effort: Effort, control: Control) -> Findings | Diagnosis:
+def answer(
+    case: Case, earlier: Findings, effort: Effort, control: Control, start: Sequence[Plan] = ()
+) -> Findings | Diagnosis:
     """News from the search for the case's settings or, where no plan exists, what is quickly known of the reason."""
     if not earlier.plans and (reasons := quick_check(case)):
         return Diagnosis(reasons, (), complete=False)
     news = _News(earlier, control)
-    findings = search(case, news.control, earlier, effort=effort)
+    findings = search(case, news.control, earlier, start=() if earlier.plans else start, effort=effort)
     if not earlier.reach:
         findings = replace(findings, notes=findings.notes + single_sourcing_notes(case, findings, control))
     return Diagnosis((), (), complete=False) if pick(case, findings).status == "infeasible" else news.of(findings)

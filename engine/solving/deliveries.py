@@ -19,6 +19,7 @@ from engine.solving.control import Control
 from engine.solving.formulation import Formulation, objective_scale
 from engine.solving.heuristics.diving import CAREFUL_PACE, dive, nearest_integers
 
+LONGEST_WAIT = 16  # Goods that are kept for longer are taken to need no gate, which keeps a long plan small.
 PADDING = 0.15  # Bringing a drop up to its minimum order value is taken to cost this share of that.
 _ROUNDING, _DEAREST = 1e-9, 1e100
 
@@ -46,7 +47,9 @@ class Deliveries:
         self._formulation, self._gates = formulation, formulation.gates
         network, nodes = formulation.network, formulation.network.nodes
         self._weights = formulation.with_freight_by_weight.cost.weights - slope * formulation.performance.weights
-        self._costs = np.maximum(self._weights / formulation.units, 0.0)
+        steps, discounts = formulation.tables["at_step"], np.zeros(len(self._gates))
+        np.maximum.at(discounts, formulation.columns["orders"][steps["offer"]], steps["saving"])
+        self._costs = np.maximum(self._weights / formulation.units - discounts, 0.0)
         self._decay = 1 + network.products["spoilage_rate"][nodes["product"]]
         self._demand = nodes["demand"] * np.isin(nodes["site"], network.shops)
         self._wanted, self._is_stocked = beyond_receipts(nodes.assign(demand=self._demand), network.receipts)
@@ -63,14 +66,18 @@ class Deliveries:
         formulation, entries, nodes = self._formulation, self._entries, self._formulation.network.nodes
         node, price, gate = nodes.find(entries), entries["price"], self._gates[entries["column"]]
         last, parts = np.minimum(entries["batch"], formulation.network.periods - 1) - entries["period"] + node, []
-        for _ in range(formulation.network.periods):
+        for _ in range(LONGEST_WAIT):
             parts.append((node, gate, price))
             stays = (node < last) & np.isfinite(self._holding[node])
             node, gate, price, last = node[stays], gate[stays], price[stays], last[stays]
             price, node = price * self._decay[node] + self._holding[node], node + 1
-        node, gate, price = map(np.concatenate, zip(*parts, strict=True))
-
         otherwise = np.full(len(nodes), np.inf)
+        np.minimum.at(otherwise, node, price)
+        for period in range(LONGEST_WAIT, formulation.network.periods - 1):
+            at = np.flatnonzero(nodes["period"] == period)
+            otherwise[at + 1] = np.minimum(otherwise[at + 1], otherwise[at] * self._decay[at] + self._holding[at])
+
+        node, gate, price = map(np.concatenate, zip(*parts, strict=True))
         np.minimum.at(otherwise, node[gate == MISSING], price[gate == MISSING])
         short = formulation.columns["shortages"]
         at = nodes.find(formulation.tables["shortages"])
@@ -82,15 +89,17 @@ class Deliveries:
         order = order[np.sort(np.unique(node[order] * len(self._gates) + gate[order], return_index=True)[1])]
         return Options(node[order], gate[order], price[order]), otherwise
 
-    def tolls(self, control: Control) -> Array | None:
-        """Weights that keep goods off the gates that are better shut, unless one product gains enough to pay for a gate.
+    def tolls(self, held: Program, control: Control) -> Array | None:
+        """Weights that keep goods off the gates that are better shut, unless one product gains enough to pay for one.
 
-        None if it is stopped.
+        The gates keep within their bounds in `held`. None if it is stopped.
         """
         formulation, columns = self._formulation, self._entries["column"]
         fixed, drops = self._weights.copy(), formulation.tables["drops"]
         fixed[formulation.columns["drops"]] += PADDING * drops["minimum_order_value"]
+        fixed[held.lower > 0] = 0.0
         lp = self._location(fixed).lp
+        lp.set_bounds(np.arange(len(self._useful)), held.lower[self._useful], held.upper[self._useful])
         choose = nearest_integers(np.arange(len(self._useful)))
         if (values := dive(lp, lp.solve(control), choose, control, CAREFUL_PACE)) is None:
             return None
@@ -121,8 +130,8 @@ class Deliveries:
         return Linear(surplus.weights - beyond, surplus.constant + beyond.sum())
 
     def _location(self, fixed: Array) -> Location:
-        """In this form (Cornuéjols, Nemhauser and Wolsey, 1980), a customer pays each step up in price unless one of the
-        gates before that step is open. The customers that have the same gates before a step share one row.
+        """In this form (Cornuéjols, Nemhauser and Wolsey, 1980), a customer pays each step up in price unless one of
+        the gates before that step is open. The customers that have the same gates before a step share one row.
         """
         node, gate, price = self._options
         position, fixed = np.searchsorted(self._useful, gate), fixed[self._useful]
@@ -192,7 +201,7 @@ class Deliveries:
 
 
 def _entries(formulation: Formulation, costs: Array) -> Table:
-    """Each `column` that brings a batch to a shop's node, with the `price` of each unit `brought`, by the cheapest way."""
+    """Each `column` that brings a batch to a shop's node, with the least `price` of each unit that it has `brought`."""
     network, names, keys = formulation.network, formulation.network.names, (*NODE, "batch")
     heads, tails = np.full((2, len(costs)), MISSING)
     brought, taken = np.zeros((2, len(costs)))

@@ -169,13 +169,17 @@ class Formulation:
         flows = np.arange(len(values)) < self.served
         values[flows & (values < NEGLIGIBLE)] = 0.0
         values[self.served] = 1.0 if values[self.served] > 1 - NOISE else values[self.served]
-        amounts = self._with_implied(self.amounts(values))
-        values = self._values(amounts, *values[self.served :])
+        values = self.with_implied(values)
+        amounts = self.amounts(values)
         for improve in self._improvements:
             better = self._values(amounts | {**improve(amounts)}, *values[self.served :])
             if self._meets_rows(better) or not self._meets_rows(values):
                 values, amounts = better, self.amounts(better)
         return values
+
+    def with_implied(self, values: Array) -> Array:
+        """These flows, with the choices that they imply."""
+        return self._values(self._with_implied(self.amounts(values)), *values[self.served :])
 
     def _meets_rows(self, values: Array) -> bool:
         return replace(self.program, lower=values, upper=values).admits(values)

@@ -112,6 +112,7 @@ class Visitor:
         self.context.set_default_timeout(PATIENCE)
         self.page: Page = self.context.new_page()
         self.requests: list[str] = []
+        self.waits_for_frontier = True
         self.page.on("request", lambda request: self.requests.append(request.url))
 
     def close(self) -> None:
@@ -144,7 +145,8 @@ class Visitor:
 
     def settle(self) -> None:
         """Wait until the search has ended too."""
-        self.page.locator('[data-busy="0"], [data-testid="stException"]').first.wait_for(state="attached")
+        mark = "busy" if self.waits_for_frontier else "answering"
+        self.page.locator(f'[data-{mark}="0"], [data-testid="stException"]').first.wait_for(state="attached")
         self.drawn()
 
     @contextmanager

@@ -44,6 +44,7 @@ def open_shops(visitor):
 
 def test_two_mornings(visit, tmp_path):
     visitor = visit(settle=False)
+    visitor.waits_for_frontier = False
     open_shops(visitor)
     visitor.go("Today", settle=False)
     visitor.click("Mark as sent", settle=False)

@@ -50,6 +50,7 @@ def test_the_flow_diagram_fits_a_tablet_and_cost_to_serve_gives_the_total(visit)
 
 def test_the_shops_sample_shows_what_to_expect_and_its_own_stages_units_and_trips(visit):
     visitor = visit("Data")
+    visitor.waits_for_frontier = False
     visitor.page.get_by_role("button", name="Samples").click()
     with visitor.redrawing():
         visitor.page.locator(".st-key-sample-shops").get_by_role("button", name="Open").click()

@@ -53,6 +53,7 @@ def orders_for(day):
 def test_from_a_sales_export_to_next_weeks_orders(browser, tmp_path):
     with serve(tmp_path) as server:
         visitor = Visitor(browser, server.url).open(settle=False)
+        visitor.waits_for_frontier = False
         expect(visitor.main.get_by_role("link", name="Use your own data")).to_be_in_viewport()
         visitor.go("History", settle=False)
         visitor.upload(sales_export(tmp_path / "sales.csv"), settle=False)

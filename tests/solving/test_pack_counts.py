@@ -83,6 +83,14 @@ def test_the_relaxation_pays_for_the_part_of_a_pack_that_is_carried_along_and_sp
     assert relaxed_cost(case) == pytest.approx(14 * 300)
 
 
+@pytest.mark.parametrize(("shortage_cost", "cost"), [(15, 900 + 10 * 15), (50, 1200)])
+def test_the_relaxation_pays_for_the_last_pack_or_for_running_short(shortage_cost, cost):
+    offers = [dict(supplier="S", price=10, order_multiple=30)]
+    assert relaxed_cost(chain(offers=offers, outlets=[dict(shortage_cost=shortage_cost)])) == pytest.approx(
+        cost, abs=0.1
+    )
+
+
 def test_safety_stock_that_expires_does_not_spoil_first():
     case = chain(
         products=[dict(product="Fish", spoilage_rate=0.4, shelf_life=1)],
@@ -97,10 +105,9 @@ def test_safety_stock_that_expires_does_not_spoil_first():
     [
         dict(offers=[dict(supplier="S", price=10, order_multiple=30), dict(supplier="T", price=10)]),
         dict(offers=[dict(supplier="S", price=10, order_multiple=100 / 3.5)]),
-        dict(outlets=[dict(shortage_cost=50)]),
         dict(settings=dict(rules="paper")),
     ],
-    ids=["also sold loose", "no common unit", "may run short", "paper rules"],
+    ids=["also sold loose", "no common unit", "paper rules"],
 )
 def test_nothing_is_counted_where_no_number_of_packs_is_needed(change):
     case = chain(**dict(offers=[dict(supplier="S", price=10, order_multiple=30)]) | change)

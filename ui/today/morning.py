@@ -313,7 +313,7 @@ def _start(workspace: Workspace, morning: Morning, sales: Sales | None) -> None:
             rolled = rolled.noting(_NOT_SCORED)
     detour.end(workspace)
     workspace.scratch.update({_NOTES: (period, rolled.summary, rolled.problems), _REFUSED: ()})
-    workspace.record(rolled.case, book)
+    workspace.record(rolled.case, book, (morning.plan,) if morning.plan else ())
 
 
 def _take_back(workspace: Workspace, before: _Before) -> None:

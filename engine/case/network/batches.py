@@ -52,7 +52,7 @@ def expires(goods: Table) -> Array:
 
 
 def beyond_receipts(nodes: Table, receipts: Table) -> tuple[Array, Array]:
-    """By node, the demand that is left when a site sells its receipts the oldest first, and whether any is in date then.
+    """By node, the demand left when a site sells its receipts the oldest first, and whether any is in date then.
 
     No other order of selling them leaves less, up to any period.
     """

@@ -128,9 +128,9 @@ class LagrangianRelaxation:
         options = [option for option in solved if option]
         return options if len(options) == len(solved) else None
 
-    def on_delivery_days(self, slope: float) -> Array | None:
+    def on_delivery_days(self, slope: float, held: Program) -> Array | None:
         """A solution that keeps to the days on which facility location would deliver to the shops."""
-        tolls = Deliveries(self.state.formulation, slope).tolls(self.state.control)
+        tolls = Deliveries(self.state.formulation, slope).tolls(held, self.state.control)
         options = None if tolls is None else self._relax(slope, tolls)
         return self.joined([option.values for option in options]) if options else None
 

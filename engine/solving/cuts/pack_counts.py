@@ -9,8 +9,8 @@ So the relaxation pays for the part of a pack that is carried along. The same go
 which gets a product in no other way.
 
 Where demand may run short, mixed-integer rounding makes it pay for that part either way. Let the demand up to period t,
-less the receipts, be W, and let r be what is left of it after taking as many packs of size C as it holds. With s for the
-shortages and the goods that come loose, and n packs of each size c,
+less the receipts, be W, and let r be what is left of it after taking as many packs of size C as it holds. With s for
+the shortages and the goods that come loose, and n packs of each size c,
 
     s + Σ (r × ⌊c/C⌋ + min(r, c mod C)) × n ≥ r × ⌈W/C⌉.
 

@@ -68,7 +68,7 @@ class BlockProblem:
         return self.holding(is_gate, formulation.gates_used(values).astype(float)).without_shut_gates()
 
     def without_shut_gates(self) -> "BlockProblem":
-        """The same problem, with the columns behind each gate that is held shut held at 0 too, which makes it smaller."""
+        """The same problem but smaller: behind a gate that is held shut, the columns are held at 0 too."""
         gates = self.state.formulation.gates
         return self.holding((gates != MISSING) & (self.program.upper[gates] == 0), np.zeros(len(gates)))
 

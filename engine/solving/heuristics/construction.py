@@ -89,7 +89,7 @@ class Construction:
         problem = BlockProblem(state, goals.cheapest() if target == goals.best() else target, slope, is_rough=True)
         if by_days:
             with state.step("diving on the days of facility location", target):
-                relaxed = relaxation.on_delivery_days(slope)
+                relaxed = relaxation.on_delivery_days(slope, problem.program)
                 if relaxed is not None and place_on_its_days(problem, relaxed, ProductDive.roughly) is not None:
                     return
         with state.step("diving product by product", target):

@@ -81,7 +81,7 @@ def _attempt(lp: LinearProgram, choices: Sequence[Choice], control: Control, cut
 
 
 def round_by_probing(lp: LinearProgram, groups: Sequence[Array], control: Control) -> None:
-    """Round each group of columns in turn, each column the cheaper way. Those that this fails for are left as they were.
+    """Round each group of columns in turn, each column the cheaper way. A group that has no solution is left open.
 
     The columns of a group hardly affect each other, as with the crates for different shops. So one solve with all
     rounded up and one with all rounded down give the price of both ways for each.

@@ -15,7 +15,7 @@ from engine.solving.formulation import Formulation
 from engine.solving.heuristics.blocks import SOLVER_ALLOWANCE, BlockProblem
 from engine.solving.heuristics.sequential_fixing import ProductDive, place_all
 
-MOST_WORK, CHAIN_WORK = 1_200_000, 6_000_000  # Linear programs × columns.
+MOST_WORK, CHAIN_WORK = 1_200_000, 6_000_000  # Linear programs × columns. A chain has no other way to change its drops.
 MOST_PASSES = 3
 
 Move = dict[int, float]

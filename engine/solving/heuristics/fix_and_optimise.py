@@ -1,4 +1,4 @@
-"""Fix-and-optimise: solve again for one product in a few periods, with the rest of the plan held."""
+"""Fix-and-optimise: solve again for one product in a few periods or shops, with the rest of the plan held."""
 
 import random
 from collections.abc import Iterable, Iterator
@@ -24,6 +24,7 @@ from engine.solving.search.state import SearchState
 WINDOW_ORDERS = 16  # A window holds about this many orders.
 LONGEST_DAYS = 2  # In a chain it has no more periods than this, as every shop has crates in it.
 MOST_SHOPS = 8  # In one group.
+CRATE_NODES = {"cbc": 30, "highs": 1}  # Among many shops' crates, nearly all the gain comes at the root.
 LEAD_IN = 2  # Flows may change this many periods before a window.
 LEAST_GAIN = 5e-6  # A move that saves less than this share of the cost is not taken.
 OFFER_EVERY = 4  # Improvements between audits.
@@ -80,6 +81,7 @@ class FixAndOptimise:
         self.state, self.target, self._dice = state, target, dice
         self.problem = _problem(state, target, plan)
         self.values = self.problem.scored(state.formulation.values(plan) if start is None else start)
+        self._nodes = CRATE_NODES if state.strategy.delivery_days else SOLVER_NODES
         if state.strategy.delivery_days:
             self.problem = self.problem.on_the_days_of(self.values, "trips", "drops")
         self._periods = len(state.formulation.network.names["period"])
@@ -144,9 +146,7 @@ class FixAndOptimise:
     def _branch(self, block: Array, brancher: Brancher, values: Array) -> tuple[Array, Array]:
         """A solution before and after."""
         problem = self.problem
-        allowance, nodes = problem.share_of_cost(SOLVER_ALLOWANCE, values), SOLVER_NODES[brancher.solver]
-        if self.state.strategy.delivery_days:
-            nodes = {"cbc": 30, "highs": 1}[brancher.solver]
+        allowance, nodes = problem.share_of_cost(SOLVER_ALLOWANCE, values), self._nodes[brancher.solver]
         part, after = problem.part(block, values), values.copy()
         found = brancher(part, self.state.control, start=values[block], allowance=allowance, nodes=nodes).values
         if found is not None:

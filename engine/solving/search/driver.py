@@ -8,6 +8,7 @@ from engine.model import goals
 from engine.model.goals import Scalarisation
 from engine.plan.plan import Plan
 from engine.solving.control import Control, Effort
+from engine.solving.heuristics.carrying_over import carry_over, periods_in_common
 from engine.solving.heuristics.construction import Construction
 from engine.solving.heuristics.sequential_fixing import repair
 from engine.solving.results.findings import MATERIAL, Findings
@@ -46,7 +47,7 @@ def search(
     if _is_answered(settings, findings, effort) or (state := SearchState.set_up(case, control, findings)) is None:
         return findings
     run = Search(state, effort, leeway)
-    run.repair([plan for plan in start if plan not in audited.plans])
+    run.repair([plan for plan in start if plan not in audited.plans], settings)
     run.answer(settings)
     return state.findings
 
@@ -69,13 +70,24 @@ class Search:
             work = BRIEF_EXACT_WORK if effort is Effort.BRIEF else EXACT_WORK
             state.exact_nodes = work // state.size
 
-    def repair(self, plans: Sequence[Plan]) -> None:
+    def repair(self, plans: Sequence[Plan], settings: Settings) -> None:
         """Make these plans fit the case. Each keeps its place on the trade-off, as far as the relaxation can tell."""
         state = self.state
+        network, relaxation = state.formulation.network, self.construction.relaxation
         for plan in plans:
             state.begin("Adapting a starting plan", goals.cheapest())
-            with state.step("placing what no longer fits", goals.cheapest()):
-                repair(state, plan, self.construction.relaxation.slope_for(goals.cheapest(plan.performance)) or 0.0)
+            if not periods_in_common(network, plan):
+                with state.step("placing what no longer fits", goals.cheapest()):
+                    repair(state, plan, relaxation.slope_for(goals.cheapest(plan.performance)) or 0.0)
+            elif not (network.uncertain or network.paper_rules):  # With random demand, new counts outdate all lots.
+                self._carry_over(plan, settings)
+
+    def _carry_over(self, plan: Plan, settings: Settings) -> None:
+        state, relaxation = self.state, self.construction.relaxation
+        with state.step("carrying yesterday's plan over", goals.cheapest()):
+            slope = 0.0 if settings.method == "cheapest" else relaxation.slope_for(goals.cheapest(plan.performance))
+            if (values := carry_over(relaxation, plan, slope or 0.0)) is not None:
+                state.hold_on_to(values, slope or 0.0)
 
     def answer(self, settings: Settings) -> None:
         ends = []

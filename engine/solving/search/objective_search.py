@@ -82,7 +82,7 @@ class ObjectiveSearch:
         if not self.needs_proof:
             is_wide = distance > WIDE_GAP and self.target != goals.best()
             return int(strategy.full_relaxation if is_wide else strategy.joint_branching)
-        if strategy.approximate:
+        if strategy.approximate or state.is_held(state.incumbent(self.target)):
             return int(distance > WIDE_GAP)
         if distance > WIDE_GAP:
             return DAYS_PATIENCE if strategy.delivery_days and not strategy.full_branching else WIDE_PATIENCE

@@ -61,6 +61,7 @@ class SearchState:
         """Valid inequalities that have proved useful, for plans that serve all demand."""
         self.purpose = ""
         """What the steps are for, in the log."""
+        self._held: tuple[float, float, float] | None = None
         self._reporter = _Reporter(control, findings)
 
     @classmethod
@@ -89,6 +90,25 @@ class SearchState:
     def give_up_exactness(self) -> None:
         """A tiny model can still be hard. Then it is searched like any other, to the gap that was asked for."""
         self.strategy, self.gap, self.exact_nodes = replace(self.strategy, exact=False), self._asked_gap, None
+
+    def hold_on_to(self, values: Array, slope: float) -> None:
+        """From now on, take no plan that costs about the same as this one, unless it gains more than the gap on it.
+
+        A unit of PR is worth `slope`. An exact answer could then not be reached, so it is no longer tried for.
+        """
+        if self._asked_gap > 0 and self.admits(values):
+            self.give_up_exactness()
+            self._held = self.formulation.cost(values), self.formulation.performance(values), slope
+
+    def is_held(self, plan: Plan | None) -> bool:
+        return plan is not None and self._is_needless_change(plan.cost, plan.performance)
+
+    def _is_needless_change(self, cost: float, performance: float) -> bool:
+        if self._held is None:
+            return False
+        its_cost, its_performance, slope = self._held
+        saving = its_cost - cost
+        return max(abs(saving), saving + slope * (performance - its_performance)) <= self.gap * its_cost
 
     def begin(self, phase: str, target: Scalarisation) -> None:
         """From now on, report progress under this name, with the best plan for this target."""
@@ -122,7 +142,7 @@ class SearchState:
         formulation = self.formulation
         values = formulation.tidy(values)
         figures = formulation.cost(values), formulation.performance(values), values[formulation.served]
-        if any(dominates(plan, *figures) for plan in self.findings.plans):
+        if any(dominates(plan, *figures) for plan in self.findings.plans) or self._is_needless_change(*figures[:2]):
             return None
         if not self.admits(values):
             if from_solver:
