@@ -178,7 +178,7 @@ class Search:
         if self.state.strategy.joint_branching:
             return main + ends
         ends = sorted(ends, key=lambda end: end.rounds)
-        are_poor = any(end.target == goals.cheapest() and end.is_poor(self.state) for end in ends)
+        are_poor = any(end.is_poor(self.state) for end in ends)
         searches = [each for each in (ends + main if are_poor else main + ends) if self._is_open(each)]
         return searches[:IN_FLIGHT]
 

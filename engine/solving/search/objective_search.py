@@ -26,6 +26,7 @@ from engine.solving.results.selection import FAR_END
 from engine.solving.search.state import SearchState
 
 POOR_GAP = 0.03  # A cheapest plan this far from its bound is improved before a larger model's compromise.
+POOR_BEST_GAP = 0.05  # So is a best-performing one, whose cost sets the limit that the compromise is measured from.
 DIVE_ROUNDS = 3  # After so many rounds, a move of the target is left to the neighbourhoods.
 END_GAP = 3  # An end of the trade-off needs no proof, so it is good enough within this many gaps.
 END_GAIN = 5e-4  # Or when a round saves less than this share of its cost.
@@ -68,7 +69,8 @@ class ObjectiveSearch:
 
     def is_poor(self, state: SearchState) -> bool:
         """Whether it has only a rough plan, which is far from its bound."""
-        return self.rounds == 0 and state.distance(self.target) > POOR_GAP
+        plan, most = state.incumbent(self.target), POOR_BEST_GAP if self.target == goals.best() else POOR_GAP
+        return self.rounds == 0 and (plan is None or state.findings.gap(plan) > most)
 
     def has_stalled(self, state: SearchState) -> bool:
         has_jump_to_try = not self._sweeps.has_jumped and self._sweeps.jump_is_due(state, self.target)
@@ -155,7 +157,7 @@ class ObjectiveSearch:
         if not is_huge:
             self._drop_and_add(state)
         end = self._open_plan(state) if target == goals.best() and not is_huge else None
-        if end and not state.findings.score_is_within(target, end, FAR_END / 2):
+        if end and (self.needs_proof or state.strategy.relax_and_fix) and not state.findings.score_is_within(target, end, FAR_END / 2):
             with state.step("bounding the performance", target):
                 relax_full_model(state, target)
 
