@@ -47,9 +47,19 @@ def _categories(names: tuple[str, ...]) -> tuple[pd.CategoricalDtype, Array, Arr
 def positions(names: tuple[str, ...], values: pd.Series) -> Array:
     """Where each value first stands among the names, or MISSING."""
     dtype, _, first = _categories(names)
-    if isinstance(values.array, pd.Categorical) and values.array.categories is dtype.categories:
+    if not isinstance(values.array, pd.Categorical):
+        return first[dtype.categories.get_indexer(pd.Index(values))]
+    if values.array.categories is dtype.categories:
         return first[values.array.codes]
-    return first[dtype.categories.get_indexer(pd.Index(values))]
+    known = _first_positions(names)
+    return np.array([known.get(name, MISSING) for name in (*values.array.categories.tolist(), None)])[
+        values.array.codes
+    ]
+
+
+@lru_cache(maxsize=64)
+def _first_positions(names: tuple[str, ...]) -> dict[str, int]:
+    return {name: position for position, name in reversed(list(enumerate(names)))}
 
 
 def _categorical(names: tuple[str, ...], at: Array) -> pd.Categorical:

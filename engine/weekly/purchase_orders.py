@@ -54,12 +54,13 @@ class PurchaseOrders:
 
     @property
     def orders(self) -> pd.DataFrame:
-        lines = self.lines.assign(fees=self.lines[FEES].sum(axis=1))
-        orders = lines.groupby([*_HEAD, *_MONEY], sort=False, observed=True, as_index=False).agg(
-            lines=("line", "size"), first_delivery=("period", "first"), goods=("spend", "sum"), fees=("fees", "sum")
-        )
-        total = orders["goods"] + orders["fees"]
-        return orders.assign(total=total, supplier_total=total / orders["exchange_rate"])
+        lines, order = self.lines, pd.factorize(self.lines["number"])[0]
+        first, amounts = np.unique(order, return_index=True)[1], lines[["spend", *FEES]].to_numpy(float, na_value=0.0)
+        goods, fees = (np.bincount(order, part).astype(float) for part in (amounts[:, 0], amounts[:, 1:].sum(axis=1)))
+        columns = {field: lines[field].array[first] for field in (*_HEAD, *_MONEY)}
+        columns |= {"lines": np.bincount(order), "first_delivery": lines["period"].array[first]}
+        columns |= {"goods": goods, "fees": fees, "total": goods + fees}
+        return pd.DataFrame(columns | {"supplier_total": (goods + fees) / columns["exchange_rate"]})
 
     @property
     def as_sent(self) -> pd.DataFrame:

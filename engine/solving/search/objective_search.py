@@ -156,8 +156,9 @@ class ObjectiveSearch:
             self._dive(state)
         if not is_huge:
             self._drop_and_add(state)
-        end = self._open_plan(state) if target == goals.best() and not is_huge else None
-        if end and (self.needs_proof or state.strategy.relax_and_fix) and not state.findings.score_is_within(target, end, FAR_END / 2):
+        is_worth_it = not is_huge and (self.needs_proof or state.strategy.relax_and_fix)
+        end = self._open_plan(state) if target == goals.best() and is_worth_it else None
+        if end and not state.findings.score_is_within(target, end, FAR_END / 2):
             with state.step("bounding the performance", target):
                 relax_full_model(state, target)
 
