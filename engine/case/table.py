@@ -51,10 +51,8 @@ def positions(names: tuple[str, ...], values: pd.Series) -> Array:
         return first[dtype.categories.get_indexer(pd.Index(values))]
     if values.array.categories is dtype.categories:
         return first[values.array.codes]
-    known = _first_positions(names)
-    return np.array([known.get(name, MISSING) for name in (*values.array.categories.tolist(), None)])[
-        values.array.codes
-    ]
+    known, categories = _first_positions(names), values.array.categories.tolist()
+    return np.array([*(known.get(name, MISSING) for name in categories), MISSING])[values.array.codes]
 
 
 @lru_cache(maxsize=64)
