@@ -14,7 +14,7 @@ from engine.solving.backends.highs import LinearProgram
 from engine.solving.backends.program import Linear, Program, Rows
 from engine.solving.control import Control
 from engine.solving.coupling import products_with_decisions
-from engine.solving.deliveries import Deliveries
+from engine.solving.facility_location import FacilityLocation
 from engine.solving.formulation import Formulation, objective_scale
 from engine.solving.results.bounds import Bounds, CostBound
 from engine.solving.search.state import SearchState
@@ -130,7 +130,7 @@ class LagrangianRelaxation:
 
     def on_delivery_days(self, slope: float, held: Program) -> Array | None:
         """A solution that keeps to the days on which facility location would deliver to the shops."""
-        tolls = Deliveries(self.state.formulation, slope).tolls(held, self.state.control)
+        tolls = FacilityLocation(self.state.formulation, slope).tolls(held, self.state.control)
         options = None if tolls is None else self._relax(slope, tolls)
         return self.joined([option.values for option in options]) if options else None
 
@@ -230,7 +230,7 @@ class LagrangianRelaxation:
         return values
 
 
-def bound_deliveries(state: SearchState, slope: float) -> None:
+def bound_by_location(state: SearchState, slope: float) -> None:
     """Record a bound that counts the shops' trips and fees, and whole packs."""
-    if surplus := Deliveries(state.formulation, slope).surplus(state.control):
+    if surplus := FacilityLocation(state.formulation, slope).surplus(state.control):
         LagrangianRelaxation(state, 1.0, state.pack_counts).prove_with(slope, surplus)

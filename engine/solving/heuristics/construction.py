@@ -83,7 +83,7 @@ class Construction:
         state, relaxation = self.state, self.relaxation
         by_days = state.strategy.delivery_days and relaxation.served == 1
         with state.step("Lagrangian relaxation", target):
-            slope = relaxation.slope_for(self._net_of_deliveries(target) if by_days else target)
+            slope = relaxation.slope_for(self._net_of_trips(target) if by_days else target)
         if slope is None:
             return
         problem = BlockProblem(state, goals.cheapest() if target == goals.best() else target, slope, is_rough=True)
@@ -95,7 +95,7 @@ class Construction:
         with state.step("diving product by product", target):
             place_all(problem, relaxation.solution(slope), ProductDive.roughly)
 
-    def _net_of_deliveries(self, target: Scalarisation) -> Scalarisation:
+    def _net_of_trips(self, target: Scalarisation) -> Scalarisation:
         """The relaxation pays for no trips, and so lies below the plans by about as much as it does at the cheapest."""
         plans, low = self.state.findings.full_plans, self.relaxation.at(0.0)
         return replace(target, cost_limit=target.cost_limit - plans[0].cost + low.cost) if plans and low else target

@@ -14,7 +14,7 @@ from engine.model.goals import Scalarisation
 from engine.plan.plan import Plan
 from engine.solving.bounds.bounding import FAR, Bounding, expected_performance, expected_slope, is_near
 from engine.solving.bounds.branch_and_bound import dive_full_model, relax_full_model, settle
-from engine.solving.bounds.lagrangian import FINEST_GAP, LagrangianRelaxation, bound_deliveries
+from engine.solving.bounds.lagrangian import FINEST_GAP, LagrangianRelaxation, bound_by_location
 from engine.solving.heuristics.blocks import BlockProblem
 from engine.solving.heuristics.drop_and_add import drop_and_add, shared_switches
 from engine.solving.heuristics.fix_and_optimise import WIDE_GAP, Sweeps
@@ -147,7 +147,7 @@ class ObjectiveSearch:
         target, is_huge = self.target, not state.strategy.full_relaxation
         if state.strategy.delivery_days and is_huge:
             state.on_forks(
-                [self._bound_deliveries, self._thin_out] if state.strategy.is_chain else [self._bound_deliveries]
+                [self._bound_by_location, self._thin_out] if state.strategy.is_chain else [self._bound_by_location]
             )
             return
         if is_huge:
@@ -186,10 +186,10 @@ class ObjectiveSearch:
             if not self.is_done(state):
                 self._fill(state, state.formulation.values(plan) if placed is None else placed)
 
-    def _bound_deliveries(self, state: SearchState) -> None:
+    def _bound_by_location(self, state: SearchState) -> None:
         if (plan := self._open_plan(state)) and plan.served == 1:
             with state.step("bounding by facility location", self.target):
-                bound_deliveries(state, expected_slope(state, self.target, plan))
+                bound_by_location(state, expected_slope(state, self.target, plan))
 
     def _thin_out(self, state: SearchState) -> None:
         """Most of the gain is in closing drops, so that comes first."""

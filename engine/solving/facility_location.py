@@ -32,7 +32,7 @@ class Options(NamedTuple):
     price: Array
 
 
-class Location(NamedTuple):
+class Covering(NamedTuple):
     """The gates are the first columns of the `lp`. Each option has its `step` up to the next, and that step's `row`."""
 
     lp: LinearProgram
@@ -41,7 +41,7 @@ class Location(NamedTuple):
     scale: float
 
 
-class Deliveries:
+class FacilityLocation:
     def __init__(self, formulation: Formulation, slope: float) -> None:
         """A unit of PR is worth `slope`."""
         self._formulation, self._gates = formulation, formulation.gates
@@ -98,7 +98,7 @@ class Deliveries:
         fixed, drops = self._weights.copy(), formulation.tables["drops"]
         fixed[formulation.columns["drops"]] += PADDING * drops["minimum_order_value"]
         fixed[held.lower > 0] = 0.0
-        lp = self._location(fixed).lp
+        lp = self._covering(fixed).lp
         lp.set_bounds(np.arange(len(self._useful)), held.lower[self._useful], held.upper[self._useful])
         choose = nearest_integers(np.arange(len(self._useful)))
         if (values := dive(lp, lp.solve(control), choose, control, CAREFUL_PACE)) is None:
@@ -117,7 +117,7 @@ class Deliveries:
         formulation, (node, _, price) = self._formulation, self._options
         fixed = self._weights.copy()
         fixed[formulation.columns["drops"]] *= np.isinf(formulation.tables["drops"]["free_from"])
-        lp, steps, row, scale = self._location(fixed)
+        lp, steps, row, scale = self._covering(fixed)
         if lp.solve(control) is None:
             return None
         paid = steps * (lp.prices() / scale / np.maximum(np.bincount(row, steps), _ROUNDING))[row] / self._demand[node]
@@ -129,7 +129,7 @@ class Deliveries:
         beyond[self._useful] = np.maximum(surplus.weights - fixed, 0.0)[self._useful]
         return Linear(surplus.weights - beyond, surplus.constant + beyond.sum())
 
-    def _location(self, fixed: Array) -> Location:
+    def _covering(self, fixed: Array) -> Covering:
         """In this form (Cornuéjols, Nemhauser and Wolsey, 1980), a customer pays each step up in price unless one of
         the gates before that step is open. The customers that have the same gates before a step share one row.
         """
@@ -148,7 +148,7 @@ class Deliveries:
         cover = Rows.summed(*entries, np.ones(len(entries[0])), np.ones(count), np.full(count, np.inf))
         scale, none = objective_scale(objective), np.zeros(len(objective))
         program = Program(scale * objective, none, none + np.inf, none > 0, cover)
-        return Location(LinearProgram(program, presolve=True), steps, row, scale)
+        return Covering(LinearProgram(program, presolve=True), steps, row, scale)
 
     def _surplus(self, worth: Array) -> Linear:
         """Give each unit of demand any `worth` that no way without a gate undercuts. For each product in a shop,

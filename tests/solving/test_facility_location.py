@@ -9,11 +9,11 @@ import pytest
 
 from engine.analysis.answers import solve
 from engine.model import goals
-from engine.solving import deliveries
+from engine.solving import facility_location
 from engine.solving.backends.branching import Brancher
-from engine.solving.bounds.lagrangian import bound_deliveries
+from engine.solving.bounds.lagrangian import bound_by_location
 from engine.solving.control import Control, Effort
-from engine.solving.deliveries import Deliveries
+from engine.solving.facility_location import FacilityLocation
 from engine.solving.search import strategy
 from engine.solving.search.driver import search
 from tests.cases import lane, periods, shop
@@ -79,14 +79,14 @@ def least(formulation, weights):
 
 @pytest.mark.parametrize("seed", mostly_slow(seeds(24), quick=6))
 def test_no_plan_is_cut_off(seed, monkeypatch):
-    monkeypatch.setattr(deliveries, "LONGEST_WAIT", (16, 16, 1)[seed % 3])
+    monkeypatch.setattr(facility_location, "LONGEST_WAIT", (16, 16, 1)[seed % 3])
     state = state_of(small_chain(seed))
     formulation, slope = state.formulation, (0.0, 400.0)[seed % 2]
-    surplus = Deliveries(formulation, slope).surplus(Control())
+    surplus = FacilityLocation(formulation, slope).surplus(Control())
     assert surplus(least(formulation, surplus.weights)) >= -1e-4
 
     best = least(formulation, formulation.cost.weights - slope * formulation.performance.weights)
-    bound_deliveries(state, slope)
+    bound_by_location(state, slope)
     assert state.findings.bounds.floors
     assert state.findings.bounds.least_cost(formulation.performance(best)) <= formulation.cost(best) + 1e-4
     for row in np.random.default_rng(seed).permutation(len(state.pack_counts))[:4]:
