@@ -58,3 +58,8 @@ def test_the_command_starts_from_the_workbook_that_was_rolled(tmp_path, saved):
     following = saved(next_morning(9.95)[0])
     assert run_json("solve", following, "--start", last)[1]["cost"] > solve(read_case(following)).plan.cost + 1
     assert run("solve", following, "--start", following)[0] == 2
+
+
+def test_a_budget_that_needs_the_small_gain_gets_it():
+    case, before = next_morning(9.95)
+    assert solve(case.with_settings(method="budget", budget=697.0), start=[before]).plan.cost <= 697

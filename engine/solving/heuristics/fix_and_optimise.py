@@ -49,9 +49,8 @@ class Sweeps:
         """A jump is slow, so it is made only where much is left to gain. A small model has branching instead."""
         if not self._may_jump or self._sweeps_to_jump > 0 or target == goals.best() or target.demand_tolerance:
             return False
-        is_medium = state.strategy.joint_branching and not (
-            state.strategy.full_branching or state.strategy.delivery_days
-        )
+        strategy = state.strategy
+        is_medium = strategy.joint_branching and not (strategy.full_branching or strategy.delivery_days)
         return is_medium and (self.is_stuck or state.distance(target) > WIDE_GAP)
 
     def next_sweep(self, state: SearchState, target: Scalarisation, plan: Plan, dice: random.Random) -> None:
@@ -83,7 +82,8 @@ class FixAndOptimise:
         self.values = self.problem.scored(state.formulation.values(plan) if start is None else start)
         self._nodes = CRATE_NODES if state.strategy.delivery_days else SOLVER_NODES
         if state.strategy.delivery_days:
-            self.problem = self.problem.on_the_days_of(self.values, "trips", "drops")
+            is_shut = np.isin(np.arange(len(self.values)), state.formulation.gates) & (self.values == 0)
+            self.problem = self.problem.holding(is_shut, self.values).without_shut_gates()
         self._periods = len(state.formulation.network.names["period"])
 
     def sweep(self) -> None:

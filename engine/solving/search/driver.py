@@ -86,7 +86,9 @@ class Search:
         state, relaxation = self.state, self.construction.relaxation
         with state.step("carrying yesterday's plan over", goals.cheapest()):
             slope = 0.0 if settings.method == "cheapest" else relaxation.slope_for(goals.cheapest(plan.performance))
-            if (values := carry_over(relaxation, plan, slope or 0.0)) is not None:
+            values = carry_over(relaxation, plan, slope or 0.0)
+            has_limits = settings.method in ("budget", "best") or set(settings.typed_levels) != {None}
+            if values is not None and not has_limits:  # A limit can make the least gain decisive.
                 state.hold_on_to(values, slope or 0.0)
 
     def answer(self, settings: Settings) -> None:

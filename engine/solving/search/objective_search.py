@@ -146,9 +146,7 @@ class ObjectiveSearch:
     def _first_round(self, state: SearchState, plan: Plan) -> None:
         target, is_huge = self.target, not state.strategy.full_relaxation
         if state.strategy.delivery_days and is_huge:
-            state.on_forks(
-                [self._bound_by_location, self._thin_out] if state.strategy.is_chain else [self._bound_by_location]
-            )
+            state.on_forks([self._bound_by_location, self._thin_out])
             return
         if is_huge:
             self._fill(state, state.formulation.values(plan))
@@ -192,7 +190,9 @@ class ObjectiveSearch:
                 bound_by_location(state, expected_slope(state, self.target, plan))
 
     def _thin_out(self, state: SearchState) -> None:
-        """Most of the gain is in closing drops, so that comes first."""
+        """Most of the gain is in closing drops, so that comes first. A huge model has no time for it."""
+        if not state.strategy.is_chain:
+            return
         self._drop_and_add(state, only_drops=True)
         if self.needs_proof and not self._is_brief:
             self._drop_and_add(state)
@@ -202,10 +202,8 @@ class ObjectiveSearch:
         is_wide = state.distance(target) > WIDE_GAP and target != goals.best() and not target.demand_tolerance
         if plan and is_wide and shared_switches(state.formulation).any():
             with state.step("dropping and adding delivery days", target):
-                problem, values = (
-                    BlockProblem(state, target, expected_slope(state, target, plan)),
-                    state.formulation.values(plan),
-                )
+                values = state.formulation.values(plan)
+                problem = BlockProblem(state, target, expected_slope(state, target, plan))
                 problem = problem.on_the_days_of(values, "trips") if state.strategy.is_chain else problem
                 placed = drop_and_add(problem, values, only_drops=only_drops)
             if placed is not None and not self.is_done(state):

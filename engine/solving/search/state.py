@@ -96,7 +96,7 @@ class SearchState:
 
         A unit of PR is worth `slope`. An exact answer could then not be reached, so it is no longer tried for.
         """
-        if self._asked_gap > 0 and self.admits(values):
+        if self._asked_gap > 0 and self.findings.full_plans:
             self.give_up_exactness()
             self._held = self.formulation.cost(values), self.formulation.performance(values), slope
 
