@@ -1,3 +1,4 @@
+import gc
 import sqlite3
 from contextlib import contextmanager
 
@@ -5,6 +6,8 @@ import pytest
 
 from engine.reporting.case_workbook import case_workbook
 from tests import equality
+
+gc.set_threshold(50_000)  # Looking for garbage less often saves a twentieth of the time.
 
 
 @pytest.fixture(autouse=True, scope="session")

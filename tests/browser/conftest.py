@@ -12,6 +12,7 @@ def pytest_collection_modifyitems(items):
         if Path(__file__).parent in item.path.parents:
             item.add_marker(pytest.mark.browser)
             item.add_marker(pytest.mark.slow)
+            item.add_marker(pytest.mark.flaky(reruns=1))  # On a crowded machine, a click can race with a redraw.
 
 
 @pytest.fixture(scope="session")

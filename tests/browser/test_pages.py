@@ -52,8 +52,10 @@ def test_page_links_work_with_the_sidebar_collapsed(visit):
 
 
 def test_controls_that_load_after_a_second_redraw_do_not_change_the_case(visit, saved):
-    visitor = visit("Data", settle=False)
-    visitor.upload(saved(two_suppliers(cost_weight=0.7, method="weighted")), settle=False)
+    visitor = visit("Data")
+    expect(visitor.slider).to_have_value("50")
+    visitor.upload(saved(two_suppliers(cost_weight=0.7, method="weighted")))
+    expect(visitor.slider).to_have_value("70")
     visitor.saved()
     held = []
     visitor.page.route(re.compile(r"/(Slider|Selectbox)\.[^/]*js"), lambda route: held.append(route))

@@ -103,10 +103,13 @@ def test_on_a_phone_names_stay_beside_their_rows_and_a_swipe_over_a_chart_scroll
         before = visitor.main.evaluate("main => main.scrollTop")
         swipe(visitor, plot, y=150 if before else -150)
         visitor.page.wait_for_function(f"document.querySelector('[data-testid=stMain]').scrollTop != {before}")
-    visitor.page.wait_for_timeout(1500)  # A tap would only stop a page that still glides.
-    point = chart(visitor, "frontier").locator(".point").first
-    point.evaluate("point => point.scrollIntoView({block: 'center'})")
-    with visitor.redrawing():
+    point, budget = chart(visitor, "frontier").locator(".point").first, visitor.page.locator('[aria-label="Budget"]')
+    for _ in range(8):  # A tap only stops a page that still glides.
+        point.evaluate("point => point.scrollIntoView({block: 'center'})")
         point.tap(force=True)
-    expect(visitor.page.locator('input[aria-label="Budget"]')).to_have_value("7000")
+        visitor.page.wait_for_timeout(2500)
+        visitor.settle()
+        if budget.count():
+            break
+    expect(budget).to_have_value("7000")
     expect(visitor.page.locator('input[aria-label="Cost limit (C0*)"]')).to_be_attached()

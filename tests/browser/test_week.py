@@ -75,6 +75,7 @@ def test_from_a_sales_export_to_next_weeks_orders(browser, tmp_path):
 
     with serve(tmp_path, port=server.port) as server:
         visitor = Visitor(browser, server.url).open(bookmark.removeprefix(f"{server.url}/"), settle=False)
+        visitor.waits_for_frontier = False
         assert orders_due(visitor, tmp_path) == orders_for(MONDAY)
         assert not server.workers()
 

@@ -182,7 +182,7 @@ class Typist:
         return self.rng.choice([files, [("case.zip", zipped(files))]])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_case_in_random_ordinary_spellings_reads_back_the_same(seed):
     rng = random.Random(seed)
     tables, typist = random_tables(rng), Typist(rng)

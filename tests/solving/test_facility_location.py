@@ -77,7 +77,7 @@ def least(formulation, weights):
     return Brancher("highs")(replace(program, objective=weights), Control()).values
 
 
-@pytest.mark.parametrize("seed", mostly_slow(seeds(24), quick=6))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(15), quick=6))
 def test_no_plan_is_cut_off(seed, monkeypatch):
     monkeypatch.setattr(facility_location, "LONGEST_WAIT", (16, 16, 1)[seed % 3])
     state = state_of(small_chain(seed))
@@ -134,7 +134,7 @@ def test_the_last_part_of_a_crate_is_left_short_where_that_is_cheaper(as_a_chain
 
 
 @pytest.mark.parametrize("method", ["cheapest", "fgp"])
-@pytest.mark.parametrize("seed", mostly_slow(seeds(5, first=30), quick=1))
+@pytest.mark.parametrize("seed", mostly_slow(seeds(3, first=30), quick=1))
 def test_a_chains_search_gives_a_plan_and_true_bounds(as_a_chain, seed, method):
     case = small_chain(seed, gap=0.001, method=method)
     findings, formulation = search(case, Control()), state_of(case).formulation

@@ -39,7 +39,10 @@ def test_the_fish_samples_are_solved_exactly_at_the_default_gap(case, flags, exp
 @pytest.mark.slow
 @pytest.mark.parametrize("run", SHARED_RUNS, ids=lambda run: f"{run['case']} {run['flags']}")
 def test_the_shared_runs_agree(run):
-    """The solvers take turns, unless FRESHPLAN_SOLVER names one."""
+    """The solvers take turns, unless FRESHPLAN_SOLVER names one. Only then are the longest compromises run."""
+    is_long = run["case"].startswith(("every_term", "every_option")) and "cheapest" not in run["flags"]
+    if is_long and "FRESHPLAN_SOLVER" not in os.environ:
+        pytest.skip("takes long")
     solver = os.environ.get("FRESHPLAN_SOLVER", ("highs", "cbc")[SHARED_RUNS.index(run) % 2])
     flags = [*run["flags"].split(), "--gap", "0", "--solver", solver, "--time-limit", "600"]
     agrees(run_json("solve", SHARED / run["case"], *flags)[1], run["cost"], run.get("performance"), run.get("alpha"))

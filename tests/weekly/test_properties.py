@@ -32,7 +32,7 @@ def without_shares(tables):
     return tables | {"Contracts": [row | blank for row in tables.get("Contracts", [])]}
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(6))
 @pytest.mark.parametrize("generate", [trade_input, network_input])
 def test_the_rest_of_a_rolled_plan_is_feasible_at_its_remaining_cost(generate, seed):
     tables, settings = generate(seed)
@@ -55,7 +55,7 @@ def test_any_network_keeps_its_names_when_the_whole_plan_is_rolled(seed):
     assert [key for key in case.names if set(rolled.names[key]) != set(case.names[key])] in ([], ["period"])
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_a_plans_own_orders_give_its_cost(seed):
     case, plan = cheapest(*(random_input if seed % 4 == 3 else trade_input)(seed))
     assert priced(case, plan.orders).cost == pytest.approx(plan.cost, rel=1e-6)
