@@ -5,12 +5,24 @@ browser at its default, and then reports that as the user's choice. The same hap
 the browser is still loading the widget's code, so a widget that changes the case also has its value as its default.
 """
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+_REPEATING = 4.0
+"""Seconds for which every redraw sends a widget its new value. A redraw that is followed at once by another may never
+be shown, and the widget would then report its old value as the user's choice.
+"""
+
+
+class _Replaced(NamedTuple):
+    former: Any
+    until: float
 
 
 @dataclass
@@ -56,12 +68,20 @@ def remembered(memory: dict[str, Any], key: str, default: Any) -> dict[str, Any]
 
 
 def _following(key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    replaced: dict[str, _Replaced] = st.session_state.setdefault("replaced", {})
+    if key in st.session_state and st.session_state[key] != value:
+        replaced[key] = _Replaced(st.session_state[key], time.monotonic() + _REPEATING)
     # Writing on every redraw would pull the widget out from under the user's hand.
-    if is_appearing(key) or key not in st.session_state or st.session_state[key] != value:
+    is_news = key in replaced and time.monotonic() < replaced[key].until
+    if is_appearing(key) or key not in st.session_state or is_news:
         st.session_state[key] = value
 
     def changed() -> None:
-        if st.session_state[key] != value:  # A slow browser can report what it was sent, which may be rounded.
-            apply(st.session_state[key])
+        entered, context = st.session_state[key], get_script_run_ctx()
+        # A page that polls sends every widget's value along, also while the browser has yet to show the new one.
+        is_echo = key in replaced and entered == replaced[key].former and context and context.fragment_ids_this_run
+        if entered != value and not is_echo:
+            replaced.pop(key, None)
+            apply(entered)
 
     return {"key": key, "on_change": changed}

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.generate import make_case
 from engine.reading import read_case
 from tests.browser.test_visit import total_in
 from tests.cases import two_suppliers
@@ -57,3 +58,16 @@ def test_two_tabs_and_a_corrected_upload_keep_one_case(visit, saved, tmp_path):
     expect(first.page.locator(".st-key-saved")).to_contain_text("Not saved")
     first.click("Save it again")
     first.saved()
+
+
+def test_a_case_that_is_opened_during_a_search_keeps_its_own_settings(visit, saved):
+    visitor = visit("Data")
+    visitor.upload(saved(make_case("creamery", 1).with_settings(gap=0.0, cost_weight=0.9)), settle=False)
+    visitor.page.get_by_role("button", name="Samples").click()
+    throttle = visitor.context.new_cdp_session(visitor.page)
+    throttle.send("Emulation.setCPUThrottlingRate", {"rate": 4})
+    with visitor.redrawing():
+        visitor.page.locator(".st-key-sample-fish_paper").get_by_role("button", name="Open").click()
+    throttle.send("Emulation.setCPUThrottlingRate", {"rate": 1})
+    visitor.go("Overview")
+    assert visitor.figure("Total cost").inner_text() == "Rs 512,371"

@@ -116,7 +116,7 @@ def uploader(workspace: Workspace, export: Export, is_first: bool) -> None:
     last: _Upload | None = workspace.scratch.get(f"last {export.name}")
     with st.container() if is_first else st.expander("Add another export", expanded=bool(last and last.refusal)):
         uploads = st.file_uploader(
-            plain(f"{export.columns} A case with a sheet named {export.name.capitalize()} works too."),
+            f"{export.columns} A case with a sheet named {export.name.capitalize()} works too.",
             FILE_TYPES,
             accept_multiple_files=True,
             key=f"upload-{export.name}-{workspace.uploads}",
