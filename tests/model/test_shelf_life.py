@@ -174,3 +174,14 @@ def test_paper_rules_ignore_each_term_and_name_it():
     assert result.plan.cost == solve(chain(dict(rules="paper"), **PRICE_RISE)).plan.cost
     ignored = [problem.message.partition(" is ignored")[0] for problem in result.problems]
     assert ignored == ["Acceptance losses", "Shelf life", "Order terms"]
+
+
+def test_an_order_may_spend_longer_on_the_road_than_it_could_be_kept():
+    """Goods in transit do not spoil."""
+    case = chain(
+        periods=periods(13),
+        products=[dict(product="Fish", spoilage_rate=1)],
+        delivery_lanes=[dict(distribution_centre="D", outlet="O", delivery_cost=0, transit_time=12)],
+        demand=[dict(outlet="O", period="13", demand=100)],
+    )
+    assert solve(case).plan.cost == pytest.approx(1000)
