@@ -100,6 +100,10 @@ class Formulation:
             gates[columns[group]] = np.append(columns[switch], MISSING)[tables[switch].find(tables[group])]
         return np.where((self.shops == MISSING) | self.network.paper_rules, MISSING, gates)
 
+    @cached_property
+    def is_gate(self) -> Array:
+        return np.isin(np.arange(len(self.program)), self.gates)
+
     def gates_used(self, values: Array) -> Array:
         """Which columns are gates through which this solution brings goods."""
         return np.isin(np.arange(len(values)), self.gates[values > NEGLIGIBLE])

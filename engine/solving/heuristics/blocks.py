@@ -64,7 +64,7 @@ class BlockProblem:
     def on_the_days_of(self, values: Array, *groups: str) -> "BlockProblem":
         """The same problem, with the gates in these groups open just where this solution brings goods through them."""
         formulation = self.state.formulation
-        is_gate = formulation.mask(*groups) & np.isin(np.arange(len(values)), formulation.gates)
+        is_gate = formulation.mask(*groups) & formulation.is_gate
         return self.holding(is_gate, formulation.gates_used(values).astype(float)).without_shut_gates()
 
     def without_shut_gates(self) -> "BlockProblem":

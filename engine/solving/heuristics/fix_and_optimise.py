@@ -82,7 +82,7 @@ class FixAndOptimise:
         self.values = self.problem.scored(state.formulation.values(plan) if start is None else start)
         self._nodes = CRATE_NODES if state.strategy.delivery_days else SOLVER_NODES
         if state.strategy.delivery_days:
-            is_shut = np.isin(np.arange(len(self.values)), state.formulation.gates) & (self.values == 0)
+            is_shut = state.formulation.is_gate & (self.values == 0)
             self.problem = self.problem.holding(is_shut, self.values).without_shut_gates()
         self._periods = len(state.formulation.network.names["period"])
 
